@@ -1,0 +1,11 @@
+package io.onefold.core.admin;
+
+import java.util.List;
+
+/**
+ * The daemon's settings and history.
+ *
+ * @param paused while set, a run under way waits and no run starts
+ * @param runs the latest runs, newest first
+ */
+public record DaemonStatus(boolean paused, Limit limit, List<Run> runs) {}

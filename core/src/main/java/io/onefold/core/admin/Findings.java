@@ -1,0 +1,24 @@
+package io.onefold.core.admin;
+
+import java.util.List;
+
+/** What a task came to. */
+public sealed interface Findings {
+  /** Of a reclaim: references released and swept, and the fall in bytes on disk. */
+  record Reclaimed(long released, long strays, long diskBytesFreed) implements Findings {}
+
+  /**
+   * Of a scrub.
+   *
+   * @param lostObjects the objects with bytes that no node has, as {@code bucket/key}; at most
+   *     1,000
+   */
+  record Scrubbed(long blocks, long damaged, long repaired, List<String> lostObjects)
+      implements Findings {}
+
+  /** Of a drain. */
+  record Drained(long extentsMoved, long bytesSent) implements Findings {}
+
+  /** Of accepting a restore: the extents that were found where later runs had moved them. */
+  record Accepted(long extentsRelinked, List<String> lostObjects) implements Findings {}
+}

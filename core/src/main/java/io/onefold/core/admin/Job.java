@@ -1,0 +1,12 @@
+package io.onefold.core.admin;
+
+import java.util.Optional;
+
+/** A task that was started. The coordinator remembers the latest jobs until it stops. */
+public record Job(
+    long id,
+    Task task,
+    WorkState state,
+    long elapsedMillis,
+    Optional<Findings> findings,
+    Optional<String> error) {}

@@ -1,0 +1,23 @@
+package io.onefold.core.admin;
+
+/**
+ * What a run, or one of its hints, has found and done.
+ *
+ * @param hints the extents, or features of extents, that nodes reported as new
+ * @param hintBytes what finding the duplicates sent between nodes and daemon
+ * @param bytesSent block data that moves sent
+ * @param bytesFreed the fall in stored bytes
+ */
+public record Tally(
+    long hints, long hintBytes, long extentsMoved, long bytesSent, long bytesFreed) {
+  public static final Tally ZERO = new Tally(0, 0, 0, 0, 0);
+
+  public Tally plus(Tally other) {
+    return new Tally(
+        hints + other.hints,
+        hintBytes + other.hintBytes,
+        extentsMoved + other.extentsMoved,
+        bytesSent + other.bytesSent,
+        bytesFreed + other.bytesFreed);
+  }
+}

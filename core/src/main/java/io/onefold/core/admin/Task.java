@@ -1,0 +1,18 @@
+package io.onefold.core.admin;
+
+import io.onefold.core.manifest.NodeId;
+
+/** Work across nodes that an operator can ask for, besides a run. */
+public sealed interface Task {
+  /** Releases what is past its grace, sweeps stray references, and compacts. */
+  record Reclaim() implements Task {}
+
+  /** Verifies every block and reference, and repairs what it can. */
+  record Scrub() implements Task {}
+
+  /** Empties a node, so that it can leave. */
+  record Drain(NodeId node) implements Task {}
+
+  /** Fits a restored catalog to what the nodes hold, then lets the nodes delete again. */
+  record AcceptRestore() implements Task {}
+}

@@ -1,0 +1,25 @@
+package io.onefold.core.call;
+
+/** Why a request was refused. Stored by position: add constants at the end. */
+public enum Reason {
+  /** Out of reach for now. A change that is refused this way may still have been made. */
+  UNAVAILABLE,
+  /** Too much work is waiting; nothing was done. */
+  OVERLOADED,
+  /** No room on disk. */
+  FULL,
+  /** The reference or manifest is from behind the fence. */
+  FENCED,
+  /** No such extent, manifest, node, run or job. */
+  MISSING,
+  /** Stored bytes fail their checksum. */
+  DAMAGED,
+  /** The request is from another cluster, or from a catalog that is behind. */
+  FOREIGN,
+  /** The request makes no sense. */
+  INVALID,
+  /** The request does not fit the present state, such as a run that is under way. */
+  CONFLICT,
+  /** A fault in Onefold itself. */
+  INTERNAL
+}

@@ -1,0 +1,30 @@
+package io.onefold.core.manifest;
+
+import io.onefold.core.codec.Fixed;
+import io.onefold.core.table.Key;
+import java.util.HexFormat;
+import java.util.Optional;
+
+/** A storage node's identity: random, made with its folder, and lost with it. */
+public record NodeId(@Fixed long bits) implements Comparable<NodeId> {
+  /** Reads what {@link #toString} gives, if the text is that. */
+  public static Optional<NodeId> parse(String text) {
+    return text.matches("[0-9a-fA-F]{16}")
+        ? Optional.of(new NodeId(HexFormat.fromHexDigitsToLong(text)))
+        : Optional.empty();
+  }
+
+  public Key key() {
+    return Key.EMPTY.fixed(bits, Long.BYTES);
+  }
+
+  @Override
+  public int compareTo(NodeId other) {
+    return Long.compareUnsigned(bits, other.bits);
+  }
+
+  @Override
+  public String toString() {
+    return HexFormat.of().toHexDigits(bits);
+  }
+}
