@@ -1,0 +1,104 @@
+package io.onefold.disk;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.Set;
+import java.util.random.RandomGenerator;
+
+/**
+ * The file {@code LABEL}, by which a folder names its kind, format version, identity and cluster.
+ *
+ * @param kind {@code process}, {@code node} or {@code catalog}
+ * @param id random, and made with the folder
+ * @param cluster empty until the folder has met a catalog
+ */
+public record Label(String kind, long id, Optional<String> cluster) {
+  /** The version of the stored format that this release reads and writes. */
+  public static final int FORMAT = 1;
+
+  private static final String FILE = "LABEL";
+
+  /** What an empty folder may hold: a mount point's own folder, a lock, and a label's draft. */
+  private static final Set<String> IGNORED = Set.of("lost+found", "LOCK", FILE + ".tmp");
+
+  /**
+   * Reads a folder's label, or gives a new one to a folder that is empty or missing. A folder of
+   * another kind or format, or with files but no label, is refused untouched.
+   */
+  public static Label open(Path folder, String kind, RandomGenerator random) {
+    return read(folder, kind)
+        .orElseGet(
+            () -> {
+              Label label = new Label(kind, random.nextLong(), Optional.empty());
+              Folders.create(folder);
+              label.write(folder);
+              return label;
+            });
+  }
+
+  /** As {@link #open}, but writes nothing: an empty folder has no label. */
+  public static Optional<Label> read(Path folder, String kind) {
+    Path file = folder.resolve(FILE);
+    if (!Files.exists(file)) {
+      if (Folders.list(folder).stream()
+          .allMatch(entry -> IGNORED.contains(entry.getFileName().toString()))) {
+        return Optional.empty();
+      }
+      throw new Refusal(
+          Reason.FOREIGN,
+          folder + " holds files but no " + FILE + ", so it is not Onefold's; use an empty folder");
+    }
+    try {
+      Properties fields = new Properties();
+      fields.load(new StringReader(Files.readString(file)));
+      int format = Integer.parseInt(fields.getProperty("format", ""));
+      if (format != FORMAT) {
+        throw new Refusal(
+            Reason.FOREIGN,
+            "%s has format %d, and this release reads format %d; run the release that wrote it"
+                .formatted(folder, format, FORMAT));
+      }
+      if (!kind.equals(fields.getProperty("kind"))) {
+        throw new Refusal(
+            Reason.FOREIGN,
+            "%s is a %s folder, not a %s folder"
+                .formatted(folder, fields.getProperty("kind"), kind));
+      }
+      long id = Long.parseUnsignedLong(fields.getProperty("id", ""), 16);
+      return Optional.of(new Label(kind, id, Optional.ofNullable(fields.getProperty("cluster"))));
+    } catch (IOException | IllegalArgumentException e) {
+      throw new Refusal(Reason.DAMAGED, "cannot read " + file + ": " + e, e);
+    }
+  }
+
+  /** Writes the cluster into the label of a folder that has none; refuses one that has another. */
+  public Label join(Path folder, String clusterId) {
+    if (cluster.isPresent() && !cluster.get().equals(clusterId)) {
+      throw new Refusal(
+          Reason.FOREIGN,
+          "%s belongs to cluster %s, but the catalog is that of cluster %s"
+                  .formatted(folder, cluster.get(), clusterId)
+              + "; bring back the right catalog, or restore its backup. Nothing was deleted");
+    }
+    Label joined = new Label(kind, id, Optional.of(clusterId));
+    if (cluster.isEmpty()) {
+      joined.write(folder);
+    }
+    return joined;
+  }
+
+  private void write(Path folder) {
+    String text =
+        "format=%d\nkind=%s\nid=%016x\n".formatted(FORMAT, kind, id)
+            + cluster.map(name -> "cluster=" + name + "\n").orElse("");
+    Folders.replace(folder.resolve(FILE), text.getBytes(UTF_8));
+  }
+}

@@ -1,0 +1,251 @@
+package io.onefold.disk;
+
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.table.Cursor;
+import io.onefold.core.table.Database;
+import io.onefold.core.table.Editable;
+import io.onefold.core.table.Key;
+import io.onefold.core.table.View;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.fusesource.leveldbjni.JniDBFactory;
+import org.iq80.leveldb.DB;
+import org.iq80.leveldb.DBException;
+import org.iq80.leveldb.DBIterator;
+import org.iq80.leveldb.Options;
+import org.iq80.leveldb.ReadOptions;
+import org.iq80.leveldb.WriteBatch;
+import org.iq80.leveldb.WriteOptions;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A LevelDB folder. Failures are {@link UncheckedIOException}s.
+ *
+ * <p>{@link #put} and {@link #delete} are not synced, and are for scratch data only. LevelDB does
+ * not sync a log that it leaves behind, so a later commit would not make them durable.
+ */
+public final class LevelDb implements Database, Editable {
+  private static final int MAX_OPEN_FILES = 200;
+
+  private final Path folder;
+  private final DB db;
+  private final ReadOptions latest = new ReadOptions().verifyChecksums(true);
+
+  /** The calls, cursors and snapshots in use, plus one until closed. Zero frees native memory. */
+  private final AtomicInteger users = new AtomicInteger(1);
+
+  private final AtomicBoolean closed = new AtomicBoolean();
+
+  private LevelDb(Path folder, DB db) {
+    this.folder = folder;
+    this.db = db;
+  }
+
+  /** Opens the folder, or makes it. {@code memoryBytes} is shared by write buffer and cache. */
+  public static LevelDb open(Path folder, int memoryBytes) {
+    Options options =
+        new Options()
+            .createIfMissing(!holdsData(folder))
+            .paranoidChecks(true)
+            .writeBufferSize(memoryBytes / 4)
+            .cacheSize(memoryBytes / 2)
+            .maxOpenFiles(MAX_OPEN_FILES);
+    try {
+      Folders.create(folder);
+      return new LevelDb(folder, JniDBFactory.factory.open(folder.toFile(), options));
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot open " + folder + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Whether the folder has tables or logs, which making a new database there would delete. */
+  public static boolean holdsData(Path folder) {
+    return Folders.list(folder).stream()
+        .anyMatch(file -> file.getFileName().toString().matches("\\d+\\.(log|sst|ldb)"));
+  }
+
+  @Override
+  public byte @Nullable [] get(byte[] key) {
+    return get(key, latest);
+  }
+
+  private byte @Nullable [] get(byte[] key, ReadOptions options) {
+    enter();
+    try {
+      return db.get(key, options);
+    } catch (DBException e) {
+      throw failure(e);
+    } finally {
+      leave();
+    }
+  }
+
+  @Override
+  public Cursor scan(byte[] prefix, byte[] from) {
+    return new Entries(latest, prefix, from);
+  }
+
+  @Override
+  public void put(byte[] key, byte[] value) {
+    use(() -> db.put(key, value));
+  }
+
+  @Override
+  public void delete(byte[] key) {
+    use(() -> db.delete(key));
+  }
+
+  @Override
+  public void commit(View changes) {
+    use(
+        () -> {
+          try (WriteBatch batch = db.createWriteBatch();
+              Cursor change = changes.scanAll()) {
+            while (change.next()) {
+              if (change.value().length == 0) {
+                batch.delete(change.key());
+              } else {
+                batch.put(change.key(), change.value());
+              }
+            }
+            db.write(batch, new WriteOptions().sync(true));
+          } catch (IOException e) {
+            throw failure(e);
+          }
+        });
+  }
+
+  @Override
+  public Snapshot snapshot() {
+    enter();
+    org.iq80.leveldb.Snapshot frozen = db.getSnapshot();
+    ReadOptions options = new ReadOptions().verifyChecksums(true).snapshot(frozen);
+    return new Snapshot() {
+      @Override
+      public byte @Nullable [] get(byte[] key) {
+        return LevelDb.this.get(key, options);
+      }
+
+      @Override
+      public Cursor scan(byte[] prefix, byte[] from) {
+        return new Entries(options, prefix, from);
+      }
+
+      @Override
+      public void close() {
+        release(frozen);
+      }
+    };
+  }
+
+  @Override
+  public void compact() {
+    use(() -> db.compactRange(new byte[] {0}, new byte[] {(byte) 0xFF}));
+  }
+
+  /** Refuses new calls. The folder is let go once the last cursor and snapshot are closed. */
+  @Override
+  public void close() {
+    if (closed.compareAndSet(false, true)) {
+      leave();
+    }
+  }
+
+  private void use(Runnable call) {
+    enter();
+    try {
+      call.run();
+    } catch (DBException e) {
+      throw failure(e);
+    } finally {
+      leave();
+    }
+  }
+
+  private void enter() {
+    if (closed.get() || users.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
+      throw new Refusal(Reason.UNAVAILABLE, folder + " is closed");
+    }
+  }
+
+  private void leave() {
+    if (users.decrementAndGet() == 0) {
+      try {
+        db.close();
+      } catch (IOException e) {
+        throw failure(e);
+      }
+    }
+  }
+
+  private void release(Closeable resource) {
+    try {
+      resource.close();
+    } catch (IOException e) {
+      throw failure(e);
+    } finally {
+      leave();
+    }
+  }
+
+  private UncheckedIOException failure(Exception cause) {
+    return new UncheckedIOException(folder + ": " + cause.getMessage(), new IOException(cause));
+  }
+
+  private final class Entries implements Cursor {
+    private final DBIterator iterator;
+    private final byte[] prefix;
+    private final byte[] from;
+    private Map.@Nullable Entry<byte[], byte[]> current;
+
+    Entries(ReadOptions options, byte[] prefix, byte[] from) {
+      enter();
+      this.iterator = db.iterator(options);
+      this.prefix = prefix;
+      this.from = from;
+    }
+
+    @Override
+    public boolean next() {
+      try {
+        if (current != null) {
+          iterator.next();
+        } else if (from.length == 0) {
+          iterator.seekToFirst();
+        } else {
+          iterator.seek(from);
+        }
+        if (!iterator.hasNext()) {
+          return false;
+        }
+        current = iterator.peekNext();
+        return Key.startsWith(current.getKey(), prefix);
+      } catch (RuntimeException e) {
+        throw failure(e);
+      }
+    }
+
+    @Override
+    public byte[] key() {
+      return requireNonNull(current).getKey();
+    }
+
+    @Override
+    public byte[] value() {
+      return requireNonNull(current).getValue();
+    }
+
+    @Override
+    public void close() {
+      release(iterator);
+    }
+  }
+}

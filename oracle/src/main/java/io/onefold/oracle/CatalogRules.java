@@ -1,0 +1,16 @@
+package io.onefold.oracle;
+
+import io.onefold.oracle.manifest.Manifests;
+import io.onefold.oracle.state.Rules;
+
+/** The whole catalog, put together from its parts. */
+public final class CatalogRules {
+  private CatalogRules() {}
+
+  public static Rules create() {
+    Rules rules = new Rules();
+    Manifests.register(rules);
+    rules.requireComplete();
+    return rules;
+  }
+}

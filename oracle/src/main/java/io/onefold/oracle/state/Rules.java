@@ -1,0 +1,45 @@
+package io.onefold.oracle.state;
+
+import io.onefold.core.call.Handlers;
+import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.Query;
+import io.onefold.core.table.Editable;
+import io.onefold.core.table.Overlay;
+import io.onefold.core.table.View;
+import java.util.function.BiFunction;
+
+/**
+ * The handler of each change and query. Handlers are deterministic: they see the entries, the
+ * request and the transaction's time, and nothing else.
+ */
+public final class Rules {
+  private final Handlers<Transaction> changes = new Handlers<>();
+  private final Handlers<View> queries = new Handlers<>();
+
+  public <R, C extends Change<R>> void onChange(
+      Class<C> type, BiFunction<Transaction, C, R> handler) {
+    changes.on(type, handler);
+  }
+
+  public <R, Q extends Query<R>> void onQuery(Class<Q> type, BiFunction<View, Q, R> handler) {
+    queries.on(type, handler);
+  }
+
+  /** Throws unless every change and every query has a handler. */
+  public void requireComplete() {
+    changes.requireAll(Change.class);
+    queries.requireAll(Query.class);
+  }
+
+  /** Makes a change in {@code entries}, or throws and leaves them as they were. */
+  public <R> R apply(Editable entries, long nowMillis, Change<R> change) {
+    Overlay edits = new Overlay(entries);
+    R reply = changes.handle(new Transaction(edits, nowMillis), change);
+    edits.applyTo(entries);
+    return reply;
+  }
+
+  public <R> R answer(View entries, Query<R> query) {
+    return queries.handle(entries, query);
+  }
+}
