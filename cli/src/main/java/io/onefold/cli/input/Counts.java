@@ -1,0 +1,35 @@
+package io.onefold.cli.input;
+
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
+
+/** Reads a whole number within bounds. Each kind of number is a subclass. */
+public abstract class Counts implements ITypeConverter<Integer> {
+  public static final int MAX_PORT = 65_535;
+
+  /** A TCP port. */
+  public static final class Port extends Counts {
+    public Port() {
+      super(1, MAX_PORT);
+    }
+  }
+
+  private final int least;
+  private final int most;
+
+  protected Counts(int least, int most) {
+    this.least = least;
+    this.most = most;
+  }
+
+  @Override
+  public Integer convert(String text) {
+    String digits = text.strip();
+    int count = digits.matches("[0-9]{1,9}") ? Integer.parseInt(digits) : -1;
+    if (count < least || count > most) {
+      throw new TypeConversionException(
+          "'" + text + "' is not a whole number from " + least + " to " + most);
+    }
+    return count;
+  }
+}

@@ -1,0 +1,55 @@
+package io.onefold.cli.input;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import java.util.Locale;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.ArgSpec;
+import picocli.CommandLine.Model.OptionSpec;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.TypeConversionException;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** Picocli, as every command uses it. */
+public final class Parser {
+  private Parser() {}
+
+  /** A parser that takes arguments literally, and variables in place of missing flags. */
+  public static CommandLine of(Object command, Variables variables) {
+    return new CommandLine(command)
+        .setDefaultValueProvider(variables)
+        .setExpandAtFiles(false)
+        .setInterpolateVariables(false)
+        .setOverwrittenOptionsAllowed(true)
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setUsageHelpWidth(100)
+        .setUsageHelpLongOptionsMaxWidth(28);
+  }
+
+  public static Refusal invalid(String format, Object... arguments) {
+    return new Refusal(Reason.INVALID, String.format(Locale.ROOT, format, arguments));
+  }
+
+  /** What was wrong with the arguments, in one line. */
+  public static String explain(ParameterException mistake, Variables variables) {
+    ArgSpec flag = mistake.getArgSpec();
+    if (flag != null && mistake.getCause() instanceof TypeConversionException cause) {
+      return source(flag, mistake.getValue(), variables) + ": " + cause.getMessage();
+    }
+    String advice =
+        "see '" + mistake.getCommandLine().getCommandSpec().qualifiedName() + " --help'";
+    if (mistake instanceof UnmatchedArgumentException unknown
+        && !unknown.getSuggestions().isEmpty()) {
+      advice = "did you mean " + String.join(" or ", unknown.getSuggestions()) + "?";
+    }
+    return mistake.getMessage() + "; " + advice;
+  }
+
+  private static String source(ArgSpec flag, @Nullable String value, Variables variables) {
+    return Variables.nameFor(flag)
+        .filter(name -> variables.get(name).equals(Optional.ofNullable(value)))
+        .orElse(flag instanceof OptionSpec option ? option.longestName() : flag.paramLabel());
+  }
+}

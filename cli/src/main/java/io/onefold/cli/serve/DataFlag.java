@@ -1,0 +1,24 @@
+package io.onefold.cli.serve;
+
+import io.onefold.cli.input.AlsoVariables;
+import io.onefold.cli.input.Parser;
+import java.nio.file.Path;
+import picocli.CommandLine.Option;
+
+/** The flag that names a process's folder. */
+@AlsoVariables
+public final class DataFlag {
+  @Option(
+      names = "--data",
+      paramLabel = "DIR",
+      defaultValue = "./onefold-data",
+      description = "Where this process keeps everything.")
+  private String folder = "";
+
+  public Path folder() {
+    if (folder.isBlank()) {
+      throw Parser.invalid("--data: give a folder");
+    }
+    return Path.of(folder).toAbsolutePath().normalize();
+  }
+}

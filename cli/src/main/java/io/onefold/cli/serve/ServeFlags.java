@@ -1,0 +1,224 @@
+package io.onefold.cli.serve;
+
+import io.onefold.cli.input.AlsoVariables;
+import io.onefold.cli.input.Counts;
+import io.onefold.cli.input.Secret;
+import io.onefold.cli.input.Sizes;
+import io.onefold.cli.input.Times;
+import io.onefold.cli.input.Variables;
+import io.onefold.cli.input.Words;
+import io.onefold.core.call.Address;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags of {@code serve}, each checked alone. {@link Settings} checks them together. */
+@AlsoVariables
+@Command(name = "onefold serve")
+@SuppressWarnings("NullAway.Init") // Picocli sets every field that has a default.
+final class ServeFlags {
+  static final class NodeCount extends Counts {
+    NodeCount() {
+      super(1, 1024);
+    }
+  }
+
+  static final class ReplicaCount extends Counts {
+    ReplicaCount() {
+      super(1, 9);
+    }
+  }
+
+  static final class RoleWord extends Words<Role> {
+    RoleWord() {
+      super(Role.class);
+    }
+  }
+
+  @Mixin DataFlag data;
+
+  @Option(
+      names = "--nodes",
+      paramLabel = "N",
+      defaultValue = "4",
+      converter = NodeCount.class,
+      description = "Storage nodes in this process. A folder opens all the nodes that it has.")
+  int nodes;
+
+  @Option(
+      names = "--node-capacity",
+      paramLabel = "SIZE",
+      converter = Sizes.class,
+      description = "What each node may put on disk, such as 500GiB. Without it, the whole disk.")
+  @Nullable Long nodeCapacity;
+
+  @Option(
+      names = "--replicas",
+      paramLabel = "R",
+      converter = ReplicaCount.class,
+      description = "Copies of each extent. A new cluster takes 1 alone, and 3 with --join.")
+  @Nullable Integer replicas;
+
+  @Option(
+      names = "--bind",
+      paramLabel = "HOST",
+      defaultValue = Hosts.LOOPBACK,
+      converter = Hosts.class,
+      description = "Address to listen on.")
+  String bind;
+
+  @Option(
+      names = "--advertise",
+      paramLabel = "HOST",
+      converter = Hosts.class,
+      description = "The name by which other processes reach this one, if not the bind address.")
+  @Nullable String advertise;
+
+  @Option(
+      names = "--port",
+      paramLabel = "P",
+      defaultValue = "9000",
+      converter = Counts.Port.class,
+      description = "Port for S3.")
+  int port;
+
+  @Option(
+      names = "--admin-port",
+      paramLabel = "P",
+      defaultValue = "9001",
+      converter = Counts.Port.class,
+      description = "Port for the admin API, the dashboard and metrics.")
+  int adminPort;
+
+  @Option(
+      names = "--cluster-port",
+      paramLabel = "P",
+      defaultValue = "9010",
+      converter = Hosts.ClusterPort.class,
+      description = "P, P+1 and P+2 carry the traffic inside the cluster.")
+  int clusterPort;
+
+  @Option(
+      names = "--roles",
+      paramLabel = "LIST",
+      defaultValue = "gateway,oracle,coordinator,node",
+      split = ",",
+      hideParamSyntax = true,
+      converter = RoleWord.class,
+      description = "What this process does.")
+  List<Role> roles;
+
+  @Option(
+      names = "--join",
+      paramLabel = "LIST",
+      split = ",",
+      hideParamSyntax = true,
+      converter = Hosts.WithPort.class,
+      description = "host:cluster-port of every oracle process, the same list everywhere.")
+  List<Address> join = new ArrayList<>();
+
+  @Option(
+      names = "--zone",
+      paramLabel = "NAME",
+      description = "Failure domain. Without it, each process is one.")
+  @Nullable String zone;
+
+  @Option(
+      names = "--dedup-every",
+      paramLabel = "TIME",
+      defaultValue = "10m",
+      converter = Times.OrOff.class,
+      description = "Time between scheduled runs, or 'off'.")
+  Duration dedupEvery;
+
+  @Option(
+      names = "--scrub-every",
+      paramLabel = "TIME",
+      defaultValue = "7d",
+      converter = Times.OrOff.class,
+      description = "Time between scheduled scrubs, or 'off'.")
+  Duration scrubEvery;
+
+  @Option(
+      names = "--grace",
+      paramLabel = "TIME",
+      defaultValue = "10m",
+      converter = Times.class,
+      description = "How long deleted data stays for reads that are under way.")
+  Duration grace;
+
+  @Option(
+      names = "--repair-after",
+      paramLabel = "TIME",
+      defaultValue = "10m",
+      converter = Times.class,
+      description = "How long a node may be away before its replicas are rebuilt.")
+  Duration repairAfter;
+
+  @Option(
+      names = "--tls-dir",
+      paramLabel = "DIR",
+      description = "Certificates for the cluster's own ports, made by 'onefold certs'.")
+  @Nullable Path tlsDir;
+
+  @Option(
+      names = "--domain",
+      paramLabel = "NAME",
+      description = "Also serve each bucket as BUCKET.NAME, in S3's virtual-host style.")
+  @Nullable String domain;
+
+  @Option(
+      names = "--https-cert",
+      paramLabel = "FILE",
+      description = "Serve S3 over HTTPS with this PEM certificate chain.")
+  @Nullable Path httpsCert;
+
+  @Option(
+      names = "--https-key",
+      paramLabel = "FILE",
+      description = "The PEM private key of --https-cert.")
+  @Nullable Path httpsKey;
+
+  Settings settings(Variables variables) {
+    Settings settings =
+        new Settings(
+            data.folder(),
+            nodes,
+            replicas == null ? OptionalInt.empty() : OptionalInt.of(replicas),
+            bind,
+            Objects.requireNonNullElse(advertise, bind),
+            port,
+            adminPort,
+            clusterPort,
+            Set.copyOf(roles),
+            List.copyOf(join),
+            Optional.ofNullable(zone),
+            unlessOff(dedupEvery),
+            grace,
+            repairAfter,
+            unlessOff(scrubEvery),
+            nodeCapacity == null ? OptionalLong.empty() : OptionalLong.of(nodeCapacity),
+            Optional.ofNullable(tlsDir),
+            Optional.ofNullable(domain).map(name -> name.toLowerCase(Locale.ROOT)),
+            Settings.Https.of(httpsCert, httpsKey),
+            Settings.RootKey.read(variables),
+            Secret.read(Secret.ADMIN_TOKEN, variables));
+    SettingsRules.check(settings);
+    return settings;
+  }
+
+  private static Optional<Duration> unlessOff(Duration every) {
+    return every.isZero() ? Optional.empty() : Optional.of(every);
+  }
+}
