@@ -107,6 +107,11 @@
         <version>5.7.1</version>
       </dependency>
       <dependency>
+        <groupId>org.bouncycastle</groupId>
+        <artifactId>bcpkix-jdk18on</artifactId>
+        <version>1.87</version>
+      </dependency>
+      <dependency>
         <groupId>io.github.tronprotocol</groupId>
         <artifactId>leveldbjni-all</artifactId>
         <version>1.18.2</version>

@@ -1,0 +1,96 @@
+package io.onefold.cluster.wire;
+
+import io.onefold.cluster.tls.Tls;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import java.io.BufferedInputStream;
+import java.io.BufferedOutputStream;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.IOException;
+import java.net.ProtocolException;
+import java.net.Socket;
+import java.util.Optional;
+import java.util.zip.CRC32C;
+
+/** Frames over a socket, for one thread at a time. */
+final class Connection {
+  /** What precedes a frame's body. The checksum covers the kind and the body. */
+  record Header(int length, int kind, int checksum) {}
+
+  static final int MAX_FRAME_BYTES = 16 << 20;
+
+  /** The kind of a reply that is an answer. A refusal's kind is its reason's position plus one. */
+  static final int ANSWER = 0;
+
+  private static final int MAGIC = 0x4F4E4546; // "ONEF"
+  private static final int VERSION = 1;
+
+  private final DataInputStream in;
+  private final DataOutputStream out;
+
+  /** Shakes hands, and exchanges greetings. Large bodies pass by the buffers, uncopied. */
+  Connection(Socket plain, Optional<Tls> tls, boolean asClient) throws IOException {
+    plain.setTcpNoDelay(true);
+    Socket socket = tls.isPresent() ? tls.get().secure(plain, asClient) : plain;
+    in = new DataInputStream(new BufferedInputStream(socket.getInputStream()));
+    out = new DataOutputStream(new BufferedOutputStream(socket.getOutputStream()));
+    out.writeInt(MAGIC);
+    out.writeInt(VERSION);
+    out.flush();
+    if (in.readInt() != MAGIC) {
+      throw new ProtocolException("the peer is not Onefold, or only one side uses TLS");
+    }
+    int version = in.readInt();
+    if (version != VERSION) {
+      throw new ProtocolException(
+          "the peer speaks version " + version + " of the protocol, and this release " + VERSION);
+    }
+  }
+
+  /** Refuses a body that is too long for a frame. */
+  static byte[] requireFit(byte[] body) {
+    if (body.length > MAX_FRAME_BYTES) {
+      throw new Refusal(
+          Reason.INVALID,
+          "a message of " + body.length + " bytes is over the limit of " + MAX_FRAME_BYTES);
+    }
+    return body;
+  }
+
+  void write(int kind, byte[] body) throws IOException {
+    out.writeInt(body.length);
+    out.writeByte(kind);
+    out.writeInt(checksum(kind, body));
+    out.write(body);
+    out.flush();
+  }
+
+  Header readHeader() throws IOException {
+    int length = in.readInt();
+    if (length < 0 || length > MAX_FRAME_BYTES) {
+      throw new ProtocolException("a frame claims a length of " + length + " bytes");
+    }
+    return new Header(length, in.readUnsignedByte(), in.readInt());
+  }
+
+  byte[] readBody(Header header) throws IOException {
+    byte[] body = new byte[header.length()];
+    in.readFully(body);
+    if (checksum(header.kind(), body) != header.checksum()) {
+      throw new ProtocolException("a frame fails its checksum");
+    }
+    return body;
+  }
+
+  void skipBody(Header header) throws IOException {
+    in.skipNBytes(header.length());
+  }
+
+  private static int checksum(int kind, byte[] body) {
+    CRC32C crc = new CRC32C();
+    crc.update(kind);
+    crc.update(body);
+    return (int) crc.getValue();
+  }
+}

@@ -1,0 +1,156 @@
+package io.onefold.cluster.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.onefold.cluster.tls.Tls;
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ProtocolException;
+import java.net.Socket;
+import java.net.SocketException;
+import java.time.Duration;
+import java.util.Deque;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLException;
+
+/** Calls other processes. Safe for any number of threads. */
+public final class WireClient implements AutoCloseable {
+  /** The longest request or reply. */
+  public static final int MAX_MESSAGE_BYTES = Connection.MAX_FRAME_BYTES;
+
+  /** Services have pools apart, so that slow extents cannot hold up the catalog. */
+  private record Route(Address to, Service service) {}
+
+  private record Pool(Semaphore permits, Deque<Line> idle) {}
+
+  private record Line(Connection connection, Watchdog.Watch watch) {}
+
+  private static final int CALLS_PER_ROUTE = 128;
+  private static final Duration IDLE = Duration.ofMinutes(1);
+
+  private final Optional<Tls> tls;
+  private final Map<Route, Pool> pools = new ConcurrentHashMap<>();
+  private final Watchdog watchdog = new Watchdog();
+
+  public WireClient(Optional<Tls> tls) {
+    this.tls = tls;
+  }
+
+  /**
+   * Returns the handler's reply, or throws its refusal. A peer that does not answer within the
+   * time-out, for whatever cause, is UNAVAILABLE. If a pooled connection turns out to be dead, the
+   * request is sent once more on a new one, so a handler may see it twice.
+   */
+  public byte[] call(Address to, Service service, byte[] request, Duration timeout) {
+    Connection.requireFit(request);
+    long deadline = System.nanoTime() + timeout.toNanos();
+    Route route = new Route(to, service);
+    Pool pool =
+        pools.computeIfAbsent(
+            route, key -> new Pool(new Semaphore(CALLS_PER_ROUTE), new ConcurrentLinkedDeque<>()));
+    try {
+      if (!pool.permits().tryAcquire(timeout.toNanos(), TimeUnit.NANOSECONDS)) {
+        throw silence(to, timeout);
+      }
+    } catch (InterruptedException e) {
+      throw Refusal.interrupted(e);
+    }
+    try {
+      return send(route, pool, request, deadline);
+    } catch (IOException e) {
+      throw isOver(deadline)
+          ? silence(to, timeout)
+          : new Refusal(Reason.UNAVAILABLE, "cannot reach " + to + ": " + describe(e), e);
+    } finally {
+      pool.permits().release();
+    }
+  }
+
+  private byte[] send(Route route, Pool pool, byte[] request, long deadline) throws IOException {
+    Line pooled;
+    do {
+      pooled = pool.idle().pollFirst();
+    } while (pooled != null && pooled.watch().isClosed());
+    if (pooled != null) {
+      try {
+        return exchange(pooled, route, pool, request, deadline);
+      } catch (EOFException | SocketException | SSLException e) {
+        if (isOver(deadline) || Thread.currentThread().isInterrupted()) {
+          throw e;
+        }
+      }
+    }
+    return exchange(connect(route.to(), deadline), route, pool, request, deadline);
+  }
+
+  private Line connect(Address to, long deadline) throws IOException {
+    Socket socket = new Socket();
+    Watchdog.Watch watch = watchdog.watch(socket, deadline);
+    watch.until(deadline, Thread.currentThread());
+    try {
+      // Without this, the port that the system picks for us could not be listened on for a while.
+      socket.setReuseAddress(true);
+      socket.connect(new InetSocketAddress(to.host(), to.streamPort()));
+      if (socket.getLocalSocketAddress().equals(socket.getRemoteSocketAddress())) {
+        throw new SocketException("nothing listens there");
+      }
+      return new Line(new Connection(socket, tls, true), watch);
+    } catch (IOException e) {
+      watch.close();
+      throw e;
+    }
+  }
+
+  private static byte[] exchange(Line line, Route route, Pool pool, byte[] request, long deadline)
+      throws IOException {
+    Connection.Header header;
+    byte[] reply;
+    line.watch().until(deadline, Thread.currentThread());
+    try {
+      line.connection().write(route.service().ordinal(), request);
+      header = line.connection().readHeader();
+      reply = line.connection().readBody(header);
+    } catch (IOException e) {
+      line.watch().close();
+      throw e;
+    }
+    line.watch().allow(IDLE);
+    pool.idle().addFirst(line);
+    if (header.kind() == Connection.ANSWER) {
+      return reply;
+    } else if (header.kind() > Reason.values().length) {
+      throw new ProtocolException("a reply is of the unknown kind " + header.kind());
+    }
+    throw new Refusal(Reason.values()[header.kind() - 1], new String(reply, UTF_8));
+  }
+
+  private static boolean isOver(long deadline) {
+    return System.nanoTime() - deadline >= 0;
+  }
+
+  private static Refusal silence(Address to, Duration timeout) {
+    return new Refusal(Reason.UNAVAILABLE, to + " gave no answer in " + timeout.toMillis() + " ms");
+  }
+
+  private static String describe(IOException failure) {
+    if (failure instanceof SSLException) {
+      return "TLS failed (" + failure.getMessage() + "); both ends need one cluster's certificates";
+    }
+    return failure instanceof EOFException ? "it hung up" : String.valueOf(failure.getMessage());
+  }
+
+  /** Hangs up. Calls under way, and later ones, are UNAVAILABLE. */
+  @Override
+  public void close() {
+    watchdog.close();
+  }
+}
