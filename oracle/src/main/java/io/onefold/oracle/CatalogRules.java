@@ -1,6 +1,8 @@
 package io.onefold.oracle;
 
+import io.onefold.oracle.journal.Journal;
 import io.onefold.oracle.manifest.Manifests;
+import io.onefold.oracle.session.Sessions;
 import io.onefold.oracle.state.Rules;
 
 /** The whole catalog, put together from its parts. */
@@ -9,7 +11,9 @@ public final class CatalogRules {
 
   public static Rules create() {
     Rules rules = new Rules();
+    Sessions.register(rules);
     Manifests.register(rules);
+    Journal.register(rules);
     rules.requireComplete();
     return rules;
   }

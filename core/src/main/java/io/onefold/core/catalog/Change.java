@@ -3,4 +3,5 @@ package io.onefold.core.catalog;
 import io.onefold.core.call.Request;
 
 /** A request that changes the catalog. */
-public sealed interface Change<R> extends Request<R> permits ManifestChange {}
+public sealed interface Change<R> extends Request<R>
+    permits ClusterChange, JournalChange, ManifestChange {}

@@ -2,8 +2,11 @@ package io.onefold.core.catalog;
 
 import io.onefold.core.call.Done;
 import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.manifest.NodeId;
 import java.util.List;
 
 /** Changes to manifests and to the release log. Tags 100 to 119. */
@@ -11,4 +14,27 @@ public sealed interface ManifestChange<R> extends Change<R> {
   /** Appends extents to the manifest of an upload that is still running. */
   @Tag(100)
   record Stage(ManifestId manifest, List<Extent> extents) implements ManifestChange<Done> {}
+
+  /** Extents that hold the same bytes as {@code old}, and are to take its place. */
+  record Replacement(Entry old, List<Extent> extents) {}
+
+  /**
+   * Makes each replacement whose entry is still exactly as given, and which keeps its number of
+   * replicas and zones. Queues the release of the references that it drops. Answers which were
+   * made.
+   */
+  @Tag(101)
+  record Swap(List<Replacement> replacements, boolean deduplicating)
+      implements ManifestChange<List<Boolean>> {}
+
+  /**
+   * Drops some of the manifests that lost their last user by that time, or whose upload is behind
+   * the fence, and queues the release of their references.
+   */
+  @Tag(102)
+  record Drop(long releasedByMillis) implements ManifestChange<Done> {}
+
+  /** Takes references off a node's queue. */
+  @Tag(103)
+  record Released(NodeId node, List<Name> references) implements ManifestChange<Done> {}
 }

@@ -1,13 +1,57 @@
 package io.onefold.core.catalog;
 
 import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.Position;
+import io.onefold.core.manifest.Reference;
+import io.onefold.core.manifest.Release;
 import java.util.List;
+import java.util.Optional;
 
 /** Reads of manifests and of the release log. Tags 100 to 119. */
 public sealed interface ManifestQuery<R> extends Query<R> {
   /** A page of the extents that overlap the bytes {@code from} to {@code to}, the last excluded. */
   @Tag(100)
   record Extents(ManifestId manifest, long from, long to) implements ManifestQuery<List<Extent>> {}
+
+  /** The entries that start at these positions, where there is one. */
+  @Tag(101)
+  record EntriesAt(List<Position> positions) implements ManifestQuery<List<Entry>> {}
+
+  /** A step of a scan, and where the next one starts. */
+  record EntryPage(List<Entry> entries, Optional<Position> next) {}
+
+  /** A step through all entries: those with a replica on any of the nodes. */
+  @Tag(102)
+  record EntriesOn(List<NodeId> nodes, Position from) implements ManifestQuery<EntryPage> {}
+
+  /** A step of a count, and where the next one starts. */
+  record Count(long entries, Optional<byte[]> next) {}
+
+  /**
+   * A step of counting the entries with a replica on any of the nodes; {@code from} starts empty.
+   */
+  @Tag(103)
+  record CountOn(List<NodeId> nodes, byte[] from) implements ManifestQuery<Count> {}
+
+  /** The references that are behind the fence and that no entry names. */
+  @Tag(104)
+  record Strays(long incarnation, NodeId node, List<Reference> references)
+      implements ManifestQuery<List<Name>> {}
+
+  /** Whether a {@link ManifestChange.Drop} would find work at that time. */
+  @Tag(105)
+  record Droppable(long releasedByMillis) implements ManifestQuery<Boolean> {}
+
+  /** The nodes that have references to release. */
+  @Tag(106)
+  record Releasing() implements ManifestQuery<List<NodeId>> {}
+
+  /** The head of a node's queue of releases. */
+  @Tag(107)
+  record Releases(long incarnation, NodeId node) implements ManifestQuery<List<Release>> {}
 }

@@ -3,4 +3,5 @@ package io.onefold.core.catalog;
 import io.onefold.core.call.Request;
 
 /** A request that reads the catalog. */
-public sealed interface Query<R> extends Request<R> permits ManifestQuery {}
+public sealed interface Query<R> extends Request<R>
+    permits ClusterQuery, JournalQuery, ManifestQuery {}

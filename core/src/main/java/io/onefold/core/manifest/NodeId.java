@@ -2,6 +2,7 @@ package io.onefold.core.manifest;
 
 import io.onefold.core.codec.Fixed;
 import io.onefold.core.table.Key;
+import io.onefold.core.table.KeyReader;
 import java.util.HexFormat;
 import java.util.Optional;
 
@@ -12,6 +13,10 @@ public record NodeId(@Fixed long bits) implements Comparable<NodeId> {
     return text.matches("[0-9a-fA-F]{16}")
         ? Optional.of(new NodeId(HexFormat.fromHexDigitsToLong(text)))
         : Optional.empty();
+  }
+
+  public static NodeId read(KeyReader key) {
+    return new NodeId(key.fixed(Long.BYTES));
   }
 
   public Key key() {

@@ -5,17 +5,22 @@ import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.manifest.Position;
+import io.onefold.core.member.ClusterState;
+import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
+import io.onefold.oracle.session.Epochs;
 import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.state.Transaction;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** Manifests from staging through commit to their last user. */
 public final class Manifests {
@@ -25,36 +30,34 @@ public final class Manifests {
   /** A manifest without users is being staged, or waits in the release log. */
   record Header(long length, long users, boolean committed) {}
 
+  /** By name. */
   static final Table<Header> HEADERS = new Table<>('M', Header.class);
-
-  /** By position. */
-  static final Table<Extent> EXTENTS = new Table<>('E', Extent.class);
 
   private Manifests() {}
 
   public static void register(Rules rules) {
-    rules.onChange(
-        ManifestChange.Stage.class,
-        (tx, stage) -> {
-          HEADERS.put(
-              tx.entries(),
-              stage.manifest().name().key(),
-              new Header(append(tx, stage.manifest(), stage.extents()), 0, false));
-          return Done.DONE;
-        });
+    rules.onChange(ManifestChange.Stage.class, Manifests::stage);
     rules.onQuery(
         ManifestQuery.Extents.class,
         (view, query) -> extents(view, query.manifest(), query.from(), query.to()));
+    Entries.register(rules);
+    Swaps.register(rules);
+    ReleaseLog.register(rules);
+    ReleaseQueues.register(rules);
   }
 
   /** Completes a manifest, with one user. Refused when its upload is from behind the fence. */
   public static void commit(Transaction tx, NewManifest manifest) {
-    long length = append(tx, manifest.id(), manifest.tail());
+    long length = append(tx.entries(), manifest.id(), manifest.tail());
     if (length != manifest.length()) {
       throw new Refusal(
           Reason.INVALID, "the manifest holds " + length + " bytes, not " + manifest.length());
     }
-    HEADERS.put(tx.entries(), manifest.id().name().key(), new Header(length, 1, true));
+    Key key = manifest.id().name().key();
+    if (length > 0 && (manifest.tail().isEmpty() || manifest.tail().get(0).offset() > 0)) {
+      ReleaseLog.STAGED.delete(tx.entries(), key);
+    }
+    HEADERS.put(tx.entries(), key, new Header(length, 1, true));
   }
 
   /** Adds a user to a manifest that has one. */
@@ -64,15 +67,23 @@ public final class Manifests {
 
   /** Takes a user away. The last one's leaving puts the manifest into the release log. */
   public static void release(Transaction tx, ManifestId id) {
-    addUsers(tx, id, -1);
+    if (addUsers(tx, id, -1) == 0) {
+      ReleaseLog.append(tx, id);
+    }
   }
 
   /** A page of the extents that overlap the bytes {@code from} to {@code to}, the last excluded. */
   public static List<Extent> extents(View view, ManifestId id, long from, long to) {
+    // Most objects are one extent, and a look-up costs less than a cursor.
+    Optional<Extent> only =
+        Entries.find(view, new Position(id, from)).filter(extent -> extent.end() >= to);
+    if (only.isPresent() && from < to) {
+      return List.of(only.get());
+    }
     List<Extent> page = new ArrayList<>();
     Key first = new Position(id, Math.max(0, from - Extent.MAX_BYTES + 1)).key();
     long reached = from;
-    try (Table<Extent>.Rows rows = EXTENTS.scan(view, id.name().key(), first)) {
+    try (Table<Extent>.Rows rows = Entries.EXTENTS.scan(view, id.name().key(), first)) {
       while (reached < to && page.size() < PAGE && rows.next()) {
         Extent extent = rows.value();
         if (extent.end() > from) {
@@ -84,16 +95,45 @@ public final class Manifests {
     return page;
   }
 
-  private static long append(Transaction tx, ManifestId id, List<Extent> extents) {
-    long length = HEADERS.get(tx.entries(), id.name().key()).map(Header::length).orElse(0L);
+  private static Done stage(Transaction tx, ManifestChange.Stage stage) {
+    if (stage.extents().isEmpty()) {
+      throw new Refusal(Reason.INVALID, "there is nothing to stage");
+    }
+    Key key = stage.manifest().name().key();
+    long length = append(tx.entries(), stage.manifest(), stage.extents());
+    HEADERS.put(tx.entries(), key, new Header(length, 0, false));
+    ReleaseLog.STAGED.put(tx.entries(), key, Done.DONE);
+    return Done.DONE;
+  }
+
+  /** Returns the new length. An upload's references are of the same epoch as its manifest. */
+  private static long append(Editable entries, ManifestId id, List<Extent> extents) {
+    ClusterState cluster = Epochs.state(entries);
+    if (!Epochs.admits(cluster, id.name())) {
+      throw new Refusal(
+          Reason.FENCED,
+          "this gateway lost touch with the catalog during the upload; send it again");
+    }
+    Header header = HEADERS.get(entries, id.name().key()).orElse(new Header(0, 0, false));
+    if (header.committed()) {
+      throw new Refusal(Reason.INVALID, "manifest " + id.name() + " is complete already");
+    }
+    long length = header.length();
     for (Extent extent : extents) {
-      EXTENTS.put(tx.entries(), new Position(id, extent.offset()).key(), extent);
+      boolean admitted =
+          extent.replicas().stream()
+              .allMatch(replica -> Epochs.admits(cluster, replica.reference()));
+      if (extent.offset() != length || !admitted || !Entries.isSound(extent, cluster.replicas())) {
+        throw new Refusal(
+            Reason.INVALID, "the extent at " + extent.offset() + " does not fit its manifest");
+      }
+      Entries.add(entries, new Entry(id, extent));
       length = extent.end();
     }
     return length;
   }
 
-  private static void addUsers(Transaction tx, ManifestId id, int more) {
+  private static long addUsers(Transaction tx, ManifestId id, int more) {
     Header header =
         HEADERS
             .get(tx.entries(), id.name().key())
@@ -102,5 +142,6 @@ public final class Manifests {
                 () -> new Refusal(Reason.MISSING, "manifest " + id.name() + " has been deleted"));
     HEADERS.put(
         tx.entries(), id.name().key(), new Header(header.length(), header.users() + more, true));
+    return header.users() + more;
   }
 }

@@ -1,0 +1,56 @@
+package io.onefold.core.catalog;
+
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Done;
+import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.ClusterState;
+import io.onefold.core.member.Duty;
+import io.onefold.core.member.Member;
+import java.util.List;
+import java.util.Map;
+
+/** Changes to the cluster's epochs, sessions and nodes. Tags 120 to 139. */
+public sealed interface ClusterChange<R> extends Change<R> {
+  /** Makes an empty catalog that of a new cluster. A catalog that has a cluster keeps it. */
+  @Tag(120)
+  record Found(String id, int replicas) implements ClusterChange<ClusterState> {}
+
+  /**
+   * Begins a new epoch and a session in it, which replaces the process's last, and records its
+   * nodes. The new epoch names the session, and is pinned by it.
+   *
+   * @param witnessed for each node, the latest epoch that its process had acknowledged when the
+   *     node last changed; a catalog that has no record of that is behind
+   */
+  @Tag(121)
+  record OpenSession(
+      @Fixed long process, Address address, List<Member> nodes, Map<NodeId, Epoch> witnessed)
+      implements ClusterChange<ClusterState> {}
+
+  /** Keeps a session alive, and the fence at or before {@code pin}. */
+  @Tag(122)
+  record RenewSession(@Fixed long process, Epoch session, Epoch pin, Epoch acknowledged)
+      implements ClusterChange<Done> {}
+
+  @Tag(123)
+  record CloseSession(@Fixed long process, Epoch session) implements ClusterChange<Done> {}
+
+  /** Begins a new epoch. With {@code tick}, sessions that stay silent come closer to expiry. */
+  @Tag(124)
+  record Advance(boolean tick) implements ClusterChange<ClusterState> {}
+
+  /** Changes a node's duty, if that is still {@code from}, and begins a new epoch. */
+  @Tag(125)
+  record Assign(NodeId node, Duty from, Duty to) implements ClusterChange<ClusterState> {}
+
+  /** Records that these nodes have no stray references from before {@code fence}. */
+  @Tag(126)
+  record Swept(List<NodeId> nodes, Epoch fence) implements ClusterChange<Done> {}
+
+  /** Lets nodes delete again, if the catalog is still this incarnation. */
+  @Tag(127)
+  record AllowDeletes(long incarnation) implements ClusterChange<Done> {}
+}

@@ -1,0 +1,139 @@
+package io.onefold.oracle.manifest;
+
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.catalog.ManifestQuery.Count;
+import io.onefold.core.catalog.ManifestQuery.EntryPage;
+import io.onefold.core.manifest.Entry;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.Position;
+import io.onefold.core.manifest.Reference;
+import io.onefold.core.manifest.Replica;
+import io.onefold.core.table.Editable;
+import io.onefold.core.table.Key;
+import io.onefold.core.table.KeyReader;
+import io.onefold.core.table.Table;
+import io.onefold.core.table.View;
+import io.onefold.oracle.session.Epochs;
+import io.onefold.oracle.state.Rules;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** The extents of all manifests, and how many of them each set of nodes holds. */
+final class Entries {
+  /** The most rows that one step of a scan reads. */
+  private static final int STEP = 4096;
+
+  /** By position. */
+  static final Table<Extent> EXTENTS = new Table<>('E', Extent.class);
+
+  /** By sorted nodes. Counts what a failure exposes without a scan of all extents. */
+  static final Table<Long> BY_NODES = new Table<>('P', Long.class);
+
+  private Entries() {}
+
+  static void register(Rules rules) {
+    rules.onQuery(ManifestQuery.EntriesAt.class, Entries::at);
+    rules.onQuery(ManifestQuery.EntriesOn.class, Entries::on);
+    rules.onQuery(ManifestQuery.CountOn.class, Entries::countOn);
+    rules.onQuery(ManifestQuery.Strays.class, Entries::strays);
+  }
+
+  static Optional<Extent> find(View view, Position position) {
+    return EXTENTS.get(view, position.key());
+  }
+
+  static boolean isSound(Extent extent, int replicas) {
+    return extent.length() > 0
+        && extent.length() <= Extent.MAX_BYTES
+        && extent.replicas().size() == replicas
+        && Set.copyOf(extent.nodes()).size() == replicas;
+  }
+
+  static void add(Editable entries, Entry entry) {
+    EXTENTS.put(entries, entry.position().key(), entry.extent());
+    count(entries, entry.extent(), 1);
+  }
+
+  static void remove(Editable entries, Entry entry) {
+    EXTENTS.delete(entries, entry.position().key());
+    count(entries, entry.extent(), -1);
+  }
+
+  private static void count(Editable entries, Extent extent, int more) {
+    Key key = Key.EMPTY;
+    for (NodeId node : new TreeSet<>(extent.nodes())) {
+      key = key.raw(node.key().bytes());
+    }
+    long count = BY_NODES.get(entries, key).orElse(0L) + more;
+    if (count == 0) {
+      BY_NODES.delete(entries, key);
+    } else {
+      BY_NODES.put(entries, key, count);
+    }
+  }
+
+  private static List<Entry> at(View view, ManifestQuery.EntriesAt query) {
+    return query.positions().stream()
+        .flatMap(
+            position ->
+                find(view, position).map(extent -> new Entry(position.manifest(), extent)).stream())
+        .toList();
+  }
+
+  private static EntryPage on(View view, ManifestQuery.EntriesOn query) {
+    Set<NodeId> nodes = Set.copyOf(query.nodes());
+    List<Entry> found = new ArrayList<>();
+    try (Table<Extent>.Rows rows = EXTENTS.scan(view, Key.EMPTY, query.from().key())) {
+      for (int read = 0; rows.next(); read++) {
+        Position position = Position.read(rows.key().reader());
+        if (read == STEP) {
+          return new EntryPage(found, Optional.of(position));
+        }
+        Extent extent = rows.value();
+        if (extent.nodes().stream().anyMatch(nodes::contains)) {
+          found.add(new Entry(position.manifest(), extent));
+        }
+      }
+    }
+    return new EntryPage(found, Optional.empty());
+  }
+
+  private static Count countOn(View view, ManifestQuery.CountOn query) {
+    Set<NodeId> nodes = Set.copyOf(query.nodes());
+    long count = 0;
+    try (Table<Long>.Rows rows = BY_NODES.scan(view, Key.EMPTY, Key.of(query.from()))) {
+      for (int read = 0; rows.next(); read++) {
+        if (read == STEP) {
+          return new Count(count, Optional.of(rows.key().bytes()));
+        }
+        boolean exposed = false;
+        for (KeyReader key = rows.key().reader(); key.hasMore(); ) {
+          exposed |= nodes.contains(NodeId.read(key));
+        }
+        count += exposed ? rows.value() : 0;
+      }
+    }
+    return new Count(count, Optional.empty());
+  }
+
+  private static List<Name> strays(View view, ManifestQuery.Strays query) {
+    Epoch fence = Epochs.requireAuthority(view, query.incarnation()).fence();
+    return query.references().stream()
+        .filter(reference -> reference.name().epoch().isBefore(fence))
+        .filter(
+            reference ->
+                !names(view, reference.position(), new Replica(query.node(), reference.name())))
+        .map(Reference::name)
+        .toList();
+  }
+
+  static boolean names(View view, Position position, Replica replica) {
+    return find(view, position).filter(extent -> extent.replicas().contains(replica)).isPresent();
+  }
+}

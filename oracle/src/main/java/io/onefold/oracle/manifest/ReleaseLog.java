@@ -1,0 +1,92 @@
+package io.onefold.oracle.manifest;
+
+import io.onefold.core.call.Done;
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.manifest.Entry;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.table.Editable;
+import io.onefold.core.table.Key;
+import io.onefold.core.table.Table;
+import io.onefold.core.table.View;
+import io.onefold.oracle.session.Epochs;
+import io.onefold.oracle.state.Rules;
+import io.onefold.oracle.state.Transaction;
+import java.util.List;
+
+/** Manifests on their way out: those without users, and those whose upload died. */
+final class ReleaseLog {
+  /** The most manifests and extents that one change drops. */
+  private static final int STEP = 2048;
+
+  /** By the time at which the last user left, then by name. */
+  static final Table<ManifestId> RELEASED = new Table<>('L', ManifestId.class);
+
+  /** By name: the manifests that have extents, but no commit yet. */
+  static final Table<Done> STAGED = new Table<>('U', Done.class);
+
+  private ReleaseLog() {}
+
+  static void register(Rules rules) {
+    rules.onChange(ManifestChange.Drop.class, ReleaseLog::drop);
+    rules.onQuery(
+        ManifestQuery.Droppable.class,
+        (view, query) ->
+            !expired(view, query.releasedByMillis(), 1).isEmpty() || !abandoned(view, 1).isEmpty());
+  }
+
+  static void append(Transaction tx, ManifestId id) {
+    RELEASED.put(tx.entries(), id.name().appendTo(Key.EMPTY.number(tx.nowMillis())), id);
+  }
+
+  private static Done drop(Transaction tx, ManifestChange.Drop drop) {
+    Editable entries = tx.entries();
+    int budget = STEP;
+    for (Table.Row<ManifestId> row : expired(entries, drop.releasedByMillis(), STEP)) {
+      budget = dropExtents(entries, row.value(), budget);
+      if (budget == 0) {
+        return Done.DONE;
+      }
+      RELEASED.delete(entries, row.key());
+    }
+    for (ManifestId id : abandoned(entries, budget)) {
+      budget = dropExtents(entries, id, budget);
+      if (budget == 0) {
+        return Done.DONE;
+      }
+      STAGED.delete(entries, id.name().key());
+    }
+    return Done.DONE;
+  }
+
+  /** Returns what is left of the budget. Unless that is nothing, the manifest is gone. */
+  private static int dropExtents(Editable entries, ManifestId id, int budget) {
+    List<Table.Row<Extent>> rows =
+        Entries.EXTENTS.page(entries, id.name().key(), Key.EMPTY, budget);
+    for (Table.Row<Extent> row : rows) {
+      Entries.remove(entries, new Entry(id, row.value()));
+      row.value().replicas().forEach(replica -> ReleaseQueues.add(entries, replica, false));
+    }
+    if (rows.size() < budget) {
+      Manifests.HEADERS.delete(entries, id.name().key());
+    }
+    return budget - rows.size();
+  }
+
+  private static List<Table.Row<ManifestId>> expired(View view, long releasedByMillis, int limit) {
+    return RELEASED.page(view, Key.EMPTY, Key.EMPTY, limit).stream()
+        .takeWhile(row -> row.key().reader().number() <= releasedByMillis)
+        .toList();
+  }
+
+  private static List<ManifestId> abandoned(View view, int limit) {
+    Epoch fence = Epochs.state(view).fence();
+    return STAGED.page(view, Key.EMPTY, Key.EMPTY, limit).stream()
+        .map(row -> new ManifestId(Name.read(row.key().reader())))
+        .takeWhile(id -> id.name().epoch().isBefore(fence))
+        .toList();
+  }
+}
