@@ -2,6 +2,7 @@ package io.onefold.oracle;
 
 import io.onefold.oracle.journal.Journal;
 import io.onefold.oracle.manifest.Manifests;
+import io.onefold.oracle.namespace.Namespace;
 import io.onefold.oracle.session.Sessions;
 import io.onefold.oracle.state.Rules;
 
@@ -14,6 +15,7 @@ public final class CatalogRules {
     Sessions.register(rules);
     Manifests.register(rules);
     Journal.register(rules);
+    Namespace.register(rules);
     rules.requireComplete();
     return rules;
   }

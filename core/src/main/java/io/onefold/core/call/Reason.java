@@ -21,5 +21,16 @@ public enum Reason {
   /** The request does not fit the present state, such as a run that is under way. */
   CONFLICT,
   /** A fault in Onefold itself. */
-  INTERNAL
+  INTERNAL,
+  NO_SUCH_BUCKET,
+  NO_SUCH_KEY,
+  NO_SUCH_VERSION,
+  NO_SUCH_UPLOAD,
+  BUCKET_EXISTS,
+  BUCKET_NOT_EMPTY,
+  TOO_MANY_BUCKETS,
+  /** The object is not as a conditional write demands. */
+  PRECONDITION_FAILED,
+  /** An upload's part is not the one that its completion names. */
+  INVALID_PART
 }

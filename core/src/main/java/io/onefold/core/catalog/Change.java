@@ -4,4 +4,10 @@ import io.onefold.core.call.Request;
 
 /** A request that changes the catalog. */
 public sealed interface Change<R> extends Request<R>
-    permits ClusterChange, JournalChange, ManifestChange {}
+    permits BucketChange,
+        ObjectChange,
+        UploadChange,
+        KeyChange,
+        ClusterChange,
+        JournalChange,
+        ManifestChange {}

@@ -4,4 +4,10 @@ import io.onefold.core.call.Request;
 
 /** A request that reads the catalog. */
 public sealed interface Query<R> extends Request<R>
-    permits ClusterQuery, JournalQuery, ManifestQuery {}
+    permits NamespaceQuery,
+        ObjectQuery,
+        UploadQuery,
+        KeyQuery,
+        ClusterQuery,
+        JournalQuery,
+        ManifestQuery {}

@@ -1,0 +1,30 @@
+package io.onefold.core.catalog;
+
+import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.namespace.Bucket;
+import io.onefold.core.namespace.BucketUsage;
+import io.onefold.core.namespace.OwnersPage;
+import io.onefold.core.namespace.Usage;
+import java.util.List;
+
+/** Reads of buckets, and across them. Tags 0 to 19. */
+public sealed interface NamespaceQuery<R> extends Query<R> {
+  @Tag(0)
+  record Totals() implements NamespaceQuery<Usage> {}
+
+  /** Every bucket, by name. */
+  @Tag(1)
+  record ListBuckets() implements NamespaceQuery<List<BucketUsage>> {}
+
+  /** Refused with {@code NO_SUCH_BUCKET}. */
+  @Tag(2)
+  record GetBucket(String bucket) implements NamespaceQuery<Bucket> {}
+
+  /**
+   * A bounded step of the search for the objects and uploads that use any of these manifests. Start
+   * with an empty {@code from}.
+   */
+  @Tag(3)
+  record Owners(List<ManifestId> manifests, byte[] from) implements NamespaceQuery<OwnersPage> {}
+}

@@ -1,0 +1,62 @@
+package io.onefold.core.catalog;
+
+import io.onefold.core.block.Scope;
+import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.namespace.Checksum;
+import io.onefold.core.namespace.Condition;
+import io.onefold.core.namespace.Content;
+import io.onefold.core.namespace.Metadata;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.VersionId;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Changes to objects. Tags 20 to 39. */
+public sealed interface ObjectChange<R> extends Change<R> {
+  /**
+   * What a write made. {@code versioned} tells whether versioning was ever enabled in the bucket.
+   */
+  record Stored(boolean versioned, VersionId id, long modifiedMillis) {}
+
+  /** What to delete: one version for good, or else the key's current object. */
+  record Target(String key, Optional<VersionId> version, Condition condition) {}
+
+  /**
+   * What a delete did.
+   *
+   * @param allowed false if its condition failed, so that it did nothing
+   * @param marker the delete marker that it made or removed
+   */
+  record Deleted(boolean allowed, Optional<VersionId> marker) {}
+
+  /** Commits a manifest, and makes it a key's latest version. */
+  @Tag(20)
+  record Put(
+      ObjectName name,
+      NewManifest manifest,
+      String etag,
+      Optional<Checksum> checksum,
+      Scope scope,
+      Metadata metadata,
+      Condition condition)
+      implements ObjectChange<Stored> {}
+
+  /**
+   * Makes another object's content a key's latest version. {@code MISSING} if it has no user left.
+   */
+  @Tag(21)
+  record Share(ObjectName name, Content content, Metadata metadata, Condition condition)
+      implements ObjectChange<Stored> {}
+
+  /**
+   * Deletes as many of the leading targets as fit in one step, at least one, and answers for those.
+   */
+  @Tag(22)
+  record Delete(String bucket, List<Target> targets) implements ObjectChange<List<Deleted>> {}
+
+  @Tag(23)
+  record SetTags(ObjectName name, Optional<VersionId> version, Map<String, String> tags)
+      implements ObjectChange<Stored> {}
+}

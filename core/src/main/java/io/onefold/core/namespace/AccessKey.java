@@ -1,0 +1,40 @@
+package io.onefold.core.namespace;
+
+import java.security.SecureRandom;
+import java.util.Map;
+
+/** A key pair for S3, and the buckets that it opens. */
+public record AccessKey(String id, String secret, long createdMillis, Map<String, Access> buckets) {
+  /** What a key may do with a bucket. Writing includes reading. */
+  public enum Access {
+    READ,
+    WRITE
+  }
+
+  private static final String ID_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ234567";
+  private static final String SECRET_LETTERS = ID_LETTERS + "abcdefghijklmnopqrstuvwxyz0189";
+
+  /** A new pair, in the lengths that Amazon's have. */
+  public static AccessKey generate(
+      SecureRandom random, long nowMillis, Map<String, Access> buckets) {
+    return new AccessKey(
+        "OF" + draw(random, ID_LETTERS, 18), draw(random, SECRET_LETTERS, 40), nowMillis, buckets);
+  }
+
+  private static String draw(SecureRandom random, String letters, int count) {
+    StringBuilder text = new StringBuilder();
+    random.ints(count, 0, letters.length()).forEach(index -> text.append(letters.charAt(index)));
+    return text.toString();
+  }
+
+  public boolean allows(String bucket, Access wanted) {
+    Access granted = buckets.get(bucket);
+    return granted == Access.WRITE || granted == wanted;
+  }
+
+  /** Leaves the secret out. */
+  @Override
+  public String toString() {
+    return id + " " + buckets;
+  }
+}

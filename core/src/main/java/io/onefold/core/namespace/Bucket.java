@@ -1,0 +1,58 @@
+package io.onefold.core.namespace;
+
+import io.onefold.core.block.Chunking;
+import io.onefold.core.block.Policy;
+import io.onefold.core.block.Scope;
+import java.util.Map;
+import java.util.regex.Pattern;
+
+/**
+ * A bucket's settings.
+ *
+ * @param ownScope what its data is deduplicated within while its policy says {@code BUCKET}
+ */
+public record Bucket(
+    String name,
+    long createdMillis,
+    Versioning versioning,
+    Policy policy,
+    Scope ownScope,
+    Map<String, String> tags) {
+  /** Once versioning has been enabled, it can only be suspended. */
+  public enum Versioning {
+    OFF,
+    ENABLED,
+    SUSPENDED
+  }
+
+  private static final Pattern NAME =
+      Pattern.compile(
+          "(?!.*(\\.\\.|\\.-|-\\.))(?!\\d+(\\.\\d+){3}$)[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]");
+
+  /** S3's rule: 3 to 63 characters that make a DNS name in lower case, and not an IP address. */
+  public static boolean isValidName(String name) {
+    return NAME.matcher(name).matches();
+  }
+
+  /** How data that is written now is stored. */
+  public Storage storage() {
+    Storage shared =
+        new Storage(
+            policy.chunking(),
+            policy.compression(),
+            policy.scope() == Policy.Sharing.BUCKET ? ownScope : Scope.CLUSTER);
+    return policy.chunking() == Chunking.NONE ? shared.withoutDedup() : shared;
+  }
+
+  public Bucket with(Versioning changed) {
+    return new Bucket(name, createdMillis, changed, policy, ownScope, tags);
+  }
+
+  public Bucket with(Policy changed) {
+    return new Bucket(name, createdMillis, versioning, changed, ownScope, tags);
+  }
+
+  public Bucket withTags(Map<String, String> changed) {
+    return new Bucket(name, createdMillis, versioning, policy, ownScope, changed);
+  }
+}

@@ -1,0 +1,4 @@
+package io.onefold.core.namespace;
+
+/** A bucket and what it holds. */
+public record BucketUsage(Bucket bucket, Usage usage) {}

@@ -1,0 +1,36 @@
+package io.onefold.core.namespace;
+
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * What must be true of an object for a write or a delete to go ahead. An ETag is without quotes,
+ * and {@code *} stands for any.
+ *
+ * @param match unless empty, the object exists and has one of these ETags
+ * @param noneMatch the object has none of these ETags
+ */
+public record Condition(
+    List<String> match,
+    List<String> noneMatch,
+    Optional<Long> size,
+    Optional<Long> modifiedSeconds) {
+  public static final Condition NONE =
+      new Condition(List.of(), List.of(), Optional.empty(), Optional.empty());
+
+  public static boolean names(List<String> etags, Content content) {
+    return etags.contains("*") || etags.contains(content.etag());
+  }
+
+  public boolean holdsFor(Version version) {
+    return version
+            .content()
+            .map(
+                content ->
+                    (match.isEmpty() || names(match, content))
+                        && !names(noneMatch, content)
+                        && size.orElse(content.size()) == content.size())
+            .orElse(true)
+        && modifiedSeconds.map(seconds -> seconds == version.modifiedMillis() / 1000).orElse(true);
+  }
+}

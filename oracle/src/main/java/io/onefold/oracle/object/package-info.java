@@ -1,0 +1,2 @@
+/** Objects and their versions, and the part lists that copies share. */
+package io.onefold.oracle.object;
