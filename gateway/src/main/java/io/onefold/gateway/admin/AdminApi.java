@@ -1,0 +1,162 @@
+package io.onefold.gateway.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.onefold.core.admin.Operations;
+import io.onefold.core.admin.Readiness;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.gateway.admin.view.Json;
+import io.onefold.gateway.http.ErrorFormat;
+import java.io.IOException;
+import java.net.URLDecoder;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.eclipse.jetty.http.HttpException;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The handler of the admin port. It finds a request's route, and words whatever goes wrong. */
+public final class AdminApi extends Handler.Abstract implements ErrorFormat {
+  private static final Logger LOG = LoggerFactory.getLogger(AdminApi.class);
+
+  private final ObjectMapper json = Json.mapper();
+  private final Sender sender = new Sender(json);
+  private final Door door;
+  private final Waits waits;
+  private final List<Route> routes;
+
+  /**
+   * Serves every route of the admin port.
+   *
+   * @param token empty for an open process
+   * @param random the source of new access keys
+   */
+  public AdminApi(
+      Operations operations,
+      Readiness readiness,
+      Catalog catalog,
+      Optional<String> token,
+      Clock clock,
+      SecureRandom random) {
+    door = new Door(token);
+    waits = new Waits(readiness, clock);
+    routes =
+        Stream.of(
+                new HealthRoutes(operations, readiness).routes(),
+                new DedupRoutes(operations, waits).routes(),
+                new JobRoutes(operations, waits).routes(),
+                new BucketRoutes(catalog).routes(),
+                new KeyRoutes(catalog, clock, random).routes())
+            .flatMap(List::stream)
+            .toList();
+  }
+
+  /**
+   * Answers all who wait for work with 503. Call it before the port is closed, which they would
+   * delay.
+   */
+  public void endWaits() {
+    waits.stop();
+  }
+
+  List<Route> routes() {
+    return routes;
+  }
+
+  @Override
+  public boolean handle(Request request, Response response, Callback done) {
+    try {
+      sender.send(answer(request, response), response, done);
+    } catch (IOException | RuntimeException failure) {
+      fail(request, response, done, failure);
+    }
+    return true;
+  }
+
+  @Override
+  public void writeError(
+      Request request, Response response, Callback done, int status, String message) {
+    try {
+      sender.send(Reply.error(status, message), response, done);
+    } catch (IOException e) {
+      done.failed(e);
+    }
+  }
+
+  private Reply answer(Request request, Response response) throws IOException {
+    String path = Objects.requireNonNullElse(request.getHttpURI().getPath(), "");
+    List<String> segments = segments(path);
+    List<Route> here = routes.stream().filter(route -> route.match(segments).isPresent()).toList();
+    Optional<Reply> refusal = door.refusal(request, here.stream().anyMatch(Route::needsToken));
+    if (refusal.isPresent()) {
+      return refusal.get();
+    } else if (here.isEmpty()) {
+      return Reply.error(
+          HttpStatus.NOT_FOUND_404,
+          "the admin port has no route " + Body.quote(path) + "; /openapi.yaml lists them");
+    }
+    String method = request.getMethod().equals("HEAD") ? "GET" : request.getMethod();
+    for (Route route : here) {
+      if (route.method().equals(method)) {
+        return route.action().answer(new Call(request, route.match(segments).orElseThrow(), json));
+      }
+    }
+    String allowed = here.stream().map(Route::method).sorted().collect(joining(", "));
+    response.getHeaders().put(HttpHeader.ALLOW, allowed);
+    return Reply.error(HttpStatus.METHOD_NOT_ALLOWED_405, "this route takes only " + allowed);
+  }
+
+  private static List<String> segments(String path) {
+    try {
+      return Stream.of(path.split("/", -1))
+          .map(segment -> URLDecoder.decode(segment.replace("+", "%2B"), UTF_8))
+          .toList();
+    } catch (IllegalArgumentException e) {
+      throw new Refusal(Reason.INVALID, "the path has a malformed %-escape", e);
+    }
+  }
+
+  private void fail(Request request, Response response, Callback done, Exception failure) {
+    if (response.isCommitted()) {
+      done.failed(failure);
+    } else if (failure instanceof HttpException http) {
+      writeError(
+          request,
+          response,
+          done,
+          http.getCode(),
+          Objects.requireNonNullElse(http.getReason(), "the request is malformed"));
+    } else {
+      Refusal refusal = Refusal.from(failure);
+      if (refusal.reason() == Reason.INTERNAL && !(failure instanceof IOException)) {
+        LOG.error("an admin request failed", failure);
+      }
+      writeError(request, response, done, statusOf(refusal.reason()), refusal.getMessage());
+    }
+  }
+
+  private static int statusOf(Reason reason) {
+    return switch (reason) {
+      case INVALID -> HttpStatus.BAD_REQUEST_400;
+      case MISSING -> HttpStatus.NOT_FOUND_404;
+      case CONFLICT, FOREIGN -> HttpStatus.CONFLICT_409;
+      case UNAVAILABLE, OVERLOADED, FENCED -> HttpStatus.SERVICE_UNAVAILABLE_503;
+      case FULL -> HttpStatus.INSUFFICIENT_STORAGE_507;
+      default -> HttpStatus.INTERNAL_SERVER_ERROR_500;
+    };
+  }
+}

@@ -1,0 +1,55 @@
+package io.onefold.gateway.admin.view;
+
+import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import io.onefold.core.admin.Findings;
+import io.onefold.core.admin.Job;
+import io.onefold.core.admin.Task;
+import io.onefold.core.admin.WorkState;
+import io.onefold.core.manifest.NodeId;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A job, with its findings at the top level. A client knows their type from the task, and reads
+ * them from the same JSON.
+ *
+ * @param node the node of a drain
+ */
+public record JobView(
+    String id,
+    Kind task,
+    @Nullable NodeId node,
+    WorkState state,
+    double seconds,
+    @JsonUnwrapped @JsonProperty(access = JsonProperty.Access.READ_ONLY)
+        @Nullable Findings findings,
+    @Nullable String error) {
+
+  /** The tasks by name. */
+  public enum Kind {
+    RECLAIM,
+    SCRUB,
+    DRAIN,
+    ACCEPT
+  }
+
+  public static JobView of(Job job) {
+    return new JobView(
+        Long.toString(job.id()),
+        kindOf(job.task()),
+        job.task() instanceof Task.Drain drain ? drain.node() : null,
+        job.state(),
+        job.elapsedMillis() / 1000.0,
+        job.findings().orElse(null),
+        job.error().orElse(null));
+  }
+
+  private static Kind kindOf(Task task) {
+    if (task instanceof Task.Reclaim) {
+      return Kind.RECLAIM;
+    } else if (task instanceof Task.Scrub) {
+      return Kind.SCRUB;
+    }
+    return task instanceof Task.Drain ? Kind.DRAIN : Kind.ACCEPT;
+  }
+}
