@@ -18,7 +18,12 @@ public final class Parser {
 
   /** A parser that takes arguments literally, and variables in place of missing flags. */
   public static CommandLine of(Object command, Variables variables) {
-    return new CommandLine(command)
+    return of(command, variables, CommandLine.defaultFactory());
+  }
+
+  /** The same, with a factory for subcommands and their parts. */
+  public static CommandLine of(Object command, Variables variables, CommandLine.IFactory factory) {
+    return new CommandLine(command, factory)
         .setDefaultValueProvider(variables)
         .setExpandAtFiles(false)
         .setInterpolateVariables(false)

@@ -1,0 +1,138 @@
+package io.onefold.cli.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.onefold.cli.input.Failures;
+import io.onefold.cli.input.Parser;
+import io.onefold.cli.input.Secret;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.gateway.admin.view.Json;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.ConnectException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.net.http.HttpClient;
+import java.net.http.HttpConnectTimeoutException;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import org.eclipse.jetty.http.HttpStatus;
+
+/** Calls an admin port. Every failure is a {@link Refusal} in one line. */
+final class AdminClient {
+  private static final Duration TIME_TO_CONNECT = Duration.ofSeconds(10);
+  private static final Duration TIME_TO_ANSWER = Duration.ofSeconds(60);
+  private static final int MAX_ERROR_BYTES = 64 << 10;
+
+  private final HttpClient http =
+      HttpClient.newBuilder()
+          .version(HttpClient.Version.HTTP_1_1)
+          .connectTimeout(TIME_TO_CONNECT)
+          .build();
+  private final ObjectMapper json = Json.mapper();
+  private final URI base;
+  private final Optional<Secret> token;
+
+  AdminClient(URI base, Optional<Secret> token) {
+    this.base = base;
+    this.token = token;
+  }
+
+  /** A user's text as one segment of a path. */
+  static String segment(String text) {
+    return URLEncoder.encode(text, UTF_8).replace("+", "%20").replace(".", "%2E");
+  }
+
+  Answer get(String path) {
+    return send("GET", path, Map.of());
+  }
+
+  Answer send(String method, String path, Map<String, ?> body) {
+    return read(request(method, path, body).timeout(TIME_TO_ANSWER));
+  }
+
+  /** Starts work, and returns when it is over, however long that takes. */
+  Answer finish(String path, Map<String, ?> body) {
+    return read(request("POST", path + "?wait=true", body));
+  }
+
+  /** Copies a whole body, or throws. */
+  long download(String path, OutputStream to) throws IOException {
+    try (InputStream body = open(request("GET", path, Map.of()))) {
+      return body.transferTo(to);
+    }
+  }
+
+  private HttpRequest.Builder request(String method, String path, Map<String, ?> body) {
+    HttpRequest.Builder request =
+        HttpRequest.newBuilder(URI.create(base + "/api/v1" + path))
+            .method(
+                method,
+                body.isEmpty()
+                    ? HttpRequest.BodyPublishers.noBody()
+                    : HttpRequest.BodyPublishers.ofString(json.valueToTree(body).toString()));
+    token.ifPresent(secret -> request.header("Authorization", "Bearer " + secret.text()));
+    return request;
+  }
+
+  private Answer read(HttpRequest.Builder request) {
+    try (InputStream body = open(request)) {
+      return new Answer(json.readTree(body), json);
+    } catch (JsonProcessingException e) {
+      throw notOnefold();
+    } catch (IOException e) {
+      throw lost(e);
+    }
+  }
+
+  private InputStream open(HttpRequest.Builder request) {
+    try {
+      HttpResponse<InputStream> response =
+          http.send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+      if (HttpStatus.isSuccess(response.statusCode())) {
+        return response.body();
+      }
+      try (InputStream body = response.body()) {
+        throw refusal(response.statusCode(), json.readTree(body.readNBytes(MAX_ERROR_BYTES)));
+      }
+    } catch (JsonProcessingException e) {
+      throw notOnefold();
+    } catch (ConnectException | HttpConnectTimeoutException e) {
+      throw new Refusal(
+          Reason.UNAVAILABLE,
+          "nothing answers at " + base + "; start 'onefold serve', or give --admin-url",
+          e);
+    } catch (IOException e) {
+      throw lost(e);
+    } catch (InterruptedException e) {
+      throw Refusal.interrupted(e);
+    }
+  }
+
+  private Refusal refusal(int status, JsonNode problem) {
+    if (!problem.path("error").isTextual()) {
+      return notOnefold();
+    } else if (status == HttpStatus.UNAUTHORIZED_401 && token.isEmpty()) {
+      return Parser.invalid("%s needs its token; set %s", base, Secret.ADMIN_TOKEN);
+    }
+    return new Refusal(Reason.INVALID, problem.path("error").asText());
+  }
+
+  private Refusal notOnefold() {
+    return Parser.invalid(
+        "%s is not Onefold's admin port; check --admin-url or --admin-port", base);
+  }
+
+  private Refusal lost(IOException cause) {
+    return new Refusal(
+        Reason.UNAVAILABLE, "no answer came from " + base + ": " + Failures.describe(cause), cause);
+  }
+}

@@ -1,0 +1,93 @@
+package io.onefold.cli.admin;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.onefold.cli.input.Failures;
+import io.onefold.cli.input.Parser;
+import io.onefold.cli.output.Units;
+import io.onefold.core.admin.Findings;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.disk.Folders;
+import io.onefold.gateway.admin.view.Json;
+import java.io.IOException;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code onefold catalog}. */
+@Command(
+    name = "catalog",
+    description = "Back up and restore the catalog.",
+    synopsisSubcommandLabel = "COMMAND")
+public final class CatalogCommand {
+  private record Saved(String file, long bytes) {}
+
+  @Command(
+      name = "backup",
+      description =
+          "Copy the catalog of a running cluster to a file. It holds the access keys, so only its owner may read it.")
+  void backup(
+      @Parameters(paramLabel = "FILE", description = "Where to write it.") Path file,
+      @Option(names = "--overwrite", description = "Replace FILE, once the new backup is whole.")
+          boolean overwrite,
+      @Mixin Admin admin)
+      throws IOException {
+    Path folder = file.toAbsolutePath().getParent();
+    if (folder == null
+        || !Files.isDirectory(folder)
+        || (Files.exists(file) && !Files.isRegularFile(file))) {
+      throw Parser.invalid("cannot write %s; name a file in a folder that exists", file);
+    } else if (Files.exists(file) && !overwrite) {
+      throw Parser.invalid("%s exists; give another name, or --overwrite", file);
+    }
+    Path draft = Files.createTempFile(folder, ".onefold-backup", ".tmp");
+    try (FileChannel channel = FileChannel.open(draft, StandardOpenOption.WRITE)) {
+      long bytes = download(admin.client(), channel);
+      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      Folders.sync(folder);
+      ObjectMapper json = Json.mapper();
+      admin.report(
+          new Answer(json.valueToTree(new Saved(file.toString(), bytes)), json),
+          terminal -> terminal.say("Wrote " + Units.bytes(bytes) + " to " + file + "."));
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+  }
+
+  @Command(
+      name = "accept",
+      description =
+          "After a restore: fit the catalog to what the nodes hold, and let them delete again. Whatever was stored after the backup is then deleted.")
+  void accept(@Mixin JobFlags job) {
+    job.run(
+            "/catalog/accept",
+            "checking the catalog against the nodes",
+            Findings.Accepted.class,
+            (found, terminal) -> {
+              terminal.say(
+                  "Found "
+                      + Units.count(found.extentsRelinked(), "extent")
+                      + " that had moved. The nodes delete again.");
+              found.lostObjects().forEach(object -> terminal.say("lost: " + object));
+            })
+        .ifPresent(found -> Outcomes.requireNoLoss(found.lostObjects()));
+  }
+
+  private static long download(AdminClient client, FileChannel to) {
+    try {
+      long bytes = client.download("/catalog/backup", Channels.newOutputStream(to));
+      to.force(true);
+      return bytes;
+    } catch (IOException e) {
+      throw new Refusal(
+          Reason.UNAVAILABLE, "the backup broke off, and was not kept: " + Failures.describe(e), e);
+    }
+  }
+}

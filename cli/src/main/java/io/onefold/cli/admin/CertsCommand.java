@@ -1,0 +1,50 @@
+package io.onefold.cli.admin;
+
+import io.onefold.cli.output.Terminal;
+import io.onefold.cli.output.Units;
+import io.onefold.cluster.tls.Certificates;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.time.Clock;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** {@code onefold certs}. */
+@Command(name = "certs", description = "Make the certificates for the cluster's own ports.")
+public final class CertsCommand implements Runnable {
+  @Parameters(
+      paramLabel = "DIR",
+      arity = "0..1",
+      description = "Where to write them. Default: ./onefold-tls.")
+  Path folder = Path.of("onefold-tls");
+
+  @Option(
+      names = "--renew",
+      description = "Replace cert.pem in DIR with one that is valid from now on.")
+  boolean renew;
+
+  private final Terminal terminal;
+
+  public CertsCommand(Terminal terminal) {
+    this.terminal = terminal;
+  }
+
+  @Override
+  public void run() {
+    Certificates certificates = new Certificates(Clock.systemUTC(), new SecureRandom());
+    String life =
+        "It is valid for " + Units.count(Certificates.CERTIFICATE_LIFE.toDays(), "day") + ".";
+    if (renew) {
+      certificates.renew(folder);
+      terminal.say("Renewed " + folder.resolve("cert.pem") + ". " + life);
+      terminal.say("Copy it to every process, and restart them one at a time.");
+    } else {
+      certificates.create(folder);
+      terminal.say("Made a certificate in " + folder + ". " + life);
+      terminal.say(
+          "Copy ca.pem, cert.pem and key.pem to every process, and name their folder with --tls-dir.");
+      terminal.say("Keep ca-key.pem elsewhere: only --renew needs it.");
+    }
+  }
+}

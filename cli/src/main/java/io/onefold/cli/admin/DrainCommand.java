@@ -1,0 +1,36 @@
+package io.onefold.cli.admin;
+
+import io.onefold.cli.output.Terminal;
+import io.onefold.cli.output.Units;
+import io.onefold.core.admin.Findings;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+/** {@code onefold drain}. */
+@Command(name = "drain", description = "Empty a node, so that it can leave.")
+public final class DrainCommand implements Runnable {
+  @Parameters(paramLabel = "NODE", description = "The node's id, as 'onefold status' shows it.")
+  String node = "";
+
+  @Mixin final JobFlags job;
+
+  public DrainCommand(Terminal terminal) {
+    job = new JobFlags(terminal);
+  }
+
+  @Override
+  public void run() {
+    job.run(
+        "/nodes/" + AdminClient.segment(node) + "/drain",
+        "draining",
+        Findings.Drained.class,
+        (found, terminal) ->
+            terminal.say(
+                "Node %s is empty, and may leave: moved %s, sent %s."
+                    .formatted(
+                        node,
+                        Units.count(found.extentsMoved(), "extent"),
+                        Units.bytes(found.bytesSent()))));
+  }
+}

@@ -1,0 +1,51 @@
+package io.onefold.cli.admin;
+
+import io.onefold.cli.input.Words;
+import io.onefold.cli.output.Terminal;
+import io.onefold.cli.output.Units;
+import io.onefold.core.admin.Findings;
+import io.onefold.core.admin.WorkState;
+import io.onefold.gateway.admin.view.JobView;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags of a command that starts a job, and the running of it. */
+public final class JobFlags {
+  @Option(names = "--no-wait", description = "Return once the job has begun.")
+  boolean noWait;
+
+  @Mixin final Admin admin;
+
+  public JobFlags(Terminal terminal) {
+    admin = new Admin(terminal);
+  }
+
+  /** Runs a job, and reports it. Gives its findings, unless the user would not wait for them. */
+  <F extends Findings> Optional<F> run(
+      String path, String doing, Class<F> type, BiConsumer<F, Terminal> inWords) {
+    long began = System.nanoTime();
+    Answer answer =
+        noWait
+            ? admin.client().send("POST", path, Map.of())
+            : admin.finish(
+                path,
+                Map.of(),
+                () -> doing + ", " + Units.seconds((System.nanoTime() - began) / 1e9));
+    JobView job = answer.as(JobView.class);
+    Optional<F> findings =
+        job.state() == WorkState.DONE ? Optional.of(answer.as(type)) : Optional.empty();
+    admin.report(
+        answer,
+        terminal -> {
+          findings.ifPresent(found -> inWords.accept(found, terminal));
+          if (!job.state().isOver()) {
+            terminal.say("Job " + job.id() + " has begun; 'onefold jobs' shows how it ends.");
+          }
+        });
+    Outcomes.requireSuccess("the " + Words.of(job.task()), job.state(), job.error());
+    return findings;
+  }
+}
