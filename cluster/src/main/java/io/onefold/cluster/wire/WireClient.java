@@ -89,17 +89,17 @@ public final class WireClient implements AutoCloseable {
         }
       }
     }
-    return exchange(connect(route.to(), deadline), route, pool, request, deadline);
+    return exchange(connect(route, deadline), route, pool, request, deadline);
   }
 
-  private Line connect(Address to, long deadline) throws IOException {
+  private Line connect(Route route, long deadline) throws IOException {
     Socket socket = new Socket();
     Watchdog.Watch watch = watchdog.watch(socket, deadline);
     watch.until(deadline, Thread.currentThread());
     try {
       // Without this, the port that the system picks for us could not be listened on for a while.
       socket.setReuseAddress(true);
-      socket.connect(new InetSocketAddress(to.host(), to.streamPort()));
+      socket.connect(new InetSocketAddress(route.to().host(), route.service().portAt(route.to())));
       if (socket.getLocalSocketAddress().equals(socket.getRemoteSocketAddress())) {
         throw new SocketException("nothing listens there");
       }

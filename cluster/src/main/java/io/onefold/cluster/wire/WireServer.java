@@ -60,7 +60,7 @@ public final class WireServer implements AutoCloseable {
     this.tls = tls;
   }
 
-  /** Listens on {@code port}, which is a process's {@link Address#streamPort}. */
+  /** Listens on {@code port}, which is a process's stream port or Raft port. */
   public static WireServer start(String bind, int port, Optional<Tls> tls) {
     try {
       WireServer server = new WireServer(listen(new InetSocketAddress(bind, port)), tls);

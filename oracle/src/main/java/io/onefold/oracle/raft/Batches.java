@@ -1,0 +1,134 @@
+package io.onefold.oracle.raft;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Replies;
+import io.onefold.core.call.Threads;
+import io.onefold.oracle.store.Command;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends a process's changes, one batch at a time: what gathers during one commit shares the next. A
+ * thread of its own does the sending, so a caller that is interrupted harms no other.
+ */
+final class Batches implements AutoCloseable {
+  static final int MAX_CHANGE_BYTES = 6 << 20;
+  static final int MAX_WAITING = 16_384;
+
+  private record Waiting(byte[] change, long sinceNanos, CompletableFuture<byte[]> reply) {}
+
+  private static final long MAX_WAITING_BYTES = 32 << 20;
+  private static final int FULL_BATCH_BYTES = 1 << 20;
+  private static final int FULL_BATCH = 1024;
+
+  private final Leader leader;
+  private final long nonce;
+  private final Thread sender = Threads.named("catalog-changes").newThread(this::run);
+  private final Deque<Waiting> queue = new ArrayDeque<>();
+  private long queuedBytes;
+  private boolean closed;
+
+  // These two belong to the sender.
+  private Command.@Nullable Client name;
+  private long sequence;
+
+  private Batches(Leader leader, long nonce) {
+    this.leader = leader;
+    this.nonce = nonce;
+  }
+
+  static Batches start(Leader leader, long nonce) {
+    Batches batches = new Batches(leader, nonce);
+    batches.sender.start();
+    return batches;
+  }
+
+  /** Queues an encoded change. The future gives its encoded reply. */
+  synchronized Future<byte[]> submit(byte[] change) {
+    if (closed) {
+      throw Leader.stopping();
+    } else if (change.length > MAX_CHANGE_BYTES) {
+      throw new Refusal(
+          Reason.INVALID,
+          "a change of "
+              + change.length
+              + " bytes is over the catalog's limit of "
+              + MAX_CHANGE_BYTES);
+    } else if (queue.size() == MAX_WAITING || queuedBytes + change.length > MAX_WAITING_BYTES) {
+      throw new Refusal(Reason.OVERLOADED, "too many changes are waiting for the catalog");
+    }
+    Waiting waiting = new Waiting(change, System.nanoTime(), new CompletableFuture<>());
+    queue.add(waiting);
+    queuedBytes += change.length;
+    notifyAll();
+    return waiting.reply();
+  }
+
+  private void run() {
+    for (List<Waiting> batch = take(); !batch.isEmpty(); batch = take()) {
+      try {
+        List<byte[]> replies = send(batch);
+        for (int i = 0; i < batch.size(); i++) {
+          batch.get(i).reply().complete(replies.get(i));
+        }
+      } catch (RuntimeException | Error e) {
+        batch.forEach(waiting -> waiting.reply().completeExceptionally(e));
+      }
+    }
+  }
+
+  /** Waits for changes. Gives none once closed. */
+  private synchronized List<Waiting> take() {
+    try {
+      while (queue.isEmpty() && !closed) {
+        wait();
+      }
+    } catch (InterruptedException e) {
+      close();
+    }
+    List<Waiting> batch = new ArrayList<>();
+    int bytes = 0;
+    while (!queue.isEmpty() && bytes < FULL_BATCH_BYTES && batch.size() < FULL_BATCH) {
+      batch.add(queue.element());
+      bytes += queue.remove().change().length;
+    }
+    queuedBytes -= bytes;
+    return batch;
+  }
+
+  private List<byte[]> send(List<Waiting> batch) {
+    long since = batch.get(0).sinceNanos();
+    if (name == null) {
+      name = propose(since, new Command.Enrol(nonce));
+    }
+    List<byte[]> changes = batch.stream().map(Waiting::change).toList();
+    Optional<List<byte[]>> replies = propose(since, new Command.Batch(name, ++sequence, changes));
+    if (replies.isEmpty()) {
+      // Whether an earlier try went through can no longer be told, so this batch is not repeated.
+      name = null;
+      throw new Refusal(Reason.UNAVAILABLE, "the catalog no longer knew this process; try again");
+    }
+    return replies.get();
+  }
+
+  private <R> R propose(long sinceNanos, Command<R> command) {
+    Call.Propose call = new Call.Propose(command);
+    return Replies.open(command, leader.call(sinceNanos, link -> link.call(call, Link.PATIENCE)));
+  }
+
+  /** Refuses the changes that have not been sent. */
+  @Override
+  public synchronized void close() {
+    closed = true;
+    queue.forEach(waiting -> waiting.reply().completeExceptionally(Leader.stopping()));
+    queue.clear();
+    notifyAll();
+  }
+}

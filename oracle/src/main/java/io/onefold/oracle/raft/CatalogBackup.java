@@ -1,0 +1,143 @@
+package io.onefold.oracle.raft;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.onefold.cluster.wire.WireClient;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.codec.Codec;
+import io.onefold.core.codec.Codecs;
+import io.onefold.disk.Folders;
+import io.onefold.disk.Label;
+import io.onefold.oracle.group.CatalogFolder;
+import io.onefold.oracle.session.Incarnations;
+import io.onefold.oracle.store.Databases;
+import io.onefold.oracle.store.Mark;
+import io.onefold.oracle.store.Page;
+import java.io.DataInputStream;
+import java.io.DataOutputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+import java.util.zip.CRC32C;
+import java.util.zip.CheckedInputStream;
+import java.util.zip.CheckedOutputStream;
+
+/**
+ * The file that holds a backup of the catalog: a header, then pages up to one that says it is the
+ * last. Each page is followed by a checksum of all that precedes it, so none can be lost or moved.
+ */
+public final class CatalogBackup {
+  private static final byte[] MAGIC = "ONEFOLD CATALOG\n".getBytes(UTF_8);
+  private static final Codec<Page> PAGES = Codecs.of(Page.class);
+
+  private CatalogBackup() {}
+
+  /** Takes a dump's pages in order. Failures of the stream are {@link UncheckedIOException}s. */
+  static Consumer<Page> writer(OutputStream stream, Instant now) {
+    CRC32C checksum = new CRC32C();
+    DataOutputStream out = new DataOutputStream(new CheckedOutputStream(stream, checksum));
+    return page -> {
+      try {
+        if (out.size() == 0) {
+          out.write(MAGIC);
+          out.writeInt(Label.FORMAT);
+          out.writeLong(now.toEpochMilli());
+        }
+        byte[] body = PAGES.encode(page.withoutBookkeeping());
+        out.writeInt(body.length);
+        out.write(body);
+        out.writeInt((int) checksum.getValue());
+        out.flush();
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    };
+  }
+
+  /**
+   * Fills an empty folder from a backup, as a new incarnation of the catalog, and returns when the
+   * backup was taken. If it fails, the folder is empty again.
+   */
+  public static Instant restore(InputStream in, Path folder, Clock clock, RandomGenerator random) {
+    if (Label.read(folder, CatalogFolder.KIND).isPresent()) {
+      throw new Refusal(
+          Reason.CONFLICT,
+          folder + " holds a catalog, which is never overwritten; move it away first");
+    }
+    List<Path> before = Folders.list(folder);
+    try {
+      return fill(in, new CatalogFolder(folder, random).databases(), clock);
+    } catch (IOException | RuntimeException e) {
+      Folders.list(folder).stream().filter(file -> !before.contains(file)).forEach(Folders::delete);
+      if (e instanceof EOFException) {
+        throw damaged("it ends early");
+      }
+      throw e instanceof Refusal refusal
+          ? refusal
+          : new Refusal(
+              Reason.UNAVAILABLE, "cannot restore into " + folder + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static Instant fill(InputStream stream, Databases databases, Clock clock)
+      throws IOException {
+    CRC32C checksum = new CRC32C();
+    DataInputStream in = new DataInputStream(new CheckedInputStream(stream, checksum));
+    Instant taken = readHeader(in);
+    try (Databases.Incoming incoming = databases.receive()) {
+      Page page;
+      do {
+        page = readPage(in, checksum);
+        incoming.add(page);
+      } while (!page.last());
+      if (in.read() >= 0) {
+        throw damaged("more bytes follow its end");
+      }
+      incoming.finish(Mark.RESTORED, entries -> Incarnations.begin(entries, clock.millis()));
+    }
+    databases.promote();
+    return taken;
+  }
+
+  private static Instant readHeader(DataInputStream in) throws IOException {
+    if (!Arrays.equals(in.readNBytes(MAGIC.length), MAGIC)) {
+      throw new Refusal(Reason.INVALID, "this is not a backup from `onefold catalog backup`");
+    }
+    int format = in.readInt();
+    if (format != Label.FORMAT) {
+      throw new Refusal(
+          Reason.FOREIGN,
+          "the backup has format %d, and this release reads format %d"
+              .formatted(format, Label.FORMAT));
+    }
+    return Instant.ofEpochMilli(in.readLong());
+  }
+
+  private static Page readPage(DataInputStream in, CRC32C checksum) throws IOException {
+    int length = in.readInt();
+    if (length < 0 || length > WireClient.MAX_MESSAGE_BYTES) {
+      throw damaged("a page claims a length of " + length + " bytes");
+    }
+    byte[] body = in.readNBytes(length);
+    int expected = (int) checksum.getValue();
+    if (in.readInt() != expected) {
+      throw damaged("a page fails its checksum");
+    }
+    return PAGES.decode(body);
+  }
+
+  private static Refusal damaged(String cause) {
+    return new Refusal(
+        Reason.DAMAGED, "the backup is damaged: " + cause + "; nothing was restored");
+  }
+}

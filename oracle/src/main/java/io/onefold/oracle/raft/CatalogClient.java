@@ -1,0 +1,110 @@
+package io.onefold.oracle.raft;
+
+import io.onefold.cluster.wire.WireClient;
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Replies;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.Query;
+import io.onefold.core.codec.Codecs;
+import java.io.OutputStream;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.random.RandomGenerator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A process's way to the catalog. Safe for any number of threads. */
+public final class CatalogClient implements Catalog, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(CatalogClient.class);
+  private static final Duration COMPACTION = Duration.ofMinutes(30);
+
+  private final List<Link> links;
+  private final Leader leader;
+  private final Batches batches;
+  private final Clock clock;
+  private final RandomGenerator random;
+
+  /** {@code local} is this process's own oracle, which is called directly. */
+  public CatalogClient(
+      List<Address> oracles,
+      Optional<Oracle> local,
+      WireClient wire,
+      Clock clock,
+      RandomGenerator random) {
+    Map<Address, Link> byAddress = new LinkedHashMap<>();
+    oracles.forEach(address -> byAddress.put(address, new Link.Remote(address, wire)));
+    local.map(Oracle::link).ifPresent(link -> byAddress.put(link.address(), link));
+    if (byAddress.isEmpty()) {
+      throw new IllegalArgumentException("a catalog needs an oracle");
+    }
+    this.links = List.copyOf(byAddress.values());
+    this.leader = new Leader(links);
+    this.batches = Batches.start(leader, random.nextLong());
+    this.clock = clock;
+    this.random = random;
+  }
+
+  @Override
+  public <R> R change(Change<R> change) {
+    byte[] encoded = Codecs.of(Change.class).encode(change);
+    return Replies.open(change, Refusal.join(batches.submit(encoded)));
+  }
+
+  @Override
+  public <R> R query(Query<R> query) {
+    return leader.call(System.nanoTime(), link -> link.ask(query)).get();
+  }
+
+  /** The oracle that led at the last call, unless it has failed since. Does not block. */
+  public Optional<Address> leader() {
+    return leader.address();
+  }
+
+  /** Has each oracle give back the space of what was deleted. One that is away is left out. */
+  public void compact() {
+    List<Refusal> failures = new ArrayList<>();
+    for (Link link : links) {
+      try {
+        // An oracle that hangs is found out in seconds, not after the time that compacting may
+        // take.
+        link.call(new Call.Ping(), Link.PATIENCE);
+        link.call(new Call.Compact(), COMPACTION);
+      } catch (Refusal refusal) {
+        LOG.warn("the oracle at {} did not compact: {}", link.address(), refusal.getMessage());
+        failures.add(refusal);
+      }
+    }
+    if (failures.size() == links.size()) {
+      throw failures.get(0);
+    }
+  }
+
+  /**
+   * Writes the catalog as it is at one moment, for {@link CatalogBackup#restore}, while changes go
+   * on. A backup that failed half-way is one that restore refuses.
+   */
+  public void backUp(OutputStream out) {
+    long name = random.nextLong();
+    Link source =
+        leader.call(
+            System.nanoTime(),
+            link -> {
+              link.call(new Call.OpenDump(name, Optional.empty()), Link.PATIENCE);
+              return link;
+            });
+    source.readDump(name, CatalogBackup.writer(out, clock.instant()));
+  }
+
+  @Override
+  public void close() {
+    batches.close();
+    leader.close();
+  }
+}

@@ -1,0 +1,137 @@
+package io.onefold.oracle.raft;
+
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Threads;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the catalog's leader, and repeats a call until one has answered it. */
+final class Leader implements AutoCloseable {
+  /** Longer than an election takes. */
+  static final Duration PATIENCE = Duration.ofSeconds(10);
+
+  private static final Duration PROBE = Duration.ofMillis(2_500);
+  private static final Duration BETWEEN_SEARCHES = Duration.ofMillis(40);
+
+  private final List<Link> links;
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(Threads.named("catalog-probe"));
+  private volatile @Nullable Link known;
+  private CompletableFuture<Link> search = CompletableFuture.failedFuture(stopping());
+  private boolean lost;
+  private long lostNanos;
+  private long missedNanos;
+
+  Leader(List<Link> links) {
+    this.links = links;
+  }
+
+  Optional<Address> address() {
+    return Optional.ofNullable(known).map(Link::address);
+  }
+
+  /**
+   * Makes a call that is safe to repeat. It rides out an election; but once the catalog has been
+   * without a leader for longer than that, calls give up after one look.
+   */
+  <R> R call(long startNanos, Function<Link, R> call) {
+    while (true) {
+      Link link = known;
+      try {
+        if (link == null) {
+          link = Refusal.join(search());
+        }
+        return call.apply(link);
+      } catch (Refusal refusal) {
+        if (refusal.reason() != Reason.UNAVAILABLE || Thread.currentThread().isInterrupted()) {
+          throw refusal;
+        }
+        if (missed(link, startNanos)) {
+          throw link == null
+              ? refusal
+              : new Refusal(
+                  Reason.UNAVAILABLE,
+                  "the catalog's leader at " + link.address() + " failed: " + refusal.getMessage(),
+                  refusal);
+        }
+        Threads.pause(BETWEEN_SEARCHES);
+      }
+    }
+  }
+
+  /** Notes a failure of a link, or of a search, and answers whether to give up. */
+  private synchronized boolean missed(@Nullable Link link, long startNanos) {
+    long now = System.nanoTime();
+    if (link != null && link.equals(known)) {
+      known = null;
+    }
+    if (!lost || now - missedNanos > PATIENCE.toNanos()) {
+      lost = true;
+      lostNanos = now;
+    }
+    missedNanos = now;
+    return threads.isShutdown()
+        || Math.max(now - startNanos, now - lostNanos) >= PATIENCE.toNanos();
+  }
+
+  /** Asks all oracles at once, so that one that hangs hides no other. Callers share a search. */
+  private synchronized Future<Link> search() {
+    if (threads.isShutdown()) {
+      throw stopping();
+    } else if (search.isDone()) {
+      CompletableFuture<Link> next = new CompletableFuture<>();
+      search = next;
+      Queue<String> excuses = new ConcurrentLinkedQueue<>();
+      links.forEach(link -> threads.execute(() -> probe(link, next, excuses)));
+    }
+    return search;
+  }
+
+  private void probe(Link link, CompletableFuture<Link> outcome, Queue<String> excuses) {
+    try {
+      link.call(new Call.Probe(), PROBE);
+      found(link, outcome);
+    } catch (RuntimeException e) {
+      String cause = Refusal.from(e).getMessage();
+      String address = link.address().toString();
+      excuses.add(cause.contains(address) && e.getCause() != null ? cause : address + ": " + cause);
+      if (excuses.size() == links.size()) {
+        String all = excuses.stream().sorted().collect(Collectors.joining("; "));
+        outcome.completeExceptionally(
+            new Refusal(
+                Reason.UNAVAILABLE,
+                "the catalog has no leader, which takes a majority of its oracles (" + all + ")"));
+      }
+    }
+  }
+
+  private synchronized void found(Link link, CompletableFuture<Link> outcome) {
+    if (outcome.complete(link) && !threads.isShutdown()) {
+      known = link;
+      lost = false;
+    }
+  }
+
+  static Refusal stopping() {
+    return new Refusal(Reason.UNAVAILABLE, "the process is stopping");
+  }
+
+  @Override
+  public synchronized void close() {
+    threads.shutdownNow();
+    search.completeExceptionally(stopping());
+    known = null;
+  }
+}

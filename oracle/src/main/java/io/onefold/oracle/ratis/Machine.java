@@ -1,0 +1,124 @@
+package io.onefold.oracle.ratis;
+
+import io.onefold.oracle.group.PeerId;
+import io.onefold.oracle.store.Mark;
+import io.onefold.oracle.store.Store;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.statemachine.TransactionContext;
+import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.statemachine.impl.FileListSnapshotInfo;
+import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
+import org.apache.ratis.util.LifeCycle;
+import org.jspecify.annotations.Nullable;
+
+/** The store as Ratis sees it. A snapshot has no files: it is the mark of the last flush. */
+final class Machine extends BaseStateMachine {
+  private final Store store;
+  private final CatchUp catchUp;
+  private volatile Optional<Throwable> failure = Optional.empty();
+
+  Machine(Store store, CatchUp catchUp) {
+    this.store = store;
+    this.catchUp = catchUp;
+  }
+
+  /** What went wrong with the log or the store, if anything. */
+  Optional<Throwable> failure() {
+    return failure;
+  }
+
+  @Override
+  public void initialize(RaftServer server, RaftGroupId group, RaftStorage storage)
+      throws IOException {
+    super.initialize(server, group, storage);
+    reinitialize();
+  }
+
+  @Override
+  public void pause() {
+    getLifeCycle().transition(LifeCycle.State.PAUSING);
+    getLifeCycle().transition(LifeCycle.State.PAUSED);
+  }
+
+  @Override
+  public void reinitialize() {
+    getLifeCycle().transition(LifeCycle.State.STARTING);
+    getLifeCycle().transition(LifeCycle.State.RUNNING);
+  }
+
+  @Override
+  public TermIndex getLastAppliedTermIndex() {
+    return termIndex(store.applied());
+  }
+
+  @Override
+  public @Nullable SnapshotInfo getLatestSnapshot() {
+    Mark mark = store.flushed();
+    return mark.equals(Mark.NONE)
+        ? null
+        : new FileListSnapshotInfo(List.of(), mark.term(), mark.index());
+  }
+
+  /** Throws rather than fail the future, after which Ratis would go on to the next entry. */
+  @Override
+  public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
+    LogEntryProto entry = transaction.getLogEntry();
+    try {
+      byte[] reply =
+          store.apply(
+              new Mark(entry.getTerm(), entry.getIndex()),
+              entry.getStateMachineLogEntry().getLogData().toByteArray());
+      return CompletableFuture.completedFuture(
+          Message.valueOf(UnsafeByteOperations.unsafeWrap(reply)));
+    } catch (RuntimeException | Error e) {
+      failure = Optional.of(e);
+      throw e;
+    }
+  }
+
+  @Override
+  public void notifyTermIndexUpdated(long term, long index) {
+    store.pass(new Mark(term, index));
+  }
+
+  @Override
+  public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
+    failure = Optional.of(cause);
+  }
+
+  /**
+   * Always answers at once, with null until the dump is there. While a future is pending Ratis
+   * refuses all entries, and only the leader that began the install is sure to end that state.
+   */
+  @Override
+  public CompletableFuture<@Nullable TermIndex> notifyInstallSnapshotFromLeader(
+      RoleInfoProto role, TermIndex firstAvailable) {
+    CompletableFuture<@Nullable TermIndex> installed = new CompletableFuture<>();
+    try {
+      RaftServer.Division division = getServer().join().getDivision(getGroupId());
+      PeerId leader = PeerId.parse(division.getInfo().getLeaderId().toString());
+      // A dump must cover the whole log, or stale entries would stay below it.
+      long needed = Math.max(firstAvailable.getIndex(), division.getRaftLog().getNextIndex()) - 1;
+      installed.complete(catchUp.advance(leader, needed).map(Machine::termIndex).orElse(null));
+    } catch (IOException | RuntimeException e) {
+      failure = Optional.of(e);
+      installed.complete(null);
+    }
+    return installed;
+  }
+
+  private static TermIndex termIndex(Mark mark) {
+    return TermIndex.valueOf(mark.term(), mark.index());
+  }
+}

@@ -1,0 +1,270 @@
+package io.onefold.oracle.ratis;
+
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.disk.Folders;
+import io.onefold.oracle.group.CatalogFolder;
+import io.onefold.oracle.group.PeerCall;
+import io.onefold.oracle.group.PeerId;
+import io.onefold.oracle.group.Roster;
+import io.onefold.oracle.group.Seat;
+import io.onefold.oracle.store.Mark;
+import io.onefold.oracle.store.Page;
+import io.onefold.oracle.store.Store;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
+import org.apache.ratis.protocol.ClientId;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftClientReply;
+import org.apache.ratis.protocol.RaftClientRequest;
+import org.apache.ratis.protocol.RaftGroup;
+import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.protocol.RaftPeer;
+import org.apache.ratis.protocol.RaftPeerId;
+import org.apache.ratis.protocol.SetConfigurationRequest;
+import org.apache.ratis.protocol.TransferLeadershipRequest;
+import org.apache.ratis.rpc.CallId;
+import org.apache.ratis.server.DivisionInfo;
+import org.apache.ratis.server.RaftConfiguration;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.raftlog.RaftLog;
+import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One run of Ratis over a store. After a fault it is closed, and another starts from the disk. */
+public final class Replicator implements AutoCloseable {
+  /** Reads another oracle's whole state, and returns the place in the log that it stands for. */
+  public interface DumpSource {
+    Mark dump(PeerId from, Consumer<Page> pages);
+  }
+
+  public static final int MAX_ENTRY_BYTES = 8 << 20;
+
+  private static final Logger LOG = LoggerFactory.getLogger(Replicator.class);
+  private static final Duration HANDOVER = Duration.ofSeconds(2);
+
+  private final ClientId client = ClientId.randomId();
+  private final Store store;
+  private final CatchUp catchUp;
+  private final Machine machine;
+  private final RaftGroupId group;
+  private final RaftServer server;
+  private final RaftServer.Division division;
+
+  /** Starts Ratis in a folder that has a seat. The store stays the caller's to close. */
+  public Replicator(
+      CatalogFolder folder, Store store, Address self, Roster roster, DumpSource dumps) {
+    Seat seat = folder.seat().orElseThrow();
+    this.store = store;
+    catchUp = new CatchUp(folder.databases(), store, dumps);
+    machine = new Machine(store, catchUp);
+    group = RaftGroupId.valueOf(new UUID(0, seat.group()));
+    Path files = folder.log().resolve(group.getUuid().toString()).resolve("current");
+    if (store.flushed().isLogged() && !Files.exists(files.resolve("raft-meta"))) {
+      throw folder.damaged("it has lost its log");
+    }
+    Folders.create(folder.log());
+    List<RaftPeer> founders = seat.founder() ? List.of(peer(folder.id(), self)) : List.of();
+    try {
+      server =
+          RaftServer.newBuilder()
+              .setServerId(RaftPeerId.valueOf(folder.id().toString()))
+              .setGroup(RaftGroup.valueOf(group, founders))
+              .setOption(RaftStorage.StartupOption.RECOVER)
+              .setProperties(Tuning.properties(folder.log()))
+              .setParameters(new Transport(roster, self).asParameters())
+              .setStateMachine(machine)
+              .build();
+      division = server.getDivision(group);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    try {
+      server.start();
+      fitLogToStore();
+    } catch (IOException | RuntimeException e) {
+      close();
+      throw folder.damaged("its log cannot be opened (" + rootOf(e).getMessage() + ")");
+    }
+  }
+
+  private void fitLogToStore() throws IOException {
+    RaftLog log = division.getRaftLog();
+    long flushed = store.flushed().index();
+    if (log.getStartIndex() > flushed + 1) {
+      throw new IOException("the entries after " + flushed + " are missing");
+    } else if (log.getLastEntryTermIndex() != null && log.getNextIndex() <= flushed) {
+      // A crash came between installing a dump and dropping the log that it replaced.
+      Refusal.join(log.onSnapshotInstalled(flushed));
+    }
+  }
+
+  /** Why this run cannot go on, if that is so. */
+  public Optional<String> fault() {
+    if (machine.failure().isPresent()) {
+      return machine.failure().map(failure -> rootOf(failure).toString());
+    }
+    return division.getInfo().isAlive() && division.getRaftLog().isOpened()
+        ? Optional.empty()
+        : Optional.of("Raft has stopped");
+  }
+
+  public long term() {
+    return division.getInfo().getCurrentTerm();
+  }
+
+  /** The term in which this oracle leads, once it has applied all entries of earlier terms. */
+  public OptionalLong leadingTerm() {
+    DivisionInfo info = division.getInfo();
+    long term = info.getCurrentTerm();
+    return info.isLeaderReady() && info.isAlive() && info.getCurrentTerm() == term
+        ? OptionalLong.of(term)
+        : OptionalLong.empty();
+  }
+
+  /** The sets of which a decision needs a majority each: one, or two while the members change. */
+  public List<List<PeerId>> voters() {
+    RaftConfiguration configuration = division.getRaftConf();
+    List<PeerId> current = ids(configuration.getCurrentPeers());
+    List<PeerId> previous = ids(configuration.getPreviousPeers());
+    return previous.isEmpty() ? List.of(current) : List.of(current, previous);
+  }
+
+  /** The members, each with the address that was last recorded for it. */
+  public Map<PeerId, Address> members() {
+    Map<PeerId, Address> members = new HashMap<>();
+    for (RaftPeer peer : division.getRaftConf().getAllPeers()) {
+      String address = peer.getAddress();
+      int colon = address.lastIndexOf(':');
+      members.put(
+          PeerId.parse(peer.getId().toString()),
+          new Address(address.substring(0, colon), Integer.parseInt(address.substring(colon + 1))));
+    }
+    return members;
+  }
+
+  /** For each oracle, the index up to which it is known to have the log. */
+  public Map<PeerId, Long> progress() {
+    Map<PeerId, Long> progress = new HashMap<>();
+    for (CommitInfoProto info : division.getCommitInfos()) {
+      progress.put(PeerId.parse(info.getServer().getId().toStringUtf8()), info.getCommitIndex());
+    }
+    return progress;
+  }
+
+  /** Puts an entry into the log, and returns the store's reply once a majority has synced it. */
+  public byte[] append(byte[] entry, Duration timeout) {
+    RaftClientRequest request =
+        RaftClientRequest.newBuilder()
+            .setClientId(client)
+            .setServerId(server.getId())
+            .setGroupId(group)
+            .setCallId(CallId.getAndIncrement())
+            .setMessage(Message.valueOf(UnsafeByteOperations.unsafeWrap(entry)))
+            .setType(RaftClientRequest.writeRequestType())
+            .build();
+    try {
+      RaftClientReply reply =
+          server.submitClientRequestAsync(request).get(timeout.toNanos(), TimeUnit.NANOSECONDS);
+      if (!reply.isSuccess()) {
+        throw new Refusal(Reason.UNAVAILABLE, "it no longer leads", reply.getException());
+      }
+      return reply.getMessage().getContent().toByteArray();
+    } catch (TimeoutException e) {
+      throw new Refusal(Reason.UNAVAILABLE, "no majority took the change in time", e);
+    } catch (IOException | ExecutionException e) {
+      throw new Refusal(Reason.UNAVAILABLE, "Raft failed: " + rootOf(e).getMessage(), e);
+    } catch (InterruptedException e) {
+      throw Refusal.interrupted(e);
+    }
+  }
+
+  /** Changes the members. A newcomer votes only once it has caught up, and then this is done. */
+  public Future<?> seat(Map<PeerId, Address> members) {
+    List<RaftPeer> peers = new ArrayList<>();
+    members.forEach((id, address) -> peers.add(peer(id, address)));
+    try {
+      return server.setConfigurationAsync(
+          new SetConfigurationRequest(
+              client, server.getId(), group, CallId.getAndIncrement(), peers));
+    } catch (IOException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+  }
+
+  /** Lets another oracle lead, which spares the group the wait for an election. */
+  public void handOver(PeerId successor) {
+    try {
+      server.transferLeadership(
+          new TransferLeadershipRequest(
+              client,
+              server.getId(),
+              group,
+              CallId.getAndIncrement(),
+              RaftPeerId.valueOf(successor.toString()),
+              HANDOVER.toMillis()));
+    } catch (IOException e) {
+      LOG.debug("oracle {} did not take over", successor, e);
+    }
+  }
+
+  /** Deletes the log's segments up to an index, or up to the store's flush if that is earlier. */
+  public Future<?> trim(long index) {
+    // The flushed entry itself stays, so that a dump always has its last entry in the log.
+    return division.getRaftLog().purge(Math.min(index, store.flushed().index() - 1));
+  }
+
+  public byte[] deliver(PeerCall.Raft call) {
+    try {
+      return Transport.deliver(call, server);
+    } catch (IOException | RuntimeException e) {
+      throw new Refusal(Reason.UNAVAILABLE, String.valueOf(rootOf(e).getMessage()), e);
+    }
+  }
+
+  @Override
+  public void close() {
+    catchUp.close();
+    try {
+      server.close();
+    } catch (IOException e) {
+      LOG.warn("cannot stop Raft", e);
+    }
+  }
+
+  private static RaftPeer peer(PeerId id, Address address) {
+    return RaftPeer.newBuilder()
+        .setId(id.toString())
+        .setAddress(address.host() + ":" + address.port())
+        .build();
+  }
+
+  private static List<PeerId> ids(Collection<RaftPeer> peers) {
+    return peers.stream().map(peer -> PeerId.parse(peer.getId().toString())).toList();
+  }
+
+  private static Throwable rootOf(Throwable failure) {
+    return failure.getCause() == null ? failure : rootOf(failure.getCause());
+  }
+}

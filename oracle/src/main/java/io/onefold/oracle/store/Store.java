@@ -1,0 +1,163 @@
+package io.onefold.oracle.store;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Replies;
+import io.onefold.core.table.Database;
+import io.onefold.core.table.Key;
+import io.onefold.core.table.Overlay;
+import io.onefold.core.table.Table;
+import io.onefold.core.table.View;
+
+/**
+ * The catalog as of the last entry applied. The log makes a change durable; the store only flushes
+ * now and then, in one synced commit with the mark from which the log is replayed after a crash.
+ */
+public final class Store implements AutoCloseable {
+  /** The catalog at one mark, which later entries do not change. */
+  public static final class Reading implements AutoCloseable {
+    private final Head head;
+
+    private Reading(Head head) {
+      this.head = head;
+    }
+
+    public Mark mark() {
+      return head.mark();
+    }
+
+    public View view() {
+      return head.generation().at(head.mark().index());
+    }
+
+    @Override
+    public void close() {
+      head.generation().release();
+    }
+  }
+
+  private record Head(Generation generation, Mark mark) {}
+
+  static final Table<Mark> FLUSHED = new Table<>('#', Mark.class);
+
+  /** Bounds both the heap that changes take and the log that a restart replays. */
+  private static final long FLUSH_BYTES = 8 << 20;
+
+  /** What an entry takes in the log, beside its command. */
+  private static final int ENTRY_BYTES = 64;
+
+  private final Commands commands;
+  private volatile Database database;
+  private volatile Head head;
+  private volatile Mark flushed;
+  private volatile boolean closed;
+  private long loggedBytes;
+
+  private Store(Database database, Commands commands) {
+    this.database = database;
+    this.commands = commands;
+    flushed = FLUSHED.get(database, Key.EMPTY).orElse(Mark.NONE);
+    head = new Head(new Generation(database.snapshot()), flushed);
+  }
+
+  /** Takes the database over, also if it cannot be read. */
+  public static Store open(Database database, Commands commands) {
+    try {
+      return new Store(database, commands);
+    } catch (RuntimeException e) {
+      database.close();
+      throw e;
+    }
+  }
+
+  public Mark applied() {
+    return head.mark();
+  }
+
+  /** The log is needed only after this mark. */
+  public Mark flushed() {
+    return flushed;
+  }
+
+  /** Never waits for the writer. */
+  public Reading read() {
+    while (true) {
+      requireOpen();
+      Head latest = head;
+      if (latest.generation().retain()) {
+        return new Reading(latest);
+      }
+    }
+  }
+
+  /** Applies the next entry and returns its reply. After a failure the store must be closed. */
+  public synchronized byte[] apply(Mark mark, byte[] entry) {
+    requireOpen();
+    if (mark.index() <= applied().index()) {
+      return Replies.refuse(new Refusal(Reason.UNAVAILABLE, "a dump has overtaken the entry"));
+    }
+    byte[] reply = commands.apply(head.generation().at(mark.index()), mark.index(), entry);
+    loggedBytes += entry.length + ENTRY_BYTES;
+    pass(mark);
+    return reply;
+  }
+
+  /** Moves past an entry. The very first is flushed, so that a lost log is noticed. */
+  public synchronized void pass(Mark mark) {
+    if (mark.index() > applied().index()) {
+      head = new Head(head.generation(), mark);
+      if (loggedBytes + head.generation().heapBytes() >= FLUSH_BYTES || !flushed.isLogged()) {
+        flush();
+      }
+    }
+  }
+
+  public synchronized void flush() {
+    requireOpen();
+    Mark mark = applied();
+    if (!mark.equals(flushed)) {
+      Overlay entries = head.generation().at(mark.index());
+      FLUSHED.put(entries, Key.EMPTY, mark);
+      database.commit(entries.changes());
+      begin(mark);
+    }
+  }
+
+  /** Gives the space of deleted entries back, while reads and changes go on. */
+  public void compact() {
+    flush();
+    database.compact();
+  }
+
+  /** Goes on with another database, which holds a later state, and closes the present one. */
+  public synchronized void replace(Database later) {
+    Database earlier = database;
+    database = later;
+    begin(FLUSHED.get(later, Key.EMPTY).orElseThrow());
+    earlier.close();
+  }
+
+  private void begin(Mark mark) {
+    Generation earlier = head.generation();
+    head = new Head(new Generation(database.snapshot()), mark);
+    flushed = mark;
+    loggedBytes = 0;
+    earlier.release();
+  }
+
+  private void requireOpen() {
+    if (closed) {
+      throw new Refusal(Reason.UNAVAILABLE, "the oracle is stopping");
+    }
+  }
+
+  /** Drops what is not flushed, as a crash would. */
+  @Override
+  public synchronized void close() {
+    if (!closed) {
+      closed = true;
+      head.generation().release();
+      database.close();
+    }
+  }
+}
