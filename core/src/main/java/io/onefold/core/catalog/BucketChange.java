@@ -15,7 +15,12 @@ import java.util.Optional;
 public sealed interface BucketChange<R> extends Change<R> {
   /** Makes a bucket with the default policy. {@code ownScope} is new, from {@link Scope#random}. */
   @Tag(0)
-  record Create(String bucket, Scope ownScope) implements BucketChange<Done> {}
+  record Create(String bucket, Scope ownScope, String location, Map<String, String> tags)
+      implements BucketChange<Done> {
+    public Create(String bucket, Scope ownScope) {
+      this(bucket, ownScope, "", Map.of());
+    }
+  }
 
   /**
    * Deletes a bucket that holds no versions, and aborts its uploads. When those are too many for

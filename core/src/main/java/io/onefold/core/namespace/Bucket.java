@@ -10,6 +10,7 @@ import java.util.regex.Pattern;
  * A bucket's settings.
  *
  * @param ownScope what its data is deduplicated within while its policy says {@code BUCKET}
+ * @param location the region that its maker named, if any
  */
 public record Bucket(
     String name,
@@ -17,6 +18,7 @@ public record Bucket(
     Versioning versioning,
     Policy policy,
     Scope ownScope,
+    String location,
     Map<String, String> tags) {
   /** Once versioning has been enabled, it can only be suspended. */
   public enum Versioning {
@@ -34,25 +36,26 @@ public record Bucket(
     return NAME.matcher(name).matches();
   }
 
+  /** What its new data may be deduplicated with. */
+  public Scope scope() {
+    return policy.scope() == Policy.Sharing.BUCKET ? ownScope : Scope.CLUSTER;
+  }
+
   /** How data that is written now is stored. */
   public Storage storage() {
-    Storage shared =
-        new Storage(
-            policy.chunking(),
-            policy.compression(),
-            policy.scope() == Policy.Sharing.BUCKET ? ownScope : Scope.CLUSTER);
+    Storage shared = new Storage(policy.chunking(), policy.compression(), scope());
     return policy.chunking() == Chunking.NONE ? shared.withoutDedup() : shared;
   }
 
   public Bucket with(Versioning changed) {
-    return new Bucket(name, createdMillis, changed, policy, ownScope, tags);
+    return new Bucket(name, createdMillis, changed, policy, ownScope, location, tags);
   }
 
   public Bucket with(Policy changed) {
-    return new Bucket(name, createdMillis, versioning, changed, ownScope, tags);
+    return new Bucket(name, createdMillis, versioning, changed, ownScope, location, tags);
   }
 
   public Bucket withTags(Map<String, String> changed) {
-    return new Bucket(name, createdMillis, versioning, policy, ownScope, changed);
+    return new Bucket(name, createdMillis, versioning, policy, ownScope, location, changed);
   }
 }

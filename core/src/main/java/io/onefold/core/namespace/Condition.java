@@ -22,6 +22,7 @@ public record Condition(
     return etags.contains("*") || etags.contains(content.etag());
   }
 
+  /** A delete marker has no ETag and no size to match. */
   public boolean holdsFor(Version version) {
     return version
             .content()
@@ -30,7 +31,7 @@ public record Condition(
                     (match.isEmpty() || names(match, content))
                         && !names(noneMatch, content)
                         && size.orElse(content.size()) == content.size())
-            .orElse(true)
+            .orElse(size.isEmpty() && (match.isEmpty() || match.contains("*")))
         && modifiedSeconds.map(seconds -> seconds == version.modifiedMillis() / 1000).orElse(true);
   }
 }

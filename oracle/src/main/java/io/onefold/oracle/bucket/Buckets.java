@@ -15,7 +15,6 @@ import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
 import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.state.Transaction;
-import java.util.Map;
 
 /** The tables of buckets and of what each holds. */
 public final class Buckets {
@@ -93,7 +92,8 @@ public final class Buckets {
             Bucket.Versioning.OFF,
             Policy.DEFAULT,
             create.ownScope(),
-            Map.of()));
+            create.location(),
+            create.tags()));
   }
 
   private static Policy setPolicy(Transaction tx, BucketChange.SetPolicy set) {

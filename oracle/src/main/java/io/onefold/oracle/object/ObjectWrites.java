@@ -121,7 +121,7 @@ public final class ObjectWrites {
     Optional<Version> found =
         target.version().isPresent()
             ? Versions.find(tx.entries(), name, target.version().get())
-            : Versions.current(tx.entries(), name);
+            : Versions.latest(tx.entries(), name);
     if (found.isPresent() && !target.condition().holdsFor(found.get())) {
       return new Deleted(false, Optional.empty());
     } else if (target.version().isEmpty() && bucket.versioning() != Versioning.OFF) {

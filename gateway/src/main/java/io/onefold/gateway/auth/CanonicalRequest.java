@@ -1,0 +1,60 @@
+package io.onefold.gateway.auth;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import io.onefold.gateway.protocol.Hashes;
+import io.onefold.gateway.protocol.Percent;
+import io.onefold.gateway.protocol.S3Request;
+import java.security.MessageDigest;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The form of a request that its signature covers. */
+final class CanonicalRequest {
+  private static final Pattern SPACES = Pattern.compile("[ \\t]+");
+
+  private CanonicalRequest() {}
+
+  /**
+   * The paths that a client may have signed, which all name the same key: the one that it sent, and
+   * that one as the specification encodes it.
+   */
+  static Stream<String> paths(S3Request request) {
+    return Stream.of(request.rawPath(), Percent.encodePath(Percent.decode(request.rawPath())))
+        .distinct();
+  }
+
+  /** Its SHA-256, in hex. */
+  static String hash(
+      S3Request request, String path, List<String> signedHeaders, String payloadHash) {
+    StringBuilder headers = new StringBuilder();
+    for (String name : signedHeaders) {
+      String value = request.sentHeaders().getOrDefault(name, "");
+      headers
+          .append(name)
+          .append(':')
+          .append(SPACES.matcher(value.trim()).replaceAll(" "))
+          .append('\n');
+    }
+    MessageDigest digest = Hashes.sha256();
+    digest.update(String.join("\n", request.method(), path, query(request), "").getBytes(UTF_8));
+    digest.update(
+        String.join("\n", headers, String.join(";", signedHeaders), payloadHash)
+            .getBytes(ISO_8859_1));
+    return Hashes.hex(digest.digest());
+  }
+
+  private static String query(S3Request request) {
+    return request.query().stream()
+        .filter(pair -> !pair.getKey().equals(Claim.SIGNATURE_PARAMETER))
+        .map(pair -> Map.entry(Percent.encode(pair.getKey()), Percent.encode(pair.getValue())))
+        .sorted(
+            Map.Entry.<String, String>comparingByKey().thenComparing(Map.Entry.comparingByValue()))
+        .map(pair -> pair.getKey() + "=" + pair.getValue())
+        .collect(joining("&"));
+  }
+}

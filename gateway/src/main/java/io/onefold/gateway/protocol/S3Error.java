@@ -1,0 +1,95 @@
+package io.onefold.gateway.protocol;
+
+import io.onefold.core.call.Reason;
+import java.util.Map;
+
+/** The error codes that Onefold answers with. */
+public enum S3Error {
+  ACCESS_DENIED(403, "AccessDenied"),
+  AUTHORIZATION_HEADER_MALFORMED(400, "AuthorizationHeaderMalformed"),
+  AUTHORIZATION_QUERY_PARAMETERS_ERROR(400, "AuthorizationQueryParametersError"),
+  BAD_DIGEST(400, "BadDigest"),
+  BUCKET_ALREADY_OWNED_BY_YOU(409, "BucketAlreadyOwnedByYou"),
+  BUCKET_NOT_EMPTY(409, "BucketNotEmpty"),
+  CONTENT_SHA256_MISMATCH(400, "XAmzContentSHA256Mismatch"),
+  ENTITY_TOO_LARGE(400, "EntityTooLarge"),
+  ENTITY_TOO_SMALL(400, "EntityTooSmall"),
+  INCOMPLETE_BODY(400, "IncompleteBody"),
+  INSUFFICIENT_STORAGE(507, "InsufficientStorage"),
+  INTERNAL_ERROR(500, "InternalError"),
+  INVALID_ACCESS_KEY_ID(403, "InvalidAccessKeyId"),
+  INVALID_ARGUMENT(400, "InvalidArgument"),
+  INVALID_BUCKET_NAME(400, "InvalidBucketName"),
+  INVALID_DIGEST(400, "InvalidDigest"),
+  INVALID_LOCATION_CONSTRAINT(400, "InvalidLocationConstraint"),
+  INVALID_PART(400, "InvalidPart"),
+  INVALID_PART_ORDER(400, "InvalidPartOrder"),
+  INVALID_RANGE(416, "InvalidRange"),
+  INVALID_REQUEST(400, "InvalidRequest"),
+  INVALID_TAG(400, "InvalidTag"),
+  INVALID_TOKEN(400, "InvalidToken"),
+  INVALID_URI(400, "InvalidURI"),
+  KEY_TOO_LONG(400, "KeyTooLongError"),
+  MALFORMED_TRAILER(400, "MalformedTrailerError"),
+  MALFORMED_XML(400, "MalformedXML"),
+  MAX_MESSAGE_LENGTH_EXCEEDED(400, "MaxMessageLengthExceeded"),
+  METADATA_TOO_LARGE(400, "MetadataTooLarge"),
+  METHOD_NOT_ALLOWED(405, "MethodNotAllowed"),
+  MISSING_CONTENT_LENGTH(411, "MissingContentLength"),
+  NO_SUCH_BUCKET(404, "NoSuchBucket"),
+  NO_SUCH_KEY(404, "NoSuchKey"),
+  NO_SUCH_TAG_SET(404, "NoSuchTagSet"),
+  NO_SUCH_UPLOAD(404, "NoSuchUpload"),
+  NO_SUCH_VERSION(404, "NoSuchVersion"),
+  NOT_IMPLEMENTED(501, "NotImplemented"),
+  OPERATION_ABORTED(409, "OperationAborted"),
+  PRECONDITION_FAILED(412, "PreconditionFailed"),
+  REQUEST_HEADER_SECTION_TOO_LARGE(400, "RequestHeaderSectionTooLarge"),
+  REQUEST_TIME_TOO_SKEWED(403, "RequestTimeTooSkewed"),
+  REQUEST_TIMEOUT(400, "RequestTimeout"),
+  SERVICE_UNAVAILABLE(503, "ServiceUnavailable"),
+  SIGNATURE_DOES_NOT_MATCH(403, "SignatureDoesNotMatch"),
+  SLOW_DOWN(503, "SlowDown"),
+  TOO_MANY_BUCKETS(400, "TooManyBuckets");
+
+  private final int status;
+  private final String code;
+
+  S3Error(int status, String code) {
+    this.status = status;
+    this.code = code;
+  }
+
+  /** The error with which a client learns of a refusal by the cluster. */
+  public static S3Error of(Reason reason) {
+    return switch (reason) {
+      case UNAVAILABLE, FENCED, FOREIGN, MISSING -> SERVICE_UNAVAILABLE;
+      case OVERLOADED -> SLOW_DOWN;
+      case FULL -> INSUFFICIENT_STORAGE;
+      case DAMAGED, INTERNAL -> INTERNAL_ERROR;
+      case INVALID -> INVALID_REQUEST;
+      case CONFLICT -> OPERATION_ABORTED;
+      case NO_SUCH_BUCKET -> NO_SUCH_BUCKET;
+      case NO_SUCH_KEY -> NO_SUCH_KEY;
+      case NO_SUCH_VERSION -> NO_SUCH_VERSION;
+      case NO_SUCH_UPLOAD -> NO_SUCH_UPLOAD;
+      case BUCKET_EXISTS -> BUCKET_ALREADY_OWNED_BY_YOU;
+      case BUCKET_NOT_EMPTY -> BUCKET_NOT_EMPTY;
+      case TOO_MANY_BUCKETS -> TOO_MANY_BUCKETS;
+      case PRECONDITION_FAILED -> PRECONDITION_FAILED;
+      case INVALID_PART -> INVALID_PART;
+    };
+  }
+
+  public int status() {
+    return status;
+  }
+
+  public String code() {
+    return code;
+  }
+
+  public S3Exception because(String message) {
+    return new S3Exception(this, message, Map.of());
+  }
+}

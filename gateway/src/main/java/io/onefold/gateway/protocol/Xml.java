@@ -1,0 +1,84 @@
+package io.onefold.gateway.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Optional;
+
+/** Writes the XML of an answer. Values are always escaped. */
+public final class Xml {
+  private static final String NAMESPACE = "http://s3.amazonaws.com/doc/2006-03-01/";
+
+  private final StringBuilder text = new StringBuilder();
+  private final Deque<String> unclosed = new ArrayDeque<>();
+  private boolean hasControls;
+
+  /** Starts a document in S3's namespace. */
+  public static Xml document(String root) {
+    return new Xml().open(root, " xmlns=\"" + NAMESPACE + "\"");
+  }
+
+  /** Whether XML 1.0 has no way to write a character. */
+  public static boolean isControl(int c) {
+    return c < ' ' && c != '\t' && c != '\n' && c != '\r';
+  }
+
+  /** Whether a parser of either version of XML would refuse or change a character as it stands. */
+  static boolean needsReference(int c) {
+    return isControl(c) || (c >= 0x7f && c <= 0x9f) || c == 0x2028;
+  }
+
+  public Xml open(String name) {
+    return open(name, "");
+  }
+
+  /** Opens an element. The attributes are written as they are, and start with a space. */
+  public Xml open(String name, String attributes) {
+    text.append('<').append(name).append(attributes).append('>');
+    unclosed.push(name);
+    return this;
+  }
+
+  public Xml close() {
+    text.append("</").append(unclosed.pop()).append('>');
+    return this;
+  }
+
+  public Xml add(String name, Object value) {
+    return open(name).text(value.toString()).close();
+  }
+
+  public Xml addIfPresent(String name, Optional<?> value) {
+    return value.isPresent() ? add(name, value.get()) : this;
+  }
+
+  public Xml text(String value) {
+    for (int at = 0; at < value.length(); at++) {
+      char c = value.charAt(at);
+      switch (c) {
+        case '<' -> text.append("&lt;");
+        case '>' -> text.append("&gt;");
+        case '&' -> text.append("&amp;");
+        default -> {
+          hasControls |= isControl(c);
+          if (c < ' ' || needsReference(c)) {
+            text.append("&#x").append(Integer.toHexString(c)).append(';');
+          } else {
+            text.append(c);
+          }
+        }
+      }
+    }
+    return this;
+  }
+
+  /** Closes what is open. A document with control characters is XML 1.1, which allows them. */
+  public byte[] toBytes() {
+    while (!unclosed.isEmpty()) {
+      close();
+    }
+    return ("<?xml version=\"" + (hasControls ? "1.1" : "1.0") + "\" encoding=\"UTF-8\"?>\n" + text)
+        .getBytes(UTF_8);
+  }
+}

@@ -1,0 +1,182 @@
+package io.onefold.gateway.s3;
+
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.KeyQuery;
+import io.onefold.gateway.auth.Authenticator;
+import io.onefold.gateway.auth.Caller;
+import io.onefold.gateway.content.Contents;
+import io.onefold.gateway.http.ErrorFormat;
+import io.onefold.gateway.http.OpenGuard;
+import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.S3Exception;
+import io.onefold.gateway.protocol.S3Request;
+import io.onefold.gateway.protocol.Xml;
+import io.onefold.gateway.s3.call.Call;
+import io.onefold.gateway.s3.call.Reply;
+import java.io.IOException;
+import java.io.InputStream;
+import java.time.Clock;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.random.RandomGenerator;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpStatus;
+import org.eclipse.jetty.http.HttpURI;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Answers S3's requests. It blocks, so give it to an {@link HttpServer}. */
+public final class S3Api extends Handler.Abstract implements ErrorFormat {
+  private static final Logger LOG = LoggerFactory.getLogger(S3Api.class);
+  private static final String OPERATION = Operation.class.getName();
+  private static final String REQUEST_ID = "x-amz-request-id";
+
+  private final Optional<String> domain;
+  private final Optional<OpenGuard> guard;
+  private final Authenticator authenticator;
+  private final Map<Operation, Routes.Route> routes;
+  private final AtomicLong requestIds;
+
+  /** The random source must be safe for any number of threads. */
+  public S3Api(
+      Catalog catalog,
+      Contents contents,
+      S3Settings settings,
+      Clock clock,
+      RandomGenerator random) {
+    domain = settings.domain();
+    guard = settings.rootKey().isPresent() ? Optional.empty() : Optional.of(new OpenGuard(domain));
+    authenticator =
+        new Authenticator(settings.rootKey(), id -> catalog.query(new KeyQuery.FindKey(id)), clock);
+    routes = Routes.all(catalog, contents, random);
+    requestIds = new AtomicLong(random.nextLong());
+  }
+
+  /** Which operation a request that has been handled here was, if any. */
+  public static Optional<Operation> operationOf(Request request) {
+    return request.getAttribute(OPERATION) instanceof Operation operation
+        ? Optional.of(operation)
+        : Optional.empty();
+  }
+
+  @Override
+  public boolean handle(Request request, Response response, Callback done) {
+    String id = nextRequestId();
+    try (RequestBody body = new RequestBody(request, response)) {
+      answer(request, body).header(REQUEST_ID, id).send(request, response, done);
+    } catch (IOException | RuntimeException e) {
+      fail(request, response, done, id, e);
+    }
+    return true;
+  }
+
+  @Override
+  public void writeError(
+      Request request, Response response, Callback done, int status, String message) {
+    S3Error error =
+        switch (status) {
+          case HttpStatus.SERVICE_UNAVAILABLE_503 -> S3Error.SLOW_DOWN;
+          case HttpStatus.REQUEST_HEADER_FIELDS_TOO_LARGE_431 ->
+              S3Error.REQUEST_HEADER_SECTION_TOO_LARGE;
+          case HttpStatus.URI_TOO_LONG_414 -> S3Error.INVALID_URI;
+          case HttpStatus.INTERNAL_SERVER_ERROR_500 -> S3Error.INTERNAL_ERROR;
+          default -> S3Error.INVALID_REQUEST;
+        };
+    sendError(request, response, done, nextRequestId(), error.because(message));
+  }
+
+  private Reply answer(Request http, InputStream body) throws IOException {
+    Optional<String> objection = guard.flatMap(open -> open.objection(http));
+    if (objection.isPresent()) {
+      throw S3Error.ACCESS_DENIED.because(objection.get());
+    }
+    S3Request request = parse(http);
+    Optional<Operation> found = Operation.of(request);
+    found.ifPresent(operation -> http.setAttribute(OPERATION, operation));
+    Caller caller = authenticator.authenticate(request);
+    Operation operation = found.orElseThrow(() -> Unsupported.operation(request));
+    if (operation != Operation.LIST_BUCKETS) {
+      caller.require(operation.access(), request.name().bucket());
+    }
+    Unsupported.refuse(request, operation);
+    return requireNonNull(routes.get(operation))
+        .answer(new Call(request, http.isSecure(), caller, body));
+  }
+
+  private S3Request parse(Request http) {
+    Map<String, String> headers = new HashMap<>();
+    for (HttpField field : http.getHeaders()) {
+      headers.merge(
+          field.getLowerCaseName(),
+          Objects.requireNonNullElse(field.getValue(), ""),
+          (first, next) -> first + "," + next);
+    }
+    HttpURI uri = http.getHttpURI();
+    return S3Request.parse(
+        http.getMethod(),
+        Objects.requireNonNullElse(uri.getPath(), "/"),
+        Objects.requireNonNullElse(uri.getQuery(), ""),
+        headers,
+        domain);
+  }
+
+  private static void fail(
+      Request request, Response response, Callback done, String id, Exception cause) {
+    S3Exception error;
+    if (cause instanceof S3Exception own) {
+      error = own;
+    } else if (cause instanceof Refusal refusal) {
+      error = S3Exception.of(refusal);
+    } else {
+      error =
+          S3Error.INTERNAL_ERROR.because("a fault in Onefold; look for the request id in its log");
+    }
+    boolean clientLeft = cause instanceof IOException && response.isCommitted();
+    if (!clientLeft && (error.error() == S3Error.INTERNAL_ERROR || response.isCommitted())) {
+      LOG.warn(
+          "request {} ({}) failed",
+          id,
+          operationOf(request).map(Operation::title).orElse("unknown"),
+          cause);
+    }
+    if (response.isCommitted()) {
+      // Too late for a status. Breaking the connection tells the client that bytes are missing.
+      done.failed(new Request.Handler.AbortException(cause));
+    } else {
+      response.reset();
+      sendError(request, response, done, id, error);
+    }
+  }
+
+  private static void sendError(
+      Request request, Response response, Callback done, String id, S3Exception error) {
+    Xml xml =
+        new Xml()
+            .open("Error")
+            .add("Code", error.error().code())
+            .add("Message", error.getMessage())
+            .add("RequestId", id);
+    Reply reply = Reply.xml(error.error().status(), xml).header(REQUEST_ID, id);
+    error.headers().forEach(reply::header);
+    try {
+      reply.send(request, response, done);
+    } catch (IOException e) {
+      done.failed(e);
+    }
+  }
+
+  private String nextRequestId() {
+    return HexFormat.of().withUpperCase().toHexDigits(requestIds.incrementAndGet());
+  }
+}

@@ -1,0 +1,12 @@
+package io.onefold.gateway.s3;
+
+import io.onefold.gateway.auth.Credentials;
+import java.util.Optional;
+
+/**
+ * How the S3 port is called.
+ *
+ * @param domain with it, a request to {@code BUCKET.domain} names that bucket
+ * @param rootKey empty for an open server
+ */
+public record S3Settings(Optional<String> domain, Optional<Credentials> rootKey) {}

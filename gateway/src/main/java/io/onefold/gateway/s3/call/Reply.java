@@ -1,0 +1,110 @@
+package io.onefold.gateway.s3.call;
+
+import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.namespace.Checksum;
+import io.onefold.core.namespace.Reading;
+import io.onefold.core.namespace.VersionId;
+import io.onefold.gateway.payload.Checksums;
+import io.onefold.gateway.protocol.Ids;
+import io.onefold.gateway.protocol.Xml;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
+
+/** An answer that has not been sent yet. */
+public final class Reply {
+  public static final String VERSION_ID = "x-amz-version-id";
+  public static final String DELETE_MARKER = "x-amz-delete-marker";
+
+  private final int status;
+  private final HttpFields.Mutable headers = HttpFields.build();
+  private byte[] document = {};
+  private @Nullable Supplier<InputStream> stream;
+
+  public Reply(int status) {
+    this.status = status;
+  }
+
+  public static Reply ok() {
+    return new Reply(200);
+  }
+
+  public static Reply noContent() {
+    return new Reply(204);
+  }
+
+  public static Reply xml(Xml xml) {
+    return xml(200, xml);
+  }
+
+  public static Reply xml(int status, Xml xml) {
+    Reply reply = new Reply(status).header("Content-Type", "application/xml");
+    reply.document = xml.toBytes();
+    return reply.header("Content-Length", reply.document.length);
+  }
+
+  public Reply header(String name, Object value) {
+    headers.put(name, value.toString());
+    return this;
+  }
+
+  public Reply headerIfPresent(String name, Optional<?> value) {
+    return value.isPresent() ? header(name, value.get()) : this;
+  }
+
+  public Reply etag(String etag) {
+    return header("ETag", Ids.quoted(etag));
+  }
+
+  public Reply checksum(Optional<Checksum> checksum) {
+    return checksum.map(sum -> header(Checksums.header(sum.algorithm()), sum.value())).orElse(this);
+  }
+
+  /** Names the version that was read, if its bucket has versions. */
+  public Reply version(Reading reading) {
+    return reading.versioned() ? header(VERSION_ID, reading.version().id()) : this;
+  }
+
+  /** Names the version that was written, unless it is the null version. */
+  public Reply version(ObjectChange.Stored stored) {
+    return stored.id().equals(VersionId.NULL) ? this : header(VERSION_ID, stored.id());
+  }
+
+  /** Gives it a body, which is not opened for a HEAD. */
+  public Reply body(long length, Supplier<InputStream> opener) {
+    stream = opener;
+    return header("Content-Length", length);
+  }
+
+  /**
+   * Completes {@code done}, unless it throws. Nothing is sent before a body's first bytes are at
+   * hand.
+   */
+  public void send(Request request, Response response, Callback done) throws IOException {
+    response.setStatus(status);
+    response.getHeaders().add(headers);
+    if (!request.consumeAvailable()) {
+      response.getHeaders().put(HttpHeader.CONNECTION, "close");
+    }
+    if (stream != null
+        && !request.getMethod().equals("HEAD")
+        && headers.getLongField(HttpHeader.CONTENT_LENGTH) > 0) {
+      try (InputStream in = stream.get()) {
+        in.transferTo(Content.Sink.asOutputStream(response));
+      }
+    } else if (status == 304) {
+      // Or else Jetty would add a Content-Length of 0, which caches would take for the object's.
+      Content.Sink.write(response, false, ByteBuffer.allocate(0));
+    }
+    response.write(true, ByteBuffer.wrap(document), done);
+  }
+}

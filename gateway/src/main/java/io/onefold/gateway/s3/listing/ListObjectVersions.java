@@ -1,0 +1,50 @@
+package io.onefold.gateway.s3.listing;
+
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.namespace.Listing;
+import io.onefold.core.namespace.VersionId;
+import io.onefold.gateway.protocol.Ids;
+import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.Xml;
+import io.onefold.gateway.s3.call.Call;
+import io.onefold.gateway.s3.call.Owner;
+import io.onefold.gateway.s3.call.Reply;
+import java.util.Optional;
+
+/** Lists versions and delete markers, by key and then newest first. Any bucket has them. */
+public record ListObjectVersions(Catalog catalog) {
+  public Reply answer(Call call) {
+    Page page = new Page(call, "max-keys", call.parameter("key-marker").orElse(""));
+    String marker = call.parameter("version-id-marker").orElse("");
+    Optional<VersionId> after =
+        marker.isEmpty() ? Optional.empty() : Optional.of(Ids.version(marker));
+    if (after.isPresent() && page.window().after().isEmpty()) {
+      throw S3Error.INVALID_ARGUMENT.because("a version-id-marker needs a key-marker");
+    }
+    Listing listing = catalog.query(new ObjectQuery.ListVersions(page.window(), after));
+    Xml xml =
+        Xml.document("ListVersionsResult")
+            .add("Name", call.bucket())
+            .add("Prefix", page.show(page.window().prefix()))
+            .add("KeyMarker", page.show(page.window().after()))
+            .add("VersionIdMarker", marker)
+            .add("MaxKeys", page.window().limit());
+    listing
+        .resumeAfter()
+        .ifPresent(
+            last ->
+                xml.add("NextKeyMarker", page.show(last.key()))
+                    .add(
+                        "NextVersionIdMarker",
+                        last instanceof Listing.OfVersion entry ? entry.version().id() : ""));
+    page.describe(xml, listing);
+    for (Listing.OfVersion entry : listing.only(Listing.OfVersion.class)) {
+      page.open(xml, entry.version().isDeleteMarker() ? "DeleteMarker" : "Version", entry)
+          .add("VersionId", entry.version().id())
+          .add("IsLatest", entry.latest());
+      Owner.add(xml, "Owner").close();
+    }
+    return page.finish(xml, listing);
+  }
+}

@@ -1,0 +1,14 @@
+package io.onefold.gateway.s3.multipart;
+
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.UploadChange;
+import io.onefold.gateway.s3.call.Call;
+import io.onefold.gateway.s3.call.Reply;
+
+/** Ends an upload and releases its parts. An upload that was completed is not touched. */
+public record AbortMultipartUpload(Catalog catalog) {
+  public Reply answer(Call call) {
+    catalog.change(new UploadChange.Abort(call.name(), call.upload()));
+    return Reply.noContent();
+  }
+}

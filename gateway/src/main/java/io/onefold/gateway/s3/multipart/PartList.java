@@ -1,0 +1,92 @@
+package io.onefold.gateway.s3.multipart;
+
+import static java.util.stream.Collectors.toMap;
+
+import io.onefold.core.namespace.Checksum;
+import io.onefold.core.namespace.Part;
+import io.onefold.gateway.payload.Checksums;
+import io.onefold.gateway.protocol.Element;
+import io.onefold.gateway.protocol.Hashes;
+import io.onefold.gateway.protocol.Ids;
+import io.onefold.gateway.protocol.Numbers;
+import io.onefold.gateway.protocol.S3Error;
+import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** The parts that a client names to complete an upload, in order. */
+record PartList(List<Named> parts) {
+  private static final long MIN_PART_BYTES = 5 << 20;
+
+  /** A part as the client remembers it. */
+  record Named(int number, String etag, List<Checksum> checksums) {
+    boolean is(Part part) {
+      return etag.equals(part.etag()) && part.checksum().stream().toList().containsAll(checksums);
+    }
+  }
+
+  /** Of two entries in a row with one number, the later counts: the part was sent again. */
+  static PartList of(Element request) {
+    NavigableMap<Integer, Named> parts = new TreeMap<>();
+    for (Element part : request.all("Part")) {
+      int number = Numbers.partNumber(part.require("PartNumber").text().strip());
+      if (parts.higherKey(number) != null) {
+        throw S3Error.INVALID_PART_ORDER.because("the parts must be in the order of their numbers");
+      }
+      List<Checksum> checksums =
+          Stream.of(Checksum.Algorithm.values())
+              .flatMap(
+                  algorithm ->
+                      part
+                          .textOf(Checksums.element(algorithm))
+                          .filter(value -> !value.isEmpty())
+                          .map(value -> new Checksum(algorithm, value))
+                          .stream())
+              .toList();
+      parts.put(number, new Named(number, Ids.etag(part.require("ETag").text()), checksums));
+    }
+    if (parts.isEmpty()) {
+      throw S3Error.MALFORMED_XML.because("name at least one part");
+    }
+    return new PartList(List.copyOf(parts.values()));
+  }
+
+  /** Picks these parts from those that were uploaded. */
+  List<Part> choose(List<Part> uploaded) {
+    Map<Integer, Part> byNumber = uploaded.stream().collect(toMap(Part::number, part -> part));
+    List<Part> chosen = new ArrayList<>();
+    for (Named named : parts) {
+      Part part = byNumber.get(named.number());
+      if (part == null || !named.is(part)) {
+        throw S3Error.INVALID_PART.because(
+            "part " + named.number() + " was not uploaded, or has another ETag or checksum");
+      }
+      chosen.add(part);
+    }
+    for (Part part : chosen.subList(0, chosen.size() - 1)) {
+      if (part.size() < MIN_PART_BYTES) {
+        throw S3Error.ENTITY_TOO_SMALL.because(
+            "part " + part.number() + " is under 5 MiB, which only the last part may be");
+      }
+    }
+    return chosen;
+  }
+
+  /** The object's ETag: the MD5 of the parts' MD5s, and their count. Empty if one is no MD5. */
+  Optional<String> etag() {
+    MessageDigest md5 = Hashes.md5();
+    for (Named part : parts) {
+      if (part.etag().length() != 32 || !part.etag().chars().allMatch(HexFormat::isHexDigit)) {
+        return Optional.empty();
+      }
+      md5.update(HexFormat.of().parseHex(part.etag()));
+    }
+    return Optional.of(Hashes.hex(md5.digest()) + "-" + parts.size());
+  }
+}

@@ -1,0 +1,2 @@
+/** The operations on whole objects. */
+package io.onefold.gateway.s3.object;

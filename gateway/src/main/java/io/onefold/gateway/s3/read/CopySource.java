@@ -1,0 +1,60 @@
+package io.onefold.gateway.s3.read;
+
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.namespace.AccessKey;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.Span;
+import io.onefold.core.namespace.VersionId;
+import io.onefold.gateway.protocol.Ids;
+import io.onefold.gateway.protocol.Percent;
+import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.S3Exception;
+import io.onefold.gateway.protocol.S3Request;
+import io.onefold.gateway.s3.call.Call;
+import io.onefold.gateway.s3.call.Reply;
+import java.util.Optional;
+
+/** The object that a copy is made from. */
+public record CopySource(S3Request request, ObjectName name, Optional<VersionId> version) {
+  public static final String HEADER = "x-amz-copy-source";
+
+  /** Reads the header, and refuses a caller who may not read that bucket. */
+  public static CopySource of(Call call) {
+    String[] sides =
+        Percent.encodeRawBytes(call.header(HEADER).orElse("")).split("\\?versionId=", 2);
+    String path = Percent.decode(sides[0]);
+    ObjectName name = S3Request.split(path.startsWith("/") ? path.substring(1) : path);
+    if (name.key().isEmpty()) {
+      throw S3Error.INVALID_ARGUMENT.because(HEADER + " must be BUCKET/KEY");
+    }
+    call.caller().require(AccessKey.Access.READ, name.bucket());
+    return new CopySource(
+        call.request(),
+        name,
+        sides.length == 2 ? Optional.of(Ids.version(sides[1])) : Optional.empty());
+  }
+
+  /** Finds the object, which must meet the {@code x-amz-copy-source-if-} conditions. */
+  public Found find(Catalog catalog, Span span, boolean locate) {
+    Found object;
+    try {
+      object = Found.by(catalog, new ObjectQuery.Read(name, version, span, locate));
+    } catch (S3Exception e) {
+      // Its headers would be taken to describe the copy.
+      throw (e.error() == S3Error.METHOD_NOT_ALLOWED ? S3Error.INVALID_REQUEST : e.error())
+          .because("the source of the copy: " + e.getMessage());
+    }
+    if (!Preconditions.isModified(request, HEADER + "-", object)) {
+      throw Preconditions.failed();
+    }
+    return object;
+  }
+
+  /** Tells in a reply which version was copied. */
+  public static Reply describe(Reply reply, Found source) {
+    return source.reading().versioned()
+        ? reply.header(HEADER + "-version-id", source.reading().version().id())
+        : reply;
+  }
+}

@@ -1,0 +1,44 @@
+package io.onefold.gateway.s3.read;
+
+import io.onefold.core.namespace.Span;
+import io.onefold.gateway.protocol.Numbers;
+import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.S3Exception;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Ranges of bytes in headers. */
+public final class Ranges {
+  private static final Pattern RANGE = Pattern.compile("(?i)bytes=(\\d*)-(\\d*)");
+
+  private Ranges() {}
+
+  /**
+   * Reads a {@code Range}. As in S3, one that is malformed or has several ranges means the whole.
+   */
+  public static Span ofRead(String header) {
+    Matcher range = RANGE.matcher(header);
+    if (!range.matches() || (range.group(1).isEmpty() && range.group(2).isEmpty())) {
+      return new Span.Whole();
+    }
+    long last =
+        range.group(2).isEmpty() ? Long.MAX_VALUE : Numbers.natural("a range", range.group(2));
+    if (range.group(1).isEmpty()) {
+      return new Span.Suffix(last);
+    }
+    long first = Numbers.natural("a range", range.group(1));
+    return first <= last ? new Span.Range(first, last) : new Span.Whole();
+  }
+
+  /** Reads the range of a part's copy, which must give both ends. */
+  public static Span.Range ofCopy(String header) {
+    if (ofRead(header) instanceof Span.Range range && !header.endsWith("-")) {
+      return range;
+    }
+    throw S3Error.INVALID_ARGUMENT.because("x-amz-copy-source-range must be bytes=FIRST-LAST");
+  }
+
+  public static S3Exception beyond(long size) {
+    return S3Error.INVALID_RANGE.because("the range is not within the object's " + size + " bytes");
+  }
+}
