@@ -14,7 +14,6 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.AbstractConnectionFactory;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConfiguration;
-import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
@@ -144,7 +143,7 @@ public final class HttpServer implements AutoCloseable {
             server,
             1,
             -1,
-            AbstractConnectionFactory.getFactories(tls, new HttpConnectionFactory(http)));
+            AbstractConnectionFactory.getFactories(tls, SentTarget.connections(http)));
     connector.setHost(endpoint.host());
     connector.setPort(endpoint.port());
     connector.setAcceptQueueSize(ACCEPT_QUEUE);

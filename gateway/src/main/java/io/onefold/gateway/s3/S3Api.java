@@ -10,6 +10,7 @@ import io.onefold.gateway.auth.Caller;
 import io.onefold.gateway.content.Contents;
 import io.onefold.gateway.http.ErrorFormat;
 import io.onefold.gateway.http.OpenGuard;
+import io.onefold.gateway.http.SentTarget;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
@@ -28,7 +29,6 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.random.RandomGenerator;
 import org.eclipse.jetty.http.HttpField;
 import org.eclipse.jetty.http.HttpStatus;
-import org.eclipse.jetty.http.HttpURI;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -122,13 +122,8 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
           Objects.requireNonNullElse(field.getValue(), ""),
           (first, next) -> first + "," + next);
     }
-    HttpURI uri = http.getHttpURI();
-    return S3Request.parse(
-        http.getMethod(),
-        Objects.requireNonNullElse(uri.getPath(), "/"),
-        Objects.requireNonNullElse(uri.getQuery(), ""),
-        headers,
-        domain);
+    SentTarget target = SentTarget.of(http);
+    return S3Request.parse(http.getMethod(), target.path(), target.query(), headers, domain);
   }
 
   private static void fail(

@@ -1,0 +1,65 @@
+package io.onefold.gateway.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.util.List;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.CharRange;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class XmlTest {
+  @Property(seed = "1", tries = 300)
+  void textComesBackAsItWasWritten(
+      @ForAll @CharRange(from = 1, to = 0xff) @CharRange(from = 0x2028, to = 0x2029) String text) {
+    assertThat(Element.parse(Xml.document("A").add("B", text).toBytes(), "A").textOf("B"))
+        .contains(text);
+  }
+
+  @Test
+  void longDocumentWithCharactersBeyondTheBmpIsReadExactly() {
+    List<String> keys =
+        IntStream.range(0, 1000).mapToObj(n -> "]]😀é&\r".repeat(n % 70) + n).toList();
+    Xml xml = Xml.document("A");
+    keys.forEach(key -> xml.add("B", key));
+    assertThat(Element.parse(xml.toBytes(), "A").all("B")).map(Element::text).isEqualTo(keys);
+  }
+
+  @Test
+  void rawControlCharactersAreKept() {
+    assertThat(parse("<?xml version=\"1.0\"?><A>\1\u0085</A>").text()).isEqualTo("\1\u0085");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "<!DOCTYPE A [<!ENTITY e 'x'>]><A>&e;</A>",
+        "<A>&e;</A>",
+        "",
+        "<A>",
+        "<A/><A/>",
+        "<B/>"
+      })
+  void entitiesAndBrokenDocumentsAreRefused(String document) {
+    assertThatThrownBy(() -> parse(document))
+        .isInstanceOfSatisfying(
+            S3Exception.class, e -> assertThat(e.error()).isEqualTo(S3Error.MALFORMED_XML));
+  }
+
+  @Test
+  void depthAndCountAreLimited() {
+    assertThatThrownBy(() -> parse("<A>".repeat(50_000) + "</A>".repeat(50_000)))
+        .hasMessageContaining("nested");
+    assertThatThrownBy(() -> parse("<A>" + "<B/>".repeat(300_000) + "</A>"))
+        .hasMessageContaining("tags");
+  }
+
+  private static Element parse(String document) {
+    return Element.parse(document.getBytes(UTF_8), "A");
+  }
+}

@@ -1,0 +1,223 @@
+package io.onefold.gateway.s3;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import io.onefold.core.block.Chunking;
+import io.onefold.core.block.Compression;
+import io.onefold.core.block.Scope;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Replies;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.catalog.Query;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.namespace.Content;
+import io.onefold.core.namespace.Layout;
+import io.onefold.core.namespace.Metadata;
+import io.onefold.core.namespace.Reading;
+import io.onefold.core.namespace.Version;
+import io.onefold.core.namespace.VersionId;
+import io.onefold.gateway.content.Contents;
+import io.onefold.gateway.http.Endpoint;
+import io.onefold.gateway.http.HttpServer;
+import io.onefold.gateway.payload.BulkInputStream;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.SequenceInputStream;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** What a client is told when the cluster, or its own connection, fails. */
+class S3ApiTest {
+  private static final Endpoint ANY_PORT = new Endpoint("127.0.0.1", 0, Optional.empty());
+  private static final int SIZE = 100_000;
+
+  private final HttpClient client = HttpClient.newHttpClient();
+
+  @ParameterizedTest
+  @CsvSource({
+    "OVERLOADED,503,SlowDown",
+    "UNAVAILABLE,503,ServiceUnavailable",
+    "FULL,507,InsufficientStorage"
+  })
+  void refusalsOfTheClusterBecomeS3Errors(Reason reason, int status, String code) {
+    try (HttpServer server =
+        start(
+            HttpServer.Limits.DEFAULT,
+            query -> {
+              throw new Refusal(reason, "the <cause>");
+            },
+            0)) {
+      HttpResponse<String> response = get(server).join();
+      assertThat(response.statusCode()).isEqualTo(status);
+      assertThat(response.body()).contains("<Code>" + code + "</Code>", "the &lt;cause&gt;");
+    }
+  }
+
+  @Test
+  void requestsBeyondTheQueueAreToldToSlowDown() {
+    CompletableFuture<Reading> found = new CompletableFuture<>();
+    try (HttpServer server =
+        start(new HttpServer.Limits(1, 1, Duration.ofMinutes(2)), query -> found.join(), SIZE)) {
+      List<CompletableFuture<HttpResponse<String>>> sent =
+          List.of(get(server), get(server), get(server));
+      await().atMost(Duration.ofMinutes(1)).until(() -> sent.stream().anyMatch(Future::isDone));
+      found.complete(reading());
+      assertThat(sent)
+          .map(CompletableFuture::join)
+          .filteredOn(response -> response.statusCode() != 200)
+          .singleElement()
+          .satisfies(response -> assertThat(response.body()).contains("<Code>SlowDown</Code>"));
+    }
+  }
+
+  @Test
+  void readThatFailsAtItsStartIsAnError() {
+    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), 0)) {
+      HttpResponse<String> response = get(server).join();
+      assertThat(response.statusCode()).isEqualTo(500);
+      assertThat(response.body()).contains("a block is damaged");
+      assertThat(response.headers().firstValue("ETag")).isEmpty();
+    }
+  }
+
+  @Test
+  void readThatFailsMidwayDoesNotLookComplete() {
+    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), SIZE / 2)) {
+      assertThatThrownBy(get(server)::join).hasCauseInstanceOf(IOException.class);
+    }
+  }
+
+  @Test
+  void stalledBodyTimesOut() throws IOException {
+    try (HttpServer server =
+            start(new HttpServer.Limits(1, 1, Duration.ofSeconds(1)), query -> reading(), 0);
+        Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
+      socket.setSoTimeout(60_000);
+      socket
+          .getOutputStream()
+          .write(
+              "POST /bucket?delete HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\n<Del"
+                  .getBytes(UTF_8));
+      assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
+          .startsWith("HTTP/1.1 400")
+          .contains("<Code>RequestTimeout</Code>");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "Host: site.example",
+        "Host: localhost\r\nOrigin: http://site.example",
+        "Host: localhost\r\nSec-Fetch-Site: cross-site"
+      })
+  void openServerRefusesWebPages(String headers) throws IOException {
+    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), SIZE);
+        Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
+      socket
+          .getOutputStream()
+          .write(
+              ("GET /bucket/key HTTP/1.1\r\nConnection: close\r\n" + headers + "\r\n\r\n")
+                  .getBytes(UTF_8));
+      assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
+          .startsWith("HTTP/1.1 403")
+          .contains("foreign");
+    }
+  }
+
+  private CompletableFuture<HttpResponse<String>> get(HttpServer server) {
+    return client.sendAsync(
+        HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + server.port() + "/bucket/key"))
+            .build(),
+        HttpResponse.BodyHandlers.ofString());
+  }
+
+  private static Reading reading() {
+    ManifestId manifest = new ManifestId(Name.startOf(Epoch.ZERO));
+    Content content =
+        new Content(SIZE, "etag", Optional.empty(), Scope.CLUSTER, new Layout.Single(manifest));
+    return new Reading(
+        false,
+        new Version(VersionId.NULL, 0, 0, Optional.of(content), Metadata.NONE),
+        Optional.of(
+            new Reading.Slice(
+                0,
+                SIZE,
+                Optional.empty(),
+                List.of(new Reading.Segment(manifest, 0, SIZE)),
+                List.of())));
+  }
+
+  /** An open server with one object, whose bytes are damaged from {@code goodBytes} on. */
+  private static HttpServer start(
+      HttpServer.Limits limits, Function<Query<?>, Reading> lookUp, int goodBytes) {
+    Catalog catalog =
+        new Catalog() {
+          @Override
+          public <R> R change(Change<R> change) {
+            throw new AssertionError(change);
+          }
+
+          @Override
+          public <R> R query(Query<R> query) {
+            return Replies.open(
+                query, Replies.answer((ObjectQuery.Read) query, lookUp.apply(query)));
+          }
+        };
+    Contents contents =
+        new Contents() {
+          @Override
+          public Written write(
+              InputStream body, Chunking chunking, Compression compression, Scope scope) {
+            throw new AssertionError("a write");
+          }
+
+          @Override
+          public InputStream read(ManifestId manifest, long from, long to, List<Extent> known) {
+            return new SequenceInputStream(
+                new ByteArrayInputStream(new byte[goodBytes]),
+                new BulkInputStream() {
+                  @Override
+                  protected int readSome(byte[] into, int offset, int length) {
+                    if (goodBytes < SIZE) {
+                      throw new Refusal(Reason.DAMAGED, "a block is damaged");
+                    }
+                    return -1;
+                  }
+                });
+          }
+        };
+    S3Settings open = new S3Settings(Optional.empty(), Optional.empty());
+    return HttpServer.start(
+        "test",
+        ANY_PORT,
+        limits,
+        new S3Api(catalog, contents, open, Clock.systemUTC(), new Random(1)));
+  }
+}

@@ -1,0 +1,116 @@
+package io.onefold.oracle.namespace;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.catalog.UploadChange;
+import io.onefold.core.catalog.UploadQuery;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.namespace.Condition;
+import io.onefold.core.namespace.Content;
+import io.onefold.core.namespace.Listing;
+import io.onefold.core.namespace.Metadata;
+import io.onefold.core.namespace.OwnersPage;
+import io.onefold.core.namespace.Part;
+import io.onefold.core.namespace.Span;
+import io.onefold.core.namespace.UploadId;
+import io.onefold.core.namespace.Window;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class UploadsTest {
+  private final Bench catalog = new Bench();
+
+  @Test
+  void staleUploadsExpireWithTheirPartsAndYoungOnesStay() {
+    catalog.putPart("old", catalog.start("old"), 1);
+    catalog.nowMillis = 100;
+    catalog.start("young");
+
+    assertThat(catalog.query(new UploadQuery.HasStale(100))).isTrue();
+    assertThat(catalog.change(new UploadChange.ExpireUploads(100))).isEqualTo(1);
+
+    assertThat(catalog.query(new UploadQuery.HasStale(100))).isFalse();
+    assertThat(
+            catalog
+                .query(
+                    new UploadQuery.ListUploads(
+                        new Window(Bench.BUCKET, "", "", "", 10), Optional.empty()))
+                .entries())
+        .map(Listing.Entry::key)
+        .containsExactly("young");
+    catalog.requireNothingLeft();
+  }
+
+  @Test
+  void partReplacedDuringCompleteFailsItAndKeepsTheUpload() {
+    UploadId upload = catalog.start("key");
+    UploadChange.Chosen first = catalog.putPart("key", upload, 1);
+    UploadChange.Chosen second = catalog.putPart("key", upload, 1);
+    catalog.putPart("key", upload, 2);
+
+    assertThatThrownBy(() -> complete(upload, List.of(first)))
+        .isInstanceOfSatisfying(
+            Refusal.class, e -> assertThat(e.reason()).isEqualTo(Reason.INVALID_PART));
+
+    complete(upload, List.of(second));
+    catalog.delete("key", Optional.empty());
+    catalog.requireNothingLeft();
+  }
+
+  @Test
+  void copyOfTenThousandPartsAddsOneRowAndIsFoundAsTheirOwner() {
+    UploadId upload = catalog.start("key");
+    List<UploadChange.Chosen> parts =
+        IntStream.rangeClosed(1, Part.MAX_NUMBER)
+            .mapToObj(number -> catalog.putPart("key", upload, number))
+            .toList();
+    complete(upload, parts);
+    Content content =
+        catalog
+            .query(
+                new ObjectQuery.Read(Bench.name("key"), Optional.empty(), new Span.Whole(), false))
+            .version()
+            .content()
+            .orElseThrow();
+    ObjectChange.Share copy =
+        new ObjectChange.Share(Bench.name("copy"), content, Metadata.NONE, Condition.NONE);
+    int rows = catalog.entries.size();
+
+    catalog.change(copy);
+
+    assertThat(catalog.entries.size()).isEqualTo(rows + 1);
+    catalog.put("other", "etag");
+    assertThat(owners(parts.get(77).manifest())).containsExactly("bucket/copy", "bucket/key");
+    Stream.of("key", "copy", "other").forEach(key -> catalog.delete(key, Optional.empty()));
+    assertThatThrownBy(() -> catalog.change(copy))
+        .isInstanceOfSatisfying(
+            Refusal.class, e -> assertThat(e.reason()).isEqualTo(Reason.MISSING));
+    catalog.requireNothingLeft();
+  }
+
+  private void complete(UploadId upload, List<UploadChange.Chosen> parts) {
+    catalog.change(
+        new UploadChange.Complete(
+            Bench.name("key"), upload, parts, "etag", Optional.empty(), Condition.NONE));
+  }
+
+  private List<String> owners(ManifestId manifest) {
+    List<String> found = new ArrayList<>();
+    for (Optional<byte[]> from = Optional.of(new byte[0]); from.isPresent(); ) {
+      OwnersPage page = catalog.query(new NamespaceQuery.Owners(List.of(manifest), from.get()));
+      found.addAll(page.objects());
+      from = page.next();
+    }
+    return found;
+  }
+}

@@ -1,0 +1,102 @@
+package io.onefold.oracle.namespace;
+
+import static java.util.Comparator.comparing;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.namespace.Content;
+import io.onefold.core.namespace.Listing;
+import io.onefold.core.namespace.VersionId;
+import io.onefold.core.namespace.Window;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.function.Consumer;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+
+class VersionsTest {
+  private static final List<String> KEYS = List.of("a", "a/b", "b");
+
+  /** A line of a listing. A delete marker has no ETag. */
+  private record Line(String key, VersionId id, Optional<String> etag) {}
+
+  @Property(seed = "1", tries = 200)
+  void versionsAgreeWithAPlainList(@ForAll Random random) {
+    Bench catalog = new Bench();
+    List<Line> model = new ArrayList<>();
+    boolean versioned = false;
+    for (int step = 0; step < 40; step++) {
+      String key = KEYS.get(random.nextInt(KEYS.size()));
+      int action = random.nextInt(10);
+      if (action == 0) {
+        catalog.change(new BucketChange.SetVersioning(Bench.BUCKET, random.nextBoolean()));
+        versioned = true;
+      } else if (action < 6) {
+        push(model, new Line(key, catalog.put(key, "etag" + step), Optional.of("etag" + step)));
+      } else if (action < 8) {
+        Optional<VersionId> marker = catalog.delete(key, Optional.empty()).marker();
+        assertThat(marker.isPresent()).isEqualTo(versioned);
+        marker.ifPresentOrElse(
+            id -> push(model, new Line(key, id, Optional.empty())),
+            () -> model.removeIf(line -> line.key().equals(key)));
+      } else if (!model.isEmpty()) {
+        Line gone = model.remove(random.nextInt(model.size()));
+        catalog.delete(gone.key(), Optional.of(gone.id()));
+      }
+      requireAgreement(catalog, model, 1 + random.nextInt(3));
+    }
+    // As clients empty a bucket: each page is deleted before the next is asked for.
+    assertThat(list(catalog, 2, line -> catalog.delete(line.key(), Optional.of(line.id()))))
+        .hasSameSizeAs(model);
+    catalog.requireNothingLeft();
+  }
+
+  private static void push(List<Line> model, Line line) {
+    model.removeIf(old -> old.key().equals(line.key()) && old.id().equals(line.id()));
+    model.add(0, line);
+    model.sort(comparing(Line::key));
+  }
+
+  private static void requireAgreement(Bench catalog, List<Line> model, int pageSize) {
+    List<Listing.OfVersion> versions = list(catalog, pageSize, line -> {});
+    assertThat(versions).map(VersionsTest::line).isEqualTo(model);
+    List<Line> latest =
+        KEYS.stream()
+            .flatMap(key -> model.stream().filter(line -> line.key().equals(key)).limit(1))
+            .toList();
+    assertThat(versions)
+        .filteredOn(Listing.OfVersion::latest)
+        .map(VersionsTest::line)
+        .isEqualTo(latest);
+    assertThat(
+            catalog
+                .query(new ObjectQuery.ListObjects(new Window(Bench.BUCKET, "", "", "", 10)))
+                .only(Listing.OfVersion.class))
+        .map(VersionsTest::line)
+        .isEqualTo(latest.stream().filter(line -> line.etag().isPresent()).toList());
+    assertThat(catalog.query(new NamespaceQuery.Totals()).objects())
+        .isEqualTo(model.stream().filter(line -> line.etag().isPresent()).count());
+  }
+
+  private static List<Listing.OfVersion> list(Bench catalog, int pageSize, Consumer<Line> each) {
+    List<Listing.OfVersion> all = new ArrayList<>();
+    Optional<Line> after = Optional.empty();
+    do {
+      Window window = new Window(Bench.BUCKET, "", "", after.map(Line::key).orElse(""), pageSize);
+      Listing page = catalog.query(new ObjectQuery.ListVersions(window, after.map(Line::id)));
+      all.addAll(page.only(Listing.OfVersion.class));
+      page.only(Listing.OfVersion.class).forEach(entry -> each.accept(line(entry)));
+      after = page.resumeAfter().map(last -> line((Listing.OfVersion) last));
+    } while (after.isPresent());
+    return all;
+  }
+
+  private static Line line(Listing.OfVersion entry) {
+    return new Line(
+        entry.key(), entry.version().id(), entry.version().content().map(Content::etag));
+  }
+}
