@@ -227,6 +227,7 @@
               <!-- Every actor message goes through Kryo, also within one process. -->
               <akka.actor.serialize-messages>on</akka.actor.serialize-messages>
               <org.slf4j.simpleLogger.defaultLogLevel>warn</org.slf4j.simpleLogger.defaultLogLevel>
+              <org.slf4j.simpleLogger.log.org.apache.ratis>error</org.slf4j.simpleLogger.log.org.apache.ratis>
             </systemPropertyVariables>
           </configuration>
         </plugin>

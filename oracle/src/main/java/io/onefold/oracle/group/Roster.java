@@ -15,6 +15,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.stream.Collectors;
 
 /** Which oracle is at which address. Raft knows oracles by their ids alone, so they may move. */
 public final class Roster implements AutoCloseable {
@@ -55,6 +56,10 @@ public final class Roster implements AutoCloseable {
   /** Those who answered when they were last asked. */
   public Map<Address, Standing> answers() {
     return Map.copyOf(answers);
+  }
+
+  public Set<PeerId> present() {
+    return answers.values().stream().map(Standing::id).collect(Collectors.toSet());
   }
 
   /** Where an oracle was last seen. */

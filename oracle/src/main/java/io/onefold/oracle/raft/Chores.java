@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.call.Address;
 import io.onefold.core.call.Done;
-import io.onefold.disk.Folders;
 import io.onefold.oracle.group.CatalogFolder;
 import io.onefold.oracle.group.PeerId;
 import io.onefold.oracle.group.Roster;
@@ -17,7 +16,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -25,14 +23,10 @@ import org.slf4j.LoggerFactory;
 final class Chores {
   private static final Logger LOG = LoggerFactory.getLogger(Chores.class);
 
-  /** How long the log may grow for an oracle that is away, and for one that is catching up. */
-  private static final long BYTES_FOR_ABSENT = 64L << 20;
-
-  private static final long BYTES_FOR_PRESENT = 512L << 20;
-
   private final Desk desk;
   private final CatalogFolder folder;
   private final Roster roster;
+  private final Set<PeerId> strangers = new HashSet<>();
   private Future<?> seating = CompletableFuture.completedFuture(Done.DONE);
   private Future<?> trimming = seating;
 
@@ -44,13 +38,13 @@ final class Chores {
 
   void run(Standing self) {
     Map<Address, Standing> answers = roster.answers();
-    Set<PeerId> present = answers.values().stream().map(Standing::id).collect(Collectors.toSet());
+    warnOfStrangers(self, answers);
     callRoll(self, answers);
     if (seating.isDone() && desk.raft().leadingTerm().isPresent()) {
       Seating.next(self, desk.raft().members(), answers).ifPresent(this::seat);
     }
     if (trimming.isDone()) {
-      trimming = desk.raft().trim(neededFrom(self.id(), present));
+      trimming = desk.retention().trim();
     }
     desk.dumps().expire();
     if (!folder.namesCluster()) {
@@ -75,19 +69,17 @@ final class Chores {
     seating = desk.raft().seat(members);
   }
 
-  /** The first entry that another oracle may still be sent, rather than a whole dump. */
-  private long neededFrom(PeerId self, Set<PeerId> present) {
-    Map<PeerId, Long> behind = desk.raft().progress();
-    long flushed = desk.store().flushed().index();
-    behind.remove(self);
-    behind.values().removeIf(index -> index >= flushed);
-    if (!behind.isEmpty()) {
-      long bytes = Folders.size(folder.log());
-      behind
-          .keySet()
-          .removeIf(id -> bytes > (present.contains(id) ? BYTES_FOR_PRESENT : BYTES_FOR_ABSENT));
-    }
-    return behind.values().stream().mapToLong(index -> index - 1).min().orElse(flushed);
+  private void warnOfStrangers(Standing self, Map<Address, Standing> answers) {
+    answers.forEach(
+        (address, other) -> {
+          if (other.group().isPresent()
+              && !other.group().equals(self.group())
+              && strangers.add(other.id())) {
+            LOG.warn(
+                "the oracle at {} holds another catalog; it joins this one if its folder is emptied",
+                address);
+          }
+        });
   }
 
   private void nameCluster() {
@@ -102,7 +94,7 @@ final class Chores {
       Map<PeerId, Long> others = desk.raft().progress();
       others.remove(self);
       others.keySet().retainAll(desk.raft().members().keySet());
-      others.keySet().retainAll(roster.answers().values().stream().map(Standing::id).toList());
+      others.keySet().retainAll(roster.present());
       others.entrySet().stream()
           .max(Map.Entry.comparingByValue())
           .ifPresent(best -> desk.raft().handOver(best.getKey()));

@@ -30,6 +30,7 @@ final class Desk implements AutoCloseable {
   private final Store store;
   private final Replicator raft;
   private final Quorum quorum;
+  private final Retention retention;
   private final Dumps dumps;
   private final Rules rules;
   private final Clock clock;
@@ -38,10 +39,18 @@ final class Desk implements AutoCloseable {
   /**
    * Takes over the store, the replicator and the quorum. {@code oracles} is the join list's length.
    */
-  Desk(Store store, Replicator raft, Quorum quorum, Rules rules, Clock clock, int oracles) {
+  Desk(
+      Store store,
+      Replicator raft,
+      Quorum quorum,
+      Retention retention,
+      Rules rules,
+      Clock clock,
+      int oracles) {
     this.store = store;
     this.raft = raft;
     this.quorum = quorum;
+    this.retention = retention;
     this.dumps = new Dumps(store);
     this.rules = rules;
     this.clock = clock;
@@ -73,6 +82,10 @@ final class Desk implements AutoCloseable {
 
   Store store() {
     return store;
+  }
+
+  Retention retention() {
+    return retention;
   }
 
   Dumps dumps() {
@@ -136,7 +149,7 @@ final class Desk implements AutoCloseable {
 
   private void compact() {
     store.compact();
-    Refusal.join(raft.trim(Long.MAX_VALUE));
+    Refusal.join(retention.trimClosely());
   }
 
   /**

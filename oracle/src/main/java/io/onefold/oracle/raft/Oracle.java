@@ -171,12 +171,15 @@ public final class Oracle implements AutoCloseable {
     } catch (RuntimeException e) {
       if (folder.seat().isEmpty() && e instanceof Refusal waiting) {
         obstacle = waiting.getMessage();
+      } else if (e instanceof Refusal refusal && refusal.reason() == Reason.DAMAGED) {
+        LOG.error("this oracle stops: {}", refusal.getMessage());
+        end(refusal.getMessage());
+        return;
       } else {
         pause(String.valueOf(e.getMessage()));
       }
-    } finally {
-      Future<?> unused = timer.schedule(this::tick, TICK.toNanos(), TimeUnit.NANOSECONDS);
     }
+    Future<?> unused = timer.schedule(this::tick, TICK.toNanos(), TimeUnit.NANOSECONDS);
   }
 
   private void begin() {
@@ -187,7 +190,8 @@ public final class Oracle implements AutoCloseable {
     try {
       Replicator raft = new Replicator(folder, store, peers.self(), roster, this::dump);
       Quorum quorum = new Quorum(folder.id(), this::termOf);
-      Desk desk = new Desk(store, raft, quorum, rules, clock, peers.join().size());
+      Retention retention = new Retention(raft, store, roster, folder);
+      Desk desk = new Desk(store, raft, quorum, retention, rules, clock, peers.join().size());
       running = new Running(desk, new Chores(desk, folder, roster));
     } catch (RuntimeException e) {
       store.close();

@@ -4,6 +4,7 @@ import io.onefold.oracle.group.PeerId;
 import io.onefold.oracle.store.Mark;
 import io.onefold.oracle.store.Store;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -26,9 +27,11 @@ import org.jspecify.annotations.Nullable;
 final class Machine extends BaseStateMachine {
   private final Store store;
   private final CatchUp catchUp;
+  private final LogFiles files;
   private volatile Optional<Throwable> failure = Optional.empty();
 
-  Machine(Store store, CatchUp catchUp) {
+  Machine(Store store, CatchUp catchUp, LogFiles files) {
+    this.files = files;
     this.store = store;
     this.catchUp = catchUp;
   }
@@ -90,6 +93,17 @@ final class Machine extends BaseStateMachine {
   @Override
   public void notifyTermIndexUpdated(long term, long index) {
     store.pass(new Mark(term, index));
+  }
+
+  /** Ratis calls this before it syncs the log, and fails the log if this fails. */
+  @Override
+  public CompletableFuture<@Nullable Void> flush(long index) {
+    try {
+      files.syncNewNames();
+      return CompletableFuture.completedFuture(null);
+    } catch (UncheckedIOException e) {
+      return CompletableFuture.failedFuture(e.getCause());
+    }
   }
 
   @Override

@@ -3,7 +3,7 @@ package io.onefold.oracle.ratis;
 import io.onefold.core.call.Address;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
-import io.onefold.disk.Folders;
+import io.onefold.core.call.Threads;
 import io.onefold.oracle.group.CatalogFolder;
 import io.onefold.oracle.group.PeerCall;
 import io.onefold.oracle.group.PeerId;
@@ -14,8 +14,6 @@ import io.onefold.oracle.store.Page;
 import io.onefold.oracle.store.Store;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -27,10 +25,12 @@ import java.util.OptionalLong;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
+import org.apache.ratis.io.CorruptedFileException;
 import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.Message;
@@ -42,6 +42,7 @@ import org.apache.ratis.protocol.RaftPeer;
 import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.protocol.SetConfigurationRequest;
 import org.apache.ratis.protocol.TransferLeadershipRequest;
+import org.apache.ratis.protocol.exceptions.ChecksumException;
 import org.apache.ratis.rpc.CallId;
 import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftConfiguration;
@@ -65,9 +66,11 @@ public final class Replicator implements AutoCloseable {
   private static final Duration HANDOVER = Duration.ofSeconds(2);
 
   private final ClientId client = ClientId.randomId();
+  private final ExecutorService trimmer = Threads.pool("catalog-trim", 1, 64);
   private final Store store;
   private final CatchUp catchUp;
   private final Machine machine;
+  private final Transport transport;
   private final RaftGroupId group;
   private final RaftServer server;
   private final RaftServer.Division division;
@@ -78,14 +81,14 @@ public final class Replicator implements AutoCloseable {
     Seat seat = folder.seat().orElseThrow();
     this.store = store;
     catchUp = new CatchUp(folder.databases(), store, dumps);
-    machine = new Machine(store, catchUp);
     group = RaftGroupId.valueOf(new UUID(0, seat.group()));
-    Path files = folder.log().resolve(group.getUuid().toString()).resolve("current");
-    if (store.flushed().isLogged() && !Files.exists(files.resolve("raft-meta"))) {
-      throw folder.damaged("it has lost its log");
-    }
-    Folders.create(folder.log());
-    List<RaftPeer> founders = seat.founder() ? List.of(peer(folder.id(), self)) : List.of();
+    LogFiles files = new LogFiles(folder, group.getUuid());
+    files.prepare(store.flushed().isLogged());
+    machine = new Machine(store, catchUp, files);
+    transport = new Transport(roster, self, files);
+    // Ratis falls back on this list when it finds no other. A founder must never be alone again.
+    boolean founding = seat.founder() && !store.flushed().isLogged();
+    List<RaftPeer> founders = founding ? List.of(peer(folder.id(), self)) : List.of();
     try {
       server =
           RaftServer.newBuilder()
@@ -93,7 +96,7 @@ public final class Replicator implements AutoCloseable {
               .setGroup(RaftGroup.valueOf(group, founders))
               .setOption(RaftStorage.StartupOption.RECOVER)
               .setProperties(Tuning.properties(folder.log()))
-              .setParameters(new Transport(roster, self).asParameters())
+              .setParameters(transport.asParameters())
               .setStateMachine(machine)
               .build();
       division = server.getDivision(group);
@@ -102,18 +105,25 @@ public final class Replicator implements AutoCloseable {
     }
     try {
       server.start();
-      fitLogToStore();
+      fitLogToStore(folder);
     } catch (IOException | RuntimeException e) {
       close();
-      throw folder.damaged("its log cannot be opened (" + rootOf(e).getMessage() + ")");
+      Throwable cause = rootOf(e);
+      if (cause instanceof Refusal refusal) {
+        throw refusal;
+      } else if (cause instanceof ChecksumException || cause instanceof CorruptedFileException) {
+        throw folder.damaged("its log is damaged (" + cause.getMessage() + ")");
+      }
+      throw new Refusal(
+          Reason.UNAVAILABLE, "cannot open " + folder.log() + ": " + cause.getMessage(), e);
     }
   }
 
-  private void fitLogToStore() throws IOException {
+  private void fitLogToStore(CatalogFolder folder) {
     RaftLog log = division.getRaftLog();
     long flushed = store.flushed().index();
     if (log.getStartIndex() > flushed + 1) {
-      throw new IOException("the entries after " + flushed + " are missing");
+      throw folder.damaged("its log lacks the entries after " + flushed);
     } else if (log.getLastEntryTermIndex() != null && log.getNextIndex() <= flushed) {
       // A crash came between installing a dump and dropping the log that it replaced.
       Refusal.join(log.onSnapshotInstalled(flushed));
@@ -229,15 +239,15 @@ public final class Replicator implements AutoCloseable {
     }
   }
 
-  /** Deletes the log's segments up to an index, or up to the store's flush if that is earlier. */
+  /** Deletes the log's segments up to an index, which the store must have flushed. */
   public Future<?> trim(long index) {
-    // The flushed entry itself stays, so that a dump always has its last entry in the log.
-    return division.getRaftLog().purge(Math.min(index, store.flushed().index() - 1));
+    // On a thread of its own, because Ratis shuts down if this one is interrupted.
+    return trimmer.submit(() -> division.getRaftLog().purge(index).join());
   }
 
   public byte[] deliver(PeerCall.Raft call) {
     try {
-      return Transport.deliver(call, server);
+      return transport.deliver(call, server);
     } catch (IOException | RuntimeException e) {
       throw new Refusal(Reason.UNAVAILABLE, String.valueOf(rootOf(e).getMessage()), e);
     }
@@ -246,6 +256,7 @@ public final class Replicator implements AutoCloseable {
   @Override
   public void close() {
     catchUp.close();
+    trimmer.shutdown();
     try {
       server.close();
     } catch (IOException e) {

@@ -56,8 +56,10 @@ final class Transport implements ServerFactory, RaftServerRpc {
 
   private final Roster roster;
   private final Address self;
+  private final LogFiles files;
 
-  Transport(Roster roster, Address self) {
+  Transport(Roster roster, Address self, LogFiles files) {
+    this.files = files;
     this.roster = roster;
     this.self = self;
   }
@@ -69,7 +71,7 @@ final class Transport implements ServerFactory, RaftServerRpc {
   }
 
   /** Hands another oracle's message to Ratis, and returns the reply. */
-  static byte[] deliver(PeerCall.Raft call, RaftServer server) throws IOException {
+  byte[] deliver(PeerCall.Raft call, RaftServer server) throws IOException {
     byte[] message = call.message();
     MessageLite reply =
         switch (call.kind()) {
@@ -79,12 +81,18 @@ final class Transport implements ServerFactory, RaftServerRpc {
           case ELECT ->
               server.startLeaderElection(StartLeaderElectionRequestProto.parseFrom(message));
         };
+    if (call.kind() == Kind.VOTE) {
+      files.syncVote();
+    }
     return reply.toByteArray();
   }
 
   /** An oracle that has lost its seat is not told to shut down: it waits to be admitted again. */
   @Override
   public RequestVoteReplyProto requestVote(RequestVoteRequestProto request) throws IOException {
+    if (!request.getPreVote()) {
+      files.syncVote();
+    }
     byte[] reply = send(Kind.VOTE, request.getServerRequest(), request);
     return RequestVoteReplyProto.parseFrom(reply).toBuilder().setShouldShutdown(false).build();
   }

@@ -1,0 +1,192 @@
+package io.onefold.oracle.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.core.call.Done;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Replies;
+import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.JournalChange;
+import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.MalformedException;
+import io.onefold.core.table.Key;
+import io.onefold.core.table.Table;
+import io.onefold.oracle.state.Rules;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class StoreTest {
+  private static final Table<Long> NUMBERS = new Table<>('X', Long.class);
+
+  @TempDir Path folder;
+  private final Rules rules = new Rules();
+  private Store store;
+
+  /** An append adds one to the row that it names, and then fails as its one event says. */
+  @BeforeEach
+  void open() {
+    rules.onChange(
+        JournalChange.Append.class,
+        (tx, append) -> {
+          Key key = Key.EMPTY.number(append.first());
+          NUMBERS.put(tx.entries(), key, NUMBERS.get(tx.entries(), key).orElse(0L) + 1);
+          return switch (append.events().get(0)[0]) {
+            case 'r' -> throw new Refusal(Reason.CONFLICT, "no");
+            case 'b' -> throw new IllegalStateException("a bug at " + System.nanoTime());
+            case 'd' -> throw new UncheckedIOException(new IOException("a bad sector"));
+            default -> Done.DONE;
+          };
+        });
+    rules.onChange(
+        JournalChange.Summarize.class,
+        (tx, summarize) -> {
+          NUMBERS.delete(tx.entries(), Key.EMPTY.number(summarize.snapshot().number()));
+          return Done.DONE;
+        });
+    reopen();
+  }
+
+  @AfterEach
+  void close() {
+    store.close();
+  }
+
+  private void reopen() {
+    store = Store.open(new Databases(folder).open(), new Commands(rules));
+  }
+
+  private static JournalChange.Append add(long row, char fate) {
+    return new JournalChange.Append(row, List.of(new byte[] {(byte) fate}));
+  }
+
+  private <R> R apply(Command<R> command) {
+    byte[] entry = Codecs.of(Command.Stamped.class).encode(new Command.Stamped(0, command));
+    return Replies.open(command, store.apply(new Mark(1, store.applied().index() + 1), entry));
+  }
+
+  private Optional<List<byte[]>> send(Command.Client client, long sequence, Change<?>... changes) {
+    return apply(
+        new Command.Batch(
+            client, sequence, Stream.of(changes).map(Codecs.of(Change.class)::encode).toList()));
+  }
+
+  private static Map<Long, Long> rows(Store.Reading reading) {
+    return NUMBERS.all(reading.view()).stream()
+        .collect(Collectors.toMap(row -> row.key().reader().number(), Table.Row::value));
+  }
+
+  private Map<Long, Long> rows() {
+    try (Store.Reading reading = store.read()) {
+      return rows(reading);
+    }
+  }
+
+  @Test
+  void aRepeatedBatchGetsItsOldRepliesAlsoAfterARestart() {
+    Command.Client client = apply(new Command.Enrol(7));
+    List<byte[]> first = send(client, 1, add(1, 'k'), add(2, 'r')).orElseThrow();
+    store.flush();
+    store.close();
+    reopen();
+    assertThat(send(client, 1, add(1, 'k'), add(2, 'r')).orElseThrow())
+        .containsExactlyElementsOf(first);
+    assertThat(rows()).isEqualTo(Map.of(1L, 1L));
+  }
+
+  @Test
+  void aBatchThatArrivesAfterALaterOneIsDropped() {
+    Command.Client client = apply(new Command.Enrol(7));
+    send(client, 2, add(2, 'k'));
+    assertThat(send(client, 1, add(1, 'k'))).isEmpty();
+    assertThat(rows()).isEqualTo(Map.of(2L, 1L));
+  }
+
+  @Test
+  void theClientSilentLongestIsForgottenAndItsRetryIsNotApplied() {
+    Command.Client busy = apply(new Command.Enrol(1));
+    Command.Client silent = apply(new Command.Enrol(2));
+    send(silent, 1, add(1, 'k'));
+    send(busy, 1);
+    for (int more = 1; more < Commands.MAX_CLIENTS; more++) {
+      apply(new Command.Enrol(2));
+    }
+    assertThat(send(silent, 1, add(1, 'k'))).isEmpty();
+    assertThat(send(busy, 2, add(2, 'k'))).isPresent();
+    assertThat(rows()).isEqualTo(Map.of(1L, 1L, 2L, 1L));
+  }
+
+  @Test
+  void aHandlersBugChangesNothingAndAnswersAlikeEverywhere() {
+    List<byte[]> replies =
+        send(apply(new Command.Enrol(7)), 1, add(1, 'b'), add(2, 'k'), add(1, 'b')).orElseThrow();
+    assertThat(rows()).isEqualTo(Map.of(2L, 1L));
+    assertThat(replies.get(0)).isEqualTo(replies.get(2));
+    assertThatThrownBy(() -> Replies.open(add(1, 'b'), replies.get(0)))
+        .hasFieldOrPropertyWithValue("reason", Reason.INTERNAL);
+  }
+
+  @Test
+  void aDiskFailureOrAChangeFromALaterReleaseStopsAtItsEntry() {
+    Command.Client client = apply(new Command.Enrol(7));
+    Mark before = store.applied();
+    assertThatThrownBy(() -> apply(new Command.Batch(client, 1, List.of(new byte[] {0}))))
+        .isInstanceOf(MalformedException.class);
+    assertThatThrownBy(() -> send(client, 1, add(1, 'k'), add(2, 'd')))
+        .isInstanceOf(UncheckedIOException.class);
+    assertThat(store.applied()).isEqualTo(before);
+    assertThat(rows()).isEmpty();
+  }
+
+  @Test
+  void aCrashGoesBackToTheLastFlush() {
+    Command.Client client = apply(new Command.Enrol(7));
+    send(client, 1, add(1, 'k'));
+    store.flush();
+    Mark flushed = store.applied();
+    send(client, 2, add(2, 'k'));
+    store.close();
+    reopen();
+    assertThat(store.applied()).isEqualTo(flushed);
+    assertThat(rows()).isEqualTo(Map.of(1L, 1L));
+  }
+
+  @Test
+  void aReadingKeepsItsMomentThroughChangesAndFlushes() {
+    Random random = new Random(1);
+    Command.Client client = apply(new Command.Enrol(7));
+    Map<Long, Long> model = new HashMap<>();
+    Map<Store.Reading, Map<Long, Long>> readings = new HashMap<>();
+    for (int step = 1; step <= 400; step++) {
+      long row = random.nextInt(12);
+      if (random.nextInt(3) == 0) {
+        send(
+            client, step, new JournalChange.Summarize(new JournalQuery.Numbered(row, new byte[0])));
+        model.remove(row);
+      } else {
+        send(client, step, add(row, 'k'), add(row, 'k'));
+        model.merge(row, 2L, Long::sum);
+      }
+      if (random.nextInt(20) == 0) {
+        store.flush();
+      }
+      readings.put(store.read(), Map.copyOf(model));
+    }
+    readings.forEach((reading, expected) -> assertThat(rows(reading)).isEqualTo(expected));
+    readings.keySet().forEach(Store.Reading::close);
+  }
+}
