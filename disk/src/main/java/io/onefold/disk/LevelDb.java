@@ -128,6 +128,7 @@ public final class LevelDb implements Database, Editable {
     enter();
     org.iq80.leveldb.Snapshot frozen = db.getSnapshot();
     ReadOptions options = new ReadOptions().verifyChecksums(true).snapshot(frozen);
+    AtomicBoolean released = new AtomicBoolean();
     return new Snapshot() {
       @Override
       public byte @Nullable [] get(byte[] key) {
@@ -141,7 +142,7 @@ public final class LevelDb implements Database, Editable {
 
       @Override
       public void close() {
-        release(frozen);
+        release(frozen, released);
       }
     };
   }
@@ -186,7 +187,11 @@ public final class LevelDb implements Database, Editable {
     }
   }
 
-  private void release(Closeable resource) {
+  /** A second release would free native memory that others still use. */
+  private void release(Closeable resource, AtomicBoolean released) {
+    if (released.getAndSet(true)) {
+      return;
+    }
     try {
       resource.close();
     } catch (IOException e) {
@@ -202,6 +207,7 @@ public final class LevelDb implements Database, Editable {
 
   private final class Entries implements Cursor {
     private final DBIterator iterator;
+    private final AtomicBoolean released = new AtomicBoolean();
     private final byte[] prefix;
     private final byte[] from;
     private Map.@Nullable Entry<byte[], byte[]> current;
@@ -245,7 +251,7 @@ public final class LevelDb implements Database, Editable {
 
     @Override
     public void close() {
-      release(iterator);
+      release(iterator, released);
     }
   }
 }
