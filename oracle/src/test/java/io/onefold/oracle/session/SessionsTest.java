@@ -1,0 +1,157 @@
+package io.onefold.oracle.session;
+
+import static io.onefold.oracle.SampleCluster.NODES;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.ClusterState;
+import io.onefold.core.member.Duty;
+import io.onefold.core.member.Member;
+import io.onefold.oracle.SampleCluster;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class SessionsTest {
+  private final SampleCluster cluster = new SampleCluster();
+
+  private void tick(int times) {
+    for (int tick = 0; tick < times; tick++) {
+      cluster.change(new ClusterChange.Advance(true));
+    }
+  }
+
+  private Duty duty(NodeId node) {
+    return Registry.find(cluster.entries, node).orElseThrow().duty();
+  }
+
+  @Test
+  void aClusterIsFoundedOnce() {
+    assertThat(cluster.change(new ClusterChange.Found("green", 3)))
+        .extracting(ClusterState::id, ClusterState::replicas)
+        .containsExactly("blue", 2);
+  }
+
+  @Test
+  void theFenceNeverPassesTheOldestPinOfALiveProcess() {
+    Epoch session = cluster.open(0, Map.of());
+    for (int round = 0; round < 10; round++) {
+      tick(4);
+      cluster.change(new ClusterChange.RenewSession(0, session, session, session));
+    }
+    assertThat(cluster.state().fence()).isEqualTo(session);
+    Epoch now = cluster.state().epoch();
+    cluster.change(new ClusterChange.RenewSession(0, session, now, now));
+    assertThat(cluster.state().fence()).isEqualTo(now);
+  }
+
+  @Test
+  void aDelayedRenewalDoesNotTakeTheFenceBack() {
+    Epoch session = cluster.open(0, Map.of());
+    Epoch now = cluster.advance().epoch();
+    cluster.change(new ClusterChange.RenewSession(0, session, now, now));
+    cluster.change(new ClusterChange.RenewSession(0, session, session, session));
+    assertThat(cluster.state().fence()).isEqualTo(now);
+  }
+
+  @Test
+  void aSilentSessionExpiresByTicksAndNotByTheClock() {
+    Epoch session = cluster.open(0, Map.of());
+    cluster.nowMillis += Duration.ofDays(1).toMillis();
+    for (int epoch = 0; epoch < 20; epoch++) {
+      assertThat(cluster.advance().fence()).isEqualTo(session);
+    }
+    tick(5);
+    assertThat(cluster.state().fence()).isEqualTo(cluster.state().epoch());
+    assertThatThrownBy(
+            () -> cluster.change(new ClusterChange.RenewSession(0, session, session, session)))
+        .hasMessageContaining("has ended");
+  }
+
+  @Test
+  void anEarlierRunsClosingLeavesTheNewSessionAlone() {
+    Epoch earlier = cluster.open(0, Map.of());
+    Epoch later = cluster.open(0, Map.of());
+    cluster.change(new ClusterChange.CloseSession(0, earlier));
+    assertThat(cluster.advance().fence()).isEqualTo(later);
+  }
+
+  @Test
+  void aRestartIsNotTakenForARollback() {
+    Epoch session = cluster.open(0, Map.of());
+    cluster.open(0, Map.of(NODES.get(0), session));
+    assertThat(cluster.state().deletesHeld()).isFalse();
+  }
+
+  @Test
+  void aCatalogThatIsBehindANodeHoldsDeletesHoweverFarItHasCountedSince() {
+    Epoch forgotten = cluster.state().epoch().next();
+    tick(50);
+    Epoch session = cluster.open(0, Map.of(NODES.get(0), forgotten));
+    assertThat(session.incarnation()).isGreaterThan(forgotten.incarnation());
+    assertThatThrownBy(
+            () ->
+                cluster.query(
+                    new ManifestQuery.Strays(session.incarnation(), NODES.get(0), List.of())))
+        .hasMessageContaining("delete nothing");
+    assertThat(cluster.open(1, Map.of(NODES.get(1), forgotten)).incarnation())
+        .isEqualTo(session.incarnation());
+  }
+
+  @Test
+  void aRestoreFencesAllNamesAndHoldsDeletesUntilThatIncarnationIsAccepted() {
+    Epoch session = cluster.open(0, Map.of());
+    Name running = cluster.name();
+    cluster.change(new ClusterChange.Swept(NODES, session));
+    Incarnations.begin(cluster.entries, cluster.nowMillis);
+    long incarnation = cluster.state().epoch().incarnation();
+
+    assertThat(Epochs.admits(cluster.state(), running)).isFalse();
+    assertThat(cluster.query(new ClusterQuery.Watermarks())).isEmpty();
+    assertThatThrownBy(
+            () -> cluster.change(new ClusterChange.RenewSession(0, session, session, session)))
+        .hasMessageContaining("has ended");
+    assertThatThrownBy(() -> cluster.change(new ClusterChange.AllowDeletes(session.incarnation())))
+        .isInstanceOf(Refusal.class);
+    assertThatThrownBy(() -> cluster.query(new ManifestQuery.Releases(incarnation, NODES.get(0))))
+        .hasMessageContaining("delete nothing");
+
+    cluster.change(new ClusterChange.AllowDeletes(incarnation));
+    assertThat(cluster.query(new ManifestQuery.Releases(incarnation, NODES.get(0)))).isEmpty();
+    assertThatThrownBy(() -> cluster.change(new ClusterChange.Swept(NODES, session)))
+        .isInstanceOf(Refusal.class);
+  }
+
+  @Test
+  void aNewNodeAtAnOldAddressReplacesTheOldUntilThatReturns() {
+    Member fresh = SampleCluster.member(new NodeId(9), 0);
+    Member moved = new Member(fresh.id(), 9, fresh.address(), fresh.zone(), false, Duty.SERVING);
+    long version = cluster.state().membersVersion();
+    cluster.change(new ClusterChange.OpenSession(9, moved.address(), List.of(moved), Map.of()));
+    assertThat(duty(NODES.get(0))).isEqualTo(Duty.REPLACED);
+    assertThat(duty(NODES.get(1))).isEqualTo(Duty.SERVING);
+    assertThat(cluster.state().membersVersion()).isGreaterThan(version);
+    cluster.open(0, Map.of());
+    assertThat(duty(NODES.get(0))).isEqualTo(Duty.SERVING);
+  }
+
+  @Test
+  void aDrainOutlastsARestartAndAStaleAssignmentIsRefused() {
+    cluster.change(new ClusterChange.Assign(NODES.get(0), Duty.SERVING, Duty.DRAINING));
+    cluster.open(0, Map.of());
+    assertThat(duty(NODES.get(0))).isEqualTo(Duty.DRAINING);
+    assertThatThrownBy(
+            () ->
+                cluster.change(
+                    new ClusterChange.Assign(NODES.get(0), Duty.REPLACED, Duty.FORGOTTEN)))
+        .hasMessageContaining("has changed");
+  }
+}
