@@ -54,4 +54,16 @@ public sealed interface ManifestQuery<R> extends Query<R> {
   /** The head of a node's queue of releases. */
   @Tag(107)
   record Releases(long incarnation, NodeId node) implements ManifestQuery<List<Release>> {}
+
+  /**
+   * The manifests in the release log, and the references in the nodes' queues. Each count stops at
+   * {@link #MOST}.
+   */
+  record Waiting(long manifests, long references) {
+    public static final int MOST = 100_000;
+  }
+
+  /** What is yet to be released. */
+  @Tag(119)
+  record Backlog() implements ManifestQuery<Waiting> {}
 }

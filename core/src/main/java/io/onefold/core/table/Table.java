@@ -89,6 +89,17 @@ public final class Table<V> {
     return page;
   }
 
+  /** The number of rows, or {@code limit} if there are more. */
+  public int count(View view, int limit) {
+    int count = 0;
+    try (Rows rows = scan(view, Key.EMPTY, Key.EMPTY)) {
+      while (count < limit && rows.next()) {
+        count++;
+      }
+    }
+    return count;
+  }
+
   /** Every row of a table that is known to be small. */
   public List<Row<V>> all(View view) {
     return page(view, Key.EMPTY, Key.EMPTY, Integer.MAX_VALUE);

@@ -11,6 +11,7 @@ import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.gateway.admin.view.Json;
 import io.onefold.gateway.http.ErrorFormat;
+import io.onefold.gateway.metrics.Metrics;
 import java.io.IOException;
 import java.net.URLDecoder;
 import java.security.SecureRandom;
@@ -49,6 +50,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorFormat {
       Operations operations,
       Readiness readiness,
       Catalog catalog,
+      Metrics metrics,
       Optional<String> token,
       Clock clock,
       SecureRandom random) {
@@ -56,6 +58,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorFormat {
     waits = new Waits(readiness, clock);
     routes =
         Stream.of(
+                new PageRoutes(metrics).routes(),
                 new HealthRoutes(operations, readiness).routes(),
                 new DedupRoutes(operations, waits).routes(),
                 new JobRoutes(operations, waits).routes(),
@@ -73,8 +76,9 @@ public final class AdminApi extends Handler.Abstract implements ErrorFormat {
     waits.stop();
   }
 
-  List<Route> routes() {
-    return routes;
+  /** Each route as a method and an OpenAPI path, such as {@code GET /api/v1/jobs/{id}}. */
+  public List<String> routes() {
+    return routes.stream().map(route -> route.method() + " " + route.path()).toList();
   }
 
   @Override

@@ -33,6 +33,12 @@ final class ReleaseLog {
   static void register(Rules rules) {
     rules.onChange(ManifestChange.Drop.class, ReleaseLog::drop);
     rules.onQuery(
+        ManifestQuery.Backlog.class,
+        (view, query) ->
+            new ManifestQuery.Waiting(
+                RELEASED.count(view, ManifestQuery.Waiting.MOST),
+                ReleaseQueues.QUEUED.count(view, ManifestQuery.Waiting.MOST)));
+    rules.onQuery(
         ManifestQuery.Droppable.class,
         (view, query) ->
             !expired(view, query.releasedByMillis(), 1).isEmpty() || !abandoned(view, 1).isEmpty());

@@ -1,0 +1,144 @@
+package io.onefold.gateway.metrics;
+
+import static java.util.stream.Collectors.toMap;
+
+import io.micrometer.core.instrument.Tags;
+import io.onefold.core.admin.DaemonStatus;
+import io.onefold.core.admin.Findings;
+import io.onefold.core.admin.Job;
+import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.Stats;
+import io.onefold.core.catalog.ManifestQuery;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
+
+/** The names and meanings of the whole cluster's gauges. */
+final class ClusterGauges {
+  private ClusterGauges() {}
+
+  static void addSpace(Gauges<Stats> gauges) {
+    gauges
+        .add("onefold.objects", "Objects, every version counted.", Stats::objects)
+        .add("onefold.logical.bytes", "What users stored.", Stats::logicalBytes)
+        .add(
+            "onefold.stored.bytes",
+            "Blocks in use, uncompressed, every replica counted.",
+            Stats::storedBytes)
+        .add("onefold.disk.bytes", "The files in the nodes' folders.", Stats::diskBytes)
+        .add("onefold.replicas", "Copies that each extent is to have.", Stats::replicas)
+        .add(
+            "onefold.under.replicated.extents",
+            "Extents with a replica on a node that is down.",
+            Stats::underReplicated)
+        .add(
+            "onefold.warnings",
+            "Things that need an operator; 'onefold status' lists them.",
+            stats -> stats.warnings().size())
+        .addEach("onefold.nodes", "Storage nodes in each state.", ClusterGauges::byState)
+        .addEach(
+            "onefold.node.up",
+            "1 if the node answers.",
+            stats ->
+                stats.nodes().stream()
+                    .collect(toMap(ClusterGauges::labels, node -> Gauges.flag(isUp(node)))))
+        .addEach(
+            "onefold.node.extents", "Extents that the node holds.", byNode(Stats.Node::extents))
+        .addEach(
+            "onefold.node.stored.bytes",
+            "The node's blocks in use, uncompressed.",
+            byNode(Stats.Node::storedBytes))
+        .addEach(
+            "onefold.node.disk.bytes",
+            "The files in the node's folder.",
+            byNode(Stats.Node::diskBytes))
+        .addEach(
+            "onefold.node.capacity.bytes",
+            "What the node may put on disk.",
+            byNode(Stats.Node::capacityBytes));
+  }
+
+  static void addBacklog(Gauges<ManifestQuery.Waiting> gauges) {
+    gauges
+        .add(
+            "onefold.release.backlog.manifests",
+            "Deleted manifests that are not dropped yet, those within their grace included.",
+            ManifestQuery.Waiting::manifests)
+        .add(
+            "onefold.release.backlog.references",
+            "References that nodes are yet to release.",
+            ManifestQuery.Waiting::references);
+  }
+
+  static void addDaemon(Gauges<DaemonStatus> gauges) {
+    gauges
+        .add(
+            "onefold.dedup.paused",
+            "1 while the daemon is paused.",
+            daemon -> Gauges.flag(daemon.paused()))
+        .add(
+            "onefold.dedup.running",
+            "1 while a run is under way.",
+            daemon -> Gauges.flag(daemon.runs().stream().anyMatch(run -> !run.state().isOver())));
+  }
+
+  static void addScrub(Gauges<List<Job>> gauges) {
+    gauges
+        .addEach(
+            "onefold.scrub.blocks",
+            "Blocks that the latest scrub checked.",
+            ofScrub(Findings.Scrubbed::blocks))
+        .addEach(
+            "onefold.scrub.damaged.blocks",
+            "Damaged blocks that the latest scrub found.",
+            ofScrub(Findings.Scrubbed::damaged))
+        .addEach(
+            "onefold.scrub.repaired.blocks",
+            "Blocks that the latest scrub repaired.",
+            ofScrub(Findings.Scrubbed::repaired))
+        .addEach(
+            "onefold.scrub.lost.objects",
+            "Objects that the latest scrub could not heal.",
+            ofScrub(found -> found.lostObjects().size()));
+  }
+
+  private static Map<Tags, Long> byState(Stats stats) {
+    return Stream.of(NodeState.values())
+        .collect(
+            toMap(
+                state -> Tags.of("state", state.name().toLowerCase(Locale.ROOT)),
+                state -> stats.nodes().stream().filter(node -> node.state() == state).count()));
+  }
+
+  /** A node that is down has no figures, rather than zeros. */
+  private static Function<Stats, Map<Tags, ? extends Number>> byNode(
+      ToLongFunction<Stats.Node> figure) {
+    return stats ->
+        stats.nodes().stream()
+            .filter(ClusterGauges::isUp)
+            .collect(toMap(ClusterGauges::labels, figure::applyAsLong));
+  }
+
+  /** Absent until a scrub has ended. */
+  private static Function<List<Job>, Map<Tags, ? extends Number>> ofScrub(
+      ToLongFunction<Findings.Scrubbed> figure) {
+    return jobs ->
+        jobs.stream()
+            .flatMap(job -> job.findings().stream())
+            .filter(Findings.Scrubbed.class::isInstance)
+            .map(Findings.Scrubbed.class::cast)
+            .limit(1)
+            .collect(toMap(found -> Tags.empty(), figure::applyAsLong));
+  }
+
+  private static boolean isUp(Stats.Node node) {
+    return node.state() != NodeState.DOWN;
+  }
+
+  private static Tags labels(Stats.Node node) {
+    return Tags.of("node_id", node.id().toString(), "zone", node.zone());
+  }
+}

@@ -1,0 +1,115 @@
+// A tile for each node, by zone. The tiles are one stop for Tab; arrow keys move among them.
+
+import { byId, element, setText, small } from "./dom.js";
+import { bytes, count, percent } from "./format.js";
+
+const MOST_CARDS = 12;
+const MOST_ZONES = 16;
+/** Below this fill, all tiles would look empty, so they start out scaled to the fullest. */
+const VISIBLE_FILL = 0.1;
+/** A state never shows by colour alone. */
+const MARKS = { up: "", full: "!", draining: "↓", drained: "○", down: "×" };
+const ARROWS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
+
+const tiles = new Map();
+let latest = [];
+let layout;
+let chosen;
+
+export function showNodes(nodes) {
+  latest = [...nodes].sort((a, b) => compare(a.zone, b.zone) || compare(a.address, b.address) || a.id.localeCompare(b.id));
+  const fullest = Math.max(0, ...nodes.map(fill));
+  if (layout === undefined) {
+    byId("relative").checked = fullest < VISIBLE_FILL;
+  }
+  const wanted = JSON.stringify(latest.map((node) => [node.zone, node.id]));
+  if (wanted !== layout) {
+    layout = wanted;
+    layOut();
+  }
+  const scale = byId("relative").checked ? fullest : 1;
+  latest.forEach((node) => paint(tiles.get(node.id), node, scale));
+  setText(byId("node-count"), count(nodes.length));
+  showDetail();
+}
+
+function compare(a, b) {
+  return a.localeCompare(b, "en", { numeric: true });
+}
+
+function fill(node) {
+  return node.capacityBytes > 0 ? node.diskBytes / node.capacityBytes : 0;
+}
+
+function layOut() {
+  tiles.clear();
+  const names = [...new Set(latest.map((node) => node.zone))];
+  const zones =
+    names.length > MOST_ZONES
+      ? [zone(count(names.length, "zone"), latest)]
+      : names.map((name) => zone(name, latest.filter((node) => node.zone === name)));
+  const none = element("p", "empty", "No storage node has joined. Start a process with the role 'node'.");
+  byId("zones").replaceChildren(...(latest.length > 0 ? zones : [none]));
+  byId("zones").classList.toggle("dense", latest.length > MOST_CARDS);
+  tiles.get(latest[0]?.id)?.setAttribute("tabindex", "0");
+}
+
+function zone(name, nodes) {
+  const heading = element("h3", "", name, small(count(nodes.length, "node")));
+  return element("div", "", heading, element("div", "tiles", ...nodes.map(tile)));
+}
+
+function tile({ id }) {
+  const made = element("button", "", element("span", "mark"), element("code", "", id), small(""));
+  made.tabIndex = -1;
+  made.addEventListener("pointerenter", () => choose(id));
+  made.addEventListener("focus", () => {
+    tiles.forEach((other) => (other.tabIndex = other === made ? 0 : -1));
+    choose(id);
+  });
+  made.addEventListener("keydown", (event) => {
+    if (event.key in ARROWS) {
+      event.preventDefault();
+      const at = latest.findIndex((node) => node.id === id);
+      tiles.get(latest[at + ARROWS[event.key]]?.id)?.focus();
+    }
+  });
+  tiles.set(id, made);
+  return made;
+}
+
+function paint(target, node, scale) {
+  target.className = `tile ${node.state}`;
+  target.style.setProperty("--fill", percent(fill(node), scale));
+  target.setAttribute("aria-label", describe(node));
+  setText(target.firstChild, MARKS[node.state]);
+  setText(target.lastChild, node.state === "down" ? "down" : `${node.state} · ${bytes(node.diskBytes)}`);
+}
+
+function describe(node) {
+  const parts = [node.id, node.state, `zone ${node.zone}`, `process ${node.address}`];
+  if (node.state !== "down") {
+    const share = percent(node.diskBytes, node.capacityBytes);
+    parts.push(count(node.extents, "extent"), `${bytes(node.diskBytes)} of ${bytes(node.capacityBytes)} (${share})`);
+  }
+  return parts.join(" · ");
+}
+
+function choose(id) {
+  chosen = id;
+  showDetail();
+}
+
+function showDetail() {
+  const node = latest.find((each) => each.id === chosen);
+  setText(byId("node-detail"), node ? describe(node) : spread());
+}
+
+function spread() {
+  const sizes = latest.filter((node) => node.state !== "down").map((node) => node.diskBytes);
+  return sizes.length > 0
+    ? `Each holds ${bytes(Math.min(...sizes))} to ${bytes(Math.max(...sizes))}. Point at a node for its details.`
+    : "";
+}
+
+byId("relative").addEventListener("change", () => showNodes(latest));

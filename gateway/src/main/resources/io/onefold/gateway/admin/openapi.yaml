@@ -1,0 +1,534 @@
+openapi: 3.0.3
+info:
+  title: Onefold admin API
+  version: "1"
+  description: >-
+    Runs an Onefold cluster. Any process's admin port answers for the whole cluster. Request bodies
+    are optional, at most 256 KiB, and may hold no unknown field. Later releases may add fields to
+    responses.
+  license:
+    name: Apache-2.0
+servers:
+  - url: http://127.0.0.1:9001
+security:
+  - token: []
+
+paths:
+  /:
+    get:
+      operationId: getDashboard
+      summary: The dashboard.
+      security: []
+      responses:
+        "200": { description: A page., content: { text/html: {} } }
+  /assets/{name}:
+    get:
+      operationId: getAsset
+      summary: A script, style sheet or image of the dashboard.
+      security: []
+      parameters:
+        - { name: name, in: path, required: true, schema: { type: string }, example: main.js }
+      responses:
+        "200": { description: The file. }
+        default: { $ref: "#/components/responses/Error" }
+  /openapi.yaml:
+    get:
+      operationId: getOpenApi
+      summary: This file.
+      security: []
+      responses:
+        "200": { description: YAML., content: { text/plain: {} } }
+  /health:
+    get:
+      operationId: getHealth
+      summary: Whether this process is alive.
+      security: []
+      responses:
+        "200":
+          description: It is.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [alive]
+                properties:
+                  alive: { type: boolean }
+  /ready:
+    get:
+      operationId: getReady
+      summary: Whether this process can serve, with all its own nodes up.
+      security: []
+      responses:
+        "200": { $ref: "#/components/responses/Ready" }
+        "503": { $ref: "#/components/responses/Ready" }
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: Metrics.
+      security: []
+      responses:
+        "200": { description: Prometheus's text format., content: { text/plain: {} } }
+
+  /api/v1/stats:
+    get:
+      operationId: getStats
+      summary: The whole cluster's figures, exact when it is idle.
+      responses:
+        "200":
+          description: The figures.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Stats" } } }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/activity:
+    get:
+      operationId: getActivity
+      summary: This process's S3 traffic and the cluster's space, every 5 s of the last half hour.
+      responses:
+        "200":
+          description: The samples, oldest first.
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Sample" } }
+        default: { $ref: "#/components/responses/Error" }
+
+  /api/v1/dedup:
+    get:
+      operationId: getDaemon
+      summary: The daemon's controls, and the run under way.
+      responses:
+        "200": { $ref: "#/components/responses/Daemon" }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/dedup/runs:
+    get:
+      operationId: listRuns
+      summary: The latest runs.
+      responses:
+        "200":
+          description: The runs, newest first.
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Run" } }
+        default: { $ref: "#/components/responses/Error" }
+    post:
+      operationId: startRun
+      summary: Starts a run.
+      description: Answers 409 while the daemon is paused, and without `wait` during another run.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                hints:
+                  type: array
+                  minItems: 1
+                  items: { $ref: "#/components/schemas/Hint" }
+                  default: [refcount, sweep, similarity]
+                dryRun: { type: boolean, default: false, description: Move nothing. }
+            example: { hints: [refcount, sweep], dryRun: true }
+      responses:
+        "200": { $ref: "#/components/responses/Run" }
+        "202": { $ref: "#/components/responses/Run" }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/dedup/runs/{id}:
+    get:
+      operationId: getRun
+      summary: One run, with its progress.
+      parameters:
+        - { name: id, in: path, required: true, schema: { type: string }, example: "1" }
+      responses:
+        "200": { $ref: "#/components/responses/Run" }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/dedup/pause:
+    post:
+      operationId: pauseDaemon
+      summary: Holds the run under way, and lets no other start.
+      responses:
+        "200": { $ref: "#/components/responses/Daemon" }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/dedup/resume:
+    post:
+      operationId: resumeDaemon
+      summary: Lets a paused daemon go on.
+      responses:
+        "200": { $ref: "#/components/responses/Daemon" }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/dedup/cancel:
+    post:
+      operationId: cancelRun
+      summary: Ends the run under way, if any. With `wait`, the answer's `run` shows how it ended.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+      responses:
+        "200": { $ref: "#/components/responses/Daemon" }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/dedup/limit:
+    get:
+      operationId: getLimit
+      summary: How fast runs may move data.
+      responses:
+        "200": { $ref: "#/components/responses/Limit" }
+        default: { $ref: "#/components/responses/Error" }
+    put:
+      operationId: setLimit
+      summary: Sets the limits that are given, also for the run under way.
+      requestBody:
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Limit" }
+            example: { bytesPerSecond: 52428800 }
+      responses:
+        "200": { $ref: "#/components/responses/Limit" }
+        default: { $ref: "#/components/responses/Error" }
+
+  /api/v1/reclaim:
+    post:
+      operationId: reclaim
+      summary: Releases what is past its grace, sweeps stray references, and compacts.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+      responses: &started
+        "200": { $ref: "#/components/responses/Job" }
+        "202": { $ref: "#/components/responses/Job" }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/scrub:
+    post:
+      operationId: scrub
+      summary: Verifies every block and reference, and repairs what it can.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+      responses: *started
+  /api/v1/nodes/{id}/drain:
+    post:
+      operationId: drain
+      summary: Empties a node, so that it can leave.
+      parameters:
+        - { name: id, in: path, required: true, schema: { type: string }, example: 5f0c3a91d2e47b68 }
+        - $ref: "#/components/parameters/Wait"
+      responses: *started
+  /api/v1/catalog/accept:
+    post:
+      operationId: acceptRestore
+      summary: Fits a restored catalog to what the nodes hold, then lets them delete again.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+      responses: *started
+  /api/v1/catalog/backup:
+    get:
+      operationId: backUpCatalog
+      summary: A consistent copy of the catalog, access keys included.
+      responses:
+        "200":
+          description: The backup. If it fails midway, the connection is cut.
+          content: { application/octet-stream: {} }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/jobs:
+    get:
+      operationId: listJobs
+      summary: The latest jobs. The coordinator forgets them when it stops.
+      responses:
+        "200":
+          description: The jobs, newest first.
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Job" } }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/jobs/{id}:
+    get:
+      operationId: getJob
+      summary: One job.
+      parameters:
+        - { name: id, in: path, required: true, schema: { type: string }, example: "1" }
+      responses:
+        "200": { $ref: "#/components/responses/Job" }
+        default: { $ref: "#/components/responses/Error" }
+
+  /api/v1/buckets:
+    get:
+      operationId: listBuckets
+      summary: Every bucket, with its size and policy.
+      responses:
+        "200":
+          description: The buckets, by name.
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Bucket" } }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/buckets/{name}/policy:
+    get:
+      operationId: getPolicy
+      summary: How a bucket stores new data.
+      parameters: &bucket
+        - { name: name, in: path, required: true, schema: { type: string }, example: photos }
+      responses:
+        "200": { $ref: "#/components/responses/Policy" }
+        default: { $ref: "#/components/responses/Error" }
+    put:
+      operationId: setPolicy
+      summary: Sets the fields that are given. What is stored stays as it is.
+      parameters: *bucket
+      requestBody:
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Policy" }
+            example: { chunking: fixed }
+      responses:
+        "200": { $ref: "#/components/responses/Policy" }
+        default: { $ref: "#/components/responses/Error" }
+
+  /api/v1/keys:
+    get:
+      operationId: listKeys
+      summary: The access keys other than the root pair, without their secrets.
+      responses:
+        "200":
+          description: The keys.
+          content:
+            application/json:
+              schema: { type: array, items: { $ref: "#/components/schemas/Key" } }
+        default: { $ref: "#/components/responses/Error" }
+    post:
+      operationId: createKey
+      summary: Makes a key pair for 1 to 1,000 buckets, which need not exist yet.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                read: { type: array, items: { type: string } }
+                write: { type: array, items: { type: string }, description: Includes reading. }
+            example: { read: [photos], write: [backups] }
+      responses:
+        "201":
+          description: The key. No other answer has its secret.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Key" } } }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/keys/{id}:
+    delete:
+      operationId: deleteKey
+      summary: Deletes a key.
+      parameters:
+        - { name: id, in: path, required: true, schema: { type: string }, example: OFEXAMPLE }
+      responses:
+        "200":
+          description: It is deleted.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [accessKey]
+                properties:
+                  accessKey: { type: string }
+        default: { $ref: "#/components/responses/Error" }
+
+components:
+  securitySchemes:
+    token:
+      type: http
+      scheme: bearer
+      description: The server's ONEFOLD_ADMIN_TOKEN. A server without one needs none.
+
+  parameters:
+    Wait:
+      name: wait
+      in: query
+      description: >-
+        Answer 200 when the work is over, however it ended, rather than 202 at once. If such work
+        is under way already, wait for that first.
+      schema: { type: boolean, default: false }
+
+  responses:
+    Error:
+      description: What is wrong, and what to do.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [error]
+            properties:
+              error: { type: string }
+    Ready:
+      description: Whether the process is ready, and what stands in the way.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [ready, obstacles]
+            properties:
+              ready: { type: boolean }
+              obstacles: { type: array, items: { type: string } }
+              error: { type: string }
+    Daemon:
+      description: The daemon.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [paused, limit]
+            properties:
+              paused: { type: boolean }
+              limit: { $ref: "#/components/schemas/Limit" }
+              run: { $ref: "#/components/schemas/Run" }
+    Run:
+      description: The run.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Run" } } }
+    Job:
+      description: The job.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Job" } } }
+    Limit:
+      description: Both limits.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Limit" } } }
+    Policy:
+      description: The whole policy.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Policy" } } }
+
+  schemas:
+    Count: { type: integer, format: int64 }
+    Hint: { type: string, enum: [refcount, sweep, similarity] }
+    State: { type: string, enum: [running, paused, done, cancelled, failed] }
+
+    Stats:
+      type: object
+      required: [objects, logicalBytes, storedBytes, diskBytes, replicas, underReplicated, nodes, warnings]
+      properties:
+        objects: { type: integer, format: int64, description: Every version counts. }
+        logicalBytes: { type: integer, format: int64, description: What users stored. }
+        storedBytes:
+          type: integer
+          format: int64
+          description: Blocks in use on the nodes that are up, uncompressed, every replica counted.
+        diskBytes: { type: integer, format: int64, description: The files in the nodes' folders. }
+        replicas: { type: integer }
+        underReplicated:
+          type: integer
+          format: int64
+          description: Extents with a replica on a node that is down.
+        nodes: { type: array, items: { $ref: "#/components/schemas/Node" } }
+        warnings: { type: array, items: { type: string }, description: What needs an operator. }
+    Node:
+      type: object
+      required: [id, zone, address, state, extents, storedBytes, diskBytes, capacityBytes]
+      properties:
+        id: { type: string }
+        zone: { type: string }
+        address: { type: string, description: The host and cluster port of its process. }
+        state: { type: string, enum: [up, full, draining, drained, down] }
+        extents: { $ref: "#/components/schemas/Count" }
+        storedBytes: { $ref: "#/components/schemas/Count" }
+        diskBytes: { $ref: "#/components/schemas/Count" }
+        capacityBytes: { $ref: "#/components/schemas/Count" }
+    Sample:
+      type: object
+      description: Latencies are absent when no request ended, and space when the catalog was away.
+      required: [at, requestsPerSecond, bytesReceivedPerSecond, bytesSentPerSecond]
+      properties:
+        at: { type: string, format: date-time }
+        requestsPerSecond: { type: number }
+        bytesReceivedPerSecond: { $ref: "#/components/schemas/Count" }
+        bytesSentPerSecond: { $ref: "#/components/schemas/Count" }
+        medianSeconds: { type: number }
+        p99Seconds: { type: number }
+        logicalBytes: { $ref: "#/components/schemas/Count" }
+        storedBytes: { $ref: "#/components/schemas/Count" }
+        diskBytes: { $ref: "#/components/schemas/Count" }
+
+    Run:
+      type: object
+      required: [id, state, hints, hintBytes, extentsMoved, bytesSent, bytesFreed, seconds, dryRun,
+                 scheduled, startedAt, requestedHints, steps]
+      properties:
+        id: { type: string }
+        state: { $ref: "#/components/schemas/State" }
+        hints: { type: integer, format: int64, description: "Extents, or their features, that nodes reported." }
+        hintBytes: { type: integer, format: int64, description: What finding the duplicates sent. }
+        extentsMoved: { $ref: "#/components/schemas/Count" }
+        bytesSent: { type: integer, format: int64, description: Block data that moves sent. }
+        bytesFreed:
+          type: integer
+          format: int64
+          description: The fall in storedBytes; in a dry run, the fall to expect.
+        seconds: { type: number }
+        dryRun: { type: boolean }
+        scheduled: { type: boolean }
+        startedAt: { type: string, format: date-time }
+        requestedHints: { type: array, items: { $ref: "#/components/schemas/Hint" } }
+        steps:
+          type: array
+          description: One for each hint that has begun. While the run lasts, the last is its progress.
+          items: { $ref: "#/components/schemas/Step" }
+        error: { type: string }
+    Step:
+      type: object
+      required: [hint, hints, hintBytes, extentsMoved, bytesSent, bytesFreed]
+      properties:
+        hint: { $ref: "#/components/schemas/Hint" }
+        hints: { $ref: "#/components/schemas/Count" }
+        hintBytes: { $ref: "#/components/schemas/Count" }
+        extentsMoved: { $ref: "#/components/schemas/Count" }
+        bytesSent: { $ref: "#/components/schemas/Count" }
+        bytesFreed: { $ref: "#/components/schemas/Count" }
+    Limit:
+      type: object
+      description: Zero means no limit.
+      properties:
+        bytesPerSecond: { type: integer, format: int64, minimum: 0 }
+        movesPerSecond: { type: integer, format: int64, minimum: 0 }
+
+    Job:
+      type: object
+      description: A job that is done also has the fields of its task.
+      required: [id, task, state, seconds]
+      properties:
+        id: { type: string }
+        task: { type: string, enum: [reclaim, scrub, drain, accept] }
+        state: { $ref: "#/components/schemas/State" }
+        seconds: { type: number }
+        error: { type: string }
+        released: { type: integer, format: int64, description: "Reclaim: references released." }
+        strays: { type: integer, format: int64, description: "Reclaim: stray references swept." }
+        diskBytesFreed: { type: integer, format: int64, description: "Reclaim: the fall in diskBytes." }
+        blocks: { type: integer, format: int64, description: "Scrub: blocks checked." }
+        damaged: { type: integer, format: int64, description: Scrub. }
+        repaired: { type: integer, format: int64, description: Scrub. }
+        lostObjects:
+          type: array
+          items: { type: string }
+          description: "Scrub and accept: up to 1,000 objects that lack bytes, as bucket/key."
+        node: { type: string, description: Drain. }
+        extentsMoved: { type: integer, format: int64, description: Drain. }
+        bytesSent: { type: integer, format: int64, description: Drain. }
+        extentsRelinked:
+          type: integer
+          format: int64
+          description: "Accept: extents found where later runs had moved them."
+
+    Bucket:
+      type: object
+      required: [name, createdAt, versioning, objects, logicalBytes, policy]
+      properties:
+        name: { type: string }
+        createdAt: { type: string, format: date-time }
+        versioning: { type: string, enum: ["off", enabled, suspended] }
+        objects: { $ref: "#/components/schemas/Count" }
+        logicalBytes: { $ref: "#/components/schemas/Count" }
+        policy: { $ref: "#/components/schemas/Policy" }
+    Policy:
+      type: object
+      properties:
+        chunking: { type: string, enum: [cdc, fixed, whole, none] }
+        compression: { type: string, enum: [zstd, none] }
+        scope: { type: string, enum: [cluster, bucket] }
+    Key:
+      type: object
+      required: [accessKey, createdAt, read, write]
+      properties:
+        accessKey: { type: string }
+        secretKey: { type: string }
+        createdAt: { type: string, format: date-time }
+        read: { type: array, items: { type: string } }
+        write: { type: array, items: { type: string } }
