@@ -71,7 +71,7 @@ public final class Admin {
   }
 
   /** Prints an answer as it came, or in words. */
-  void report(Answer answer, Consumer<Terminal> inWords) {
+  void report(Result answer, Consumer<Terminal> inWords) {
     if (!json) {
       inWords.accept(terminal);
       return;
@@ -94,9 +94,9 @@ public final class Admin {
    * Starts work and waits for its end. Meanwhile, a terminal shows the line that {@code progress}
    * gives.
    */
-  Answer finish(String path, Map<String, ?> body, Supplier<String> progress) {
+  Result finish(String path, Map<String, ?> body, Supplier<String> progress) {
     AdminClient api = client();
-    CompletableFuture<Answer> outcome =
+    CompletableFuture<Result> outcome =
         CompletableFuture.supplyAsync(
             () -> api.finish(path, body), work -> Threads.named("wait").newThread(work).start());
     try {
@@ -113,7 +113,7 @@ public final class Admin {
     }
   }
 
-  private static boolean endsSoon(CompletableFuture<Answer> outcome) {
+  private static boolean endsSoon(CompletableFuture<Result> outcome) {
     return Refusal.join(
         outcome
             .handle((answer, failure) -> true)

@@ -51,16 +51,16 @@ final class AdminClient {
     return URLEncoder.encode(text, UTF_8).replace("+", "%20").replace(".", "%2E");
   }
 
-  Answer get(String path) {
+  Result get(String path) {
     return send("GET", path, Map.of());
   }
 
-  Answer send(String method, String path, Map<String, ?> body) {
+  Result send(String method, String path, Map<String, ?> body) {
     return read(request(method, path, body).timeout(TIME_TO_ANSWER));
   }
 
   /** Starts work, and returns when it is over, however long that takes. */
-  Answer finish(String path, Map<String, ?> body) {
+  Result finish(String path, Map<String, ?> body) {
     return read(request("POST", path + "?wait=true", body));
   }
 
@@ -83,9 +83,9 @@ final class AdminClient {
     return request;
   }
 
-  private Answer read(HttpRequest.Builder request) {
+  private Result read(HttpRequest.Builder request) {
     try (InputStream body = open(request)) {
-      return new Answer(json.readTree(body), json);
+      return new Result(json.readTree(body), json);
     } catch (JsonProcessingException e) {
       throw notOnefold();
     } catch (IOException e) {

@@ -3,6 +3,7 @@ package io.onefold.cli.admin;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.Units;
 import io.onefold.cluster.tls.Certificates;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Clock;
@@ -24,6 +25,11 @@ public final class CertsCommand implements Runnable {
       description = "Replace cert.pem in DIR with one that is valid from now on.")
   boolean renew;
 
+  @Option(
+      names = "--if-missing",
+      description = "Succeed, and change nothing, if DIR has a certificate already.")
+  boolean ifMissing;
+
   private final Terminal terminal;
 
   public CertsCommand(Terminal terminal) {
@@ -39,6 +45,8 @@ public final class CertsCommand implements Runnable {
       certificates.renew(folder);
       terminal.say("Renewed " + folder.resolve("cert.pem") + ". " + life);
       terminal.say("Copy it to every process, and restart them one at a time.");
+    } else if (ifMissing && Files.exists(folder.resolve("cert.pem"))) {
+      terminal.say(folder + " has a certificate already.");
     } else {
       certificates.create(folder);
       terminal.say("Made a certificate in " + folder + ". " + life);

@@ -97,7 +97,7 @@ public final class DedupCommand {
 
   @Command(name = "cancel", description = "End the run under way. What it has moved stays moved.")
   void cancel(@Mixin Admin admin) {
-    Answer answer = admin.finish("/dedup/cancel", Map.of(), () -> "cancelling");
+    Result answer = admin.finish("/dedup/cancel", Map.of(), () -> "cancelling");
     RunView run = answer.as(DaemonView.class).run();
     admin.report(
         answer,
@@ -110,10 +110,10 @@ public final class DedupCommand {
           @Nullable String id,
       @Mixin Admin admin) {
     if (id == null) {
-      Answer answer = admin.client().get("/dedup/runs");
+      Result answer = admin.client().get("/dedup/runs");
       admin.report(answer, terminal -> RunText.history(answer.asListOf(RunView.class), terminal));
     } else {
-      Answer answer = admin.client().get("/dedup/runs/" + AdminClient.segment(id));
+      Result answer = admin.client().get("/dedup/runs/" + AdminClient.segment(id));
       admin.report(answer, terminal -> RunText.details(answer.as(RunView.class), terminal));
     }
   }
@@ -136,7 +136,7 @@ public final class DedupCommand {
           @Nullable Integer moves,
       @Mixin Admin admin) {
     Fields fields = new Fields().with("bytesPerSecond", bytes).with("movesPerSecond", moves);
-    Answer answer = fields.getOrPut(admin.client(), "/dedup/limit");
+    Result answer = fields.getOrPut(admin.client(), "/dedup/limit");
     Limit limit = answer.as(Limit.class);
     admin.report(
         answer,
@@ -157,7 +157,7 @@ public final class DedupCommand {
             flags.hints.isEmpty() ? RunRequest.DEFAULT.hints() : flags.hints,
             "dryRun",
             dryRun);
-    Answer answer =
+    Result answer =
         flags.noWait
             ? admin.client().send("POST", "/dedup/runs", body)
             : admin.finish(

@@ -16,7 +16,7 @@ final class Fields {
   }
 
   /** Changes these fields, if there are any, and gives the whole setting. */
-  Answer getOrPut(AdminClient client, String path) {
+  Result getOrPut(AdminClient client, String path) {
     return client.send(given.isEmpty() ? "GET" : "PUT", path, given);
   }
 }

@@ -27,7 +27,7 @@ public final class JobFlags {
   <F extends Findings> Optional<F> run(
       String path, String doing, Class<F> type, BiConsumer<F, Terminal> inWords) {
     long began = System.nanoTime();
-    Answer answer =
+    Result answer =
         noWait
             ? admin.client().send("POST", path, Map.of())
             : admin.finish(

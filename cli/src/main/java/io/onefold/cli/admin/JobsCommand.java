@@ -20,7 +20,7 @@ public final class JobsCommand implements Runnable {
 
   @Override
   public void run() {
-    Answer answer = admin.client().get("/jobs");
+    Result answer = admin.client().get("/jobs");
     Columns table = new Columns("rlllrl").row("ID", "TASK", "NODE", "STATE", "TIME");
     for (JobView job : answer.asListOf(JobView.class)) {
       table.row(

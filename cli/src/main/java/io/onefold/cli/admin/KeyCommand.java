@@ -42,7 +42,7 @@ public final class KeyCommand {
     if (grants.read.isEmpty() && grants.write.isEmpty()) {
       throw Parser.invalid("name the key's buckets with --read or --write");
     }
-    Answer answer =
+    Result answer =
         admin.client().send("POST", "/keys", Map.of("read", grants.read, "write", grants.write));
     KeyView key = answer.as(KeyView.class);
     admin.report(
@@ -56,7 +56,7 @@ public final class KeyCommand {
 
   @Command(name = "list", description = "List the keys, without their secrets.")
   void list(@Mixin Admin admin) {
-    Answer answer = admin.client().get("/keys");
+    Result answer = admin.client().get("/keys");
     Columns table = new Columns("llll").row("ACCESS KEY", "CREATED", "READ", "WRITE");
     for (KeyView key : answer.asListOf(KeyView.class)) {
       table.row(

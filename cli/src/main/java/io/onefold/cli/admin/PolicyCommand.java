@@ -65,7 +65,7 @@ public final class PolicyCommand implements Runnable {
 
   @Override
   public void run() {
-    Answer answer =
+    Result answer =
         new Fields()
             .with("chunking", chunking)
             .with("compression", compression)

@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.util.List;
 
 /** What the admin API answered, which is kept whole for {@code --json}. */
-record Answer(JsonNode tree, ObjectMapper json) {
+record Result(JsonNode tree, ObjectMapper json) {
   <T> T as(Class<T> type) {
     return json.convertValue(tree, type);
   }

@@ -24,7 +24,7 @@ public final class StatusCommand implements Runnable {
 
   @Override
   public void run() {
-    Answer answer = admin.client().get("/stats");
+    Result answer = admin.client().get("/stats");
     Stats stats = answer.as(Stats.class);
     // The summary comes last, so that it stays on the screen below many nodes.
     admin.report(

@@ -1,0 +1,215 @@
+package io.onefold.cli.admin;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.awaitility.Awaitility.await;
+
+import io.onefold.core.admin.DaemonStatus;
+import io.onefold.core.admin.Findings;
+import io.onefold.core.admin.Job;
+import io.onefold.core.admin.Limit;
+import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.Operations;
+import io.onefold.core.admin.Readiness;
+import io.onefold.core.admin.Run;
+import io.onefold.core.admin.RunRequest;
+import io.onefold.core.admin.Stats;
+import io.onefold.core.admin.Tally;
+import io.onefold.core.admin.Task;
+import io.onefold.core.admin.WorkState;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.Query;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.table.MemoryEntries;
+import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.state.Rules;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+
+/**
+ * A cluster whose work ends when and how a test says, for the states that a real one is in only
+ * briefly or after harm. Its catalog runs the real rules, in memory.
+ */
+final class ScriptedCluster implements Operations, Readiness, Catalog {
+  static final NodeId NODE = new NodeId(0x5f0c3a91d2e47b68L);
+  static final Tally TALLY = new Tally(4_500, 180_000, 284, 1_024, 3 << 20);
+
+  volatile Stats stats =
+      new Stats(
+          2, 4 << 20, 2 << 20, 1 << 20, 1, 0, List.of(node(NODE, "a", NodeState.UP)), List.of());
+  volatile List<String> obstacles = List.of();
+  volatile boolean coordinatorAway;
+  volatile boolean backupBreaksOff;
+  volatile byte[] backup = "the catalog".getBytes(UTF_8);
+
+  /** Counts the calls that need the coordinator, answered or not. */
+  final AtomicInteger asked = new AtomicInteger();
+
+  private final Rules rules = CatalogRules.create();
+  private final MemoryEntries entries = new MemoryEntries();
+  private final List<Run> runs = new ArrayList<>();
+  private final List<Job> jobs = new ArrayList<>();
+  private long lastJob;
+  private boolean paused;
+  private Limit limit = Limit.NONE;
+
+  static Stats.Node node(NodeId id, String zone, NodeState state) {
+    return new Stats.Node(id, zone, "127.0.0.1:9010", state, 3, 2 << 20, 1 << 20, 4 << 20);
+  }
+
+  /** Waits until there is a run under way, and ends it. */
+  void endRun(WorkState state, String... error) {
+    await().until(() -> underWay().isPresent());
+    setRun(state, Stream.of(error).findFirst());
+  }
+
+  /** Waits until the latest job is under way, and ends it. */
+  void endJob(Findings findings) {
+    await().until(() -> jobs().stream().limit(1).anyMatch(job -> !job.state().isOver()));
+    synchronized (this) {
+      Job job = jobs.get(0);
+      jobs.set(
+          0,
+          new Job(
+              job.id(),
+              job.task(),
+              WorkState.DONE,
+              1_500,
+              Optional.of(findings),
+              Optional.empty()));
+    }
+  }
+
+  synchronized void forgetJobs() {
+    jobs.clear();
+  }
+
+  @Override
+  public Stats stats() {
+    return stats;
+  }
+
+  @Override
+  public List<String> obstacles() {
+    return obstacles;
+  }
+
+  @Override
+  public synchronized Run startRun(RunRequest request) {
+    ask();
+    if (paused || underWay().isPresent()) {
+      throw new Refusal(Reason.CONFLICT, paused ? "the daemon is paused" : "a run is under way");
+    }
+    List<Run.Step> steps = List.of(new Run.Step(request.hints().get(0), TALLY));
+    runs.add(
+        0,
+        new Run(
+            runs.size() + 1,
+            request,
+            false,
+            WorkState.RUNNING,
+            System.currentTimeMillis(),
+            41_500,
+            steps,
+            Optional.empty()));
+    return runs.get(0);
+  }
+
+  @Override
+  public synchronized DaemonStatus daemon() {
+    ask();
+    return new DaemonStatus(paused, limit, List.copyOf(runs));
+  }
+
+  @Override
+  public synchronized DaemonStatus pause() {
+    paused = true;
+    return setRun(WorkState.PAUSED, Optional.empty());
+  }
+
+  @Override
+  public synchronized DaemonStatus resume() {
+    paused = false;
+    return setRun(WorkState.RUNNING, Optional.empty());
+  }
+
+  @Override
+  public DaemonStatus cancel() {
+    return setRun(WorkState.CANCELLED, Optional.empty());
+  }
+
+  @Override
+  public synchronized DaemonStatus limit(Limit wanted) {
+    limit = wanted;
+    return daemon();
+  }
+
+  @Override
+  public synchronized Job startJob(Task task) {
+    if (jobs().stream().anyMatch(job -> job.task().equals(task) && !job.state().isOver())) {
+      throw new Refusal(Reason.CONFLICT, "such a job is under way");
+    }
+    jobs.add(0, new Job(++lastJob, task, WorkState.RUNNING, 0, Optional.empty(), Optional.empty()));
+    return jobs.get(0);
+  }
+
+  @Override
+  public synchronized List<Job> jobs() {
+    ask();
+    return List.copyOf(jobs);
+  }
+
+  @Override
+  public void backUpCatalog(OutputStream to) throws IOException {
+    to.write(backup);
+    if (backupBreaksOff) {
+      throw new Refusal(Reason.UNAVAILABLE, "the catalog has no leader");
+    }
+  }
+
+  @Override
+  public synchronized <R> R change(Change<R> change) {
+    return rules.apply(entries, System.currentTimeMillis(), change);
+  }
+
+  @Override
+  public synchronized <R> R query(Query<R> query) {
+    return rules.answer(entries, query);
+  }
+
+  private synchronized Optional<Run> underWay() {
+    return runs.stream().filter(run -> !run.state().isOver()).findAny();
+  }
+
+  private synchronized DaemonStatus setRun(WorkState state, Optional<String> error) {
+    underWay()
+        .ifPresent(
+            run ->
+                runs.set(
+                    0,
+                    new Run(
+                        run.id(),
+                        run.request(),
+                        false,
+                        state,
+                        run.startedAtMillis(),
+                        run.elapsedMillis(),
+                        run.steps(),
+                        error)));
+    return daemon();
+  }
+
+  private void ask() {
+    asked.incrementAndGet();
+    if (coordinatorAway) {
+      throw new Refusal(Reason.UNAVAILABLE, "no coordinator answers");
+    }
+  }
+}
