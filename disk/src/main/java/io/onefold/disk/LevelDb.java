@@ -1,5 +1,7 @@
 package io.onefold.disk;
 
+import io.onefold.core.manifest.Entry;
+
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.call.Reason;
@@ -35,6 +37,11 @@ import org.jspecify.annotations.Nullable;
 public final class LevelDb implements Database, Editable {
   private static final int MAX_OPEN_FILES = 200;
 
+  /** About the most that LevelDB writes in the background before it deletes what that replaces. */
+  private static final long MAX_REWRITE_BYTES = 64 << 20;
+
+  private static final long SPARE_BYTES = 1 << 20;
+
   private final Path folder;
   private final DB db;
   private final ReadOptions latest = new ReadOptions().verifyChecksums(true);
@@ -60,9 +67,22 @@ public final class LevelDb implements Database, Editable {
             .maxOpenFiles(MAX_OPEN_FILES);
     try {
       Folders.create(folder);
+      requireRoom(folder, 0);
       return new LevelDb(folder, JniDBFactory.factory.open(folder.toFile(), options));
     } catch (IOException e) {
       throw new UncheckedIOException("cannot open " + folder + ": " + e.getMessage(), e);
+    }
+  }
+
+  /**
+   * This build of LevelDB writes through mapped files, so a full disk does not fail a write: it
+   * kills the JVM with SIGBUS. Hence nothing is written without room for it and for what follows.
+   */
+  private static void requireRoom(Path folder, long bytes) {
+    long usable = folder.toFile().getUsableSpace();
+    long left = usable - 2 * bytes - SPARE_BYTES;
+    if (left < MAX_REWRITE_BYTES && left < Folders.size(folder)) {
+      throw new NoRoomException(folder, usable);
     }
   }
 
@@ -95,11 +115,13 @@ public final class LevelDb implements Database, Editable {
 
   @Override
   public void put(byte[] key, byte[] value) {
+    requireRoom(folder, (long) key.length + value.length);
     use(() -> db.put(key, value));
   }
 
   @Override
   public void delete(byte[] key) {
+    requireRoom(folder, key.length);
     use(() -> db.delete(key));
   }
 
@@ -109,13 +131,16 @@ public final class LevelDb implements Database, Editable {
         () -> {
           try (WriteBatch batch = db.createWriteBatch();
               Cursor change = changes.scanAll()) {
+            long bytes = 0;
             while (change.next()) {
+              bytes += change.key().length + change.value().length;
               if (change.value().length == 0) {
                 batch.delete(change.key());
               } else {
                 batch.put(change.key(), change.value());
               }
             }
+            requireRoom(folder, bytes);
             db.write(batch, new WriteOptions().sync(true));
           } catch (IOException e) {
             throw failure(e);
@@ -149,6 +174,7 @@ public final class LevelDb implements Database, Editable {
 
   @Override
   public void compact() {
+    requireRoom(folder, 0);
     use(() -> db.compactRange(new byte[] {0}, new byte[] {(byte) 0xFF}));
   }
 

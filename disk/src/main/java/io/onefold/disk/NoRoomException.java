@@ -1,0 +1,20 @@
+package io.onefold.disk;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+
+/**
+ * A write was not begun because the disk is nearly full. Nothing changed, so it may be repeated.
+ */
+public final class NoRoomException extends UncheckedIOException {
+  private static final long serialVersionUID = 1;
+
+  public NoRoomException(Path folder, long freeBytes) {
+    this("No space left on device: " + freeBytes + " free bytes are too few for " + folder);
+  }
+
+  private NoRoomException(String message) {
+    super(message, new IOException(message));
+  }
+}
