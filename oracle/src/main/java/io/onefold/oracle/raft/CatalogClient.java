@@ -45,7 +45,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
       throw new IllegalArgumentException("a catalog needs an oracle");
     }
     this.links = List.copyOf(byAddress.values());
-    this.leader = new Leader(links);
+    this.leader = new Leader(links, System::nanoTime);
     this.batches = Batches.start(leader, random.nextLong());
     this.clock = clock;
     this.random = random;

@@ -14,6 +14,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,7 @@ final class Leader implements AutoCloseable {
   private static final Duration BETWEEN_SEARCHES = Duration.ofMillis(40);
 
   private final List<Link> links;
+  private final LongSupplier ticker;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(Threads.named("catalog-probe"));
   private volatile @Nullable Link known;
@@ -34,7 +36,9 @@ final class Leader implements AutoCloseable {
   private long lostNanos;
   private long missedNanos;
 
-  Leader(List<Link> links) {
+  /** {@code ticker} gives nanoseconds, as {@link System#nanoTime} does. */
+  Leader(List<Link> links, LongSupplier ticker) {
+    this.ticker = ticker;
     this.links = links;
   }
 
@@ -73,17 +77,20 @@ final class Leader implements AutoCloseable {
 
   /** Notes a failure of a link, or of a search, and answers whether to give up. */
   private synchronized boolean missed(@Nullable Link link, long startNanos) {
-    long now = System.nanoTime();
+    long now = ticker.getAsLong();
     if (link != null && link.equals(known)) {
       known = null;
     }
-    if (!lost || now - missedNanos > PATIENCE.toNanos()) {
+    // A call that hung on the last leader may fail after the next was found, which is no outage.
+    if (known == null) {
+      if (!lost || now - missedNanos > PATIENCE.toNanos()) {
+        lostNanos = now;
+      }
       lost = true;
-      lostNanos = now;
+      missedNanos = now;
     }
-    missedNanos = now;
-    return threads.isShutdown()
-        || Math.max(now - startNanos, now - lostNanos) >= PATIENCE.toNanos();
+    long waited = Math.max(now - startNanos, lost ? now - lostNanos : 0);
+    return threads.isShutdown() || waited >= PATIENCE.toNanos();
   }
 
   /** Asks all oracles at once, so that one that hangs hides no other. Callers share a search. */

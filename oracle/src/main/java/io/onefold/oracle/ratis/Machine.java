@@ -92,7 +92,12 @@ final class Machine extends BaseStateMachine {
 
   @Override
   public void notifyTermIndexUpdated(long term, long index) {
-    store.pass(new Mark(term, index));
+    try {
+      store.pass(new Mark(term, index));
+    } catch (RuntimeException e) {
+      failure = Optional.of(e);
+      throw e;
+    }
   }
 
   /** Ratis calls this before it syncs the log, and fails the log if this fails. */

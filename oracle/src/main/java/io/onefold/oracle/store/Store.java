@@ -8,6 +8,9 @@ import io.onefold.core.table.Key;
 import io.onefold.core.table.Overlay;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
+import io.onefold.disk.NoRoomException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The catalog as of the last entry applied. The log makes a change durable; the store only flushes
@@ -40,8 +43,12 @@ public final class Store implements AutoCloseable {
 
   static final Table<Mark> FLUSHED = new Table<>('#', Mark.class);
 
+  private static final Logger LOG = LoggerFactory.getLogger(Store.class);
+
   /** Bounds both the heap that changes take and the log that a restart replays. */
   private static final long FLUSH_BYTES = 8 << 20;
+
+  private static final long MAX_PENDING_BYTES = 8 * FLUSH_BYTES;
 
   /** What an entry takes in the log, beside its command. */
   private static final int ENTRY_BYTES = 64;
@@ -52,6 +59,7 @@ public final class Store implements AutoCloseable {
   private volatile Mark flushed;
   private volatile boolean closed;
   private long loggedBytes;
+  private long dueBytes = FLUSH_BYTES;
 
   private Store(Database database, Commands commands) {
     this.database = database;
@@ -106,8 +114,28 @@ public final class Store implements AutoCloseable {
   public synchronized void pass(Mark mark) {
     if (mark.index() > applied().index()) {
       head = new Head(head.generation(), mark);
-      if (loggedBytes + head.generation().heapBytes() >= FLUSH_BYTES || !flushed.isLogged()) {
+      if (!flushed.isLogged()) {
         flush();
+      } else {
+        flushIfDue();
+      }
+    }
+  }
+
+  /** On a disk that is nearly full a flush is put off, so that deletes can still make room. */
+  private void flushIfDue() {
+    long pendingBytes = loggedBytes + head.generation().heapBytes();
+    if (pendingBytes >= dueBytes) {
+      try {
+        flush();
+      } catch (NoRoomException e) {
+        if (pendingBytes >= MAX_PENDING_BYTES) {
+          throw e;
+        }
+        if (dueBytes == FLUSH_BYTES) {
+          LOG.warn("the catalog puts off its flush: {}", e.getMessage());
+        }
+        dueBytes = pendingBytes + FLUSH_BYTES / 4;
       }
     }
   }
@@ -142,6 +170,7 @@ public final class Store implements AutoCloseable {
     head = new Head(new Generation(database.snapshot()), mark);
     flushed = mark;
     loggedBytes = 0;
+    dueBytes = FLUSH_BYTES;
     earlier.release();
   }
 

@@ -33,7 +33,7 @@ class BatchesTest {
           }
         };
     List<Future<byte[]>> replies = new ArrayList<>();
-    try (Leader leader = new Leader(List.of(hanging));
+    try (Leader leader = new Leader(List.of(hanging), System::nanoTime);
         Batches batches = Batches.start(leader, 1)) {
       replies.add(batches.submit(new byte[1]));
       asked.await();

@@ -12,18 +12,24 @@ import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.MalformedException;
+import io.onefold.core.table.Database;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
+import io.onefold.disk.NoRoomException;
 import io.onefold.oracle.state.Rules;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -163,6 +169,39 @@ class StoreTest {
     reopen();
     assertThat(store.applied()).isEqualTo(flushed);
     assertThat(rows()).isEqualTo(Map.of(1L, 1L));
+  }
+
+  @Test
+  void aNearlyFullDiskPutsFlushesOffButNotForEver() {
+    store.close();
+    Database disk = new Databases(folder).open();
+    AtomicBoolean full = new AtomicBoolean();
+    InvocationHandler fillable =
+        (proxy, method, arguments) -> {
+          if (full.get() && method.getName().equals("commit")) {
+            throw new NoRoomException(folder, 0);
+          }
+          return method.invoke(disk, arguments);
+        };
+    Object database =
+        Proxy.newProxyInstance(
+            getClass().getClassLoader(), new Class<?>[] {Database.class}, fillable);
+    store = Store.open((Database) database, new Commands(rules));
+    Command.Client client = apply(new Command.Enrol(7));
+    Change<?> large = new JournalChange.Append(1, List.of(new byte[4 << 20]));
+    full.set(true);
+    LongStream.rangeClosed(1, 5).forEach(sequence -> send(client, sequence, large));
+    assertThat(store.flushed().index()).isZero();
+    assertThat(rows()).isEqualTo(Map.of(1L, 5L));
+
+    full.set(false);
+    send(client, 6, large);
+    assertThat(store.flushed()).isEqualTo(store.applied());
+
+    full.set(true);
+    assertThatThrownBy(
+            () -> LongStream.rangeClosed(7, 30).forEach(sequence -> send(client, sequence, large)))
+        .isInstanceOf(NoRoomException.class);
   }
 
   @Test
