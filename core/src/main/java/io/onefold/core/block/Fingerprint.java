@@ -14,6 +14,9 @@ public record Fingerprint(
     @Fixed long first, @Fixed long second, @Fixed long third, @Fixed long fourth) {
   public static final int BYTES = 32;
 
+  /** Sorts before all others. */
+  public static final Fingerprint FIRST = new Fingerprint(0, 0, 0, 0);
+
   /** Hints name a fingerprint by this many of its leading bytes. */
   public static final int PREFIX_BYTES = 6;
 
@@ -22,8 +25,14 @@ public record Fingerprint(
   }
 
   public static Fingerprint sha256(byte[] data) {
+    return sha256(data, 0, data.length);
+  }
+
+  static Fingerprint sha256(byte[] data, int offset, int length) {
     try {
-      return read(ByteBuffer.wrap(MessageDigest.getInstance("SHA-256").digest(data)));
+      MessageDigest digest = MessageDigest.getInstance("SHA-256");
+      digest.update(data, offset, length);
+      return read(ByteBuffer.wrap(digest.digest()));
     } catch (NoSuchAlgorithmException e) {
       throw new IllegalStateException("every JDK has SHA-256", e);
     }

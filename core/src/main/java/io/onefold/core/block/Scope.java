@@ -20,8 +20,8 @@ public record Scope(long id) {
    * blocks of different scopes never match, and nothing past this point needs to know of scopes.
    * Hashing the id with the data would not do: a block that starts with the id would collide.
    */
-  public Fingerprint fingerprint(byte[] data) {
-    Fingerprint plain = Fingerprint.sha256(data);
+  public Fingerprint fingerprint(byte[] data, int offset, int length) {
+    Fingerprint plain = Fingerprint.sha256(data, offset, length);
     return equals(CLUSTER)
         ? plain
         : plain.xor(Fingerprint.sha256(ByteBuffer.allocate(Long.BYTES).putLong(id).array()));

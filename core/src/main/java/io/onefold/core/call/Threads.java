@@ -30,6 +30,16 @@ public final class Threads {
     return pool;
   }
 
+  /** Interrupts a thread, and waits for its end. */
+  public static void stop(Thread thread) {
+    thread.interrupt();
+    try {
+      thread.join();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
   /** Sleeps; an interrupt becomes a {@link Refusal}. */
   public static void pause(Duration time) {
     try {

@@ -38,7 +38,7 @@ public sealed interface ManifestQuery<R> extends Query<R> {
   @Tag(103)
   record CountOn(List<NodeId> nodes, byte[] from) implements ManifestQuery<Count> {}
 
-  /** The references that are behind the fence and that no entry names. */
+  /** The references that are behind the fence, and neither in an entry nor queued for release. */
   @Tag(104)
   record Strays(long incarnation, NodeId node, List<Reference> references)
       implements ManifestQuery<List<Name>> {}

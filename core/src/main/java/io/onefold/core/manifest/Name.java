@@ -8,6 +8,9 @@ import io.onefold.core.table.KeyReader;
  * process a session of its own, and the process counts within that.
  */
 public record Name(Epoch epoch, long session, long serial) {
+  /** Sorts before all others. */
+  public static final Name FIRST = startOf(Epoch.ZERO);
+
   /** Sorts before every name of this epoch, and after all of earlier ones. */
   public static Name startOf(Epoch epoch) {
     return new Name(epoch, 0, 0);

@@ -6,7 +6,7 @@ import io.onefold.core.table.KeyReader;
 /** The place of an extent in a manifest, by byte offset. */
 public record Position(ManifestId manifest, long offset) {
   /** Sorts before every position. */
-  public static final Position START = new Position(new ManifestId(Name.startOf(Epoch.ZERO)), 0);
+  public static final Position START = new Position(new ManifestId(Name.FIRST), 0);
 
   public static Position read(KeyReader key) {
     return new Position(new ManifestId(Name.read(key)), key.number());

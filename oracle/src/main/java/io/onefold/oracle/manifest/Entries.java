@@ -126,11 +126,15 @@ final class Entries {
     Epoch fence = Epochs.requireAuthority(view, query.incarnation()).fence();
     return query.references().stream()
         .filter(reference -> reference.name().epoch().isBefore(fence))
-        .filter(
-            reference ->
-                !names(view, reference.position(), new Replica(query.node(), reference.name())))
+        .filter(reference -> !isAccountedFor(view, reference, query.node()))
         .map(Reference::name)
         .toList();
+  }
+
+  /** A queued release is left to its queue, which knows whether a run is to be credited. */
+  private static boolean isAccountedFor(View view, Reference reference, NodeId node) {
+    Replica replica = new Replica(node, reference.name());
+    return names(view, reference.position(), replica) || ReleaseQueues.holds(view, replica);
   }
 
   static boolean names(View view, Position position, Replica replica) {

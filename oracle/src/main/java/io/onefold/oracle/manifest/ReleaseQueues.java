@@ -45,6 +45,10 @@ final class ReleaseQueues {
     QUEUED.put(entries, replica.reference().appendTo(replica.node().key()), deduplicated);
   }
 
+  static boolean holds(View view, Replica replica) {
+    return QUEUED.get(view, replica.reference().appendTo(replica.node().key())).isPresent();
+  }
+
   private static List<NodeId> nodes(View view) {
     List<NodeId> nodes = new ArrayList<>();
     Key from = Key.EMPTY;

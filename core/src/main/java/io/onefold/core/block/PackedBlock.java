@@ -1,0 +1,100 @@
+package io.onefold.core.block;
+
+import java.nio.ByteBuffer;
+import java.util.Optional;
+import java.util.zip.CRC32C;
+
+/**
+ * A block as packs store it and connections carry it: a header, then the payload. It describes
+ * itself, and one checksum follows it from the gateway to the disk and back.
+ */
+public final class PackedBlock {
+  public static final int HEADER_BYTES = 53;
+  static final int LONGEST = 1 << 20;
+
+  private static final int SIZE_AT = 4;
+  private static final int LENGTH_AT = 8;
+  private static final int CODEC_AT = 12;
+  private static final int SCOPE_AT = 13;
+  private static final int FINGERPRINT_AT = 21;
+  private static final byte PLAIN = 0;
+  private static final byte ZSTD = 1;
+
+  private final ByteBuffer bytes;
+
+  /** A view of that range, whatever it holds. Ask {@link #isIntact} before anything else. */
+  public PackedBlock(byte[] array, int offset, int size) {
+    bytes = ByteBuffer.wrap(array, offset, size).slice();
+  }
+
+  /** Appends a block whose payload is either its own bytes or, if shorter, their zstd frame. */
+  static void write(ByteBuffer to, Block block, Scope scope, ByteBuffer payload) {
+    int start = to.position();
+    int size = HEADER_BYTES + payload.remaining();
+    to.putInt(0).putInt(size).putInt(block.length());
+    to.put(payload.remaining() < block.length() ? ZSTD : PLAIN).putLong(scope.id());
+    block.fingerprint().write(to);
+    to.put(payload);
+    to.putInt(start, new PackedBlock(to.array(), to.arrayOffset() + start, size).checksum());
+  }
+
+  /** The block that starts at an offset, if a header there gives a size that the array holds. */
+  public static Optional<PackedBlock> at(byte[] array, int offset) {
+    int left = array.length - offset;
+    int size = left < HEADER_BYTES ? 0 : ByteBuffer.wrap(array).getInt(offset + SIZE_AT);
+    return size > HEADER_BYTES && size <= left
+        ? Optional.of(new PackedBlock(array, offset, size))
+        : Optional.empty();
+  }
+
+  public boolean isIntact() {
+    return size() > HEADER_BYTES
+        && bytes.getInt(SIZE_AT) == size()
+        && length() >= size() - HEADER_BYTES
+        && length() <= LONGEST
+        && bytes.get(CODEC_AT) == (length() > size() - HEADER_BYTES ? ZSTD : PLAIN)
+        && bytes.getInt(0) == checksum();
+  }
+
+  /** Whether this is that block, by its checksum and its header. */
+  public boolean isIntact(Fingerprint expected) {
+    return isIntact() && fingerprint().equals(expected);
+  }
+
+  /** With the header. */
+  public int size() {
+    return bytes.capacity();
+  }
+
+  /** Of the user's bytes. */
+  public int length() {
+    return bytes.getInt(LENGTH_AT);
+  }
+
+  public Scope scope() {
+    return new Scope(bytes.getLong(SCOPE_AT));
+  }
+
+  public Fingerprint fingerprint() {
+    return Fingerprint.read(bytes.slice(FINGERPRINT_AT, Fingerprint.BYTES));
+  }
+
+  /** Header and payload, in a buffer with an array. */
+  public ByteBuffer bytes() {
+    return bytes.duplicate();
+  }
+
+  boolean isCompressed() {
+    return bytes.get(CODEC_AT) == ZSTD;
+  }
+
+  ByteBuffer payload() {
+    return bytes.slice(HEADER_BYTES, size() - HEADER_BYTES);
+  }
+
+  private int checksum() {
+    CRC32C crc = new CRC32C();
+    crc.update(bytes.array(), bytes.arrayOffset() + SIZE_AT, size() - SIZE_AT);
+    return (int) crc.getValue();
+  }
+}

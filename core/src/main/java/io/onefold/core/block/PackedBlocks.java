@@ -1,0 +1,31 @@
+package io.onefold.core.block;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+
+/** Packed blocks, one after another. */
+public record PackedBlocks(byte[] bytes) {
+  public static PackedBlocks of(Collection<PackedBlock> blocks) {
+    ByteBuffer all = ByteBuffer.allocate(blocks.stream().mapToInt(PackedBlock::size).sum());
+    blocks.forEach(block -> all.put(block.bytes()));
+    return new PackedBlocks(all.array());
+  }
+
+  /** The blocks, their checksums not yet checked. */
+  public List<PackedBlock> split() {
+    List<PackedBlock> blocks = new ArrayList<>();
+    int at = 0;
+    while (at < bytes.length) {
+      PackedBlock block =
+          PackedBlock.at(bytes, at)
+              .orElseThrow(() -> new Refusal(Reason.DAMAGED, "a block has a broken header"));
+      blocks.add(block);
+      at += block.size();
+    }
+    return blocks;
+  }
+}

@@ -1,0 +1,11 @@
+package io.onefold.core.node;
+
+/** A request to a node's actor. Neither it nor its answer holds block data. */
+public sealed interface ControlRequest<R> extends NodeRequest<R>
+    permits HintRequest, ReferenceRequest, UpkeepRequest {
+  /** The most recipes that fit into one message. */
+  int MAX_RECIPES = 64;
+
+  /** The most references, marks or fingerprints in one message. */
+  int MAX_ITEMS = 4096;
+}

@@ -1,0 +1,35 @@
+package io.onefold.core.node;
+
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.call.Done;
+import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.Reference;
+import java.util.List;
+
+/** The requests that carry block data, or that the data path cannot do without. */
+public sealed interface DataRequest<R> extends NodeRequest<R> {
+  /** Stores the blocks that the node lacks, and takes a reference. Answers once that is synced. */
+  @Tag(0)
+  record Store(Reference reference, PackedBlocks blocks) implements DataRequest<Done> {}
+
+  /** Whole blocks of an extent, the first of which starts at its byte {@code offset}. */
+  record Slice(int offset, PackedBlocks blocks) {}
+
+  /**
+   * The checked blocks that overlap an extent's bytes {@code from} to {@code to}, the last
+   * excluded.
+   */
+  @Tag(1)
+  record Read(Fingerprint extent, int from, int to) implements DataRequest<Slice> {}
+
+  /** Those of the blocks that the node holds intact; at most an extent's worth. */
+  @Tag(2)
+  record Fetch(List<Fingerprint> blocks) implements DataRequest<PackedBlocks> {}
+
+  /** Replaces the node's damaged copies of these blocks. Answers which are still damaged. */
+  @Tag(3)
+  record Mend(List<Fingerprint> blocks, List<NodeId> sources)
+      implements DataRequest<List<Fingerprint>> {}
+}

@@ -1,0 +1,79 @@
+package io.onefold.core.node;
+
+import io.onefold.core.admin.Hint;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.Recipe;
+import io.onefold.core.call.Done;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * What the daemon asks in order to find duplicates.
+ *
+ * <p>A node stamps each extent when it arrives, and again when it is held once more. Stamps only
+ * grow, so a checkpoint is a stamp. Extents are named by {@link Fingerprint#prefix}.
+ *
+ * <p>A {@code stage} is {@link #REAL}, or names a dry run: that sees the node as it was at the dry
+ * run's first request, with the moves that it has pretended since.
+ */
+public sealed interface HintRequest<R> extends ControlRequest<R> {
+  long REAL = 0;
+
+  /** The most extents in one {@link Outlines}. */
+  int MAX_OUTLINES = 128;
+
+  /**
+   * What a run is to handle at a node: the stamps above {@code checkpoint} up to {@code horizon}.
+   * What came earlier is old, and only a partner; what came later is left alone.
+   */
+  record Span(long stage, Hint hint, long checkpoint, long horizon) {}
+
+  /**
+   * Where a node stands.
+   *
+   * @param horizon the latest stamp that is old enough
+   * @param deduplicatedBytes how far moves have lowered its stored bytes, ever; may be negative
+   */
+  record Bearings(long horizon, long deduplicatedBytes) {}
+
+  record Locate(long stage, long minimumAgeMillis) implements HintRequest<Bearings> {}
+
+  /** How many extents the span holds, counted no further than {@code limit}. */
+  record CountNews(Span span, long limit) implements HintRequest<Long> {}
+
+  /** Marks, and where the next page starts. */
+  record Page(Marks marks, Optional<Long> next) {}
+
+  /** The marks of about {@code limit} of the span's extents, from the stamp {@code from} on. */
+  record News(Span span, long from, int limit) implements HintRequest<Page> {}
+
+  /** About {@code limit} marks, old and new, from the key {@code from} on. Splits no key. */
+  record Survey(Span span, long from, int limit) implements HintRequest<Page> {}
+
+  /** The marks with the keys of these, from the key {@code from} on. Splits no key. */
+  record Probe(Span span, Marks keys, long from) implements HintRequest<Page> {}
+
+  /** A copy of an extent. {@code ownBytes} is what dropping it would free. */
+  record Holding(Fingerprint extent, int length, long references, int ownBytes) {}
+
+  record Holdings(long stage, List<Long> extents) implements HintRequest<List<Holding>> {}
+
+  record Outlines(long stage, List<Long> extents) implements HintRequest<List<Outline>> {}
+
+  /** The recipes of those extents that the node holds. */
+  record Recipes(long stage, List<Fingerprint> extents) implements HintRequest<List<Recipe>> {}
+
+  /** Stamps extents anew, so that the next run takes up what this one could not finish. */
+  record Revisit(List<Fingerprint> extents) implements HintRequest<Done> {}
+
+  /** References that a dry run would take. */
+  record Gain(Recipe recipe, long references) {}
+
+  /** Takes references on the stage. Answers the block data that this would send. */
+  record PretendToAdopt(long stage, List<Gain> gains) implements HintRequest<Long> {}
+
+  /** Drops extents from the stage, with all their references. */
+  record PretendToDrop(long stage, List<Fingerprint> extents) implements HintRequest<Done> {}
+
+  record EndRehearsal(long stage) implements HintRequest<Done> {}
+}

@@ -1,0 +1,6 @@
+package io.onefold.core.node;
+
+import io.onefold.core.call.Request;
+
+/** A request to one storage node. */
+public sealed interface NodeRequest<R> extends Request<R> permits DataRequest, ControlRequest {}
