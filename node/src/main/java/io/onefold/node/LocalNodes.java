@@ -1,0 +1,152 @@
+package io.onefold.node;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Threads;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.disk.Folders;
+import io.onefold.disk.Label;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.FileStore;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
+
+/** The storage nodes of one process, in folders that are numbered from 000. */
+public final class LocalNodes implements AutoCloseable {
+  private static final int OPENERS = 8;
+
+  /** What all the indexes together keep in memory, within bounds for each. */
+  private static final int INDEX_MEMORY = 256 << 20;
+
+  private static final int MOST_FOR_AN_INDEX = 64 << 20;
+  private static final int LEAST_FOR_AN_INDEX = 1 << 20;
+
+  private final Map<Path, Label> labels;
+  private final List<StorageNode> nodes = new CopyOnWriteArrayList<>();
+
+  private LocalNodes(Map<Path, Label> labels) {
+    this.labels = labels;
+  }
+
+  /** Opens every node in the folder, and adds new ones up to {@code atLeast}. */
+  public static LocalNodes open(
+      Path folder,
+      int atLeast,
+      OptionalLong capacityBytes,
+      Surroundings around,
+      RandomGenerator random) {
+    Set<Path> paths = new TreeSet<>(folders(folder));
+    for (int number = 0; paths.size() < atLeast; number++) {
+      paths.add(folder.resolve(String.format(Locale.ROOT, "%03d", number)));
+    }
+    paths.forEach(path -> Label.read(path, NodeFolder.KIND));
+    LocalNodes local = new LocalNodes(new ConcurrentSkipListMap<>());
+    try {
+      inParallel(paths, path -> local.labels.put(path, Label.open(path, NodeFolder.KIND, random)));
+      if (local.labels.values().stream().map(Label::id).distinct().count() < paths.size()) {
+        throw new Refusal(
+            Reason.CONFLICT,
+            "two folders in " + folder + " are copies of one node; remove the copy");
+      }
+      Map<FileStore, Long> sharers =
+          paths.stream().collect(groupingBy(LocalNodes::disk, Collectors.counting()));
+      int memory =
+          Math.max(
+              LEAST_FOR_AN_INDEX,
+              Math.min(MOST_FOR_AN_INDEX, INDEX_MEMORY / Math.max(1, paths.size())));
+      inParallel(
+          paths,
+          path -> {
+            NodeFolder node =
+                new NodeFolder(
+                    path, capacityBytes, sharers.getOrDefault(disk(path), 1L).intValue());
+            local.nodes.add(
+                node.open(new NodeId(requireNonNull(local.labels.get(path)).id()), memory, around));
+          });
+      return local;
+    } catch (RuntimeException e) {
+      local.close();
+      throw e;
+    }
+  }
+
+  /** The folders of the nodes that exist. */
+  private static List<Path> folders(Path folder) {
+    return Folders.list(folder).stream()
+        .filter(path -> path.getFileName().toString().matches("\\d+"))
+        .toList();
+  }
+
+  public List<StorageNode> all() {
+    return List.copyOf(nodes);
+  }
+
+  /** The cluster that a folder's nodes have been part of, if any has. */
+  public static Optional<String> clusterOf(Path folder) {
+    return folders(folder).stream()
+        .flatMap(path -> Label.read(path, NodeFolder.KIND).stream())
+        .flatMap(label -> label.cluster().stream())
+        .findFirst();
+  }
+
+  /** Makes the nodes part of a cluster. If one is another's, all are left as they were. */
+  public void join(String cluster) {
+    labels.forEach(
+        (path, label) -> {
+          if (label.cluster().isPresent()) {
+            label.join(path, cluster);
+          }
+        });
+    inParallel(
+        labels.keySet(),
+        path -> labels.put(path, requireNonNull(labels.get(path)).join(path, cluster)));
+  }
+
+  private static FileStore disk(Path path) {
+    try {
+      return Files.getFileStore(path);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Waits for all, so that nothing is still being opened when a failure is thrown. */
+  private static void inParallel(Set<Path> paths, Consumer<Path> work) {
+    ExecutorService pool = Threads.pool("node-open", OPENERS, Math.max(1, paths.size()));
+    try {
+      CompletableFuture.allOf(
+              paths.stream()
+                  .map(path -> CompletableFuture.runAsync(() -> work.accept(path), pool))
+                  .toArray(CompletableFuture<?>[]::new))
+          .join();
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    } finally {
+      pool.shutdown();
+    }
+  }
+
+  @Override
+  public void close() {
+    nodes.forEach(StorageNode::close);
+  }
+}

@@ -1,0 +1,68 @@
+package io.onefold.node;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.disk.Folders;
+import io.onefold.disk.LevelDb;
+import io.onefold.node.pack.DiskPackFolder;
+import io.onefold.node.pack.PackFolder;
+import io.onefold.node.store.Space;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.OptionalLong;
+
+/** A node's folder: its label, {@code index/} and {@code packs/}. */
+final class NodeFolder implements Space.Gauge {
+  static final String KIND = "node";
+
+  private final Path path;
+  private final OptionalLong limitBytes;
+  private final int sharers;
+
+  /** {@code sharers} is the number of the process's nodes on this disk. */
+  NodeFolder(Path path, OptionalLong limitBytes, int sharers) {
+    this.path = path;
+    this.limitBytes = limitBytes;
+    this.sharers = sharers;
+  }
+
+  static Refusal packsWithoutIndex(String node) {
+    return new Refusal(
+        Reason.DAMAGED,
+        node
+            + " has packs but no index; bring its index folder back, or move the node's folder away"
+            + " so that its replicas are rebuilt. Nothing was deleted");
+  }
+
+  StorageNode open(NodeId id, int memoryBytes, Surroundings around) {
+    Path indexFolder = path.resolve("index");
+    if (!LevelDb.holdsData(indexFolder) && !Folders.list(path.resolve("packs")).isEmpty()) {
+      throw packsWithoutIndex(path.toString());
+    }
+    LevelDb index = LevelDb.open(indexFolder, memoryBytes);
+    try {
+      PackFolder packs = new DiskPackFolder(path.resolve("packs"));
+      return new StorageNode(
+          id, new StorageNode.Storage(index, packs, this, path.resolve("dry-run")), around);
+    } catch (RuntimeException e) {
+      index.close();
+      throw e;
+    }
+  }
+
+  @Override
+  public long overheadBytes() {
+    return Folders.list(path).stream()
+        .filter(entry -> !entry.endsWith("packs") && !entry.endsWith("lost+found"))
+        .mapToLong(
+            entry -> Files.isDirectory(entry) ? Folders.size(entry) : entry.toFile().length())
+        .sum();
+  }
+
+  @Override
+  public long capacityBytes(long usedBytes) {
+    return Math.min(
+        limitBytes.orElse(Long.MAX_VALUE), usedBytes + path.toFile().getUsableSpace() / sharers);
+  }
+}

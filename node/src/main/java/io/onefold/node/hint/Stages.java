@@ -1,0 +1,71 @@
+package io.onefold.node.hint;
+
+import io.onefold.core.call.Done;
+import io.onefold.core.node.HintRequest;
+import io.onefold.core.table.Database;
+import io.onefold.core.table.Editable;
+import io.onefold.core.table.Overlay;
+import io.onefold.core.table.View;
+import io.onefold.disk.Folders;
+import io.onefold.disk.LevelDb;
+import java.nio.file.Path;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The index as each run sees it. A dry run gets a snapshot, under an overlay that is kept on disk
+ * because it may outgrow the heap. There is one dry run at a time.
+ */
+public final class Stages implements AutoCloseable {
+  private record Rehearsal(
+      long stage, Database.Snapshot snapshot, LevelDb scratch, Overlay entries) {}
+
+  private static final int SCRATCH_MEMORY = 1 << 20;
+
+  private final Database index;
+  private final Path scratchFolder;
+  private @Nullable Rehearsal rehearsal;
+
+  public Stages(Database index, Path scratchFolder) {
+    this.index = index;
+    this.scratchFolder = scratchFolder;
+    Folders.delete(scratchFolder);
+  }
+
+  /** Reads a view that does not change meanwhile. */
+  public <T> T read(long stage, Function<View, T> reader) {
+    if (stage != HintRequest.REAL) {
+      return pretend(stage, reader::apply);
+    }
+    try (Database.Snapshot snapshot = index.snapshot()) {
+      return reader.apply(snapshot);
+    }
+  }
+
+  synchronized <T> T pretend(long stage, Function<Editable, T> edit) {
+    if (rehearsal == null || rehearsal.stage() != stage) {
+      close();
+      LevelDb scratch = LevelDb.open(scratchFolder, SCRATCH_MEMORY);
+      Database.Snapshot snapshot = index.snapshot();
+      rehearsal = new Rehearsal(stage, snapshot, scratch, new Overlay(snapshot, scratch));
+    }
+    return edit.apply(rehearsal.entries());
+  }
+
+  synchronized Done end(long stage) {
+    if (rehearsal != null && rehearsal.stage() == stage) {
+      close();
+    }
+    return Done.DONE;
+  }
+
+  @Override
+  public synchronized void close() {
+    if (rehearsal != null) {
+      rehearsal.snapshot().close();
+      rehearsal.scratch().close();
+      rehearsal = null;
+      Folders.delete(scratchFolder);
+    }
+  }
+}

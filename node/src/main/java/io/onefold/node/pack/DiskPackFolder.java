@@ -1,0 +1,94 @@
+package io.onefold.node.pack;
+
+import io.onefold.disk.Folders;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Packs in a folder. It uses no file channels for data: an interrupt of one thread would close the
+ * channel under all the others.
+ */
+public final class DiskPackFolder implements PackFolder {
+  private static final Pattern NAME = Pattern.compile("([0-9]{1,18})\\.pack");
+
+  private final Path folder;
+
+  public DiskPackFolder(Path folder) {
+    this.folder = folder;
+  }
+
+  @Override
+  public Map<Long, Long> list() throws IOException {
+    Map<Long, Long> sizes = new HashMap<>();
+    for (Path file : Folders.list(folder)) {
+      Matcher name = NAME.matcher(file.getFileName().toString());
+      if (name.matches()) {
+        sizes.put(Long.parseLong(name.group(1)), Files.size(file));
+      }
+    }
+    return sizes;
+  }
+
+  @Override
+  public Appender create(long pack) throws IOException {
+    try {
+      Folders.create(folder);
+      Files.createFile(path(pack));
+      Folders.sync(folder);
+    } catch (UncheckedIOException e) {
+      throw e.getCause();
+    }
+    FileOutputStream out = new FileOutputStream(path(pack).toFile(), true);
+    return new Appender() {
+      @Override
+      public void append(byte[] bytes, int offset, int length) throws IOException {
+        out.write(bytes, offset, length);
+      }
+
+      @Override
+      public void sync() throws IOException {
+        out.getFD().sync();
+      }
+
+      @Override
+      public void close() throws IOException {
+        out.close();
+      }
+    };
+  }
+
+  @Override
+  public int read(long pack, long position, byte[] into, int offset, int length)
+      throws IOException {
+    try (RandomAccessFile file = new RandomAccessFile(path(pack).toFile(), "r")) {
+      file.seek(position);
+      int done = 0;
+      while (done < length) {
+        int read = file.read(into, offset + done, length - done);
+        if (read < 0) {
+          break;
+        }
+        done += read;
+      }
+      return done;
+    }
+  }
+
+  @Override
+  public void delete(long pack) throws IOException {
+    Files.deleteIfExists(path(pack));
+  }
+
+  private Path path(long pack) {
+    String number = Long.toString(pack);
+    return folder.resolve("0".repeat(Math.max(0, 8 - number.length())) + number + ".pack");
+  }
+}

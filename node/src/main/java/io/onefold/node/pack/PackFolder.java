@@ -1,0 +1,29 @@
+package io.onefold.node.pack;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.Map;
+
+/** All of a node's access to pack files, so that a test can tear writes or fill the disk. */
+public interface PackFolder {
+  /** A new pack. */
+  interface Appender extends Closeable {
+    void append(byte[] bytes, int offset, int length) throws IOException;
+
+    /** Makes all that was appended durable, and the pack's name too. */
+    void sync() throws IOException;
+  }
+
+  /** The size of each pack, by number. */
+  Map<Long, Long> list() throws IOException;
+
+  Appender create(long pack) throws IOException;
+
+  /**
+   * Reads that many bytes, or those up to the end of the pack, and returns their count. Throws
+   * {@link java.io.FileNotFoundException} if the pack cannot be opened.
+   */
+  int read(long pack, long position, byte[] into, int offset, int length) throws IOException;
+
+  void delete(long pack) throws IOException;
+}

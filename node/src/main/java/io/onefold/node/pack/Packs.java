@@ -1,0 +1,172 @@
+package io.onefold.node.pack;
+
+import io.onefold.core.block.PackedBlock;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A node's packs. Any thread may read; one at a time appends, syncs, seals and deletes. */
+public final class Packs implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Packs.class);
+
+  private final PackFolder folder;
+  private final NavigableMap<Long, Long> sizes = new ConcurrentSkipListMap<>();
+  private final AtomicLong totalBytes = new AtomicLong();
+
+  /** Null when the newest pack is sealed. After a restart it is, as its end may be torn. */
+  private PackFolder.@Nullable Appender appender;
+
+  private long newest;
+  private boolean unsynced;
+
+  /** No new pack gets the number of a file, nor one up to {@code highestIndexed}. */
+  public Packs(PackFolder folder, long highestIndexed) throws IOException {
+    this.folder = folder;
+    folder.list().forEach(this::grow);
+    newest = Math.max(highestIndexed, sizes.isEmpty() ? 0 : sizes.lastKey());
+  }
+
+  /** By pack. A live view. */
+  public NavigableMap<Long, Long> sizes() {
+    return Collections.unmodifiableNavigableMap(sizes);
+  }
+
+  public long totalBytes() {
+    return totalBytes.get();
+  }
+
+  /** Appends blocks to the open pack, or to a new one. They are durable after {@link #sync}. */
+  public List<Location> append(List<PackedBlock> blocks) throws IOException {
+    if (appender == null) {
+      newest++;
+      grow(newest, 0);
+      appender = folder.create(newest);
+    }
+    long offset = sizes.getOrDefault(newest, 0L);
+    List<Location> locations = new ArrayList<>();
+    for (PackedBlock block : blocks) {
+      locations.add(new Location(newest, offset, block.size()));
+      offset += block.size();
+    }
+    grow(newest, offset - sizes.getOrDefault(newest, 0L));
+    unsynced = true;
+    for (ByteBuffer run : runs(blocks)) {
+      appender.append(run.array(), run.arrayOffset() + run.position(), run.remaining());
+    }
+    return locations;
+  }
+
+  public void sync() throws IOException {
+    if (appender != null && unsynced) {
+      appender.sync();
+      unsynced = false;
+    }
+  }
+
+  public boolean isOpen(long pack) {
+    return appender != null && pack == newest;
+  }
+
+  /** The size of the open pack, or 0. */
+  public long openBytes() {
+    return appender == null ? 0 : sizes.getOrDefault(newest, 0L);
+  }
+
+  /** Ends the open pack, unsynced. After a failed write or sync nothing more may go into it. */
+  public void seal() {
+    try (PackFolder.Appender last = appender) {
+      appender = null;
+    } catch (IOException e) {
+      LOG.warn("cannot close a pack: {}", e.toString());
+    }
+  }
+
+  public void delete(long pack) throws IOException {
+    folder.delete(pack);
+    totalBytes.addAndGet(-Objects.requireNonNullElse(sizes.remove(pack), 0L));
+  }
+
+  /**
+   * What is at these locations, one after another, with one read for each run of neighbours. Bytes
+   * past the end of a pack come as zeros, which no checksum accepts.
+   */
+  public byte[] read(List<Location> locations) throws IOException {
+    byte[] bytes = new byte[locations.stream().mapToInt(Location::size).sum()];
+    int filled = 0;
+    int next = 0;
+    while (next < locations.size()) {
+      Location first = locations.get(next);
+      long end = first.offset();
+      while (next < locations.size()
+          && locations.get(next).pack() == first.pack()
+          && locations.get(next).offset() == end) {
+        end = locations.get(next++).end();
+      }
+      int length = (int) (end - first.offset());
+      folder.read(first.pack(), first.offset(), bytes, filled, length);
+      filled += length;
+    }
+    return bytes;
+  }
+
+  /** The blocks at these locations, unchecked. One that cannot be read is not intact. */
+  public List<PackedBlock> readEach(List<Location> locations) {
+    byte[] bytes;
+    try {
+      bytes = read(locations);
+    } catch (IOException e) {
+      if (locations.size() > 1) {
+        return locations.stream().map(location -> readEach(List.of(location)).get(0)).toList();
+      }
+      bytes = new byte[locations.get(0).size()];
+    }
+    return cut(bytes, locations);
+  }
+
+  /** Views of the blocks in what {@link #read} gave. */
+  public static List<PackedBlock> cut(byte[] bytes, List<Location> locations) {
+    List<PackedBlock> blocks = new ArrayList<>();
+    int at = 0;
+    for (Location location : locations) {
+      blocks.add(new PackedBlock(bytes, at, location.size()));
+      at += location.size();
+    }
+    return blocks;
+  }
+
+  /** Joins the blocks that follow each other in one array, so that they take one write. */
+  private static List<ByteBuffer> runs(List<PackedBlock> blocks) {
+    List<ByteBuffer> runs = new ArrayList<>();
+    for (PackedBlock block : blocks) {
+      ByteBuffer bytes = block.bytes();
+      ByteBuffer last = runs.isEmpty() ? null : runs.get(runs.size() - 1);
+      if (last != null
+          && last.arrayOffset() + last.limit() == bytes.arrayOffset()
+          && last.array() == bytes.array()) {
+        last.limit(last.limit() + block.size());
+      } else {
+        runs.add(ByteBuffer.wrap(bytes.array(), bytes.arrayOffset(), block.size()));
+      }
+    }
+    return runs;
+  }
+
+  private void grow(long pack, long bytes) {
+    sizes.merge(pack, bytes, Long::sum);
+    totalBytes.addAndGet(bytes);
+  }
+
+  @Override
+  public void close() {
+    seal();
+  }
+}

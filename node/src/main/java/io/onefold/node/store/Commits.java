@@ -1,0 +1,221 @@
+package io.onefold.node.store;
+
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.Standing;
+import io.onefold.core.table.Database;
+import io.onefold.core.table.Key;
+import io.onefold.core.table.Overlay;
+import io.onefold.node.index.Index;
+import io.onefold.node.index.Ledger;
+import io.onefold.node.index.Totals;
+import io.onefold.node.pack.Packs;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Runs a node's edits one at a time, and makes them durable in groups.
+ *
+ * <p>A caller that finds no group under way leads the next, for all who wait. The pack is synced
+ * before the index, so the index never names bytes that a crash could take; bytes that the index
+ * does not name are garbage.
+ */
+public final class Commits {
+  /** A change. If it throws a refusal, none of it counts. */
+  public interface Edit<T> {
+    T apply(Ledger ledger) throws IOException;
+  }
+
+  private static final class Pending<T> {
+    final Edit<T> edit;
+    @Nullable T result;
+    @Nullable Refusal refusal;
+    volatile boolean done;
+
+    Pending(Edit<T> edit) {
+      this.edit = edit;
+    }
+
+    void run(Ledger ledger) throws IOException {
+      result = edit.apply(ledger);
+    }
+  }
+
+  private static final Logger LOG = LoggerFactory.getLogger(Commits.class);
+
+  private final NodeId node;
+  private final Database index;
+  private final Packs packs;
+  private final Space space;
+  private final Supplier<Standing> standing;
+  private final Clock clock;
+
+  /** As long as the callers' threads are many. Guards {@code leading} too. */
+  private final List<Pending<?>> waiting = new ArrayList<>();
+
+  private boolean leading;
+  private volatile Totals totals;
+  private volatile @Nullable String fault;
+
+  public Commits(
+      NodeId node,
+      Database index,
+      Packs packs,
+      Space space,
+      Supplier<Standing> standing,
+      Clock clock) {
+    this.node = node;
+    this.index = index;
+    this.packs = packs;
+    this.space = space;
+    this.standing = standing;
+    this.clock = clock;
+    this.totals = Index.totals(index);
+  }
+
+  /** As of the last commit. */
+  public Totals totals() {
+    return totals;
+  }
+
+  /** Why the node takes no more changes, if that is so. */
+  public Optional<String> fault() {
+    return Optional.ofNullable(fault);
+  }
+
+  /** Returns once the edit is durable. An interrupt waits until then. */
+  public <T> T commit(Edit<T> edit) {
+    Pending<T> mine = new Pending<>(edit);
+    boolean interrupted = Thread.interrupted();
+    List<Pending<?>> group = List.of();
+    synchronized (waiting) {
+      waiting.add(mine);
+      while (leading && !mine.done) {
+        interrupted |= awaitChange();
+      }
+      if (!mine.done) {
+        leading = true;
+        group = List.copyOf(waiting);
+        waiting.clear();
+      }
+    }
+    if (!group.isEmpty()) {
+      lead(group);
+    }
+    if (interrupted) {
+      Thread.currentThread().interrupt();
+    }
+    if (mine.refusal != null) {
+      throw mine.refusal;
+    }
+    return requireNonNull(mine.result);
+  }
+
+  /** Runs work on the packs between two groups, when all that the index says is durable. */
+  public <T> T exclusively(Supplier<T> work) {
+    synchronized (packs) {
+      requireSound();
+      return work.get();
+    }
+  }
+
+  /** Waits for the group under way, and refuses all later ones. */
+  public void close() {
+    synchronized (packs) {
+      fault = "it has been stopped";
+      packs.close();
+    }
+  }
+
+  private boolean awaitChange() {
+    try {
+      waiting.wait();
+      return false;
+    } catch (InterruptedException e) {
+      return true;
+    }
+  }
+
+  private void lead(List<Pending<?>> group) {
+    Refusal failure = new Refusal(Reason.INTERNAL, "node " + node + " could not finish a commit");
+    try {
+      failure = exclusively(() -> write(group)).orElse(null);
+    } catch (RuntimeException e) {
+      failure = Refusal.from(e);
+    } finally {
+      synchronized (waiting) {
+        for (Pending<?> pending : group) {
+          pending.refusal = pending.refusal == null ? failure : pending.refusal;
+          pending.done = true;
+        }
+        leading = false;
+        waiting.notifyAll();
+      }
+    }
+  }
+
+  private Optional<Refusal> write(List<Pending<?>> group) {
+    Epoch witnessed = standing.get().acknowledged();
+    Overlay changes = new Overlay(index);
+    Totals after = totals;
+    Index.TOTALS.put(changes, Key.EMPTY, after);
+    try {
+      for (Pending<?> pending : group) {
+        after = run(pending, changes, witnessed).orElse(after);
+      }
+      packs.sync();
+    } catch (IOException e) {
+      packs.seal();
+      LOG.warn("node {} cannot write to its packs: {}", node, e.toString());
+      return Optional.of(
+          new Refusal(Reason.UNAVAILABLE, "node " + node + " cannot write: " + e.getMessage(), e));
+    }
+    if (packs.openBytes() >= space.packBytes()) {
+      packs.seal();
+    }
+    try {
+      index.commit(changes.changes());
+    } catch (UncheckedIOException e) {
+      // The write may yet turn up after a restart, so nothing may be built on its absence.
+      fault = "its index cannot be written (" + e.getMessage() + "); mend the disk and restart it";
+      LOG.error("node {} takes no more changes: {}", node, fault);
+    }
+    requireSound();
+    totals = after;
+    return Optional.empty();
+  }
+
+  private Optional<Totals> run(Pending<?> pending, Overlay changes, Epoch witnessed)
+      throws IOException {
+    Overlay own = new Overlay(changes);
+    try {
+      Ledger ledger = new Ledger(own, clock.millis());
+      pending.run(ledger);
+      ledger.advance(Epoch.ZERO, witnessed);
+      Totals after = ledger.finish();
+      own.applyTo(changes);
+      return Optional.of(after);
+    } catch (RuntimeException e) {
+      pending.refusal = Refusal.from(e);
+      return Optional.empty();
+    }
+  }
+
+  private void requireSound() {
+    if (fault != null) {
+      throw new Refusal(Reason.UNAVAILABLE, "node " + node + " takes no changes: " + fault);
+    }
+  }
+}
