@@ -1,0 +1,142 @@
+package io.onefold.gateway.content;
+
+import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.Packer;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.Directory;
+import io.onefold.core.member.Topology;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.Nodes;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.Semaphore;
+import java.util.random.RandomGenerator;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Reads from whichever replica can answer, and follows an extent that has moved. */
+final class ExtentReader {
+  private static final Logger LOG = LoggerFactory.getLogger(ExtentReader.class);
+
+  /** Damage that reads meet beyond this many mendings at once is left to the next read or scrub. */
+  private static final int MENDINGS = 4;
+
+  private final Catalog catalog;
+  private final Nodes nodes;
+  private final Directory directory;
+  private final Packer packer;
+  private final Workers workers;
+  private final RandomGenerator random;
+  private final Semaphore mendings = new Semaphore(MENDINGS);
+
+  ExtentReader(
+      Catalog catalog,
+      Nodes nodes,
+      Directory directory,
+      Packer packer,
+      Workers workers,
+      RandomGenerator random) {
+    this.catalog = catalog;
+    this.nodes = nodes;
+    this.directory = directory;
+    this.packer = packer;
+    this.workers = workers;
+    this.random = random;
+  }
+
+  /** A page of extents, the first of which holds the byte {@code from}. */
+  List<Extent> lookUp(ManifestId manifest, long from, long to) {
+    List<Extent> page = catalog.query(new ManifestQuery.Extents(manifest, from, to));
+    if (page.isEmpty() || page.get(0).offset() > from) {
+      throw new Refusal(Reason.MISSING, "the object was deleted while it was being read");
+    }
+    return page;
+  }
+
+  /** Exactly the manifest's bytes {@code from} to {@code to}, which lie within the extent. */
+  ByteBuffer read(ManifestId manifest, Extent extent, long from, long to) {
+    try {
+      return readReplicas(extent, (int) (from - extent.offset()), (int) (to - extent.offset()));
+    } catch (Refusal refusal) {
+      ByteBuffer bytes = ByteBuffer.allocate((int) (to - from));
+      while (bytes.hasRemaining()) {
+        long at = from + bytes.position();
+        Extent now = lookUp(manifest, at, at + 1).get(0);
+        if (now.equals(extent)) {
+          throw refusal.reason() == Reason.MISSING
+              ? new Refusal(
+                  Reason.DAMAGED,
+                  refusal.getMessage() + ", though the catalog says so; run a scrub")
+              : refusal;
+        }
+        bytes.put(read(manifest, now, at, Math.min(to, now.end())));
+      }
+      return bytes.flip();
+    }
+  }
+
+  private ByteBuffer readReplicas(Extent extent, int from, int to) {
+    List<NodeId> damaged = new ArrayList<>();
+    Refusal worst = null;
+    for (NodeId node : inOrderToTry(extent)) {
+      try {
+        DataRequest.Slice slice =
+            nodes.call(node, new DataRequest.Read(extent.fingerprint(), from, to));
+        List<PackedBlock> blocks = slice.blocks().split();
+        byte[] bytes = packer.unpack(blocks);
+        if (slice.offset() > from || slice.offset() + bytes.length < to) {
+          throw new Refusal(Reason.DAMAGED, "node " + node + " holds less than the catalog says");
+        }
+        damaged.forEach(bad -> mend(bad, blocks, node));
+        return ByteBuffer.wrap(bytes, from - slice.offset(), to - from);
+      } catch (Refusal refusal) {
+        if (refusal.reason() == Reason.DAMAGED) {
+          LOG.warn("{}", refusal.getMessage());
+          damaged.add(node);
+        }
+        // A replica that is only away may yet answer, so the client is told to try again.
+        worst = worst == null || refusal.reason() == Reason.UNAVAILABLE ? refusal : worst;
+      }
+    }
+    throw requireNonNull(worst);
+  }
+
+  /** Nodes that are up come first, and share the reads. */
+  private List<NodeId> inOrderToTry(Extent extent) {
+    List<NodeId> order = new ArrayList<>(extent.nodes());
+    if (order.size() > 1) {
+      Topology topology = directory.topology();
+      Collections.rotate(order, random.nextInt(order.size()));
+      order.sort(comparing(node -> !topology.isUp(node)));
+    }
+    return order;
+  }
+
+  private void mend(NodeId node, List<PackedBlock> blocks, NodeId source) {
+    if (mendings.tryAcquire()) {
+      List<Fingerprint> names = blocks.stream().map(PackedBlock::fingerprint).distinct().toList();
+      workers.detach(
+          () -> {
+            try {
+              nodes.call(node, new DataRequest.Mend(names, List.of(source)));
+            } catch (Refusal e) {
+              LOG.warn("cannot have node {} mend its blocks: {}", node, e.getMessage());
+            } finally {
+              mendings.release();
+            }
+          });
+    }
+  }
+}

@@ -1,0 +1,110 @@
+package io.onefold.gateway.content;
+
+import static java.util.stream.Collectors.toSet;
+
+import io.onefold.core.block.Block;
+import io.onefold.core.block.Compression;
+import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.block.Packer;
+import io.onefold.core.block.Recipe;
+import io.onefold.core.block.Scope;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.Lease;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.Position;
+import io.onefold.core.manifest.Reference;
+import io.onefold.core.manifest.Replica;
+import io.onefold.core.member.Directory;
+import io.onefold.core.member.Placement;
+import io.onefold.core.member.Topology;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.Nodes;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Puts an extent on all its replicas. A node that is dead, slow or full is passed over. */
+final class ExtentWriter {
+  private static final Logger LOG = LoggerFactory.getLogger(ExtentWriter.class);
+  private static final int ROUNDS = 6;
+
+  private final Nodes nodes;
+  private final Directory directory;
+  private final Placement placement;
+  private final Packer packer;
+  private final Workers workers;
+
+  ExtentWriter(
+      Nodes nodes, Directory directory, Placement placement, Packer packer, Workers workers) {
+    this.nodes = nodes;
+    this.directory = directory;
+    this.placement = placement;
+    this.packer = packer;
+    this.workers = workers;
+  }
+
+  Extent write(
+      Lease lease, Position position, List<Block> blocks, Compression compression, Scope scope) {
+    Recipe recipe = Recipe.of(blocks, scope);
+    PackedBlocks packed = packer.pack(blocks, compression, scope);
+    List<Replica> replicas = new ArrayList<>();
+    Set<NodeId> failed = new HashSet<>();
+    for (int round = 1; ; round++) {
+      List<NodeId> chosen = choose(replicas, failed);
+      List<CompletableFuture<Replica>> stores = new ArrayList<>();
+      for (NodeId node : chosen) {
+        Supplier<Replica> store =
+            () -> store(node, new Reference(lease.nextName(), position), packed);
+        stores.add(stores.size() == chosen.size() - 1 ? Workers.here(store) : workers.start(store));
+      }
+      int wanted = replicas.size() + chosen.size();
+      for (int i = 0; i < stores.size(); i++) {
+        try {
+          replicas.add(Refusal.join(stores.get(i)));
+        } catch (Refusal refusal) {
+          if (refusal.reason() == Reason.FENCED || round == ROUNDS) {
+            throw refusal;
+          }
+          LOG.debug("node {} did not take a write", chosen.get(i), refusal);
+          failed.add(chosen.get(i));
+        }
+      }
+      if (replicas.size() == wanted) {
+        return new Extent(
+            position.offset(), recipe.length(), recipe.fingerprint(), List.copyOf(replicas));
+      }
+    }
+  }
+
+  /** Where one node has failed its whole process often has, so others are tried first. */
+  private List<NodeId> choose(List<Replica> replicas, Set<NodeId> failed) {
+    List<NodeId> placed = replicas.stream().map(Replica::node).toList();
+    if (failed.isEmpty()) {
+      return placement.choose(placed, failed);
+    }
+    Topology topology = directory.topology();
+    Set<Long> suspects =
+        topology.nodes().values().stream()
+            .filter(node -> failed.contains(node.id()))
+            .map(node -> node.member().process())
+            .collect(toSet());
+    try {
+      return placement.choose(
+          placed, Set.copyOf(topology.select(node -> suspects.contains(node.member().process()))));
+    } catch (Refusal noOthers) {
+      return placement.choose(placed, failed);
+    }
+  }
+
+  private Replica store(NodeId node, Reference reference, PackedBlocks blocks) {
+    nodes.call(node, new DataRequest.Store(reference, blocks));
+    return new Replica(node, reference.name());
+  }
+}

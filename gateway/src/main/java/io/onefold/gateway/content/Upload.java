@@ -1,0 +1,86 @@
+package io.onefold.gateway.content;
+
+import io.onefold.core.block.Block;
+import io.onefold.core.block.Compression;
+import io.onefold.core.block.Splitter;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.Lease;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.manifest.Position;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+
+/**
+ * One stream on its way to the nodes. The caller's thread cuts and hashes; workers pack and send.
+ */
+final class Upload implements Contents.Written {
+  private static final int IN_FLIGHT = 6;
+
+  /** Extents go to the catalog in pages, so that an upload of any size takes little memory. */
+  private static final int STAGE_AT = 256;
+
+  private final Catalog catalog;
+  private final ExtentWriter writer;
+  private final Workers workers;
+  private final Lease lease;
+  private final ManifestId id;
+  private final Deque<CompletableFuture<Extent>> flying = new ArrayDeque<>();
+  private final List<Extent> unstaged = new ArrayList<>();
+  private long length;
+
+  Upload(Catalog catalog, ExtentWriter writer, Workers workers, Lease lease) {
+    this.catalog = catalog;
+    this.writer = writer;
+    this.workers = workers;
+    this.lease = lease;
+    this.id = new ManifestId(lease.nextName());
+  }
+
+  void send(Splitter splitter, Compression compression) throws IOException {
+    while (splitter.hasNext()) {
+      List<Block> blocks = splitter.next();
+      int bytes = blocks.stream().mapToInt(Block::length).sum();
+      Position position = new Position(id, length);
+      length += bytes;
+      Supplier<Extent> write =
+          () -> writer.write(lease, position, blocks, compression, splitter.scope());
+      flying.add(
+          splitter.hasNext() && workers.tryReserve(bytes)
+              ? workers.start(write).whenComplete((extent, failure) -> workers.giveBack(bytes))
+              : Workers.here(write));
+      while (flying.size() >= IN_FLIGHT || (!flying.isEmpty() && flying.element().isDone())) {
+        land();
+      }
+    }
+    while (!flying.isEmpty()) {
+      land();
+    }
+  }
+
+  private void land() {
+    unstaged.add(Refusal.join(flying.remove()));
+    if (unstaged.size() == STAGE_AT) {
+      catalog.change(new ManifestChange.Stage(id, List.copyOf(unstaged)));
+      unstaged.clear();
+    }
+  }
+
+  @Override
+  public NewManifest manifest() {
+    return new NewManifest(id, length, List.copyOf(unstaged));
+  }
+
+  @Override
+  public void close() {
+    lease.close();
+  }
+}
