@@ -1,0 +1,127 @@
+package io.onefold.cluster.actor;
+
+import akka.actor.BootstrapSetup;
+import akka.actor.setup.ActorSystemSetup;
+import akka.actor.typed.ActorSystem;
+import akka.actor.typed.Behavior;
+import akka.actor.typed.javadsl.Behaviors;
+import akka.remote.artery.tcp.SSLEngineProvider;
+import akka.remote.artery.tcp.SSLEngineProviderSetup;
+import com.typesafe.config.Config;
+import com.typesafe.config.ConfigFactory;
+import io.onefold.cluster.tls.Tls;
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Done;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLSession;
+import scala.Option;
+
+/** Makes actor systems, and names them. */
+public final class ActorSystems {
+  private static final String NAME = "onefold";
+
+  private ActorSystems() {}
+
+  public static akka.actor.Address addressOf(Address process) {
+    return new akka.actor.Address("akka", NAME, hostOf(process), process.port());
+  }
+
+  /** Returns once the tenants have moved in. The system has joined no cluster yet. */
+  static ActorSystem<Void> create(Seat seat, List<Tenant> tenants) {
+    requireFreePort(seat);
+    ActorSystemSetup setup = ActorSystemSetup.create(BootstrapSetup.create(config(seat)));
+    if (seat.tls().isPresent()) {
+      setup =
+          setup.withSetup(SSLEngineProviderSetup.create(system -> new Engines(seat.tls().get())));
+    }
+    for (Tenant tenant : tenants) {
+      setup = tenant.prepare(setup);
+    }
+    CompletableFuture<Done> movedIn = new CompletableFuture<>();
+    Behavior<Void> guardian =
+        Behaviors.setup(
+            context -> {
+              try {
+                tenants.forEach(tenant -> tenant.moveIn(context));
+                movedIn.complete(Done.DONE);
+                return Behaviors.ignore();
+              } catch (RuntimeException e) {
+                movedIn.completeExceptionally(e);
+                return Behaviors.stopped();
+              }
+            });
+    ActorSystem<Void> system = ActorSystem.create(guardian, NAME, setup);
+    movedIn.join();
+    return system;
+  }
+
+  private static Config config(Seat seat) {
+    Config own =
+        ConfigFactory.parseMap(
+            Map.of(
+                "akka.remote.artery.transport", seat.tls().isPresent() ? "tls-tcp" : "tcp",
+                "akka.remote.artery.canonical.hostname", hostOf(seat.self()),
+                "akka.remote.artery.canonical.port", seat.self().port(),
+                "akka.remote.artery.bind.hostname", seat.bind(),
+                "akka.cluster.roles", List.copyOf(seat.roles())));
+    return ConfigFactory.load(own.withFallback(ConfigFactory.parseResources("onefold-akka.conf")));
+  }
+
+  private static String hostOf(Address process) {
+    return process.host().contains(":") ? "[" + process.host() + "]" : process.host();
+  }
+
+  /** Akka reports a taken port with pages of log. */
+  private static void requireFreePort(Seat seat) {
+    try (ServerSocket trial = new ServerSocket()) {
+      trial.setReuseAddress(true);
+      trial.bind(new InetSocketAddress(seat.bind(), seat.self().port()));
+    } catch (IOException e) {
+      throw new Refusal(
+          Reason.UNAVAILABLE,
+          "cannot listen on %s: %s; choose another --cluster-port or --bind"
+              .formatted(new Address(seat.bind(), seat.self().port()), e.getMessage()),
+          e);
+    }
+  }
+
+  /** Both ends must show a certificate of the cluster. */
+  private record Engines(Tls tls) implements SSLEngineProvider {
+    @Override
+    public SSLEngine createServerSSLEngine(String host, int port) {
+      SSLEngine engine = engine(host, port, false);
+      engine.setNeedClientAuth(true);
+      return engine;
+    }
+
+    @Override
+    public SSLEngine createClientSSLEngine(String host, int port) {
+      return engine(host, port, true);
+    }
+
+    @Override
+    public Option<Throwable> verifyClientSession(String host, SSLSession session) {
+      return Option.empty();
+    }
+
+    @Override
+    public Option<Throwable> verifyServerSession(String host, SSLSession session) {
+      return Option.empty();
+    }
+
+    private SSLEngine engine(String host, int port, boolean asClient) {
+      SSLEngine engine = tls.context().createSSLEngine(host, port);
+      engine.setUseClientMode(asClient);
+      engine.setEnabledProtocols(new String[] {"TLSv1.3"});
+      return engine;
+    }
+  }
+}

@@ -1,0 +1,151 @@
+package io.onefold.cluster.actor;
+
+import static java.util.Objects.requireNonNull;
+
+import akka.actor.CoordinatedShutdown;
+import akka.actor.typed.ActorSystem;
+import akka.cluster.Cluster;
+import akka.cluster.MemberStatus;
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Threads;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps an actor system running, and in the one Akka cluster.
+ *
+ * <p>The catalog has one leader, so it settles which cluster that is: only the leader's process may
+ * found one, and all others join through it. A system that was downed, or that finds itself in a
+ * cluster without the leader, is replaced by a new one.
+ */
+public final class Membership implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Membership.class);
+  private static final Duration PERIOD = Duration.ofMillis(100);
+  private static final Duration APART = Duration.ofSeconds(30);
+  private static final Duration LEAVING = Duration.ofSeconds(12);
+
+  private final Seat seat;
+  private final Thread keeper = Threads.named("membership").newThread(this::keep);
+  private List<Tenant> tenants = List.of();
+  private Supplier<Optional<Address>> leader = Optional::empty;
+  private volatile @Nullable ActorSystem<Void> system;
+  private volatile boolean closed;
+  private Optional<Address> joinedThrough = Optional.empty();
+  private long withLeaderAtNanos;
+
+  public Membership(Seat seat) {
+    this.seat = seat;
+  }
+
+  /** {@code leader} is the catalog's, and is empty until this process has been admitted. */
+  public void start(List<Tenant> tenants, Supplier<Optional<Address>> leader) {
+    this.tenants = tenants;
+    this.leader = leader;
+    system = ActorSystems.create(seat, tenants);
+    keeper.start();
+  }
+
+  public ActorSystem<Void> system() {
+    ActorSystem<Void> current = system;
+    if (current == null || current.getWhenTerminated().toCompletableFuture().isDone()) {
+      throw new Refusal(Reason.UNAVAILABLE, "this process is joining the cluster");
+    }
+    return current;
+  }
+
+  public boolean isMember() {
+    ActorSystem<Void> current = system;
+    return current != null && Cluster.get(current).selfMember().status().equals(MemberStatus.up());
+  }
+
+  private void keep() {
+    while (!closed) {
+      try {
+        step(requireNonNull(system));
+      } catch (RuntimeException e) {
+        LOG.warn("cannot rejoin the cluster yet: {}", Refusal.from(e).getMessage());
+        LockSupport.parkNanos(PERIOD.multipliedBy(10).toNanos());
+      }
+      LockSupport.parkNanos(PERIOD.toNanos());
+    }
+  }
+
+  private void step(ActorSystem<Void> current) {
+    if (current.getWhenTerminated().toCompletableFuture().isDone()) {
+      LOG.info("rejoining the cluster");
+      system = ActorSystems.create(seat, tenants);
+      joinedThrough = Optional.empty();
+      return;
+    }
+    Cluster cluster = Cluster.get(current);
+    Optional<Address> now = leader.get();
+    boolean outside = cluster.selfMember().status().equals(MemberStatus.removed());
+    if (outside && now.isPresent() && !now.equals(joinedThrough) && !cluster.isTerminated()) {
+      cluster.joinSeedNodes(seeds(now.get()));
+      joinedThrough = now;
+    }
+    if (outside || now.isEmpty() || has(cluster, now.get())) {
+      withLeaderAtNanos = System.nanoTime();
+    } else if (System.nanoTime() - withLeaderAtNanos > APART.toNanos()) {
+      LOG.warn("this process is in an Akka cluster without the catalog's leader, and leaves it");
+      current.terminate();
+    }
+  }
+
+  /** Akka lets the first seed found a cluster when no other seed is in one. */
+  private List<akka.actor.Address> seeds(Address catalogLeader) {
+    Stream<Address> others =
+        catalogLeader.equals(seat.self()) ? seat.oracles().stream() : Stream.empty();
+    return Stream.concat(Stream.of(catalogLeader), others)
+        .distinct()
+        .map(ActorSystems::addressOf)
+        .toList();
+  }
+
+  private static boolean has(Cluster cluster, Address process) {
+    return StreamSupport.stream(cluster.state().getMembers().spliterator(), false)
+        .anyMatch(member -> member.address().equals(ActorSystems.addressOf(process)));
+  }
+
+  /** Leaves the cluster, which hands the daemon over, and stops the system. */
+  @Override
+  public void close() {
+    closed = true;
+    try {
+      keeper.join();
+      ActorSystem<Void> current = system;
+      if (current != null) {
+        if (isMember() && !seat.oracles().isEmpty()) {
+          await(
+              CoordinatedShutdown.get(current).runAll(CoordinatedShutdown.clusterLeavingReason()));
+        }
+        current.terminate();
+        await(current.getWhenTerminated());
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private static void await(CompletionStage<?> end) throws InterruptedException {
+    try {
+      end.toCompletableFuture().get(LEAVING.toMillis(), TimeUnit.MILLISECONDS);
+    } catch (ExecutionException | TimeoutException e) {
+      LOG.warn("could not leave the cluster in good order: {}", e.toString());
+    }
+  }
+}

@@ -1,0 +1,129 @@
+package io.onefold.cluster.kryo;
+
+import com.esotericsoftware.kryo.Kryo;
+import com.esotericsoftware.kryo.Registration;
+import com.esotericsoftware.kryo.Serializer;
+import com.esotericsoftware.kryo.io.Input;
+import com.esotericsoftware.kryo.io.Output;
+import com.esotericsoftware.kryo.util.Pool;
+import io.onefold.core.call.Replies;
+import io.onefold.core.call.Request;
+import io.onefold.core.codec.Codecs;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Kryo for some families of messages. A type's id comes from its name, so that a release which adds
+ * messages can still talk to the one before it. Safe for any number of threads.
+ */
+public final class MessageKryo {
+  private static final int FIRST_ID = 100;
+
+  /** Ids stay below this, and so take three bytes. */
+  private static final int ID_LIMIT = (1 << 21) - 2;
+
+  private final Pool<Kryo> pool;
+
+  /** Each of {@code special} stands for its subclasses too. */
+  public MessageKryo(Collection<Class<?>> families, Map<Class<?>, Serializer<?>> special) {
+    Set<Class<?>> types = typesOf(families);
+    Map<Class<?>, Class<?>> standIns = new LinkedHashMap<>();
+    standIns.put(List.class, ArrayList.class);
+    standIns.put(Map.class, LinkedHashMap.class);
+    special.keySet().forEach(type -> standIns.put(type, type));
+    pool =
+        new Pool<>(true, false, 16) {
+          @Override
+          protected Kryo create() {
+            Kryo kryo = new WithStandIns(standIns);
+            kryo.setRegistrationRequired(true);
+            special.forEach(
+                (type, serializer) -> kryo.register(type, serializer, freeId(kryo, type)));
+            types.forEach(type -> kryo.register(type, freeId(kryo, type)));
+            return kryo;
+          }
+        };
+  }
+
+  public byte[] write(Object message) {
+    Kryo kryo = pool.obtain();
+    Output out = new Output(256, -1);
+    kryo.writeClassAndObject(out, message);
+    pool.free(kryo);
+    return out.toBytes();
+  }
+
+  public Object read(byte[] bytes) {
+    Kryo kryo = pool.obtain();
+    Object message = kryo.readClassAndObject(new Input(bytes));
+    pool.free(kryo);
+    return message;
+  }
+
+  private static int freeId(Kryo kryo, Class<?> type) {
+    int id = FIRST_ID + Math.floorMod(type.getName().hashCode(), ID_LIMIT - FIRST_ID);
+    if (kryo.getRegistration(id) != null) {
+      throw new IllegalStateException(
+          type + " has the id of " + kryo.getRegistration(id) + "; rename it");
+    }
+    return id;
+  }
+
+  private static Set<Class<?>> typesOf(Collection<Class<?>> families) {
+    Set<Class<?>> types =
+        new LinkedHashSet<>(
+            List.of(byte[].class, Optional.class, ArrayList.class, LinkedHashMap.class));
+    families.forEach(family -> collect(family, types));
+    return types;
+  }
+
+  private static void collect(Type type, Set<Class<?>> types) {
+    if (type instanceof ParameterizedType generic) {
+      collect(generic.getRawType(), types);
+      Stream.of(generic.getActualTypeArguments()).forEach(argument -> collect(argument, types));
+    } else if (type instanceof Class<?> plain && (plain.isEnum() || plain.isRecord())) {
+      if (types.add(plain) && plain.isRecord()) {
+        Stream.of(plain.getRecordComponents())
+            .forEach(part -> collect(part.getGenericType(), types));
+        if (Request.class.isAssignableFrom(plain)) {
+          collect(Replies.typeFor(plain), types);
+        }
+      }
+    } else if (type instanceof Class<?> family && family.isSealed()) {
+      Codecs.members(family).forEach(member -> collect(member, types));
+    }
+  }
+
+  /** The JDK has dozens of private list and map classes; all of them arrive as the plain ones. */
+  private static final class WithStandIns extends Kryo {
+    private final Map<Class<?>, Class<?>> standIns;
+
+    WithStandIns(Map<Class<?>, Class<?>> standIns) {
+      this.standIns = standIns;
+    }
+
+    @Override
+    @SuppressWarnings("rawtypes") // As Kryo declares it.
+    public Registration getRegistration(Class type) {
+      Registration known = getClassResolver().getRegistration(type);
+      if (known != null) {
+        return known;
+      }
+      for (Map.Entry<Class<?>, Class<?>> standIn : standIns.entrySet()) {
+        if (standIn.getKey().isAssignableFrom(type)) {
+          return super.getRegistration(standIn.getValue());
+        }
+      }
+      return super.getRegistration(type);
+    }
+  }
+}

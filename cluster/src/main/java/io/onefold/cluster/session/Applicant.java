@@ -1,0 +1,21 @@
+package io.onefold.cluster.session;
+
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.member.ClusterState;
+import java.util.Optional;
+
+/** A process that wants a session. */
+public interface Applicant {
+  /**
+   * Checks the catalog against the process's folders and settings, and may found the cluster.
+   * Answers false to wait. A refusal as {@code FOREIGN} or {@code INVALID} ends the process.
+   *
+   * @param cluster empty if the catalog is
+   */
+  boolean meet(Optional<ClusterState> cluster);
+
+  ClusterChange.OpenSession application();
+
+  /** Called each time that a session has been opened. */
+  void admitted();
+}
