@@ -1,0 +1,93 @@
+package io.onefold.coordinator;
+
+import static java.util.Comparator.comparing;
+import static java.util.stream.Collectors.groupingBy;
+
+import io.onefold.coordinator.reach.Links;
+import io.onefold.coordinator.reach.Restores;
+import io.onefold.core.admin.Stats;
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.Duty;
+import io.onefold.core.member.NodeReport;
+import io.onefold.core.member.NodeStatus;
+import io.onefold.core.member.Topology;
+import io.onefold.core.namespace.Usage;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/** Takes the whole cluster's figures, from any process. */
+final class Census {
+  private Census() {}
+
+  static Stats take(Links links) {
+    Topology topology = links.directory().refresh();
+    Usage usage = links.catalog().query(new NamespaceQuery.Totals());
+    List<Stats.Node> nodes =
+        topology.nodes().values().stream()
+            .map(Census::describe)
+            .sorted(
+                comparing(Stats.Node::zone)
+                    .thenComparing(Stats.Node::address)
+                    .thenComparing(Stats.Node::id))
+            .toList();
+    List<NodeId> down = topology.select(node -> !node.isUp());
+    return new Stats(
+        usage.objects(),
+        usage.logicalBytes(),
+        nodes.stream().mapToLong(Stats.Node::storedBytes).sum(),
+        nodes.stream().mapToLong(Stats.Node::diskBytes).sum(),
+        topology.cluster().replicas(),
+        links.countOn(down),
+        nodes,
+        warnings(topology));
+  }
+
+  private static Stats.Node describe(NodeStatus node) {
+    NodeReport report =
+        node.report().orElse(new NodeReport(node.id(), 0, 0, 0, 0, false, Optional.empty()));
+    return new Stats.Node(
+        node.id(),
+        node.member().zone(),
+        node.member().address().toString(),
+        node.state(),
+        report.extents(),
+        report.storedBytes(),
+        report.diskBytes(),
+        report.capacityBytes());
+  }
+
+  private static List<String> warnings(Topology topology) {
+    List<String> warnings = new ArrayList<>();
+    if (topology.cluster().deletesHeld()) {
+      warnings.add(Restores.HELD);
+    }
+    topology.obstacleToWrites().ifPresent(refusal -> warnings.add(refusal.getMessage()));
+    topology.nodes().values().stream()
+        .filter(node -> !node.isUp() && node.member().duty() != Duty.DRAINED)
+        .collect(
+            groupingBy(
+                node -> node.member().address().toString(), TreeMap::new, Collectors.counting()))
+        .forEach(
+            (address, count) ->
+                warnings.add(
+                    "%d of the nodes at %s are down; start their process, or drain them if they are gone for good"
+                        .formatted(count, address)));
+    for (NodeReport report :
+        topology.nodes().values().stream().flatMap(node -> node.report().stream()).toList()) {
+      report
+          .fault()
+          .ifPresent(fault -> warnings.add("node " + report.id() + " takes no changes: " + fault));
+      if (report.full()) {
+        warnings.add(
+            "node "
+                + report.id()
+                + " is nearly full and takes no new data; add nodes, or delete data and reclaim");
+      }
+    }
+    return warnings;
+  }
+}

@@ -1,0 +1,113 @@
+package io.onefold.coordinator;
+
+import akka.actor.setup.ActorSystemSetup;
+import akka.actor.typed.ActorRef;
+import akka.actor.typed.ActorSystem;
+import akka.actor.typed.Behavior;
+import akka.actor.typed.PostStop;
+import akka.actor.typed.javadsl.ActorContext;
+import akka.actor.typed.javadsl.Behaviors;
+import akka.cluster.typed.ClusterSingleton;
+import akka.cluster.typed.ClusterSingletonSettings;
+import akka.cluster.typed.SingletonActor;
+import io.onefold.cluster.actor.Envelope;
+import io.onefold.cluster.actor.Envelope.Call;
+import io.onefold.cluster.actor.Tenant;
+import io.onefold.coordinator.daemon.CoordinatorRequest;
+import io.onefold.coordinator.daemon.Daemon;
+import io.onefold.coordinator.daemon.Desk;
+import io.onefold.coordinator.journal.JournalSetup;
+import io.onefold.coordinator.reach.Links;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import java.time.Duration;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The cluster singleton that runs the daemon and the background work, and each process's line to
+ * it.
+ */
+public final class Coordinator implements Tenant, Desk.Line {
+  /** The Akka role of the processes that may be it. */
+  public static final String ROLE = "coordinator";
+
+  private static final Duration PATIENCE = Duration.ofSeconds(10);
+
+  private record Line(ActorSystem<?> system, ActorRef<Call> actor) implements Desk.Line {
+    @Override
+    public <R> R ask(CoordinatorRequest<R> request) {
+      try {
+        return Refusal.join(Envelope.ask(system, actor, request, PATIENCE, call -> {}));
+      } catch (Refusal refusal) {
+        throw refusal.getCause() instanceof TimeoutException
+            ? new Refusal(
+                Reason.UNAVAILABLE,
+                "the coordinator does not answer; it needs a process with that role, and the catalog")
+            : refusal;
+      } catch (IllegalStateException stopped) {
+        throw new Refusal(Reason.UNAVAILABLE, "this process is rejoining the cluster", stopped);
+      }
+    }
+  }
+
+  private final Links links;
+  private final Schedule schedule;
+  private final Runnable catalogCompaction;
+  private volatile @Nullable Line line;
+
+  public Coordinator(Links links, Schedule schedule, Runnable catalogCompaction) {
+    this.links = links;
+    this.schedule = schedule;
+    this.catalogCompaction = catalogCompaction;
+  }
+
+  @Override
+  public ActorSystemSetup prepare(ActorSystemSetup setup) {
+    return setup.withSetup(new JournalSetup(links.catalog()));
+  }
+
+  @Override
+  public void moveIn(ActorContext<Void> guardian) {
+    ActorSystem<Void> system = guardian.getSystem();
+    SingletonActor<Call> singleton =
+        SingletonActor.of(Behaviors.setup(this::takeOffice), ROLE)
+            .withSettings(ClusterSingletonSettings.create(system).withRole(ROLE));
+    line = new Line(system, ClusterSingleton.get(system).init(singleton));
+  }
+
+  @Override
+  public <R> R ask(CoordinatorRequest<R> request) {
+    Line current = line;
+    if (current == null) {
+      throw new Refusal(Reason.UNAVAILABLE, "this process is joining the cluster");
+    }
+    return current.ask(request);
+  }
+
+  private Behavior<Call> takeOffice(ActorContext<Call> context) {
+    Desk desk = new Desk(new Line(context.getSystem(), context.getSelf()));
+    ActorRef<Call> daemon = context.spawn(new Daemon(links.clock(), desk::publish), "daemon");
+    Crew crew = new Crew(links, schedule, desk, catalogCompaction);
+    return Behaviors.receive(Call.class)
+        .onMessage(Call.class, call -> route(call, crew.jobs(), daemon))
+        .onSignal(
+            PostStop.class,
+            signal -> {
+              crew.close();
+              return Behaviors.same();
+            })
+        .build();
+  }
+
+  private static Behavior<Call> route(Call call, Jobs jobs, ActorRef<Call> daemon) {
+    if (call.request() instanceof CoordinatorRequest.StartJob start) {
+      call.answer(() -> jobs.start(start.task()));
+    } else if (call.request() instanceof CoordinatorRequest.ListJobs) {
+      call.answer(jobs::list);
+    } else {
+      daemon.tell(call);
+    }
+    return Behaviors.same();
+  }
+}

@@ -1,0 +1,87 @@
+package io.onefold.coordinator.daemon;
+
+import io.onefold.core.admin.DaemonStatus;
+import io.onefold.core.admin.Hint;
+import io.onefold.core.admin.Limit;
+import io.onefold.core.admin.Run;
+import io.onefold.core.manifest.NodeId;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * All that the daemon remembers. Part of the stored format.
+ *
+ * @param course of the run under way, once it has one
+ * @param cancelled the latest run that was told to end
+ * @param scrubbedAtMillis when the schedule of scrubs last began to count; 0 before it has
+ */
+public record DaemonState(
+    DaemonStatus status,
+    Optional<Course> course,
+    long cancelled,
+    Map<Hint, Map<NodeId, Long>> checkpoints,
+    long scrubbedAtMillis) {
+  static final int HISTORY = 100;
+
+  static final DaemonState INITIAL =
+      new DaemonState(
+          new DaemonStatus(false, Limit.NONE, List.of()), Optional.empty(), 0, Map.of(), 0);
+
+  Optional<Run> latest() {
+    return status.runs().stream().findFirst();
+  }
+
+  Optional<Run> underWay() {
+    return latest().filter(run -> !run.state().isOver());
+  }
+
+  DaemonState after(Event event) {
+    if (event instanceof Event.Started started) {
+      return withRuns(started.run(), status.runs(), Optional.empty(), checkpoints);
+    } else if (event instanceof Event.Progressed progressed) {
+      return updated(progressed.run(), Optional.of(progressed.course()), Map.of());
+    } else if (event instanceof Event.Ended ended) {
+      return updated(ended.run(), Optional.empty(), ended.checkpoints());
+    } else if (event instanceof Event.Paused paused) {
+      return with(new DaemonStatus(paused.paused(), status.limit(), status.runs()));
+    } else if (event instanceof Event.Limited limited) {
+      return with(new DaemonStatus(status.paused(), limited.limit(), status.runs()));
+    } else if (event instanceof Event.Cancelled cancel) {
+      return new DaemonState(status, course, cancel.run(), checkpoints, scrubbedAtMillis);
+    }
+    return new DaemonState(
+        status, course, cancelled, checkpoints, ((Event.Scrubbed) event).atMillis());
+  }
+
+  /** Word of a run that is over already comes from a second daemon, and is ignored. */
+  private DaemonState updated(
+      Run run, Optional<Course> newCourse, Map<Hint, Map<NodeId, Long>> passed) {
+    if (underWay().filter(current -> current.id() == run.id()).isEmpty()) {
+      return this;
+    }
+    Map<Hint, Map<NodeId, Long>> merged = new TreeMap<>(checkpoints);
+    merged.putAll(passed);
+    return withRuns(run, status.runs().subList(1, status.runs().size()), newCourse, merged);
+  }
+
+  private DaemonState withRuns(
+      Run first,
+      List<Run> older,
+      Optional<Course> newCourse,
+      Map<Hint, Map<NodeId, Long>> newCheckpoints) {
+    List<Run> runs = Stream.concat(Stream.of(first), older.stream()).limit(HISTORY).toList();
+    return new DaemonState(
+        new DaemonStatus(status.paused(), status.limit(), runs),
+        newCourse,
+        cancelled,
+        newCheckpoints,
+        scrubbedAtMillis);
+  }
+
+  private DaemonState with(DaemonStatus newStatus) {
+    return new DaemonState(newStatus, course, cancelled, checkpoints, scrubbedAtMillis);
+  }
+}

@@ -1,0 +1,33 @@
+package io.onefold.coordinator.daemon;
+
+import io.onefold.core.admin.Hint;
+import io.onefold.core.admin.Limit;
+import io.onefold.core.admin.Run;
+import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.NodeId;
+import java.util.Map;
+
+/** What the daemon's journal holds. Part of the stored format. */
+public sealed interface Event {
+  @Tag(0)
+  record Started(Run run) implements Event {}
+
+  @Tag(1)
+  record Progressed(Run run, Course course) implements Event {}
+
+  /** The checkpoints replace those of their hints. */
+  @Tag(2)
+  record Ended(Run run, Map<Hint, Map<NodeId, Long>> checkpoints) implements Event {}
+
+  @Tag(3)
+  record Paused(boolean paused) implements Event {}
+
+  @Tag(4)
+  record Cancelled(long run) implements Event {}
+
+  @Tag(5)
+  record Limited(Limit limit) implements Event {}
+
+  @Tag(6)
+  record Scrubbed(long atMillis) implements Event {}
+}

@@ -1,0 +1,81 @@
+package io.onefold.coordinator.hint;
+
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.coordinator.reach.Roster;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.HintRequest.Span;
+import io.onefold.core.node.Marks.Mark;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+
+/** Merges the sorted marks of all nodes, holding about a page of each. */
+final class Merging implements Search {
+  private static final int MARKS_HELD = 1 << 16;
+  private static final long END = Long.MAX_VALUE;
+
+  /** What has come from a node and is not yet merged. All its keys below {@code next} have come. */
+  private static final class Feed {
+    final Deque<Mark> marks = new ArrayDeque<>();
+    long next;
+  }
+
+  private final Roster roster;
+  private final Function<NodeId, Span> spans;
+  private final int page;
+  private final Map<NodeId, Feed> feeds = new TreeMap<>();
+
+  Merging(Roster roster, Function<NodeId, Span> spans) {
+    this.roster = roster;
+    this.spans = spans;
+    roster.present().forEach(node -> feeds.put(node, new Feed()));
+    page = Math.min(ControlRequest.MAX_ITEMS, Math.max(64, MARKS_HELD / Math.max(1, feeds.size())));
+  }
+
+  @Override
+  public Optional<Step> next() {
+    if (feeds.isEmpty()) {
+      return Optional.empty();
+    }
+    refill();
+    long complete = feeds.values().stream().mapToLong(feed -> feed.next).min().orElse(END);
+    List<Sighting> sightings = new ArrayList<>();
+    feeds.forEach(
+        (node, feed) -> {
+          while (!feed.marks.isEmpty() && feed.marks.element().key() < complete) {
+            sightings.add(new Sighting(node, feed.marks.remove()));
+          }
+        });
+    feeds.values().removeIf(feed -> feed.next == END && feed.marks.isEmpty());
+    return Optional.of(
+        new Step(
+            sightings.stream().filter(sighting -> sighting.mark().fresh()).count(), sightings));
+  }
+
+  private void refill() {
+    List<NodeId> low =
+        feeds.keySet().stream()
+            .filter(node -> feed(node).next != END && feed(node).marks.size() <= page / 2)
+            .toList();
+    roster
+        .ask(low, node -> new HintRequest.Survey(spans.apply(node), feed(node).next, page))
+        .forEach(
+            (node, answer) -> {
+              feed(node).marks.addAll(answer.marks().unpack());
+              feed(node).next = answer.next().orElse(END);
+            });
+    feeds.keySet().retainAll(roster.present());
+  }
+
+  private Feed feed(NodeId node) {
+    return requireNonNull(feeds.get(node));
+  }
+}

@@ -1,0 +1,63 @@
+package io.onefold.coordinator.hint;
+
+import static java.util.stream.Collectors.groupingBy;
+
+import io.onefold.coordinator.reach.Roster;
+import io.onefold.core.admin.Hint;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.HintRequest.Span;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+
+/** One hint's search for keys that several nodes have. */
+public interface Search {
+  /** How many marks of a survey cost as much as asking one node for one key. */
+  int PROBE_COST = 2;
+
+  /**
+   * What a step of the search found.
+   *
+   * @param hints the marks that were new
+   * @param sightings in any order; for each key among them, those of all nodes
+   */
+  record Step(long hints, List<Sighting> sightings) {
+    /** The keys that are new somewhere, and on more nodes than one extent's replicas. */
+    public List<List<Sighting>> matches(int replicas) {
+      return sightings.stream()
+          .collect(groupingBy(sighting -> sighting.mark().key(), TreeMap::new, Collectors.toList()))
+          .values()
+          .stream()
+          .filter(
+              match ->
+                  match.size() > replicas
+                      && match.stream().anyMatch(sighting -> sighting.mark().fresh()))
+          .filter(match -> match.stream().map(Sighting::node).distinct().count() > replicas)
+          .toList();
+    }
+  }
+
+  /** Empty at the end. */
+  Optional<Step> next();
+
+  /**
+   * Takes the cheaper way, so that the cost follows what is new: to ask every node for each new
+   * key, or to merge all that the nodes hold.
+   */
+  static Search begin(Roster roster, Hint hint, Function<NodeId, Span> spans, long extents) {
+    long worthProbing = extents / PROBE_COST / Math.max(1, roster.present().size());
+    Map<NodeId, Long> news =
+        roster.ask(
+            roster.present(),
+            node -> new HintRequest.CountNews(spans.apply(node), worthProbing + 1));
+    news.values().removeIf(count -> count == 0);
+    return hint == Hint.REFCOUNT
+            || news.values().stream().mapToLong(count -> count).sum() <= worthProbing
+        ? new Probing(roster, hint, spans, news.keySet())
+        : new Merging(roster, spans);
+  }
+}

@@ -1,0 +1,81 @@
+package io.onefold.coordinator.journal;
+
+import akka.dispatch.Futures;
+import akka.persistence.AtomicWrite;
+import akka.persistence.PersistentRepr;
+import akka.persistence.journal.japi.AsyncWriteJournal;
+import io.onefold.coordinator.daemon.Event;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.JournalChange;
+import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.JournalQuery.Numbered;
+import io.onefold.core.codec.Codec;
+import io.onefold.core.codec.Codecs;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import scala.concurrent.Future;
+import scala.jdk.javaapi.CollectionConverters;
+
+/** The journal of the one daemon. Events are stored in their own format, not Kryo's. */
+public final class CatalogJournal extends AsyncWriteJournal {
+  private static final Codec<Event> EVENTS = Codecs.of(Event.class);
+
+  private final JournalSetup.Access access = JournalSetup.Access.of(context().system());
+
+  @Override
+  public Future<Iterable<Optional<Exception>>> doAsyncWriteMessages(Iterable<AtomicWrite> writes) {
+    return access.call(
+        catalog -> {
+          List<Optional<Exception>> rejections = new ArrayList<>();
+          for (AtomicWrite write : writes) {
+            List<byte[]> events =
+                CollectionConverters.asJava(write.payload()).stream()
+                    .map(event -> EVENTS.encode((Event) event.payload()))
+                    .toList();
+            catalog.change(new JournalChange.Append(write.lowestSequenceNr(), events));
+            rejections.add(Optional.empty());
+          }
+          return rejections;
+        });
+  }
+
+  @Override
+  public Future<Void> doAsyncReplayMessages(
+      String id, long from, long to, long most, Consumer<PersistentRepr> replay) {
+    long last = most > to - from ? to : from + most - 1;
+    return access.call(
+        catalog -> {
+          long next = from;
+          while (next <= last) {
+            List<Numbered> page = catalog.query(new JournalQuery.Events(next));
+            if (page.isEmpty()) {
+              throw new Refusal(Reason.DAMAGED, "the daemon's journal lacks event " + next);
+            }
+            page.stream()
+                .filter(event -> event.number() <= last)
+                .forEach(event -> replay.accept(represent(id, event)));
+            next += page.size();
+          }
+          return null;
+        });
+  }
+
+  @Override
+  public Future<Long> doAsyncReadHighestSequenceNr(String id, long from) {
+    return access.call(catalog -> catalog.query(new JournalQuery.LastNumber()));
+  }
+
+  @Override
+  public Future<Void> doAsyncDeleteMessagesTo(String id, long to) {
+    return Futures.failed(
+        new UnsupportedOperationException("a snapshot drops the events that it covers"));
+  }
+
+  private static PersistentRepr represent(String id, Numbered event) {
+    return PersistentRepr.apply(
+        EVENTS.decode(event.bytes()), event.number(), id, "", false, null, "");
+  }
+}

@@ -1,0 +1,169 @@
+package io.onefold.coordinator.repair;
+
+import io.onefold.coordinator.reach.Links;
+import io.onefold.coordinator.reach.Roster;
+import io.onefold.coordinator.reclaim.Sweeper;
+import io.onefold.core.admin.Findings;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.call.Batches;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.Duty;
+import io.onefold.core.member.Topology;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceRequest.Claim;
+import io.onefold.core.node.UpkeepRequest;
+import io.onefold.core.node.UpkeepRequest.Found;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Checks every block against its fingerprint and every reference against the catalog, and heals.
+ */
+public final class Scrub {
+  private static final Logger LOG = LoggerFactory.getLogger(Scrub.class);
+  private static final int NODES_AT_ONCE = 4;
+  private static final int BLOCKS_IN_A_MENDING = 32;
+
+  private final Links links;
+  private final Topology topology;
+  private final Roster roster;
+  private final Damage damage = new Damage();
+
+  private Scrub(Links links) {
+    this.links = links;
+    this.topology = links.directory().refresh();
+    this.roster = new Roster(links.nodes(), topology.up());
+  }
+
+  public static Findings.Scrubbed run(Links links, Sweeper sweeper) {
+    Scrub scrub = new Scrub(links);
+    long blocks = links.sumOver(scrub.topology.up(), NODES_AT_ONCE, scrub::verify);
+    scrub.relink();
+    if (!scrub.topology.cluster().deletesHeld()) {
+      sweeper.sweep(true);
+    }
+    List<String> lost = scrub.damage.lostObjects(links.catalog());
+    if (!lost.isEmpty()) {
+      LOG.error(
+          "{} objects have bytes that no node can give; `onefold scrub` names them", lost.size());
+    }
+    return new Findings.Scrubbed(
+        blocks, scrub.damage.found.get(), scrub.damage.repaired.get(), lost);
+  }
+
+  /**
+   * Lets nodes delete again after a restore. First the catalog gets references to all that it
+   * needs, since what it does not name is swept from then on.
+   */
+  public static Findings.Accepted acceptRestore(Links links, Duration repairAfter) {
+    Scrub scrub = new Scrub(links);
+    if (!scrub.topology.cluster().deletesHeld()) {
+      throw new Refusal(
+          Reason.CONFLICT, "the catalog has not been restored, so there is nothing to accept");
+    }
+    List<NodeId> awaited =
+        scrub.topology.select(
+            node ->
+                !node.isUp()
+                    && node.member().duty() != Duty.REPLACED
+                    && node.away().compareTo(repairAfter) < 0);
+    if (!awaited.isEmpty()) {
+      throw new Refusal(
+          Reason.CONFLICT,
+          "node "
+              + awaited.get(0)
+              + " is down and may hold data that has moved; start it, or wait for --repair-after");
+    }
+    scrub.relink();
+    if (scrub.damage.stranded.get() > 0
+        || !scrub.roster.present().containsAll(scrub.topology.up())) {
+      throw new Refusal(
+          Reason.CONFLICT,
+          "some extents were found but could not be linked; see that all nodes are up and have room, and try again");
+    }
+    links
+        .catalog()
+        .change(new ClusterChange.AllowDeletes(scrub.topology.cluster().epoch().incarnation()));
+    links.directory().refresh();
+    return new Findings.Accepted(
+        scrub.damage.repaired.get(), scrub.damage.lostObjects(links.catalog()));
+  }
+
+  private void relink() {
+    new Relinker(links, topology, roster, damage).run();
+  }
+
+  /** Returns the number of blocks read. */
+  private long verify(NodeId node) {
+    List<NodeId> others = topology.up().stream().filter(other -> !other.equals(node)).toList();
+    List<Fingerprint> unmended = new ArrayList<>();
+    long read =
+        scan(
+            node,
+            UpkeepRequest.Verify::new,
+            damaged -> {
+              for (List<Fingerprint> batch : Batches.of(damaged, BLOCKS_IN_A_MENDING)) {
+                List<Fingerprint> left =
+                    links.nodes().call(node, new DataRequest.Mend(batch, others));
+                damage.found.addAndGet(batch.size());
+                damage.repaired.addAndGet(batch.size() - left.size());
+                unmended.addAll(left);
+              }
+              if (unmended.size() >= ControlRequest.MAX_ITEMS) {
+                mourn(node, unmended);
+              }
+            });
+    mourn(node, unmended);
+    return read;
+  }
+
+  /** No node that is up has these blocks, so every entry that needs them here is lost. */
+  private void mourn(NodeId node, List<Fingerprint> blocks) {
+    if (!blocks.isEmpty()) {
+      List<Fingerprint> lost = List.copyOf(blocks);
+      scan(
+          node,
+          from -> new UpkeepRequest.UsersOf(lost, from),
+          extents -> extents.forEach(extent -> mourn(node, extent)));
+      blocks.clear();
+    }
+  }
+
+  private void mourn(NodeId node, Fingerprint extent) {
+    List<Claim> claims =
+        links.await(node, new ReferenceRequest.ClaimsOn(List.of(extent), Name.FIRST));
+    links.entriesAt(claims.stream().map(claim -> claim.reference().position()).toList()).stream()
+        .filter(
+            entry ->
+                entry.extent().fingerprint().equals(extent)
+                    && entry.extent().nodes().contains(node))
+        .forEach(damage::lose);
+  }
+
+  private long scan(
+      NodeId node,
+      Function<Fingerprint, ControlRequest<Found>> step,
+      Consumer<List<Fingerprint>> work) {
+    long read = 0;
+    Optional<Fingerprint> from = Optional.of(Fingerprint.FIRST);
+    while (from.isPresent()) {
+      Found found = links.await(node, step.apply(from.get()));
+      read += found.read();
+      work.accept(found.fingerprints());
+      from = found.next();
+    }
+    return read;
+  }
+}
