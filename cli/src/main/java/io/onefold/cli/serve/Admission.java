@@ -1,0 +1,119 @@
+package io.onefold.cli.serve;
+
+import static java.util.stream.Collectors.toMap;
+
+import io.onefold.cluster.session.Applicant;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.member.ClusterState;
+import io.onefold.core.member.Duty;
+import io.onefold.core.member.Member;
+import io.onefold.disk.Folders;
+import io.onefold.node.LocalNodes;
+import io.onefold.node.StorageNode;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.random.RandomGenerator;
+
+/** Decides whether this process and the catalog that it has met belong together. */
+final class Admission implements Applicant {
+  private final Settings settings;
+  private final DataFolder folder;
+  private final LocalNodes nodes;
+  private final Catalog catalog;
+  private final Runnable onAdmitted;
+  private final RandomGenerator random;
+
+  Admission(
+      Settings settings,
+      DataFolder folder,
+      LocalNodes nodes,
+      Catalog catalog,
+      Runnable onAdmitted,
+      RandomGenerator random) {
+    this.settings = settings;
+    this.folder = folder;
+    this.nodes = nodes;
+    this.catalog = catalog;
+    this.onAdmitted = onAdmitted;
+    this.random = random;
+  }
+
+  /** A lone process can tell before it starts an oracle, and so leaves room for a restore. */
+  static void requireOwnCatalog(Settings settings, DataFolder folder) {
+    if (settings.join().isEmpty() && Folders.list(folder.catalog()).isEmpty()) {
+      requireNoCluster(folder);
+    }
+  }
+
+  private static void requireNoCluster(DataFolder folder) {
+    Optional<String> cluster =
+        folder.label().cluster().or(() -> LocalNodes.clusterOf(folder.nodes()));
+    if (cluster.isPresent()) {
+      throw new Refusal(
+          Reason.FOREIGN,
+          "%s belongs to cluster %s, but the catalog is empty; check --join, bring the catalog back, or use"
+                  .formatted(folder.path(), cluster.get())
+              + " `onefold catalog restore`. Nothing was deleted");
+    }
+  }
+
+  @Override
+  public boolean meet(Optional<ClusterState> found) {
+    if (found.isEmpty()) {
+      requireNoCluster(folder);
+      if (!settings.has(Role.ORACLE)) {
+        return false;
+      }
+    }
+    ClusterState cluster = found.orElseGet(this::found);
+    if (settings.replicas().orElse(cluster.replicas()) != cluster.replicas()) {
+      throw new Refusal(
+          Reason.INVALID,
+          "this cluster keeps %d replicas, which cannot be changed; leave --replicas out, or give %d"
+              .formatted(cluster.replicas(), cluster.replicas()));
+    }
+    if (folder.label().cluster().isPresent()) {
+      folder.join(cluster.id());
+    }
+    nodes.join(cluster.id());
+    folder.join(cluster.id());
+    return true;
+  }
+
+  private ClusterState found() {
+    String id = HexFormat.of().toHexDigits(random.nextLong());
+    return catalog.change(new ClusterChange.Found(id, settings.replicasOfNewCluster()));
+  }
+
+  @Override
+  public ClusterChange.OpenSession application() {
+    long process = folder.label().id();
+    String zone = settings.zone().orElse(HexFormat.of().toHexDigits(process));
+    List<Member> members =
+        nodes.all().stream()
+            .map(
+                node ->
+                    new Member(
+                        node.id(),
+                        process,
+                        settings.address(),
+                        zone,
+                        settings.join().isEmpty(),
+                        Duty.SERVING))
+            .toList();
+    return new ClusterChange.OpenSession(
+        process,
+        settings.address(),
+        members,
+        nodes.all().stream().collect(toMap(StorageNode::id, StorageNode::witnessed)));
+  }
+
+  @Override
+  public void admitted() {
+    onAdmitted.run();
+  }
+}

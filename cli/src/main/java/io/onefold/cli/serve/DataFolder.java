@@ -1,0 +1,88 @@
+package io.onefold.cli.serve;
+
+import io.onefold.cli.input.Failures;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.disk.Folders;
+import io.onefold.disk.Label;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.random.RandomGenerator;
+
+/** The folder in which a process keeps everything. One process at a time holds its lock. */
+final class DataFolder implements AutoCloseable {
+  private static final String KIND = "process";
+
+  private final Path path;
+  private final FileChannel lock;
+  private volatile Label label;
+
+  private DataFolder(Path path, FileChannel lock, Label label) {
+    this.path = path;
+    this.lock = lock;
+    this.label = label;
+  }
+
+  static DataFolder open(Path path, RandomGenerator random) {
+    try {
+      Label.read(path, KIND);
+      Folders.create(path);
+      FileChannel lock =
+          FileChannel.open(
+              path.resolve("LOCK"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      try {
+        if (!tryLock(lock)) {
+          throw new Refusal(
+              Reason.CONFLICT,
+              "another process uses " + path + "; stop it, or choose another --data");
+        }
+        return new DataFolder(path, lock, Label.open(path, KIND, random));
+      } catch (IOException | RuntimeException e) {
+        lock.close();
+        throw e;
+      }
+    } catch (IOException | UncheckedIOException e) {
+      throw new Refusal(
+          Reason.INVALID,
+          "cannot write to " + path + " (" + Failures.describe(e) + "); choose another --data",
+          e);
+    }
+  }
+
+  private static boolean tryLock(FileChannel file) throws IOException {
+    try {
+      return file.tryLock() != null;
+    } catch (OverlappingFileLockException e) {
+      return false;
+    }
+  }
+
+  Path path() {
+    return path;
+  }
+
+  Path catalog() {
+    return path.resolve("catalog");
+  }
+
+  Path nodes() {
+    return path.resolve("nodes");
+  }
+
+  Label label() {
+    return label;
+  }
+
+  void join(String cluster) {
+    label = label.join(path, cluster);
+  }
+
+  @Override
+  public void close() throws IOException {
+    lock.close();
+  }
+}

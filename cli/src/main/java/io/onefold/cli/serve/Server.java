@@ -1,0 +1,113 @@
+package io.onefold.cli.serve;
+
+import io.onefold.cli.input.Secret;
+import io.onefold.cli.output.Build;
+import io.onefold.core.admin.Readiness;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.member.Placement;
+import io.onefold.gateway.admin.AdminApi;
+import io.onefold.gateway.auth.Credentials;
+import io.onefold.gateway.content.Contents;
+import io.onefold.gateway.content.NodeContents;
+import io.onefold.gateway.http.Endpoint;
+import io.onefold.gateway.http.HttpServer;
+import io.onefold.gateway.http.PemIdentity;
+import io.onefold.gateway.metrics.Metrics;
+import io.onefold.gateway.s3.S3Api;
+import io.onefold.gateway.s3.S3Settings;
+import io.onefold.oracle.placement.RandomPlacement;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.random.RandomGenerator;
+
+/** One process of a cluster, with the roles that its settings give it. */
+public final class Server implements Readiness, AutoCloseable {
+  /** Where chance only spreads load, it need not be secret, but threads must not queue for it. */
+  private static final RandomGenerator DICE = () -> ThreadLocalRandom.current().nextLong();
+
+  private final Running running;
+  private final Backend backend;
+
+  private Server(Settings settings, Running running) {
+    this.running = running;
+    Clock clock = Clock.systemUTC();
+    SecureRandom random = new SecureRandom();
+    backend = new Backend(settings, running, clock, random);
+    Metrics metrics =
+        running.add(
+            new Metrics(Build.version(), backend, backend.directory, backend.catalog, clock));
+    if (settings.has(Role.COORDINATOR)) {
+      metrics.watchCluster(backend.operations, backend.catalog);
+    }
+    AdminApi admin =
+        new AdminApi(
+            backend.operations,
+            backend,
+            backend.catalog,
+            metrics,
+            settings.adminToken().map(Secret::text),
+            clock,
+            random);
+    running.add(
+        HttpServer.start(
+            "admin", new Endpoint(settings.bind(), settings.adminPort(), Optional.empty()), admin));
+    running.onClose(admin::endWaits);
+    if (settings.has(Role.GATEWAY)) {
+      Optional<PemIdentity> https =
+          settings.https().map(files -> new PemIdentity(files.certificate(), files.key()));
+      Endpoint endpoint = new Endpoint(settings.bind(), settings.port(), https);
+      running.add(HttpServer.start("S3", endpoint, metrics.measure(s3(settings, clock, random))));
+    }
+  }
+
+  /** Returns once the ports are open, ready or not. Throws a refusal that says why it cannot. */
+  public static Server start(Settings settings) {
+    Running running = new Running();
+    try {
+      return new Server(settings, running);
+    } catch (RuntimeException e) {
+      running.close();
+      throw e;
+    }
+  }
+
+  private S3Api s3(Settings settings, Clock clock, SecureRandom random) {
+    Placement placement = new RandomPlacement(backend.directory, DICE);
+    Contents contents =
+        running.add(
+            new NodeContents(
+                backend.catalog,
+                backend.nodes,
+                backend.directory,
+                placement,
+                backend.leases,
+                backend.packer,
+                random));
+    Optional<Credentials> rootKey =
+        settings
+            .rootKey()
+            .map(key -> new Credentials(key.accessKey().text(), key.secretKey().text()));
+    return new S3Api(
+        backend.catalog, contents, new S3Settings(settings.domain(), rootKey), clock, random);
+  }
+
+  @Override
+  public List<String> obstacles() {
+    return backend.obstacles();
+  }
+
+  /** Completes if the process finds that it must not go on. */
+  public CompletableFuture<Refusal> failure() {
+    return backend.presence.failure();
+  }
+
+  /** Finishes the requests under way, leaves the cluster, and lets go of the folder. */
+  @Override
+  public void close() {
+    running.close();
+  }
+}
