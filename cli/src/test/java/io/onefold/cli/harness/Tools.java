@@ -27,12 +27,16 @@ public final class Tools {
                         .map(folder -> Path.of(folder, name)))
             .filter(Files::isExecutable)
             .findFirst();
-    if (found.isEmpty()) {
-      String missing = names[0] + " is not on the PATH";
+    require(found.isPresent(), names[0] + " is not on the PATH");
+    return found.orElseThrow().toString();
+  }
+
+  /** Unless a tool is present, the test is skipped with this reason; in CI it fails. */
+  public static void require(boolean present, String missing) {
+    if (!present) {
       assertThat(System.getenv("CI")).as(missing + ", and CI skips nothing").isNull();
       LoggerFactory.getLogger(Tools.class).warn("skipping a test: {}", missing);
       Assumptions.abort(missing);
     }
-    return found.orElseThrow().toString();
   }
 }

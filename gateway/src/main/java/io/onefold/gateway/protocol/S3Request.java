@@ -28,6 +28,9 @@ public record S3Request(
     Map<String, String> headers) {
   private static final Pattern AMZ_HEADER = Pattern.compile("(?i)x-amz-[\\w!#$%&'*+.^`|~-]+");
 
+  /** What the server puts for bytes that are not UTF-8, so that different keys would look alike. */
+  private static final int UNREADABLE = 0xfffd;
+
   /**
    * Reads a request in path style, or in virtual-host style if its host is under {@code domain}.
    */
@@ -39,6 +42,8 @@ public record S3Request(
       Optional<String> domain) {
     if (!rawPath.startsWith("/")) {
       throw S3Error.INVALID_URI.because("the path does not start with a slash");
+    } else if (rawPath.indexOf(UNREADABLE) >= 0) {
+      throw S3Error.INVALID_URI.because("the path is not UTF-8");
     }
     String path = Percent.decode(rawPath.substring(1));
     ObjectName name =

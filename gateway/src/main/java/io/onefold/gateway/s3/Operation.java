@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The operations of S3 that Onefold has. A request is the first of them that it fits. */
-public enum Operation {
+enum Operation {
   LIST_BUCKETS("GET /", "prefix max-buckets continuation-token bucket-region"),
 
   GET_BUCKET_ACL("GET /bucket acl", ""),
@@ -102,7 +102,7 @@ public enum Operation {
   }
 
   /** Its name in Amazon's reference, such as {@code PutObject}. */
-  public String title() {
+  String title() {
     return title;
   }
 

@@ -10,6 +10,7 @@ import io.onefold.gateway.auth.Caller;
 import io.onefold.gateway.content.Contents;
 import io.onefold.gateway.http.ErrorFormat;
 import io.onefold.gateway.http.OpenGuard;
+import io.onefold.gateway.http.OperationName;
 import io.onefold.gateway.http.SentTarget;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
@@ -39,7 +40,7 @@ import org.slf4j.LoggerFactory;
 /** Answers S3's requests. It blocks, so give it to an {@link HttpServer}. */
 public final class S3Api extends Handler.Abstract implements ErrorFormat {
   private static final Logger LOG = LoggerFactory.getLogger(S3Api.class);
-  private static final String OPERATION = Operation.class.getName();
+
   private static final String REQUEST_ID = "x-amz-request-id";
 
   private final Optional<String> domain;
@@ -61,13 +62,6 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
         new Authenticator(settings.rootKey(), id -> catalog.query(new KeyQuery.FindKey(id)), clock);
     routes = Routes.all(catalog, contents, random);
     requestIds = new AtomicLong(random.nextLong());
-  }
-
-  /** Which operation a request that has been handled here was, if any. */
-  public static Optional<Operation> operationOf(Request request) {
-    return request.getAttribute(OPERATION) instanceof Operation operation
-        ? Optional.of(operation)
-        : Optional.empty();
   }
 
   @Override
@@ -103,7 +97,7 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
     }
     S3Request request = parse(http);
     Optional<Operation> found = Operation.of(request);
-    found.ifPresent(operation -> http.setAttribute(OPERATION, operation));
+    found.ifPresent(operation -> OperationName.set(http, operation.title()));
     Caller caller = authenticator.authenticate(request);
     Operation operation = found.orElseThrow(() -> Unsupported.operation(request));
     if (operation != Operation.LIST_BUCKETS) {
@@ -139,11 +133,7 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
     }
     boolean clientLeft = cause instanceof IOException && response.isCommitted();
     if (!clientLeft && (error.error() == S3Error.INTERNAL_ERROR || response.isCommitted())) {
-      LOG.warn(
-          "request {} ({}) failed",
-          id,
-          operationOf(request).map(Operation::title).orElse("unknown"),
-          cause);
+      LOG.warn("request {} ({}) failed", id, OperationName.of(request).orElse("unknown"), cause);
     }
     if (response.isCommitted()) {
       // Too late for a status. Breaking the connection tells the client that bytes are missing.

@@ -124,6 +124,9 @@ public final class ObjectWrites {
             : Versions.latest(tx.entries(), name);
     if (found.isPresent() && !target.condition().holdsFor(found.get())) {
       return new Deleted(false, Optional.empty());
+    } else if (found.isEmpty() && !target.condition().equals(Condition.NONE)) {
+      // The object that the condition speaks of is gone already, so no marker is called for.
+      return new Deleted(true, Optional.empty());
     } else if (target.version().isEmpty() && bucket.versioning() != Versioning.OFF) {
       return new Deleted(
           true, Optional.of(addVersion(tx, bucket, name, Optional.empty(), Metadata.NONE).id()));
