@@ -77,7 +77,7 @@ final class Transport implements ServerFactory, RaftServerRpc {
         switch (call.kind()) {
           case VOTE -> server.requestVote(RequestVoteRequestProto.parseFrom(message));
           case APPEND -> server.appendEntries(AppendEntriesRequestProto.parseFrom(message));
-          case INSTALL -> server.installSnapshot(InstallSnapshotRequestProto.parseFrom(message));
+          case INSTALL -> install(server, InstallSnapshotRequestProto.parseFrom(message));
           case ELECT ->
               server.startLeaderElection(StartLeaderElectionRequestProto.parseFrom(message));
         };
@@ -85,6 +85,12 @@ final class Transport implements ServerFactory, RaftServerRpc {
       files.syncVote();
     }
     return reply.toByteArray();
+  }
+
+  /** One at a time: each rewrites the file of members, and a pause leaves several waiting. */
+  private synchronized MessageLite install(RaftServer server, InstallSnapshotRequestProto request)
+      throws IOException {
+    return server.installSnapshot(request);
   }
 
   /** An oracle that has lost its seat is not told to shut down: it waits to be admitted again. */
