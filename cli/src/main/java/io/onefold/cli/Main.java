@@ -14,6 +14,7 @@ import io.onefold.cli.input.Failures;
 import io.onefold.cli.input.Parser;
 import io.onefold.cli.output.Build;
 import io.onefold.cli.output.Terminal;
+import io.onefold.cli.serve.ServeCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -24,6 +25,7 @@ import picocli.CommandLine.Option;
     description = "An S3-compatible object store that deduplicates across nodes.",
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
+      ServeCommand.class,
       StatusCommand.class,
       DedupCommand.class,
       ReclaimCommand.class,

@@ -3,28 +3,20 @@ package io.onefold.cli.admin;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.cli.input.Failures;
 import io.onefold.cli.input.Parser;
-import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.Units;
-import io.onefold.cli.serve.DataFlag;
+import io.onefold.cli.serve.RestoreCommand;
 import io.onefold.core.admin.Findings;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.disk.Folders;
-import io.onefold.disk.Label;
 import io.onefold.gateway.admin.view.Json;
-import io.onefold.oracle.raft.CatalogBackup;
-import java.io.BufferedInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
-import java.security.SecureRandom;
-import java.time.Clock;
-import java.time.Instant;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -34,15 +26,10 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "catalog",
     description = "Back up and restore the catalog.",
-    synopsisSubcommandLabel = "COMMAND")
+    synopsisSubcommandLabel = "COMMAND",
+    subcommands = RestoreCommand.class)
 public final class CatalogCommand {
   private record Saved(String file, long bytes) {}
-
-  private final Terminal terminal;
-
-  public CatalogCommand(Terminal terminal) {
-    this.terminal = terminal;
-  }
 
   @Command(
       name = "backup",
@@ -73,24 +60,6 @@ public final class CatalogCommand {
           terminal -> terminal.say("Wrote " + Units.bytes(bytes) + " to " + file + "."));
     } finally {
       Files.deleteIfExists(draft);
-    }
-  }
-
-  @Command(
-      name = "restore",
-      showDefaultValues = true,
-      description = "Fill the folder of a stopped oracle, which has no catalog, from a backup.")
-  void restore(
-      @Parameters(paramLabel = "FILE", description = "The backup.") Path file, @Mixin DataFlag data)
-      throws IOException {
-    SecureRandom random = new SecureRandom();
-    Path folder = data.folder().resolve("catalog");
-    try (InputStream in = new BufferedInputStream(Files.newInputStream(file))) {
-      Label.open(data.folder(), "process", random);
-      Instant taken = CatalogBackup.restore(in, folder, Clock.systemUTC(), random);
-      terminal.say(
-          "Restored the catalog of " + Units.moment(taken.toString()) + " into " + folder + ".");
-      terminal.say("Start the cluster. Its nodes delete nothing until 'onefold catalog accept'.");
     }
   }
 

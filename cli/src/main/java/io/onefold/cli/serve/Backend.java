@@ -41,6 +41,7 @@ import java.util.concurrent.ExecutorService;
 final class Backend implements Readiness {
   private static final int COORDINATOR_THREADS = 64;
 
+  final Optional<Oracle> oracle;
   final CatalogClient catalog;
   final NodeWatch directory;
   final Router nodes;
@@ -63,7 +64,6 @@ final class Backend implements Readiness {
     WireServer streams =
         running.add(WireServer.start(settings.bind(), settings.address().streamPort(), tls));
 
-    Optional<Oracle> oracle = Optional.empty();
     if (settings.has(Role.ORACLE)) {
       Oracle.Peers peers = new Oracle.Peers(settings.bind(), settings.address(), settings.join());
       oracle =
@@ -78,6 +78,8 @@ final class Backend implements Readiness {
                       wire,
                       clock,
                       random)));
+    } else {
+      oracle = Optional.empty();
     }
     catalog = running.add(new CatalogClient(settings.oracles(), oracle, wire, clock, random));
 

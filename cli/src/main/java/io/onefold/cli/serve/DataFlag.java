@@ -7,7 +7,7 @@ import picocli.CommandLine.Option;
 
 /** The flag that names a process's folder. */
 @AlsoVariables
-public final class DataFlag {
+final class DataFlag {
   @Option(
       names = "--data",
       paramLabel = "DIR",
@@ -15,7 +15,7 @@ public final class DataFlag {
       description = "Where this process keeps everything.")
   private String folder = "";
 
-  public Path folder() {
+  Path folder() {
     if (folder.isBlank()) {
       throw Parser.invalid("--data: give a folder");
     }

@@ -12,10 +12,12 @@ import io.onefold.gateway.content.NodeContents;
 import io.onefold.gateway.http.Endpoint;
 import io.onefold.gateway.http.HttpServer;
 import io.onefold.gateway.http.PemIdentity;
+import io.onefold.gateway.metrics.Gauges;
 import io.onefold.gateway.metrics.Metrics;
 import io.onefold.gateway.s3.S3Api;
 import io.onefold.gateway.s3.S3Settings;
 import io.onefold.oracle.placement.RandomPlacement;
+import io.onefold.oracle.raft.Oracle;
 import java.security.SecureRandom;
 import java.time.Clock;
 import java.util.List;
@@ -43,6 +45,7 @@ public final class Server implements Readiness, AutoCloseable {
     if (settings.has(Role.COORDINATOR)) {
       metrics.watchCluster(backend.operations, backend.catalog);
     }
+    backend.oracle.ifPresent(oracle -> watchRaft(metrics, oracle));
     AdminApi admin =
         new AdminApi(
             backend.operations,
@@ -73,6 +76,15 @@ public final class Server implements Readiness, AutoCloseable {
       running.close();
       throw e;
     }
+  }
+
+  private static void watchRaft(Metrics metrics, Oracle oracle) {
+    metrics
+        .watch(oracle::progress)
+        .add("onefold.raft.leader", "1 if this oracle leads.", raft -> Gauges.flag(raft.leads()))
+        .add("onefold.raft.term", "Rises with each election.", Oracle.Progress::term)
+        .add("onefold.raft.applied.index", "The last entry applied.", Oracle.Progress::applied)
+        .add("onefold.raft.voters", "The oracles that have a vote.", Oracle.Progress::voters);
   }
 
   private S3Api s3(Settings settings, Clock clock, SecureRandom random) {

@@ -1,6 +1,8 @@
 package io.onefold.cli.harness;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.onefold.cli.Main;
 import io.onefold.core.call.Refusal;
@@ -8,6 +10,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -86,6 +89,16 @@ public final class Child implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** Waits until a probe succeeds, and fails as soon as the process has ended. */
+  public void awaitReady(Http admin, String probe) {
+    await()
+        .atMost(TestServer.PATIENCE)
+        .pollInterval(Duration.ofMillis(250))
+        .ignoreException(UncheckedIOException.class)
+        .failFast(() -> assertThat(isAlive()).as(this::output).isTrue())
+        .untilAsserted(() -> admin.get(probe).ok());
   }
 
   /** Sends SIGTERM, and gives the exit status. */

@@ -6,6 +6,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -44,6 +45,17 @@ public record Ports(int s3, int admin, int cluster) {
   /** This process, as {@code --join} names it. */
   public String address() {
     return "127.0.0.1:" + cluster;
+  }
+
+  /** These ports, as a server's variables. */
+  public Map<String, String> variables() {
+    return Map.of(
+        "ONEFOLD_PORT",
+        "" + s3,
+        "ONEFOLD_ADMIN_PORT",
+        "" + admin,
+        "ONEFOLD_CLUSTER_PORT",
+        "" + cluster);
   }
 
   /**

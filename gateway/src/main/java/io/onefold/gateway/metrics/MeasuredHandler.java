@@ -2,11 +2,11 @@ package io.onefold.gateway.metrics;
 
 import io.onefold.gateway.http.ErrorFormat;
 import io.onefold.gateway.http.OperationName;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.concurrent.TimeoutException;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Content;
-import org.eclipse.jetty.io.QuietException;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
@@ -68,10 +68,9 @@ final class MeasuredHandler extends Handler.Wrapper implements ErrorFormat {
     if (failure == null || response.getStatus() >= HttpStatus.BAD_REQUEST_400) {
       return response.getStatus();
     }
-    boolean byClient =
-        failure instanceof QuietException
-            || failure instanceof TimeoutException
-            || failure.getCause() instanceof TimeoutException;
+    Throwable cause =
+        failure instanceof Request.Handler.AbortException ? failure.getCause() : failure;
+    boolean byClient = cause instanceof IOException || cause instanceof TimeoutException;
     return byClient ? CLIENT_LEFT : HttpStatus.INTERNAL_SERVER_ERROR_500;
   }
 

@@ -56,6 +56,13 @@ public final class Oracle implements AutoCloseable {
    */
   public record Peers(String bind, Address self, List<Address> join) {}
 
+  /**
+   * An oracle's own view of its group.
+   *
+   * @param applied the index of the last entry that it has applied
+   */
+  public record Progress(boolean leads, long term, long applied, int voters) {}
+
   private record Running(Desk desk, Chores chores) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(Oracle.class);
@@ -121,6 +128,17 @@ public final class Oracle implements AutoCloseable {
     streams.serve(Service.CATALOG, oracle::answerClient);
     oracle.timer.execute(oracle::tick);
     return oracle;
+  }
+
+  /** Asks no other oracle. Refused while this one is in no group. */
+  public Progress progress() {
+    Desk desk = desk();
+    Replicator raft = desk.raft();
+    return new Progress(
+        raft.leadingTerm().isPresent(),
+        raft.term(),
+        desk.store().applied().index(),
+        raft.voters().get(0).size());
   }
 
   /** Flushes, trims the log, and compacts LevelDB. */

@@ -1,0 +1,57 @@
+package io.onefold.cli.serve;
+
+import io.onefold.cli.output.Terminal;
+import io.onefold.cli.output.Units;
+import io.onefold.oracle.raft.CatalogBackup;
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.time.Instant;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+/** {@code onefold catalog restore}. It takes the folder's lock, as a server does. */
+@Command(
+    name = "restore",
+    showDefaultValues = true,
+    description = "Fill the folder of a stopped oracle, which has no catalog, from a backup.")
+public final class RestoreCommand implements Runnable {
+  @Parameters(
+      paramLabel = "FILE",
+      showDefaultValue = CommandLine.Help.Visibility.NEVER,
+      description = "The backup.")
+  String file = "";
+
+  @Mixin final DataFlag data = new DataFlag();
+
+  private final Terminal terminal;
+
+  public RestoreCommand(Terminal terminal) {
+    this.terminal = terminal;
+  }
+
+  @Override
+  public void run() {
+    SecureRandom random = new SecureRandom();
+    try (InputStream in = new BufferedInputStream(Files.newInputStream(Path.of(file)));
+        DataFolder folder = DataFolder.open(data.folder(), random)) {
+      Instant taken = CatalogBackup.restore(in, folder.catalog(), Clock.systemUTC(), random);
+      terminal.say(
+          "Restored the catalog of "
+              + Units.moment(taken.toString())
+              + " into "
+              + folder.catalog()
+              + ".");
+      terminal.say("Start the cluster. Its nodes delete nothing until 'onefold catalog accept'.");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,60 @@
+package io.onefold.cli.harness;
+
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.cli.serve.Server;
+import io.onefold.cli.serve.Settings;
+import io.onefold.core.call.Refusal;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A server in the test's own JVM. */
+public final class LocalServer extends TestServer {
+  private @Nullable Server server;
+
+  /** A server that is not launched yet, as the members of a cluster need. */
+  public LocalServer(Path data, Ports ports, Map<String, String> variables, String... flags) {
+    super(data, ports, variables, flags);
+  }
+
+  /** An open server that is ready. */
+  public static LocalServer start(Path data, String... flags) {
+    return start(data, Map.of(), flags);
+  }
+
+  public static LocalServer start(Path data, Map<String, String> variables, String... flags) {
+    LocalServer server = new LocalServer(data, Ports.free(), variables, flags);
+    server.restart();
+    return server;
+  }
+
+  public Server server() {
+    return requireNonNull(server, "the server is stopped");
+  }
+
+  @Override
+  void begin(List<String> arguments, Map<String, String> environment) {
+    server = Server.start(Settings.parse(arguments, environment));
+  }
+
+  @Override
+  Optional<String> death() {
+    return Optional.ofNullable(server().failure().getNow(null)).map(Refusal::getMessage);
+  }
+
+  @Override
+  public void stop() {
+    if (server != null) {
+      server.close();
+      server = null;
+    }
+  }
+
+  @Override
+  public void close() {
+    stop();
+  }
+}
