@@ -55,6 +55,11 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.fabric8</groupId>
+      <artifactId>kubernetes-client-api</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <scope>test</scope>
@@ -90,6 +95,111 @@
           </execution>
         </executions>
       </plugin>
+      <plugin>
+        <groupId>com.google.cloud.tools</groupId>
+        <artifactId>jib-maven-plugin</artifactId>
+        <version>3.5.2</version>
+        <configuration>
+          <from>
+            <image>eclipse-temurin:25-jre</image>
+          </from>
+          <to>
+            <image>onefold:${project.version}</image>
+          </to>
+          <containerizingMode>packaged</containerizingMode>
+          <container>
+            <mainClass>io.onefold.cli.Main</mainClass>
+            <jvmFlags>
+              <jvmFlag>@/app/jvm.options</jvmFlag>
+              <!-- The rest is for LevelDB, buffers outside the heap, and the page cache. -->
+              <jvmFlag>-XX:MaxRAMPercentage=50</jvmFlag>
+            </jvmFlags>
+            <args>
+              <arg>serve</arg>
+            </args>
+            <environment>
+              <ONEFOLD_DATA>/var/lib/onefold/data</ONEFOLD_DATA>
+            </environment>
+            <ports>
+              <port>9000-9001</port>
+              <port>9010-9012</port>
+            </ports>
+            <user>65532:65532</user>
+          </container>
+          <extraDirectories>
+            <paths>
+              <path>
+                <from>src/main/package/lib</from>
+                <into>/app</into>
+              </path>
+              <path>
+                <from>src/main/image</from>
+              </path>
+            </paths>
+            <!-- A new Docker volume takes its mode from this folder, which Jib makes as root. -->
+            <permissions>
+              <permission>
+                <file>/var/lib/onefold</file>
+                <mode>777</mode>
+              </permission>
+            </permissions>
+          </extraDirectories>
+        </configuration>
+        <executions>
+          <!-- Our own layers without the base image, for ImageIT: this needs no registry. -->
+          <execution>
+            <id>layers</id>
+            <phase>pre-integration-test</phase>
+            <goals>
+              <goal>buildTar</goal>
+            </goals>
+            <configuration>
+              <from>
+                <image>scratch</image>
+              </from>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <version>3.5.4</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- The image, into the local Docker; or with -Dimage.goal=build -Dimage=NAME, into a registry. -->
+    <profile>
+      <id>image</id>
+      <properties>
+        <image.goal>dockerBuild</image.goal>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.google.cloud.tools</groupId>
+            <artifactId>jib-maven-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>image</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>${image.goal}</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -1,7 +1,5 @@
 package io.onefold.disk;
 
-import io.onefold.core.manifest.Entry;
-
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.call.Reason;

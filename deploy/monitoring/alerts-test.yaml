@@ -1,0 +1,167 @@
+# Each alert is quiet at the first time, and fires at the second.
+rule_files: [alerts.yaml]
+evaluation_interval: 1m
+
+tests:
+  # Two coordinators raise one alert.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_scrub_lost_objects{instance="a"}', values: 0x5 2x5 }
+      - { series: 'onefold_scrub_lost_objects{instance="b"}', values: 0x5 2x5 }
+    alert_rule_test:
+      - { alertname: OnefoldObjectsLost, eval_time: 4m }
+      - alertname: OnefoldObjectsLost
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: Scrub found objects that it cannot heal. 'onefold scrub' lists them.
+
+  # An election is no alert.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_raft_leader{instance="a"}', values: 1 1 0 0 0 0 0 0 }
+      - { series: 'onefold_raft_leader{instance="b"}', values: 0 0 0 1 1 0 0 0 }
+    alert_rule_test:
+      - { alertname: OnefoldCatalogHasNoLeader, eval_time: 2m }
+      - alertname: OnefoldCatalogHasNoLeader
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: No request can succeed. Bring back a majority of the oracles.
+
+  # A client's mistakes, and features that Onefold lacks, are no failures.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_s3_request_duration_seconds_count{status="200"}', values: 0+100x40 }
+      - { series: 'onefold_s3_request_duration_seconds_count{status="404"}', values: 0+100x40 }
+      - { series: 'onefold_s3_request_duration_seconds_count{status="501"}', values: 0+100x40 }
+      - { series: 'onefold_s3_request_duration_seconds_count{status="503"}', values: 0x20 0+100x20 }
+    alert_rule_test:
+      - { alertname: OnefoldRequestsFailing, eval_time: 19m }
+      - alertname: OnefoldRequestsFailing
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: Over 5% of S3 requests fail. See /ready and the log of a gateway.
+
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_objects', values: 7x10 stale }
+    alert_rule_test:
+      - { alertname: OnefoldFiguresMissing, eval_time: 13m }
+      - alertname: OnefoldFiguresMissing
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: No coordinator reports on the cluster, so most other alerts cannot fire.
+
+  # A restart is no alert.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_ready{instance="a"}', values: 0 0 1x3 0x10 }
+      - { series: 'onefold_ready{instance="b"}', values: 1x20 }
+    alert_rule_test:
+      - { alertname: OnefoldProcessNotReady, eval_time: 1m }
+      - alertname: OnefoldProcessNotReady
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: a }
+            exp_annotations:
+              summary: "a cannot serve. Its /ready says why."
+
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_raft_voters{instance="a"}', values: 3x20 }
+      - { series: 'onefold_raft_leader{instance="a"}', values: 1x20 }
+      - { series: 'onefold_raft_leader{instance="b"}', values: 0x20 }
+      - { series: 'onefold_raft_leader{instance="c"}', values: 0x8 stale }
+    alert_rule_test:
+      - { alertname: OnefoldOracleAway, eval_time: 8m }
+      - alertname: OnefoldOracleAway
+        eval_time: 18m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: An oracle is away. Bring it back before another fails.
+
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_node_up{node_id="n1", zone="a"}', values: 1x3 0x10 }
+      - { series: 'onefold_node_up{node_id="n2", zone="a"}', values: 1x14 }
+    alert_rule_test:
+      - { alertname: OnefoldNodeDown, eval_time: 6m }
+      - alertname: OnefoldNodeDown
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: { severity: warning, node_id: n1, zone: a }
+            exp_annotations:
+              summary: "Node n1 is down. Start its process again."
+
+  # Repair has an hour.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_under_replicated_extents', values: 9x70 }
+    alert_rule_test:
+      - { alertname: OnefoldUnderReplicated, eval_time: 50m }
+      - alertname: OnefoldUnderReplicated
+        eval_time: 65m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: Repair has not caught up in an hour. Check that enough zones have a node with room.
+
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_node_disk_bytes{node_id="n1", zone="a"}', values: 80x20 90x20 }
+      - { series: 'onefold_node_capacity_bytes{node_id="n1", zone="a"}', values: 100x41 }
+    alert_rule_test:
+      - { alertname: OnefoldNodeFillingUp, eval_time: 20m }
+      - alertname: OnefoldNodeFillingUp
+        eval_time: 40m
+        exp_alerts:
+          - exp_labels: { severity: warning, node_id: n1, zone: a }
+            exp_annotations:
+              summary: "Node n1 is over 85% full. Add nodes, or delete and reclaim."
+
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_scrub_damaged_blocks', values: 0x5 1x5 }
+    alert_rule_test:
+      - { alertname: OnefoldBlocksDamaged, eval_time: 4m }
+      - alertname: OnefoldBlocksDamaged
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: Scrub found damaged blocks. Check the disks; a clean scrub ends this alert.
+
+  # One failure is no alert.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_dedup_runs_total{state="failed"}', values: 0x60 1x10 2x10 3x10 }
+      - { series: 'onefold_dedup_runs_total{state="done"}', values: 0+1x95 }
+    alert_rule_test:
+      - { alertname: OnefoldRunsFailing, eval_time: 70m }
+      - alertname: OnefoldRunsFailing
+        eval_time: 90m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: Several runs failed within an hour. 'onefold dedup history' says why.
+
+  # A burst of deletes is no alert.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_release_backlog_references', values: 50000x30 0 50000x70 }
+    alert_rule_test:
+      - { alertname: OnefoldReleaseBacklog, eval_time: 70m }
+      - alertname: OnefoldReleaseBacklog
+        eval_time: 100m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: Space is not coming back. Look for a node that is down or takes no changes.
