@@ -1,0 +1,85 @@
+package io.onefold.cli.s3;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.cli.harness.Child;
+import io.onefold.cli.harness.ChildServer;
+import io.onefold.cli.harness.Ports;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.util.Base64;
+import java.util.Map;
+import javax.net.ssl.TrustManagerFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import software.amazon.awssdk.core.sync.RequestBody;
+import software.amazon.awssdk.http.apache5.Apache5HttpClient;
+import software.amazon.awssdk.services.s3.S3Client;
+
+class HttpsTest {
+  private static final String PASSWORD = "password";
+
+  @Test
+  void usersCertificateServesTheSdk(@TempDir Path folder)
+      throws IOException, GeneralSecurityException {
+    String keytool = Path.of(System.getProperty("java.home"), "bin", "keytool").toString();
+    Child.run(
+            folder,
+            Map.of(),
+            keytool,
+            "-genkeypair",
+            "-keyalg",
+            "EC",
+            "-alias",
+            "s3",
+            "-dname",
+            "CN=localhost",
+            "-ext",
+            "san=ip:127.0.0.1",
+            "-keystore",
+            "store",
+            "-storepass",
+            PASSWORD)
+        .ok();
+    KeyStore store = KeyStore.getInstance(folder.resolve("store").toFile(), PASSWORD.toCharArray());
+    String certificate = pem(folder, "CERTIFICATE", store.getCertificate("s3").getEncoded());
+    String key =
+        pem(folder, "PRIVATE KEY", store.getKey("s3", PASSWORD.toCharArray()).getEncoded());
+    TrustManagerFactory trust =
+        TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+    trust.init(store);
+    byte[] bytes = S3Fixture.data(1, 300_000);
+
+    try (ChildServer server =
+            new ChildServer(
+                folder.resolve("data"),
+                Ports.free(),
+                SharedServer.SECRETS,
+                "--https-cert",
+                certificate,
+                "--https-key",
+                key);
+        S3Client s3 =
+            S3Fixture.client(URI.create("https://127.0.0.1:" + server.ports().s3()), S3Fixture.ROOT)
+                .httpClientBuilder(
+                    Apache5HttpClient.builder().tlsTrustManagersProvider(trust::getTrustManagers))
+                .build()) {
+      server.restart();
+      s3.createBucket(r -> r.bucket("bucket"));
+      s3.putObject(r -> r.bucket("bucket").key("key"), RequestBody.fromBytes(bytes));
+      assertThat(s3.getObjectAsBytes(r -> r.bucket("bucket").key("key")).asByteArray())
+          .isEqualTo(bytes);
+    }
+  }
+
+  private static String pem(Path folder, String kind, byte[] der) throws IOException {
+    String text =
+        "-----BEGIN %s-----\n%s\n-----END %s-----\n"
+            .formatted(kind, Base64.getMimeEncoder().encodeToString(der), kind);
+    return Files.writeString(folder.resolve(kind + ".pem"), text).toString();
+  }
+}
