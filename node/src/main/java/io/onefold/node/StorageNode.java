@@ -19,6 +19,7 @@ import io.onefold.core.node.UpkeepRequest;
 import io.onefold.core.table.Database;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.MemoryEntries;
+import io.onefold.disk.NoRoomException;
 import io.onefold.node.hint.Hints;
 import io.onefold.node.hint.Stages;
 import io.onefold.node.index.Claims;
@@ -75,6 +76,8 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   public <R> R handle(NodeRequest<R> request) {
     try {
       return handlers.handle(this, request);
+    } catch (NoRoomException e) {
+      throw new Refusal(Reason.FULL, "node " + id + " is full: " + e.getMessage(), e);
     } catch (UncheckedIOException | MalformedException e) {
       throw new Refusal(
           Reason.DAMAGED, "node " + id + " cannot read its index: " + e.getMessage(), e);

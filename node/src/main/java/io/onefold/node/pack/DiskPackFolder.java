@@ -83,6 +83,18 @@ public final class DiskPackFolder implements PackFolder {
   }
 
   @Override
+  public long size(long pack) {
+    return path(pack).toFile().length();
+  }
+
+  @Override
+  public void truncate(long pack, long size) throws IOException {
+    try (RandomAccessFile file = new RandomAccessFile(path(pack).toFile(), "rw")) {
+      file.setLength(size);
+    }
+  }
+
+  @Override
   public void delete(long pack) throws IOException {
     Files.deleteIfExists(path(pack));
   }

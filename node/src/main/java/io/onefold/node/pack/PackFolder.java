@@ -19,6 +19,12 @@ public interface PackFolder {
 
   Appender create(long pack) throws IOException;
 
+  /** The size of one pack now; 0 if it is missing. */
+  long size(long pack);
+
+  /** Cuts a pack short. */
+  void truncate(long pack, long size) throws IOException;
+
   /**
    * Reads that many bytes, or those up to the end of the pack, and returns their count. Throws
    * {@link java.io.FileNotFoundException} if the pack cannot be opened.

@@ -28,6 +28,9 @@ public final class Packs implements AutoCloseable {
   private long newest;
   private boolean unsynced;
 
+  /** How much of the open pack the index may name. */
+  private long settledBytes;
+
   /** No new pack gets the number of a file, nor one up to {@code highestIndexed}. */
   public Packs(PackFolder folder, long highestIndexed) throws IOException {
     this.folder = folder;
@@ -46,8 +49,13 @@ public final class Packs implements AutoCloseable {
 
   /** Appends blocks to the open pack, or to a new one. They are durable after {@link #sync}. */
   public List<Location> append(List<PackedBlock> blocks) throws IOException {
+    if (appender != null && !unsynced && !isWhole()) {
+      LOG.warn("pack {} has been cut short or removed, and takes no more blocks", newest);
+      seal();
+    }
     if (appender == null) {
       newest++;
+      settledBytes = 0;
       grow(newest, 0);
       appender = folder.create(newest);
     }
@@ -68,8 +76,42 @@ public final class Packs implements AutoCloseable {
   public void sync() throws IOException {
     if (appender != null && unsynced) {
       appender.sync();
+      if (!isWhole()) {
+        throw new IOException("pack " + newest + " was cut short or removed during a write");
+      }
       unsynced = false;
     }
+  }
+
+  /** From here on the index may name all that was appended. */
+  public void settle() {
+    settledBytes = openBytes();
+  }
+
+  /**
+   * Ends the open pack after a failure, and gives back what was appended since {@link #settle}. On
+   * a full disk, that is the room which deleting needs.
+   */
+  public void abandon() {
+    if (appender == null) {
+      return;
+    }
+    seal();
+    try {
+      if (settledBytes == 0) {
+        delete(newest);
+      } else if (folder.size(newest) >= settledBytes) {
+        folder.truncate(newest, settledBytes);
+        grow(newest, settledBytes - sizes.getOrDefault(newest, 0L));
+      }
+    } catch (IOException e) {
+      LOG.warn("the end of pack {} is left to compaction: {}", newest, e.toString());
+    }
+  }
+
+  /** Appends go to the end of the file. If that has moved, they are not where the index says. */
+  private boolean isWhole() {
+    return folder.size(newest) == openBytes();
   }
 
   public boolean isOpen(long pack) {

@@ -10,6 +10,7 @@ import io.onefold.core.member.Standing;
 import io.onefold.core.table.Database;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Overlay;
+import io.onefold.disk.NoRoomException;
 import io.onefold.node.index.Index;
 import io.onefold.node.index.Ledger;
 import io.onefold.node.index.Totals;
@@ -177,22 +178,27 @@ public final class Commits {
       }
       packs.sync();
     } catch (IOException e) {
-      packs.seal();
+      packs.abandon();
       LOG.warn("node {} cannot write to its packs: {}", node, e.toString());
       return Optional.of(
           new Refusal(Reason.UNAVAILABLE, "node " + node + " cannot write: " + e.getMessage(), e));
     }
-    if (packs.openBytes() >= space.packBytes()) {
-      packs.seal();
-    }
     try {
       index.commit(changes.changes());
+    } catch (NoRoomException e) {
+      packs.abandon();
+      return Optional.of(
+          new Refusal(Reason.FULL, "node " + node + " is full: " + e.getMessage(), e));
     } catch (UncheckedIOException e) {
       // The write may yet turn up after a restart, so nothing may be built on its absence.
       fault = "its index cannot be written (" + e.getMessage() + "); mend the disk and restart it";
       LOG.error("node {} takes no more changes: {}", node, fault);
     }
     requireSound();
+    packs.settle();
+    if (packs.openBytes() >= space.packBytes()) {
+      packs.seal();
+    }
     totals = after;
     return Optional.empty();
   }

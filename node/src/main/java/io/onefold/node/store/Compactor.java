@@ -68,7 +68,7 @@ public final class Compactor {
         return Optional.of(pack);
       }
       if (retireIfWasteful(pack, request.thorough())
-          && Index.liveBytes(index, pack) < space.freeBytes()) {
+          && space.hasRoomToCopy(Index.liveBytes(index, pack))) {
         copied += Index.liveBytes(index, pack);
         evacuate(pack);
         retireIfWasteful(pack, true);

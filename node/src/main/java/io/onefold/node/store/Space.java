@@ -56,6 +56,14 @@ public final class Space {
         < capacityBytes / RESERVE + Math.min(Extent.MAX_BYTES, capacityBytes / RESERVE);
   }
 
+  /**
+   * Compaction takes at most half of what is free now, so that the index can still record deletes.
+   */
+  boolean hasRoomToCopy(long bytes) {
+    measure();
+    return bytes <= freeBytes() / 2;
+  }
+
   /** A pack is sealed once it has this size. */
   long packBytes() {
     return Math.max(SMALLEST_PACK, Math.min(LARGEST_PACK, capacityBytes / PACKS_AT_LEAST));
