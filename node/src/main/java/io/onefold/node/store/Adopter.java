@@ -130,6 +130,10 @@ public final class Adopter {
     List<Integer> taken = new ArrayList<>();
     for (Prepared prepared : group) {
       Recipe recipe = prepared.adoption().recipe();
+      // Later adoptions count on these being mended, whatever becomes of this one.
+      writer.keep(
+          ledger,
+          prepared.fetched().stream().filter(block -> has(ledger, block.fingerprint())).toList());
       Set<Fingerprint> fetched =
           prepared.fetched().stream().map(PackedBlock::fingerprint).collect(toSet());
       // A block that was here a moment ago may have lost its last user since.
@@ -139,7 +143,11 @@ public final class Adopter {
         List<Reference> references =
             prepared.adoption().references().stream().filter(ledger::isNew).toList();
         if (!references.isEmpty()) {
-          writer.keep(ledger, prepared.fetched());
+          writer.keep(
+              ledger,
+              prepared.fetched().stream()
+                  .filter(block -> !has(ledger, block.fingerprint()))
+                  .toList());
           ledger.take(recipe, references, deduplicating);
         }
         taken.add(prepared.number());
