@@ -68,9 +68,7 @@ public final class Sweeper {
     List<Reference> page = behind(fence, node, from, ControlRequest.MAX_ITEMS);
     while (!page.isEmpty()) {
       List<Release> strays =
-          links.catalog().query(new ManifestQuery.Strays(fence.incarnation(), node, page)).stream()
-              .map(name -> new Release(name, false))
-              .toList();
+          links.catalog().query(new ManifestQuery.Strays(fence.incarnation(), node, page));
       released +=
           strays.isEmpty()
               ? 0

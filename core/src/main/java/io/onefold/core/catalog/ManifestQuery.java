@@ -4,7 +4,6 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
-import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Position;
 import io.onefold.core.manifest.Reference;
@@ -38,10 +37,10 @@ public sealed interface ManifestQuery<R> extends Query<R> {
   @Tag(103)
   record CountOn(List<NodeId> nodes, byte[] from) implements ManifestQuery<Count> {}
 
-  /** The references that are behind the fence, and neither in an entry nor queued for release. */
+  /** The references that are behind the fence, and in no entry. */
   @Tag(104)
   record Strays(long incarnation, NodeId node, List<Reference> references)
-      implements ManifestQuery<List<Name>> {}
+      implements ManifestQuery<List<Release>> {}
 
   /** Whether a {@link ManifestChange.Drop} would find work at that time. */
   @Tag(105)

@@ -6,10 +6,9 @@ import io.onefold.core.catalog.ManifestQuery.EntryPage;
 import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Position;
-import io.onefold.core.manifest.Reference;
+import io.onefold.core.manifest.Release;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
@@ -122,19 +121,19 @@ final class Entries {
     return new Count(count, Optional.empty());
   }
 
-  private static List<Name> strays(View view, ManifestQuery.Strays query) {
+  /**
+   * Queued releases are among them. One may have been carried out already, and a late message have
+   * taken the reference again since; the queue would then never come back to it.
+   */
+  private static List<Release> strays(View view, ManifestQuery.Strays query) {
     Epoch fence = Epochs.requireAuthority(view, query.incarnation()).fence();
     return query.references().stream()
         .filter(reference -> reference.name().epoch().isBefore(fence))
-        .filter(reference -> !isAccountedFor(view, reference, query.node()))
-        .map(Reference::name)
+        .filter(
+            reference ->
+                !names(view, reference.position(), new Replica(query.node(), reference.name())))
+        .map(reference -> ReleaseQueues.releaseOf(view, query.node(), reference.name()))
         .toList();
-  }
-
-  /** A queued release is left to its queue, which knows whether a run is to be credited. */
-  private static boolean isAccountedFor(View view, Reference reference, NodeId node) {
-    Replica replica = new Replica(node, reference.name());
-    return names(view, reference.position(), replica) || ReleaseQueues.holds(view, replica);
   }
 
   static boolean names(View view, Position position, Replica replica) {

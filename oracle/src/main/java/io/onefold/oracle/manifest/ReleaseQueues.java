@@ -45,8 +45,9 @@ final class ReleaseQueues {
     QUEUED.put(entries, replica.reference().appendTo(replica.node().key()), deduplicated);
   }
 
-  static boolean holds(View view, Replica replica) {
-    return QUEUED.get(view, replica.reference().appendTo(replica.node().key())).isPresent();
+  /** The queue knows whether a run is to be credited with what the release frees. */
+  static Release releaseOf(View view, NodeId node, Name reference) {
+    return new Release(reference, QUEUED.get(view, reference.appendTo(node.key())).orElse(false));
   }
 
   private static List<NodeId> nodes(View view) {

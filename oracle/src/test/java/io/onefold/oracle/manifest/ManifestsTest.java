@@ -181,8 +181,10 @@ class ManifestsTest {
             .map(name -> new Reference(name, new Position(id, 0)))
             .toList();
     assertThat(cluster.query(new ManifestQuery.Strays(1, NODES.get(0), references)))
+        .extracting(Release::reference)
         .containsExactly(unnamed);
     assertThat(cluster.query(new ManifestQuery.Strays(1, NODES.get(1), references)))
+        .extracting(Release::reference)
         .containsExactly(named, unnamed);
   }
 
