@@ -95,7 +95,8 @@ public final class Presence implements AutoCloseable {
     }
   }
 
-  private boolean beat(Applicant applicant) {
+  /** One round of what {@link #start} repeats. Answers whether the process has a session. */
+  public boolean beat(Applicant applicant) {
     Optional<ClusterState> found = catalog.query(new ClusterQuery.State());
     Session last = session;
     if (last != null

@@ -21,6 +21,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.random.RandomGenerator;
 import org.slf4j.Logger;
@@ -92,15 +93,7 @@ final class ExtentReader {
     Refusal worst = null;
     for (NodeId node : inOrderToTry(extent)) {
       try {
-        DataRequest.Slice slice =
-            nodes.call(node, new DataRequest.Read(extent.fingerprint(), from, to));
-        List<PackedBlock> blocks = slice.blocks().split();
-        byte[] bytes = packer.unpack(blocks);
-        if (slice.offset() > from || slice.offset() + bytes.length < to) {
-          throw new Refusal(Reason.DAMAGED, "node " + node + " holds less than the catalog says");
-        }
-        damaged.forEach(bad -> mend(bad, blocks, node));
-        return ByteBuffer.wrap(bytes, from - slice.offset(), to - from);
+        return readAt(node, extent, from, to, damaged);
       } catch (Refusal refusal) {
         if (refusal.reason() == Reason.DAMAGED) {
           LOG.warn("{}", refusal.getMessage());
@@ -110,7 +103,43 @@ final class ExtentReader {
         worst = worst == null || refusal.reason() == Reason.UNAVAILABLE ? refusal : worst;
       }
     }
+    if (damaged.size() == extent.replicas().size()) {
+      return readTwin(extent, from, to, damaged)
+          .orElseThrow(
+              () ->
+                  new Refusal(
+                      Reason.DAMAGED,
+                      "every copy of extent "
+                          + extent.fingerprint()
+                          + " is damaged; upload the data again, or run a scrub"));
+    }
     throw requireNonNull(worst);
+  }
+
+  /** The last resort: another upload of the same data may have put the extent on another node. */
+  private Optional<ByteBuffer> readTwin(Extent extent, int from, int to, List<NodeId> damaged) {
+    for (NodeId node :
+        directory.topology().select(other -> other.isUp() && !damaged.contains(other.id()))) {
+      try {
+        return Optional.of(readAt(node, extent, from, to, damaged));
+      } catch (Refusal refusal) {
+        LOG.debug("node {} has no sound twin", node, refusal);
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Reads from one node, and has the damaged ones mend their blocks from there. */
+  private ByteBuffer readAt(NodeId node, Extent extent, int from, int to, List<NodeId> damaged) {
+    DataRequest.Slice slice =
+        nodes.call(node, new DataRequest.Read(extent.fingerprint(), from, to));
+    List<PackedBlock> blocks = slice.blocks().split();
+    byte[] bytes = packer.unpack(blocks);
+    if (slice.offset() > from || slice.offset() + bytes.length < to) {
+      throw new Refusal(Reason.DAMAGED, "node " + node + " holds less than the catalog says");
+    }
+    damaged.forEach(bad -> mend(bad, blocks, node));
+    return ByteBuffer.wrap(bytes, from - slice.offset(), to - from);
   }
 
   /** Nodes that are up come first, and share the reads. */

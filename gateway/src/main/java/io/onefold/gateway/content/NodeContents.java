@@ -15,6 +15,7 @@ import io.onefold.core.node.Nodes;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+import java.util.concurrent.ExecutorService;
 import java.util.random.RandomGenerator;
 
 /** Contents on the storage nodes. */
@@ -22,7 +23,7 @@ public final class NodeContents implements Contents, AutoCloseable {
   private final Catalog catalog;
   private final Leases leases;
   private final RandomGenerator random;
-  private final Workers workers = new Workers();
+  private final Workers workers;
   private final ExtentWriter writer;
   private final ExtentReader reader;
 
@@ -35,6 +36,20 @@ public final class NodeContents implements Contents, AutoCloseable {
       Leases leases,
       Packer packer,
       RandomGenerator random) {
+    this(catalog, nodes, directory, placement, leases, packer, random, Workers.pool());
+  }
+
+  /** The same, working ahead on these threads, which it shuts down when it is closed. */
+  public NodeContents(
+      Catalog catalog,
+      Nodes nodes,
+      Directory directory,
+      Placement placement,
+      Leases leases,
+      Packer packer,
+      RandomGenerator random,
+      ExecutorService threads) {
+    this.workers = new Workers(threads);
     this.catalog = catalog;
     this.leases = leases;
     this.random = random;

@@ -21,15 +21,22 @@ final class Workers implements AutoCloseable {
 
   private final Semaphore bytes =
       new Semaphore((int) Math.min(1 << 28, Runtime.getRuntime().maxMemory() / HEAP_SHARE));
-  private final ExecutorService threads =
-      new ThreadPoolExecutor(
-          0,
-          THREADS,
-          1,
-          TimeUnit.MINUTES,
-          new SynchronousQueue<>(),
-          Threads.named("content"),
-          (task, pool) -> task.run());
+  private final ExecutorService threads;
+
+  Workers(ExecutorService threads) {
+    this.threads = threads;
+  }
+
+  static ExecutorService pool() {
+    return new ThreadPoolExecutor(
+        0,
+        THREADS,
+        1,
+        TimeUnit.MINUTES,
+        new SynchronousQueue<>(),
+        Threads.named("content"),
+        (task, pool) -> task.run());
+  }
 
   boolean tryReserve(int length) {
     return bytes.tryAcquire(length);
