@@ -26,6 +26,7 @@
     <module>oracle</module>
     <module>gateway</module>
     <module>coordinator</module>
+    <module>loadgen</module>
     <module>cli</module>
   </modules>
 
@@ -34,6 +35,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <!-- The last release of Akka under the Apache license. -->
     <akka.version>2.6.21</akka.version>
+    <awssdk.version>2.59.7</awssdk.version>
     <ratis.version>3.3.0</ratis.version>
     <slf4j.version>2.0.20</slf4j.version>
     <!-- Messages carry bytes in records, and the codec writes enums by position. -->
@@ -89,6 +91,11 @@
       <dependency>
         <groupId>io.onefold</groupId>
         <artifactId>onefold-coordinator</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.onefold</groupId>
+        <artifactId>onefold-loadgen</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -167,6 +174,26 @@
         <version>7.9.0</version>
       </dependency>
       <dependency>
+        <groupId>de.siegmar</groupId>
+        <artifactId>fastcsv</artifactId>
+        <version>4.1.0</version>
+      </dependency>
+      <dependency>
+        <groupId>it.unimi.dsi</groupId>
+        <artifactId>fastutil-core</artifactId>
+        <version>8.5.18</version>
+      </dependency>
+      <dependency>
+        <groupId>org.apache.httpcomponents.core5</groupId>
+        <artifactId>httpcore5</artifactId>
+        <version>5.4.3</version>
+      </dependency>
+      <dependency>
+        <groupId>software.amazon.awssdk</groupId>
+        <artifactId>http-auth-aws</artifactId>
+        <version>${awssdk.version}</version>
+      </dependency>
+      <dependency>
         <groupId>info.picocli</groupId>
         <artifactId>picocli</artifactId>
         <version>4.7.7</version>
@@ -184,7 +211,7 @@
       <dependency>
         <groupId>software.amazon.awssdk</groupId>
         <artifactId>s3</artifactId>
-        <version>2.59.7</version>
+        <version>${awssdk.version}</version>
         <exclusions>
           <exclusion>
             <groupId>software.amazon.awssdk</groupId>

@@ -31,6 +31,10 @@
       <artifactId>onefold-coordinator</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.onefold</groupId>
+      <artifactId>onefold-loadgen</artifactId>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

@@ -12,6 +12,12 @@ import io.onefold.cli.admin.ScrubCommand;
 import io.onefold.cli.admin.StatusCommand;
 import io.onefold.cli.input.Failures;
 import io.onefold.cli.input.Parser;
+import io.onefold.cli.load.BenchCommand;
+import io.onefold.cli.load.DemoCommand;
+import io.onefold.cli.load.GenerateCommand;
+import io.onefold.cli.load.LoadCommand;
+import io.onefold.cli.load.ScanCommand;
+import io.onefold.cli.load.SimulateCommand;
 import io.onefold.cli.output.Build;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.serve.ServeCommand;
@@ -26,6 +32,7 @@ import picocli.CommandLine.Option;
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
       ServeCommand.class,
+      DemoCommand.class,
       StatusCommand.class,
       DedupCommand.class,
       ReclaimCommand.class,
@@ -35,7 +42,12 @@ import picocli.CommandLine.Option;
       PolicyCommand.class,
       KeyCommand.class,
       CatalogCommand.class,
-      CertsCommand.class
+      CertsCommand.class,
+      ScanCommand.class,
+      GenerateCommand.class,
+      LoadCommand.class,
+      SimulateCommand.class,
+      BenchCommand.class
     },
     footer = "%nStart with 'onefold serve'. Every command has --help.")
 public final class Main {

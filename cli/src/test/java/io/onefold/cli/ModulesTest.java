@@ -29,11 +29,20 @@ class ModulesTest {
             .consideringOnlyDependenciesInLayers()
             .ensureAllClassesAreContainedInArchitecture();
     for (String module :
-        List.of("core", "disk", "cluster", "node", "oracle", "gateway", "coordinator", "cli")) {
+        List.of(
+            "core",
+            "disk",
+            "cluster",
+            "node",
+            "oracle",
+            "gateway",
+            "coordinator",
+            "loadgen",
+            "cli")) {
       layers = layers.layer(module).definedBy("io.onefold." + module + "..");
     }
     for (String role : roles) {
-      layers = layers.whereLayer(role).mayOnlyBeAccessedByLayers("cli");
+      layers = layers.whereLayer(role).mayOnlyBeAccessedByLayers("loadgen", "cli");
     }
     layers
         .whereLayer("core")
@@ -44,6 +53,10 @@ class ModulesTest {
         .mayOnlyAccessLayers("core")
         .whereLayer("disk")
         .mayOnlyBeAccessedByLayers("node", "oracle", "cli")
+        .whereLayer("loadgen")
+        .mayOnlyAccessLayers("core", "oracle", "coordinator")
+        .whereLayer("loadgen")
+        .mayOnlyBeAccessedByLayers("cli")
         .whereLayer("cli")
         .mayNotBeAccessedByAnyLayer()
         .check(product);
@@ -65,6 +78,7 @@ class ModulesTest {
     "org.apache.ratis, oracle",
     "org.iq80.leveldb, disk",
     "io.micrometer, gateway.metrics",
+    "software.amazon.awssdk, loadgen.s3",
     "picocli, cli"
   })
   void aLibraryHasOneHome(String library, String home) {

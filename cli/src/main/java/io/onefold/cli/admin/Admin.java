@@ -5,15 +5,14 @@ import io.onefold.cli.input.Counts;
 import io.onefold.cli.input.Failures;
 import io.onefold.cli.input.Parser;
 import io.onefold.cli.input.Secret;
+import io.onefold.cli.input.Urls;
 import io.onefold.cli.input.Variables;
 import io.onefold.cli.output.Terminal;
-import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Threads;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -125,14 +124,14 @@ public final class Admin {
     if (url != null && port != null) {
       throw Parser.invalid("give --admin-url or --admin-port, not both");
     } else if (url != null) {
-      return parse("--admin-url", url);
+      return Urls.parse("--admin-url", url, DEFAULT_PORT);
     } else if (port != null) {
       return onLoopback("--admin-port", port);
     }
     Variables variables = terminal.variables();
     return variables
         .get(URL_VARIABLE)
-        .map(text -> parse(URL_VARIABLE, text))
+        .map(text -> Urls.parse(URL_VARIABLE, text, DEFAULT_PORT))
         .orElseGet(
             () ->
                 onLoopback(
@@ -145,21 +144,6 @@ public final class Admin {
       return URI.create("http://127.0.0.1:" + new Counts.Port().convert(port));
     } catch (TypeConversionException e) {
       throw Parser.invalid("%s: %s", source, Failures.describe(e));
-    }
-  }
-
-  private static URI parse(String source, String text) {
-    String advice = source + ": give a URL such as http://onefold.example:" + DEFAULT_PORT;
-    try {
-      URI given = new URI((text.contains("://") ? text : "http://" + text).replaceFirst("/+$", ""));
-      if (given.getHost() == null
-          || given.getPort() > Counts.MAX_PORT
-          || !given.toString().matches("https?://[^?#@]*")) {
-        throw new Refusal(Reason.INVALID, advice);
-      }
-      return given;
-    } catch (URISyntaxException e) {
-      throw new Refusal(Reason.INVALID, advice, e);
     }
   }
 }

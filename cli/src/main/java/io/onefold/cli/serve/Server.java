@@ -2,6 +2,7 @@ package io.onefold.cli.serve;
 
 import io.onefold.cli.input.Secret;
 import io.onefold.cli.output.Build;
+import io.onefold.core.admin.Operations;
 import io.onefold.core.admin.Readiness;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.member.Placement;
@@ -110,6 +111,10 @@ public final class Server implements Readiness, AutoCloseable {
   @Override
   public List<String> obstacles() {
     return backend.obstacles();
+  }
+
+  public Operations operations() {
+    return backend.operations;
   }
 
   /** Completes if the process finds that it must not go on. */

@@ -3,7 +3,7 @@ package io.onefold.core.block;
 import io.onefold.core.manifest.Extent;
 
 /** Where blocks and extents end. These rules are part of the stored format. */
-final class Cuts {
+public final class Cuts {
   private static final int KIB = 1024;
   private static final int MIN_BLOCK = 4 * KIB;
   private static final int MAX_BLOCK = 64 * KIB;
@@ -21,7 +21,7 @@ final class Cuts {
 
   private Cuts() {}
 
-  static int longestBlock(Chunking chunking) {
+  public static int longestBlock(Chunking chunking) {
     return switch (chunking) {
       case CDC -> MAX_BLOCK;
       case FIXED -> MIN_BLOCK;
@@ -51,7 +51,7 @@ final class Cuts {
   }
 
   /** Whether an extent ends with this block, which has brought it to that length. */
-  static boolean endsExtent(Chunking chunking, Block last, int extentLength) {
+  public static boolean endsExtent(Chunking chunking, Block last, int extentLength) {
     boolean full = extentLength + longestBlock(chunking) > Extent.MAX_BYTES;
     return switch (chunking) {
       case WHOLE -> true;

@@ -2,7 +2,7 @@ package io.onefold.core.block;
 
 /** The output function of the SplitMix64 generator, which scatters any change over all bits. */
 public final class SplitMix {
-  static final long STEP = 0x9E3779B97F4A7C15L;
+  public static final long STEP = 0x9E3779B97F4A7C15L;
 
   private SplitMix() {}
 

@@ -22,6 +22,9 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   /** The most extents in one {@link Outlines}. */
   int MAX_OUTLINES = 128;
 
+  /** A feature that more extents of a node have, such as a block of zeros, says little of them. */
+  int MARKS_PER_KEY = 32;
+
   /**
    * What a run is to handle at a node: the stamps above {@code checkpoint} up to {@code horizon}.
    * What came earlier is old, and only a partner; what came later is left alone.

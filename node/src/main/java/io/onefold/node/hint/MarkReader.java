@@ -4,6 +4,7 @@ import io.onefold.core.admin.Hint;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.Recipe;
 import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.Page;
 import io.onefold.core.node.HintRequest.Span;
 import io.onefold.core.node.Marks;
@@ -22,8 +23,6 @@ import java.util.function.BiFunction;
 
 /** Reads the marks of one hint. Extents past the span's horizon have none. */
 final class MarkReader {
-  /** A feature that more extents have, such as a block of zeros, says little about them. */
-  private static final int MARKS_PER_KEY = 32;
 
   private final View view;
   private final Span span;
@@ -68,7 +67,7 @@ final class MarkReader {
       if (marks.size() >= ControlRequest.MAX_ITEMS) {
         return new Page(Marks.of(marks), Optional.of(key.key()));
       } else if (key.key() >= from) {
-        read(Index.prefix(key.key()), key.key(), MARKS_PER_KEY, marks);
+        read(Index.prefix(key.key()), key.key(), HintRequest.MARKS_PER_KEY, marks);
       }
     }
     return new Page(Marks.of(marks), Optional.empty());
@@ -115,7 +114,7 @@ final class MarkReader {
         ofLast = key == last ? ofLast + 1 : 1;
         if (key != last && read >= limit) {
           return Optional.of(key);
-        } else if (ofLast > MARKS_PER_KEY) {
+        } else if (ofLast > HintRequest.MARKS_PER_KEY) {
           return Optional.of(key + 1)
               .filter(next -> next < 1L << (Byte.SIZE * Fingerprint.PREFIX_BYTES));
         }

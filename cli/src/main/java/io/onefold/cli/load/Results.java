@@ -1,0 +1,61 @@
+package io.onefold.cli.load;
+
+import com.fasterxml.jackson.core.json.JsonWriteFeature;
+import com.fasterxml.jackson.databind.SerializationFeature;
+import io.onefold.cli.output.Terminal;
+import io.onefold.cli.output.Ticker;
+import io.onefold.gateway.admin.view.Json;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.Consumer;
+import picocli.CommandLine.Option;
+
+/** The flag {@code --json}, and what a command prints with it and without. */
+final class Results {
+  @Option(names = "--json", description = "Print the result as JSON.")
+  boolean json;
+
+  private final Terminal terminal;
+  private final Set<String> skipped = new HashSet<>();
+
+  Results(Terminal terminal) {
+    this.terminal = terminal;
+  }
+
+  Ticker ticker() {
+    return new Ticker(terminal);
+  }
+
+  /** Reports each file that is left out once, however often its folder is read. */
+  Consumer<String> skipping(Ticker ticker) {
+    return why -> {
+      if (skipped.add(why)) {
+        ticker.aside(own -> own.note("Skipped " + why));
+      }
+    };
+  }
+
+  int skipped() {
+    return skipped.size();
+  }
+
+  void print(Record result, Consumer<Terminal> inWords) {
+    if (!json) {
+      inWords.accept(terminal);
+      return;
+    }
+    try {
+      terminal
+          .out()
+          .println(
+              Json.mapper()
+                  .writer(SerializationFeature.INDENT_OUTPUT)
+                  .with(JsonWriteFeature.ESCAPE_NON_ASCII)
+                  .writeValueAsString(result));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

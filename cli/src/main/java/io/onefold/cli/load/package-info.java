@@ -1,0 +1,2 @@
+/** The commands of the load generator. */
+package io.onefold.cli.load;

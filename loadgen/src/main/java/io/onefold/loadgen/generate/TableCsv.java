@@ -1,0 +1,134 @@
+package io.onefold.loadgen.generate;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.loadgen.csv.Line;
+import io.onefold.loadgen.csv.Sheet;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.IntPredicate;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+
+/** Reads a table of uniques and counts, in either order. */
+public final class TableCsv {
+  private static final int MAX_ROWS = 1_000_000;
+  private static final Pattern UNIQUES = Pattern.compile("(?i)uniq|distinct");
+  private static final Pattern COUNT = Pattern.compile("(?i)count|copies|instances|duplicat");
+
+  private record Layout(int uniques, int count, int width) {}
+
+  private TableCsv() {}
+
+  public static List<Tier> read(Path file) {
+    List<Line> headings = new ArrayList<>();
+    List<Line> rows = new ArrayList<>();
+    Sheet.read(
+        file,
+        line -> numbers(line).size() >= 2 && numbers(line).size() == filled(line).size(),
+        line -> {
+          (rows.isEmpty() && isHeading(line) ? headings : rows).add(line);
+          if (headings.size() + rows.size() > MAX_ROWS) {
+            throw line.fault("a table may have " + MAX_ROWS + " rows");
+          }
+        });
+    if (rows.isEmpty()) {
+      throw new Refusal(Reason.INVALID, file + " has no rows of uniques and counts");
+    }
+    Layout layout =
+        headings.stream()
+            .flatMap(line -> named(line).stream())
+            .reduce((earlier, later) -> later)
+            .orElseGet(() -> inferred(rows));
+    Map<Long, Long> lines = new HashMap<>();
+    List<Tier> tiers = new ArrayList<>();
+    for (Line row : rows) {
+      Tier tier = tier(row, layout);
+      Long earlier = lines.putIfAbsent(tier.count(), row.number());
+      if (earlier != null) {
+        throw row.fault("the count " + tier.count() + " is also on line " + earlier);
+      }
+      tiers.add(tier);
+    }
+    return tiers;
+  }
+
+  /**
+   * A title may hold a year, but does not start with a number, as a row with a typing error does.
+   */
+  private static boolean isHeading(Line line) {
+    List<Integer> filled = filled(line);
+    return filled.size() <= 1
+        ? numbers(line).isEmpty()
+        : numbers(line).size() < 2 && !line.cell(filled.get(0)).matches("[-+]?\\d\\S*");
+  }
+
+  private static Tier tier(Line row, Layout layout) {
+    if (row.cells().size() > layout.width()) {
+      throw row.fault("there are too many columns; quote a number that has commas in it");
+    }
+    long count = row.number(layout.count(), "the count");
+    if (count == 0) {
+      throw row.fault("a count is at least 1");
+    }
+    return new Tier(row.number(layout.uniques(), "the number of uniques"), count);
+  }
+
+  private static Optional<Layout> named(Line header) {
+    List<Integer> uniques = columns(header, column -> UNIQUES.matcher(header.cell(column)).find());
+    List<Integer> counts =
+        columns(
+            header,
+            column -> !uniques.contains(column) && COUNT.matcher(header.cell(column)).find());
+    if (uniques.isEmpty() || counts.isEmpty()) {
+      return Optional.empty();
+    } else if (uniques.size() > 1 || counts.size() > 1) {
+      throw header.fault("several columns could be meant; keep one Uniques and one Count");
+    }
+    return Optional.of(new Layout(uniques.get(0), counts.get(0), header.cells().size()));
+  }
+
+  /** Without a header, the counts are the column that rises from row to row and ends lower. */
+  private static Layout inferred(List<Line> rows) {
+    int left = Math.max(0, rows.get(0).cells().size() - 2);
+    if (filled(rows.get(0)).size() > 2) {
+      throw rows.get(0).fault("there are too many columns; quote a number that has commas in it");
+    }
+    long[] first = column(rows, left);
+    long[] second = column(rows, left + 1);
+    if (areCounts(second, first)) {
+      return new Layout(left, left + 1, left + 2);
+    } else if (areCounts(first, second)) {
+      return new Layout(left + 1, left, left + 2);
+    }
+    throw rows.get(0)
+        .fault("either column could be the counts; add the header Uniques,Count or Count,Uniques");
+  }
+
+  private static boolean areCounts(long[] values, long[] others) {
+    return IntStream.range(1, values.length).allMatch(row -> values[row - 1] < values[row])
+        && (values.length > 1 || values[0] == 1)
+        && values[values.length - 1] <= LongStream.of(others).max().orElseThrow();
+  }
+
+  private static long[] column(List<Line> rows, int column) {
+    return rows.stream().mapToLong(row -> row.number(column, "the value")).toArray();
+  }
+
+  private static List<Integer> numbers(Line line) {
+    return columns(line, line::isNumber);
+  }
+
+  private static List<Integer> filled(Line line) {
+    return columns(line, column -> !line.cell(column).isEmpty());
+  }
+
+  private static List<Integer> columns(Line line, IntPredicate wanted) {
+    return IntStream.range(0, line.cells().size()).filter(wanted).boxed().toList();
+  }
+}

@@ -1,0 +1,90 @@
+package io.onefold.loadgen.simulate;
+
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Handlers;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.ClusterState;
+import io.onefold.core.member.Directory;
+import io.onefold.core.member.Duty;
+import io.onefold.core.member.Member;
+import io.onefold.core.member.NodeReport;
+import io.onefold.core.member.NodeStatus;
+import io.onefold.core.member.Topology;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.Nodes;
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+
+/** Nodes of one size that never fill or fail, each in a zone of its own. */
+final class ModelCluster implements Nodes, Directory {
+  private static final long CAPACITY = 1L << 50;
+  private static final Address NOWHERE = new Address("model", 0);
+
+  final List<ModelNode> nodes;
+  private final Handlers<ModelNode> handlers = ModelNode.handlers();
+  private final ClusterState state;
+  private Topology topology;
+
+  ModelCluster(Corpus corpus, int size, int replicas) {
+    nodes = IntStream.range(0, size).mapToObj(i -> new ModelNode(new NodeId(i), corpus)).toList();
+    state = new ClusterState("model", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false);
+    topology = look(state, nodes);
+  }
+
+  ModelNode node(NodeId id) {
+    return nodes.get((int) id.bits());
+  }
+
+  long storedBytes() {
+    return nodes.stream().mapToLong(node -> node.shelf.storedBytes()).sum();
+  }
+
+  @Override
+  public <R> R call(NodeId node, DataRequest<R> request) {
+    throw new Refusal(Reason.INVALID, "a simulated node holds no data");
+  }
+
+  @Override
+  public <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request) {
+    return CompletableFuture.completedFuture(handlers.handle(node(node), request));
+  }
+
+  @Override
+  public Topology topology() {
+    return topology;
+  }
+
+  @Override
+  public Topology refresh() {
+    topology = look(state, nodes);
+    return topology;
+  }
+
+  private static Topology look(ClusterState state, List<ModelNode> nodes) {
+    Map<NodeId, NodeStatus> statuses = new LinkedHashMap<>();
+    for (ModelNode node : nodes) {
+      long stored = node.shelf.storedBytes();
+      NodeReport report =
+          new NodeReport(
+              node.id,
+              node.shelf.extents().size(),
+              stored,
+              stored,
+              CAPACITY,
+              false,
+              Optional.empty());
+      Member member = new Member(node.id, 0, NOWHERE, node.id.toString(), false, Duty.SERVING);
+      statuses.put(node.id, new NodeStatus(member, Optional.of(report), Duration.ZERO));
+    }
+    return new Topology(state, statuses);
+  }
+}
