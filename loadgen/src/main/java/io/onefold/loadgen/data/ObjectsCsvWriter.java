@@ -59,7 +59,7 @@ public final class ObjectsCsvWriter implements Closeable {
   }
 
   public void finish() throws IOException {
-    csv.close();
+    csv.flush();
     if (!draft.equals(file)) {
       Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
     }
