@@ -26,7 +26,8 @@ public record NodeStatus(Member member, Optional<NodeReport> report, Duration aw
 
   public NodeState state() {
     if (report.isEmpty()) {
-      return NodeState.DOWN;
+      // A drained node is free to leave, so its absence is no fault.
+      return member.duty() == Duty.DRAINED ? NodeState.DRAINED : NodeState.DOWN;
     }
     return switch (member.duty()) {
       case DRAINING -> NodeState.DRAINING;
