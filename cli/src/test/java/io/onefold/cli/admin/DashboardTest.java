@@ -66,8 +66,7 @@ class DashboardTest {
 
       browser.open(admin.http);
 
-      browser.awaitText(
-          "#health", "Needs attention", "Down: 1 node of 128", "--repair-after", MARKUP);
+      browser.awaitText("#health", "Needs attention", "7 extents", "--repair-after", MARKUP);
       browser.awaitText("#runs", MARKUP);
       browser.awaitText("#zones", MARKUP);
       browser.awaitText("#space", "not known while a node is down");
@@ -75,6 +74,19 @@ class DashboardTest {
       assertThat(admin.http.get("/").header("Content-Security-Policy"))
           .startsWith("default-src 'none'")
           .doesNotContain("unsafe");
+    }
+  }
+
+  @Test
+  void aCoordinatorThatIsAwayLeavesTheOtherPanels() {
+    try (ScriptedAdmin admin = new ScriptedAdmin()) {
+      admin.cluster.coordinatorAway = true;
+
+      browser.open(admin.http);
+
+      browser.awaitText("#health", "Needs attention", "No coordinator answers");
+      browser.awaitText("#space", "4 MiB");
+      assertThat(browser.find("#run").getDomAttribute("aria-disabled")).isEqualTo("true");
     }
   }
 
@@ -94,7 +106,7 @@ class DashboardTest {
           .isEqualTo(true);
       assertThat(browser.findAll(".tile")).hasSize(128);
       assertThat(browser.findAll(".tile[tabindex='0']")).hasSize(1);
-      browser.find("#relative").sendKeys(Keys.TAB);
+      browser.find("#zoom").sendKeys(Keys.TAB);
       browser.driver.switchTo().activeElement().sendKeys(Keys.ARROW_RIGHT);
       browser.awaitText("#node-detail", new NodeId(4).toString(), "down");
     } finally {

@@ -41,7 +41,7 @@ final class ClusterGauges {
         .addEach("onefold.nodes", "Storage nodes in each state.", ClusterGauges::byState)
         .addEach(
             "onefold.node.up",
-            "1 if the node answers.",
+            "0 if the node is down, else 1.",
             stats ->
                 stats.nodes().stream()
                     .collect(toMap(ClusterGauges::labels, node -> Gauges.flag(isUp(node)))))

@@ -6,15 +6,31 @@ import uPlot from "./uplot.js";
 
 const HEIGHT = 150;
 const FONT = "11px system-ui, sans-serif";
-/** Steps of an axis that are round in KiB, MiB and so on. */
-const BINARY_STEPS = Array.from({ length: 60 }, (_, power) => 2 ** power);
+const TIME_STEPS_SECONDS = [5, 10, 30, 60, 120, 300, 600, 900, 1800];
+
+/** From zero, in steps that are round in KiB, MiB and so on. */
+const SIZES = {
+  scale: { range: (_, min, max) => [0, Math.max(4096, 1.1 * max)] },
+  axis: { incrs: Array.from({ length: 60 }, (_, power) => 2 ** power) },
+};
+
+/** Logarithmic: a small read takes a millisecond, and a large upload minutes. */
+const LATENCIES = {
+  scale: {
+    distr: 3,
+    range: (_, min, max) => [
+      10 ** Math.floor(Math.log10(Math.min(min || 1, 0.001))),
+      10 ** Math.ceil(Math.log10(Math.max(max, 0.1))),
+    ],
+  },
+  axis: { splits: (_, axis, min, max) => powersOfTen(min, max), filter: (_, ticks) => ticks },
+};
 
 const CHARTS = [
   {
     id: "throughput-chart",
     format: (value) => `${bytes(value)}/s`,
-    steps: BINARY_STEPS,
-    least: 4096,
+    y: SIZES,
     idle: "No traffic lately.",
     series: [
       { label: "In", field: "bytesReceivedPerSecond", colour: "--disk" },
@@ -24,7 +40,7 @@ const CHARTS = [
   {
     id: "latency-chart",
     format: duration,
-    least: 0.004,
+    y: LATENCIES,
     idle: "No requests lately.",
     series: [
       { label: "Median", field: "medianSeconds", colour: "--disk" },
@@ -34,12 +50,11 @@ const CHARTS = [
   {
     id: "space-chart",
     format: bytes,
-    steps: BINARY_STEPS,
-    least: 4096,
+    y: SIZES,
     idle: "Nothing to show yet.",
     series: [
       { label: "Users", field: "logicalBytes", colour: "--quiet" },
-      { label: "Deduplicated", field: "storedBytes", colour: "--dedup" },
+      { label: "Deduped", field: "storedBytes", colour: "--dedup" },
       { label: "Disk", field: "diskBytes", colour: "--disk" },
     ],
   },
@@ -62,10 +77,7 @@ export function showActivity(samples) {
 
 /** A function, so that a change between light and dark needs only a redraw. */
 function colour(name, opacity = "") {
-  return () => {
-    const hex = getComputedStyle(document.documentElement).getPropertyValue(name).trim();
-    return hex + opacity;
-  };
+  return () => getComputedStyle(document.documentElement).getPropertyValue(name).trim() + opacity;
 }
 
 function create(chart) {
@@ -75,19 +87,19 @@ function create(chart) {
     {
       width: box.clientWidth,
       height: HEIGHT,
-      padding: [8, 16, 0, 0],
+      padding: [8, 24, 0, 0],
       cursor: { y: false, drag: { x: false } },
       legend: { markers: { width: 0, fill: (_, i) => `var(${chart.series[i - 1].colour})` } },
-      scales: { y: { range: (_, min, max) => [0, Math.max(chart.least, 1.1 * max)] } },
+      scales: { y: chart.y.scale },
       axes: [
-        { ...axis, size: 26, space: 80, grid: { show: false }, values: timeLabels },
+        { ...axis, size: 26, space: 64, incrs: TIME_STEPS_SECONDS, grid: { show: false }, values: timeLabels },
         {
           ...axis,
           size: 68,
           space: 28,
           grid: { stroke: colour("--line"), width: 1 },
           values: (_, ticks) => ticks.map((tick) => (tick === 0 ? "0" : chart.format(tick))),
-          ...(chart.steps && { incrs: chart.steps }),
+          ...chart.y.axis,
         },
       ],
       series: [{}, ...chart.series.map((series) => line(series, chart.format))],
@@ -99,6 +111,11 @@ function create(chart) {
   new ResizeObserver(() => plot.setSize({ width: box.clientWidth, height: HEIGHT })).observe(box);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => plot.redraw());
   return plot;
+}
+
+function powersOfTen(min, max) {
+  const first = Math.round(Math.log10(min));
+  return Array.from({ length: Math.round(Math.log10(max)) - first + 1 }, (_, i) => 10 ** (first + i));
 }
 
 function timeLabels(plot, ticks, axis, space, stepSeconds) {

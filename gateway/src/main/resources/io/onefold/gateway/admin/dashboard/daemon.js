@@ -46,6 +46,7 @@ export function showDaemon(daemon, runs) {
   enable({ estimate: free, run: free, pause: true, cancel: Boolean(run) });
   setText(byId("pause"), paused ? "Resume" : "Pause");
   setText(byId("daemon-state"), state(daemon) + limits(daemon.limit));
+  setText(byId("elapsed"), run ? `${duration(run.seconds)} so far` : "");
 
   byId("steps").hidden = !run;
   setChildren(byId("steps"), ...(run?.requestedHints ?? []).map((hint) => progress(run, hint)));
@@ -57,6 +58,8 @@ export function showDaemon(daemon, runs) {
 
 export function showDaemonAway(failure) {
   enable({});
+  byId("steps").hidden = true;
+  setText(byId("elapsed"), "");
   setText(byId("daemon-state"), `The daemon cannot be reached: ${failure.message}`);
 }
 

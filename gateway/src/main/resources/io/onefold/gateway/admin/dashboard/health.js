@@ -3,67 +3,68 @@
 import { byId, element, setChildren, setText, small } from "./dom.js";
 import { count } from "./format.js";
 
-const VERDICTS = { good: "Healthy", warn: "Needs attention", bad: "Not serving" };
+const MOST_SHOWN = 4;
 
-/** Each argument is {value} or {failure}. */
-export function showHealth(ready, stats, runs) {
-  const findings = [...obstacles(ready, stats), ...ofStats(stats.value), ...ofRuns(runs.value)];
-  const worst = ["bad", "warn"].find((level) => findings.some((each) => each.level === level));
-  const level = worst ?? "good";
+/** Each argument is {value}, {failure}, or {} while it is not known yet. */
+export function showHealth(ready, stats, daemon) {
+  const obstacle = ready.failure ?? stats.failure;
+  const findings = [...ofStats(stats.value), ...ofDaemon(daemon)];
+  if (obstacle?.status === 0) {
+    show("warn", "Unknown", []);
+  } else if (obstacle) {
+    const advice = "Check that most oracles, and a node in enough zones, run and can be reached.";
+    show("bad", "Not serving", lines([{ what: obstacle.message, advice }, ...findings]));
+  } else if (findings.length > 0) {
+    show("warn", "Needs attention", lines(findings));
+  } else if (ready.value && stats.value) {
+    show("good", "Healthy", allIsWell(stats.value));
+  }
+}
+
+function show(level, verdict, items) {
   byId("verdict").className = `verdict ${level}`;
-  setText(byId("verdict"), VERDICTS[level]);
-  const lines = findings.map(({ what, advice }) =>
-    element("li", "", sentence(what), ...(advice ? [small(advice)] : [])),
-  );
-  setChildren(byId("findings"), ...(worst ? lines : allIsWell(stats.value)));
+  setText(byId("verdict"), verdict);
+  setChildren(byId("findings"), ...items);
+}
+
+function lines(findings) {
+  const line = ({ what, advice }) => element("li", "", sentence(what), small(sentence(advice)));
+  const rest = findings.length - MOST_SHOWN;
+  const more = rest > 0 ? [element("li", "quiet", `And ${rest} more; 'onefold status' lists them.`)] : [];
+  return [...findings.slice(0, MOST_SHOWN).map(line), ...more];
 }
 
 function sentence(text) {
-  return text.charAt(0).toUpperCase() + text.slice(1) + (text.endsWith(".") ? "" : ".");
-}
-
-function obstacles(ready, stats) {
-  const failure = ready.failure ?? stats.failure;
-  const advice = "Check that most oracles, and a node in enough zones, run and can be reached.";
-  return failure ? [{ level: "bad", what: failure.message, advice }] : [];
+  return text && text.charAt(0).toUpperCase() + text.slice(1) + (text.endsWith(".") ? "" : ".");
 }
 
 function ofStats(stats) {
   if (!stats) {
     return [];
   }
-  const inState = (state) => stats.nodes.filter((node) => node.state === state).length;
-  return [
-    {
-      when: inState("down") > 0,
-      what: `Down: ${count(inState("down"), "node")} of ${count(stats.nodes.length)}`,
-      advice: "Start the process again, with its folder.",
-    },
-    {
-      when: stats.underReplicated > 0,
-      what: `Short of a replica: ${count(stats.underReplicated, "extent")}`,
-      advice:
-        stats.replicas > 1
-          ? "They are rebuilt on other nodes once --repair-after has passed."
-          : "There is no other replica: they cannot be read until their node is back.",
-    },
-    {
-      when: inState("full") > 0,
-      what: `Taking no writes: ${count(inState("full"), "node")}`,
-      advice: "Add nodes, or delete data and run 'onefold reclaim'.",
-    },
-    ...stats.warnings.map((what) => ({ when: true, what })),
-  ]
-    .filter((finding) => finding.when)
-    .map((finding) => ({ ...finding, level: "warn" }));
+  const shortage = {
+    what: `Short of a replica: ${count(stats.underReplicated, "extent")}`,
+    advice:
+      stats.replicas > 1
+        ? "They are rebuilt on other nodes once --repair-after has passed."
+        : "There is no other replica: they cannot be read until their node is back.",
+  };
+  return [...(stats.underReplicated > 0 ? [shortage] : []), ...stats.warnings.map(split)];
 }
 
-function ofRuns(runs) {
-  const last = runs?.[0];
+/** The server says what is wrong, then a semicolon, then what to do. */
+function split(warning) {
+  const [what, ...advice] = warning.split("; ");
+  return { what, advice: advice.join("; ") };
+}
+
+function ofDaemon({ value, failure }) {
+  if (failure) {
+    return [split(failure.message)];
+  }
+  const last = value?.[1][0];
   const advice = "No data is at risk. Remove the cause, and run again.";
-  return last?.state === "failed"
-    ? [{ level: "warn", what: `The last run failed: ${last.error}`, advice }]
-    : [];
+  return last?.state === "failed" ? [{ what: `The last run failed: ${last.error}`, advice }] : [];
 }
 
 function allIsWell(stats) {

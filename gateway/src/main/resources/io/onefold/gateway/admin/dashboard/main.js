@@ -1,4 +1,5 @@
-// Asks the server again and again, and hands each answer to its panel.
+// Keeps each panel up to date. Each asks for itself, since one part of the cluster may be slow or
+// away while the rest answers.
 
 import * as api from "./api.js";
 import { showBuckets } from "./buckets.js";
@@ -8,62 +9,72 @@ import { byId, setText } from "./dom.js";
 import { clock } from "./format.js";
 import { showHealth } from "./health.js";
 import { showNodes } from "./nodes.js";
+import { Poll } from "./poll.js";
 import { showSpace } from "./space.js";
 
-const CALM_MILLIS = 3000;
 const BUSY_MILLIS = 1000;
 
-let timer;
-let round = 0;
 let lastAnswer;
 
-/** Resolves to {value} or {failure}: one part of the cluster may be away while the rest answers. */
-function ask(path) {
-  return api.get(path).then(
-    (value) => ({ value }),
-    (failure) => ({ failure }),
-  );
+/** This process alone answers for its samples, so they tell whether it is there and lets us in. */
+const activity = new Poll(
+  () => api.get("api/v1/activity"),
+  ({ value, failure }) => {
+    showAway(failure?.status === 0);
+    if (failure?.status === 401) {
+      askForToken();
+    } else if (value) {
+      letIn();
+      showActivity(value);
+    }
+  },
+);
+
+const ready = new Poll(() => api.get("ready"), judge);
+
+const stats = new Poll(
+  () => api.get("api/v1/stats"),
+  ({ value }) => {
+    markStale(["space", "nodes"], !value);
+    if (value) {
+      showSpace(value);
+      showNodes(value.nodes);
+    }
+    judge();
+  },
+);
+
+const buckets = new Poll(
+  () => api.get("api/v1/buckets"),
+  ({ value }) => {
+    markStale(["buckets"], !value);
+    if (value) {
+      showBuckets(value);
+    }
+  },
+);
+
+const daemon = new Poll(
+  () => Promise.all([api.get("api/v1/dedup"), api.get("api/v1/dedup/runs")]),
+  ({ value, failure }) => {
+    if (value) {
+      showDaemon(...value);
+    } else {
+      showDaemonAway(failure);
+    }
+    judge();
+    return value?.[0].run ? BUSY_MILLIS : undefined;
+  },
+);
+
+const cluster = [ready, stats, buckets, daemon];
+
+function judge() {
+  showHealth(ready.latest, stats.latest, daemon.latest);
 }
 
-async function refresh() {
-  clearTimeout(timer);
-  const mine = ++round;
-  const paths = ["stats", "dedup", "dedup/runs", "buckets", "activity"];
-  const answers = await Promise.all([ask("ready"), ...paths.map((path) => ask(`api/v1/${path}`))]);
-  if (mine !== round) {
-    return;
-  }
-  const [ready, stats, daemon, runs, buckets, activity] = answers;
-  const away = ready.failure?.status === 0;
-  showAway(away);
-  if (activity.failure?.status === 401) {
-    askForToken();
-    return;
-  }
-  if (!document.hidden) {
-    timer = setTimeout(refresh, daemon.value?.run ? BUSY_MILLIS : CALM_MILLIS);
-  }
-  if (away) {
-    return;
-  }
-  byId("sign-in").hidden = true;
-  byId("panels").hidden = false;
-  showHealth(ready, stats, runs);
-  if (stats.value) {
-    showSpace(stats.value);
-    showNodes(stats.value.nodes);
-  }
-  if (daemon.value && runs.value) {
-    showDaemon(daemon.value, runs.value);
-  } else {
-    showDaemonAway(daemon.failure ?? runs.failure);
-  }
-  if (buckets.value) {
-    showBuckets(buckets.value);
-  }
-  if (activity.value) {
-    showActivity(activity.value);
-  }
+function markStale(ids, stale) {
+  ids.forEach((id) => byId(id).classList.toggle("stale", stale));
 }
 
 function showAway(away) {
@@ -73,10 +84,18 @@ function showAway(away) {
   const figures = lastAnswer ? ` The figures are from ${clock(lastAnswer, true)}.` : "";
   setText(byId("away"), away ? `The server does not answer. This page keeps trying.${figures}` : "");
   byId("away").hidden = !away;
-  byId("panels").classList.toggle("stale", away);
+}
+
+function letIn() {
+  if (byId("panels").hidden) {
+    byId("sign-in").hidden = true;
+    byId("panels").hidden = false;
+    cluster.forEach((poll) => poll.start());
+  }
 }
 
 function askForToken() {
+  [activity, ...cluster].forEach((poll) => poll.stop());
   byId("panels").hidden = true;
   byId("sign-in").hidden = false;
   setText(byId("token-error"), api.hasToken() ? "That token is wrong." : "");
@@ -87,8 +106,7 @@ byId("sign-in").addEventListener("submit", (event) => {
   event.preventDefault();
   api.keepToken(byId("token").value.trim());
   byId("token").value = "";
-  refresh();
+  activity.start();
 });
-document.addEventListener("visibilitychange", refresh);
-connectButtons(refresh);
-refresh();
+connectButtons(() => daemon.start());
+activity.start();

@@ -5,8 +5,10 @@ import { bytes, count, percent } from "./format.js";
 
 const MOST_CARDS = 12;
 const MOST_ZONES = 16;
-/** Below this fill, all tiles would look empty, so they start out scaled to the fullest. */
+/** Below this fill, all tiles would look empty, so they start out zoomed in. */
 const VISIBLE_FILL = 0.1;
+/** Zoomed in further, a node with nothing but its index would look full. */
+const LEAST_SCALE_BYTES = 2 ** 20;
 /** A state never shows by colour alone. */
 const MARKS = { up: "", full: "!", draining: "↓", drained: "○", down: "×" };
 const ARROWS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
@@ -18,17 +20,16 @@ let chosen;
 
 export function showNodes(nodes) {
   latest = [...nodes].sort((a, b) => compare(a.zone, b.zone) || compare(a.address, b.address) || a.id.localeCompare(b.id));
-  const fullest = Math.max(0, ...nodes.map(fill));
   if (layout === undefined) {
-    byId("relative").checked = fullest < VISIBLE_FILL;
+    byId("zoom").checked = nodes.every((node) => node.diskBytes <= VISIBLE_FILL * node.capacityBytes);
   }
   const wanted = JSON.stringify(latest.map((node) => [node.zone, node.id]));
   if (wanted !== layout) {
     layout = wanted;
     layOut();
   }
-  const scale = byId("relative").checked ? fullest : 1;
-  latest.forEach((node) => paint(tiles.get(node.id), node, scale));
+  const scale = zoomedScale();
+  latest.forEach((node) => paint(tiles.get(node.id), node, scale ?? node.capacityBytes));
   setText(byId("node-count"), count(nodes.length));
   showDetail();
 }
@@ -37,8 +38,10 @@ function compare(a, b) {
   return a.localeCompare(b, "en", { numeric: true });
 }
 
-function fill(node) {
-  return node.capacityBytes > 0 ? node.diskBytes / node.capacityBytes : 0;
+/** The round size that a full tile stands for, when zoomed in. */
+function zoomedScale() {
+  const most = Math.max(LEAST_SCALE_BYTES, ...latest.map((node) => node.diskBytes));
+  return byId("zoom").checked ? 2 ** Math.ceil(Math.log2(most)) : null;
 }
 
 function layOut() {
@@ -63,6 +66,8 @@ function tile({ id }) {
   const made = element("button", "", element("span", "mark"), element("code", "", id), small(""));
   made.tabIndex = -1;
   made.addEventListener("pointerenter", () => choose(id));
+  made.addEventListener("pointerleave", () => choose(undefined));
+  made.addEventListener("blur", () => choose(undefined));
   made.addEventListener("focus", () => {
     tiles.forEach((other) => (other.tabIndex = other === made ? 0 : -1));
     choose(id);
@@ -80,7 +85,7 @@ function tile({ id }) {
 
 function paint(target, node, scale) {
   target.className = `tile ${node.state}`;
-  target.style.setProperty("--fill", percent(fill(node), scale));
+  target.style.setProperty("--fill", percent(node.diskBytes, scale));
   target.setAttribute("aria-label", describe(node));
   setText(target.firstChild, MARKS[node.state]);
   setText(target.lastChild, node.state === "down" ? "down" : `${node.state} · ${bytes(node.diskBytes)}`);
@@ -106,10 +111,13 @@ function showDetail() {
 }
 
 function spread() {
-  const sizes = latest.filter((node) => node.state !== "down").map((node) => node.diskBytes);
-  return sizes.length > 0
-    ? `Each holds ${bytes(Math.min(...sizes))} to ${bytes(Math.max(...sizes))}. Point at a node for its details.`
-    : "";
+  const sizes = latest.filter((node) => node.state !== "down" && node.state !== "drained").map((node) => node.diskBytes);
+  if (sizes.length === 0) {
+    return "";
+  }
+  const range = [...new Set([Math.min(...sizes), Math.max(...sizes)].map(bytes))].join(" to ");
+  const scale = zoomedScale();
+  return `Each holds ${range}. A full tile stands for ${scale ? bytes(scale) : "its node's capacity"}.`;
 }
 
-byId("relative").addEventListener("change", () => showNodes(latest));
+byId("zoom").addEventListener("change", () => showNodes(latest));
