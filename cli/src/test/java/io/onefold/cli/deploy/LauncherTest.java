@@ -95,6 +95,13 @@ class LauncherTest {
     assertThat(run().ok()).contains("building", "second");
   }
 
+  @Test
+  void aPackageThatMavenHasJustMadeIsUsed() {
+    Child.run(checkout, variables, folder + "/mvn").ok();
+
+    assertThat(run().ok()).startsWith("original");
+  }
+
   private Outcome run() {
     return Child.run(folder, variables, checkout + "/onefold");
   }
