@@ -38,8 +38,8 @@ final class Census {
     return new Stats(
         usage.objects(),
         usage.logicalBytes(),
-        nodes.stream().mapToLong(Stats.Node::storedBytes).sum(),
-        nodes.stream().mapToLong(Stats.Node::diskBytes).sum(),
+        topology.sum(NodeReport::storedBytes),
+        topology.sum(NodeReport::diskBytes),
         topology.cluster().replicas(),
         links.countOn(down),
         nodes,

@@ -21,6 +21,7 @@ import io.onefold.coordinator.reach.Links;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * The cluster singleton that runs the daemon and the background work, and each process's line to
  * it.
  */
-public final class Coordinator implements Tenant, Desk.Line {
+public final class Coordinator implements Tenant, Desk.Line, AutoCloseable {
   /** The Akka role of the processes that may be it. */
   public static final String ROLE = "coordinator";
 
@@ -55,6 +56,7 @@ public final class Coordinator implements Tenant, Desk.Line {
   private final Schedule schedule;
   private final Runnable catalogCompaction;
   private volatile @Nullable Line line;
+  private volatile @Nullable Crew inOffice;
 
   public Coordinator(Links links, Schedule schedule, Runnable catalogCompaction) {
     this.links = links;
@@ -85,10 +87,17 @@ public final class Coordinator implements Tenant, Desk.Line {
     return current.ask(request);
   }
 
+  /** Ends the work before the nodes stop, so that a run does not take them for lost. */
+  @Override
+  public void close() {
+    Optional.ofNullable(inOffice).ifPresent(Crew::close);
+  }
+
   private Behavior<Call> takeOffice(ActorContext<Call> context) {
     Desk desk = new Desk(new Line(context.getSystem(), context.getSelf()));
     ActorRef<Call> daemon = context.spawn(new Daemon(links.clock(), desk::publish), "daemon");
     Crew crew = new Crew(links, schedule, desk, catalogCompaction);
+    inOffice = crew;
     return Behaviors.receive(Call.class)
         .onMessage(Call.class, call -> route(call, crew.jobs(), daemon))
         .onSignal(

@@ -111,6 +111,7 @@ final class Backend implements Readiness {
         .add(presence)
         .start(new Admission(settings, folder, local, catalog, () -> host.serve(streams), random));
     running.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
+    running.add(coordinator);
   }
 
   private static Seat seat(Settings settings, Optional<Tls> tls) {

@@ -73,7 +73,7 @@ final class Attempt implements Pace {
       Mover mover =
           stage == HintRequest.REAL
               ? new RealMover(links, roster, releaser)
-              : new PretendMover(roster, stage);
+              : new PretendMover(roster, stage, links.directory().topology());
       Pass pass = new Pass(roster, links.directory(), mover, this, stage);
       List<Hint> hints = run.request().hints();
       for (int index = Math.max(0, steps.size() - 1); index < hints.size(); index++) {

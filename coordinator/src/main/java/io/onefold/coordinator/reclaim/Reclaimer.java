@@ -60,9 +60,14 @@ public final class Reclaimer {
     released += release();
     long strays = sweeper.sweep(false);
     compact(true);
-    catalogCompaction.run();
-    return new Findings.Reclaimed(
-        released, strays, Math.max(0, diskBytes(before) - diskBytes(links.directory().refresh())));
+    try {
+      catalogCompaction.run();
+    } catch (Refusal e) {
+      LOG.warn("the catalog was not compacted: {}", e.getMessage());
+    }
+    long freed =
+        before.sum(NodeReport::diskBytes) - links.directory().refresh().sum(NodeReport::diskBytes);
+    return new Findings.Reclaimed(released, strays, Math.max(0, freed));
   }
 
   /** Releases what is past its grace, and returns the number of references. */
@@ -119,12 +124,5 @@ public final class Reclaimer {
             return 0;
           }
         });
-  }
-
-  private static long diskBytes(Topology topology) {
-    return topology.nodes().values().stream()
-        .flatMap(node -> node.report().stream())
-        .mapToLong(NodeReport::diskBytes)
-        .sum();
   }
 }

@@ -63,11 +63,7 @@ public final class Pass {
   /** A node that is missing from {@code checkpoints} has only news. */
   public void run(Hint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
     Topology topology = directory.topology();
-    long extents =
-        topology.nodes().values().stream()
-            .flatMap(node -> node.report().stream())
-            .mapToLong(NodeReport::extents)
-            .sum();
+    long extents = topology.sum(NodeReport::extents);
     Function<NodeId, Span> spans =
         node -> {
           long checkpoint = checkpoints.getOrDefault(node, 0L);

@@ -7,6 +7,8 @@ import io.onefold.core.admin.Tally;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.Recipe;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.NodeReport;
+import io.onefold.core.member.Topology;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.Gain;
@@ -19,7 +21,15 @@ public final class PretendMover implements Mover {
   private final Roster roster;
   private final long stage;
 
-  public PretendMover(Roster roster, long stage) {
+  private final double packedShare;
+
+  /** Blocks travel compressed, so what is sent is estimated by the cluster's ratio. */
+  public PretendMover(Roster roster, long stage, Topology topology) {
+    this.packedShare =
+        Math.min(
+            1,
+            (double) topology.sum(NodeReport::diskBytes)
+                / Math.max(1, topology.sum(NodeReport::storedBytes)));
     this.roster = roster;
     this.stage = stage;
   }
@@ -61,6 +71,6 @@ public final class PretendMover implements Mover {
             .sum();
     roster.askInBatches(
         drops, ControlRequest.MAX_ITEMS, batch -> new HintRequest.PretendToDrop(stage, batch));
-    return new Tally(0, 0, moved, sent, 0);
+    return new Tally(0, 0, moved, (long) (sent * packedShare), 0);
   }
 }

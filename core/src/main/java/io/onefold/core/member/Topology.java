@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
 
 /** The cluster and its nodes at one moment. */
 public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
@@ -22,6 +23,11 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
 
   public List<NodeId> select(Predicate<NodeStatus> wanted) {
     return nodes.values().stream().filter(wanted).map(NodeStatus::id).toList();
+  }
+
+  /** A figure of all the nodes that are up. */
+  public long sum(ToLongFunction<NodeReport> figure) {
+    return nodes.values().stream().flatMap(node -> node.report().stream()).mapToLong(figure).sum();
   }
 
   /** A node's failure domain. One that is not known yet counts as a domain of its own. */

@@ -72,7 +72,7 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   /** References that a dry run would take. */
   record Gain(Recipe recipe, long references) {}
 
-  /** Takes references on the stage. Answers the block data that this would send. */
+  /** Takes references on the stage. Answers the length of the blocks that the node lacked. */
   record PretendToAdopt(long stage, List<Gain> gains) implements HintRequest<Long> {}
 
   /** Drops extents from the stage, with all their references. */
