@@ -1,0 +1,229 @@
+package io.onefold.node;
+
+import static io.onefold.node.Bench.BLOCK;
+import static io.onefold.node.Bench.extent;
+import static io.onefold.node.Bench.recipe;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.PackedBlock;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.manifest.Release;
+import io.onefold.core.member.Standing;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.UpkeepRequest;
+import io.onefold.disk.Folders;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class StorageNodeTest {
+  private static final int PACKED = PackedBlock.HEADER_BYTES + BLOCK;
+
+  private Bench bench;
+
+  @BeforeEach
+  void open(@TempDir Path folder) {
+    bench = new Bench(folder);
+  }
+
+  @AfterEach
+  void close() {
+    bench.close();
+  }
+
+  private static void assertRefused(Reason reason, Runnable call) {
+    assertThatThrownBy(call::run)
+        .isInstanceOfSatisfying(Refusal.class, e -> assertThat(e.reason()).isEqualTo(reason));
+  }
+
+  @Test
+  void aBlockStaysUntilItsLastExtentGoes() {
+    Name first = bench.store(bench.node, extent(1, 2, 2, 3));
+    Name twin = bench.store(bench.node, extent(1, 2, 2, 3));
+    Name other = bench.store(bench.node, extent(3, 4));
+    assertThat(bench.storedBlocks()).isEqualTo(4);
+    bench.release(first);
+    bench.restart();
+    bench.assertReads(extent(1, 2, 2, 3));
+    bench.release(twin);
+    assertThat(bench.storedBlocks()).isEqualTo(2);
+    bench.assertReads(extent(3, 4));
+    assertRefused(Reason.MISSING, () -> bench.assertReads(extent(1, 2, 2, 3)));
+    bench.release(other);
+    bench.compact();
+    assertThat(bench.storedBlocks()).isZero();
+    assertThat(Folders.list(bench.packs())).isEmpty();
+  }
+
+  @Test
+  void repeatedMessagesCountOnce() {
+    DataRequest.Store store = bench.storing(extent(1));
+    bench.node.handle(store);
+    bench.node.handle(store);
+    Name twin = bench.store(bench.node, extent(1));
+    assertThat(bench.release(store.reference().name())).isOne();
+    assertThat(bench.release(store.reference().name())).isZero();
+    bench.assertReads(extent(1));
+    bench.release(twin);
+    assertThat(bench.storedBlocks()).isZero();
+  }
+
+  @Test
+  void concurrentWritersKeepTheCountsExact() {
+    List<Name> names = Collections.synchronizedList(new ArrayList<>());
+    ExecutorService writers = Executors.newFixedThreadPool(16);
+    IntStream.range(0, 300)
+        .mapToObj(
+            i ->
+                writers.submit(
+                    () -> names.add(bench.store(bench.node, extent(i % 7, 100 + i % 50)))))
+        .toList()
+        .forEach(Refusal::join);
+    writers.shutdown();
+    assertThat(bench.storedBlocks()).isEqualTo(57);
+    assertThat(Folders.size(bench.packs())).isEqualTo(57L * PACKED);
+    bench.node.handle(
+        new ReferenceRequest.LetGo(
+            1, names.stream().map(name -> new Release(name, false)).toList()));
+    assertThat(bench.node.report(true).extents()).isZero();
+  }
+
+  @Test
+  void aRangeBringsOnlyItsBlocks() {
+    bench.store(bench.node, extent(1, 2, 3, 4));
+    DataRequest.Slice slice =
+        bench.node.handle(
+            new DataRequest.Read(recipe(extent(1, 2, 3, 4)).fingerprint(), BLOCK, 2 * BLOCK + 1));
+    assertThat(slice.offset()).isEqualTo(BLOCK);
+    assertThat(slice.blocks().split()).hasSize(2);
+  }
+
+  @Test
+  void theFenceOutlastsARestart() {
+    bench.node.handle(new ReferenceRequest.Fence(Bench.EPOCH.next()));
+    bench.restart();
+    assertRefused(Reason.FENCED, () -> bench.store(bench.node, extent(1)));
+    assertThat(bench.storedBlocks()).isZero();
+  }
+
+  @Test
+  void nothingIsReleasedForARestoredCatalog() {
+    Name name = bench.store(bench.node, extent(1));
+    bench.standing = new Standing(Bench.EPOCH, true);
+    assertRefused(Reason.FOREIGN, () -> bench.release(name));
+    bench.standing = new Standing(new Epoch(2, 0), false);
+    assertRefused(Reason.FOREIGN, () -> bench.release(name));
+    bench.assertReads(extent(1));
+  }
+
+  @Test
+  void anAdoptionFetchesOnlyWhatIsMissingOrDamaged() throws IOException {
+    bench.store(bench.node, extent(1, 2));
+    bench.store(bench.peer, extent(1, 2, 3));
+    bench.flipByte(100);
+    assertRefused(Reason.DAMAGED, () -> bench.assertReads(extent(1, 2)));
+    assertThat(bench.adopt(extent(1, 2, 3)))
+        .isEqualTo(new ReferenceRequest.Adopted(List.of(true), 2L * PACKED));
+    bench.assertReads(extent(1, 2));
+    assertThat(bench.adopt(extent(2, 3)).bytesSent()).isZero();
+    assertThat(bench.adopt(extent(3, 9)).taken()).containsExactly(false);
+    assertThat(bench.storedBlocks()).isEqualTo(3);
+  }
+
+  @Test
+  void compactionSavesTheBlocksBehindABrokenHeader() throws IOException {
+    Name garbage = bench.store(bench.node, extent(1, 2));
+    bench.store(bench.node, extent(3, 4));
+    bench.release(garbage);
+    bench.flipByte(PACKED + 4);
+    bench.compact();
+    assertThat(Folders.size(bench.packs())).isEqualTo(2L * PACKED);
+    bench.restart();
+    bench.assertReads(extent(3, 4));
+  }
+
+  @Test
+  void readsGoOnDuringCompaction() {
+    bench.store(bench.node, extent(1, 2, 3));
+    CompletableFuture<Void> churn =
+        CompletableFuture.runAsync(
+            () -> {
+              for (int round = 0; round < 30; round++) {
+                bench.release(bench.store(bench.node, extent(100 + round)));
+                bench.compact();
+              }
+            });
+    while (!churn.isDone()) {
+      bench.assertReads(extent(1, 2, 3));
+    }
+    churn.join();
+    assertThat(Folders.size(bench.packs())).isEqualTo(3L * PACKED);
+  }
+
+  @Test
+  void verifyingFindsDamageAndItsUsersAndMendingHealsIt() throws IOException {
+    bench.store(bench.node, extent(1, 2));
+    bench.store(bench.node, extent(2, 3));
+    bench.flipByte(100);
+    List<Fingerprint> damaged =
+        bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST)).fingerprints();
+    assertThat(damaged).containsExactly(extent(1).get(0).fingerprint());
+    assertThat(
+            bench.node.handle(new UpkeepRequest.UsersOf(damaged, Fingerprint.FIRST)).fingerprints())
+        .containsExactly(recipe(extent(1, 2)).fingerprint());
+    DataRequest.Mend mend = new DataRequest.Mend(damaged, List.of(bench.peer.id()));
+    assertThat(bench.node.handle(mend)).isEqualTo(damaged);
+    bench.store(bench.peer, extent(1));
+    assertThat(bench.node.handle(mend)).isEmpty();
+    bench.assertReads(extent(1, 2));
+  }
+
+  @Test
+  void aFullNodeRefusesWritesAndMovesButCanMakeRoom() {
+    bench.capacity = OptionalLong.of(8 << 20);
+    bench.restart();
+    List<Name> names = new ArrayList<>();
+    while (!bench.node.report(true).full()) {
+      names.add(
+          bench.store(
+              bench.node,
+              extent(IntStream.range(0, 16).map(i -> 16 * names.size() + i).toArray())));
+    }
+    assertThat(bench.node.report(true).diskBytes()).isBetween(7L << 20, 8L << 20);
+    assertRefused(Reason.FULL, () -> bench.store(bench.node, extent(-1)));
+    bench.store(bench.peer, extent(-1));
+    assertThat(bench.adopt(extent(-1)).taken()).containsExactly(false);
+    IntStream.range(0, names.size())
+        .filter(i -> i % 2 == 0)
+        .forEach(i -> bench.release(names.get(i)));
+    bench.compact();
+    assertThat(bench.node.report(true).diskBytes()).isLessThan(4L << 20);
+    bench.store(bench.node, extent(-1));
+  }
+
+  @Test
+  void aCopiedNodeFolderIsRefused() throws IOException {
+    Files.copy(
+        bench.folder.resolve("000/LABEL"),
+        Files.createDirectory(bench.folder.resolve("002")).resolve("LABEL"));
+    assertThatThrownBy(bench::restart).hasMessageContaining("copies of one node");
+  }
+}
