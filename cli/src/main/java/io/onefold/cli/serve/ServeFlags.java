@@ -19,6 +19,7 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -125,6 +126,7 @@ final class ServeFlags {
       split = ",",
       hideParamSyntax = true,
       converter = Hosts.WithPort.class,
+      showDefaultValue = CommandLine.Help.Visibility.NEVER,
       description = "host:cluster-port of every oracle process, the same list everywhere.")
   List<Address> join = new ArrayList<>();
 

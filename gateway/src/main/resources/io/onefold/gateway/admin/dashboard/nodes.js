@@ -5,6 +5,8 @@ import { bytes, count, percent } from "./format.js";
 
 const MOST_CARDS = 12;
 const MOST_ZONES = 16;
+/** A process that is given no zone is one of its own, named by its random id. */
+const UNNAMED_ZONE = /^[0-9a-f]{16}$/;
 /** Below this fill, all tiles would look empty, so they start out zoomed in. */
 const VISIBLE_FILL = 0.1;
 /** Zoomed in further, a node with nothing but its index would look full. */
@@ -23,7 +25,7 @@ export function showNodes(nodes) {
   if (layout === undefined) {
     byId("zoom").checked = nodes.every((node) => node.diskBytes <= VISIBLE_FILL * node.capacityBytes);
   }
-  const wanted = JSON.stringify(latest.map((node) => [node.zone, node.id]));
+  const wanted = JSON.stringify(latest.map((node) => [node.zone, node.address, node.id]));
   if (wanted !== layout) {
     layout = wanted;
     layOut();
@@ -58,7 +60,8 @@ function layOut() {
 }
 
 function zone(name, nodes) {
-  const heading = element("h3", "", name, small(count(nodes.length, "node")));
+  const title = UNNAMED_ZONE.test(name) ? `Process ${nodes[0].address}` : name;
+  const heading = element("h3", "", title, small(count(nodes.length, "node")));
   return element("div", "", heading, element("div", "tiles", ...nodes.map(tile)));
 }
 
