@@ -20,17 +20,24 @@ public final class Http {
 
   private final HttpClient client =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+  private final String host;
   private final int port;
   private final Map<String, String> always;
 
   /** Sends the headers of {@code always} with every request. */
   public Http(int port, Map<String, String> always) {
+    this("127.0.0.1", port, always);
+  }
+
+  /** For a server in a network namespace of the test's own. */
+  public Http(String host, int port, Map<String, String> always) {
+    this.host = host;
     this.port = port;
     this.always = always;
   }
 
   public URI uri(String path) {
-    return URI.create("http://127.0.0.1:" + port + path);
+    return URI.create("http://" + host + ":" + port + path);
   }
 
   public Answer get(String path, String... headers) {

@@ -1,0 +1,115 @@
+package io.onefold.cli.proof.sim;
+
+import static java.util.stream.Collectors.toMap;
+
+import io.onefold.node.pack.PackFolder;
+import io.onefold.node.store.Space;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.nio.file.FileAlreadyExistsException;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+
+/**
+ * A disk as one run of a process sees it. Once that has crashed, its threads may go on, but they
+ * change nothing.
+ *
+ * @param fails told of each change before it is made; it may also crash the process
+ * @param beforeRead where a reader gives way to others
+ */
+record Mount(Disk disk, BooleanSupplier alive, Predicate<Action> fails, Runnable beforeRead)
+    implements PackFolder, Space.Gauge {
+  @Override
+  public Map<Long, Long> list() {
+    return disk.packs.keySet().stream().collect(toMap(pack -> pack, this::size));
+  }
+
+  @Override
+  public long size(long pack) {
+    return disk.packs.containsKey(pack) ? disk.packs.get(pack).bytes.length : 0;
+  }
+
+  @Override
+  public Appender create(long pack) throws IOException {
+    step(Action.CREATE);
+    Disk.File file = new Disk.File();
+    if (disk.packs.putIfAbsent(pack, file) != null) {
+      throw new FileAlreadyExistsException("pack " + pack);
+    }
+    disk.deleted.clear();
+    return new Appender() {
+      @Override
+      public void append(byte[] bytes, int offset, int length) throws IOException {
+        step(Action.APPEND);
+        int fits = (int) Math.min(length, disk.room());
+        file.resize(file.bytes.length + fits);
+        System.arraycopy(bytes, offset, file.bytes, file.bytes.length - fits, fits);
+        if (fits < length) {
+          throw new IOException("No space left on device");
+        }
+      }
+
+      @Override
+      public void sync() throws IOException {
+        try {
+          step(Action.FSYNC);
+        } catch (IOException e) {
+          if (alive.getAsBoolean()) {
+            disk.tear(file);
+          }
+          throw e;
+        }
+        file.synced = file.bytes.length;
+      }
+
+      @Override
+      public void close() {}
+    };
+  }
+
+  @Override
+  public int read(long pack, long position, byte[] into, int offset, int length)
+      throws IOException {
+    beforeRead.run();
+    int count = (int) Math.max(0, Math.min(length, find(pack).bytes.length - position));
+    if (count > 0) {
+      System.arraycopy(find(pack).bytes, (int) position, into, offset, count);
+    }
+    return count;
+  }
+
+  @Override
+  public void truncate(long pack, long size) throws IOException {
+    step(Action.TRUNCATE);
+    find(pack).resize((int) size);
+  }
+
+  @Override
+  public void delete(long pack) throws IOException {
+    step(Action.DELETE);
+    Optional.ofNullable(disk.packs.remove(pack)).ifPresent(file -> disk.deleted.put(pack, file));
+  }
+
+  @Override
+  public long overheadBytes() {
+    return 0;
+  }
+
+  @Override
+  public long capacityBytes(long usedBytes) {
+    return Math.max(usedBytes, disk.limit);
+  }
+
+  void step(Action action) throws IOException {
+    if (!alive.getAsBoolean() || fails.test(action)) {
+      throw new IOException("Input/output error");
+    }
+  }
+
+  private Disk.File find(long pack) throws FileNotFoundException {
+    return Optional.ofNullable(disk.packs.get(pack))
+        .orElseThrow(() -> new FileNotFoundException("pack " + pack));
+  }
+}

@@ -1,0 +1,46 @@
+package io.onefold.cli.proof.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.cli.proof.check.Counts;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+
+/** {@code -Dseeds=1000} runs more of them, and {@code -Dseed=N} starts at N. */
+class SeedsTest {
+  @TempDir Path scratch;
+
+  @RegisterExtension final HeldLog log = new HeldLog();
+
+  @Test
+  void noFaultLosesAWriteOrAByteOrLeaksSpace() {
+    long first = Long.getLong("seed", 1);
+    int seeds = Integer.getInteger("seeds", System.getProperty("seed") == null ? 60 : 1);
+    Counts counts = new Counts();
+    long trace = 0;
+    for (long seed = first; seed < first + seeds; seed++) {
+      trace ^= run(seed, counts);
+    }
+    System.out.printf("%d seeds, trace %016x%n%s%n", seeds, trace, counts);
+    assertThat(counts.of("reads compared")).isPositive();
+  }
+
+  @Test
+  void aSeedReplaysExactly() {
+    assertThat(run(2, new Counts()))
+        .isEqualTo(run(2, new Counts()))
+        .isNotEqualTo(run(5, new Counts()));
+  }
+
+  private long run(long seed, Counts counts) {
+    log.forget();
+    try {
+      return Simulation.run(seed, counts, scratch);
+    } catch (AssertionError | RuntimeException e) {
+
+      throw new AssertionError("replay with -Dseed=" + seed + ": " + e.getMessage(), e);
+    }
+  }
+}
