@@ -1,0 +1,148 @@
+package io.onefold.cli.proof.soak;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.onefold.cli.proof.check.Audit;
+import io.onefold.cli.proof.check.CatalogLine;
+import io.onefold.cli.proof.check.ContentPool;
+import io.onefold.cli.proof.check.Counts;
+import io.onefold.cli.proof.check.History;
+import io.onefold.core.admin.Findings;
+import io.onefold.core.call.Threads;
+import io.onefold.core.manifest.Entry;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** The soak proper, in a JVM that can reach the fleet: the storm, and then the verdict. */
+final class Trial {
+  private static final int CLIENTS = 4;
+  private static final int LARGEST_BYTES = 1_200_000;
+
+  private final Fleet fleet;
+  private final Random seeds;
+  private final Counts counts = new Counts();
+  private final History history = new History();
+  private final AtomicReference<Throwable> failure = new AtomicReference<>();
+
+  private Trial(Fleet fleet, long seed) {
+    this.fleet = fleet;
+    this.seeds = new Random(seed);
+  }
+
+  /** Takes the folder, the seconds, the seed, and the name of the namespaces if there are any. */
+  public static void main(String[] arguments) throws IOException, InterruptedException {
+    Path folder = Path.of(arguments[0]);
+    try (Fleet fleet =
+        new Fleet(folder, Stream.of(arguments).skip(3).findFirst().map(Namespaces::new))) {
+      Trial trial = new Trial(fleet, Long.parseLong(arguments[2]));
+      try {
+        trial.run(Duration.ofSeconds(Long.parseLong(arguments[1])));
+      } finally {
+        trial.history.save(folder.resolve("history.csv"));
+        System.out.println(trial.counts + "\n" + trial.history);
+      }
+    }
+    System.out.println("No lost write, no wrong byte, no leaked space.");
+  }
+
+  private void run(Duration length) throws InterruptedException {
+    fleet.launch();
+    fleet.awaitReady();
+    try (Clients clients =
+        new Clients(fleet, history, new ContentPool(seeds.nextLong(), LARGEST_BYTES), counts)) {
+      storm(clients, System.nanoTime() + length.toNanos());
+      fleet.awaitReady();
+      clients.readAll();
+      history.requireLinearizable();
+      await().atMost(Duration.ofMinutes(5)).untilAsserted(() -> fleet.admin(0).run());
+      Findings.Scrubbed scrubbed = fleet.admin(0).scrub();
+      counts.add("blocks that scrubs mended", scrubbed.repaired());
+      assertThat(scrubbed.lostObjects()).isEmpty();
+      assertThat(fleet.admin(0).scrub().damaged()).isZero();
+      assertThat(audit()).isNotEmpty();
+
+      fleet.launch();
+      fleet.awaitReady();
+      clients.readAll();
+      history.requireLinearizable();
+      clients.deleteAll();
+      assertThat(audit()).isEmpty();
+    }
+  }
+
+  private void storm(Clients clients, long endNanos) throws InterruptedException {
+    Faults faults = new Faults(fleet, counts);
+    List<Thread> threads = new ArrayList<>();
+    for (int client = 0; client < CLIENTS; client++) {
+      threads.add(repeat(endNanos, Duration.ofMillis(150), clients::act));
+    }
+    threads.add(repeat(endNanos, Duration.ofSeconds(3), this::operate));
+    threads.add(repeat(endNanos, Duration.ofSeconds(1), faults::outage));
+    threads.add(repeat(endNanos, Duration.ofSeconds(10), faults::damage));
+    for (Thread thread : threads) {
+      thread.join();
+    }
+    if (failure.get() != null) {
+      throw new AssertionError("the soak has failed", failure.get());
+    }
+  }
+
+  private Thread repeat(long endNanos, Duration rest, Consumer<Random> work) {
+    Random random = new Random(seeds.nextLong());
+    Thread thread =
+        Threads.named("soak")
+            .newThread(
+                () -> {
+                  while (System.nanoTime() - endNanos < 0 && failure.get() == null) {
+                    Threads.pause(rest);
+                    work.accept(random);
+                  }
+                });
+    thread.setUncaughtExceptionHandler((failed, cause) -> failure.compareAndSet(null, cause));
+    thread.start();
+    return thread;
+  }
+
+  private void operate(Random random) {
+    String work =
+        List.of("dedup/runs", "dedup/runs", "dedup/runs", "reclaim", "scrub")
+            .get(random.nextInt(5));
+    try {
+      JsonNode outcome =
+          fleet
+              .admin(random.nextInt(Fleet.SIZE))
+              .http()
+              .send("POST", "/api/v1/" + work + "?wait=true", "")
+              .json();
+      counts.add(work + ": " + outcome.path("state").asText("refused"), 1);
+      counts.add("extents that runs moved", outcome.path("extentsMoved").asLong());
+      counts.add("blocks that scrubs mended", outcome.path("repaired").asLong());
+    } catch (UncheckedIOException e) {
+      counts.add(work + ": no answer", 1);
+    }
+  }
+
+  /** Lets the cluster come to rest, kills it, and goes through its disks. */
+  private List<Entry> audit() {
+    List<Entry> entries;
+    try (CatalogLine line = fleet.catalog()) {
+      entries = line.settle(fleet.admin(0));
+    }
+    fleet.close();
+    for (int process = 0; process < Fleet.SIZE; process++) {
+      Audit.requireExact(fleet.data(process), entries);
+    }
+    counts.add("extents audited", entries.size());
+    return entries;
+  }
+}
