@@ -1,0 +1,128 @@
+package io.onefold.cli.proof;
+
+import static java.util.stream.Collectors.toMap;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.cli.harness.Child;
+import io.onefold.cli.harness.LocalServer;
+import io.onefold.cli.harness.PlainS3;
+import io.onefold.cli.proof.check.PackDamage;
+import io.onefold.disk.Folders;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A real server whose files are damaged, missing or another cluster's. */
+class DamagedFilesTest {
+  private static final byte[] DATA = new byte[100_000];
+
+  static {
+    new Random(1).nextBytes(DATA);
+  }
+
+  @TempDir Path folder;
+
+  /**
+   * The pack is the open one, to which the node goes on writing. With four nodes, the new copy
+   * mostly lands on another.
+   */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 4})
+  void uploadingDamagedDataAgainGivesAGoodObjectAndHealsTheOld(int nodes) {
+    try (LocalServer server = LocalServer.start(folder, "--nodes=" + nodes, "--grace=0s")) {
+      PlainS3 s3 = server.s3();
+      s3.makeBucket("bucket");
+      for (PackDamage damage : PackDamage.values()) {
+        s3.put("bucket", "old", DATA);
+        PackDamage.packsIn(folder).forEach(pack -> damage.strike(pack, new Random(1)));
+        assertThat(s3.http().get("/bucket/old").status()).as("%s", damage).isEqualTo(500);
+
+        s3.put("bucket", "new", DATA);
+        assertThat(s3.get("bucket", "new")).isEqualTo(DATA);
+        assertThat(s3.get("bucket", "old")).isEqualTo(DATA);
+        assertThat(server.admin().scrub().lostObjects()).isEmpty();
+
+        List.of("old", "new").forEach(key -> s3.delete("bucket", key));
+        server.admin().reclaim();
+        assertThat(PackDamage.packsIn(folder)).isEmpty();
+      }
+    }
+  }
+
+  @Test
+  void aMissingIndexOrAnEmptyOrForeignCatalogStopsTheServerAndDeletesNothing() throws IOException {
+    Path data = folder.resolve("ours");
+    Path index = data.resolve("nodes/000/index");
+    Path catalog = data.resolve("catalog");
+    Path aside = folder.resolve("aside");
+    try (LocalServer server = LocalServer.start(data, "--nodes=1", "--grace=0s")) {
+      server.s3().makeBucket("bucket");
+      server.s3().put("bucket", "key", DATA);
+      server.stop();
+      try (LocalServer theirs =
+          new LocalServer(folder.resolve("theirs"), server.ports(), Map.of(), "--nodes=1")) {
+        theirs.restart();
+      }
+
+      Files.move(index, aside);
+      requireRefusal(server, "has packs but no index");
+      Files.move(aside, index);
+
+      Files.move(catalog, aside);
+      requireRefusal(server, "the catalog is empty");
+      Folders.delete(catalog);
+      Files.move(folder.resolve("theirs/catalog"), catalog);
+      requireRefusal(server, "but the catalog is that of cluster");
+      Folders.delete(catalog);
+      Files.move(aside, catalog);
+
+      server.restart();
+      server.admin().reclaim();
+      assertThat(server.s3().get("bucket", "key")).isEqualTo(DATA);
+    }
+  }
+
+  @Test
+  void aCatalogThatWasRolledBackMakesNoNodeDelete() throws IOException {
+    Path catalog = folder.resolve("data/catalog");
+    Path older = folder.resolve("older");
+    try (LocalServer server =
+        LocalServer.start(folder.resolve("data"), "--nodes=1", "--grace=0s")) {
+      server.s3().makeBucket("bucket");
+      server.stop();
+      Child.run(folder, Map.of(), "cp", "-R", catalog.toString(), older.toString()).ok();
+      server.restart();
+      server.s3().put("bucket", "key", DATA);
+      server.stop();
+      Folders.delete(catalog);
+      Files.move(older, catalog);
+
+      server.restart();
+      assertThat(server.admin().http().send("POST", "/api/v1/reclaim?wait=true", "").text())
+          .contains("nodes delete nothing");
+      server.admin().scrub();
+      assertThat(server.admin().stats().storedBytes()).isEqualTo(DATA.length);
+    }
+  }
+
+  private static void requireRefusal(LocalServer server, String cause) {
+    Map<Path, Long> packs = packSizes(server);
+    assertThatThrownBy(server::restart)
+        .hasStackTraceContaining(cause)
+        .hasStackTraceContaining("Nothing was deleted");
+    assertThat(packSizes(server)).isNotEmpty().isEqualTo(packs);
+  }
+
+  private static Map<Path, Long> packSizes(LocalServer server) {
+    return PackDamage.packsIn(server.data()).stream()
+        .collect(toMap(pack -> pack, pack -> pack.toFile().length()));
+  }
+}
