@@ -32,7 +32,11 @@ public final class TableCsv {
         file,
         line -> numbers(line).size() >= 2 && numbers(line).size() == filled(line).size(),
         line -> {
-          (rows.isEmpty() && isHeading(line) ? headings : rows).add(line);
+          // Below the header, a row with any number in it is data, however broken.
+          boolean headed =
+              !headings.isEmpty() && named(headings.get(headings.size() - 1)).isPresent();
+          boolean heading = rows.isEmpty() && (headed ? numbers(line).isEmpty() : isHeading(line));
+          (heading ? headings : rows).add(line);
           if (headings.size() + rows.size() > MAX_ROWS) {
             throw line.fault("a table may have " + MAX_ROWS + " rows");
           }
