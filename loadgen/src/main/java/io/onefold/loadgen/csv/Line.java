@@ -18,7 +18,8 @@ public record Line(Path file, long number, char separator, List<String> cells) {
   private static final Pattern PLAIN = Pattern.compile("\\+?(\\d{1,18})(?:[.,]0{1,2})?");
   private static final Pattern GROUPED =
       Pattern.compile("\\+?([1-9]\\d{0,2}([.,'’_\\h])\\d{3}(?:\\2\\d{3}){0,4})(?:[.,]0{1,2})?");
-  private static final Pattern SCIENTIFIC = Pattern.compile("\\d(?:[.,]\\d+)?[eE]\\+\\d+");
+  private static final Pattern SCIENTIFIC =
+      Pattern.compile("(\\d)(?:[.,](\\d+))?[eE]\\+(\\d{1,3})");
   private static final Pattern PADDING = Pattern.compile("^\\h+|\\h+$");
 
   /** A cell without the spaces around it; empty past the end of the row. */
@@ -40,12 +41,13 @@ public record Line(Path file, long number, char separator, List<String> cells) {
   }
 
   public boolean isNumber(int column) {
-    return PLAIN.matcher(cell(column)).matches() || GROUPED.matcher(cell(column)).matches();
+    String cell = spelledOut(cell(column));
+    return PLAIN.matcher(cell).matches() || GROUPED.matcher(cell).matches();
   }
 
   /** A whole number, with or without thousands separators. {@code what} names it in a refusal. */
   public long number(int column, String what) {
-    String cell = cell(column);
+    String cell = spelledOut(cell(column));
     Matcher plain = PLAIN.matcher(cell);
     if (plain.matches()) {
       return Long.parseLong(plain.group(1));
@@ -57,6 +59,19 @@ public record Line(Path file, long number, char separator, List<String> cells) {
       throw fault(what + " '" + cell + "' may be a fraction or thousands; write it without a dot");
     }
     return Long.parseLong(grouped.group(1).replace(grouped.group(2), ""));
+  }
+
+  /** Drops the exponent of a number that shows all its digits, such as {@code 1.234E+03}. */
+  private static String spelledOut(String cell) {
+    if (cell.indexOf('+') < 1) {
+      return cell;
+    }
+    Matcher number = SCIENTIFIC.matcher(cell);
+    boolean exact =
+        number.matches()
+            && number.group(2) != null
+            && number.group(2).length() == Integer.parseInt(number.group(3));
+    return exact ? number.group(1) + number.group(2) : cell;
   }
 
   /** The refusal of a cell that does not hold what is {@code expected}. */

@@ -53,7 +53,8 @@ public record Folder(Path root, Consumer<String> skipped) implements DataSet {
   }
 
   private void visit(Path path, int nameStart, Consumer<? super FileItem> each) {
-    String name = text(path).substring(nameStart);
+    String text = text(path);
+    String name = text.substring(nameStart, text.length() - (text.endsWith("/") ? 1 : 0));
     try {
       BasicFileAttributes entry =
           Files.readAttributes(path, BasicFileAttributes.class, LinkOption.NOFOLLOW_LINKS);
