@@ -15,6 +15,7 @@ import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Fixed;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.table.Table;
+import io.onefold.oracle.store.Command;
 import java.io.IOException;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -46,7 +47,8 @@ class StoredFormatTest {
             .importPackages("io.onefold.node", "io.onefold.oracle")) {
       describeTables(type.reflect());
     }
-    List.of(Change.class, Recipe.class, Event.class, DaemonState.class).forEach(this::describe);
+    List.of(Command.class, Change.class, Recipe.class, Event.class, DaemonState.class)
+        .forEach(this::describe);
     Path actual = Files.write(Path.of("target", "stored-format.txt"), lines);
     assertThat(actual)
         .hasSameTextualContentAs(Path.of("src", "test", "resources", "stored-format.txt"));

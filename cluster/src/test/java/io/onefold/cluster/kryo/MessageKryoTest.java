@@ -1,0 +1,63 @@
+package io.onefold.cluster.kryo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.Recipe;
+import io.onefold.core.call.Done;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.manifest.Position;
+import io.onefold.core.manifest.Reference;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.UpkeepRequest;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class MessageKryoTest {
+  private final MessageKryo kryo = new MessageKryo(List.of(ControlRequest.class), Map.of());
+
+  @Test
+  void requestsAndAnswersArriveEqualWhateverTheirLists() {
+    Recipe recipe =
+        new Recipe(
+            List.of(new Recipe.Part(Fingerprint.random(new Random(1)), 7)),
+            true,
+            List.of(1L, 2L, 3L).subList(1, 3));
+    Reference reference = new Reference(Name.FIRST, Position.START);
+    ReferenceRequest.Adoption adoption =
+        new ReferenceRequest.Adoption(recipe, Collections.nCopies(2, reference), List.of());
+    List<Object> messages =
+        List.of(
+            new ReferenceRequest.Adopt(Stream.of(adoption).toList(), true),
+            new UpkeepRequest.Found(
+                3, Collections.singletonList(Fingerprint.FIRST), Optional.empty()),
+            List.of(new HintRequest.Holding(Fingerprint.FIRST, 1, 2, 3)),
+            Optional.of(5L),
+            Done.DONE);
+    assertThat(messages)
+        .allSatisfy(message -> assertThat(kryo.read(kryo.write(message))).isEqualTo(message));
+  }
+
+  @Test
+  void aTypeOutsideTheFamiliesIsRefused() {
+    assertThatThrownBy(() -> kryo.write(new DataRequest.Fetch(List.of())))
+        .hasMessageContaining("not registered");
+  }
+
+  @Test
+  void aReleaseWithMoreMessagesUnderstandsThisOne() {
+    MessageKryo later = new MessageKryo(List.of(DataRequest.class, ControlRequest.class), Map.of());
+    Object message = new ReferenceRequest.Fence(new Epoch(1, 2));
+    assertThat(later.read(kryo.write(message))).isEqualTo(message);
+  }
+}
