@@ -74,9 +74,7 @@ public final class Hints {
         });
   }
 
-  /**
-   * Counts new blocks at their full length, since their packed size is known only at the source.
-   */
+  /** Answers the length of the new blocks; their packed size is known only at the source. */
   public Long pretendToAdopt(HintRequest.PretendToAdopt request) {
     return pretend(
         request.stage(),
