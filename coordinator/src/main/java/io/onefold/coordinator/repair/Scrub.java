@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -129,7 +130,9 @@ public final class Scrub {
     return read;
   }
 
-  /** No node that is up has these blocks, so every entry that needs them here is lost. */
+  /**
+   * No node that is up has these blocks, so an entry that needs them here is lost, or must wait.
+   */
   private void mourn(NodeId node, List<Fingerprint> blocks) {
     if (!blocks.isEmpty()) {
       List<Fingerprint> lost = List.copyOf(blocks);
@@ -149,7 +152,16 @@ public final class Scrub {
             entry ->
                 entry.extent().fingerprint().equals(extent)
                     && entry.extent().nodes().contains(node))
+        .filter(entry -> entry.extent().nodes().stream().noneMatch(this::mayReturn))
         .forEach(damage::lose);
+  }
+
+  /** Whether a node was away when this scrub needed it, and so may yet bring a good copy. */
+  private boolean mayReturn(NodeId node) {
+    return Stream.of(topology, links.directory().topology())
+        .map(seen -> seen.nodes().get(node))
+        .anyMatch(
+            status -> status != null && !status.isUp() && status.member().duty() != Duty.REPLACED);
   }
 
   private long scan(

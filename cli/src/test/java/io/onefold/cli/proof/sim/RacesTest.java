@@ -7,7 +7,10 @@ import static io.onefold.cli.proof.sim.Scene.noise;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.onefold.cli.proof.check.Counts;
 import io.onefold.cli.proof.check.PackDamage;
+import io.onefold.core.admin.Findings;
+import io.onefold.core.block.Chunking;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.Span;
@@ -140,6 +143,21 @@ class RacesTest {
     scene.reclaim();
     assertThat(scene.disk(A).used()).isZero();
     assertThat(List.of(scene.get("moved"), scene.get("twin"))).containsOnly(DATA);
+  }
+
+  @Test
+  void aScrubDoesNotCallAnObjectLostWhoseGoodReplicaIsAway() {
+    try (World world = new World(1, 2, List.of(1, 1), new Counts(), scene.world.scratch)) {
+      Life first = world.hosts.get(A).process();
+      new Client(first).put("key", 1, DATA, Chunking.FIXED);
+      world.disks().get(A).damage(PackDamage.FLIPPED_BIT);
+      world.hosts.get(B).crash();
+      assertThat(new Duties(first.links).scrub())
+          .isEqualTo(new Findings.Scrubbed(10, 1, 0, List.of()));
+
+      world.hosts.get(B).mend();
+      Verdict.requireExact(world);
+    }
   }
 
   @ParameterizedTest
