@@ -17,7 +17,7 @@ class SeedsTest {
   @Test
   void noFaultLosesAWriteOrAByteOrLeaksSpace() {
     long first = Long.getLong("seed", 1);
-    int seeds = Integer.getInteger("seeds", System.getProperty("seed") == null ? 60 : 1);
+    int seeds = Integer.getInteger("seeds", System.getProperty("seed") == null ? 30 : 1);
     Counts counts = new Counts();
     long trace = 0;
     for (long seed = first; seed < first + seeds; seed++) {

@@ -29,6 +29,7 @@ final class Faults {
   private final Counts counts;
   private final Deque<Consumer<Random>> round = new ArrayDeque<>();
   private int rounds;
+  private volatile boolean pastFirstRound;
 
   Faults(Fleet fleet, Counts counts) {
     this.fleet = fleet;
@@ -43,10 +44,17 @@ final class Faults {
       deal(random);
     }
     round.remove().accept(random);
+    if (round.isEmpty()) {
+      pastFirstRound = true;
+    }
     if (random.nextInt(4) > 0) {
       fleet.awaitReady();
       Threads.pause(Duration.ofSeconds(1));
     }
+  }
+
+  boolean isPastFirstRound() {
+    return pastFirstRound;
   }
 
   void damage(Random random) {

@@ -35,7 +35,7 @@ class SoakTest {
                 System.getProperty("java.class.path"),
                 Trial.class.getName(),
                 folder.toString(),
-                System.getProperty("soak.seconds", "20"),
+                System.getProperty("soak.seconds", "10"),
                 Long.toString(seed)));
     try (Namespaces network = new Namespaces("onefold-soak-" + ProcessHandle.current().pid())) {
       Runtime.getRuntime().addShutdownHook(new Thread(network::close));

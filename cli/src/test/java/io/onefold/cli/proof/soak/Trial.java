@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -82,13 +83,14 @@ final class Trial {
 
   private void storm(Clients clients, long endNanos) throws InterruptedException {
     Faults faults = new Faults(fleet, counts);
+    BooleanSupplier over = () -> System.nanoTime() - endNanos > 0 && faults.isPastFirstRound();
     List<Thread> threads = new ArrayList<>();
     for (int client = 0; client < CLIENTS; client++) {
-      threads.add(repeat(endNanos, Duration.ofMillis(150), clients::act));
+      threads.add(repeat(over, Duration.ofMillis(150), clients::act));
     }
-    threads.add(repeat(endNanos, Duration.ofSeconds(3), this::operate));
-    threads.add(repeat(endNanos, Duration.ofSeconds(1), faults::outage));
-    threads.add(repeat(endNanos, Duration.ofSeconds(10), faults::damage));
+    threads.add(repeat(over, Duration.ofSeconds(3), this::operate));
+    threads.add(repeat(over, Duration.ofSeconds(1), faults::outage));
+    threads.add(repeat(over, Duration.ofSeconds(10), faults::damage));
     for (Thread thread : threads) {
       thread.join();
     }
@@ -97,13 +99,13 @@ final class Trial {
     }
   }
 
-  private Thread repeat(long endNanos, Duration rest, Consumer<Random> work) {
+  private Thread repeat(BooleanSupplier over, Duration rest, Consumer<Random> work) {
     Random random = new Random(seeds.nextLong());
     Thread thread =
         Threads.named("soak")
             .newThread(
                 () -> {
-                  while (System.nanoTime() - endNanos < 0 && failure.get() == null) {
+                  while (!over.getAsBoolean() && failure.get() == null) {
                     Threads.pause(rest);
                     work.accept(random);
                   }
