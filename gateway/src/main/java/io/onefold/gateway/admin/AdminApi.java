@@ -11,6 +11,7 @@ import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.gateway.admin.view.Json;
 import io.onefold.gateway.http.ErrorFormat;
+import io.onefold.gateway.http.SentTarget;
 import io.onefold.gateway.metrics.Metrics;
 import java.io.IOException;
 import java.net.URLDecoder;
@@ -102,7 +103,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorFormat {
   }
 
   private Reply answer(Request request, Response response) throws IOException {
-    String path = Objects.requireNonNullElse(request.getHttpURI().getPath(), "");
+    String path = SentTarget.of(request).path();
     List<String> segments = segments(path);
     List<Route> here = routes.stream().filter(route -> route.match(segments).isPresent()).toList();
     Optional<Reply> refusal = door.refusal(request, here.stream().anyMatch(Route::needsToken));
@@ -125,6 +126,9 @@ public final class AdminApi extends Handler.Abstract implements ErrorFormat {
   }
 
   private static List<String> segments(String path) {
+    if (path.contains("%00")) {
+      throw new Refusal(Reason.INVALID, "the path holds a NUL, which no name does");
+    }
     try {
       return Stream.of(path.split("/", -1))
           .map(segment -> URLDecoder.decode(segment.replace("+", "%2B"), UTF_8))
