@@ -8,6 +8,7 @@ import io.onefold.core.table.Cursor;
 import io.onefold.core.table.Database;
 import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
+import io.onefold.core.table.Overlay;
 import io.onefold.core.table.View;
 import java.io.Closeable;
 import java.io.IOException;
@@ -170,10 +171,23 @@ public final class LevelDb implements Database, Editable {
     };
   }
 
+  /**
+   * LevelDB drops dead entries only from the tables that it merges something into, so those that it
+   * has just flushed, or that lie deepest, would keep theirs. So after a flush this deletes two
+   * keys that no table uses, one at each end, and the table of those is merged through all the
+   * others.
+   */
   @Override
   public void compact() {
     requireRoom(folder, 0);
-    use(() -> db.compactRange(new byte[] {0}, new byte[] {(byte) 0xFF}));
+    byte[] first = {0};
+    byte[] last = {(byte) 0xFF};
+    use(() -> db.compactRange(first, first));
+    Overlay ends = new Overlay(this);
+    ends.delete(first);
+    ends.delete(last);
+    commit(ends.changes());
+    use(() -> db.compactRange(first, last));
   }
 
   /** Refuses new calls. The folder is let go once the last cursor and snapshot are closed. */

@@ -76,6 +76,16 @@ class LevelDbTest {
   }
 
   @Test
+  void whatDiedBeforeItsFirstFlushTakesNoSpaceEither() {
+    try (LevelDb database = open()) {
+      fill(database);
+      deleteAll(database);
+      database.compact();
+      assertThat(Folders.size(folder)).isLessThan(100_000);
+    }
+  }
+
+  @Test
   void aCursorOutlivesClosingButNoNewCallIsTaken() {
     LevelDb database = open();
     fill(database);
