@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.groupingBy;
 
 import io.onefold.coordinator.reach.Links;
 import io.onefold.coordinator.reach.Restores;
+import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.Stats;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.manifest.NodeId;
@@ -67,7 +68,7 @@ final class Census {
     }
     topology.obstacleToWrites().ifPresent(refusal -> warnings.add(refusal.getMessage()));
     topology.nodes().values().stream()
-        .filter(node -> !node.isUp() && node.member().duty() != Duty.DRAINED)
+        .filter(node -> node.state() == NodeState.DOWN && node.member().duty() != Duty.REPLACED)
         .collect(
             groupingBy(
                 node -> node.member().address().toString(), TreeMap::new, Collectors.counting()))
