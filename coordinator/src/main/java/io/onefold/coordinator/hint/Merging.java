@@ -3,6 +3,7 @@ package io.onefold.coordinator.hint;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.coordinator.reach.Roster;
+import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintRequest;
@@ -20,6 +21,7 @@ import java.util.function.Function;
 /** Merges the sorted marks of all nodes, holding about a page of each. */
 final class Merging implements Search {
   private static final int MARKS_HELD = 1 << 16;
+  private static final long LAST_KEY = (1L << (Byte.SIZE * Fingerprint.PREFIX_BYTES)) - 1;
   private static final long END = Long.MAX_VALUE;
 
   /** What has come from a node and is not yet merged. All its keys below {@code next} have come. */
@@ -58,6 +60,17 @@ final class Merging implements Search {
     return Optional.of(
         new Step(
             sightings.stream().filter(sighting -> sighting.mark().fresh()).count(), sightings));
+  }
+
+  @Override
+  public boolean rereadAfter(long key) {
+    feeds.clear();
+    for (NodeId node : roster.present()) {
+      Feed feed = new Feed();
+      feed.next = key == LAST_KEY ? END : key + 1;
+      feeds.put(node, feed);
+    }
+    return true;
   }
 
   private void refill() {

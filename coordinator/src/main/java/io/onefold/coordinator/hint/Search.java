@@ -26,7 +26,14 @@ public interface Search {
    * @param sightings in any order; for each key among them, those of all nodes
    */
   record Step(long hints, List<Sighting> sightings) {
-    /** The keys that are new somewhere, and on more nodes than one extent's replicas. */
+    public long hintsUpTo(long key) {
+      return sightings.stream()
+          .map(Sighting::mark)
+          .filter(mark -> mark.fresh() && mark.key() <= key)
+          .count();
+    }
+
+    /** In order, the keys that are new somewhere, and on more nodes than one extent's replicas. */
     public List<List<Sighting>> matches(int replicas) {
       return sightings.stream()
           .collect(groupingBy(sighting -> sighting.mark().key(), TreeMap::new, Collectors.toList()))
@@ -43,6 +50,14 @@ public interface Search {
 
   /** Empty at the end. */
   Optional<Step> next();
+
+  /**
+   * Forgets what has been read past a key of the last step, to read it again, and answers whether
+   * it could. Moves outdate marks: they name extents that have gone, and miss the pieces of those.
+   */
+  default boolean rereadAfter(long key) {
+    return false;
+  }
 
   /**
    * Takes the cheaper way, so that the cost follows what is new: to ask every node for each new

@@ -32,7 +32,7 @@ import java.util.function.Function;
 /** Takes one hint from the nodes' marks to finished moves, a window of matches at a time. */
 public final class Pass {
   /** A window holds about this many blocks of similar extents, which bounds the daemon's memory. */
-  public static final int WINDOW_BLOCKS = 300_000;
+  private static final int WINDOW_BLOCKS = 300_000;
 
   /** A copy in a window weighs at least as much as this many blocks. */
   private static final int LEAST_WEIGHT = 8;
@@ -72,16 +72,26 @@ public final class Pass {
         };
     Search search = Search.begin(roster, hint, spans, extents);
     for (Optional<Search.Step> step = search.next(); step.isPresent(); step = search.next()) {
-      report(new Tally(step.get().hints(), 0, 0, 0, 0));
-      for (List<Sighting> match : step.get().matches(topology.cluster().replicas())) {
-        match.forEach(this::admit);
-        if (windowWeight >= WINDOW_BLOCKS) {
-          settle(hint);
-        }
-      }
+      report(
+          new Tally(handle(hint, search, step.get(), topology.cluster().replicas()), 0, 0, 0, 0));
     }
     settle(hint);
     report(Tally.ZERO);
+  }
+
+  /** Returns the hints that it has dealt with. */
+  private long handle(Hint hint, Search search, Search.Step step, int replicas) {
+    for (List<Sighting> match : step.matches(replicas)) {
+      match.forEach(this::admit);
+      if (windowWeight >= WINDOW_BLOCKS) {
+        settle(hint);
+        long key = match.get(0).mark().key();
+        if (hint == Hint.SIMILARITY && search.rereadAfter(key)) {
+          return step.hintsUpTo(key);
+        }
+      }
+    }
+    return step.hints();
   }
 
   private void admit(Sighting sighting) {
