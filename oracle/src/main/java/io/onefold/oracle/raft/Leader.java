@@ -125,9 +125,10 @@ final class Leader implements AutoCloseable {
   }
 
   private synchronized void found(Link link, CompletableFuture<Link> outcome) {
-    if (outcome.complete(link) && !threads.isShutdown()) {
+    if (!outcome.isDone()) {
       known = link;
       lost = false;
+      outcome.complete(link);
     }
   }
 
@@ -137,8 +138,9 @@ final class Leader implements AutoCloseable {
 
   @Override
   public synchronized void close() {
-    threads.shutdownNow();
+    // First, or the interrupted probes would end the search as if the catalog had no leader.
     search.completeExceptionally(stopping());
+    threads.shutdownNow();
     known = null;
   }
 }
