@@ -21,7 +21,6 @@ import java.util.function.Function;
 /** Merges the sorted marks of all nodes, holding about a page of each. */
 final class Merging implements Search {
   private static final int MARKS_HELD = 1 << 16;
-  private static final long LAST_KEY = (1L << (Byte.SIZE * Fingerprint.PREFIX_BYTES)) - 1;
   private static final long END = Long.MAX_VALUE;
 
   /** What has come from a node and is not yet merged. All its keys below {@code next} have come. */
@@ -38,7 +37,7 @@ final class Merging implements Search {
   Merging(Roster roster, Function<NodeId, Span> spans) {
     this.roster = roster;
     this.spans = spans;
-    roster.present().forEach(node -> feeds.put(node, new Feed()));
+    startFrom(0);
     page = Math.min(ControlRequest.MAX_ITEMS, Math.max(64, MARKS_HELD / Math.max(1, feeds.size())));
   }
 
@@ -64,13 +63,17 @@ final class Merging implements Search {
 
   @Override
   public boolean rereadAfter(long key) {
+    startFrom(key == Fingerprint.LAST_PREFIX ? END : key + 1);
+    return true;
+  }
+
+  private void startFrom(long key) {
     feeds.clear();
     for (NodeId node : roster.present()) {
       Feed feed = new Feed();
-      feed.next = key == LAST_KEY ? END : key + 1;
+      feed.next = key;
       feeds.put(node, feed);
     }
-    return true;
   }
 
   private void refill() {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.onefold.coordinator.reach.Roster;
 import io.onefold.core.admin.Hint;
+import io.onefold.core.block.Recipe;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintRequest;
@@ -25,8 +26,6 @@ final class Probing implements Search {
   /** The keys of a step, times the nodes that are asked. */
   private static final int QUESTIONS = 1 << 16;
 
-  private static final int FEATURES = 8;
-
   private final Roster roster;
   private final Function<NodeId, Span> spans;
   private final int extentsInAStep;
@@ -38,7 +37,7 @@ final class Probing implements Search {
     this.roster = roster;
     this.spans = spans;
     int keys = Math.min(ControlRequest.MAX_ITEMS, QUESTIONS / Math.max(1, roster.present().size()));
-    extentsInAStep = hint == Hint.SIMILARITY ? keys / FEATURES : keys;
+    extentsInAStep = hint == Hint.SIMILARITY ? keys / Recipe.FEATURES : keys;
     withNews.forEach(node -> cursors.put(node, 0L));
   }
 

@@ -20,6 +20,8 @@ public record Fingerprint(
   /** Hints name a fingerprint by this many of its leading bytes. */
   public static final int PREFIX_BYTES = 6;
 
+  public static final long LAST_PREFIX = (1L << (Byte.SIZE * PREFIX_BYTES)) - 1;
+
   public static Fingerprint read(ByteBuffer from) {
     return new Fingerprint(from.getLong(), from.getLong(), from.getLong(), from.getLong());
   }

@@ -18,7 +18,9 @@ public record Recipe(List<Part> blocks, boolean hinted, List<Long> kin) {
   /** A block by name and uncompressed length. */
   public record Part(Fingerprint fingerprint, int length) {}
 
-  private static final int FEATURES = 8;
+  /** How many features an extent has of its own, at most. */
+  public static final int FEATURES = 8;
+
   private static final int INHERITED = 2;
 
   public static Recipe of(List<Block> blocks, Scope scope) {

@@ -115,8 +115,7 @@ final class MarkReader {
         if (key != last && read >= limit) {
           return Optional.of(key);
         } else if (ofLast > HintRequest.MARKS_PER_KEY) {
-          return Optional.of(key + 1)
-              .filter(next -> next < 1L << (Byte.SIZE * Fingerprint.PREFIX_BYTES));
+          return Optional.of(key + 1).filter(next -> next <= Fingerprint.LAST_PREFIX);
         }
         last = key;
         mark.apply(rows.key().reader(), rows.value()).ifPresent(marks::add);
