@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.random.RandomGenerator;
 
 /** One process of a cluster, with the roles that its settings give it. */
@@ -47,10 +48,14 @@ public final class Server implements Readiness, AutoCloseable {
       metrics.watchCluster(backend.operations, backend.catalog);
     }
     backend.oracle.ifPresent(oracle -> watchRaft(metrics, oracle));
+    // The admin port opens first and closes last, so it must not say "ready" before S3 listens.
+    AtomicBoolean listening = new AtomicBoolean();
+    Readiness readiness =
+        () -> listening.get() ? backend.obstacles() : List.of("opening its ports");
     AdminApi admin =
         new AdminApi(
             backend.operations,
-            backend,
+            readiness,
             backend.catalog,
             metrics,
             settings.adminToken().map(Secret::text),
@@ -66,6 +71,7 @@ public final class Server implements Readiness, AutoCloseable {
       Endpoint endpoint = new Endpoint(settings.bind(), settings.port(), https);
       running.add(HttpServer.start("S3", endpoint, metrics.measure(s3(settings, clock, random))));
     }
+    listening.set(true);
   }
 
   /** Returns once the ports are open, ready or not. Throws a refusal that says why it cannot. */
