@@ -40,6 +40,9 @@ public final class LocalNodes implements AutoCloseable {
   private static final int MOST_FOR_AN_INDEX = 64 << 20;
   private static final int LEAST_FOR_AN_INDEX = 1 << 20;
 
+  /** The filters over all indexes may grow to this part of the heap. */
+  private static final int FILTERS_HEAP_SHARE = 16;
+
   private final Map<Path, Label> labels;
   private final List<StorageNode> nodes = new CopyOnWriteArrayList<>();
 
@@ -73,6 +76,13 @@ public final class LocalNodes implements AutoCloseable {
           Math.max(
               LEAST_FOR_AN_INDEX,
               Math.min(MOST_FOR_AN_INDEX, INDEX_MEMORY / Math.max(1, paths.size())));
+      int filter =
+          (int)
+              Math.min(
+                  Integer.MAX_VALUE,
+                  Runtime.getRuntime().maxMemory()
+                      / FILTERS_HEAP_SHARE
+                      / Math.max(1, paths.size()));
       inParallel(
           paths,
           path -> {
@@ -80,7 +90,11 @@ public final class LocalNodes implements AutoCloseable {
                 new NodeFolder(
                     path, capacityBytes, sharers.getOrDefault(disk(path), 1L).intValue());
             local.nodes.add(
-                node.open(new NodeId(requireNonNull(local.labels.get(path)).id()), memory, around));
+                node.open(
+                    new NodeId(requireNonNull(local.labels.get(path)).id()),
+                    memory,
+                    filter,
+                    around));
           });
       return local;
     } catch (RuntimeException e) {

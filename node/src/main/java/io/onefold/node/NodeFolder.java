@@ -35,7 +35,7 @@ final class NodeFolder implements Space.Gauge {
             + " so that its replicas are rebuilt. Nothing was deleted");
   }
 
-  StorageNode open(NodeId id, int memoryBytes, Surroundings around) {
+  StorageNode open(NodeId id, int memoryBytes, int filterBytes, Surroundings around) {
     Path indexFolder = path.resolve("index");
     if (!LevelDb.holdsData(indexFolder) && !Folders.list(path.resolve("packs")).isEmpty()) {
       throw packsWithoutIndex(path.toString());
@@ -44,7 +44,9 @@ final class NodeFolder implements Space.Gauge {
     try {
       PackFolder packs = new DiskPackFolder(path.resolve("packs"));
       return new StorageNode(
-          id, new StorageNode.Storage(index, packs, this, path.resolve("dry-run")), around);
+          id,
+          new StorageNode.Storage(index, filterBytes, packs, this, path.resolve("dry-run")),
+          around);
     } catch (RuntimeException e) {
       index.close();
       throw e;

@@ -23,6 +23,7 @@ import io.onefold.disk.NoRoomException;
 import io.onefold.node.hint.Hints;
 import io.onefold.node.hint.Stages;
 import io.onefold.node.index.Claims;
+import io.onefold.node.index.FilteredIndex;
 import io.onefold.node.index.Index;
 import io.onefold.node.index.Totals;
 import io.onefold.node.pack.PackFolder;
@@ -42,8 +43,14 @@ import java.util.function.Supplier;
 
 /** One storage node: packs and their index. Safe for any number of threads; its calls block. */
 public final class StorageNode implements HostedNode, AutoCloseable {
-  /** A node's files. The node closes the index. {@code scratch} is for dry runs. */
-  public record Storage(Database index, PackFolder packs, Space.Gauge gauge, Path scratch) {}
+  /**
+   * A node's files. The node closes the index.
+   *
+   * @param filterBytes the most heap that a filter over the index may take
+   * @param scratch for dry runs
+   */
+  public record Storage(
+      Database index, int filterBytes, PackFolder packs, Space.Gauge gauge, Path scratch) {}
 
   private final NodeId id;
   private final Database index;
@@ -59,7 +66,14 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     this.standing = around.standing();
     Packs packs = openPacks(storage);
     space = new Space(packs, storage.gauge());
-    commits = new Commits(id, index, packs, space, standing, around.clock());
+    commits =
+        new Commits(
+            id,
+            new FilteredIndex(index, storage.filterBytes()),
+            packs,
+            space,
+            standing,
+            around.clock());
     stages = new Stages(index, storage.scratch());
     handleData(packs, around);
     handleReferences();
@@ -158,6 +172,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     on(
         ReferenceRequest.ClaimsOn.class,
         on -> stages.read(HintRequest.REAL, view -> Claims.on(view, on)));
+    on(ReferenceRequest.ListReferences.class, list -> Claims.references(index, list));
     on(ReferenceRequest.Lacking.class, lacking -> Claims.lacking(index, lacking));
   }
 

@@ -14,7 +14,6 @@ import io.onefold.core.manifest.Release;
 import io.onefold.core.member.Topology;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.Claim;
 import java.util.List;
 import java.util.Map;
 import org.slf4j.Logger;
@@ -82,8 +81,7 @@ public final class Sweeper {
   }
 
   private List<Reference> behind(Epoch fence, NodeId node, Name from, int limit) {
-    return links.await(node, new ReferenceRequest.ListClaims(from, limit)).stream()
-        .map(Claim::reference)
+    return links.await(node, new ReferenceRequest.ListReferences(from, limit)).stream()
         .takeWhile(reference -> reference.name().epoch().isBefore(fence))
         .toList();
   }

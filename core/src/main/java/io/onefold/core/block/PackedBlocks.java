@@ -6,6 +6,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 
 /** Packed blocks, one after another. */
 public record PackedBlocks(byte[] bytes) {
@@ -13,6 +14,19 @@ public record PackedBlocks(byte[] bytes) {
     ByteBuffer all = ByteBuffer.allocate(blocks.stream().mapToInt(PackedBlock::size).sum());
     blocks.forEach(block -> all.put(block.bytes()));
     return new PackedBlocks(all.array());
+  }
+
+  /** Whether these are exactly those blocks, by their checksums and their headers. */
+  public boolean areIntact(List<Fingerprint> expected) {
+    int at = 0;
+    for (Fingerprint fingerprint : expected) {
+      Optional<PackedBlock> block = PackedBlock.at(bytes, at);
+      if (block.isEmpty() || !block.get().isIntact(fingerprint)) {
+        return false;
+      }
+      at += block.get().size();
+    }
+    return at == bytes.length;
   }
 
   /** The blocks, their checksums not yet checked. */

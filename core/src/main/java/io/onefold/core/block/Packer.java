@@ -2,6 +2,7 @@ package io.onefold.core.block;
 
 import io.onefold.core.call.Refusal;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Deque;
 import java.util.List;
@@ -28,9 +29,9 @@ public final class Packer implements AutoCloseable {
 
   public PackedBlocks pack(List<Block> blocks, Compression compression, Scope scope) {
     int most = blocks.stream().mapToInt(block -> PackedBlock.HEADER_BYTES + block.length()).sum();
+    ByteBuffer packed = ByteBuffer.allocate(most);
     return withContext(
         zstd -> {
-          ByteBuffer packed = zstd.scratch(most);
           int untried = 0;
           for (Block block : blocks) {
             ByteBuffer payload = ByteBuffer.wrap(block.data(), block.offset(), block.length());
@@ -44,9 +45,10 @@ public final class Packer implements AutoCloseable {
             }
             PackedBlock.write(packed, block, scope, payload);
           }
-          byte[] bytes = new byte[packed.position()];
-          packed.get(0, bytes);
-          return new PackedBlocks(bytes);
+          return new PackedBlocks(
+              packed.hasRemaining()
+                  ? Arrays.copyOf(packed.array(), packed.position())
+                  : packed.array());
         });
   }
 
@@ -78,12 +80,13 @@ public final class Packer implements AutoCloseable {
   }
 
   private static boolean looksLikeNoise(Block block) {
-    BitSet seen = new BitSet(256);
+    long[] seen = new long[256 / Long.SIZE];
     int stride = Math.max(1, block.length() / SAMPLES - 1);
     for (int i = 0; i < SAMPLES && i * stride < block.length(); i++) {
-      seen.set(block.data()[block.offset() + i * stride] & 0xFF);
+      int value = block.data()[block.offset() + i * stride] & 0xFF;
+      seen[value / Long.SIZE] |= 1L << (value % Long.SIZE);
     }
-    return seen.cardinality() > NOISE;
+    return BitSet.valueOf(seen).cardinality() > NOISE;
   }
 
   private <T> T withContext(Function<ZstdContext, T> work) {

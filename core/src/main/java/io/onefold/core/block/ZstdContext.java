@@ -20,7 +20,6 @@ final class ZstdContext implements AutoCloseable {
   private final ZstdDecompressCtx decompressor = new ZstdDecompressCtx();
   private final ByteBuffer input = ByteBuffer.allocateDirect(BUFFER_BYTES);
   private final ByteBuffer output = ByteBuffer.allocateDirect(BUFFER_BYTES);
-  private ByteBuffer scratch = ByteBuffer.allocate(0);
 
   /** The block's frame, good until the next call. */
   ByteBuffer compress(Block block) {
@@ -42,14 +41,6 @@ final class ZstdContext implements AutoCloseable {
       throw new Refusal(Reason.DAMAGED, "a block does not decompress: " + e.getMessage(), e);
     }
     throw new Refusal(Reason.DAMAGED, "a block is shorter than its header says");
-  }
-
-  /** An empty heap buffer of at least that size, good until the next call of this method. */
-  ByteBuffer scratch(int size) {
-    if (scratch.capacity() < size) {
-      scratch = ByteBuffer.allocate(size);
-    }
-    return scratch.clear();
   }
 
   @Override

@@ -38,6 +38,9 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   /** The first {@code limit} claims in order of name. */
   record ListClaims(Name from, int limit) implements ReferenceRequest<List<Claim>> {}
 
+  /** As {@link ListClaims}, without the look-up of each extent. */
+  record ListReferences(Name from, int limit) implements ReferenceRequest<List<Reference>> {}
+
   /** The references to these extents, extent by extent; a full page may be followed by more. */
   record ClaimsOn(List<Fingerprint> extents, Name from) implements ReferenceRequest<List<Claim>> {}
 

@@ -2,6 +2,7 @@ package io.onefold.gateway.auth;
 
 import io.onefold.core.namespace.AccessKey;
 import io.onefold.gateway.protocol.Dates;
+import io.onefold.gateway.protocol.Percent;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
 import java.time.Clock;
@@ -9,6 +10,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 
 /** Finds out who sent a request. Any region is as good as another. */
 public final class Authenticator {
@@ -18,6 +20,7 @@ public final class Authenticator {
   private final Optional<Credentials> root;
   private final Function<String, Optional<AccessKey>> keys;
   private final Clock clock;
+  private final SigningKeys signingKeys = new SigningKeys();
 
   /**
    * Without a root key, every request is let in.
@@ -43,13 +46,19 @@ public final class Authenticator {
         claim.accessKey().equals(root.get().accessKey())
             ? Optional.empty()
             : Optional.of(find(claim.accessKey()));
+    String secret = key.map(AccessKey::secret).orElse(root.get().secretKey());
     Signer signer =
-        new Signer(
-            key.map(AccessKey::secret).orElse(root.get().secretKey()), claim.time(), claim.scope());
+        new Signer(signingKeys.open(secret, claim.scope()), claim.time(), claim.scope());
     String payloadHash = payloadHash(request, claim);
-    if (CanonicalRequest.paths(request)
-        .map(path -> CanonicalRequest.hash(request, path, claim.signedHeaders(), payloadHash))
-        .noneMatch(hash -> signer.signed(claim.signature(), Claim.ALGORITHM, hash))) {
+    Predicate<String> signedWithPath =
+        path ->
+            signer.signed(
+                claim.signature(),
+                Claim.ALGORITHM,
+                CanonicalRequest.hash(request, path, claim.signedHeaders(), payloadHash));
+    // A client signs the path that it sends, or that one as the specification encodes it.
+    if (!signedWithPath.test(request.rawPath())
+        && !signedWithPath.test(Percent.encodePath(Percent.decode(request.rawPath())))) {
       throw S3Error.SIGNATURE_DOES_NOT_MATCH.because(
           "the signature is wrong; check the secret key, and that no proxy changes the request");
     }

@@ -11,7 +11,6 @@ import java.security.MessageDigest;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /** The form of a request that its signature covers. */
 final class CanonicalRequest {
@@ -19,26 +18,13 @@ final class CanonicalRequest {
 
   private CanonicalRequest() {}
 
-  /**
-   * The paths that a client may have signed, which all name the same key: the one that it sent, and
-   * that one as the specification encodes it.
-   */
-  static Stream<String> paths(S3Request request) {
-    return Stream.of(request.rawPath(), Percent.encodePath(Percent.decode(request.rawPath())))
-        .distinct();
-  }
-
   /** Its SHA-256, in hex. */
   static String hash(
       S3Request request, String path, List<String> signedHeaders, String payloadHash) {
     StringBuilder headers = new StringBuilder();
     for (String name : signedHeaders) {
       String value = request.sentHeaders().getOrDefault(name, "");
-      headers
-          .append(name)
-          .append(':')
-          .append(SPACES.matcher(value.trim()).replaceAll(" "))
-          .append('\n');
+      headers.append(name).append(':').append(withSingleSpaces(value.trim())).append('\n');
     }
     MessageDigest digest = Hashes.sha256();
     digest.update(String.join("\n", request.method(), path, query(request), "").getBytes(UTF_8));
@@ -48,7 +34,16 @@ final class CanonicalRequest {
     return Hashes.hex(digest.digest());
   }
 
+  private static String withSingleSpaces(String value) {
+    return value.contains("  ") || value.contains("\t")
+        ? SPACES.matcher(value).replaceAll(" ")
+        : value;
+  }
+
   private static String query(S3Request request) {
+    if (request.query().isEmpty()) {
+      return "";
+    }
     return request.query().stream()
         .filter(pair -> !pair.getKey().equals(Claim.SIGNATURE_PARAMETER))
         .map(pair -> Map.entry(Percent.encode(pair.getKey()), Percent.encode(pair.getValue())))

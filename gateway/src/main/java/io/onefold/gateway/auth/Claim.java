@@ -11,8 +11,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * What a request says of its own signature, in its {@code Authorization} header or in its query.
@@ -31,7 +29,8 @@ record Claim(
   static final String SIGNATURE_PARAMETER = "X-Amz-Signature";
 
   private static final Duration MAX_LIFETIME = Duration.ofDays(7);
-  private static final Pattern CREDENTIAL = Pattern.compile("(.+)/(\\d{8}/[^/]*/s3/aws4_request)");
+  private static final String SCOPE_END = "/s3/aws4_request";
+  private static final int DATE_DIGITS = 8;
 
   static Claim of(S3Request request) {
     Optional<String> header = request.header("authorization");
@@ -104,18 +103,20 @@ record Claim(
             fields
                 .apply(name)
                 .orElseThrow(() -> malformed.because("the signature lacks its " + name));
-    Matcher credential = CREDENTIAL.matcher(field.apply("Credential"));
-    if (!credential.matches()) {
+    String credential = field.apply("Credential");
+    int dateAt =
+        credential.lastIndexOf('/', credential.length() - SCOPE_END.length() - 1) - DATE_DIGITS;
+    if (!credential.endsWith(SCOPE_END) || dateAt < 2 || credential.charAt(dateAt - 1) != '/') {
       throw malformed.because("the Credential must be KEY/DATE/REGION/s3/aws4_request");
     }
-    String scope = credential.group(2);
+    String scope = credential.substring(dateAt);
     if (time.isBefore(Instant.EPOCH)
         || time.getEpochSecond() > 1L << 36
-        || !scope.regionMatches(0, Dates.compact(time), 0, 8)) {
+        || !scope.regionMatches(0, Dates.compact(time), 0, DATE_DIGITS)) {
       throw malformed.because("the date in the Credential is not that of the request");
     }
     return new Claim(
-        credential.group(1),
+        credential.substring(0, dateAt - 1),
         scope,
         time,
         List.of(field.apply("SignedHeaders").split(";", -1)),

@@ -4,33 +4,21 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.onefold.gateway.protocol.Dates;
 import io.onefold.gateway.protocol.Hashes;
-import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.time.Instant;
 import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 /** Checks the signatures of one request. For one thread. */
 final class Signer {
   static final String EMPTY_SHA256 =
       "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
 
-  private static final String HMAC = "HmacSHA256";
-
   private final Mac mac;
   private final String timeAndScope;
 
-  Signer(String secret, Instant time, String scope) {
+  Signer(Mac mac, Instant time, String scope) {
+    this.mac = mac;
     timeAndScope = Dates.compact(time) + "\n" + scope;
-    try {
-      mac = Mac.getInstance(HMAC);
-      mac.init(new SecretKeySpec(("AWS4" + secret).getBytes(UTF_8), HMAC));
-      for (String step : scope.split("/", -1)) {
-        mac.init(new SecretKeySpec(mac.doFinal(step.getBytes(UTF_8)), HMAC));
-      }
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException(e);
-    }
   }
 
   /** Compares in constant time. */

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.onefold.core.block.Block;
 import io.onefold.core.block.Compression;
+import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
 import io.onefold.core.block.Packer;
 import io.onefold.core.block.Recipe;
@@ -38,6 +39,7 @@ final class ExtentWriter {
   private final Nodes nodes;
   private final Directory directory;
   private final Placement placement;
+  private final Convoys convoys;
   private final Packer packer;
   private final Workers workers;
 
@@ -46,6 +48,7 @@ final class ExtentWriter {
     this.nodes = nodes;
     this.directory = directory;
     this.placement = placement;
+    this.convoys = new Convoys(placement);
     this.packer = packer;
     this.workers = workers;
   }
@@ -53,11 +56,23 @@ final class ExtentWriter {
   Extent write(
       Lease lease, Position position, List<Block> blocks, Compression compression, Scope scope) {
     Recipe recipe = Recipe.of(blocks, scope);
+    Fingerprint fingerprint = recipe.fingerprint();
     PackedBlocks packed = packer.pack(blocks, compression, scope);
+    try (Convoys.Convoy convoy = convoys.join(fingerprint, packed.bytes().length)) {
+      return new Extent(
+          position.offset(),
+          recipe.length(),
+          fingerprint,
+          replicate(lease, position, packed, convoy.nodes()));
+    }
+  }
+
+  private List<Replica> replicate(
+      Lease lease, Position position, PackedBlocks packed, List<NodeId> drawn) {
     List<Replica> replicas = new ArrayList<>();
     Set<NodeId> failed = new HashSet<>();
     for (int round = 1; ; round++) {
-      List<NodeId> chosen = choose(replicas, failed);
+      List<NodeId> chosen = round == 1 ? drawn : chooseOthers(replicas, failed);
       List<CompletableFuture<Replica>> stores = new ArrayList<>();
       for (NodeId node : chosen) {
         Supplier<Replica> store =
@@ -77,18 +92,14 @@ final class ExtentWriter {
         }
       }
       if (replicas.size() == wanted) {
-        return new Extent(
-            position.offset(), recipe.length(), recipe.fingerprint(), List.copyOf(replicas));
+        return List.copyOf(replicas);
       }
     }
   }
 
   /** Where one node has failed its whole process often has, so others are tried first. */
-  private List<NodeId> choose(List<Replica> replicas, Set<NodeId> failed) {
+  private List<NodeId> chooseOthers(List<Replica> replicas, Set<NodeId> failed) {
     List<NodeId> placed = replicas.stream().map(Replica::node).toList();
-    if (failed.isEmpty()) {
-      return placement.choose(placed, failed);
-    }
     Topology topology = directory.topology();
     Set<Long> suspects =
         topology.nodes().values().stream()

@@ -128,6 +128,8 @@ public final class HttpServer implements AutoCloseable {
     http.setUriCompliance(UriCompliance.UNSAFE);
     // Signatures cover header values exactly as they were sent.
     http.setHeaderCacheCaseSensitive(true);
+    // Each request has its own signature, so a connection's cache of headers would only churn.
+    http.setHeaderCacheSize(0);
     http.setSendServerVersion(false);
     http.setRequestHeaderSize(MAX_HEADER_BYTES);
     http.setMaxResponseHeaderSize(MAX_HEADER_BYTES);

@@ -26,6 +26,9 @@ public final class Bench {
   private static final int OBJECTS_PER_LIST = 10;
   private static final int KEY_DIGITS = 10;
 
+  /** A prime above any count, so that steps of it visit each object once, out of order. */
+  private static final long STRIDE = 2_654_435_761L;
+
   /** The requests of {@link Phase#MIX}, by their initials. */
   private static final String MIX = "PGGPGGDGPGGLPGGDGPGG";
 
@@ -77,7 +80,7 @@ public final class Bench {
           int number = next.getAndIncrement();
           if (number < nanos.length) {
             long sent = System.nanoTime();
-            long bytes = request(phase, number);
+            long bytes = request(phase, phase == Phase.GET ? number * STRIDE % count : number);
             nanos[number] = System.nanoTime() - sent;
             progress.add(1, bytes);
           }

@@ -30,6 +30,13 @@ public final class Claims {
         .toList();
   }
 
+  public static List<Reference> references(View view, ReferenceRequest.ListReferences request) {
+    int limit = Math.min(request.limit(), ControlRequest.MAX_ITEMS);
+    return Index.REFERENCES.page(view, Key.EMPTY, request.from().key(), limit).stream()
+        .map(row -> new Reference(Name.read(row.key().reader()), row.value().position()))
+        .toList();
+  }
+
   public static List<Claim> on(View view, ReferenceRequest.ClaimsOn request) {
     List<Claim> claims = new ArrayList<>();
     Map<Fingerprint, Integer> lengths = new HashMap<>();

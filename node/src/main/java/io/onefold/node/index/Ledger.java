@@ -63,6 +63,11 @@ public final class Ledger {
         entries, block.fingerprint().key(), new BlockRow(location, block.length(), uses));
   }
 
+  /** From now on only the index tells which blocks of this pack are good. */
+  public void distrust(long pack) {
+    Index.DISTRUSTED.put(entries, Key.EMPTY.number(pack), Done.DONE);
+  }
+
   /** Takes references that {@link #isNew} has let through. All the blocks must have been placed. */
   public void take(Recipe recipe, List<Reference> references, boolean deduplicating) {
     Fingerprint extent = hold(recipe, references.size(), deduplicating);

@@ -1,6 +1,7 @@
 package io.onefold.node.pack;
 
 import io.onefold.disk.Folders;
+import java.io.File;
 import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -18,6 +19,9 @@ import java.util.regex.Pattern;
  */
 public final class DiskPackFolder implements PackFolder {
   private static final Pattern NAME = Pattern.compile("([0-9]{1,18})\\.pack");
+
+  /** The JDK copies each call's bytes through native memory. A piece stays in the CPU's cache. */
+  private static final int PIECE_BYTES = 120 << 10;
 
   private final Path folder;
 
@@ -41,16 +45,18 @@ public final class DiskPackFolder implements PackFolder {
   public Appender create(long pack) throws IOException {
     try {
       Folders.create(folder);
-      Files.createFile(path(pack));
+      Files.createFile(file(pack).toPath());
       Folders.sync(folder);
     } catch (UncheckedIOException e) {
       throw e.getCause();
     }
-    FileOutputStream out = new FileOutputStream(path(pack).toFile(), true);
+    FileOutputStream out = new FileOutputStream(file(pack), true);
     return new Appender() {
       @Override
       public void append(byte[] bytes, int offset, int length) throws IOException {
-        out.write(bytes, offset, length);
+        for (int done = 0; done < length; done += PIECE_BYTES) {
+          out.write(bytes, offset + done, Math.min(PIECE_BYTES, length - done));
+        }
       }
 
       @Override
@@ -68,11 +74,11 @@ public final class DiskPackFolder implements PackFolder {
   @Override
   public int read(long pack, long position, byte[] into, int offset, int length)
       throws IOException {
-    try (RandomAccessFile file = new RandomAccessFile(path(pack).toFile(), "r")) {
+    try (RandomAccessFile file = new RandomAccessFile(file(pack), "r")) {
       file.seek(position);
       int done = 0;
       while (done < length) {
-        int read = file.read(into, offset + done, length - done);
+        int read = file.read(into, offset + done, Math.min(PIECE_BYTES, length - done));
         if (read < 0) {
           break;
         }
@@ -84,23 +90,24 @@ public final class DiskPackFolder implements PackFolder {
 
   @Override
   public long size(long pack) {
-    return path(pack).toFile().length();
+    return file(pack).length();
   }
 
   @Override
   public void truncate(long pack, long size) throws IOException {
-    try (RandomAccessFile file = new RandomAccessFile(path(pack).toFile(), "rw")) {
+    try (RandomAccessFile file = new RandomAccessFile(file(pack), "rw")) {
       file.setLength(size);
     }
   }
 
   @Override
   public void delete(long pack) throws IOException {
-    Files.deleteIfExists(path(pack));
+    Files.deleteIfExists(file(pack).toPath());
   }
 
-  private Path path(long pack) {
+  private File file(long pack) {
     String number = Long.toString(pack);
-    return folder.resolve("0".repeat(Math.max(0, 8 - number.length())) + number + ".pack");
+    return new File(
+        folder.toString(), "0".repeat(Math.max(0, 8 - number.length())) + number + ".pack");
   }
 }

@@ -2,7 +2,7 @@ package io.onefold.node.pack;
 
 /** Where a packed block is. */
 public record Location(long pack, long offset, int size) {
-  long end() {
+  public long end() {
     return offset + size;
   }
 }

@@ -175,7 +175,7 @@ public final class Packs implements AutoCloseable {
   }
 
   /** Views of the blocks in what {@link #read} gave. */
-  public static List<PackedBlock> cut(byte[] bytes, List<Location> locations) {
+  private static List<PackedBlock> cut(byte[] bytes, List<Location> locations) {
     List<PackedBlock> blocks = new ArrayList<>();
     int at = 0;
     for (Location location : locations) {

@@ -2,15 +2,16 @@ package io.onefold.node.store;
 
 import static java.util.Objects.requireNonNull;
 
+import io.onefold.core.call.Gathering;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.member.Standing;
-import io.onefold.core.table.Database;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Overlay;
 import io.onefold.disk.NoRoomException;
+import io.onefold.node.index.FilteredIndex;
 import io.onefold.node.index.Index;
 import io.onefold.node.index.Ledger;
 import io.onefold.node.index.Totals;
@@ -21,6 +22,7 @@ import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -43,7 +45,9 @@ public final class Commits {
     final Edit<T> edit;
     @Nullable T result;
     @Nullable Refusal refusal;
-    volatile boolean done;
+
+    /** Completes with true if its caller is to lead a group, or else once it is done. */
+    final CompletableFuture<Boolean> leads = new CompletableFuture<>();
 
     Pending(Edit<T> edit) {
       this.edit = edit;
@@ -57,7 +61,7 @@ public final class Commits {
   private static final Logger LOG = LoggerFactory.getLogger(Commits.class);
 
   private final NodeId node;
-  private final Database index;
+  private final FilteredIndex index;
   private final Packs packs;
   private final Space space;
   private final Supplier<Standing> standing;
@@ -72,7 +76,7 @@ public final class Commits {
 
   public Commits(
       NodeId node,
-      Database index,
+      FilteredIndex index,
       Packs packs,
       Space space,
       Supplier<Standing> standing,
@@ -99,24 +103,15 @@ public final class Commits {
   /** Returns once the edit is durable. An interrupt waits until then. */
   public <T> T commit(Edit<T> edit) {
     Pending<T> mine = new Pending<>(edit);
-    boolean interrupted = Thread.interrupted();
-    List<Pending<?>> group = List.of();
     synchronized (waiting) {
       waiting.add(mine);
-      while (leading && !mine.done) {
-        interrupted |= awaitChange();
-      }
-      if (!mine.done) {
+      if (!leading) {
         leading = true;
-        group = List.copyOf(waiting);
-        waiting.clear();
+        mine.leads.complete(true);
       }
     }
-    if (!group.isEmpty()) {
-      lead(group);
-    }
-    if (interrupted) {
-      Thread.currentThread().interrupt();
+    if (mine.leads.join()) {
+      lead();
     }
     if (mine.refusal != null) {
       throw mine.refusal;
@@ -140,29 +135,45 @@ public final class Commits {
     }
   }
 
-  private boolean awaitChange() {
-    try {
-      waiting.wait();
-      return false;
-    } catch (InterruptedException e) {
-      return true;
-    }
-  }
-
-  private void lead(List<Pending<?>> group) {
+  private void lead() {
+    boolean interrupted = Thread.interrupted();
+    List<Pending<?>> group = gather();
     Refusal failure = new Refusal(Reason.INTERNAL, "node " + node + " could not finish a commit");
     try {
       failure = exclusively(() -> write(group)).orElse(null);
     } catch (RuntimeException e) {
       failure = Refusal.from(e);
     } finally {
-      synchronized (waiting) {
-        for (Pending<?> pending : group) {
-          pending.refusal = pending.refusal == null ? failure : pending.refusal;
-          pending.done = true;
-        }
-        leading = false;
-        waiting.notifyAll();
+      for (Pending<?> pending : group) {
+        pending.refusal = pending.refusal == null ? failure : pending.refusal;
+        pending.leads.complete(false);
+      }
+      handOver();
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private List<Pending<?>> gather() {
+    Gathering.await(
+        () -> {
+          synchronized (waiting) {
+            return waiting.size();
+          }
+        });
+    synchronized (waiting) {
+      List<Pending<?>> group = List.copyOf(waiting);
+      waiting.clear();
+      return group;
+    }
+  }
+
+  private void handOver() {
+    synchronized (waiting) {
+      leading = !waiting.isEmpty();
+      if (leading) {
+        waiting.get(0).leads.complete(true);
       }
     }
   }
@@ -184,7 +195,7 @@ public final class Commits {
           new Refusal(Reason.UNAVAILABLE, "node " + node + " cannot write: " + e.getMessage(), e));
     }
     try {
-      index.commit(changes.changes());
+      index.commit(changes.changes(), after);
     } catch (NoRoomException e) {
       packs.abandon();
       return Optional.of(

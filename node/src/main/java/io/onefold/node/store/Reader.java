@@ -10,6 +10,7 @@ import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.DataRequest.Slice;
+import io.onefold.core.table.Key;
 import io.onefold.core.table.View;
 import io.onefold.node.index.Index;
 import io.onefold.node.index.Index.BlockRow;
@@ -19,10 +20,12 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.IntStream;
 
 /** Reads blocks, without a lock. If compaction takes a pack away meanwhile, it looks again. */
 public final class Reader {
+  /** With fewer blocks, looking each one up costs no more than looking for their run. */
+  private static final int SHORTEST_RUN = 4;
+
   private final NodeId node;
   private final View index;
   private final Packs packs;
@@ -43,6 +46,7 @@ public final class Reader {
                         Reason.MISSING, "node " + node + " has no extent " + request.extent()))
             .recipe();
     List<Fingerprint> wanted = new ArrayList<>();
+    int mostBytes = 0;
     int start = 0;
     int at = 0;
     for (Recipe.Part block : recipe.blocks()) {
@@ -50,10 +54,11 @@ public final class Reader {
         start += block.length();
       } else if (at < request.to()) {
         wanted.add(block.fingerprint());
+        mostBytes += PackedBlock.HEADER_BYTES + block.length();
       }
       at += block.length();
     }
-    return new Slice(start, readAll(wanted));
+    return new Slice(start, readRun(wanted, mostBytes).orElseGet(() -> readAll(wanted)));
   }
 
   /** Those of the blocks that are here and intact. */
@@ -90,6 +95,33 @@ public final class Reader {
     return Index.BLOCKS.get(index, block.key()).map(BlockRow::location);
   }
 
+  /**
+   * Blocks that arrived together lie side by side, and each says what it is. So what lies from the
+   * first to the last is often all of them, and the others need no look-up.
+   */
+  private Optional<PackedBlocks> readRun(List<Fingerprint> blocks, int mostBytes) {
+    if (blocks.size() < SHORTEST_RUN) {
+      return Optional.empty();
+    }
+    Location first = Index.usedBlock(index, blocks.get(0)).location();
+    Location last = Index.usedBlock(index, blocks.get(blocks.size() - 1)).location();
+    long size = last.end() - first.offset();
+    if (last.pack() != first.pack()
+        || size <= 0
+        || size > mostBytes
+        || Index.DISTRUSTED.get(index, Key.EMPTY.number(first.pack())).isPresent()) {
+      return Optional.empty();
+    }
+    try {
+      return Optional.of(
+              new PackedBlocks(
+                  packs.read(List.of(new Location(first.pack(), first.offset(), (int) size)))))
+          .filter(run -> run.areIntact(blocks));
+    } catch (IOException e) {
+      return Optional.empty();
+    }
+  }
+
   private PackedBlocks readAll(List<Fingerprint> blocks) {
     List<Location> tried = List.of();
     String trouble = "";
@@ -100,10 +132,9 @@ public final class Reader {
         throw new Refusal(Reason.DAMAGED, "node " + node + " has a damaged block: " + trouble);
       }
       try {
-        byte[] bytes = packs.read(locations);
-        List<PackedBlock> read = Packs.cut(bytes, locations);
-        if (IntStream.range(0, read.size()).allMatch(i -> read.get(i).isIntact(blocks.get(i)))) {
-          return new PackedBlocks(bytes);
+        PackedBlocks read = new PackedBlocks(packs.read(locations));
+        if (read.areIntact(blocks)) {
+          return read;
         }
         trouble = "it fails its checksum";
       } catch (IOException e) {

@@ -94,6 +94,9 @@ public final class Writer {
           && !packer.isAuthentic(stored.get(i), good.fingerprint())) {
         LOG.warn("node {} replaces its damaged copy of block {}", node, good.fingerprint());
         fresh.add(good);
+        if (stored.get(i).isIntact(good.fingerprint())) {
+          ledger.distrust(locations.get(i).pack());
+        }
       }
     }
     List<Location> appended = fresh.isEmpty() ? List.of() : packs.append(fresh);

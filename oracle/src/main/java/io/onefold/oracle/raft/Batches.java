@@ -1,5 +1,6 @@
 package io.onefold.oracle.raft;
 
+import io.onefold.core.call.Gathering;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Replies;
@@ -85,7 +86,13 @@ final class Batches implements AutoCloseable {
   }
 
   /** Waits for changes. Gives none once closed. */
-  private synchronized List<Waiting> take() {
+  private List<Waiting> take() {
+    awaitChange();
+    Gathering.await(this::queued);
+    return takeQueued();
+  }
+
+  private synchronized void awaitChange() {
     try {
       while (queue.isEmpty() && !closed) {
         wait();
@@ -93,6 +100,13 @@ final class Batches implements AutoCloseable {
     } catch (InterruptedException e) {
       close();
     }
+  }
+
+  private synchronized int queued() {
+    return queue.size();
+  }
+
+  private synchronized List<Waiting> takeQueued() {
     List<Waiting> batch = new ArrayList<>();
     int bytes = 0;
     while (!queue.isEmpty() && bytes < FULL_BATCH_BYTES && batch.size() < FULL_BATCH) {

@@ -2,6 +2,7 @@ package io.onefold.oracle.ratis;
 
 import io.onefold.disk.Folders;
 import io.onefold.oracle.group.CatalogFolder;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -9,10 +10,10 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.List;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,7 +34,9 @@ final class LogFiles {
 
   private final CatalogFolder catalog;
   private final Path folder;
-  private List<Path> syncedNames = List.of();
+
+  /** The open segment whose name was last synced. Ratis renames it when it begins the next. */
+  private @Nullable File syncedSegment;
 
   LogFiles(CatalogFolder catalog, UUID group) {
     this.catalog = catalog;
@@ -47,7 +50,7 @@ final class LogFiles {
     }
     Folders.create(folder);
     for (Path file : Folders.list(folder)) {
-      if (file.getFileName().toString().startsWith("log_inprogress_")) {
+      if (isOpenSegment(file)) {
         try {
           dropTornEntry(file);
         } catch (IOException e) {
@@ -59,11 +62,19 @@ final class LogFiles {
 
   /** Makes a new segment's name durable. Called before each sync of the log, by its one writer. */
   void syncNewNames() {
-    List<Path> names = Folders.list(folder);
-    if (!names.equals(syncedNames)) {
+    if (syncedSegment == null || !syncedSegment.exists()) {
+      syncedSegment =
+          Folders.list(folder).stream()
+              .filter(LogFiles::isOpenSegment)
+              .map(Path::toFile)
+              .findAny()
+              .orElse(null);
       Folders.sync(folder);
-      syncedNames = names;
     }
+  }
+
+  private static boolean isOpenSegment(Path file) {
+    return file.getFileName().toString().startsWith("log_inprogress_");
   }
 
   /** Makes a vote durable, which Ratis records by renaming a file. */

@@ -77,7 +77,7 @@ final class Life implements Applicant {
           new StorageNode(
               disk.node,
               new StorageNode.Storage(
-                  new MountedIndex(mount), mount, mount, world.scratch.resolve("dry-run")),
+                  new MountedIndex(mount), 64, mount, mount, world.scratch.resolve("dry-run")),
               around));
     }
   }
