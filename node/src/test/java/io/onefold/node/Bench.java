@@ -129,7 +129,11 @@ final class Bench implements Nodes, AutoCloseable {
         node.handle(new DataRequest.Read(recipe.fingerprint(), 0, recipe.length()));
     assertThat(
             slice.blocks().split().stream()
-                .map(block -> Fingerprint.sha256(packer.unpack(List.of(block)))))
+                .map(packer::unpack)
+                .map(
+                    bytes ->
+                        Scope.CLUSTER.fingerprint(
+                            bytes.array(), bytes.arrayOffset(), bytes.remaining())))
         .containsExactlyElementsOf(extent.stream().map(Block::fingerprint).toList());
   }
 

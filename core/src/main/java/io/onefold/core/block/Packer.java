@@ -52,17 +52,11 @@ public final class Packer implements AutoCloseable {
         });
   }
 
-  /** The bytes of intact blocks. */
-  public byte[] unpack(List<PackedBlock> blocks) {
-    ByteBuffer bytes = ByteBuffer.allocate(blocks.stream().mapToInt(PackedBlock::length).sum());
-    for (PackedBlock block : blocks) {
-      if (block.isCompressed()) {
-        withContext(zstd -> bytes.put(zstd.decompress(block.payload(), block.length())));
-      } else {
-        bytes.put(block.payload());
-      }
-    }
-    return bytes.array();
+  /** The bytes of an intact block, in a buffer with an array. A plain block's are not copied. */
+  public ByteBuffer unpack(PackedBlock block) {
+    return block.isCompressed()
+        ? withContext(zstd -> zstd.decompress(block.payload(), block.length()))
+        : block.payload();
   }
 
   /** Whether this is that block, by its checksum and then by the hash of its bytes. */
@@ -71,9 +65,12 @@ public final class Packer implements AutoCloseable {
       return false;
     }
     try {
-      byte[] bytes = unpack(List.of(block));
+      ByteBuffer bytes = unpack(block);
       return block.scope().equals(Scope.NONE)
-          || block.scope().fingerprint(bytes, 0, bytes.length).equals(expected);
+          || block
+              .scope()
+              .fingerprint(bytes.array(), bytes.arrayOffset(), block.length())
+              .equals(expected);
     } catch (Refusal damaged) {
       return false;
     }

@@ -29,13 +29,13 @@ final class ZstdContext implements AutoCloseable {
     return output.slice(0, size);
   }
 
-  /** The bytes of a frame that must hold that many, good until the next call. */
+  /** The bytes of a frame that must hold that many. */
   ByteBuffer decompress(ByteBuffer frame, int length) {
     int size = frame.remaining();
     input.clear().put(frame);
     try {
       if (decompressor.decompressDirectByteBuffer(output, 0, length, input, 0, size) == length) {
-        return output.slice(0, length);
+        return ByteBuffer.allocate(length).put(0, output, 0, length);
       }
     } catch (ZstdException e) {
       throw new Refusal(Reason.DAMAGED, "a block does not decompress: " + e.getMessage(), e);

@@ -3,6 +3,7 @@ package io.onefold.core.block;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
@@ -40,7 +41,7 @@ class PackerTest {
         .extracting(PackedBlock::isCompressed)
         .containsExactly(false, false, true, false);
     for (int i = 0; i < blocks.size(); i++) {
-      assertThat(packer.unpack(List.of(packed.get(i)))).isEqualTo(blocks.get(i).data());
+      assertThat(packer.unpack(packed.get(i))).isEqualTo(ByteBuffer.wrap(blocks.get(i).data()));
       assertThat(packer.isAuthentic(packed.get(i), blocks.get(i).fingerprint())).isTrue();
     }
   }

@@ -9,21 +9,21 @@ import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Deque;
+import java.util.Iterator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
 /** A range of a manifest, read ahead within a bounded buffer. */
 final class Download extends InputStream {
-  private record Ahead(CompletableFuture<ByteBuffer> bytes, int length) {}
+  private record Ahead(CompletableFuture<List<ByteBuffer>> bytes, int length) {}
 
   private static final int AHEAD_BYTES = 3 << 20;
   private static final int AHEAD_TASKS = 8;
 
-  /**
-   * Short extents are read together, up to this length, so that they cost one task and one write.
-   */
+  /** Short extents are read together, up to this length, so that they cost one task. */
   private static final int TASK_BYTES = 256 << 10;
 
   private final ExtentReader reader;
@@ -32,6 +32,7 @@ final class Download extends InputStream {
   private final long end;
   private final Deque<Extent> listed;
   private final Deque<Ahead> ahead = new ArrayDeque<>();
+  private Iterator<ByteBuffer> pieces = Collections.emptyIterator();
   private ByteBuffer current = ByteBuffer.allocate(0);
 
   /** The first byte that has not been asked for. */
@@ -87,21 +88,29 @@ final class Download extends InputStream {
   private boolean fill() throws IOException {
     if (broken) {
       throw new IOException("the stream is closed, or has failed before");
-    } else if (current.hasRemaining() || (ahead.isEmpty() && next >= end)) {
-      return current.hasRemaining();
+    } else if (current.hasRemaining()) {
+      return true;
+    } else if (!pieces.hasNext()) {
+      if (ahead.isEmpty() && next >= end) {
+        return false;
+      }
+      broken = true;
+      pieces = nextPieces().iterator();
+      broken = false;
     }
-    broken = true;
-    if (ahead.isEmpty()) {
-      Supplier<ByteBuffer> own = nextTask();
-      readAhead();
-      current = own.get();
-    } else {
-      Ahead first = takeAhead();
-      readAhead();
-      current = Refusal.join(first.bytes());
-    }
-    broken = false;
+    current = pieces.next();
     return true;
+  }
+
+  private List<ByteBuffer> nextPieces() {
+    if (ahead.isEmpty()) {
+      Supplier<List<ByteBuffer>> own = nextTask();
+      readAhead();
+      return own.get();
+    }
+    Ahead first = takeAhead();
+    readAhead();
+    return Refusal.join(first.bytes());
   }
 
   private void readAhead() {
@@ -112,7 +121,7 @@ final class Download extends InputStream {
       long start = next;
       int length = 0;
       try {
-        CompletableFuture<ByteBuffer> bytes = workers.start(nextTask());
+        CompletableFuture<List<ByteBuffer>> bytes = workers.start(nextTask());
         length = (int) (next - start);
         ahead.add(new Ahead(bytes, length));
         aheadBytes += length;
@@ -122,7 +131,7 @@ final class Download extends InputStream {
     }
   }
 
-  private Supplier<ByteBuffer> nextTask() {
+  private Supplier<List<ByteBuffer>> nextTask() {
     long from = next;
     List<Extent> extents = new ArrayList<>();
     do {
@@ -130,17 +139,14 @@ final class Download extends InputStream {
       next = Math.min(end, listed.remove().end());
     } while (next < end && upcoming().end() - from <= TASK_BYTES);
     long to = next;
-    if (extents.size() == 1) {
-      return () -> reader.read(manifest, extents.get(0), from, to);
-    }
     return () -> {
-      ByteBuffer bytes = ByteBuffer.allocate((int) (to - from));
-      extents.forEach(
-          extent ->
-              bytes.put(
-                  reader.read(
-                      manifest, extent, from + bytes.position(), Math.min(to, extent.end()))));
-      return bytes.flip();
+      List<ByteBuffer> bytes = new ArrayList<>();
+      long at = from;
+      for (Extent extent : extents) {
+        bytes.addAll(reader.read(manifest, extent, at, Math.min(to, extent.end())));
+        at = extent.end();
+      }
+      return bytes;
     };
   }
 

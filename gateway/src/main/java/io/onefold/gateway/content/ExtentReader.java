@@ -66,14 +66,17 @@ final class ExtentReader {
     return page;
   }
 
-  /** Exactly the manifest's bytes {@code from} to {@code to}, which lie within the extent. */
-  ByteBuffer read(ManifestId manifest, Extent extent, long from, long to) {
+  /**
+   * Exactly the manifest's bytes {@code from} to {@code to}, which lie within the extent, in
+   * pieces.
+   */
+  List<ByteBuffer> read(ManifestId manifest, Extent extent, long from, long to) {
     try {
       return readReplicas(extent, (int) (from - extent.offset()), (int) (to - extent.offset()));
     } catch (Refusal refusal) {
-      ByteBuffer bytes = ByteBuffer.allocate((int) (to - from));
-      while (bytes.hasRemaining()) {
-        long at = from + bytes.position();
+      List<ByteBuffer> pieces = new ArrayList<>();
+      long at = from;
+      while (at < to) {
         Extent now = lookUp(manifest, at, at + 1).get(0);
         if (now.equals(extent)) {
           throw refusal.reason() == Reason.MISSING
@@ -82,13 +85,14 @@ final class ExtentReader {
                   refusal.getMessage() + ", though the catalog says so; run a scrub")
               : refusal;
         }
-        bytes.put(read(manifest, now, at, Math.min(to, now.end())));
+        pieces.addAll(read(manifest, now, at, Math.min(to, now.end())));
+        at = now.end();
       }
-      return bytes.flip();
+      return pieces;
     }
   }
 
-  private ByteBuffer readReplicas(Extent extent, int from, int to) {
+  private List<ByteBuffer> readReplicas(Extent extent, int from, int to) {
     List<NodeId> damaged = new ArrayList<>();
     Refusal worst = null;
     for (NodeId node : inOrderToTry(extent)) {
@@ -117,7 +121,8 @@ final class ExtentReader {
   }
 
   /** The last resort: another upload of the same data may have put the extent on another node. */
-  private Optional<ByteBuffer> readTwin(Extent extent, int from, int to, List<NodeId> damaged) {
+  private Optional<List<ByteBuffer>> readTwin(
+      Extent extent, int from, int to, List<NodeId> damaged) {
     for (NodeId node :
         directory.topology().select(other -> other.isUp() && !damaged.contains(other.id()))) {
       try {
@@ -130,16 +135,26 @@ final class ExtentReader {
   }
 
   /** Reads from one node, and has the damaged ones mend their blocks from there. */
-  private ByteBuffer readAt(NodeId node, Extent extent, int from, int to, List<NodeId> damaged) {
+  private List<ByteBuffer> readAt(
+      NodeId node, Extent extent, int from, int to, List<NodeId> damaged) {
     DataRequest.Slice slice =
         nodes.call(node, new DataRequest.Read(extent.fingerprint(), from, to));
     List<PackedBlock> blocks = slice.blocks().split();
-    byte[] bytes = packer.unpack(blocks);
-    if (slice.offset() > from || slice.offset() + bytes.length < to) {
+    List<ByteBuffer> pieces = new ArrayList<>(blocks.size());
+    int at = slice.offset();
+    for (PackedBlock block : blocks) {
+      int start = Math.max(from - at, 0);
+      int end = Math.min(to - at, block.length());
+      if (start < end) {
+        pieces.add(packer.unpack(block).slice(start, end - start));
+      }
+      at += block.length();
+    }
+    if (slice.offset() > from || at < to) {
       throw new Refusal(Reason.DAMAGED, "node " + node + " holds less than the catalog says");
     }
     damaged.forEach(bad -> mend(bad, blocks, node));
-    return ByteBuffer.wrap(bytes, from - slice.offset(), to - from);
+    return pieces;
   }
 
   /** Nodes that are up come first, and share the reads. */

@@ -126,7 +126,7 @@ class FormatFuzzTest {
             () -> {
               for (PackedBlock block : new PackedBlocks(bytes).split()) {
                 if (packer.isAuthentic(block, name)) {
-                  assertThat(packer.unpack(List.of(block))).isEqualTo(text);
+                  assertThat(packer.unpack(block)).isEqualTo(ByteBuffer.wrap(text));
                 }
               }
             });

@@ -98,10 +98,16 @@ public final class Reply {
     if (stream != null
         && !request.getMethod().equals("HEAD")
         && headers.getLongField(HttpHeader.CONTENT_LENGTH) > 0) {
-      try (InputStream in = stream.get()) {
-        in.transferTo(Content.Sink.asOutputStream(response));
+      try (InputStream in = stream.get();
+          ResponseBody out =
+              new ResponseBody(response, headers.getLongField(HttpHeader.CONTENT_LENGTH))) {
+        in.transferTo(out);
+        out.finish();
       }
-    } else if (status == 304) {
+      done.succeeded();
+      return;
+    }
+    if (status == 304) {
       // Or else Jetty would add a Content-Length of 0, which caches would take for the object's.
       Content.Sink.write(response, false, ByteBuffer.allocate(0));
     }
