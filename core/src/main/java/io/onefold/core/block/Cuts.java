@@ -41,13 +41,23 @@ public final class Cuts {
     for (; at < from + MIN_BLOCK - 1; at++) {
       hash = (hash << 1) + GEAR[data[at] & 0xFF];
     }
-    for (; at < from + longest; at++) {
-      hash = (hash << 1) + GEAR[data[at] & 0xFF];
-      if (hash + Long.MIN_VALUE < BLOCK_ODDS + Long.MIN_VALUE) {
+    // Two bytes in a step halve the chain of sums that wait for each other. The last byte needs no
+    // look, since the block ends there anyway.
+    for (int last = from + longest - 1; at < last; at += 2) {
+      long first = GEAR[data[at] & 0xFF];
+      if (endsBlock((hash << 1) + first)) {
         return at + 1 - from;
+      }
+      hash = (hash << 2) + ((first << 1) + GEAR[data[at + 1] & 0xFF]);
+      if (endsBlock(hash)) {
+        return at + 2 - from;
       }
     }
     return longest;
+  }
+
+  private static boolean endsBlock(long hash) {
+    return hash < Long.MIN_VALUE + BLOCK_ODDS;
   }
 
   /** Whether an extent ends with this block, which has brought it to that length. */
@@ -64,11 +74,15 @@ public final class Cuts {
     };
   }
 
-  /** The first 256 outputs of SplitMix64 from the seed 0. */
+  /**
+   * The first 256 outputs of SplitMix64 from the seed 0, with the top bit flipped. The next shift
+   * drops that bit, so it flips only the hash's own, and a signed comparison serves for the
+   * unsigned one.
+   */
   private static long[] gear() {
     long[] table = new long[256];
     for (int i = 0; i < table.length; i++) {
-      table[i] = SplitMix.mix((i + 1) * SplitMix.STEP);
+      table[i] = SplitMix.mix((i + 1) * SplitMix.STEP) ^ Long.MIN_VALUE;
     }
     return table;
   }
