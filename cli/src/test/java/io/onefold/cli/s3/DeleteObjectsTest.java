@@ -63,6 +63,15 @@ class DeleteObjectsTest extends S3Fixture {
     assertThat(keys()).containsExactly("a");
   }
 
+  @Test
+  void anEmptyKeyLeavesNoDeleteMarker() {
+    s3.putBucketVersioning(r -> r.bucket(BUCKET).versioningConfiguration(c -> c.status("Enabled")));
+    assertThat(delete(List.of(id("", null))).errors())
+        .map(error -> error.code())
+        .containsExactly("InvalidArgument");
+    assertThat(s3.listObjectVersions(r -> r.bucket(BUCKET)).deleteMarkers()).isEmpty();
+  }
+
   private DeleteObjectsResponse delete(List<ObjectIdentifier> ids) {
     return s3.deleteObjects(r -> r.bucket(BUCKET).delete(delete -> delete.objects(ids)));
   }

@@ -34,6 +34,9 @@ public record DeleteObjects(Catalog catalog) {
       String key = object.require("Key").text();
       Optional<String> version = object.textOf("VersionId").filter(id -> !id.isEmpty());
       try {
+        if (key.isEmpty()) {
+          throw S3Error.INVALID_ARGUMENT.because("a key cannot be empty");
+        }
         targets.add(
             new Target(
                 Ids.key(key),
