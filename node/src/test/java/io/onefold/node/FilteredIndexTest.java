@@ -1,0 +1,110 @@
+package io.onefold.node;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.table.Database;
+import io.onefold.core.table.Key;
+import io.onefold.core.table.MemoryEntries;
+import io.onefold.core.table.View;
+import io.onefold.disk.LevelDb;
+import io.onefold.node.index.FilteredIndex;
+import io.onefold.node.index.Index;
+import io.onefold.node.index.Index.BlockRow;
+import io.onefold.node.index.Totals;
+import io.onefold.node.pack.Location;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class FilteredIndexTest {
+  private static final BlockRow ROW = new BlockRow(new Location(1, 0, 100), 47, 1);
+
+  private final Random random = new Random(1);
+  private final List<Fingerprint> stored = new ArrayList<>();
+  private final AtomicInteger lookUps = new AtomicInteger();
+  private LevelDb disk;
+
+  @BeforeEach
+  void open(@TempDir Path folder) {
+    disk = LevelDb.open(folder, 1 << 20);
+  }
+
+  @AfterEach
+  void close() {
+    disk.close();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {8, 512, 1 << 20})
+  void noStoredKeyIsEverHidden(int filterBytes) {
+    disk.commit(newRows(3000));
+    FilteredIndex index = new FilteredIndex(disk, filterBytes);
+
+    for (int commit = 0; commit < 20; commit++) {
+      index.commit(newRows(50), Totals.EMPTY);
+
+      assertThat(stored).allMatch(name -> Index.BLOCKS.get(index, name.key()).isPresent());
+      assertThat(stored).allMatch(name -> index.get(extentKey(name)) != null);
+    }
+  }
+
+  @Test
+  void absentKeysSeldomReachTheDisk() {
+    disk.commit(newRows(3000));
+    FilteredIndex index = new FilteredIndex(counting(), 1 << 20);
+    for (int commit = 0; commit < 10; commit++) {
+      index.commit(newRows(1), Totals.EMPTY);
+    }
+
+    for (int miss = 0; miss < 1000; miss++) {
+      assertThat(Index.BLOCKS.get(index, Fingerprint.random(random).key())).isEmpty();
+    }
+    Index.BLOCKS.get(index, stored.get(0).key());
+
+    assertThat(lookUps.get()).isBetween(1, 20);
+  }
+
+  private View newRows(int count) {
+    MemoryEntries rows = new MemoryEntries();
+    for (int i = 0; i < count; i++) {
+      Fingerprint name = Fingerprint.random(random);
+      stored.add(name);
+      Index.BLOCKS.put(rows, name.key(), ROW);
+      rows.put(extentKey(name), new byte[] {1});
+    }
+    return rows;
+  }
+
+  /**
+   * Another fingerprint than the block's, or the one's bits in the filter would cover for the
+   * other's.
+   */
+  private static byte[] extentKey(Fingerprint block) {
+    return Key.EMPTY
+        .fixed(Index.EXTENTS.letter(), 1)
+        .raw(Fingerprint.ofExtent(List.of(block)).key().bytes())
+        .bytes();
+  }
+
+  private Database counting() {
+    InvocationHandler counter =
+        (proxy, method, arguments) -> {
+          lookUps.addAndGet(method.getName().equals("get") ? 1 : 0);
+          return method.invoke(disk, arguments);
+        };
+    return (Database)
+        Proxy.newProxyInstance(
+            getClass().getClassLoader(), new Class<?>[] {Database.class}, counter);
+  }
+}
