@@ -23,6 +23,8 @@
         <include>LICENSE</include>
         <include>README.md</include>
         <include>docs/**</include>
+        <include>deploy/**</include>
+        <include>loadgen/tables/*.csv</include>
       </includes>
     </fileSet>
   </fileSets>

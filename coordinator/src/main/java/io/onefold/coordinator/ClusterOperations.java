@@ -106,8 +106,7 @@ public final class ClusterOperations implements Operations {
   private DaemonStatus order(CoordinatorRequest<DaemonStatus> order, Predicate<WorkState> obeyed) {
     long deadline = System.nanoTime() + FOR_THE_RUN_TO_OBEY.toNanos();
     DaemonStatus status = coordinator.ask(order);
-    while (!status.runs().isEmpty()
-        && !obeyed.test(status.runs().get(0).state())
+    while (status.latest().filter(run -> !obeyed.test(run.state())).isPresent()
         && System.nanoTime() - deadline < 0) {
       Threads.pause(Duration.ofMillis(50));
       status = daemon();

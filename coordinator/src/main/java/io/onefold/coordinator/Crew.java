@@ -7,6 +7,7 @@ import io.onefold.coordinator.move.Releaser;
 import io.onefold.coordinator.reach.Links;
 import io.onefold.coordinator.reclaim.Reclaimer;
 import io.onefold.coordinator.reclaim.Sweeper;
+import io.onefold.coordinator.repair.Acceptance;
 import io.onefold.coordinator.repair.Evacuation;
 import io.onefold.coordinator.repair.Scrub;
 import io.onefold.core.admin.Findings;
@@ -16,6 +17,8 @@ import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Threads;
 import io.onefold.core.catalog.ClusterChange;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import org.slf4j.Logger;
@@ -30,6 +33,7 @@ final class Crew implements AutoCloseable {
 
   private static final Duration OFTEN = Duration.ofSeconds(1);
   private static final Duration SELDOM = Duration.ofSeconds(30);
+  private static final Duration BEFORE_ANOTHER_SCRUB = Duration.ofHours(1);
 
   private final Links links;
   private final Schedule schedule;
@@ -70,19 +74,22 @@ final class Crew implements AutoCloseable {
     } else if (task instanceof Task.Reclaim) {
       return reclaimer.reclaim();
     } else if (task instanceof Task.Scrub) {
-      return Scrub.run(links, sweeper);
+      Findings.Scrubbed findings = Scrub.run(links, sweeper);
+      desk.note(new Event.Scrubbed(links.clock().millis()));
+      return findings;
     }
-    return Scrub.acceptRestore(links, schedule.repairAfter());
+    return Acceptance.run(links, schedule.repairAfter());
   }
 
+  /** Only a scrub that ends well counts, so one that fails or loses its coordinator is repeated. */
   private void scrubIfDue(Duration every) {
     long last = desk.state().scrubbedAtMillis();
     long now = links.clock().millis();
-    if (Math.abs(now - last) >= every.toMillis()) {
-      if (last != 0) {
-        jobs.start(new Task.Scrub());
-      }
+    if (last == 0) {
       desk.note(new Event.Scrubbed(now));
+    } else if (Math.abs(now - last) >= every.toMillis()) {
+      jobs.start(new Task.Scrub());
+      Threads.pause(Collections.min(List.of(every, BEFORE_ANOTHER_SCRUB)));
     }
   }
 

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
@@ -32,9 +33,12 @@ public record Label(String kind, long id, Optional<String> cluster) {
   /**
    * Reads a folder's label, or gives a new one to a folder that is empty or missing. A folder of
    * another kind or format, or with files but no label, is refused untouched.
+   *
+   * @param mountPoints entries that a new folder may have, because they have labels of their own
    */
-  public static Label open(Path folder, String kind, RandomGenerator random) {
-    return read(folder, kind)
+  public static Label open(
+      Path folder, String kind, RandomGenerator random, String... mountPoints) {
+    return read(folder, kind, mountPoints)
         .orElseGet(
             () -> {
               Label label = new Label(kind, random.nextLong(), Optional.empty());
@@ -45,11 +49,13 @@ public record Label(String kind, long id, Optional<String> cluster) {
   }
 
   /** As {@link #open}, but writes nothing: an empty folder has no label. */
-  public static Optional<Label> read(Path folder, String kind) {
+  public static Optional<Label> read(Path folder, String kind, String... mountPoints) {
     Path file = folder.resolve(FILE);
     if (!Files.exists(file)) {
       if (Folders.list(folder).stream()
-          .allMatch(entry -> IGNORED.contains(entry.getFileName().toString()))) {
+          .map(entry -> entry.getFileName().toString())
+          .filter(name -> !IGNORED.contains(name))
+          .allMatch(List.of(mountPoints)::contains)) {
         return Optional.empty();
       }
       throw new Refusal(

@@ -152,7 +152,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             around.packer(),
             around.peers(),
             () -> report(false).roomForMoves());
-    Verifier verifier = new Verifier(index, reader, around.packer());
+    Verifier verifier = new Verifier(index, commits, reader, around.packer());
     on(DataRequest.Store.class, writer::store);
     on(DataRequest.Read.class, reader::read);
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));

@@ -6,6 +6,7 @@ import static io.onefold.node.Bench.recipe;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.onefold.core.block.Block;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.call.Reason;
@@ -114,6 +115,48 @@ class StorageNodeTest {
             new DataRequest.Read(recipe(extent(1, 2, 3, 4)).fingerprint(), BLOCK, 2 * BLOCK + 1));
     assertThat(slice.offset()).isEqualTo(BLOCK);
     assertThat(slice.blocks().split()).hasSize(2);
+  }
+
+  @Test
+  void aRunOfNeighboursIsReadOnlyIfItIsTheExtent() {
+    bench.store(bench.node, extent(1, 2, 3, 4, 5));
+    bench.store(bench.node, extent(1, 3, 2, 4, 5));
+    bench.store(bench.node, extent(5, 2, 3, 1));
+    bench.store(bench.node, extent(1, 2, 6, 7, 8, 5));
+
+    bench.assertReads(extent(1, 2, 3, 4, 5));
+    bench.assertReads(extent(1, 3, 2, 4, 5));
+    bench.assertReads(extent(5, 2, 3, 1));
+    bench.assertReads(extent(1, 2, 6, 7, 8, 5));
+  }
+
+  @Test
+  void aBlockThatPassesForAnotherIsNotReadOnceReplaced() {
+    bench.store(bench.node, withImpostor(extent(1, 2, 3, 4)));
+
+    bench.store(bench.node, extent(1, 2, 3, 4));
+
+    bench.assertReads(extent(1, 2, 3, 4));
+  }
+
+  @Test
+  void aBlockThatAScrubFoundFalseIsNotReadFromTheGarbage() {
+    Name bad = bench.store(bench.node, withImpostor(extent(1, 2, 3, 4)));
+    bench.store(bench.node, extent(1, 4));
+    assertThat(bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST)).fingerprints())
+        .hasSize(1);
+
+    bench.release(bad);
+    bench.store(bench.node, extent(1, 2, 3, 4));
+
+    bench.assertReads(extent(1, 2, 3, 4));
+  }
+
+  /** As if its second block had changed in memory, between its hash and its checksum. */
+  private static List<Block> withImpostor(List<Block> extent) {
+    List<Block> blocks = new ArrayList<>(extent);
+    blocks.set(1, new Block(extent.get(1).fingerprint(), extent(99).get(0).data(), 0, BLOCK));
+    return blocks;
   }
 
   @Test

@@ -1,6 +1,5 @@
 package io.onefold.cli.admin;
 
-import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import io.onefold.cli.input.Counts;
 import io.onefold.cli.input.Failures;
 import io.onefold.cli.input.Parser;
@@ -10,8 +9,6 @@ import io.onefold.cli.input.Variables;
 import io.onefold.cli.output.Terminal;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Threads;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Map;
@@ -71,21 +68,10 @@ public final class Admin {
 
   /** Prints an answer as it came, or in words. */
   void report(Result answer, Consumer<Terminal> inWords) {
-    if (!json) {
+    if (json) {
+      terminal.sayAsJson(answer.tree());
+    } else {
       inWords.accept(terminal);
-      return;
-    }
-    try {
-      terminal
-          .out()
-          .println(
-              answer
-                  .json()
-                  .writerWithDefaultPrettyPrinter()
-                  .with(JsonWriteFeature.ESCAPE_NON_ASCII)
-                  .writeValueAsString(answer.tree()));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
   }
 

@@ -15,11 +15,6 @@ import picocli.CommandLine.Parameters;
 /** {@code onefold policy}. */
 @Command(name = "policy", description = "Show or set how a bucket stores new data.")
 public final class PolicyCommand implements Runnable {
-  static final class ChunkingWord extends Words<Chunking> {
-    ChunkingWord() {
-      super(Chunking.class);
-    }
-  }
 
   static final class CompressionWord extends Words<Compression> {
     CompressionWord() {
@@ -39,7 +34,7 @@ public final class PolicyCommand implements Runnable {
   @Option(
       names = "--chunking",
       paramLabel = "HOW",
-      converter = ChunkingWord.class,
+      converter = Words.Chunkings.class,
       description = "cdc (by content), fixed (4 KiB, for disk images), whole (1 MiB), or none.")
   @Nullable Chunking chunking;
 

@@ -14,6 +14,20 @@ public abstract class Counts implements ITypeConverter<Integer> {
     }
   }
 
+  /** The storage nodes of one process. */
+  public static final class Nodes extends Counts {
+    public Nodes() {
+      super(1, 1024);
+    }
+  }
+
+  /** The copies of each extent. */
+  public static final class Replicas extends Counts {
+    public Replicas() {
+      super(1, 9);
+    }
+  }
+
   private final int least;
   private final int most;
 

@@ -7,6 +7,7 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.function.BiFunction;
 
 /** A value that must stay out of logs and messages. Only {@link #text} gives it away. */
 public record Secret(String text) {
@@ -30,6 +31,22 @@ public record Secret(String text) {
     } catch (IOException e) {
       throw Parser.invalid("%s: %s", fileName, Failures.describe(e));
     }
+  }
+
+  /** Reads both halves of a key pair, or neither, and joins them. */
+  public static <P> Optional<P> readPair(
+      String accessName,
+      String secretName,
+      Variables variables,
+      BiFunction<Secret, Secret, P> pair) {
+    Optional<Secret> access = read(accessName, variables);
+    Optional<Secret> secret = read(secretName, variables);
+    if (access.isPresent() != secret.isPresent()) {
+      throw Parser.invalid(
+          "only half of the key pair is set; set both %s and %s, or neither",
+          accessName, secretName);
+    }
+    return access.map(key -> pair.apply(key, secret.orElseThrow()));
   }
 
   /** Secrets travel in headers. The line end that editors and {@code echo} add is not part. */

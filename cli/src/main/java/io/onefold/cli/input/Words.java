@@ -1,5 +1,6 @@
 package io.onefold.cli.input;
 
+import io.onefold.core.block.Chunking;
 import java.util.Collection;
 import java.util.EnumSet;
 import java.util.List;
@@ -10,6 +11,13 @@ import picocli.CommandLine.TypeConversionException;
 
 /** Reads an enum's constant, which people write in lower case. Each enum has a subclass. */
 public abstract class Words<E extends Enum<E>> implements ITypeConverter<E> {
+  /** How a bucket's data is cut. */
+  public static final class Chunkings extends Words<Chunking> {
+    public Chunkings() {
+      super(Chunking.class);
+    }
+  }
+
   private final List<E> choices;
 
   protected Words(Class<E> type) {

@@ -139,7 +139,8 @@ public final class BenchCommand implements Runnable {
     int objects = Objects.requireNonNullElse(count, (int) Math.max(1, usual));
     Workload workload = items.isEmpty() ? noise(random) : Workload.of(items);
     String prefix = "bench-" + HexFormat.of().toHexDigits(random.nextLong()) + "/";
-    Bench bench = new Bench(s3, workload, prefix, objects, threads);
+    int busy = Math.min(threads, objects);
+    Bench bench = new Bench(s3, workload, prefix, objects, busy);
     s3.ensureBucket();
     ticker.show(() -> "warming up");
     bench.warmUp(noise(random), warmup);
@@ -150,7 +151,7 @@ public final class BenchCommand implements Runnable {
       }
     }
     measured.removeIf(measurement -> !phases.contains(measurement.phase()));
-    return new Benched(data, objects, threads, measured);
+    return new Benched(data, objects, busy, measured);
   }
 
   private Workload noise(RandomGenerator random) {

@@ -1,5 +1,6 @@
 package io.onefold.cli.load;
 
+import io.onefold.cli.input.Counts;
 import io.onefold.cli.input.Parser;
 import io.onefold.cli.input.Words;
 import io.onefold.cli.output.Terminal;
@@ -59,7 +60,7 @@ public final class DemoCommand implements Callable<Integer> {
       names = "--nodes",
       paramLabel = "N",
       defaultValue = "128",
-      converter = Values.NodeCount.class,
+      converter = Counts.Nodes.class,
       description = "Storage nodes.")
   int nodes;
 

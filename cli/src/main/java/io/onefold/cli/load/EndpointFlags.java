@@ -49,11 +49,10 @@ final class EndpointFlags {
 
   private static Optional<Target.Keys> keys(
       Variables variables, String accessName, String secretName, Optional<String> token) {
-    Optional<Secret> access = Secret.read(accessName, variables);
-    Optional<Secret> secret = Secret.read(secretName, variables);
-    if (access.isPresent() != secret.isPresent()) {
-      throw Parser.invalid("set both %s and %s, or neither", accessName, secretName);
-    }
-    return access.map(key -> new Target.Keys(key.text(), secret.orElseThrow().text(), token));
+    return Secret.readPair(
+        accessName,
+        secretName,
+        variables,
+        (access, secret) -> new Target.Keys(access.text(), secret.text(), token));
   }
 }

@@ -1,12 +1,7 @@
 package io.onefold.cli.load;
 
-import com.fasterxml.jackson.core.json.JsonWriteFeature;
-import com.fasterxml.jackson.databind.SerializationFeature;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.Ticker;
-import io.onefold.gateway.admin.view.Json;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -42,20 +37,10 @@ final class Results {
   }
 
   void print(Record result, Consumer<Terminal> inWords) {
-    if (!json) {
+    if (json) {
+      terminal.sayAsJson(result);
+    } else {
       inWords.accept(terminal);
-      return;
-    }
-    try {
-      terminal
-          .out()
-          .println(
-              Json.mapper()
-                  .writer(SerializationFeature.INDENT_OUTPUT)
-                  .with(JsonWriteFeature.ESCAPE_NON_ASCII)
-                  .writeValueAsString(result));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
     }
   }
 }

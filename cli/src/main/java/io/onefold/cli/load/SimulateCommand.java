@@ -4,6 +4,7 @@ import io.onefold.cli.forecast.Study;
 import io.onefold.cli.forecast.Study.Trial;
 import io.onefold.cli.forecast.StudyPage;
 import io.onefold.cli.forecast.StudyText;
+import io.onefold.cli.input.Counts;
 import io.onefold.cli.input.Parser;
 import io.onefold.cli.input.Words;
 import io.onefold.cli.output.Terminal;
@@ -49,7 +50,7 @@ public final class SimulateCommand implements Callable<Integer> {
       defaultValue = "4,16,128",
       split = ",",
       hideParamSyntax = true,
-      converter = Values.NodeCount.class,
+      converter = Counts.Nodes.class,
       description = "The sizes of cluster.")
   List<Integer> nodes;
 
@@ -57,14 +58,14 @@ public final class SimulateCommand implements Callable<Integer> {
       names = "--replicas",
       paramLabel = "R",
       defaultValue = "1",
-      converter = Values.ReplicaCount.class,
+      converter = Counts.Replicas.class,
       description = "Copies of each extent.")
   int replicas;
 
   @Option(
       names = "--chunking",
       paramLabel = "POLICY",
-      converter = Values.ChunkingWord.class,
+      converter = Words.Chunkings.class,
       description =
           "cdc, fixed, whole or none. Without it: cdc, and on a folder the others beside it.")
   @Nullable Chunking chunking;

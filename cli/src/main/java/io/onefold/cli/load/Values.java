@@ -3,7 +3,6 @@ package io.onefold.cli.load;
 import io.onefold.cli.input.Counts;
 import io.onefold.cli.input.Sizes;
 import io.onefold.cli.input.Words;
-import io.onefold.core.block.Chunking;
 import io.onefold.loadgen.data.ObjectsCsvWriter;
 import io.onefold.loadgen.data.Row;
 import io.onefold.loadgen.load.Phase;
@@ -18,18 +17,6 @@ final class Values {
       "(?:\\d{1,12}\\.?\\d{0,15}|\\.\\d{1,15})(?:[eE]-?\\d{1,2})?";
 
   private Values() {}
-
-  static final class NodeCount extends Counts {
-    NodeCount() {
-      super(1, 1024);
-    }
-  }
-
-  static final class ReplicaCount extends Counts {
-    ReplicaCount() {
-      super(1, 9);
-    }
-  }
 
   static final class ThreadCount extends Counts {
     ThreadCount() {
@@ -46,12 +33,6 @@ final class Values {
   static final class ObjectCount extends Counts {
     ObjectCount() {
       super(1, 20_000_000);
-    }
-  }
-
-  static final class ChunkingWord extends Words<Chunking> {
-    ChunkingWord() {
-      super(Chunking.class);
     }
   }
 

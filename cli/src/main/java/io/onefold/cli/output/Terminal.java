@@ -2,8 +2,12 @@ package io.onefold.cli.output;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import io.onefold.cli.input.Variables;
+import io.onefold.gateway.admin.view.Json;
+import java.io.IOException;
 import java.io.PrintWriter;
+import java.io.UncheckedIOException;
 import java.util.regex.Pattern;
 
 /**
@@ -30,6 +34,19 @@ public record Terminal(PrintWriter out, PrintWriter err, boolean interactive, Va
   /** Prints a line of the result. */
   public void say(String line) {
     out.println(printable(line));
+  }
+
+  /** Prints the whole result. */
+  public void sayAsJson(Object result) {
+    try {
+      out.println(
+          Json.mapper()
+              .writerWithDefaultPrettyPrinter()
+              .with(JsonWriteFeature.ESCAPE_NON_ASCII)
+              .writeValueAsString(result));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** Prints a line that is no part of the result. */

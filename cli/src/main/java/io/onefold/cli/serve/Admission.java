@@ -10,7 +10,7 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.member.ClusterState;
 import io.onefold.core.member.Duty;
 import io.onefold.core.member.Member;
-import io.onefold.disk.Folders;
+import io.onefold.disk.Label;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.StorageNode;
 import java.util.HexFormat;
@@ -44,7 +44,7 @@ final class Admission implements Applicant {
 
   /** A lone process can tell before it starts an oracle, and so leaves room for a restore. */
   static void requireOwnCatalog(Settings settings, DataFolder folder) {
-    if (settings.join().isEmpty() && Folders.list(folder.catalog()).isEmpty()) {
+    if (settings.join().isEmpty() && Label.read(folder.catalog(), "catalog").isEmpty()) {
       requireNoCluster(folder);
     }
   }

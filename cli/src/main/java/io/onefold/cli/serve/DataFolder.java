@@ -16,6 +16,8 @@ import java.util.random.RandomGenerator;
 /** The folder in which a process keeps everything. One process at a time holds its lock. */
 final class DataFolder implements AutoCloseable {
   private static final String KIND = "process";
+  private static final String CATALOG = "catalog";
+  private static final String NODES = "nodes";
 
   private final Path path;
   private final FileChannel lock;
@@ -29,7 +31,7 @@ final class DataFolder implements AutoCloseable {
 
   static DataFolder open(Path path, RandomGenerator random) {
     try {
-      Label.read(path, KIND);
+      Label.read(path, KIND, CATALOG, NODES);
       Folders.create(path);
       FileChannel lock =
           FileChannel.open(
@@ -40,7 +42,7 @@ final class DataFolder implements AutoCloseable {
               Reason.CONFLICT,
               "another process uses " + path + "; stop it, or choose another --data");
         }
-        return new DataFolder(path, lock, Label.open(path, KIND, random));
+        return new DataFolder(path, lock, Label.open(path, KIND, random, CATALOG, NODES));
       } catch (IOException | RuntimeException e) {
         lock.close();
         throw e;
@@ -66,11 +68,11 @@ final class DataFolder implements AutoCloseable {
   }
 
   Path catalog() {
-    return path.resolve("catalog");
+    return path.resolve(CATALOG);
   }
 
   Path nodes() {
-    return path.resolve("nodes");
+    return path.resolve(NODES);
   }
 
   Label label() {

@@ -29,17 +29,6 @@ import picocli.CommandLine.Option;
 @Command(name = "onefold serve")
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that has a default.
 final class ServeFlags {
-  static final class NodeCount extends Counts {
-    NodeCount() {
-      super(1, 1024);
-    }
-  }
-
-  static final class ReplicaCount extends Counts {
-    ReplicaCount() {
-      super(1, 9);
-    }
-  }
 
   static final class RoleWord extends Words<Role> {
     RoleWord() {
@@ -53,7 +42,7 @@ final class ServeFlags {
       names = "--nodes",
       paramLabel = "N",
       defaultValue = "4",
-      converter = NodeCount.class,
+      converter = Counts.Nodes.class,
       description = "Storage nodes in this process. A folder opens all the nodes that it has.")
   int nodes;
 
@@ -67,7 +56,7 @@ final class ServeFlags {
   @Option(
       names = "--replicas",
       paramLabel = "R",
-      converter = ReplicaCount.class,
+      converter = Counts.Replicas.class,
       description = "Copies of each extent. A new cluster takes 1 alone, and 3 with --join.")
   @Nullable Integer replicas;
 

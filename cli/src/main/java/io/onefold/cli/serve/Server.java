@@ -40,6 +40,8 @@ public final class Server implements Readiness, AutoCloseable {
     this.running = running;
     Clock clock = Clock.systemUTC();
     SecureRandom random = new SecureRandom();
+    Optional<PemIdentity> https =
+        settings.https().map(files -> new PemIdentity(files.certificate(), files.key()));
     backend = new Backend(settings, running, clock, random);
     Metrics metrics =
         running.add(
@@ -66,8 +68,7 @@ public final class Server implements Readiness, AutoCloseable {
             "admin", new Endpoint(settings.bind(), settings.adminPort(), Optional.empty()), admin));
     running.onClose(admin::endWaits);
     if (settings.has(Role.GATEWAY)) {
-      Optional<PemIdentity> https =
-          settings.https().map(files -> new PemIdentity(files.certificate(), files.key()));
+
       Endpoint endpoint = new Endpoint(settings.bind(), settings.port(), https);
       running.add(HttpServer.start("S3", endpoint, metrics.measure(s3(settings, clock, random))));
     }

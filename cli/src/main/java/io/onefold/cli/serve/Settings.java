@@ -68,14 +68,7 @@ public record Settings(
   /** The S3 key pair that may do everything. */
   public record RootKey(Secret accessKey, Secret secretKey) {
     static Optional<RootKey> read(Variables variables) {
-      Optional<Secret> access = Secret.read(Secret.ACCESS_KEY, variables);
-      Optional<Secret> secret = Secret.read(Secret.SECRET_KEY, variables);
-      if (access.isPresent() != secret.isPresent()) {
-        throw Parser.invalid(
-            "only half of the key pair is set; set both %s and %s, or neither",
-            Secret.ACCESS_KEY, Secret.SECRET_KEY);
-      }
-      return access.map(key -> new RootKey(key, secret.orElseThrow()));
+      return Secret.readPair(Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, RootKey::new);
     }
   }
 

@@ -39,7 +39,7 @@ final class ScriptedAdmin implements AutoCloseable {
 
   ScriptedAdmin(String... token) {
     cluster.change(new ClusterChange.Found("test", 1));
-    cluster.change(new BucketChange.Create("photos", new Scope(2)));
+    cluster.change(new BucketChange.Create("photos", new Scope(2), "", Map.of()));
     metrics.watchCluster(cluster, cluster);
     api =
         new AdminApi(

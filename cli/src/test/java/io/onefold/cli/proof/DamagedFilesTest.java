@@ -3,6 +3,7 @@ package io.onefold.cli.proof;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import io.onefold.cli.harness.Child;
 import io.onefold.cli.harness.LocalServer;
@@ -12,6 +13,7 @@ import io.onefold.disk.Folders;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -54,6 +56,23 @@ class DamagedFilesTest {
         server.admin().reclaim();
         assertThat(PackDamage.packsIn(folder)).isEmpty();
       }
+    }
+  }
+
+  @Test
+  void scheduledScrubsFindDamageThatNobodyReads() {
+    try (LocalServer server = LocalServer.start(folder, "--nodes=1", "--scrub-every=1s")) {
+      server.s3().makeBucket("bucket");
+      server.s3().put("bucket", "key", DATA);
+      PackDamage.packsIn(folder)
+          .forEach(pack -> PackDamage.FLIPPED_BIT.strike(pack, new Random(1)));
+      await()
+          .atMost(Duration.ofSeconds(60))
+          .untilAsserted(
+              () ->
+                  assertThat(server.admin().get("/jobs").findValues("lostObjects"))
+                      .filteredOn(lost -> lost.toString().contains("bucket/key"))
+                      .hasSizeGreaterThan(1));
     }
   }
 

@@ -10,6 +10,7 @@ import io.onefold.disk.Folders;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -34,6 +35,20 @@ class StartTest {
       first.stop();
       first.launch("--replicas", "2");
       assertThat(Refusal.join(first.server().failure())).hasMessageContaining("keeps 1 replicas");
+    }
+  }
+
+  @Test
+  void disksMayBeMountedBeforeTheFirstStart() throws IOException {
+    for (String disk : List.of("catalog", "nodes/000", "nodes/001")) {
+      Files.createDirectories(folder.resolve(disk).resolve("lost+found"));
+    }
+    try (LocalServer server = LocalServer.start(folder, "--nodes", "2")) {
+      server.s3().makeBucket("photos");
+      server.s3().put("photos", "cat", new byte[] {1});
+      server.restart();
+      assertThat(server.s3().get("photos", "cat")).containsExactly(1);
+      assertThat(server.admin().stats().nodes()).hasSize(2);
     }
   }
 

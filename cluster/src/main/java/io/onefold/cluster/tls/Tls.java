@@ -20,11 +20,13 @@ import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLSocket;
 import javax.net.ssl.TrustManager;
 import javax.net.ssl.TrustManagerFactory;
-import javax.net.ssl.X509TrustManager;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A process's certificate and key, and its trust in the cluster's authority and in no other. */
+/**
+ * A process's certificate and key, and its trust in the cluster's authority and in no other. Host
+ * names are not checked, since a process may come back at any address.
+ */
 public final class Tls {
   static final String SIGNATURE = "SHA256withECDSA";
 
@@ -50,7 +52,7 @@ public final class Tls {
     trusted.setCertificateEntry("authority", authority);
     TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
     trust.init(trusted);
-    trustManager = new ClusterTrust((X509TrustManager) trust.getTrustManagers()[0]);
+    trustManager = trust.getTrustManagers()[0];
 
     context = SSLContext.getInstance(PROTOCOL);
     context.init(new KeyManager[] {keyManager}, new TrustManager[] {trustManager}, null);
@@ -65,8 +67,16 @@ public final class Tls {
     X509Certificate authority = PemFile.AUTHORITY.readCertificate(dir);
     X509Certificate certificate = PemFile.CERTIFICATE.readCertificate(dir);
     PrivateKey key = PemFile.KEY.readKey(dir);
-    requireCurrent(authority, PemFile.AUTHORITY.in(dir), clock.instant());
-    requireCurrent(certificate, PemFile.CERTIFICATE.in(dir), clock.instant());
+    requireCurrent(
+        authority,
+        PemFile.AUTHORITY.in(dir),
+        clock.instant(),
+        "make new certificates for all processes with `onefold certs`");
+    requireCurrent(
+        certificate,
+        PemFile.CERTIFICATE.in(dir),
+        clock.instant(),
+        "renew it with `onefold certs --renew DIR`");
     requirePair(key, PemFile.KEY.in(dir), certificate);
     try {
       certificate.verify(authority.getPublicKey());
@@ -123,17 +133,17 @@ public final class Tls {
     }
   }
 
-  private static void requireCurrent(X509Certificate certificate, Path file, Instant now) {
+  private static void requireCurrent(
+      X509Certificate certificate, Path file, Instant now, String advice) {
     Instant from = certificate.getNotBefore().toInstant();
     Instant until = certificate.getNotAfter().toInstant();
     if (now.isBefore(from)) {
       throw new Refusal(
           Reason.INVALID, file + " is not valid before " + from + "; check this machine's clock");
     } else if (now.isAfter(until)) {
-      throw new Refusal(
-          Reason.INVALID, file + " expired on " + until + "; renew it with `onefold certs`");
+      throw new Refusal(Reason.INVALID, file + " expired on " + until + "; " + advice);
     } else if (now.plus(WARNING).isAfter(until)) {
-      LOG.warn("{} expires on {}; renew it with `onefold certs`", file, until);
+      LOG.warn("{} expires on {}; {}", file, until, advice);
     }
   }
 

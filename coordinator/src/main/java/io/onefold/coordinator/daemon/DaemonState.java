@@ -16,7 +16,7 @@ import java.util.stream.Stream;
  *
  * @param course of the run under way, once it has one
  * @param cancelled the latest run that was told to end
- * @param scrubbedAtMillis when the schedule of scrubs last began to count; 0 before it has
+ * @param scrubbedAtMillis when the last scrub ended, or else the schedule began; 0 before that
  */
 public record DaemonState(
     DaemonStatus status,
@@ -31,11 +31,11 @@ public record DaemonState(
           new DaemonStatus(false, Limit.NONE, List.of()), Optional.empty(), 0, Map.of(), 0);
 
   Optional<Run> latest() {
-    return status.runs().stream().findFirst();
+    return status.latest();
   }
 
   Optional<Run> underWay() {
-    return latest().filter(run -> !run.state().isOver());
+    return status.underWay();
   }
 
   DaemonState after(Event event) {

@@ -76,7 +76,7 @@ public final class Sweeper {
           behind(
               fence, node, page.get(page.size() - 1).name().successor(), ControlRequest.MAX_ITEMS);
     }
-    links.catalog().change(new ClusterChange.Swept(List.of(node), fence));
+    links.catalog().change(new ClusterChange.Swept(node, fence));
     return released;
   }
 

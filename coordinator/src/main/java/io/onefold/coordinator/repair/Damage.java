@@ -24,8 +24,13 @@ final class Damage {
 
   private final Set<ManifestId> lost = ConcurrentHashMap.newKeySet();
 
+  /** Whether further losses would go unnamed. */
+  boolean isFull() {
+    return lost.size() >= MOST_NAMED;
+  }
+
   void lose(Entry entry) {
-    if (lost.size() < MOST_NAMED) {
+    if (!isFull()) {
       lost.add(entry.manifest());
     }
   }

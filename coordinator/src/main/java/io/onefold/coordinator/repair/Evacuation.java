@@ -74,11 +74,7 @@ public final class Evacuation {
           Reason.MISSING, "there is no node " + id + "; `onefold status` lists the nodes");
     }
     Restores.requireAccepted(topology);
-    long domains =
-        topology.select(other -> other.takesWrites() && !other.id().equals(id)).stream()
-            .map(topology::domain)
-            .distinct()
-            .count();
+    long domains = topology.domains(other -> other.takesWrites() && !other.id().equals(id));
     if (node.member().duty() == Duty.SERVING && domains < topology.cluster().replicas()) {
       throw new Refusal(
           Reason.CONFLICT,

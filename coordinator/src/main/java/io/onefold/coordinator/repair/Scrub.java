@@ -6,9 +6,6 @@ import io.onefold.coordinator.reclaim.Sweeper;
 import io.onefold.core.admin.Findings;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.call.Batches;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.member.Duty;
@@ -19,7 +16,6 @@ import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.node.ReferenceRequest.Claim;
 import io.onefold.core.node.UpkeepRequest;
 import io.onefold.core.node.UpkeepRequest.Found;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -39,19 +35,20 @@ public final class Scrub {
 
   private final Links links;
   private final Topology topology;
-  private final Roster roster;
+
   private final Damage damage = new Damage();
 
   private Scrub(Links links) {
     this.links = links;
     this.topology = links.directory().refresh();
-    this.roster = new Roster(links.nodes(), topology.up());
   }
 
   public static Findings.Scrubbed run(Links links, Sweeper sweeper) {
     Scrub scrub = new Scrub(links);
     long blocks = links.sumOver(scrub.topology.up(), NODES_AT_ONCE, scrub::verify);
-    scrub.relink();
+    new Relinker(
+            links, scrub.topology, new Roster(links.nodes(), scrub.topology.up()), scrub.damage)
+        .run();
     if (!scrub.topology.cluster().deletesHeld()) {
       sweeper.sweep(true);
     }
@@ -62,48 +59,6 @@ public final class Scrub {
     }
     return new Findings.Scrubbed(
         blocks, scrub.damage.found.get(), scrub.damage.repaired.get(), lost);
-  }
-
-  /**
-   * Lets nodes delete again after a restore. First the catalog gets references to all that it
-   * needs, since what it does not name is swept from then on.
-   */
-  public static Findings.Accepted acceptRestore(Links links, Duration repairAfter) {
-    Scrub scrub = new Scrub(links);
-    if (!scrub.topology.cluster().deletesHeld()) {
-      throw new Refusal(
-          Reason.CONFLICT, "the catalog has not been restored, so there is nothing to accept");
-    }
-    List<NodeId> awaited =
-        scrub.topology.select(
-            node ->
-                !node.isUp()
-                    && node.member().duty() != Duty.REPLACED
-                    && node.away().compareTo(repairAfter) < 0);
-    if (!awaited.isEmpty()) {
-      throw new Refusal(
-          Reason.CONFLICT,
-          "node "
-              + awaited.get(0)
-              + " is down and may hold data that has moved; start it, or wait for --repair-after");
-    }
-    scrub.relink();
-    if (scrub.damage.stranded.get() > 0
-        || !scrub.roster.present().containsAll(scrub.topology.up())) {
-      throw new Refusal(
-          Reason.CONFLICT,
-          "some extents were found but could not be linked; see that all nodes are up and have room, and try again");
-    }
-    links
-        .catalog()
-        .change(new ClusterChange.AllowDeletes(scrub.topology.cluster().epoch().incarnation()));
-    links.directory().refresh();
-    return new Findings.Accepted(
-        scrub.damage.repaired.get(), scrub.damage.lostObjects(links.catalog()));
-  }
-
-  private void relink() {
-    new Relinker(links, topology, roster, damage).run();
   }
 
   /** Returns the number of blocks read. */
@@ -145,8 +100,18 @@ public final class Scrub {
   }
 
   private void mourn(NodeId node, Fingerprint extent) {
-    List<Claim> claims =
-        links.await(node, new ReferenceRequest.ClaimsOn(List.of(extent), Name.FIRST));
+    List<Claim> page = claimsOn(node, extent, Name.FIRST);
+    while (!page.isEmpty() && !damage.isFull()) {
+      mourn(node, extent, page);
+      page = claimsOn(node, extent, page.get(page.size() - 1).reference().name().successor());
+    }
+  }
+
+  private List<Claim> claimsOn(NodeId node, Fingerprint extent, Name from) {
+    return links.await(node, new ReferenceRequest.ClaimsOn(List.of(extent), from));
+  }
+
+  private void mourn(NodeId node, Fingerprint extent, List<Claim> claims) {
     links.entriesAt(claims.stream().map(claim -> claim.reference().position()).toList()).stream()
         .filter(
             entry ->

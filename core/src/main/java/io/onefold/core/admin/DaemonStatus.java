@@ -1,6 +1,7 @@
 package io.onefold.core.admin;
 
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The daemon's settings and history.
@@ -8,4 +9,12 @@ import java.util.List;
  * @param paused while set, a run under way waits and no run starts
  * @param runs the latest runs, newest first
  */
-public record DaemonStatus(boolean paused, Limit limit, List<Run> runs) {}
+public record DaemonStatus(boolean paused, Limit limit, List<Run> runs) {
+  public Optional<Run> latest() {
+    return runs.stream().findFirst();
+  }
+
+  public Optional<Run> underWay() {
+    return latest().filter(run -> !run.state().isOver());
+  }
+}

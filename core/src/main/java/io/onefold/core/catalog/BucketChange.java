@@ -16,11 +16,7 @@ public sealed interface BucketChange<R> extends Change<R> {
   /** Makes a bucket with the default policy. {@code ownScope} is new, from {@link Scope#random}. */
   @Tag(0)
   record Create(String bucket, Scope ownScope, String location, Map<String, String> tags)
-      implements BucketChange<Done> {
-    public Create(String bucket, Scope ownScope) {
-      this(bucket, ownScope, "", Map.of());
-    }
-  }
+      implements BucketChange<Done> {}
 
   /**
    * Deletes a bucket that holds no versions, and aborts its uploads. When those are too many for

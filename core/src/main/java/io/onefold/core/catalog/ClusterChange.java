@@ -46,9 +46,9 @@ public sealed interface ClusterChange<R> extends Change<R> {
   @Tag(125)
   record Assign(NodeId node, Duty from, Duty to) implements ClusterChange<ClusterState> {}
 
-  /** Records that these nodes have no stray references from before {@code fence}. */
+  /** Records that a node has no stray references from before {@code fence}. */
   @Tag(126)
-  record Swept(List<NodeId> nodes, Epoch fence) implements ClusterChange<Done> {}
+  record Swept(NodeId node, Epoch fence) implements ClusterChange<Done> {}
 
   /** Lets nodes delete again, if the catalog is still this incarnation. */
   @Tag(127)

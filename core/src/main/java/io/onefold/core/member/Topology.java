@@ -54,7 +54,8 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
                     full ? "add nodes or delete data" : "start more nodes")));
   }
 
-  private long domains(Predicate<NodeStatus> counted) {
+  /** The number of failure domains with such a node. */
+  public long domains(Predicate<NodeStatus> counted) {
     return select(counted).stream().map(this::domain).distinct().count();
   }
 }

@@ -6,6 +6,7 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.member.Directory;
 import io.onefold.core.member.NodeReport;
+import io.onefold.core.member.Topology;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
@@ -94,15 +95,12 @@ final class Activity implements AutoCloseable {
   /** From the reports that this process has anyway: every process samples, and nodes are many. */
   private Optional<Space> space() {
     try {
-      List<NodeReport> reports =
-          directory.topology().nodes().values().stream()
-              .flatMap(node -> node.report().stream())
-              .toList();
+      Topology topology = directory.topology();
       return Optional.of(
           new Space(
               catalog.query(new NamespaceQuery.Totals()).logicalBytes(),
-              reports.stream().mapToLong(NodeReport::storedBytes).sum(),
-              reports.stream().mapToLong(NodeReport::diskBytes).sum()));
+              topology.sum(NodeReport::storedBytes),
+              topology.sum(NodeReport::diskBytes)));
     } catch (Refusal refusal) {
       LOG.debug("a sample goes without space", refusal);
       return Optional.empty();

@@ -82,7 +82,7 @@ final class ClusterGauges {
         .add(
             "onefold.dedup.running",
             "1 while a run is under way.",
-            daemon -> Gauges.flag(daemon.runs().stream().anyMatch(run -> !run.state().isOver())));
+            daemon -> Gauges.flag(daemon.underWay().isPresent()));
   }
 
   static void addScrub(Gauges<List<Job>> gauges) {

@@ -128,7 +128,7 @@ public final class FilteredIndex implements View {
    */
   private int word(byte[] key) {
     return (int)
-        (Integer.toUnsignedLong(ByteBuffer.wrap(key).getInt(1)) * words.length >>> Integer.SIZE);
+        ((Integer.toUnsignedLong(ByteBuffer.wrap(key).getInt(1)) * words.length) >>> Integer.SIZE);
   }
 
   private static long bits(byte[] key) {

@@ -62,7 +62,7 @@ public final class Index {
   /** By pack: the bytes that blocks in use take there. A pack without any has no row. */
   public static final Table<Long> LIVE_BYTES = new Table<>('p', Long.class);
 
-  /** By pack: it holds a replaced block that passes its checksum, but is not what it says. */
+  /** By pack: it holds a block that passes its checksum, but is not what it says. */
   public static final Table<Done> DISTRUSTED = new Table<>('f', Done.class);
 
   public static final Table<Totals> TOTALS = new Table<>('t', Totals.class);

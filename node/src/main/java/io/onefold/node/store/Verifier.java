@@ -1,7 +1,9 @@
 package io.onefold.node.store;
 
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.Packer;
+import io.onefold.core.call.Done;
 import io.onefold.core.node.UpkeepRequest;
 import io.onefold.core.node.UpkeepRequest.Found;
 import io.onefold.core.table.Key;
@@ -11,6 +13,7 @@ import io.onefold.node.index.Index;
 import io.onefold.node.index.Index.BlockRow;
 import io.onefold.node.index.Index.ExtentRow;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 
@@ -20,10 +23,12 @@ public final class Verifier {
   private static final int EXTENTS_IN_A_STEP = 1024;
 
   private final View index;
+  private final Commits commits;
   private final Reader reader;
   private final Packer packer;
 
-  public Verifier(View index, Reader reader, Packer packer) {
+  public Verifier(View index, Commits commits, Reader reader, Packer packer) {
+    this.commits = commits;
     this.index = index;
     this.reader = reader;
     this.packer = packer;
@@ -44,7 +49,18 @@ public final class Verifier {
 
   private boolean isDamaged(Table.Row<BlockRow> row) {
     Fingerprint block = Index.fingerprint(row.key());
-    return reader.find(block).filter(stored -> !packer.isAuthentic(stored, block)).isPresent();
+    Optional<PackedBlock> damaged =
+        reader.find(block).filter(stored -> !packer.isAuthentic(stored, block));
+    if (damaged.filter(stored -> stored.isIntact(block)).isPresent()) {
+      commits.commit(
+          ledger -> {
+            Index.BLOCKS
+                .get(ledger.view(), block.key())
+                .ifPresent(now -> ledger.distrust(now.location().pack()));
+            return Done.DONE;
+          });
+    }
+    return damaged.isPresent();
   }
 
   private <V> Found step(

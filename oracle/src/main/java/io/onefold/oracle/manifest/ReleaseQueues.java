@@ -7,6 +7,7 @@ import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Release;
 import io.onefold.core.manifest.Replica;
+import io.onefold.core.node.ControlRequest;
 import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.KeyReader;
@@ -21,7 +22,6 @@ import java.util.List;
  * For each node, the references that it is yet to release. A node that is away holds no other up.
  */
 final class ReleaseQueues {
-  private static final int PAGE = 4096;
 
   /** By node, then name: whether a run's move left the reference behind. */
   static final Table<Boolean> QUEUED = new Table<>('Q', Boolean.class);
@@ -67,7 +67,8 @@ final class ReleaseQueues {
   private static List<Release> head(View view, ManifestQuery.Releases query) {
     Epochs.requireAuthority(view, query.incarnation());
     List<Release> releases = new ArrayList<>();
-    for (Table.Row<Boolean> row : QUEUED.page(view, query.node().key(), Key.EMPTY, PAGE)) {
+    for (Table.Row<Boolean> row :
+        QUEUED.page(view, query.node().key(), Key.EMPTY, ControlRequest.MAX_ITEMS)) {
       KeyReader key = row.key().reader();
       key.fixed(Long.BYTES);
       releases.add(new Release(Name.read(key), row.value()));

@@ -7,11 +7,8 @@ import io.onefold.cluster.wire.WireServer;
 import io.onefold.core.call.Address;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
-import io.onefold.core.call.Replies;
 import io.onefold.core.call.Threads;
-import io.onefold.core.catalog.Change;
 import io.onefold.core.catalog.Query;
-import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.MalformedException;
 import io.onefold.oracle.group.CatalogFolder;
 import io.onefold.oracle.group.Founding;
@@ -23,7 +20,6 @@ import io.onefold.oracle.group.Seat;
 import io.onefold.oracle.group.Standing;
 import io.onefold.oracle.ratis.Replicator;
 import io.onefold.oracle.state.Rules;
-import io.onefold.oracle.store.Command;
 import io.onefold.oracle.store.Commands;
 import io.onefold.oracle.store.Mark;
 import io.onefold.oracle.store.Page;
@@ -124,8 +120,9 @@ public final class Oracle implements AutoCloseable {
           ? new Refusal(Reason.UNAVAILABLE, String.valueOf(e.getMessage()), e)
           : e;
     }
-    listener.serve(Service.RAFT, oracle::answerPeer);
-    streams.serve(Service.CATALOG, oracle::answerClient);
+    Reception reception = new Reception(folder, peers.self(), oracle::desk, oracle::standing);
+    listener.serve(Service.RAFT, reception::answerPeer);
+    streams.serve(Service.CATALOG, reception::answerClient);
     oracle.timer.execute(oracle::tick);
     return oracle;
   }
@@ -139,11 +136,6 @@ public final class Oracle implements AutoCloseable {
         raft.term(),
         desk.store().applied().index(),
         raft.voters().get(0).size());
-  }
-
-  /** Flushes, trims the log, and compacts LevelDB. */
-  public void compact() {
-    desk().handle(new Call.Compact());
   }
 
   /** The direct way to this oracle, on which queries and their answers are not even encoded. */
@@ -259,44 +251,6 @@ public final class Oracle implements AutoCloseable {
     Mark mark = link.call(new Call.OpenDump(name, folder.seat().map(Seat::group)), Link.PATIENCE);
     link.readDump(name, pages);
     return mark;
-  }
-
-  private byte[] answerPeer(byte[] request) {
-    PeerCall<?> call = decode(PeerCall.class, request);
-    if (!(call instanceof PeerCall.Raft raft)) {
-      return Replies.answer((PeerCall.Hello) call, standing());
-    } else if (!raft.to().equals(folder.id())) {
-      throw new Refusal(Reason.FOREIGN, "another oracle has taken its address " + peers.self());
-    }
-    return Replies.answer(raft, desk().raft().deliver(raft));
-  }
-
-  private byte[] answerClient(byte[] request) {
-    Call<?> call = decode(Call.class, request);
-    if (call instanceof Call.Propose propose && propose.command() instanceof Command.Batch batch) {
-      // An entry that cannot be read would stop every oracle, so it must not get into the log.
-      batch.changes().forEach(change -> decode(Change.class, change));
-    } else if (call instanceof Call.OpenDump open
-        && open.group().isPresent()
-        && !open.group().equals(folder.seat().map(Seat::group))) {
-      throw new Refusal(Reason.FOREIGN, peers.self() + " holds another catalog");
-    }
-    return answer(call);
-  }
-
-  private <R> byte[] answer(Call<R> call) {
-    return Replies.answer(call, desk().handle(call));
-  }
-
-  private static <T> T decode(Class<T> type, byte[] bytes) {
-    try {
-      return Codecs.of(type).decode(bytes);
-    } catch (MalformedException e) {
-      throw new Refusal(
-          Reason.INVALID,
-          "the oracle cannot read a request (" + e.getMessage() + "); upgrade the oracles first",
-          e);
-    }
   }
 
   @Override

@@ -88,7 +88,7 @@ public final class Registry {
 
   private static Done swept(Transaction tx, ClusterChange.Swept swept) {
     Epochs.requireAuthority(tx.entries(), swept.fence().incarnation());
-    swept.nodes().forEach(node -> WATERMARKS.put(tx.entries(), node.key(), swept.fence()));
+    WATERMARKS.put(tx.entries(), swept.node().key(), swept.fence());
     return Done.DONE;
   }
 

@@ -85,7 +85,7 @@ public final class Databases {
     return new Incoming();
   }
 
-  public void discardIncoming() {
+  private void discardIncoming() {
     Folders.delete(incoming);
   }
 

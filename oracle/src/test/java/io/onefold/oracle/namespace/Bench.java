@@ -26,6 +26,7 @@ import io.onefold.core.table.MemoryEntries;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.state.Rules;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** A catalog in memory with one bucket, whose objects are empty. */
@@ -40,7 +41,7 @@ final class Bench {
   private long manifests;
 
   Bench() {
-    change(new BucketChange.Create(BUCKET, new Scope(2)));
+    change(new BucketChange.Create(BUCKET, new Scope(2), "", Map.of()));
   }
 
   static ObjectName name(String key) {

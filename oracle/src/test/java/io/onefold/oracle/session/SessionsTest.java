@@ -110,7 +110,7 @@ class SessionsTest {
   void aRestoreFencesAllNamesAndHoldsDeletesUntilThatIncarnationIsAccepted() {
     Epoch session = cluster.open(0, Map.of());
     Name running = cluster.name();
-    cluster.change(new ClusterChange.Swept(NODES, session));
+    cluster.change(new ClusterChange.Swept(NODES.get(0), session));
     Incarnations.begin(cluster.entries, cluster.nowMillis);
     long incarnation = cluster.state().epoch().incarnation();
 
@@ -126,7 +126,7 @@ class SessionsTest {
 
     cluster.change(new ClusterChange.AllowDeletes(incarnation));
     assertThat(cluster.query(new ManifestQuery.Releases(incarnation, NODES.get(0)))).isEmpty();
-    assertThatThrownBy(() -> cluster.change(new ClusterChange.Swept(NODES, session)))
+    assertThatThrownBy(() -> cluster.change(new ClusterChange.Swept(NODES.get(0), session)))
         .isInstanceOf(Refusal.class);
   }
 

@@ -24,6 +24,7 @@ import io.onefold.oracle.state.Rules;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.function.Supplier;
 
@@ -49,7 +50,7 @@ final class World implements Catalog, AutoCloseable {
     this.scratch = scratch;
     this.network = new Network(fibers, random, counts);
     change(new ClusterChange.Found("simulated", replicas));
-    change(new BucketChange.Create(Client.BUCKET, Scope.random(random)));
+    change(new BucketChange.Create(Client.BUCKET, Scope.random(random), "", Map.of()));
     diskCounts.forEach(disks -> hosts.add(new Host(this, hosts.size(), disks)));
     hosts.forEach(Host::start);
     beat();

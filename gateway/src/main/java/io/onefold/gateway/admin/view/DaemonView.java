@@ -2,8 +2,6 @@ package io.onefold.gateway.admin.view;
 
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.Limit;
-import io.onefold.core.admin.Run;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record DaemonView(boolean paused, Limit limit, @Nullable RunView run) {
   public static DaemonView of(DaemonStatus daemon) {
-    Optional<Run> underWay = daemon.runs().stream().filter(run -> !run.state().isOver()).findAny();
-    return new DaemonView(daemon.paused(), daemon.limit(), underWay.map(RunView::of).orElse(null));
+    return new DaemonView(
+        daemon.paused(), daemon.limit(), daemon.underWay().map(RunView::of).orElse(null));
   }
 }

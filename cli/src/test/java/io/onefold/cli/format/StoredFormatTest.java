@@ -1,4 +1,4 @@
-package io.onefold.cli;
+package io.onefold.cli.format;
 
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -16,11 +16,13 @@ import io.onefold.core.codec.Fixed;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.table.Table;
 import io.onefold.oracle.store.Command;
+import io.onefold.oracle.store.Page;
 import java.io.IOException;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
+import java.lang.reflect.WildcardType;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -40,14 +42,22 @@ class StoredFormatTest {
   private final Set<Class<?>> seen = new HashSet<>();
 
   @Test
-  void everyStoredRecordHasItsListedShape() throws IOException, IllegalAccessException {
+  void everyStoredRecordHasItsListedShape() throws IOException, ReflectiveOperationException {
     for (JavaClass type :
         new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("io.onefold.node", "io.onefold.oracle")) {
       describeTables(type.reflect());
     }
-    List.of(Command.class, Change.class, Recipe.class, Event.class, DaemonState.class)
+    List.of(
+            Command.Stamped.class,
+            Page.class,
+            Class.forName(Replies.class.getName() + "$Refused"),
+            Command.class,
+            Change.class,
+            Recipe.class,
+            Event.class,
+            DaemonState.class)
         .forEach(this::describe);
     Path actual = Files.write(Path.of("target", "stored-format.txt"), lines);
     assertThat(actual)
@@ -66,7 +76,9 @@ class StoredFormatTest {
   }
 
   private String describe(Type type) {
-    if (type instanceof ParameterizedType generic) {
+    if (type instanceof WildcardType) {
+      return "?";
+    } else if (type instanceof ParameterizedType generic) {
       return describe(generic.getRawType())
           + Stream.of(generic.getActualTypeArguments())
               .map(this::describe)
