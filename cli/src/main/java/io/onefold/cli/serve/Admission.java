@@ -13,6 +13,7 @@ import io.onefold.core.member.Member;
 import io.onefold.disk.Label;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.StorageNode;
+import io.onefold.oracle.group.CatalogFolder;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
@@ -44,7 +45,7 @@ final class Admission implements Applicant {
 
   /** A lone process can tell before it starts an oracle, and so leaves room for a restore. */
   static void requireOwnCatalog(Settings settings, DataFolder folder) {
-    if (settings.join().isEmpty() && Label.read(folder.catalog(), "catalog").isEmpty()) {
+    if (settings.join().isEmpty() && Label.read(folder.catalog(), CatalogFolder.KIND).isEmpty()) {
       requireNoCluster(folder);
     }
   }

@@ -55,7 +55,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** What a client is told when the cluster, or its own connection, fails. */
 class S3ApiTest {
   private static final Endpoint ANY_PORT = new Endpoint("127.0.0.1", 0, Optional.empty());
-  private static final int SIZE = 100_000;
+  private static final int SIZE = 1_000_000;
 
   private final HttpClient client = HttpClient.newHttpClient();
 
@@ -96,9 +96,10 @@ class S3ApiTest {
     }
   }
 
-  @Test
-  void readThatFailsAtItsStartIsAnError() {
-    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), 0)) {
+  @ParameterizedTest
+  @ValueSource(ints = {0, 50_000})
+  void readThatFailsBeforeAnythingIsSentIsAnError(int goodBytes) {
+    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), goodBytes)) {
       HttpResponse<String> response = get(server).join();
       assertThat(response.statusCode()).isEqualTo(500);
       assertThat(response.body()).contains("a block is damaged");
