@@ -1,6 +1,7 @@
 package io.onefold.cluster.actor;
 
 import akka.actor.BootstrapSetup;
+import akka.actor.ExtendedActorSystem;
 import akka.actor.setup.ActorSystemSetup;
 import akka.actor.typed.ActorSystem;
 import akka.actor.typed.Behavior;
@@ -17,16 +18,23 @@ import io.onefold.core.call.Refusal;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLSession;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import scala.Option;
 
-/** Makes actor systems, and names them. */
+/** Makes, names and ends actor systems. */
 public final class ActorSystems {
+  private static final Logger LOG = LoggerFactory.getLogger(ActorSystems.class);
   private static final String NAME = "onefold";
+  private static final Duration STOPPING = Duration.ofSeconds(5);
 
   private ActorSystems() {}
 
@@ -61,6 +69,30 @@ public final class ActorSystems {
     ActorSystem<Void> system = ActorSystem.create(guardian, NAME, setup);
     movedIn.join();
     return system;
+  }
+
+  /**
+   * Ends a system, and frees its port. Akka waits without a limit for the transport's streams, and
+   * one may never complete once its peer has quarantined this process. So after a while the system
+   * guardian is stopped, which takes the streams and the sockets with it.
+   */
+  static void stop(ActorSystem<Void> system) {
+    system.terminate();
+    if (!isDoneWithin(system.getWhenTerminated(), STOPPING)) {
+      LOG.warn("the actor system does not end by itself, and is stopped by force");
+      ((ExtendedActorSystem) system.classicSystem()).systemGuardian().stop();
+      if (!isDoneWithin(system.getWhenTerminated(), STOPPING)) {
+        LOG.warn("the actor system has not ended yet");
+      }
+    }
+  }
+
+  static boolean isDoneWithin(CompletionStage<?> stage, Duration time) {
+    return stage
+        .handle((result, failure) -> true)
+        .toCompletableFuture()
+        .completeOnTimeout(false, time.toMillis(), TimeUnit.MILLISECONDS)
+        .join();
   }
 
   private static Config config(Seat seat) {

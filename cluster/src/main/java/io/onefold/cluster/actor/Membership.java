@@ -13,10 +13,6 @@ import io.onefold.core.call.Threads;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CompletionStage;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -92,9 +88,13 @@ public final class Membership implements AutoCloseable {
       return;
     }
     Cluster cluster = Cluster.get(current);
+    if (cluster.isTerminated()) {
+      ActorSystems.stop(current);
+      return;
+    }
     Optional<Address> now = leader.get();
     boolean outside = cluster.selfMember().status().equals(MemberStatus.removed());
-    if (outside && now.isPresent() && !now.equals(joinedThrough) && !cluster.isTerminated()) {
+    if (outside && now.isPresent() && !now.equals(joinedThrough)) {
       cluster.joinSeedNodes(seeds(now.get()));
       joinedThrough = now;
     }
@@ -102,7 +102,7 @@ public final class Membership implements AutoCloseable {
       withLeaderAtNanos = System.nanoTime();
     } else if (System.nanoTime() - withLeaderAtNanos > APART.toNanos()) {
       LOG.warn("this process is in an Akka cluster without the catalog's leader, and leaves it");
-      current.terminate();
+      ActorSystems.stop(current);
     }
   }
 
@@ -130,22 +130,20 @@ public final class Membership implements AutoCloseable {
       ActorSystem<Void> current = system;
       if (current != null) {
         if (isMember() && !seat.oracles().isEmpty()) {
-          await(
-              CoordinatedShutdown.get(current).runAll(CoordinatedShutdown.clusterLeavingReason()));
+          leave(current);
         }
-        current.terminate();
-        await(current.getWhenTerminated());
+        ActorSystems.stop(current);
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
   }
 
-  private static void await(CompletionStage<?> end) throws InterruptedException {
-    try {
-      end.toCompletableFuture().get(LEAVING.toMillis(), TimeUnit.MILLISECONDS);
-    } catch (ExecutionException | TimeoutException e) {
-      LOG.warn("could not leave the cluster in good order: {}", e.toString());
+  private static void leave(ActorSystem<Void> current) {
+    if (!ActorSystems.isDoneWithin(
+        CoordinatedShutdown.get(current).runAll(CoordinatedShutdown.clusterLeavingReason()),
+        LEAVING)) {
+      LOG.warn("could not leave the cluster in good order");
     }
   }
 }
