@@ -72,20 +72,28 @@ public final class DiskPackFolder implements PackFolder {
   }
 
   @Override
-  public int read(long pack, long position, byte[] into, int offset, int length)
-      throws IOException {
-    try (RandomAccessFile file = new RandomAccessFile(file(pack), "r")) {
-      file.seek(position);
-      int done = 0;
-      while (done < length) {
-        int read = file.read(into, offset + done, Math.min(PIECE_BYTES, length - done));
-        if (read < 0) {
-          break;
+  public Source open(long pack) throws IOException {
+    RandomAccessFile file = new RandomAccessFile(file(pack), "r");
+    return new Source() {
+      @Override
+      public int read(long position, byte[] into, int offset, int length) throws IOException {
+        file.seek(position);
+        int done = 0;
+        while (done < length) {
+          int read = file.read(into, offset + done, Math.min(PIECE_BYTES, length - done));
+          if (read < 0) {
+            break;
+          }
+          done += read;
         }
-        done += read;
+        return done;
       }
-      return done;
-    }
+
+      @Override
+      public void close() throws IOException {
+        file.close();
+      }
+    };
   }
 
   @Override

@@ -14,6 +14,15 @@ public interface PackFolder {
     void sync() throws IOException;
   }
 
+  /** A pack that is open for reading, by one thread. */
+  interface Source extends Closeable {
+    /** Reads that many bytes, or those up to the end of the pack, and returns their count. */
+    int read(long position, byte[] into, int offset, int length) throws IOException;
+
+    @Override
+    default void close() throws IOException {}
+  }
+
   /** The size of each pack, by number. */
   Map<Long, Long> list() throws IOException;
 
@@ -25,11 +34,8 @@ public interface PackFolder {
   /** Cuts a pack short. */
   void truncate(long pack, long size) throws IOException;
 
-  /**
-   * Reads that many bytes, or those up to the end of the pack, and returns their count. Throws
-   * {@link java.io.FileNotFoundException} if the pack cannot be opened.
-   */
-  int read(long pack, long position, byte[] into, int offset, int length) throws IOException;
+  /** Throws {@link java.io.FileNotFoundException} if the pack cannot be opened. */
+  Source open(long pack) throws IOException;
 
   void delete(long pack) throws IOException;
 }

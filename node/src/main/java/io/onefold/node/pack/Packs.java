@@ -143,21 +143,35 @@ public final class Packs implements AutoCloseable {
    */
   public byte[] read(List<Location> locations) throws IOException {
     byte[] bytes = new byte[locations.stream().mapToInt(Location::size).sum()];
+    List<Location> stretches = joinNeighbours(locations);
     int filled = 0;
     int next = 0;
-    while (next < locations.size()) {
-      Location first = locations.get(next);
-      long end = first.offset();
-      while (next < locations.size()
-          && locations.get(next).pack() == first.pack()
-          && locations.get(next).offset() == end) {
-        end = locations.get(next++).end();
+    while (next < stretches.size()) {
+      long pack = stretches.get(next).pack();
+      try (PackFolder.Source source = folder.open(pack)) {
+        while (next < stretches.size() && stretches.get(next).pack() == pack) {
+          Location stretch = stretches.get(next++);
+          source.read(stretch.offset(), bytes, filled, stretch.size());
+          filled += stretch.size();
+        }
       }
-      int length = (int) (end - first.offset());
-      folder.read(first.pack(), first.offset(), bytes, filled, length);
-      filled += length;
     }
     return bytes;
+  }
+
+  private static List<Location> joinNeighbours(List<Location> locations) {
+    List<Location> joined = new ArrayList<>();
+    for (Location location : locations) {
+      Location last = joined.isEmpty() ? null : joined.get(joined.size() - 1);
+      if (last != null && last.pack() == location.pack() && last.end() == location.offset()) {
+        joined.set(
+            joined.size() - 1,
+            new Location(last.pack(), last.offset(), last.size() + location.size()));
+      } else {
+        joined.add(location);
+      }
+    }
+    return joined;
   }
 
   /** The blocks at these locations, unchecked. One that cannot be read is not intact. */

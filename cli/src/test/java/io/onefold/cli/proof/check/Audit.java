@@ -125,8 +125,8 @@ public record Audit(NodeId node, View index, PackFolder packs) {
         .forEach(
             (block, at) -> {
               byte[] bytes = new byte[at.size()];
-              try {
-                packs.read(at.pack(), at.offset(), bytes, 0, bytes.length);
+              try (PackFolder.Source pack = packs.open(at.pack())) {
+                pack.read(at.offset(), bytes, 0, bytes.length);
               } catch (IOException e) {
                 throw new AssertionError("node " + node + " cannot read " + at, e);
               }

@@ -70,14 +70,15 @@ record Mount(Disk disk, BooleanSupplier alive, Predicate<Action> fails, Runnable
   }
 
   @Override
-  public int read(long pack, long position, byte[] into, int offset, int length)
-      throws IOException {
-    beforeRead.run();
-    int count = (int) Math.max(0, Math.min(length, find(pack).bytes.length - position));
-    if (count > 0) {
-      System.arraycopy(find(pack).bytes, (int) position, into, offset, count);
-    }
-    return count;
+  public Source open(long pack) {
+    return (position, into, offset, length) -> {
+      beforeRead.run();
+      int count = (int) Math.max(0, Math.min(length, find(pack).bytes.length - position));
+      if (count > 0) {
+        System.arraycopy(find(pack).bytes, (int) position, into, offset, count);
+      }
+      return count;
+    };
   }
 
   @Override
