@@ -12,8 +12,11 @@ import java.time.Duration;
 final class Throttle {
   private static final Duration MOMENT = Duration.ofMillis(50);
 
-  /** A scheduled run works one part in this many of the time, and leaves the rest to clients. */
-  private static final int SCHEDULED_SHARE = 4;
+  /**
+   * A scheduled run works one part in this many of the time. Clients lose more than that part: the
+   * nodes go on compacting after a step.
+   */
+  private static final int SCHEDULED_SHARE = 6;
 
   private final boolean scheduled;
   private long stepBeganNanos = System.nanoTime();
