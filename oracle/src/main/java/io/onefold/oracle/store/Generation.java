@@ -26,6 +26,7 @@ final class Generation {
   private static final int OVERHEAD_BYTES = 100;
 
   private final Database.Snapshot base;
+  private final RecentRows rows;
   private final ConcurrentNavigableMap<byte[], Version> versions =
       new ConcurrentSkipListMap<>(Arrays::compareUnsigned);
 
@@ -36,11 +37,12 @@ final class Generation {
 
   Generation(Database.Snapshot base) {
     this.base = base;
+    this.rows = new RecentRows(base);
   }
 
   /** The catalog as of a log index. Edits count as that entry's, which must be the latest. */
   Overlay at(long index) {
-    return new Overlay(base, new Changes(index));
+    return new Overlay(rows, new Changes(index));
   }
 
   /** For the writer only. */
