@@ -23,7 +23,8 @@ import java.util.function.Supplier;
  * One stream on its way to the nodes. The caller's thread cuts and hashes; workers pack and send.
  */
 final class Upload implements Contents.Written {
-  private static final int IN_FLIGHT = 6;
+  /** Enough to go on cutting while a node waits for its disk. {@link Workers} bounds the bytes. */
+  private static final int IN_FLIGHT = 16;
 
   /** Extents go to the catalog in pages, so that an upload of any size takes little memory. */
   private static final int STAGE_AT = 256;
