@@ -13,8 +13,12 @@ import io.onefold.core.table.View;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.fusesource.leveldbjni.JniDBFactory;
@@ -41,6 +45,12 @@ public final class LevelDb implements Database, Editable {
 
   private static final long SPARE_BYTES = 1 << 20;
 
+  /**
+   * The folders that this process has open. A file lock belongs to the whole process, so it does
+   * not keep a second opening out, and closing that one would release it.
+   */
+  private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
+
   private final Path folder;
   private final DB db;
   private final ReadOptions latest = new ReadOptions().verifyChecksums(true);
@@ -55,21 +65,58 @@ public final class LevelDb implements Database, Editable {
     this.db = db;
   }
 
-  /** Opens the folder, or makes it. {@code memoryBytes} is shared by write buffer and cache. */
+  /**
+   * Opens the folder, or makes it. A torn last record is dropped, and other damage to the logs is
+   * refused. {@code memoryBytes} is shared by write buffer and cache.
+   */
   public static LevelDb open(Path folder, int memoryBytes) {
+    try {
+      Folders.create(folder);
+      Path real = folder.toRealPath();
+      if (!OPEN.add(real)) {
+        throw new IOException("it is in use by this process");
+      }
+      try {
+        return new LevelDb(real, openNative(real, memoryBytes));
+      } catch (IOException | RuntimeException e) {
+        OPEN.remove(real);
+        throw e;
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException("cannot open " + folder + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static DB openNative(Path folder, int memoryBytes) throws IOException {
+    requireRoom(folder, 0);
     Options options =
         new Options()
-            .createIfMissing(!holdsData(folder))
+            .createIfMissing(recover(folder))
             .paranoidChecks(true)
             .writeBufferSize(memoryBytes / 4)
             .cacheSize(memoryBytes / 2)
             .maxOpenFiles(MAX_OPEN_FILES);
+    DB db = JniDBFactory.factory.open(folder.toFile(), options);
     try {
-      Folders.create(folder);
-      requireRoom(folder, 0);
-      return new LevelDb(folder, JniDBFactory.factory.open(folder.toFile(), options));
-    } catch (IOException e) {
-      throw new UncheckedIOException("cannot open " + folder + ": " + e.getMessage(), e);
+      Folders.sync(folder); // LevelDB does not sync the rename that installs its new MANIFEST.
+      return db;
+    } catch (UncheckedIOException e) {
+      db.close();
+      throw e;
+    }
+  }
+
+  /**
+   * Takes LevelDB's own lock, since cutting a log that another process has mapped would kill it.
+   */
+  private static boolean recover(Path folder) throws IOException {
+    try (FileChannel lock =
+        FileChannel.open(
+            folder.resolve("LOCK"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+      if (lock.tryLock() == null) {
+        throw new IOException("it is in use by another process");
+      }
+      return Recovery.prepare(folder);
     }
   }
 
@@ -85,10 +132,13 @@ public final class LevelDb implements Database, Editable {
     }
   }
 
-  /** Whether the folder has tables or logs, which making a new database there would delete. */
+  /** Whether the folder holds a database, or what is left of one, that may have taken writes. */
   public static boolean holdsData(Path folder) {
-    return Folders.list(folder).stream()
-        .anyMatch(file -> file.getFileName().toString().matches("\\d+\\.(log|sst|ldb)"));
+    try {
+      return !Recovery.isUnused(folder);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   @Override
@@ -221,6 +271,8 @@ public final class LevelDb implements Database, Editable {
         db.close();
       } catch (IOException e) {
         throw failure(e);
+      } finally {
+        OPEN.remove(folder);
       }
     }
   }
