@@ -84,6 +84,7 @@ public final class Coordinator implements Tenant, Desk.Line, AutoCloseable {
     if (current == null) {
       throw new Refusal(Reason.UNAVAILABLE, "this process is joining the cluster");
     }
+    links.directory().requireFormatFor(request);
     return current.ask(request);
   }
 

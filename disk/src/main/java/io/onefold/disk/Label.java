@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
+import io.onefold.core.codec.Formats;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;
@@ -18,12 +19,11 @@ import java.util.random.RandomGenerator;
  * The file {@code LABEL}, by which a folder names its kind, format version, identity and cluster.
  *
  * @param kind {@code process}, {@code node} or {@code catalog}
+ * @param format the newest format that the folder may hold; older releases refuse the folder
  * @param id random, and made with the folder
  * @param cluster empty until the folder has met a catalog
  */
-public record Label(String kind, long id, Optional<String> cluster) {
-  /** The version of the stored format that this release reads and writes. */
-  public static final int FORMAT = 1;
+public record Label(String kind, int format, long id, Optional<String> cluster) {
 
   private static final String FILE = "LABEL";
 
@@ -31,8 +31,9 @@ public record Label(String kind, long id, Optional<String> cluster) {
   private static final Set<String> IGNORED = Set.of("lost+found", "LOCK", FILE + ".tmp");
 
   /**
-   * Reads a folder's label, or gives a new one to a folder that is empty or missing. A folder of
-   * another kind or format, or with files but no label, is refused untouched.
+   * Reads a folder's label, or gives a new one to a folder that is empty or missing. A new folder
+   * has the first format until it learns its cluster's. A folder of another kind or a newer format,
+   * or with files but no label, is refused untouched.
    *
    * @param mountPoints entries that a new folder may have, because they have labels of their own
    */
@@ -41,7 +42,7 @@ public record Label(String kind, long id, Optional<String> cluster) {
     return read(folder, kind, mountPoints)
         .orElseGet(
             () -> {
-              Label label = new Label(kind, random.nextLong(), Optional.empty());
+              Label label = new Label(kind, Formats.FIRST, random.nextLong(), Optional.empty());
               Folders.create(folder);
               label.write(folder);
               return label;
@@ -66,11 +67,11 @@ public record Label(String kind, long id, Optional<String> cluster) {
       Properties fields = new Properties();
       fields.load(new StringReader(Files.readString(file)));
       int format = Integer.parseInt(fields.getProperty("format", ""));
-      if (format != FORMAT) {
+      if (format < Formats.FIRST || format > Formats.NEWEST) {
         throw new Refusal(
             Reason.FOREIGN,
-            "%s has format %d, and this release reads format %d; run the release that wrote it"
-                .formatted(folder, format, FORMAT));
+            "%s has format %d, and this release reads formats up to %d; run the release that wrote it"
+                .formatted(folder, format, Formats.NEWEST));
       }
       if (!kind.equals(fields.getProperty("kind"))) {
         throw new Refusal(
@@ -79,7 +80,8 @@ public record Label(String kind, long id, Optional<String> cluster) {
                 .formatted(folder, fields.getProperty("kind"), kind));
       }
       long id = Long.parseUnsignedLong(fields.getProperty("id", ""), 16);
-      return Optional.of(new Label(kind, id, Optional.ofNullable(fields.getProperty("cluster"))));
+      return Optional.of(
+          new Label(kind, format, id, Optional.ofNullable(fields.getProperty("cluster"))));
     } catch (IOException | IllegalArgumentException e) {
       throw new Refusal(Reason.DAMAGED, "cannot read " + file + ": " + e, e);
     }
@@ -94,16 +96,26 @@ public record Label(String kind, long id, Optional<String> cluster) {
                   .formatted(folder, cluster.get(), clusterId)
               + "; bring back the right catalog, or restore its backup. Nothing was deleted");
     }
-    Label joined = new Label(kind, id, Optional.of(clusterId));
+    Label joined = new Label(kind, format, id, Optional.of(clusterId));
     if (cluster.isEmpty()) {
       joined.write(folder);
     }
     return joined;
   }
 
+  /** Records that the folder may now hold this format. Never lowers it. */
+  public Label raise(Path folder, int clusterFormat) {
+    if (clusterFormat <= format) {
+      return this;
+    }
+    Label raised = new Label(kind, clusterFormat, id, cluster);
+    raised.write(folder);
+    return raised;
+  }
+
   private void write(Path folder) {
     String text =
-        "format=%d\nkind=%s\nid=%016x\n".formatted(FORMAT, kind, id)
+        "format=%d\nkind=%s\nid=%016x\n".formatted(format, kind, id)
             + cluster.map(name -> "cluster=" + name + "\n").orElse("");
     Folders.replace(folder.resolve(FILE), text.getBytes(UTF_8));
   }

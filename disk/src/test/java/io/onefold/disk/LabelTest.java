@@ -31,6 +31,14 @@ class LabelTest {
   }
 
   @Test
+  void aFolderKeepsTheFirstFormatUntilItIsRaisedAndIsNeverLowered() {
+    assertThat(open("node").join(folder, "blue").format()).isEqualTo(1);
+    open("node").raise(folder, 2).raise(folder, 1);
+    assertThat(open("node").format()).isEqualTo(2);
+    assertThat(open("node").cluster()).contains("blue");
+  }
+
+  @Test
   void aFolderWithOtherFilesIsRefusedUntouched() throws IOException {
     Path file = Files.writeString(folder.resolve("cat.jpg"), "a cat");
     assertThatThrownBy(() -> open("node")).hasMessageContaining("not Onefold's");
@@ -42,8 +50,8 @@ class LabelTest {
     open("node");
     assertThatThrownBy(() -> open("catalog")).hasMessageContaining("is a node folder");
     Path label = folder.resolve("LABEL");
-    String later = Files.readString(label).replace("format=1", "format=2");
-    Map.of(later, "has format 2", "", "cannot read", "format=1\nkind=node\nid=x", "cannot read")
+    String later = Files.readString(label).replace("format=1", "format=99");
+    Map.of(later, "has format 99", "", "cannot read", "format=1\nkind=node\nid=x", "cannot read")
         .forEach(
             (text, message) -> {
               Folders.replace(label, text.getBytes(UTF_8));

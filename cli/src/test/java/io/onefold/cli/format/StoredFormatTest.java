@@ -13,11 +13,13 @@ import io.onefold.core.call.Replies;
 import io.onefold.core.catalog.Change;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.table.Table;
 import io.onefold.oracle.store.Command;
 import io.onefold.oracle.store.Page;
 import java.io.IOException;
+import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.ParameterizedType;
@@ -93,7 +95,11 @@ class StoredFormatTest {
       if (plain.isEnum()) {
         lines.add("enum " + name + " " + Arrays.toString(plain.getEnumConstants()));
       } else if (plain.isRecord()) {
-        lines.add("record " + name + describeRecord(plain));
+        lines.add(
+            "record "
+                + name
+                + describeRecord(plain)
+                + (plain.isAnnotationPresent(Since.class) ? " " + since(plain).strip() : ""));
       } else if (plain.isSealed()) {
         Codecs.members(plain).forEach(this::describe);
       }
@@ -107,7 +113,8 @@ class StoredFormatTest {
         Stream.of(record.getRecordComponents())
             .map(
                 field ->
-                    (field.isAnnotationPresent(Fixed.class) ? "fixed " : "")
+                    since(field)
+                        + (field.isAnnotationPresent(Fixed.class) ? "fixed " : "")
                         + describe(field.getGenericType())
                         + " "
                         + field.getName())
@@ -116,5 +123,15 @@ class StoredFormatTest {
     return (tag == null ? "" : " #" + tag.value())
         + fields
         + (answered ? " -> " + describe(Replies.typeFor(record)) : "");
+  }
+
+  private static String since(AnnotatedElement element) {
+    Since since = element.getAnnotation(Since.class);
+    return since == null
+        ? ""
+        : "[since "
+            + since.value()
+            + (since.byDefault() == 0 ? "" : ", default " + since.byDefault())
+            + "] ";
   }
 }

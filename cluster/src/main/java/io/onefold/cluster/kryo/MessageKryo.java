@@ -4,10 +4,10 @@ import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.Registration;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
-import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.util.Pool;
 import io.onefold.core.call.Replies;
 import io.onefold.core.call.Request;
+import io.onefold.core.codec.AddedFields;
 import io.onefold.core.codec.Codecs;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
@@ -48,7 +48,11 @@ public final class MessageKryo {
             kryo.setRegistrationRequired(true);
             special.forEach(
                 (type, serializer) -> kryo.register(type, serializer, freeId(kryo, type)));
-            types.forEach(type -> kryo.register(type, freeId(kryo, type)));
+            for (Class<?> type : types) {
+              Serializer<?> serializer =
+                  type.isRecord() ? new RecordSerializer(type) : kryo.getDefaultSerializer(type);
+              kryo.register(type, serializer, freeId(kryo, type));
+            }
             return kryo;
           }
         };
@@ -56,15 +60,23 @@ public final class MessageKryo {
 
   public byte[] write(Object message) {
     Kryo kryo = pool.obtain();
-    Output out = new Output(256, -1);
+    RecordSerializer.MessageOutput out = new RecordSerializer.MessageOutput();
     kryo.writeClassAndObject(out, message);
+    out.writeBytes(out.trailer.toBytes());
     pool.free(kryo);
     return out.toBytes();
   }
 
+  /** A message with a trailer is read twice, as in {@link io.onefold.core.codec.Codec#decode}. */
   public Object read(byte[] bytes) {
     Kryo kryo = pool.obtain();
-    Object message = kryo.readClassAndObject(new Input(bytes));
+    Input in = new RecordSerializer.MessageInput(bytes, new AddedFields.Reader());
+    Object message = kryo.readClassAndObject(in);
+    if (in.position() < bytes.length) {
+      AddedFields.Reader trailer = new AddedFields.Reader(bytes, in.position());
+      message = kryo.readClassAndObject(new RecordSerializer.MessageInput(bytes, trailer));
+      trailer.requireAllTaken();
+    }
     pool.free(kryo);
     return message;
   }

@@ -51,6 +51,7 @@ public final class Router implements Nodes {
 
   @Override
   public <R> R call(NodeId node, DataRequest<R> request) {
+    directory.requireFormatFor(request);
     Optional<HostedNode> local = host.find(node);
     if (local.isPresent()) {
       return local.get().handle(request);
@@ -63,6 +64,7 @@ public final class Router implements Nodes {
   @Override
   public <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request) {
     try {
+      directory.requireFormatFor(request);
       ActorSystem<Void> system = membership.system();
       String path = ActorSystems.addressOf(addressOf(node)) + "/user/" + NodeHost.actorName(node);
       ActorRef<Call> actor = ActorRefResolver.get(system).resolveActorRef(path);

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.Recipe;
 import io.onefold.core.call.Done;
+import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.Position;
@@ -59,5 +60,19 @@ class MessageKryoTest {
     MessageKryo later = new MessageKryo(List.of(DataRequest.class, ControlRequest.class), Map.of());
     Object message = new ReferenceRequest.Fence(new Epoch(1, 2));
     assertThat(later.read(kryo.write(message))).isEqualTo(message);
+  }
+
+  record Part(int size, @Since(2) String note) {}
+
+  record Whole(List<Part> parts, Part main, @Since(2) long total) {}
+
+  @Test
+  void aMessageGainsFieldsAfterItsOldBytes() {
+    MessageKryo grown = new MessageKryo(List.of(Whole.class), Map.of());
+    Whole plain = new Whole(List.of(new Part(1, ""), new Part(2, "")), new Part(3, ""), 0);
+    Whole full = new Whole(List.of(new Part(1, ""), new Part(2, "b")), new Part(3, "c"), 6);
+    assertThat(grown.read(grown.write(plain))).isEqualTo(plain);
+    assertThat(grown.read(grown.write(full))).isEqualTo(full);
+    assertThat(grown.write(full)).startsWith(grown.write(plain));
   }
 }

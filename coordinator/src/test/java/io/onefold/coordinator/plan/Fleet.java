@@ -1,6 +1,7 @@
 package io.onefold.coordinator.plan;
 
 import io.onefold.core.call.Address;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.member.ClusterState;
@@ -41,7 +42,8 @@ final class Fleet {
   }
 
   Terrain terrain() {
-    ClusterState state = new ClusterState("test", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false);
+    ClusterState state =
+        new ClusterState("test", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
     return new Terrain(new Topology(state, nodes), nodes.keySet());
   }
 }

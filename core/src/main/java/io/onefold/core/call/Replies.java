@@ -37,25 +37,22 @@ public final class Replies {
   public static <R> byte[] answer(Request<R> request, R reply) {
     ByteWriter out = new ByteWriter();
     out.octet(0);
-    CODECS.get(request.getClass()).write(reply, out);
-    return out.toBytes();
+    return CODECS.get(request.getClass()).encode(out, reply);
   }
 
   public static byte[] refuse(Refusal refusal) {
     ByteWriter out = new ByteWriter();
     out.octet(1);
-    REFUSED.write(new Refused(refusal.reason(), refusal.getMessage()), out);
-    return out.toBytes();
+    return REFUSED.encode(out, new Refused(refusal.reason(), refusal.getMessage()));
   }
 
   /** Returns the value of an answer, or throws its refusal. */
   @SuppressWarnings("unchecked") // The codec is derived from the request's own R.
   public static <R> R open(Request<R> request, byte[] reply) {
-    ByteReader in = new ByteReader(reply);
-    if (in.below(2) == 1) {
-      Refused refused = REFUSED.read(in);
+    if (new ByteReader(reply).below(2) == 1) {
+      Refused refused = REFUSED.decode(reply, 1);
       throw new Refusal(refused.reason(), refused.message());
     }
-    return (R) CODECS.get(request.getClass()).read(in);
+    return (R) CODECS.get(request.getClass()).decode(reply, 1);
   }
 }

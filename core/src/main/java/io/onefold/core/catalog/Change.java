@@ -1,6 +1,7 @@
 package io.onefold.core.catalog;
 
 import io.onefold.core.call.Request;
+import io.onefold.core.codec.Formats;
 
 /** A request that changes the catalog. */
 public sealed interface Change<R> extends Request<R>
@@ -10,4 +11,9 @@ public sealed interface Change<R> extends Request<R>
         KeyChange,
         ClusterChange,
         JournalChange,
-        ManifestChange {}
+        ManifestChange {
+  /** The format that the cluster must have before this change may enter its log. */
+  default int formatNeeded() {
+    return Formats.neededBy(this);
+  }
+}

@@ -3,6 +3,8 @@ package io.onefold.core.catalog;
 import io.onefold.core.call.Address;
 import io.onefold.core.call.Done;
 import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
@@ -16,7 +18,18 @@ import java.util.Map;
 public sealed interface ClusterChange<R> extends Change<R> {
   /** Makes an empty catalog that of a new cluster. A catalog that has a cluster keeps it. */
   @Tag(120)
-  record Found(String id, int replicas) implements ClusterChange<ClusterState> {}
+  record Found(String id, int replicas, @Since(value = 2, byDefault = Formats.FIRST) int format)
+      implements ClusterChange<ClusterState> {
+    /** Founds a cluster of the newest format. */
+    public Found(String id, int replicas) {
+      this(id, replicas, Formats.NEWEST);
+    }
+
+    @Override
+    public int formatNeeded() {
+      return Formats.FIRST;
+    }
+  }
 
   /**
    * Begins a new epoch and a session in it, which replaces the process's last, and records its
@@ -53,4 +66,17 @@ public sealed interface ClusterChange<R> extends Change<R> {
   /** Lets nodes delete again, if the catalog is still this incarnation. */
   @Tag(127)
   record AllowDeletes(long incarnation) implements ClusterChange<Done> {}
+
+  /**
+   * Raises the cluster's format, unless it is that high already. The sender has made sure that
+   * every oracle knows the format.
+   */
+  @Tag(128)
+  @Since(2)
+  record RaiseFormat(int format) implements ClusterChange<ClusterState> {
+    @Override
+    public int formatNeeded() {
+      return Formats.FIRST;
+    }
+  }
 }

@@ -1,5 +1,6 @@
 package io.onefold.core.catalog;
 
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
@@ -22,4 +23,9 @@ public sealed interface ClusterQuery<R> extends Query<R> {
   /** For each node, the epoch before which it has been swept. */
   @Tag(122)
   record Watermarks() implements ClusterQuery<Map<NodeId, Epoch>> {}
+
+  /** The processes that have a live session. */
+  @Tag(123)
+  @Since(2)
+  record LiveProcesses() implements ClusterQuery<List<Long>> {}
 }

@@ -5,10 +5,21 @@ import java.util.Arrays;
 /** Reads what {@link ByteWriter} wrote. No length in the input is trusted beyond the input. */
 public final class ByteReader {
   private final byte[] bytes;
+  private final AddedFields.Reader trailer;
   private int position;
 
   public ByteReader(byte[] bytes) {
+    this(bytes, 0, new AddedFields.Reader());
+  }
+
+  ByteReader(byte[] bytes, int offset, AddedFields.Reader trailer) {
     this.bytes = bytes;
+    this.position = offset;
+    this.trailer = trailer;
+  }
+
+  AddedFields.Reader trailer() {
+    return trailer;
   }
 
   public int remaining() {

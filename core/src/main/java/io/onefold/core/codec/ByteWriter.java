@@ -4,8 +4,13 @@ import java.util.Arrays;
 
 /** A growing array of encoded values. */
 public final class ByteWriter {
+  private final AddedFields.Writer trailer = new AddedFields.Writer();
   private byte[] bytes = new byte[64];
   private int size;
+
+  AddedFields.Writer trailer() {
+    return trailer;
+  }
 
   public void octet(int value) {
     reserve(1);

@@ -3,6 +3,7 @@ package io.onefold.core.codec;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.RecordComponent;
 import java.lang.reflect.Type;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -21,11 +22,11 @@ import java.util.stream.Stream;
  * record. An enum is its position. Numbers and booleans are varints. Text (UTF-8), arrays, lists,
  * maps and optionals are a count, then the items. Nothing is null, and no type contains itself.
  *
- * <p>So the shape of a stored record is part of the stored format: to change one, add a record with
- * a new tag, and add enum constants only at the end.
+ * <p>So the shape of a stored record is part of the stored format. A record gains a field, a family
+ * a member and an enum a constant only at the end, marked with {@link Since}.
  */
 public final class Codecs {
-  static final Codec<Long> FIXED_LONG =
+  private static final Codec<Long> FIXED_LONG =
       codec((value, out) -> out.fixed(value, Long.BYTES), in -> in.fixed(Long.BYTES));
 
   private static final Map<Class<?>, Codec<?>> PLAIN = plainCodecs();
@@ -63,6 +64,15 @@ public final class Codecs {
     } else {
       codec = ofType(raw);
     }
+    return (Codec<Object>) codec;
+  }
+
+  @SuppressWarnings("unchecked") // Only a long is marked as fixed.
+  static Codec<Object> ofComponent(RecordComponent component) {
+    Codec<?> codec =
+        component.isAnnotationPresent(Fixed.class)
+            ? FIXED_LONG
+            : ofType(component.getGenericType());
     return (Codec<Object>) codec;
   }
 

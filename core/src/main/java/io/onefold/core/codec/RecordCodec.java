@@ -1,60 +1,33 @@
 package io.onefold.core.codec;
 
-import java.lang.reflect.Constructor;
-import java.lang.reflect.Method;
-import java.lang.reflect.RecordComponent;
-import java.util.ArrayList;
 import java.util.List;
 
-/** A record as its components, in order. */
+/** A record as its original fields, in order. Its added fields go into the trailer. */
 final class RecordCodec implements Codec<Object> {
-  private final Constructor<?> constructor;
-  private final List<Method> accessors = new ArrayList<>();
-  private final List<Codec<Object>> components = new ArrayList<>();
+  private final RecordLayout layout;
+  private final List<RecordLayout.Field> fields;
+  private final List<Codec<Object>> codecs;
 
-  @SuppressWarnings("unchecked") // Only a long is marked as fixed.
   RecordCodec(Class<?> type) {
-    List<Class<?>> parameters = new ArrayList<>();
-    for (RecordComponent component : type.getRecordComponents()) {
-      Method accessor = component.getAccessor();
-      accessor.setAccessible(true);
-      accessors.add(accessor);
-      Codec<?> codec =
-          component.isAnnotationPresent(Fixed.class)
-              ? Codecs.FIXED_LONG
-              : Codecs.ofType(component.getGenericType());
-      components.add((Codec<Object>) codec);
-      parameters.add(component.getType());
-    }
-    try {
-      constructor = type.getDeclaredConstructor(parameters.toArray(Class<?>[]::new));
-    } catch (NoSuchMethodException e) {
-      throw new IllegalArgumentException(type + " has no canonical constructor", e);
-    }
-    constructor.setAccessible(true);
+    layout = RecordLayout.of(type);
+    fields = layout.originalFields();
+    codecs = fields.stream().map(field -> Codecs.ofComponent(field.component())).toList();
   }
 
   @Override
   public void write(Object value, ByteWriter out) {
-    try {
-      for (int i = 0; i < components.size(); i++) {
-        components.get(i).write(accessors.get(i).invoke(value), out);
-      }
-    } catch (ReflectiveOperationException e) {
-      throw new IllegalArgumentException("cannot encode a " + constructor.getName(), e);
+    for (int i = 0; i < fields.size(); i++) {
+      codecs.get(i).write(fields.get(i).valueIn(value), out);
     }
+    layout.finishWriting(value, out.trailer());
   }
 
   @Override
   public Object read(ByteReader in) {
-    Object[] values = new Object[components.size()];
-    for (int i = 0; i < values.length; i++) {
-      values[i] = components.get(i).read(in);
+    Object[] values = layout.newValues();
+    for (int i = 0; i < codecs.size(); i++) {
+      values[i] = codecs.get(i).read(in);
     }
-    try {
-      return constructor.newInstance(values);
-    } catch (ReflectiveOperationException e) {
-      throw new MalformedException("not a valid " + constructor.getName(), e);
-    }
+    return layout.finishReading(values, in.trailer());
   }
 }

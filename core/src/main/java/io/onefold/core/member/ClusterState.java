@@ -1,5 +1,9 @@
 package io.onefold.core.member;
 
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
 
 /**
@@ -10,6 +14,7 @@ import io.onefold.core.manifest.Epoch;
  * @param membersVersion changes whenever a {@link Member} does
  * @param deletesHeld set when the catalog is older than the nodes' data, until an operator accepts
  *     that
+ * @param format the newest format that processes may store or send
  */
 public record ClusterState(
     String id,
@@ -18,4 +23,22 @@ public record ClusterState(
     Epoch fence,
     long ticks,
     long membersVersion,
-    boolean deletesHeld) {}
+    boolean deletesHeld,
+    @Since(value = 2, byDefault = Formats.FIRST) int format) {
+
+  /** The state of a cluster that has just been founded. */
+  public static ClusterState founded(String id, int replicas, int format) {
+    Epoch first = new Epoch(1, 0);
+    return new ClusterState(id, replicas, first, first, 0, 0, false, format);
+  }
+
+  /** Refuses a request that needs a newer format than the cluster's. */
+  public void requireFormat(int needed) {
+    if (needed > format) {
+      throw new Refusal(
+          Reason.CONFLICT,
+          "this needs format %d, and the cluster has format %d; run `onefold upgrade`"
+              .formatted(needed, format));
+    }
+  }
+}

@@ -1,5 +1,7 @@
 package io.onefold.core.member;
 
+import io.onefold.core.codec.Formats;
+
 /** Knows the nodes. Both calls are refused until the process has met the catalog. */
 public interface Directory {
   /** What was seen a moment ago. Does not block. */
@@ -7,4 +9,14 @@ public interface Directory {
 
   /** Asks the catalog and every node now. */
   Topology refresh();
+
+  /**
+   * Refuses a message that the cluster's format does not allow, since its receiver may be too old.
+   */
+  default void requireFormatFor(Object message) {
+    int needed = Formats.neededBy(message);
+    if (needed > Formats.FIRST && needed > topology().cluster().format()) {
+      refresh().cluster().requireFormat(needed);
+    }
+  }
 }

@@ -4,6 +4,7 @@ import io.onefold.core.call.Address;
 import io.onefold.core.call.Handlers;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.member.ClusterState;
@@ -36,7 +37,8 @@ final class ModelCluster implements Nodes, Directory {
 
   ModelCluster(Corpus corpus, int size, int replicas) {
     nodes = IntStream.range(0, size).mapToObj(i -> new ModelNode(new NodeId(i), corpus)).toList();
-    state = new ClusterState("model", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false);
+    state =
+        new ClusterState("model", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
     topology = look(state, nodes);
   }
 

@@ -7,6 +7,7 @@ import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.codec.Codec;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
 import io.onefold.disk.Folders;
 import io.onefold.disk.Label;
 import io.onefold.oracle.group.CatalogFolder;
@@ -43,14 +44,14 @@ public final class CatalogBackup {
   private CatalogBackup() {}
 
   /** Takes a dump's pages in order. Failures of the stream are {@link UncheckedIOException}s. */
-  static Consumer<Page> writer(OutputStream stream, Instant now) {
+  static Consumer<Page> writer(OutputStream stream, int format, Instant now) {
     CRC32C checksum = new CRC32C();
     DataOutputStream out = new DataOutputStream(new CheckedOutputStream(stream, checksum));
     return page -> {
       try {
         if (out.size() == 0) {
           out.write(MAGIC);
-          out.writeInt(Label.FORMAT);
+          out.writeInt(format);
           out.writeLong(now.toEpochMilli());
         }
         byte[] body = PAGES.encode(page.withoutBookkeeping());
@@ -114,11 +115,11 @@ public final class CatalogBackup {
       throw new Refusal(Reason.INVALID, "this is not a backup from `onefold catalog backup`");
     }
     int format = in.readInt();
-    if (format != Label.FORMAT) {
+    if (format < Formats.FIRST || format > Formats.NEWEST) {
       throw new Refusal(
           Reason.FOREIGN,
-          "the backup has format %d, and this release reads format %d"
-              .formatted(format, Label.FORMAT));
+          "the backup has format %d, and this release reads formats up to %d"
+              .formatted(format, Formats.NEWEST));
     }
     return Instant.ofEpochMilli(in.readLong());
   }

@@ -2,12 +2,16 @@ package io.onefold.oracle.raft;
 
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.core.call.Address;
+import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Replies;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.Query;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.member.ClusterState;
 import java.io.OutputStream;
 import java.time.Clock;
 import java.time.Duration;
@@ -31,6 +35,9 @@ public final class CatalogClient implements Catalog, AutoCloseable {
   private final Clock clock;
   private final RandomGenerator random;
 
+  /** A format that the cluster is known to have reached. */
+  private volatile int confirmedFormat = Formats.FIRST;
+
   /** {@code local} is this process's own oracle, which is called directly. */
   public CatalogClient(
       List<Address> oracles,
@@ -53,8 +60,20 @@ public final class CatalogClient implements Catalog, AutoCloseable {
 
   @Override
   public <R> R change(Change<R> change) {
+    requireFormat(change.formatNeeded());
     byte[] encoded = Codecs.of(Change.class).encode(change);
     return Replies.open(change, Refusal.join(batches.submit(encoded)));
+  }
+
+  /** An oracle of an older release stops at an entry that it cannot read, so none may be logged. */
+  private void requireFormat(int needed) {
+    if (needed > confirmedFormat) {
+      query(new ClusterQuery.State())
+          .orElseThrow(
+              () -> new Refusal(Reason.UNAVAILABLE, "the cluster has not been founded yet"))
+          .requireFormat(needed);
+      confirmedFormat = needed;
+    }
   }
 
   @Override
@@ -99,7 +118,9 @@ public final class CatalogClient implements Catalog, AutoCloseable {
               link.call(new Call.OpenDump(name, Optional.empty()), Link.PATIENCE);
               return link;
             });
-    source.readDump(name, CatalogBackup.writer(out, clock.instant()));
+    // Asked after the dump was opened, so that the dump holds nothing of a newer format.
+    int format = query(new ClusterQuery.State()).map(ClusterState::format).orElse(Formats.FIRST);
+    source.readDump(name, CatalogBackup.writer(out, format, clock.instant()));
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.onefold.oracle.session;
 
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Name;
 import io.onefold.core.member.ClusterState;
@@ -42,10 +43,10 @@ public final class Epochs {
     return state;
   }
 
-  static ClusterState found(Editable entries, String id, int replicas) {
-    Epoch first = new Epoch(1, 0);
+  static ClusterState found(Editable entries, ClusterChange.Found found) {
     return find(entries)
-        .orElseGet(() -> put(entries, new ClusterState(id, replicas, first, first, 0, 0, false)));
+        .orElseGet(
+            () -> put(entries, ClusterState.founded(found.id(), found.replicas(), found.format())));
   }
 
   /** Begins the next epoch. */
@@ -60,7 +61,8 @@ public final class Epochs {
             old.fence(),
             old.ticks() + (tick ? 1 : 0),
             old.membersVersion() + (membersChanged ? 1 : 0),
-            old.deletesHeld()));
+            old.deletesHeld(),
+            old.format()));
   }
 
   static ClusterState set(Editable entries, Epoch epoch, Epoch fence, boolean deletesHeld) {
@@ -74,7 +76,23 @@ public final class Epochs {
             fence,
             old.ticks(),
             old.membersVersion(),
-            deletesHeld));
+            deletesHeld,
+            old.format()));
+  }
+
+  static void setFormat(Editable entries, int format) {
+    ClusterState old = state(entries);
+    put(
+        entries,
+        new ClusterState(
+            old.id(),
+            old.replicas(),
+            old.epoch(),
+            old.fence(),
+            old.ticks(),
+            old.membersVersion(),
+            old.deletesHeld(),
+            format));
   }
 
   private static ClusterState put(Editable entries, ClusterState state) {

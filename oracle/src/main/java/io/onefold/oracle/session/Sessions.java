@@ -19,6 +19,7 @@ import io.onefold.core.table.View;
 import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.state.Transaction;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Optional;
 
 /** Sessions, and the fence that follows from their pins. */
@@ -41,16 +42,17 @@ public final class Sessions {
   private Sessions() {}
 
   public static void register(Rules rules) {
-    rules.onChange(
-        ClusterChange.Found.class,
-        (tx, found) -> Epochs.found(tx.entries(), found.id(), found.replicas()));
+    rules.onChange(ClusterChange.Found.class, (tx, found) -> Epochs.found(tx.entries(), found));
+
     rules.onChange(OpenSession.class, Sessions::open);
     rules.onChange(RenewSession.class, Sessions::renew);
     rules.onChange(CloseSession.class, Sessions::close);
     rules.onChange(Advance.class, Sessions::advance);
     rules.onChange(ClusterChange.AllowDeletes.class, Incarnations::allowDeletes);
     rules.onQuery(ClusterQuery.State.class, (view, query) -> Epochs.find(view));
+    rules.onQuery(ClusterQuery.LiveProcesses.class, (view, query) -> liveProcesses(view));
     Registry.register(rules);
+    FormatRules.register(rules);
   }
 
   private static ClusterState open(Transaction tx, OpenSession open) {
@@ -161,6 +163,13 @@ public final class Sessions {
     return SESSIONS
         .get(view, key(process))
         .filter(session -> session.opened().equals(opened) && session.pin().isPresent());
+  }
+
+  private static List<Long> liveProcesses(View view) {
+    return SESSIONS.all(view).stream()
+        .filter(row -> row.value().pin().isPresent())
+        .map(row -> row.key().reader().fixed(Long.BYTES))
+        .toList();
   }
 
   private static Key key(long process) {

@@ -6,6 +6,9 @@ import io.onefold.core.catalog.Query;
 import io.onefold.core.table.Editable;
 import io.onefold.core.table.Overlay;
 import io.onefold.core.table.View;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 
 /**
@@ -15,6 +18,12 @@ import java.util.function.BiFunction;
 public final class Rules {
   private final Handlers<Transaction> changes = new Handlers<>();
   private final Handlers<View> queries = new Handlers<>();
+  private final List<BiConsumer<View, Change<?>>> preconditions = new ArrayList<>();
+
+  /** Adds a check that runs before each change, and may refuse it. */
+  public void beforeEachChange(BiConsumer<View, Change<?>> precondition) {
+    preconditions.add(precondition);
+  }
 
   public <R, C extends Change<R>> void onChange(
       Class<C> type, BiFunction<Transaction, C, R> handler) {
@@ -33,6 +42,7 @@ public final class Rules {
 
   /** Makes a change in {@code entries}, or throws and leaves them as they were. */
   public <R> R apply(Editable entries, long nowMillis, Change<R> change) {
+    preconditions.forEach(precondition -> precondition.accept(entries, change));
     Overlay edits = new Overlay(entries);
     R reply = changes.handle(new Transaction(edits, nowMillis), change);
     edits.applyTo(entries);

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.call.Address;
 import io.onefold.core.call.Reason;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.member.ClusterState;
@@ -42,7 +43,8 @@ class RandomPlacementTest {
 
   /** Knows the nodes of this moment, and those added later once it refreshes. */
   private Placement placement(int replicas) {
-    ClusterState cluster = new ClusterState("blue", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false);
+    ClusterState cluster =
+        new ClusterState("blue", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
     Topology seen = new Topology(cluster, new TreeMap<>(nodes));
     Directory directory =
         new Directory() {

@@ -1,0 +1,139 @@
+package io.onefold.core.codec;
+
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Method;
+import java.lang.reflect.RecordComponent;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * A record's original fields, which a serializer writes in place, and its {@link Since added}
+ * fields, which go into the {@link AddedFields} trailer. Immutable.
+ */
+public final class RecordLayout {
+  /** One of a record's fields, and its position in the constructor. */
+  public record Field(int position, RecordComponent component, Method accessor) {
+    public Object valueIn(Object record) {
+      try {
+        return accessor.invoke(record);
+      } catch (ReflectiveOperationException e) {
+        throw new IllegalArgumentException("cannot read " + accessor, e);
+      }
+    }
+  }
+
+  private record Added(Field field, int format, Codec<Object> codec, byte[] encodedDefault) {}
+
+  /** More than the longest value that is made of zeros. */
+  private static final int ZEROS = 1024;
+
+  private static final ClassValue<RecordLayout> BY_CLASS =
+      new ClassValue<>() {
+        @Override
+        protected RecordLayout computeValue(Class<?> type) {
+          return new RecordLayout(type);
+        }
+      };
+
+  private final int format;
+  private final Constructor<?> constructor;
+  private final List<Field> original;
+  private final List<Added> added = new ArrayList<>();
+
+  private RecordLayout(Class<?> type) {
+    Since introduced = type.getAnnotation(Since.class);
+    format = introduced == null ? Formats.FIRST : introduced.value();
+    RecordComponent[] components = type.getRecordComponents();
+    List<Field> leading = new ArrayList<>();
+    for (int position = 0; position < components.length; position++) {
+      Field field = new Field(position, components[position], components[position].getAccessor());
+      field.accessor().setAccessible(true);
+      Since since = field.component().getAnnotation(Since.class);
+      if (since != null) {
+        added.add(added(field, since));
+      } else if (added.isEmpty()) {
+        leading.add(field);
+      } else {
+        throw new IllegalArgumentException(field.accessor() + " follows an added field");
+      }
+    }
+    original = List.copyOf(leading);
+    try {
+      constructor =
+          type.getDeclaredConstructor(
+              Stream.of(components).map(RecordComponent::getType).toArray(Class<?>[]::new));
+    } catch (NoSuchMethodException e) {
+      throw new IllegalArgumentException(type + " has no canonical constructor", e);
+    }
+    constructor.setAccessible(true);
+  }
+
+  public static RecordLayout of(Class<?> record) {
+    return BY_CLASS.get(record);
+  }
+
+  private static Added added(Field field, Since since) {
+    Codec<Object> codec = Codecs.ofComponent(field.component());
+    ByteWriter zeros = new ByteWriter();
+    zeros.varint(since.byDefault());
+    zeros.raw(new byte[ZEROS]);
+    Object byDefault = codec.read(new ByteReader(zeros.toBytes()));
+    return new Added(field, since.value(), codec, codec.encode(byDefault));
+  }
+
+  /** The fields that the record had from the start, in order. */
+  public List<Field> originalFields() {
+    return original;
+  }
+
+  /** An array for {@link #finishReading}, with a place for each field. */
+  public Object[] newValues() {
+    return new Object[original.size() + added.size()];
+  }
+
+  /** Must be called for every record, after its original fields are written. */
+  public void finishWriting(Object record, AddedFields.Writer trailer) {
+    for (int i = 0; i < added.size(); i++) {
+      Added field = added.get(i);
+      byte[] encoded = field.codec().encode(field.field().valueIn(record));
+      if (!Arrays.equals(encoded, field.encodedDefault())) {
+        trailer.add(i, encoded);
+      }
+    }
+    trailer.endRecord();
+  }
+
+  /** Completes {@code values}, which holds the original fields, and builds the record. */
+  public Object finishReading(Object[] values, AddedFields.Reader trailer) {
+    for (int i = 0; i < added.size(); i++) {
+      Added field = added.get(i);
+      byte[] encoded = trailer.take(i);
+      values[field.field().position()] =
+          field.codec().decode(encoded == null ? field.encodedDefault() : encoded);
+    }
+    trailer.endRecord();
+    try {
+      return constructor.newInstance(values);
+    } catch (ReflectiveOperationException e) {
+      throw new MalformedException("not a valid " + constructor.getName(), e);
+    }
+  }
+
+  int formatNeededBy(Object record) {
+    int needed = format;
+    for (Field field : original) {
+      if (!field.component().getType().isPrimitive()) {
+        needed = Math.max(needed, Formats.neededBy(field.valueIn(record)));
+      }
+    }
+    for (Added field : added) {
+      Object value = field.field().valueIn(record);
+      if (!Arrays.equals(field.codec().encode(value), field.encodedDefault())) {
+        needed = Math.max(needed, Math.max(field.format(), Formats.neededBy(value)));
+      }
+    }
+    return needed;
+  }
+}
