@@ -61,7 +61,7 @@ spec:
         resources:
           requests: { storage: 200Gi }
 ---
-# Two of three are a majority.
+# Two of three are a majority. A pod is ready only while its oracle votes and has caught up.
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:

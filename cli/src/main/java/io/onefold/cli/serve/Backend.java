@@ -129,11 +129,15 @@ final class Backend implements Readiness {
   /** A full cluster is still ready: it serves reads, and the deletes that make room. */
   @Override
   public List<String> obstacles() {
-    Optional<String> outOfTouch = presence.obstacle();
-    if (outOfTouch.isPresent()) {
-      return List.of(outOfTouch.get());
-    }
     List<String> obstacles = new ArrayList<>();
+    Optional<String> outOfTouch = presence.obstacle();
+    outOfTouch.ifPresent(obstacles::add);
+    oracle
+        .flatMap(Oracle::obstacle)
+        .ifPresent(cause -> obstacles.add("this process's oracle is not ready: " + cause));
+    if (outOfTouch.isPresent()) {
+      return obstacles;
+    }
     if (!membership.isMember()) {
       obstacles.add("joining the cluster");
     }

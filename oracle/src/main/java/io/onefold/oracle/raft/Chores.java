@@ -38,6 +38,7 @@ final class Chores {
 
   void run(Standing self) {
     Map<Address, Standing> answers = roster.answers();
+    desk.raft().recordOwnCommit();
     warnOfStrangers(self, answers);
     callRoll(self, answers);
     if (seating.isDone() && desk.raft().leadingTerm().isPresent()) {

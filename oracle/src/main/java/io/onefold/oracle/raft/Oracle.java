@@ -138,6 +138,15 @@ public final class Oracle implements AutoCloseable {
         raft.voters().get(0).size());
   }
 
+  /**
+   * Why the group cannot count on this oracle for a majority: it is damaged, stopped, without a
+   * vote or behind. Empty if it can. Asks no other oracle, and does not block.
+   */
+  public Optional<String> obstacle() {
+    Running now = running;
+    return now == null ? Optional.of(obstacle) : now.desk().raft().obstacle();
+  }
+
   /** The direct way to this oracle, on which queries and their answers are not even encoded. */
   Link link() {
     return new Link() {

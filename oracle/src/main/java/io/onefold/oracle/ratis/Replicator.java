@@ -67,7 +67,9 @@ public final class Replicator implements AutoCloseable {
 
   private final ClientId client = ClientId.randomId();
   private final ExecutorService trimmer = Threads.pool("catalog-trim", 1, 64);
+  private final PeerId id;
   private final Store store;
+  private final ReplicationLag lag;
   private final CatchUp catchUp;
   private final Machine machine;
   private final Transport transport;
@@ -80,12 +82,14 @@ public final class Replicator implements AutoCloseable {
       CatalogFolder folder, Store store, Address self, Roster roster, DumpSource dumps) {
     Seat seat = folder.seat().orElseThrow();
     this.store = store;
+    id = folder.id();
+    lag = new ReplicationLag(store::applied, System::nanoTime);
     catchUp = new CatchUp(folder.databases(), store, dumps);
     group = RaftGroupId.valueOf(new UUID(0, seat.group()));
     LogFiles files = new LogFiles(folder, group.getUuid());
     files.prepare(store.flushed().isLogged());
     machine = new Machine(store, catchUp, files);
-    transport = new Transport(roster, self, files);
+    transport = new Transport(roster, self, files, lag);
     // Ratis falls back on this list when it finds no other. A founder must never be alone again.
     boolean founding = seat.founder() && !store.flushed().isLogged();
     List<RaftPeer> founders = founding ? List.of(peer(folder.id(), self)) : List.of();
@@ -138,6 +142,25 @@ public final class Replicator implements AutoCloseable {
     return division.getInfo().isAlive() && division.getRaftLog().isOpened()
         ? Optional.empty()
         : Optional.of("Raft has stopped");
+  }
+
+  /** Why the group cannot count on this oracle for a majority; empty if it can. */
+  public Optional<String> obstacle() {
+    Optional<String> fault = fault();
+    if (fault.isPresent()) {
+      return fault.map(cause -> "it stopped after a fault: " + cause);
+    }
+    recordOwnCommit();
+    Optional<String> behind = lag.obstacle();
+    if (voters().stream().allMatch(set -> set.contains(id))) {
+      return behind;
+    }
+    return Optional.of("it has no vote yet" + behind.map(cause -> ": " + cause).orElse(""));
+  }
+
+  /** Call this often, so that a leader that steps down counts as caught up during the election. */
+  public void recordOwnCommit() {
+    leadingTerm().ifPresent(term -> lag.leaderCommitted(term, store.applied().index()));
   }
 
   public long term() {

@@ -12,9 +12,11 @@ import java.time.Duration;
 import java.util.Collection;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
+import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
+import org.apache.ratis.proto.RaftProtos.InstallSnapshotResult;
 import org.apache.ratis.proto.RaftProtos.RaftRpcRequestProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteReplyProto;
 import org.apache.ratis.proto.RaftProtos.RequestVoteRequestProto;
@@ -57,8 +59,10 @@ final class Transport implements ServerFactory, RaftServerRpc {
   private final Roster roster;
   private final Address self;
   private final LogFiles files;
+  private final ReplicationLag lag;
 
-  Transport(Roster roster, Address self, LogFiles files) {
+  Transport(Roster roster, Address self, LogFiles files, ReplicationLag lag) {
+    this.lag = lag;
     this.files = files;
     this.roster = roster;
     this.self = self;
@@ -76,7 +80,7 @@ final class Transport implements ServerFactory, RaftServerRpc {
     MessageLite reply =
         switch (call.kind()) {
           case VOTE -> server.requestVote(RequestVoteRequestProto.parseFrom(message));
-          case APPEND -> server.appendEntries(AppendEntriesRequestProto.parseFrom(message));
+          case APPEND -> append(server, AppendEntriesRequestProto.parseFrom(message));
           case INSTALL -> install(server, InstallSnapshotRequestProto.parseFrom(message));
           case ELECT ->
               server.startLeaderElection(StartLeaderElectionRequestProto.parseFrom(message));
@@ -87,10 +91,23 @@ final class Transport implements ServerFactory, RaftServerRpc {
     return reply.toByteArray();
   }
 
+  private MessageLite append(RaftServer server, AppendEntriesRequestProto request)
+      throws IOException {
+    AppendEntriesReplyProto reply = server.appendEntries(request);
+    if (reply.getResult() != AppendResult.NOT_LEADER) {
+      lag.leaderCommitted(request.getLeaderTerm(), request.getLeaderCommit());
+    }
+    return reply;
+  }
+
   /** One at a time: each rewrites the file of members, and a pause leaves several waiting. */
   private synchronized MessageLite install(RaftServer server, InstallSnapshotRequestProto request)
       throws IOException {
-    return server.installSnapshot(request);
+    InstallSnapshotReplyProto reply = server.installSnapshot(request);
+    if (reply.getResult() != InstallSnapshotResult.NOT_LEADER) {
+      lag.dumpOffered();
+    }
+    return reply;
   }
 
   /** An oracle that has lost its seat is not told to shut down: it waits to be admitted again. */

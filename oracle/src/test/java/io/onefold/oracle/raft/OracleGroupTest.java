@@ -98,6 +98,7 @@ class OracleGroupTest {
                 assertThat(voters.get(0)).containsExactlyInAnyOrderElementsOf(ids);
                 assertThat(site.digest()).isEqualTo(sites[0].digest());
               }
+              assertThat(sites).allSatisfy(site -> assertThat(site.oracle.obstacle()).isEmpty());
               assertThat(sites).filteredOn(Site::leads).hasSize(1);
             });
     return IntStream.range(0, 3).filter(i -> sites[i].leads()).findAny().orElseThrow();
@@ -126,6 +127,7 @@ class OracleGroupTest {
     List<Future<?>> writers =
         Stream.<Future<?>>generate(() -> threads.submit(writer)).limit(8).toList();
     soon().until(() -> epochs.size() > 200);
+    assertThat(sites).allSatisfy(site -> assertThat(site.oracle.obstacle()).isEmpty());
     sites[leader].crash();
     int before = epochs.size();
     soon().until(() -> epochs.size() > before + 200);
@@ -167,6 +169,10 @@ class OracleGroupTest {
     append(sites[0].catalog, 12, 1 << 20);
     sites[0].catalog.compact();
     start(behind);
+    soon()
+        .pollInterval(Duration.ofMillis(1))
+        .until(() -> sites[behind].oracle.obstacle().isEmpty());
+    assertThat(sites[behind].digest()).isEqualTo(sites[0].digest());
     settled();
     assertThat(sites[behind].folder.resolve("state-1")).doesNotExist();
 
@@ -223,6 +229,8 @@ class OracleGroupTest {
         .hasMessageContaining("cannot reach " + join.get(1));
     assertThatThrownBy(() -> sites[0].catalog.change(new JournalChange.Append(1, List.of())))
         .hasFieldOrPropertyWithValue("reason", Reason.UNAVAILABLE);
+    assertThat(sites[0].oracle.obstacle()).contains("it has no vote yet: it hears from no leader");
+    assertThat(sites[2].oracle.obstacle()).contains("it hears from no leader");
     start(1);
     settled();
     assertThat(lastNumber(sites[0].catalog)).isEqualTo(3);
