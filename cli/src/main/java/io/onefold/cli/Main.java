@@ -10,6 +10,7 @@ import io.onefold.cli.admin.PolicyCommand;
 import io.onefold.cli.admin.ReclaimCommand;
 import io.onefold.cli.admin.ScrubCommand;
 import io.onefold.cli.admin.StatusCommand;
+import io.onefold.cli.admin.UpgradeCommand;
 import io.onefold.cli.input.Failures;
 import io.onefold.cli.input.Parser;
 import io.onefold.cli.load.BenchCommand;
@@ -38,6 +39,7 @@ import picocli.CommandLine.Option;
       ReclaimCommand.class,
       ScrubCommand.class,
       DrainCommand.class,
+      UpgradeCommand.class,
       JobsCommand.class,
       PolicyCommand.class,
       KeyCommand.class,

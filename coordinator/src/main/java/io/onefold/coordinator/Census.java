@@ -8,6 +8,7 @@ import io.onefold.coordinator.reach.Restores;
 import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.Stats;
 import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.member.Duty;
 import io.onefold.core.member.NodeReport;
@@ -43,6 +44,8 @@ final class Census {
         topology.sum(NodeReport::diskBytes),
         topology.cluster().replicas(),
         links.countOn(down),
+        topology.cluster().format(),
+        Formats.NEWEST,
         nodes,
         warnings(topology));
   }

@@ -1,5 +1,6 @@
 package io.onefold.coordinator;
 
+import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.Event;
 import io.onefold.coordinator.reach.Links;
@@ -37,11 +38,14 @@ public final class ClusterOperations implements Operations {
   private final Links links;
   private final Coordinator coordinator;
   private final Backup backup;
+  private final FormatUpgrade upgrade;
 
-  public ClusterOperations(Links links, Coordinator coordinator, Backup backup) {
+  public ClusterOperations(
+      Links links, Coordinator coordinator, Backup backup, FormatUpgrade upgrade) {
     this.links = links;
     this.coordinator = coordinator;
     this.backup = backup;
+    this.upgrade = upgrade;
   }
 
   @Override
@@ -89,6 +93,9 @@ public final class ClusterOperations implements Operations {
       Evacuation.requireDrainable(topology, drain.node());
     } else if (task instanceof Task.Reclaim) {
       Restores.requireAccepted(topology);
+    } else if (task instanceof Task.Upgrade) {
+      // Done here, since the coordinator may be a release that does not know the task.
+      upgrade.raise();
     }
     return coordinator.ask(new CoordinatorRequest.StartJob(task));
   }

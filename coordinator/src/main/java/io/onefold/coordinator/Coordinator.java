@@ -13,6 +13,7 @@ import akka.cluster.typed.SingletonActor;
 import io.onefold.cluster.actor.Envelope;
 import io.onefold.cluster.actor.Envelope.Call;
 import io.onefold.cluster.actor.Tenant;
+import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.Daemon;
 import io.onefold.coordinator.daemon.Desk;
@@ -55,13 +56,16 @@ public final class Coordinator implements Tenant, Desk.Line, AutoCloseable {
   private final Links links;
   private final Schedule schedule;
   private final Runnable catalogCompaction;
+  private final FormatUpgrade upgrade;
   private volatile @Nullable Line line;
   private volatile @Nullable Crew inOffice;
 
-  public Coordinator(Links links, Schedule schedule, Runnable catalogCompaction) {
+  public Coordinator(
+      Links links, Schedule schedule, Runnable catalogCompaction, FormatUpgrade upgrade) {
     this.links = links;
     this.schedule = schedule;
     this.catalogCompaction = catalogCompaction;
+    this.upgrade = upgrade;
   }
 
   @Override
@@ -97,7 +101,7 @@ public final class Coordinator implements Tenant, Desk.Line, AutoCloseable {
   private Behavior<Call> takeOffice(ActorContext<Call> context) {
     Desk desk = new Desk(new Line(context.getSystem(), context.getSelf()));
     ActorRef<Call> daemon = context.spawn(new Daemon(links.clock(), desk::publish), "daemon");
-    Crew crew = new Crew(links, schedule, desk, catalogCompaction);
+    Crew crew = new Crew(links, schedule, desk, catalogCompaction, upgrade);
     inOffice = crew;
     return Behaviors.receive(Call.class)
         .onMessage(Call.class, call -> route(call, crew.jobs(), daemon))

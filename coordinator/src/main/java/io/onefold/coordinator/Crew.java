@@ -1,5 +1,6 @@
 package io.onefold.coordinator;
 
+import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.coordinator.daemon.Desk;
 import io.onefold.coordinator.daemon.Driver;
 import io.onefold.coordinator.daemon.Event;
@@ -41,16 +42,23 @@ final class Crew implements AutoCloseable {
   private final Sweeper sweeper;
   private final Reclaimer reclaimer;
   private final Evacuation evacuation;
+  private final FormatUpgrade upgrade;
   private final Jobs jobs;
 
   /** Bounded by the duties below, and by the limit on jobs. */
   private final ExecutorService threads =
       Executors.newCachedThreadPool(Threads.named("coordinator"));
 
-  Crew(Links links, Schedule schedule, Desk desk, Runnable catalogCompaction) {
+  Crew(
+      Links links,
+      Schedule schedule,
+      Desk desk,
+      Runnable catalogCompaction,
+      FormatUpgrade upgrade) {
     this.links = links;
     this.schedule = schedule;
     this.desk = desk;
+    this.upgrade = upgrade;
     Releaser releaser = new Releaser(links);
     sweeper = new Sweeper(links);
     reclaimer = new Reclaimer(links, releaser, sweeper, schedule.grace(), catalogCompaction);
@@ -73,6 +81,8 @@ final class Crew implements AutoCloseable {
       return evacuation.drain(drain.node());
     } else if (task instanceof Task.Reclaim) {
       return reclaimer.reclaim();
+    } else if (task instanceof Task.Upgrade) {
+      return new Findings.Upgraded(upgrade.awaitRelabelled());
     } else if (task instanceof Task.Scrub) {
       Findings.Scrubbed findings = Scrub.run(links, sweeper);
       desk.note(new Event.Scrubbed(links.clock().millis()));

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.groupingBy;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Threads;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.disk.Folders;
 import io.onefold.disk.Label;
@@ -133,6 +134,20 @@ public final class LocalNodes implements AutoCloseable {
     inParallel(
         labels.keySet(),
         path -> labels.put(path, requireNonNull(labels.get(path)).join(path, cluster)));
+  }
+
+  /** The newest format that any node's folder may hold. */
+  public int format() {
+    return labels.values().stream().mapToInt(Label::format).max().orElse(Formats.FIRST);
+  }
+
+  /** Labels every node's folder with the cluster's format. */
+  public void raiseFormat(int format) {
+    if (labels.values().stream().anyMatch(label -> label.format() < format)) {
+      inParallel(
+          labels.keySet(),
+          path -> labels.put(path, requireNonNull(labels.get(path)).raise(path, format)));
+    }
   }
 
   private static FileStore disk(Path path) {

@@ -10,7 +10,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
 /** {@code onefold jobs}. */
-@Command(name = "jobs", description = "List the latest reclaims, scrubs and drains.")
+@Command(name = "jobs", description = "List the latest reclaims, scrubs, drains and upgrades.")
 public final class JobsCommand implements Runnable {
   @Mixin final Admin admin;
 

@@ -110,6 +110,11 @@ public final class StatusCommand implements Runnable {
                 Units.count(stats.nodes().size(), "node"),
                 Units.count(stats.underReplicated(), "extent")));
     stats.warnings().forEach(warning -> lines.add("  " + warning));
+    if (stats.format() < stats.newestFormat()) {
+      lines.add(
+          "The cluster has format %d. Once every process runs this release, 'onefold upgrade' raises it to %d."
+              .formatted(stats.format(), stats.newestFormat()));
+    }
     return lines;
   }
 

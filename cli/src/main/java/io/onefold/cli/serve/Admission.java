@@ -2,6 +2,7 @@ package io.onefold.cli.serve;
 
 import static java.util.stream.Collectors.toMap;
 
+import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.cluster.session.Applicant;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
@@ -25,6 +26,7 @@ final class Admission implements Applicant {
   private final DataFolder folder;
   private final LocalNodes nodes;
   private final Catalog catalog;
+  private final FormatUpgrade upgrade;
   private final Runnable onAdmitted;
   private final RandomGenerator random;
 
@@ -33,12 +35,14 @@ final class Admission implements Applicant {
       DataFolder folder,
       LocalNodes nodes,
       Catalog catalog,
+      FormatUpgrade upgrade,
       Runnable onAdmitted,
       RandomGenerator random) {
     this.settings = settings;
     this.folder = folder;
     this.nodes = nodes;
     this.catalog = catalog;
+    this.upgrade = upgrade;
     this.onAdmitted = onAdmitted;
     this.random = random;
   }
@@ -82,12 +86,24 @@ final class Admission implements Applicant {
     }
     nodes.join(cluster.id());
     folder.join(cluster.id());
+    int folderFormat = Math.max(folder.label().format(), nodes.format());
+    if (folderFormat > cluster.format()) {
+      upgrade.raiseRestoredCatalog(folderFormat);
+    }
     return true;
+  }
+
+  @Override
+  public void adoptFormat(int format) {
+    nodes.raiseFormat(format);
+    folder.raiseFormat(format);
   }
 
   private ClusterState found() {
     String id = HexFormat.of().toHexDigits(random.nextLong());
-    return catalog.change(new ClusterChange.Found(id, settings.replicasOfNewCluster()));
+    return catalog.change(
+        new ClusterChange.Found(
+            id, settings.replicasOfNewCluster(), upgrade.formatForNewCluster()));
   }
 
   @Override

@@ -5,6 +5,8 @@ import static java.util.stream.Collectors.toSet;
 import io.onefold.cli.input.Words;
 import io.onefold.cluster.actor.Membership;
 import io.onefold.cluster.actor.Seat;
+import io.onefold.cluster.format.FormatSurvey;
+import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.cluster.route.NodeHost;
 import io.onefold.cluster.route.NodeWatch;
 import io.onefold.cluster.route.Router;
@@ -64,6 +66,10 @@ final class Backend implements Readiness {
     WireServer streams =
         running.add(WireServer.start(settings.bind(), settings.address().streamPort(), tls));
 
+    FormatSurvey survey =
+        new FormatSurvey(
+            settings.address(), folder.label().id(), () -> folder.label().format(), wire);
+    survey.serve(streams);
     if (settings.has(Role.ORACLE)) {
       Oracle.Peers peers = new Oracle.Peers(settings.bind(), settings.address(), settings.join());
       oracle =
@@ -103,13 +109,17 @@ final class Backend implements Readiness {
     Schedule schedule =
         new Schedule(
             settings.dedupEvery(), settings.scrubEvery(), settings.grace(), settings.repairAfter());
-    Coordinator coordinator = new Coordinator(links, schedule, catalog::compact);
-    operations = new ClusterOperations(links, coordinator, catalog::backUp);
+    FormatUpgrade upgrade =
+        new FormatUpgrade(catalog, directory, survey, settings.oracles(), membership::members);
+    Coordinator coordinator = new Coordinator(links, schedule, catalog::compact, upgrade);
+    operations = new ClusterOperations(links, coordinator, catalog::backUp, upgrade);
 
     directory.start();
     running
         .add(presence)
-        .start(new Admission(settings, folder, local, catalog, () -> host.serve(streams), random));
+        .start(
+            new Admission(
+                settings, folder, local, catalog, upgrade, () -> host.serve(streams), random));
     running.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
     running.add(coordinator);
   }

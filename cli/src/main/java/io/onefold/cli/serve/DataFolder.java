@@ -83,6 +83,10 @@ final class DataFolder implements AutoCloseable {
     label = label.join(path, cluster);
   }
 
+  void raiseFormat(int format) {
+    label = label.raise(path, format);
+  }
+
   @Override
   public void close() throws IOException {
     lock.close();

@@ -65,6 +65,8 @@ class CommandsTest {
             0,
             1,
             3,
+            2,
+            2,
             List.of(ScriptedCluster.node(ScriptedCluster.NODE, "a", NodeState.DOWN)),
             List.of("a disk is failing"));
 

@@ -99,6 +99,7 @@ class DashboardTest {
           Map.of("width", 360, "height", 740, "deviceScaleFactor", 1, "mobile", false));
       browser.open(admin.http);
       browser.awaitText("#node-count", "128");
+      browser.awaitText("#findings", "has format 1", "onefold upgrade");
 
       assertThat(
               browser.driver.executeScript(
@@ -142,6 +143,6 @@ class DashboardTest {
                     ScriptedCluster.node(
                         new NodeId(i), zones.get(i % 4), i == 4 ? NodeState.DOWN : NodeState.UP))
             .toList();
-    return new Stats(2, 4 << 20, 2 << 20, 1 << 20, 3, 7, nodes, List.of(MARKUP));
+    return new Stats(2, 4 << 20, 2 << 20, 1 << 20, 3, 7, 1, 2, nodes, List.of(MARKUP));
   }
 }

@@ -88,6 +88,8 @@ class OpenApiTest {
             new Findings.Scrubbed(3, 2, 1, List.of("a/b")),
             new Task.Drain(ScriptedCluster.NODE),
             new Findings.Drained(1, 2),
+            new Task.Upgrade(),
+            new Findings.Upgraded(2),
             new Task.AcceptRestore(),
             new Findings.Accepted(1, List.of()))
         .forEach(

@@ -43,7 +43,16 @@ final class ScriptedCluster implements Operations, Readiness, Catalog {
 
   volatile Stats stats =
       new Stats(
-          2, 4 << 20, 2 << 20, 1 << 20, 1, 0, List.of(node(NODE, "a", NodeState.UP)), List.of());
+          2,
+          4 << 20,
+          2 << 20,
+          1 << 20,
+          1,
+          0,
+          2,
+          2,
+          List.of(node(NODE, "a", NodeState.UP)),
+          List.of());
   volatile List<String> obstacles = List.of();
   volatile boolean coordinatorAway;
   volatile boolean backupBreaksOff;

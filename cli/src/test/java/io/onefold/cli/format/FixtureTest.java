@@ -2,19 +2,9 @@ package io.onefold.cli.format;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.cli.harness.LocalServer;
-import io.onefold.cli.harness.Outcome;
-import io.onefold.cli.harness.TestServer;
-import io.onefold.disk.Folders;
 import java.io.IOException;
-import java.nio.file.FileSystem;
-import java.nio.file.FileSystems;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.Map;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -28,12 +18,12 @@ class FixtureTest {
 
   @ParameterizedTest
   @ValueSource(strings = "format-1.zip")
-  void everyObjectReadsAsItWasWritten(String fixture) throws IOException {
-    List<Expected> objects = unpack(fixture);
+  void everyObjectReadsAsItWasWritten(String name) throws IOException {
+    Fixture fixture = Fixture.unpack(name, folder);
 
-    try (LocalServer server = LocalServer.start(folder.resolve("data"), "--grace", "0")) {
-      assertReads(server, objects);
-      assertThat(server.admin().stats().objects()).isEqualTo(objects.size());
+    try (LocalServer server = LocalServer.start(fixture.data(), "--grace", "0")) {
+      fixture.assertReads(server);
+      assertThat(server.admin().stats().objects()).isEqualTo(fixture.objects().size());
       assertThat(server.s3().http().get("/versions/gone").status()).isEqualTo(404);
       assertThat(server.admin().get("/buckets/fixed/policy").path("chunking").asText())
           .isEqualTo("fixed");
@@ -50,48 +40,18 @@ class FixtureTest {
 
       assertThat(server.admin().stats().storedBytes()).isLessThanOrEqualTo(stored);
       assertThat(server.command("scrub").status()).isZero();
-      assertReads(server, objects);
+      fixture.assertReads(server);
     }
   }
 
   @ParameterizedTest
   @ValueSource(strings = "format-1.zip")
-  void itsCatalogBackupRestores(String fixture) throws IOException {
-    List<Expected> objects = unpack(fixture);
-    Path data = folder.resolve("data");
-    Folders.delete(data.resolve("catalog"));
+  void itsCatalogBackupRestores(String name) throws IOException {
+    Fixture fixture = Fixture.unpack(name, folder);
+    fixture.restoreCatalog();
 
-    Outcome.ofCommand(
-            Map.of(),
-            "catalog",
-            "restore",
-            folder.resolve("catalog.bak").toString(),
-            "--data",
-            data.toString())
-        .ok();
-
-    try (LocalServer server = LocalServer.start(data)) {
-      assertReads(server, objects);
+    try (LocalServer server = LocalServer.start(fixture.data())) {
+      fixture.assertReads(server);
     }
-  }
-
-  private static void assertReads(TestServer server, List<Expected> objects) {
-    assertThat(objects).isNotEmpty();
-    for (Expected object : objects) {
-      Expected found = Expected.read(server, object.path());
-      assertThat(found.sha256()).as(object.path()).isEqualTo(object.sha256());
-      assertThat(found.headers()).as(object.path()).containsAllEntriesOf(object.headers());
-    }
-  }
-
-  private List<Expected> unpack(String fixture) throws IOException {
-    try (FileSystem zip = FileSystems.newFileSystem(Path.of("src/test/resources", fixture));
-        Stream<Path> entries = Files.walk(zip.getPath("/")).skip(1)) {
-      for (Path entry : entries.toList()) {
-        Files.copy(entry, folder.resolve(entry.toString().substring(1)));
-      }
-    }
-    return List.of(
-        new ObjectMapper().readValue(folder.resolve("objects.json").toFile(), Expected[].class));
   }
 }

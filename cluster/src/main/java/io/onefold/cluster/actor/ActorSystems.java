@@ -42,6 +42,13 @@ public final class ActorSystems {
     return new akka.actor.Address("akka", NAME, hostOf(process), process.port());
   }
 
+  /** The inverse of {@link #addressOf}. */
+  static Address processAt(akka.actor.Address address) {
+    return new Address(
+        address.getHost().orElseThrow().replaceAll("[\\[\\]]", ""),
+        address.getPort().orElseThrow());
+  }
+
   /** Returns once the tenants have moved in. The system has joined no cluster yet. */
   static ActorSystem<Void> create(Seat seat, List<Tenant> tenants) {
     requireFreePort(seat);

@@ -68,6 +68,17 @@ public final class Membership implements AutoCloseable {
     return current != null && Cluster.get(current).selfMember().status().equals(MemberStatus.up());
   }
 
+  /** The processes in the Akka cluster; none while this one is outside it. */
+  public List<Address> members() {
+    ActorSystem<Void> current = system;
+    if (current == null) {
+      return List.of();
+    }
+    return StreamSupport.stream(Cluster.get(current).state().getMembers().spliterator(), false)
+        .map(member -> ActorSystems.processAt(member.address()))
+        .toList();
+  }
+
   private void keep() {
     while (!closed) {
       try {

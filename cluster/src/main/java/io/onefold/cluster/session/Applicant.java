@@ -16,6 +16,9 @@ public interface Applicant {
 
   ClusterChange.OpenSession application();
 
+  /** Labels the process's folders with the cluster's format, before the process acts on it. */
+  void adoptFormat(int format);
+
   /** Called each time that a session has been opened. */
   void admitted();
 }

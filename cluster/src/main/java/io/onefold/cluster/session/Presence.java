@@ -102,7 +102,7 @@ public final class Presence implements AutoCloseable {
     if (last != null
         && found.isPresent()
         && follows(found.get(), last.state())
-        && renew(last, found.get())) {
+        && renew(applicant, last, found.get())) {
       return true;
     }
     session = null;
@@ -112,6 +112,7 @@ public final class Presence implements AutoCloseable {
     }
     ClusterChange.OpenSession application = applicant.application();
     ClusterState state = catalog.change(application);
+    applicant.adoptFormat(state.format());
     if (state.deletesHeld()) {
       LOG.warn("the catalog was restored; nodes delete nothing until `onefold catalog accept`");
     }
@@ -125,12 +126,14 @@ public final class Presence implements AutoCloseable {
 
   private static boolean follows(ClusterState state, ClusterState earlier) {
     return state.id().equals(earlier.id())
+        && state.format() >= earlier.format()
         && state.epoch().incarnation() == earlier.epoch().incarnation()
         && !state.epoch().isBefore(earlier.epoch());
   }
 
   /** Answers false if the session has ended. */
-  private boolean renew(Session last, ClusterState state) {
+  private boolean renew(Applicant applicant, Session last, ClusterState state) {
+    applicant.adoptFormat(state.format());
     learner.accept(state);
     Epoch pin = pins.advance(state.epoch());
     if (!pin.equals(last.pin()) || !state.epoch().equals(last.state().epoch())) {

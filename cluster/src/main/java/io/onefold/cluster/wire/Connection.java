@@ -3,6 +3,7 @@ package io.onefold.cluster.wire;
 import io.onefold.cluster.tls.Tls;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
+import io.onefold.core.codec.Formats;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.DataInputStream;
@@ -10,6 +11,7 @@ import java.io.DataOutputStream;
 import java.io.IOException;
 import java.net.ProtocolException;
 import java.net.Socket;
+import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.zip.CRC32C;
 
@@ -24,10 +26,13 @@ final class Connection {
   static final int ANSWER = 0;
 
   private static final int MAGIC = 0x4F4E4546; // "ONEF"
+
+  /** The version of the framing. What frames may hold follows the cluster's format instead. */
   private static final int VERSION = 1;
 
   private final DataInputStream in;
   private final DataOutputStream out;
+  private int peerFormat = Formats.FIRST;
 
   /** Shakes hands, and exchanges greetings. Large bodies pass by the buffers, uncopied. */
   Connection(Socket plain, Optional<Tls> tls, boolean asClient) throws IOException {
@@ -46,6 +51,39 @@ final class Connection {
       throw new ProtocolException(
           "the peer speaks version " + version + " of the protocol, and this release " + VERSION);
     }
+  }
+
+  /** The newest format that the peer's release knows. A format 1 release sends no hello. */
+  int peerFormat() {
+    return peerFormat;
+  }
+
+  /** As the client, exchanges formats. A format 1 release refuses the call, and carries on. */
+  void sayHello() throws IOException {
+    write(Service.HELLO.ordinal(), hello());
+    Header header = readHeader();
+    byte[] reply = readBody(header);
+    if (header.kind() == ANSWER) {
+      peerFormat = formatIn(reply);
+    }
+  }
+
+  /** As the server, answers the hello that this header begins. */
+  void answerHello(Header header) throws IOException {
+    peerFormat = formatIn(readBody(header));
+    write(ANSWER, hello());
+  }
+
+  private static byte[] hello() {
+    return ByteBuffer.allocate(Integer.BYTES).putInt(Formats.NEWEST).array();
+  }
+
+  /** Passes over any further bytes, which a later release may add. */
+  private static int formatIn(byte[] hello) throws ProtocolException {
+    if (hello.length < Integer.BYTES) {
+      throw new ProtocolException("the peer's hello names no format");
+    }
+    return ByteBuffer.wrap(hello).getInt();
   }
 
   /** Refuses a body that is too long for a frame. */

@@ -1,13 +1,20 @@
 package io.onefold.cluster.wire;
 
 import io.onefold.core.call.Address;
+import io.onefold.core.codec.Since;
 
 /** What a call is for. Sent by position: add constants at the end. */
 public enum Service {
   CATALOG,
   NODES,
   /** Between oracles, on a port of its own. */
-  RAFT;
+  RAFT,
+  /** The first call on a connection: each side names the newest format that it knows. */
+  @Since(2)
+  HELLO,
+  /** A process's answer to the format survey. */
+  @Since(2)
+  FORMATS;
 
   int portAt(Address process) {
     return this == RAFT ? process.raftPort() : process.streamPort();

@@ -6,6 +6,7 @@ import io.onefold.cluster.tls.Tls;
 import io.onefold.core.call.Address;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
+import io.onefold.core.codec.Formats;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -47,8 +48,9 @@ public final class WireClient implements AutoCloseable {
 
   /**
    * Returns the handler's reply, or throws its refusal. A peer that does not answer within the
-   * time-out, for whatever cause, is UNAVAILABLE. If a pooled connection turns out to be dead, the
-   * request is sent once more on a new one, so a handler may see it twice.
+   * time-out, for whatever cause, is UNAVAILABLE. One whose release lacks the service is FOREIGN.
+   * If a pooled connection turns out to be dead, the request is sent once more on a new one, so a
+   * handler may see it twice.
    */
   public byte[] call(Address to, Service service, byte[] request, Duration timeout) {
     Connection.requireFit(request);
@@ -103,7 +105,9 @@ public final class WireClient implements AutoCloseable {
       if (socket.getLocalSocketAddress().equals(socket.getRemoteSocketAddress())) {
         throw new SocketException("nothing listens there");
       }
-      return new Line(new Connection(socket, tls, true), watch);
+      Connection connection = new Connection(socket, tls, true);
+      connection.sayHello();
+      return new Line(connection, watch);
     } catch (IOException e) {
       watch.close();
       throw e;
@@ -127,6 +131,9 @@ public final class WireClient implements AutoCloseable {
     pool.idle().addFirst(line);
     if (header.kind() == Connection.ANSWER) {
       return reply;
+    } else if (line.connection().peerFormat() < Formats.neededBy(route.service())) {
+      throw new Refusal(
+          Reason.FOREIGN, route.to() + " runs a release that is too old for this call");
     } else if (header.kind() > Reason.values().length) {
       throw new ProtocolException("a reply is of the unknown kind " + header.kind());
     }

@@ -29,7 +29,13 @@ import org.slf4j.LoggerFactory;
 
 /** Answers calls from other processes, with a thread for each connection. */
 public final class WireServer implements AutoCloseable {
-  private record Served(Function<byte[], byte[]> handler, Budget budget) {}
+  /** Answers a request, or throws a refusal. It may block. */
+  public interface Handler {
+    /** {@code callerFormat} is the newest format that the caller's release knows. */
+    byte[] answer(byte[] request, int callerFormat);
+  }
+
+  private record Served(Handler handler, Budget budget) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(WireServer.class);
   private static final int MAX_CONNECTIONS = 2048;
@@ -87,8 +93,13 @@ public final class WireServer implements AutoCloseable {
     }
   }
 
-  /** Sets a service's handler, which may block. Until then its calls are UNAVAILABLE. */
+  /** Sets a handler that treats the callers of all releases alike. */
   public void serve(Service service, Function<byte[], byte[]> handler) {
+    serve(service, (request, callerFormat) -> handler.apply(request));
+  }
+
+  /** Sets a service's handler. Until then its calls are UNAVAILABLE. */
+  public void serve(Service service, Handler handler) {
     services.put(service.ordinal(), new Served(handler, new Budget(BYTES_PER_SERVICE)));
   }
 
@@ -138,7 +149,9 @@ public final class WireServer implements AutoCloseable {
   private void admit(Connection connection, Connection.Header header, Watchdog.Watch watch)
       throws IOException, InterruptedException {
     Served served = services.get(header.kind());
-    if (served == null) {
+    if (header.kind() == Service.HELLO.ordinal()) {
+      connection.answerHello(header);
+    } else if (served == null) {
       connection.skipBody(header);
       refuse(connection, new Refusal(Reason.UNAVAILABLE, "the process does not serve this yet"));
     } else if (served.budget().admit(header.length(), ADMISSION)) {
@@ -159,7 +172,7 @@ public final class WireServer implements AutoCloseable {
     byte[] reply;
     watch.allow(HANDLING);
     try {
-      reply = Connection.requireFit(served.handler().apply(request));
+      reply = Connection.requireFit(served.handler().answer(request, connection.peerFormat()));
     } catch (RuntimeException e) {
       if (!(e instanceof Refusal)) {
         LOG.error("a call from another process failed", e);

@@ -1,5 +1,6 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.codec.Since;
 import java.util.List;
 
 /** What a task came to. */
@@ -21,4 +22,8 @@ public sealed interface Findings {
 
   /** Of accepting a restore: the extents that were found where later runs had moved them. */
   record Accepted(long extentsRelinked, List<String> lostObjects) implements Findings {}
+
+  /** Of an upgrade: the format that the cluster now has. */
+  @Since(2)
+  record Upgraded(int format) implements Findings {}
 }

@@ -1,5 +1,6 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import java.util.List;
 
@@ -10,6 +11,8 @@ import java.util.List;
  * @param storedBytes the blocks that nodes hold for references, uncompressed, every replica counted
  * @param diskBytes the files in the nodes' folders
  * @param underReplicated the extents with a replica on a node that is down
+ * @param format the cluster's format
+ * @param newestFormat the newest format that the answering process knows
  * @param warnings what needs an operator, a line each
  */
 public record Stats(
@@ -19,8 +22,17 @@ public record Stats(
     long diskBytes,
     int replicas,
     long underReplicated,
+    int format,
+    int newestFormat,
     List<Node> nodes,
     List<String> warnings) {
+
+  /** A format 1 release leaves both formats out of its JSON. */
+  public Stats {
+    format = Math.max(format, Formats.FIRST);
+    newestFormat = Math.max(newestFormat, Formats.FIRST);
+  }
+
   /** One storage node. {@code address} is that of its process. */
   public record Node(
       NodeId id,

@@ -1,5 +1,6 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.NodeId;
 
 /** Work across nodes that an operator can ask for, besides a run. */
@@ -15,4 +16,8 @@ public sealed interface Task {
 
   /** Fits a restored catalog to what the nodes hold, then lets the nodes delete again. */
   record AcceptRestore() implements Task {}
+
+  /** Raises the cluster's format, and brings every process's folders up to it. */
+  @Since(2)
+  record Upgrade() implements Task {}
 }

@@ -30,6 +30,7 @@ final class JobRoutes {
         Route.api("POST", "/scrub", call -> start(call, new Task.Scrub())),
         Route.api("POST", "/nodes/{id}/drain", call -> start(call, new Task.Drain(node(call)))),
         Route.api("POST", "/catalog/accept", call -> start(call, new Task.AcceptRestore())),
+        Route.api("POST", "/upgrade", call -> start(call, new Task.Upgrade())),
         Route.api("GET", "/catalog/backup", call -> backup()),
         Route.api("GET", "/jobs", call -> Reply.ok(jobs())),
         Route.api("GET", "/jobs/{id}", call -> Reply.ok(find(call.segment("id")))));

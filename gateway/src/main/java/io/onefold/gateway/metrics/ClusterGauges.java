@@ -30,6 +30,11 @@ final class ClusterGauges {
             Stats::storedBytes)
         .add("onefold.disk.bytes", "The files in the nodes' folders.", Stats::diskBytes)
         .add("onefold.replicas", "Copies that each extent is to have.", Stats::replicas)
+        .add("onefold.format", "The cluster's format.", Stats::format)
+        .add(
+            "onefold.format.newest",
+            "The newest format that this release knows.",
+            Stats::newestFormat)
         .add(
             "onefold.under.replicated.extents",
             "Extents with a replica on a node that is down.",

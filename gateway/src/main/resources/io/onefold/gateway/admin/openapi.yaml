@@ -215,6 +215,16 @@ paths:
       parameters:
         - $ref: "#/components/parameters/Wait"
       responses: *started
+  /api/v1/upgrade:
+    post:
+      operationId: upgrade
+      summary: Raises the cluster's format to the newest that all its processes know.
+      description: >-
+        Cannot be undone. Answers 409, and names the processes, while one runs an older release or
+        is down.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+      responses: *started
   /api/v1/catalog/backup:
     get:
       operationId: backUpCatalog
@@ -394,7 +404,7 @@ components:
 
     Stats:
       type: object
-      required: [objects, logicalBytes, storedBytes, diskBytes, replicas, underReplicated, nodes, warnings]
+      required: [objects, logicalBytes, storedBytes, diskBytes, replicas, underReplicated, format, newestFormat, nodes, warnings]
       properties:
         objects: { type: integer, format: int64, description: Every version counts. }
         logicalBytes: { type: integer, format: int64, description: What users stored. }
@@ -408,6 +418,8 @@ components:
           type: integer
           format: int64
           description: Extents with a replica on a node that is down.
+        format: { type: integer, description: "The cluster's format." }
+        newestFormat: { type: integer, description: The newest format that this process's release knows. }
         nodes: { type: array, items: { $ref: "#/components/schemas/Node" } }
         warnings: { type: array, items: { type: string }, description: What needs an operator. }
     Node:
@@ -485,7 +497,7 @@ components:
       required: [id, task, state, seconds]
       properties:
         id: { type: string }
-        task: { type: string, enum: [reclaim, scrub, drain, accept] }
+        task: { type: string, enum: [reclaim, scrub, drain, accept, upgrade] }
         state: { $ref: "#/components/schemas/State" }
         seconds: { type: number }
         error: { type: string }
@@ -499,6 +511,7 @@ components:
           type: array
           items: { type: string }
           description: "Scrub and accept: up to 1,000 objects that lack bytes, as bucket/key."
+        format: { type: integer, description: "Upgrade: the format that the cluster now has." }
         node: { type: string, description: Drain. }
         extentsMoved: { type: integer, format: int64, description: Drain. }
         bytesSent: { type: integer, format: int64, description: Drain. }

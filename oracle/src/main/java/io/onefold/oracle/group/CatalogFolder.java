@@ -77,6 +77,14 @@ public final class CatalogFolder {
     label = label.join(path, cluster);
   }
 
+  public int format() {
+    return label.format();
+  }
+
+  public void raiseFormat(int format) {
+    label = label.raise(path, format);
+  }
+
   /** The refusal to run on this folder. An oracle that forgot its votes must not vote again. */
   public Refusal damaged(String cause) {
     return new Refusal(

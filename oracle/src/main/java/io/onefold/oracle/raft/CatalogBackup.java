@@ -77,7 +77,7 @@ public final class CatalogBackup {
     }
     List<Path> before = Folders.list(folder);
     try {
-      return fill(in, new CatalogFolder(folder, random).databases(), clock);
+      return fill(in, new CatalogFolder(folder, random), clock);
     } catch (IOException | RuntimeException e) {
       Folders.list(folder).stream().filter(file -> !before.contains(file)).forEach(Folders::delete);
       if (e instanceof EOFException) {
@@ -90,11 +90,13 @@ public final class CatalogBackup {
     }
   }
 
-  private static Instant fill(InputStream stream, Databases databases, Clock clock)
+  private static Instant fill(InputStream stream, CatalogFolder folder, Clock clock)
       throws IOException {
     CRC32C checksum = new CRC32C();
     DataInputStream in = new DataInputStream(new CheckedInputStream(stream, checksum));
-    Instant taken = readHeader(in);
+    folder.raiseFormat(readFormat(in));
+    Instant taken = Instant.ofEpochMilli(in.readLong());
+    Databases databases = folder.databases();
     try (Databases.Incoming incoming = databases.receive()) {
       Page page;
       do {
@@ -110,7 +112,7 @@ public final class CatalogBackup {
     return taken;
   }
 
-  private static Instant readHeader(DataInputStream in) throws IOException {
+  private static int readFormat(DataInputStream in) throws IOException {
     if (!Arrays.equals(in.readNBytes(MAGIC.length), MAGIC)) {
       throw new Refusal(Reason.INVALID, "this is not a backup from `onefold catalog backup`");
     }
@@ -121,7 +123,7 @@ public final class CatalogBackup {
           "the backup has format %d, and this release reads formats up to %d"
               .formatted(format, Formats.NEWEST));
     }
-    return Instant.ofEpochMilli(in.readLong());
+    return format;
   }
 
   private static Page readPage(DataInputStream in, CRC32C checksum) throws IOException {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.call.Address;
 import io.onefold.core.call.Done;
+import io.onefold.core.codec.Formats;
 import io.onefold.oracle.group.CatalogFolder;
 import io.onefold.oracle.group.PeerId;
 import io.onefold.oracle.group.Roster;
@@ -48,8 +49,8 @@ final class Chores {
       trimming = desk.retention().trim();
     }
     desk.dumps().expire();
-    if (!folder.namesCluster()) {
-      nameCluster();
+    if (!folder.namesCluster() || folder.format() < Formats.NEWEST) {
+      updateLabel();
     }
   }
 
@@ -83,9 +84,14 @@ final class Chores {
         });
   }
 
-  private void nameCluster() {
+  private void updateLabel() {
     try (Store.Reading reading = desk.store().read()) {
-      Epochs.find(reading.view()).ifPresent(cluster -> folder.nameCluster(cluster.id()));
+      Epochs.find(reading.view())
+          .ifPresent(
+              cluster -> {
+                folder.nameCluster(cluster.id());
+                folder.raiseFormat(cluster.format());
+              });
     }
   }
 

@@ -6,18 +6,22 @@ import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Replies;
 import io.onefold.core.catalog.Change;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.codec.MalformedException;
 import io.onefold.oracle.group.CatalogFolder;
 import io.onefold.oracle.group.PeerCall;
 import io.onefold.oracle.group.Seat;
 import io.onefold.oracle.group.Standing;
+import io.onefold.oracle.session.FormatRules;
 import io.onefold.oracle.store.Command;
+import io.onefold.oracle.store.Store;
 import java.util.function.Supplier;
 
 /** Reads and checks what other processes send to an oracle, and encodes its answers. */
 record Reception(
     CatalogFolder folder, Address self, Supplier<Desk> desk, Supplier<Standing> standing) {
-  byte[] answerPeer(byte[] request) {
+  byte[] answerPeer(byte[] request, int callerFormat) {
+    requireRelease(callerFormat, folder.format());
     PeerCall<?> call = decode(PeerCall.class, request);
     if (!(call instanceof PeerCall.Raft raft)) {
       return Replies.answer((PeerCall.Hello) call, standing.get());
@@ -27,7 +31,7 @@ record Reception(
     return Replies.answer(raft, desk.get().raft().deliver(raft));
   }
 
-  byte[] answerClient(byte[] request) {
+  byte[] answerClient(byte[] request, int callerFormat) {
     Call<?> call = decode(Call.class, request);
     if (call instanceof Call.Propose propose && propose.command() instanceof Command.Batch batch) {
       // An entry that cannot be read would stop every oracle, so it must not get into the log.
@@ -37,7 +41,34 @@ record Reception(
         && !open.group().equals(folder.seat().map(Seat::group))) {
       throw new Refusal(Reason.FOREIGN, self + " holds another catalog");
     }
-    return answer(call);
+    // An old process may find the leader, so that it meets the refusal and stops with its message.
+    return callerFormat < Formats.NEWEST && !(call instanceof Call.Probe)
+        ? answerOlderRelease(call, callerFormat)
+        : answer(call);
+  }
+
+  /** Checks afterwards too, since the format may rise during the call, and show in its answer. */
+  private byte[] answerOlderRelease(Call<?> call, int callerFormat) {
+    requireRelease(callerFormat, appliedFormat());
+    byte[] reply = answer(call);
+    requireRelease(callerFormat, appliedFormat());
+    return reply;
+  }
+
+  private int appliedFormat() {
+    try (Store.Reading reading = desk.get().store().read()) {
+      return FormatRules.current(reading.view());
+    }
+  }
+
+  /** An older release would misread rows, or pass over restrictions that it does not know. */
+  private static void requireRelease(int callerFormat, int clusterFormat) {
+    if (callerFormat < clusterFormat) {
+      throw new Refusal(
+          Reason.FOREIGN,
+          "the cluster has format %d, and this release knows only format %d; install the new release"
+              .formatted(clusterFormat, callerFormat));
+    }
   }
 
   private <R> byte[] answer(Call<R> call) {

@@ -14,8 +14,12 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.member.ClusterState;
 import io.onefold.core.member.Duty;
 import io.onefold.core.member.Member;
+import io.onefold.core.table.MemoryEntries;
+import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.SampleCluster;
+import io.onefold.oracle.state.Rules;
 import java.time.Duration;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -153,5 +157,21 @@ class SessionsTest {
                 cluster.change(
                     new ClusterChange.Assign(NODES.get(0), Duty.REPLACED, Duty.FORGOTTEN)))
         .hasMessageContaining("has changed");
+  }
+
+  @Test
+  void aFormatOnlyRisesAndFormat1StateKeepsItsBytes() {
+    MemoryEntries entries = new MemoryEntries();
+    Rules rules = CatalogRules.create();
+    rules.apply(entries, 0, new ClusterChange.Found("b", 3, 1));
+    assertThat(HexFormat.of().formatHex(entries.get(new byte[] {'C'})))
+        .isEqualTo("016203" + "0100" + "0100" + "000000");
+
+    Epoch before = rules.answer(entries, new ClusterQuery.State()).orElseThrow().epoch();
+    ClusterState raised = rules.apply(entries, 0, new ClusterChange.RaiseFormat(2));
+    assertThat(raised.format()).isEqualTo(2);
+    assertThat(raised.epoch()).isGreaterThan(before);
+    assertThat(rules.apply(entries, 0, new ClusterChange.RaiseFormat(1))).isEqualTo(raised);
+    assertThat(rules.apply(entries, 0, new ClusterChange.Advance(true)).format()).isEqualTo(2);
   }
 }

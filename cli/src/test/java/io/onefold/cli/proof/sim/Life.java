@@ -152,6 +152,9 @@ final class Life implements Applicant {
   }
 
   @Override
+  public void adoptFormat(int format) {}
+
+  @Override
   public void admitted() {}
 
   private void giveWay() {

@@ -30,7 +30,8 @@ public record JobView(
     RECLAIM,
     SCRUB,
     DRAIN,
-    ACCEPT
+    ACCEPT,
+    UPGRADE
   }
 
   public static JobView of(Job job) {
@@ -49,6 +50,8 @@ public record JobView(
       return Kind.RECLAIM;
     } else if (task instanceof Task.Scrub) {
       return Kind.SCRUB;
+    } else if (task instanceof Task.Upgrade) {
+      return Kind.UPGRADE;
     }
     return task instanceof Task.Drain ? Kind.DRAIN : Kind.ACCEPT;
   }

@@ -15,9 +15,9 @@ export function showHealth(ready, stats, daemon) {
     const advice = "Check that most oracles, and a node in enough zones, run and can be reached.";
     show("bad", "Not serving", lines([{ what: obstacle.message, advice }, ...findings]));
   } else if (findings.length > 0) {
-    show("warn", "Needs attention", lines(findings));
+    show("warn", "Needs attention", [...lines(findings), ...formatNote(stats.value)]);
   } else if (ready.value && stats.value) {
-    show("good", "Healthy", allIsWell(stats.value));
+    show("good", "Healthy", [...allIsWell(stats.value), ...formatNote(stats.value)]);
   }
 }
 
@@ -74,4 +74,13 @@ function allIsWell(stats) {
       ? `Every extent has its ${stats.replicas} replicas.`
       : "One replica of each extent: a lost disk loses data.",
   ].map((line) => element("li", "quiet", line));
+}
+
+/** An older format is no fault: it keeps the way back to the older release open. */
+function formatNote(stats) {
+  if (!stats || stats.format >= stats.newestFormat) {
+    return [];
+  }
+  const advice = `Once every process runs this release, 'onefold upgrade' raises it to ${stats.newestFormat}.`;
+  return [element("li", "quiet", `The cluster has format ${stats.format}.`, small(advice))];
 }

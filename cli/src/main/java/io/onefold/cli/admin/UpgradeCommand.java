@@ -1,0 +1,28 @@
+package io.onefold.cli.admin;
+
+import io.onefold.cli.output.Terminal;
+import io.onefold.core.admin.Findings;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+/** {@code onefold upgrade}. */
+@Command(
+    name = "upgrade",
+    description = "Raise the cluster's format, once every process runs the new release.",
+    footer = "%nThis cannot be undone: older releases are refused from then on.")
+public final class UpgradeCommand implements Runnable {
+  @Mixin final JobFlags job;
+
+  public UpgradeCommand(Terminal terminal) {
+    job = new JobFlags(terminal);
+  }
+
+  @Override
+  public void run() {
+    job.run(
+        "/upgrade",
+        "upgrading",
+        Findings.Upgraded.class,
+        (found, terminal) -> terminal.say("The cluster has format " + found.format() + "."));
+  }
+}

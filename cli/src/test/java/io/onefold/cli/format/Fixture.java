@@ -1,0 +1,51 @@
+package io.onefold.cli.format;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.onefold.cli.harness.Outcome;
+import io.onefold.cli.harness.TestServer;
+import io.onefold.disk.Folders;
+import java.io.IOException;
+import java.nio.file.FileSystem;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** An unpacked data folder of a released format, its catalog backup, and the objects in it. */
+record Fixture(Path folder, List<Expected> objects) {
+  static Fixture unpack(String name, Path folder) throws IOException {
+    try (FileSystem zip = FileSystems.newFileSystem(Path.of("src/test/resources", name));
+        Stream<Path> entries = Files.walk(zip.getPath("/")).skip(1)) {
+      for (Path entry : entries.toList()) {
+        Files.copy(entry, folder.resolve(entry.toString().substring(1)));
+      }
+    }
+    Expected[] objects =
+        new ObjectMapper().readValue(folder.resolve("objects.json").toFile(), Expected[].class);
+    return new Fixture(folder, List.of(objects));
+  }
+
+  Path data() {
+    return folder.resolve("data");
+  }
+
+  /** Replaces the catalog with the fixture's backup. */
+  void restoreCatalog() {
+    Folders.delete(data().resolve("catalog"));
+    String backup = folder.resolve("catalog.bak").toString();
+    Outcome.ofCommand(Map.of(), "catalog", "restore", backup, "--data", data().toString()).ok();
+  }
+
+  void assertReads(TestServer server) {
+    assertThat(objects).isNotEmpty();
+    for (Expected object : objects) {
+      Expected found = Expected.read(server, object.path());
+      assertThat(found.sha256()).as(object.path()).isEqualTo(object.sha256());
+      assertThat(found.headers()).as(object.path()).containsAllEntriesOf(object.headers());
+    }
+  }
+}

@@ -1,0 +1,84 @@
+package io.onefold.cluster.format;
+
+import io.onefold.cluster.wire.Service;
+import io.onefold.cluster.wire.WireClient;
+import io.onefold.cluster.wire.WireServer;
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Threads;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import java.util.function.IntSupplier;
+
+/** Asks processes which formats they know, and answers that for this one. Thread-safe. */
+public final class FormatSurvey {
+  /**
+   * What a process says of itself.
+   *
+   * @param process the id of its data folder; absent for a format 1 release, which cannot be asked
+   * @param newestFormat the newest format that its release knows
+   * @param folderFormat the format that its folders are labelled with
+   */
+  public record Report(Optional<Long> process, int newestFormat, int folderFormat) {}
+
+  private static final Duration TIMEOUT = Duration.ofSeconds(5);
+  private static final int THREADS = 64;
+
+  private final Address self;
+  private final long process;
+  private final IntSupplier folderFormat;
+  private final WireClient wire;
+
+  public FormatSurvey(Address self, long process, IntSupplier folderFormat, WireClient wire) {
+    this.self = self;
+    this.process = process;
+    this.folderFormat = folderFormat;
+    this.wire = wire;
+  }
+
+  public void serve(WireServer server) {
+    server.serve(Service.FORMATS, request -> Codecs.of(Report.class).encode(ownReport()));
+  }
+
+  /** Asks the processes in parallel. One that does not answer is left out. */
+  public Map<Address, Report> ask(Collection<Address> processes) {
+    ExecutorService threads = Threads.pool("format-survey", THREADS, processes.size() + 1);
+    try {
+      Map<Address, Future<Optional<Report>>> asked = new LinkedHashMap<>();
+      processes.forEach(address -> asked.put(address, threads.submit(() -> ask(address))));
+      Map<Address, Report> reports = new LinkedHashMap<>();
+      asked.forEach(
+          (address, answer) ->
+              Refusal.join(answer).ifPresent(report -> reports.put(address, report)));
+      return reports;
+    } finally {
+      threads.shutdownNow();
+    }
+  }
+
+  private Optional<Report> ask(Address address) {
+    if (address.equals(self)) {
+      return Optional.of(ownReport());
+    }
+    try {
+      byte[] reply = wire.call(address, Service.FORMATS, new byte[0], TIMEOUT);
+      return Optional.of(Codecs.of(Report.class).decode(reply));
+    } catch (Refusal refusal) {
+      return refusal.reason() == Reason.FOREIGN
+          ? Optional.of(new Report(Optional.empty(), Formats.FIRST, Formats.FIRST))
+          : Optional.empty();
+    }
+  }
+
+  private Report ownReport() {
+    return new Report(Optional.of(process), Formats.NEWEST, folderFormat.getAsInt());
+  }
+}

@@ -1,0 +1,174 @@
+package io.onefold.cluster.format;
+
+import static java.util.stream.Collectors.joining;
+
+import io.onefold.core.call.Address;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.call.Threads;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.member.Directory;
+import io.onefold.core.member.Duty;
+import io.onefold.core.member.NodeStatus;
+import io.onefold.core.member.Topology;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/**
+ * Raises the cluster's format. Thread-safe, and every step may be repeated.
+ *
+ * <p>All checks come before the catalog's change, because an older oracle cannot read a log that
+ * holds that change, even refused. An older process that starts between the checks and the change
+ * is refused by the oracles from then on.
+ */
+public final class FormatUpgrade {
+  private static final Duration TIME_TO_RELABEL = Duration.ofMinutes(1);
+  private static final Duration POLL = Duration.ofMillis(100);
+
+  private final Catalog catalog;
+  private final Directory directory;
+  private final FormatSurvey survey;
+  private final List<Address> oracles;
+  private final Supplier<Collection<Address>> akkaMembers;
+
+  /** Only {@code akkaMembers} knows the addresses of processes with neither oracle nor node. */
+  public FormatUpgrade(
+      Catalog catalog,
+      Directory directory,
+      FormatSurvey survey,
+      List<Address> oracles,
+      Supplier<Collection<Address>> akkaMembers) {
+    this.catalog = catalog;
+    this.directory = directory;
+    this.survey = survey;
+    this.oracles = oracles;
+    this.akkaMembers = akkaMembers;
+  }
+
+  /** The format for a new cluster: the newest that all oracles which answer know. */
+  public int formatForNewCluster() {
+    return newestKnownToAll(survey.ask(oracles));
+  }
+
+  /**
+   * Raises the format to the newest that all processes know. Refused as {@code CONFLICT}, with the
+   * processes that are in the way, if that is no newer and this release knows a newer one.
+   */
+  public void raise() {
+    Topology topology = directory.refresh();
+    int current = topology.cluster().format();
+    if (current >= Formats.NEWEST) {
+      return;
+    }
+    Map<Address, FormatSurvey.Report> reports = survey.ask(allProcesses(topology));
+    requireNoneOlder(reports, current + 1);
+    List<Address> silent =
+        requiredProcesses(topology).filter(address -> !reports.containsKey(address)).toList();
+    if (!silent.isEmpty()) {
+      throw blocked(
+          "no answer comes from %s; start every process with the new release, or drain the nodes that are gone for good"
+              .formatted(list(silent.stream())));
+    }
+    requireAllSessionsKnown(reports.values());
+    catalog.change(new ClusterChange.RaiseFormat(newestKnownToAll(reports)));
+    directory.refresh();
+  }
+
+  /**
+   * Raises a restored catalog to the format of this process's folders. Refused as {@code CONFLICT}
+   * while an oracle is too old for that.
+   */
+  public void raiseRestoredCatalog(int folderFormat) {
+    requireNoneOlder(survey.ask(oracles), folderFormat);
+    catalog.change(new ClusterChange.RaiseFormat(folderFormat));
+  }
+
+  /** Waits until every process that answers has labelled its folders, and returns the format. */
+  public int awaitRelabelled() {
+    Topology topology = directory.refresh();
+    int format = topology.cluster().format();
+    long deadline = System.nanoTime() + TIME_TO_RELABEL.toNanos();
+    Collection<Address> waiting = allProcesses(topology);
+    while (true) {
+      waiting = select(survey.ask(waiting), report -> report.folderFormat() < format);
+      if (waiting.isEmpty()) {
+        return format;
+      } else if (System.nanoTime() - deadline > 0) {
+        throw new Refusal(
+            Reason.UNAVAILABLE,
+            "the cluster has format %d, but the folders at %s do not yet; see /ready there"
+                .formatted(format, list(waiting.stream())));
+      }
+      Threads.pause(POLL);
+    }
+  }
+
+  private void requireAllSessionsKnown(Collection<FormatSurvey.Report> reports) {
+    List<Long> unknown = new ArrayList<>(catalog.query(new ClusterQuery.LiveProcesses()));
+    reports.forEach(report -> report.process().ifPresent(unknown::remove));
+    if (!unknown.isEmpty()) {
+      throw blocked(
+          "%d of the processes with a session cannot be asked for their release; the session of one that has died ends within a minute, so try again then"
+              .formatted(unknown.size()));
+    }
+  }
+
+  private static void requireNoneOlder(Map<Address, FormatSurvey.Report> reports, int format) {
+    List<Address> older = select(reports, report -> report.newestFormat() < format);
+    if (!older.isEmpty()) {
+      throw blocked(
+          "the release at %s does not know format %d; install the new release there"
+              .formatted(list(older.stream()), format));
+    }
+  }
+
+  private Set<Address> allProcesses(Topology topology) {
+    Set<Address> all = new HashSet<>(oracles);
+    all.addAll(akkaMembers.get());
+    topology.nodes().values().forEach(node -> all.add(node.member().address()));
+    return all;
+  }
+
+  /** The processes that the cluster expects back if they are down. */
+  private Stream<Address> requiredProcesses(Topology topology) {
+    Stream<Address> withNodes =
+        topology.nodes().values().stream()
+            .map(NodeStatus::member)
+            .filter(node -> node.duty() == Duty.SERVING || node.duty() == Duty.DRAINING)
+            .map(node -> node.address());
+    return Stream.concat(oracles.stream(), withNodes).distinct();
+  }
+
+  private static int newestKnownToAll(Map<Address, FormatSurvey.Report> reports) {
+    return reports.values().stream()
+        .mapToInt(FormatSurvey.Report::newestFormat)
+        .reduce(Formats.NEWEST, Math::min);
+  }
+
+  private static List<Address> select(
+      Map<Address, FormatSurvey.Report> reports, Predicate<FormatSurvey.Report> wanted) {
+    return reports.entrySet().stream()
+        .filter(entry -> wanted.test(entry.getValue()))
+        .map(Map.Entry::getKey)
+        .toList();
+  }
+
+  private static String list(Stream<Address> addresses) {
+    return addresses.map(Address::toString).sorted().collect(joining(", "));
+  }
+
+  private static Refusal blocked(String cause) {
+    return new Refusal(Reason.CONFLICT, "the cluster's format cannot be raised: " + cause);
+  }
+}
