@@ -139,6 +139,11 @@
         <version>12.1.15</version>
       </dependency>
       <dependency>
+        <groupId>com.fasterxml.woodstox</groupId>
+        <artifactId>woodstox-core</artifactId>
+        <version>7.1.1</version>
+      </dependency>
+      <dependency>
         <groupId>com.github.luben</groupId>
         <artifactId>zstd-jni</artifactId>
         <version>1.6.0-1</version>
@@ -293,6 +298,8 @@
             <systemPropertyVariables>
               <!-- Every actor message goes through Kryo, also within one process. -->
               <akka.actor.serialize-messages>on</akka.actor.serialize-messages>
+              <!-- The AWS SDK reads answers with the JDK's parser, as it does for most of its users. -->
+              <javax.xml.stream.XMLInputFactory>com.sun.xml.internal.stream.XMLInputFactoryImpl</javax.xml.stream.XMLInputFactory>
               <org.slf4j.simpleLogger.defaultLogLevel>warn</org.slf4j.simpleLogger.defaultLogLevel>
               <org.slf4j.simpleLogger.log.org.apache.ratis>error</org.slf4j.simpleLogger.log.org.apache.ratis>
             </systemPropertyVariables>

@@ -24,6 +24,17 @@ class BodiesTest extends S3Fixture {
       with(AwsV4HttpSigner.PAYLOAD_SIGNING_ENABLED, false);
 
   @Test
+  void clientThatSendsItsWholeBodyFirstStillReadsAnEarlyError() throws IOException {
+    String part = "part".repeat(8 * MIB);
+    assertThat(exchange("PUT", "/bucket/key?partNumber=1&uploadId=gone", part))
+        .contains("<Code>NoSuchUpload</Code>");
+    assertThat(exchange("PUT", "/missing/key", part, "Expect", "100-continue"))
+        .contains("<Code>NoSuchBucket</Code>");
+    assertThat(exchange("PUT", "/bucket?tagging", part))
+        .contains("<Code>MaxMessageLengthExceeded</Code>");
+  }
+
+  @Test
   void everyKindOfBodyIsStoredWithoutItsFraming() throws IOException {
     Map<String, Wire.Sent> kinds =
         Map.of(

@@ -3,6 +3,8 @@ package io.onefold.cli.s3;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.net.URLDecoder;
 import java.nio.ByteBuffer;
 import java.util.Base64;
 import java.util.function.Consumer;
@@ -44,6 +46,39 @@ class ChecksumsTest extends S3Fixture {
 
     assertThat(head("key").sdkHttpResponse().firstMatchingHeader(header)).contains(value);
     assertThat(get("key")).isEqualTo(DIGITS);
+  }
+
+  /** The JavaScript SDK signs the checksum of no bytes into a URL, since it has no body yet. */
+  @ParameterizedTest
+  @CsvSource({"crc32,AAAAAA%3D%3D", "sha1,2jmj7l5rSw0yVb%2FvlWAYkK%2FYBwk%3D"})
+  void checksumOfNoBytesInTheQueryIsNoClaim(String algorithm, String empty) throws IOException {
+    String name = "x-amz-checksum-" + algorithm;
+    String query = name + "=" + empty + "&x-amz-sdk-checksum-algorithm=" + algorithm;
+    assertThat(exchange("PUT", "/bucket/key?" + query, "123456789")).startsWith("HTTP/1.1 200");
+    assertThat(get("key", r -> r.checksumMode(ChecksumMode.ENABLED)).asByteArray())
+        .isEqualTo(DIGITS);
+    String upload = s3.createMultipartUpload(r -> r.bucket(BUCKET).key("key")).uploadId();
+    assertThat(exchange("PUT", "/bucket/key?partNumber=1&uploadId=" + upload + "&" + query, "part"))
+        .startsWith("HTTP/1.1 200");
+    assertThat(exchange("PUT", "/bucket/key", "other", name, URLDecoder.decode(empty, UTF_8)))
+        .contains("BadDigest");
+  }
+
+  @Test
+  void anyOtherChecksumInTheQueryIsVerified() throws IOException {
+    String target = "/bucket/key?x-amz-checksum-crc32=y%2FQ5Jg%3D%3D";
+    assertThat(exchange("PUT", target, "123456789")).startsWith("HTTP/1.1 200");
+    assertThat(exchange("PUT", target, "other")).contains("BadDigest");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"XXHASH64,NotImplemented", "NONSENSE,InvalidRequest"})
+  void onlyAnAlgorithmOfS3IsNotImplemented(String algorithm, String code) {
+    assertError(
+        code,
+        () ->
+            s3.createMultipartUpload(
+                r -> r.bucket(BUCKET).key("key").checksumAlgorithm(algorithm)));
   }
 
   @Test

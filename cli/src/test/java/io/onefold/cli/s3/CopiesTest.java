@@ -3,6 +3,7 @@ package io.onefold.cli.s3;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -14,6 +15,49 @@ import software.amazon.awssdk.services.s3.model.MetadataDirective;
 
 class CopiesTest extends S3Fixture {
   private final byte[] bytes = data(1, 3 * MIB);
+
+  @Test
+  void plusInTheSourceIsASpaceUnlessTheLiteralKeyExists() throws IOException {
+    put("a b+c", data(1, 10));
+    String header = "x-amz-copy-source";
+    assertThat(exchange("PUT", "/bucket/copy", "", header, "bucket%2Fa+b%2Bc"))
+        .startsWith("HTTP/1.1 200");
+    assertThat(get("copy")).isEqualTo(data(1, 10));
+    assertThat(exchange("PUT", "/bucket/copy", "", header, "bucket/a%2Bb%2Bc"))
+        .contains("NoSuchKey");
+    assertThat(exchange("PUT", "/bucket/a%20b%2Bc", "", header, "bucket/a+b%2Bc"))
+        .contains("onto itself");
+    String upload = s3.createMultipartUpload(r -> r.bucket(BUCKET).key("parts")).uploadId();
+    assertThat(
+            exchange(
+                "PUT",
+                "/bucket/parts?partNumber=1&uploadId=" + upload,
+                "",
+                header,
+                "bucket/a+b%2Bc?versionId=null"))
+        .startsWith("HTTP/1.1 200");
+
+    put("a+b+c", data(2, 10));
+    assertThat(exchange("PUT", "/bucket/copy", "", header, "bucket/a+b%2Bc"))
+        .startsWith("HTTP/1.1 200");
+    assertThat(get("copy")).isEqualTo(data(2, 10));
+    assertThat(
+            exchange(
+                "PUT",
+                "/bucket/copy",
+                "",
+                header,
+                "bucket/a+b%2Bc",
+                header + "-if-match",
+                head("a b+c").eTag()))
+        .contains("PreconditionFailed");
+  }
+
+  @Test
+  void badlyEncodedSourceIsAnInvalidArgument() throws IOException {
+    assertThat(exchange("PUT", "/bucket/copy", "", "x-amz-copy-source", "bucket/100%"))
+        .contains("<Code>InvalidArgument</Code>", "x-amz-copy-source");
+  }
 
   @Test
   void copyOntoItselfReplacesTheMetadataAndKeepsTheBytes() {

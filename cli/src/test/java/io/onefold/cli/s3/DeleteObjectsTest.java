@@ -12,6 +12,25 @@ import software.amazon.awssdk.services.s3.model.ObjectIdentifier;
 
 class DeleteObjectsTest extends S3Fixture {
   @Test
+  void keyWithBracketsIsNotTakenForAnother() throws IOException {
+    String named = "aaaaaaaaaaaaaaaa[a][b]";
+    List.of(named, named + "[b").forEach(key -> put(key, data(1, 10)));
+    exchange(
+        "POST", "/bucket?delete", "<Delete><Object><Key>" + named + "</Key></Object></Delete>");
+    assertThat(keys()).containsExactly(named + "[b");
+  }
+
+  @Test
+  void keyWithAnElementInsideIsRefused() throws IOException {
+    put("ac", data(1, 10));
+    assertThat(
+            exchange(
+                "POST", "/bucket?delete", "<Delete><Object><Key>a<b/>c</Key></Object></Delete>"))
+        .contains("<Code>MalformedXML</Code>");
+    assertThat(keys()).containsExactly("ac");
+  }
+
+  @Test
   void crc32IsEnoughAndIsChecked() throws IOException {
     List.of("gone", "kept").forEach(key -> put(key, data(1, 1000)));
     String xml = "<Delete><Object><Key>%s</Key></Object></Delete>";

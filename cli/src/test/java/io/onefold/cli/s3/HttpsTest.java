@@ -13,6 +13,7 @@ import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.util.Base64;
 import java.util.Map;
+import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManagerFactory;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -73,6 +74,15 @@ class HttpsTest {
       s3.putObject(r -> r.bucket("bucket").key("key"), RequestBody.fromBytes(bytes));
       assertThat(s3.getObjectAsBytes(r -> r.bucket("bucket").key("key")).asByteArray())
           .isEqualTo(bytes);
+
+      SSLContext tls = SSLContext.getInstance("TLS");
+      tls.init(null, trust.getTrustManagers(), null);
+      try (Wire wire =
+          new Wire(tls.getSocketFactory().createSocket("127.0.0.1", server.ports().s3()))) {
+        Wire.Sent refused =
+            Wire.sign("PUT", "https://127.0.0.1/missing/key", "x".repeat(32 * S3Fixture.MIB));
+        assertThat(wire.send(refused.whole())).contains("<Code>NoSuchBucket</Code>");
+      }
     }
   }
 

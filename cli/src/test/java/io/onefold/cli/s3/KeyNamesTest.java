@@ -91,6 +91,24 @@ class KeyNamesTest extends S3Fixture {
     delete("a\0b");
   }
 
+  @Test
+  void keysThatXmlCannotHoldAreListedEncodedAndDeletedInABatch() {
+    for (String key : List.of("a\0b", "a\ufffe", "a\uffff")) {
+      put(key, content(key));
+      try {
+        ListObjectsResponse listing =
+            s3.listObjects(r -> r.bucket(BUCKET).prefix(key).encodingType(EncodingType.URL));
+        assertThat(listing.prefix()).isEqualTo(key);
+        assertThat(listing.contents()).map(S3Object::key).containsExactly(key);
+        s3.deleteObjects(r -> r.bucket(BUCKET).delete(d -> d.quiet(true).objects(id(key, null))));
+        assertError("NoSuchKey", () -> get(key));
+      } finally {
+        // The fixture could not read a listing with such a key.
+        delete(key);
+      }
+    }
+  }
+
   private static byte[] content(String key) {
     return data(key.hashCode(), 100);
   }

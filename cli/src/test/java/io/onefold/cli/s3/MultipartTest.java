@@ -2,6 +2,7 @@ package io.onefold.cli.s3;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -35,6 +36,38 @@ class MultipartTest extends S3Fixture {
   private final byte[] whole = data(1, 5 * MIB + 1000);
   private final byte[] first = Arrays.copyOf(whole, 5 * MIB);
   private final byte[] last = Arrays.copyOfRange(whole, 5 * MIB, whole.length);
+
+  @Test
+  void partNumberPastTheEndIsNotSatisfiable() throws IOException {
+    String upload = start(r -> {});
+    complete(upload, part(upload, 1, last));
+    put("single", last);
+    for (String key : List.of(KEY, "single")) {
+      assertThat(exchange("GET", "/bucket/" + key + "?partNumber=2", ""))
+          .startsWith("HTTP/1.1 416")
+          .contains(
+              "<Code>InvalidPartNumber</Code>", "<PartNumberRequested>2<", "<ActualPartCount>1<");
+      assertStatus(416, () -> s3.headObject(r -> r.bucket(BUCKET).key(key).partNumber(2)));
+    }
+  }
+
+  @Test
+  void copyThatAsksForAChecksumGetsOneOfTheWholeObject() {
+    String upload = start(r -> r.checksumAlgorithm(ChecksumAlgorithm.CRC32));
+    complete(upload, part(upload, 1, last));
+    copy(KEY, "copy", r -> r.checksumAlgorithm(ChecksumAlgorithm.CRC32));
+    assertThat(head("copy").checksumType()).isEqualTo(ChecksumType.FULL_OBJECT);
+    assertThat(head("copy").checksumCRC32()).isEqualTo(ChecksumsTest.crc32(last));
+    assertThat(get("copy")).isEqualTo(last);
+  }
+
+  @Test
+  void uploadIdMarkerWithoutAKeyMarkerIsIgnored() {
+    String upload = start(r -> {});
+    assertThat(s3.listMultipartUploads(r -> r.bucket(BUCKET).uploadIdMarker("any")).uploads())
+        .map(MultipartUpload::uploadId)
+        .containsExactly(upload);
+  }
 
   @Test
   void partsMakeAnObjectWithS3sETagThatReadsByPartAndRange() throws NoSuchAlgorithmException {
@@ -154,7 +187,7 @@ class MultipartTest extends S3Fixture {
             r ->
                 r.checksumAlgorithm(ChecksumAlgorithm.CRC32)
                     .checksumType(ChecksumType.FULL_OBJECT));
-    assertError("InvalidRange", () -> copyPart(upload, 1, "bytes=0-" + whole.length));
+    assertError("InvalidArgument", () -> copyPart(upload, 1, "bytes=0-" + whole.length));
     complete(
         upload,
         copyPart(upload, 1, "bytes=0-5242879"),

@@ -2,6 +2,7 @@ package io.onefold.cli.s3;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
@@ -30,6 +31,27 @@ class ObjectsTest extends S3Fixture {
     assertThat(head("key").contentLength()).isEqualTo(length);
     delete("key");
     assertError("NoSuchKey", () -> get("key"));
+  }
+
+  @Test
+  void suffixOfAnEmptyObjectIsEmptyAndOtherRangesTellItsSize() throws IOException {
+    put("empty", new byte[0]);
+    assertThat(get("empty", r -> r.range("bytes=-1")).asByteArray()).isEmpty();
+    assertThat(s3.headObject(r -> r.bucket(BUCKET).key("empty").range("bytes=-1")).contentLength())
+        .isZero();
+    for (String range : List.of("bytes=0-", "bytes=-0")) {
+      assertThat(exchange("GET", "/bucket/empty", "", "Range", range))
+          .startsWith("HTTP/1.1 416")
+          .contains("<RangeRequested>" + range + "<", "<ActualObjectSize>0<");
+    }
+  }
+
+  @Test
+  void tagThatCouldNotBeReadBackIsRefused() {
+    for (String tags : List.of("a=%00", "%EF%BF%BF=a")) {
+      assertError("InvalidTag", () -> put("key", data(1, 1), r -> r.tagging(tags)));
+    }
+    assertError("InvalidArgument", () -> put("key", data(1, 1), r -> r.tagging("a=100%")));
   }
 
   @Test

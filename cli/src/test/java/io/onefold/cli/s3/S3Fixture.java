@@ -171,6 +171,14 @@ abstract class S3Fixture {
             });
   }
 
+  /** Signs and sends a request that the SDK would not send, and returns the whole response. */
+  final String exchange(String method, String target, String body, String... headers)
+      throws IOException {
+    try (Wire wire = wire()) {
+      return wire.send(Wire.sign(method, endpoint + target, body, headers).whole());
+    }
+  }
+
   final Wire wire() throws IOException {
     return new Wire(server.ports().s3());
   }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import software.amazon.awssdk.services.s3.model.GetObjectAclResponse;
 import software.amazon.awssdk.services.s3.model.Grant;
 import software.amazon.awssdk.services.s3.model.ObjectCannedACL;
@@ -14,6 +16,24 @@ import software.amazon.awssdk.services.s3.model.ServerSideEncryption;
 import software.amazon.awssdk.services.s3.model.StorageClass;
 
 class UnsupportedTest extends S3Fixture {
+  @ParameterizedTest
+  @ValueSource(strings = {"bucket-owner-full-control", "bucket-owner-read"})
+  void aclThatGrantsOnlyToTheOwnerIsAccepted(String acl) {
+    put("key", data(1, 10), r -> r.acl(acl));
+    copy("key", "copy", r -> r.acl(acl));
+    s3.putObjectAcl(r -> r.bucket(BUCKET).key("copy").acl(acl));
+    assertThat(get("copy")).isEqualTo(data(1, 10));
+  }
+
+  @Test
+  void mistakesOfTheClientAreNotCalledMissingFeatures() {
+    put("key", data(1, 10), r -> r.expectedBucketOwner("onefold"));
+    assertError("AccessDenied", () -> put("key", data(2, 10), r -> r.expectedBucketOwner("other")));
+    assertError(
+        "AccessDenied", () -> copy("key", "copy", r -> r.expectedSourceBucketOwner("other")));
+    assertError("MissingSecurityHeader", () -> s3.putObjectAcl(r -> r.bucket(BUCKET).key("key")));
+  }
+
   @Test
   void writeThatAsksForAMissingFeatureChangesNothing() {
     put("key", data(1, 10));
@@ -28,7 +48,7 @@ class UnsupportedTest extends S3Fixture {
             r -> r.writeOffsetBytes(10L),
             r ->
                 r.overrideConfiguration(
-                    settings -> settings.putRawQueryParameter("newFeature", "1")));
+                    settings -> settings.putRawQueryParameter("retention", "1")));
     features.forEach(
         feature -> assertError("NotImplemented", () -> put("key", data(2, 10), feature)));
     assertError(

@@ -26,6 +26,10 @@ public final class Checksums {
   private static final String PREFIX = "x-amz-checksum-";
   private static final Set<String> SETTINGS = Set.of(TYPE_HEADER, ALGORITHM_HEADER, MODE_HEADER);
 
+  /** The algorithms of S3 that Onefold lacks. */
+  private static final Set<String> MISSING =
+      Set.of("MD5", "SHA512", "XXHASH3", "XXHASH64", "XXHASH128");
+
   private Checksums() {}
 
   public static String header(Algorithm algorithm) {
@@ -51,8 +55,10 @@ public final class Checksums {
         .findFirst()
         .orElseThrow(
             () ->
-                S3Error.NOT_IMPLEMENTED.because(
-                    "the checksum is not one of " + List.of(Algorithm.values())));
+                (MISSING.contains(name.toUpperCase(Locale.ROOT))
+                        ? S3Error.NOT_IMPLEMENTED
+                        : S3Error.INVALID_REQUEST)
+                    .because("the checksum is not one of " + List.of(Algorithm.values())));
   }
 
   /** The algorithm whose value a header or trailer of this name holds, if any. */

@@ -61,11 +61,12 @@ public final class Payload {
    * @param kept the algorithm of the checksum to keep; by default, the one that the client chose
    */
   public SummingStream open(Optional<Algorithm> kept) {
-    Optional<Checksum> inHeader = Checksums.in(request.headers());
+    Optional<Checksum> given = Checksums.in(request.headers());
+    Optional<Checksum> inHeader = given.filter(checksum -> !isPlaceholder(checksum));
     Optional<Algorithm> inTrailer = request.header("x-amz-trailer").map(Payload::trailer);
-    Optional<Algorithm> sent = inHeader.map(Checksum::algorithm).or(() -> inTrailer);
+    Optional<Algorithm> sent = inTrailer.or(() -> given.map(Checksum::algorithm));
     Optional<Algorithm> named =
-        request.header("x-amz-sdk-checksum-algorithm").map(Checksums::algorithm);
+        request.nonEmptyHeader("x-amz-sdk-checksum-algorithm").map(Checksums::algorithm);
     if (inHeader.isPresent() && inTrailer.isPresent()) {
       throw S3Error.INVALID_REQUEST.because(
           "send a checksum in a header or in the trailer, not in both");
@@ -102,6 +103,15 @@ public final class Payload {
                 "the body does not match its " + claimed.get().algorithm());
           }
         });
+  }
+
+  /**
+   * The JavaScript SDK signs the checksum of no bytes into a presigned URL, whatever body is sent
+   * later. That chooses an algorithm, but says nothing of the body.
+   */
+  private boolean isPlaceholder(Checksum checksum) {
+    return !request.sentHeaders().containsKey(Checksums.header(checksum.algorithm()))
+        && checksum.equals(Summer.of(checksum.algorithm()).finish());
   }
 
   private Optional<Checksum> trailing(Optional<Algorithm> announced) {

@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 
 /** Percent-encoding of UTF-8, as signatures and listings need it. */
@@ -52,8 +53,20 @@ public final class Percent {
     return text.indexOf('%') < 0 ? text : decode(text.getBytes(UTF_8));
   }
 
+  /**
+   * Decodes a header's value with {@code decoder}, and names that header if it is badly encoded.
+   * The value has a character for each byte.
+   */
+  public static <T> T decodeHeader(String name, String value, Function<String, T> decoder) {
+    try {
+      return decoder.apply(encodeRawBytes(value));
+    } catch (S3Exception e) {
+      throw S3Error.INVALID_ARGUMENT.because(name + ": " + e.getMessage());
+    }
+  }
+
   /** Encodes the bytes beyond ASCII in a header's value, which has a character for each byte. */
-  public static String encodeRawBytes(String value) {
+  private static String encodeRawBytes(String value) {
     return value
         .chars()
         .mapToObj(c -> c < 0x80 ? Character.toString(c) : "%" + HEX.toHexDigits((byte) c))

@@ -23,6 +23,7 @@ public enum S3Error {
   INVALID_DIGEST(400, "InvalidDigest"),
   INVALID_LOCATION_CONSTRAINT(400, "InvalidLocationConstraint"),
   INVALID_PART(400, "InvalidPart"),
+  INVALID_PART_NUMBER(416, "InvalidPartNumber"),
   INVALID_PART_ORDER(400, "InvalidPartOrder"),
   INVALID_RANGE(416, "InvalidRange"),
   INVALID_REQUEST(400, "InvalidRequest"),
@@ -36,6 +37,7 @@ public enum S3Error {
   METADATA_TOO_LARGE(400, "MetadataTooLarge"),
   METHOD_NOT_ALLOWED(405, "MethodNotAllowed"),
   MISSING_CONTENT_LENGTH(411, "MissingContentLength"),
+  MISSING_SECURITY_HEADER(400, "MissingSecurityHeader"),
   NO_SUCH_BUCKET(404, "NoSuchBucket"),
   NO_SUCH_KEY(404, "NoSuchKey"),
   NO_SUCH_TAG_SET(404, "NoSuchTagSet"),
@@ -90,6 +92,6 @@ public enum S3Error {
   }
 
   public S3Exception because(String message) {
-    return new S3Exception(this, message, Map.of());
+    return new S3Exception(this, message, Map.of(), Map.of());
   }
 }

@@ -10,11 +10,14 @@ public final class S3Exception extends RuntimeException {
 
   private final S3Error error;
   private final transient Map<String, String> headers;
+  private final transient Map<String, String> details;
 
-  S3Exception(S3Error error, String message, Map<String, String> headers) {
+  S3Exception(
+      S3Error error, String message, Map<String, String> headers, Map<String, String> details) {
     super(message, null, true, false);
     this.error = error;
     this.headers = headers;
+    this.details = details;
   }
 
   public static S3Exception of(Refusal refusal) {
@@ -23,9 +26,23 @@ public final class S3Exception extends RuntimeException {
 
   /** The same error, with one more header in its answer. */
   public S3Exception with(String header, Object value) {
-    Map<String, String> more = new LinkedHashMap<>(headers);
-    more.put(header, value.toString());
-    return new S3Exception(error, getMessage(), more);
+    return new S3Exception(error, getMessage(), plus(headers, header, value), details);
+  }
+
+  /** The same error, with one more element in its answer's XML. */
+  public S3Exception withDetail(String element, Object value) {
+    return new S3Exception(error, getMessage(), headers, plus(details, element, value));
+  }
+
+  /** The body of the answer. Any parser can read it, whatever the message quotes. */
+  public Xml toXml(String requestId) {
+    Xml xml =
+        new Xml()
+            .open("Error")
+            .add("Code", error.code())
+            .add("Message", Percent.encode(getMessage(), Xml::isPortable));
+    details.forEach(xml::add);
+    return xml.add("RequestId", requestId);
   }
 
   public S3Error error() {
@@ -39,5 +56,11 @@ public final class S3Exception extends RuntimeException {
   @Override
   public String getMessage() {
     return String.valueOf(super.getMessage());
+  }
+
+  private static Map<String, String> plus(Map<String, String> map, String name, Object value) {
+    Map<String, String> more = new LinkedHashMap<>(map);
+    more.put(name, value.toString());
+    return more;
   }
 }

@@ -71,7 +71,7 @@ public record S3Request(
   }
 
   /** Whether a parameter of the query stands for a header. */
-  public static boolean isHeader(String parameter) {
+  private static boolean isHeader(String parameter) {
     return AMZ_HEADER.matcher(parameter).matches();
   }
 
@@ -103,6 +103,11 @@ public record S3Request(
       }
     }
     return Optional.empty();
+  }
+
+  /** A header that is optional. Some clients send an empty one when they have no value for it. */
+  public Optional<String> nonEmptyHeader(String lowerCaseName) {
+    return header(lowerCaseName).filter(value -> !value.isEmpty());
   }
 
   public boolean hasBody() {

@@ -19,14 +19,24 @@ public final class Xml {
     return new Xml().open(root, " xmlns=\"" + NAMESPACE + "\"");
   }
 
-  /** Whether XML 1.0 has no way to write a character. */
-  public static boolean isControl(int c) {
+  /** Whether every parser of XML 1.0 can read a character. */
+  public static boolean isPortable(int c) {
+    return isWritable(c) && !isControl(c);
+  }
+
+  /** Whether any version of XML has a way to write a character. */
+  public static boolean isWritable(int c) {
+    return c != 0 && c != 0xfffe && c != 0xffff;
+  }
+
+  /** Whether it is one of the control characters that XML 1.0 forbids. */
+  static boolean isControl(int c) {
     return c < ' ' && c != '\t' && c != '\n' && c != '\r';
   }
 
   /** Whether a parser of either version of XML would refuse or change a character as it stands. */
-  static boolean needsReference(int c) {
-    return isControl(c) || (c >= 0x7f && c <= 0x9f) || c == 0x2028;
+  private static boolean needsReference(int c) {
+    return c < ' ' || (c >= 0x7f && c <= 0x9f) || c == 0x2028 || !isWritable(c);
   }
 
   public Xml open(String name) {
@@ -62,7 +72,7 @@ public final class Xml {
         case '&' -> text.append("&amp;");
         default -> {
           hasControls |= isControl(c);
-          if (c < ' ' || needsReference(c)) {
+          if (needsReference(c)) {
             text.append("&#x").append(Integer.toHexString(c)).append(';');
           } else {
             text.append(c);
@@ -78,7 +88,12 @@ public final class Xml {
     while (!unclosed.isEmpty()) {
       close();
     }
-    return ("<?xml version=\"" + (hasControls ? "1.1" : "1.0") + "\" encoding=\"UTF-8\"?>\n" + text)
+    // The JDK's parser, which the Java SDK uses, garbles text with a literal ] in XML 1.1.
+    String content = hasControls ? text.toString().replace("]", "&#x5d;") : text.toString();
+    return ("<?xml version=\""
+            + (hasControls ? "1.1" : "1.0")
+            + "\" encoding=\"UTF-8\"?>\n"
+            + content)
         .getBytes(UTF_8);
   }
 }

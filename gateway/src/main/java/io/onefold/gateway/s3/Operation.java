@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 
 /** The operations of S3 that Onefold has. A request is the first of them that it fits. */
 enum Operation {
-  LIST_BUCKETS("GET /", "prefix max-buckets continuation-token bucket-region"),
+  LIST_BUCKETS("GET /", ""),
 
   GET_BUCKET_ACL("GET /bucket acl", ""),
   PUT_BUCKET_ACL("PUT /bucket acl", ""),
@@ -23,16 +23,10 @@ enum Operation {
   DELETE_BUCKET_TAGGING("DELETE /bucket tagging", ""),
   GET_BUCKET_VERSIONING("GET /bucket versioning", ""),
   PUT_BUCKET_VERSIONING("PUT /bucket versioning", ""),
-  LIST_MULTIPART_UPLOADS(
-      "GET /bucket uploads",
-      "prefix delimiter encoding-type max-uploads key-marker upload-id-marker"),
-  LIST_OBJECT_VERSIONS(
-      "GET /bucket versions",
-      "prefix delimiter encoding-type max-keys key-marker version-id-marker"),
-  LIST_OBJECTS_V2(
-      "GET /bucket list-type",
-      "prefix delimiter encoding-type max-keys continuation-token start-after fetch-owner"),
-  LIST_OBJECTS("GET /bucket", "prefix delimiter encoding-type max-keys marker"),
+  LIST_MULTIPART_UPLOADS("GET /bucket uploads", ""),
+  LIST_OBJECT_VERSIONS("GET /bucket versions", ""),
+  LIST_OBJECTS_V2("GET /bucket list-type", ""),
+  LIST_OBJECTS("GET /bucket", ""),
   DELETE_OBJECTS("POST /bucket delete", ""),
   CREATE_BUCKET("PUT /bucket", ""),
   HEAD_BUCKET("HEAD /bucket", ""),
@@ -47,7 +41,7 @@ enum Operation {
   CREATE_MULTIPART_UPLOAD("POST /bucket/key uploads", ""),
   UPLOAD_PART_COPY("PUT /bucket/key uploadId x-amz-copy-source", "partNumber"),
   UPLOAD_PART("PUT /bucket/key uploadId", "partNumber"),
-  LIST_PARTS("GET /bucket/key uploadId", "max-parts part-number-marker"),
+  LIST_PARTS("GET /bucket/key uploadId", ""),
   COMPLETE_MULTIPART_UPLOAD("POST /bucket/key uploadId", ""),
   ABORT_MULTIPART_UPLOAD("DELETE /bucket/key uploadId", ""),
   COPY_OBJECT("PUT /bucket/key x-amz-copy-source", ""),
@@ -69,7 +63,7 @@ enum Operation {
    * Describes an operation.
    *
    * @param shape the method, the kind of path, and the parameter and header that must be present
-   * @param optional the other parameters that it understands
+   * @param optional which of {@code versionId} and {@code partNumber} it takes
    */
   Operation(String shape, String optional) {
     List<String> words = List.of(shape.split(" ", -1));
@@ -77,8 +71,7 @@ enum Operation {
     path = words.get(1);
     copies = words.contains(CopySource.HEADER);
     subresource = words.size() > (copies ? 3 : 2) ? words.get(2) : "";
-    // The SDKs add x-id, with the operation's name.
-    parameters = String.join(" ", "", subresource, optional, "x-id", "");
+    parameters = String.join(" ", "", subresource, optional, "");
     title =
         Stream.of(name().split("_", -1))
             .map(word -> word.charAt(0) + word.substring(1).toLowerCase(Locale.ROOT))
@@ -111,6 +104,7 @@ enum Operation {
     return method.equals("GET") || method.equals("HEAD") ? Access.READ : Access.WRITE;
   }
 
+  /** Whether it takes one of the parameters that {@link Subresources} checks. */
   boolean understands(String parameter) {
     return !parameter.contains(" ") && parameters.contains(" " + parameter + " ");
   }

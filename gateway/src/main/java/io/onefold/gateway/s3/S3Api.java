@@ -15,8 +15,8 @@ import io.onefold.gateway.http.SentTarget;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.protocol.Xml;
 import io.onefold.gateway.s3.call.Call;
+import io.onefold.gateway.s3.call.Owner;
 import io.onefold.gateway.s3.call.Reply;
 import java.io.IOException;
 import java.io.InputStream;
@@ -99,11 +99,17 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
     Optional<Operation> found = Operation.of(request);
     found.ifPresent(operation -> OperationName.set(http, operation.title()));
     Caller caller = authenticator.authenticate(request);
-    Operation operation = found.orElseThrow(() -> Unsupported.operation(request));
+    if (found.isEmpty()) {
+      Subresources.check(request, found);
+      throw Unsupported.operation(request);
+    }
+    Operation operation = found.get();
     if (operation != Operation.LIST_BUCKETS) {
       caller.require(operation.access(), request.name().bucket());
     }
-    Unsupported.refuse(request, operation);
+    Subresources.check(request, found);
+    Unsupported.checkHeaders(request);
+    Owner.checkExpected(request);
     return requireNonNull(routes.get(operation))
         .answer(new Call(request, http.isSecure(), caller, body));
   }
@@ -146,13 +152,7 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
 
   private static void sendError(
       Request request, Response response, Callback done, String id, S3Exception error) {
-    Xml xml =
-        new Xml()
-            .open("Error")
-            .add("Code", error.error().code())
-            .add("Message", error.getMessage())
-            .add("RequestId", id);
-    Reply reply = Reply.xml(error.error().status(), xml).header(REQUEST_ID, id);
+    Reply reply = Reply.xml(error.error().status(), error.toXml(id)).header(REQUEST_ID, id);
     error.headers().forEach(reply::header);
     try {
       reply.send(request, response, done);

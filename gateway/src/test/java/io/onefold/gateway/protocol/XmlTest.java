@@ -1,6 +1,8 @@
 package io.onefold.gateway.protocol;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -30,6 +32,18 @@ class XmlTest {
     assertThat(Element.parse(xml.toBytes(), "A").all("B")).map(Element::text).isEqualTo(keys);
   }
 
+  /** The offsets put each character at the end of a parser's buffer of up to 8,192 characters. */
+  @Test
+  void textIsReadExactlyAtEveryOffset() {
+    String spelt = "[a][b]<![CDATA[]]]]]>>\r\n&#x1f600;😀&amp;<![CDATA[\1]\r\n]]>]]&gt;<!---->\r";
+    for (int offset = 0; offset < 8200; offset++) {
+      String padding = "a".repeat(offset);
+      assertThat(parse("<A>" + padding + spelt + "</A>").text())
+          .as("offset %d", offset)
+          .isEqualTo(padding + "[a][b]]]]>\n😀😀&\1]\n]]>\n");
+    }
+  }
+
   @Test
   void rawControlCharactersAreKept() {
     assertThat(parse("<?xml version=\"1.0\"?><A>\1\u0085</A>").text()).isEqualTo("\1\u0085");
@@ -38,8 +52,30 @@ class XmlTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
+        " \n<?xml version='1.0'?>",
+        "\ufeff<?xml version='1.0' encoding='ISO-8859-1'?>",
+        "<?xml version='1.0' encoding='utf-16'?>",
+        "<?xml version='1.0' encoding='us-ascii'?>",
+        "<?xml version='1.0' encoding=''?>",
+        "<?xml encoding='UTF-8'?>"
+      })
+  void utf8WithACarelessDeclarationIsRead(String declaration) {
+    assertThat(parse(declaration + "<A>é</A>").text()).isEqualTo("é");
+  }
+
+  @Test
+  void bytesThatAreNotInTheEncodingAreRefused() {
+    assertThatThrownBy(() -> Element.parse("<A>é</A>".getBytes(ISO_8859_1), "A"))
+        .hasMessageContaining("not in UTF-8");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
         "<!DOCTYPE A [<!ENTITY e 'x'>]><A>&e;</A>",
+        "<!DOCTYPE A><A/>",
         "<A>&e;</A>",
+        "<A>&#xdc01;</A>",
         "",
         "<A>",
         "<A/><A/>",
@@ -56,7 +92,10 @@ class XmlTest {
     assertThatThrownBy(() -> parse("<A>".repeat(50_000) + "</A>".repeat(50_000)))
         .hasMessageContaining("nested");
     assertThatThrownBy(() -> parse("<A>" + "<B/>".repeat(300_000) + "</A>"))
-        .hasMessageContaining("tags");
+        .hasMessageContaining("elements");
+    String prefixes =
+        IntStream.range(0, 1000).mapToObj(" xmlns:p%d='u'"::formatted).collect(joining());
+    assertThatThrownBy(() -> parse("<A" + prefixes + "/>")).hasMessageContaining("limit");
   }
 
   private static Element parse(String document) {

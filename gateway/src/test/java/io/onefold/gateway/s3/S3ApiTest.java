@@ -2,6 +2,7 @@ package io.onefold.gateway.s3;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
@@ -32,6 +33,7 @@ import io.onefold.gateway.payload.BulkInputStream;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.io.SequenceInputStream;
 import java.net.InetAddress;
 import java.net.Socket;
@@ -111,6 +113,23 @@ class S3ApiTest {
   void readThatFailsMidwayDoesNotLookComplete() {
     try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), SIZE / 2)) {
       assertThatThrownBy(get(server)::join).hasCauseInstanceOf(IOException.class);
+    }
+  }
+
+  @Test
+  void clientThatStillSendsARefusedBodyHoldsUpNoOther() throws IOException {
+    try (HttpServer server =
+            start(new HttpServer.Limits(1, 1, Duration.ofMinutes(2)), query -> reading(), SIZE);
+        Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
+      socket.setSoTimeout(60_000);
+      OutputStream out = socket.getOutputStream();
+      out.write(
+          "PUT /bucket/key?retention HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99000000\r\n\r\n"
+              .getBytes(UTF_8));
+      assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
+          .startsWith("HTTP/1.1 501");
+      assertThat(get(server).join().statusCode()).isEqualTo(200);
+      assertThatCode(() -> out.write(new byte[32 << 20])).doesNotThrowAnyException();
     }
   }
 

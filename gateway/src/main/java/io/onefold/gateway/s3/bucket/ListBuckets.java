@@ -20,7 +20,7 @@ public record ListBuckets(Catalog catalog) {
     String prefix = call.parameter("prefix").orElse("");
     String after = call.parameter("continuation-token").orElse("");
     int limit =
-        call.parameter("max-buckets")
+        call.nonEmptyParameter("max-buckets")
             .map(text -> Numbers.atMost("max-buckets", text, Integer.MAX_VALUE))
             .orElse(Integer.MAX_VALUE);
     if (limit == 0) {
@@ -34,7 +34,7 @@ public record ListBuckets(Catalog catalog) {
                 bucket -> bucket.name().startsWith(prefix) && bucket.name().compareTo(after) > 0)
             .filter(
                 bucket ->
-                    call.parameter("bucket-region")
+                    call.nonEmptyParameter("bucket-region")
                         .map(BucketLocation.region(bucket)::equals)
                         .orElse(true))
             .toList();

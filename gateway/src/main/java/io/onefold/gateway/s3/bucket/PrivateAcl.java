@@ -11,6 +11,7 @@ import io.onefold.gateway.s3.call.Reply;
 import io.onefold.gateway.s3.read.Found;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 
 /** The ACL of every bucket and object: private. Clients may read it, and set it to what it is. */
 public record PrivateAcl(Catalog catalog) {
@@ -34,11 +35,10 @@ public record PrivateAcl(Catalog catalog) {
 
   public Reply put(Call call) throws IOException {
     requireTarget(call);
-    boolean isPrivate =
-        call.optionalXml("AccessControlPolicy")
-            .map(PrivateAcl::isPrivate)
-            .orElse(call.header("x-amz-acl").isPresent());
-    if (!isPrivate) {
+    Optional<Element> policy = call.optionalXml("AccessControlPolicy");
+    if (policy.isEmpty() && call.header("x-amz-acl").isEmpty()) {
+      throw S3Error.MISSING_SECURITY_HEADER.because("send x-amz-acl, or an ACL in the body");
+    } else if (policy.isPresent() && !isPrivate(policy.get())) {
       throw S3Error.NOT_IMPLEMENTED.because("Onefold does not support any ACL but private");
     }
     return Reply.ok();

@@ -43,6 +43,17 @@ public record Call(S3Request request, boolean secure, Caller caller, InputStream
     return request.parameter(name);
   }
 
+  public Optional<String> nonEmptyHeader(String lowerCaseName) {
+    return request.nonEmptyHeader(lowerCaseName);
+  }
+
+  /**
+   * A parameter that is optional. Some clients send an empty one when they have no value for it.
+   */
+  public Optional<String> nonEmptyParameter(String name) {
+    return parameter(name).filter(value -> !value.isEmpty());
+  }
+
   /** Without the query. */
   public String url() {
     return (secure ? "https://" : "http://") + header("host").orElse("") + request.rawPath();

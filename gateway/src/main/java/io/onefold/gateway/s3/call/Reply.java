@@ -4,6 +4,7 @@ import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.Reading;
 import io.onefold.core.namespace.VersionId;
+import io.onefold.gateway.http.LingeringClose;
 import io.onefold.gateway.payload.Checksums;
 import io.onefold.gateway.protocol.Ids;
 import io.onefold.gateway.protocol.Xml;
@@ -94,6 +95,7 @@ public final class Reply {
     response.getHeaders().add(headers);
     if (!request.consumeAvailable()) {
       response.getHeaders().put(HttpHeader.CONNECTION, "close");
+      LingeringClose.after(request);
     }
     if (stream != null
         && !request.getMethod().equals("HEAD")

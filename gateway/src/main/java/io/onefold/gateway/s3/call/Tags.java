@@ -14,6 +14,7 @@ public final class Tags {
   public static final int MAX_FOR_OBJECT = 10;
   public static final int MAX_FOR_BUCKET = 50;
 
+  private static final String HEADER = "x-amz-tagging";
   private static final int MAX_KEY_LENGTH = 128;
   private static final int MAX_VALUE_LENGTH = 256;
 
@@ -22,7 +23,7 @@ public final class Tags {
   /** The tags in a write's {@code x-amz-tagging}. */
   public static Map<String, String> inHeader(Call call) {
     return checked(
-        Percent.decodeQuery(Percent.encodeRawBytes(call.header("x-amz-tagging").orElse(""))),
+        Percent.decodeHeader(HEADER, call.header(HEADER).orElse(""), Percent::decodeQuery),
         MAX_FOR_OBJECT);
   }
 
@@ -56,6 +57,9 @@ public final class Tags {
       } else if (tag.getValue().length() > MAX_VALUE_LENGTH) {
         throw S3Error.INVALID_TAG.because(
             "a tag's value has at most " + MAX_VALUE_LENGTH + " characters");
+      } else if (!(tag.getKey() + tag.getValue()).chars().allMatch(Xml::isWritable)) {
+        throw S3Error.INVALID_TAG.because(
+            "a tag cannot hold U+0000, U+FFFE or U+FFFF, since XML cannot");
       } else if (tags.put(tag.getKey(), tag.getValue()) != null) {
         throw S3Error.INVALID_TAG.because("two tags have the same key");
       }

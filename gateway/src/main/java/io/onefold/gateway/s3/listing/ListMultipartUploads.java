@@ -17,7 +17,9 @@ import java.util.Optional;
 public record ListMultipartUploads(Catalog catalog) {
   public Reply answer(Call call) {
     Page page = new Page(call, "max-uploads", call.parameter("key-marker").orElse(""));
-    String marker = call.parameter("upload-id-marker").orElse("");
+    // Without a key-marker, S3 ignores it.
+    String marker =
+        page.window().after().isEmpty() ? "" : call.parameter("upload-id-marker").orElse("");
     Optional<UploadId> after = UploadId.parse(marker);
     if (after.isEmpty() && !marker.isEmpty()) {
       throw S3Error.INVALID_ARGUMENT.because(

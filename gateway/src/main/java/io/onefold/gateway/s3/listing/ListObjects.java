@@ -30,8 +30,11 @@ public record ListObjects(Catalog catalog) {
   }
 
   public Reply version2(Call call) {
-    if (!call.parameter("list-type").orElse("").equals("2")) {
-      throw S3Error.INVALID_ARGUMENT.because("the only list-type is 2");
+    String type = call.nonEmptyParameter("list-type").orElse("1");
+    if (type.equals("1")) {
+      return version1(call);
+    } else if (!type.equals("2")) {
+      throw S3Error.INVALID_ARGUMENT.because("the list-type is 1 or 2");
     }
     Optional<String> token = call.parameter("continuation-token");
     Optional<String> startAfter = call.parameter("start-after");

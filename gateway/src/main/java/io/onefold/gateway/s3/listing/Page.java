@@ -19,7 +19,7 @@ final class Page {
 
   Page(Call call, String limitParameter, String after) {
     int limit =
-        call.parameter(limitParameter)
+        call.nonEmptyParameter(limitParameter)
             .map(text -> Numbers.atMost(limitParameter, text, Window.MAX_LIMIT))
             .orElse(Window.MAX_LIMIT);
     window =
@@ -47,7 +47,7 @@ final class Page {
 
   /** For a field that some clients decode and others do not: encodes only what it must. */
   String showSparingly(String key) {
-    return encoded ? Percent.encode(key, c -> c != '%' && c != '+' && !Xml.isControl(c)) : key;
+    return encoded ? Percent.encode(key, c -> c != '%' && c != '+' && Xml.isPortable(c)) : key;
   }
 
   /** Adds the fields that are the same in every kind of listing. */

@@ -50,7 +50,7 @@ public record CompleteMultipartUpload(Catalog catalog) {
         catalog.query(new UploadQuery.GetUpload(call.name(), id, 0, Part.MAX_NUMBER));
     List<Part> parts = named.choose(progress.parts());
     long size = parts.stream().mapToLong(Part::size).sum();
-    if (call.header("x-amz-mp-object-size")
+    if (call.nonEmptyHeader("x-amz-mp-object-size")
         .filter(text -> Numbers.natural("x-amz-mp-object-size", text) != size)
         .isPresent()) {
       throw S3Error.INVALID_REQUEST.because(
@@ -71,7 +71,7 @@ public record CompleteMultipartUpload(Catalog catalog) {
 
   private static Optional<Checksum> checksum(Call call, Upload upload, List<Part> parts) {
     Optional<Checksum> claimed = Checksums.in(call.request().headers());
-    Optional<String> type = call.header(Checksums.TYPE_HEADER);
+    Optional<String> type = call.nonEmptyHeader(Checksums.TYPE_HEADER);
     Optional<Checksum> made =
         upload
             .checksum()

@@ -19,9 +19,9 @@ import java.util.Optional;
 public record CreateMultipartUpload(Catalog catalog) {
   public Reply answer(Call call) {
     Metadata metadata = WriteHeaders.metadata(call);
-    Optional<String> type = call.header(Checksums.TYPE_HEADER);
+    Optional<String> type = call.nonEmptyHeader(Checksums.TYPE_HEADER);
     Optional<Checksum.Plan> plan =
-        call.header(Checksums.ALGORITHM_HEADER)
+        call.nonEmptyHeader(Checksums.ALGORITHM_HEADER)
             .map(name -> Checksums.plan(Checksums.algorithm(name), type));
     if (plan.isEmpty() && type.isPresent()) {
       throw S3Error.INVALID_REQUEST.because(

@@ -53,8 +53,6 @@ public record ListParts(Catalog catalog) {
   }
 
   private static Optional<Integer> number(Call call, String parameter, int most) {
-    return call.parameter(parameter)
-        .filter(text -> !text.isEmpty())
-        .map(text -> Numbers.atMost(parameter, text, most));
+    return call.nonEmptyParameter(parameter).map(text -> Numbers.atMost(parameter, text, most));
   }
 }

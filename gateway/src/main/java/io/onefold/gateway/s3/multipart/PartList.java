@@ -45,6 +45,7 @@ record PartList(List<Named> parts) {
                   algorithm ->
                       part
                           .textOf(Checksums.element(algorithm))
+                          .map(String::strip)
                           .filter(value -> !value.isEmpty())
                           .map(value -> new Checksum(algorithm, value))
                           .stream())

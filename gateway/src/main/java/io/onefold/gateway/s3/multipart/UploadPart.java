@@ -13,6 +13,7 @@ import io.onefold.gateway.payload.SummingStream;
 import io.onefold.gateway.protocol.Dates;
 import io.onefold.gateway.protocol.Ids;
 import io.onefold.gateway.protocol.Numbers;
+import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.Xml;
 import io.onefold.gateway.s3.call.Call;
 import io.onefold.gateway.s3.call.Reply;
@@ -42,7 +43,10 @@ public record UploadPart(Catalog catalog, Contents contents) {
     Upload upload = find(call);
     Found original = source.find(catalog, range.isPresent() ? range.get() : new Span.Whole(), true);
     if (range.isPresent() && range.get().last() >= original.content().size()) {
-      throw Ranges.beyond(original.content().size());
+      throw S3Error.INVALID_ARGUMENT.because(
+          "x-amz-copy-source-range is not within the source's "
+              + original.content().size()
+              + " bytes");
     }
     try (SummingStream body =
         new SummingStream(

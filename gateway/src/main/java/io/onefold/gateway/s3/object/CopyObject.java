@@ -52,15 +52,20 @@ public record CopyObject(Catalog catalog, Contents contents) {
 
   private Reply copy(Call call, CopySource source, Bucket target) throws IOException {
     Optional<Checksum.Algorithm> algorithm =
-        call.header(Checksums.ALGORITHM_HEADER).map(Checksums::algorithm);
+        call.nonEmptyHeader(Checksums.ALGORITHM_HEADER).map(Checksums::algorithm);
     Found original = source.find(catalog, new Span.Whole(), false);
     Content content = original.content();
     boolean hasChecksum =
-        algorithm.isEmpty() || algorithm.equals(content.checksum().map(Checksum::algorithm));
+        algorithm.isEmpty()
+            || algorithm.equals(
+                content
+                    .checksum()
+                    .filter(sum -> sum.type() == Checksum.Type.FULL_OBJECT)
+                    .map(Checksum::algorithm));
     if (!hasChecksum || !mayShare(call, source, content, target)) {
       return rewrite(call, source.find(catalog, new Span.Whole(), true), target, algorithm);
     }
-    if (source.name().equals(call.name())
+    if (original.name().equals(call.name())
         && source.version().isEmpty()
         && !changesSomething(call)) {
       throw S3Error.INVALID_REQUEST.because(
@@ -101,7 +106,7 @@ public record CopyObject(Catalog catalog, Contents contents) {
   private static boolean changesSomething(Call call) {
     return replaces(call, "metadata")
         || replaces(call, "tagging")
-        || call.header(Checksums.ALGORITHM_HEADER).isPresent()
+        || call.nonEmptyHeader(Checksums.ALGORITHM_HEADER).isPresent()
         || call.header("x-amz-storage-class").isPresent();
   }
 
@@ -113,7 +118,7 @@ public record CopyObject(Catalog catalog, Contents contents) {
 
   private static boolean replaces(Call call, String what) {
     String header = "x-amz-" + what + "-directive";
-    return switch (call.header(header).orElse("COPY")) {
+    return switch (call.nonEmptyHeader(header).orElse("COPY")) {
       case "COPY" -> false;
       case "REPLACE" -> true;
       default -> throw S3Error.INVALID_ARGUMENT.because(header + " is COPY or REPLACE");

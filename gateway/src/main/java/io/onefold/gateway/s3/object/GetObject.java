@@ -47,7 +47,12 @@ public record GetObject(Catalog catalog, Contents contents) {
       return answer(call, new Span.Whole());
     }
     Content content = object.content();
-    Reading.Slice slice = object.reading().slice().orElseThrow(() -> unsatisfiable(span, content));
+    if (content.size() == 0 && span instanceof Span.Suffix suffix && suffix.length() > 0) {
+      // A suffix that is longer than the object means all of it.
+      return answer(call, new Span.Whole());
+    }
+    Reading.Slice slice =
+        object.reading().slice().orElseThrow(() -> unsatisfiable(call, span, content));
     Reply reply =
         span instanceof Span.Whole || slice.length() == 0
             ? Reply.ok()
@@ -69,8 +74,8 @@ public record GetObject(Catalog catalog, Contents contents) {
   }
 
   private static Span span(Call call) {
-    Optional<String> range = call.header("range");
-    Optional<String> part = call.parameter("partNumber");
+    Optional<String> range = call.nonEmptyHeader("range");
+    Optional<String> part = call.nonEmptyParameter("partNumber");
     if (range.isPresent() && part.isPresent()) {
       throw S3Error.INVALID_REQUEST.because("ask for a Range or a partNumber, not for both");
     }
@@ -79,10 +84,20 @@ public record GetObject(Catalog catalog, Contents contents) {
         : range.map(Ranges::ofRead).orElse(new Span.Whole());
   }
 
-  private static S3Exception unsatisfiable(Span span, Content content) {
-    return span instanceof Span.NthPart
-        ? S3Error.INVALID_PART.because("the object has fewer parts than that")
-        : Ranges.beyond(content.size()).with("Content-Range", "bytes */" + content.size());
+  private static S3Exception unsatisfiable(Call call, Span span, Content content) {
+    if (span instanceof Span.NthPart part) {
+      return S3Error.INVALID_PART_NUMBER
+          .because("the object has fewer parts than that")
+          .withDetail("PartNumberRequested", part.number())
+          .withDetail(
+              "ActualPartCount",
+              content.layout() instanceof Layout.Parts parts ? parts.count() : 1);
+    }
+    return S3Error.INVALID_RANGE
+        .because("the range is not within the object's " + content.size() + " bytes")
+        .with("Content-Range", "bytes */" + content.size())
+        .withDetail("RangeRequested", call.header("range").orElseThrow())
+        .withDetail("ActualObjectSize", content.size());
   }
 
   private static Reply identify(Reply reply, Found object) {
@@ -97,7 +112,8 @@ public record GetObject(Catalog catalog, Contents contents) {
     metadata.headers().forEach(reply::header);
     if (!call.request().query().isEmpty()) {
       for (String name : WriteHeaders.CONTENT) {
-        reply.headerIfPresent(name, call.parameter("response-" + name).map(S3Request::headerValue));
+        reply.headerIfPresent(
+            name, call.nonEmptyParameter("response-" + name).map(S3Request::headerValue));
       }
     }
     return metadata.tags().isEmpty()

@@ -76,6 +76,6 @@ public record GetObjectAttributes(Catalog catalog) {
   }
 
   private static Optional<Integer> number(Call call, String header, int most) {
-    return call.header(header).map(text -> Numbers.atMost(header, text, most));
+    return call.nonEmptyHeader(header).map(text -> Numbers.atMost(header, text, most));
   }
 }

@@ -1,5 +1,6 @@
 package io.onefold.gateway.s3.read;
 
+import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.AccessKey;
@@ -15,23 +16,25 @@ import io.onefold.gateway.s3.call.Call;
 import io.onefold.gateway.s3.call.Reply;
 import java.util.Optional;
 
-/** The object that a copy is made from. */
-public record CopySource(S3Request request, ObjectName name, Optional<VersionId> version) {
+/**
+ * The object that a copy is made from.
+ *
+ * @param withSpaces the name with a space for each plus that was not percent-encoded, which is how
+ *     Go clients write a space
+ */
+public record CopySource(
+    S3Request request, ObjectName name, ObjectName withSpaces, Optional<VersionId> version) {
   public static final String HEADER = "x-amz-copy-source";
 
   /** Reads the header, and refuses a caller who may not read that bucket. */
   public static CopySource of(Call call) {
-    String[] sides =
-        Percent.encodeRawBytes(call.header(HEADER).orElse("")).split("\\?versionId=", 2);
-    String path = Percent.decode(sides[0]);
-    ObjectName name = S3Request.split(path.startsWith("/") ? path.substring(1) : path);
-    if (name.key().isEmpty()) {
-      throw S3Error.INVALID_ARGUMENT.because(HEADER + " must be BUCKET/KEY");
-    }
+    String[] sides = call.header(HEADER).orElse("").split("\\?versionId=", 2);
+    ObjectName name = parseName(sides[0]);
     call.caller().require(AccessKey.Access.READ, name.bucket());
     return new CopySource(
         call.request(),
         name,
+        new ObjectName(name.bucket(), parseName(sides[0].replace('+', ' ')).key()),
         sides.length == 2 ? Optional.of(Ids.version(sides[1])) : Optional.empty());
   }
 
@@ -39,7 +42,7 @@ public record CopySource(S3Request request, ObjectName name, Optional<VersionId>
   public Found find(Catalog catalog, Span span, boolean locate) {
     Found object;
     try {
-      object = Found.by(catalog, new ObjectQuery.Read(name, version, span, locate));
+      object = findEitherSpelling(catalog, span, locate);
     } catch (S3Exception e) {
       // Its headers would be taken to describe the copy.
       throw (e.error() == S3Error.METHOD_NOT_ALLOWED ? S3Error.INVALID_REQUEST : e.error())
@@ -56,5 +59,28 @@ public record CopySource(S3Request request, ObjectName name, Optional<VersionId>
     return source.reading().versioned()
         ? reply.header(HEADER + "-version-id", source.reading().version().id())
         : reply;
+  }
+
+  private Found findEitherSpelling(Catalog catalog, Span span, boolean locate) {
+    try {
+      return Found.by(catalog, new ObjectQuery.Read(name, version, span, locate));
+    } catch (S3Exception | Refusal e) {
+      S3Error error =
+          e instanceof Refusal refusal ? S3Error.of(refusal.reason()) : ((S3Exception) e).error();
+      if (withSpaces.equals(name)
+          || (error != S3Error.NO_SUCH_KEY && error != S3Error.NO_SUCH_VERSION)) {
+        throw e;
+      }
+      return Found.by(catalog, new ObjectQuery.Read(withSpaces, version, span, locate));
+    }
+  }
+
+  private static ObjectName parseName(String encoded) {
+    String path = Percent.decodeHeader(HEADER, encoded, Percent::decode);
+    ObjectName name = S3Request.split(path.startsWith("/") ? path.substring(1) : path);
+    if (name.key().isEmpty()) {
+      throw S3Error.INVALID_ARGUMENT.because(HEADER + " must be BUCKET/KEY");
+    }
+    return name;
   }
 }

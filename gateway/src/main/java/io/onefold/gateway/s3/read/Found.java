@@ -6,6 +6,7 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.Content;
 import io.onefold.core.namespace.Metadata;
+import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.Reading;
 import io.onefold.core.namespace.Span;
 import io.onefold.core.namespace.Version;
@@ -16,7 +17,7 @@ import io.onefold.gateway.s3.call.Call;
 import io.onefold.gateway.s3.call.Reply;
 
 /** A version that is an object, and not a delete marker. */
-public record Found(Reading reading, Content content) {
+public record Found(ObjectName name, Reading reading, Content content) {
   /** Finds the object that a call names, without learning where its bytes are. */
   public static Found by(Catalog catalog, Call call) {
     return by(catalog, new ObjectQuery.Read(call.name(), call.version(), new Span.Whole(), false));
@@ -33,7 +34,7 @@ public record Found(Reading reading, Content content) {
     }
     Version version = reading.version();
     if (version.content().isPresent()) {
-      return new Found(reading, version.content().get());
+      return new Found(query.name(), reading, version.content().get());
     }
     S3Exception error =
         query.version().isPresent()

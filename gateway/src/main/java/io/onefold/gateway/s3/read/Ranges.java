@@ -3,7 +3,6 @@ package io.onefold.gateway.s3.read;
 import io.onefold.core.namespace.Span;
 import io.onefold.gateway.protocol.Numbers;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.S3Exception;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -36,9 +35,5 @@ public final class Ranges {
       return range;
     }
     throw S3Error.INVALID_ARGUMENT.because("x-amz-copy-source-range must be bytes=FIRST-LAST");
-  }
-
-  public static S3Exception beyond(long size) {
-    return S3Error.INVALID_RANGE.because("the range is not within the object's " + size + " bytes");
   }
 }

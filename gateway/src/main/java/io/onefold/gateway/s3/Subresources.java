@@ -1,0 +1,73 @@
+package io.onefold.gateway.s3;
+
+import static java.util.stream.Collectors.toUnmodifiableSet;
+
+import io.onefold.core.namespace.AccessKey;
+import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.S3Request;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * The query parameters that change what a request is about. Ignoring one could overwrite or delete
+ * an object, so a request is refused unless its operation understands them. S3 ignores every other
+ * parameter, and so does Onefold. It has no state.
+ */
+final class Subresources {
+  /** Amazon's, and the appends and links of other stores. */
+  private static final Set<String> MISSING_ON_OBJECTS =
+      names(
+          "annotation append legal-hold renameObject restore retention select select-type symlink torrent");
+
+  private static final Set<String> MISSING_ON_BUCKETS =
+      names(
+          """
+          abac accelerate analytics cors encryption intelligent-tiering inventory lifecycle logging
+          metadataAnnotationTable metadataConfiguration metadataInventoryTable metadataJournalTable
+          metadataTable metrics notification object-lock ownershipControls policy policyStatus
+          publicAccessBlock replication requestPayment session website
+          """);
+
+  private static final Set<String> SUPPORTED =
+      names("acl attributes delete list-type location tagging uploads versioning versions");
+
+  /** These name one version, upload or part of an object. */
+  private static final Set<String> SELECTORS = names("partNumber uploadId versionId");
+
+  private Subresources() {}
+
+  /**
+   * Refuses a request with a subresource that is not its operation's. Case is ignored here, so that
+   * a misspelt {@code versionid} does not delete the latest version.
+   *
+   * @param operation empty if the request fits none
+   */
+  static void check(S3Request request, Optional<Operation> operation) {
+    boolean reads = operation.filter(found -> found.access() == AccessKey.Access.READ).isPresent();
+    for (Map.Entry<String, String> parameter : request.query()) {
+      if (operation.isPresent() && operation.get().understands(parameter.getKey())) {
+        continue;
+      }
+      String name = parameter.getKey().toLowerCase(Locale.ROOT);
+      String what = request.method() + " with ?" + parameter.getKey();
+      // A link to an object may carry a parameter such as session=1 for its own ends.
+      boolean inLink = reads && !request.name().key().isEmpty() && !parameter.getValue().isEmpty();
+      if (MISSING_ON_OBJECTS.contains(name) || (MISSING_ON_BUCKETS.contains(name) && !inLink)) {
+        throw S3Error.NOT_IMPLEMENTED.because("Onefold does not support " + what);
+      } else if (SUPPORTED.contains(name) && !inLink) {
+        throw S3Error.METHOD_NOT_ALLOWED.because("S3 has no such " + what + " for this path");
+      } else if (SELECTORS.contains(name) && !reads && operation.isPresent()) {
+        throw S3Error.INVALID_ARGUMENT.because(
+            operation.get().title() + " takes no ?" + parameter.getKey());
+      }
+    }
+  }
+
+  private static Set<String> names(String words) {
+    return Stream.of(words.strip().toLowerCase(Locale.ROOT).split("\\s+", -1))
+        .collect(toUnmodifiableSet());
+  }
+}
