@@ -1,5 +1,7 @@
 package io.onefold.loadgen.s3;
 
+import com.ctc.wstx.api.WstxInputProperties;
+import com.ctc.wstx.stax.WstxInputFactory;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import java.io.StringReader;
@@ -11,12 +13,16 @@ import javax.xml.stream.XMLInputFactory;
 import javax.xml.stream.XMLStreamConstants;
 import javax.xml.stream.XMLStreamException;
 import javax.xml.stream.XMLStreamReader;
+import org.codehaus.stax2.XMLInputFactory2;
 
 /** What an endpoint said to a request that asks for no object. */
 record Answer(int status, String etag, byte[] body) {
   /** The texts of the elements with that name, up to where the body stops being XML. */
   List<String> all(String element) {
-    XMLInputFactory factory = XMLInputFactory.newDefaultFactory();
+    // The JDK's parser garbles brackets in XML 1.1, and stops at S3's control characters in 1.0.
+    XMLInputFactory factory = new WstxInputFactory();
+    factory.setProperty(WstxInputProperties.P_ALLOW_XML11_ESCAPED_CHARS_IN_XML10, true);
+    factory.setProperty(XMLInputFactory2.P_LAZY_PARSING, false);
     factory.setProperty(XMLInputFactory.SUPPORT_DTD, false);
     List<String> texts = new ArrayList<>();
     try {
