@@ -6,8 +6,8 @@ import static java.util.stream.Collectors.groupingBy;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Threads;
-import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.HostedNode;
 import io.onefold.disk.Folders;
 import io.onefold.disk.Label;
 import java.io.IOException;
@@ -30,6 +30,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** The storage nodes of one process, in folders that are numbered from 000. */
 public final class LocalNodes implements AutoCloseable {
@@ -44,10 +45,10 @@ public final class LocalNodes implements AutoCloseable {
   /** The filters over all indexes may grow to this part of the heap. */
   private static final int FILTERS_HEAP_SHARE = 16;
 
-  private final Map<Path, Label> labels;
-  private final List<StorageNode> nodes = new CopyOnWriteArrayList<>();
+  private final Map<Path, NodeLabel> labels;
+  private final List<LabelledNode> nodes = new CopyOnWriteArrayList<>();
 
-  private LocalNodes(Map<Path, Label> labels) {
+  private LocalNodes(Map<Path, NodeLabel> labels) {
     this.labels = labels;
   }
 
@@ -65,8 +66,13 @@ public final class LocalNodes implements AutoCloseable {
     paths.forEach(path -> Label.read(path, NodeFolder.KIND));
     LocalNodes local = new LocalNodes(new ConcurrentSkipListMap<>());
     try {
-      inParallel(paths, path -> local.labels.put(path, Label.open(path, NodeFolder.KIND, random)));
-      if (local.labels.values().stream().map(Label::id).distinct().count() < paths.size()) {
+      inParallel(
+          paths,
+          path ->
+              local.labels.put(
+                  path, new NodeLabel(path, Label.open(path, NodeFolder.KIND, random))));
+      if (local.labels.values().stream().map(label -> label.get().id()).distinct().count()
+          < paths.size()) {
         throw new Refusal(
             Reason.CONFLICT,
             "two folders in " + folder + " are copies of one node; remove the copy");
@@ -90,12 +96,10 @@ public final class LocalNodes implements AutoCloseable {
             NodeFolder node =
                 new NodeFolder(
                     path, capacityBytes, sharers.getOrDefault(disk(path), 1L).intValue());
+            NodeLabel label = requireNonNull(local.labels.get(path));
             local.nodes.add(
-                node.open(
-                    new NodeId(requireNonNull(local.labels.get(path)).id()),
-                    memory,
-                    filter,
-                    around));
+                new LabelledNode(
+                    node.open(new NodeId(label.get().id()), memory, filter, around), label));
           });
       return local;
     } catch (RuntimeException e) {
@@ -112,6 +116,11 @@ public final class LocalNodes implements AutoCloseable {
   }
 
   public List<StorageNode> all() {
+    return nodes.stream().map(LabelledNode::node).toList();
+  }
+
+  /** The nodes as they are to be offered to the cluster. */
+  public List<HostedNode> hosted() {
     return List.copyOf(nodes);
   }
 
@@ -125,29 +134,20 @@ public final class LocalNodes implements AutoCloseable {
 
   /** Makes the nodes part of a cluster. If one is another's, all are left as they were. */
   public void join(String cluster) {
-    labels.forEach(
-        (path, label) -> {
-          if (label.cluster().isPresent()) {
-            label.join(path, cluster);
-          }
-        });
-    inParallel(
-        labels.keySet(),
-        path -> labels.put(path, requireNonNull(labels.get(path)).join(path, cluster)));
+    labels.values().stream()
+        .filter(label -> label.get().cluster().isPresent())
+        .forEach(label -> label.join(cluster));
+    inParallel(labels.keySet(), path -> requireNonNull(labels.get(path)).join(cluster));
   }
 
-  /** The newest format that any node's folder may hold. */
-  public int format() {
-    return labels.values().stream().mapToInt(Label::format).max().orElse(Formats.FIRST);
+  /** The format in each node's label. */
+  public IntStream formats() {
+    return labels.values().stream().mapToInt(label -> label.get().format());
   }
 
-  /** Labels every node's folder with the cluster's format. */
+  /** Raises every node's label. If one fails, that is thrown after the others are raised. */
   public void raiseFormat(int format) {
-    if (labels.values().stream().anyMatch(label -> label.format() < format)) {
-      inParallel(
-          labels.keySet(),
-          path -> labels.put(path, requireNonNull(labels.get(path)).raise(path, format)));
-    }
+    inParallel(labels.keySet(), path -> requireNonNull(labels.get(path)).raiseFormat(format));
   }
 
   private static FileStore disk(Path path) {
@@ -176,6 +176,6 @@ public final class LocalNodes implements AutoCloseable {
 
   @Override
   public void close() {
-    nodes.forEach(StorageNode::close);
+    all().forEach(StorageNode::close);
   }
 }

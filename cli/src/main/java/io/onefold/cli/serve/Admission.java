@@ -25,6 +25,7 @@ final class Admission implements Applicant {
   private final Settings settings;
   private final DataFolder folder;
   private final LocalNodes nodes;
+  private final FolderFormats formats;
   private final Catalog catalog;
   private final FormatUpgrade upgrade;
   private final Runnable onAdmitted;
@@ -34,6 +35,7 @@ final class Admission implements Applicant {
       Settings settings,
       DataFolder folder,
       LocalNodes nodes,
+      FolderFormats formats,
       Catalog catalog,
       FormatUpgrade upgrade,
       Runnable onAdmitted,
@@ -41,6 +43,7 @@ final class Admission implements Applicant {
     this.settings = settings;
     this.folder = folder;
     this.nodes = nodes;
+    this.formats = formats;
     this.catalog = catalog;
     this.upgrade = upgrade;
     this.onAdmitted = onAdmitted;
@@ -86,17 +89,15 @@ final class Admission implements Applicant {
     }
     nodes.join(cluster.id());
     folder.join(cluster.id());
-    int folderFormat = Math.max(folder.label().format(), nodes.format());
-    if (folderFormat > cluster.format()) {
-      upgrade.raiseRestoredCatalog(folderFormat);
+    if (formats.highest() > cluster.format()) {
+      upgrade.raiseRestoredCatalog(formats.highest());
     }
     return true;
   }
 
   @Override
   public void adoptFormat(int format) {
-    nodes.raiseFormat(format);
-    folder.raiseFormat(format);
+    formats.raise(format);
   }
 
   private ClusterState found() {

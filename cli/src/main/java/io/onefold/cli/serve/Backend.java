@@ -66,10 +66,6 @@ final class Backend implements Readiness {
     WireServer streams =
         running.add(WireServer.start(settings.bind(), settings.address().streamPort(), tls));
 
-    FormatSurvey survey =
-        new FormatSurvey(
-            settings.address(), folder.label().id(), () -> folder.label().format(), wire);
-    survey.serve(streams);
     if (settings.has(Role.ORACLE)) {
       Oracle.Peers peers = new Oracle.Peers(settings.bind(), settings.address(), settings.join());
       oracle =
@@ -99,8 +95,12 @@ final class Backend implements Readiness {
     local =
         running.add(
             LocalNodes.open(folder.nodes(), atLeast, settings.nodeCapacity(), around, random));
-    local.all().forEach(host::add);
+    local.hosted().forEach(host::add);
     running.add(host);
+    FolderFormats formats = new FolderFormats(folder, local);
+    FormatSurvey survey =
+        new FormatSurvey(settings.address(), folder.label().id(), formats::lowest, wire);
+    survey.serve(streams);
 
     ExecutorService threads =
         Threads.pool("coordinator-nodes", COORDINATOR_THREADS, Short.MAX_VALUE);
@@ -119,7 +119,14 @@ final class Backend implements Readiness {
         .add(presence)
         .start(
             new Admission(
-                settings, folder, local, catalog, upgrade, () -> host.serve(streams), random));
+                settings,
+                folder,
+                local,
+                formats,
+                catalog,
+                upgrade,
+                () -> host.serve(streams),
+                random));
     running.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
     running.add(coordinator);
   }

@@ -97,7 +97,7 @@ class RollingUpgradeTest {
     runAndVerify("after the upgrade");
     assertOldReleaseRefused("gateway", "gateway");
     assertOldReleaseRefused("newcomer", "gateway,node");
-    cluster.get(0).stop();
+    takeOut(0);
     assertOldReleaseRefused("data-0", "gateway,oracle,coordinator,node");
     replace(0, newRelease);
 
@@ -107,10 +107,14 @@ class RollingUpgradeTest {
     audit();
   }
 
-  /** Takes a process out of the rotation, restarts it as a release, and waits for /ready. */
-  private void replace(int process, List<String> release) {
+  private void takeOut(int process) {
     load.rotation.remove(cluster.get(process).s3().http());
     cluster.get(process).stop();
+  }
+
+  /** Restarts a process as a release, and puts it back into the rotation once it is ready. */
+  private void replace(int process, List<String> release) {
+    takeOut(process);
     ChildServer next = member(process, release);
     next.awaitReady();
     cluster.set(process, next);

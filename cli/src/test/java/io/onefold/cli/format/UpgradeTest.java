@@ -143,4 +143,18 @@ class UpgradeTest {
       socket.close();
     }
   }
+
+  @Test
+  void aFolderThatCannotBeLabelledKeepsNoProcessOutAndIsLabelledLater() throws IOException {
+    Fixture fixture = Fixture.unpack("format-1.zip", folder);
+    try (LocalServer server = LocalServer.start(fixture.data())) {
+      Path obstacle = Files.createDirectory(fixture.data().resolve("nodes/001/LABEL.tmp"));
+      server.command("upgrade", "--no-wait").ok();
+      server.restart();
+      server.s3().put("cdc", "meanwhile", new byte[] {1});
+      assertThat(fixture.data().resolve("nodes/001/LABEL")).content().startsWith("format=1");
+      Files.delete(obstacle);
+      assertFormat(server, 2);
+    }
+  }
 }

@@ -25,7 +25,7 @@ public final class FormatSurvey {
    *
    * @param process the id of its data folder; absent for a format 1 release, which cannot be asked
    * @param newestFormat the newest format that its release knows
-   * @param folderFormat the format that its folders are labelled with
+   * @param folderFormat the lowest format that any of its folders is labelled with
    */
   public record Report(Optional<Long> process, int newestFormat, int folderFormat) {}
 

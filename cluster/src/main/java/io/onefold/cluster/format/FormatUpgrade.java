@@ -56,9 +56,9 @@ public final class FormatUpgrade {
     this.akkaMembers = akkaMembers;
   }
 
-  /** The format for a new cluster: the newest that all oracles which answer know. */
+  /** The format for a new cluster: the newest that all oracles know. */
   public int formatForNewCluster() {
-    return newestKnownToAll(survey.ask(oracles));
+    return newestKnownToAll(askAllOracles());
   }
 
   /**
@@ -90,7 +90,7 @@ public final class FormatUpgrade {
    * while an oracle is too old for that.
    */
   public void raiseRestoredCatalog(int folderFormat) {
-    requireNoneOlder(survey.ask(oracles), folderFormat);
+    requireNoneOlder(askAllOracles(), folderFormat);
     catalog.change(new ClusterChange.RaiseFormat(folderFormat));
   }
 
@@ -107,11 +107,23 @@ public final class FormatUpgrade {
       } else if (System.nanoTime() - deadline > 0) {
         throw new Refusal(
             Reason.UNAVAILABLE,
-            "the cluster has format %d, but the folders at %s do not yet; see /ready there"
+            "the cluster has format %d, but the folders at %s cannot be labelled with it; see the log there"
                 .formatted(format, list(waiting.stream())));
       }
       Threads.pause(POLL);
     }
+  }
+
+  /** A silent oracle may be an old one, which could not read the change that follows. */
+  private Map<Address, FormatSurvey.Report> askAllOracles() {
+    Map<Address, FormatSurvey.Report> reports = survey.ask(oracles);
+    if (!reports.keySet().containsAll(oracles)) {
+      throw new Refusal(
+          Reason.UNAVAILABLE,
+          "waiting to learn the release of the oracle at "
+              + list(oracles.stream().filter(oracle -> !reports.containsKey(oracle))));
+    }
+    return reports;
   }
 
   private void requireAllSessionsKnown(Collection<FormatSurvey.Report> reports) {

@@ -12,6 +12,7 @@ import io.onefold.core.catalog.JournalQuery;
 import io.onefold.core.catalog.JournalQuery.Numbered;
 import io.onefold.core.codec.Codec;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -31,11 +32,14 @@ public final class CatalogJournal extends AsyncWriteJournal {
         catalog -> {
           List<Optional<Exception>> rejections = new ArrayList<>();
           for (AtomicWrite write : writes) {
-            List<byte[]> events =
+            List<Event> events =
                 CollectionConverters.asJava(write.payload()).stream()
-                    .map(event -> EVENTS.encode((Event) event.payload()))
+                    .map(event -> (Event) event.payload())
                     .toList();
-            catalog.change(new JournalChange.Append(write.lowestSequenceNr(), events));
+            catalog.requireFormat(Formats.neededBy(events));
+            catalog.change(
+                new JournalChange.Append(
+                    write.lowestSequenceNr(), events.stream().map(EVENTS::encode).toList()));
             rejections.add(Optional.empty());
           }
           return rejections;

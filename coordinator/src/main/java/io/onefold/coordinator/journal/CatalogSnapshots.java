@@ -10,6 +10,7 @@ import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
 import io.onefold.core.codec.Codec;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
 import java.util.Optional;
 import scala.concurrent.Future;
 
@@ -39,6 +40,7 @@ public final class CatalogSnapshots extends SnapshotStore {
         new JournalQuery.Numbered(metadata.sequenceNr(), STATES.encode((DaemonState) state));
     return access.call(
         catalog -> {
+          catalog.requireFormat(Formats.neededBy(state));
           catalog.change(new JournalChange.Summarize(snapshot));
           return null;
         });

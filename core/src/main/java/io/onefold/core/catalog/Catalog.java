@@ -1,5 +1,8 @@
 package io.onefold.core.catalog;
 
+import io.onefold.core.codec.Formats;
+import io.onefold.core.member.ClusterState;
+
 /**
  * The cluster's record of buckets, keys, manifests and nodes. Both calls block, are linearizable,
  * and throw a {@link io.onefold.core.call.Refusal} promptly when no majority is in reach.
@@ -9,4 +12,14 @@ public interface Catalog {
   <R> R change(Change<R> change);
 
   <R> R query(Query<R> query);
+
+  /**
+   * Refuses unless the cluster has this format. For values that a change carries as opaque bytes.
+   */
+  default void requireFormat(int needed) {
+    if (needed > Formats.FIRST) {
+      Formats.requireAllowed(
+          needed, query(new ClusterQuery.State()).map(ClusterState::format).orElse(Formats.FIRST));
+    }
+  }
 }

@@ -20,6 +20,10 @@ public sealed interface ClusterChange<R> extends Change<R> {
   @Tag(120)
   record Found(String id, int replicas, @Since(value = 2, byDefault = Formats.FIRST) int format)
       implements ClusterChange<ClusterState> {
+    public Found {
+      Formats.requireKnown(format);
+    }
+
     /** Founds a cluster of the newest format. */
     public Found(String id, int replicas) {
       this(id, replicas, Formats.NEWEST);
@@ -74,6 +78,10 @@ public sealed interface ClusterChange<R> extends Change<R> {
   @Tag(128)
   @Since(2)
   record RaiseFormat(int format) implements ClusterChange<ClusterState> {
+    public RaiseFormat {
+      Formats.requireKnown(format);
+    }
+
     @Override
     public int formatNeeded() {
       return Formats.FIRST;

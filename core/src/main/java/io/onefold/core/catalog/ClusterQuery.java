@@ -1,5 +1,6 @@
 package io.onefold.core.catalog;
 
+import io.onefold.core.codec.Formats;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Epoch;
@@ -24,8 +25,15 @@ public sealed interface ClusterQuery<R> extends Query<R> {
   @Tag(122)
   record Watermarks() implements ClusterQuery<Map<NodeId, Epoch>> {}
 
-  /** The processes that have a live session. */
+  /**
+   * The processes that have a live session. An upgrade asks once it knows that all oracles are new.
+   */
   @Tag(123)
   @Since(2)
-  record LiveProcesses() implements ClusterQuery<List<Long>> {}
+  record LiveProcesses() implements ClusterQuery<List<Long>> {
+    @Override
+    public int formatNeeded() {
+      return Formats.FIRST;
+    }
+  }
 }

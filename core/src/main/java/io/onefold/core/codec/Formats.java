@@ -1,5 +1,7 @@
 package io.onefold.core.codec;
 
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
@@ -23,6 +25,26 @@ public final class Formats {
       };
 
   private Formats() {}
+
+  /**
+   * Throws unless this release knows the format. An oracle must stop at a change that names a later
+   * one.
+   */
+  public static void requireKnown(int format) {
+    if (format < FIRST || format > NEWEST) {
+      throw new IllegalArgumentException("this release does not know format " + format);
+    }
+  }
+
+  /** Refuses a request that needs a newer format than the cluster's. */
+  public static void requireAllowed(int needed, int clusterFormat) {
+    if (needed > clusterFormat) {
+      throw new Refusal(
+          Reason.CONFLICT,
+          "this needs format %d, and the cluster has format %d; run `onefold upgrade`"
+              .formatted(needed, clusterFormat));
+    }
+  }
 
   /** The oldest format that can express the value, by the {@link Since} marks on its parts. */
   public static int neededBy(Object value) {

@@ -95,14 +95,26 @@ public final class RecordLayout {
 
   /** Must be called for every record, after its original fields are written. */
   public void finishWriting(Object record, AddedFields.Writer trailer) {
+    boolean grown = false;
     for (int i = 0; i < added.size(); i++) {
       Added field = added.get(i);
       byte[] encoded = field.codec().encode(field.field().valueIn(record));
       if (!Arrays.equals(encoded, field.encodedDefault())) {
         trailer.add(i, encoded);
+        grown = true;
       }
     }
+    if (grown) {
+      requireReadable(record);
+    }
     trailer.endRecord();
+  }
+
+  /** A reader first builds the record with defaults. If that fails, it must not be written. */
+  private void requireReadable(Object record) {
+    Object[] values = newValues();
+    original.forEach(field -> values[field.position()] = field.valueIn(record));
+    finishReading(values, new AddedFields.Reader());
   }
 
   /** Completes {@code values}, which holds the original fields, and builds the record. */

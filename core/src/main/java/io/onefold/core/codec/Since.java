@@ -10,7 +10,8 @@ import java.lang.annotation.Target;
  * sent only once the cluster has the given format; see {@link Formats#neededBy}.
  *
  * <p>Added fields come last in their record. Bytes from before a field was added decode with its
- * default, and a record whose added fields all have their defaults encodes to the old bytes.
+ * default, and a record whose added fields all have their defaults encodes to the old bytes. The
+ * record's constructor must accept those defaults beside any valid original fields.
  */
 @Retention(RetentionPolicy.RUNTIME)
 @Target({ElementType.TYPE, ElementType.RECORD_COMPONENT, ElementType.FIELD})

@@ -1,7 +1,5 @@
 package io.onefold.core.member;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
@@ -26,19 +24,13 @@ public record ClusterState(
     boolean deletesHeld,
     @Since(value = 2, byDefault = Formats.FIRST) int format) {
 
+  public ClusterState {
+    Formats.requireKnown(format);
+  }
+
   /** The state of a cluster that has just been founded. */
   public static ClusterState founded(String id, int replicas, int format) {
     Epoch first = new Epoch(1, 0);
     return new ClusterState(id, replicas, first, first, 0, 0, false, format);
-  }
-
-  /** Refuses a request that needs a newer format than the cluster's. */
-  public void requireFormat(int needed) {
-    if (needed > format) {
-      throw new Refusal(
-          Reason.CONFLICT,
-          "this needs format %d, and the cluster has format %d; run `onefold upgrade`"
-              .formatted(needed, format));
-    }
   }
 }

@@ -16,7 +16,7 @@ public interface Directory {
   default void requireFormatFor(Object message) {
     int needed = Formats.neededBy(message);
     if (needed > Formats.FIRST && needed > topology().cluster().format()) {
-      refresh().cluster().requireFormat(needed);
+      Formats.requireAllowed(needed, refresh().cluster().format());
     }
   }
 }

@@ -98,4 +98,18 @@ class AddedFieldsTest {
   void addedFieldsMustComeLast() {
     assertThatThrownBy(() -> Codecs.of(Disordered.class)).hasMessageContaining("follows an added");
   }
+
+  record Strict(int count, @Since(2) int spare) {
+    Strict {
+      if (count + spare == 0) {
+        throw new IllegalArgumentException("empty");
+      }
+    }
+  }
+
+  @Test
+  void aRecordThatCouldNotBeReadBackIsNotWritten() {
+    assertThatThrownBy(() -> Codecs.of(Strict.class).encode(new Strict(0, 1)))
+        .isInstanceOf(MalformedException.class);
+  }
 }

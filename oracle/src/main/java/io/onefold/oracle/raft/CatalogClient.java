@@ -2,7 +2,6 @@ package io.onefold.oracle.raft;
 
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Replies;
 import io.onefold.core.catalog.Catalog;
@@ -65,19 +64,18 @@ public final class CatalogClient implements Catalog, AutoCloseable {
     return Replies.open(change, Refusal.join(batches.submit(encoded)));
   }
 
-  /** An oracle of an older release stops at an entry that it cannot read, so none may be logged. */
-  private void requireFormat(int needed) {
+  /** The leader checks too, but it refuses the whole batch, with other callers' changes. */
+  @Override
+  public void requireFormat(int needed) {
     if (needed > confirmedFormat) {
-      query(new ClusterQuery.State())
-          .orElseThrow(
-              () -> new Refusal(Reason.UNAVAILABLE, "the cluster has not been founded yet"))
-          .requireFormat(needed);
+      Catalog.super.requireFormat(needed);
       confirmedFormat = needed;
     }
   }
 
   @Override
   public <R> R query(Query<R> query) {
+    requireFormat(query.formatNeeded());
     return leader.call(System.nanoTime(), link -> link.ask(query)).get();
   }
 

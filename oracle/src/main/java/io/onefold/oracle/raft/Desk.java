@@ -5,11 +5,14 @@ import io.onefold.core.call.Handlers;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Replies;
+import io.onefold.core.catalog.Change;
 import io.onefold.core.catalog.Query;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
 import io.onefold.oracle.group.PeerId;
 import io.onefold.oracle.group.Quorum;
 import io.onefold.oracle.ratis.Replicator;
+import io.onefold.oracle.session.FormatRules;
 import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.store.Command;
 import io.onefold.oracle.store.Dumps;
@@ -133,12 +136,32 @@ final class Desk implements AutoCloseable {
   private byte[] propose(Command<?> command) {
     requireLead();
     requireSeats(raft.voters());
+    if (command instanceof Command.Batch batch) {
+      requireFormat(batch);
+    }
     byte[] entry =
         Codecs.of(Command.Stamped.class).encode(new Command.Stamped(clock.millis(), command));
     if (entry.length > Replicator.MAX_ENTRY_BYTES) {
       throw new Refusal(Reason.INVALID, "a batch of " + entry.length + " bytes is too large");
     }
     return raft.append(entry, Link.PATIENCE);
+  }
+
+  /** An oracle of an older release stops at an entry that it cannot read, so none may be logged. */
+  private void requireFormat(Command.Batch batch) {
+    int format = appliedFormat();
+    if (format < Formats.NEWEST) {
+      for (byte[] change : batch.changes()) {
+        Formats.requireAllowed(Codecs.of(Change.class).decode(change).formatNeeded(), format);
+      }
+    }
+  }
+
+  /** The cluster's format, as far as this oracle has applied the log. */
+  int appliedFormat() {
+    try (Store.Reading reading = store.read()) {
+      return FormatRules.current(reading.view());
+    }
   }
 
   /** A founder gives dumps before it has company, since that is how it gets any. */

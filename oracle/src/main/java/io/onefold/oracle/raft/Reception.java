@@ -12,9 +12,7 @@ import io.onefold.oracle.group.CatalogFolder;
 import io.onefold.oracle.group.PeerCall;
 import io.onefold.oracle.group.Seat;
 import io.onefold.oracle.group.Standing;
-import io.onefold.oracle.session.FormatRules;
 import io.onefold.oracle.store.Command;
-import io.onefold.oracle.store.Store;
 import java.util.function.Supplier;
 
 /** Reads and checks what other processes send to an oracle, and encodes its answers. */
@@ -49,16 +47,10 @@ record Reception(
 
   /** Checks afterwards too, since the format may rise during the call, and show in its answer. */
   private byte[] answerOlderRelease(Call<?> call, int callerFormat) {
-    requireRelease(callerFormat, appliedFormat());
+    requireRelease(callerFormat, desk.get().appliedFormat());
     byte[] reply = answer(call);
-    requireRelease(callerFormat, appliedFormat());
+    requireRelease(callerFormat, desk.get().appliedFormat());
     return reply;
-  }
-
-  private int appliedFormat() {
-    try (Store.Reading reading = desk.get().store().read()) {
-      return FormatRules.current(reading.view());
-    }
   }
 
   /** An older release would misread rows, or pass over restrictions that it does not know. */

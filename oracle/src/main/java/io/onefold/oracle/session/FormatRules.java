@@ -25,7 +25,7 @@ public final class FormatRules {
   private static void requireFormat(View view, Change<?> change) {
     int needed = change.formatNeeded();
     if (needed > Formats.FIRST) {
-      Epochs.state(view).requireFormat(needed);
+      Formats.requireAllowed(needed, current(view));
     }
   }
 

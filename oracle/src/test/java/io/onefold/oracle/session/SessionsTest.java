@@ -5,9 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.Change;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.codec.MalformedException;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NodeId;
@@ -173,5 +177,13 @@ class SessionsTest {
     assertThat(raised.epoch()).isGreaterThan(before);
     assertThat(rules.apply(entries, 0, new ClusterChange.RaiseFormat(1))).isEqualTo(raised);
     assertThat(rules.apply(entries, 0, new ClusterChange.Advance(true)).format()).isEqualTo(2);
+  }
+
+  @Test
+  void aChangeToAFormatOfALaterReleaseCannotBeRead() {
+    byte[] raise = Codecs.of(Change.class).encode(new ClusterChange.RaiseFormat(Formats.NEWEST));
+    raise[raise.length - 1]++;
+    assertThatThrownBy(() -> Codecs.of(Change.class).decode(raise))
+        .isInstanceOf(MalformedException.class);
   }
 }

@@ -1,0 +1,31 @@
+package io.onefold.node;
+
+import io.onefold.core.codec.Formats;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.member.NodeReport;
+import io.onefold.core.node.HostedNode;
+import io.onefold.core.node.NodeRequest;
+
+/**
+ * Raises a node's label before the node handles a request of a newer format. The sender may have
+ * learnt of an upgrade before this process has, and the label must cover whatever the node stores.
+ */
+record LabelledNode(StorageNode node, NodeLabel label) implements HostedNode {
+  @Override
+  public NodeId id() {
+    return node.id();
+  }
+
+  @Override
+  public <R> R handle(NodeRequest<R> request) {
+    if (label.get().format() < Formats.NEWEST) {
+      label.raiseFormat(Formats.neededBy(request));
+    }
+    return node.handle(request);
+  }
+
+  @Override
+  public NodeReport report(boolean measured) {
+    return node.report(measured);
+  }
+}
