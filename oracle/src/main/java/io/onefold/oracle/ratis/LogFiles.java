@@ -4,28 +4,31 @@ import io.onefold.disk.Folders;
 import io.onefold.oracle.group.CatalogFolder;
 import java.io.File;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
+import java.util.OptionalLong;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import java.util.zip.CRC32C;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * What the folder of Ratis's log needs to survive a power cut. Ratis syncs its files but not their
- * names, and takes an entry that was half written for a damaged one.
+ * names, takes an entry that was half written for a damaged one, and takes all that it can read at
+ * its start for synced.
  *
  * <p>A segment is a header, then entries, then zeros. An entry is a varint length, a protobuf
  * message, and the CRC32C of both.
  */
 final class LogFiles {
   private static final Logger LOG = LoggerFactory.getLogger(LogFiles.class);
+  private static final String OPEN_SEGMENT = "log_inprogress_";
   private static final int HEADER_BYTES = 8;
   private static final int SECTOR_BYTES = 512;
 
@@ -34,6 +37,7 @@ final class LogFiles {
 
   private final CatalogFolder catalog;
   private final Path folder;
+  private final SyncedIndexFile syncedIndex;
 
   /** The open segment whose name was last synced. Ratis renames it when it begins the next. */
   private @Nullable File syncedSegment;
@@ -41,6 +45,7 @@ final class LogFiles {
   LogFiles(CatalogFolder catalog, UUID group) {
     this.catalog = catalog;
     this.folder = catalog.log().resolve(group.toString()).resolve("current");
+    this.syncedIndex = new SyncedIndexFile(folder.resolveSibling("SYNCED"));
   }
 
   /** Readies the folder for Ratis. {@code used} says that the store has seen entries of it. */
@@ -52,16 +57,21 @@ final class LogFiles {
     for (Path file : Folders.list(folder)) {
       if (isOpenSegment(file)) {
         try {
-          dropTornEntry(file);
+          recover(file);
         } catch (IOException e) {
           throw new UncheckedIOException(e);
         }
       }
     }
+    Folders.sync(folder);
   }
 
-  /** Makes a new segment's name durable. Called before each sync of the log, by its one writer. */
-  void syncNewNames() {
+  /**
+   * Records the index up to which the log is synced, and makes a new segment's name durable. Called
+   * before each sync of the log, by its one writer.
+   */
+  void beforeSync(long synced) throws IOException {
+    syncedIndex.write(synced);
     if (syncedSegment == null || !syncedSegment.exists()) {
       syncedSegment =
           Folders.list(folder).stream()
@@ -74,7 +84,7 @@ final class LogFiles {
   }
 
   private static boolean isOpenSegment(Path file) {
-    return file.getFileName().toString().startsWith("log_inprogress_");
+    return file.getFileName().toString().startsWith(OPEN_SEGMENT);
   }
 
   /** Makes a vote durable, which Ratis records by renaming a file. */
@@ -83,26 +93,58 @@ final class LogFiles {
   }
 
   /**
-   * An entry was torn, and so never acknowledged, if no whole entry follows it and a sector of it
-   * is missing. Any other bad entry may have been acknowledged, and must not be dropped.
+   * Throws unless the members of this log entry are stored. Ratis only logs a failure to store
+   * them, and would go back to earlier members once the entry is purged.
    */
-  private void dropTornEntry(Path segment) throws IOException {
+  void requireMembers(long index) throws IOException {
+    Path file = folder.resolve("raft-meta.conf");
+    if (!Files.exists(file)
+        || LogEntryProto.parseFrom(Files.readAllBytes(file)).getIndex() < index) {
+      throw new IOException("cannot write " + file);
+    }
+  }
+
+  /**
+   * Drops the torn end of the open segment, and writes and syncs the rest again.
+   *
+   * <p>The last run may have been killed before a sync, or its sync may have failed. Its entries
+   * are then readable from the page cache, and this run would acknowledge them. A sync alone is not
+   * enough: after a failed one Linux marks the pages clean, and the next succeeds without them.
+   */
+  private void recover(Path segment) throws IOException {
     byte[] bytes = Files.readAllBytes(segment);
-    int start = HEADER_BYTES;
-    while (isWhole(bytes, start)) {
-      start = (int) claimedEnd(bytes, start);
+    long index = Long.parseLong(segment.getFileName().toString().substring(OPEN_SEGMENT.length()));
+    int end = Math.min(HEADER_BYTES, bytes.length);
+    while (isWhole(bytes, end)) {
+      end = (int) claimedEnd(bytes, end);
+      index++;
     }
-    if (isZero(bytes, start, bytes.length)) {
-      return;
+    if (!isZero(bytes, end, bytes.length)) {
+      if (!isTorn(bytes, end, index)) {
+        throw catalog.damaged(segment.getFileName() + " is damaged at byte " + end);
+      }
+      LOG.warn("dropping half-written entries from byte {} of {}", end, segment);
     }
-    if (!lacksSector(bytes, start)
-        || IntStream.range(start, bytes.length).anyMatch(later -> isWhole(bytes, later))) {
-      throw catalog.damaged(segment.getFileName() + " is damaged at byte " + start);
+    try (RandomAccessFile file = new RandomAccessFile(segment.toFile(), "rw")) {
+      file.write(bytes, 0, end);
+      file.setLength(end);
+      file.getFD().sync();
     }
-    LOG.warn("dropping a half-written entry at byte {} of {}", start, segment);
-    try (FileChannel file = FileChannel.open(segment, StandardOpenOption.WRITE)) {
-      file.truncate(start).force(true);
+  }
+
+  /**
+   * A bad entry was torn, and so never acknowledged, if a sector of it is missing and it is not
+   * known to have been synced. Whole entries of its batch may follow it, since sectors reach the
+   * disk in any order. If it is unknown what was synced, none may.
+   */
+  private boolean isTorn(byte[] bytes, int start, long index) throws IOException {
+    if (!lacksSector(bytes, start)) {
+      return false;
     }
+    OptionalLong synced = syncedIndex.read();
+    return synced.isPresent()
+        ? index > synced.getAsLong()
+        : IntStream.range(start, bytes.length).noneMatch(later -> isWhole(bytes, later));
   }
 
   private static boolean lacksSector(byte[] bytes, int start) {

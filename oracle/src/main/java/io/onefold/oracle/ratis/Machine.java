@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RaftConfigurationProto;
 import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
@@ -39,6 +40,11 @@ final class Machine extends BaseStateMachine {
   /** What went wrong with the log or the store, if anything. */
   Optional<Throwable> failure() {
     return failure;
+  }
+
+  /** Records a failure of the disk that Ratis would go on after. */
+  void fail(Throwable cause) {
+    failure = Optional.of(cause);
   }
 
   @Override
@@ -100,12 +106,24 @@ final class Machine extends BaseStateMachine {
     }
   }
 
+  @Override
+  public void notifyConfigurationChanged(long term, long index, RaftConfigurationProto members) {
+    try {
+      files.requireMembers(index);
+    } catch (IOException e) {
+      fail(e);
+      throw new UncheckedIOException(e);
+    }
+  }
+
   /** Ratis calls this before it syncs the log, and fails the log if this fails. */
   @Override
   public CompletableFuture<@Nullable Void> flush(long index) {
     try {
-      files.syncNewNames();
+      files.beforeSync(division().getRaftLog().getFlushIndex());
       return CompletableFuture.completedFuture(null);
+    } catch (IOException e) {
+      return CompletableFuture.failedFuture(e);
     } catch (UncheckedIOException e) {
       return CompletableFuture.failedFuture(e.getCause());
     }
@@ -125,7 +143,7 @@ final class Machine extends BaseStateMachine {
       RoleInfoProto role, TermIndex firstAvailable) {
     CompletableFuture<@Nullable TermIndex> installed = new CompletableFuture<>();
     try {
-      RaftServer.Division division = getServer().join().getDivision(getGroupId());
+      RaftServer.Division division = division();
       PeerId leader = PeerId.parse(division.getInfo().getLeaderId().toString());
       // A dump must cover the whole log, or stale entries would stay below it.
       long needed = Math.max(firstAvailable.getIndex(), division.getRaftLog().getNextIndex()) - 1;
@@ -135,6 +153,10 @@ final class Machine extends BaseStateMachine {
       installed.complete(null);
     }
     return installed;
+  }
+
+  private RaftServer.Division division() throws IOException {
+    return getServer().join().getDivision(getGroupId());
   }
 
   private static TermIndex termIndex(Mark mark) {

@@ -89,7 +89,7 @@ public final class Replicator implements AutoCloseable {
     LogFiles files = new LogFiles(folder, group.getUuid());
     files.prepare(store.flushed().isLogged());
     machine = new Machine(store, catchUp, files);
-    transport = new Transport(roster, self, files, lag);
+    transport = new Transport(roster, self, files, lag, new AppendReceiver(lag, machine::fail));
     // Ratis falls back on this list when it finds no other. A founder must never be alone again.
     boolean founding = seat.founder() && !store.flushed().isLogged();
     List<RaftPeer> founders = founding ? List.of(peer(folder.id(), self)) : List.of();

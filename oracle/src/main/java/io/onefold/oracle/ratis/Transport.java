@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.util.Collection;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
-import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto.AppendResult;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotReplyProto;
 import org.apache.ratis.proto.RaftProtos.InstallSnapshotRequestProto;
@@ -60,8 +59,11 @@ final class Transport implements ServerFactory, RaftServerRpc {
   private final Address self;
   private final LogFiles files;
   private final ReplicationLag lag;
+  private final AppendReceiver appends;
 
-  Transport(Roster roster, Address self, LogFiles files, ReplicationLag lag) {
+  Transport(
+      Roster roster, Address self, LogFiles files, ReplicationLag lag, AppendReceiver appends) {
+    this.appends = appends;
     this.lag = lag;
     this.files = files;
     this.roster = roster;
@@ -80,7 +82,7 @@ final class Transport implements ServerFactory, RaftServerRpc {
     MessageLite reply =
         switch (call.kind()) {
           case VOTE -> server.requestVote(RequestVoteRequestProto.parseFrom(message));
-          case APPEND -> append(server, AppendEntriesRequestProto.parseFrom(message));
+          case APPEND -> appends.append(server, AppendEntriesRequestProto.parseFrom(message));
           case INSTALL -> install(server, InstallSnapshotRequestProto.parseFrom(message));
           case ELECT ->
               server.startLeaderElection(StartLeaderElectionRequestProto.parseFrom(message));
@@ -89,15 +91,6 @@ final class Transport implements ServerFactory, RaftServerRpc {
       files.syncVote();
     }
     return reply.toByteArray();
-  }
-
-  private MessageLite append(RaftServer server, AppendEntriesRequestProto request)
-      throws IOException {
-    AppendEntriesReplyProto reply = server.appendEntries(request);
-    if (reply.getResult() != AppendResult.NOT_LEADER) {
-      lag.leaderCommitted(request.getLeaderTerm(), request.getLeaderCommit());
-    }
-    return reply;
   }
 
   /** One at a time: each rewrites the file of members, and a pause leaves several waiting. */
