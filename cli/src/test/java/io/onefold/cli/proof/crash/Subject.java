@@ -1,0 +1,28 @@
+package io.onefold.cli.proof.crash;
+
+import java.nio.file.Path;
+import java.util.List;
+
+/** What is crashed: a program that loads some stores, and the audit of what it was promised. */
+interface Subject {
+  String name();
+
+  /** The main class of the child. Its arguments are the folder, a seed, and then these. */
+  Class<?> program();
+
+  List<String> arguments();
+
+  /** About how many syncs, renames and deletions the child makes before its load begins. */
+  int callsToStart();
+
+  /** Whether the child goes on with its load after a sync has failed. */
+  default boolean outlastsFailedSync() {
+    return true;
+  }
+
+  /** Takes in a line that the child printed with {@link Workload#report}. */
+  void observe(String event, long number);
+
+  /** Starts the stores in a copy of the folder, and compares them with all that was observed. */
+  void audit(Path folder);
+}

@@ -1,0 +1,125 @@
+package io.onefold.cli.proof.crash;
+
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.cli.harness.Child;
+import io.onefold.cli.harness.Outcome;
+import io.onefold.cli.harness.Tools;
+import io.onefold.disk.Folders;
+import java.io.File;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.spi.ToolProvider;
+
+/** Runs a subject's program with {@code sync-tracer.c} preloaded, until that kills it. */
+final class TracedJvm {
+  /**
+   * Where a child fails, counted in its syncs, renames and deletions.
+   *
+   * @param only what the paths that count contain
+   * @param failAt 0 if no sync fails
+   */
+  record Plan(String only, int failAt, int killAt) {}
+
+  private static final int KILLED = 128 + 9;
+  private static final String JAVA =
+      Path.of(System.getProperty("java.home"), "bin/java").toString();
+
+  private final Path folder;
+  private final Path tracer;
+  private final boolean archivesClasses;
+  private final String classPath;
+
+  /** With {@code archivesClasses}, the first start of a program costs more and the others less. */
+  TracedJvm(Path folder, boolean archivesClasses) throws IOException {
+    Tools.require(System.getProperty("os.name").equals("Linux"), "the sync tracer needs Linux");
+    this.folder = folder;
+    this.archivesClasses = archivesClasses;
+    tracer = folder.resolve("sync-tracer.so");
+    try (InputStream source = getClass().getResourceAsStream("sync-tracer.c")) {
+      Files.copy(requireNonNull(source), folder.resolve("sync-tracer.c"));
+    }
+    execute(Tools.find("cc", "gcc"), "-shared", "-fPIC", "-O2", "-o" + tracer, "sync-tracer.c");
+    classPath = archivesClasses ? jarsOnly() : System.getProperty("java.class.path");
+  }
+
+  /** Returns what the child printed. */
+  String run(Subject subject, TracedDisk disk, long seed, Plan plan) throws IOException {
+    Path temporary = Files.createDirectories(folder.resolve("tmp"));
+    Path classes = folder.resolve(subject.name().replace(' ', '-') + ".classes");
+    Path archive = Path.of(classes + ".jsa");
+    boolean lists = archivesClasses && !Files.exists(archive);
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                JAVA,
+                "-Xmx512m",
+                "-Xmn64m",
+                "-XX:TieredStopAtLevel=1",
+                "-XX:+UseSerialGC",
+                "-XX:-UsePerfData",
+                "-Djava.io.tmpdir=" + temporary,
+                "-cp",
+                classPath));
+    if (archivesClasses) {
+      command.add(
+          lists ? "-XX:DumpLoadedClassList=" + classes : "-XX:SharedArchiveFile=" + archive);
+    }
+    command.addAll(List.of(subject.program().getName(), disk.root().toString(), "" + seed));
+    command.addAll(subject.arguments());
+    String output = runUntilKilled(command, disk, plan);
+    Folders.delete(temporary);
+    if (lists && output.contains(Workload.PREFIX + "released")) {
+      execute(
+          JAVA,
+          "-Xshare:dump",
+          "-XX:SharedClassListFile=" + classes,
+          "-XX:SharedArchiveFile=" + archive,
+          "-cp",
+          classPath);
+    }
+    return output;
+  }
+
+  private String runUntilKilled(List<String> command, TracedDisk disk, Plan plan) {
+    Map<String, String> variables =
+        Map.of(
+            "LD_PRELOAD", tracer.toString(),
+            "TRACE_ROOT", disk.root().toString(),
+            "TRACE_RECORD", disk.record().toString(),
+            "TRACE_ONLY", plan.only(),
+            "TRACE_FAIL_AT", "" + plan.failAt(),
+            "TRACE_KILL_AT", "" + plan.killAt());
+    try (Child child = Child.start(command, variables, disk.root().resolveSibling("child.log"))) {
+      assertThat(child.awaitExit()).as(child::output).isEqualTo(KILLED);
+      return child.output();
+    }
+  }
+
+  /** The JVM archives no class from a folder. */
+  private String jarsOnly() {
+    List<String> jars = new ArrayList<>();
+    for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
+      if (entry.endsWith(".jar")) {
+        jars.add(entry);
+      } else if (!entry.isEmpty() && Files.isDirectory(Path.of(entry))) {
+        String jar = folder.resolve("classes-" + jars.size() + ".jar").toString();
+        ToolProvider tool = ToolProvider.findFirst("jar").orElseThrow();
+        assertThat(tool.run(System.out, System.err, "-c0f", jar, "-C", entry, ".")).isZero();
+        jars.add(jar);
+      }
+    }
+    return String.join(File.pathSeparator, jars);
+  }
+
+  private void execute(String... command) {
+    Outcome outcome = Child.run(folder, Map.of(), command);
+    assertThat(outcome.status()).as("%s", outcome).isZero();
+  }
+}
