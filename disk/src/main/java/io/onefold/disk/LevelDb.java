@@ -1,22 +1,22 @@
 package io.onefold.disk;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.table.Cursor;
 import io.onefold.core.table.Database;
 import io.onefold.core.table.Editable;
-import io.onefold.core.table.Key;
+import io.onefold.core.table.MemoryEntries;
 import io.onefold.core.table.Overlay;
 import io.onefold.core.table.View;
-import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Map;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -24,7 +24,6 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.fusesource.leveldbjni.JniDBFactory;
 import org.iq80.leveldb.DB;
 import org.iq80.leveldb.DBException;
-import org.iq80.leveldb.DBIterator;
 import org.iq80.leveldb.Options;
 import org.iq80.leveldb.ReadOptions;
 import org.iq80.leveldb.WriteBatch;
@@ -34,16 +33,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * A LevelDB folder. Failures are {@link UncheckedIOException}s.
  *
+ * <p>It takes no LevelDB snapshots. While one is held, LevelDB 1.13 can split the versions of a key
+ * over two tables and then return the older one to any reader (its issue 320).
+ *
  * <p>{@link #put} and {@link #delete} are not synced, and are for scratch data only. LevelDB does
  * not sync a log that it leaves behind, so a later commit would not make them durable.
  */
 public final class LevelDb implements Database, Editable {
   private static final int MAX_OPEN_FILES = 200;
-
-  /** About the most that LevelDB writes in the background before it deletes what that replaces. */
-  private static final long MAX_REWRITE_BYTES = 64 << 20;
-
-  private static final long SPARE_BYTES = 1 << 20;
 
   /**
    * The folders that this process has open. A file lock belongs to the whole process, so it does
@@ -53,14 +50,16 @@ public final class LevelDb implements Database, Editable {
 
   private final Path folder;
   private final DB db;
+  private final DiskBudget.Account account;
   private final ReadOptions latest = new ReadOptions().verifyChecksums(true);
 
-  /** The calls, cursors and snapshots in use, plus one until closed. Zero frees native memory. */
+  /** The calls, cursors and views in use, plus one until closed. Zero frees native memory. */
   private final AtomicInteger users = new AtomicInteger(1);
 
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  private LevelDb(Path folder, DB db) {
+  private LevelDb(Path folder, DB db, DiskBudget.Account account) {
+    this.account = account;
     this.folder = folder;
     this.db = db;
   }
@@ -77,7 +76,7 @@ public final class LevelDb implements Database, Editable {
         throw new IOException("it is in use by this process");
       }
       try {
-        return new LevelDb(real, openNative(real, memoryBytes));
+        return openExclusively(real, memoryBytes);
       } catch (IOException | RuntimeException e) {
         OPEN.remove(real);
         throw e;
@@ -87,29 +86,54 @@ public final class LevelDb implements Database, Editable {
     }
   }
 
-  private static DB openNative(Path folder, int memoryBytes) throws IOException {
-    requireRoom(folder, 0);
+  private static LevelDb openExclusively(Path folder, int memoryBytes) throws IOException {
     Options options =
         new Options()
-            .createIfMissing(recover(folder))
             .paranoidChecks(true)
             .writeBufferSize(memoryBytes / 4)
             .cacheSize(memoryBytes / 2)
             .maxOpenFiles(MAX_OPEN_FILES);
-    DB db = JniDBFactory.factory.open(folder.toFile(), options);
+    DiskBudget.Account account = DiskBudget.of(folder).open(folder, options.writeBufferSize());
+    Optional<LiveFiles> files;
+    LevelDb database;
+    try {
+      account.reserve(0).close();
+      files = recover(folder);
+      options.createIfMissing(files.isEmpty());
+      database = new LevelDb(folder, JniDBFactory.factory.open(folder.toFile(), options), account);
+    } catch (IOException | RuntimeException e) {
+      account.close();
+      throw e;
+    }
     try {
       Folders.sync(folder); // LevelDB does not sync the rename that installs its new MANIFEST.
-      return db;
-    } catch (UncheckedIOException e) {
-      db.close();
+      files.ifPresent(live -> database.rewrite(live.splitKeys()));
+      return database;
+    } catch (RuntimeException e) {
+      database.close();
       throw e;
+    }
+  }
+
+  /**
+   * Writes keys anew with their latest values, which hides all their older versions. A cursor finds
+   * the latest version wherever it lies. A look-up takes the first that it meets.
+   */
+  private void rewrite(List<byte[]> keys) {
+    if (keys.isEmpty()) {
+      return;
+    }
+    try (Frozen view = freeze()) {
+      MemoryEntries changes = new MemoryEntries();
+      keys.forEach(key -> changes.put(key, requireNonNullElse(view.get(key), new byte[0])));
+      commit(changes);
     }
   }
 
   /**
    * Takes LevelDB's own lock, since cutting a log that another process has mapped would kill it.
    */
-  private static boolean recover(Path folder) throws IOException {
+  private static Optional<LiveFiles> recover(Path folder) throws IOException {
     try (FileChannel lock =
         FileChannel.open(
             folder.resolve("LOCK"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
@@ -117,18 +141,6 @@ public final class LevelDb implements Database, Editable {
         throw new IOException("it is in use by another process");
       }
       return Recovery.prepare(folder);
-    }
-  }
-
-  /**
-   * This build of LevelDB writes through mapped files, so a full disk does not fail a write: it
-   * kills the JVM with SIGBUS. Hence nothing is written without room for it and for what follows.
-   */
-  private static void requireRoom(Path folder, long bytes) {
-    long usable = folder.toFile().getUsableSpace();
-    long left = usable - 2 * bytes - SPARE_BYTES;
-    if (left < MAX_REWRITE_BYTES && left < Folders.size(folder)) {
-      throw new NoRoomException(folder, usable);
     }
   }
 
@@ -143,13 +155,9 @@ public final class LevelDb implements Database, Editable {
 
   @Override
   public byte @Nullable [] get(byte[] key) {
-    return get(key, latest);
-  }
-
-  private byte @Nullable [] get(byte[] key, ReadOptions options) {
     enter();
     try {
-      return db.get(key, options);
+      return db.get(key, latest);
     } catch (DBException e) {
       throw failure(e);
     } finally {
@@ -159,19 +167,17 @@ public final class LevelDb implements Database, Editable {
 
   @Override
   public Cursor scan(byte[] prefix, byte[] from) {
-    return new Entries(latest, prefix, from);
+    return iterate().scanOnce(prefix, from);
   }
 
   @Override
   public void put(byte[] key, byte[] value) {
-    requireRoom(folder, (long) key.length + value.length);
-    use(() -> db.put(key, value));
+    write((long) key.length + value.length, () -> db.put(key, value));
   }
 
   @Override
   public void delete(byte[] key) {
-    requireRoom(folder, key.length);
-    use(() -> db.delete(key));
+    write(key.length, () -> db.delete(key));
   }
 
   @Override
@@ -189,8 +195,7 @@ public final class LevelDb implements Database, Editable {
                 batch.put(change.key(), change.value());
               }
             }
-            requireRoom(folder, bytes);
-            db.write(batch, new WriteOptions().sync(true));
+            write(bytes, () -> db.write(batch, new WriteOptions().sync(true)));
           } catch (IOException e) {
             throw failure(e);
           }
@@ -198,27 +203,13 @@ public final class LevelDb implements Database, Editable {
   }
 
   @Override
-  public Snapshot snapshot() {
+  public Frozen freeze() {
+    return iterate();
+  }
+
+  private IteratorView iterate() {
     enter();
-    org.iq80.leveldb.Snapshot frozen = db.getSnapshot();
-    ReadOptions options = new ReadOptions().verifyChecksums(true).snapshot(frozen);
-    AtomicBoolean released = new AtomicBoolean();
-    return new Snapshot() {
-      @Override
-      public byte @Nullable [] get(byte[] key) {
-        return LevelDb.this.get(key, options);
-      }
-
-      @Override
-      public Cursor scan(byte[] prefix, byte[] from) {
-        return new Entries(options, prefix, from);
-      }
-
-      @Override
-      public void close() {
-        release(frozen, released);
-      }
-    };
+    return new IteratorView(folder, db.iterator(latest), closed::get, this::leave);
   }
 
   /**
@@ -229,10 +220,9 @@ public final class LevelDb implements Database, Editable {
    */
   @Override
   public void compact() {
-    requireRoom(folder, 0);
     byte[] first = {0};
     byte[] last = {(byte) 0xFF};
-    use(() -> db.compactRange(first, first));
+    write(0, () -> db.compactRange(first, first));
     Overlay ends = new Overlay(this);
     ends.delete(first);
     ends.delete(last);
@@ -240,11 +230,19 @@ public final class LevelDb implements Database, Editable {
     use(() -> db.compactRange(first, last));
   }
 
-  /** Refuses new calls. The folder is let go once the last cursor and snapshot are closed. */
+  /** Refuses new calls. The folder is let go once the last cursor and view are closed. */
   @Override
   public void close() {
     if (closed.compareAndSet(false, true)) {
       leave();
+    }
+  }
+
+  /** Throws {@link NoRoomException} instead if the disk has too little room. */
+  private void write(long bytes, Runnable call) {
+    DiskBudget.Reservation reservation = account.reserve(bytes);
+    try (reservation) {
+      use(call);
     }
   }
 
@@ -272,76 +270,13 @@ public final class LevelDb implements Database, Editable {
       } catch (IOException e) {
         throw failure(e);
       } finally {
+        account.close();
         OPEN.remove(folder);
       }
     }
   }
 
-  /** A second release would free native memory that others still use. */
-  private void release(Closeable resource, AtomicBoolean released) {
-    if (released.getAndSet(true)) {
-      return;
-    }
-    try {
-      resource.close();
-    } catch (IOException e) {
-      throw failure(e);
-    } finally {
-      leave();
-    }
-  }
-
   private UncheckedIOException failure(Exception cause) {
     return new UncheckedIOException(folder + ": " + cause.getMessage(), new IOException(cause));
-  }
-
-  private final class Entries implements Cursor {
-    private final DBIterator iterator;
-    private final AtomicBoolean released = new AtomicBoolean();
-    private final byte[] prefix;
-    private final byte[] from;
-    private Map.@Nullable Entry<byte[], byte[]> current;
-
-    Entries(ReadOptions options, byte[] prefix, byte[] from) {
-      enter();
-      this.iterator = db.iterator(options);
-      this.prefix = prefix;
-      this.from = from;
-    }
-
-    @Override
-    public boolean next() {
-      try {
-        if (current != null) {
-          iterator.next();
-        } else if (from.length == 0) {
-          iterator.seekToFirst();
-        } else {
-          iterator.seek(from);
-        }
-        if (!iterator.hasNext()) {
-          return false;
-        }
-        current = iterator.peekNext();
-        return Key.startsWith(current.getKey(), prefix);
-      } catch (RuntimeException e) {
-        throw failure(e);
-      }
-    }
-
-    @Override
-    public byte[] key() {
-      return requireNonNull(current).getKey();
-    }
-
-    @Override
-    public byte[] value() {
-      return requireNonNull(current).getValue();
-    }
-
-    @Override
-    public void close() {
-      release(iterator, released);
-    }
   }
 }

@@ -42,6 +42,7 @@ final class Recovery {
 
   private final Path folder;
   private final List<Cut> cuts = new ArrayList<>();
+  private final LiveFiles live = new LiveFiles();
   private long nextSequence = UNKNOWN;
 
   private Recovery(Path folder) {
@@ -68,19 +69,19 @@ final class Recovery {
     return true;
   }
 
-  /** Returns whether the database is yet to be created. */
-  static boolean prepare(Path folder) throws IOException {
+  /** Returns what the MANIFEST says, or nothing if the database is yet to be created. */
+  static Optional<LiveFiles> prepare(Path folder) throws IOException {
     if (isUnused(folder)) {
       Folders.delete(folder.resolve(CURRENT));
       numbered(folder, LOGS).values().forEach(Folders::delete);
-      return true;
+      return Optional.empty();
     }
     Recovery recovery = new Recovery(folder);
     recovery.checkLogs(recovery.checkManifest());
     for (Cut cut : recovery.cuts) {
       apply(cut);
     }
-    return false;
+    return Optional.of(recovery.live);
   }
 
   /** Returns the number of the oldest log that is needed. */
@@ -93,7 +94,6 @@ final class Recovery {
     if (!Files.exists(path)) {
       throw missing(name);
     }
-    LiveFiles live = new LiveFiles();
     try (LogFile manifest = new LogFile(path)) {
       for (Optional<ByteBuffer> edit = manifest.next(); edit.isPresent(); edit = manifest.next()) {
         live.apply(edit.get());

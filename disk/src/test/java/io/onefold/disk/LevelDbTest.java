@@ -13,9 +13,18 @@ import java.io.UncheckedIOException;
 import java.math.BigInteger;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.function.Function;
 import java.util.stream.LongStream;
+import org.fusesource.leveldbjni.JniDBFactory;
+import org.iq80.leveldb.DB;
+import org.iq80.leveldb.Options;
+import org.iq80.leveldb.Snapshot;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -60,12 +69,12 @@ class LevelDbTest {
   }
 
   @Test
-  void aSnapshotOutlastsDeletesAndThenTheirSpaceReturns() {
+  void aFrozenViewOutlastsDeletesAndThenTheirSpaceReturns() {
     try (LevelDb database = open()) {
       fill(database);
       database.compact();
       assertThat(Folders.size(folder)).isGreaterThan(300_000);
-      try (Database.Snapshot before = database.snapshot()) {
+      try (Database.Frozen before = database.freeze()) {
         deleteAll(database);
         assertThat(TEXTS.all(database)).isEmpty();
         assertThat(TEXTS.all(before)).hasSize(ROWS);
@@ -134,5 +143,106 @@ class LevelDbTest {
     Folders.delete(folder.resolve("CURRENT"));
     assertThatThrownBy(this::open).isInstanceOf(UncheckedIOException.class);
     assertThat(Folders.size(folder)).isGreaterThan(300_000);
+  }
+
+  @Test
+  void cursorsAndLookUpsOfAFrozenViewDoNotDisturbEachOther() {
+    try (LevelDb database = open()) {
+      fill(database);
+      List<Table.Row<String>> rows = TEXTS.all(database);
+      try (Database.Frozen view = database.freeze();
+          Table<String>.Rows all = TEXTS.scan(view, Key.EMPTY, Key.EMPTY)) {
+        deleteAll(database);
+        database.compact();
+        for (int row = 0; row < ROWS; row++) {
+          assertThat(all.next()).isTrue();
+          if (row % 3 == 0) {
+            Table.Row<String> other = rows.get(ROWS - 1 - row);
+            assertThat(TEXTS.get(view, other.key())).contains(other.value());
+            assertThat(TEXTS.get(view, other.key().successor())).isEmpty();
+          }
+          assertThat(all.value()).isEqualTo(rows.get(row).value());
+        }
+        assertThat(all.next()).isFalse();
+      }
+    }
+  }
+
+  @Test
+  void aScanFromTheStartFailsWhenNoRowCanBeRead() throws IOException {
+    try (LevelDb database = open()) {
+      database.put(new byte[] {'U'}, new byte[100]);
+      database.compact();
+    }
+    for (Path file : Folders.list(folder)) {
+      if (file.toString().endsWith(".sst")) {
+        byte[] bytes = Files.readAllBytes(file);
+        bytes[5] ^= 1;
+        Files.write(file, bytes);
+      }
+    }
+    assertThatThrownBy(
+            () -> {
+              try (LevelDb database = open();
+                  Cursor cursor = database.scanAll()) {
+                cursor.next();
+              }
+            })
+        .isInstanceOf(UncheckedIOException.class)
+        .hasMessageContaining("checksum");
+  }
+
+  /** Holds a snapshot as format 1 releases did, until LevelDB returns an overwritten value. */
+  @Test
+  void openingMendsTheStaleReadsThatASnapshotLeftBehind() throws IOException {
+    Random random = new Random(1);
+    Options options = new Options().createIfMissing(true).writeBufferSize(1 << 20);
+    for (int attempt = 0; attempt < 30; attempt++) {
+      Path harmed = folder.resolve("harmed");
+      Path reopened = folder.resolve("reopened");
+      List.of(harmed, reopened).forEach(Folders::delete);
+      Map<Integer, byte[]> truth = new HashMap<>();
+      try (DB db = JniDBFactory.factory.open(harmed.toFile(), options)) {
+        Snapshot held = db.getSnapshot();
+        try (held) {
+          for (int step = 1; step % 250 != 0 || !hasStaleRow(db::get, truth); step++) {
+            assertThat(step).as("LevelDB still has its issue 320").isLessThan(200_000);
+            int row = random.nextInt(2_500);
+            byte[] value = new byte[4_096];
+            random.nextBytes(value);
+            db.put(Key.EMPTY.number(1L + row).bytes(), value);
+            truth.put(row, value);
+          }
+        }
+      }
+      Files.createDirectory(reopened);
+      for (Path file : Folders.list(harmed)) {
+        Files.copy(file, reopened.resolve(file.getFileName()));
+      }
+      try (DB db = JniDBFactory.factory.open(reopened.toFile(), options)) {
+        if (!hasStaleRow(db::get, truth)) {
+          continue; // A later compaction has merged the two versions.
+        }
+      }
+      try (LevelDb database = LevelDb.open(harmed, 4 << 20)) {
+        assertThat(hasStaleRow(database::get, truth)).isFalse();
+      }
+      // That reopening began a new MANIFEST, so here only a compaction helps.
+      try (LevelDb database = LevelDb.open(reopened, 4 << 20)) {
+        database.compact();
+        assertThat(hasStaleRow(database::get, truth)).isFalse();
+      }
+      return;
+    }
+    throw new AssertionError("no stale read outlasted a restart");
+  }
+
+  private static boolean hasStaleRow(
+      Function<byte[], byte @Nullable []> get, Map<Integer, byte[]> truth) {
+    return truth.entrySet().stream()
+        .anyMatch(
+            row ->
+                !Arrays.equals(
+                    get.apply(Key.EMPTY.number(1L + row.getKey()).bytes()), row.getValue()));
   }
 }

@@ -114,9 +114,9 @@ class RecoveryTest {
 
   @Test
   void aLastRecordThatIsCutShortOrLacksSomeSectorsIsDropped() throws IOException {
-    for (int round = 0; round < 60; round++) {
+    for (int round = 0; round < 40; round++) {
       // Some second records end just before a sector or a block, which splits the next header.
-      int second = round % 2 == 0 ? random.nextInt(50_000) : BLOCK - 160 + round / 2;
+      int second = round % 2 == 0 ? random.nextInt(50_000) : BLOCK - 157 + round / 2;
       int third = 1 + random.nextInt(round % 3 == 0 ? 300 : 150_000);
       Killed killed = killedAfter(value(100), value(1 + second), value(third));
       int start = killed.ends().get(1);

@@ -60,16 +60,14 @@ final class Bench implements Nodes, AutoCloseable {
     open();
   }
 
-  void open() {
+  Surroundings surroundings() {
     Clock clock =
         ((InstantSource) () -> Instant.ofEpochMilli(nowMillis.get())).withZone(ZoneOffset.UTC);
-    nodes =
-        LocalNodes.open(
-            folder,
-            2,
-            capacity,
-            new Surroundings(this, () -> standing, packer, clock),
-            new Random());
+    return new Surroundings(this, () -> standing, packer, clock);
+  }
+
+  void open() {
+    nodes = LocalNodes.open(folder, 2, capacity, surroundings(), new Random());
     long first = Label.read(folder.resolve("000"), "node").orElseThrow().id();
     List<StorageNode> both =
         nodes.all().stream().sorted(comparing(one -> one.id().bits() != first)).toList();
@@ -78,7 +76,12 @@ final class Bench implements Nodes, AutoCloseable {
   }
 
   void restart() {
+    whileStopped(() -> {});
+  }
+
+  void whileStopped(Runnable work) {
     nodes.close();
+    work.run();
     open();
   }
 

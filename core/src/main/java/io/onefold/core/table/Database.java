@@ -1,9 +1,15 @@
 package io.onefold.core.table;
 
-/** Sorted keys and values on disk. Safe for any number of threads. */
+/**
+ * Sorted keys and values on disk. Safe for any number of threads. A cursor sees the entries as they
+ * were when it was opened.
+ */
 public interface Database extends View, AutoCloseable {
-  /** A view that later commits do not change. */
-  interface Snapshot extends View, AutoCloseable {
+  /**
+   * A view that later commits do not change. Threads take turns in it, and its look-ups are slower
+   * than the database's. It keeps replaced files on disk until it is closed.
+   */
+  interface Frozen extends View, AutoCloseable {
     @Override
     void close();
   }
@@ -14,7 +20,7 @@ public interface Database extends View, AutoCloseable {
    */
   void commit(View changes);
 
-  Snapshot snapshot();
+  Frozen freeze();
 
   /** Gives the space of deleted entries back to the file system. */
   void compact();

@@ -13,12 +13,11 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The index as each run sees it. A dry run gets a snapshot, under an overlay that is kept on disk
- * because it may outgrow the heap. There is one dry run at a time.
+ * The index as each run sees it. A dry run gets a frozen view, under an overlay that is kept on
+ * disk because it may outgrow the heap. There is one dry run at a time.
  */
 public final class Stages implements AutoCloseable {
-  private record Rehearsal(
-      long stage, Database.Snapshot snapshot, LevelDb scratch, Overlay entries) {}
+  private record Rehearsal(long stage, Database.Frozen frozen, LevelDb scratch, Overlay entries) {}
 
   private static final int SCRATCH_MEMORY = 1 << 20;
 
@@ -37,8 +36,8 @@ public final class Stages implements AutoCloseable {
     if (stage != HintRequest.REAL) {
       return pretend(stage, reader::apply);
     }
-    try (Database.Snapshot snapshot = index.snapshot()) {
-      return reader.apply(snapshot);
+    try (Database.Frozen frozen = index.freeze()) {
+      return reader.apply(frozen);
     }
   }
 
@@ -46,8 +45,8 @@ public final class Stages implements AutoCloseable {
     if (rehearsal == null || rehearsal.stage() != stage) {
       close();
       LevelDb scratch = LevelDb.open(scratchFolder, SCRATCH_MEMORY);
-      Database.Snapshot snapshot = index.snapshot();
-      rehearsal = new Rehearsal(stage, snapshot, scratch, new Overlay(snapshot, scratch));
+      Database.Frozen frozen = index.freeze();
+      rehearsal = new Rehearsal(stage, frozen, scratch, new Overlay(frozen, scratch));
     }
     return edit.apply(rehearsal.entries());
   }
@@ -62,7 +61,7 @@ public final class Stages implements AutoCloseable {
   @Override
   public synchronized void close() {
     if (rehearsal != null) {
-      rehearsal.snapshot().close();
+      rehearsal.frozen().close();
       rehearsal.scratch().close();
       rehearsal = null;
       Folders.delete(scratchFolder);

@@ -1,5 +1,6 @@
 package io.onefold.node.pack;
 
+import io.onefold.disk.DiskBudget;
 import io.onefold.disk.Folders;
 import java.io.File;
 import java.io.FileOutputStream;
@@ -24,9 +25,26 @@ public final class DiskPackFolder implements PackFolder {
   private static final int PIECE_BYTES = 120 << 10;
 
   private final Path folder;
+  private final DiskBudget budget;
 
   public DiskPackFolder(Path folder) {
     this.folder = folder;
+    this.budget = DiskBudget.of(folder);
+  }
+
+  @Override
+  public DiskBudget.Reservation reserve(long bytes) {
+    return budget.reserveForPack(folder, bytes);
+  }
+
+  @Override
+  public long roomBytes() {
+    return budget.packRoomBytes();
+  }
+
+  @Override
+  public void measureRoom() {
+    budget.measure(folder);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.onefold.node.pack;
 
+import io.onefold.disk.DiskBudget;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Map;
@@ -27,6 +28,14 @@ public interface PackFolder {
   Map<Long, Long> list() throws IOException;
 
   Appender create(long pack) throws IOException;
+
+  /** Sets room aside for an append, or throws {@link io.onefold.disk.NoRoomException}. */
+  DiskBudget.Reservation reserve(long bytes);
+
+  /** What all packs on the disk may still take, as of the latest write there or measurement. */
+  long roomBytes();
+
+  void measureRoom();
 
   /** The size of one pack now; 0 if it is missing. */
   long size(long pack);

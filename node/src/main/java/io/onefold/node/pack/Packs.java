@@ -1,6 +1,7 @@
 package io.onefold.node.pack;
 
 import io.onefold.core.block.PackedBlock;
+import io.onefold.disk.DiskBudget;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -47,8 +48,28 @@ public final class Packs implements AutoCloseable {
     return totalBytes.get();
   }
 
-  /** Appends blocks to the open pack, or to a new one. They are durable after {@link #sync}. */
+  /** As {@link PackFolder#roomBytes}. */
+  public long roomBytes() {
+    return folder.roomBytes();
+  }
+
+  public void measureRoom() {
+    folder.measureRoom();
+  }
+
+  /**
+   * Appends blocks to the open pack, or to a new one. They are durable after {@link #sync}. A
+   * {@link io.onefold.disk.NoRoomException} leaves the packs as they were.
+   */
   public List<Location> append(List<PackedBlock> blocks) throws IOException {
+    DiskBudget.Reservation room =
+        folder.reserve(blocks.stream().mapToLong(PackedBlock::size).sum());
+    try (room) {
+      return write(blocks);
+    }
+  }
+
+  private List<Location> write(List<PackedBlock> blocks) throws IOException {
     if (appender != null && !unsynced && !isWhole()) {
       LOG.warn("pack {} has been cut short or removed, and takes no more blocks", newest);
       seal();

@@ -198,8 +198,7 @@ public final class Commits {
       index.commit(changes.changes(), after);
     } catch (NoRoomException e) {
       packs.abandon();
-      return Optional.of(
-          new Refusal(Reason.FULL, "node " + node + " is full: " + e.getMessage(), e));
+      return Optional.of(full(e));
     } catch (UncheckedIOException e) {
       // The write may yet turn up after a restart, so nothing may be built on its absence.
       fault = "its index cannot be written (" + e.getMessage() + "); mend the disk and restart it";
@@ -225,9 +224,13 @@ public final class Commits {
       own.applyTo(changes);
       return Optional.of(after);
     } catch (RuntimeException e) {
-      pending.refusal = Refusal.from(e);
+      pending.refusal = e instanceof NoRoomException noRoom ? full(noRoom) : Refusal.from(e);
       return Optional.empty();
     }
+  }
+
+  private Refusal full(NoRoomException cause) {
+    return new Refusal(Reason.FULL, "node " + node + " is full: " + cause.getMessage(), cause);
   }
 
   private void requireSound() {

@@ -34,6 +34,7 @@ public final class Space {
 
   /** Looks at the disk again. The packs' sizes are always current. */
   public void measure() {
+    packs.measureRoom();
     overheadBytes = gauge.overheadBytes();
     capacityBytes = gauge.capacityBytes(diskBytes());
   }
@@ -50,10 +51,14 @@ public final class Space {
     return capacityBytes - diskBytes();
   }
 
-  /** Whether less than the largest extent is left above the reserve. */
+  /**
+   * Whether less than the largest extent is left above the reserve, or the disk has no more than
+   * compaction needs beside the room that it keeps for the indexes.
+   */
   public boolean isFull() {
-    return freeBytes()
-        < capacityBytes / RESERVE + Math.min(Extent.MAX_BYTES, capacityBytes / RESERVE);
+    long extentBytes = Math.min(Extent.MAX_BYTES, capacityBytes / RESERVE);
+    return freeBytes() < capacityBytes / RESERVE + extentBytes
+        || packs.roomBytes() < 2 * packBytes() + Extent.MAX_BYTES;
   }
 
   /**
@@ -61,7 +66,7 @@ public final class Space {
    */
   boolean hasRoomToCopy(long bytes) {
     measure();
-    return bytes <= freeBytes() / 2;
+    return bytes <= Math.min(freeBytes() / 2, packs.roomBytes());
   }
 
   /** A pack is sealed once it has this size. */

@@ -3,21 +3,20 @@ package io.onefold.oracle.store;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.table.Cursor;
-import io.onefold.core.table.Database;
 import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Overlay;
+import io.onefold.core.table.View;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
-import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The changes since one flush, over the database as that flush left it. Each value carries the
- * index of its log entry, so readers of an earlier index need no lock against the one writer.
+ * The changes since one flush. Each value carries the index of its log entry, so readers of an
+ * earlier index need no lock against the one writer.
  */
 final class Generation {
   private record Version(long index, byte[] value, @Nullable Version older) {}
@@ -25,40 +24,19 @@ final class Generation {
   /** About what the heap spends on a version, beside its key and value. */
   private static final int OVERHEAD_BYTES = 100;
 
-  private final Database.Snapshot base;
-  private final RecentRows rows;
   private final ConcurrentNavigableMap<byte[], Version> versions =
       new ConcurrentSkipListMap<>(Arrays::compareUnsigned);
 
-  /** The readers, plus one until the next generation begins. Zero lets the base go. */
-  private final AtomicInteger users = new AtomicInteger(1);
-
   private long heapBytes;
 
-  Generation(Database.Snapshot base) {
-    this.base = base;
-    this.rows = new RecentRows(base);
-  }
-
   /** The catalog as of a log index. Edits count as that entry's, which must be the latest. */
-  Overlay at(long index) {
-    return new Overlay(rows, new Changes(index));
+  Overlay at(long index, View flushed) {
+    return new Overlay(flushed, new Changes(index));
   }
 
   /** For the writer only. */
   long heapBytes() {
     return heapBytes;
-  }
-
-  /** Fails if the generation is over. */
-  boolean retain() {
-    return users.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
-  }
-
-  void release() {
-    if (users.decrementAndGet() == 0) {
-      base.close();
-    }
   }
 
   private final class Changes implements Editable {

@@ -30,16 +30,20 @@ public final class Store implements AutoCloseable {
     }
 
     public View view() {
-      return head.generation().at(head.mark().index());
+      return head.at(head.mark().index());
     }
 
     @Override
     public void close() {
-      head.generation().release();
+      head.base().release();
     }
   }
 
-  private record Head(Generation generation, Mark mark) {}
+  private record Head(FlushedState base, Generation generation, Mark mark) {
+    Overlay at(long index) {
+      return generation.at(index, base.view());
+    }
+  }
 
   static final Table<Mark> FLUSHED = new Table<>('#', Mark.class);
 
@@ -65,7 +69,7 @@ public final class Store implements AutoCloseable {
     this.database = database;
     this.commands = commands;
     flushed = FLUSHED.get(database, Key.EMPTY).orElse(Mark.NONE);
-    head = new Head(new Generation(database.snapshot()), flushed);
+    head = new Head(new FlushedState(database), new Generation(), flushed);
   }
 
   /** Takes the database over, also if it cannot be read. */
@@ -92,7 +96,7 @@ public final class Store implements AutoCloseable {
     while (true) {
       requireOpen();
       Head latest = head;
-      if (latest.generation().retain()) {
+      if (latest.base().retain()) {
         return new Reading(latest);
       }
     }
@@ -104,7 +108,7 @@ public final class Store implements AutoCloseable {
     if (mark.index() <= applied().index()) {
       return Replies.refuse(new Refusal(Reason.UNAVAILABLE, "a dump has overtaken the entry"));
     }
-    byte[] reply = commands.apply(head.generation().at(mark.index()), mark.index(), entry);
+    byte[] reply = commands.apply(head.at(mark.index()), mark.index(), entry);
     loggedBytes += entry.length + ENTRY_BYTES;
     pass(mark);
     return reply;
@@ -113,7 +117,7 @@ public final class Store implements AutoCloseable {
   /** Moves past an entry. The very first is flushed, so that a lost log is noticed. */
   public synchronized void pass(Mark mark) {
     if (mark.index() > applied().index()) {
-      head = new Head(head.generation(), mark);
+      head = new Head(head.base(), head.generation(), mark);
       if (!flushed.isLogged()) {
         flush();
       } else {
@@ -144,8 +148,12 @@ public final class Store implements AutoCloseable {
     requireOpen();
     Mark mark = applied();
     if (!mark.equals(flushed)) {
-      Overlay entries = head.generation().at(mark.index());
+      Overlay entries = head.at(mark.index());
       FLUSHED.put(entries, Key.EMPTY, mark);
+      // Readers of this mark see the same before and after the commit, since the generation covers
+      // every key that it writes. So only those who began earlier need the frozen view.
+      head.base().freeze();
+      moveTo(new Head(new FlushedState(database), head.generation(), mark));
       database.commit(entries.changes());
       begin(mark);
     }
@@ -161,17 +169,23 @@ public final class Store implements AutoCloseable {
   public synchronized void replace(Database later) {
     Database earlier = database;
     database = later;
-    begin(FLUSHED.get(later, Key.EMPTY).orElseThrow());
+    Mark mark = FLUSHED.get(later, Key.EMPTY).orElseThrow();
+    moveTo(new Head(new FlushedState(later), new Generation(), mark));
+    begin(mark);
     earlier.close();
   }
 
+  private void moveTo(Head next) {
+    FlushedState earlier = head.base();
+    head = next;
+    earlier.release();
+  }
+
   private void begin(Mark mark) {
-    Generation earlier = head.generation();
-    head = new Head(new Generation(database.snapshot()), mark);
+    head = new Head(head.base(), new Generation(), mark);
     flushed = mark;
     loggedBytes = 0;
     dueBytes = FLUSH_BYTES;
-    earlier.release();
   }
 
   private void requireOpen() {
@@ -185,7 +199,7 @@ public final class Store implements AutoCloseable {
   public synchronized void close() {
     if (!closed) {
       closed = true;
-      head.generation().release();
+      head.base().release();
       database.close();
     }
   }

@@ -2,6 +2,7 @@ package io.onefold.cli.proof.sim;
 
 import static java.util.stream.Collectors.toMap;
 
+import io.onefold.disk.DiskBudget;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.store.Space;
 import java.io.FileNotFoundException;
@@ -25,6 +26,20 @@ record Mount(Disk disk, BooleanSupplier alive, Predicate<Action> fails, Runnable
   public Map<Long, Long> list() {
     return disk.packs.keySet().stream().collect(toMap(pack -> pack, this::size));
   }
+
+  /** The simulated disk fills up without warning, as when another program takes its room. */
+  @Override
+  public DiskBudget.Reservation reserve(long bytes) {
+    return () -> {};
+  }
+
+  @Override
+  public long roomBytes() {
+    return Long.MAX_VALUE;
+  }
+
+  @Override
+  public void measureRoom() {}
 
   @Override
   public long size(long pack) {

@@ -2,6 +2,7 @@ package io.onefold.cli.proof.sim;
 
 import io.onefold.core.table.Cursor;
 import io.onefold.core.table.Database;
+import io.onefold.core.table.MemoryEntries;
 import io.onefold.core.table.View;
 import io.onefold.disk.NoRoomException;
 import java.io.IOException;
@@ -9,8 +10,23 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** The index on a mount. No fiber gives way while it reads a snapshot, so the index is its own. */
-record MountedIndex(Mount mount) implements Database, Database.Snapshot {
+/** The index on a mount. */
+record MountedIndex(Mount mount) implements Database {
+  private record Copy(View entries) implements Frozen {
+    @Override
+    public byte @Nullable [] get(byte[] key) {
+      return entries.get(key);
+    }
+
+    @Override
+    public Cursor scan(byte[] prefix, byte[] from) {
+      return entries.scan(prefix, from);
+    }
+
+    @Override
+    public void close() {}
+  }
+
   @Override
   public void commit(View changes) {
     Disk disk = mount.disk();
@@ -52,8 +68,14 @@ record MountedIndex(Mount mount) implements Database, Database.Snapshot {
   }
 
   @Override
-  public Snapshot snapshot() {
-    return this;
+  public Frozen freeze() {
+    MemoryEntries copy = new MemoryEntries();
+    try (Cursor row = scanAll()) {
+      while (row.next()) {
+        copy.put(row.key(), row.value());
+      }
+    }
+    return new Copy(copy);
   }
 
   @Override

@@ -1,0 +1,191 @@
+package io.onefold.disk;
+
+import static java.util.Comparator.comparingLong;
+
+import java.io.File;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * Shares the free space of one file system among the writers of this process. Thread-safe.
+ *
+ * <p>LevelDB 1.13 writes through mapped files, so a full disk does not fail a write: it kills the
+ * JVM with SIGBUS. It also compacts in the background, unasked. So every write first reserves its
+ * bytes here. A database's write must leave room for a compaction, and a pack's write must also
+ * leave room for the databases to record deletes. No file is allocated for that room, so it is not
+ * safe from other programs.
+ */
+public final class DiskBudget {
+  /** Bytes that are about to be written. Closed once they have been, or never will be. */
+  public interface Reservation extends AutoCloseable {
+    @Override
+    void close();
+  }
+
+  /** An open database. */
+  final class Account implements AutoCloseable {
+    private final Path folder;
+    private final long largestCompactionBytes;
+
+    /** An upper bound: what was last measured, plus what was written since. */
+    private long sizeBytes;
+
+    private Account(Path folder, long writeBufferBytes) {
+      this.folder = folder;
+      this.largestCompactionBytes = LEVEL_ZERO_TABLES * writeBufferBytes + OVERLAP_BYTES;
+      this.sizeBytes = Folders.size(folder);
+    }
+
+    /** Twice a compaction, since a cursor can keep the inputs of one until the next has ended. */
+    private long compactionBytes() {
+      return 2 * Math.min(sizeBytes, largestCompactionBytes);
+    }
+
+    /** Reserves room for changes, which go into the log and later into a table. */
+    Reservation reserve(long bytes) {
+      synchronized (DiskBudget.this) {
+        Reservation reservation = take(folder, 2 * bytes, Writer.DATABASE);
+        sizeBytes += 2 * bytes;
+        return reservation;
+      }
+    }
+
+    @Override
+    public void close() {
+      synchronized (DiskBudget.this) {
+        accounts.remove(this);
+      }
+    }
+  }
+
+  private enum Writer {
+    DATABASE,
+    PACK
+  }
+
+  /** LevelDB stops writes at this many tables in level 0, and may compact them all at once. */
+  private static final int LEVEL_ZERO_TABLES = 12;
+
+  /** About the most that one compaction reads from the other levels. */
+  private static final long OVERLAP_BYTES = 64 << 20;
+
+  /** For MANIFESTs, labels and other small files. */
+  private static final long SPARE_BYTES = 1 << 20;
+
+  /** Packs leave this part of the file system for the databases and the Raft log to grow into. */
+  private static final int HEADROOM_SHARE = 16;
+
+  private static final long MOST_HEADROOM_BYTES = 256 << 20;
+
+  /** By device. Free space is shared by the whole process, as is LevelDB's compaction thread. */
+  private static final Map<Object, DiskBudget> BUDGETS = new ConcurrentHashMap<>();
+
+  private final Set<Account> accounts = new HashSet<>();
+  private long reservedBytes;
+  private long headroomBytes;
+  private volatile long packRoomBytes = Long.MAX_VALUE;
+
+  private DiskBudget() {}
+
+  /** The budget of the file system that holds a folder, or will hold it. */
+  public static DiskBudget of(Path folder) {
+    File existing = existing(folder);
+    try {
+      Object device = Files.getAttribute(existing.toPath(), "unix:dev");
+      DiskBudget budget = BUDGETS.computeIfAbsent(device, absent -> new DiskBudget());
+      synchronized (budget) {
+        budget.headroomBytes =
+            Math.min(MOST_HEADROOM_BYTES, existing.getTotalSpace() / HEADROOM_SHARE);
+      }
+      return budget;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  synchronized Account open(Path folder, long writeBufferBytes) {
+    Account account = new Account(folder, writeBufferBytes);
+    accounts.add(account);
+    return account;
+  }
+
+  /** Reserves room for an append to a pack in a folder, or throws {@link NoRoomException}. */
+  public synchronized Reservation reserveForPack(Path folder, long bytes) {
+    return take(folder, bytes, Writer.PACK);
+  }
+
+  /** What packs may still take, as of the latest reservation or {@link #measure}. Never waits. */
+  public long packRoomBytes() {
+    return packRoomBytes;
+  }
+
+  /** Looks at the file system again, through a folder on it. */
+  public synchronized void measure(Path folder) {
+    measure(folder, 0);
+  }
+
+  private Reservation take(Path folder, long bytes, Writer writer) {
+    long free = measure(folder, bytes);
+    if (free - bytes < floor(writer)) {
+      throw new NoRoomException(folder, Math.max(0, free));
+    }
+    reservedBytes += bytes;
+    return () -> {
+      synchronized (this) {
+        reservedBytes -= bytes;
+      }
+    };
+  }
+
+  /** Returns the free bytes that nobody has reserved. Folders are listed only if room is short. */
+  private long measure(Path folder, long wantedBytes) {
+    long usable = folder.toFile().getUsableSpace();
+    long free = (usable > 0 ? usable : existing(folder).getUsableSpace()) - reservedBytes;
+    long floor = floor(Writer.PACK);
+    if (free - wantedBytes < floor + MOST_HEADROOM_BYTES) {
+      measureLargest();
+      floor = floor(Writer.PACK);
+    }
+    packRoomBytes = Math.max(0, free - floor);
+    return free;
+  }
+
+  /** Replaces upper bounds by measurements, until the largest figure is a measured one. */
+  private void measureLargest() {
+    Set<Account> measured = new HashSet<>();
+    while (!accounts.isEmpty()) {
+      Account largest = Collections.max(accounts, comparingLong(Account::compactionBytes));
+      if (!measured.add(largest)) {
+        return;
+      }
+      largest.sizeBytes = Folders.size(largest.folder);
+    }
+  }
+
+  /**
+   * What a writer must leave free. A process runs one compaction at a time, so only the largest
+   * counts. Deletes make a database grow before it shrinks, so packs leave half as much again.
+   */
+  private long floor(Writer writer) {
+    long compaction = 0;
+    for (Account account : accounts) {
+      compaction = Math.max(compaction, account.compactionBytes());
+    }
+    return SPARE_BYTES + compaction + (writer == Writer.PACK ? compaction / 2 + headroomBytes : 0);
+  }
+
+  private static File existing(Path folder) {
+    File file = folder.toAbsolutePath().toFile();
+    while (!file.exists() && file.getParentFile() != null) {
+      file = file.getParentFile();
+    }
+    return file;
+  }
+}

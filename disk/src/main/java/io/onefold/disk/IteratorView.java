@@ -1,0 +1,150 @@
+package io.onefold.disk;
+
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.table.Cursor;
+import io.onefold.core.table.Database;
+import io.onefold.core.table.Key;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.function.BooleanSupplier;
+import org.iq80.leveldb.DBIterator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A LevelDB database as one iterator sees it, which is as it was when the iterator was made. All
+ * look-ups and cursors share that iterator, so threads take turns. A damaged table fails every read
+ * from then on with an {@link UncheckedIOException}.
+ */
+final class IteratorView implements Database.Frozen {
+  /** No key is empty, and {@code seekToFirst} does not report errors as {@code seek} does. */
+  private static final byte[] FIRST_KEY = {0};
+
+  private final Path folder;
+  private final DBIterator iterator;
+  private final BooleanSupplier revoked;
+  private final Runnable afterClose;
+  private boolean closed;
+
+  /** The cursor at whose entry the iterator stands, if any. */
+  private @Nullable Entries holder;
+
+  /** Takes the iterator over. Once {@code revoked}, it refuses look-ups and new cursors. */
+  IteratorView(Path folder, DBIterator iterator, BooleanSupplier revoked, Runnable afterClose) {
+    this.folder = folder;
+    this.iterator = iterator;
+    this.revoked = revoked;
+    this.afterClose = afterClose;
+  }
+
+  @Override
+  public byte @Nullable [] get(byte[] key) {
+    try (Cursor row = scan(key, key)) {
+      return row.next() && Arrays.equals(row.key(), key) ? row.value() : null;
+    }
+  }
+
+  @Override
+  public Cursor scan(byte[] prefix, byte[] from) {
+    if (revoked.getAsBoolean()) {
+      throw refusal();
+    }
+    return new Entries(prefix, from, false);
+  }
+
+  /** The only cursor of this view, which closes the view with itself. */
+  Cursor scanOnce(byte[] prefix, byte[] from) {
+    return new Entries(prefix, from, true);
+  }
+
+  private synchronized Map.@Nullable Entry<byte[], byte[]> advance(Entries cursor) {
+    if (closed) {
+      throw refusal();
+    }
+    try {
+      if (cursor.equals(holder)) {
+        iterator.next();
+      } else {
+        holder = cursor;
+        iterator.seek(cursor.nextKey());
+      }
+      return iterator.hasNext() ? iterator.peekNext() : null;
+    } catch (RuntimeException e) {
+      holder = null;
+      throw failure(e);
+    }
+  }
+
+  /** May be repeated. A second release would free native memory that others still use. */
+  @Override
+  public synchronized void close() {
+    if (closed) {
+      return;
+    }
+    closed = true;
+    try {
+      iterator.close();
+    } catch (IOException e) {
+      throw failure(e);
+    } finally {
+      afterClose.run();
+    }
+  }
+
+  private Refusal refusal() {
+    return new Refusal(Reason.UNAVAILABLE, folder + " is closed");
+  }
+
+  private UncheckedIOException failure(Exception cause) {
+    return new UncheckedIOException(folder + ": " + cause.getMessage(), new IOException(cause));
+  }
+
+  private final class Entries implements Cursor {
+    private final byte[] prefix;
+    private final byte[] from;
+    private final boolean ownsView;
+    private Map.@Nullable Entry<byte[], byte[]> current;
+    private boolean ended;
+
+    Entries(byte[] prefix, byte[] from, boolean ownsView) {
+      this.prefix = prefix;
+      this.from = from.length == 0 ? FIRST_KEY : from;
+      this.ownsView = ownsView;
+    }
+
+    byte[] nextKey() {
+      return current == null ? from : Key.of(current.getKey()).successor().bytes();
+    }
+
+    @Override
+    public boolean next() {
+      if (!ended) {
+        current = advance(this);
+        ended = current == null || !Key.startsWith(current.getKey(), prefix);
+      }
+      return !ended;
+    }
+
+    @Override
+    public byte[] key() {
+      return requireNonNull(current).getKey();
+    }
+
+    @Override
+    public byte[] value() {
+      return requireNonNull(current).getValue();
+    }
+
+    @Override
+    public void close() {
+      if (ownsView) {
+        IteratorView.this.close();
+      }
+    }
+  }
+}

@@ -1,0 +1,136 @@
+package io.onefold.node;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.core.block.Block;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
+import io.onefold.core.manifest.Name;
+import io.onefold.core.manifest.Release;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.UpkeepRequest;
+import io.onefold.core.table.Key;
+import io.onefold.core.table.MemoryEntries;
+import io.onefold.disk.LevelDb;
+import io.onefold.disk.NoRoomException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+
+/**
+ * Fills the file system of its argument through many nodes at once, beside a database that stands
+ * for the catalog, and frees it again. Exits with 0 if all went as it should.
+ */
+final class DiskFiller {
+  private static final int NODES = 8;
+  private static final int BLOCKS = 64;
+  private static final int CATALOG_ROWS = 12_000;
+
+  private final Random random = new Random(1);
+  private final AtomicInteger seeds = new AtomicInteger();
+  private final Bench bench;
+  private final LevelDb catalog;
+
+  private DiskFiller(Bench bench, LevelDb catalog) {
+    this.bench = bench;
+    this.catalog = catalog;
+  }
+
+  public static void main(String[] arguments) {
+    Path disk = Path.of(arguments[0]);
+    try (Bench bench = new Bench(disk.resolve("bench"));
+        LevelDb catalog = LevelDb.open(disk.resolve("catalog"), 4 << 20);
+        LocalNodes nodes =
+            LocalNodes.open(
+                disk.resolve("nodes"),
+                NODES,
+                OptionalLong.empty(),
+                bench.surroundings(),
+                new Random(1))) {
+      new DiskFiller(bench, catalog).run(nodes.all());
+    }
+  }
+
+  private void run(List<StorageNode> nodes) {
+    // The nodes measured the disk while it was empty, and do not know of the catalog's growth.
+    rewriteCatalog();
+    List<CompletableFuture<List<Name>>> fillers =
+        nodes.stream()
+            .map(
+                node ->
+                    CompletableFuture.supplyAsync(
+                        () -> fill(node), work -> new Thread(work).start()))
+            .toList();
+    rewriteCatalog();
+    List<List<Name>> stored = fillers.stream().map(CompletableFuture::join).toList();
+    assertThat(stored.stream().mapToLong(List::size).sum() * BLOCKS * Bench.BLOCK)
+        .isGreaterThan(32 << 20);
+    assertThat(nodes).anyMatch(node -> node.report(true).full());
+
+    rewriteCatalog();
+    catalog.compact();
+    assertThatThrownBy(this::growCatalog).isInstanceOf(NoRoomException.class);
+    catalog.close();
+
+    for (int i = 0; i < NODES; i++) {
+      List<Release> releases =
+          stored.get(i).stream().map(name -> new Release(name, false)).toList();
+      nodes.get(i).handle(new ReferenceRequest.LetGo(Bench.EPOCH.incarnation(), releases));
+      nodes.get(i).handle(new UpkeepRequest.Compact(true, 0));
+    }
+    for (StorageNode node : nodes) {
+      assertThat(node.report(true).full()).isFalse();
+      bench.store(node, nextExtent());
+    }
+  }
+
+  private List<Name> fill(StorageNode node) {
+    List<Name> stored = new ArrayList<>();
+    try {
+      while (true) {
+        stored.add(bench.store(node, nextExtent()));
+      }
+    } catch (Refusal refusal) {
+      assertThat(refusal.reason()).as(refusal.getMessage()).isEqualTo(Reason.FULL);
+      return stored;
+    }
+  }
+
+  private List<Block> nextExtent() {
+    return Bench.extent(IntStream.generate(seeds::incrementAndGet).limit(BLOCKS).toArray());
+  }
+
+  /** Overwrites a tenth of the rows, or writes them all if there are none. */
+  private void rewriteCatalog() {
+    int stride = catalog.get(key(0)) == null ? 1 : 10;
+    for (int first = 0; first < CATALOG_ROWS; first += 1_000) {
+      commitRows(first, stride);
+    }
+  }
+
+  private void growCatalog() {
+    for (int first = CATALOG_ROWS; first < 20 * CATALOG_ROWS; first += 1_000) {
+      commitRows(first, 1);
+    }
+  }
+
+  private void commitRows(int first, int stride) {
+    MemoryEntries rows = new MemoryEntries();
+    for (int row = first; row < first + 1_000; row += stride) {
+      byte[] value = new byte[1_000];
+      random.nextBytes(value);
+      rows.put(key(row), value);
+    }
+    catalog.commit(rows);
+  }
+
+  private static byte[] key(int row) {
+    return Key.EMPTY.fixed('k', 1).fixed(row * 0x9E3779B1L, 4).bytes();
+  }
+}

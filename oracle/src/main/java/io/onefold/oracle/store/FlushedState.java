@@ -1,0 +1,72 @@
+package io.onefold.oracle.store;
+
+import io.onefold.core.table.Cursor;
+import io.onefold.core.table.Database;
+import io.onefold.core.table.View;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The database as one flush left it, for any number of readers.
+ *
+ * <p>Until the next flush they read the database itself, without a lock. That flush first calls
+ * {@link #freeze}, and the few readers that remain then share one frozen view. A reader looks for
+ * the frozen view after it has read the database: if there is none yet, the flush had not begun.
+ */
+final class FlushedState {
+  private final Database database;
+  private final View rows = new RecentRows(new Source());
+
+  /** The readers, plus one until the store moves on. Zero closes the frozen view. */
+  private final AtomicInteger users = new AtomicInteger(1);
+
+  private volatile Database.@Nullable Frozen frozen;
+
+  FlushedState(Database database) {
+    this.database = database;
+  }
+
+  View view() {
+    return rows;
+  }
+
+  /** Called once by the writer, before it changes the database and before it releases this. */
+  void freeze() {
+    frozen = database.freeze();
+  }
+
+  /** Fails if the store has moved on and all readers have left. */
+  boolean retain() {
+    return users.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+  }
+
+  void release() {
+    if (users.decrementAndGet() == 0) {
+      Database.Frozen view = frozen;
+      if (view != null) {
+        view.close();
+      }
+    }
+  }
+
+  private final class Source implements View {
+    @Override
+    public byte @Nullable [] get(byte[] key) {
+      byte[] value = frozen == null ? database.get(key) : null;
+      View view = frozen;
+      return view == null ? value : view.get(key);
+    }
+
+    /** A cursor of the database keeps the moment at which it was opened. */
+    @Override
+    public Cursor scan(byte[] prefix, byte[] from) {
+      Cursor cursor = database.scan(prefix, from);
+      View view = frozen;
+      if (view == null) {
+        return cursor;
+      }
+      cursor.close();
+      return view.scan(prefix, from);
+    }
+  }
+}

@@ -1,0 +1,145 @@
+package io.onefold.oracle.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.core.call.Done;
+import io.onefold.core.call.Replies;
+import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.JournalChange;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.table.Cursor;
+import io.onefold.core.table.Key;
+import io.onefold.disk.LevelDb;
+import io.onefold.oracle.state.Rules;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Reads of the catalog while LevelDB is written and compacted under them. */
+class StaleReadTest {
+  @TempDir Path folder;
+  private Store store;
+  private Command.Client client;
+
+  /** An append stores its one event in the row that it names. */
+  @BeforeEach
+  void open() {
+    Rules rules = new Rules();
+    rules.onChange(
+        JournalChange.Append.class,
+        (tx, append) -> {
+          tx.entries().put(key(append.first()), append.events().get(0));
+          return Done.DONE;
+        });
+    store = Store.open(LevelDb.open(folder, 4 << 20), new Commands(rules));
+    client = apply(new Command.Enrol(1));
+  }
+
+  @AfterEach
+  void close() {
+    store.close();
+  }
+
+  private static byte[] key(long row) {
+    return Key.EMPTY.fixed('X', 1).fixed(row * 0x9E3779B1L, 4).bytes();
+  }
+
+  private <R> R apply(Command<R> command) {
+    byte[] entry = Codecs.of(Command.Stamped.class).encode(new Command.Stamped(0, command));
+    return Replies.open(command, store.apply(new Mark(1, store.applied().index() + 1), entry));
+  }
+
+  private void write(Map<Long, byte[]> rows) {
+    List<byte[]> changes = new ArrayList<>();
+    rows.forEach(
+        (row, value) ->
+            changes.add(
+                Codecs.of(Change.class).encode(new JournalChange.Append(row, List.of(value)))));
+    apply(new Command.Batch(client, store.applied().index() + 1, changes));
+  }
+
+  /** With a LevelDB snapshot behind the held reading, this meets LevelDB's issue 320. */
+  @Test
+  void aHeldReadingMakesNoOtherReadStale() {
+    Random random = new Random(1);
+    Map<Long, byte[]> truth = new HashMap<>();
+    try (Store.Reading held = store.read()) {
+      for (int flush = 0; flush < 80; flush++) {
+        Map<Long, byte[]> rows = new HashMap<>();
+        while (rows.size() < 250) {
+          byte[] value = new byte[4_096];
+          random.nextBytes(value);
+          rows.put(random.nextLong(2_500), value);
+        }
+        write(rows);
+        truth.putAll(rows);
+        store.flush();
+        try (Store.Reading now = store.read()) {
+          assertThat(truth.keySet())
+              .as("stale rows after flush %d", flush)
+              .filteredOn(row -> !Arrays.equals(now.view().get(key(row)), truth.get(row)))
+              .isEmpty();
+        }
+      }
+      assertThat(truth.keySet()).allMatch(row -> held.view().get(key(row)) == null);
+    }
+  }
+
+  @Test
+  void concurrentReadersSeeOneMomentThroughFlushes() {
+    AtomicBoolean writing = new AtomicBoolean(true);
+    writeAll((byte) 0);
+    List<CompletableFuture<Void>> readers =
+        Stream.generate(
+                () ->
+                    CompletableFuture.runAsync(
+                        () -> {
+                          do {
+                            requireOneMoment();
+                          } while (writing.get());
+                        },
+                        work -> new Thread(work).start()))
+            .limit(3)
+            .toList();
+    try {
+      for (int round = 1; round < 200; round++) {
+        writeAll((byte) round);
+        store.flush();
+      }
+    } finally {
+      writing.set(false);
+    }
+    readers.forEach(CompletableFuture::join);
+  }
+
+  private void writeAll(byte value) {
+    Map<Long, byte[]> rows = new HashMap<>();
+    LongStream.range(0, 20).forEach(row -> rows.put(row, new byte[] {value}));
+    write(rows);
+  }
+
+  private void requireOneMoment() {
+    try (Store.Reading reading = store.read()) {
+      byte[] value = {(byte) (reading.mark().index() - 1)};
+      for (long row = 0; row < 20; row++) {
+        assertThat(reading.view().get(key(row))).isEqualTo(value);
+        try (Cursor cursor = reading.view().scan(key(row), key(row))) {
+          assertThat(cursor.next()).isTrue();
+          assertThat(cursor.value()).isEqualTo(value);
+        }
+      }
+    }
+  }
+}
