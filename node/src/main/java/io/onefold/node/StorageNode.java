@@ -32,6 +32,7 @@ import io.onefold.node.store.Adopter;
 import io.onefold.node.store.Commits;
 import io.onefold.node.store.Compactor;
 import io.onefold.node.store.Reader;
+import io.onefold.node.store.Recount;
 import io.onefold.node.store.Space;
 import io.onefold.node.store.Verifier;
 import io.onefold.node.store.Writer;
@@ -58,6 +59,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   private final Space space;
   private final Commits commits;
   private final Stages stages;
+  private final Recount recount;
   private final Handlers<StorageNode> handlers = new Handlers<>();
 
   public StorageNode(NodeId id, Storage storage, Surroundings around) {
@@ -75,6 +77,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             standing,
             around.clock());
     stages = new Stages(index, storage.scratch());
+    recount = new Recount(id, index, commits, around.clock());
     handleData(packs, around);
     handleReferences();
     handleHints(new Hints(stages, commits, around.clock()));
@@ -152,13 +155,13 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             around.packer(),
             around.peers(),
             () -> report(false).roomForMoves());
-    Verifier verifier = new Verifier(index, commits, reader, around.packer());
+    Verifier verifier = new Verifier(index, commits, reader, around.packer(), recount);
     on(DataRequest.Store.class, writer::store);
     on(DataRequest.Read.class, reader::read);
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));
     on(DataRequest.Mend.class, adopter::mend);
     on(ReferenceRequest.Adopt.class, adopter::adopt);
-    on(UpkeepRequest.Compact.class, new Compactor(id, index, packs, commits, space)::step);
+    on(UpkeepRequest.Compact.class, new Compactor(id, index, packs, commits, space, recount)::step);
     on(UpkeepRequest.Verify.class, verifier::verify);
     on(UpkeepRequest.UsersOf.class, verifier::usersOf);
   }
@@ -229,6 +232,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   public void close() {
     commits.close();
     stages.close();
+    recount.close();
     index.close();
   }
 }

@@ -143,7 +143,7 @@ class StorageNodeTest {
   void aBlockThatAScrubFoundFalseIsNotReadFromTheGarbage() {
     Name bad = bench.store(bench.node, withImpostor(extent(1, 2, 3, 4)));
     bench.store(bench.node, extent(1, 4));
-    assertThat(bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST)).fingerprints())
+    assertThat(bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST, false)).fingerprints())
         .hasSize(1);
 
     bench.release(bad);
@@ -227,7 +227,7 @@ class StorageNodeTest {
     bench.store(bench.node, extent(2, 3));
     bench.flipByte(100);
     List<Fingerprint> damaged =
-        bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST)).fingerprints();
+        bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST, false)).fingerprints();
     assertThat(damaged).containsExactly(extent(1).get(0).fingerprint());
     assertThat(
             bench.node.handle(new UpkeepRequest.UsersOf(damaged, Fingerprint.FIRST)).fingerprints())

@@ -10,7 +10,7 @@ import picocli.CommandLine.Mixin;
 @Command(
     name = "scrub",
     description =
-        "Verify every block and reference, and repair what can be. Fails if objects are lost.")
+        "Verify every block, reference and count, and repair what can be. Fails if objects are lost.")
 public final class ScrubCommand implements Runnable {
   @Mixin final JobFlags job;
 
@@ -31,6 +31,9 @@ public final class ScrubCommand implements Runnable {
                 Units.count(found.blocks(), "block"),
                 Units.count(found.damaged()),
                 Units.count(found.repaired())));
+    if (found.mendedCounts() > 0) {
+      terminal.say("Mended %s.".formatted(Units.count(found.mendedCounts(), "wrong count")));
+    }
     found.lostObjects().forEach(object -> terminal.say("lost: " + object));
   }
 }

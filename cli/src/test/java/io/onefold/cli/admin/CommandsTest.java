@@ -139,7 +139,7 @@ class CommandsTest {
   @Test
   void aScrubListsLostObjectsAsTextAndFails() {
     CompletableFuture<Outcome> scrub = admin.meanwhile(() -> admin.command("scrub"));
-    cluster.endJob(new Findings.Scrubbed(9, 2, 1, List.of("photos/a\nb\033[2J")));
+    cluster.endJob(new Findings.Scrubbed(9, 2, 1, List.of("photos/a\nb\033[2J"), 0));
 
     assertThat(scrub.join().complaint()).contains("1 object cannot be read");
     assertThat(scrub.join().out().lines())
@@ -148,6 +148,14 @@ class CommandsTest {
         .asString()
         .contains("photos/a", "b", "[2J")
         .doesNotContain("\033");
+  }
+
+  @Test
+  void aScrubTellsHowManyCountsItMended() {
+    CompletableFuture<Outcome> scrub = admin.meanwhile(() -> admin.command("scrub"));
+    cluster.endJob(new Findings.Scrubbed(9, 0, 0, List.of(), 3));
+
+    assertThat(scrub.join().out()).contains("Mended 3 wrong counts.");
   }
 
   @Test

@@ -85,7 +85,7 @@ class OpenApiTest {
             new Task.Reclaim(),
             new Findings.Reclaimed(1, 2, 3),
             new Task.Scrub(),
-            new Findings.Scrubbed(3, 2, 1, List.of("a/b")),
+            new Findings.Scrubbed(3, 2, 1, List.of("a/b"), 4),
             new Task.Drain(ScriptedCluster.NODE),
             new Findings.Drained(1, 2),
             new Task.Upgrade(),

@@ -60,7 +60,7 @@ class WaitTest {
     CompletableFuture<Answer> waiter = waitFor("/scrub", "");
 
     cluster.forgetJobs();
-    cluster.endJob(new Findings.Scrubbed(81_000, 2, 2, List.of()));
+    cluster.endJob(new Findings.Scrubbed(81_000, 2, 2, List.of(), 0));
 
     assertThat(waiter.join().ok().text())
         .contains(

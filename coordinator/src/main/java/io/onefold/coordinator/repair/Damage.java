@@ -22,6 +22,9 @@ final class Damage {
   /** The entries whose bytes were found, but that still have no reference. */
   final AtomicLong stranded = new AtomicLong();
 
+  final AtomicLong mendedCounts = new AtomicLong();
+
+  private final Set<String> lostNames = ConcurrentHashMap.newKeySet();
   private final Set<ManifestId> lost = ConcurrentHashMap.newKeySet();
 
   /** Whether further losses would go unnamed. */
@@ -35,9 +38,15 @@ final class Damage {
     }
   }
 
+  void lose(String object) {
+    if (lostNames.size() < MOST_NAMED) {
+      lostNames.add(object);
+    }
+  }
+
   /** As {@code bucket/key}, sorted. */
   List<String> lostObjects(Catalog catalog) {
-    Set<String> objects = new TreeSet<>();
+    Set<String> objects = new TreeSet<>(lostNames);
     Optional<byte[]> from = lost.isEmpty() ? Optional.empty() : Optional.of(new byte[0]);
     while (from.isPresent() && objects.size() < MOST_NAMED) {
       OwnersPage page = catalog.query(new NamespaceQuery.Owners(List.copyOf(lost), from.get()));

@@ -6,6 +6,8 @@ import io.onefold.coordinator.reclaim.Sweeper;
 import io.onefold.core.admin.Findings;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.call.Batches;
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.member.Duty;
@@ -26,7 +28,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Checks every block against its fingerprint and every reference against the catalog, and heals.
+ * Recounts every count, checks every block against its fingerprint and every reference against the
+ * catalog, and heals. The recounts come before the sweep, which frees data by those counts.
  */
 public final class Scrub {
   private static final Logger LOG = LoggerFactory.getLogger(Scrub.class);
@@ -45,6 +48,9 @@ public final class Scrub {
 
   public static Findings.Scrubbed run(Links links, Sweeper sweeper) {
     Scrub scrub = new Scrub(links);
+    if (scrub.isRecountFormat()) {
+      scrub.recountCatalog();
+    }
     long blocks = links.sumOver(scrub.topology.up(), NODES_AT_ONCE, scrub::verify);
     new Relinker(
             links, scrub.topology, new Roster(links.nodes(), scrub.topology.up()), scrub.damage)
@@ -57,8 +63,26 @@ public final class Scrub {
       LOG.error(
           "{} objects have bytes that no node can give; `onefold scrub` names them", lost.size());
     }
+    long mended = scrub.damage.mendedCounts.get();
+    if (mended > 0) {
+      LOG.warn("the scrub mended {} wrong counts; the nodes' and oracles' logs name them", mended);
+    }
     return new Findings.Scrubbed(
-        blocks, scrub.damage.found.get(), scrub.damage.repaired.get(), lost);
+        blocks, scrub.damage.found.get(), scrub.damage.repaired.get(), lost, mended);
+  }
+
+  /** At an earlier format only nodes recount, and only their logs tell what they mended. */
+  private boolean isRecountFormat() {
+    return topology.cluster().format() >= Formats.neededBy(new ManifestChange.Recount());
+  }
+
+  private void recountCatalog() {
+    ManifestChange.Recounted step;
+    do {
+      step = links.catalog().change(new ManifestChange.Recount());
+      damage.mendedCounts.addAndGet(step.mended());
+      step.lostObjects().forEach(damage::lose);
+    } while (!step.last());
   }
 
   /** Returns the number of blocks read. */
@@ -68,7 +92,7 @@ public final class Scrub {
     long read =
         scan(
             node,
-            UpkeepRequest.Verify::new,
+            from -> new UpkeepRequest.Verify(from, isRecountFormat()),
             damaged -> {
               for (List<Fingerprint> batch : Batches.of(damaged, BLOCKS_IN_A_MENDING)) {
                 List<Fingerprint> left =
@@ -138,6 +162,7 @@ public final class Scrub {
     while (from.isPresent()) {
       Found found = links.await(node, step.apply(from.get()));
       read += found.read();
+      damage.mendedCounts.addAndGet(found.mendedCounts());
       work.accept(found.fingerprints());
       from = found.next();
     }

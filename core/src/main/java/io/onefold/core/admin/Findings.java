@@ -13,8 +13,15 @@ public sealed interface Findings {
    *
    * @param lostObjects the objects with bytes that no node has, as {@code bucket/key}; at most
    *     1,000
+   * @param mendedCounts the wrong counts and derived rows that it mended, on nodes and in the
+   *     catalog
    */
-  record Scrubbed(long blocks, long damaged, long repaired, List<String> lostObjects)
+  record Scrubbed(
+      long blocks,
+      long damaged,
+      long repaired,
+      List<String> lostObjects,
+      @Since(2) long mendedCounts)
       implements Findings {}
 
   /** Of a drain. */

@@ -1,6 +1,7 @@
 package io.onefold.core.catalog;
 
 import io.onefold.core.call.Done;
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Extent;
@@ -37,4 +38,16 @@ public sealed interface ManifestChange<R> extends Change<R> {
   /** Takes references off a node's queue. */
   @Tag(103)
   record Released(NodeId node, List<Name> references) implements ManifestChange<Done> {}
+
+  /**
+   * What a step of the recount came to, on the oracle that answers.
+   *
+   * @param lostObjects objects whose content a wrong count has let go, as {@code bucket/key}
+   */
+  record Recounted(long mended, List<String> lostObjects, boolean last) {}
+
+  /** Makes a bounded step of recounting and mending every count. Starts a recount if none runs. */
+  @Tag(104)
+  @Since(2)
+  record Recount() implements ManifestChange<Recounted> {}
 }

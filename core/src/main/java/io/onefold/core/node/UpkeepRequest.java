@@ -1,6 +1,7 @@
 package io.onefold.core.node;
 
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.codec.Since;
 import java.util.List;
 import java.util.Optional;
 
@@ -13,11 +14,29 @@ public sealed interface UpkeepRequest<R> extends ControlRequest<R> {
    */
   record Compact(boolean thorough, long from) implements UpkeepRequest<Optional<Long>> {}
 
-  /** A step of a scan by fingerprint: how many it read, which it found, and where to go on. */
-  record Found(long read, List<Fingerprint> fingerprints, Optional<Fingerprint> next) {}
+  /**
+   * A step of a scan by fingerprint: how many it read, which it found, and where to go on.
+   *
+   * @param mendedCounts how many wrong counts and rows it mended in the index
+   */
+  record Found(
+      long read,
+      List<Fingerprint> fingerprints,
+      Optional<Fingerprint> next,
+      @Since(2) long mendedCounts) {
+    public Found(long read, List<Fingerprint> fingerprints, Optional<Fingerprint> next) {
+      this(read, fingerprints, next, 0);
+    }
+  }
 
-  /** Finds the blocks that do not hash to their fingerprints. */
-  record Verify(Fingerprint from) implements UpkeepRequest<Found> {}
+  /**
+   * Finds the blocks that do not hash to their fingerprints. From {@link Fingerprint#FIRST}, the
+   * node first recounts its index, and answers to go on from there until that is done.
+   *
+   * @param reportsMended whether the answer may tell what the recount mended
+   */
+  record Verify(Fingerprint from, @Since(2) boolean reportsMended)
+      implements UpkeepRequest<Found> {}
 
   /** Finds the extents that use any of these blocks. */
   record UsersOf(List<Fingerprint> blocks, Fingerprint from) implements UpkeepRequest<Found> {}

@@ -105,6 +105,10 @@ final class ClusterGauges {
             "Blocks that the latest scrub repaired.",
             ofScrub(Findings.Scrubbed::repaired))
         .addEach(
+            "onefold.scrub.mended.counts",
+            "Wrong counts that the latest scrub mended.",
+            ofScrub(Findings.Scrubbed::mendedCounts))
+        .addEach(
             "onefold.scrub.lost.objects",
             "Objects that the latest scrub could not heal.",
             ofScrub(found -> found.lostObjects().size()));

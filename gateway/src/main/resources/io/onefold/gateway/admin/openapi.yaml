@@ -507,6 +507,10 @@ components:
         blocks: { type: integer, format: int64, description: "Scrub: blocks checked." }
         damaged: { type: integer, format: int64, description: Scrub. }
         repaired: { type: integer, format: int64, description: Scrub. }
+        mendedCounts:
+          type: integer
+          format: int64
+          description: "Scrub: wrong counts mended, on nodes and in the catalog. Always 0 at format 1."
         lostObjects:
           type: array
           items: { type: string }

@@ -48,7 +48,10 @@ public final class Claims {
           KeyReader key = rows.key().reader();
           key.fixed(Fingerprint.PREFIX_BYTES);
           Name name = Name.read(key);
-          find(view, name, extent).ifPresent(row -> claims.add(claim(view, name, row, lengths)));
+          find(view, name, extent)
+              .map(row -> claim(view, name, row, lengths))
+              .filter(claim -> claim.length() > 0)
+              .ifPresent(claims::add);
         }
       }
     }
@@ -66,11 +69,13 @@ public final class Claims {
     return Index.REFERENCES.get(view, name.key()).filter(row -> row.extent().equals(extent));
   }
 
+  /** Its length is zero if a wrong count has removed the extent. */
   private static Claim claim(
       View view, Name name, ReferenceRow row, Map<Fingerprint, Integer> lengths) {
     int length =
         lengths.computeIfAbsent(
-            row.extent(), extent -> Index.EXTENTS.get(view, extent.key()).orElseThrow().length());
+            row.extent(),
+            extent -> Index.EXTENTS.get(view, extent.key()).map(Index.ExtentRow::length).orElse(0));
     return new Claim(new Reference(name, row.position()), row.extent(), length);
   }
 }

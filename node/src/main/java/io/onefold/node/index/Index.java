@@ -74,6 +74,10 @@ public final class Index {
     return Key.EMPTY.fixed(prefix, Fingerprint.PREFIX_BYTES);
   }
 
+  static Key featureKey(long feature, Fingerprint extent) {
+    return prefix(feature).fixed(extent.prefix(), Fingerprint.PREFIX_BYTES);
+  }
+
   public static Fingerprint fingerprint(Key key) {
     return Fingerprint.read(ByteBuffer.wrap(key.bytes()));
   }

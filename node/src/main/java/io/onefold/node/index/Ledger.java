@@ -97,7 +97,10 @@ public final class Ledger {
     return extent;
   }
 
-  /** Answers whether the reference was still there. */
+  /**
+   * Answers whether the reference was still there. A wrong count may have removed its extent, or
+   * some of the blocks; that must not hold up the releases behind it.
+   */
   public boolean release(Release release) {
     Name name = release.reference();
     Optional<ReferenceRow> reference = Index.REFERENCES.get(entries, name.key());
@@ -107,16 +110,22 @@ public final class Ledger {
     Fingerprint extent = reference.get().extent();
     Index.REFERENCES.delete(entries, name.key());
     Index.CLAIMANTS.delete(entries, name.appendTo(Index.prefix(extent.prefix())));
-    ExtentRow row = Index.EXTENTS.get(entries, extent.key()).orElseThrow();
-    if (row.references() == 1) {
-      remove(extent, row, release.deduplicated());
-    } else if (row.references() == 2) {
+    Index.EXTENTS
+        .get(entries, extent.key())
+        .ifPresent(row -> setReferences(extent, row, row.references() - 1, release.deduplicated()));
+    return true;
+  }
+
+  /** Sets an extent's count. At zero the extent is removed. */
+  void setReferences(Fingerprint extent, ExtentRow row, long references, boolean deduplicating) {
+    if (references == 0) {
+      remove(extent, row, deduplicating);
+    } else if (references == 1) {
       unstamp(Index.REPEATS, row.repeated());
       put(extent, row, 1, row.born(), 0);
     } else {
-      put(extent, row, row.references() - 1, row.born(), row.repeated());
+      put(extent, row, references, row.born(), row.repeated());
     }
-    return true;
   }
 
   /** Removes an extent, and the blocks that no other uses. */
@@ -124,18 +133,17 @@ public final class Ledger {
     Recipe recipe = row.recipe();
     long freed = 0;
     for (Recipe.Part part : recipe.distinctBlocks()) {
-      BlockRow block = Index.usedBlock(entries, part.fingerprint());
-      if (block.uses() > 1) {
+      BlockRow block = Index.BLOCKS.get(entries, part.fingerprint().key()).orElse(null);
+      if (block != null && block.uses() > 1) {
         use(part, block, -1);
-      } else {
-        Index.BLOCKS.delete(entries, part.fingerprint().key());
-        count(block.location(), -1);
+      } else if (block != null) {
+        free(part, block);
         freed += block.length();
       }
     }
     recipe
         .features()
-        .forEach(feature -> Index.FEATURES.delete(entries, featureKey(feature, extent)));
+        .forEach(feature -> Index.FEATURES.delete(entries, Index.featureKey(feature, extent)));
     unstamp(Index.ARRIVALS, row.born());
     unstamp(Index.REPEATS, row.repeated());
     Index.EXTENTS.delete(entries, extent.key());
@@ -205,10 +213,27 @@ public final class Ledger {
     FeatureRow row = new FeatureRow(born, recipe.blocks().size());
     recipe
         .features()
-        .forEach(feature -> Index.FEATURES.put(entries, featureKey(feature, extent), row));
+        .forEach(feature -> Index.FEATURES.put(entries, Index.featureKey(feature, extent), row));
   }
 
-  private void use(Recipe.Part part, BlockRow block, int more) {
+  Editable entries() {
+    return entries;
+  }
+
+  void addToTotals(long extents, long storedBytes) {
+    totals = totals.plus(extents, storedBytes, false);
+  }
+
+  void addLiveBytes(long pack, long bytes) {
+    liveChanges.merge(pack, bytes, Long::sum);
+  }
+
+  void free(Recipe.Part part, BlockRow block) {
+    Index.BLOCKS.delete(entries, part.fingerprint().key());
+    count(block.location(), -1);
+  }
+
+  void use(Recipe.Part part, BlockRow block, long more) {
     Index.BLOCKS.put(
         entries,
         part.fingerprint().key(),
@@ -229,10 +254,6 @@ public final class Ledger {
   }
 
   private void count(Location location, int sign) {
-    liveChanges.merge(location.pack(), (long) sign * location.size(), Long::sum);
-  }
-
-  private static Key featureKey(long feature, Fingerprint extent) {
-    return Index.prefix(feature).fixed(extent.prefix(), Fingerprint.PREFIX_BYTES);
+    addLiveBytes(location.pack(), (long) sign * location.size());
   }
 }

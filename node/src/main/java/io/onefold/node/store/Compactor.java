@@ -44,11 +44,14 @@ public final class Compactor {
   private final Packs packs;
   private final Commits commits;
   private final Space space;
+  private final Recount recount;
 
   /** The totals at the index's last compaction; while they stand, another would find nothing. */
   private @Nullable Totals compacted;
 
-  public Compactor(NodeId node, Database index, Packs packs, Commits commits, Space space) {
+  public Compactor(
+      NodeId node, Database index, Packs packs, Commits commits, Space space, Recount recount) {
+    this.recount = recount;
     this.node = node;
     this.index = index;
     this.packs = packs;
@@ -57,6 +60,7 @@ public final class Compactor {
   }
 
   public synchronized Optional<Long> step(UpkeepRequest.Compact request) {
+    recount.endIfIdle();
     long copied = 0;
     if (request.from() == 0) {
       // Empty packs go first, which makes room for the copies; and none go into a doomed pack.
@@ -87,6 +91,9 @@ public final class Compactor {
   private boolean retireIfWasteful(long pack, boolean thorough) {
     return commits.exclusively(
         () -> {
+          if (recount.isRunning()) {
+            return false;
+          }
           long size = packs.sizes().getOrDefault(pack, 0L);
           long live = Index.liveBytes(index, pack);
           if (live > 0 && size - live <= (thorough ? 0 : GARBAGE_WORTH_WORK * size)) {

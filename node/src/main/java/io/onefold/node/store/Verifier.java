@@ -26,16 +26,29 @@ public final class Verifier {
   private final Commits commits;
   private final Reader reader;
   private final Packer packer;
+  private final Recount recount;
 
-  public Verifier(View index, Commits commits, Reader reader, Packer packer) {
+  public Verifier(View index, Commits commits, Reader reader, Packer packer, Recount recount) {
+    this.recount = recount;
     this.commits = commits;
     this.index = index;
     this.reader = reader;
     this.packer = packer;
   }
 
+  /** The recount comes first, so that blocks which it finds missing are then found damaged. */
   public Found verify(UpkeepRequest.Verify request) {
-    return step(Index.BLOCKS, request.from(), BLOCKS_IN_A_STEP, this::isDamaged);
+    Recount.Step recounted =
+        request.from().equals(Fingerprint.FIRST) ? recount.step() : new Recount.Step(0, true);
+    Found found =
+        recounted.last()
+            ? step(Index.BLOCKS, request.from(), BLOCKS_IN_A_STEP, this::isDamaged)
+            : new Found(0, List.of(), Optional.of(Fingerprint.FIRST));
+    return new Found(
+        found.read(),
+        found.fingerprints(),
+        found.next(),
+        request.reportsMended() ? recounted.mended() : 0);
   }
 
   public Found usersOf(UpkeepRequest.UsersOf request) {

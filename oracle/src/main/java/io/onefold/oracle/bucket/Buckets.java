@@ -13,8 +13,10 @@ import io.onefold.core.namespace.Usage;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
+import io.onefold.oracle.recount.Recounter;
 import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.state.Transaction;
+import java.util.Arrays;
 
 /** The tables of buckets and of what each holds. */
 public final class Buckets {
@@ -25,6 +27,11 @@ public final class Buckets {
 
   /** By name. Apart from the settings, since every write changes it. */
   private static final Table<Usage> USAGE = new Table<>('c', Usage.class);
+
+  /** A recount names each of a bucket's two counts by one of these, then the bucket's key. */
+  private static final Key OBJECTS = Key.EMPTY.fixed(0, 1);
+
+  private static final Key BYTES = Key.EMPTY.fixed(1, 1);
 
   private Buckets() {}
 
@@ -53,6 +60,35 @@ public final class Buckets {
         NamespaceQuery.Totals.class,
         (view, totals) ->
             USAGE.all(view).stream().map(Table.Row::value).reduce(Usage.NONE, Usage::plus));
+  }
+
+  public static void registerCounts(Recounter recounter) {
+    recounter.onRow(
+        USAGE, (row, usage, sums) -> add(sums, row, -usage.objects(), -usage.logicalBytes()));
+    recounter.onError(USAGE, Buckets::mendUsage);
+  }
+
+  /** Tells a recount of one object. */
+  public static void countObject(String bucket, long size, Recounter.Sums sums) {
+    add(sums, ObjectName.rowsOf(bucket), 1, size);
+  }
+
+  private static void add(Recounter.Sums sums, Key row, long objects, long bytes) {
+    sums.add(USAGE, OBJECTS.raw(row.bytes()), objects);
+    sums.add(USAGE, BYTES.raw(row.bytes()), bytes);
+  }
+
+  private static boolean mendUsage(Transaction tx, Key count, long error) {
+    Key row = Key.of(Arrays.copyOfRange(count.bytes(), 1, count.bytes().length));
+    boolean objects = Key.startsWith(count.bytes(), OBJECTS.bytes());
+    Usage usage =
+        usage(tx.entries(), row).plus(objects ? new Usage(error, 0) : new Usage(0, error));
+    if (usage.equals(Usage.NONE)) {
+      USAGE.delete(tx.entries(), row);
+    } else {
+      USAGE.put(tx.entries(), row, usage);
+    }
+    return true;
   }
 
   public static Bucket require(View view, String name) {

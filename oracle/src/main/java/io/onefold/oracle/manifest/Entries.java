@@ -15,6 +15,7 @@ import io.onefold.core.table.Key;
 import io.onefold.core.table.KeyReader;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
+import io.onefold.oracle.recount.Recounter;
 import io.onefold.oracle.session.Epochs;
 import io.onefold.oracle.state.Rules;
 import java.util.ArrayList;
@@ -56,19 +57,34 @@ final class Entries {
 
   static void add(Editable entries, Entry entry) {
     EXTENTS.put(entries, entry.position().key(), entry.extent());
-    count(entries, entry.extent(), 1);
+    count(entries, nodesOf(entry.extent()), 1);
   }
 
   static void remove(Editable entries, Entry entry) {
     EXTENTS.delete(entries, entry.position().key());
-    count(entries, entry.extent(), -1);
+    count(entries, nodesOf(entry.extent()), -1);
   }
 
-  private static void count(Editable entries, Extent extent, int more) {
+  static void registerCounts(Recounter recounter) {
+    recounter.onRow(EXTENTS, (key, extent, sums) -> sums.add(BY_NODES, nodesOf(extent), 1));
+    recounter.onRow(BY_NODES, (key, count, sums) -> sums.add(BY_NODES, key, -count));
+    recounter.onError(
+        BY_NODES,
+        (tx, key, error) -> {
+          count(tx.entries(), key, error);
+          return true;
+        });
+  }
+
+  private static Key nodesOf(Extent extent) {
     Key key = Key.EMPTY;
     for (NodeId node : new TreeSet<>(extent.nodes())) {
       key = key.raw(node.key().bytes());
     }
+    return key;
+  }
+
+  private static void count(Editable entries, Key key, long more) {
     long count = BY_NODES.get(entries, key).orElse(0L) + more;
     if (count == 0) {
       BY_NODES.delete(entries, key);

@@ -5,9 +5,11 @@ import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.manifest.Position;
 import io.onefold.core.member.ClusterState;
@@ -15,7 +17,9 @@ import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
+import io.onefold.oracle.recount.Recounter;
 import io.onefold.oracle.session.Epochs;
+import io.onefold.oracle.session.FormatRules;
 import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.state.Transaction;
 import java.util.ArrayList;
@@ -46,6 +50,49 @@ public final class Manifests {
     ReleaseQueues.register(rules);
   }
 
+  public static void registerCounts(Recounter recounter) {
+    recounter.onRow(HEADERS, (key, header, sums) -> sums.add(HEADERS, key, -header.users()));
+    recounter.onError(HEADERS, Manifests::mendUsers);
+    Entries.registerCounts(recounter);
+  }
+
+  /** Tells a recount of one user. */
+  public static void countUser(ManifestId id, Recounter.Sums sums) {
+    sums.add(HEADERS, id.name().key(), 1);
+  }
+
+  /** Whether no part of a manifest has been dropped. Dropping begins with its first extent. */
+  public static boolean isWhole(View view, ManifestId id) {
+    return HEADERS
+        .get(view, id.name().key())
+        .filter(
+            header -> header.length() == 0 || Entries.find(view, new Position(id, 0)).isPresent())
+        .isPresent();
+  }
+
+  /** Whether the catalog's format lets it recount, and so go on from a count that is wrong. */
+  public static boolean toleratesWrongCounts(View view) {
+    return FormatRules.current(view) > Formats.FIRST;
+  }
+
+  static boolean hasUsers(View view, ManifestId id) {
+    return HEADERS.get(view, id.name().key()).filter(header -> header.users() > 0).isPresent();
+  }
+
+  /** A manifest that regains users stays in the release log, which then passes over it. */
+  private static boolean mendUsers(Transaction tx, Key key, long error) {
+    ManifestId id = new ManifestId(Name.read(key.reader()));
+    if (!isWhole(tx.entries(), id) && !hasUsers(tx.entries(), id)) {
+      return false;
+    }
+    Header header = HEADERS.get(tx.entries(), key).orElseThrow();
+    HEADERS.put(tx.entries(), key, new Header(header.length(), header.users() + error, true));
+    if (header.users() + error == 0) {
+      ReleaseLog.append(tx, id);
+    }
+    return true;
+  }
+
   /** Completes a manifest, with one user. Refused when its upload is from behind the fence. */
   public static void commit(Transaction tx, NewManifest manifest) {
     long length = append(tx.entries(), manifest.id(), manifest.tail());
@@ -67,6 +114,9 @@ public final class Manifests {
 
   /** Takes a user away. The last one's leaving puts the manifest into the release log. */
   public static void release(Transaction tx, ManifestId id) {
+    if (!hasUsers(tx.entries(), id) && toleratesWrongCounts(tx.entries())) {
+      return; // Its count was too low. The object that lost it must still be deletable.
+    }
     if (addUsers(tx, id, -1) == 0) {
       ReleaseLog.append(tx, id);
     }

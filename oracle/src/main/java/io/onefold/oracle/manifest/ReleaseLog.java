@@ -68,8 +68,14 @@ final class ReleaseLog {
     return Done.DONE;
   }
 
-  /** Returns what is left of the budget. Unless that is nothing, the manifest is gone. */
+  /**
+   * Returns what is left of the budget. Unless that is nothing, the manifest is gone, or a recount
+   * has found that it has users.
+   */
   private static int dropExtents(Editable entries, ManifestId id, int budget) {
+    if (Manifests.hasUsers(entries, id) && Manifests.toleratesWrongCounts(entries)) {
+      return budget;
+    }
     List<Table.Row<Extent>> rows =
         Entries.EXTENTS.page(entries, id.name().key(), Key.EMPTY, budget);
     for (Table.Row<Extent> row : rows) {

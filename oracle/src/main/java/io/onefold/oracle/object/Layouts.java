@@ -10,6 +10,7 @@ import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
 import io.onefold.oracle.manifest.Manifests;
+import io.onefold.oracle.recount.Recounter;
 import io.onefold.oracle.state.Transaction;
 import java.util.List;
 
@@ -31,6 +32,46 @@ public final class Layouts {
   private static final Table<Long> USERS = new Table<>('m', Long.class);
 
   private Layouts() {}
+
+  /** Manifests are mended before lists, so theirs are right when a list lets go of them. */
+  public static void registerCounts(Recounter recounter) {
+    recounter.onRow(
+        PARTS, (key, placed, sums) -> Manifests.countUser(placed.part().manifest(), sums));
+    recounter.onRow(USERS, (key, users, sums) -> sums.add(USERS, key, -users));
+    recounter.onError(USERS, Layouts::mendUsers);
+  }
+
+  /** Tells a recount of one user. */
+  static void countUser(Layout layout, Recounter.Sums sums) {
+    if (layout instanceof Layout.Parts parts) {
+      sums.add(USERS, row(parts.list()), 1);
+    } else {
+      Manifests.countUser(((Layout.Single) layout).manifest(), sums);
+    }
+  }
+
+  /**
+   * Whether a layout is still there. A list's manifests have no other user, and go only with it.
+   */
+  static boolean isWhole(View view, Layout layout) {
+    return layout instanceof Layout.Parts parts
+        ? parts.count() == 0 || !page(view, parts.list(), 0, 1).isEmpty()
+        : Manifests.isWhole(view, ((Layout.Single) layout).manifest());
+  }
+
+  private static boolean mendUsers(Transaction tx, Key key, long error) {
+    UploadId list = new UploadId(key.reader().number());
+    if (!exists(tx.entries(), list) && page(tx.entries(), list, 0, 1).isEmpty()) {
+      return false;
+    }
+    long users = USERS.get(tx.entries(), key).orElse(0L) + error;
+    if (users == 0) {
+      remove(tx, new Layout.Parts(list, page(tx.entries(), list, 0, Part.MAX_NUMBER).size()));
+    } else {
+      USERS.put(tx.entries(), key, users);
+    }
+    return true;
+  }
 
   /** Makes a list with one user. It takes over as the user of its parts' manifests. */
   public static Layout create(Transaction tx, UploadId list, List<Part> parts) {
@@ -69,11 +110,18 @@ public final class Layouts {
   }
 
   private static void release(Transaction tx, Layout.Parts parts) {
+    if (!exists(tx.entries(), parts.list()) && Manifests.toleratesWrongCounts(tx.entries())) {
+      return; // Its count was too low. The object that lost it must still be deletable.
+    }
     long left = users(tx.entries(), parts.list()) - 1;
     if (left > 0) {
       USERS.put(tx.entries(), row(parts.list()), left);
-      return;
+    } else {
+      remove(tx, parts);
     }
+  }
+
+  private static void remove(Transaction tx, Layout.Parts parts) {
     manifests(tx.entries(), parts).forEach(manifest -> Manifests.release(tx, manifest));
     for (int index = 0; index < parts.count(); index++) {
       PARTS.delete(tx.entries(), row(parts.list()).number(index));

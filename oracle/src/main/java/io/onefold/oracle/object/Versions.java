@@ -9,6 +9,8 @@ import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
+import io.onefold.oracle.bucket.Buckets;
+import io.onefold.oracle.recount.Recounter;
 import java.util.Optional;
 
 /**
@@ -27,6 +29,28 @@ public final class Versions {
   private static final Table<Long> NULLS = new Table<>('n', Long.class);
 
   private Versions() {}
+
+  public static void registerCounts(Recounter recounter) {
+    recounter.onRow(CURRENT, Versions::count, Versions::findLoss);
+    recounter.onRow(HISTORY, Versions::count, Versions::findLoss);
+  }
+
+  private static void count(Key key, Version version, Recounter.Sums sums) {
+    version
+        .content()
+        .ifPresent(
+            content -> {
+              Layouts.countUser(content.layout(), sums);
+              Buckets.countObject(ObjectName.read(key.reader()).bucket(), content.size(), sums);
+            });
+  }
+
+  private static Optional<String> findLoss(View view, Key key, Version version) {
+    return version
+        .content()
+        .filter(content -> !Layouts.isWhole(view, content.layout()))
+        .map(content -> ObjectName.read(key.reader()).toString());
+  }
 
   public static boolean anyIn(View view, String bucket) {
     Key rows = ObjectName.rowsOf(bucket);

@@ -11,6 +11,7 @@ import io.onefold.core.table.Table;
 import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.store.Command.Batch;
 import io.onefold.oracle.store.Command.Client;
+import io.onefold.oracle.upload.CatalogCounts;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -82,7 +83,8 @@ public final class Commands {
   /** A fault in a handler strikes every oracle alike, so it is an answer like any other. */
   private <R> byte[] change(Editable entries, long nowMillis, Change<R> change) {
     try {
-      return Replies.answer(change, rules.apply(entries, nowMillis, change));
+      return Replies.answer(
+          change, rules.apply(CatalogCounts.tracking(entries, change), nowMillis, change));
     } catch (Refusal refusal) {
       return Replies.refuse(refusal);
     } catch (UncheckedIOException diskFailure) {

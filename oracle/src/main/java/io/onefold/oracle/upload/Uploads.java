@@ -13,6 +13,7 @@ import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
 import io.onefold.oracle.bucket.Buckets;
 import io.onefold.oracle.manifest.Manifests;
+import io.onefold.oracle.recount.Recounter;
 import io.onefold.oracle.state.Transaction;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,6 +30,10 @@ public final class Uploads {
   private static final Table<ObjectName> BY_AGE = new Table<>('a', ObjectName.class);
 
   private Uploads() {}
+
+  static void registerCounts(Recounter recounter) {
+    recounter.onRow(PARTS, (key, part, sums) -> Manifests.countUser(part.manifest(), sums));
+  }
 
   public static List<Part> parts(View view, UploadId id) {
     return parts(view, id, 0, Part.MAX_NUMBER);

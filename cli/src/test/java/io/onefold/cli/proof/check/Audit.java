@@ -90,10 +90,26 @@ public record Audit(NodeId node, View index, PackFolder packs) {
     assertThat(Index.CLAIMANTS.all(index)).hasSameSizeAs(Index.REFERENCES.all(index));
     assertThat(Index.totals(index).extents()).isEqualTo(extents.size());
     requireExactSpace(byFingerprint(Index.BLOCKS, row -> row).values());
-    if (extents.isEmpty()) {
-      assertThat(List.of(Index.ARRIVALS, Index.REPEATS, Index.FEATURES))
-          .allSatisfy(hints -> assertThat(hints.all(index)).isEmpty());
-    }
+    requireExactHints(extents.values());
+  }
+
+  private void requireExactHints(Collection<Index.ExtentRow> extents) {
+    assertThat(Index.ARRIVALS.all(index).stream().map(row -> row.key().reader().number()).toList())
+        .isEqualTo(
+            extents.stream()
+                .map(Index.ExtentRow::born)
+                .filter(stamp -> stamp != 0)
+                .sorted()
+                .toList());
+    assertThat(Index.REPEATS.all(index).stream().map(row -> row.key().reader().number()).toList())
+        .isEqualTo(
+            extents.stream()
+                .map(Index.ExtentRow::repeated)
+                .filter(stamp -> stamp != 0)
+                .sorted()
+                .toList());
+    assertThat(Index.FEATURES.count(index, Integer.MAX_VALUE))
+        .isEqualTo(extents.stream().mapToInt(row -> row.recipe().features().size()).sum());
   }
 
   /** Holds at every moment: the node has each reference that the catalog names. */

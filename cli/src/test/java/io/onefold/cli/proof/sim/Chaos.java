@@ -38,6 +38,8 @@ final class Chaos {
             this::skew,
             this::drain,
             this::rot,
+            this::miscountIndex,
+            host -> world.miscountCatalog(),
             this::replaceDisk);
     kinds.stream().filter(kind -> random.nextInt(3) > 0).forEach(faults::add);
     // One zone may lose what it holds, if there is another.
@@ -117,6 +119,17 @@ final class Chaos {
     if (host.rotting) {
       diskOf(host).damage(PackDamage.values()[random.nextInt(PackDamage.values().length)]);
     }
+  }
+
+  private void miscountIndex(Host any) {
+    Host host = random.nextBoolean() ? world.hosts.get(0) : any;
+    Disk disk = diskOf(host);
+    host.crash();
+    disk.recover();
+    new Miscounts(random, world.counts).strikeIndex(disk.index, host.rotting);
+    disk.undercounted |= host.rotting;
+    world.miscounted = true;
+    host.mend();
   }
 
   private void replaceDisk(Host host) {

@@ -46,6 +46,9 @@ final class Disk {
   /** Room that has gone without the node's gauge knowing. */
   long takenByOthers;
 
+  /** Whether a low count may have cost it references that the catalog names. */
+  boolean undercounted;
+
   private final Random random;
   private final Counts counts;
 

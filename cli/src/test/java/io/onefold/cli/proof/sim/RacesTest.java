@@ -153,7 +153,7 @@ class RacesTest {
       world.disks().get(A).damage(PackDamage.FLIPPED_BIT);
       world.hosts.get(B).crash();
       assertThat(new Duties(first.links).scrub())
-          .isEqualTo(new Findings.Scrubbed(10, 1, 0, List.of()));
+          .isEqualTo(new Findings.Scrubbed(10, 1, 0, List.of(), 0));
 
       world.hosts.get(B).mend();
       Verdict.requireExact(world);

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.onefold.cli.proof.check.ContentPool;
 import io.onefold.cli.proof.check.Counts;
 import io.onefold.cli.proof.check.History;
+import io.onefold.core.admin.Findings;
 import io.onefold.core.admin.Hint;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.namespace.Span;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -131,7 +133,29 @@ final class Simulation {
       case 5, 6 -> counts.add("strays swept", duties.sweep());
       case 7 -> duties.compact(random.nextBoolean());
       case 8 -> duties.evacuate();
-      default -> counts.add("blocks that scrubs mended", duties.scrub().repaired());
+      default -> scrub(duties);
+    }
+  }
+
+  private Findings.Scrubbed scrub(Duties duties) {
+    Findings.Scrubbed scrubbed = duties.scrub();
+    counts.add("blocks that scrubs mended", scrubbed.repaired());
+    counts.add("counts that scrubs mended", scrubbed.mendedCounts());
+    assertThat(scrubbed.mendedCounts() == 0 || world.miscounted)
+        .as("only wrong counts are mended")
+        .isTrue();
+    return scrubbed;
+  }
+
+  /** A recount that the storm broke off may be older than the last fault, so it is ended first. */
+  private void mendCounts(Duties duties) {
+    if (world.miscounted) {
+      while (!world.change(new ManifestChange.Recount()).last()) {
+        counts.add("steps of recounts that were broken off", 1);
+      }
+      assertThat(scrub(duties).lostObjects()).isEmpty();
+      world.miscounted = false;
+      world.disks().forEach(disk -> disk.undercounted = false);
     }
   }
 
@@ -143,6 +167,7 @@ final class Simulation {
     history.keys().forEach(key -> read(client, key, new Span.Whole()));
     history.requireLinearizable();
     world.tick();
+    mendCounts(duties);
     duties.evacuate();
     duties.evacuate();
     assertThat(

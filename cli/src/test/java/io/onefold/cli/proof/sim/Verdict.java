@@ -29,6 +29,8 @@ final class Verdict {
     Findings.Scrubbed scrubbed = duties.scrub();
     assertThat(scrubbed.lostObjects()).isEmpty();
     assertThat(scrubbed.repaired()).isEqualTo(scrubbed.damaged());
+    assertThat(scrubbed.mendedCounts()).isZero();
+    world.catalogAudit().requireExact(entries);
     duties.compact(true);
     world.disks().forEach(disk -> disk.audit().requireExact(entries));
 

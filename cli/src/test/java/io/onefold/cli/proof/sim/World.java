@@ -1,6 +1,7 @@
 package io.onefold.cli.proof.sim;
 
 import io.onefold.cli.proof.check.Audit;
+import io.onefold.cli.proof.check.CatalogAudit;
 import io.onefold.cli.proof.check.Counts;
 import io.onefold.core.block.Packer;
 import io.onefold.core.block.Scope;
@@ -21,6 +22,7 @@ import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.table.MemoryEntries;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.state.Rules;
+import io.onefold.oracle.upload.CatalogCounts;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,6 +42,9 @@ final class World implements Catalog, AutoCloseable {
   final Counts counts;
   final Network network;
   final Path scratch;
+
+  /** Whether counts have been made wrong since the last scrub in a calm world. */
+  boolean miscounted;
 
   private final Rules rules = CatalogRules.create();
   private final MemoryEntries catalog = new MemoryEntries();
@@ -62,7 +67,8 @@ final class World implements Catalog, AutoCloseable {
   }
 
   <R> R change(Change<R> change, long proposedAtMillis) {
-    R answer = watch(() -> rules.apply(catalog, proposedAtMillis, change));
+    R answer =
+        watch(() -> rules.apply(CatalogCounts.tracking(catalog, change), proposedAtMillis, change));
     if (change instanceof ManifestChange.Swap || change instanceof ObjectChange.Put) {
       disks().forEach(this::requireNamedReferences);
     }
@@ -87,6 +93,17 @@ final class World implements Catalog, AutoCloseable {
       }
     }
     throw new Refusal(Reason.UNAVAILABLE, "node " + node + " is no longer at its address");
+  }
+
+  /** A recount under way is told, as of any change, so that it never sees half of the error. */
+  void miscountCatalog() {
+    new Miscounts(random, counts)
+        .strikeCatalog(CatalogCounts.tracking(catalog, new ManifestChange.Drop(0)));
+    miscounted = true;
+  }
+
+  CatalogAudit catalogAudit() {
+    return new CatalogAudit(catalog);
   }
 
   List<Disk> disks() {
@@ -126,7 +143,9 @@ final class World implements Catalog, AutoCloseable {
   }
 
   private void requireNamedReferences(Disk disk) {
-    check(() -> disk.audit().requireNamedReferences(Audit.entries(this)));
+    if (!disk.undercounted) {
+      check(() -> disk.audit().requireNamedReferences(Audit.entries(this)));
+    }
   }
 
   /** No fault excuses an exception that is not a refusal, or a request that makes no sense. */
