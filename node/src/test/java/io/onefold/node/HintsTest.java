@@ -142,4 +142,17 @@ class HintsTest {
     bench.node.handle(new HintRequest.EndRehearsal(7));
     assertThat(bench.folder.resolve("000/dry-run")).doesNotExist();
   }
+
+  @Test
+  void aRehearsalKeepsItsMomentWhileWritesGoOn() {
+    Name released = bench.store(bench.node, extent(1, 2));
+    HintRequest.Holdings holdings =
+        new HintRequest.Holdings(7, List.of(prefix(1, 2), prefix(2, 3)));
+    List<HintRequest.Holding> before = bench.node.handle(holdings);
+    assertThat(before).hasSize(1);
+    bench.store(bench.node, extent(2, 3));
+    bench.release(released);
+    bench.compact();
+    assertThat(bench.node.handle(holdings)).isEqualTo(before);
+  }
 }
