@@ -151,7 +151,7 @@ final class Simulation {
   private void mendCounts(Duties duties) {
     if (world.miscounted) {
       while (!world.change(new ManifestChange.Recount()).last()) {
-        counts.add("steps of recounts that were broken off", 1);
+        counts.add("steps of recounts after the storm", 1);
       }
       assertThat(scrub(duties).lostObjects()).isEmpty();
       world.miscounted = false;
