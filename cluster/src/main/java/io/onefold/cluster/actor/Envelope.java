@@ -6,6 +6,7 @@ import akka.actor.typed.javadsl.AskPattern;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Request;
+import io.onefold.core.codec.MessageId;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -17,6 +18,7 @@ import org.slf4j.LoggerFactory;
 /** What Onefold's actors send each other: a request, and its answer or refusal. */
 public sealed interface Envelope {
   /** A request, and who waits for it. */
+  @MessageId(2043712)
   record Call(Request<?> request, ActorRef<Reply> replyTo) implements Envelope {
     /** Replies with the work's result, or with its failure. */
     public void answer(Supplier<?> work) {
@@ -33,8 +35,10 @@ public sealed interface Envelope {
   /** The outcome of a call. */
   sealed interface Reply extends Envelope {}
 
+  @MessageId(1126230)
   record Answer(Object value) implements Reply {}
 
+  @MessageId(1667030)
   record Refused(Reason reason, String message) implements Reply {
     public static Refused of(Refusal refusal) {
       if (refusal.reason() == Reason.INTERNAL) {

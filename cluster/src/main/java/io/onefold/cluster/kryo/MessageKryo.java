@@ -1,5 +1,6 @@
 package io.onefold.cluster.kryo;
 
+import akka.actor.typed.ActorRef;
 import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.Registration;
 import com.esotericsoftware.kryo.Serializer;
@@ -9,6 +10,7 @@ import io.onefold.core.call.Replies;
 import io.onefold.core.call.Request;
 import io.onefold.core.codec.AddedFields;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.MessageId;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
 import java.util.ArrayList;
@@ -22,14 +24,23 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Kryo for some families of messages. A type's id comes from its name, so that a release which adds
- * messages can still talk to the one before it. Safe for any number of threads.
+ * Kryo for some families of messages. Each type has a fixed {@link MessageId}, so releases can talk
+ * to each other whatever they add or rename. Safe for any number of threads.
  */
 public final class MessageKryo {
-  private static final int FIRST_ID = 100;
-
-  /** Ids stay below this, and so take three bytes. */
-  private static final int ID_LIMIT = (1 << 21) - 2;
+  /** The ids of the types that are not Onefold's own. */
+  private static final Map<Class<?>, Integer> LIBRARY_IDS =
+      Map.of(
+          byte[].class,
+          2987,
+          Optional.class,
+          1606780,
+          ArrayList.class,
+          1531203,
+          LinkedHashMap.class,
+          391881,
+          ActorRef.class,
+          469197);
 
   private final Pool<Kryo> pool;
 
@@ -47,11 +58,11 @@ public final class MessageKryo {
             Kryo kryo = new WithStandIns(standIns);
             kryo.setRegistrationRequired(true);
             special.forEach(
-                (type, serializer) -> kryo.register(type, serializer, freeId(kryo, type)));
+                (type, serializer) -> kryo.register(type, serializer, idOf(kryo, type)));
             for (Class<?> type : types) {
               Serializer<?> serializer =
                   type.isRecord() ? new RecordSerializer(type) : kryo.getDefaultSerializer(type);
-              kryo.register(type, serializer, freeId(kryo, type));
+              kryo.register(type, serializer, idOf(kryo, type));
             }
             return kryo;
           }
@@ -81,11 +92,12 @@ public final class MessageKryo {
     return message;
   }
 
-  private static int freeId(Kryo kryo, Class<?> type) {
-    int id = FIRST_ID + Math.floorMod(type.getName().hashCode(), ID_LIMIT - FIRST_ID);
-    if (kryo.getRegistration(id) != null) {
-      throw new IllegalStateException(
-          type + " has the id of " + kryo.getRegistration(id) + "; rename it");
+  /** Kryo would let a second type take over an id without a word. */
+  private static int idOf(Kryo kryo, Class<?> type) {
+    MessageId declared = type.getAnnotation(MessageId.class);
+    Integer id = declared == null ? LIBRARY_IDS.get(type) : Integer.valueOf(declared.value());
+    if (id == null || kryo.getRegistration(id) != null) {
+      throw new IllegalStateException(type + " needs a @MessageId of its own");
     }
     return id;
   }

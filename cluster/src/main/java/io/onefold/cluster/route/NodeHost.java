@@ -4,11 +4,13 @@ import akka.actor.typed.ActorRef;
 import akka.actor.typed.Behavior;
 import akka.actor.typed.javadsl.ActorContext;
 import akka.actor.typed.javadsl.Behaviors;
+import io.onefold.cluster.actor.ActorSystems;
 import io.onefold.cluster.actor.Envelope;
 import io.onefold.cluster.actor.Envelope.Call;
 import io.onefold.cluster.actor.Tenant;
 import io.onefold.cluster.wire.Service;
 import io.onefold.cluster.wire.WireServer;
+import io.onefold.core.call.Address;
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Replies;
@@ -53,7 +55,12 @@ public final class NodeHost implements Tenant, AutoCloseable {
     nodes.values().forEach(node -> guardian.spawn(actor(node), actorName(node.id())));
   }
 
-  static String actorName(NodeId node) {
+  /** The path of a node's actor in a process. */
+  public static String actorPath(Address process, NodeId node) {
+    return ActorSystems.addressOf(process) + "/user/" + actorName(node);
+  }
+
+  private static String actorName(NodeId node) {
     return "node-" + node;
   }
 

@@ -6,7 +6,6 @@ import akka.actor.Cancellable;
 import akka.actor.typed.ActorRef;
 import akka.actor.typed.ActorRefResolver;
 import akka.actor.typed.ActorSystem;
-import io.onefold.cluster.actor.ActorSystems;
 import io.onefold.cluster.actor.Envelope;
 import io.onefold.cluster.actor.Envelope.Call;
 import io.onefold.cluster.actor.Membership;
@@ -66,7 +65,7 @@ public final class Router implements Nodes {
     try {
       directory.requireFormatFor(request);
       ActorSystem<Void> system = membership.system();
-      String path = ActorSystems.addressOf(addressOf(node)) + "/user/" + NodeHost.actorName(node);
+      String path = NodeHost.actorPath(addressOf(node), node);
       ActorRef<Call> actor = ActorRefResolver.get(system).resolveActorRef(path);
       AtomicReference<Call> call = new AtomicReference<>();
       CompletableFuture<R> answer = Envelope.ask(system, actor, request, FOR_LONG_WORK, call::set);

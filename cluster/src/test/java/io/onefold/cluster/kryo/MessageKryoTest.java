@@ -3,20 +3,25 @@ package io.onefold.cluster.kryo;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.onefold.cluster.actor.Envelope;
+import io.onefold.core.admin.Hint;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.Recipe;
 import io.onefold.core.call.Done;
+import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.Position;
 import io.onefold.core.manifest.Reference;
+import io.onefold.core.manifest.Release;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.node.UpkeepRequest;
 import java.util.Collections;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -57,13 +62,15 @@ class MessageKryoTest {
 
   @Test
   void aReleaseWithMoreMessagesUnderstandsThisOne() {
-    MessageKryo later = new MessageKryo(List.of(DataRequest.class, ControlRequest.class), Map.of());
+    MessageKryo later = new MessageKryo(List.of(Whole.class, ControlRequest.class), Map.of());
     Object message = new ReferenceRequest.Fence(new Epoch(1, 2));
     assertThat(later.read(kryo.write(message))).isEqualTo(message);
   }
 
+  @MessageId(1000)
   record Part(int size, @Since(2) String note) {}
 
+  @MessageId(1001)
   record Whole(List<Part> parts, Part main, @Since(2) long total) {}
 
   @Test
@@ -74,5 +81,32 @@ class MessageKryoTest {
     assertThat(grown.read(grown.write(plain))).isEqualTo(plain);
     assertThat(grown.read(grown.write(full))).isEqualTo(full);
     assertThat(grown.write(full)).startsWith(grown.write(plain));
+  }
+
+  @MessageId(1000)
+  record Twin(Part part) {}
+
+  @Test
+  void anIdIsNeverShared() {
+    assertThatThrownBy(() -> new MessageKryo(List.of(Twin.class), Map.of()).write(1))
+        .hasMessageContaining("needs a @MessageId of its own");
+  }
+
+  @Test
+  void messagesHaveTheBytesThatFormat1Gave() {
+    MessageKryo all = new MessageKryo(List.of(ControlRequest.class, Envelope.class), Map.of());
+    Name name = new Name(new Epoch(1, 2), 3, 4);
+    Map.of(
+            new Envelope.Answer(List.of(new Reference(name, Position.START))),
+                "d8de44c5ba5d82f2d72d00010102040806010101010000000000",
+            new HintRequest.News(new HintRequest.Span(0, Hint.SWEEP, 5, 6), 7, 8),
+                "cbd81e0e10010a020c00",
+            new ReferenceRequest.LetGo(9, List.of(new Release(name, true))),
+                "8ba22112c5ba5d82ae81250001010102040806")
+        .forEach(
+            (message, hex) -> {
+              assertThat(HexFormat.of().formatHex(all.write(message))).isEqualTo(hex);
+              assertThat(all.read(HexFormat.of().parseHex(hex))).isEqualTo(message);
+            });
   }
 }

@@ -1,5 +1,6 @@
 package io.onefold.coordinator.daemon;
 
+import io.onefold.core.codec.MessageId;
 import io.onefold.core.manifest.NodeId;
 import java.util.Map;
 
@@ -9,4 +10,5 @@ import java.util.Map;
  * @param horizons the stamps up to which it handles data
  * @param baseline the nodes' deduplicated bytes when its present hint began
  */
+@MessageId(1210984)
 public record Course(Map<NodeId, Long> horizons, Map<NodeId, Long> baseline) {}

@@ -1,5 +1,6 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.codec.MessageId;
 import java.util.List;
 import java.util.Optional;
 
@@ -9,6 +10,7 @@ import java.util.Optional;
  * @param paused while set, a run under way waits and no run starts
  * @param runs the latest runs, newest first
  */
+@MessageId(1140735)
 public record DaemonStatus(boolean paused, Limit limit, List<Run> runs) {
   public Optional<Run> latest() {
     return runs.stream().findFirst();

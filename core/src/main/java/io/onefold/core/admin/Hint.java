@@ -1,6 +1,9 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.codec.MessageId;
+
 /** A way to find duplicates on different nodes. A run uses its hints in this order. */
+@MessageId(792484)
 public enum Hint {
   /** Nodes report the extents that they hold more than once; all nodes are asked for those. */
   REFCOUNT,

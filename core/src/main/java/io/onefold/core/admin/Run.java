@@ -1,5 +1,6 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.codec.MessageId;
 import java.util.List;
 import java.util.Optional;
 
@@ -8,6 +9,7 @@ import java.util.Optional;
  *
  * @param steps a tally for each hint that has begun; while the run lasts, the last is its progress
  */
+@MessageId(292488)
 public record Run(
     long id,
     RunRequest request,
@@ -18,6 +20,7 @@ public record Run(
     List<Step> steps,
     Optional<String> error) {
   /** One hint's part in a run. */
+  @MessageId(1251658)
   public record Step(Hint hint, Tally tally) {}
 
   public Tally total() {

@@ -1,5 +1,7 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.codec.MessageId;
+
 /**
  * What a run, or one of its hints, has found and done.
  *
@@ -8,6 +10,7 @@ package io.onefold.core.admin;
  * @param bytesSent block data that moves sent
  * @param bytesFreed the fall in stored bytes
  */
+@MessageId(374627)
 public record Tally(
     long hints, long hintBytes, long extentsMoved, long bytesSent, long bytesFreed) {
   public static final Tally ZERO = new Tally(0, 0, 0, 0, 0);

@@ -1,6 +1,9 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.codec.MessageId;
+
 /** How far a run or a job has come. */
+@MessageId(1001817)
 public enum WorkState {
   RUNNING,
   PAUSED,

@@ -1,6 +1,7 @@
 package io.onefold.core.block;
 
 import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.MessageId;
 import io.onefold.core.table.Key;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /** The 256-bit name of a block or an extent. */
+@MessageId(885897)
 public record Fingerprint(
     @Fixed long first, @Fixed long second, @Fixed long third, @Fixed long fourth) {
   public static final int BYTES = 32;

@@ -2,6 +2,7 @@ package io.onefold.core.block;
 
 import io.onefold.core.call.Reason;
 import io.onefold.core.call.Refusal;
+import io.onefold.core.codec.MessageId;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -14,8 +15,10 @@ import java.util.stream.Stream;
  * @param kin features of the extent that this one was cut from, by which a later upload of that
  *     extent finds all of its pieces
  */
+@MessageId(472501)
 public record Recipe(List<Part> blocks, boolean hinted, List<Long> kin) {
   /** A block by name and uncompressed length. */
+  @MessageId(523208)
   public record Part(Fingerprint fingerprint, int length) {}
 
   /** How many features an extent has of its own, at most. */

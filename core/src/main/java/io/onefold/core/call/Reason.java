@@ -1,6 +1,9 @@
 package io.onefold.core.call;
 
+import io.onefold.core.codec.MessageId;
+
 /** Why a request was refused. Stored by position: add constants at the end. */
+@MessageId(69312)
 public enum Reason {
   /** Out of reach for now. A change that is refused this way may still have been made. */
   UNAVAILABLE,

@@ -1,6 +1,9 @@
 package io.onefold.core.manifest;
 
+import io.onefold.core.codec.MessageId;
+
 /** The catalog's logical time. A restored catalog is a later incarnation. */
+@MessageId(1137396)
 public record Epoch(long incarnation, long number) implements Comparable<Epoch> {
   public static final Epoch ZERO = new Epoch(0, 0);
 

@@ -1,5 +1,6 @@
 package io.onefold.core.manifest;
 
+import io.onefold.core.codec.MessageId;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.KeyReader;
 
@@ -7,6 +8,7 @@ import io.onefold.core.table.KeyReader;
  * The name of a reference or a manifest. It is never used twice: the catalog gives each run of a
  * process a session of its own, and the process counts within that.
  */
+@MessageId(236258)
 public record Name(Epoch epoch, long session, long serial) {
   /** Sorts before all others. */
   public static final Name FIRST = startOf(Epoch.ZERO);

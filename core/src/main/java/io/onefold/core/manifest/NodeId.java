@@ -1,12 +1,14 @@
 package io.onefold.core.manifest;
 
 import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.MessageId;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.KeyReader;
 import java.util.HexFormat;
 import java.util.Optional;
 
 /** A storage node's identity: random, made with its folder, and lost with it. */
+@MessageId(170434)
 public record NodeId(@Fixed long bits) implements Comparable<NodeId> {
   /** Reads what {@link #toString} gives, if the text is that. */
   public static Optional<NodeId> parse(String text) {

@@ -4,6 +4,7 @@ import io.onefold.core.admin.Hint;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.Recipe;
 import io.onefold.core.call.Done;
+import io.onefold.core.codec.MessageId;
 import java.util.List;
 import java.util.Optional;
 
@@ -29,6 +30,7 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
    * What a run is to handle at a node: the stamps above {@code checkpoint} up to {@code horizon}.
    * What came earlier is old, and only a partner; what came later is left alone.
    */
+  @MessageId(661696)
   record Span(long stage, Hint hint, long checkpoint, long horizon) {}
 
   /**
@@ -37,46 +39,62 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
    * @param horizon the latest stamp that is old enough
    * @param deduplicatedBytes how far moves have lowered its stored bytes, ever; may be negative
    */
+  @MessageId(1817733)
   record Bearings(long horizon, long deduplicatedBytes) {}
 
+  @MessageId(493878)
   record Locate(long stage, long minimumAgeMillis) implements HintRequest<Bearings> {}
 
   /** How many extents the span holds, counted no further than {@code limit}. */
+  @MessageId(1737002)
   record CountNews(Span span, long limit) implements HintRequest<Long> {}
 
   /** Marks, and where the next page starts. */
+  @MessageId(558085)
   record Page(Marks marks, Optional<Long> next) {}
 
   /** The marks of about {@code limit} of the span's extents, from the stamp {@code from} on. */
+  @MessageId(502857)
   record News(Span span, long from, int limit) implements HintRequest<Page> {}
 
   /** About {@code limit} marks, old and new, from the key {@code from} on. Splits no key. */
+  @MessageId(1394762)
   record Survey(Span span, long from, int limit) implements HintRequest<Page> {}
 
   /** The marks with the keys of these, from the key {@code from} on. Splits no key. */
+  @MessageId(834572)
   record Probe(Span span, Marks keys, long from) implements HintRequest<Page> {}
 
   /** A copy of an extent. {@code ownBytes} is what dropping it would free. */
+  @MessageId(1765141)
   record Holding(Fingerprint extent, int length, long references, int ownBytes) {}
 
+  @MessageId(2081340)
   record Holdings(long stage, List<Long> extents) implements HintRequest<List<Holding>> {}
 
+  @MessageId(348001)
   record Outlines(long stage, List<Long> extents) implements HintRequest<List<Outline>> {}
 
   /** The recipes of those extents that the node holds. */
+  @MessageId(807775)
   record Recipes(long stage, List<Fingerprint> extents) implements HintRequest<List<Recipe>> {}
 
   /** Stamps extents anew, so that the next run takes up what this one could not finish. */
+  @MessageId(1581282)
   record Revisit(List<Fingerprint> extents) implements HintRequest<Done> {}
 
   /** References that a dry run would take. */
+  @MessageId(290037)
   record Gain(Recipe recipe, long references) {}
 
   /** Takes references on the stage. Answers the length of the blocks that the node lacked. */
+  @MessageId(1030595)
   record PretendToAdopt(long stage, List<Gain> gains) implements HintRequest<Long> {}
 
   /** Drops extents from the stage, with all their references. */
+  @MessageId(312412)
   record PretendToDrop(long stage, List<Fingerprint> extents) implements HintRequest<Done> {}
 
+  @MessageId(831770)
   record EndRehearsal(long stage) implements HintRequest<Done> {}
 }

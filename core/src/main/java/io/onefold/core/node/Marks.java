@@ -5,11 +5,13 @@ import static java.util.Comparator.comparingLong;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.ByteReader;
 import io.onefold.core.codec.ByteWriter;
+import io.onefold.core.codec.MessageId;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 
 /** A list of marks in order of key, packed so that a sweep costs a few bytes for each extent. */
+@MessageId(71260)
 public record Marks(byte[] bytes) {
   /**
    * Says that a node holds an extent with a key: its own prefix, or one of its features.

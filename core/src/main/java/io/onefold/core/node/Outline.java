@@ -3,10 +3,12 @@ package io.onefold.core.node;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.ByteReader;
 import io.onefold.core.codec.ByteWriter;
+import io.onefold.core.codec.MessageId;
 import java.util.ArrayList;
 import java.util.List;
 
 /** A copy of an extent as the planner needs it: about ten bytes for each block. */
+@MessageId(86300)
 public record Outline(Fingerprint extent, long references, byte[] packed) {
   /** A block, and how many of the node's extents use it. */
   public record Stroke(long prefix, int length, long uses) {}

@@ -1,6 +1,7 @@
 package io.onefold.core.node;
 
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import java.util.List;
 import java.util.Optional;
@@ -12,6 +13,7 @@ public sealed interface UpkeepRequest<R> extends ControlRequest<R> {
    *
    * @param thorough whether any garbage counts, and the index is compacted at the end
    */
+  @MessageId(584698)
   record Compact(boolean thorough, long from) implements UpkeepRequest<Optional<Long>> {}
 
   /**
@@ -19,6 +21,7 @@ public sealed interface UpkeepRequest<R> extends ControlRequest<R> {
    *
    * @param mendedCounts how many wrong counts and rows it mended in the index
    */
+  @MessageId(1464967)
   record Found(
       long read,
       List<Fingerprint> fingerprints,
@@ -35,9 +38,11 @@ public sealed interface UpkeepRequest<R> extends ControlRequest<R> {
    *
    * @param reportsMended whether the answer may tell what the recount mended
    */
+  @MessageId(71882)
   record Verify(Fingerprint from, @Since(2) boolean reportsMended)
       implements UpkeepRequest<Found> {}
 
   /** Finds the extents that use any of these blocks. */
+  @MessageId(1840654)
   record UsersOf(List<Fingerprint> blocks, Fingerprint from) implements UpkeepRequest<Found> {}
 }
