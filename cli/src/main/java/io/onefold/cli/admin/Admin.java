@@ -1,9 +1,9 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.input.Counts;
-import io.onefold.cli.input.Failures;
 import io.onefold.cli.input.Parser;
 import io.onefold.cli.input.Secret;
+import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.Urls;
 import io.onefold.cli.input.Variables;
 import io.onefold.cli.output.Terminal;
@@ -61,7 +61,8 @@ public final class Admin {
 
   AdminClient client() {
     if (client == null) {
-      client = new AdminClient(address(), Secret.read(Secret.ADMIN_TOKEN, terminal.variables()));
+      client =
+          new AdminClient(address(), SecretReader.read(Secret.ADMIN_TOKEN, terminal.variables()));
     }
     return client;
   }
@@ -129,7 +130,7 @@ public final class Admin {
     try {
       return URI.create("http://127.0.0.1:" + new Counts.Port().convert(port));
     } catch (TypeConversionException e) {
-      throw Parser.invalid("%s: %s", source, Failures.describe(e));
+      throw Parser.invalid("%s: %s", source, String.valueOf(e.getMessage()));
     }
   }
 }

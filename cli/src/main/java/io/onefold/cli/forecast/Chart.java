@@ -1,6 +1,6 @@
 package io.onefold.cli.forecast;
 
-import static io.onefold.cli.forecast.StudyPage.escape;
+import static io.onefold.cli.forecast.Html.escape;
 
 import io.onefold.cli.output.Units;
 import java.util.List;

@@ -1,5 +1,7 @@
 package io.onefold.cli.forecast;
 
+import static io.onefold.cli.forecast.Html.escape;
+
 import io.onefold.cli.forecast.Chart.Bar;
 import io.onefold.cli.forecast.Chart.Group;
 import io.onefold.cli.forecast.StudyText.Section;
@@ -56,13 +58,6 @@ public record StudyPage(Study study, String source) {
           .append(table(section));
     }
     return page.append("</html>\n").toString();
-  }
-
-  static String escape(String text) {
-    return text.replace("&", "&amp;")
-        .replace("<", "&lt;")
-        .replace(">", "&gt;")
-        .replace("'", "&#39;");
   }
 
   private List<Group> clusters() {

@@ -10,7 +10,6 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.util.Locale;
 import java.util.Objects;
-import picocli.CommandLine.TypeConversionException;
 
 /** Failures in words for a person, where the JDK gives only a path or a class name. */
 public final class Failures {
@@ -21,8 +20,7 @@ public final class Failures {
       return describe(unchecked.getCause());
     } else if (failure instanceof FileSystemException file) {
       return file.getFile() + ": " + reason(file);
-    } else if ((failure instanceof IOException || failure instanceof TypeConversionException)
-        && failure.getMessage() != null) {
+    } else if (failure instanceof IOException && failure.getMessage() != null) {
       return failure.getMessage();
     }
     return Refusal.from(failure).getMessage();

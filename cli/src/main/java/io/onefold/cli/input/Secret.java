@@ -1,63 +1,12 @@
 package io.onefold.cli.input;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.Optional;
-import java.util.function.BiFunction;
 
 /** A value that must stay out of logs and messages. Only {@link #text} gives it away. */
 public record Secret(String text) {
   public static final String ACCESS_KEY = "ONEFOLD_ACCESS_KEY";
   public static final String SECRET_KEY = "ONEFOLD_SECRET_KEY";
   public static final String ADMIN_TOKEN = "ONEFOLD_ADMIN_TOKEN";
-
-  private static final int MAX_LENGTH = 1024;
-
-  /** Reads the variable {@code name}, or the file that {@code name_FILE} names. */
-  public static Optional<Secret> read(String name, Variables variables) {
-    String fileName = name + "_FILE";
-    Optional<String> file = variables.get(fileName);
-    if (file.isEmpty()) {
-      return variables.get(name).map(text -> checked(name, text));
-    } else if (variables.get(name).isPresent()) {
-      throw Parser.invalid("both %s and %s are set; keep one", name, fileName);
-    }
-    try (InputStream in = Files.newInputStream(Path.of(file.get()))) {
-      return Optional.of(checked(fileName, new String(in.readNBytes(2 * MAX_LENGTH), UTF_8)));
-    } catch (IOException e) {
-      throw Parser.invalid("%s: %s", fileName, Failures.describe(e));
-    }
-  }
-
-  /** Reads both halves of a key pair, or neither, and joins them. */
-  public static <P> Optional<P> readPair(
-      String accessName,
-      String secretName,
-      Variables variables,
-      BiFunction<Secret, Secret, P> pair) {
-    Optional<Secret> access = read(accessName, variables);
-    Optional<Secret> secret = read(secretName, variables);
-    if (access.isPresent() != secret.isPresent()) {
-      throw Parser.invalid(
-          "only half of the key pair is set; set both %s and %s, or neither",
-          accessName, secretName);
-    }
-    return access.map(key -> pair.apply(key, secret.orElseThrow()));
-  }
-
-  /** Secrets travel in headers. The line end that editors and {@code echo} add is not part. */
-  private static Secret checked(String source, String text) {
-    String value = text.strip();
-    if (!value.matches("[!-~]{1," + MAX_LENGTH + "}")) {
-      throw Parser.invalid(
-          "%s must give 1 to %d ASCII characters, with no spaces", source, MAX_LENGTH);
-    }
-    return new Secret(value);
-  }
 
   @Override
   public String toString() {

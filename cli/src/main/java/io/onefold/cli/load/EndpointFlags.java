@@ -2,6 +2,7 @@ package io.onefold.cli.load;
 
 import io.onefold.cli.input.Parser;
 import io.onefold.cli.input.Secret;
+import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.Urls;
 import io.onefold.cli.input.Variables;
 import io.onefold.loadgen.s3.S3Client;
@@ -49,7 +50,7 @@ final class EndpointFlags {
 
   private static Optional<Target.Keys> keys(
       Variables variables, String accessName, String secretName, Optional<String> token) {
-    return Secret.readPair(
+    return SecretReader.readPair(
         accessName,
         secretName,
         variables,

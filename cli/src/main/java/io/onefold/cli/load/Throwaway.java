@@ -1,8 +1,8 @@
 package io.onefold.cli.load;
 
 import io.onefold.cli.input.Secret;
+import io.onefold.cli.serve.ServeFlags;
 import io.onefold.cli.serve.Server;
-import io.onefold.cli.serve.Settings;
 import io.onefold.core.admin.Hint;
 import io.onefold.core.admin.Operations;
 import io.onefold.core.admin.Run;
@@ -127,7 +127,7 @@ final class Throwaway implements AutoCloseable {
             keys.secret(),
             Secret.ADMIN_TOKEN,
             secret());
-    server = Server.start(Settings.parse(flags, secrets));
+    server = Server.start(ServeFlags.parse(flags, secrets));
     return server;
   }
 

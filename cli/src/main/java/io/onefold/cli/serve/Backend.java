@@ -2,7 +2,6 @@ package io.onefold.cli.serve;
 
 import static java.util.stream.Collectors.toSet;
 
-import io.onefold.cli.input.Words;
 import io.onefold.cluster.actor.Membership;
 import io.onefold.cluster.actor.Seat;
 import io.onefold.cluster.format.FormatSurvey;
@@ -35,6 +34,7 @@ import java.security.SecureRandom;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutorService;
@@ -132,7 +132,10 @@ final class Backend implements Readiness {
   }
 
   private static Seat seat(Settings settings, Optional<Tls> tls) {
-    Set<String> roles = settings.roles().stream().map(Words::of).collect(toSet());
+    Set<String> roles =
+        settings.roles().stream()
+            .map(role -> role.name().toLowerCase(Locale.ROOT))
+            .collect(toSet());
     return new Seat(settings.bind(), settings.address(), settings.join(), roles, tls);
   }
 

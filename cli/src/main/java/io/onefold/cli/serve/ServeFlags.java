@@ -2,17 +2,22 @@ package io.onefold.cli.serve;
 
 import io.onefold.cli.input.AlsoVariables;
 import io.onefold.cli.input.Counts;
+import io.onefold.cli.input.Parser;
 import io.onefold.cli.input.Secret;
+import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.Sizes;
 import io.onefold.cli.input.Times;
 import io.onefold.cli.input.Variables;
 import io.onefold.cli.input.Words;
 import io.onefold.core.call.Address;
+import io.onefold.core.call.Reason;
+import io.onefold.core.call.Refusal;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -23,12 +28,13 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
 
 /** The flags of {@code serve}, each checked alone. {@link Settings} checks them together. */
 @AlsoVariables
 @Command(name = "onefold serve")
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that has a default.
-final class ServeFlags {
+public final class ServeFlags {
 
   static final class RoleWord extends Words<Role> {
     RoleWord() {
@@ -202,14 +208,36 @@ final class ServeFlags {
             nodeCapacity == null ? OptionalLong.empty() : OptionalLong.of(nodeCapacity),
             Optional.ofNullable(tlsDir),
             Optional.ofNullable(domain).map(name -> name.toLowerCase(Locale.ROOT)),
-            Settings.Https.of(httpsCert, httpsKey),
-            Settings.RootKey.read(variables),
-            Secret.read(Secret.ADMIN_TOKEN, variables));
+            https(),
+            SecretReader.readPair(
+                Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, Settings.RootKey::new),
+            SecretReader.read(Secret.ADMIN_TOKEN, variables));
     SettingsRules.check(settings);
     return settings;
   }
 
   private static Optional<Duration> unlessOff(Duration every) {
     return every.isZero() ? Optional.empty() : Optional.of(every);
+  }
+
+  /** Reads the arguments of {@code serve}, and variables. Throws a {@link Refusal} if unsound. */
+  public static Settings parse(List<String> arguments, Map<String, String> environment) {
+    Variables variables = new Variables(environment);
+    ServeFlags flags = new ServeFlags();
+    try {
+      Parser.of(flags, variables).parseArgs(arguments.toArray(String[]::new));
+    } catch (ParameterException e) {
+      throw new Refusal(Reason.INVALID, Parser.explain(e, variables), e);
+    }
+    return flags.settings(variables);
+  }
+
+  private Optional<Settings.Https> https() {
+    if (httpsCert != null && httpsKey != null) {
+      return Optional.of(new Settings.Https(httpsCert, httpsKey));
+    } else if (httpsCert != null || httpsKey != null) {
+      throw Parser.invalid("HTTPS needs both --https-cert and --https-key");
+    }
+    return Optional.empty();
   }
 }

@@ -1,21 +1,14 @@
 package io.onefold.cli.serve;
 
-import io.onefold.cli.input.Parser;
 import io.onefold.cli.input.Secret;
-import io.onefold.cli.input.Variables;
 import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.ParameterException;
 
 /**
  * How one process is to run. docs/settings.md describes each setting.
@@ -54,35 +47,10 @@ public record Settings(
     Optional<Secret> adminToken) {
 
   /** The PEM files with which the S3 port speaks HTTPS. */
-  public record Https(Path certificate, Path key) {
-    static Optional<Https> of(@Nullable Path certificate, @Nullable Path key) {
-      if (certificate != null && key != null) {
-        return Optional.of(new Https(certificate, key));
-      } else if (certificate != null || key != null) {
-        throw Parser.invalid("HTTPS needs both --https-cert and --https-key");
-      }
-      return Optional.empty();
-    }
-  }
+  public record Https(Path certificate, Path key) {}
 
   /** The S3 key pair that may do everything. */
-  public record RootKey(Secret accessKey, Secret secretKey) {
-    static Optional<RootKey> read(Variables variables) {
-      return Secret.readPair(Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, RootKey::new);
-    }
-  }
-
-  /** Reads the arguments of {@code serve}, and variables. Throws a {@link Refusal} if unsound. */
-  public static Settings parse(List<String> arguments, Map<String, String> environment) {
-    Variables variables = new Variables(environment);
-    ServeFlags flags = new ServeFlags();
-    try {
-      Parser.of(flags, variables).parseArgs(arguments.toArray(String[]::new));
-    } catch (ParameterException e) {
-      throw new Refusal(Reason.INVALID, Parser.explain(e, variables), e);
-    }
-    return flags.settings(variables);
-  }
+  public record RootKey(Secret accessKey, Secret secretKey) {}
 
   public boolean has(Role role) {
     return roles.contains(role);

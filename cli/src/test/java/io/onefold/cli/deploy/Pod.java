@@ -8,6 +8,7 @@ import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.EnvVar;
 import io.fabric8.kubernetes.api.model.Volume;
 import io.fabric8.kubernetes.api.model.VolumeMount;
+import io.onefold.cli.serve.ServeFlags;
 import io.onefold.cli.serve.Settings;
 import io.onefold.disk.Folders;
 import java.io.IOException;
@@ -73,7 +74,7 @@ record Pod(
 
   Settings settings() {
     assertThat(arguments).first().isEqualTo("serve");
-    return Settings.parse(arguments.subList(1, arguments.size()), variables);
+    return ServeFlags.parse(arguments.subList(1, arguments.size()), variables);
   }
 
   int port(String portName) {

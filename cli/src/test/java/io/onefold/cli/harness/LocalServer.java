@@ -2,8 +2,8 @@ package io.onefold.cli.harness;
 
 import static java.util.Objects.requireNonNull;
 
+import io.onefold.cli.serve.ServeFlags;
 import io.onefold.cli.serve.Server;
-import io.onefold.cli.serve.Settings;
 import io.onefold.core.call.Refusal;
 import java.nio.file.Path;
 import java.util.List;
@@ -37,7 +37,7 @@ public final class LocalServer extends TestServer {
 
   @Override
   void begin(List<String> arguments, Map<String, String> environment) {
-    server = Server.start(Settings.parse(arguments, environment));
+    server = Server.start(ServeFlags.parse(arguments, environment));
   }
 
   @Override

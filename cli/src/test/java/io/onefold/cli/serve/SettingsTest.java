@@ -25,7 +25,7 @@ class SettingsTest {
   @TempDir Path folder;
 
   private static Settings parse(String arguments, Map<String, String> variables) {
-    return Settings.parse(
+    return ServeFlags.parse(
         arguments.isEmpty() ? List.of() : List.of(arguments.split(" ", -1)), variables);
   }
 
