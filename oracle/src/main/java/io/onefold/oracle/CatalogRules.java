@@ -1,8 +1,12 @@
 package io.onefold.oracle;
 
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.oracle.bucket.Buckets;
 import io.onefold.oracle.journal.Journal;
 import io.onefold.oracle.manifest.Manifests;
 import io.onefold.oracle.namespace.Namespace;
+import io.onefold.oracle.object.Layouts;
+import io.onefold.oracle.object.Versions;
 import io.onefold.oracle.session.Sessions;
 import io.onefold.oracle.state.Rules;
 
@@ -16,6 +20,11 @@ public final class CatalogRules {
     Manifests.register(rules);
     Journal.register(rules);
     Namespace.register(rules);
+    Manifests.registerCounts(rules.recounter());
+    Buckets.registerCounts(rules.recounter());
+    Layouts.registerCounts(rules.recounter());
+    Versions.registerCounts(rules.recounter());
+    rules.onChange(ManifestChange.Recount.class, (tx, recount) -> rules.recounter().step(tx));
     rules.requireComplete();
     return rules;
   }

@@ -2,6 +2,7 @@ package io.onefold.cli.format;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.onefold.cli.harness.LocalServer;
@@ -11,6 +12,7 @@ import io.onefold.cluster.wire.Service;
 import io.onefold.core.call.Address;
 import io.onefold.core.call.Reason;
 import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import java.io.DataInputStream;
@@ -76,6 +78,8 @@ class UpgradeTest {
           line.catalog()
               .change(new ClusterChange.OpenSession(7, gateway, List.of(), Map.of()))
               .epoch();
+      assertThatThrownBy(() -> line.catalog().change(new ManifestChange.Recount()))
+          .hasMessageContaining("run `onefold upgrade`");
       assertThat(server.command("upgrade").complaint()).contains("cannot be asked");
       assertThat(server.admin().stats().format()).isOne();
       line.catalog().change(new ClusterChange.CloseSession(7, session));

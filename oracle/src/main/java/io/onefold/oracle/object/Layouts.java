@@ -10,7 +10,7 @@ import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
 import io.onefold.oracle.manifest.Manifests;
-import io.onefold.oracle.recount.Recounter;
+import io.onefold.oracle.state.Recounter;
 import io.onefold.oracle.state.Transaction;
 import java.util.List;
 

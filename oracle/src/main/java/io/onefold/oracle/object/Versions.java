@@ -10,7 +10,7 @@ import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
 import io.onefold.oracle.bucket.Buckets;
-import io.onefold.oracle.recount.Recounter;
+import io.onefold.oracle.state.Recounter;
 import java.util.Optional;
 
 /**

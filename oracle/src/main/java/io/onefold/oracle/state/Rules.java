@@ -20,6 +20,13 @@ public final class Rules {
   private final Handlers<View> queries = new Handlers<>();
   private final List<BiConsumer<View, Change<?>>> preconditions = new ArrayList<>();
 
+  private final Recounter recounter = new Recounter();
+
+  /** Where each count of the catalog is registered. It follows every change that is applied. */
+  public Recounter recounter() {
+    return recounter;
+  }
+
   /** Adds a check that runs before each change, and may refuse it. */
   public void beforeEachChange(BiConsumer<View, Change<?>> precondition) {
     preconditions.add(precondition);
@@ -45,7 +52,7 @@ public final class Rules {
     preconditions.forEach(precondition -> precondition.accept(entries, change));
     Overlay edits = new Overlay(entries);
     R reply = changes.handle(new Transaction(edits, nowMillis), change);
-    edits.applyTo(entries);
+    edits.applyTo(recounter.tracking(entries, change));
     return reply;
   }
 

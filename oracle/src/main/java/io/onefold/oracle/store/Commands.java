@@ -5,13 +5,13 @@ import io.onefold.core.call.Refusal;
 import io.onefold.core.call.Replies;
 import io.onefold.core.catalog.Change;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.MalformedException;
 import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.store.Command.Batch;
 import io.onefold.oracle.store.Command.Client;
-import io.onefold.oracle.upload.CatalogCounts;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -83,12 +83,12 @@ public final class Commands {
   /** A fault in a handler strikes every oracle alike, so it is an answer like any other. */
   private <R> byte[] change(Editable entries, long nowMillis, Change<R> change) {
     try {
-      return Replies.answer(
-          change, rules.apply(CatalogCounts.tracking(entries, change), nowMillis, change));
+      return Replies.answer(change, rules.apply(entries, nowMillis, change));
     } catch (Refusal refusal) {
       return Replies.refuse(refusal);
-    } catch (UncheckedIOException diskFailure) {
-      throw diskFailure;
+    } catch (UncheckedIOException | MalformedException ownFailure) {
+      // Only this oracle may have met it, so an answer would make the oracles diverge.
+      throw ownFailure;
     } catch (RuntimeException e) {
       String name = change.getClass().getSimpleName();
       LOG.error("the catalog's rule for {} failed", name, e);

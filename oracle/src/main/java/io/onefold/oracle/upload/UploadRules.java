@@ -39,7 +39,7 @@ public final class UploadRules {
   private UploadRules() {}
 
   public static void register(Rules rules) {
-    CatalogCounts.register(rules);
+    Uploads.registerCounts(rules.recounter());
     rules.onChange(UploadChange.Start.class, UploadRules::start);
     rules.onChange(UploadChange.PutPart.class, UploadRules::putPart);
     rules.onChange(UploadChange.Complete.class, UploadRules::complete);

@@ -13,7 +13,7 @@ import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
 import io.onefold.oracle.bucket.Buckets;
 import io.onefold.oracle.manifest.Manifests;
-import io.onefold.oracle.recount.Recounter;
+import io.onefold.oracle.state.Recounter;
 import io.onefold.oracle.state.Transaction;
 import java.util.ArrayList;
 import java.util.List;

@@ -22,7 +22,6 @@ import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.table.MemoryEntries;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.state.Rules;
-import io.onefold.oracle.upload.CatalogCounts;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -67,8 +66,7 @@ final class World implements Catalog, AutoCloseable {
   }
 
   <R> R change(Change<R> change, long proposedAtMillis) {
-    R answer =
-        watch(() -> rules.apply(CatalogCounts.tracking(catalog, change), proposedAtMillis, change));
+    R answer = watch(() -> rules.apply(catalog, proposedAtMillis, change));
     if (change instanceof ManifestChange.Swap || change instanceof ObjectChange.Put) {
       disks().forEach(this::requireNamedReferences);
     }
@@ -98,7 +96,7 @@ final class World implements Catalog, AutoCloseable {
   /** A recount under way is told, as of any change, so that it never sees half of the error. */
   void miscountCatalog() {
     new Miscounts(random, counts)
-        .strikeCatalog(CatalogCounts.tracking(catalog, new ManifestChange.Drop(0)));
+        .strikeCatalog(rules.recounter().tracking(catalog, new ManifestChange.Drop(0)));
     miscounted = true;
   }
 

@@ -1,4 +1,4 @@
-package io.onefold.oracle.recount;
+package io.onefold.oracle.state;
 
 import static java.util.Objects.requireNonNull;
 
@@ -12,7 +12,6 @@ import io.onefold.core.table.Editable;
 import io.onefold.core.table.Key;
 import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
-import io.onefold.oracle.state.Transaction;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;

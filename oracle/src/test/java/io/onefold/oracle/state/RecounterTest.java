@@ -1,4 +1,4 @@
-package io.onefold.oracle.recount;
+package io.onefold.oracle.state;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -36,7 +36,6 @@ import io.onefold.core.table.Table;
 import io.onefold.core.table.View;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.object.Versions;
-import io.onefold.oracle.state.Rules;
 import io.onefold.oracle.store.Command;
 import io.onefold.oracle.store.Commands;
 import java.util.ArrayList;
