@@ -35,7 +35,7 @@ final class CrashSeries {
   void crashAtRandom() throws IOException {
     int start = subject.callsToStart();
     int killAt =
-        1 + (random.nextInt(8) == 0 ? random.nextInt(start) : start + random.nextInt(8 * start));
+        1 + (random.nextInt(8) == 0 ? random.nextInt(start) : start + random.nextInt(4 * start));
     boolean fails = subject.outlastsFailedSync() && random.nextInt(8) == 0;
     int failAt = fails ? 1 + random.nextInt(killAt) : 0;
     kill(new TracedJvm.Plan("", failAt, killAt));

@@ -22,11 +22,13 @@ class CrashTest {
 
   private static final List<Round> ROUNDS =
       List.of(
-          new Round(NodeSubject::new, 33, 6),
-          new Round(() -> new OracleSubject(1), 29, 2),
-          new Round(NodeSubject::new, 33, 0),
+          new Round(NodeSubject::new, 50, 8),
+          new Round(() -> new OracleSubject(1), 23, 2),
           new Round(() -> new OracleSubject(3), 4, 1),
-          new Round(ServerSubject::new, 1, 1));
+          new Round(ServerSubject::new, 1, 1),
+          new Round(NodeSubject::new, 50, 0),
+          new Round(() -> new OracleSubject(1), 22, 0),
+          new Round(NodeSubject::new, 50, 0));
 
   private static final String OPEN_SEGMENT = "log_inprogress";
 

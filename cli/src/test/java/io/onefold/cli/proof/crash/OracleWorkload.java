@@ -24,7 +24,7 @@ final class OracleWorkload {
 
   static byte[] event(long number) {
     SplittableRandom random = new SplittableRandom(number);
-    byte[] event = new byte[random.nextInt(1, random.nextInt(6) == 0 ? 1_500_000 : 30_000)];
+    byte[] event = new byte[random.nextInt(1, random.nextInt(6) == 0 ? 3_000_000 : 30_000)];
     random.nextBytes(event);
     return event;
   }
@@ -54,7 +54,7 @@ final class OracleWorkload {
       catalog.change(new JournalChange.Summarize(new JournalQuery.Numbered(dropped, new byte[1])));
       Workload.report("released", dropped);
     }
-    if (random.nextInt(10) == 0) {
+    if (random.nextInt(6) == 0) {
       catalog.compact();
     }
   }

@@ -37,6 +37,11 @@ final class ServerSubject implements Subject {
   }
 
   @Override
+  public boolean needs(String jar) {
+    return true;
+  }
+
+  @Override
   public int callsToStart() {
     return 80;
   }

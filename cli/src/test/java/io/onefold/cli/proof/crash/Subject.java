@@ -12,6 +12,11 @@ interface Subject {
 
   List<String> arguments();
 
+  /** Whether the child needs a jar. Opening all of the tests' jars would slow its start. */
+  default boolean needs(String jar) {
+    return jar.matches(".*(onefold|leveldb|zstd|ratis|slf4j)[^/]*");
+  }
+
   /** About how many syncs, renames and deletions the child makes before its load begins. */
   int callsToStart();
 

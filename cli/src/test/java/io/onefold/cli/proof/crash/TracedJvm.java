@@ -1,6 +1,7 @@
 package io.onefold.cli.proof.crash;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.cli.harness.Child;
@@ -34,7 +35,7 @@ final class TracedJvm {
   private final Path folder;
   private final Path tracer;
   private final boolean archivesClasses;
-  private final String classPath;
+  private final List<String> wholeClassPath;
 
   /** With {@code archivesClasses}, the first start of a program costs more and the others less. */
   TracedJvm(Path folder, boolean archivesClasses) throws IOException {
@@ -46,7 +47,8 @@ final class TracedJvm {
       Files.copy(requireNonNull(source), folder.resolve("sync-tracer.c"));
     }
     execute(Tools.find("cc", "gcc"), "-shared", "-fPIC", "-O2", "-o" + tracer, "sync-tracer.c");
-    classPath = archivesClasses ? jarsOnly() : System.getProperty("java.class.path");
+    List<String> entries = List.of(System.getProperty("java.class.path").split(File.pathSeparator));
+    wholeClassPath = archivesClasses ? jarsOnly(entries) : entries;
   }
 
   /** Returns what the child printed. */
@@ -54,13 +56,17 @@ final class TracedJvm {
     Path temporary = Files.createDirectories(folder.resolve("tmp"));
     Path classes = folder.resolve(subject.name().replace(' ', '-') + ".classes");
     Path archive = Path.of(classes + ".jsa");
+    String classPath =
+        wholeClassPath.stream()
+            .filter(entry -> !entry.endsWith(".jar") || subject.needs(entry))
+            .collect(joining(File.pathSeparator));
     boolean lists = archivesClasses && !Files.exists(archive);
     List<String> command =
         new ArrayList<>(
             List.of(
                 JAVA,
                 "-Xmx512m",
-                "-Xmn64m",
+                "-Xmn16m",
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
                 "-XX:-UsePerfData",
@@ -103,19 +109,19 @@ final class TracedJvm {
   }
 
   /** The JVM archives no class from a folder. */
-  private String jarsOnly() {
+  private List<String> jarsOnly(List<String> entries) {
     List<String> jars = new ArrayList<>();
-    for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
+    for (String entry : entries) {
       if (entry.endsWith(".jar")) {
         jars.add(entry);
       } else if (!entry.isEmpty() && Files.isDirectory(Path.of(entry))) {
-        String jar = folder.resolve("classes-" + jars.size() + ".jar").toString();
+        String jar = folder.resolve("onefold-" + jars.size() + ".jar").toString();
         ToolProvider tool = ToolProvider.findFirst("jar").orElseThrow();
         assertThat(tool.run(System.out, System.err, "-c0f", jar, "-C", entry, ".")).isZero();
         jars.add(jar);
       }
     }
-    return String.join(File.pathSeparator, jars);
+    return jars;
   }
 
   private void execute(String... command) {
