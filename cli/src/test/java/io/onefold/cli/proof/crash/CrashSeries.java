@@ -33,16 +33,23 @@ final class CrashSeries {
 
   /** One crash: a kill at a random call, mostly with a power cut, and then an audit. */
   void crashAtRandom() throws IOException {
-    int start = subject.callsToStart();
-    int killAt =
-        1 + (random.nextInt(8) == 0 ? random.nextInt(start) : start + random.nextInt(4 * start));
-    boolean fails = subject.outlastsFailedSync() && random.nextInt(8) == 0;
-    int failAt = fails ? 1 + random.nextInt(killAt) : 0;
-    kill(new TracedJvm.Plan("", failAt, killAt));
+    kill(randomPlan());
     if (random.nextInt(5) > 0) {
       cutPower(random.nextInt(4) == 0);
     }
     audit();
+  }
+
+  private TracedJvm.Plan randomPlan() {
+    List<String> rare = subject.rareCalls();
+    if (!rare.isEmpty() && random.nextInt(8) == 0) {
+      return new TracedJvm.Plan(rare.get(random.nextInt(rare.size())), 0, random.nextInt(1, 3));
+    }
+    int start = subject.callsToStart();
+    int killAt =
+        1 + (random.nextInt(8) == 0 ? random.nextInt(start) : start + random.nextInt(4 * start));
+    boolean fails = subject.outlastsFailedSync() && random.nextInt(8) == 0;
+    return new TracedJvm.Plan("*", fails ? 1 + random.nextInt(killAt) : 0, killAt);
   }
 
   /** Runs a child until it is killed, and returns the faults that it met. The page cache stays. */

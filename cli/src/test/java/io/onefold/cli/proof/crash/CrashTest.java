@@ -30,7 +30,7 @@ class CrashTest {
           new Round(() -> new OracleSubject(1), 22, 0),
           new Round(NodeSubject::new, 50, 0));
 
-  private static final String OPEN_SEGMENT = "log_inprogress";
+  private static final String OPEN_SEGMENT = "fsync */log_inprogress_*";
 
   @TempDir(cleanup = CleanupMode.ON_SUCCESS)
   Path folder;

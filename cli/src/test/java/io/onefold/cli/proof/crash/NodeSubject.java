@@ -40,6 +40,11 @@ final class NodeSubject implements Subject {
   }
 
   @Override
+  public List<String> rareCalls() {
+    return List.of("delete *.pack", "delete *.sst");
+  }
+
+  @Override
   public void observe(String event, long number) {
     references.observe(event, number);
   }

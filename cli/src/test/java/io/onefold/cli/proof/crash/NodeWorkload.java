@@ -47,7 +47,6 @@ final class NodeWorkload {
 
   private void stepOrRestart(List<Long> own, SplittableRandom random) {
     restart.readLock().lock();
-    SmallNode used = node;
     try {
       step(own, random);
       return;
@@ -58,7 +57,7 @@ final class NodeWorkload {
     }
     restart.writeLock().lock();
     try {
-      if (used.equals(node) && used.storage().report(false).fault().isPresent()) {
+      if (node.storage().report(false).fault().isPresent()) {
         node.close();
         node = new SmallNode(folder);
       }

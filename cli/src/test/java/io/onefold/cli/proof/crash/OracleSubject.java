@@ -47,6 +47,11 @@ final class OracleSubject implements Subject {
   }
 
   @Override
+  public List<String> rareCalls() {
+    return List.of("rename */log_inprogress_*", "delete */log_*-*", "rename */raft-meta*");
+  }
+
+  @Override
   public void observe(String event, long number) {
     switch (event) {
       case "storing" -> lastTried = Math.max(lastTried, number);

@@ -20,6 +20,11 @@ interface Subject {
   /** About how many syncs, renames and deletions the child makes before its load begins. */
   int callsToStart();
 
+  /** Globs for calls that the load makes too seldom for a kill at random to meet them often. */
+  default List<String> rareCalls() {
+    return List.of();
+  }
+
   /** Whether the child goes on with its load after a sync has failed. */
   default boolean outlastsFailedSync() {
     return true;

@@ -23,7 +23,7 @@ final class TracedJvm {
   /**
    * Where a child fails, counted in its syncs, renames and deletions.
    *
-   * @param only what the paths that count contain
+   * @param only a glob for the calls that count, as in {@code "delete *.pack"}
    * @param failAt 0 if no sync fails
    */
   record Plan(String only, int failAt, int killAt) {}
@@ -47,7 +47,8 @@ final class TracedJvm {
       Files.copy(requireNonNull(source), folder.resolve("sync-tracer.c"));
     }
     execute(Tools.find("cc", "gcc"), "-shared", "-fPIC", "-O2", "-o" + tracer, "sync-tracer.c");
-    List<String> entries = List.of(System.getProperty("java.class.path").split(File.pathSeparator));
+    List<String> entries =
+        List.of(System.getProperty("java.class.path").split(File.pathSeparator, -1));
     wholeClassPath = archivesClasses ? jarsOnly(entries) : entries;
   }
 

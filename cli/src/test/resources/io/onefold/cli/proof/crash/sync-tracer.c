@@ -14,14 +14,15 @@
  *                   fail CALL PATH                   a sync was made to fail
  *                   kill CALL PATH                   the process was killed before this call
  *
- * Syncs, renames and deletions are counted if their path contains TRACE_ONLY. The process is killed
- * at number TRACE_KILL_AT. The first sync of a file from number TRACE_FAIL_AT on fails as on Linux:
- * its pages stay readable, and no later sync writes them unless they have been written again.
+ * A sync, rename or deletion is counted if "CALL PATH" matches the glob TRACE_ONLY. The process is
+ * killed at number TRACE_KILL_AT. The first sync of a file from number TRACE_FAIL_AT on fails as on
+ * Linux: its pages stay readable, and no later sync writes them unless they are written again.
  */
 #define _GNU_SOURCE
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <limits.h>
 #include <pthread.h>
 #include <signal.h>
@@ -137,7 +138,9 @@ static ino_t list_parent(char *path) {
 /* Takes the lock, and kills the process if this is the call at which it should die. */
 static bool begin(const char *call, const char *path) {
   pthread_mutex_lock(&lock);
-  bool counts = strstr(path + strlen(root), only);
+  char subject[PATH_MAX];
+  snprintf(subject, sizeof subject, "%s %s", call, path + strlen(root));
+  bool counts = !fnmatch(only, subject, 0);
   if (counts && ++calls == kill_at) {
     list(root, true);
     fprintf(events, "kill %s %s\n", call, path);
