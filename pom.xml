@@ -22,12 +22,16 @@
     <module>core</module>
     <module>disk</module>
     <module>cluster</module>
+    <module>http</module>
     <module>node</module>
     <module>oracle</module>
     <module>gateway</module>
+    <module>admin</module>
     <module>coordinator</module>
+    <module>server</module>
     <module>loadgen</module>
     <module>cli</module>
+    <module>system-tests</module>
   </modules>
 
   <properties>
@@ -95,7 +99,27 @@
       </dependency>
       <dependency>
         <groupId>io.onefold</groupId>
+        <artifactId>onefold-http</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.onefold</groupId>
+        <artifactId>onefold-admin</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.onefold</groupId>
+        <artifactId>onefold-server</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.onefold</groupId>
         <artifactId>onefold-loadgen</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.onefold</groupId>
+        <artifactId>onefold-cli</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -11,24 +11,12 @@
   </parent>
 
   <artifactId>onefold-cli</artifactId>
-  <description>The onefold command: settings, and the one place where the parts are wired together.</description>
+  <description>The onefold command, its package and its image.</description>
 
   <dependencies>
     <dependency>
       <groupId>io.onefold</groupId>
-      <artifactId>onefold-node</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.onefold</groupId>
-      <artifactId>onefold-oracle</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.onefold</groupId>
-      <artifactId>onefold-gateway</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.onefold</groupId>
-      <artifactId>onefold-coordinator</artifactId>
+      <artifactId>onefold-server</artifactId>
     </dependency>
     <dependency>
       <groupId>io.onefold</groupId>
@@ -43,40 +31,9 @@
       <artifactId>slf4j-simple</artifactId>
       <scope>runtime</scope>
     </dependency>
-    <dependency>
-      <groupId>io.swagger.parser.v3</groupId>
-      <artifactId>swagger-parser-v3</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.seleniumhq.selenium</groupId>
-      <artifactId>selenium-chrome-driver</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>software.amazon.awssdk</groupId>
-      <artifactId>s3</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>io.fabric8</groupId>
-      <artifactId>kubernetes-client-api</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit</artifactId>
-      <scope>test</scope>
-    </dependency>
   </dependencies>
 
   <build>
-    <resources>
-      <resource>
-        <directory>src/main/resources</directory>
-        <filtering>true</filtering>
-      </resource>
-    </resources>
     <plugins>
       <plugin>
         <artifactId>maven-assembly-plugin</artifactId>
@@ -162,18 +119,6 @@
                 <image>scratch</image>
               </from>
             </configuration>
-          </execution>
-        </executions>
-      </plugin>
-      <plugin>
-        <artifactId>maven-failsafe-plugin</artifactId>
-        <version>3.5.4</version>
-        <executions>
-          <execution>
-            <goals>
-              <goal>integration-test</goal>
-              <goal>verify</goal>
-            </goals>
           </execution>
         </executions>
       </plugin>

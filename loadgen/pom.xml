@@ -23,6 +23,10 @@
       <artifactId>onefold-coordinator</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.onefold</groupId>
+      <artifactId>onefold-gateway</artifactId>
+    </dependency>
+    <dependency>
       <groupId>com.fasterxml.woodstox</groupId>
       <artifactId>woodstox-core</artifactId>
     </dependency>

@@ -11,17 +11,17 @@ import io.onefold.cli.admin.ReclaimCommand;
 import io.onefold.cli.admin.ScrubCommand;
 import io.onefold.cli.admin.StatusCommand;
 import io.onefold.cli.admin.UpgradeCommand;
-import io.onefold.cli.input.Failures;
-import io.onefold.cli.input.Parser;
+import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.load.BenchCommand;
 import io.onefold.cli.load.DemoCommand;
 import io.onefold.cli.load.GenerateCommand;
 import io.onefold.cli.load.LoadCommand;
 import io.onefold.cli.load.ScanCommand;
 import io.onefold.cli.load.SimulateCommand;
-import io.onefold.cli.output.Build;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.serve.ServeCommand;
+import io.onefold.server.BuildInfo;
+import io.onefold.server.FailureMessages;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -88,22 +88,22 @@ public final class Main {
     }
   }
 
-  static CommandLine parser(Terminal terminal) {
+  public static CommandLine parser(Terminal terminal) {
     CommandLine parser =
-        Parser.of(new Main(terminal), terminal.variables(), new Parts(terminal))
+        CommandLineParser.of(new Main(terminal), terminal.variables(), new Parts(terminal))
             .setOut(terminal.out())
             .setErr(terminal.err())
             .setParameterExceptionHandler(
                 (mistake, arguments) -> {
-                  terminal.complain(Parser.explain(mistake, terminal.variables()));
+                  terminal.complain(CommandLineParser.explain(mistake, terminal.variables()));
                   return MISUSED;
                 })
             .setExecutionExceptionHandler(
                 (failure, command, parsed) -> {
-                  terminal.complain(Failures.describe(failure));
+                  terminal.complain(FailureMessages.describe(failure));
                   return FAILED;
                 });
-    parser.getCommandSpec().version("onefold " + Build.version());
+    parser.getCommandSpec().version("onefold " + BuildInfo.version());
     return parser;
   }
 

@@ -1,22 +1,22 @@
 package io.onefold.coordinator;
 
 import io.onefold.cluster.format.FormatUpgrade;
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
-import io.onefold.coordinator.daemon.Event;
-import io.onefold.coordinator.reach.Links;
-import io.onefold.coordinator.reach.Restores;
-import io.onefold.coordinator.repair.Evacuation;
+import io.onefold.coordinator.daemon.DaemonEvent;
+import io.onefold.coordinator.repair.NodeEvacuator;
+import io.onefold.core.admin.AdminOperations;
+import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DaemonStatus;
+import io.onefold.core.admin.DedupRun;
+import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.Job;
-import io.onefold.core.admin.Limit;
-import io.onefold.core.admin.Operations;
-import io.onefold.core.admin.Run;
-import io.onefold.core.admin.RunRequest;
-import io.onefold.core.admin.Stats;
-import io.onefold.core.admin.Task;
+import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.WorkState;
-import io.onefold.core.call.Threads;
-import io.onefold.core.member.Topology;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.topology.Topology;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -24,7 +24,7 @@ import java.util.List;
 import java.util.function.Predicate;
 
 /** The running of the cluster, from any process: most of it is a request to the coordinator. */
-public final class ClusterOperations implements Operations {
+public final class ClusterOperations implements AdminOperations {
   /** Writes a copy of the catalog. */
   public interface Backup {
     void writeTo(OutputStream out) throws IOException;
@@ -35,27 +35,27 @@ public final class ClusterOperations implements Operations {
    */
   private static final Duration FOR_THE_RUN_TO_OBEY = Duration.ofSeconds(10);
 
-  private final Links links;
+  private final ClusterContext context;
   private final Coordinator coordinator;
   private final Backup backup;
   private final FormatUpgrade upgrade;
 
   public ClusterOperations(
-      Links links, Coordinator coordinator, Backup backup, FormatUpgrade upgrade) {
-    this.links = links;
+      ClusterContext context, Coordinator coordinator, Backup backup, FormatUpgrade upgrade) {
+    this.context = context;
     this.coordinator = coordinator;
     this.backup = backup;
     this.upgrade = upgrade;
   }
 
   @Override
-  public Stats stats() {
-    return Census.take(links);
+  public ClusterStats stats() {
+    return StatsCollector.take(context);
   }
 
   @Override
-  public Run startRun(RunRequest request) {
-    Restores.requireAccepted(links.directory().refresh());
+  public DedupRun startRun(DedupRunRequest request) {
+    RestoreGuard.requireAccepted(context.directory().refresh());
     return coordinator.ask(new CoordinatorRequest.StartRun(request, false));
   }
 
@@ -67,13 +67,15 @@ public final class ClusterOperations implements Operations {
   @Override
   public DaemonStatus pause() {
     return order(
-        new CoordinatorRequest.Note(new Event.Paused(true)), state -> state != WorkState.RUNNING);
+        new CoordinatorRequest.RecordEvent(new DaemonEvent.Paused(true)),
+        state -> state != WorkState.RUNNING);
   }
 
   @Override
   public DaemonStatus resume() {
     return order(
-        new CoordinatorRequest.Note(new Event.Paused(false)), state -> state != WorkState.PAUSED);
+        new CoordinatorRequest.RecordEvent(new DaemonEvent.Paused(false)),
+        state -> state != WorkState.PAUSED);
   }
 
   @Override
@@ -82,18 +84,18 @@ public final class ClusterOperations implements Operations {
   }
 
   @Override
-  public DaemonStatus limit(Limit limit) {
-    return coordinator.ask(new CoordinatorRequest.Note(new Event.Limited(limit)));
+  public DaemonStatus limit(MoveRateLimit limit) {
+    return coordinator.ask(new CoordinatorRequest.RecordEvent(new DaemonEvent.Limited(limit)));
   }
 
   @Override
-  public Job startJob(Task task) {
-    Topology topology = links.directory().refresh();
-    if (task instanceof Task.Drain drain) {
-      Evacuation.requireDrainable(topology, drain.node());
-    } else if (task instanceof Task.Reclaim) {
-      Restores.requireAccepted(topology);
-    } else if (task instanceof Task.Upgrade) {
+  public Job startJob(JobTask task) {
+    Topology topology = context.directory().refresh();
+    if (task instanceof JobTask.Drain drain) {
+      NodeEvacuator.requireDrainable(topology, drain.node());
+    } else if (task instanceof JobTask.Reclaim) {
+      RestoreGuard.requireAccepted(topology);
+    } else if (task instanceof JobTask.Upgrade) {
       // Done here, since the coordinator may be a release that does not know the task.
       upgrade.raise();
     }

@@ -40,7 +40,7 @@ public final class DiskBudget {
     private Account(Path folder, long writeBufferBytes) {
       this.folder = folder;
       this.largestCompactionBytes = LEVEL_ZERO_TABLES * writeBufferBytes + OVERLAP_BYTES;
-      this.sizeBytes = Folders.size(folder);
+      this.sizeBytes = DurableFiles.size(folder);
     }
 
     /** Twice a compaction, since a cursor can keep the inputs of one until the next has ended. */
@@ -165,7 +165,7 @@ public final class DiskBudget {
       if (!measured.add(largest)) {
         return;
       }
-      largest.sizeBytes = Folders.size(largest.folder);
+      largest.sizeBytes = DurableFiles.size(largest.folder);
     }
   }
 

@@ -2,11 +2,11 @@ package io.onefold.disk;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.table.Cursor;
-import io.onefold.core.table.Database;
-import io.onefold.core.table.Key;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.Database;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -97,7 +97,7 @@ final class IteratorView implements Database.Frozen {
   }
 
   private Refusal refusal() {
-    return new Refusal(Reason.UNAVAILABLE, folder + " is closed");
+    return new Refusal(RefusalReason.UNAVAILABLE, folder + " is closed");
   }
 
   private UncheckedIOException failure(Exception cause) {
@@ -118,14 +118,14 @@ final class IteratorView implements Database.Frozen {
     }
 
     byte[] nextKey() {
-      return current == null ? from : Key.of(current.getKey()).successor().bytes();
+      return current == null ? from : TableKey.of(current.getKey()).successor().bytes();
     }
 
     @Override
     public boolean next() {
       if (!ended) {
         current = advance(this);
-        ended = current == null || !Key.startsWith(current.getKey(), prefix);
+        ended = current == null || !TableKey.startsWith(current.getKey(), prefix);
       }
       return !ended;
     }

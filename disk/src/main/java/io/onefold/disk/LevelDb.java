@@ -2,14 +2,14 @@ package io.onefold.disk;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.table.Cursor;
-import io.onefold.core.table.Database;
-import io.onefold.core.table.Editable;
-import io.onefold.core.table.MemoryEntries;
-import io.onefold.core.table.Overlay;
-import io.onefold.core.table.View;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.Database;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.OverlayView;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
@@ -39,7 +39,7 @@ import org.jspecify.annotations.Nullable;
  * <p>{@link #put} and {@link #delete} are not synced, and are for scratch data only. LevelDB does
  * not sync a log that it leaves behind, so a later commit would not make them durable.
  */
-public final class LevelDb implements Database, Editable {
+public final class LevelDb implements Database, MutableView {
   private static final int MAX_OPEN_FILES = 200;
 
   /**
@@ -70,7 +70,7 @@ public final class LevelDb implements Database, Editable {
    */
   public static LevelDb open(Path folder, int memoryBytes) {
     try {
-      Folders.create(folder);
+      DurableFiles.create(folder);
       Path real = folder.toRealPath();
       if (!OPEN.add(real)) {
         throw new IOException("it is in use by this process");
@@ -94,7 +94,7 @@ public final class LevelDb implements Database, Editable {
             .cacheSize(memoryBytes / 2)
             .maxOpenFiles(MAX_OPEN_FILES);
     DiskBudget.Account account = DiskBudget.of(folder).open(folder, options.writeBufferSize());
-    Optional<LiveFiles> files;
+    Optional<LevelDbLiveFiles> files;
     LevelDb database;
     try {
       account.reserve(0).close();
@@ -106,7 +106,7 @@ public final class LevelDb implements Database, Editable {
       throw e;
     }
     try {
-      Folders.sync(folder); // LevelDB does not sync the rename that installs its new MANIFEST.
+      DurableFiles.sync(folder); // LevelDB does not sync the rename that installs its new MANIFEST.
       files.ifPresent(live -> database.rewrite(live.splitKeys()));
       return database;
     } catch (RuntimeException e) {
@@ -124,7 +124,7 @@ public final class LevelDb implements Database, Editable {
       return;
     }
     try (Frozen view = freeze()) {
-      MemoryEntries changes = new MemoryEntries();
+      MemoryView changes = new MemoryView();
       keys.forEach(key -> changes.put(key, requireNonNullElse(view.get(key), new byte[0])));
       commit(changes);
     }
@@ -133,21 +133,21 @@ public final class LevelDb implements Database, Editable {
   /**
    * Takes LevelDB's own lock, since cutting a log that another process has mapped would kill it.
    */
-  private static Optional<LiveFiles> recover(Path folder) throws IOException {
+  private static Optional<LevelDbLiveFiles> recover(Path folder) throws IOException {
     try (FileChannel lock =
         FileChannel.open(
             folder.resolve("LOCK"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
       if (lock.tryLock() == null) {
         throw new IOException("it is in use by another process");
       }
-      return Recovery.prepare(folder);
+      return LevelDbRecovery.prepare(folder);
     }
   }
 
   /** Whether the folder holds a database, or what is left of one, that may have taken writes. */
   public static boolean holdsData(Path folder) {
     try {
-      return !Recovery.isUnused(folder);
+      return !LevelDbRecovery.isUnused(folder);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -181,7 +181,7 @@ public final class LevelDb implements Database, Editable {
   }
 
   @Override
-  public void commit(View changes) {
+  public void commit(KeyValueView changes) {
     use(
         () -> {
           try (WriteBatch batch = db.createWriteBatch();
@@ -223,7 +223,7 @@ public final class LevelDb implements Database, Editable {
     byte[] first = {0};
     byte[] last = {(byte) 0xFF};
     write(0, () -> db.compactRange(first, first));
-    Overlay ends = new Overlay(this);
+    OverlayView ends = new OverlayView(this);
     ends.delete(first);
     ends.delete(last);
     commit(ends.changes());
@@ -259,7 +259,7 @@ public final class LevelDb implements Database, Editable {
 
   private void enter() {
     if (closed.get() || users.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
-      throw new Refusal(Reason.UNAVAILABLE, folder + " is closed");
+      throw new Refusal(RefusalReason.UNAVAILABLE, folder + " is closed");
     }
   }
 

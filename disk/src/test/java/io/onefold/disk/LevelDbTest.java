@@ -3,11 +3,11 @@ package io.onefold.disk;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.core.table.Cursor;
-import io.onefold.core.table.Database;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.Overlay;
-import io.onefold.core.table.Table;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.Database;
+import io.onefold.core.kv.OverlayView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigInteger;
@@ -39,16 +39,16 @@ class LevelDbTest {
   }
 
   private static void fill(LevelDb database) {
-    Overlay changes = new Overlay(database);
+    OverlayView changes = new OverlayView(database);
     Random random = new Random(1);
     for (int row = 0; row < ROWS; row++) {
-      TEXTS.put(changes, Key.EMPTY.number(row), new BigInteger(1_000, random).toString(36));
+      TEXTS.put(changes, TableKey.EMPTY.number(row), new BigInteger(1_000, random).toString(36));
     }
     database.commit(changes.changes());
   }
 
   private static void deleteAll(LevelDb database) {
-    Overlay changes = new Overlay(database);
+    OverlayView changes = new OverlayView(database);
     TEXTS.all(database).forEach(row -> TEXTS.delete(changes, row.key()));
     database.commit(changes.changes());
   }
@@ -61,10 +61,10 @@ class LevelDbTest {
     }
     try (LevelDb database = open()) {
       assertThat(
-              TEXTS.page(database, Key.EMPTY, Key.EMPTY.number(100), ROWS).stream()
+              TEXTS.page(database, TableKey.EMPTY, TableKey.EMPTY.number(100), ROWS).stream()
                   .map(row -> row.key().reader().number()))
           .isEqualTo(LongStream.range(100, ROWS).boxed().toList());
-      assertThat(TEXTS.page(database, Key.EMPTY.fixed(9, 1), Key.EMPTY, 1)).isEmpty();
+      assertThat(TEXTS.page(database, TableKey.EMPTY.fixed(9, 1), TableKey.EMPTY, 1)).isEmpty();
     }
   }
 
@@ -73,14 +73,14 @@ class LevelDbTest {
     try (LevelDb database = open()) {
       fill(database);
       database.compact();
-      assertThat(Folders.size(folder)).isGreaterThan(300_000);
+      assertThat(DurableFiles.size(folder)).isGreaterThan(300_000);
       try (Database.Frozen before = database.freeze()) {
         deleteAll(database);
         assertThat(TEXTS.all(database)).isEmpty();
         assertThat(TEXTS.all(before)).hasSize(ROWS);
       }
       database.compact();
-      assertThat(Folders.size(folder)).isLessThan(100_000);
+      assertThat(DurableFiles.size(folder)).isLessThan(100_000);
     }
   }
 
@@ -90,7 +90,7 @@ class LevelDbTest {
       fill(database);
       deleteAll(database);
       database.compact();
-      assertThat(Folders.size(folder)).isLessThan(100_000);
+      assertThat(DurableFiles.size(folder)).isLessThan(100_000);
     }
   }
 
@@ -117,7 +117,7 @@ class LevelDbTest {
       database.compact();
     }
     Path table =
-        Folders.list(folder).stream()
+        DurableFiles.list(folder).stream()
             .filter(file -> file.toString().matches(".*\\.(sst|ldb)"))
             .findAny()
             .orElseThrow();
@@ -140,9 +140,9 @@ class LevelDbTest {
       fill(database);
       database.compact();
     }
-    Folders.delete(folder.resolve("CURRENT"));
+    DurableFiles.delete(folder.resolve("CURRENT"));
     assertThatThrownBy(this::open).isInstanceOf(UncheckedIOException.class);
-    assertThat(Folders.size(folder)).isGreaterThan(300_000);
+    assertThat(DurableFiles.size(folder)).isGreaterThan(300_000);
   }
 
   @Test
@@ -151,7 +151,7 @@ class LevelDbTest {
       fill(database);
       List<Table.Row<String>> rows = TEXTS.all(database);
       try (Database.Frozen view = database.freeze();
-          Table<String>.Rows all = TEXTS.scan(view, Key.EMPTY, Key.EMPTY)) {
+          Table<String>.Rows all = TEXTS.scan(view, TableKey.EMPTY, TableKey.EMPTY)) {
         deleteAll(database);
         database.compact();
         for (int row = 0; row < ROWS; row++) {
@@ -174,7 +174,7 @@ class LevelDbTest {
       database.put(new byte[] {'U'}, new byte[100]);
       database.compact();
     }
-    for (Path file : Folders.list(folder)) {
+    for (Path file : DurableFiles.list(folder)) {
       if (file.toString().endsWith(".sst")) {
         byte[] bytes = Files.readAllBytes(file);
         bytes[5] ^= 1;
@@ -200,7 +200,7 @@ class LevelDbTest {
     for (int attempt = 0; attempt < 30; attempt++) {
       Path harmed = folder.resolve("harmed");
       Path reopened = folder.resolve("reopened");
-      List.of(harmed, reopened).forEach(Folders::delete);
+      List.of(harmed, reopened).forEach(DurableFiles::delete);
       Map<Integer, byte[]> truth = new HashMap<>();
       try (DB db = JniDBFactory.factory.open(harmed.toFile(), options)) {
         Snapshot held = db.getSnapshot();
@@ -210,13 +210,13 @@ class LevelDbTest {
             int row = random.nextInt(2_500);
             byte[] value = new byte[4_096];
             random.nextBytes(value);
-            db.put(Key.EMPTY.number(1L + row).bytes(), value);
+            db.put(TableKey.EMPTY.number(1L + row).bytes(), value);
             truth.put(row, value);
           }
         }
       }
       Files.createDirectory(reopened);
-      for (Path file : Folders.list(harmed)) {
+      for (Path file : DurableFiles.list(harmed)) {
         Files.copy(file, reopened.resolve(file.getFileName()));
       }
       try (DB db = JniDBFactory.factory.open(reopened.toFile(), options)) {
@@ -243,6 +243,6 @@ class LevelDbTest {
         .anyMatch(
             row ->
                 !Arrays.equals(
-                    get.apply(Key.EMPTY.number(1L + row.getKey()).bytes()), row.getValue()));
+                    get.apply(TableKey.EMPTY.number(1L + row.getKey()).bytes()), row.getValue()));
   }
 }

@@ -2,9 +2,9 @@ package io.onefold.node;
 
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.NodeReport;
 import io.onefold.core.node.HostedNode;
 import io.onefold.core.node.NodeRequest;
+import io.onefold.core.topology.NodeReport;
 
 /**
  * Raises a node's label before the node handles a request of a newer format. The sender may have

@@ -3,13 +3,13 @@ package io.onefold.node;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.call.Threads;
+import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.HostedNode;
-import io.onefold.disk.Folders;
-import io.onefold.disk.Label;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.disk.DurableFiles;
+import io.onefold.disk.FolderLabel;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileStore;
@@ -57,24 +57,24 @@ public final class LocalNodes implements AutoCloseable {
       Path folder,
       int atLeast,
       OptionalLong capacityBytes,
-      Surroundings around,
+      NodeContext around,
       RandomGenerator random) {
     Set<Path> paths = new TreeSet<>(folders(folder));
     for (int number = 0; paths.size() < atLeast; number++) {
       paths.add(folder.resolve(String.format(Locale.ROOT, "%03d", number)));
     }
-    paths.forEach(path -> Label.read(path, NodeFolder.KIND));
+    paths.forEach(path -> FolderLabel.read(path, NodeFolder.KIND));
     LocalNodes local = new LocalNodes(new ConcurrentSkipListMap<>());
     try {
       inParallel(
           paths,
           path ->
               local.labels.put(
-                  path, new NodeLabel(path, Label.open(path, NodeFolder.KIND, random))));
+                  path, new NodeLabel(path, FolderLabel.open(path, NodeFolder.KIND, random))));
       if (local.labels.values().stream().map(label -> label.get().id()).distinct().count()
           < paths.size()) {
         throw new Refusal(
-            Reason.CONFLICT,
+            RefusalReason.CONFLICT,
             "two folders in " + folder + " are copies of one node; remove the copy");
       }
       Map<FileStore, Long> sharers =
@@ -110,7 +110,7 @@ public final class LocalNodes implements AutoCloseable {
 
   /** The folders of the nodes that exist. */
   private static List<Path> folders(Path folder) {
-    return Folders.list(folder).stream()
+    return DurableFiles.list(folder).stream()
         .filter(path -> path.getFileName().toString().matches("\\d+"))
         .toList();
   }
@@ -127,7 +127,7 @@ public final class LocalNodes implements AutoCloseable {
   /** The cluster that a folder's nodes have been part of, if any has. */
   public static Optional<String> clusterOf(Path folder) {
     return folders(folder).stream()
-        .flatMap(path -> Label.read(path, NodeFolder.KIND).stream())
+        .flatMap(path -> FolderLabel.read(path, NodeFolder.KIND).stream())
         .flatMap(label -> label.cluster().stream())
         .findFirst();
   }

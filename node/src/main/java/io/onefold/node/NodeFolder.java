@@ -1,19 +1,19 @@
 package io.onefold.node;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.disk.Folders;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.disk.DurableFiles;
 import io.onefold.disk.LevelDb;
 import io.onefold.node.pack.DiskPackFolder;
 import io.onefold.node.pack.PackFolder;
-import io.onefold.node.store.Space;
+import io.onefold.node.store.DiskUsage;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.OptionalLong;
 
 /** A node's folder: its label, {@code index/} and {@code packs/}. */
-final class NodeFolder implements Space.Gauge {
+final class NodeFolder implements DiskUsage.Gauge {
   static final String KIND = "node";
 
   private final Path path;
@@ -29,15 +29,15 @@ final class NodeFolder implements Space.Gauge {
 
   static Refusal packsWithoutIndex(String node) {
     return new Refusal(
-        Reason.DAMAGED,
+        RefusalReason.DAMAGED,
         node
             + " has packs but no index; bring its index folder back, or move the node's folder away"
             + " so that its replicas are rebuilt. Nothing was deleted");
   }
 
-  StorageNode open(NodeId id, int memoryBytes, int filterBytes, Surroundings around) {
+  StorageNode open(NodeId id, int memoryBytes, int filterBytes, NodeContext around) {
     Path indexFolder = path.resolve("index");
-    if (!LevelDb.holdsData(indexFolder) && !Folders.list(path.resolve("packs")).isEmpty()) {
+    if (!LevelDb.holdsData(indexFolder) && !DurableFiles.list(path.resolve("packs")).isEmpty()) {
       throw packsWithoutIndex(path.toString());
     }
     LevelDb index = LevelDb.open(indexFolder, memoryBytes);
@@ -55,10 +55,10 @@ final class NodeFolder implements Space.Gauge {
 
   @Override
   public long overheadBytes() {
-    return Folders.list(path).stream()
+    return DurableFiles.list(path).stream()
         .filter(entry -> !entry.endsWith("packs") && !entry.endsWith("lost+found"))
         .mapToLong(
-            entry -> Files.isDirectory(entry) ? Folders.size(entry) : entry.toFile().length())
+            entry -> Files.isDirectory(entry) ? DurableFiles.size(entry) : entry.toFile().length())
         .sum();
   }
 

@@ -1,19 +1,19 @@
 package io.onefold.node;
 
-import io.onefold.disk.Label;
+import io.onefold.disk.FolderLabel;
 import java.nio.file.Path;
 
 /** The label of a node's folder. Thread-safe. A label that cannot be written stays as it was. */
 final class NodeLabel {
   private final Path folder;
-  private volatile Label label;
+  private volatile FolderLabel label;
 
-  NodeLabel(Path folder, Label label) {
+  NodeLabel(Path folder, FolderLabel label) {
     this.folder = folder;
     this.label = label;
   }
 
-  Label get() {
+  FolderLabel get() {
     return label;
   }
 

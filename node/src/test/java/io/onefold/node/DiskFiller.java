@@ -4,14 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.block.Block;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.manifest.Name;
-import io.onefold.core.manifest.Release;
+import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.ReferenceRelease;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.UpkeepRequest;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.MemoryEntries;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.LevelDb;
 import io.onefold.disk.NoRoomException;
 import java.nio.file.Path;
@@ -34,17 +34,17 @@ final class DiskFiller {
 
   private final Random random = new Random(1);
   private final AtomicInteger seeds = new AtomicInteger();
-  private final Bench bench;
+  private final NodeFixture bench;
   private final LevelDb catalog;
 
-  private DiskFiller(Bench bench, LevelDb catalog) {
+  private DiskFiller(NodeFixture bench, LevelDb catalog) {
     this.bench = bench;
     this.catalog = catalog;
   }
 
   public static void main(String[] arguments) {
     Path disk = Path.of(arguments[0]);
-    try (Bench bench = new Bench(disk.resolve("bench"));
+    try (NodeFixture bench = new NodeFixture(disk.resolve("bench"));
         LevelDb catalog = LevelDb.open(disk.resolve("catalog"), 4 << 20);
         LocalNodes nodes =
             LocalNodes.open(
@@ -60,7 +60,7 @@ final class DiskFiller {
   private void run(List<StorageNode> nodes) {
     // The nodes measured the disk while it was empty, and do not know of the catalog's growth.
     rewriteCatalog();
-    List<CompletableFuture<List<Name>>> fillers =
+    List<CompletableFuture<List<UniqueName>>> fillers =
         nodes.stream()
             .map(
                 node ->
@@ -68,8 +68,8 @@ final class DiskFiller {
                         () -> fill(node), work -> new Thread(work).start()))
             .toList();
     rewriteCatalog();
-    List<List<Name>> stored = fillers.stream().map(CompletableFuture::join).toList();
-    assertThat(stored.stream().mapToLong(List::size).sum() * BLOCKS * Bench.BLOCK)
+    List<List<UniqueName>> stored = fillers.stream().map(CompletableFuture::join).toList();
+    assertThat(stored.stream().mapToLong(List::size).sum() * BLOCKS * NodeFixture.BLOCK)
         .isGreaterThan(32 << 20);
     assertThat(nodes).anyMatch(node -> node.report(true).full());
 
@@ -79,10 +79,13 @@ final class DiskFiller {
     catalog.close();
 
     for (int i = 0; i < NODES; i++) {
-      List<Release> releases =
-          stored.get(i).stream().map(name -> new Release(name, false)).toList();
-      nodes.get(i).handle(new ReferenceRequest.LetGo(Bench.EPOCH.incarnation(), releases));
-      nodes.get(i).handle(new UpkeepRequest.Compact(true, 0));
+      List<ReferenceRelease> releases =
+          stored.get(i).stream().map(name -> new ReferenceRelease(name, false)).toList();
+      nodes
+          .get(i)
+          .handle(
+              new ReferenceRequest.ReleaseReferences(NodeFixture.EPOCH.incarnation(), releases));
+      nodes.get(i).handle(new MaintenanceRequest.Compact(true, 0));
     }
     for (StorageNode node : nodes) {
       assertThat(node.report(true).full()).isFalse();
@@ -90,20 +93,20 @@ final class DiskFiller {
     }
   }
 
-  private List<Name> fill(StorageNode node) {
-    List<Name> stored = new ArrayList<>();
+  private List<UniqueName> fill(StorageNode node) {
+    List<UniqueName> stored = new ArrayList<>();
     try {
       while (true) {
         stored.add(bench.store(node, nextExtent()));
       }
     } catch (Refusal refusal) {
-      assertThat(refusal.reason()).as(refusal.getMessage()).isEqualTo(Reason.FULL);
+      assertThat(refusal.reason()).as(refusal.getMessage()).isEqualTo(RefusalReason.FULL);
       return stored;
     }
   }
 
   private List<Block> nextExtent() {
-    return Bench.extent(IntStream.generate(seeds::incrementAndGet).limit(BLOCKS).toArray());
+    return NodeFixture.extent(IntStream.generate(seeds::incrementAndGet).limit(BLOCKS).toArray());
   }
 
   /** Overwrites a tenth of the rows, or writes them all if there are none. */
@@ -121,7 +124,7 @@ final class DiskFiller {
   }
 
   private void commitRows(int first, int stride) {
-    MemoryEntries rows = new MemoryEntries();
+    MemoryView rows = new MemoryView();
     for (int row = first; row < first + 1_000; row += stride) {
       byte[] value = new byte[1_000];
       random.nextBytes(value);
@@ -131,6 +134,6 @@ final class DiskFiller {
   }
 
   private static byte[] key(int row) {
-    return Key.EMPTY.fixed('k', 1).fixed(row * 0x9E3779B1L, 4).bytes();
+    return TableKey.EMPTY.fixed('k', 1).fixed(row * 0x9E3779B1L, 4).bytes();
   }
 }

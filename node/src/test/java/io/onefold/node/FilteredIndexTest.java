@@ -3,16 +3,16 @@ package io.onefold.node;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.table.Database;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.MemoryEntries;
-import io.onefold.core.table.View;
+import io.onefold.core.kv.Database;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.TableKey;
 import io.onefold.disk.LevelDb;
-import io.onefold.node.index.FilteredIndex;
-import io.onefold.node.index.Index;
-import io.onefold.node.index.Index.BlockRow;
-import io.onefold.node.index.Totals;
-import io.onefold.node.pack.Location;
+import io.onefold.node.index.BloomFilteredIndex;
+import io.onefold.node.index.IndexTables;
+import io.onefold.node.index.IndexTables.BlockRow;
+import io.onefold.node.index.NodeTotals;
+import io.onefold.node.pack.BlockLocation;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
 import java.nio.file.Path;
@@ -28,7 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FilteredIndexTest {
-  private static final BlockRow ROW = new BlockRow(new Location(1, 0, 100), 47, 1);
+  private static final BlockRow ROW = new BlockRow(new BlockLocation(1, 0, 100), 47, 1);
 
   private final Random random = new Random(1);
   private final List<Fingerprint> stored = new ArrayList<>();
@@ -49,12 +49,12 @@ class FilteredIndexTest {
   @ValueSource(ints = {8, 512, 1 << 20})
   void noStoredKeyIsEverHidden(int filterBytes) {
     disk.commit(newRows(3000));
-    FilteredIndex index = new FilteredIndex(disk, filterBytes);
+    BloomFilteredIndex index = new BloomFilteredIndex(disk, filterBytes);
 
     for (int commit = 0; commit < 20; commit++) {
-      index.commit(newRows(50), Totals.EMPTY);
+      index.commit(newRows(50), NodeTotals.EMPTY);
 
-      assertThat(stored).allMatch(name -> Index.BLOCKS.get(index, name.key()).isPresent());
+      assertThat(stored).allMatch(name -> IndexTables.BLOCKS.get(index, name.key()).isPresent());
       assertThat(stored).allMatch(name -> index.get(extentKey(name)) != null);
     }
   }
@@ -62,25 +62,25 @@ class FilteredIndexTest {
   @Test
   void absentKeysSeldomReachTheDisk() {
     disk.commit(newRows(3000));
-    FilteredIndex index = new FilteredIndex(counting(), 1 << 20);
+    BloomFilteredIndex index = new BloomFilteredIndex(counting(), 1 << 20);
     for (int commit = 0; commit < 10; commit++) {
-      index.commit(newRows(1), Totals.EMPTY);
+      index.commit(newRows(1), NodeTotals.EMPTY);
     }
 
     for (int miss = 0; miss < 1000; miss++) {
-      assertThat(Index.BLOCKS.get(index, Fingerprint.random(random).key())).isEmpty();
+      assertThat(IndexTables.BLOCKS.get(index, Fingerprint.random(random).key())).isEmpty();
     }
-    Index.BLOCKS.get(index, stored.get(0).key());
+    IndexTables.BLOCKS.get(index, stored.get(0).key());
 
     assertThat(lookUps.get()).isBetween(1, 20);
   }
 
-  private View newRows(int count) {
-    MemoryEntries rows = new MemoryEntries();
+  private KeyValueView newRows(int count) {
+    MemoryView rows = new MemoryView();
     for (int i = 0; i < count; i++) {
       Fingerprint name = Fingerprint.random(random);
       stored.add(name);
-      Index.BLOCKS.put(rows, name.key(), ROW);
+      IndexTables.BLOCKS.put(rows, name.key(), ROW);
       rows.put(extentKey(name), new byte[] {1});
     }
     return rows;
@@ -91,8 +91,8 @@ class FilteredIndexTest {
    * other's.
    */
   private static byte[] extentKey(Fingerprint block) {
-    return Key.EMPTY
-        .fixed(Index.EXTENTS.letter(), 1)
+    return TableKey.EMPTY
+        .fixed(IndexTables.EXTENTS.letter(), 1)
         .raw(Fingerprint.ofExtent(List.of(block)).key().bytes())
         .bytes();
   }

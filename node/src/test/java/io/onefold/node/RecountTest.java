@@ -4,25 +4,25 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.block.Block;
+import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Recipe;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.manifest.Name;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.OverlayView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.UpkeepRequest;
-import io.onefold.core.table.Cursor;
-import io.onefold.core.table.Editable;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.Overlay;
-import io.onefold.core.table.Table;
-import io.onefold.disk.Folders;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.disk.DurableFiles;
 import io.onefold.disk.LevelDb;
-import io.onefold.node.index.Index;
-import io.onefold.node.index.Index.BlockRow;
-import io.onefold.node.index.Index.ExtentRow;
-import io.onefold.node.index.Totals;
+import io.onefold.node.index.IndexTables;
+import io.onefold.node.index.IndexTables.BlockRow;
+import io.onefold.node.index.IndexTables.ExtentRow;
+import io.onefold.node.index.NodeTotals;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -39,17 +39,17 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** A real node whose index has the wrong counts that a stale read leaves. */
 class RecountTest {
-  private static final List<Block> FIRST = Bench.extent(1, 2);
-  private static final List<Block> SECOND = Bench.extent(2, 3);
+  private static final List<Block> FIRST = NodeFixture.extent(1, 2);
+  private static final List<Block> SECOND = NodeFixture.extent(2, 3);
   private static final Fingerprint SHARED = FIRST.get(1).fingerprint();
 
   @TempDir Path folder;
-  private Bench bench;
+  private NodeFixture bench;
   private long mended;
 
   @BeforeEach
   void open() {
-    bench = new Bench(folder);
+    bench = new NodeFixture(folder);
   }
 
   @AfterEach
@@ -57,11 +57,11 @@ class RecountTest {
     bench.close();
   }
 
-  private void editIndex(Consumer<Editable> edit) {
+  private void editIndex(Consumer<MutableView> edit) {
     bench.whileStopped(
         () -> {
           try (LevelDb index = LevelDb.open(folder.resolve("000/index"), 1 << 20)) {
-            Overlay entries = new Overlay(index);
+            OverlayView entries = new OverlayView(index);
             edit.accept(entries);
             index.commit(entries.changes());
           }
@@ -81,16 +81,16 @@ class RecountTest {
     return rows;
   }
 
-  private static void addUses(Editable entries, Fingerprint block, long more) {
-    BlockRow row = Index.usedBlock(entries, block);
-    Index.BLOCKS.put(
+  private static void addUses(MutableView entries, Fingerprint block, long more) {
+    BlockRow row = IndexTables.usedBlock(entries, block);
+    IndexTables.BLOCKS.put(
         entries, block.key(), new BlockRow(row.location(), row.length(), row.uses() + more));
   }
 
-  private static void addReferences(Editable entries, List<Block> extent, long more) {
-    Key key = Bench.recipe(extent).fingerprint().key();
-    ExtentRow row = Index.EXTENTS.get(entries, key).orElseThrow();
-    Index.EXTENTS.put(
+  private static void addReferences(MutableView entries, List<Block> extent, long more) {
+    TableKey key = NodeFixture.recipe(extent).fingerprint().key();
+    ExtentRow row = IndexTables.EXTENTS.get(entries, key).orElseThrow();
+    IndexTables.EXTENTS.put(
         entries,
         key,
         new ExtentRow(
@@ -101,8 +101,9 @@ class RecountTest {
             row.encodedRecipe()));
   }
 
-  private UpkeepRequest.Found step(Fingerprint from) {
-    UpkeepRequest.Found found = bench.node.handle(new UpkeepRequest.Verify(from, true));
+  private MaintenanceRequest.ScanPage step(Fingerprint from) {
+    MaintenanceRequest.ScanPage found =
+        bench.node.handle(new MaintenanceRequest.Verify(from, true));
     mended += found.mendedCounts();
     return found;
   }
@@ -112,17 +113,17 @@ class RecountTest {
     List<Fingerprint> damaged = new ArrayList<>();
     Optional<Fingerprint> from = Optional.of(Fingerprint.FIRST);
     while (from.isPresent()) {
-      UpkeepRequest.Found found = step(from.get());
+      MaintenanceRequest.ScanPage found = step(from.get());
       damaged.addAll(found.fingerprints());
       from = found.next();
     }
     return damaged;
   }
 
-  private void assertEmptyAfterReleasing(Name... names) {
+  private void assertEmptyAfterReleasing(UniqueName... names) {
     List.of(names).forEach(bench::release);
     bench.compact();
-    assertThat(Folders.list(bench.packs())).isEmpty();
+    assertThat(DurableFiles.list(bench.packs())).isEmpty();
     assertThat(bench.storedBlocks()).isZero();
     assertThat(rows()).as("only the totals").hasSize(1);
   }
@@ -139,13 +140,13 @@ class RecountTest {
           addUses(entries, FIRST.get(0).fingerprint(), 3);
           addReferences(entries, FIRST, -1);
           addReferences(entries, SECOND, 1);
-          Index.LIVE_BYTES.delete(entries, Key.EMPTY.number(1));
-          Index.LIVE_BYTES.put(entries, Key.EMPTY.number(7), 100L);
-          Totals was = Index.totals(entries);
-          Index.TOTALS.put(
+          IndexTables.LIVE_BYTES.delete(entries, TableKey.EMPTY.number(1));
+          IndexTables.LIVE_BYTES.put(entries, TableKey.EMPTY.number(7), 100L);
+          NodeTotals was = IndexTables.totals(entries);
+          IndexTables.TOTALS.put(
               entries,
-              Key.EMPTY,
-              new Totals(
+              TableKey.EMPTY,
+              new NodeTotals(
                   9,
                   5,
                   was.deduplicatedBytes(),
@@ -154,12 +155,18 @@ class RecountTest {
                   was.fence(),
                   was.witnessed()));
           for (Table<?> table :
-              List.of(Index.CLAIMANTS, Index.ARRIVALS, Index.REPEATS, Index.FEATURES)) {
+              List.of(
+                  IndexTables.CLAIMANTS,
+                  IndexTables.ARRIVALS,
+                  IndexTables.REPEATS,
+                  IndexTables.FEATURES)) {
             table.delete(entries, table.all(entries).get(0).key());
           }
-          Index.ARRIVALS.put(entries, Key.EMPTY.number(3), SHARED.prefix());
-          Index.FEATURES.put(
-              entries, Index.FEATURES.all(entries).get(0).key(), new Index.FeatureRow(1, 1));
+          IndexTables.ARRIVALS.put(entries, TableKey.EMPTY.number(3), SHARED.prefix());
+          IndexTables.FEATURES.put(
+              entries,
+              IndexTables.FEATURES.all(entries).get(0).key(),
+              new IndexTables.FeatureRow(1, 1));
         });
 
     assertThat(scrub()).isEmpty();
@@ -171,8 +178,8 @@ class RecountTest {
 
   @Test
   void whatOnlyAWrongCountKeptIsFreed() {
-    Name first = bench.store(bench.node, FIRST);
-    Name second = bench.store(bench.node, SECOND);
+    UniqueName first = bench.store(bench.node, FIRST);
+    UniqueName second = bench.store(bench.node, SECOND);
     editIndex(
         entries -> {
           addReferences(entries, FIRST, 1);
@@ -187,9 +194,9 @@ class RecountTest {
 
   @Test
   void whatALowCountFreesDuringTheRecountComesBackWithoutAReplica() {
-    Name early = bench.store(bench.node, FIRST);
-    Name kept = bench.store(bench.node, FIRST);
-    Name second = bench.store(bench.node, SECOND);
+    UniqueName early = bench.store(bench.node, FIRST);
+    UniqueName kept = bench.store(bench.node, FIRST);
+    UniqueName second = bench.store(bench.node, SECOND);
     editIndex(
         entries -> {
           addReferences(entries, FIRST, -1);
@@ -209,15 +216,17 @@ class RecountTest {
 
   @Test
   void aBlockThatALowCountFreedIsFetchedFromAReplica() {
-    Name first = bench.store(bench.node, FIRST);
-    Name second = bench.store(bench.node, SECOND);
+    UniqueName first = bench.store(bench.node, FIRST);
+    UniqueName second = bench.store(bench.node, SECOND);
     bench.store(bench.peer, SECOND);
     editIndex(entries -> addUses(entries, SHARED, -1));
     bench.release(first);
     bench.compact();
 
     assertThat(scrub()).containsExactly(SHARED);
-    assertThat(bench.node.handle(new DataRequest.Mend(List.of(SHARED), List.of(bench.peer.id()))))
+    assertThat(
+            bench.node.handle(
+                new DataRequest.RepairBlocks(List.of(SHARED), List.of(bench.peer.id()))))
         .isEmpty();
     bench.assertReads(SECOND);
     assertEmptyAfterReleasing(second);
@@ -225,8 +234,8 @@ class RecountTest {
 
   @Test
   void aReferenceWhoseExtentALowCountRemovedIsReportedLacking() {
-    Name first = bench.store(bench.node, FIRST);
-    Name second = bench.store(bench.node, FIRST);
+    UniqueName first = bench.store(bench.node, FIRST);
+    UniqueName second = bench.store(bench.node, FIRST);
     DataRequest.Store third = bench.storing(FIRST);
     bench.node.handle(third);
     editIndex(entries -> addReferences(entries, FIRST, -2));
@@ -234,21 +243,22 @@ class RecountTest {
     assertThat(bench.release(second)).isOne();
 
     scrub();
-    Recipe recipe = Bench.recipe(FIRST);
-    ReferenceRequest.Claim claim =
-        new ReferenceRequest.Claim(third.reference(), recipe.fingerprint(), recipe.length());
-    assertThat(bench.node.handle(new ReferenceRequest.Lacking(List.of(claim))))
+    ExtentRecipe recipe = NodeFixture.recipe(FIRST);
+    ReferenceRequest.HeldReference held =
+        new ReferenceRequest.HeldReference(
+            third.reference(), recipe.fingerprint(), recipe.length());
+    assertThat(bench.node.handle(new ReferenceRequest.FindMissing(List.of(held))))
         .containsExactly(third.reference().name());
     assertEmptyAfterReleasing();
   }
 
   @Test
   void atFormatOneTheNodeMendsButSendsNoNewField() {
-    Name name = bench.store(bench.node, FIRST);
+    UniqueName name = bench.store(bench.node, FIRST);
     editIndex(entries -> addReferences(entries, FIRST, 1));
-    UpkeepRequest.Found found;
+    MaintenanceRequest.ScanPage found;
     do {
-      found = bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST, false));
+      found = bench.node.handle(new MaintenanceRequest.Verify(Fingerprint.FIRST, false));
       assertThat(Formats.neededBy(found)).isEqualTo(Formats.FIRST);
     } while (found.next().isPresent());
     assertEmptyAfterReleasing(name);
@@ -256,14 +266,14 @@ class RecountTest {
 
   @Test
   void anAbandonedRecountDoesNotHoldUpCompactionForLong() {
-    Name name = bench.store(bench.node, FIRST);
-    editIndex(entries -> Index.LIVE_BYTES.put(entries, Key.EMPTY.number(0), 1L));
+    UniqueName name = bench.store(bench.node, FIRST);
+    editIndex(entries -> IndexTables.LIVE_BYTES.put(entries, TableKey.EMPTY.number(0), 1L));
     step(Fingerprint.FIRST);
     bench.release(name);
     bench.compact();
-    assertThat(Folders.list(bench.packs())).hasSize(1);
+    assertThat(DurableFiles.list(bench.packs())).hasSize(1);
     bench.nowMillis.addAndGet(Duration.ofMinutes(6).toMillis());
     bench.compact();
-    assertThat(Folders.list(bench.packs())).isEmpty();
+    assertThat(DurableFiles.list(bench.packs())).isEmpty();
   }
 }

@@ -1,24 +1,24 @@
 package io.onefold.node;
 
-import static io.onefold.node.Bench.BLOCK;
-import static io.onefold.node.Bench.extent;
-import static io.onefold.node.Bench.recipe;
+import static io.onefold.node.NodeFixture.BLOCK;
+import static io.onefold.node.NodeFixture.extent;
+import static io.onefold.node.NodeFixture.recipe;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.block.Block;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.manifest.Epoch;
-import io.onefold.core.manifest.Name;
-import io.onefold.core.manifest.Release;
-import io.onefold.core.member.Standing;
+import io.onefold.core.manifest.ReferenceRelease;
+import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.UpkeepRequest;
-import io.onefold.disk.Folders;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.SessionStatus;
+import io.onefold.disk.DurableFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -38,11 +38,11 @@ import org.junit.jupiter.api.io.TempDir;
 class StorageNodeTest {
   private static final int PACKED = PackedBlock.HEADER_BYTES + BLOCK;
 
-  private Bench bench;
+  private NodeFixture bench;
 
   @BeforeEach
   void open(@TempDir Path folder) {
-    bench = new Bench(folder);
+    bench = new NodeFixture(folder);
   }
 
   @AfterEach
@@ -50,16 +50,16 @@ class StorageNodeTest {
     bench.close();
   }
 
-  private static void assertRefused(Reason reason, Runnable call) {
+  private static void assertRefused(RefusalReason reason, Runnable call) {
     assertThatThrownBy(call::run)
         .isInstanceOfSatisfying(Refusal.class, e -> assertThat(e.reason()).isEqualTo(reason));
   }
 
   @Test
   void aBlockStaysUntilItsLastExtentGoes() {
-    Name first = bench.store(bench.node, extent(1, 2, 2, 3));
-    Name twin = bench.store(bench.node, extent(1, 2, 2, 3));
-    Name other = bench.store(bench.node, extent(3, 4));
+    UniqueName first = bench.store(bench.node, extent(1, 2, 2, 3));
+    UniqueName twin = bench.store(bench.node, extent(1, 2, 2, 3));
+    UniqueName other = bench.store(bench.node, extent(3, 4));
     assertThat(bench.storedBlocks()).isEqualTo(4);
     bench.release(first);
     bench.restart();
@@ -67,11 +67,11 @@ class StorageNodeTest {
     bench.release(twin);
     assertThat(bench.storedBlocks()).isEqualTo(2);
     bench.assertReads(extent(3, 4));
-    assertRefused(Reason.MISSING, () -> bench.assertReads(extent(1, 2, 2, 3)));
+    assertRefused(RefusalReason.MISSING, () -> bench.assertReads(extent(1, 2, 2, 3)));
     bench.release(other);
     bench.compact();
     assertThat(bench.storedBlocks()).isZero();
-    assertThat(Folders.list(bench.packs())).isEmpty();
+    assertThat(DurableFiles.list(bench.packs())).isEmpty();
   }
 
   @Test
@@ -79,7 +79,7 @@ class StorageNodeTest {
     DataRequest.Store store = bench.storing(extent(1));
     bench.node.handle(store);
     bench.node.handle(store);
-    Name twin = bench.store(bench.node, extent(1));
+    UniqueName twin = bench.store(bench.node, extent(1));
     assertThat(bench.release(store.reference().name())).isOne();
     assertThat(bench.release(store.reference().name())).isZero();
     bench.assertReads(extent(1));
@@ -89,7 +89,7 @@ class StorageNodeTest {
 
   @Test
   void concurrentWritersKeepTheCountsExact() {
-    List<Name> names = Collections.synchronizedList(new ArrayList<>());
+    List<UniqueName> names = Collections.synchronizedList(new ArrayList<>());
     ExecutorService writers = Executors.newFixedThreadPool(16);
     IntStream.range(0, 300)
         .mapToObj(
@@ -100,10 +100,10 @@ class StorageNodeTest {
         .forEach(Refusal::join);
     writers.shutdown();
     assertThat(bench.storedBlocks()).isEqualTo(57);
-    assertThat(Folders.size(bench.packs())).isEqualTo(57L * PACKED);
+    assertThat(DurableFiles.size(bench.packs())).isEqualTo(57L * PACKED);
     bench.node.handle(
-        new ReferenceRequest.LetGo(
-            1, names.stream().map(name -> new Release(name, false)).toList()));
+        new ReferenceRequest.ReleaseReferences(
+            1, names.stream().map(name -> new ReferenceRelease(name, false)).toList()));
     assertThat(bench.node.report(true).extents()).isZero();
   }
 
@@ -141,9 +141,13 @@ class StorageNodeTest {
 
   @Test
   void aBlockThatAScrubFoundFalseIsNotReadFromTheGarbage() {
-    Name bad = bench.store(bench.node, withImpostor(extent(1, 2, 3, 4)));
+    UniqueName bad = bench.store(bench.node, withImpostor(extent(1, 2, 3, 4)));
     bench.store(bench.node, extent(1, 4));
-    assertThat(bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST, false)).fingerprints())
+    assertThat(
+            bench
+                .node
+                .handle(new MaintenanceRequest.Verify(Fingerprint.FIRST, false))
+                .fingerprints())
         .hasSize(1);
 
     bench.release(bad);
@@ -161,19 +165,19 @@ class StorageNodeTest {
 
   @Test
   void theFenceOutlastsARestart() {
-    bench.node.handle(new ReferenceRequest.Fence(Bench.EPOCH.next()));
+    bench.node.handle(new ReferenceRequest.SetFence(NodeFixture.EPOCH.next()));
     bench.restart();
-    assertRefused(Reason.FENCED, () -> bench.store(bench.node, extent(1)));
+    assertRefused(RefusalReason.FENCED, () -> bench.store(bench.node, extent(1)));
     assertThat(bench.storedBlocks()).isZero();
   }
 
   @Test
   void nothingIsReleasedForARestoredCatalog() {
-    Name name = bench.store(bench.node, extent(1));
-    bench.standing = new Standing(Bench.EPOCH, true);
-    assertRefused(Reason.FOREIGN, () -> bench.release(name));
-    bench.standing = new Standing(new Epoch(2, 0), false);
-    assertRefused(Reason.FOREIGN, () -> bench.release(name));
+    UniqueName name = bench.store(bench.node, extent(1));
+    bench.standing = new SessionStatus(NodeFixture.EPOCH, true);
+    assertRefused(RefusalReason.FOREIGN, () -> bench.release(name));
+    bench.standing = new SessionStatus(new Epoch(2, 0), false);
+    assertRefused(RefusalReason.FOREIGN, () -> bench.release(name));
     bench.assertReads(extent(1));
   }
 
@@ -182,9 +186,9 @@ class StorageNodeTest {
     bench.store(bench.node, extent(1, 2));
     bench.store(bench.peer, extent(1, 2, 3));
     bench.flipByte(100);
-    assertRefused(Reason.DAMAGED, () -> bench.assertReads(extent(1, 2)));
+    assertRefused(RefusalReason.DAMAGED, () -> bench.assertReads(extent(1, 2)));
     assertThat(bench.adopt(extent(1, 2, 3)))
-        .isEqualTo(new ReferenceRequest.Adopted(List.of(true), 2L * PACKED));
+        .isEqualTo(new ReferenceRequest.Replicated(List.of(true), 2L * PACKED));
     bench.assertReads(extent(1, 2));
     assertThat(bench.adopt(extent(2, 3)).bytesSent()).isZero();
     assertThat(bench.adopt(extent(3, 9)).taken()).containsExactly(false);
@@ -193,12 +197,12 @@ class StorageNodeTest {
 
   @Test
   void compactionSavesTheBlocksBehindABrokenHeader() throws IOException {
-    Name garbage = bench.store(bench.node, extent(1, 2));
+    UniqueName garbage = bench.store(bench.node, extent(1, 2));
     bench.store(bench.node, extent(3, 4));
     bench.release(garbage);
     bench.flipByte(PACKED + 4);
     bench.compact();
-    assertThat(Folders.size(bench.packs())).isEqualTo(2L * PACKED);
+    assertThat(DurableFiles.size(bench.packs())).isEqualTo(2L * PACKED);
     bench.restart();
     bench.assertReads(extent(3, 4));
   }
@@ -218,7 +222,7 @@ class StorageNodeTest {
       bench.assertReads(extent(1, 2, 3));
     }
     churn.join();
-    assertThat(Folders.size(bench.packs())).isEqualTo(3L * PACKED);
+    assertThat(DurableFiles.size(bench.packs())).isEqualTo(3L * PACKED);
   }
 
   @Test
@@ -227,12 +231,15 @@ class StorageNodeTest {
     bench.store(bench.node, extent(2, 3));
     bench.flipByte(100);
     List<Fingerprint> damaged =
-        bench.node.handle(new UpkeepRequest.Verify(Fingerprint.FIRST, false)).fingerprints();
+        bench.node.handle(new MaintenanceRequest.Verify(Fingerprint.FIRST, false)).fingerprints();
     assertThat(damaged).containsExactly(extent(1).get(0).fingerprint());
     assertThat(
-            bench.node.handle(new UpkeepRequest.UsersOf(damaged, Fingerprint.FIRST)).fingerprints())
+            bench
+                .node
+                .handle(new MaintenanceRequest.UsersOf(damaged, Fingerprint.FIRST))
+                .fingerprints())
         .containsExactly(recipe(extent(1, 2)).fingerprint());
-    DataRequest.Mend mend = new DataRequest.Mend(damaged, List.of(bench.peer.id()));
+    DataRequest.RepairBlocks mend = new DataRequest.RepairBlocks(damaged, List.of(bench.peer.id()));
     assertThat(bench.node.handle(mend)).isEqualTo(damaged);
     bench.store(bench.peer, extent(1));
     assertThat(bench.node.handle(mend)).isEmpty();
@@ -243,7 +250,7 @@ class StorageNodeTest {
   void aFullNodeRefusesWritesAndMovesButCanMakeRoom() {
     bench.capacity = OptionalLong.of(8 << 20);
     bench.restart();
-    List<Name> names = new ArrayList<>();
+    List<UniqueName> names = new ArrayList<>();
     while (!bench.node.report(true).full()) {
       names.add(
           bench.store(
@@ -251,7 +258,7 @@ class StorageNodeTest {
               extent(IntStream.range(0, 16).map(i -> 16 * names.size() + i).toArray())));
     }
     assertThat(bench.node.report(true).diskBytes()).isBetween(7L << 20, 8L << 20);
-    assertRefused(Reason.FULL, () -> bench.store(bench.node, extent(-1)));
+    assertRefused(RefusalReason.FULL, () -> bench.store(bench.node, extent(-1)));
     bench.store(bench.peer, extent(-1));
     assertThat(bench.adopt(extent(-1)).taken()).containsExactly(false);
     IntStream.range(0, names.size())

@@ -1,29 +1,29 @@
 package io.onefold.oracle;
 
 import io.onefold.core.catalog.ManifestChange;
-import io.onefold.oracle.bucket.Buckets;
-import io.onefold.oracle.journal.Journal;
-import io.onefold.oracle.manifest.Manifests;
-import io.onefold.oracle.namespace.Namespace;
-import io.onefold.oracle.object.Layouts;
-import io.onefold.oracle.object.Versions;
-import io.onefold.oracle.session.Sessions;
-import io.onefold.oracle.state.Rules;
+import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.journal.JournalRules;
+import io.onefold.oracle.manifest.ManifestRules;
+import io.onefold.oracle.namespace.NamespaceRules;
+import io.onefold.oracle.object.LayoutRefCounts;
+import io.onefold.oracle.object.VersionTables;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.session.SessionRules;
 
 /** The whole catalog, put together from its parts. */
 public final class CatalogRules {
   private CatalogRules() {}
 
-  public static Rules create() {
-    Rules rules = new Rules();
-    Sessions.register(rules);
-    Manifests.register(rules);
-    Journal.register(rules);
-    Namespace.register(rules);
-    Manifests.registerCounts(rules.recounter());
-    Buckets.registerCounts(rules.recounter());
-    Layouts.registerCounts(rules.recounter());
-    Versions.registerCounts(rules.recounter());
+  public static RuleSet create() {
+    RuleSet rules = new RuleSet();
+    SessionRules.register(rules);
+    ManifestRules.register(rules);
+    JournalRules.register(rules);
+    NamespaceRules.register(rules);
+    ManifestRules.registerCounts(rules.recounter());
+    BucketTable.registerCounts(rules.recounter());
+    LayoutRefCounts.registerCounts(rules.recounter());
+    VersionTables.registerCounts(rules.recounter());
     rules.onChange(ManifestChange.Recount.class, (tx, recount) -> rules.recounter().step(tx));
     rules.requireComplete();
     return rules;

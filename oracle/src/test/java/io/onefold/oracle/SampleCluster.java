@@ -1,21 +1,21 @@
 package io.onefold.oracle;
 
-import io.onefold.core.call.Address;
-import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.CatalogChange;
+import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
-import io.onefold.core.catalog.Query;
+import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.OverlayView;
 import io.onefold.core.manifest.Epoch;
-import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
-import io.onefold.core.member.ClusterState;
-import io.onefold.core.member.Duty;
-import io.onefold.core.member.Member;
-import io.onefold.core.table.MemoryEntries;
-import io.onefold.core.table.Overlay;
-import io.onefold.oracle.state.Rules;
-import io.onefold.oracle.state.Transaction;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.NodeRecord;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
@@ -26,29 +26,29 @@ public final class SampleCluster {
   /** The last two nodes share a zone. */
   public static final List<NodeId> NODES = LongStream.range(0, 4).mapToObj(NodeId::new).toList();
 
-  public final MemoryEntries entries = new MemoryEntries();
+  public final MemoryView entries = new MemoryView();
   public long nowMillis = 1_000_000;
-  private final Rules rules = CatalogRules.create();
+  private final RuleSet rules = CatalogRules.create();
   private long serial;
 
   public SampleCluster() {
-    change(new ClusterChange.Found("blue", 2));
+    change(new ClusterChange.CreateCluster("blue", 2));
     for (int process = 0; process < NODES.size(); process++) {
       change(new ClusterChange.CloseSession(process, open(process, Map.of())));
     }
   }
 
-  public <R> R change(Change<R> change) {
+  public <R> R change(CatalogChange<R> change) {
     return rules.apply(entries, nowMillis, change);
   }
 
-  public <R> R query(Query<R> query) {
+  public <R> R query(CatalogQuery<R> query) {
     return rules.answer(entries, query);
   }
 
   /** Runs a part of a rule, whole or not at all. */
   public void transact(Consumer<Transaction> step) {
-    Overlay edits = new Overlay(entries);
+    OverlayView edits = new OverlayView(entries);
     step.accept(new Transaction(edits, nowMillis));
     edits.applyTo(entries);
   }
@@ -57,18 +57,18 @@ public final class SampleCluster {
     return query(new ClusterQuery.State()).orElseThrow();
   }
 
-  public static Member member(NodeId node, int process) {
-    return new Member(
+  public static NodeRecord member(NodeId node, int process) {
+    return new NodeRecord(
         node,
         process,
-        new Address("host" + process, 1),
+        new ProcessAddress("host" + process, 1),
         "zone" + Math.min(process, 2),
         false,
-        Duty.SERVING);
+        NodeLifecycle.SERVING);
   }
 
   public Epoch open(int process, Map<NodeId, Epoch> witnessed) {
-    Member member = member(NODES.get(process), process);
+    NodeRecord member = member(NODES.get(process), process);
     return change(
             new ClusterChange.OpenSession(process, member.address(), List.of(member), witnessed))
         .epoch();
@@ -76,11 +76,11 @@ public final class SampleCluster {
 
   /** Begins an epoch. Without a session, the fence moves with it. */
   public ClusterState advance() {
-    return change(new ClusterChange.Advance(false));
+    return change(new ClusterChange.AdvanceEpoch(false));
   }
 
-  public Name name() {
-    return new Name(state().epoch(), 0, ++serial);
+  public UniqueName name() {
+    return new UniqueName(state().epoch(), 0, ++serial);
   }
 
   public Replica replica(int node) {

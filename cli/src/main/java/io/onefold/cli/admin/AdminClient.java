@@ -5,12 +5,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.onefold.cli.input.Failures;
-import io.onefold.cli.input.Parser;
-import io.onefold.cli.input.Secret;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.gateway.admin.view.Json;
+import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.server.FailureMessages;
+import io.onefold.server.Secret;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -37,7 +37,7 @@ final class AdminClient {
           .version(HttpClient.Version.HTTP_1_1)
           .connectTimeout(TIME_TO_CONNECT)
           .build();
-  private final ObjectMapper json = Json.mapper();
+  private final ObjectMapper json = AdminJsonMapper.mapper();
   private final URI base;
   private final Optional<Secret> token;
 
@@ -51,16 +51,16 @@ final class AdminClient {
     return URLEncoder.encode(text, UTF_8).replace("+", "%20").replace(".", "%2E");
   }
 
-  Result get(String path) {
+  AdminResponse get(String path) {
     return send("GET", path, Map.of());
   }
 
-  Result send(String method, String path, Map<String, ?> body) {
+  AdminResponse send(String method, String path, Map<String, ?> body) {
     return read(request(method, path, body).timeout(TIME_TO_ANSWER));
   }
 
   /** Starts work, and returns when it is over, however long that takes. */
-  Result finish(String path, Map<String, ?> body) {
+  AdminResponse finish(String path, Map<String, ?> body) {
     return read(request("POST", path + "?wait=true", body));
   }
 
@@ -83,9 +83,9 @@ final class AdminClient {
     return request;
   }
 
-  private Result read(HttpRequest.Builder request) {
+  private AdminResponse read(HttpRequest.Builder request) {
     try (InputStream body = open(request)) {
-      return new Result(json.readTree(body), json);
+      return new AdminResponse(json.readTree(body), json);
     } catch (JsonProcessingException e) {
       throw notOnefold();
     } catch (IOException e) {
@@ -107,7 +107,7 @@ final class AdminClient {
       throw notOnefold();
     } catch (ConnectException | HttpConnectTimeoutException e) {
       throw new Refusal(
-          Reason.UNAVAILABLE,
+          RefusalReason.UNAVAILABLE,
           "nothing answers at " + base + "; start 'onefold serve', or give --admin-url",
           e);
     } catch (IOException e) {
@@ -121,18 +121,20 @@ final class AdminClient {
     if (!problem.path("error").isTextual()) {
       return notOnefold();
     } else if (status == HttpStatus.UNAUTHORIZED_401 && token.isEmpty()) {
-      return Parser.invalid("%s needs its token; set %s", base, Secret.ADMIN_TOKEN);
+      return CommandLineParser.invalid("%s needs its token; set %s", base, Secret.ADMIN_TOKEN);
     }
-    return new Refusal(Reason.INVALID, problem.path("error").asText());
+    return new Refusal(RefusalReason.INVALID, problem.path("error").asText());
   }
 
   private Refusal notOnefold() {
-    return Parser.invalid(
+    return CommandLineParser.invalid(
         "%s is not Onefold's admin port; check --admin-url or --admin-port", base);
   }
 
   private Refusal lost(IOException cause) {
     return new Refusal(
-        Reason.UNAVAILABLE, "no answer came from " + base + ": " + Failures.describe(cause), cause);
+        RefusalReason.UNAVAILABLE,
+        "no answer came from " + base + ": " + FailureMessages.describe(cause),
+        cause);
   }
 }

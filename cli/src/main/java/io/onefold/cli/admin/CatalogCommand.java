@@ -1,15 +1,15 @@
 package io.onefold.cli.admin;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.onefold.cli.input.Failures;
-import io.onefold.cli.input.Parser;
-import io.onefold.cli.output.Units;
+import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.output.UnitFormatter;
 import io.onefold.cli.serve.RestoreCommand;
-import io.onefold.core.admin.Findings;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.disk.Folders;
-import io.onefold.gateway.admin.view.Json;
+import io.onefold.core.admin.JobResult;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.disk.DurableFiles;
+import io.onefold.server.FailureMessages;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
@@ -39,25 +39,25 @@ public final class CatalogCommand {
       @Parameters(paramLabel = "FILE", description = "Where to write it.") Path file,
       @Option(names = "--overwrite", description = "Replace FILE, once the new backup is whole.")
           boolean overwrite,
-      @Mixin Admin admin)
+      @Mixin AdminOptions admin)
       throws IOException {
     Path folder = file.toAbsolutePath().getParent();
     if (folder == null
         || !Files.isDirectory(folder)
         || (Files.exists(file) && !Files.isRegularFile(file))) {
-      throw Parser.invalid("cannot write %s; name a file in a folder that exists", file);
+      throw CommandLineParser.invalid("cannot write %s; name a file in a folder that exists", file);
     } else if (Files.exists(file) && !overwrite) {
-      throw Parser.invalid("%s exists; give another name, or --overwrite", file);
+      throw CommandLineParser.invalid("%s exists; give another name, or --overwrite", file);
     }
     Path draft = Files.createTempFile(folder, ".onefold-backup", ".tmp");
     try (FileChannel channel = FileChannel.open(draft, StandardOpenOption.WRITE)) {
       long bytes = download(admin.client(), channel);
       Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
-      Folders.sync(folder);
-      ObjectMapper json = Json.mapper();
+      DurableFiles.sync(folder);
+      ObjectMapper json = AdminJsonMapper.mapper();
       admin.report(
-          new Result(json.valueToTree(new Saved(file.toString(), bytes)), json),
-          terminal -> terminal.say("Wrote " + Units.bytes(bytes) + " to " + file + "."));
+          new AdminResponse(json.valueToTree(new Saved(file.toString(), bytes)), json),
+          terminal -> terminal.say("Wrote " + UnitFormatter.bytes(bytes) + " to " + file + "."));
     } finally {
       Files.deleteIfExists(draft);
     }
@@ -71,15 +71,15 @@ public final class CatalogCommand {
     job.run(
             "/catalog/accept",
             "checking the catalog against the nodes",
-            Findings.Accepted.class,
+            JobResult.Accepted.class,
             (found, terminal) -> {
               terminal.say(
                   "Found "
-                      + Units.count(found.extentsRelinked(), "extent")
+                      + UnitFormatter.count(found.extentsRelinked(), "extent")
                       + " that had moved. The nodes delete again.");
               found.lostObjects().forEach(object -> terminal.say("lost: " + object));
             })
-        .ifPresent(found -> Outcomes.requireNoLoss(found.lostObjects()));
+        .ifPresent(found -> WorkOutcomeCheck.requireNoLoss(found.lostObjects()));
   }
 
   private static long download(AdminClient client, FileChannel to) {
@@ -89,7 +89,9 @@ public final class CatalogCommand {
       return bytes;
     } catch (IOException e) {
       throw new Refusal(
-          Reason.UNAVAILABLE, "the backup broke off, and was not kept: " + Failures.describe(e), e);
+          RefusalReason.UNAVAILABLE,
+          "the backup broke off, and was not kept: " + FailureMessages.describe(e),
+          e);
     }
   }
 }

@@ -1,8 +1,8 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Units;
-import io.onefold.cluster.tls.Certificates;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.cluster.tls.CertificateAuthority;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
@@ -38,9 +38,12 @@ public final class CertsCommand implements Runnable {
 
   @Override
   public void run() {
-    Certificates certificates = new Certificates(Clock.systemUTC(), new SecureRandom());
+    CertificateAuthority certificates =
+        new CertificateAuthority(Clock.systemUTC(), new SecureRandom());
     String life =
-        "It is valid for " + Units.count(Certificates.CERTIFICATE_LIFE.toDays(), "day") + ".";
+        "It is valid for "
+            + UnitFormatter.count(CertificateAuthority.CERTIFICATE_LIFE.toDays(), "day")
+            + ".";
     if (renew) {
       certificates.renew(folder);
       terminal.say("Renewed " + folder.resolve("cert.pem") + ". " + life);

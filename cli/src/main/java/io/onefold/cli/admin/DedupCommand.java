@@ -1,15 +1,15 @@
 package io.onefold.cli.admin;
 
-import io.onefold.cli.input.Counts;
-import io.onefold.cli.input.Sizes;
-import io.onefold.cli.input.Words;
-import io.onefold.cli.output.Columns;
-import io.onefold.cli.output.Units;
-import io.onefold.core.admin.Hint;
-import io.onefold.core.admin.Limit;
-import io.onefold.core.admin.RunRequest;
-import io.onefold.gateway.admin.view.DaemonView;
-import io.onefold.gateway.admin.view.RunView;
+import io.onefold.admin.json.DaemonJson;
+import io.onefold.admin.json.RunJson;
+import io.onefold.cli.input.BoundedIntConverter;
+import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.SizeConverter;
+import io.onefold.cli.output.TextTable;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupRunRequest;
+import io.onefold.core.admin.MoveRateLimit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -35,15 +35,15 @@ public final class DedupCommand {
         hideParamSyntax = true,
         converter = HintWord.class,
         description = "Which of refcount, sweep and similarity to use. Default: all.")
-    List<Hint> hints = new ArrayList<>();
+    List<DedupHint> hints = new ArrayList<>();
 
     @Option(names = "--no-wait", description = "Return once the run has begun.")
     boolean noWait;
   }
 
-  static final class HintWord extends Words<Hint> {
+  static final class HintWord extends EnumConverter<DedupHint> {
     HintWord() {
-      super(Hint.class);
+      super(DedupHint.class);
     }
   }
 
@@ -51,11 +51,11 @@ public final class DedupCommand {
   static final class SizeOrOff implements ITypeConverter<Long> {
     @Override
     public Long convert(String text) {
-      return text.equalsIgnoreCase("off") ? 0 : new Sizes().convert(text);
+      return text.equalsIgnoreCase("off") ? 0 : new SizeConverter().convert(text);
     }
   }
 
-  static final class CountOrOff extends Counts {
+  static final class CountOrOff extends BoundedIntConverter {
     CountOrOff() {
       super(0, 100_000_000);
     }
@@ -70,51 +70,52 @@ public final class DedupCommand {
       name = "run",
       description =
           "Find duplicates and bring them together. Waits for a run that is under way first.")
-  void run(@Mixin RunFlags flags, @Mixin Admin admin) {
+  void run(@Mixin RunFlags flags, @Mixin AdminOptions admin) {
     start(flags, false, admin);
   }
 
   @Command(name = "estimate", description = "Tell what a run would free, and move nothing.")
-  void estimate(@Mixin RunFlags flags, @Mixin Admin admin) {
+  void estimate(@Mixin RunFlags flags, @Mixin AdminOptions admin) {
     start(flags, true, admin);
   }
 
   @Command(
       name = "pause",
       description = "Hold the run under way, and start no other, until 'resume'.")
-  void pause(@Mixin Admin admin) {
+  void pause(@Mixin AdminOptions admin) {
     admin.report(
         admin.client().send("POST", "/dedup/pause", Map.of()),
         terminal -> terminal.say("The daemon is paused; 'onefold dedup resume' lets it go on."));
   }
 
   @Command(name = "resume", description = "Let a paused daemon go on.")
-  void resume(@Mixin Admin admin) {
+  void resume(@Mixin AdminOptions admin) {
     admin.report(
         admin.client().send("POST", "/dedup/resume", Map.of()),
         terminal -> terminal.say("The daemon is no longer paused."));
   }
 
   @Command(name = "cancel", description = "End the run under way. What it has moved stays moved.")
-  void cancel(@Mixin Admin admin) {
-    Result answer = admin.finish("/dedup/cancel", Map.of(), () -> "cancelling");
-    RunView run = answer.as(DaemonView.class).run();
+  void cancel(@Mixin AdminOptions admin) {
+    AdminResponse answer = admin.finish("/dedup/cancel", Map.of(), () -> "cancelling");
+    RunJson run = answer.as(DaemonJson.class).run();
     admin.report(
         answer,
-        terminal -> terminal.say(run == null ? "No run is under way." : RunText.outcome(run)));
+        terminal -> terminal.say(run == null ? "No run is under way." : RunFormatter.outcome(run)));
   }
 
   @Command(name = "history", description = "List the latest runs, or show one by hint.")
   void history(
       @Parameters(paramLabel = "ID", arity = "0..1", description = "A run to show.")
           @Nullable String id,
-      @Mixin Admin admin) {
+      @Mixin AdminOptions admin) {
     if (id == null) {
-      Result answer = admin.client().get("/dedup/runs");
-      admin.report(answer, terminal -> RunText.history(answer.asListOf(RunView.class), terminal));
+      AdminResponse answer = admin.client().get("/dedup/runs");
+      admin.report(
+          answer, terminal -> RunFormatter.history(answer.asListOf(RunJson.class), terminal));
     } else {
-      Result answer = admin.client().get("/dedup/runs/" + AdminClient.segment(id));
-      admin.report(answer, terminal -> RunText.details(answer.as(RunView.class), terminal));
+      AdminResponse answer = admin.client().get("/dedup/runs/" + AdminClient.segment(id));
+      admin.report(answer, terminal -> RunFormatter.details(answer.as(RunJson.class), terminal));
     }
   }
 
@@ -134,38 +135,44 @@ public final class DedupCommand {
               converter = CountOrOff.class,
               description = "Extents moved each second, or 'off'.")
           @Nullable Integer moves,
-      @Mixin Admin admin) {
-    Fields fields = new Fields().with("bytesPerSecond", bytes).with("movesPerSecond", moves);
-    Result answer = fields.getOrPut(admin.client(), "/dedup/limit");
-    Limit limit = answer.as(Limit.class);
+      @Mixin AdminOptions admin) {
+    GivenFields fields =
+        new GivenFields().with("bytesPerSecond", bytes).with("movesPerSecond", moves);
+    AdminResponse answer = fields.getOrPut(admin.client(), "/dedup/limit");
+    MoveRateLimit limit = answer.as(MoveRateLimit.class);
     admin.report(
         answer,
-        new Columns("ll")
+        new TextTable("ll")
                 .row(
                     "Bytes each second",
-                    limit.bytesPerSecond() == 0 ? "no limit" : Units.bytes(limit.bytesPerSecond()))
+                    limit.bytesPerSecond() == 0
+                        ? "no limit"
+                        : UnitFormatter.bytes(limit.bytesPerSecond()))
                 .row(
                     "Moves each second",
-                    limit.movesPerSecond() == 0 ? "no limit" : Units.count(limit.movesPerSecond()))
+                    limit.movesPerSecond() == 0
+                        ? "no limit"
+                        : UnitFormatter.count(limit.movesPerSecond()))
             ::print);
   }
 
-  private static void start(RunFlags flags, boolean dryRun, Admin admin) {
+  private static void start(RunFlags flags, boolean dryRun, AdminOptions admin) {
     Map<String, ?> body =
         Map.of(
             "hints",
-            flags.hints.isEmpty() ? RunRequest.DEFAULT.hints() : flags.hints,
+            flags.hints.isEmpty() ? DedupRunRequest.DEFAULT.hints() : flags.hints,
             "dryRun",
             dryRun);
-    Result answer =
+    AdminResponse answer =
         flags.noWait
             ? admin.client().send("POST", "/dedup/runs", body)
             : admin.finish(
                 "/dedup/runs",
                 body,
-                () -> RunText.progress(admin.client().get("/dedup").as(DaemonView.class).run()));
-    RunView run = answer.as(RunView.class);
-    admin.report(answer, terminal -> RunText.details(run, terminal));
-    Outcomes.requireSuccess("run " + run.id(), run.state(), run.error());
+                () ->
+                    RunFormatter.progress(admin.client().get("/dedup").as(DaemonJson.class).run()));
+    RunJson run = answer.as(RunJson.class);
+    admin.report(answer, terminal -> RunFormatter.details(run, terminal));
+    WorkOutcomeCheck.requireSuccess("run " + run.id(), run.state(), run.error());
   }
 }

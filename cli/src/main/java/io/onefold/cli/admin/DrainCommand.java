@@ -1,8 +1,8 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Units;
-import io.onefold.core.admin.Findings;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.JobResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -24,13 +24,13 @@ public final class DrainCommand implements Runnable {
     job.run(
         "/nodes/" + AdminClient.segment(node) + "/drain",
         "draining",
-        Findings.Drained.class,
+        JobResult.Drained.class,
         (found, terminal) ->
             terminal.say(
                 "Node %s is empty, and may leave: moved %s, sent %s."
                     .formatted(
                         node,
-                        Units.count(found.extentsMoved(), "extent"),
-                        Units.bytes(found.bytesSent()))));
+                        UnitFormatter.count(found.extentsMoved(), "extent"),
+                        UnitFormatter.bytes(found.bytesSent()))));
   }
 }

@@ -1,11 +1,11 @@
 package io.onefold.cli.admin;
 
-import io.onefold.cli.input.Words;
+import io.onefold.admin.json.JobJson;
+import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Units;
-import io.onefold.core.admin.Findings;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.WorkState;
-import io.onefold.gateway.admin.view.JobView;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiConsumer;
@@ -17,24 +17,24 @@ public final class JobFlags {
   @Option(names = "--no-wait", description = "Return once the job has begun.")
   boolean noWait;
 
-  @Mixin final Admin admin;
+  @Mixin final AdminOptions admin;
 
   public JobFlags(Terminal terminal) {
-    admin = new Admin(terminal);
+    admin = new AdminOptions(terminal);
   }
 
   /** Runs a job, and reports it. Gives its findings, unless the user would not wait for them. */
-  <F extends Findings> Optional<F> run(
+  <F extends JobResult> Optional<F> run(
       String path, String doing, Class<F> type, BiConsumer<F, Terminal> inWords) {
     long began = System.nanoTime();
-    Result answer =
+    AdminResponse answer =
         noWait
             ? admin.client().send("POST", path, Map.of())
             : admin.finish(
                 path,
                 Map.of(),
-                () -> doing + ", " + Units.seconds((System.nanoTime() - began) / 1e9));
-    JobView job = answer.as(JobView.class);
+                () -> doing + ", " + UnitFormatter.seconds((System.nanoTime() - began) / 1e9));
+    JobJson job = answer.as(JobJson.class);
     Optional<F> findings =
         job.state() == WorkState.DONE ? Optional.of(answer.as(type)) : Optional.empty();
     admin.report(
@@ -45,7 +45,8 @@ public final class JobFlags {
             terminal.say("Job " + job.id() + " has begun; 'onefold jobs' shows how it ends.");
           }
         });
-    Outcomes.requireSuccess("the " + Words.of(job.task()), job.state(), job.error());
+    WorkOutcomeCheck.requireSuccess(
+        "the " + EnumConverter.of(job.task()), job.state(), job.error());
     return findings;
   }
 }

@@ -1,10 +1,10 @@
 package io.onefold.cli.admin;
 
-import io.onefold.cli.input.Words;
-import io.onefold.cli.output.Columns;
+import io.onefold.admin.json.JobJson;
+import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Units;
-import io.onefold.gateway.admin.view.JobView;
+import io.onefold.cli.output.TextTable;
+import io.onefold.cli.output.UnitFormatter;
 import java.util.Objects;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -12,23 +12,23 @@ import picocli.CommandLine.Mixin;
 /** {@code onefold jobs}. */
 @Command(name = "jobs", description = "List the latest reclaims, scrubs, drains and upgrades.")
 public final class JobsCommand implements Runnable {
-  @Mixin final Admin admin;
+  @Mixin final AdminOptions admin;
 
   public JobsCommand(Terminal terminal) {
-    admin = new Admin(terminal);
+    admin = new AdminOptions(terminal);
   }
 
   @Override
   public void run() {
-    Result answer = admin.client().get("/jobs");
-    Columns table = new Columns("rlllrl").row("ID", "TASK", "NODE", "STATE", "TIME");
-    for (JobView job : answer.asListOf(JobView.class)) {
+    AdminResponse answer = admin.client().get("/jobs");
+    TextTable table = new TextTable("rlllrl").row("ID", "TASK", "NODE", "STATE", "TIME");
+    for (JobJson job : answer.asListOf(JobJson.class)) {
       table.row(
           job.id(),
-          Words.of(job.task()),
+          EnumConverter.of(job.task()),
           Objects.toString(job.node(), "-"),
-          Words.of(job.state()),
-          Units.seconds(job.seconds()),
+          EnumConverter.of(job.state()),
+          UnitFormatter.seconds(job.seconds()),
           Objects.requireNonNullElse(job.error(), ""));
     }
     admin.report(answer, table::print);

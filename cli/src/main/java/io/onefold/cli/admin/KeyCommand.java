@@ -1,9 +1,9 @@
 package io.onefold.cli.admin;
 
-import io.onefold.cli.input.Parser;
-import io.onefold.cli.output.Columns;
-import io.onefold.cli.output.Units;
-import io.onefold.gateway.admin.view.KeyView;
+import io.onefold.admin.json.AccessKeyJson;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.output.TextTable;
+import io.onefold.cli.output.UnitFormatter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -38,13 +38,13 @@ public final class KeyCommand {
   }
 
   @Command(name = "create", description = "Make a key pair. Its secret is shown only now.")
-  void create(@Mixin Grants grants, @Mixin Admin admin) {
+  void create(@Mixin Grants grants, @Mixin AdminOptions admin) {
     if (grants.read.isEmpty() && grants.write.isEmpty()) {
-      throw Parser.invalid("name the key's buckets with --read or --write");
+      throw CommandLineParser.invalid("name the key's buckets with --read or --write");
     }
-    Result answer =
+    AdminResponse answer =
         admin.client().send("POST", "/keys", Map.of("read", grants.read, "write", grants.write));
-    KeyView key = answer.as(KeyView.class);
+    AccessKeyJson key = answer.as(AccessKeyJson.class);
     admin.report(
         answer,
         terminal -> {
@@ -55,12 +55,15 @@ public final class KeyCommand {
   }
 
   @Command(name = "list", description = "List the keys, without their secrets.")
-  void list(@Mixin Admin admin) {
-    Result answer = admin.client().get("/keys");
-    Columns table = new Columns("llll").row("ACCESS KEY", "CREATED", "READ", "WRITE");
-    for (KeyView key : answer.asListOf(KeyView.class)) {
+  void list(@Mixin AdminOptions admin) {
+    AdminResponse answer = admin.client().get("/keys");
+    TextTable table = new TextTable("llll").row("ACCESS KEY", "CREATED", "READ", "WRITE");
+    for (AccessKeyJson key : answer.asListOf(AccessKeyJson.class)) {
       table.row(
-          key.accessKey(), Units.moment(key.createdAt()), names(key.read()), names(key.write()));
+          key.accessKey(),
+          UnitFormatter.moment(key.createdAt()),
+          names(key.read()),
+          names(key.write()));
     }
     admin.report(answer, table::print);
   }
@@ -69,7 +72,7 @@ public final class KeyCommand {
   void delete(
       @Parameters(paramLabel = "ACCESS_KEY", description = "As 'onefold key list' shows it.")
           String id,
-      @Mixin Admin admin) {
+      @Mixin AdminOptions admin) {
     admin.report(
         admin.client().send("DELETE", "/keys/" + AdminClient.segment(id), Map.of()),
         terminal -> terminal.say("Deleted " + id + "."));

@@ -1,11 +1,11 @@
 package io.onefold.cli.admin;
 
-import io.onefold.cli.input.Words;
-import io.onefold.cli.output.Columns;
+import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.output.Terminal;
+import io.onefold.cli.output.TextTable;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
-import io.onefold.core.block.Policy;
+import io.onefold.core.block.StoragePolicy;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -16,15 +16,15 @@ import picocli.CommandLine.Parameters;
 @Command(name = "policy", description = "Show or set how a bucket stores new data.")
 public final class PolicyCommand implements Runnable {
 
-  static final class CompressionWord extends Words<Compression> {
+  static final class CompressionWord extends EnumConverter<Compression> {
     CompressionWord() {
       super(Compression.class);
     }
   }
 
-  static final class ScopeWord extends Words<Policy.Sharing> {
+  static final class ScopeWord extends EnumConverter<StoragePolicy.Sharing> {
     ScopeWord() {
-      super(Policy.Sharing.class);
+      super(StoragePolicy.Sharing.class);
     }
   }
 
@@ -34,7 +34,7 @@ public final class PolicyCommand implements Runnable {
   @Option(
       names = "--chunking",
       paramLabel = "HOW",
-      converter = Words.Chunkings.class,
+      converter = EnumConverter.Chunkings.class,
       description = "cdc (by content), fixed (4 KiB, for disk images), whole (1 MiB), or none.")
   @Nullable Chunking chunking;
 
@@ -50,29 +50,29 @@ public final class PolicyCommand implements Runnable {
       paramLabel = "WHOSE",
       converter = ScopeWord.class,
       description = "Deduplicate with the whole cluster, or only within the bucket.")
-  Policy.@Nullable Sharing scope;
+  StoragePolicy.@Nullable Sharing scope;
 
-  @Mixin final Admin admin;
+  @Mixin final AdminOptions admin;
 
   public PolicyCommand(Terminal terminal) {
-    admin = new Admin(terminal);
+    admin = new AdminOptions(terminal);
   }
 
   @Override
   public void run() {
-    Result answer =
-        new Fields()
+    AdminResponse answer =
+        new GivenFields()
             .with("chunking", chunking)
             .with("compression", compression)
             .with("scope", scope)
             .getOrPut(admin.client(), "/buckets/" + AdminClient.segment(bucket) + "/policy");
-    Policy policy = answer.as(Policy.class);
+    StoragePolicy policy = answer.as(StoragePolicy.class);
     admin.report(
         answer,
-        new Columns("ll")
-                .row("chunking", Words.of(policy.chunking()))
-                .row("compression", Words.of(policy.compression()))
-                .row("scope", Words.of(policy.scope()))
+        new TextTable("ll")
+                .row("chunking", EnumConverter.of(policy.chunking()))
+                .row("compression", EnumConverter.of(policy.compression()))
+                .row("scope", EnumConverter.of(policy.scope()))
             ::print);
   }
 }

@@ -1,8 +1,8 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Units;
-import io.onefold.core.admin.Findings;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.JobResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -22,13 +22,13 @@ public final class ReclaimCommand implements Runnable {
     job.run(
         "/reclaim",
         "reclaiming",
-        Findings.Reclaimed.class,
+        JobResult.Reclaimed.class,
         (found, terminal) ->
             terminal.say(
                 "Released %s, swept %s, and gave %s back to the disk."
                     .formatted(
-                        Units.count(found.released(), "reference"),
-                        Units.count(found.strays(), "stray"),
-                        Units.bytes(found.diskBytesFreed()))));
+                        UnitFormatter.count(found.released(), "reference"),
+                        UnitFormatter.count(found.strays(), "stray"),
+                        UnitFormatter.bytes(found.diskBytesFreed()))));
   }
 }

@@ -1,8 +1,8 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Units;
-import io.onefold.core.admin.Findings;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.JobResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -20,19 +20,20 @@ public final class ScrubCommand implements Runnable {
 
   @Override
   public void run() {
-    job.run("/scrub", "scrubbing", Findings.Scrubbed.class, ScrubCommand::print)
-        .ifPresent(found -> Outcomes.requireNoLoss(found.lostObjects()));
+    job.run("/scrub", "scrubbing", JobResult.Scrubbed.class, ScrubCommand::print)
+        .ifPresent(found -> WorkOutcomeCheck.requireNoLoss(found.lostObjects()));
   }
 
-  private static void print(Findings.Scrubbed found, Terminal terminal) {
+  private static void print(JobResult.Scrubbed found, Terminal terminal) {
     terminal.say(
         "Checked %s: %s damaged, %s repaired."
             .formatted(
-                Units.count(found.blocks(), "block"),
-                Units.count(found.damaged()),
-                Units.count(found.repaired())));
+                UnitFormatter.count(found.blocks(), "block"),
+                UnitFormatter.count(found.damaged()),
+                UnitFormatter.count(found.repaired())));
     if (found.mendedCounts() > 0) {
-      terminal.say("Mended %s.".formatted(Units.count(found.mendedCounts(), "wrong count")));
+      terminal.say(
+          "Mended %s.".formatted(UnitFormatter.count(found.mendedCounts(), "wrong count")));
     }
     found.lostObjects().forEach(object -> terminal.say("lost: " + object));
   }

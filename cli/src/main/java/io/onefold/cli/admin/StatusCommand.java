@@ -2,12 +2,12 @@ package io.onefold.cli.admin;
 
 import static java.util.Comparator.comparing;
 
-import io.onefold.cli.input.Words;
-import io.onefold.cli.output.Columns;
+import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Units;
+import io.onefold.cli.output.TextTable;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.NodeState;
-import io.onefold.core.admin.Stats;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -16,16 +16,16 @@ import picocli.CommandLine.Mixin;
 /** {@code onefold status}. */
 @Command(name = "status", description = "Show nodes, space, savings and health.")
 public final class StatusCommand implements Runnable {
-  @Mixin final Admin admin;
+  @Mixin final AdminOptions admin;
 
   public StatusCommand(Terminal terminal) {
-    admin = new Admin(terminal);
+    admin = new AdminOptions(terminal);
   }
 
   @Override
   public void run() {
-    Result answer = admin.client().get("/stats");
-    Stats stats = answer.as(Stats.class);
+    AdminResponse answer = admin.client().get("/stats");
+    ClusterStats stats = answer.as(ClusterStats.class);
     // The summary comes last, so that it stays on the screen below many nodes.
     admin.report(
         answer,
@@ -38,48 +38,50 @@ public final class StatusCommand implements Runnable {
         });
   }
 
-  private static Columns nodes(Stats stats) {
-    Columns table =
-        new Columns("llllrrrr")
+  private static TextTable nodes(ClusterStats stats) {
+    TextTable table =
+        new TextTable("llllrrrr")
             .row("NODE", "ZONE", "PROCESS", "STATE", "EXTENTS", "STORED", "ON DISK", "FILL");
     stats.nodes().stream()
         .sorted(
-            comparing(Stats.Node::zone)
-                .thenComparing(Stats.Node::address)
-                .thenComparing(Stats.Node::id))
+            comparing(ClusterStats.Node::zone)
+                .thenComparing(ClusterStats.Node::address)
+                .thenComparing(ClusterStats.Node::id))
         .forEach(
             node ->
                 table.row(
                     node.id().toString(),
                     node.zone(),
                     node.address(),
-                    Words.of(node.state()),
-                    Units.count(node.extents()),
-                    Units.bytes(node.storedBytes()),
-                    Units.bytes(node.diskBytes()),
-                    Units.percent(node.diskBytes(), node.capacityBytes())));
+                    EnumConverter.of(node.state()),
+                    UnitFormatter.count(node.extents()),
+                    UnitFormatter.bytes(node.storedBytes()),
+                    UnitFormatter.bytes(node.diskBytes()),
+                    UnitFormatter.percent(node.diskBytes(), node.capacityBytes())));
     return table;
   }
 
-  private static Columns space(Stats stats) {
+  private static TextTable space(ClusterStats stats) {
     long replicated = stats.logicalBytes() * stats.replicas();
     // What a node that is down holds is not counted, and must not pass for a saving.
     boolean whole = down(stats) == 0;
-    return new Columns("lrl")
+    return new TextTable("lrl")
         .row(
             "Users stored",
-            Units.bytes(stats.logicalBytes()),
-            "in " + Units.count(stats.objects(), "object"))
-        .row("With " + Units.count(stats.replicas(), "replica"), Units.bytes(replicated))
+            UnitFormatter.bytes(stats.logicalBytes()),
+            "in " + UnitFormatter.count(stats.objects(), "object"))
+        .row(
+            "With " + UnitFormatter.count(stats.replicas(), "replica"),
+            UnitFormatter.bytes(replicated))
         .row(
             "Deduplicated",
-            Units.bytes(stats.storedBytes()),
+            UnitFormatter.bytes(stats.storedBytes()),
             whole
                 ? saving("deduplication", replicated, stats.storedBytes())
                 : "on the nodes that are up")
         .row(
             "On disk",
-            Units.bytes(stats.diskBytes()),
+            UnitFormatter.bytes(stats.diskBytes()),
             whole ? saving("compression", stats.storedBytes(), stats.diskBytes()) : "");
   }
 
@@ -87,14 +89,14 @@ public final class StatusCommand implements Runnable {
     return after < before
         ? by
             + " saved "
-            + Units.bytes(before - after)
+            + UnitFormatter.bytes(before - after)
             + " ("
-            + Units.percent(before - after, before)
+            + UnitFormatter.percent(before - after, before)
             + ")"
         : "";
   }
 
-  private static List<String> health(Stats stats) {
+  private static List<String> health(ClusterStats stats) {
     List<String> lines = new ArrayList<>();
     long down = down(stats);
     boolean healthy =
@@ -106,9 +108,9 @@ public final class StatusCommand implements Runnable {
         "%s: %s of %s up, %s under-replicated."
             .formatted(
                 healthy ? "Healthy" : "Needs attention",
-                Units.count(stats.nodes().size() - down),
-                Units.count(stats.nodes().size(), "node"),
-                Units.count(stats.underReplicated(), "extent")));
+                UnitFormatter.count(stats.nodes().size() - down),
+                UnitFormatter.count(stats.nodes().size(), "node"),
+                UnitFormatter.count(stats.underReplicated(), "extent")));
     stats.warnings().forEach(warning -> lines.add("  " + warning));
     if (stats.format() < stats.newestFormat()) {
       lines.add(
@@ -118,7 +120,7 @@ public final class StatusCommand implements Runnable {
     return lines;
   }
 
-  private static long down(Stats stats) {
+  private static long down(ClusterStats stats) {
     return stats.nodes().stream().filter(node -> node.state() == NodeState.DOWN).count();
   }
 }

@@ -1,7 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.output.Terminal;
-import io.onefold.core.admin.Findings;
+import io.onefold.core.admin.JobResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -22,7 +22,7 @@ public final class UpgradeCommand implements Runnable {
     job.run(
         "/upgrade",
         "upgrading",
-        Findings.Upgraded.class,
+        JobResult.Upgraded.class,
         (found, terminal) -> terminal.say("The cluster has format " + found.format() + "."));
   }
 }

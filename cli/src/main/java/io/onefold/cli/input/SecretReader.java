@@ -2,6 +2,8 @@ package io.onefold.cli.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.onefold.server.FailureMessages;
+import io.onefold.server.Secret;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -16,18 +18,18 @@ public final class SecretReader {
   private SecretReader() {}
 
   /** Reads the variable {@code name}, or the file that {@code name_FILE} names. */
-  public static Optional<Secret> read(String name, Variables variables) {
+  public static Optional<Secret> read(String name, Environment variables) {
     String fileName = name + "_FILE";
     Optional<String> file = variables.get(fileName);
     if (file.isEmpty()) {
       return variables.get(name).map(text -> checked(name, text));
     } else if (variables.get(name).isPresent()) {
-      throw Parser.invalid("both %s and %s are set; keep one", name, fileName);
+      throw CommandLineParser.invalid("both %s and %s are set; keep one", name, fileName);
     }
     try (InputStream in = Files.newInputStream(Path.of(file.get()))) {
       return Optional.of(checked(fileName, new String(in.readNBytes(2 * MAX_LENGTH), UTF_8)));
     } catch (IOException e) {
-      throw Parser.invalid("%s: %s", fileName, Failures.describe(e));
+      throw CommandLineParser.invalid("%s: %s", fileName, FailureMessages.describe(e));
     }
   }
 
@@ -35,12 +37,12 @@ public final class SecretReader {
   public static <P> Optional<P> readPair(
       String accessName,
       String secretName,
-      Variables variables,
+      Environment variables,
       BiFunction<Secret, Secret, P> pair) {
     Optional<Secret> access = read(accessName, variables);
     Optional<Secret> secret = read(secretName, variables);
     if (access.isPresent() != secret.isPresent()) {
-      throw Parser.invalid(
+      throw CommandLineParser.invalid(
           "only half of the key pair is set; set both %s and %s, or neither",
           accessName, secretName);
     }
@@ -51,7 +53,7 @@ public final class SecretReader {
   private static Secret checked(String source, String text) {
     String value = text.strip();
     if (!value.matches("[!-~]{1," + MAX_LENGTH + "}")) {
-      throw Parser.invalid(
+      throw CommandLineParser.invalid(
           "%s must give 1 to %d ASCII characters, with no spaces", source, MAX_LENGTH);
     }
     return new Secret(value);

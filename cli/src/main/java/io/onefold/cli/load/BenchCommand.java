@@ -1,21 +1,21 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.Parser;
-import io.onefold.cli.input.Sizes;
-import io.onefold.cli.input.Times;
-import io.onefold.cli.input.Variables;
-import io.onefold.cli.input.Words;
-import io.onefold.cli.output.Columns;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.DurationConverter;
+import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.SizeConverter;
+import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Ticker;
-import io.onefold.cli.output.Units;
-import io.onefold.loadgen.data.DataSet;
-import io.onefold.loadgen.data.Item;
-import io.onefold.loadgen.load.Bench;
-import io.onefold.loadgen.load.Measurement;
-import io.onefold.loadgen.load.Phase;
-import io.onefold.loadgen.load.Workload;
-import io.onefold.loadgen.s3.S3Client;
+import io.onefold.cli.output.TextTable;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.loadgen.dataset.DataSet;
+import io.onefold.loadgen.dataset.DataSetObject;
+import io.onefold.loadgen.load.BenchmarkObjects;
+import io.onefold.loadgen.load.BenchmarkPhase;
+import io.onefold.loadgen.load.BenchmarkRunner;
+import io.onefold.loadgen.load.PhaseResult;
+import io.onefold.loadgen.s3.MinimalS3Client;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.SecureRandom;
@@ -40,7 +40,7 @@ import picocli.CommandLine.Option;
     footer = EndpointFlags.KEYS)
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that has a default.
 public final class BenchCommand implements Runnable {
-  record Benched(String data, int objects, int threads, List<Measurement> phases) {}
+  record Benched(String data, int objects, int threads, List<PhaseResult> phases) {}
 
   private static final long MAX_SIZE = 5L << 30;
   private static final long USUAL_BYTES = 1L << 30;
@@ -66,14 +66,14 @@ public final class BenchCommand implements Runnable {
       names = "--size",
       paramLabel = "SIZE",
       defaultValue = "4KiB",
-      converter = Sizes.class,
+      converter = SizeConverter.class,
       description = "Of each unique or duplicate object.")
   long size;
 
   @Option(
       names = "--count",
       paramLabel = "N",
-      converter = Values.ObjectCount.class,
+      converter = LoadFlagConverters.ObjectCount.class,
       description = "Objects. Without it: 5,000 or 1 GiB, whichever is less, or all of a folder.")
   @Nullable Integer count;
 
@@ -81,7 +81,7 @@ public final class BenchCommand implements Runnable {
       names = "--threads",
       paramLabel = "N",
       defaultValue = "32",
-      converter = Values.ThreadCount.class,
+      converter = LoadFlagConverters.ThreadCount.class,
       description = "Requests under way at once.")
   int threads;
 
@@ -91,15 +91,15 @@ public final class BenchCommand implements Runnable {
       defaultValue = "put,get,list,mix,delete",
       split = ",",
       hideParamSyntax = true,
-      converter = Values.PhaseWord.class,
+      converter = LoadFlagConverters.PhaseWord.class,
       description = "What to measure.")
-  List<Phase> phases;
+  List<BenchmarkPhase> phases;
 
   @Option(
       names = "--warmup",
       paramLabel = "TIME",
       defaultValue = "5s",
-      converter = Times.class,
+      converter = DurationConverter.class,
       description = "Untimed requests come first, for this long.")
   Duration warmup;
 
@@ -108,60 +108,62 @@ public final class BenchCommand implements Runnable {
       description = "Leave the objects in the bucket; there is no delete phase.")
   boolean keep;
 
-  @Mixin final Results results;
+  @Mixin final JsonOutputOption results;
 
-  private final Variables variables;
+  private final Environment variables;
 
   public BenchCommand(Terminal terminal) {
-    results = new Results(terminal);
+    results = new JsonOutputOption(terminal);
     variables = terminal.variables();
   }
 
   @Override
   public void run() {
     if (size > MAX_SIZE) {
-      throw Parser.invalid("--size: one PUT carries at most 5GiB");
+      throw CommandLineParser.invalid("--size: one PUT carries at most 5GiB");
     }
     Benched benched;
-    try (S3Client s3 = new S3Client(endpoint.target(bucket, variables), threads);
-        Ticker ticker = results.ticker()) {
+    try (MinimalS3Client s3 = new MinimalS3Client(endpoint.target(bucket, variables), threads);
+        ProgressLine ticker = results.ticker()) {
       benched = measure(s3, ticker);
     }
     results.print(benched, terminal -> table(benched).print(terminal));
   }
 
-  private Benched measure(S3Client s3, Ticker ticker) {
+  private Benched measure(MinimalS3Client s3, ProgressLine ticker) {
     RandomGenerator random = new SecureRandom();
-    List<Item> items =
+    List<DataSetObject> items =
         data.equals("unique") || data.equals("duplicate") ? List.of() : items(ticker);
     long usual =
         items.isEmpty() ? Math.min(USUAL_COUNT, USUAL_BYTES / Math.max(1, size)) : items.size();
     int objects = Objects.requireNonNullElse(count, (int) Math.max(1, usual));
-    Workload workload = items.isEmpty() ? noise(random) : Workload.of(items);
+    BenchmarkObjects workload = items.isEmpty() ? noise(random) : BenchmarkObjects.of(items);
     String prefix = "bench-" + HexFormat.of().toHexDigits(random.nextLong()) + "/";
     int busy = Math.min(threads, objects);
-    Bench bench = new Bench(s3, workload, prefix, objects, busy);
+    BenchmarkRunner bench = new BenchmarkRunner(s3, workload, prefix, objects, busy);
     s3.ensureBucket();
     ticker.show(() -> "warming up");
     bench.warmUp(noise(random), warmup);
-    List<Measurement> measured = new ArrayList<>();
-    for (Phase phase : Phase.values()) {
-      if (phase == Phase.DELETE ? !keep : phase == Phase.PUT || phases.contains(phase)) {
-        measured.add(bench.run(phase, ticker.count(Words.of(phase))));
+    List<PhaseResult> measured = new ArrayList<>();
+    for (BenchmarkPhase phase : BenchmarkPhase.values()) {
+      if (phase == BenchmarkPhase.DELETE
+          ? !keep
+          : phase == BenchmarkPhase.PUT || phases.contains(phase)) {
+        measured.add(bench.run(phase, ticker.count(EnumConverter.of(phase))));
       }
     }
     measured.removeIf(measurement -> !phases.contains(measurement.phase()));
     return new Benched(data, objects, busy, measured);
   }
 
-  private Workload noise(RandomGenerator random) {
+  private BenchmarkObjects noise(RandomGenerator random) {
     return data.equals("duplicate")
-        ? Workload.duplicate(size, random.nextLong())
-        : Workload.unique(size, random.nextLong());
+        ? BenchmarkObjects.duplicate(size, random.nextLong())
+        : BenchmarkObjects.unique(size, random.nextLong());
   }
 
-  private List<Item> items(Ticker ticker) {
-    List<Item> items = new ArrayList<>();
+  private List<DataSetObject> items(ProgressLine ticker) {
+    List<DataSetObject> items = new ArrayList<>();
     if (Files.exists(Path.of(data))) {
       DataSet.at(Path.of(data), results.skipping(ticker))
           .forEach(
@@ -172,15 +174,15 @@ public final class BenchCommand implements Runnable {
               });
     }
     if (items.isEmpty()) {
-      throw Parser.invalid(
+      throw CommandLineParser.invalid(
           "--data: '%s' is not unique, duplicate, a CSV, or a folder with files", data);
     }
     return items;
   }
 
-  private static Columns table(Benched benched) {
-    Columns table =
-        new Columns("lrrrrrrr")
+  private static TextTable table(Benched benched) {
+    TextTable table =
+        new TextTable("lrrrrrrr")
             .row(
                 "PHASE",
                 "REQUESTS",
@@ -190,16 +192,16 @@ public final class BenchCommand implements Runnable {
                 "P99 MS",
                 "TIME",
                 "CLIENT CPU");
-    for (Measurement phase : benched.phases()) {
+    for (PhaseResult phase : benched.phases()) {
       table.row(
-          Words.of(phase.phase()),
-          Units.count(phase.requests()),
+          EnumConverter.of(phase.phase()),
+          UnitFormatter.count(phase.requests()),
           tenths(phase.requestsPerSecond()),
           phase.bytes() == 0 ? "" : tenths(phase.bytesPerSecond() / 1e6),
           tenths(phase.p50Millis()),
           tenths(phase.p99Millis()),
-          Units.seconds(phase.seconds()),
-          Units.seconds(phase.clientCpuSeconds()));
+          UnitFormatter.seconds(phase.seconds()),
+          UnitFormatter.seconds(phase.clientCpuSeconds()));
     }
     return table;
   }

@@ -1,23 +1,23 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.Counts;
-import io.onefold.cli.input.Parser;
-import io.onefold.cli.input.Words;
+import io.onefold.cli.input.BoundedIntConverter;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Ticker;
-import io.onefold.cli.output.Units;
-import io.onefold.core.admin.Hint;
-import io.onefold.core.admin.Operations;
-import io.onefold.core.admin.Stats;
-import io.onefold.core.admin.Tally;
-import io.onefold.core.block.Policy;
-import io.onefold.loadgen.data.DataSet;
-import io.onefold.loadgen.data.Progress;
-import io.onefold.loadgen.generate.Sample;
-import io.onefold.loadgen.load.Loader;
-import io.onefold.loadgen.s3.S3Client;
-import io.onefold.loadgen.simulate.Corpus;
-import io.onefold.loadgen.simulate.Stage;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.AdminOperations;
+import io.onefold.core.admin.ClusterStats;
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.RunTotals;
+import io.onefold.core.block.StoragePolicy;
+import io.onefold.loadgen.dataset.DataSet;
+import io.onefold.loadgen.dataset.ProgressCounter;
+import io.onefold.loadgen.generate.DemoDataSet;
+import io.onefold.loadgen.load.DataSetLoader;
+import io.onefold.loadgen.s3.MinimalS3Client;
+import io.onefold.loadgen.simulate.ChunkedDataSet;
+import io.onefold.loadgen.simulate.SimulationStage;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.EnumMap;
@@ -42,8 +42,8 @@ public final class DemoCommand implements Callable<Integer> {
       long objects,
       long logicalBytes,
       long oneNodeBytes,
-      Map<Stage, Long> storedBytes,
-      Map<Hint, Tally> hints,
+      Map<SimulationStage, Long> storedBytes,
+      Map<DedupHint, RunTotals> hints,
       long verifiedObjects) {}
 
   private static final int THREADS = 16;
@@ -60,41 +60,42 @@ public final class DemoCommand implements Callable<Integer> {
       names = "--nodes",
       paramLabel = "N",
       defaultValue = "128",
-      converter = Counts.Nodes.class,
+      converter = BoundedIntConverter.Nodes.class,
       description = "Storage nodes.")
   int nodes;
 
-  @Mixin final Results results;
+  @Mixin final JsonOutputOption results;
 
   public DemoCommand(Terminal terminal) {
-    results = new Results(terminal);
+    results = new JsonOutputOption(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
     Shown shown;
-    try (Ticker ticker = results.ticker()) {
-      DataSet data = source == null ? new Sample() : DataSet.at(source, results.skipping(ticker));
-      Progress total = ticker.count("counting");
-      Loader.check(data, total);
+    try (ProgressLine ticker = results.ticker()) {
+      DataSet data =
+          source == null ? new DemoDataSet() : DataSet.at(source, results.skipping(ticker));
+      ProgressCounter total = ticker.count("counting");
+      DataSetLoader.check(data, total);
       if (total.bytes() == 0) {
-        throw Parser.invalid("%s holds no data", name());
+        throw CommandLineParser.invalid("%s holds no data", name());
       }
-      try (Throwaway throwaway = new Throwaway();
-          S3Client s3 = new S3Client(throwaway.target("demo"), THREADS)) {
+      try (TemporaryCluster throwaway = new TemporaryCluster();
+          MinimalS3Client s3 = new MinimalS3Client(throwaway.target("demo"), THREADS)) {
         if (source != null && throwaway.folder().toRealPath().startsWith(source.toRealPath())) {
-          throw Parser.invalid(
+          throw CommandLineParser.invalid(
               "the cluster's own folder would lie in %s; choose one below it", source);
         }
         say(
             ticker,
             "A real cluster of %s, loaded with %s: %s."
-                .formatted(Units.count(nodes, "node"), name(), Ticker.amount(total)));
-        ticker.show(() -> "starting " + Units.count(nodes, "node"));
+                .formatted(UnitFormatter.count(nodes, "node"), name(), ProgressLine.amount(total)));
+        ticker.show(() -> "starting " + UnitFormatter.count(nodes, "node"));
         shown =
             show(
                 throwaway.start(nodes),
-                new Loader(s3, THREADS, RETRIES, Loader.PART_BYTES),
+                new DataSetLoader(s3, THREADS, RETRIES, DataSetLoader.PART_BYTES),
                 data,
                 total,
                 ticker);
@@ -106,30 +107,38 @@ public final class DemoCommand implements Callable<Integer> {
   }
 
   private Shown show(
-      Operations cluster, Loader loader, DataSet data, Progress total, Ticker ticker) {
+      AdminOperations cluster,
+      DataSetLoader loader,
+      DataSet data,
+      ProgressCounter total,
+      ProgressLine ticker) {
     loader.store(data, ticker.count("loading", total.objects()));
-    Stats loaded = cluster.stats();
+    ClusterStats loaded = cluster.stats();
     long logical = loaded.logicalBytes();
-    Map<Stage, Long> stored = new EnumMap<>(Map.of(Stage.LOCAL, loaded.storedBytes()));
-    Map<Hint, Tally> tallies = new EnumMap<>(Hint.class);
+    Map<SimulationStage, Long> stored =
+        new EnumMap<>(Map.of(SimulationStage.LOCAL, loaded.storedBytes()));
+    Map<DedupHint, RunTotals> tallies = new EnumMap<>(DedupHint.class);
     say(ticker, "");
     say(ticker, bar("as written", logical, logical));
     say(ticker, bar("nodes alone", loaded.storedBytes(), logical));
-    for (Hint hint : Hint.values()) {
-      Tally tally =
-          Throwaway.run(
-              cluster, hint, soFar -> ticker.show(() -> Words.of(hint) + ": " + work(soFar)));
+    for (DedupHint hint : DedupHint.values()) {
+      RunTotals totals =
+          TemporaryCluster.run(
+              cluster,
+              hint,
+              soFar -> ticker.show(() -> EnumConverter.of(hint) + ": " + work(soFar)));
       long bytes = cluster.stats().storedBytes();
-      tallies.put(hint, tally);
-      stored.put(Stage.after(hint), bytes);
-      say(ticker, bar("+ " + Words.of(hint), bytes, logical) + "  " + work(tally));
+      tallies.put(hint, totals);
+      stored.put(SimulationStage.after(hint), bytes);
+      say(ticker, bar("+ " + EnumConverter.of(hint), bytes, logical) + "  " + work(totals));
     }
     long oneNode =
-        new Corpus(data, Policy.DEFAULT.chunking(), ticker.count("comparing", total.objects()))
+        new ChunkedDataSet(
+                data, StoragePolicy.DEFAULT.chunking(), ticker.count("comparing", total.objects()))
             .oneNodeBytes();
     say(ticker, bar("one big node", oneNode, logical) + "  computed");
     say(ticker, "");
-    Progress verified = ticker.count("verifying", total.objects());
+    ProgressCounter verified = ticker.count("verifying", total.objects());
     loader.verify(data, verified);
     return new Shown(
         name(), nodes, loaded.objects(), logical, oneNode, stored, tallies, verified.objects());
@@ -139,7 +148,7 @@ public final class DemoCommand implements Callable<Integer> {
     return source == null ? "generated data" : source.toString();
   }
 
-  private void say(Ticker ticker, String line) {
+  private void say(ProgressLine ticker, String line) {
     if (!results.json) {
       ticker.aside(terminal -> terminal.say(line));
     }
@@ -152,28 +161,29 @@ public final class DemoCommand implements Callable<Integer> {
             label,
             bar,
             " ".repeat(Math.max(0, BAR_WIDTH - bar.length())),
-            Units.bytes(bytes),
-            Units.percent(bytes, logical));
+            UnitFormatter.bytes(bytes),
+            UnitFormatter.percent(bytes, logical));
   }
 
-  private static String work(Tally tally) {
-    return Units.count(tally.extentsMoved(), "move")
+  private static String work(RunTotals totals) {
+    return UnitFormatter.count(totals.extentsMoved(), "move")
         + ", "
-        + Units.bytes(tally.bytesSent())
+        + UnitFormatter.bytes(totals.bytesSent())
         + " sent";
   }
 
   private static String conclusion(Shown shown) {
     long saved =
-        shown.logicalBytes() - Objects.requireNonNull(shown.storedBytes().get(Stage.SIMILARITY));
+        shown.logicalBytes()
+            - Objects.requireNonNull(shown.storedBytes().get(SimulationStage.SIMILARITY));
     long possible = shown.logicalBytes() - shown.oneNodeBytes();
     return "Verified %s byte for byte. %s"
         .formatted(
-            Units.count(shown.verifiedObjects(), "object"),
+            UnitFormatter.count(shown.verifiedObjects(), "object"),
             possible == 0
                 ? "The data has no duplicates."
                 : "The cluster saved "
-                    + Units.percent(saved, possible)
+                    + UnitFormatter.percent(saved, possible)
                     + " of what one big node would.");
   }
 }

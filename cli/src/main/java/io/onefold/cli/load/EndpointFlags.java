@@ -1,12 +1,12 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.Parser;
-import io.onefold.cli.input.Secret;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.Environment;
 import io.onefold.cli.input.SecretReader;
-import io.onefold.cli.input.Urls;
-import io.onefold.cli.input.Variables;
-import io.onefold.loadgen.s3.S3Client;
-import io.onefold.loadgen.s3.Target;
+import io.onefold.cli.input.UrlParser;
+import io.onefold.loadgen.s3.MinimalS3Client;
+import io.onefold.loadgen.s3.TargetBucket;
+import io.onefold.server.Secret;
 import java.util.Optional;
 import picocli.CommandLine.Option;
 
@@ -26,17 +26,17 @@ final class EndpointFlags {
   @Option(
       names = "--region",
       paramLabel = "NAME",
-      defaultValue = S3Client.DEFAULT_REGION,
+      defaultValue = MinimalS3Client.DEFAULT_REGION,
       description = "The region that requests are signed for.")
   String region;
 
-  Target target(String bucket, Variables variables) {
+  TargetBucket target(String bucket, Environment variables) {
     if (!bucket.matches("[A-Za-z0-9][A-Za-z0-9._-]{0,254}")) {
-      throw Parser.invalid("--bucket: '%s' is not the name of a bucket", bucket);
+      throw CommandLineParser.invalid("--bucket: '%s' is not the name of a bucket", bucket);
     } else if (!region.matches("[A-Za-z0-9._-]{1,64}")) {
-      throw Parser.invalid("--region: '%s' is not the name of a region", region);
+      throw CommandLineParser.invalid("--region: '%s' is not the name of a region", region);
     }
-    Optional<Target.Keys> keys =
+    Optional<TargetBucket.Keys> keys =
         keys(variables, Secret.ACCESS_KEY, Secret.SECRET_KEY, Optional.empty())
             .or(
                 () ->
@@ -45,15 +45,15 @@ final class EndpointFlags {
                         "AWS_ACCESS_KEY_ID",
                         "AWS_SECRET_ACCESS_KEY",
                         variables.get("AWS_SESSION_TOKEN")));
-    return new Target(Urls.parse("--endpoint", endpoint, 9000), bucket, region, keys);
+    return new TargetBucket(UrlParser.parse("--endpoint", endpoint, 9000), bucket, region, keys);
   }
 
-  private static Optional<Target.Keys> keys(
-      Variables variables, String accessName, String secretName, Optional<String> token) {
+  private static Optional<TargetBucket.Keys> keys(
+      Environment variables, String accessName, String secretName, Optional<String> token) {
     return SecretReader.readPair(
         accessName,
         secretName,
         variables,
-        (access, secret) -> new Target.Keys(access.text(), secret.text(), token));
+        (access, secret) -> new TargetBucket.Keys(access.text(), secret.text(), token));
   }
 }

@@ -1,13 +1,13 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.Parser;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Ticker;
-import io.onefold.loadgen.data.ObjectsCsvWriter;
-import io.onefold.loadgen.data.Progress;
-import io.onefold.loadgen.data.Row;
-import io.onefold.loadgen.generate.Generator;
-import io.onefold.loadgen.generate.TableCsv;
+import io.onefold.loadgen.dataset.CsvDataSetWriter;
+import io.onefold.loadgen.dataset.ProgressCounter;
+import io.onefold.loadgen.dataset.SyntheticObject;
+import io.onefold.loadgen.generate.DataSetGenerator;
+import io.onefold.loadgen.generate.DuplicateTableReader;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,7 +37,7 @@ public final class GenerateCommand implements Callable<Integer> {
       names = "--scale",
       paramLabel = "X",
       defaultValue = "1",
-      converter = Values.Factor.class,
+      converter = LoadFlagConverters.Factor.class,
       description = "Multiplies the uniques of each row.")
   double scale;
 
@@ -45,7 +45,7 @@ public final class GenerateCommand implements Callable<Integer> {
       names = "--object-size",
       paramLabel = "SIZE",
       defaultValue = "1MiB",
-      converter = Values.WholeBlocks.class,
+      converter = LoadFlagConverters.WholeBlocks.class,
       description = "With 4KiB an object is one block, and objects repeat as the table says.")
   long objectSize;
 
@@ -53,7 +53,7 @@ public final class GenerateCommand implements Callable<Integer> {
       names = "--object-duplication",
       paramLabel = "SHARE",
       defaultValue = "0",
-      converter = Values.Share.class,
+      converter = LoadFlagConverters.Share.class,
       description = "The share of objects that are copies of another, such as 0.217.")
   double duplication;
 
@@ -71,22 +71,23 @@ public final class GenerateCommand implements Callable<Integer> {
       description = "The file to write.")
   Path out;
 
-  @Mixin final Results results;
+  @Mixin final JsonOutputOption results;
 
   public GenerateCommand(Terminal terminal) {
-    results = new Results(terminal);
+    results = new JsonOutputOption(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
     if (Files.exists(out) && Files.isSameFile(table, out)) {
-      throw Parser.invalid("--out would replace the table %s", table);
+      throw CommandLineParser.invalid("--out would replace the table %s", table);
     }
-    int blocksPerObject = (int) Row.blocksIn(objectSize);
-    Generator generator =
-        new Generator(TableCsv.read(table), scale, blocksPerObject, duplication, seed);
-    Progress written;
-    try (Ticker ticker = results.ticker()) {
+    int blocksPerObject = (int) SyntheticObject.blocksIn(objectSize);
+    DataSetGenerator generator =
+        new DataSetGenerator(
+            DuplicateTableReader.read(table), scale, blocksPerObject, duplication, seed);
+    ProgressCounter written;
+    try (ProgressLine ticker = results.ticker()) {
       if (blocksPerObject == 1 && duplication > 0) {
         ticker.aside(
             own ->
@@ -94,14 +95,14 @@ public final class GenerateCommand implements Callable<Integer> {
                     "Objects of one block repeat as the table says, whatever --object-duplication is."));
       }
       written = ticker.count("generating", generator.objects());
-      try (ObjectsCsvWriter csv = new ObjectsCsvWriter(out, written)) {
+      try (CsvDataSetWriter csv = new CsvDataSetWriter(out, written)) {
         generator.write(csv);
         csv.finish();
       }
     }
     results.print(
         new Generated(written.objects(), written.bytes()),
-        terminal -> terminal.say("Described " + Ticker.amount(written) + " in " + out + "."));
+        terminal -> terminal.say("Described " + ProgressLine.amount(written) + " in " + out + "."));
     return 0;
   }
 }

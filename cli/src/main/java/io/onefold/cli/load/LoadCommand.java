@@ -1,15 +1,15 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.Variables;
+import io.onefold.cli.input.Environment;
+import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Ticker;
-import io.onefold.cli.output.Units;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.loadgen.data.DataSet;
-import io.onefold.loadgen.data.Progress;
-import io.onefold.loadgen.load.Loader;
-import io.onefold.loadgen.s3.S3Client;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.loadgen.dataset.DataSet;
+import io.onefold.loadgen.dataset.ProgressCounter;
+import io.onefold.loadgen.load.DataSetLoader;
+import io.onefold.loadgen.s3.MinimalS3Client;
 import java.nio.file.Path;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -49,7 +49,7 @@ public final class LoadCommand implements Runnable {
       names = "--threads",
       paramLabel = "N",
       defaultValue = "16",
-      converter = Values.ThreadCount.class,
+      converter = LoadFlagConverters.ThreadCount.class,
       description = "Objects under way at once.")
   int threads;
 
@@ -57,43 +57,43 @@ public final class LoadCommand implements Runnable {
       names = "--retries",
       paramLabel = "N",
       defaultValue = "8",
-      converter = Values.RetryCount.class,
+      converter = LoadFlagConverters.RetryCount.class,
       description = "How often a request is made again, while the endpoint is away or busy.")
   int retries;
 
   @Option(names = "--verify", description = "Then read every object back, and compare every byte.")
   boolean verify;
 
-  @Mixin final Results results;
+  @Mixin final JsonOutputOption results;
 
-  private final Variables variables;
+  private final Environment variables;
 
   public LoadCommand(Terminal terminal) {
-    results = new Results(terminal);
+    results = new JsonOutputOption(terminal);
     variables = terminal.variables();
   }
 
   @Override
   public void run() {
     Loaded loaded;
-    try (S3Client s3 = new S3Client(endpoint.target(bucket, variables), threads);
-        Ticker ticker = results.ticker()) {
-      loaded = load(new Loader(s3, threads, retries, Loader.PART_BYTES), ticker);
+    try (MinimalS3Client s3 = new MinimalS3Client(endpoint.target(bucket, variables), threads);
+        ProgressLine ticker = results.ticker()) {
+      loaded = load(new DataSetLoader(s3, threads, retries, DataSetLoader.PART_BYTES), ticker);
     }
     results.print(loaded, terminal -> describe(loaded, terminal));
   }
 
-  private Loaded load(Loader loader, Ticker ticker) {
+  private Loaded load(DataSetLoader loader, ProgressLine ticker) {
     DataSet data = DataSet.at(source, results.skipping(ticker));
-    Progress total = ticker.count("counting");
-    Loader.check(data, total);
+    ProgressCounter total = ticker.count("counting");
+    DataSetLoader.check(data, total);
     long start = System.nanoTime();
-    Progress stored = ticker.count("storing", total.objects());
+    ProgressCounter stored = ticker.count("storing", total.objects());
     loader.store(data, stored);
     double seconds = (System.nanoTime() - start) / 1e9;
     if (stored.objects() != total.objects()) {
       throw new Refusal(
-          Reason.CONFLICT,
+          RefusalReason.CONFLICT,
           "%s had %d objects, and then %d; it must not change meanwhile, nor be a pipe"
               .formatted(source, total.objects(), stored.objects()));
     } else if (verify) {
@@ -107,12 +107,12 @@ public final class LoadCommand implements Runnable {
     terminal.say(
         "Stored %s, %s in %s (%s/s)."
             .formatted(
-                Units.count(loaded.objects(), "object"),
-                Units.bytes(loaded.logicalBytes()),
-                Units.seconds(loaded.seconds()),
-                Units.bytes((long) (loaded.logicalBytes() / loaded.seconds()))));
+                UnitFormatter.count(loaded.objects(), "object"),
+                UnitFormatter.bytes(loaded.logicalBytes()),
+                UnitFormatter.seconds(loaded.seconds()),
+                UnitFormatter.bytes((long) (loaded.logicalBytes() / loaded.seconds()))));
     if (loaded.retries() > 0) {
-      terminal.say(Units.count(loaded.retries(), "request") + " had to be made again.");
+      terminal.say(UnitFormatter.count(loaded.retries(), "request") + " had to be made again.");
     }
     if (verify) {
       terminal.say("Verified: every object reads back byte for byte.");

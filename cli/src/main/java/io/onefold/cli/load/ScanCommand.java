@@ -1,12 +1,12 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.Parser;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Ticker;
-import io.onefold.loadgen.data.Folder;
-import io.onefold.loadgen.data.ObjectsCsvWriter;
-import io.onefold.loadgen.data.Progress;
-import io.onefold.loadgen.data.Scan;
+import io.onefold.loadgen.dataset.CsvDataSetWriter;
+import io.onefold.loadgen.dataset.FileScanner;
+import io.onefold.loadgen.dataset.FolderDataSet;
+import io.onefold.loadgen.dataset.ProgressCounter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,33 +40,33 @@ public final class ScanCommand implements Callable<Integer> {
   @Option(
       names = "--slice",
       paramLabel = "SIZE",
-      converter = Values.WholeBlocks.class,
+      converter = LoadFlagConverters.WholeBlocks.class,
       description = "Cut larger files into objects of this size, such as 1MiB.")
   @Nullable Long slice;
 
-  @Mixin final Results results;
+  @Mixin final JsonOutputOption results;
 
   public ScanCommand(Terminal terminal) {
-    results = new Results(terminal);
+    results = new JsonOutputOption(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
     if (Files.exists(out) && Files.isSameFile(source, out)) {
-      throw Parser.invalid("--out would replace %s, which is to be scanned", source);
+      throw CommandLineParser.invalid("--out would replace %s, which is to be scanned", source);
     }
-    Progress written;
-    try (Ticker ticker = results.ticker()) {
+    ProgressCounter written;
+    try (ProgressLine ticker = results.ticker()) {
       written = ticker.count("scanning");
-      try (ObjectsCsvWriter csv = new ObjectsCsvWriter(out, written)) {
-        new Scan(csv, slice == null ? OptionalLong.empty() : OptionalLong.of(slice))
-            .describe(new Folder(source, results.skipping(ticker)));
+      try (CsvDataSetWriter csv = new CsvDataSetWriter(out, written)) {
+        new FileScanner(csv, slice == null ? OptionalLong.empty() : OptionalLong.of(slice))
+            .describe(new FolderDataSet(source, results.skipping(ticker)));
         csv.finish();
       }
     }
     results.print(
         new Scanned(written.objects(), written.bytes(), results.skipped()),
-        terminal -> terminal.say("Described " + Ticker.amount(written) + " in " + out + "."));
+        terminal -> terminal.say("Described " + ProgressLine.amount(written) + " in " + out + "."));
     return 0;
   }
 }

@@ -1,22 +1,22 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.forecast.Study;
-import io.onefold.cli.forecast.Study.Trial;
-import io.onefold.cli.forecast.StudyPage;
-import io.onefold.cli.forecast.StudyText;
-import io.onefold.cli.input.Counts;
-import io.onefold.cli.input.Parser;
-import io.onefold.cli.input.Words;
+import io.onefold.cli.forecast.ForecastHtml;
+import io.onefold.cli.forecast.ForecastReport;
+import io.onefold.cli.forecast.ForecastReport.Trial;
+import io.onefold.cli.forecast.ForecastText;
+import io.onefold.cli.input.BoundedIntConverter;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Ticker;
-import io.onefold.cli.output.Units;
+import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.block.Chunking;
-import io.onefold.core.block.Policy;
-import io.onefold.loadgen.data.DataSet;
-import io.onefold.loadgen.data.Folder;
-import io.onefold.loadgen.simulate.Corpus;
-import io.onefold.loadgen.simulate.Forecast;
-import io.onefold.loadgen.simulate.Simulation;
+import io.onefold.core.block.StoragePolicy;
+import io.onefold.loadgen.dataset.DataSet;
+import io.onefold.loadgen.dataset.FolderDataSet;
+import io.onefold.loadgen.simulate.ChunkedDataSet;
+import io.onefold.loadgen.simulate.DedupSimulation;
+import io.onefold.loadgen.simulate.SavingsForecast;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -50,7 +50,7 @@ public final class SimulateCommand implements Callable<Integer> {
       defaultValue = "4,16,128",
       split = ",",
       hideParamSyntax = true,
-      converter = Counts.Nodes.class,
+      converter = BoundedIntConverter.Nodes.class,
       description = "The sizes of cluster.")
   List<Integer> nodes;
 
@@ -58,14 +58,14 @@ public final class SimulateCommand implements Callable<Integer> {
       names = "--replicas",
       paramLabel = "R",
       defaultValue = "1",
-      converter = Counts.Replicas.class,
+      converter = BoundedIntConverter.Replicas.class,
       description = "Copies of each extent.")
   int replicas;
 
   @Option(
       names = "--chunking",
       paramLabel = "POLICY",
-      converter = Words.Chunkings.class,
+      converter = EnumConverter.Chunkings.class,
       description =
           "cdc, fixed, whole or none. Without it: cdc, and on a folder the others beside it.")
   @Nullable Chunking chunking;
@@ -83,32 +83,35 @@ public final class SimulateCommand implements Callable<Integer> {
       description = "Also write a page with charts.")
   @Nullable Path report;
 
-  @Mixin final Results results;
+  @Mixin final JsonOutputOption results;
 
   public SimulateCommand(Terminal terminal) {
-    results = new Results(terminal);
+    results = new JsonOutputOption(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
     if (Collections.min(nodes) < replicas) {
-      throw Parser.invalid("--nodes: %d replicas need at least as many nodes", replicas);
+      throw CommandLineParser.invalid("--nodes: %d replicas need at least as many nodes", replicas);
     } else if (report != null) {
       requireWritable(report);
     }
-    Study study;
-    try (Ticker ticker = results.ticker()) {
+    ForecastReport study;
+    try (ProgressLine ticker = results.ticker()) {
       DataSet data = DataSet.at(source, results.skipping(ticker));
       study =
           study(
-              data, Objects.requireNonNullElse(chunking, Policy.DEFAULT.chunking()), nodes, ticker);
-      if (chunking == null && data instanceof Folder) {
+              data,
+              Objects.requireNonNullElse(chunking, StoragePolicy.DEFAULT.chunking()),
+              nodes,
+              ticker);
+      if (chunking == null && data instanceof FolderDataSet) {
         study = study.with(trials(data, study, ticker));
       }
     }
-    results.print(study, new StudyText(study)::print);
+    results.print(study, new ForecastText(study)::print);
     if (report != null) {
-      Files.writeString(report, new StudyPage(study, source.toString()).html());
+      Files.writeString(report, new ForecastHtml(study, source.toString()).html());
     }
     return 0;
   }
@@ -119,30 +122,36 @@ public final class SimulateCommand implements Callable<Integer> {
     if (folder == null
         || Files.isDirectory(page)
         || !Files.isWritable(Files.exists(page) ? page : folder)) {
-      throw Parser.invalid("--report: %s cannot be written", page);
+      throw CommandLineParser.invalid("--report: %s cannot be written", page);
     } else if (Files.exists(page) && Files.isSameFile(source, page)) {
-      throw Parser.invalid("--report would replace %s", source);
+      throw CommandLineParser.invalid("--report would replace %s", source);
     }
   }
 
-  private List<Trial> trials(DataSet data, Study first, Ticker ticker) {
+  private List<Trial> trials(DataSet data, ForecastReport first, ProgressLine ticker) {
     List<Integer> largest = List.of(Collections.max(nodes));
     return Stream.of(Chunking.CDC, Chunking.FIXED, Chunking.WHOLE)
         .map(policy -> policy == first.chunking() ? first : study(data, policy, largest, ticker))
-        .map(Study::trial)
+        .map(ForecastReport::trial)
         .toList();
   }
 
-  private Study study(DataSet data, Chunking policy, List<Integer> sizes, Ticker ticker) {
-    Corpus corpus = new Corpus(data, policy, ticker.count(Words.of(policy) + ", reading"));
-    List<Forecast> clusters = new ArrayList<>();
+  private ForecastReport study(
+      DataSet data, Chunking policy, List<Integer> sizes, ProgressLine ticker) {
+    ChunkedDataSet corpus =
+        new ChunkedDataSet(data, policy, ticker.count(EnumConverter.of(policy) + ", reading"));
+    List<SavingsForecast> clusters = new ArrayList<>();
     for (int size : new LinkedHashSet<>(sizes)) {
-      String doing = Words.of(policy) + ", " + Units.count(size, "node") + ": ";
+      String doing = EnumConverter.of(policy) + ", " + UnitFormatter.count(size, "node") + ": ";
       clusters.add(
-          Simulation.run(
-              corpus, size, replicas, seed, stage -> ticker.show(() -> doing + Words.of(stage))));
+          DedupSimulation.run(
+              corpus,
+              size,
+              replicas,
+              seed,
+              stage -> ticker.show(() -> doing + EnumConverter.of(stage))));
     }
-    return new Study(
+    return new ForecastReport(
         corpus.objects(),
         corpus.logicalBytes(),
         corpus.oneNodeBytes(),

@@ -3,8 +3,8 @@ package io.onefold.cli.output;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
-import io.onefold.cli.input.Variables;
-import io.onefold.gateway.admin.view.Json;
+import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.cli.input.Environment;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
@@ -15,7 +15,8 @@ import java.util.regex.Pattern;
  *
  * @param interactive whether a person is watching, so that a line may be redrawn
  */
-public record Terminal(PrintWriter out, PrintWriter err, boolean interactive, Variables variables) {
+public record Terminal(
+    PrintWriter out, PrintWriter err, boolean interactive, Environment variables) {
   private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
   private static final String CLEAR_LINE = "\r\033[K";
 
@@ -28,7 +29,7 @@ public record Terminal(PrintWriter out, PrintWriter err, boolean interactive, Va
         new PrintWriter(System.out, true, UTF_8),
         new PrintWriter(System.err, true, UTF_8),
         Boolean.getBoolean("onefold.terminal"),
-        new Variables(System.getenv()));
+        new Environment(System.getenv()));
   }
 
   /** Prints a line of the result. */
@@ -40,7 +41,7 @@ public record Terminal(PrintWriter out, PrintWriter err, boolean interactive, Va
   public void sayAsJson(Object result) {
     try {
       out.println(
-          Json.mapper()
+          AdminJsonMapper.mapper()
               .writerWithDefaultPrettyPrinter()
               .with(JsonWriteFeature.ESCAPE_NON_ASCII)
               .writeValueAsString(result));

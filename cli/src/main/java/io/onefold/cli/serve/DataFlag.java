@@ -1,12 +1,12 @@
 package io.onefold.cli.serve;
 
-import io.onefold.cli.input.AlsoVariables;
-import io.onefold.cli.input.Parser;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.FlagsFromEnvironment;
 import java.nio.file.Path;
 import picocli.CommandLine.Option;
 
 /** The flag that names a process's folder. */
-@AlsoVariables
+@FlagsFromEnvironment
 final class DataFlag {
   @Option(
       names = "--data",
@@ -17,7 +17,7 @@ final class DataFlag {
 
   Path folder() {
     if (folder.isBlank()) {
-      throw Parser.invalid("--data: give a folder");
+      throw CommandLineParser.invalid("--data: give a folder");
     }
     return Path.of(folder).toAbsolutePath().normalize();
   }

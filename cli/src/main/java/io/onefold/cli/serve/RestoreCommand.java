@@ -1,8 +1,9 @@
 package io.onefold.cli.serve;
 
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.Units;
-import io.onefold.oracle.raft.CatalogBackup;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.oracle.client.CatalogBackup;
+import io.onefold.server.DataFolder;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -45,7 +46,7 @@ public final class RestoreCommand implements Runnable {
       Instant taken = CatalogBackup.restore(in, folder.catalog(), Clock.systemUTC(), random);
       terminal.say(
           "Restored the catalog of "
-              + Units.moment(taken.toString())
+              + UnitFormatter.moment(taken.toString())
               + " into "
               + folder.catalog()
               + ".");

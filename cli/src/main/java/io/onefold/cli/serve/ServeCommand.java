@@ -1,8 +1,10 @@
 package io.onefold.cli.serve;
 
 import io.onefold.cli.output.Terminal;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.call.Threads;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.server.Server;
+import io.onefold.server.ServerSettings;
 import java.time.Duration;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -35,12 +37,12 @@ public final class ServeCommand implements Runnable {
   /** Ends only by a failure. On a signal, the JVM ends once the server has closed. */
   @Override
   public void run() {
-    Settings settings = flags.settings(terminal.variables());
+    ServerSettings settings = flags.settings(terminal.variables());
     Server server = Server.start(settings);
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(server), "stop"));
-    Greeting.addresses(settings).print(terminal);
+    StartupBanner.addresses(settings).print(terminal);
     if (becomesReady(server)) {
-      Greeting.ready(settings).forEach(terminal::say);
+      StartupBanner.ready(settings).forEach(terminal::say);
     }
     throw Refusal.join(server.failure());
   }

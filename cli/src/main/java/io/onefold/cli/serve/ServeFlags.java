@@ -1,17 +1,19 @@
 package io.onefold.cli.serve;
 
-import io.onefold.cli.input.AlsoVariables;
-import io.onefold.cli.input.Counts;
-import io.onefold.cli.input.Parser;
-import io.onefold.cli.input.Secret;
+import io.onefold.cli.input.BoundedIntConverter;
+import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.DurationConverter;
+import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.FlagsFromEnvironment;
 import io.onefold.cli.input.SecretReader;
-import io.onefold.cli.input.Sizes;
-import io.onefold.cli.input.Times;
-import io.onefold.cli.input.Variables;
-import io.onefold.cli.input.Words;
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.cli.input.SizeConverter;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.server.ProcessRole;
+import io.onefold.server.Secret;
+import io.onefold.server.ServerSettings;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -30,15 +32,15 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 
-/** The flags of {@code serve}, each checked alone. {@link Settings} checks them together. */
-@AlsoVariables
+/** The flags of {@code serve}, each checked alone. {@link ServerSettings} checks them together. */
+@FlagsFromEnvironment
 @Command(name = "onefold serve")
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that has a default.
 public final class ServeFlags {
 
-  static final class RoleWord extends Words<Role> {
+  static final class RoleWord extends EnumConverter<ProcessRole> {
     RoleWord() {
-      super(Role.class);
+      super(ProcessRole.class);
     }
   }
 
@@ -48,36 +50,36 @@ public final class ServeFlags {
       names = "--nodes",
       paramLabel = "N",
       defaultValue = "4",
-      converter = Counts.Nodes.class,
+      converter = BoundedIntConverter.Nodes.class,
       description = "Storage nodes in this process. A folder opens all the nodes that it has.")
   int nodes;
 
   @Option(
       names = "--node-capacity",
       paramLabel = "SIZE",
-      converter = Sizes.class,
+      converter = SizeConverter.class,
       description = "What each node may put on disk, such as 500GiB. Without it, the whole disk.")
   @Nullable Long nodeCapacity;
 
   @Option(
       names = "--replicas",
       paramLabel = "R",
-      converter = Counts.Replicas.class,
+      converter = BoundedIntConverter.Replicas.class,
       description = "Copies of each extent. A new cluster takes 1 alone, and 3 with --join.")
   @Nullable Integer replicas;
 
   @Option(
       names = "--bind",
       paramLabel = "HOST",
-      defaultValue = Hosts.LOOPBACK,
-      converter = Hosts.class,
+      defaultValue = HostConverter.LOOPBACK,
+      converter = HostConverter.class,
       description = "Address to listen on.")
   String bind;
 
   @Option(
       names = "--advertise",
       paramLabel = "HOST",
-      converter = Hosts.class,
+      converter = HostConverter.class,
       description = "The name by which other processes reach this one, if not the bind address.")
   @Nullable String advertise;
 
@@ -85,7 +87,7 @@ public final class ServeFlags {
       names = "--port",
       paramLabel = "P",
       defaultValue = "9000",
-      converter = Counts.Port.class,
+      converter = BoundedIntConverter.Port.class,
       description = "Port for S3.")
   int port;
 
@@ -93,7 +95,7 @@ public final class ServeFlags {
       names = "--admin-port",
       paramLabel = "P",
       defaultValue = "9001",
-      converter = Counts.Port.class,
+      converter = BoundedIntConverter.Port.class,
       description = "Port for the admin API, the dashboard and metrics.")
   int adminPort;
 
@@ -101,7 +103,7 @@ public final class ServeFlags {
       names = "--cluster-port",
       paramLabel = "P",
       defaultValue = "9010",
-      converter = Hosts.ClusterPort.class,
+      converter = HostConverter.ClusterPort.class,
       description = "P, P+1 and P+2 carry the traffic inside the cluster.")
   int clusterPort;
 
@@ -113,17 +115,17 @@ public final class ServeFlags {
       hideParamSyntax = true,
       converter = RoleWord.class,
       description = "What this process does.")
-  List<Role> roles;
+  List<ProcessRole> roles;
 
   @Option(
       names = "--join",
       paramLabel = "LIST",
       split = ",",
       hideParamSyntax = true,
-      converter = Hosts.WithPort.class,
+      converter = HostConverter.WithPort.class,
       showDefaultValue = CommandLine.Help.Visibility.NEVER,
       description = "host:cluster-port of every oracle process, the same list everywhere.")
-  List<Address> join = new ArrayList<>();
+  List<ProcessAddress> join = new ArrayList<>();
 
   @Option(
       names = "--zone",
@@ -135,7 +137,7 @@ public final class ServeFlags {
       names = "--dedup-every",
       paramLabel = "TIME",
       defaultValue = "10m",
-      converter = Times.OrOff.class,
+      converter = DurationConverter.OrOff.class,
       description = "Time between scheduled runs, or 'off'.")
   Duration dedupEvery;
 
@@ -143,7 +145,7 @@ public final class ServeFlags {
       names = "--scrub-every",
       paramLabel = "TIME",
       defaultValue = "7d",
-      converter = Times.OrOff.class,
+      converter = DurationConverter.OrOff.class,
       description = "Time between scheduled scrubs, or 'off'.")
   Duration scrubEvery;
 
@@ -151,7 +153,7 @@ public final class ServeFlags {
       names = "--grace",
       paramLabel = "TIME",
       defaultValue = "10m",
-      converter = Times.class,
+      converter = DurationConverter.class,
       description = "How long deleted data stays for reads that are under way.")
   Duration grace;
 
@@ -159,7 +161,7 @@ public final class ServeFlags {
       names = "--repair-after",
       paramLabel = "TIME",
       defaultValue = "10m",
-      converter = Times.class,
+      converter = DurationConverter.class,
       description = "How long a node may be away before its replicas are rebuilt.")
   Duration repairAfter;
 
@@ -187,9 +189,9 @@ public final class ServeFlags {
       description = "The PEM private key of --https-cert.")
   @Nullable Path httpsKey;
 
-  Settings settings(Variables variables) {
-    Settings settings =
-        new Settings(
+  ServerSettings settings(Environment variables) {
+    ServerSettings settings =
+        new ServerSettings(
             data.folder(),
             nodes,
             replicas == null ? OptionalInt.empty() : OptionalInt.of(replicas),
@@ -210,9 +212,9 @@ public final class ServeFlags {
             Optional.ofNullable(domain).map(name -> name.toLowerCase(Locale.ROOT)),
             https(),
             SecretReader.readPair(
-                Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, Settings.RootKey::new),
+                Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, ServerSettings.RootKey::new),
             SecretReader.read(Secret.ADMIN_TOKEN, variables));
-    SettingsRules.check(settings);
+    SettingsValidator.check(settings);
     return settings;
   }
 
@@ -221,22 +223,22 @@ public final class ServeFlags {
   }
 
   /** Reads the arguments of {@code serve}, and variables. Throws a {@link Refusal} if unsound. */
-  public static Settings parse(List<String> arguments, Map<String, String> environment) {
-    Variables variables = new Variables(environment);
+  public static ServerSettings parse(List<String> arguments, Map<String, String> environment) {
+    Environment variables = new Environment(environment);
     ServeFlags flags = new ServeFlags();
     try {
-      Parser.of(flags, variables).parseArgs(arguments.toArray(String[]::new));
+      CommandLineParser.of(flags, variables).parseArgs(arguments.toArray(String[]::new));
     } catch (ParameterException e) {
-      throw new Refusal(Reason.INVALID, Parser.explain(e, variables), e);
+      throw new Refusal(RefusalReason.INVALID, CommandLineParser.explain(e, variables), e);
     }
     return flags.settings(variables);
   }
 
-  private Optional<Settings.Https> https() {
+  private Optional<ServerSettings.Https> https() {
     if (httpsCert != null && httpsKey != null) {
-      return Optional.of(new Settings.Https(httpsCert, httpsKey));
+      return Optional.of(new ServerSettings.Https(httpsCert, httpsKey));
     } else if (httpsCert != null || httpsKey != null) {
-      throw Parser.invalid("HTTPS needs both --https-cert and --https-key");
+      throw CommandLineParser.invalid("HTTPS needs both --https-cert and --https-key");
     }
     return Optional.empty();
   }

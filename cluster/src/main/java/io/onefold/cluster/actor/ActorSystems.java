@@ -10,11 +10,11 @@ import akka.remote.artery.tcp.SSLEngineProvider;
 import akka.remote.artery.tcp.SSLEngineProviderSetup;
 import com.typesafe.config.Config;
 import com.typesafe.config.ConfigFactory;
-import io.onefold.cluster.tls.Tls;
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Done;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.cluster.tls.ClusterTls;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -38,26 +38,27 @@ public final class ActorSystems {
 
   private ActorSystems() {}
 
-  public static akka.actor.Address addressOf(Address process) {
+  public static akka.actor.Address addressOf(ProcessAddress process) {
     return new akka.actor.Address("akka", NAME, hostOf(process), process.port());
   }
 
   /** The inverse of {@link #addressOf}. */
-  static Address processAt(akka.actor.Address address) {
-    return new Address(
+  static ProcessAddress processAt(akka.actor.Address address) {
+    return new ProcessAddress(
         address.getHost().orElseThrow().replaceAll("[\\[\\]]", ""),
         address.getPort().orElseThrow());
   }
 
   /** Returns once the tenants have moved in. The system has joined no cluster yet. */
-  static ActorSystem<Void> create(Seat seat, List<Tenant> tenants) {
-    requireFreePort(seat);
-    ActorSystemSetup setup = ActorSystemSetup.create(BootstrapSetup.create(config(seat)));
-    if (seat.tls().isPresent()) {
+  static ActorSystem<Void> create(ActorSystemSettings settings, List<ActorHost> tenants) {
+    requireFreePort(settings);
+    ActorSystemSetup setup = ActorSystemSetup.create(BootstrapSetup.create(config(settings)));
+    if (settings.tls().isPresent()) {
       setup =
-          setup.withSetup(SSLEngineProviderSetup.create(system -> new Engines(seat.tls().get())));
+          setup.withSetup(
+              SSLEngineProviderSetup.create(system -> new Engines(settings.tls().get())));
     }
-    for (Tenant tenant : tenants) {
+    for (ActorHost tenant : tenants) {
       setup = tenant.prepare(setup);
     }
     CompletableFuture<Done> movedIn = new CompletableFuture<>();
@@ -65,7 +66,7 @@ public final class ActorSystems {
         Behaviors.setup(
             context -> {
               try {
-                tenants.forEach(tenant -> tenant.moveIn(context));
+                tenants.forEach(tenant -> tenant.spawnActors(context));
                 movedIn.complete(Done.DONE);
                 return Behaviors.ignore();
               } catch (RuntimeException e) {
@@ -102,38 +103,39 @@ public final class ActorSystems {
         .join();
   }
 
-  private static Config config(Seat seat) {
+  private static Config config(ActorSystemSettings settings) {
     Config own =
         ConfigFactory.parseMap(
             Map.of(
-                "akka.remote.artery.transport", seat.tls().isPresent() ? "tls-tcp" : "tcp",
-                "akka.remote.artery.canonical.hostname", hostOf(seat.self()),
-                "akka.remote.artery.canonical.port", seat.self().port(),
-                "akka.remote.artery.bind.hostname", seat.bind(),
-                "akka.cluster.roles", List.copyOf(seat.roles())));
+                "akka.remote.artery.transport", settings.tls().isPresent() ? "tls-tcp" : "tcp",
+                "akka.remote.artery.canonical.hostname", hostOf(settings.self()),
+                "akka.remote.artery.canonical.port", settings.self().port(),
+                "akka.remote.artery.bind.hostname", settings.bind(),
+                "akka.cluster.roles", List.copyOf(settings.roles())));
     return ConfigFactory.load(own.withFallback(ConfigFactory.parseResources("onefold-akka.conf")));
   }
 
-  private static String hostOf(Address process) {
+  private static String hostOf(ProcessAddress process) {
     return process.host().contains(":") ? "[" + process.host() + "]" : process.host();
   }
 
   /** Akka reports a taken port with pages of log. */
-  private static void requireFreePort(Seat seat) {
+  private static void requireFreePort(ActorSystemSettings settings) {
     try (ServerSocket trial = new ServerSocket()) {
       trial.setReuseAddress(true);
-      trial.bind(new InetSocketAddress(seat.bind(), seat.self().port()));
+      trial.bind(new InetSocketAddress(settings.bind(), settings.self().port()));
     } catch (IOException e) {
       throw new Refusal(
-          Reason.UNAVAILABLE,
+          RefusalReason.UNAVAILABLE,
           "cannot listen on %s: %s; choose another --cluster-port or --bind"
-              .formatted(new Address(seat.bind(), seat.self().port()), e.getMessage()),
+              .formatted(
+                  new ProcessAddress(settings.bind(), settings.self().port()), e.getMessage()),
           e);
     }
   }
 
   /** Both ends must show a certificate of the cluster. */
-  private record Engines(Tls tls) implements SSLEngineProvider {
+  private record Engines(ClusterTls tls) implements SSLEngineProvider {
     @Override
     public SSLEngine createServerSSLEngine(String host, int port) {
       SSLEngine engine = engine(host, port, false);

@@ -1,14 +1,14 @@
 package io.onefold.cluster.format;
 
-import io.onefold.cluster.wire.Service;
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.cluster.wire.WireServer;
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.call.Threads;
+import io.onefold.cluster.wire.WireService;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -32,12 +32,13 @@ public final class FormatSurvey {
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
   private static final int THREADS = 64;
 
-  private final Address self;
+  private final ProcessAddress self;
   private final long process;
   private final IntSupplier folderFormat;
   private final WireClient wire;
 
-  public FormatSurvey(Address self, long process, IntSupplier folderFormat, WireClient wire) {
+  public FormatSurvey(
+      ProcessAddress self, long process, IntSupplier folderFormat, WireClient wire) {
     this.self = self;
     this.process = process;
     this.folderFormat = folderFormat;
@@ -45,16 +46,16 @@ public final class FormatSurvey {
   }
 
   public void serve(WireServer server) {
-    server.serve(Service.FORMATS, request -> Codecs.of(Report.class).encode(ownReport()));
+    server.serve(WireService.FORMATS, request -> Codecs.of(Report.class).encode(ownReport()));
   }
 
   /** Asks the processes in parallel. One that does not answer is left out. */
-  public Map<Address, Report> ask(Collection<Address> processes) {
+  public Map<ProcessAddress, Report> ask(Collection<ProcessAddress> processes) {
     ExecutorService threads = Threads.pool("format-survey", THREADS, processes.size() + 1);
     try {
-      Map<Address, Future<Optional<Report>>> asked = new LinkedHashMap<>();
+      Map<ProcessAddress, Future<Optional<Report>>> asked = new LinkedHashMap<>();
       processes.forEach(address -> asked.put(address, threads.submit(() -> ask(address))));
-      Map<Address, Report> reports = new LinkedHashMap<>();
+      Map<ProcessAddress, Report> reports = new LinkedHashMap<>();
       asked.forEach(
           (address, answer) ->
               Refusal.join(answer).ifPresent(report -> reports.put(address, report)));
@@ -64,15 +65,15 @@ public final class FormatSurvey {
     }
   }
 
-  private Optional<Report> ask(Address address) {
+  private Optional<Report> ask(ProcessAddress address) {
     if (address.equals(self)) {
       return Optional.of(ownReport());
     }
     try {
-      byte[] reply = wire.call(address, Service.FORMATS, new byte[0], TIMEOUT);
+      byte[] reply = wire.call(address, WireService.FORMATS, new byte[0], TIMEOUT);
       return Optional.of(Codecs.of(Report.class).decode(reply));
     } catch (Refusal refusal) {
-      return refusal.reason() == Reason.FOREIGN
+      return refusal.reason() == RefusalReason.FOREIGN
           ? Optional.of(new Report(Optional.empty(), Formats.FIRST, Formats.FIRST))
           : Optional.empty();
     }

@@ -2,18 +2,18 @@ package io.onefold.cluster.format;
 
 import static java.util.stream.Collectors.joining;
 
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.call.Threads;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.member.Directory;
-import io.onefold.core.member.Duty;
-import io.onefold.core.member.NodeStatus;
-import io.onefold.core.member.Topology;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -37,18 +37,18 @@ public final class FormatUpgrade {
   private static final Duration POLL = Duration.ofMillis(100);
 
   private final Catalog catalog;
-  private final Directory directory;
+  private final NodeDirectory directory;
   private final FormatSurvey survey;
-  private final List<Address> oracles;
-  private final Supplier<Collection<Address>> akkaMembers;
+  private final List<ProcessAddress> oracles;
+  private final Supplier<Collection<ProcessAddress>> akkaMembers;
 
   /** Only {@code akkaMembers} knows the addresses of processes with neither oracle nor node. */
   public FormatUpgrade(
       Catalog catalog,
-      Directory directory,
+      NodeDirectory directory,
       FormatSurvey survey,
-      List<Address> oracles,
-      Supplier<Collection<Address>> akkaMembers) {
+      List<ProcessAddress> oracles,
+      Supplier<Collection<ProcessAddress>> akkaMembers) {
     this.catalog = catalog;
     this.directory = directory;
     this.survey = survey;
@@ -71,9 +71,9 @@ public final class FormatUpgrade {
     if (current >= Formats.NEWEST) {
       return;
     }
-    Map<Address, FormatSurvey.Report> reports = survey.ask(allProcesses(topology));
+    Map<ProcessAddress, FormatSurvey.Report> reports = survey.ask(allProcesses(topology));
     requireNoneOlder(reports, current + 1);
-    List<Address> silent =
+    List<ProcessAddress> silent =
         requiredProcesses(topology).filter(address -> !reports.containsKey(address)).toList();
     if (!silent.isEmpty()) {
       throw blocked(
@@ -99,14 +99,14 @@ public final class FormatUpgrade {
     Topology topology = directory.refresh();
     int format = topology.cluster().format();
     long deadline = System.nanoTime() + TIME_TO_RELABEL.toNanos();
-    Collection<Address> waiting = allProcesses(topology);
+    Collection<ProcessAddress> waiting = allProcesses(topology);
     while (true) {
       waiting = select(survey.ask(waiting), report -> report.folderFormat() < format);
       if (waiting.isEmpty()) {
         return format;
       } else if (System.nanoTime() - deadline > 0) {
         throw new Refusal(
-            Reason.UNAVAILABLE,
+            RefusalReason.UNAVAILABLE,
             "the cluster has format %d, but the folders at %s cannot be labelled with it; see the log there"
                 .formatted(format, list(waiting.stream())));
       }
@@ -115,11 +115,11 @@ public final class FormatUpgrade {
   }
 
   /** A silent oracle may be an old one, which could not read the change that follows. */
-  private Map<Address, FormatSurvey.Report> askAllOracles() {
-    Map<Address, FormatSurvey.Report> reports = survey.ask(oracles);
+  private Map<ProcessAddress, FormatSurvey.Report> askAllOracles() {
+    Map<ProcessAddress, FormatSurvey.Report> reports = survey.ask(oracles);
     if (!reports.keySet().containsAll(oracles)) {
       throw new Refusal(
-          Reason.UNAVAILABLE,
+          RefusalReason.UNAVAILABLE,
           "waiting to learn the release of the oracle at "
               + list(oracles.stream().filter(oracle -> !reports.containsKey(oracle))));
     }
@@ -136,8 +136,9 @@ public final class FormatUpgrade {
     }
   }
 
-  private static void requireNoneOlder(Map<Address, FormatSurvey.Report> reports, int format) {
-    List<Address> older = select(reports, report -> report.newestFormat() < format);
+  private static void requireNoneOlder(
+      Map<ProcessAddress, FormatSurvey.Report> reports, int format) {
+    List<ProcessAddress> older = select(reports, report -> report.newestFormat() < format);
     if (!older.isEmpty()) {
       throw blocked(
           "the release at %s does not know format %d; install the new release there"
@@ -145,42 +146,45 @@ public final class FormatUpgrade {
     }
   }
 
-  private Set<Address> allProcesses(Topology topology) {
-    Set<Address> all = new HashSet<>(oracles);
+  private Set<ProcessAddress> allProcesses(Topology topology) {
+    Set<ProcessAddress> all = new HashSet<>(oracles);
     all.addAll(akkaMembers.get());
     topology.nodes().values().forEach(node -> all.add(node.member().address()));
     return all;
   }
 
   /** The processes that the cluster expects back if they are down. */
-  private Stream<Address> requiredProcesses(Topology topology) {
-    Stream<Address> withNodes =
+  private Stream<ProcessAddress> requiredProcesses(Topology topology) {
+    Stream<ProcessAddress> withNodes =
         topology.nodes().values().stream()
             .map(NodeStatus::member)
-            .filter(node -> node.duty() == Duty.SERVING || node.duty() == Duty.DRAINING)
+            .filter(
+                node ->
+                    node.lifecycle() == NodeLifecycle.SERVING
+                        || node.lifecycle() == NodeLifecycle.DRAINING)
             .map(node -> node.address());
     return Stream.concat(oracles.stream(), withNodes).distinct();
   }
 
-  private static int newestKnownToAll(Map<Address, FormatSurvey.Report> reports) {
+  private static int newestKnownToAll(Map<ProcessAddress, FormatSurvey.Report> reports) {
     return reports.values().stream()
         .mapToInt(FormatSurvey.Report::newestFormat)
         .reduce(Formats.NEWEST, Math::min);
   }
 
-  private static List<Address> select(
-      Map<Address, FormatSurvey.Report> reports, Predicate<FormatSurvey.Report> wanted) {
+  private static List<ProcessAddress> select(
+      Map<ProcessAddress, FormatSurvey.Report> reports, Predicate<FormatSurvey.Report> wanted) {
     return reports.entrySet().stream()
         .filter(entry -> wanted.test(entry.getValue()))
         .map(Map.Entry::getKey)
         .toList();
   }
 
-  private static String list(Stream<Address> addresses) {
-    return addresses.map(Address::toString).sorted().collect(joining(", "));
+  private static String list(Stream<ProcessAddress> addresses) {
+    return addresses.map(ProcessAddress::toString).sorted().collect(joining(", "));
   }
 
   private static Refusal blocked(String cause) {
-    return new Refusal(Reason.CONFLICT, "the cluster's format cannot be raised: " + cause);
+    return new Refusal(RefusalReason.CONFLICT, "the cluster's format cannot be raised: " + cause);
   }
 }

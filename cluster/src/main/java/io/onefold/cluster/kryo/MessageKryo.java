@@ -6,11 +6,11 @@ import com.esotericsoftware.kryo.Registration;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.util.Pool;
-import io.onefold.core.call.Replies;
-import io.onefold.core.call.Request;
 import io.onefold.core.codec.AddedFields;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.rpc.ReplyCodec;
+import io.onefold.core.rpc.Request;
 import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
 import java.util.ArrayList;
@@ -55,7 +55,7 @@ public final class MessageKryo {
         new Pool<>(true, false, 16) {
           @Override
           protected Kryo create() {
-            Kryo kryo = new WithStandIns(standIns);
+            Kryo kryo = new SubstitutingKryo(standIns);
             kryo.setRegistrationRequired(true);
             special.forEach(
                 (type, serializer) -> kryo.register(type, serializer, idOf(kryo, type)));
@@ -119,7 +119,7 @@ public final class MessageKryo {
         Stream.of(plain.getRecordComponents())
             .forEach(part -> collect(part.getGenericType(), types));
         if (Request.class.isAssignableFrom(plain)) {
-          collect(Replies.typeFor(plain), types);
+          collect(ReplyCodec.typeFor(plain), types);
         }
       }
     } else if (type instanceof Class<?> family && family.isSealed()) {
@@ -128,10 +128,10 @@ public final class MessageKryo {
   }
 
   /** The JDK has dozens of private list and map classes; all of them arrive as the plain ones. */
-  private static final class WithStandIns extends Kryo {
+  private static final class SubstitutingKryo extends Kryo {
     private final Map<Class<?>, Class<?>> standIns;
 
-    WithStandIns(Map<Class<?>, Class<?>> standIns) {
+    SubstitutingKryo(Map<Class<?>, Class<?>> standIns) {
       this.standIns = standIns;
     }
 

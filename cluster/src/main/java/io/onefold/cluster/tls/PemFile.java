@@ -2,8 +2,8 @@ package io.onefold.cluster.tls;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -50,7 +50,7 @@ enum PemFile {
           CertificateFactory.getInstance("X.509")
               .generateCertificate(new ByteArrayInputStream(read(dir)));
     } catch (GeneralSecurityException | IllegalArgumentException e) {
-      throw new Refusal(Reason.INVALID, in(dir) + " is not a certificate in PEM form", e);
+      throw new Refusal(RefusalReason.INVALID, in(dir) + " is not a certificate in PEM form", e);
     }
   }
 
@@ -58,7 +58,8 @@ enum PemFile {
     try {
       return KeyFactory.getInstance("EC").generatePrivate(new PKCS8EncodedKeySpec(read(dir)));
     } catch (GeneralSecurityException | IllegalArgumentException e) {
-      throw new Refusal(Reason.INVALID, in(dir) + " is not an EC key in PKCS #8 PEM form", e);
+      throw new Refusal(
+          RefusalReason.INVALID, in(dir) + " is not an EC key in PKCS #8 PEM form", e);
     }
   }
 
@@ -86,9 +87,11 @@ enum PemFile {
       return Base64.getMimeDecoder().decode(text.substring(from + begin.length(), to));
     } catch (NoSuchFileException e) {
       throw new Refusal(
-          Reason.MISSING, in(dir) + " is missing; copy it from where `onefold certs` made it", e);
+          RefusalReason.MISSING,
+          in(dir) + " is missing; copy it from where `onefold certs` made it",
+          e);
     } catch (IOException e) {
-      throw new Refusal(Reason.INVALID, "cannot read " + in(dir) + ": " + e, e);
+      throw new Refusal(RefusalReason.INVALID, "cannot read " + in(dir) + ": " + e, e);
     }
   }
 }

@@ -2,11 +2,11 @@ package io.onefold.cluster.wire;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.onefold.cluster.tls.Tls;
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -26,23 +26,23 @@ import javax.net.ssl.SSLException;
 /** Calls other processes. Safe for any number of threads. */
 public final class WireClient implements AutoCloseable {
   /** The longest request or reply. */
-  public static final int MAX_MESSAGE_BYTES = Connection.MAX_FRAME_BYTES;
+  public static final int MAX_MESSAGE_BYTES = FramedConnection.MAX_FRAME_BYTES;
 
   /** Services have pools apart, so that slow extents cannot hold up the catalog. */
-  private record Route(Address to, Service service) {}
+  private record Route(ProcessAddress to, WireService service) {}
 
-  private record Pool(Semaphore permits, Deque<Line> idle) {}
+  private record Pool(Semaphore permits, Deque<PooledConnection> idle) {}
 
-  private record Line(Connection connection, Watchdog.Watch watch) {}
+  private record PooledConnection(FramedConnection connection, SocketWatchdog.Watch watch) {}
 
   private static final int CALLS_PER_ROUTE = 128;
   private static final Duration IDLE = Duration.ofMinutes(1);
 
-  private final Optional<Tls> tls;
+  private final Optional<ClusterTls> tls;
   private final Map<Route, Pool> pools = new ConcurrentHashMap<>();
-  private final Watchdog watchdog = new Watchdog();
+  private final SocketWatchdog watchdog = new SocketWatchdog();
 
-  public WireClient(Optional<Tls> tls) {
+  public WireClient(Optional<ClusterTls> tls) {
     this.tls = tls;
   }
 
@@ -52,8 +52,8 @@ public final class WireClient implements AutoCloseable {
    * If a pooled connection turns out to be dead, the request is sent once more on a new one, so a
    * handler may see it twice.
    */
-  public byte[] call(Address to, Service service, byte[] request, Duration timeout) {
-    Connection.requireFit(request);
+  public byte[] call(ProcessAddress to, WireService service, byte[] request, Duration timeout) {
+    FramedConnection.requireFit(request);
     long deadline = System.nanoTime() + timeout.toNanos();
     Route route = new Route(to, service);
     Pool pool =
@@ -71,14 +71,14 @@ public final class WireClient implements AutoCloseable {
     } catch (IOException e) {
       throw isOver(deadline)
           ? silence(to, timeout)
-          : new Refusal(Reason.UNAVAILABLE, "cannot reach " + to + ": " + describe(e), e);
+          : new Refusal(RefusalReason.UNAVAILABLE, "cannot reach " + to + ": " + describe(e), e);
     } finally {
       pool.permits().release();
     }
   }
 
   private byte[] send(Route route, Pool pool, byte[] request, long deadline) throws IOException {
-    Line pooled;
+    PooledConnection pooled;
     do {
       pooled = pool.idle().pollFirst();
     } while (pooled != null && pooled.watch().isClosed());
@@ -94,9 +94,9 @@ public final class WireClient implements AutoCloseable {
     return exchange(connect(route, deadline), route, pool, request, deadline);
   }
 
-  private Line connect(Route route, long deadline) throws IOException {
+  private PooledConnection connect(Route route, long deadline) throws IOException {
     Socket socket = new Socket();
-    Watchdog.Watch watch = watchdog.watch(socket, deadline);
+    SocketWatchdog.Watch watch = watchdog.watch(socket, deadline);
     watch.until(deadline, Thread.currentThread());
     try {
       // Without this, the port that the system picks for us could not be listened on for a while.
@@ -105,18 +105,19 @@ public final class WireClient implements AutoCloseable {
       if (socket.getLocalSocketAddress().equals(socket.getRemoteSocketAddress())) {
         throw new SocketException("nothing listens there");
       }
-      Connection connection = new Connection(socket, tls, true);
+      FramedConnection connection = new FramedConnection(socket, tls, true);
       connection.sayHello();
-      return new Line(connection, watch);
+      return new PooledConnection(connection, watch);
     } catch (IOException e) {
       watch.close();
       throw e;
     }
   }
 
-  private static byte[] exchange(Line line, Route route, Pool pool, byte[] request, long deadline)
+  private static byte[] exchange(
+      PooledConnection line, Route route, Pool pool, byte[] request, long deadline)
       throws IOException {
-    Connection.Header header;
+    FramedConnection.Header header;
     byte[] reply;
     line.watch().until(deadline, Thread.currentThread());
     try {
@@ -129,23 +130,24 @@ public final class WireClient implements AutoCloseable {
     }
     line.watch().allow(IDLE);
     pool.idle().addFirst(line);
-    if (header.kind() == Connection.ANSWER) {
+    if (header.kind() == FramedConnection.ANSWER) {
       return reply;
     } else if (line.connection().peerFormat() < Formats.neededBy(route.service())) {
       throw new Refusal(
-          Reason.FOREIGN, route.to() + " runs a release that is too old for this call");
-    } else if (header.kind() > Reason.values().length) {
+          RefusalReason.FOREIGN, route.to() + " runs a release that is too old for this call");
+    } else if (header.kind() > RefusalReason.values().length) {
       throw new ProtocolException("a reply is of the unknown kind " + header.kind());
     }
-    throw new Refusal(Reason.values()[header.kind() - 1], new String(reply, UTF_8));
+    throw new Refusal(RefusalReason.values()[header.kind() - 1], new String(reply, UTF_8));
   }
 
   private static boolean isOver(long deadline) {
     return System.nanoTime() - deadline >= 0;
   }
 
-  private static Refusal silence(Address to, Duration timeout) {
-    return new Refusal(Reason.UNAVAILABLE, to + " gave no answer in " + timeout.toMillis() + " ms");
+  private static Refusal silence(ProcessAddress to, Duration timeout) {
+    return new Refusal(
+        RefusalReason.UNAVAILABLE, to + " gave no answer in " + timeout.toMillis() + " ms");
   }
 
   private static String describe(IOException failure) {

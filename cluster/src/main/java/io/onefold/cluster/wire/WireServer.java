@@ -2,11 +2,11 @@ package io.onefold.cluster.wire;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.onefold.cluster.tls.Tls;
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.call.Threads;
+import io.onefold.cluster.tls.ClusterTls;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ProtocolException;
@@ -35,7 +35,7 @@ public final class WireServer implements AutoCloseable {
     byte[] answer(byte[] request, int callerFormat);
   }
 
-  private record Served(Handler handler, Budget budget) {}
+  private record Served(Handler handler, MemoryBudget budget) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(WireServer.class);
   private static final int MAX_CONNECTIONS = 2048;
@@ -48,9 +48,9 @@ public final class WireServer implements AutoCloseable {
   private static final Duration BETWEEN_WARNINGS = Duration.ofSeconds(30);
 
   private final ServerSocket listener;
-  private final Optional<Tls> tls;
+  private final Optional<ClusterTls> tls;
   private final Map<Integer, Served> services = new ConcurrentHashMap<>();
-  private final Watchdog watchdog = new Watchdog();
+  private final SocketWatchdog watchdog = new SocketWatchdog();
   private final Thread acceptor = Threads.named("wire-accept").newThread(this::accept);
   private final ExecutorService threads =
       new ThreadPoolExecutor(
@@ -61,22 +61,22 @@ public final class WireServer implements AutoCloseable {
 
   private volatile long nextWarningNanos = System.nanoTime();
 
-  private WireServer(ServerSocket listener, Optional<Tls> tls) {
+  private WireServer(ServerSocket listener, Optional<ClusterTls> tls) {
     this.listener = listener;
     this.tls = tls;
   }
 
   /** Listens on {@code port}, which is a process's stream port or Raft port. */
-  public static WireServer start(String bind, int port, Optional<Tls> tls) {
+  public static WireServer start(String bind, int port, Optional<ClusterTls> tls) {
     try {
       WireServer server = new WireServer(listen(new InetSocketAddress(bind, port)), tls);
       server.acceptor.start();
       return server;
     } catch (IOException e) {
       throw new Refusal(
-          Reason.UNAVAILABLE,
+          RefusalReason.UNAVAILABLE,
           "cannot listen on %s: %s; choose another --cluster-port or --bind"
-              .formatted(new Address(bind, port), e.getMessage()),
+              .formatted(new ProcessAddress(bind, port), e.getMessage()),
           e);
     }
   }
@@ -94,20 +94,20 @@ public final class WireServer implements AutoCloseable {
   }
 
   /** Sets a handler that treats the callers of all releases alike. */
-  public void serve(Service service, Function<byte[], byte[]> handler) {
+  public void serve(WireService service, Function<byte[], byte[]> handler) {
     serve(service, (request, callerFormat) -> handler.apply(request));
   }
 
   /** Sets a service's handler. Until then its calls are UNAVAILABLE. */
-  public void serve(Service service, Handler handler) {
-    services.put(service.ordinal(), new Served(handler, new Budget(BYTES_PER_SERVICE)));
+  public void serve(WireService service, Handler handler) {
+    services.put(service.ordinal(), new Served(handler, new MemoryBudget(BYTES_PER_SERVICE)));
   }
 
   private void accept() {
     while (!listener.isClosed()) {
       try {
         Socket socket = listener.accept();
-        Watchdog.Watch watch = watchdog.watch(socket, System.nanoTime() + TRANSFER.toNanos());
+        SocketWatchdog.Watch watch = watchdog.watch(socket, System.nanoTime() + TRANSFER.toNanos());
         try {
           threads.execute(() -> converse(socket, watch));
         } catch (RejectedExecutionException e) {
@@ -123,12 +123,12 @@ public final class WireServer implements AutoCloseable {
     }
   }
 
-  private void converse(Socket socket, Watchdog.Watch watch) {
+  private void converse(Socket socket, SocketWatchdog.Watch watch) {
     try (watch) {
-      Connection connection = new Connection(socket, tls, false);
+      FramedConnection connection = new FramedConnection(socket, tls, false);
       while (!listener.isClosed()) {
         watch.allow(IDLE);
-        Connection.Header header = connection.readHeader();
+        FramedConnection.Header header = connection.readHeader();
         if (listener.isClosed() || !calls.tryAcquire()) {
           return;
         }
@@ -146,14 +146,17 @@ public final class WireServer implements AutoCloseable {
     }
   }
 
-  private void admit(Connection connection, Connection.Header header, Watchdog.Watch watch)
+  private void admit(
+      FramedConnection connection, FramedConnection.Header header, SocketWatchdog.Watch watch)
       throws IOException, InterruptedException {
     Served served = services.get(header.kind());
-    if (header.kind() == Service.HELLO.ordinal()) {
+    if (header.kind() == WireService.HELLO.ordinal()) {
       connection.answerHello(header);
     } else if (served == null) {
       connection.skipBody(header);
-      refuse(connection, new Refusal(Reason.UNAVAILABLE, "the process does not serve this yet"));
+      refuse(
+          connection,
+          new Refusal(RefusalReason.UNAVAILABLE, "the process does not serve this yet"));
     } else if (served.budget().admit(header.length(), ADMISSION)) {
       try {
         answer(connection, served, connection.readBody(header), watch);
@@ -162,17 +165,20 @@ public final class WireServer implements AutoCloseable {
       }
     } else {
       connection.skipBody(header);
-      refuse(connection, new Refusal(Reason.OVERLOADED, "the process has too many calls at hand"));
+      refuse(
+          connection,
+          new Refusal(RefusalReason.OVERLOADED, "the process has too many calls at hand"));
     }
   }
 
   private static void answer(
-      Connection connection, Served served, byte[] request, Watchdog.Watch watch)
+      FramedConnection connection, Served served, byte[] request, SocketWatchdog.Watch watch)
       throws IOException {
     byte[] reply;
     watch.allow(HANDLING);
     try {
-      reply = Connection.requireFit(served.handler().answer(request, connection.peerFormat()));
+      reply =
+          FramedConnection.requireFit(served.handler().answer(request, connection.peerFormat()));
     } catch (RuntimeException e) {
       if (!(e instanceof Refusal)) {
         LOG.error("a call from another process failed", e);
@@ -184,13 +190,13 @@ public final class WireServer implements AutoCloseable {
     watch.allow(TRANSFER);
     served.budget().take(reply.length);
     try {
-      connection.write(Connection.ANSWER, reply);
+      connection.write(FramedConnection.ANSWER, reply);
     } finally {
       served.budget().give(reply.length);
     }
   }
 
-  private static void refuse(Connection connection, Refusal refusal) throws IOException {
+  private static void refuse(FramedConnection connection, Refusal refusal) throws IOException {
     connection.write(refusal.reason().ordinal() + 1, refusal.getMessage().getBytes(UTF_8));
   }
 

@@ -3,23 +3,23 @@ package io.onefold.cluster.kryo;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.cluster.actor.Envelope;
-import io.onefold.core.admin.Hint;
+import io.onefold.cluster.actor.ActorMessage;
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Recipe;
-import io.onefold.core.call.Done;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
-import io.onefold.core.manifest.Name;
-import io.onefold.core.manifest.Position;
-import io.onefold.core.manifest.Reference;
-import io.onefold.core.manifest.Release;
+import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.ReferenceRelease;
+import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.UpkeepRequest;
+import io.onefold.core.rpc.Done;
 import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
@@ -34,20 +34,20 @@ class MessageKryoTest {
 
   @Test
   void requestsAndAnswersArriveEqualWhateverTheirLists() {
-    Recipe recipe =
-        new Recipe(
-            List.of(new Recipe.Part(Fingerprint.random(new Random(1)), 7)),
+    ExtentRecipe recipe =
+        new ExtentRecipe(
+            List.of(new ExtentRecipe.Part(Fingerprint.random(new Random(1)), 7)),
             true,
             List.of(1L, 2L, 3L).subList(1, 3));
-    Reference reference = new Reference(Name.FIRST, Position.START);
-    ReferenceRequest.Adoption adoption =
-        new ReferenceRequest.Adoption(recipe, Collections.nCopies(2, reference), List.of());
+    ExtentReference reference = new ExtentReference(UniqueName.FIRST, ExtentPosition.START);
+    ReferenceRequest.ReplicaSpec spec =
+        new ReferenceRequest.ReplicaSpec(recipe, Collections.nCopies(2, reference), List.of());
     List<Object> messages =
         List.of(
-            new ReferenceRequest.Adopt(Stream.of(adoption).toList(), true),
-            new UpkeepRequest.Found(
+            new ReferenceRequest.Replicate(Stream.of(spec).toList(), true),
+            new MaintenanceRequest.ScanPage(
                 3, Collections.singletonList(Fingerprint.FIRST), Optional.empty()),
-            List.of(new HintRequest.Holding(Fingerprint.FIRST, 1, 2, 3)),
+            List.of(new HintRequest.ExtentCopy(Fingerprint.FIRST, 1, 2, 3)),
             Optional.of(5L),
             Done.DONE);
     assertThat(messages)
@@ -63,7 +63,7 @@ class MessageKryoTest {
   @Test
   void aReleaseWithMoreMessagesUnderstandsThisOne() {
     MessageKryo later = new MessageKryo(List.of(Whole.class, ControlRequest.class), Map.of());
-    Object message = new ReferenceRequest.Fence(new Epoch(1, 2));
+    Object message = new ReferenceRequest.SetFence(new Epoch(1, 2));
     assertThat(later.read(kryo.write(message))).isEqualTo(message);
   }
 
@@ -94,14 +94,14 @@ class MessageKryoTest {
 
   @Test
   void messagesHaveTheBytesThatFormat1Gave() {
-    MessageKryo all = new MessageKryo(List.of(ControlRequest.class, Envelope.class), Map.of());
-    Name name = new Name(new Epoch(1, 2), 3, 4);
+    MessageKryo all = new MessageKryo(List.of(ControlRequest.class, ActorMessage.class), Map.of());
+    UniqueName name = new UniqueName(new Epoch(1, 2), 3, 4);
     Map.of(
-            new Envelope.Answer(List.of(new Reference(name, Position.START))),
+            new ActorMessage.Answer(List.of(new ExtentReference(name, ExtentPosition.START))),
                 "d8de44c5ba5d82f2d72d00010102040806010101010000000000",
-            new HintRequest.News(new HintRequest.Span(0, Hint.SWEEP, 5, 6), 7, 8),
+            new HintRequest.ListNewKeys(new HintRequest.StampRange(0, DedupHint.SWEEP, 5, 6), 7, 8),
                 "cbd81e0e10010a020c00",
-            new ReferenceRequest.LetGo(9, List.of(new Release(name, true))),
+            new ReferenceRequest.ReleaseReferences(9, List.of(new ReferenceRelease(name, true))),
                 "8ba22112c5ba5d82ae81250001010102040806")
         .forEach(
             (message, hex) -> {

@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
-import io.onefold.cluster.tls.Certificates;
-import io.onefold.cluster.tls.Tls;
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.call.Threads;
+import io.onefold.cluster.tls.CertificateAuthority;
+import io.onefold.cluster.tls.ClusterTls;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -50,12 +50,12 @@ class WireTest {
   private final AtomicInteger handled = new AtomicInteger();
   private final CompletableFuture<byte[]> release = new CompletableFuture<>();
   private final ExecutorService callers = Threads.pool("caller", 16, 200);
-  private Address address;
+  private ProcessAddress address;
 
   @BeforeEach
   void pickPort() throws IOException {
     try (ServerSocket free = new ServerSocket(0, 1, LOOPBACK)) {
-      address = new Address(LOOPBACK.getHostAddress(), free.getLocalPort() - 2);
+      address = new ProcessAddress(LOOPBACK.getHostAddress(), free.getLocalPort() - 2);
     }
   }
 
@@ -69,17 +69,17 @@ class WireTest {
   }
 
   /** NODES echoes, and CATALOG hangs until it is released. */
-  private WireServer server(Optional<Tls> tls) {
+  private WireServer server(Optional<ClusterTls> tls) {
     WireServer server = WireServer.start(address.host(), address.streamPort(), tls);
     open.push(server);
     server.serve(
-        Service.NODES,
+        WireService.NODES,
         request -> {
           handled.incrementAndGet();
           return request;
         });
     server.serve(
-        Service.CATALOG,
+        WireService.CATALOG,
         request -> {
           handled.incrementAndGet();
           return release.join();
@@ -87,19 +87,19 @@ class WireTest {
     return server;
   }
 
-  private WireClient client(Optional<Tls> tls) {
+  private WireClient client(Optional<ClusterTls> tls) {
     WireClient client = new WireClient(tls);
     open.push(client);
     return client;
   }
 
   private byte[] echo(WireClient client, byte[] request) {
-    return client.call(address, Service.NODES, request, PATIENCE);
+    return client.call(address, WireService.NODES, request, PATIENCE);
   }
 
-  private Optional<Tls> cluster(String name) {
-    new Certificates(Clock.systemUTC(), new SecureRandom()).create(folder.resolve(name));
-    return Optional.of(Tls.load(folder.resolve(name)));
+  private Optional<ClusterTls> cluster(String name) {
+    new CertificateAuthority(Clock.systemUTC(), new SecureRandom()).create(folder.resolve(name));
+    return Optional.of(ClusterTls.load(folder.resolve(name)));
   }
 
   @Test
@@ -123,19 +123,19 @@ class WireTest {
     assertThat(echo(client, new byte[WireClient.MAX_MESSAGE_BYTES]))
         .hasSize(WireClient.MAX_MESSAGE_BYTES);
     assertThatThrownBy(() -> echo(client, new byte[WireClient.MAX_MESSAGE_BYTES + 1]))
-        .hasFieldOrPropertyWithValue("reason", Reason.INVALID);
+        .hasFieldOrPropertyWithValue("reason", RefusalReason.INVALID);
   }
 
   @Test
   void aRefusalKeepsItsReasonAndItsWords() {
     server(Optional.empty())
         .serve(
-            Service.NODES,
+            WireService.NODES,
             request -> {
-              throw new Refusal(Reason.values()[request[0]], "no room für you");
+              throw new Refusal(RefusalReason.values()[request[0]], "no room für you");
             });
     WireClient client = client(Optional.empty());
-    for (Reason reason : Reason.values()) {
+    for (RefusalReason reason : RefusalReason.values()) {
       assertThatThrownBy(() -> echo(client, new byte[] {(byte) reason.ordinal()}))
           .hasFieldOrPropertyWithValue("reason", reason)
           .hasMessage("no room für you");
@@ -146,7 +146,7 @@ class WireTest {
   void aServiceThatIsNotServedYetIsUnavailable() {
     open.push(WireServer.start(address.host(), address.streamPort(), Optional.empty()));
     assertThatThrownBy(() -> echo(client(Optional.empty()), HELLO))
-        .hasFieldOrPropertyWithValue("reason", Reason.UNAVAILABLE)
+        .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE)
         .hasMessageContaining("does not serve");
   }
 
@@ -154,12 +154,13 @@ class WireTest {
   void aLateReplyIsNeverTakenForTheNextCalls() {
     WireServer server = server(Optional.empty());
     WireClient client = client(Optional.empty());
-    assertThatThrownBy(() -> client.call(address, Service.CATALOG, HELLO, Duration.ofMillis(200)))
-        .hasFieldOrPropertyWithValue("reason", Reason.UNAVAILABLE)
+    assertThatThrownBy(
+            () -> client.call(address, WireService.CATALOG, HELLO, Duration.ofMillis(200)))
+        .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE)
         .hasMessageContaining("no answer");
     release.complete(new byte[] {1});
-    server.serve(Service.CATALOG, request -> request);
-    assertThat(client.call(address, Service.CATALOG, HELLO, PATIENCE)).isEqualTo(HELLO);
+    server.serve(WireService.CATALOG, request -> request);
+    assertThat(client.call(address, WireService.CATALOG, HELLO, PATIENCE)).isEqualTo(HELLO);
   }
 
   @Test
@@ -173,9 +174,11 @@ class WireTest {
                 ended.complete(
                     assertThrows(
                         Refusal.class,
-                        () -> client.call(address, Service.CATALOG, HELLO, Duration.ofHours(1)))));
+                        () ->
+                            client.call(
+                                address, WireService.CATALOG, HELLO, Duration.ofHours(1)))));
     Future<byte[]> second =
-        callers.submit(() -> client.call(address, Service.CATALOG, HELLO, PATIENCE));
+        callers.submit(() -> client.call(address, WireService.CATALOG, HELLO, PATIENCE));
     await().until(() -> handled.get() == 2);
     first.cancel(true);
     await().until(ended::isDone);
@@ -198,7 +201,7 @@ class WireTest {
     WireServer server = server(Optional.empty());
     WireClient client = client(Optional.empty());
     Future<byte[]> call =
-        callers.submit(() -> client.call(address, Service.CATALOG, HELLO, PATIENCE));
+        callers.submit(() -> client.call(address, WireService.CATALOG, HELLO, PATIENCE));
     await().until(() -> handled.get() == 1);
     Future<?> closing = callers.submit(server::close);
     await()
@@ -216,16 +219,18 @@ class WireTest {
     byte[] large = new byte[WireClient.MAX_MESSAGE_BYTES];
     List<Future<byte[]>> calls =
         Stream.generate(
-                () -> callers.submit(() -> client.call(address, Service.CATALOG, large, PATIENCE)))
+                () ->
+                    callers.submit(
+                        () -> client.call(address, WireService.CATALOG, large, PATIENCE)))
             .limit(4)
             .toList();
     await().until(() -> handled.get() == 4);
-    assertThatThrownBy(() -> client.call(address, Service.CATALOG, HELLO, PATIENCE))
-        .hasFieldOrPropertyWithValue("reason", Reason.OVERLOADED);
+    assertThatThrownBy(() -> client.call(address, WireService.CATALOG, HELLO, PATIENCE))
+        .hasFieldOrPropertyWithValue("reason", RefusalReason.OVERLOADED);
     assertThat(echo(client, HELLO)).isEqualTo(HELLO);
     release.complete(HELLO);
     calls.forEach(Refusal::join);
-    assertThat(client.call(address, Service.CATALOG, HELLO, PATIENCE)).isEqualTo(HELLO);
+    assertThat(client.call(address, WireService.CATALOG, HELLO, PATIENCE)).isEqualTo(HELLO);
   }
 
   @Test
@@ -233,13 +238,13 @@ class WireTest {
     server(Optional.empty());
     for (int length : List.of(0, -1, Integer.MAX_VALUE)) {
       try (Socket socket = new Socket(LOOPBACK, address.streamPort())) {
-        Connection connection = new Connection(socket, Optional.empty(), true);
+        FramedConnection connection = new FramedConnection(socket, Optional.empty(), true);
         socket
             .getOutputStream()
             .write(
                 ByteBuffer.allocate(9)
                     .putInt(length)
-                    .put((byte) Service.NODES.ordinal())
+                    .put((byte) WireService.NODES.ordinal())
                     .putInt(1)
                     .array());
         assertThatThrownBy(connection::readHeader).isInstanceOf(IOException.class);
@@ -258,21 +263,22 @@ class WireTest {
 
   @Test
   void onlyTheClustersOwnCertificatesGetThrough() {
-    Optional<Tls> ours = cluster("ours");
+    Optional<ClusterTls> ours = cluster("ours");
     server(ours);
-    for (Optional<Tls> other : List.of(cluster("theirs"), Optional.<Tls>empty())) {
+    for (Optional<ClusterTls> other : List.of(cluster("theirs"), Optional.<ClusterTls>empty())) {
       assertThatThrownBy(() -> echo(client(other), HELLO))
-          .hasFieldOrPropertyWithValue("reason", Reason.UNAVAILABLE);
+          .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE);
     }
     assertThat(handled).hasValue(0);
-    new Certificates(Clock.systemUTC(), new SecureRandom()).renew(folder.resolve("ours"));
+    new CertificateAuthority(Clock.systemUTC(), new SecureRandom()).renew(folder.resolve("ours"));
     assertThat(echo(client(ours), HELLO)).isEqualTo(HELLO);
-    assertThat(echo(client(Optional.of(Tls.load(folder.resolve("ours")))), HELLO)).isEqualTo(HELLO);
+    assertThat(echo(client(Optional.of(ClusterTls.load(folder.resolve("ours")))), HELLO))
+        .isEqualTo(HELLO);
   }
 
   @Test
   void aClientThatTrustsTheServerStillNeedsTheClustersCertificate() throws Exception {
-    Optional<Tls> ours = cluster("ours");
+    Optional<ClusterTls> ours = cluster("ours");
     server(ours);
     KeyManager foreign = cluster("theirs").orElseThrow().keyManager();
     for (KeyManager[] keys : List.of(new KeyManager[0], new KeyManager[] {foreign})) {
@@ -280,7 +286,7 @@ class WireTest {
       context.init(keys, new TrustManager[] {ours.orElseThrow().trustManager()}, null);
       try (Socket socket =
           context.getSocketFactory().createSocket(LOOPBACK, address.streamPort())) {
-        assertThatThrownBy(() -> new Connection(socket, Optional.empty(), true))
+        assertThatThrownBy(() -> new FramedConnection(socket, Optional.empty(), true))
             .isInstanceOf(IOException.class);
       }
     }
@@ -290,7 +296,7 @@ class WireTest {
   void aClientWithTlsRefusesAServerWithout() {
     server(Optional.empty());
     assertThatThrownBy(() -> echo(client(cluster("ours")), HELLO))
-        .hasFieldOrPropertyWithValue("reason", Reason.UNAVAILABLE);
+        .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE);
     assertThat(handled).hasValue(0);
   }
 }

@@ -1,18 +1,19 @@
 package io.onefold.coordinator.daemon;
 
 import io.onefold.core.admin.DaemonStatus;
+import io.onefold.core.admin.DedupRun;
+import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.Job;
-import io.onefold.core.admin.Run;
-import io.onefold.core.admin.RunRequest;
-import io.onefold.core.admin.Task;
-import io.onefold.core.call.Request;
+import io.onefold.core.admin.JobTask;
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.rpc.Request;
 import java.util.List;
 
 /** What any process may ask of the cluster's one coordinator. */
 public sealed interface CoordinatorRequest<R> extends Request<R> {
   @MessageId(490171)
-  record StartRun(RunRequest request, boolean scheduled) implements CoordinatorRequest<Run> {}
+  record StartRun(DedupRunRequest request, boolean scheduled)
+      implements CoordinatorRequest<DedupRun> {}
 
   @MessageId(1389010)
   record Status() implements CoordinatorRequest<DaemonStatus> {}
@@ -22,10 +23,10 @@ public sealed interface CoordinatorRequest<R> extends Request<R> {
 
   /** Puts an event into the journal. */
   @MessageId(251378)
-  record Note(Event event) implements CoordinatorRequest<DaemonStatus> {}
+  record RecordEvent(DaemonEvent event) implements CoordinatorRequest<DaemonStatus> {}
 
   @MessageId(482285)
-  record StartJob(Task task) implements CoordinatorRequest<Job> {}
+  record StartJob(JobTask task) implements CoordinatorRequest<Job> {}
 
   @MessageId(1799988)
   record ListJobs() implements CoordinatorRequest<List<Job>> {}

@@ -1,9 +1,9 @@
 package io.onefold.coordinator.daemon;
 
 import io.onefold.core.admin.DaemonStatus;
-import io.onefold.core.admin.Hint;
-import io.onefold.core.admin.Limit;
-import io.onefold.core.admin.Run;
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupRun;
+import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.manifest.NodeId;
 import java.util.List;
 import java.util.Map;
@@ -20,59 +20,59 @@ import java.util.stream.Stream;
  */
 public record DaemonState(
     DaemonStatus status,
-    Optional<Course> course,
+    Optional<RunProgress> course,
     long cancelled,
-    Map<Hint, Map<NodeId, Long>> checkpoints,
+    Map<DedupHint, Map<NodeId, Long>> checkpoints,
     long scrubbedAtMillis) {
   static final int HISTORY = 100;
 
   static final DaemonState INITIAL =
       new DaemonState(
-          new DaemonStatus(false, Limit.NONE, List.of()), Optional.empty(), 0, Map.of(), 0);
+          new DaemonStatus(false, MoveRateLimit.NONE, List.of()), Optional.empty(), 0, Map.of(), 0);
 
-  Optional<Run> latest() {
+  Optional<DedupRun> latest() {
     return status.latest();
   }
 
-  Optional<Run> underWay() {
+  Optional<DedupRun> underWay() {
     return status.underWay();
   }
 
-  DaemonState after(Event event) {
-    if (event instanceof Event.Started started) {
+  DaemonState after(DaemonEvent event) {
+    if (event instanceof DaemonEvent.Started started) {
       return withRuns(started.run(), status.runs(), Optional.empty(), checkpoints);
-    } else if (event instanceof Event.Progressed progressed) {
+    } else if (event instanceof DaemonEvent.Progressed progressed) {
       return updated(progressed.run(), Optional.of(progressed.course()), Map.of());
-    } else if (event instanceof Event.Ended ended) {
+    } else if (event instanceof DaemonEvent.Ended ended) {
       return updated(ended.run(), Optional.empty(), ended.checkpoints());
-    } else if (event instanceof Event.Paused paused) {
+    } else if (event instanceof DaemonEvent.Paused paused) {
       return with(new DaemonStatus(paused.paused(), status.limit(), status.runs()));
-    } else if (event instanceof Event.Limited limited) {
+    } else if (event instanceof DaemonEvent.Limited limited) {
       return with(new DaemonStatus(status.paused(), limited.limit(), status.runs()));
-    } else if (event instanceof Event.Cancelled cancel) {
+    } else if (event instanceof DaemonEvent.Cancelled cancel) {
       return new DaemonState(status, course, cancel.run(), checkpoints, scrubbedAtMillis);
     }
     return new DaemonState(
-        status, course, cancelled, checkpoints, ((Event.Scrubbed) event).atMillis());
+        status, course, cancelled, checkpoints, ((DaemonEvent.Scrubbed) event).atMillis());
   }
 
   /** Word of a run that is over already comes from a second daemon, and is ignored. */
   private DaemonState updated(
-      Run run, Optional<Course> newCourse, Map<Hint, Map<NodeId, Long>> passed) {
+      DedupRun run, Optional<RunProgress> newCourse, Map<DedupHint, Map<NodeId, Long>> passed) {
     if (underWay().filter(current -> current.id() == run.id()).isEmpty()) {
       return this;
     }
-    Map<Hint, Map<NodeId, Long>> merged = new TreeMap<>(checkpoints);
+    Map<DedupHint, Map<NodeId, Long>> merged = new TreeMap<>(checkpoints);
     merged.putAll(passed);
     return withRuns(run, status.runs().subList(1, status.runs().size()), newCourse, merged);
   }
 
   private DaemonState withRuns(
-      Run first,
-      List<Run> older,
-      Optional<Course> newCourse,
-      Map<Hint, Map<NodeId, Long>> newCheckpoints) {
-    List<Run> runs = Stream.concat(Stream.of(first), older.stream()).limit(HISTORY).toList();
+      DedupRun first,
+      List<DedupRun> older,
+      Optional<RunProgress> newCourse,
+      Map<DedupHint, Map<NodeId, Long>> newCheckpoints) {
+    List<DedupRun> runs = Stream.concat(Stream.of(first), older.stream()).limit(HISTORY).toList();
     return new DaemonState(
         new DaemonStatus(status.paused(), status.limit(), runs),
         newCourse,

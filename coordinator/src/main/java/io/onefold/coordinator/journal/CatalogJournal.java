@@ -4,15 +4,15 @@ import akka.dispatch.Futures;
 import akka.persistence.AtomicWrite;
 import akka.persistence.PersistentRepr;
 import akka.persistence.journal.japi.AsyncWriteJournal;
-import io.onefold.coordinator.daemon.Event;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.coordinator.daemon.DaemonEvent;
 import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
-import io.onefold.core.catalog.JournalQuery.Numbered;
+import io.onefold.core.catalog.JournalQuery.NumberedBytes;
 import io.onefold.core.codec.Codec;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -22,7 +22,7 @@ import scala.jdk.javaapi.CollectionConverters;
 
 /** The journal of the one daemon. Events are stored in their own format, not Kryo's. */
 public final class CatalogJournal extends AsyncWriteJournal {
-  private static final Codec<Event> EVENTS = Codecs.of(Event.class);
+  private static final Codec<DaemonEvent> EVENTS = Codecs.of(DaemonEvent.class);
 
   private final JournalSetup.Access access = JournalSetup.Access.of(context().system());
 
@@ -32,9 +32,9 @@ public final class CatalogJournal extends AsyncWriteJournal {
         catalog -> {
           List<Optional<Exception>> rejections = new ArrayList<>();
           for (AtomicWrite write : writes) {
-            List<Event> events =
+            List<DaemonEvent> events =
                 CollectionConverters.asJava(write.payload()).stream()
-                    .map(event -> (Event) event.payload())
+                    .map(event -> (DaemonEvent) event.payload())
                     .toList();
             catalog.requireFormat(Formats.neededBy(events));
             catalog.change(
@@ -54,9 +54,9 @@ public final class CatalogJournal extends AsyncWriteJournal {
         catalog -> {
           long next = from;
           while (next <= last) {
-            List<Numbered> page = catalog.query(new JournalQuery.Events(next));
+            List<NumberedBytes> page = catalog.query(new JournalQuery.Events(next));
             if (page.isEmpty()) {
-              throw new Refusal(Reason.DAMAGED, "the daemon's journal lacks event " + next);
+              throw new Refusal(RefusalReason.DAMAGED, "the daemon's journal lacks event " + next);
             }
             page.stream()
                 .filter(event -> event.number() <= last)
@@ -78,7 +78,7 @@ public final class CatalogJournal extends AsyncWriteJournal {
         new UnsupportedOperationException("a snapshot drops the events that it covers"));
   }
 
-  private static PersistentRepr represent(String id, Numbered event) {
+  private static PersistentRepr represent(String id, NumberedBytes event) {
     return PersistentRepr.apply(
         EVENTS.decode(event.bytes()), event.number(), id, "", false, null, "");
   }

@@ -3,12 +3,12 @@ package io.onefold.coordinator.plan;
 import static java.util.Comparator.comparingInt;
 import static java.util.stream.Collectors.groupingBy;
 
-import io.onefold.coordinator.plan.Board.Cost;
-import io.onefold.coordinator.plan.Board.Site;
-import io.onefold.coordinator.plan.Board.Stone;
-import io.onefold.coordinator.plan.Board.Stretch;
+import io.onefold.coordinator.plan.PlacementModel.Cost;
+import io.onefold.coordinator.plan.PlacementModel.Site;
+import io.onefold.coordinator.plan.PlacementModel.Stone;
+import io.onefold.coordinator.plan.PlacementModel.Stretch;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.Outline;
+import io.onefold.core.node.ExtentOutline;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -32,7 +32,7 @@ import java.util.stream.IntStream;
  */
 public final class SimilarityPlanner {
   /** A node's copy of an extent, and whether the run has yet to handle it. */
-  public record Copy(NodeId node, Outline outline, boolean fresh) {}
+  public record Copy(NodeId node, ExtentOutline outline, boolean fresh) {}
 
   /** All copies of one extent. Twins move together. */
   private static final class Unit {
@@ -42,11 +42,11 @@ public final class SimilarityPlanner {
     final List<Stretch> original;
     List<Stretch> layout;
 
-    Unit(List<Copy> copies, List<Stone> stones, Board board) {
+    Unit(List<Copy> copies, List<Stone> stones, PlacementModel model) {
       this.copies = copies;
       this.holders = copies.stream().map(Copy::node).toList();
       this.stones = stones;
-      this.original = List.of(new Stretch(stones, board.site(holders)));
+      this.original = List.of(new Stretch(stones, model.site(holders)));
       this.layout = original;
     }
 
@@ -75,17 +75,17 @@ public final class SimilarityPlanner {
   /** Tried in turn, until a plan sends no more than it frees. */
   private static final List<Double> SENDING_PRICES = List.of(0.05, 0.3, 1.0);
 
-  private final Terrain terrain;
-  private final Board board;
+  private final NodeLoads loads;
+  private final PlacementModel model;
   private final List<Unit> units;
 
-  private SimilarityPlanner(List<Copy> window, Terrain terrain, double sendingPrice) {
-    this.terrain = terrain;
-    this.board = new Board(terrain, sendingPrice);
+  private SimilarityPlanner(List<Copy> window, NodeLoads loads, double sendingPrice) {
+    this.loads = loads;
+    this.model = new PlacementModel(loads, sendingPrice);
     Map<Long, Stone> stones = new HashMap<>();
     this.units =
         window.stream()
-            .filter(copy -> terrain.has(copy.node()))
+            .filter(copy -> loads.has(copy.node()))
             .collect(
                 groupingBy(
                     copy -> copy.outline().extent(), LinkedHashMap::new, Collectors.toList()))
@@ -100,13 +100,13 @@ public final class SimilarityPlanner {
   }
 
   /** {@code terrain} gives the nodes afresh for each attempt. */
-  public static List<Move> plan(List<Copy> window, Supplier<Terrain> terrain) {
+  public static List<PlannedMove> plan(List<Copy> window, Supplier<NodeLoads> terrain) {
     for (double sendingPrice : SENDING_PRICES) {
       for (boolean rebuild : List.of(true, false)) {
         SimilarityPlanner planner = new SimilarityPlanner(window, terrain.get(), sendingPrice);
         planner.improve(rebuild);
-        long freed = -planner.board.added();
-        if (freed > planner.board.sent()
+        long freed = -planner.model.added();
+        if (freed > planner.model.sent()
             || planner.units.stream().allMatch(SimilarityPlanner::stays)) {
           return planner.moves();
         } else if (freed > 0) {
@@ -122,8 +122,8 @@ public final class SimilarityPlanner {
     List<Stone> own = new ArrayList<>();
     for (Copy copy : twins) {
       own.clear();
-      int node = terrain.number(copy.node());
-      for (Outline.Stroke block : copy.outline().blocks()) {
+      int node = loads.number(copy.node());
+      for (ExtentOutline.BlockSummary block : copy.outline().blocks()) {
         Stone stone =
             stones.computeIfAbsent(
                 block.prefix() ^ ((long) block.length() << 43), key -> new Stone(block.length()));
@@ -134,44 +134,44 @@ public final class SimilarityPlanner {
         }
       }
     }
-    Unit unit = new Unit(twins, own, board);
+    Unit unit = new Unit(twins, own, model);
     new HashSet<>(own).forEach(stone -> stone.sites.add(unit.original.get(0).site().number(), 1));
     return unit;
   }
 
   private boolean mayMove(Unit unit) {
-    return unit.holders.size() >= terrain.replicas()
+    return unit.holders.size() >= loads.replicas()
         && unit.copies.stream()
-            .allMatch(copy -> copy.outline().references() <= Move.MOST_REFERENCES);
+            .allMatch(copy -> copy.outline().references() <= PlannedMove.MOST_REFERENCES);
   }
 
   private void improve(boolean rebuild) {
     if (rebuild) {
       List<Unit> fresh =
           units.stream().filter(unit -> unit.copies.stream().anyMatch(Copy::fresh)).toList();
-      fresh.forEach(unit -> board.lift(unit.layout));
+      fresh.forEach(unit -> model.lift(unit.layout));
       fresh.forEach(this::layBest);
     }
     for (int round = 0; round < ROUNDS; round++) {
       for (Unit unit : units) {
-        board.lift(unit.layout);
+        model.lift(unit.layout);
         layBest(unit);
       }
     }
   }
 
   private void layBest(Unit unit) {
-    int replicas = terrain.replicas();
+    int replicas = loads.replicas();
     double cutPrice =
         CUT_BYTES * replicas + CUT_BYTES_PER_REFERENCE * (double) unit.references(unit.holders);
-    Optional<Site> home = terrain.pickReplicas(unit.holders).map(board::site);
-    Cost staying = board.quote(unit.original);
+    Optional<Site> home = loads.pickReplicas(unit.holders).map(model::site);
+    Cost staying = model.quote(unit.original);
     List<Stretch> best = unit.original;
     double bestPrice = staying.price();
     for (List<Stretch> layout :
-        List.of(unit.layout, Cutter.cheapest(board, unit.stones, home, cutPrice))) {
+        List.of(unit.layout, ExtentCutPlanner.cheapest(model, unit.stones, home, cutPrice))) {
       if (!layout.isEmpty() && !layout.equals(unit.original)) {
-        Cost cost = board.quote(layout);
+        Cost cost = model.quote(layout);
         double price = cost.price() + cutPrice * (layout.size() - 1);
         if (price < bestPrice
             && staying.added() - cost.added() > LEAST_GAIN * unit.length() * replicas) {
@@ -181,26 +181,26 @@ public final class SimilarityPlanner {
       }
     }
     unit.layout = best;
-    board.lay(best);
+    model.lay(best);
   }
 
   private static boolean stays(Unit unit) {
     return unit.layout.equals(unit.original);
   }
 
-  private List<Move> moves() {
+  private List<PlannedMove> moves() {
     return units.stream().filter(unit -> !stays(unit)).map(this::move).toList();
   }
 
-  private Move move(Unit unit) {
-    List<Move.Piece> pieces = new ArrayList<>();
+  private PlannedMove move(Unit unit) {
+    List<PlannedMove.Piece> pieces = new ArrayList<>();
     int offset = 0;
     long toSend = 0;
     for (Stretch stretch : unit.layout) {
       int[] nodes = stretch.site().nodes();
       pieces.add(
-          new Move.Piece(
-              offset, stretch.length(), IntStream.of(nodes).mapToObj(terrain::id).toList()));
+          new PlannedMove.Piece(
+              offset, stretch.length(), IntStream.of(nodes).mapToObj(loads::id).toList()));
       offset += stretch.length();
       for (Stone stone : stretch.stones()) {
         toSend += stone.length * IntStream.of(nodes).filter(node -> !stone.held.has(node)).count();
@@ -210,7 +210,7 @@ public final class SimilarityPlanner {
         unit.holders.stream()
             .filter(node -> pieces.size() > 1 || !pieces.get(0).targets().contains(node))
             .toList();
-    return new Move(
+    return new PlannedMove(
         unit.copies.get(0).outline().extent(),
         unit.holders,
         vacated,

@@ -1,13 +1,13 @@
 package io.onefold.coordinator.plan;
 
-import static io.onefold.coordinator.plan.Fleet.id;
+import static io.onefold.coordinator.plan.TestTopologies.id;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.Duty;
-import io.onefold.core.node.Outline;
+import io.onefold.core.node.ExtentOutline;
+import io.onefold.core.topology.NodeLifecycle;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -29,7 +29,7 @@ class SimilarityPlannerTest {
   }
 
   private final Set<Held> held = new LinkedHashSet<>();
-  private Fleet fleet = new Fleet(8, 1);
+  private TestTopologies fleet = new TestTopologies(8, 1);
 
   /** The blocks are given as ranges: first, past the last, first, past the last. */
   private void hold(int node, int... ranges) {
@@ -48,32 +48,32 @@ class SimilarityPlannerTest {
   }
 
   private SimilarityPlanner.Copy copy(Held one, boolean fresh) {
-    List<Outline.Stroke> strokes = new ArrayList<>();
+    List<ExtentOutline.BlockSummary> strokes = new ArrayList<>();
     for (int block : one.blocks()) {
       long uses =
           held.stream()
               .filter(other -> other.node().equals(one.node()) && other.blocks().contains(block))
               .count();
-      strokes.add(new Outline.Stroke(block, BLOCK, uses));
+      strokes.add(new ExtentOutline.BlockSummary(block, BLOCK, uses));
     }
-    return new SimilarityPlanner.Copy(one.node(), Outline.of(one.name(), 1, strokes), fresh);
+    return new SimilarityPlanner.Copy(one.node(), ExtentOutline.of(one.name(), 1, strokes), fresh);
   }
 
   /** Plans, and carries the plan out. */
-  private List<Move> run() {
-    List<Move> moves =
+  private List<PlannedMove> run() {
+    List<PlannedMove> moves =
         SimilarityPlanner.plan(held.stream().map(one -> copy(one, true)).toList(), fleet::terrain);
     List<Held> arrivals = new ArrayList<>();
-    for (Move move : moves) {
+    for (PlannedMove move : moves) {
       List<Integer> blocks =
           held.stream()
               .filter(one -> one.name().equals(move.extent()))
               .findAny()
               .orElseThrow()
               .blocks();
-      assertThat(move.pieces().stream().mapToInt(Move.Piece::length).sum())
+      assertThat(move.pieces().stream().mapToInt(PlannedMove.Piece::length).sum())
           .isEqualTo(blocks.size() * BLOCK);
-      for (Move.Piece piece : move.pieces()) {
+      for (PlannedMove.Piece piece : move.pieces()) {
         List<Integer> own =
             blocks.subList(piece.offset() / BLOCK, (piece.offset() + piece.length()) / BLOCK);
         piece.targets().forEach(node -> arrivals.add(new Held(node, own)));
@@ -94,7 +94,7 @@ class SimilarityPlannerTest {
         .satisfies(
             move -> {
               assertThat(move.pieces())
-                  .extracting(Move.Piece::targets)
+                  .extracting(PlannedMove.Piece::targets)
                   .containsExactly(List.of(id(0)), List.of(id(1)));
               assertThat(move.bytesToSend()).isZero();
             });
@@ -120,7 +120,7 @@ class SimilarityPlannerTest {
 
   @Test
   void aNodeAtNinetyPercentIsSentNothing() {
-    fleet.set(0, "z", Duty.SERVING, 0.9);
+    fleet.set(0, "z", NodeLifecycle.SERVING, 0.9);
     hold(0, 0, 40);
     hold(1, 0, 15, 100, 101, 16, 30);
     run();
@@ -130,7 +130,7 @@ class SimilarityPlannerTest {
 
   @Test
   void replicasMoveAsASet() {
-    fleet = new Fleet(8, 3);
+    fleet = new TestTopologies(8, 3);
     IntStream.of(0, 1, 2).forEach(node -> hold(node, 0, 40));
     IntStream.of(2, 3, 4).forEach(node -> hold(node, 5, 35, 100, 102));
     assertThat(run().stream().flatMap(move -> move.pieces().stream()))

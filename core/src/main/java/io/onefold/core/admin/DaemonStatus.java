@@ -11,12 +11,12 @@ import java.util.Optional;
  * @param runs the latest runs, newest first
  */
 @MessageId(1140735)
-public record DaemonStatus(boolean paused, Limit limit, List<Run> runs) {
-  public Optional<Run> latest() {
+public record DaemonStatus(boolean paused, MoveRateLimit limit, List<DedupRun> runs) {
+  public Optional<DedupRun> latest() {
     return runs.stream().findFirst();
   }
 
-  public Optional<Run> underWay() {
+  public Optional<DedupRun> underWay() {
     return latest().filter(run -> !run.state().isOver());
   }
 }

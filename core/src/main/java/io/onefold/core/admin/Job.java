@@ -7,8 +7,8 @@ import java.util.Optional;
 @MessageId(284602)
 public record Job(
     long id,
-    Task task,
+    JobTask task,
     WorkState state,
     long elapsedMillis,
-    Optional<Findings> findings,
+    Optional<JobResult> findings,
     Optional<String> error) {}

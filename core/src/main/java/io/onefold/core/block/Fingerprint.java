@@ -2,7 +2,7 @@ package io.onefold.core.block;
 
 import io.onefold.core.codec.Fixed;
 import io.onefold.core.codec.MessageId;
-import io.onefold.core.table.Key;
+import io.onefold.core.kv.TableKey;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
@@ -62,10 +62,10 @@ public record Fingerprint(
     return first >>> (Long.SIZE - Byte.SIZE * PREFIX_BYTES);
   }
 
-  public Key key() {
+  public TableKey key() {
     ByteBuffer bytes = ByteBuffer.allocate(BYTES);
     write(bytes);
-    return Key.of(bytes.array());
+    return TableKey.of(bytes.array());
   }
 
   Fingerprint xor(Fingerprint mask) {

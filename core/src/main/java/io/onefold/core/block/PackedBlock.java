@@ -28,7 +28,7 @@ public final class PackedBlock {
   }
 
   /** Appends a block whose payload is either its own bytes or, if shorter, their zstd frame. */
-  static void write(ByteBuffer to, Block block, Scope scope, ByteBuffer payload) {
+  static void write(ByteBuffer to, Block block, DedupScope scope, ByteBuffer payload) {
     int start = to.position();
     int size = HEADER_BYTES + payload.remaining();
     to.putInt(0).putInt(size).putInt(block.length());
@@ -71,8 +71,8 @@ public final class PackedBlock {
     return bytes.getInt(LENGTH_AT);
   }
 
-  public Scope scope() {
-    return new Scope(bytes.getLong(SCOPE_AT));
+  public DedupScope scope() {
+    return new DedupScope(bytes.getLong(SCOPE_AT));
   }
 
   public Fingerprint fingerprint() {

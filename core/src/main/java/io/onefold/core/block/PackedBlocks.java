@@ -1,7 +1,7 @@
 package io.onefold.core.block;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -36,7 +36,7 @@ public record PackedBlocks(byte[] bytes) {
     while (at < bytes.length) {
       PackedBlock block =
           PackedBlock.at(bytes, at)
-              .orElseThrow(() -> new Refusal(Reason.DAMAGED, "a block has a broken header"));
+              .orElseThrow(() -> new Refusal(RefusalReason.DAMAGED, "a block has a broken header"));
       blocks.add(block);
       at += block.size();
     }

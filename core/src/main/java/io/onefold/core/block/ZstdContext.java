@@ -3,8 +3,8 @@ package io.onefold.core.block;
 import com.github.luben.zstd.ZstdCompressCtx;
 import com.github.luben.zstd.ZstdDecompressCtx;
 import com.github.luben.zstd.ZstdException;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.nio.ByteBuffer;
 
 /**
@@ -38,9 +38,9 @@ final class ZstdContext implements AutoCloseable {
         return ByteBuffer.allocate(length).put(0, output, 0, length);
       }
     } catch (ZstdException e) {
-      throw new Refusal(Reason.DAMAGED, "a block does not decompress: " + e.getMessage(), e);
+      throw new Refusal(RefusalReason.DAMAGED, "a block does not decompress: " + e.getMessage(), e);
     }
-    throw new Refusal(Reason.DAMAGED, "a block is shorter than its header says");
+    throw new Refusal(RefusalReason.DAMAGED, "a block is shorter than its header says");
   }
 
   @Override

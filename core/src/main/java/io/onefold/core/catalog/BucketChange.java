@@ -2,20 +2,23 @@ package io.onefold.core.catalog;
 
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
-import io.onefold.core.block.Policy;
-import io.onefold.core.block.Scope;
-import io.onefold.core.call.Done;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.block.StoragePolicy;
 import io.onefold.core.codec.Tag;
+import io.onefold.core.rpc.Done;
 import java.util.Map;
 import java.util.Optional;
 
 /**
  * Changes to buckets. Tags 0 to 19. All but {@code Create} are refused with {@code NO_SUCH_BUCKET}.
  */
-public sealed interface BucketChange<R> extends Change<R> {
-  /** Makes a bucket with the default policy. {@code ownScope} is new, from {@link Scope#random}. */
+public sealed interface BucketChange<R> extends CatalogChange<R> {
+  /**
+   * Makes a bucket with the default policy. {@code ownScope} is new, from {@link
+   * DedupScope#random}.
+   */
   @Tag(0)
-  record Create(String bucket, Scope ownScope, String location, Map<String, String> tags)
+  record Create(String bucket, DedupScope ownScope, String location, Map<String, String> tags)
       implements BucketChange<Done> {}
 
   /**
@@ -31,8 +34,8 @@ public sealed interface BucketChange<R> extends Change<R> {
       String bucket,
       Optional<Chunking> chunking,
       Optional<Compression> compression,
-      Optional<Policy.Sharing> scope)
-      implements BucketChange<Policy> {}
+      Optional<StoragePolicy.Sharing> scope)
+      implements BucketChange<StoragePolicy> {}
 
   /** Enables or suspends versioning. */
   @Tag(3)

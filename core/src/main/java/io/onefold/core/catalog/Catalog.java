@@ -1,17 +1,17 @@
 package io.onefold.core.catalog;
 
 import io.onefold.core.codec.Formats;
-import io.onefold.core.member.ClusterState;
+import io.onefold.core.topology.ClusterState;
 
 /**
  * The cluster's record of buckets, keys, manifests and nodes. Both calls block, are linearizable,
- * and throw a {@link io.onefold.core.call.Refusal} promptly when no majority is in reach.
+ * and throw a {@link io.onefold.core.rpc.Refusal} promptly when no majority is in reach.
  */
 public interface Catalog {
   /** Applies a change at most once, whole or not at all, and returns when it is durable. */
-  <R> R change(Change<R> change);
+  <R> R change(CatalogChange<R> change);
 
-  <R> R query(Query<R> query);
+  <R> R query(CatalogQuery<R> query);
 
   /**
    * Refuses unless the cluster has this format. For values that a change carries as opaque bytes.

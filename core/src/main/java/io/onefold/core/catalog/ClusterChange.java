@@ -1,31 +1,32 @@
 package io.onefold.core.catalog;
 
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Done;
 import io.onefold.core.codec.Fixed;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.ClusterState;
-import io.onefold.core.member.Duty;
-import io.onefold.core.member.Member;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.NodeRecord;
 import java.util.List;
 import java.util.Map;
 
 /** Changes to the cluster's epochs, sessions and nodes. Tags 120 to 139. */
-public sealed interface ClusterChange<R> extends Change<R> {
+public sealed interface ClusterChange<R> extends CatalogChange<R> {
   /** Makes an empty catalog that of a new cluster. A catalog that has a cluster keeps it. */
   @Tag(120)
-  record Found(String id, int replicas, @Since(value = 2, byDefault = Formats.FIRST) int format)
+  record CreateCluster(
+      String id, int replicas, @Since(value = 2, byDefault = Formats.FIRST) int format)
       implements ClusterChange<ClusterState> {
-    public Found {
+    public CreateCluster {
       Formats.requireKnown(format);
     }
 
     /** Founds a cluster of the newest format. */
-    public Found(String id, int replicas) {
+    public CreateCluster(String id, int replicas) {
       this(id, replicas, Formats.NEWEST);
     }
 
@@ -44,7 +45,10 @@ public sealed interface ClusterChange<R> extends Change<R> {
    */
   @Tag(121)
   record OpenSession(
-      @Fixed long process, Address address, List<Member> nodes, Map<NodeId, Epoch> witnessed)
+      @Fixed long process,
+      ProcessAddress address,
+      List<NodeRecord> nodes,
+      Map<NodeId, Epoch> witnessed)
       implements ClusterChange<ClusterState> {}
 
   /** Keeps a session alive, and the fence at or before {@code pin}. */
@@ -57,15 +61,16 @@ public sealed interface ClusterChange<R> extends Change<R> {
 
   /** Begins a new epoch. With {@code tick}, sessions that stay silent come closer to expiry. */
   @Tag(124)
-  record Advance(boolean tick) implements ClusterChange<ClusterState> {}
+  record AdvanceEpoch(boolean tick) implements ClusterChange<ClusterState> {}
 
   /** Changes a node's duty, if that is still {@code from}, and begins a new epoch. */
   @Tag(125)
-  record Assign(NodeId node, Duty from, Duty to) implements ClusterChange<ClusterState> {}
+  record SetNodeLifecycle(NodeId node, NodeLifecycle from, NodeLifecycle to)
+      implements ClusterChange<ClusterState> {}
 
   /** Records that a node has no stray references from before {@code fence}. */
   @Tag(126)
-  record Swept(NodeId node, Epoch fence) implements ClusterChange<Done> {}
+  record StraysCollected(NodeId node, Epoch fence) implements ClusterChange<Done> {}
 
   /** Lets nodes delete again, if the catalog is still this incarnation. */
   @Tag(127)

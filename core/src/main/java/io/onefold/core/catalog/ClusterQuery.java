@@ -5,25 +5,25 @@ import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.ClusterState;
-import io.onefold.core.member.Member;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.NodeRecord;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /** Reads of the cluster's state and nodes. Tags 120 to 139. */
-public sealed interface ClusterQuery<R> extends Query<R> {
+public sealed interface ClusterQuery<R> extends CatalogQuery<R> {
   /** Empty until the cluster is founded. */
   @Tag(120)
   record State() implements ClusterQuery<Optional<ClusterState>> {}
 
   /** All nodes but the forgotten. */
   @Tag(121)
-  record Members() implements ClusterQuery<List<Member>> {}
+  record Members() implements ClusterQuery<List<NodeRecord>> {}
 
   /** For each node, the epoch before which it has been swept. */
   @Tag(122)
-  record Watermarks() implements ClusterQuery<Map<NodeId, Epoch>> {}
+  record StrayWatermarks() implements ClusterQuery<Map<NodeId, Epoch>> {}
 
   /**
    * The processes that have a live session. An upgrade asks once it knows that all oracles are new.

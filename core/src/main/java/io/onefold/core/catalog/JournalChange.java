@@ -1,16 +1,16 @@
 package io.onefold.core.catalog;
 
-import io.onefold.core.call.Done;
 import io.onefold.core.codec.Tag;
+import io.onefold.core.rpc.Done;
 import java.util.List;
 
 /** Changes to the daemon's journal, whose events the catalog does not read. Tags 140 to 149. */
-public sealed interface JournalChange<R> extends Change<R> {
+public sealed interface JournalChange<R> extends CatalogChange<R> {
   /** Appends events, numbered from {@code first}. Refused unless that is the next number. */
   @Tag(140)
   record Append(long first, List<byte[]> events) implements JournalChange<Done> {}
 
   /** Keeps a snapshot in place of an earlier one, and drops the events that it covers. */
   @Tag(141)
-  record Summarize(JournalQuery.Numbered snapshot) implements JournalChange<Done> {}
+  record SaveSnapshot(JournalQuery.NumberedBytes snapshot) implements JournalChange<Done> {}
 }

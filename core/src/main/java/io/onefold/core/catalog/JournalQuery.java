@@ -5,17 +5,17 @@ import java.util.List;
 import java.util.Optional;
 
 /** Reads of the daemon's journal. Tags 140 to 149. */
-public sealed interface JournalQuery<R> extends Query<R> {
+public sealed interface JournalQuery<R> extends CatalogQuery<R> {
   /** An event, or the state after the event of that number. */
-  record Numbered(long number, byte[] bytes) {}
+  record NumberedBytes(long number, byte[] bytes) {}
 
   /** A page of events. Refused if a snapshot has replaced the first of them. */
   @Tag(140)
-  record Events(long from) implements JournalQuery<List<Numbered>> {}
+  record Events(long from) implements JournalQuery<List<NumberedBytes>> {}
 
   @Tag(141)
   record LastNumber() implements JournalQuery<Long> {}
 
   @Tag(142)
-  record Summary() implements JournalQuery<Optional<Numbered>> {}
+  record LatestSnapshot() implements JournalQuery<Optional<NumberedBytes>> {}
 }

@@ -1,23 +1,23 @@
 package io.onefold.core.catalog;
 
-import io.onefold.core.call.Done;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
-import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
-import io.onefold.core.manifest.Name;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.rpc.Done;
 import java.util.List;
 
 /** Changes to manifests and to the release log. Tags 100 to 119. */
-public sealed interface ManifestChange<R> extends Change<R> {
+public sealed interface ManifestChange<R> extends CatalogChange<R> {
   /** Appends extents to the manifest of an upload that is still running. */
   @Tag(100)
   record Stage(ManifestId manifest, List<Extent> extents) implements ManifestChange<Done> {}
 
   /** Extents that hold the same bytes as {@code old}, and are to take its place. */
-  record Replacement(Entry old, List<Extent> extents) {}
+  record Replacement(ManifestEntry old, List<Extent> extents) {}
 
   /**
    * Makes each replacement whose entry is still exactly as given, and which keeps its number of
@@ -37,7 +37,7 @@ public sealed interface ManifestChange<R> extends Change<R> {
 
   /** Takes references off a node's queue. */
   @Tag(103)
-  record Released(NodeId node, List<Name> references) implements ManifestChange<Done> {}
+  record Released(NodeId node, List<UniqueName> references) implements ManifestChange<Done> {}
 
   /**
    * What a step of the recount came to, on the oracle that answers.

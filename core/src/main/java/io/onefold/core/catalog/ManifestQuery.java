@@ -1,32 +1,32 @@
 package io.onefold.core.catalog;
 
 import io.onefold.core.codec.Tag;
-import io.onefold.core.manifest.Entry;
 import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.manifest.Position;
-import io.onefold.core.manifest.Reference;
-import io.onefold.core.manifest.Release;
+import io.onefold.core.manifest.ReferenceRelease;
 import java.util.List;
 import java.util.Optional;
 
 /** Reads of manifests and of the release log. Tags 100 to 119. */
-public sealed interface ManifestQuery<R> extends Query<R> {
+public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
   /** A page of the extents that overlap the bytes {@code from} to {@code to}, the last excluded. */
   @Tag(100)
   record Extents(ManifestId manifest, long from, long to) implements ManifestQuery<List<Extent>> {}
 
   /** The entries that start at these positions, where there is one. */
   @Tag(101)
-  record EntriesAt(List<Position> positions) implements ManifestQuery<List<Entry>> {}
+  record EntriesAt(List<ExtentPosition> positions) implements ManifestQuery<List<ManifestEntry>> {}
 
   /** A step of a scan, and where the next one starts. */
-  record EntryPage(List<Entry> entries, Optional<Position> next) {}
+  record EntryPage(List<ManifestEntry> entries, Optional<ExtentPosition> next) {}
 
   /** A step through all entries: those with a replica on any of the nodes. */
   @Tag(102)
-  record EntriesOn(List<NodeId> nodes, Position from) implements ManifestQuery<EntryPage> {}
+  record EntriesOn(List<NodeId> nodes, ExtentPosition from) implements ManifestQuery<EntryPage> {}
 
   /** A step of a count, and where the next one starts. */
   record Count(long entries, Optional<byte[]> next) {}
@@ -39,8 +39,8 @@ public sealed interface ManifestQuery<R> extends Query<R> {
 
   /** The references that are behind the fence, and in no entry. */
   @Tag(104)
-  record Strays(long incarnation, NodeId node, List<Reference> references)
-      implements ManifestQuery<List<Release>> {}
+  record Strays(long incarnation, NodeId node, List<ExtentReference> references)
+      implements ManifestQuery<List<ReferenceRelease>> {}
 
   /** Whether a {@link ManifestChange.Drop} would find work at that time. */
   @Tag(105)
@@ -52,17 +52,17 @@ public sealed interface ManifestQuery<R> extends Query<R> {
 
   /** The head of a node's queue of releases. */
   @Tag(107)
-  record Releases(long incarnation, NodeId node) implements ManifestQuery<List<Release>> {}
+  record Releases(long incarnation, NodeId node) implements ManifestQuery<List<ReferenceRelease>> {}
 
   /**
    * The manifests in the release log, and the references in the nodes' queues. Each count stops at
    * {@link #MOST}.
    */
-  record Waiting(long manifests, long references) {
+  record BacklogSize(long manifests, long references) {
     public static final int MOST = 100_000;
   }
 
   /** What is yet to be released. */
   @Tag(119)
-  record Backlog() implements ManifestQuery<Waiting> {}
+  record Backlog() implements ManifestQuery<BacklogSize> {}
 }

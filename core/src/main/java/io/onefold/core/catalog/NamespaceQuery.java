@@ -4,14 +4,14 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
-import io.onefold.core.namespace.OwnersPage;
-import io.onefold.core.namespace.Usage;
+import io.onefold.core.namespace.ManifestOwnersPage;
+import io.onefold.core.namespace.StorageUsage;
 import java.util.List;
 
 /** Reads of buckets, and across them. Tags 0 to 19. */
-public sealed interface NamespaceQuery<R> extends Query<R> {
+public sealed interface NamespaceQuery<R> extends CatalogQuery<R> {
   @Tag(0)
-  record Totals() implements NamespaceQuery<Usage> {}
+  record Totals() implements NamespaceQuery<StorageUsage> {}
 
   /** Every bucket, by name. */
   @Tag(1)
@@ -26,5 +26,6 @@ public sealed interface NamespaceQuery<R> extends Query<R> {
    * with an empty {@code from}.
    */
   @Tag(3)
-  record Owners(List<ManifestId> manifests, byte[] from) implements NamespaceQuery<OwnersPage> {}
+  record Owners(List<ManifestId> manifests, byte[] from)
+      implements NamespaceQuery<ManifestOwnersPage> {}
 }

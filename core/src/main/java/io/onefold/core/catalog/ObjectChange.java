@@ -1,27 +1,27 @@
 package io.onefold.core.catalog;
 
-import io.onefold.core.block.Scope;
+import io.onefold.core.block.DedupScope;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Condition;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Metadata;
+import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.VersionId;
+import io.onefold.core.namespace.WriteCondition;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /** Changes to objects. Tags 20 to 39. */
-public sealed interface ObjectChange<R> extends Change<R> {
+public sealed interface ObjectChange<R> extends CatalogChange<R> {
   /**
    * What a write made. {@code versioned} tells whether versioning was ever enabled in the bucket.
    */
   record Stored(boolean versioned, VersionId id, long modifiedMillis) {}
 
   /** What to delete: one version for good, or else the key's current object. */
-  record Target(String key, Optional<VersionId> version, Condition condition) {}
+  record Target(String key, Optional<VersionId> version, WriteCondition condition) {}
 
   /**
    * What a delete did.
@@ -38,16 +38,17 @@ public sealed interface ObjectChange<R> extends Change<R> {
       NewManifest manifest,
       String etag,
       Optional<Checksum> checksum,
-      Scope scope,
-      Metadata metadata,
-      Condition condition)
+      DedupScope scope,
+      ObjectMetadata metadata,
+      WriteCondition condition)
       implements ObjectChange<Stored> {}
 
   /**
    * Makes another object's content a key's latest version. {@code MISSING} if it has no user left.
    */
   @Tag(21)
-  record Share(ObjectName name, Content content, Metadata metadata, Condition condition)
+  record Share(
+      ObjectName name, ObjectContent content, ObjectMetadata metadata, WriteCondition condition)
       implements ObjectChange<Stored> {}
 
   /**

@@ -1,43 +1,44 @@
 package io.onefold.core.catalog;
 
 import io.onefold.core.codec.Tag;
-import io.onefold.core.namespace.Listing;
+import io.onefold.core.namespace.ListingPage;
+import io.onefold.core.namespace.ListingRange;
+import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.Part;
-import io.onefold.core.namespace.Reading;
-import io.onefold.core.namespace.Span;
+import io.onefold.core.namespace.ReadPlan;
+import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.VersionId;
-import io.onefold.core.namespace.Window;
 import java.util.List;
 import java.util.Optional;
 
 /** Reads of objects. Tags 20 to 39. */
-public sealed interface ObjectQuery<R> extends Query<R> {
+public sealed interface ObjectQuery<R> extends CatalogQuery<R> {
   /**
    * A version, or the latest, which may be a delete marker.
    *
    * @param locate whether to fill in the segments and extents
    */
   @Tag(20)
-  record Read(ObjectName name, Optional<VersionId> version, Span span, boolean locate)
-      implements ObjectQuery<Reading> {}
+  record Read(ObjectName name, Optional<VersionId> version, RequestedRange span, boolean locate)
+      implements ObjectQuery<ReadPlan> {}
 
   @Tag(21)
-  record ListObjects(Window window) implements ObjectQuery<Listing> {}
+  record ListObjects(ListingRange window) implements ObjectQuery<ListingPage> {}
 
   /**
    * With {@code afterVersion}, the page starts with the older versions of the window's {@code
    * after}.
    */
   @Tag(22)
-  record ListVersions(Window window, Optional<VersionId> afterVersion)
-      implements ObjectQuery<Listing> {}
+  record ListVersions(ListingRange window, Optional<VersionId> afterVersion)
+      implements ObjectQuery<ListingPage> {}
 
   /**
    * Up to {@code limit} parts of an object, after the first {@code skip}. {@code NO_SUCH_KEY} if
    * the list is gone.
    */
   @Tag(23)
-  record ListParts(UploadId list, int skip, int limit) implements ObjectQuery<List<Part>> {}
+  record ListParts(UploadId list, int skip, int limit)
+      implements ObjectQuery<List<MultipartPart>> {}
 }

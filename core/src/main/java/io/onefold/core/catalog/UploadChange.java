@@ -1,26 +1,29 @@
 package io.onefold.core.catalog;
 
-import io.onefold.core.call.Done;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Condition;
-import io.onefold.core.namespace.Metadata;
+import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.Storage;
+import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.UploadId;
+import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
 
 /** Changes to multipart uploads. Tags 40 to 59. */
-public sealed interface UploadChange<R> extends Change<R> {
+public sealed interface UploadChange<R> extends CatalogChange<R> {
   /** A part as the gateway saw it when it worked out the object's ETag and checksum. */
-  record Chosen(int number, ManifestId manifest) {}
+  record ChosenPart(int number, ManifestId manifest) {}
 
   @Tag(40)
   record Start(
-      ObjectName name, Storage storage, Metadata metadata, Optional<Checksum.Plan> checksum)
+      ObjectName name,
+      StorageOptions storage,
+      ObjectMetadata metadata,
+      Optional<Checksum.Plan> checksum)
       implements UploadChange<UploadId> {}
 
   /** Commits a manifest as a part, in place of any with that number. Answers with the time. */
@@ -39,10 +42,10 @@ public sealed interface UploadChange<R> extends Change<R> {
   record Complete(
       ObjectName name,
       UploadId upload,
-      List<Chosen> parts,
+      List<ChosenPart> parts,
       String etag,
       Optional<Checksum> checksum,
-      Condition condition)
+      WriteCondition condition)
       implements UploadChange<ObjectChange.Stored> {}
 
   @Tag(43)

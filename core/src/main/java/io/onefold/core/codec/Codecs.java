@@ -98,7 +98,7 @@ public final class Codecs {
     } else if (type.isRecord()) {
       return new RecordCodec(type);
     } else if (type.isSealed()) {
-      return new FamilyCodec(type);
+      return new SealedTypeCodec(type);
     }
     throw new IllegalArgumentException("no binary form for " + type);
   }

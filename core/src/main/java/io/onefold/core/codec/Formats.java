@@ -1,7 +1,7 @@
 package io.onefold.core.codec;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
@@ -40,7 +40,7 @@ public final class Formats {
   public static void requireAllowed(int needed, int clusterFormat) {
     if (needed > clusterFormat) {
       throw new Refusal(
-          Reason.CONFLICT,
+          RefusalReason.CONFLICT,
           "this needs format %d, and the cluster has format %d; run `onefold upgrade`"
               .formatted(needed, clusterFormat));
     }

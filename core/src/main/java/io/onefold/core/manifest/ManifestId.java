@@ -4,4 +4,4 @@ import io.onefold.core.codec.MessageId;
 
 /** Names one upload's list of extents. The bytes that a manifest stands for never change. */
 @MessageId(133687)
-public record ManifestId(Name name) {}
+public record ManifestId(UniqueName name) {}

@@ -2,8 +2,8 @@ package io.onefold.core.manifest;
 
 import io.onefold.core.codec.Fixed;
 import io.onefold.core.codec.MessageId;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.KeyReader;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.kv.TableKeyReader;
 import java.util.HexFormat;
 import java.util.Optional;
 
@@ -17,12 +17,12 @@ public record NodeId(@Fixed long bits) implements Comparable<NodeId> {
         : Optional.empty();
   }
 
-  public static NodeId read(KeyReader key) {
+  public static NodeId read(TableKeyReader key) {
     return new NodeId(key.fixed(Long.BYTES));
   }
 
-  public Key key() {
-    return Key.EMPTY.fixed(bits, Long.BYTES);
+  public TableKey key() {
+    return TableKey.EMPTY.fixed(bits, Long.BYTES);
   }
 
   @Override

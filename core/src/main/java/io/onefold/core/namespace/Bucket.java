@@ -1,8 +1,8 @@
 package io.onefold.core.namespace;
 
 import io.onefold.core.block.Chunking;
-import io.onefold.core.block.Policy;
-import io.onefold.core.block.Scope;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.block.StoragePolicy;
 import java.util.Map;
 import java.util.regex.Pattern;
 
@@ -16,8 +16,8 @@ public record Bucket(
     String name,
     long createdMillis,
     Versioning versioning,
-    Policy policy,
-    Scope ownScope,
+    StoragePolicy policy,
+    DedupScope ownScope,
     String location,
     Map<String, String> tags) {
   /** Once versioning has been enabled, it can only be suspended. */
@@ -37,13 +37,13 @@ public record Bucket(
   }
 
   /** What its new data may be deduplicated with. */
-  public Scope scope() {
-    return policy.scope() == Policy.Sharing.BUCKET ? ownScope : Scope.CLUSTER;
+  public DedupScope scope() {
+    return policy.scope() == StoragePolicy.Sharing.BUCKET ? ownScope : DedupScope.CLUSTER;
   }
 
   /** How data that is written now is stored. */
-  public Storage storage() {
-    Storage shared = new Storage(policy.chunking(), policy.compression(), scope());
+  public StorageOptions storage() {
+    StorageOptions shared = new StorageOptions(policy.chunking(), policy.compression(), scope());
     return policy.chunking() == Chunking.NONE ? shared.withoutDedup() : shared;
   }
 
@@ -51,7 +51,7 @@ public record Bucket(
     return new Bucket(name, createdMillis, changed, policy, ownScope, location, tags);
   }
 
-  public Bucket with(Policy changed) {
+  public Bucket with(StoragePolicy changed) {
     return new Bucket(name, createdMillis, versioning, changed, ownScope, location, tags);
   }
 

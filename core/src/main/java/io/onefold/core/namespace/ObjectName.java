@@ -1,21 +1,21 @@
 package io.onefold.core.namespace;
 
-import io.onefold.core.table.Key;
-import io.onefold.core.table.KeyReader;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.kv.TableKeyReader;
 
 /** A key in a bucket. */
 public record ObjectName(String bucket, String key) {
-  public static ObjectName read(KeyReader stored) {
+  public static ObjectName read(TableKeyReader stored) {
     return new ObjectName(stored.text(), stored.text());
   }
 
   /** What the rows of all of a bucket's keys start with. */
-  public static Key rowsOf(String bucket) {
-    return Key.EMPTY.text(bucket);
+  public static TableKey rowsOf(String bucket) {
+    return TableKey.EMPTY.text(bucket);
   }
 
   /** Sorts as listings do: by the UTF-8 bytes of the key. */
-  public Key row() {
+  public TableKey row() {
     return rowsOf(bucket).text(key);
   }
 

@@ -2,17 +2,17 @@ package io.onefold.core.node;
 
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
-import io.onefold.core.call.Done;
 import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.manifest.Reference;
+import io.onefold.core.rpc.Done;
 import java.util.List;
 
 /** The requests that carry block data, or that the data path cannot do without. */
 public sealed interface DataRequest<R> extends NodeRequest<R> {
   /** Stores the blocks that the node lacks, and takes a reference. Answers once that is synced. */
   @Tag(0)
-  record Store(Reference reference, PackedBlocks blocks) implements DataRequest<Done> {}
+  record Store(ExtentReference reference, PackedBlocks blocks) implements DataRequest<Done> {}
 
   /** Whole blocks of an extent, the first of which starts at its byte {@code offset}. */
   record Slice(int offset, PackedBlocks blocks) {}
@@ -30,6 +30,6 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
 
   /** Replaces the node's damaged copies of these blocks. Answers which are still damaged. */
   @Tag(3)
-  record Mend(List<Fingerprint> blocks, List<NodeId> sources)
+  record RepairBlocks(List<Fingerprint> blocks, List<NodeId> sources)
       implements DataRequest<List<Fingerprint>> {}
 }

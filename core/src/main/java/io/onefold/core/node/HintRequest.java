@@ -1,10 +1,10 @@
 package io.onefold.core.node;
 
-import io.onefold.core.admin.Hint;
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Recipe;
-import io.onefold.core.call.Done;
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
 
@@ -20,7 +20,7 @@ import java.util.Optional;
 public sealed interface HintRequest<R> extends ControlRequest<R> {
   long REAL = 0;
 
-  /** The most extents in one {@link Outlines}. */
+  /** The most extents in one {@link GetOutlines}. */
   int MAX_OUTLINES = 128;
 
   /** A feature that more extents of a node have, such as a block of zeros, says little of them. */
@@ -31,7 +31,7 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
    * What came earlier is old, and only a partner; what came later is left alone.
    */
   @MessageId(661696)
-  record Span(long stage, Hint hint, long checkpoint, long horizon) {}
+  record StampRange(long stage, DedupHint hint, long checkpoint, long horizon) {}
 
   /**
    * Where a node stands.
@@ -40,61 +40,63 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
    * @param deduplicatedBytes how far moves have lowered its stored bytes, ever; may be negative
    */
   @MessageId(1817733)
-  record Bearings(long horizon, long deduplicatedBytes) {}
+  record NodeProgress(long horizon, long deduplicatedBytes) {}
 
   @MessageId(493878)
-  record Locate(long stage, long minimumAgeMillis) implements HintRequest<Bearings> {}
+  record GetProgress(long stage, long minimumAgeMillis) implements HintRequest<NodeProgress> {}
 
   /** How many extents the span holds, counted no further than {@code limit}. */
   @MessageId(1737002)
-  record CountNews(Span span, long limit) implements HintRequest<Long> {}
+  record CountNewExtents(StampRange span, long limit) implements HintRequest<Long> {}
 
   /** Marks, and where the next page starts. */
   @MessageId(558085)
-  record Page(Marks marks, Optional<Long> next) {}
+  record KeyPage(HintKeys marks, Optional<Long> next) {}
 
   /** The marks of about {@code limit} of the span's extents, from the stamp {@code from} on. */
   @MessageId(502857)
-  record News(Span span, long from, int limit) implements HintRequest<Page> {}
+  record ListNewKeys(StampRange span, long from, int limit) implements HintRequest<KeyPage> {}
 
   /** About {@code limit} marks, old and new, from the key {@code from} on. Splits no key. */
   @MessageId(1394762)
-  record Survey(Span span, long from, int limit) implements HintRequest<Page> {}
+  record ListAllKeys(StampRange span, long from, int limit) implements HintRequest<KeyPage> {}
 
   /** The marks with the keys of these, from the key {@code from} on. Splits no key. */
   @MessageId(834572)
-  record Probe(Span span, Marks keys, long from) implements HintRequest<Page> {}
+  record Probe(StampRange span, HintKeys keys, long from) implements HintRequest<KeyPage> {}
 
   /** A copy of an extent. {@code ownBytes} is what dropping it would free. */
   @MessageId(1765141)
-  record Holding(Fingerprint extent, int length, long references, int ownBytes) {}
+  record ExtentCopy(Fingerprint extent, int length, long references, int ownBytes) {}
 
   @MessageId(2081340)
-  record Holdings(long stage, List<Long> extents) implements HintRequest<List<Holding>> {}
+  record FindCopies(long stage, List<Long> extents) implements HintRequest<List<ExtentCopy>> {}
 
   @MessageId(348001)
-  record Outlines(long stage, List<Long> extents) implements HintRequest<List<Outline>> {}
+  record GetOutlines(long stage, List<Long> extents) implements HintRequest<List<ExtentOutline>> {}
 
   /** The recipes of those extents that the node holds. */
   @MessageId(807775)
-  record Recipes(long stage, List<Fingerprint> extents) implements HintRequest<List<Recipe>> {}
+  record GetRecipes(long stage, List<Fingerprint> extents)
+      implements HintRequest<List<ExtentRecipe>> {}
 
   /** Stamps extents anew, so that the next run takes up what this one could not finish. */
   @MessageId(1581282)
-  record Revisit(List<Fingerprint> extents) implements HintRequest<Done> {}
+  record Restamp(List<Fingerprint> extents) implements HintRequest<Done> {}
 
   /** References that a dry run would take. */
   @MessageId(290037)
-  record Gain(Recipe recipe, long references) {}
+  record SimulatedReferences(ExtentRecipe recipe, long references) {}
 
   /** Takes references on the stage. Answers the length of the blocks that the node lacked. */
   @MessageId(1030595)
-  record PretendToAdopt(long stage, List<Gain> gains) implements HintRequest<Long> {}
+  record SimulateReplicate(long stage, List<SimulatedReferences> gains)
+      implements HintRequest<Long> {}
 
   /** Drops extents from the stage, with all their references. */
   @MessageId(312412)
-  record PretendToDrop(long stage, List<Fingerprint> extents) implements HintRequest<Done> {}
+  record SimulateDrop(long stage, List<Fingerprint> extents) implements HintRequest<Done> {}
 
   @MessageId(831770)
-  record EndRehearsal(long stage) implements HintRequest<Done> {}
+  record EndDryRun(long stage) implements HintRequest<Done> {}
 }

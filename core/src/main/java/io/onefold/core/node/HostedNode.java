@@ -1,13 +1,13 @@
 package io.onefold.core.node;
 
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.NodeReport;
+import io.onefold.core.topology.NodeReport;
 
 /** A storage node, as the process that hosts it sees it. */
 public interface HostedNode {
   NodeId id();
 
-  /** Blocks until the work is done, or throws a {@link io.onefold.core.call.Refusal}. */
+  /** Blocks until the work is done, or throws a {@link io.onefold.core.rpc.Refusal}. */
   <R> R handle(NodeRequest<R> request);
 
   /** With {@code measured}, the node first looks at its disk; else it answers from memory. */

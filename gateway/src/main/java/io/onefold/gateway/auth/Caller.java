@@ -1,7 +1,7 @@
 package io.onefold.gateway.auth;
 
 import io.onefold.core.namespace.AccessKey;
-import io.onefold.gateway.protocol.Percent;
+import io.onefold.gateway.protocol.PercentEncoding;
 import io.onefold.gateway.protocol.S3Error;
 import java.util.Optional;
 
@@ -11,7 +11,7 @@ import java.util.Optional;
  * @param key empty for the root key, and for anyone on a server without keys
  * @param chunks checks the signatures within the body; empty on a server without keys
  */
-public record Caller(Optional<AccessKey> key, Optional<SignatureChain> chunks) {
+public record Caller(Optional<AccessKey> key, Optional<ChunkSignatureVerifier> chunks) {
   public boolean may(AccessKey.Access access, String bucket) {
     return key.map(limited -> limited.allows(bucket, access)).orElse(true);
   }
@@ -22,7 +22,7 @@ public record Caller(Optional<AccessKey> key, Optional<SignatureChain> chunks) {
           "this key may not "
               + (access == AccessKey.Access.READ ? "read" : "write to")
               + " the bucket "
-              + Percent.encode(bucket));
+              + PercentEncoding.encode(bucket));
     }
   }
 }

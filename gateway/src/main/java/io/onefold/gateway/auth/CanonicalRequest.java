@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import io.onefold.gateway.protocol.Hashes;
-import io.onefold.gateway.protocol.Percent;
+import io.onefold.gateway.protocol.Digests;
+import io.onefold.gateway.protocol.PercentEncoding;
 import io.onefold.gateway.protocol.S3Request;
 import java.security.MessageDigest;
 import java.util.List;
@@ -26,12 +26,12 @@ final class CanonicalRequest {
       String value = request.sentHeaders().getOrDefault(name, "");
       headers.append(name).append(':').append(withSingleSpaces(value.trim())).append('\n');
     }
-    MessageDigest digest = Hashes.sha256();
+    MessageDigest digest = Digests.sha256();
     digest.update(String.join("\n", request.method(), path, query(request), "").getBytes(UTF_8));
     digest.update(
         String.join("\n", headers, String.join(";", signedHeaders), payloadHash)
             .getBytes(ISO_8859_1));
-    return Hashes.hex(digest.digest());
+    return Digests.hex(digest.digest());
   }
 
   private static String withSingleSpaces(String value) {
@@ -45,8 +45,11 @@ final class CanonicalRequest {
       return "";
     }
     return request.query().stream()
-        .filter(pair -> !pair.getKey().equals(Claim.SIGNATURE_PARAMETER))
-        .map(pair -> Map.entry(Percent.encode(pair.getKey()), Percent.encode(pair.getValue())))
+        .filter(pair -> !pair.getKey().equals(SignatureFields.SIGNATURE_PARAMETER))
+        .map(
+            pair ->
+                Map.entry(
+                    PercentEncoding.encode(pair.getKey()), PercentEncoding.encode(pair.getValue())))
         .sorted(
             Map.Entry.<String, String>comparingByKey().thenComparing(Map.Entry.comparingByValue()))
         .map(pair -> pair.getKey() + "=" + pair.getValue())

@@ -3,20 +3,20 @@ package io.onefold.gateway.content;
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 
+import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
-import io.onefold.core.block.Packer;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.Directory;
-import io.onefold.core.member.Topology;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.Nodes;
+import io.onefold.core.node.NodeClient;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.Topology;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -35,19 +35,19 @@ final class ExtentReader {
   private static final int MENDINGS = 4;
 
   private final Catalog catalog;
-  private final Nodes nodes;
-  private final Directory directory;
-  private final Packer packer;
-  private final Workers workers;
+  private final NodeClient nodes;
+  private final NodeDirectory directory;
+  private final BlockPacker packer;
+  private final TransferPool workers;
   private final RandomGenerator random;
   private final Semaphore mendings = new Semaphore(MENDINGS);
 
   ExtentReader(
       Catalog catalog,
-      Nodes nodes,
-      Directory directory,
-      Packer packer,
-      Workers workers,
+      NodeClient nodes,
+      NodeDirectory directory,
+      BlockPacker packer,
+      TransferPool workers,
       RandomGenerator random) {
     this.catalog = catalog;
     this.nodes = nodes;
@@ -61,7 +61,7 @@ final class ExtentReader {
   List<Extent> lookUp(ManifestId manifest, long from, long to) {
     List<Extent> page = catalog.query(new ManifestQuery.Extents(manifest, from, to));
     if (page.isEmpty() || page.get(0).offset() > from) {
-      throw new Refusal(Reason.MISSING, "the object was deleted while it was being read");
+      throw new Refusal(RefusalReason.MISSING, "the object was deleted while it was being read");
     }
     return page;
   }
@@ -79,9 +79,9 @@ final class ExtentReader {
       while (at < to) {
         Extent now = lookUp(manifest, at, at + 1).get(0);
         if (now.equals(extent)) {
-          throw refusal.reason() == Reason.MISSING
+          throw refusal.reason() == RefusalReason.MISSING
               ? new Refusal(
-                  Reason.DAMAGED,
+                  RefusalReason.DAMAGED,
                   refusal.getMessage() + ", though the catalog says so; run a scrub")
               : refusal;
         }
@@ -99,12 +99,12 @@ final class ExtentReader {
       try {
         return readAt(node, extent, from, to, damaged);
       } catch (Refusal refusal) {
-        if (refusal.reason() == Reason.DAMAGED) {
+        if (refusal.reason() == RefusalReason.DAMAGED) {
           LOG.warn("{}", refusal.getMessage());
           damaged.add(node);
         }
         // A replica that is only away may yet answer, so the client is told to try again.
-        worst = worst == null || refusal.reason() == Reason.UNAVAILABLE ? refusal : worst;
+        worst = worst == null || refusal.reason() == RefusalReason.UNAVAILABLE ? refusal : worst;
       }
     }
     if (damaged.size() == extent.replicas().size()) {
@@ -112,7 +112,7 @@ final class ExtentReader {
           .orElseThrow(
               () ->
                   new Refusal(
-                      Reason.DAMAGED,
+                      RefusalReason.DAMAGED,
                       "every copy of extent "
                           + extent.fingerprint()
                           + " is damaged; upload the data again, or run a scrub"));
@@ -151,7 +151,8 @@ final class ExtentReader {
       at += block.length();
     }
     if (slice.offset() > from || at < to) {
-      throw new Refusal(Reason.DAMAGED, "node " + node + " holds less than the catalog says");
+      throw new Refusal(
+          RefusalReason.DAMAGED, "node " + node + " holds less than the catalog says");
     }
     damaged.forEach(bad -> mend(bad, blocks, node));
     return pieces;
@@ -174,7 +175,7 @@ final class ExtentReader {
       workers.detach(
           () -> {
             try {
-              nodes.call(node, new DataRequest.Mend(names, List.of(source)));
+              nodes.call(node, new DataRequest.RepairBlocks(names, List.of(source)));
             } catch (Refusal e) {
               LOG.warn("cannot have node {} mend its blocks: {}", node, e.getMessage());
             } finally {

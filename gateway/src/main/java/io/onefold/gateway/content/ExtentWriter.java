@@ -3,25 +3,25 @@ package io.onefold.gateway.content;
 import static java.util.stream.Collectors.toSet;
 
 import io.onefold.core.block.Block;
+import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
-import io.onefold.core.block.Packer;
-import io.onefold.core.block.Recipe;
-import io.onefold.core.block.Scope;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.core.manifest.EpochLease;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.Lease;
+import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.manifest.Position;
-import io.onefold.core.manifest.Reference;
 import io.onefold.core.manifest.Replica;
-import io.onefold.core.member.Directory;
-import io.onefold.core.member.Placement;
-import io.onefold.core.member.Topology;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.Nodes;
+import io.onefold.core.node.NodeClient;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.PlacementPolicy;
+import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -36,39 +36,47 @@ final class ExtentWriter {
   private static final Logger LOG = LoggerFactory.getLogger(ExtentWriter.class);
   private static final int ROUNDS = 6;
 
-  private final Nodes nodes;
-  private final Directory directory;
-  private final Placement placement;
-  private final Convoys convoys;
-  private final Packer packer;
-  private final Workers workers;
+  private final NodeClient nodes;
+  private final NodeDirectory directory;
+  private final PlacementPolicy placement;
+  private final PlacementBatcher batcher;
+  private final BlockPacker packer;
+  private final TransferPool workers;
 
   ExtentWriter(
-      Nodes nodes, Directory directory, Placement placement, Packer packer, Workers workers) {
+      NodeClient nodes,
+      NodeDirectory directory,
+      PlacementPolicy placement,
+      BlockPacker packer,
+      TransferPool workers) {
     this.nodes = nodes;
     this.directory = directory;
     this.placement = placement;
-    this.convoys = new Convoys(placement);
+    this.batcher = new PlacementBatcher(placement);
     this.packer = packer;
     this.workers = workers;
   }
 
   Extent write(
-      Lease lease, Position position, List<Block> blocks, Compression compression, Scope scope) {
-    Recipe recipe = Recipe.of(blocks, scope);
+      EpochLease lease,
+      ExtentPosition position,
+      List<Block> blocks,
+      Compression compression,
+      DedupScope scope) {
+    ExtentRecipe recipe = ExtentRecipe.of(blocks, scope);
     Fingerprint fingerprint = recipe.fingerprint();
     PackedBlocks packed = packer.pack(blocks, compression, scope);
-    try (Convoys.Convoy convoy = convoys.join(fingerprint, packed.bytes().length)) {
+    try (PlacementBatcher.Batch batch = batcher.join(fingerprint, packed.bytes().length)) {
       return new Extent(
           position.offset(),
           recipe.length(),
           fingerprint,
-          replicate(lease, position, packed, convoy.nodes()));
+          replicate(lease, position, packed, batch.nodes()));
     }
   }
 
   private List<Replica> replicate(
-      Lease lease, Position position, PackedBlocks packed, List<NodeId> drawn) {
+      EpochLease lease, ExtentPosition position, PackedBlocks packed, List<NodeId> drawn) {
     List<Replica> replicas = new ArrayList<>();
     Set<NodeId> failed = new HashSet<>();
     for (int round = 1; ; round++) {
@@ -76,15 +84,16 @@ final class ExtentWriter {
       List<CompletableFuture<Replica>> stores = new ArrayList<>();
       for (NodeId node : chosen) {
         Supplier<Replica> store =
-            () -> store(node, new Reference(lease.nextName(), position), packed);
-        stores.add(stores.size() == chosen.size() - 1 ? Workers.here(store) : workers.start(store));
+            () -> store(node, new ExtentReference(lease.nextName(), position), packed);
+        stores.add(
+            stores.size() == chosen.size() - 1 ? TransferPool.here(store) : workers.start(store));
       }
       int wanted = replicas.size() + chosen.size();
       for (int i = 0; i < stores.size(); i++) {
         try {
           replicas.add(Refusal.join(stores.get(i)));
         } catch (Refusal refusal) {
-          if (refusal.reason() == Reason.FENCED || round == ROUNDS) {
+          if (refusal.reason() == RefusalReason.FENCED || round == ROUNDS) {
             throw refusal;
           }
           LOG.debug("node {} did not take a write", chosen.get(i), refusal);
@@ -114,7 +123,7 @@ final class ExtentWriter {
     }
   }
 
-  private Replica store(NodeId node, Reference reference, PackedBlocks blocks) {
+  private Replica store(NodeId node, ExtentReference reference, PackedBlocks blocks) {
     nodes.call(node, new DataRequest.Store(reference, blocks));
     return new Replica(node, reference.name());
   }

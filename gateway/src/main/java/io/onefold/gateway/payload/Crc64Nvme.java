@@ -19,7 +19,7 @@ final class Crc64Nvme implements java.util.zip.Checksum {
     for (int index = 0; index < table.length; index++) {
       long value = index < 256 ? index : table[index - 256];
       for (int bit = 0; bit < Byte.SIZE; bit++) {
-        value = Crc.CRC64NVME.timesX(value);
+        value = CrcArithmetic.CRC64NVME.timesX(value);
       }
       table[index] = value;
     }

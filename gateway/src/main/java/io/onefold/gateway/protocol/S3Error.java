@@ -1,6 +1,6 @@
 package io.onefold.gateway.protocol;
 
-import io.onefold.core.call.Reason;
+import io.onefold.core.rpc.RefusalReason;
 import java.util.Map;
 
 /** The error codes that Onefold answers with. */
@@ -63,7 +63,7 @@ public enum S3Error {
   }
 
   /** The error with which a client learns of a refusal by the cluster. */
-  public static S3Error of(Reason reason) {
+  public static S3Error of(RefusalReason reason) {
     return switch (reason) {
       case UNAVAILABLE, FENCED, FOREIGN, MISSING -> SERVICE_UNAVAILABLE;
       case OVERLOADED -> SLOW_DOWN;

@@ -1,6 +1,6 @@
 package io.onefold.gateway.protocol;
 
-import io.onefold.core.call.Refusal;
+import io.onefold.core.rpc.Refusal;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
@@ -35,12 +35,12 @@ public final class S3Exception extends RuntimeException {
   }
 
   /** The body of the answer. Any parser can read it, whatever the message quotes. */
-  public Xml toXml(String requestId) {
-    Xml xml =
-        new Xml()
+  public XmlWriter toXml(String requestId) {
+    XmlWriter xml =
+        new XmlWriter()
             .open("Error")
             .add("Code", error.code())
-            .add("Message", Percent.encode(getMessage(), Xml::isPortable));
+            .add("Message", PercentEncoding.encode(getMessage(), XmlWriter::isPortable));
     details.forEach(xml::add);
     return xml.add("RequestId", requestId);
   }

@@ -45,13 +45,13 @@ public record S3Request(
     } else if (rawPath.indexOf(UNREADABLE) >= 0) {
       throw S3Error.INVALID_URI.because("the path is not UTF-8");
     }
-    String path = Percent.decode(rawPath.substring(1));
+    String path = PercentEncoding.decode(rawPath.substring(1));
     ObjectName name =
         domain
             .flatMap(parent -> bucketOf(sent.getOrDefault("host", ""), parent))
-            .map(bucket -> new ObjectName(bucket, Ids.key(path)))
+            .map(bucket -> new ObjectName(bucket, RequestIdentifiers.key(path)))
             .orElseGet(() -> split(path));
-    List<Map.Entry<String, String>> query = Percent.decodeQuery(rawQuery);
+    List<Map.Entry<String, String>> query = PercentEncoding.decodeQuery(rawQuery);
     Map<String, String> headers = new HashMap<>(sent);
     for (Map.Entry<String, String> pair : query) {
       if (isHeader(pair.getKey())) {
@@ -67,7 +67,7 @@ public record S3Request(
     if (parts[0].isEmpty() && !path.isEmpty()) {
       throw S3Error.INVALID_BUCKET_NAME.because("the bucket's name is empty");
     }
-    return new ObjectName(parts[0], parts.length == 2 ? Ids.key(parts[1]) : "");
+    return new ObjectName(parts[0], parts.length == 2 ? RequestIdentifiers.key(parts[1]) : "");
   }
 
   /** Whether a parameter of the query stands for a header. */
@@ -118,6 +118,6 @@ public record S3Request(
   /** Leaves out the query and the headers, which hold signatures. */
   @Override
   public String toString() {
-    return method + " " + Percent.encodePath(name.toString());
+    return method + " " + PercentEncoding.encodePath(name.toString());
   }
 }

@@ -34,7 +34,7 @@ final class XmlParser {
   }
 
   /** Returns the root element. */
-  static Element parse(byte[] document) {
+  static XmlElement parse(byte[] document) {
     String text = "<?xml version=\"1.1\"?>" + escapeControls(XmlDecoder.decode(document));
     try {
       return new XmlParser(factory().createXMLStreamReader(new StringReader(text))).document();
@@ -57,20 +57,20 @@ final class XmlParser {
     return factory;
   }
 
-  private Element document() throws XMLStreamException {
+  private XmlElement document() throws XMLStreamException {
     while (reader.next() != XMLStreamConstants.START_ELEMENT) {
       if (reader.getEventType() == XMLStreamConstants.DTD) {
         throw S3Error.MALFORMED_XML.because("a DOCTYPE and entities are not allowed");
       }
     }
-    Element root = element(1);
+    XmlElement root = element(1);
     while (reader.hasNext()) {
       reader.next();
     }
     return root;
   }
 
-  private Element element(int depth) throws XMLStreamException {
+  private XmlElement element(int depth) throws XMLStreamException {
     if (depth > MAX_DEPTH) {
       throw S3Error.MALFORMED_XML.because("the XML is nested over " + MAX_DEPTH + " deep");
     } else if (++elements > MAX_ELEMENTS) {
@@ -78,7 +78,7 @@ final class XmlParser {
     }
     String name = reader.getLocalName();
     StringBuilder text = new StringBuilder();
-    List<Element> children = new ArrayList<>();
+    List<XmlElement> children = new ArrayList<>();
     while (reader.next() != XMLStreamConstants.END_ELEMENT) {
       if (reader.isStartElement()) {
         children.add(element(depth + 1));
@@ -86,13 +86,13 @@ final class XmlParser {
         text.append(reader.getText());
       }
     }
-    return new Element(name, restoreControls(text.toString()), children);
+    return new XmlElement(name, restoreControls(text.toString()), children);
   }
 
   private static String escapeControls(String text) {
     char[] chars = text.toCharArray();
     for (int at = 0; at < chars.length; at++) {
-      if (Xml.isControl(chars[at])) {
+      if (XmlWriter.isControl(chars[at])) {
         chars[at] = (char) (Character.MIN_LOW_SURROGATE + chars[at]);
       }
     }

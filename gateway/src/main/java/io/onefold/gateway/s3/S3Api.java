@@ -2,22 +2,22 @@ package io.onefold.gateway.s3;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.core.call.Refusal;
+import io.onefold.core.catalog.AccessKeyQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.KeyQuery;
-import io.onefold.gateway.auth.Authenticator;
+import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.auth.Caller;
-import io.onefold.gateway.content.Contents;
-import io.onefold.gateway.http.ErrorFormat;
-import io.onefold.gateway.http.OpenGuard;
-import io.onefold.gateway.http.OperationName;
-import io.onefold.gateway.http.SentTarget;
+import io.onefold.gateway.auth.S3Authenticator;
+import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Owner;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.s3.request.AccountOwner;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
+import io.onefold.http.CrossOriginGuard;
+import io.onefold.http.ErrorResponder;
+import io.onefold.http.OperationName;
+import io.onefold.http.RawRequestTarget;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Clock;
@@ -38,29 +38,33 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Answers S3's requests. It blocks, so give it to an {@link HttpServer}. */
-public final class S3Api extends Handler.Abstract implements ErrorFormat {
+public final class S3Api extends Handler.Abstract implements ErrorResponder {
   private static final Logger LOG = LoggerFactory.getLogger(S3Api.class);
 
   private static final String REQUEST_ID = "x-amz-request-id";
 
   private final Optional<String> domain;
-  private final Optional<OpenGuard> guard;
-  private final Authenticator authenticator;
-  private final Map<Operation, Routes.Route> routes;
+  private final Optional<CrossOriginGuard> guard;
+  private final S3Authenticator authenticator;
+  private final Map<S3Operation, S3Router.Route> routes;
   private final AtomicLong requestIds;
 
   /** The random source must be safe for any number of threads. */
   public S3Api(
       Catalog catalog,
-      Contents contents,
+      ContentStore contents,
       S3Settings settings,
       Clock clock,
       RandomGenerator random) {
     domain = settings.domain();
-    guard = settings.rootKey().isPresent() ? Optional.empty() : Optional.of(new OpenGuard(domain));
+    guard =
+        settings.rootKey().isPresent()
+            ? Optional.empty()
+            : Optional.of(new CrossOriginGuard(domain));
     authenticator =
-        new Authenticator(settings.rootKey(), id -> catalog.query(new KeyQuery.FindKey(id)), clock);
-    routes = Routes.all(catalog, contents, random);
+        new S3Authenticator(
+            settings.rootKey(), id -> catalog.query(new AccessKeyQuery.FindKey(id)), clock);
+    routes = S3Router.all(catalog, contents, random);
     requestIds = new AtomicLong(random.nextLong());
   }
 
@@ -90,28 +94,28 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
     sendError(request, response, done, nextRequestId(), error.because(message));
   }
 
-  private Reply answer(Request http, InputStream body) throws IOException {
+  private S3Reply answer(Request http, InputStream body) throws IOException {
     Optional<String> objection = guard.flatMap(open -> open.objection(http));
     if (objection.isPresent()) {
       throw S3Error.ACCESS_DENIED.because(objection.get());
     }
     S3Request request = parse(http);
-    Optional<Operation> found = Operation.of(request);
+    Optional<S3Operation> found = S3Operation.of(request);
     found.ifPresent(operation -> OperationName.set(http, operation.title()));
     Caller caller = authenticator.authenticate(request);
     if (found.isEmpty()) {
       Subresources.check(request, found);
-      throw Unsupported.operation(request);
+      throw UnsupportedFeatures.operation(request);
     }
-    Operation operation = found.get();
-    if (operation != Operation.LIST_BUCKETS) {
+    S3Operation operation = found.get();
+    if (operation != S3Operation.LIST_BUCKETS) {
       caller.require(operation.access(), request.name().bucket());
     }
     Subresources.check(request, found);
-    Unsupported.checkHeaders(request);
-    Owner.checkExpected(request);
+    UnsupportedFeatures.checkHeaders(request);
+    AccountOwner.checkExpected(request);
     return requireNonNull(routes.get(operation))
-        .answer(new Call(request, http.isSecure(), caller, body));
+        .answer(new AuthorizedRequest(request, http.isSecure(), caller, body));
   }
 
   private S3Request parse(Request http) {
@@ -122,7 +126,7 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
           Objects.requireNonNullElse(field.getValue(), ""),
           (first, next) -> first + "," + next);
     }
-    SentTarget target = SentTarget.of(http);
+    RawRequestTarget target = RawRequestTarget.of(http);
     return S3Request.parse(http.getMethod(), target.path(), target.query(), headers, domain);
   }
 
@@ -152,7 +156,7 @@ public final class S3Api extends Handler.Abstract implements ErrorFormat {
 
   private static void sendError(
       Request request, Response response, Callback done, String id, S3Exception error) {
-    Reply reply = Reply.xml(error.error().status(), error.toXml(id)).header(REQUEST_ID, id);
+    S3Reply reply = S3Reply.xml(error.error().status(), error.toXml(id)).header(REQUEST_ID, id);
     error.headers().forEach(reply::header);
     try {
       reply.send(request, response, done);

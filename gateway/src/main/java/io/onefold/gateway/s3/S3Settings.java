@@ -1,6 +1,6 @@
 package io.onefold.gateway.s3;
 
-import io.onefold.gateway.auth.Credentials;
+import io.onefold.gateway.auth.RootCredentials;
 import java.util.Optional;
 
 /**
@@ -9,4 +9,4 @@ import java.util.Optional;
  * @param domain with it, a request to {@code BUCKET.domain} names that bucket
  * @param rootKey empty for an open server
  */
-public record S3Settings(Optional<String> domain, Optional<Credentials> rootKey) {}
+public record S3Settings(Optional<String> domain, Optional<RootCredentials> rootKey) {}

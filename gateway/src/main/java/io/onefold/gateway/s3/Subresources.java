@@ -45,7 +45,7 @@ final class Subresources {
    *
    * @param operation empty if the request fits none
    */
-  static void check(S3Request request, Optional<Operation> operation) {
+  static void check(S3Request request, Optional<S3Operation> operation) {
     boolean reads = operation.filter(found -> found.access() == AccessKey.Access.READ).isPresent();
     for (Map.Entry<String, String> parameter : request.query()) {
       if (operation.isPresent() && operation.get().understands(parameter.getKey())) {

@@ -3,13 +3,13 @@ package io.onefold.gateway.s3;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.onefold.gateway.auth.Authenticator;
-import io.onefold.gateway.auth.Credentials;
-import io.onefold.gateway.payload.Payload;
-import io.onefold.gateway.protocol.Element;
+import io.onefold.gateway.auth.RootCredentials;
+import io.onefold.gateway.auth.S3Authenticator;
+import io.onefold.gateway.payload.RequestPayload;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.read.Ranges;
+import io.onefold.gateway.protocol.XmlElement;
+import io.onefold.gateway.s3.read.RangeHeaders;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.time.Clock;
@@ -28,9 +28,9 @@ class ParserFuzzTest {
   private static final String SIGNED =
       "X-Amz-Algorithm=AWS4-HMAC-SHA256&X-Amz-Credential=id%2F19700101%2Fr%2Fs3%2Faws4_request&X-Amz-Date=19700101T000000Z&X-Amz-Expires=60&X-Amz-SignedHeaders=host&X-Amz-Signature=00";
 
-  private final Authenticator authenticator =
-      new Authenticator(
-          Optional.of(new Credentials("id", "secret")),
+  private final S3Authenticator authenticator =
+      new S3Authenticator(
+          Optional.of(new RootCredentials("id", "secret")),
           id -> Optional.empty(),
           Clock.fixed(Instant.EPOCH, ZoneOffset.UTC));
 
@@ -61,7 +61,7 @@ class ParserFuzzTest {
     fuzz(
         "bytes=100-9223372036854775807",
         text ->
-            assertThat(Ranges.ofCopy(text))
+            assertThat(RangeHeaders.ofCopy(text))
                 .matches(range -> range.first() >= 0 && range.first() <= range.last()));
   }
 
@@ -70,7 +70,8 @@ class ParserFuzzTest {
     fuzz(
         "<?xml version=\"1.0\"?><Delete xmlns=\"s3\"><!-- c --><Object><Key>a&amp;&#x31;<![CDATA[<]]></Key></Object></Delete>",
         text ->
-            assertThat(Element.parse(text.getBytes(UTF_8), "Delete").name()).isEqualTo("Delete"));
+            assertThat(XmlElement.parse(text.getBytes(UTF_8), "Delete").name())
+                .isEqualTo("Delete"));
   }
 
   @Test
@@ -85,8 +86,8 @@ class ParserFuzzTest {
     fuzz(
         "4\r\n1234\r\n5\r\n56789\r\n0\r\nx-amz-checksum-crc32:y/Q5Jg==\r\n\r\n",
         text -> {
-          Payload payload =
-              new Payload(
+          RequestPayload payload =
+              new RequestPayload(
                   request, new ByteArrayInputStream(text.getBytes(UTF_8)), Optional.empty());
           assertThat(payload.open(Optional.empty()).readAllBytes())
               .asString(UTF_8)

@@ -8,28 +8,28 @@ import static org.awaitility.Awaitility.await;
 
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
-import io.onefold.core.block.Scope;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
-import io.onefold.core.call.Replies;
+import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.CatalogChange;
+import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ObjectQuery;
-import io.onefold.core.catalog.Query;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
-import io.onefold.core.manifest.Name;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Layout;
-import io.onefold.core.namespace.Metadata;
-import io.onefold.core.namespace.Reading;
-import io.onefold.core.namespace.Version;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.ObjectVersion;
+import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.VersionId;
-import io.onefold.gateway.content.Contents;
-import io.onefold.gateway.http.Endpoint;
-import io.onefold.gateway.http.HttpServer;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.rpc.ReplyCodec;
+import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.payload.BulkInputStream;
+import io.onefold.http.HttpServer;
+import io.onefold.http.ListenAddress;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -56,7 +56,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a client is told when the cluster, or its own connection, fails. */
 class S3ApiTest {
-  private static final Endpoint ANY_PORT = new Endpoint("127.0.0.1", 0, Optional.empty());
+  private static final ListenAddress ANY_PORT = new ListenAddress("127.0.0.1", 0, Optional.empty());
   private static final int SIZE = 1_000_000;
 
   private final HttpClient client = HttpClient.newHttpClient();
@@ -67,7 +67,7 @@ class S3ApiTest {
     "UNAVAILABLE,503,ServiceUnavailable",
     "FULL,507,InsufficientStorage"
   })
-  void refusalsOfTheClusterBecomeS3Errors(Reason reason, int status, String code) {
+  void refusalsOfTheClusterBecomeS3Errors(RefusalReason reason, int status, String code) {
     try (HttpServer server =
         start(
             HttpServer.Limits.DEFAULT,
@@ -83,7 +83,7 @@ class S3ApiTest {
 
   @Test
   void requestsBeyondTheQueueAreToldToSlowDown() {
-    CompletableFuture<Reading> found = new CompletableFuture<>();
+    CompletableFuture<ReadPlan> found = new CompletableFuture<>();
     try (HttpServer server =
         start(new HttpServer.Limits(1, 1, Duration.ofMinutes(2)), query -> found.join(), SIZE)) {
       List<CompletableFuture<HttpResponse<String>>> sent =
@@ -178,43 +178,44 @@ class S3ApiTest {
         HttpResponse.BodyHandlers.ofString());
   }
 
-  private static Reading reading() {
-    ManifestId manifest = new ManifestId(Name.startOf(Epoch.ZERO));
-    Content content =
-        new Content(SIZE, "etag", Optional.empty(), Scope.CLUSTER, new Layout.Single(manifest));
-    return new Reading(
+  private static ReadPlan reading() {
+    ManifestId manifest = new ManifestId(UniqueName.startOf(Epoch.ZERO));
+    ObjectContent content =
+        new ObjectContent(
+            SIZE, "etag", Optional.empty(), DedupScope.CLUSTER, new ObjectLayout.Single(manifest));
+    return new ReadPlan(
         false,
-        new Version(VersionId.NULL, 0, 0, Optional.of(content), Metadata.NONE),
+        new ObjectVersion(VersionId.NULL, 0, 0, Optional.of(content), ObjectMetadata.NONE),
         Optional.of(
-            new Reading.Slice(
+            new ReadPlan.Slice(
                 0,
                 SIZE,
                 Optional.empty(),
-                List.of(new Reading.Segment(manifest, 0, SIZE)),
+                List.of(new ReadPlan.Segment(manifest, 0, SIZE)),
                 List.of())));
   }
 
   /** An open server with one object, whose bytes are damaged from {@code goodBytes} on. */
   private static HttpServer start(
-      HttpServer.Limits limits, Function<Query<?>, Reading> lookUp, int goodBytes) {
+      HttpServer.Limits limits, Function<CatalogQuery<?>, ReadPlan> lookUp, int goodBytes) {
     Catalog catalog =
         new Catalog() {
           @Override
-          public <R> R change(Change<R> change) {
+          public <R> R change(CatalogChange<R> change) {
             throw new AssertionError(change);
           }
 
           @Override
-          public <R> R query(Query<R> query) {
-            return Replies.open(
-                query, Replies.answer((ObjectQuery.Read) query, lookUp.apply(query)));
+          public <R> R query(CatalogQuery<R> query) {
+            return ReplyCodec.open(
+                query, ReplyCodec.answer((ObjectQuery.Read) query, lookUp.apply(query)));
           }
         };
-    Contents contents =
-        new Contents() {
+    ContentStore contents =
+        new ContentStore() {
           @Override
           public Written write(
-              InputStream body, Chunking chunking, Compression compression, Scope scope) {
+              InputStream body, Chunking chunking, Compression compression, DedupScope scope) {
             throw new AssertionError("a write");
           }
 
@@ -226,7 +227,7 @@ class S3ApiTest {
                   @Override
                   protected int readSome(byte[] into, int offset, int length) {
                     if (goodBytes < SIZE) {
-                      throw new Refusal(Reason.DAMAGED, "a block is damaged");
+                      throw new Refusal(RefusalReason.DAMAGED, "a block is damaged");
                     }
                     return -1;
                   }

@@ -1,9 +1,9 @@
 package io.onefold.loadgen.simulate;
 
-import io.onefold.coordinator.plan.Move;
-import io.onefold.coordinator.run.Mover;
-import io.onefold.core.admin.Tally;
-import io.onefold.core.block.Recipe;
+import io.onefold.coordinator.plan.PlannedMove;
+import io.onefold.coordinator.run.MoveExecutor;
+import io.onefold.core.admin.RunTotals;
+import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.manifest.NodeId;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayList;
@@ -13,16 +13,16 @@ import java.util.Set;
 import java.util.stream.IntStream;
 
 /** The entries of all manifests, and the moves that rewrite them. */
-final class ModelCatalog implements Mover {
+final class ModelCatalog implements MoveExecutor {
   private static final int NONE = -1;
 
   /** An entry that a move has taken out, whose references are yet to be released. */
-  private record Lifted(Move move, int extent, List<NodeId> nodes) {}
+  private record Lifted(PlannedMove move, int extent, List<NodeId> nodes) {}
 
   /** A piece of a move, as an extent. */
   private record Target(int extent, List<Long> kin, List<NodeId> nodes) {}
 
-  private final Extents extents;
+  private final DistinctExtents extents;
   private final ModelCluster cluster;
   private final int replicas;
 
@@ -34,8 +34,8 @@ final class ModelCatalog implements Mover {
   /** For each entry, the node of each replica. */
   private final IntArrayList holders = new IntArrayList();
 
-  ModelCatalog(Corpus corpus, ModelCluster cluster, int replicas) {
-    this.extents = corpus.extents;
+  ModelCatalog(ChunkedDataSet data, ModelCluster cluster, int replicas) {
+    this.extents = data.extents;
     this.cluster = cluster;
     this.replicas = replicas;
   }
@@ -47,10 +47,10 @@ final class ModelCatalog implements Mover {
 
   /** As in a real run, the whole batch takes its new references before it lets go of the old. */
   @Override
-  public Tally move(List<Move> moves) {
+  public RunTotals move(List<PlannedMove> moves) {
     List<Lifted> lifted = new ArrayList<>();
     moves.forEach(move -> lift(move, lifted));
-    IdentityHashMap<Move, List<Target>> targets = new IdentityHashMap<>();
+    IdentityHashMap<PlannedMove, List<Target>> targets = new IdentityHashMap<>();
     long sent = 0;
     for (Lifted entry : lifted) {
       for (Target target : targets.computeIfAbsent(entry.move(), move -> targets(entry))) {
@@ -63,12 +63,12 @@ final class ModelCatalog implements Mover {
     for (Lifted entry : lifted) {
       entry.nodes().forEach(node -> cluster.node(node).shelf.release(entry.extent()));
     }
-    return new Tally(0, 0, lifted.size(), sent, 0);
+    return new RunTotals(0, 0, lifted.size(), sent, 0);
   }
 
   /** Takes out the entries that name a vacated copy. */
-  private void lift(Move move, List<Lifted> lifted) {
-    int extent = Extents.withPrefix(move.extent().prefix());
+  private void lift(PlannedMove move, List<Lifted> lifted) {
+    int extent = DistinctExtents.withPrefix(move.extent().prefix());
     Set<NodeId> vacated = Set.copyOf(move.vacated());
     int entry = first.set(extent, NONE);
     while (entry != NONE) {
@@ -84,11 +84,11 @@ final class ModelCatalog implements Mover {
   }
 
   private List<Target> targets(Lifted entry) {
-    Recipe whole = cluster.node(entry.nodes().get(0)).shelf.recipe(entry.extent());
+    ExtentRecipe whole = cluster.node(entry.nodes().get(0)).shelf.recipe(entry.extent());
     List<Target> targets = new ArrayList<>();
-    for (Move.Piece piece : entry.move().pieces()) {
-      Recipe recipe = whole.slice(piece.offset(), piece.length());
-      int extent = extents.of(recipe.blocks().stream().mapToInt(Blocks::number).toArray());
+    for (PlannedMove.Piece piece : entry.move().pieces()) {
+      ExtentRecipe recipe = whole.slice(piece.offset(), piece.length());
+      int extent = extents.of(recipe.blocks().stream().mapToInt(DistinctBlocks::number).toArray());
       targets.add(new Target(extent, recipe.kin(), piece.targets()));
     }
     return targets;

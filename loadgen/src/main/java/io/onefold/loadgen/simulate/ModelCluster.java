@@ -1,22 +1,22 @@
 package io.onefold.loadgen.simulate;
 
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Handlers;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.ClusterState;
-import io.onefold.core.member.Directory;
-import io.onefold.core.member.Duty;
-import io.onefold.core.member.Member;
-import io.onefold.core.member.NodeReport;
-import io.onefold.core.member.NodeStatus;
-import io.onefold.core.member.Topology;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.Nodes;
+import io.onefold.core.node.NodeClient;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.rpc.RequestHandlers;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.NodeRecord;
+import io.onefold.core.topology.NodeReport;
+import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,17 +26,17 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
 /** Nodes of one size that never fill or fail, each in a zone of its own. */
-final class ModelCluster implements Nodes, Directory {
+final class ModelCluster implements NodeClient, NodeDirectory {
   private static final long CAPACITY = 1L << 50;
-  private static final Address NOWHERE = new Address("model", 0);
+  private static final ProcessAddress NOWHERE = new ProcessAddress("model", 0);
 
   final List<ModelNode> nodes;
-  private final Handlers<ModelNode> handlers = ModelNode.handlers();
+  private final RequestHandlers<ModelNode> handlers = ModelNode.handlers();
   private final ClusterState state;
   private Topology topology;
 
-  ModelCluster(Corpus corpus, int size, int replicas) {
-    nodes = IntStream.range(0, size).mapToObj(i -> new ModelNode(new NodeId(i), corpus)).toList();
+  ModelCluster(ChunkedDataSet data, int size, int replicas) {
+    nodes = IntStream.range(0, size).mapToObj(i -> new ModelNode(new NodeId(i), data)).toList();
     state =
         new ClusterState("model", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
     topology = look(state, nodes);
@@ -52,7 +52,7 @@ final class ModelCluster implements Nodes, Directory {
 
   @Override
   public <R> R call(NodeId node, DataRequest<R> request) {
-    throw new Refusal(Reason.INVALID, "a simulated node holds no data");
+    throw new Refusal(RefusalReason.INVALID, "a simulated node holds no data");
   }
 
   @Override
@@ -84,7 +84,8 @@ final class ModelCluster implements Nodes, Directory {
               CAPACITY,
               false,
               Optional.empty());
-      Member member = new Member(node.id, 0, NOWHERE, node.id.toString(), false, Duty.SERVING);
+      NodeRecord member =
+          new NodeRecord(node.id, 0, NOWHERE, node.id.toString(), false, NodeLifecycle.SERVING);
       statuses.put(node.id, new NodeStatus(member, Optional.of(report), Duration.ZERO));
     }
     return new Topology(state, statuses);

@@ -1,12 +1,12 @@
 package io.onefold.loadgen.simulate;
 
-import io.onefold.core.admin.Hint;
-import io.onefold.core.call.Handlers;
+import io.onefold.core.admin.DedupHint;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.HintKeys;
+import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.Page;
-import io.onefold.core.node.Marks;
-import io.onefold.core.node.Marks.Mark;
+import io.onefold.core.node.HintRequest.KeyPage;
+import io.onefold.core.rpc.RequestHandlers;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,29 +20,29 @@ import org.jspecify.annotations.Nullable;
  */
 final class ModelNode {
   final NodeId id;
-  final Shelf shelf;
+  final ModelNodeContents shelf;
 
   /** The extents that writes have brought more than once. */
   private final IntArrayList repeats = new IntArrayList();
 
-  private @Nullable MarkTable table;
+  private @Nullable ModelHintKeys table;
 
-  ModelNode(NodeId id, Corpus corpus) {
+  ModelNode(NodeId id, ChunkedDataSet data) {
     this.id = id;
-    this.shelf = new Shelf(corpus);
+    this.shelf = new ModelNodeContents(data);
   }
 
-  static Handlers<ModelNode> handlers() {
-    Handlers<ModelNode> handlers = new Handlers<>();
-    handlers.on(HintRequest.CountNews.class, ModelNode::countNews);
-    handlers.on(HintRequest.News.class, ModelNode::news);
+  static RequestHandlers<ModelNode> handlers() {
+    RequestHandlers<ModelNode> handlers = new RequestHandlers<>();
+    handlers.on(HintRequest.CountNewExtents.class, ModelNode::countNews);
+    handlers.on(HintRequest.ListNewKeys.class, ModelNode::news);
     handlers.on(HintRequest.Probe.class, ModelNode::probe);
-    handlers.on(HintRequest.Survey.class, ModelNode::survey);
+    handlers.on(HintRequest.ListAllKeys.class, ModelNode::survey);
     handlers.on(
-        HintRequest.Holdings.class,
+        HintRequest.FindCopies.class,
         (node, request) -> node.held(request.extents()).mapToObj(node.shelf::holding).toList());
     handlers.on(
-        HintRequest.Outlines.class,
+        HintRequest.GetOutlines.class,
         (node, request) -> node.held(request.extents()).mapToObj(node.shelf::outline).toList());
     return handlers;
   }
@@ -67,42 +67,43 @@ final class ModelNode {
     table = null;
   }
 
-  private Long countNews(HintRequest.CountNews request) {
-    int news = request.span().hint() == Hint.REFCOUNT ? repeats.size() : shelf.extents().size();
+  private Long countNews(HintRequest.CountNewExtents request) {
+    int news =
+        request.span().hint() == DedupHint.REFCOUNT ? repeats.size() : shelf.extents().size();
     return Math.min(news, request.limit());
   }
 
-  private Page news(HintRequest.News request) {
-    List<Mark> marks = new ArrayList<>();
+  private KeyPage news(HintRequest.ListNewKeys request) {
+    List<HintKey> marks = new ArrayList<>();
     int at = (int) request.from();
     for (; at < repeats.size() && marks.size() < request.limit(); at++) {
       if (shelf.references(repeats.getInt(at)) > 1) {
-        marks.add(Mark.exact(Extents.prefix(repeats.getInt(at)), true));
+        marks.add(HintKey.exact(DistinctExtents.prefix(repeats.getInt(at)), true));
       }
     }
-    return new Page(
-        Marks.of(marks), at < repeats.size() ? Optional.of((long) at) : Optional.empty());
+    return new KeyPage(
+        HintKeys.of(marks), at < repeats.size() ? Optional.of((long) at) : Optional.empty());
   }
 
-  private Page probe(HintRequest.Probe request) {
-    return new Page(
-        Marks.of(
-            held(request.keys().unpack().stream().map(Mark::key).toList())
-                .mapToObj(extent -> Mark.exact(Extents.prefix(extent), true))
+  private KeyPage probe(HintRequest.Probe request) {
+    return new KeyPage(
+        HintKeys.of(
+            held(request.keys().unpack().stream().map(HintKey::key).toList())
+                .mapToObj(extent -> HintKey.exact(DistinctExtents.prefix(extent), true))
                 .toList()),
         Optional.empty());
   }
 
-  private Page survey(HintRequest.Survey request) {
+  private KeyPage survey(HintRequest.ListAllKeys request) {
     if (table == null) {
-      table = new MarkTable(shelf, request.span().hint());
+      table = new ModelHintKeys(shelf, request.span().hint());
     }
     return table.survey(request.from(), request.limit());
   }
 
   private IntStream held(List<Long> prefixes) {
     return prefixes.stream()
-        .mapToInt(Extents::withPrefix)
+        .mapToInt(DistinctExtents::withPrefix)
         .filter(extent -> shelf.references(extent) > 0);
   }
 }

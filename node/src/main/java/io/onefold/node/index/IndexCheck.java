@@ -1,15 +1,15 @@
 package io.onefold.node.index;
 
-import io.onefold.core.block.Recipe;
+import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.codec.Codecs;
-import io.onefold.core.table.Cursor;
-import io.onefold.core.table.Database;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.Table;
-import io.onefold.core.table.View;
-import io.onefold.node.index.Index.BlockRow;
-import io.onefold.node.index.Index.ExtentRow;
-import io.onefold.node.index.Index.ReferenceRow;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.Database;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.node.index.IndexTables.BlockRow;
+import io.onefold.node.index.IndexTables.ExtentRow;
+import io.onefold.node.index.IndexTables.ReferenceRow;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -24,10 +24,10 @@ public final class IndexCheck implements AutoCloseable {
    *
    * @param detail the length of a block, which total is meant, or the value of a derived row
    */
-  public record Mismatch(char table, Key key, Key detail, long error) {}
+  public record Mismatch(char table, TableKey key, TableKey detail, long error) {}
 
-  static final Key TOTAL_EXTENTS = Key.EMPTY.fixed(0, 1);
-  private static final Key TOTAL_BYTES = Key.EMPTY.fixed(1, 1);
+  static final TableKey TOTAL_EXTENTS = TableKey.EMPTY.fixed(0, 1);
+  private static final TableKey TOTAL_BYTES = TableKey.EMPTY.fixed(1, 1);
 
   private static final int ITEMS_IN_A_STEP = 200_000;
 
@@ -35,7 +35,7 @@ public final class IndexCheck implements AutoCloseable {
   private static final int ITEMS_IN_MEMORY = 65_536;
 
   private final Database.Frozen view;
-  private final Discrepancies discrepancies = new Discrepancies(ITEMS_IN_MEMORY);
+  private final DiscrepancyFinder discrepancies = new DiscrepancyFinder(ITEMS_IN_MEMORY);
   private Cursor rows;
   private int work;
 
@@ -45,7 +45,7 @@ public final class IndexCheck implements AutoCloseable {
   }
 
   /** The index at the moment that is checked. */
-  public View view() {
+  public KeyValueView view() {
     return view;
   }
 
@@ -69,51 +69,55 @@ public final class IndexCheck implements AutoCloseable {
   /** Adds what a row calls for in other rows, and subtracts what it says itself. */
   private void tally(byte[] stored, byte[] value) {
     char table = (char) stored[0];
-    Key key = Key.of(Arrays.copyOfRange(stored, 1, stored.length));
-    if (table == Index.REFERENCES.letter()) {
-      ReferenceRow reference = decode(Index.REFERENCES, value);
-      add(Index.EXTENTS, reference.extent().key(), Key.EMPTY, 1);
+    TableKey key = TableKey.of(Arrays.copyOfRange(stored, 1, stored.length));
+    if (table == IndexTables.REFERENCES.letter()) {
+      ReferenceRow reference = decode(IndexTables.REFERENCES, value);
+      add(IndexTables.EXTENTS, reference.extent().key(), TableKey.EMPTY, 1);
       expect(DerivedRows.ofReference(key, reference));
-    } else if (table == Index.EXTENTS.letter()) {
-      ExtentRow extent = decode(Index.EXTENTS, value);
-      Recipe recipe = extent.recipe();
-      add(Index.EXTENTS, key, Key.EMPTY, -extent.references());
-      add(Index.TOTALS, Key.EMPTY, TOTAL_EXTENTS, 1);
-      for (Recipe.Part block : recipe.distinctBlocks()) {
-        add(Index.BLOCKS, block.fingerprint().key(), Key.EMPTY.number(block.length()), 1);
+    } else if (table == IndexTables.EXTENTS.letter()) {
+      ExtentRow extent = decode(IndexTables.EXTENTS, value);
+      ExtentRecipe recipe = extent.recipe();
+      add(IndexTables.EXTENTS, key, TableKey.EMPTY, -extent.references());
+      add(IndexTables.TOTALS, TableKey.EMPTY, TOTAL_EXTENTS, 1);
+      for (ExtentRecipe.Part block : recipe.distinctBlocks()) {
+        add(
+            IndexTables.BLOCKS,
+            block.fingerprint().key(),
+            TableKey.EMPTY.number(block.length()),
+            1);
       }
-      expect(DerivedRows.ofExtent(Index.fingerprint(key), extent, recipe));
-    } else if (table == Index.BLOCKS.letter()) {
-      BlockRow block = decode(Index.BLOCKS, value);
-      Key pack = Key.EMPTY.number(block.location().pack());
-      add(Index.BLOCKS, key, Key.EMPTY.number(block.length()), -block.uses());
-      add(Index.LIVE_BYTES, pack, Key.EMPTY, block.location().size());
-      add(Index.TOTALS, Key.EMPTY, TOTAL_BYTES, block.length());
-    } else if (table == Index.LIVE_BYTES.letter()) {
-      add(Index.LIVE_BYTES, key, Key.EMPTY, -decode(Index.LIVE_BYTES, value));
-    } else if (table == Index.TOTALS.letter()) {
-      Totals totals = decode(Index.TOTALS, value);
-      add(Index.TOTALS, Key.EMPTY, TOTAL_EXTENTS, -totals.extents());
-      add(Index.TOTALS, Key.EMPTY, TOTAL_BYTES, -totals.storedBytes());
+      expect(DerivedRows.ofExtent(IndexTables.fingerprint(key), extent, recipe));
+    } else if (table == IndexTables.BLOCKS.letter()) {
+      BlockRow block = decode(IndexTables.BLOCKS, value);
+      TableKey pack = TableKey.EMPTY.number(block.location().pack());
+      add(IndexTables.BLOCKS, key, TableKey.EMPTY.number(block.length()), -block.uses());
+      add(IndexTables.LIVE_BYTES, pack, TableKey.EMPTY, block.location().size());
+      add(IndexTables.TOTALS, TableKey.EMPTY, TOTAL_BYTES, block.length());
+    } else if (table == IndexTables.LIVE_BYTES.letter()) {
+      add(IndexTables.LIVE_BYTES, key, TableKey.EMPTY, -decode(IndexTables.LIVE_BYTES, value));
+    } else if (table == IndexTables.TOTALS.letter()) {
+      NodeTotals totals = decode(IndexTables.TOTALS, value);
+      add(IndexTables.TOTALS, TableKey.EMPTY, TOTAL_EXTENTS, -totals.extents());
+      add(IndexTables.TOTALS, TableKey.EMPTY, TOTAL_BYTES, -totals.storedBytes());
     } else if (DerivedRows.isDerived(table)) {
-      add(Key.of(stored), value, -1);
+      add(TableKey.of(stored), value, -1);
     }
   }
 
-  private void expect(View derived) {
+  private void expect(KeyValueView derived) {
     try (Cursor row = derived.scanAll()) {
       while (row.next()) {
-        add(Key.of(row.key()), row.value(), 1);
+        add(TableKey.of(row.key()), row.value(), 1);
       }
     }
   }
 
-  private void add(Table<?> table, Key key, Key detail, long amount) {
-    add(Key.EMPTY.fixed(table.letter(), 1).raw(key.bytes()), detail.bytes(), amount);
+  private void add(Table<?> table, TableKey key, TableKey detail, long amount) {
+    add(TableKey.EMPTY.fixed(table.letter(), 1).raw(key.bytes()), detail.bytes(), amount);
   }
 
   /** An item is a stored key, a detail, and the length of the detail. */
-  private void add(Key stored, byte[] detail, long amount) {
+  private void add(TableKey stored, byte[] detail, long amount) {
     work++;
     discrepancies.add(stored.raw(detail).fixed(detail.length, 1).bytes(), amount);
   }
@@ -123,8 +127,8 @@ public final class IndexCheck implements AutoCloseable {
     int detail = item.length - 1 - item[item.length - 1];
     return new Mismatch(
         (char) item[0],
-        Key.of(Arrays.copyOfRange(item, 1, detail)),
-        Key.of(Arrays.copyOfRange(item, detail, item.length - 1)),
+        TableKey.of(Arrays.copyOfRange(item, 1, detail)),
+        TableKey.of(Arrays.copyOfRange(item, detail, item.length - 1)),
         sum.getValue());
   }
 

@@ -1,7 +1,7 @@
 package io.onefold.node.pack;
 
 import io.onefold.disk.DiskBudget;
-import io.onefold.disk.Folders;
+import io.onefold.disk.DurableFiles;
 import java.io.File;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -50,7 +50,7 @@ public final class DiskPackFolder implements PackFolder {
   @Override
   public Map<Long, Long> list() throws IOException {
     Map<Long, Long> sizes = new HashMap<>();
-    for (Path file : Folders.list(folder)) {
+    for (Path file : DurableFiles.list(folder)) {
       Matcher name = NAME.matcher(file.getFileName().toString());
       if (name.matches()) {
         sizes.put(Long.parseLong(name.group(1)), Files.size(file));
@@ -62,9 +62,9 @@ public final class DiskPackFolder implements PackFolder {
   @Override
   public Appender create(long pack) throws IOException {
     try {
-      Folders.create(folder);
+      DurableFiles.create(folder);
       Files.createFile(file(pack).toPath());
-      Folders.sync(folder);
+      DurableFiles.sync(folder);
     } catch (UncheckedIOException e) {
       throw e.getCause();
     }

@@ -1,20 +1,20 @@
 package io.onefold.oracle.manifest;
 
-import io.onefold.core.call.Done;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestQuery;
-import io.onefold.core.manifest.Entry;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
-import io.onefold.core.manifest.Name;
-import io.onefold.core.table.Editable;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.Table;
-import io.onefold.core.table.View;
-import io.onefold.oracle.session.Epochs;
-import io.onefold.oracle.state.Rules;
-import io.onefold.oracle.state.Transaction;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.rpc.Done;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.Transaction;
+import io.onefold.oracle.session.ClusterStateTable;
 import java.util.List;
 
 /** Manifests on their way out: those without users, and those whose upload died. */
@@ -30,14 +30,14 @@ final class ReleaseLog {
 
   private ReleaseLog() {}
 
-  static void register(Rules rules) {
+  static void register(RuleSet rules) {
     rules.onChange(ManifestChange.Drop.class, ReleaseLog::drop);
     rules.onQuery(
         ManifestQuery.Backlog.class,
         (view, query) ->
-            new ManifestQuery.Waiting(
-                RELEASED.count(view, ManifestQuery.Waiting.MOST),
-                ReleaseQueues.QUEUED.count(view, ManifestQuery.Waiting.MOST)));
+            new ManifestQuery.BacklogSize(
+                RELEASED.count(view, ManifestQuery.BacklogSize.MOST),
+                ReleaseQueues.QUEUED.count(view, ManifestQuery.BacklogSize.MOST)));
     rules.onQuery(
         ManifestQuery.Droppable.class,
         (view, query) ->
@@ -45,11 +45,11 @@ final class ReleaseLog {
   }
 
   static void append(Transaction tx, ManifestId id) {
-    RELEASED.put(tx.entries(), id.name().appendTo(Key.EMPTY.number(tx.nowMillis())), id);
+    RELEASED.put(tx.entries(), id.name().appendTo(TableKey.EMPTY.number(tx.nowMillis())), id);
   }
 
   private static Done drop(Transaction tx, ManifestChange.Drop drop) {
-    Editable entries = tx.entries();
+    MutableView entries = tx.entries();
     int budget = STEP;
     for (Table.Row<ManifestId> row : expired(entries, drop.releasedByMillis(), STEP)) {
       budget = dropExtents(entries, row.value(), budget);
@@ -72,32 +72,33 @@ final class ReleaseLog {
    * Returns what is left of the budget. Unless that is nothing, the manifest is gone, or a recount
    * has found that it has users.
    */
-  private static int dropExtents(Editable entries, ManifestId id, int budget) {
-    if (Manifests.hasUsers(entries, id) && Manifests.toleratesWrongCounts(entries)) {
+  private static int dropExtents(MutableView entries, ManifestId id, int budget) {
+    if (ManifestRules.hasUsers(entries, id) && ManifestRules.toleratesWrongCounts(entries)) {
       return budget;
     }
     List<Table.Row<Extent>> rows =
-        Entries.EXTENTS.page(entries, id.name().key(), Key.EMPTY, budget);
+        ExtentTable.EXTENTS.page(entries, id.name().key(), TableKey.EMPTY, budget);
     for (Table.Row<Extent> row : rows) {
-      Entries.remove(entries, new Entry(id, row.value()));
+      ExtentTable.remove(entries, new ManifestEntry(id, row.value()));
       row.value().replicas().forEach(replica -> ReleaseQueues.add(entries, replica, false));
     }
     if (rows.size() < budget) {
-      Manifests.HEADERS.delete(entries, id.name().key());
+      ManifestRules.HEADERS.delete(entries, id.name().key());
     }
     return budget - rows.size();
   }
 
-  private static List<Table.Row<ManifestId>> expired(View view, long releasedByMillis, int limit) {
-    return RELEASED.page(view, Key.EMPTY, Key.EMPTY, limit).stream()
+  private static List<Table.Row<ManifestId>> expired(
+      KeyValueView view, long releasedByMillis, int limit) {
+    return RELEASED.page(view, TableKey.EMPTY, TableKey.EMPTY, limit).stream()
         .takeWhile(row -> row.key().reader().number() <= releasedByMillis)
         .toList();
   }
 
-  private static List<ManifestId> abandoned(View view, int limit) {
-    Epoch fence = Epochs.state(view).fence();
-    return STAGED.page(view, Key.EMPTY, Key.EMPTY, limit).stream()
-        .map(row -> new ManifestId(Name.read(row.key().reader())))
+  private static List<ManifestId> abandoned(KeyValueView view, int limit) {
+    Epoch fence = ClusterStateTable.state(view).fence();
+    return STAGED.page(view, TableKey.EMPTY, TableKey.EMPTY, limit).stream()
+        .map(row -> new ManifestId(UniqueName.read(row.key().reader())))
         .takeWhile(id -> id.name().epoch().isBefore(fence))
         .toList();
   }

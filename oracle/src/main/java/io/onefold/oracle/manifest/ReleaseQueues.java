@@ -1,20 +1,20 @@
 package io.onefold.oracle.manifest;
 
-import io.onefold.core.call.Done;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestQuery;
-import io.onefold.core.manifest.Name;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.manifest.Release;
+import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
+import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.table.Editable;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.KeyReader;
-import io.onefold.core.table.Table;
-import io.onefold.core.table.View;
-import io.onefold.oracle.session.Epochs;
-import io.onefold.oracle.state.Rules;
+import io.onefold.core.rpc.Done;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.session.ClusterStateTable;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -28,7 +28,7 @@ final class ReleaseQueues {
 
   private ReleaseQueues() {}
 
-  static void register(Rules rules) {
+  static void register(RuleSet rules) {
     rules.onChange(
         ManifestChange.Released.class,
         (tx, released) -> {
@@ -41,20 +41,21 @@ final class ReleaseQueues {
     rules.onQuery(ManifestQuery.Releases.class, ReleaseQueues::head);
   }
 
-  static void add(Editable entries, Replica replica, boolean deduplicated) {
+  static void add(MutableView entries, Replica replica, boolean deduplicated) {
     QUEUED.put(entries, replica.reference().appendTo(replica.node().key()), deduplicated);
   }
 
   /** The queue knows whether a run is to be credited with what the release frees. */
-  static Release releaseOf(View view, NodeId node, Name reference) {
-    return new Release(reference, QUEUED.get(view, reference.appendTo(node.key())).orElse(false));
+  static ReferenceRelease releaseOf(KeyValueView view, NodeId node, UniqueName reference) {
+    return new ReferenceRelease(
+        reference, QUEUED.get(view, reference.appendTo(node.key())).orElse(false));
   }
 
-  private static List<NodeId> nodes(View view) {
+  private static List<NodeId> nodes(KeyValueView view) {
     List<NodeId> nodes = new ArrayList<>();
-    Key from = Key.EMPTY;
+    TableKey from = TableKey.EMPTY;
     while (true) {
-      List<Table.Row<Boolean>> first = QUEUED.page(view, Key.EMPTY, from, 1);
+      List<Table.Row<Boolean>> first = QUEUED.page(view, TableKey.EMPTY, from, 1);
       if (first.isEmpty()) {
         return nodes;
       }
@@ -64,14 +65,14 @@ final class ReleaseQueues {
     }
   }
 
-  private static List<Release> head(View view, ManifestQuery.Releases query) {
-    Epochs.requireAuthority(view, query.incarnation());
-    List<Release> releases = new ArrayList<>();
+  private static List<ReferenceRelease> head(KeyValueView view, ManifestQuery.Releases query) {
+    ClusterStateTable.requireAuthority(view, query.incarnation());
+    List<ReferenceRelease> releases = new ArrayList<>();
     for (Table.Row<Boolean> row :
-        QUEUED.page(view, query.node().key(), Key.EMPTY, ControlRequest.MAX_ITEMS)) {
-      KeyReader key = row.key().reader();
+        QUEUED.page(view, query.node().key(), TableKey.EMPTY, ControlRequest.MAX_ITEMS)) {
+      TableKeyReader key = row.key().reader();
       key.fixed(Long.BYTES);
-      releases.add(new Release(Name.read(key), row.value()));
+      releases.add(new ReferenceRelease(UniqueName.read(key), row.value()));
     }
     return releases;
   }

@@ -1,24 +1,24 @@
 package io.onefold.oracle.object;
 
 import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Layout;
-import io.onefold.core.namespace.Listing;
-import io.onefold.core.namespace.Metadata;
-import io.onefold.core.namespace.Part;
-import io.onefold.core.namespace.Reading;
-import io.onefold.core.namespace.Reading.Segment;
-import io.onefold.core.namespace.Reading.Slice;
-import io.onefold.core.namespace.Span;
-import io.onefold.core.namespace.Version;
-import io.onefold.core.table.View;
-import io.onefold.oracle.bucket.Buckets;
-import io.onefold.oracle.bucket.Lister;
-import io.onefold.oracle.manifest.Manifests;
-import io.onefold.oracle.object.Layouts.Placed;
-import io.onefold.oracle.state.Rules;
+import io.onefold.core.namespace.ListingPage;
+import io.onefold.core.namespace.MultipartPart;
+import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.ObjectVersion;
+import io.onefold.core.namespace.ReadPlan;
+import io.onefold.core.namespace.ReadPlan.Segment;
+import io.onefold.core.namespace.ReadPlan.Slice;
+import io.onefold.core.namespace.RequestedRange;
+import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.KeyLister;
+import io.onefold.oracle.manifest.ManifestRules;
+import io.onefold.oracle.object.LayoutRefCounts.Placed;
+import io.onefold.oracle.rules.RuleSet;
 import java.util.List;
 import java.util.Optional;
 
@@ -26,27 +26,27 @@ import java.util.Optional;
 public final class ObjectReads {
   private ObjectReads() {}
 
-  public static void register(Rules rules) {
+  public static void register(RuleSet rules) {
     rules.onQuery(ObjectQuery.Read.class, ObjectReads::read);
     rules.onQuery(ObjectQuery.ListParts.class, ObjectReads::parts);
     rules.onQuery(
         ObjectQuery.ListObjects.class,
         (view, list) ->
-            Lister.list(
+            KeyLister.list(
                 view,
                 list.window(),
                 Optional.empty(),
-                Lister.rowsOf(
+                KeyLister.rowsOf(
                     view,
-                    Versions.CURRENT,
+                    VersionTables.CURRENT,
                     (key, version) ->
-                        new Listing.OfVersion(key, version.with(Metadata.NONE), true))));
+                        new ListingPage.OfVersion(key, version.with(ObjectMetadata.NONE), true))));
     rules.onQuery(ObjectQuery.ListVersions.class, VersionScan::list);
   }
 
-  private static Reading read(View view, ObjectQuery.Read read) {
-    Bucket bucket = Buckets.require(view, read.name().bucket());
-    Version version = Versions.require(view, read.name(), read.version());
+  private static ReadPlan read(KeyValueView view, ObjectQuery.Read read) {
+    Bucket bucket = BucketTable.require(view, read.name().bucket());
+    ObjectVersion version = VersionTables.require(view, read.name(), read.version());
     Optional<Slice> slice =
         version
             .content()
@@ -56,21 +56,23 @@ public final class ObjectReads {
                         .map(
                             found ->
                                 read.locate() ? locate(view, content.layout(), found) : found));
-    return new Reading(bucket.versioning() != Bucket.Versioning.OFF, version, slice);
+    return new ReadPlan(bucket.versioning() != Bucket.Versioning.OFF, version, slice);
   }
 
-  private static Optional<Slice> resolve(View view, Content content, Span span) {
+  private static Optional<Slice> resolve(
+      KeyValueView view, ObjectContent content, RequestedRange span) {
     long size = content.size();
-    if (span instanceof Span.Range range) {
+    if (span instanceof RequestedRange.Range range) {
       return nonEmpty(range.first(), Math.min(range.last(), size - 1) + 1);
-    } else if (span instanceof Span.Suffix suffix) {
+    } else if (span instanceof RequestedRange.Suffix suffix) {
       return nonEmpty(Math.max(0, size - suffix.length()), size);
-    } else if (span instanceof Span.NthPart nth && content.layout() instanceof Layout.Parts parts) {
+    } else if (span instanceof RequestedRange.NthPart nth
+        && content.layout() instanceof ObjectLayout.Parts parts) {
       return nth.number() > parts.count()
           ? Optional.empty()
-          : Optional.of(Layouts.at(view, parts.list(), nth.number() - 1))
+          : Optional.of(LayoutRefCounts.at(view, parts.list(), nth.number() - 1))
               .map(placed -> slice(placed.offset(), placed.end(), placed.part().checksum()));
-    } else if (span instanceof Span.NthPart nth && nth.number() > 1) {
+    } else if (span instanceof RequestedRange.NthPart nth && nth.number() > 1) {
       return Optional.empty();
     }
     return Optional.of(slice(0, size, content.checksum()));
@@ -84,27 +86,29 @@ public final class ObjectReads {
     return new Slice(from, to, checksum, List.of(), List.of());
   }
 
-  private static Slice locate(View view, Layout layout, Slice slice) {
+  private static Slice locate(KeyValueView view, ObjectLayout layout, Slice slice) {
     if (slice.length() == 0) {
       return slice;
     }
     List<Segment> segments =
-        layout instanceof Layout.Parts parts
+        layout instanceof ObjectLayout.Parts parts
             ? segments(view, parts, slice.from(), slice.to())
-            : List.of(new Segment(((Layout.Single) layout).manifest(), slice.from(), slice.to()));
+            : List.of(
+                new Segment(((ObjectLayout.Single) layout).manifest(), slice.from(), slice.to()));
     Segment first = segments.get(0);
     return new Slice(
         slice.from(),
         slice.to(),
         slice.checksum(),
         segments,
-        Manifests.extents(view, first.manifest(), first.from(), first.to()));
+        ManifestRules.extents(view, first.manifest(), first.from(), first.to()));
   }
 
-  private static List<Segment> segments(View view, Layout.Parts parts, long from, long to) {
-    int first = Layouts.indexOf(view, parts, from);
-    int last = Layouts.indexOf(view, parts, to - 1);
-    return Layouts.page(view, parts.list(), first, last - first + 1).stream()
+  private static List<Segment> segments(
+      KeyValueView view, ObjectLayout.Parts parts, long from, long to) {
+    int first = LayoutRefCounts.indexOf(view, parts, from);
+    int last = LayoutRefCounts.indexOf(view, parts, to - 1);
+    return LayoutRefCounts.page(view, parts.list(), first, last - first + 1).stream()
         .map(
             placed ->
                 new Segment(
@@ -114,11 +118,11 @@ public final class ObjectReads {
         .toList();
   }
 
-  private static List<Part> parts(View view, ObjectQuery.ListParts list) {
-    if (!Layouts.exists(view, list.list())) {
-      throw Versions.noSuchKey();
+  private static List<MultipartPart> parts(KeyValueView view, ObjectQuery.ListParts list) {
+    if (!LayoutRefCounts.exists(view, list.list())) {
+      throw VersionTables.noSuchKey();
     }
-    return Layouts.page(view, list.list(), list.skip(), list.limit()).stream()
+    return LayoutRefCounts.page(view, list.list(), list.skip(), list.limit()).stream()
         .map(Placed::part)
         .toList();
   }

@@ -1,27 +1,27 @@
 package io.onefold.oracle.object;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectChange.Deleted;
 import io.onefold.core.catalog.ObjectChange.Stored;
+import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Bucket.Versioning;
-import io.onefold.core.namespace.Condition;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Layout;
-import io.onefold.core.namespace.Metadata;
+import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.Usage;
-import io.onefold.core.namespace.Version;
+import io.onefold.core.namespace.ObjectVersion;
+import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.namespace.VersionId;
-import io.onefold.core.table.View;
-import io.onefold.oracle.bucket.Buckets;
-import io.onefold.oracle.bucket.Serials;
-import io.onefold.oracle.manifest.Manifests;
-import io.onefold.oracle.state.Rules;
-import io.onefold.oracle.state.Transaction;
+import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.SerialNumbers;
+import io.onefold.oracle.manifest.ManifestRules;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.Transaction;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -33,12 +33,12 @@ public final class ObjectWrites {
 
   private ObjectWrites() {}
 
-  public static void register(Rules rules) {
+  public static void register(RuleSet rules) {
     rules.onChange(ObjectChange.Put.class, ObjectWrites::put);
     rules.onChange(
         ObjectChange.Share.class,
         (tx, share) -> {
-          Layouts.retain(tx, share.content().layout());
+          LayoutRefCounts.retain(tx, share.content().layout());
           return write(tx, share.name(), share.content(), share.metadata(), share.condition());
         });
     rules.onChange(ObjectChange.Delete.class, ObjectWrites::deleteSome);
@@ -47,57 +47,62 @@ public final class ObjectWrites {
 
   /** Makes content, which already counts this user, a key's latest version. */
   public static Stored write(
-      Transaction tx, ObjectName name, Content content, Metadata metadata, Condition condition) {
-    Bucket bucket = Buckets.require(tx.entries(), name.bucket());
-    Optional<Version> current = Versions.current(tx.entries(), name);
+      Transaction tx,
+      ObjectName name,
+      ObjectContent content,
+      ObjectMetadata metadata,
+      WriteCondition condition) {
+    Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
+    Optional<ObjectVersion> current = VersionTables.current(tx.entries(), name);
     if (current.isEmpty() && !condition.match().isEmpty()) {
-      throw Versions.noSuchKey();
+      throw VersionTables.noSuchKey();
     } else if (current.isPresent() && !condition.holdsFor(current.get())) {
       throw new Refusal(
-          Reason.PRECONDITION_FAILED, "the object does not meet the request's condition");
+          RefusalReason.PRECONDITION_FAILED, "the object does not meet the request's condition");
     }
-    Buckets.count(tx, name.bucket(), new Usage(1, content.size()));
+    BucketTable.count(tx, name.bucket(), new StorageUsage(1, content.size()));
     if (bucket.versioning() != Versioning.OFF) {
       return stored(bucket, addVersion(tx, bucket, name, Optional.of(content), metadata));
     }
     current.ifPresent(old -> releaseContent(tx, name, old));
-    Version only = new Version(VersionId.NULL, 0, tx.nowMillis(), Optional.of(content), metadata);
-    Versions.CURRENT.put(tx.entries(), name.row(), only);
+    ObjectVersion only =
+        new ObjectVersion(VersionId.NULL, 0, tx.nowMillis(), Optional.of(content), metadata);
+    VersionTables.CURRENT.put(tx.entries(), name.row(), only);
     return stored(bucket, only);
   }
 
   private static Stored put(Transaction tx, ObjectChange.Put put) {
     NewManifest manifest = put.manifest();
-    Manifests.commit(tx, manifest);
-    Content content =
-        new Content(
+    ManifestRules.commit(tx, manifest);
+    ObjectContent content =
+        new ObjectContent(
             manifest.length(),
             put.etag(),
             put.checksum(),
             put.scope(),
-            new Layout.Single(manifest.id()));
+            new ObjectLayout.Single(manifest.id()));
     return write(tx, put.name(), content, put.metadata(), put.condition());
   }
 
-  private static Version addVersion(
+  private static ObjectVersion addVersion(
       Transaction tx,
       Bucket bucket,
       ObjectName name,
-      Optional<Content> content,
-      Metadata metadata) {
-    long sequence = Serials.next(tx);
+      Optional<ObjectContent> content,
+      ObjectMetadata metadata) {
+    long sequence = SerialNumbers.next(tx);
     VersionId id =
         bucket.versioning() == Versioning.ENABLED ? new VersionId(sequence) : VersionId.NULL;
     if (id.equals(VersionId.NULL)) {
-      Versions.find(tx.entries(), name, id).ifPresent(old -> remove(tx, name, old));
+      VersionTables.find(tx.entries(), name, id).ifPresent(old -> remove(tx, name, old));
     }
-    Version version = new Version(id, sequence, tx.nowMillis(), content, metadata);
-    Versions.push(tx.entries(), name, version);
+    ObjectVersion version = new ObjectVersion(id, sequence, tx.nowMillis(), content, metadata);
+    VersionTables.push(tx.entries(), name, version);
     return version;
   }
 
   private static List<Deleted> deleteSome(Transaction tx, ObjectChange.Delete delete) {
-    Bucket bucket = Buckets.require(tx.entries(), delete.bucket());
+    Bucket bucket = BucketTable.require(tx.entries(), delete.bucket());
     List<Deleted> results = new ArrayList<>();
     int work = 0;
     for (int i = 0; i < delete.targets().size() && work < MANIFESTS_IN_A_STEP; i++) {
@@ -109,57 +114,58 @@ public final class ObjectWrites {
     return results;
   }
 
-  private static int manifestsAtStake(View view, ObjectName name, VersionId id) {
-    return Versions.find(view, name, id)
-        .flatMap(Version::content)
-        .map(content -> content.layout() instanceof Layout.Parts parts ? parts.count() : 1)
+  private static int manifestsAtStake(KeyValueView view, ObjectName name, VersionId id) {
+    return VersionTables.find(view, name, id)
+        .flatMap(ObjectVersion::content)
+        .map(content -> content.layout() instanceof ObjectLayout.Parts parts ? parts.count() : 1)
         .orElse(1);
   }
 
   private static Deleted delete(
       Transaction tx, Bucket bucket, ObjectName name, ObjectChange.Target target) {
-    Optional<Version> found =
+    Optional<ObjectVersion> found =
         target.version().isPresent()
-            ? Versions.find(tx.entries(), name, target.version().get())
-            : Versions.latest(tx.entries(), name);
+            ? VersionTables.find(tx.entries(), name, target.version().get())
+            : VersionTables.latest(tx.entries(), name);
     if (found.isPresent() && !target.condition().holdsFor(found.get())) {
       return new Deleted(false, Optional.empty());
-    } else if (found.isEmpty() && !target.condition().equals(Condition.NONE)) {
+    } else if (found.isEmpty() && !target.condition().equals(WriteCondition.NONE)) {
       // The object that the condition speaks of is gone already, so no marker is called for.
       return new Deleted(true, Optional.empty());
     } else if (target.version().isEmpty() && bucket.versioning() != Versioning.OFF) {
       return new Deleted(
-          true, Optional.of(addVersion(tx, bucket, name, Optional.empty(), Metadata.NONE).id()));
+          true,
+          Optional.of(addVersion(tx, bucket, name, Optional.empty(), ObjectMetadata.NONE).id()));
     }
     found.ifPresent(version -> remove(tx, name, version));
-    return new Deleted(true, found.filter(Version::isDeleteMarker).map(Version::id));
+    return new Deleted(true, found.filter(ObjectVersion::isDeleteMarker).map(ObjectVersion::id));
   }
 
-  private static void remove(Transaction tx, ObjectName name, Version version) {
-    Versions.remove(tx.entries(), name, version);
+  private static void remove(Transaction tx, ObjectName name, ObjectVersion version) {
+    VersionTables.remove(tx.entries(), name, version);
     releaseContent(tx, name, version);
   }
 
-  private static void releaseContent(Transaction tx, ObjectName name, Version version) {
+  private static void releaseContent(Transaction tx, ObjectName name, ObjectVersion version) {
     if (version.content().isPresent()) {
-      Content content = version.content().get();
-      Layouts.release(tx, content.layout());
-      Buckets.count(tx, name.bucket(), new Usage(-1, -content.size()));
+      ObjectContent content = version.content().get();
+      LayoutRefCounts.release(tx, content.layout());
+      BucketTable.count(tx, name.bucket(), new StorageUsage(-1, -content.size()));
     }
   }
 
   private static Stored setTags(Transaction tx, ObjectChange.SetTags set) {
-    Bucket bucket = Buckets.require(tx.entries(), set.name().bucket());
-    Version version = Versions.require(tx.entries(), set.name(), set.version());
+    Bucket bucket = BucketTable.require(tx.entries(), set.name().bucket());
+    ObjectVersion version = VersionTables.require(tx.entries(), set.name(), set.version());
     if (version.isDeleteMarker()) {
-      throw Versions.noSuchKey();
+      throw VersionTables.noSuchKey();
     }
-    Versions.update(
+    VersionTables.update(
         tx.entries(), set.name(), version.with(version.metadata().withTags(set.tags())));
     return stored(bucket, version);
   }
 
-  private static Stored stored(Bucket bucket, Version version) {
+  private static Stored stored(Bucket bucket, ObjectVersion version) {
     return new Stored(
         bucket.versioning() != Versioning.OFF, version.id(), version.modifiedMillis());
   }

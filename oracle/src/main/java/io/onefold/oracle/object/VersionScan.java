@@ -1,38 +1,38 @@
 package io.onefold.oracle.object;
 
 import io.onefold.core.catalog.ObjectQuery;
-import io.onefold.core.namespace.Listing;
-import io.onefold.core.namespace.Metadata;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.namespace.ListingPage;
+import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.Version;
+import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.VersionId;
-import io.onefold.core.table.Key;
-import io.onefold.core.table.Table;
-import io.onefold.core.table.View;
-import io.onefold.oracle.bucket.Lister;
+import io.onefold.oracle.bucket.KeyLister;
 import java.util.Arrays;
 import java.util.Optional;
 
 /** Merges current objects and the history into one listing: by key, then newest first. */
-final class VersionScan implements Lister.Scan {
-  private final View view;
-  private final Table<Version>.Rows current;
-  private final Table<Version>.Rows history;
+final class VersionScan implements KeyLister.Scan {
+  private final KeyValueView view;
+  private final Table<ObjectVersion>.Rows current;
+  private final Table<ObjectVersion>.Rows history;
   private boolean hasCurrent;
   private boolean hasHistory;
   private String previousKey = "";
 
-  private VersionScan(View view, Key prefix, Key from) {
+  private VersionScan(KeyValueView view, TableKey prefix, TableKey from) {
     this.view = view;
-    current = Versions.CURRENT.scan(view, prefix, from);
-    history = Versions.HISTORY.scan(view, prefix, from);
+    current = VersionTables.CURRENT.scan(view, prefix, from);
+    history = VersionTables.HISTORY.scan(view, prefix, from);
     hasCurrent = current.next();
     hasHistory = history.next();
   }
 
-  static Listing list(View view, ObjectQuery.ListVersions list) {
+  static ListingPage list(KeyValueView view, ObjectQuery.ListVersions list) {
     ObjectName after = new ObjectName(list.window().bucket(), list.window().after());
-    return Lister.list(
+    return KeyLister.list(
         view,
         list.window(),
         list.afterVersion().map(id -> firstOlderThan(view, after, id)),
@@ -43,18 +43,20 @@ final class VersionScan implements Lister.Scan {
    * Clients delete what they list, so the version may be gone, and an older one have become
    * current.
    */
-  private static Key firstOlderThan(View view, ObjectName name, VersionId id) {
+  private static TableKey firstOlderThan(KeyValueView view, ObjectName name, VersionId id) {
     long sequence =
         id.equals(VersionId.NULL)
-            ? Versions.find(view, name, id).map(Version::sequence).orElse(Long.MAX_VALUE)
+            ? VersionTables.find(view, name, id).map(ObjectVersion::sequence).orElse(Long.MAX_VALUE)
             : id.number();
     boolean currentIsOlder =
-        Versions.current(view, name).filter(version -> version.sequence() < sequence).isPresent();
-    return currentIsOlder ? name.row() : Versions.historyRow(name, sequence).successor();
+        VersionTables.current(view, name)
+            .filter(version -> version.sequence() < sequence)
+            .isPresent();
+    return currentIsOlder ? name.row() : VersionTables.historyRow(name, sequence).successor();
   }
 
   @Override
-  public Optional<Listing.Entry> next() {
+  public Optional<ListingPage.Entry> next() {
     if (!hasCurrent && !hasHistory) {
       return Optional.empty();
     }
@@ -62,20 +64,21 @@ final class VersionScan implements Lister.Scan {
         hasCurrent
             && (!hasHistory
                 || Arrays.compareUnsigned(current.key().bytes(), history.key().bytes()) < 0);
-    Table<Version>.Rows rows = isCurrent ? current : history;
+    Table<ObjectVersion>.Rows rows = isCurrent ? current : history;
     ObjectName name = ObjectName.read(rows.key().reader());
-    Version version = rows.value();
+    ObjectVersion version = rows.value();
     boolean latest =
         isCurrent
             || (!name.key().equals(previousKey)
-                && Versions.latest(view, name).equals(Optional.of(version)));
+                && VersionTables.latest(view, name).equals(Optional.of(version)));
     previousKey = name.key();
     if (isCurrent) {
       hasCurrent = current.next();
     } else {
       hasHistory = history.next();
     }
-    return Optional.of(new Listing.OfVersion(name.key(), version.with(Metadata.NONE), latest));
+    return Optional.of(
+        new ListingPage.OfVersion(name.key(), version.with(ObjectMetadata.NONE), latest));
   }
 
   @Override

@@ -1,13 +1,13 @@
 package io.onefold.oracle.placement;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.Directory;
-import io.onefold.core.member.Member;
-import io.onefold.core.member.NodeStatus;
-import io.onefold.core.member.Placement;
-import io.onefold.core.member.Topology;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.NodeRecord;
+import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.PlacementPolicy;
+import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -16,12 +16,12 @@ import java.util.function.Function;
 import java.util.random.RandomGenerator;
 
 /** Draws nodes by their free space, in different zones and, where it can, on different hosts. */
-public final class RandomPlacement implements Placement {
-  private final Directory directory;
+public final class RandomPlacement implements PlacementPolicy {
+  private final NodeDirectory directory;
   private final RandomGenerator random;
 
   /** The random source must be safe for many threads. */
-  public RandomPlacement(Directory directory, RandomGenerator random) {
+  public RandomPlacement(NodeDirectory directory, RandomGenerator random) {
     this.directory = directory;
     this.random = random;
   }
@@ -37,7 +37,7 @@ public final class RandomPlacement implements Placement {
   }
 
   private Optional<List<NodeId>> draw(Topology topology, List<NodeId> placed, Set<NodeId> failed) {
-    List<Member> taken = new ArrayList<>();
+    List<NodeRecord> taken = new ArrayList<>();
     for (NodeId node : placed) {
       Optional.ofNullable(topology.nodes().get(node))
           .ifPresent(status -> taken.add(status.member()));
@@ -49,14 +49,14 @@ public final class RandomPlacement implements Placement {
       for (NodeStatus node : topology.nodes().values()) {
         if (node.takesWrites()
             && !failed.contains(node.id())
-            && !shares(taken, node, Member::domain)) {
+            && !shares(taken, node, NodeRecord::domain)) {
           (shares(taken, node, member -> member.address().host()) ? sameHost : apart).add(node);
         }
       }
       if (apart.isEmpty() && sameHost.isEmpty()) {
         return Optional.empty();
       }
-      Member drawn = drawByFreeSpace(apart.isEmpty() ? sameHost : apart).member();
+      NodeRecord drawn = drawByFreeSpace(apart.isEmpty() ? sameHost : apart).member();
       taken.add(drawn);
       chosen.add(drawn.id());
     }
@@ -64,8 +64,8 @@ public final class RandomPlacement implements Placement {
   }
 
   private static boolean shares(
-      List<Member> taken, NodeStatus node, Function<Member, String> trait) {
-    for (Member member : taken) {
+      List<NodeRecord> taken, NodeStatus node, Function<NodeRecord, String> trait) {
+    for (NodeRecord member : taken) {
       if (trait.apply(member).equals(trait.apply(node.member()))) {
         return true;
       }
@@ -89,6 +89,6 @@ public final class RandomPlacement implements Placement {
   private static Refusal tooFew(Topology topology) {
     return topology
         .obstacleToWrites()
-        .orElseGet(() -> new Refusal(Reason.UNAVAILABLE, "too few nodes took the write"));
+        .orElseGet(() -> new Refusal(RefusalReason.UNAVAILABLE, "too few nodes took the write"));
   }
 }

@@ -1,8 +1,8 @@
 package io.onefold.oracle.store;
 
-import io.onefold.core.table.Cursor;
-import io.onefold.core.table.Database;
-import io.onefold.core.table.View;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.Database;
+import io.onefold.core.kv.KeyValueView;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class FlushedState {
   private final Database database;
-  private final View rows = new RecentRows(new Source());
+  private final KeyValueView rows = new RowCache(new Source());
 
   /** The readers, plus one until the store moves on. Zero closes the frozen view. */
   private final AtomicInteger users = new AtomicInteger(1);
@@ -26,7 +26,7 @@ final class FlushedState {
     this.database = database;
   }
 
-  View view() {
+  KeyValueView view() {
     return rows;
   }
 
@@ -49,11 +49,11 @@ final class FlushedState {
     }
   }
 
-  private final class Source implements View {
+  private final class Source implements KeyValueView {
     @Override
     public byte @Nullable [] get(byte[] key) {
       byte[] value = frozen == null ? database.get(key) : null;
-      View view = frozen;
+      KeyValueView view = frozen;
       return view == null ? value : view.get(key);
     }
 
@@ -61,7 +61,7 @@ final class FlushedState {
     @Override
     public Cursor scan(byte[] prefix, byte[] from) {
       Cursor cursor = database.scan(prefix, from);
-      View view = frozen;
+      KeyValueView view = frozen;
       if (view == null) {
         return cursor;
       }

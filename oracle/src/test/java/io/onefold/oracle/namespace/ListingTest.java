@@ -6,8 +6,8 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.catalog.ObjectQuery;
-import io.onefold.core.namespace.Listing;
-import io.onefold.core.namespace.Window;
+import io.onefold.core.namespace.ListingPage;
+import io.onefold.core.namespace.ListingRange;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -25,7 +25,7 @@ class ListingTest {
 
   @Property(seed = "1", tries = 300)
   void pagesOfAnySizeGiveEachKeyAndCommonPrefixOnceInOrder(@ForAll Random random) {
-    Bench catalog = new Bench();
+    NamespaceFixture catalog = new NamespaceFixture();
     List<String> keys = Stream.generate(() -> word(random, 1, 5)).limit(40).toList();
     keys.forEach(key -> catalog.put(key, "etag"));
     String prefix = word(random, 0, 2);
@@ -34,12 +34,17 @@ class ListingTest {
 
     List<String> listed = new ArrayList<>();
     for (Optional<String> after = Optional.of(start); after.isPresent(); ) {
-      Listing page =
+      ListingPage page =
           catalog.query(
               new ObjectQuery.ListObjects(
-                  new Window(Bench.BUCKET, prefix, delimiter, after.get(), 1 + random.nextInt(4))));
+                  new ListingRange(
+                      NamespaceFixture.BUCKET,
+                      prefix,
+                      delimiter,
+                      after.get(),
+                      1 + random.nextInt(4))));
       page.entries().forEach(entry -> listed.add(entry.key()));
-      after = page.resumeAfter().map(Listing.Entry::key);
+      after = page.resumeAfter().map(ListingPage.Entry::key);
     }
 
     assertThat(listed)

@@ -3,23 +3,23 @@ package io.onefold.oracle.namespace;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.catalog.UploadQuery;
 import io.onefold.core.manifest.ManifestId;
-import io.onefold.core.namespace.Condition;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Listing;
-import io.onefold.core.namespace.Metadata;
-import io.onefold.core.namespace.OwnersPage;
-import io.onefold.core.namespace.Part;
-import io.onefold.core.namespace.Span;
+import io.onefold.core.namespace.ListingPage;
+import io.onefold.core.namespace.ListingRange;
+import io.onefold.core.namespace.ManifestOwnersPage;
+import io.onefold.core.namespace.MultipartPart;
+import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.UploadId;
-import io.onefold.core.namespace.Window;
+import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -28,7 +28,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class UploadsTest {
-  private final Bench catalog = new Bench();
+  private final NamespaceFixture catalog = new NamespaceFixture();
 
   @Test
   void staleUploadsExpireWithTheirPartsAndYoungOnesStay() {
@@ -44,9 +44,10 @@ class UploadsTest {
             catalog
                 .query(
                     new UploadQuery.ListUploads(
-                        new Window(Bench.BUCKET, "", "", "", 10), Optional.empty()))
+                        new ListingRange(NamespaceFixture.BUCKET, "", "", "", 10),
+                        Optional.empty()))
                 .entries())
-        .map(Listing.Entry::key)
+        .map(ListingPage.Entry::key)
         .containsExactly("young");
     catalog.requireNothingLeft();
   }
@@ -54,13 +55,13 @@ class UploadsTest {
   @Test
   void partReplacedDuringCompleteFailsItAndKeepsTheUpload() {
     UploadId upload = catalog.start("key");
-    UploadChange.Chosen first = catalog.putPart("key", upload, 1);
-    UploadChange.Chosen second = catalog.putPart("key", upload, 1);
+    UploadChange.ChosenPart first = catalog.putPart("key", upload, 1);
+    UploadChange.ChosenPart second = catalog.putPart("key", upload, 1);
     catalog.putPart("key", upload, 2);
 
     assertThatThrownBy(() -> complete(upload, List.of(first)))
         .isInstanceOfSatisfying(
-            Refusal.class, e -> assertThat(e.reason()).isEqualTo(Reason.INVALID_PART));
+            Refusal.class, e -> assertThat(e.reason()).isEqualTo(RefusalReason.INVALID_PART));
 
     complete(upload, List.of(second));
     catalog.delete("key", Optional.empty());
@@ -70,20 +71,25 @@ class UploadsTest {
   @Test
   void copyOfTenThousandPartsAddsOneRowAndIsFoundAsTheirOwner() {
     UploadId upload = catalog.start("key");
-    List<UploadChange.Chosen> parts =
-        IntStream.rangeClosed(1, Part.MAX_NUMBER)
+    List<UploadChange.ChosenPart> parts =
+        IntStream.rangeClosed(1, MultipartPart.MAX_NUMBER)
             .mapToObj(number -> catalog.putPart("key", upload, number))
             .toList();
     complete(upload, parts);
-    Content content =
+    ObjectContent content =
         catalog
             .query(
-                new ObjectQuery.Read(Bench.name("key"), Optional.empty(), new Span.Whole(), false))
+                new ObjectQuery.Read(
+                    NamespaceFixture.name("key"),
+                    Optional.empty(),
+                    new RequestedRange.Whole(),
+                    false))
             .version()
             .content()
             .orElseThrow();
     ObjectChange.Share copy =
-        new ObjectChange.Share(Bench.name("copy"), content, Metadata.NONE, Condition.NONE);
+        new ObjectChange.Share(
+            NamespaceFixture.name("copy"), content, ObjectMetadata.NONE, WriteCondition.NONE);
     int rows = catalog.entries.size();
 
     catalog.change(copy);
@@ -94,20 +100,26 @@ class UploadsTest {
     Stream.of("key", "copy", "other").forEach(key -> catalog.delete(key, Optional.empty()));
     assertThatThrownBy(() -> catalog.change(copy))
         .isInstanceOfSatisfying(
-            Refusal.class, e -> assertThat(e.reason()).isEqualTo(Reason.MISSING));
+            Refusal.class, e -> assertThat(e.reason()).isEqualTo(RefusalReason.MISSING));
     catalog.requireNothingLeft();
   }
 
-  private void complete(UploadId upload, List<UploadChange.Chosen> parts) {
+  private void complete(UploadId upload, List<UploadChange.ChosenPart> parts) {
     catalog.change(
         new UploadChange.Complete(
-            Bench.name("key"), upload, parts, "etag", Optional.empty(), Condition.NONE));
+            NamespaceFixture.name("key"),
+            upload,
+            parts,
+            "etag",
+            Optional.empty(),
+            WriteCondition.NONE));
   }
 
   private List<String> owners(ManifestId manifest) {
     List<String> found = new ArrayList<>();
     for (Optional<byte[]> from = Optional.of(new byte[0]); from.isPresent(); ) {
-      OwnersPage page = catalog.query(new NamespaceQuery.Owners(List.of(manifest), from.get()));
+      ManifestOwnersPage page =
+          catalog.query(new NamespaceQuery.Owners(List.of(manifest), from.get()));
       found.addAll(page.objects());
       from = page.next();
     }

@@ -6,10 +6,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectQuery;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Listing;
+import io.onefold.core.namespace.ListingPage;
+import io.onefold.core.namespace.ListingRange;
+import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.VersionId;
-import io.onefold.core.namespace.Window;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -26,14 +26,15 @@ class VersionsTest {
 
   @Property(seed = "1", tries = 200)
   void versionsAgreeWithAPlainList(@ForAll Random random) {
-    Bench catalog = new Bench();
+    NamespaceFixture catalog = new NamespaceFixture();
     List<Line> model = new ArrayList<>();
     boolean versioned = false;
     for (int step = 0; step < 40; step++) {
       String key = KEYS.get(random.nextInt(KEYS.size()));
       int action = random.nextInt(10);
       if (action == 0) {
-        catalog.change(new BucketChange.SetVersioning(Bench.BUCKET, random.nextBoolean()));
+        catalog.change(
+            new BucketChange.SetVersioning(NamespaceFixture.BUCKET, random.nextBoolean()));
         versioned = true;
       } else if (action < 6) {
         push(model, new Line(key, catalog.put(key, "etag" + step), Optional.of("etag" + step)));
@@ -61,42 +62,47 @@ class VersionsTest {
     model.sort(comparing(Line::key));
   }
 
-  private static void requireAgreement(Bench catalog, List<Line> model, int pageSize) {
-    List<Listing.OfVersion> versions = list(catalog, pageSize, line -> {});
+  private static void requireAgreement(NamespaceFixture catalog, List<Line> model, int pageSize) {
+    List<ListingPage.OfVersion> versions = list(catalog, pageSize, line -> {});
     assertThat(versions).map(VersionsTest::line).isEqualTo(model);
     List<Line> latest =
         KEYS.stream()
             .flatMap(key -> model.stream().filter(line -> line.key().equals(key)).limit(1))
             .toList();
     assertThat(versions)
-        .filteredOn(Listing.OfVersion::latest)
+        .filteredOn(ListingPage.OfVersion::latest)
         .map(VersionsTest::line)
         .isEqualTo(latest);
     assertThat(
             catalog
-                .query(new ObjectQuery.ListObjects(new Window(Bench.BUCKET, "", "", "", 10)))
-                .only(Listing.OfVersion.class))
+                .query(
+                    new ObjectQuery.ListObjects(
+                        new ListingRange(NamespaceFixture.BUCKET, "", "", "", 10)))
+                .only(ListingPage.OfVersion.class))
         .map(VersionsTest::line)
         .isEqualTo(latest.stream().filter(line -> line.etag().isPresent()).toList());
     assertThat(catalog.query(new NamespaceQuery.Totals()).objects())
         .isEqualTo(model.stream().filter(line -> line.etag().isPresent()).count());
   }
 
-  private static List<Listing.OfVersion> list(Bench catalog, int pageSize, Consumer<Line> each) {
-    List<Listing.OfVersion> all = new ArrayList<>();
+  private static List<ListingPage.OfVersion> list(
+      NamespaceFixture catalog, int pageSize, Consumer<Line> each) {
+    List<ListingPage.OfVersion> all = new ArrayList<>();
     Optional<Line> after = Optional.empty();
     do {
-      Window window = new Window(Bench.BUCKET, "", "", after.map(Line::key).orElse(""), pageSize);
-      Listing page = catalog.query(new ObjectQuery.ListVersions(window, after.map(Line::id)));
-      all.addAll(page.only(Listing.OfVersion.class));
-      page.only(Listing.OfVersion.class).forEach(entry -> each.accept(line(entry)));
-      after = page.resumeAfter().map(last -> line((Listing.OfVersion) last));
+      ListingRange window =
+          new ListingRange(
+              NamespaceFixture.BUCKET, "", "", after.map(Line::key).orElse(""), pageSize);
+      ListingPage page = catalog.query(new ObjectQuery.ListVersions(window, after.map(Line::id)));
+      all.addAll(page.only(ListingPage.OfVersion.class));
+      page.only(ListingPage.OfVersion.class).forEach(entry -> each.accept(line(entry)));
+      after = page.resumeAfter().map(last -> line((ListingPage.OfVersion) last));
     } while (after.isPresent());
     return all;
   }
 
-  private static Line line(Listing.OfVersion entry) {
+  private static Line line(ListingPage.OfVersion entry) {
     return new Line(
-        entry.key(), entry.version().id(), entry.version().content().map(Content::etag));
+        entry.key(), entry.version().id(), entry.version().content().map(ObjectContent::etag));
   }
 }

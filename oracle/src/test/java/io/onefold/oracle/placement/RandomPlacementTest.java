@@ -3,19 +3,19 @@ package io.onefold.oracle.placement;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.core.call.Address;
-import io.onefold.core.call.Reason;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.member.ClusterState;
-import io.onefold.core.member.Directory;
-import io.onefold.core.member.Duty;
-import io.onefold.core.member.Member;
-import io.onefold.core.member.NodeReport;
-import io.onefold.core.member.NodeStatus;
-import io.onefold.core.member.Placement;
-import io.onefold.core.member.Topology;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.NodeRecord;
+import io.onefold.core.topology.NodeReport;
+import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.PlacementPolicy;
+import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -35,19 +35,19 @@ class RandomPlacementTest {
     nodes.put(
         id,
         new NodeStatus(
-            new Member(id, 0, new Address(host, 1), zone, false, Duty.SERVING),
+            new NodeRecord(id, 0, new ProcessAddress(host, 1), zone, false, NodeLifecycle.SERVING),
             Optional.of(report),
             Duration.ZERO));
     return id;
   }
 
   /** Knows the nodes of this moment, and those added later once it refreshes. */
-  private Placement placement(int replicas) {
+  private PlacementPolicy placement(int replicas) {
     ClusterState cluster =
         new ClusterState("blue", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
     Topology seen = new Topology(cluster, new TreeMap<>(nodes));
-    Directory directory =
-        new Directory() {
+    NodeDirectory directory =
+        new NodeDirectory() {
           @Override
           public Topology topology() {
             return seen;
@@ -65,7 +65,7 @@ class RandomPlacementTest {
   void nodesAreDrawnByTheirFreeSpace() {
     NodeId small = add("a", "one", 1_000);
     add("a", "one", 3_000);
-    Placement placement = placement(1);
+    PlacementPolicy placement = placement(1);
     assertThat(
             IntStream.range(0, 4_000)
                 .filter(draw -> placement.choose(List.of(), Set.of()).contains(small))
@@ -86,12 +86,12 @@ class RandomPlacementTest {
   @Test
   void tooFewZonesAndTooLittleRoomAreToldApartAfterAFreshLook() {
     NodeId first = add("a", "one", 1_000);
-    Placement placement = placement(2);
+    PlacementPolicy placement = placement(2);
     assertThatThrownBy(() -> placement.choose(List.of(), Set.of()))
-        .hasFieldOrPropertyWithValue("reason", Reason.UNAVAILABLE);
+        .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE);
     add("b", "two", 0);
     assertThatThrownBy(() -> placement.choose(List.of(), Set.of()))
-        .hasFieldOrPropertyWithValue("reason", Reason.FULL);
+        .hasFieldOrPropertyWithValue("reason", RefusalReason.FULL);
     NodeId late = add("c", "three", 1_000);
     assertThat(placement.choose(List.of(), Set.of())).containsExactlyInAnyOrder(first, late);
   }

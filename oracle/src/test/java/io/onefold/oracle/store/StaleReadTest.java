@@ -2,15 +2,15 @@ package io.onefold.oracle.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.onefold.core.call.Done;
-import io.onefold.core.call.Replies;
-import io.onefold.core.catalog.Change;
+import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.codec.Codecs;
-import io.onefold.core.table.Cursor;
-import io.onefold.core.table.Key;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.ReplyCodec;
 import io.onefold.disk.LevelDb;
-import io.onefold.oracle.state.Rules;
+import io.onefold.oracle.rules.RuleSet;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -30,21 +30,21 @@ import org.junit.jupiter.api.io.TempDir;
 /** Reads of the catalog while LevelDB is written and compacted under them. */
 class StaleReadTest {
   @TempDir Path folder;
-  private Store store;
-  private Command.Client client;
+  private CatalogStore store;
+  private LogCommand.Client client;
 
   /** An append stores its one event in the row that it names. */
   @BeforeEach
   void open() {
-    Rules rules = new Rules();
+    RuleSet rules = new RuleSet();
     rules.onChange(
         JournalChange.Append.class,
         (tx, append) -> {
           tx.entries().put(key(append.first()), append.events().get(0));
           return Done.DONE;
         });
-    store = Store.open(LevelDb.open(folder, 4 << 20), new Commands(rules));
-    client = apply(new Command.Enrol(1));
+    store = CatalogStore.open(LevelDb.open(folder, 4 << 20), new CommandApplier(rules));
+    client = apply(new LogCommand.Enrol(1));
   }
 
   @AfterEach
@@ -53,12 +53,13 @@ class StaleReadTest {
   }
 
   private static byte[] key(long row) {
-    return Key.EMPTY.fixed('X', 1).fixed(row * 0x9E3779B1L, 4).bytes();
+    return TableKey.EMPTY.fixed('X', 1).fixed(row * 0x9E3779B1L, 4).bytes();
   }
 
-  private <R> R apply(Command<R> command) {
-    byte[] entry = Codecs.of(Command.Stamped.class).encode(new Command.Stamped(0, command));
-    return Replies.open(command, store.apply(new Mark(1, store.applied().index() + 1), entry));
+  private <R> R apply(LogCommand<R> command) {
+    byte[] entry = Codecs.of(LogCommand.Stamped.class).encode(new LogCommand.Stamped(0, command));
+    return ReplyCodec.open(
+        command, store.apply(new LogPosition(1, store.applied().index() + 1), entry));
   }
 
   private void write(Map<Long, byte[]> rows) {
@@ -66,8 +67,9 @@ class StaleReadTest {
     rows.forEach(
         (row, value) ->
             changes.add(
-                Codecs.of(Change.class).encode(new JournalChange.Append(row, List.of(value)))));
-    apply(new Command.Batch(client, store.applied().index() + 1, changes));
+                Codecs.of(CatalogChange.class)
+                    .encode(new JournalChange.Append(row, List.of(value)))));
+    apply(new LogCommand.Batch(client, store.applied().index() + 1, changes));
   }
 
   /** With a LevelDB snapshot behind the held reading, this meets LevelDB's issue 320. */
@@ -75,7 +77,7 @@ class StaleReadTest {
   void aHeldReadingMakesNoOtherReadStale() {
     Random random = new Random(1);
     Map<Long, byte[]> truth = new HashMap<>();
-    try (Store.Reading held = store.read()) {
+    try (CatalogStore.ReadView held = store.read()) {
       for (int flush = 0; flush < 80; flush++) {
         Map<Long, byte[]> rows = new HashMap<>();
         while (rows.size() < 250) {
@@ -86,7 +88,7 @@ class StaleReadTest {
         write(rows);
         truth.putAll(rows);
         store.flush();
-        try (Store.Reading now = store.read()) {
+        try (CatalogStore.ReadView now = store.read()) {
           assertThat(truth.keySet())
               .as("stale rows after flush %d", flush)
               .filteredOn(row -> !Arrays.equals(now.view().get(key(row)), truth.get(row)))
@@ -131,7 +133,7 @@ class StaleReadTest {
   }
 
   private void requireOneMoment() {
-    try (Store.Reading reading = store.read()) {
+    try (CatalogStore.ReadView reading = store.read()) {
       byte[] value = {(byte) (reading.mark().index() - 1)};
       for (long row = 0; row < 20; row++) {
         assertThat(reading.view().get(key(row))).isEqualTo(value);

@@ -4,29 +4,30 @@ import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
-import io.onefold.gateway.s3.call.Tags;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
+import io.onefold.gateway.s3.request.TagSets;
 import java.io.IOException;
 import java.util.Map;
 
 /** Gets, puts and deletes a bucket's tags. */
 public record BucketTagging(Catalog catalog) {
-  public Reply get(Call call) {
+  public S3Reply get(AuthorizedRequest call) {
     Map<String, String> tags = catalog.query(new NamespaceQuery.GetBucket(call.bucket())).tags();
     if (tags.isEmpty()) {
       throw S3Error.NO_SUCH_TAG_SET.because("the bucket has no tags");
     }
-    return Reply.xml(Tags.toXml(tags));
+    return S3Reply.xml(TagSets.toXml(tags));
   }
 
-  public Reply put(Call call) throws IOException {
-    catalog.change(new BucketChange.SetTags(call.bucket(), Tags.inBody(call, Tags.MAX_FOR_BUCKET)));
-    return Reply.noContent();
+  public S3Reply put(AuthorizedRequest call) throws IOException {
+    catalog.change(
+        new BucketChange.SetTags(call.bucket(), TagSets.inBody(call, TagSets.MAX_FOR_BUCKET)));
+    return S3Reply.noContent();
   }
 
-  public Reply delete(Call call) {
+  public S3Reply delete(AuthorizedRequest call) {
     catalog.change(new BucketChange.SetTags(call.bucket(), Map.of()));
-    return Reply.noContent();
+    return S3Reply.noContent();
   }
 }

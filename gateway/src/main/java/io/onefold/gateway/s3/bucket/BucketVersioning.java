@@ -3,18 +3,18 @@ package io.onefold.gateway.s3.bucket;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
-import io.onefold.gateway.protocol.Element;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.protocol.XmlElement;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.io.IOException;
 
 /** GetBucketVersioning and PutBucketVersioning. */
 public record BucketVersioning(Catalog catalog) {
-  public Reply get(Call call) {
-    Xml xml = Xml.document("VersioningConfiguration");
-    return Reply.xml(
+  public S3Reply get(AuthorizedRequest call) {
+    XmlWriter xml = XmlWriter.document("VersioningConfiguration");
+    return S3Reply.xml(
         switch (catalog.query(new NamespaceQuery.GetBucket(call.bucket())).versioning()) {
           case OFF -> xml;
           case ENABLED -> xml.add("Status", "Enabled");
@@ -22,8 +22,8 @@ public record BucketVersioning(Catalog catalog) {
         });
   }
 
-  public Reply put(Call call) throws IOException {
-    Element settings = call.xml("VersioningConfiguration", Call.SMALL_XML_BYTES);
+  public S3Reply put(AuthorizedRequest call) throws IOException {
+    XmlElement settings = call.xml("VersioningConfiguration", AuthorizedRequest.SMALL_XML_BYTES);
     if (!settings.textOf("MfaDelete").orElse("Disabled").equals("Disabled")) {
       throw S3Error.NOT_IMPLEMENTED.because("Onefold does not support MFA");
     }
@@ -34,6 +34,6 @@ public record BucketVersioning(Catalog catalog) {
           default -> throw S3Error.MALFORMED_XML.because("the Status is Enabled or Suspended");
         };
     catalog.change(new BucketChange.SetVersioning(call.bucket(), enabled));
-    return Reply.ok();
+    return S3Reply.ok();
   }
 }

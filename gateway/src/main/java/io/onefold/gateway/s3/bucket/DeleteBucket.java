@@ -2,16 +2,16 @@ package io.onefold.gateway.s3.bucket;
 
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 
 /** Deletes an empty bucket, and aborts its uploads. */
 public record DeleteBucket(Catalog catalog) {
-  public Reply answer(Call call) {
+  public S3Reply answer(AuthorizedRequest call) {
     boolean gone;
     do {
       gone = catalog.change(new BucketChange.Delete(call.bucket()));
     } while (!gone);
-    return Reply.noContent();
+    return S3Reply.noContent();
   }
 }

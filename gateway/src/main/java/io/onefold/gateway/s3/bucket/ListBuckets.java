@@ -5,23 +5,23 @@ import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.namespace.AccessKey;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
-import io.onefold.gateway.protocol.Dates;
-import io.onefold.gateway.protocol.Numbers;
+import io.onefold.gateway.protocol.NumberParser;
+import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Owner;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.request.AccountOwner;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.util.List;
 
 /** Lists the buckets that the caller may read. */
 public record ListBuckets(Catalog catalog) {
-  public Reply answer(Call call) {
+  public S3Reply answer(AuthorizedRequest call) {
     String prefix = call.parameter("prefix").orElse("");
     String after = call.parameter("continuation-token").orElse("");
     int limit =
         call.nonEmptyParameter("max-buckets")
-            .map(text -> Numbers.atMost("max-buckets", text, Integer.MAX_VALUE))
+            .map(text -> NumberParser.atMost("max-buckets", text, Integer.MAX_VALUE))
             .orElse(Integer.MAX_VALUE);
     if (limit == 0) {
       throw S3Error.INVALID_ARGUMENT.because("max-buckets is at least 1");
@@ -38,16 +38,17 @@ public record ListBuckets(Catalog catalog) {
                         .map(BucketLocation.region(bucket)::equals)
                         .orElse(true))
             .toList();
-    Xml xml = Owner.add(Xml.document("ListAllMyBucketsResult"), "Owner").open("Buckets");
+    XmlWriter xml =
+        AccountOwner.add(XmlWriter.document("ListAllMyBucketsResult"), "Owner").open("Buckets");
     for (Bucket bucket : buckets.subList(0, Math.min(limit, buckets.size()))) {
       xml.open("Bucket")
           .add("Name", bucket.name())
-          .add("CreationDate", Dates.xml(bucket.createdMillis()))
+          .add("CreationDate", S3Dates.xml(bucket.createdMillis()))
           .add("BucketRegion", BucketLocation.region(bucket))
           .close();
     }
     xml.close().addIfPresent("Prefix", call.parameter("prefix"));
-    return Reply.xml(
+    return S3Reply.xml(
         buckets.size() > limit ? xml.add("ContinuationToken", buckets.get(limit - 1).name()) : xml);
   }
 }

@@ -3,20 +3,21 @@ package io.onefold.gateway.s3.listing;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.UploadQuery;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Listing;
+import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.UploadId;
-import io.onefold.gateway.protocol.Dates;
+import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Owner;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.request.AccountOwner;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.util.Optional;
 
 /** Lists unfinished uploads, by key and then oldest first. */
 public record ListMultipartUploads(Catalog catalog) {
-  public Reply answer(Call call) {
-    Page page = new Page(call, "max-uploads", call.parameter("key-marker").orElse(""));
+  public S3Reply answer(AuthorizedRequest call) {
+    ListingParameters page =
+        new ListingParameters(call, "max-uploads", call.parameter("key-marker").orElse(""));
     // Without a key-marker, S3 ignores it.
     String marker =
         page.window().after().isEmpty() ? "" : call.parameter("upload-id-marker").orElse("");
@@ -25,9 +26,9 @@ public record ListMultipartUploads(Catalog catalog) {
       throw S3Error.INVALID_ARGUMENT.because(
           "the upload-id-marker is not one that Onefold gave out");
     }
-    Listing listing = catalog.query(new UploadQuery.ListUploads(page.window(), after));
-    Xml xml =
-        Xml.document("ListMultipartUploadsResult")
+    ListingPage listing = catalog.query(new UploadQuery.ListUploads(page.window(), after));
+    XmlWriter xml =
+        XmlWriter.document("ListMultipartUploadsResult")
             .add("Bucket", call.bucket())
             .add("Prefix", page.show(page.window().prefix()))
             .add("KeyMarker", page.show(page.window().after()))
@@ -40,17 +41,17 @@ public record ListMultipartUploads(Catalog catalog) {
                 xml.add("NextKeyMarker", page.show(last.key()))
                     .add(
                         "NextUploadIdMarker",
-                        last instanceof Listing.OfUpload upload ? upload.id() : ""));
+                        last instanceof ListingPage.OfUpload upload ? upload.id() : ""));
     page.describe(xml, listing);
-    for (Listing.OfUpload upload : listing.only(Listing.OfUpload.class)) {
+    for (ListingPage.OfUpload upload : listing.only(ListingPage.OfUpload.class)) {
       xml.open("Upload")
           .add("Key", page.show(upload.key()))
           .add("UploadId", upload.id())
-          .add("Initiated", Dates.xml(upload.startedMillis()))
+          .add("Initiated", S3Dates.xml(upload.startedMillis()))
           .add("StorageClass", "STANDARD")
           .addIfPresent("ChecksumAlgorithm", upload.checksum().map(Checksum.Plan::algorithm))
           .addIfPresent("ChecksumType", upload.checksum().map(Checksum.Plan::type));
-      Owner.add(Owner.add(xml, "Initiator"), "Owner").close();
+      AccountOwner.add(AccountOwner.add(xml, "Initiator"), "Owner").close();
     }
     return page.finish(xml, listing);
   }

@@ -2,29 +2,30 @@ package io.onefold.gateway.s3.listing;
 
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
-import io.onefold.core.namespace.Listing;
+import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.VersionId;
-import io.onefold.gateway.protocol.Ids;
+import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Owner;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.request.AccountOwner;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.util.Optional;
 
 /** Lists versions and delete markers, by key and then newest first. Any bucket has them. */
 public record ListObjectVersions(Catalog catalog) {
-  public Reply answer(Call call) {
-    Page page = new Page(call, "max-keys", call.parameter("key-marker").orElse(""));
+  public S3Reply answer(AuthorizedRequest call) {
+    ListingParameters page =
+        new ListingParameters(call, "max-keys", call.parameter("key-marker").orElse(""));
     String marker = call.parameter("version-id-marker").orElse("");
     Optional<VersionId> after =
-        marker.isEmpty() ? Optional.empty() : Optional.of(Ids.version(marker));
+        marker.isEmpty() ? Optional.empty() : Optional.of(RequestIdentifiers.version(marker));
     if (after.isPresent() && page.window().after().isEmpty()) {
       throw S3Error.INVALID_ARGUMENT.because("a version-id-marker needs a key-marker");
     }
-    Listing listing = catalog.query(new ObjectQuery.ListVersions(page.window(), after));
-    Xml xml =
-        Xml.document("ListVersionsResult")
+    ListingPage listing = catalog.query(new ObjectQuery.ListVersions(page.window(), after));
+    XmlWriter xml =
+        XmlWriter.document("ListVersionsResult")
             .add("Name", call.bucket())
             .add("Prefix", page.show(page.window().prefix()))
             .add("KeyMarker", page.show(page.window().after()))
@@ -37,13 +38,13 @@ public record ListObjectVersions(Catalog catalog) {
                 xml.add("NextKeyMarker", page.show(last.key()))
                     .add(
                         "NextVersionIdMarker",
-                        last instanceof Listing.OfVersion entry ? entry.version().id() : ""));
+                        last instanceof ListingPage.OfVersion entry ? entry.version().id() : ""));
     page.describe(xml, listing);
-    for (Listing.OfVersion entry : listing.only(Listing.OfVersion.class)) {
+    for (ListingPage.OfVersion entry : listing.only(ListingPage.OfVersion.class)) {
       page.open(xml, entry.version().isDeleteMarker() ? "DeleteMarker" : "Version", entry)
           .add("VersionId", entry.version().id())
           .add("IsLatest", entry.latest());
-      Owner.add(xml, "Owner").close();
+      AccountOwner.add(xml, "Owner").close();
     }
     return page.finish(xml, listing);
   }

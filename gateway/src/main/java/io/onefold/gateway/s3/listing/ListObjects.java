@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
-import io.onefold.core.namespace.Listing;
+import io.onefold.core.namespace.ListingPage;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Owner;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.request.AccountOwner;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.util.Base64;
@@ -17,11 +17,12 @@ import java.util.Optional;
 
 /** ListObjects and ListObjectsV2. */
 public record ListObjects(Catalog catalog) {
-  public Reply version1(Call call) {
-    Page page = new Page(call, "max-keys", call.parameter("marker").orElse(""));
-    Listing listing = catalog.query(new ObjectQuery.ListObjects(page.window()));
-    Xml xml =
-        Xml.document("ListBucketResult")
+  public S3Reply version1(AuthorizedRequest call) {
+    ListingParameters page =
+        new ListingParameters(call, "max-keys", call.parameter("marker").orElse(""));
+    ListingPage listing = catalog.query(new ObjectQuery.ListObjects(page.window()));
+    XmlWriter xml =
+        XmlWriter.document("ListBucketResult")
             .add("Name", call.bucket())
             .add("Prefix", page.showSparingly(page.window().prefix()))
             .add("Marker", page.show(page.window().after()))
@@ -29,7 +30,7 @@ public record ListObjects(Catalog catalog) {
     return finish(xml, page, listing, true);
   }
 
-  public Reply version2(Call call) {
+  public S3Reply version2(AuthorizedRequest call) {
     String type = call.nonEmptyParameter("list-type").orElse("1");
     if (type.equals("1")) {
       return version1(call);
@@ -38,8 +39,8 @@ public record ListObjects(Catalog catalog) {
     }
     Optional<String> token = call.parameter("continuation-token");
     Optional<String> startAfter = call.parameter("start-after");
-    Page page =
-        new Page(
+    ListingParameters page =
+        new ListingParameters(
             call,
             "max-keys",
             token
@@ -47,9 +48,9 @@ public record ListObjects(Catalog catalog) {
                 .map(ListObjects::keyOf)
                 .or(() -> startAfter)
                 .orElse(""));
-    Listing listing = catalog.query(new ObjectQuery.ListObjects(page.window()));
-    Xml xml =
-        Xml.document("ListBucketResult")
+    ListingPage listing = catalog.query(new ObjectQuery.ListObjects(page.window()));
+    XmlWriter xml =
+        XmlWriter.document("ListBucketResult")
             .add("Name", call.bucket())
             .add("Prefix", page.show(page.window().prefix()))
             .addIfPresent("StartAfter", startAfter.map(page::show))
@@ -61,12 +62,13 @@ public record ListObjects(Catalog catalog) {
         xml, page, listing, Boolean.parseBoolean(call.parameter("fetch-owner").orElse("")));
   }
 
-  private static Reply finish(Xml xml, Page page, Listing listing, boolean withOwner) {
+  private static S3Reply finish(
+      XmlWriter xml, ListingParameters page, ListingPage listing, boolean withOwner) {
     page.describe(xml.add("MaxKeys", page.window().limit()), listing);
-    for (Listing.OfVersion entry : listing.only(Listing.OfVersion.class)) {
+    for (ListingPage.OfVersion entry : listing.only(ListingPage.OfVersion.class)) {
       page.open(xml, "Contents", entry);
       if (withOwner) {
-        Owner.add(xml, "Owner");
+        AccountOwner.add(xml, "Owner");
       }
       xml.close();
     }

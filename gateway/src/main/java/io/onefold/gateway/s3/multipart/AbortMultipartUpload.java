@@ -2,13 +2,13 @@ package io.onefold.gateway.s3.multipart;
 
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.UploadChange;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 
 /** Ends an upload and releases its parts. An upload that was completed is not touched. */
 public record AbortMultipartUpload(Catalog catalog) {
-  public Reply answer(Call call) {
+  public S3Reply answer(AuthorizedRequest call) {
     catalog.change(new UploadChange.Abort(call.name(), call.upload()));
-    return Reply.noContent();
+    return S3Reply.noContent();
   }
 }

@@ -3,15 +3,15 @@ package io.onefold.gateway.s3.multipart;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.UploadQuery;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Part;
-import io.onefold.gateway.payload.Checksums;
-import io.onefold.gateway.protocol.Dates;
-import io.onefold.gateway.protocol.Ids;
-import io.onefold.gateway.protocol.Numbers;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Owner;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.core.namespace.MultipartPart;
+import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.protocol.NumberParser;
+import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.S3Dates;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.request.AccountOwner;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.util.List;
 import java.util.Optional;
 
@@ -19,15 +19,15 @@ import java.util.Optional;
 public record ListParts(Catalog catalog) {
   private static final int MAX_PARTS = 1000;
 
-  public Reply answer(Call call) {
+  public S3Reply answer(AuthorizedRequest call) {
     int limit = number(call, "max-parts", MAX_PARTS).orElse(MAX_PARTS);
-    int after = number(call, "part-number-marker", Part.MAX_NUMBER).orElse(0);
+    int after = number(call, "part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
     UploadQuery.Progress progress =
         catalog.query(new UploadQuery.GetUpload(call.name(), call.upload(), after, limit + 1));
-    List<Part> parts = progress.parts().stream().limit(limit).toList();
+    List<MultipartPart> parts = progress.parts().stream().limit(limit).toList();
     Optional<Checksum.Plan> plan = progress.upload().checksum();
-    Xml xml =
-        Xml.document("ListPartsResult")
+    XmlWriter xml =
+        XmlWriter.document("ListPartsResult")
             .add("Bucket", call.bucket())
             .add("Key", call.name().key())
             .add("UploadId", progress.upload().id())
@@ -40,19 +40,20 @@ public record ListParts(Catalog catalog) {
                 parts.isEmpty() ? after : parts.get(parts.size() - 1).number())
             .add("MaxParts", limit)
             .add("IsTruncated", limit > 0 && progress.parts().size() > limit);
-    Owner.add(Owner.add(xml, "Initiator"), "Owner");
-    for (Part part : parts) {
+    AccountOwner.add(AccountOwner.add(xml, "Initiator"), "Owner");
+    for (MultipartPart part : parts) {
       xml.open("Part")
           .add("PartNumber", part.number())
-          .add("LastModified", Dates.xml(part.modifiedMillis()))
-          .add("ETag", Ids.quoted(part.etag()))
+          .add("LastModified", S3Dates.xml(part.modifiedMillis()))
+          .add("ETag", RequestIdentifiers.quoted(part.etag()))
           .add("Size", part.size());
-      Checksums.add(xml, part.checksum()).close();
+      ChecksumHeaders.add(xml, part.checksum()).close();
     }
-    return Reply.xml(xml);
+    return S3Reply.xml(xml);
   }
 
-  private static Optional<Integer> number(Call call, String parameter, int most) {
-    return call.nonEmptyParameter(parameter).map(text -> Numbers.atMost(parameter, text, most));
+  private static Optional<Integer> number(AuthorizedRequest call, String parameter, int most) {
+    return call.nonEmptyParameter(parameter)
+        .map(text -> NumberParser.atMost(parameter, text, most));
   }
 }

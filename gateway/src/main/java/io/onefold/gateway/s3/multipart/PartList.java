@@ -3,13 +3,13 @@ package io.onefold.gateway.s3.multipart;
 import static java.util.stream.Collectors.toMap;
 
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Part;
-import io.onefold.gateway.payload.Checksums;
-import io.onefold.gateway.protocol.Element;
-import io.onefold.gateway.protocol.Hashes;
-import io.onefold.gateway.protocol.Ids;
-import io.onefold.gateway.protocol.Numbers;
+import io.onefold.core.namespace.MultipartPart;
+import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.protocol.Digests;
+import io.onefold.gateway.protocol.NumberParser;
+import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.XmlElement;
 import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -26,16 +26,16 @@ record PartList(List<Named> parts) {
 
   /** A part as the client remembers it. */
   record Named(int number, String etag, List<Checksum> checksums) {
-    boolean is(Part part) {
+    boolean is(MultipartPart part) {
       return etag.equals(part.etag()) && part.checksum().stream().toList().containsAll(checksums);
     }
   }
 
   /** Of two entries in a row with one number, the later counts: the part was sent again. */
-  static PartList of(Element request) {
+  static PartList of(XmlElement request) {
     NavigableMap<Integer, Named> parts = new TreeMap<>();
-    for (Element part : request.all("Part")) {
-      int number = Numbers.partNumber(part.require("PartNumber").text().strip());
+    for (XmlElement part : request.all("Part")) {
+      int number = NumberParser.partNumber(part.require("PartNumber").text().strip());
       if (parts.higherKey(number) != null) {
         throw S3Error.INVALID_PART_ORDER.because("the parts must be in the order of their numbers");
       }
@@ -44,13 +44,15 @@ record PartList(List<Named> parts) {
               .flatMap(
                   algorithm ->
                       part
-                          .textOf(Checksums.element(algorithm))
+                          .textOf(ChecksumHeaders.element(algorithm))
                           .map(String::strip)
                           .filter(value -> !value.isEmpty())
                           .map(value -> new Checksum(algorithm, value))
                           .stream())
               .toList();
-      parts.put(number, new Named(number, Ids.etag(part.require("ETag").text()), checksums));
+      parts.put(
+          number,
+          new Named(number, RequestIdentifiers.etag(part.require("ETag").text()), checksums));
     }
     if (parts.isEmpty()) {
       throw S3Error.MALFORMED_XML.because("name at least one part");
@@ -59,18 +61,19 @@ record PartList(List<Named> parts) {
   }
 
   /** Picks these parts from those that were uploaded. */
-  List<Part> choose(List<Part> uploaded) {
-    Map<Integer, Part> byNumber = uploaded.stream().collect(toMap(Part::number, part -> part));
-    List<Part> chosen = new ArrayList<>();
+  List<MultipartPart> choose(List<MultipartPart> uploaded) {
+    Map<Integer, MultipartPart> byNumber =
+        uploaded.stream().collect(toMap(MultipartPart::number, part -> part));
+    List<MultipartPart> chosen = new ArrayList<>();
     for (Named named : parts) {
-      Part part = byNumber.get(named.number());
+      MultipartPart part = byNumber.get(named.number());
       if (part == null || !named.is(part)) {
         throw S3Error.INVALID_PART.because(
             "part " + named.number() + " was not uploaded, or has another ETag or checksum");
       }
       chosen.add(part);
     }
-    for (Part part : chosen.subList(0, chosen.size() - 1)) {
+    for (MultipartPart part : chosen.subList(0, chosen.size() - 1)) {
       if (part.size() < MIN_PART_BYTES) {
         throw S3Error.ENTITY_TOO_SMALL.because(
             "part " + part.number() + " is under 5 MiB, which only the last part may be");
@@ -81,13 +84,13 @@ record PartList(List<Named> parts) {
 
   /** The object's ETag: the MD5 of the parts' MD5s, and their count. Empty if one is no MD5. */
   Optional<String> etag() {
-    MessageDigest md5 = Hashes.md5();
+    MessageDigest md5 = Digests.md5();
     for (Named part : parts) {
       if (part.etag().length() != 32 || !part.etag().chars().allMatch(HexFormat::isHexDigit)) {
         return Optional.empty();
       }
       md5.update(HexFormat.of().parseHex(part.etag()));
     }
-    return Optional.of(Hashes.hex(md5.digest()) + "-" + parts.size());
+    return Optional.of(Digests.hex(md5.digest()) + "-" + parts.size());
   }
 }

@@ -1,30 +1,30 @@
 package io.onefold.gateway.s3.object;
 
-import io.onefold.core.block.Scope;
-import io.onefold.core.call.Reason;
-import io.onefold.core.call.Refusal;
+import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Metadata;
-import io.onefold.core.namespace.Span;
-import io.onefold.gateway.content.Contents;
-import io.onefold.gateway.payload.Checksums;
-import io.onefold.gateway.payload.SummingStream;
-import io.onefold.gateway.protocol.Dates;
-import io.onefold.gateway.protocol.Ids;
+import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.RequestedRange;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.gateway.content.ContentStore;
+import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.payload.ChecksumInputStream;
+import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
-import io.onefold.gateway.s3.call.Tags;
-import io.onefold.gateway.s3.call.WriteHeaders;
+import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.gateway.s3.read.CopySource;
-import io.onefold.gateway.s3.read.Found;
-import io.onefold.gateway.s3.read.SliceStream;
+import io.onefold.gateway.s3.read.FoundObject;
+import io.onefold.gateway.s3.read.ObjectRangeStream;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
+import io.onefold.gateway.s3.request.TagSets;
+import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
 import java.util.Optional;
 
@@ -32,10 +32,10 @@ import java.util.Optional;
  * Makes a key share another's manifests, which reads no data. Only a copy into another dedup scope,
  * or one that needs a new kind of checksum, writes the bytes again.
  */
-public record CopyObject(Catalog catalog, Contents contents) {
+public record CopyObject(Catalog catalog, ContentStore contents) {
   private static final int ATTEMPTS = 8;
 
-  public Reply answer(Call call) throws IOException {
+  public S3Reply answer(AuthorizedRequest call) throws IOException {
     CopySource source = CopySource.of(call);
     Bucket target = catalog.query(new NamespaceQuery.GetBucket(call.bucket()));
     for (int attempt = 1; ; attempt++) {
@@ -43,18 +43,19 @@ public record CopyObject(Catalog catalog, Contents contents) {
         return copy(call, source, target);
       } catch (Refusal e) {
         // The source lost its last user after it was looked up. Look again.
-        if (e.reason() != Reason.MISSING || attempt == ATTEMPTS) {
+        if (e.reason() != RefusalReason.MISSING || attempt == ATTEMPTS) {
           throw e;
         }
       }
     }
   }
 
-  private Reply copy(Call call, CopySource source, Bucket target) throws IOException {
+  private S3Reply copy(AuthorizedRequest call, CopySource source, Bucket target)
+      throws IOException {
     Optional<Checksum.Algorithm> algorithm =
-        call.nonEmptyHeader(Checksums.ALGORITHM_HEADER).map(Checksums::algorithm);
-    Found original = source.find(catalog, new Span.Whole(), false);
-    Content content = original.content();
+        call.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).map(ChecksumHeaders::algorithm);
+    FoundObject original = source.find(catalog, new RequestedRange.Whole(), false);
+    ObjectContent content = original.content();
     boolean hasChecksum =
         algorithm.isEmpty()
             || algorithm.equals(
@@ -63,7 +64,8 @@ public record CopyObject(Catalog catalog, Contents contents) {
                     .filter(sum -> sum.type() == Checksum.Type.FULL_OBJECT)
                     .map(Checksum::algorithm));
     if (!hasChecksum || !mayShare(call, source, content, target)) {
-      return rewrite(call, source.find(catalog, new Span.Whole(), true), target, algorithm);
+      return rewrite(
+          call, source.find(catalog, new RequestedRange.Whole(), true), target, algorithm);
     }
     if (original.name().equals(call.name())
         && source.version().isEmpty()
@@ -78,9 +80,10 @@ public record CopyObject(Catalog catalog, Contents contents) {
     return reply(original, stored, content.etag(), content.checksum());
   }
 
-  private boolean mayShare(Call call, CopySource source, Content content, Bucket target) {
+  private boolean mayShare(
+      AuthorizedRequest call, CopySource source, ObjectContent content, Bucket target) {
     boolean optsOut = WriteHeaders.optsOutOfDedup(call);
-    if (content.scope().equals(Scope.NONE)) {
+    if (content.scope().equals(DedupScope.NONE)) {
       // Such bytes are in no scope of their own, so their bucket's counts.
       return catalog
           .query(new NamespaceQuery.GetBucket(source.name().bucket()))
@@ -90,12 +93,15 @@ public record CopyObject(Catalog catalog, Contents contents) {
     return !optsOut && content.scope().equals(target.scope());
   }
 
-  private Reply rewrite(
-      Call call, Found original, Bucket target, Optional<Checksum.Algorithm> algorithm)
+  private S3Reply rewrite(
+      AuthorizedRequest call,
+      FoundObject original,
+      Bucket target,
+      Optional<Checksum.Algorithm> algorithm)
       throws IOException {
-    try (SummingStream body =
-        new SummingStream(
-            new SliceStream(contents, original.reading().slice().orElseThrow()),
+    try (ChecksumInputStream body =
+        new ChecksumInputStream(
+            new ObjectRangeStream(contents, original.reading().slice().orElseThrow()),
             algorithm.or(() -> original.content().checksum().map(Checksum::algorithm)))) {
       ObjectChange.Stored stored =
           new PutObject(catalog, contents).store(call, target, body, metadata(call, original));
@@ -103,20 +109,20 @@ public record CopyObject(Catalog catalog, Contents contents) {
     }
   }
 
-  private static boolean changesSomething(Call call) {
+  private static boolean changesSomething(AuthorizedRequest call) {
     return replaces(call, "metadata")
         || replaces(call, "tagging")
-        || call.nonEmptyHeader(Checksums.ALGORITHM_HEADER).isPresent()
+        || call.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).isPresent()
         || call.header("x-amz-storage-class").isPresent();
   }
 
-  private static Metadata metadata(Call call, Found original) {
-    return new Metadata(
+  private static ObjectMetadata metadata(AuthorizedRequest call, FoundObject original) {
+    return new ObjectMetadata(
         replaces(call, "metadata") ? WriteHeaders.headers(call) : original.metadata().headers(),
-        replaces(call, "tagging") ? Tags.inHeader(call) : original.metadata().tags());
+        replaces(call, "tagging") ? TagSets.inHeader(call) : original.metadata().tags());
   }
 
-  private static boolean replaces(Call call, String what) {
+  private static boolean replaces(AuthorizedRequest call, String what) {
     String header = "x-amz-" + what + "-directive";
     return switch (call.nonEmptyHeader(header).orElse("COPY")) {
       case "COPY" -> false;
@@ -125,13 +131,13 @@ public record CopyObject(Catalog catalog, Contents contents) {
     };
   }
 
-  private static Reply reply(
-      Found original, ObjectChange.Stored stored, String etag, Optional<Checksum> checksum) {
-    Xml xml =
-        Xml.document("CopyObjectResult")
-            .add("LastModified", Dates.xml(stored.modifiedMillis()))
-            .add("ETag", Ids.quoted(etag));
-    return CopySource.describe(Reply.xml(Checksums.addWithType(xml, checksum)), original)
+  private static S3Reply reply(
+      FoundObject original, ObjectChange.Stored stored, String etag, Optional<Checksum> checksum) {
+    XmlWriter xml =
+        XmlWriter.document("CopyObjectResult")
+            .add("LastModified", S3Dates.xml(stored.modifiedMillis()))
+            .add("ETag", RequestIdentifiers.quoted(etag));
+    return CopySource.describe(S3Reply.xml(ChecksumHeaders.addWithType(xml, checksum)), original)
         .version(stored);
   }
 }

@@ -4,14 +4,14 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectChange.Deleted;
 import io.onefold.core.catalog.ObjectChange.Target;
-import io.onefold.gateway.protocol.Element;
-import io.onefold.gateway.protocol.Ids;
+import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
-import io.onefold.gateway.s3.read.Preconditions;
+import io.onefold.gateway.protocol.XmlElement;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.read.ReadPreconditions;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,16 +21,16 @@ import java.util.Optional;
 public record DeleteObjects(Catalog catalog) {
   private static final int MAX_KEYS = 1000;
 
-  public Reply answer(Call call) throws IOException {
-    Element request = call.xml("Delete", Call.LARGE_XML_BYTES);
-    List<Element> objects = request.all("Object");
+  public S3Reply answer(AuthorizedRequest call) throws IOException {
+    XmlElement request = call.xml("Delete", AuthorizedRequest.LARGE_XML_BYTES);
+    List<XmlElement> objects = request.all("Object");
     if (objects.isEmpty() || objects.size() > MAX_KEYS) {
       throw S3Error.MALFORMED_XML.because("a request deletes 1 to " + MAX_KEYS + " objects");
     }
     boolean quiet = Boolean.parseBoolean(request.textOf("Quiet").orElse("").strip());
-    Xml xml = Xml.document("DeleteResult");
+    XmlWriter xml = XmlWriter.document("DeleteResult");
     List<Target> targets = new ArrayList<>();
-    for (Element object : objects) {
+    for (XmlElement object : objects) {
       String key = object.require("Key").text();
       Optional<String> version = object.textOf("VersionId").filter(id -> !id.isEmpty());
       try {
@@ -39,8 +39,8 @@ public record DeleteObjects(Catalog catalog) {
         }
         targets.add(
             new Target(
-                Ids.key(key),
-                version.map(Ids::version),
+                RequestIdentifiers.key(key),
+                version.map(RequestIdentifiers::version),
                 DeleteObject.condition(
                     object.textOf("ETag"),
                     object.textOf("Size"),
@@ -57,12 +57,12 @@ public record DeleteObjects(Catalog catalog) {
         addResult(xml, targets.get(done++), deleted, quiet);
       }
     } while (done < targets.size());
-    return Reply.xml(xml);
+    return S3Reply.xml(xml);
   }
 
-  private static void addResult(Xml xml, Target target, Deleted deleted, boolean quiet) {
+  private static void addResult(XmlWriter xml, Target target, Deleted deleted, boolean quiet) {
     if (!deleted.allowed()) {
-      addError(xml, target.key(), target.version(), Preconditions.failed());
+      addError(xml, target.key(), target.version(), ReadPreconditions.failed());
     } else if (!quiet) {
       xml.open("Deleted").add("Key", target.key()).addIfPresent("VersionId", target.version());
       deleted
@@ -72,7 +72,7 @@ public record DeleteObjects(Catalog catalog) {
     }
   }
 
-  private static void addError(Xml xml, String key, Optional<?> version, S3Exception error) {
+  private static void addError(XmlWriter xml, String key, Optional<?> version, S3Exception error) {
     xml.open("Error")
         .add("Key", key)
         .addIfPresent("VersionId", version)

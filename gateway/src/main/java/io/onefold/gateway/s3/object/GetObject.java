@@ -3,95 +3,101 @@ package io.onefold.gateway.s3.object;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Layout;
-import io.onefold.core.namespace.Metadata;
-import io.onefold.core.namespace.Reading;
-import io.onefold.core.namespace.Span;
-import io.onefold.gateway.content.Contents;
-import io.onefold.gateway.payload.Checksums;
-import io.onefold.gateway.protocol.Dates;
-import io.onefold.gateway.protocol.Numbers;
+import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.ReadPlan;
+import io.onefold.core.namespace.RequestedRange;
+import io.onefold.gateway.content.ContentStore;
+import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.protocol.NumberParser;
+import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
-import io.onefold.gateway.s3.call.WriteHeaders;
-import io.onefold.gateway.s3.read.Found;
-import io.onefold.gateway.s3.read.Preconditions;
-import io.onefold.gateway.s3.read.Ranges;
-import io.onefold.gateway.s3.read.SliceStream;
+import io.onefold.gateway.s3.read.FoundObject;
+import io.onefold.gateway.s3.read.ObjectRangeStream;
+import io.onefold.gateway.s3.read.RangeHeaders;
+import io.onefold.gateway.s3.read.ReadPreconditions;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
+import io.onefold.gateway.s3.request.WriteHeaders;
 import java.util.Map;
 import java.util.Optional;
 
 /** GetObject and HeadObject. One query finds the object and its first extents. */
-public record GetObject(Catalog catalog, Contents contents) {
-  public Reply answer(Call call) {
+public record GetObject(Catalog catalog, ContentStore contents) {
+  public S3Reply answer(AuthorizedRequest call) {
     return answer(call, span(call));
   }
 
-  private Reply answer(Call call, Span span) {
-    Found object =
-        Found.by(
+  private S3Reply answer(AuthorizedRequest call, RequestedRange span) {
+    FoundObject object =
+        FoundObject.by(
             catalog,
             new ObjectQuery.Read(
                 call.name(), call.version(), span, call.request().method().equals("GET")));
-    if (!Preconditions.isModified(call.request(), "", object)) {
+    if (!ReadPreconditions.isModified(call.request(), "", object)) {
       Map<String, String> stored = object.metadata().headers();
-      return identify(new Reply(304), object)
+      return identify(new S3Reply(304), object)
           .headerIfPresent("cache-control", Optional.ofNullable(stored.get("cache-control")))
           .headerIfPresent("expires", Optional.ofNullable(stored.get("expires")));
-    } else if ((span instanceof Span.Range || span instanceof Span.Suffix)
-        && !Preconditions.allowsRange(call.request(), object)) {
-      return answer(call, new Span.Whole());
+    } else if ((span instanceof RequestedRange.Range || span instanceof RequestedRange.Suffix)
+        && !ReadPreconditions.allowsRange(call.request(), object)) {
+      return answer(call, new RequestedRange.Whole());
     }
-    Content content = object.content();
-    if (content.size() == 0 && span instanceof Span.Suffix suffix && suffix.length() > 0) {
+    ObjectContent content = object.content();
+    if (content.size() == 0
+        && span instanceof RequestedRange.Suffix suffix
+        && suffix.length() > 0) {
       // A suffix that is longer than the object means all of it.
-      return answer(call, new Span.Whole());
+      return answer(call, new RequestedRange.Whole());
     }
-    Reading.Slice slice =
+    ReadPlan.Slice slice =
         object.reading().slice().orElseThrow(() -> unsatisfiable(call, span, content));
-    Reply reply =
-        span instanceof Span.Whole || slice.length() == 0
-            ? Reply.ok()
-            : new Reply(206)
+    S3Reply reply =
+        span instanceof RequestedRange.Whole || slice.length() == 0
+            ? S3Reply.ok()
+            : new S3Reply(206)
                 .header(
                     "Content-Range",
                     "bytes " + slice.from() + "-" + (slice.to() - 1) + "/" + content.size());
-    if (span instanceof Span.NthPart && content.layout() instanceof Layout.Parts parts) {
+    if (span instanceof RequestedRange.NthPart
+        && content.layout() instanceof ObjectLayout.Parts parts) {
       reply.header("x-amz-mp-parts-count", parts.count());
     }
     if (slice.checksum().isPresent()
-        && call.header(Checksums.MODE_HEADER).filter("ENABLED"::equalsIgnoreCase).isPresent()) {
+        && call.header(ChecksumHeaders.MODE_HEADER)
+            .filter("ENABLED"::equalsIgnoreCase)
+            .isPresent()) {
       reply
           .checksum(slice.checksum())
-          .headerIfPresent(Checksums.TYPE_HEADER, content.checksum().map(Checksum::type));
+          .headerIfPresent(ChecksumHeaders.TYPE_HEADER, content.checksum().map(Checksum::type));
     }
     return describe(identify(reply, object), call, object.metadata())
-        .body(slice.length(), () -> new SliceStream(contents, slice));
+        .body(slice.length(), () -> new ObjectRangeStream(contents, slice));
   }
 
-  private static Span span(Call call) {
+  private static RequestedRange span(AuthorizedRequest call) {
     Optional<String> range = call.nonEmptyHeader("range");
     Optional<String> part = call.nonEmptyParameter("partNumber");
     if (range.isPresent() && part.isPresent()) {
       throw S3Error.INVALID_REQUEST.because("ask for a Range or a partNumber, not for both");
     }
     return part.isPresent()
-        ? new Span.NthPart(Numbers.partNumber(part.get()))
-        : range.map(Ranges::ofRead).orElse(new Span.Whole());
+        ? new RequestedRange.NthPart(NumberParser.partNumber(part.get()))
+        : range.map(RangeHeaders::ofRead).orElse(new RequestedRange.Whole());
   }
 
-  private static S3Exception unsatisfiable(Call call, Span span, Content content) {
-    if (span instanceof Span.NthPart part) {
+  private static S3Exception unsatisfiable(
+      AuthorizedRequest call, RequestedRange span, ObjectContent content) {
+    if (span instanceof RequestedRange.NthPart part) {
       return S3Error.INVALID_PART_NUMBER
           .because("the object has fewer parts than that")
           .withDetail("PartNumberRequested", part.number())
           .withDetail(
               "ActualPartCount",
-              content.layout() instanceof Layout.Parts parts ? parts.count() : 1);
+              content.layout() instanceof ObjectLayout.Parts parts ? parts.count() : 1);
     }
     return S3Error.INVALID_RANGE
         .because("the range is not within the object's " + content.size() + " bytes")
@@ -100,14 +106,14 @@ public record GetObject(Catalog catalog, Contents contents) {
         .withDetail("ActualObjectSize", content.size());
   }
 
-  private static Reply identify(Reply reply, Found object) {
+  private static S3Reply identify(S3Reply reply, FoundObject object) {
     return reply
         .etag(object.content().etag())
-        .header("Last-Modified", Dates.header(object.modifiedMillis()))
+        .header("Last-Modified", S3Dates.header(object.modifiedMillis()))
         .version(object.reading());
   }
 
-  private static Reply describe(Reply reply, Call call, Metadata metadata) {
+  private static S3Reply describe(S3Reply reply, AuthorizedRequest call, ObjectMetadata metadata) {
     reply.header("Accept-Ranges", "bytes").header("Content-Type", "binary/octet-stream");
     metadata.headers().forEach(reply::header);
     if (!call.request().query().isEmpty()) {

@@ -2,18 +2,18 @@ package io.onefold.gateway.s3.object;
 
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
-import io.onefold.core.namespace.Content;
-import io.onefold.core.namespace.Layout;
-import io.onefold.core.namespace.Part;
-import io.onefold.gateway.payload.Checksums;
-import io.onefold.gateway.protocol.Dates;
-import io.onefold.gateway.protocol.Numbers;
+import io.onefold.core.namespace.MultipartPart;
+import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.protocol.NumberParser;
+import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.Xml;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
-import io.onefold.gateway.s3.read.Found;
-import io.onefold.gateway.s3.read.Preconditions;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.read.FoundObject;
+import io.onefold.gateway.s3.read.ReadPreconditions;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -22,35 +22,35 @@ import java.util.stream.Stream;
 public record GetObjectAttributes(Catalog catalog) {
   private static final int MAX_PARTS = 1000;
 
-  public Reply answer(Call call) {
+  public S3Reply answer(AuthorizedRequest call) {
     List<String> wanted =
         Stream.of(call.header("x-amz-object-attributes").orElse("").split(",", -1))
             .map(String::strip)
             .distinct()
             .toList();
-    Found object = Found.by(catalog, call);
-    if (!Preconditions.isModified(call.request(), "", object)) {
-      return new Reply(304).etag(object.content().etag());
+    FoundObject object = FoundObject.by(catalog, call);
+    if (!ReadPreconditions.isModified(call.request(), "", object)) {
+      return new S3Reply(304).etag(object.content().etag());
     }
-    Xml xml = Xml.document("GetObjectAttributesResponse");
+    XmlWriter xml = XmlWriter.document("GetObjectAttributesResponse");
     wanted.forEach(attribute -> add(xml, attribute, call, object.content()));
-    return Reply.xml(xml)
-        .header("Last-Modified", Dates.header(object.modifiedMillis()))
+    return S3Reply.xml(xml)
+        .header("Last-Modified", S3Dates.header(object.modifiedMillis()))
         .version(object.reading());
   }
 
-  private void add(Xml xml, String attribute, Call call, Content content) {
+  private void add(XmlWriter xml, String attribute, AuthorizedRequest call, ObjectContent content) {
     switch (attribute) {
       case "ETag" -> xml.add(attribute, content.etag());
       case "ObjectSize" -> xml.add(attribute, content.size());
       case "StorageClass" -> xml.add(attribute, "STANDARD");
       case "Checksum" -> {
         if (content.checksum().isPresent()) {
-          Checksums.addWithType(xml.open(attribute), content.checksum()).close();
+          ChecksumHeaders.addWithType(xml.open(attribute), content.checksum()).close();
         }
       }
       case "ObjectParts" -> {
-        if (content.layout() instanceof Layout.Parts parts) {
+        if (content.layout() instanceof ObjectLayout.Parts parts) {
           addParts(xml.open(attribute), call, parts).close();
         }
       }
@@ -61,13 +61,14 @@ public record GetObjectAttributes(Catalog catalog) {
   }
 
   /** Parts are numbered by their place in the object, as a read by part number counts them. */
-  private Xml addParts(Xml xml, Call call, Layout.Parts layout) {
+  private XmlWriter addParts(XmlWriter xml, AuthorizedRequest call, ObjectLayout.Parts layout) {
     int limit = number(call, "x-amz-max-parts", MAX_PARTS).orElse(MAX_PARTS);
-    int number = number(call, "x-amz-part-number-marker", Part.MAX_NUMBER).orElse(0);
+    int number = number(call, "x-amz-part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
     xml.add("PartsCount", layout.count()).add("PartNumberMarker", number).add("MaxParts", limit);
-    for (Part part : catalog.query(new ObjectQuery.ListParts(layout.list(), number, limit))) {
+    for (MultipartPart part :
+        catalog.query(new ObjectQuery.ListParts(layout.list(), number, limit))) {
       number++;
-      Checksums.add(
+      ChecksumHeaders.add(
               xml.open("Part").add("PartNumber", number).add("Size", part.size()), part.checksum())
           .close();
     }
@@ -75,7 +76,7 @@ public record GetObjectAttributes(Catalog catalog) {
         .add("IsTruncated", limit > 0 && number < layout.count());
   }
 
-  private static Optional<Integer> number(Call call, String header, int most) {
-    return call.nonEmptyHeader(header).map(text -> Numbers.atMost(header, text, most));
+  private static Optional<Integer> number(AuthorizedRequest call, String header, int most) {
+    return call.nonEmptyHeader(header).map(text -> NumberParser.atMost(header, text, most));
   }
 }

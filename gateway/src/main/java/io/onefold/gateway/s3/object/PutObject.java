@@ -5,45 +5,46 @@ import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.Metadata;
-import io.onefold.core.namespace.Storage;
-import io.onefold.gateway.content.Contents;
-import io.onefold.gateway.payload.Checksums;
-import io.onefold.gateway.payload.SummingStream;
-import io.onefold.gateway.payload.Sums;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
-import io.onefold.gateway.s3.call.WriteHeaders;
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.StorageOptions;
+import io.onefold.gateway.content.ContentStore;
+import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.payload.ChecksumInputStream;
+import io.onefold.gateway.payload.PayloadDigests;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
+import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
 import java.util.Optional;
 
 /** Streams a body to the nodes. One commit then makes it the key's latest version. */
-public record PutObject(Catalog catalog, Contents contents) {
-  public Reply answer(Call call) throws IOException {
-    Metadata metadata = WriteHeaders.metadata(call);
-    SummingStream body = call.data(Optional.empty());
+public record PutObject(Catalog catalog, ContentStore contents) {
+  public S3Reply answer(AuthorizedRequest call) throws IOException {
+    ObjectMetadata metadata = WriteHeaders.metadata(call);
+    ChecksumInputStream body = call.data(Optional.empty());
     Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(call.bucket()));
     ObjectChange.Stored stored = store(call, bucket, body, metadata);
-    Sums sums = body.sums();
-    return Reply.ok()
-        .etag(sums.etag())
+    PayloadDigests digests = body.sums();
+    return S3Reply.ok()
+        .etag(digests.etag())
         .version(stored)
-        .checksum(sums.checksum())
-        .headerIfPresent(Checksums.TYPE_HEADER, sums.checksum().map(Checksum::type));
+        .checksum(digests.checksum())
+        .headerIfPresent(ChecksumHeaders.TYPE_HEADER, digests.checksum().map(Checksum::type));
   }
 
-  ObjectChange.Stored store(Call call, Bucket bucket, SummingStream body, Metadata metadata)
+  ObjectChange.Stored store(
+      AuthorizedRequest call, Bucket bucket, ChecksumInputStream body, ObjectMetadata metadata)
       throws IOException {
-    Storage storage = WriteHeaders.storage(call, bucket.storage());
-    try (Contents.Written written =
+    StorageOptions storage = WriteHeaders.storage(call, bucket.storage());
+    try (ContentStore.Written written =
         contents.write(body, storage.chunking(), storage.compression(), storage.scope())) {
-      Sums sums = body.sums();
+      PayloadDigests digests = body.sums();
       return catalog.change(
           new ObjectChange.Put(
               call.name(),
               written.manifest(),
-              sums.etag(),
-              sums.checksum(),
+              digests.etag(),
+              digests.checksum(),
               storage.scope(),
               metadata,
               WriteHeaders.condition(call)));

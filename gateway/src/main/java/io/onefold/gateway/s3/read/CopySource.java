@@ -1,19 +1,19 @@
 package io.onefold.gateway.s3.read;
 
-import io.onefold.core.call.Refusal;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.AccessKey;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.Span;
+import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.VersionId;
-import io.onefold.gateway.protocol.Ids;
-import io.onefold.gateway.protocol.Percent;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.gateway.protocol.PercentEncoding;
+import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.call.Call;
-import io.onefold.gateway.s3.call.Reply;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
 import java.util.Optional;
 
 /**
@@ -27,7 +27,7 @@ public record CopySource(
   public static final String HEADER = "x-amz-copy-source";
 
   /** Reads the header, and refuses a caller who may not read that bucket. */
-  public static CopySource of(Call call) {
+  public static CopySource of(AuthorizedRequest call) {
     String[] sides = call.header(HEADER).orElse("").split("\\?versionId=", 2);
     ObjectName name = parseName(sides[0]);
     call.caller().require(AccessKey.Access.READ, name.bucket());
@@ -35,12 +35,12 @@ public record CopySource(
         call.request(),
         name,
         new ObjectName(name.bucket(), parseName(sides[0].replace('+', ' ')).key()),
-        sides.length == 2 ? Optional.of(Ids.version(sides[1])) : Optional.empty());
+        sides.length == 2 ? Optional.of(RequestIdentifiers.version(sides[1])) : Optional.empty());
   }
 
   /** Finds the object, which must meet the {@code x-amz-copy-source-if-} conditions. */
-  public Found find(Catalog catalog, Span span, boolean locate) {
-    Found object;
+  public FoundObject find(Catalog catalog, RequestedRange span, boolean locate) {
+    FoundObject object;
     try {
       object = findEitherSpelling(catalog, span, locate);
     } catch (S3Exception e) {
@@ -48,22 +48,22 @@ public record CopySource(
       throw (e.error() == S3Error.METHOD_NOT_ALLOWED ? S3Error.INVALID_REQUEST : e.error())
           .because("the source of the copy: " + e.getMessage());
     }
-    if (!Preconditions.isModified(request, HEADER + "-", object)) {
-      throw Preconditions.failed();
+    if (!ReadPreconditions.isModified(request, HEADER + "-", object)) {
+      throw ReadPreconditions.failed();
     }
     return object;
   }
 
   /** Tells in a reply which version was copied. */
-  public static Reply describe(Reply reply, Found source) {
+  public static S3Reply describe(S3Reply reply, FoundObject source) {
     return source.reading().versioned()
         ? reply.header(HEADER + "-version-id", source.reading().version().id())
         : reply;
   }
 
-  private Found findEitherSpelling(Catalog catalog, Span span, boolean locate) {
+  private FoundObject findEitherSpelling(Catalog catalog, RequestedRange span, boolean locate) {
     try {
-      return Found.by(catalog, new ObjectQuery.Read(name, version, span, locate));
+      return FoundObject.by(catalog, new ObjectQuery.Read(name, version, span, locate));
     } catch (S3Exception | Refusal e) {
       S3Error error =
           e instanceof Refusal refusal ? S3Error.of(refusal.reason()) : ((S3Exception) e).error();
@@ -71,12 +71,12 @@ public record CopySource(
           || (error != S3Error.NO_SUCH_KEY && error != S3Error.NO_SUCH_VERSION)) {
         throw e;
       }
-      return Found.by(catalog, new ObjectQuery.Read(withSpaces, version, span, locate));
+      return FoundObject.by(catalog, new ObjectQuery.Read(withSpaces, version, span, locate));
     }
   }
 
   private static ObjectName parseName(String encoded) {
-    String path = Percent.decodeHeader(HEADER, encoded, Percent::decode);
+    String path = PercentEncoding.decodeHeader(HEADER, encoded, PercentEncoding::decode);
     ObjectName name = S3Request.split(path.startsWith("/") ? path.substring(1) : path);
     if (name.key().isEmpty()) {
       throw S3Error.INVALID_ARGUMENT.because(HEADER + " must be BUCKET/KEY");

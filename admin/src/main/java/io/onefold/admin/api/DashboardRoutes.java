@@ -1,0 +1,74 @@
+package io.onefold.admin.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.List;
+import java.util.Map;
+
+/** The dashboard, the API's description, and what was measured. Every file comes from the jar. */
+final class DashboardRoutes {
+  private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
+  private static final Map<String, String> LIBRARY =
+      Map.of("uplot.js", UPLOT + "uPlot.esm.js", "uplot.css", UPLOT + "uPlot.min.css");
+  private static final Map<String, String> TYPES =
+      Map.of(
+          "html",
+          "text/html; charset=utf-8",
+          "js",
+          "text/javascript; charset=utf-8",
+          "css",
+          "text/css; charset=utf-8",
+          "svg",
+          "image/svg+xml",
+          "yaml",
+          "text/plain; charset=utf-8");
+
+  private final ProcessMetrics metrics;
+
+  DashboardRoutes(ProcessMetrics metrics) {
+    this.metrics = metrics;
+  }
+
+  List<AdminRoute> routes() {
+    return List.of(
+        AdminRoute.open("/", request -> file("dashboard/index.html")),
+        AdminRoute.open("/assets/{name}", request -> asset(request.segment("name"))),
+        AdminRoute.open("/openapi.yaml", request -> file("openapi.yaml")),
+        AdminRoute.open(
+            "/metrics",
+            request ->
+                new AdminReply.Bytes(
+                    "text/plain; version=0.0.4; charset=utf-8",
+                    out -> out.write(metrics.scrape().getBytes(UTF_8)))),
+        AdminRoute.api("GET", "/activity", request -> AdminReply.ok(metrics.activity())));
+  }
+
+  private static AdminReply asset(String name) throws IOException {
+    if (!name.matches("[a-z]+\\.(js|css|svg)")) {
+      throw missing();
+    }
+    return file(LIBRARY.getOrDefault(name, "dashboard/" + name));
+  }
+
+  private static AdminReply file(String resource) throws IOException {
+    try (InputStream in = DashboardRoutes.class.getResourceAsStream(resource)) {
+      if (in == null) {
+        throw missing();
+      }
+      byte[] bytes = in.readAllBytes();
+      return new AdminReply.Bytes(
+          requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1))),
+          out -> out.write(bytes));
+    }
+  }
+
+  private static Refusal missing() {
+    return new Refusal(RefusalReason.MISSING, "the dashboard has no such file");
+  }
+}

@@ -1,0 +1,100 @@
+package io.onefold.admin.api;
+
+import io.onefold.admin.json.JobJson;
+import io.onefold.core.admin.AdminOperations;
+import io.onefold.core.admin.Job;
+import io.onefold.core.admin.JobTask;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Work across the cluster other than runs, and the catalog's backup. */
+final class JobRoutes {
+  private static final int MAX_STARTS = 3;
+
+  private final AdminOperations operations;
+  private final WorkWaiter waiter;
+
+  JobRoutes(AdminOperations operations, WorkWaiter waiter) {
+    this.operations = operations;
+    this.waiter = waiter;
+  }
+
+  List<AdminRoute> routes() {
+    return List.of(
+        AdminRoute.api("POST", "/reclaim", request -> start(request, new JobTask.Reclaim())),
+        AdminRoute.api("POST", "/scrub", request -> start(request, new JobTask.Scrub())),
+        AdminRoute.api(
+            "POST",
+            "/nodes/{id}/drain",
+            request -> start(request, new JobTask.Drain(node(request)))),
+        AdminRoute.api(
+            "POST", "/catalog/accept", request -> start(request, new JobTask.AcceptRestore())),
+        AdminRoute.api("POST", "/upgrade", request -> start(request, new JobTask.Upgrade())),
+        AdminRoute.api("GET", "/catalog/backup", request -> backup()),
+        AdminRoute.api("GET", "/jobs", request -> AdminReply.ok(jobs())),
+        AdminRoute.api("GET", "/jobs/{id}", request -> AdminReply.ok(find(request.segment("id")))));
+  }
+
+  private AdminReply start(AdminRequest request, JobTask task) throws IOException {
+    request.body();
+    return request.waits()
+        ? AdminReply.ok(JobJson.of(waiter.during(wait -> finish(wait, task))))
+        : AdminReply.accepted(JobJson.of(operations.startJob(task)));
+  }
+
+  /** A job ends with its coordinator. Every task is safe to repeat, so it is started again. */
+  private Job finish(WorkWaiter.Wait wait, JobTask task) {
+    for (int start = 0; start < MAX_STARTS; start++) {
+      long id =
+          wait.start(
+                  () -> operations.startJob(task),
+                  () -> jobsOf(task).anyMatch(job -> !job.state().isOver()))
+              .id();
+      Optional<Job> ended =
+          wait.until(
+              () -> jobsOf(task).filter(job -> job.id() == id).findAny(),
+              job -> job.isEmpty() || job.get().state().isOver());
+      if (ended.isPresent()) {
+        return ended.get();
+      }
+    }
+    throw new Refusal(
+        RefusalReason.UNAVAILABLE,
+        "the coordinator stopped " + MAX_STARTS + " times during this job");
+  }
+
+  private Stream<Job> jobsOf(JobTask task) {
+    return operations.jobs().stream().filter(job -> job.task().equals(task));
+  }
+
+  private List<JobJson> jobs() {
+    return operations.jobs().stream().map(JobJson::of).toList();
+  }
+
+  private JobJson find(String id) {
+    String unknown = "the coordinator knows no job " + JsonBody.quote(id);
+    return jobs().stream()
+        .filter(job -> job.id().equals(id))
+        .findAny()
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    RefusalReason.MISSING, unknown + "; it forgets its jobs when it stops"));
+  }
+
+  private AdminReply backup() {
+    return new AdminReply.Bytes("application/octet-stream", operations::backUpCatalog);
+  }
+
+  private static NodeId node(AdminRequest request) {
+    String id = request.segment("id");
+    String unknown =
+        "there is no node " + JsonBody.quote(id) + "; 'onefold status' lists their ids";
+    return NodeId.parse(id).orElseThrow(() -> new Refusal(RefusalReason.MISSING, unknown));
+  }
+}

@@ -1,0 +1,30 @@
+package io.onefold.admin.json;
+
+import io.onefold.core.block.StoragePolicy;
+import io.onefold.core.namespace.Bucket;
+import io.onefold.core.namespace.BucketUsage;
+import java.time.Instant;
+
+/**
+ * A bucket, and what users stored in it.
+ *
+ * @param createdAt in ISO 8601
+ */
+public record BucketJson(
+    String name,
+    String createdAt,
+    Bucket.Versioning versioning,
+    long objects,
+    long logicalBytes,
+    StoragePolicy policy) {
+  public static BucketJson of(BucketUsage listed) {
+    Bucket bucket = listed.bucket();
+    return new BucketJson(
+        bucket.name(),
+        Instant.ofEpochMilli(bucket.createdMillis()).toString(),
+        bucket.versioning(),
+        listed.usage().objects(),
+        listed.usage().logicalBytes(),
+        bucket.policy());
+  }
+}

@@ -1,0 +1,5 @@
+/**
+ * What the admin API sends. The command line reads the same types, and their field names are
+ * promises.
+ */
+package io.onefold.admin.json;

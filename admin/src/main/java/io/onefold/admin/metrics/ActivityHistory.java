@@ -1,0 +1,120 @@
+package io.onefold.admin.metrics;
+
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.NodeReport;
+import io.onefold.core.topology.Topology;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps the latest samples, so that the dashboard's charts have a past as soon as it is opened. */
+final class ActivityHistory implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(ActivityHistory.class);
+  private static final Duration EVERY = Duration.ofSeconds(5);
+  private static final long KEPT = Duration.ofMinutes(30).dividedBy(EVERY);
+
+  private record Totals(long nanos, double received, double sent) {}
+
+  private record Space(long logical, long stored, long disk) {}
+
+  private final ScheduledExecutorService timer =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("activity"));
+  private final Deque<ActivitySample> samples = new ArrayDeque<>();
+  private final S3TrafficMetrics traffic;
+  private final NodeDirectory directory;
+  private final Catalog catalog;
+  private final Clock clock;
+  private Totals last;
+
+  private ActivityHistory(
+      S3TrafficMetrics traffic, NodeDirectory directory, Catalog catalog, Clock clock) {
+    this.traffic = traffic;
+    this.directory = directory;
+    this.catalog = catalog;
+    this.clock = clock;
+    last = totals();
+  }
+
+  static ActivityHistory start(
+      S3TrafficMetrics traffic, NodeDirectory directory, Catalog catalog, Clock clock) {
+    ActivityHistory activity = new ActivityHistory(traffic, directory, catalog, clock);
+    Future<?> unused =
+        activity.timer.scheduleWithFixedDelay(
+            activity::sample, EVERY.toMillis(), EVERY.toMillis(), TimeUnit.MILLISECONDS);
+    return activity;
+  }
+
+  synchronized List<ActivitySample> samples() {
+    return List.copyOf(samples);
+  }
+
+  private void sample() {
+    Optional<Space> space = space();
+    Totals now = totals();
+    Histogram micros = traffic.takeLatencies();
+    double seconds = (now.nanos() - last.nanos()) / 1e9;
+    keep(
+        new ActivitySample(
+            clock.instant().truncatedTo(ChronoUnit.SECONDS).toString(),
+            Math.round(100 * micros.getTotalCount() / seconds) / 100.0,
+            Math.round((now.received() - last.received()) / seconds),
+            Math.round((now.sent() - last.sent()) / seconds),
+            percentile(micros, 50),
+            percentile(micros, 99),
+            space.map(Space::logical).orElse(null),
+            space.map(Space::stored).orElse(null),
+            space.map(Space::disk).orElse(null)));
+    last = now;
+  }
+
+  private synchronized void keep(ActivitySample sample) {
+    samples.addLast(sample);
+    if (samples.size() > KEPT) {
+      samples.removeFirst();
+    }
+  }
+
+  private Totals totals() {
+    return new Totals(System.nanoTime(), traffic.received().count(), traffic.sent().count());
+  }
+
+  /** From the reports that this process has anyway: every process samples, and nodes are many. */
+  private Optional<Space> space() {
+    try {
+      Topology topology = directory.topology();
+      return Optional.of(
+          new Space(
+              catalog.query(new NamespaceQuery.Totals()).logicalBytes(),
+              topology.sum(NodeReport::storedBytes),
+              topology.sum(NodeReport::diskBytes)));
+    } catch (Refusal refusal) {
+      LOG.debug("a sample goes without space", refusal);
+      return Optional.empty();
+    }
+  }
+
+  private static @Nullable Double percentile(Histogram micros, double rank) {
+    return micros.getTotalCount() == 0 ? null : micros.getValueAtPercentile(rank) / 1e6;
+  }
+
+  @Override
+  public void close() {
+    timer.shutdownNow();
+  }
+}

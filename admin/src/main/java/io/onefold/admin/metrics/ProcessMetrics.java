@@ -1,0 +1,127 @@
+package io.onefold.admin.metrics;
+
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.binder.jvm.JvmGcMetrics;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
+import io.micrometer.core.instrument.binder.system.FileDescriptorMetrics;
+import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
+import io.micrometer.core.instrument.binder.system.UptimeMetrics;
+import io.micrometer.core.instrument.config.MeterFilter;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.onefold.admin.api.Readiness;
+import io.onefold.core.admin.AdminOperations;
+import io.onefold.core.admin.DaemonStatus;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.http.ErrorResponder;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.eclipse.jetty.server.Handler;
+
+/** A process's metrics. docs/monitoring.md lists them. */
+public final class ProcessMetrics implements AutoCloseable {
+  /** How long a scrape waits for the cluster. What takes longer is left out of it. */
+  private static final Duration PATIENCE = Duration.ofSeconds(4);
+
+  /** Micrometer's own names that break Prometheus's conventions. */
+  private static final Set<String> MISNAMED = Set.of("system.cpu.count", "process.cpu.time");
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final JvmGcMetrics collections = new JvmGcMetrics();
+  private final ExecutorService readers = Executors.newCachedThreadPool(Threads.named("metrics"));
+  private final List<GaugeGroup<?>> watched = new CopyOnWriteArrayList<>();
+  private final Clock clock;
+  private final S3TrafficMetrics traffic;
+  private final ActivityHistory activity;
+
+  /** Begins to measure what every process has. */
+  public ProcessMetrics(
+      String version, Readiness readiness, NodeDirectory directory, Catalog catalog, Clock clock) {
+    this.clock = clock;
+    registry.config().meterFilter(MeterFilter.deny(meter -> MISNAMED.contains(meter.getName())));
+    Stream.of(
+            collections,
+            new JvmMemoryMetrics(),
+            new JvmThreadMetrics(),
+            new FileDescriptorMetrics(),
+            new ProcessorMetrics(),
+            new UptimeMetrics())
+        .forEach(binder -> binder.bindTo(registry));
+    Gauge.builder("onefold.build.info", () -> 1)
+        .description("The release that this process runs.")
+        .tag("version", version)
+        .register(registry);
+    watch(readiness::obstacles)
+        .add(
+            "onefold.ready",
+            "1 if this process can serve.",
+            obstacles -> GaugeGroup.flag(obstacles.isEmpty()));
+    traffic = new S3TrafficMetrics(registry);
+    activity = ActivityHistory.start(traffic, directory, catalog, clock);
+  }
+
+  /** Wraps the handler of the S3 port. */
+  public <H extends Handler & ErrorResponder> Handler measure(H s3) {
+    return new S3MetricsHandler(s3, s3, traffic);
+  }
+
+  /** Adds the whole cluster's figures. Each scrape asks every node, so few processes should. */
+  public void watchCluster(AdminOperations operations, Catalog catalog) {
+    ClusterGauges.addSpace(watch(operations::stats));
+    ClusterGauges.addBacklog(watch(() -> catalog.query(new ManifestQuery.Backlog())));
+    ClusterGauges.addScrub(watch(operations::jobs));
+    RunCounters counters = new RunCounters(registry, clock.millis());
+    ClusterGauges.addDaemon(
+        watch(
+            () -> {
+              DaemonStatus daemon = operations.daemon();
+              counters.count(daemon.runs());
+              return daemon;
+            }));
+  }
+
+  /** Reads {@code source} at each scrape. While it is refused, its gauges are absent. */
+  public <T> GaugeGroup<T> watch(Supplier<T> source) {
+    GaugeGroup<T> gauges = new GaugeGroup<>(registry, source, readers);
+    watched.add(gauges);
+    return gauges;
+  }
+
+  /** Everything, in Prometheus's text format. */
+  public String scrape() {
+    List<CompletableFuture<Runnable>> readings =
+        watched.stream().map(gauges -> gauges.read(PATIENCE)).toList();
+    List<Runnable> updates = readings.stream().map(Refusal::join).toList();
+    synchronized (this) {
+      updates.forEach(Runnable::run);
+      return registry.scrape();
+    }
+  }
+
+  /** The last half hour, oldest first. */
+  public List<ActivitySample> activity() {
+    return activity.samples();
+  }
+
+  @Override
+  public void close() {
+    activity.close();
+    readers.shutdownNow();
+    collections.close();
+    registry.close();
+  }
+}

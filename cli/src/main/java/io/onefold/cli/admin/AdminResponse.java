@@ -1,0 +1,16 @@
+package io.onefold.cli.admin;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.util.List;
+
+/** What the admin API answered, which is kept whole for {@code --json}. */
+record AdminResponse(JsonNode tree, ObjectMapper json) {
+  <T> T as(Class<T> type) {
+    return json.convertValue(tree, type);
+  }
+
+  <T> List<T> asListOf(Class<T> type) {
+    return tree.valueStream().map(element -> json.convertValue(element, type)).toList();
+  }
+}

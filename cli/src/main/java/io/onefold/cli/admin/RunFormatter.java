@@ -1,0 +1,102 @@
+package io.onefold.cli.admin;
+
+import io.onefold.admin.json.RunJson;
+import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.output.Terminal;
+import io.onefold.cli.output.TextTable;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.RunTotals;
+import io.onefold.core.admin.WorkState;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Runs, in words. */
+final class RunFormatter {
+  private RunFormatter() {}
+
+  static String progress(@Nullable RunJson run) {
+    if (run == null || run.steps().isEmpty()) {
+      return "starting";
+    }
+    return "run %s, %s: %s hints, %s moved, %s freed, %s"
+        .formatted(
+            run.id(),
+            run.state() == WorkState.PAUSED
+                ? "paused"
+                : EnumConverter.of(run.steps().get(run.steps().size() - 1).hint()),
+            UnitFormatter.count(run.total().hints()),
+            UnitFormatter.count(run.total().extentsMoved()),
+            UnitFormatter.bytes(run.total().bytesFreed()),
+            UnitFormatter.seconds(run.seconds()));
+  }
+
+  static String outcome(RunJson run) {
+    String name = (run.dryRun() ? "Estimate " : "Run ") + run.id();
+    if (!run.state().isOver()) {
+      return name
+          + " is "
+          + EnumConverter.of(run.state())
+          + "; 'onefold dedup history "
+          + run.id()
+          + "' shows how far it is.";
+    }
+    return "%s %s after %s: %s %s."
+        .formatted(
+            name,
+            EnumConverter.of(run.state()),
+            UnitFormatter.seconds(run.seconds()),
+            run.dryRun() ? "a run would free" : "freed",
+            UnitFormatter.bytes(run.total().bytesFreed()));
+  }
+
+  static void details(RunJson run, Terminal terminal) {
+    if (!run.steps().isEmpty()) {
+      TextTable table =
+          new TextTable("lrrrrr").row("HINT", "HINTS", "HINT BYTES", "MOVED", "SENT", "FREED");
+      for (RunJson.Step step : run.steps()) {
+        RunTotals totals = step.tally();
+        table.row(
+            EnumConverter.of(step.hint()),
+            UnitFormatter.count(totals.hints()),
+            UnitFormatter.bytes(totals.hintBytes()),
+            UnitFormatter.count(totals.extentsMoved()),
+            UnitFormatter.bytes(totals.bytesSent()),
+            UnitFormatter.bytes(totals.bytesFreed()));
+      }
+      table.print(terminal);
+      terminal.say("");
+    }
+    terminal.say(outcome(run));
+  }
+
+  static void history(List<RunJson> runs, Terminal terminal) {
+    if (runs.isEmpty()) {
+      terminal.say("No runs yet; 'onefold dedup run' starts one.");
+      return;
+    }
+    TextTable table =
+        new TextTable("rlllrrrrl")
+            .row("ID", "STARTED", "KIND", "STATE", "TIME", "MOVED", "SENT", "FREED");
+    for (RunJson run : runs) {
+      table.row(
+          run.id(),
+          UnitFormatter.moment(run.startedAt()),
+          kind(run),
+          EnumConverter.of(run.state()),
+          UnitFormatter.seconds(run.seconds()),
+          UnitFormatter.count(run.total().extentsMoved()),
+          UnitFormatter.bytes(run.total().bytesSent()),
+          UnitFormatter.bytes(run.total().bytesFreed()),
+          Objects.requireNonNullElse(run.error(), ""));
+    }
+    table.print(terminal);
+  }
+
+  private static String kind(RunJson run) {
+    if (run.dryRun()) {
+      return "estimate";
+    }
+    return run.scheduled() ? "scheduled" : "triggered";
+  }
+}

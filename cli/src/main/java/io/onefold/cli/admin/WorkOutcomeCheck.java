@@ -1,0 +1,30 @@
+package io.onefold.cli.admin;
+
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.WorkState;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Turns work that did not succeed into a failed command. */
+final class WorkOutcomeCheck {
+  private WorkOutcomeCheck() {}
+
+  static void requireSuccess(String work, WorkState state, @Nullable String error) {
+    if (state == WorkState.FAILED) {
+      throw new Refusal(RefusalReason.INTERNAL, work + " failed: " + error);
+    } else if (state == WorkState.CANCELLED) {
+      throw new Refusal(RefusalReason.CONFLICT, work + " was cancelled");
+    }
+  }
+
+  static void requireNoLoss(List<String> lostObjects) {
+    if (!lostObjects.isEmpty()) {
+      throw new Refusal(
+          RefusalReason.DAMAGED,
+          UnitFormatter.count(lostObjects.size(), "object")
+              + " cannot be read whole; store again or delete each one that is listed");
+    }
+  }
+}

@@ -1,0 +1,44 @@
+package io.onefold.cli.forecast;
+
+import io.onefold.core.block.Chunking;
+import io.onefold.loadgen.simulate.SavingsForecast;
+import io.onefold.loadgen.simulate.SimulationStage;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What {@code simulate} reports; with {@code --json}, this record.
+ *
+ * @param policies each policy on the largest cluster, if they were compared
+ */
+public record ForecastReport(
+    long objects,
+    long logicalBytes,
+    long oneNodeBytes,
+    Chunking chunking,
+    int replicas,
+    List<SavingsForecast> clusters,
+    List<Trial> policies,
+    @Nullable Chunking bestChunking) {
+
+  /** What a policy stores, on one node and on a cluster after all hints. */
+  public record Trial(Chunking chunking, long oneNodeBytes, int nodes, long storedBytes) {}
+
+  public Trial trial() {
+    return new Trial(
+        chunking, oneNodeBytes, largest().nodes(), largest().stored(SimulationStage.SIMILARITY));
+  }
+
+  public ForecastReport with(List<Trial> trials) {
+    Chunking best =
+        Collections.min(trials, Comparator.comparingLong(Trial::storedBytes)).chunking();
+    return new ForecastReport(
+        objects, logicalBytes, oneNodeBytes, chunking, replicas, clusters, trials, best);
+  }
+
+  SavingsForecast largest() {
+    return Collections.max(clusters, Comparator.comparingInt(SavingsForecast::nodes));
+  }
+}

@@ -1,0 +1,135 @@
+package io.onefold.cli.serve;
+
+import static io.onefold.cli.input.CommandLineParser.invalid;
+
+import io.onefold.cli.input.EnumConverter;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.server.ProcessRole;
+import io.onefold.server.Secret;
+import io.onefold.server.ServerSettings;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+
+/** What settings must agree on. The first rule that is broken is refused, with what to do. */
+final class SettingsValidator {
+  private static final int MAX_ORACLES = 9;
+  private static final long MIN_NODE_CAPACITY_BYTES = 16L << 20;
+
+  private SettingsValidator() {}
+
+  static void check(ServerSettings settings) {
+    checkValues(settings);
+    checkPorts(settings);
+    checkDoors(settings);
+    checkMembership(settings);
+    checkFiles(settings);
+  }
+
+  private static void checkValues(ServerSettings settings) {
+    if (settings.roles().isEmpty()) {
+      throw invalid(
+          "--roles: give at least one of %s", EnumConverter.of(List.of(ProcessRole.values())));
+    }
+    if (settings.nodeCapacity().orElse(Long.MAX_VALUE) < MIN_NODE_CAPACITY_BYTES) {
+      throw invalid("--node-capacity: give at least %dMiB", MIN_NODE_CAPACITY_BYTES >> 20);
+    }
+    if (!settings.zone().orElse("any").matches("[A-Za-z0-9][A-Za-z0-9._-]{0,62}")) {
+      throw invalid("--zone: give 1 to 63 letters, digits, dots, hyphens and underscores");
+    }
+    if (!settings.domain().orElse("any").matches("[a-z0-9]([a-z0-9.-]{0,187}[a-z0-9])?")) {
+      throw invalid("--domain: give a host name with no scheme or port, such as s3.example.com");
+    }
+    if (settings.rootKey().filter(key -> key.accessKey().text().matches(".*[/,].*")).isPresent()) {
+      throw invalid("%s cannot hold '/' or ',', which signatures use", Secret.ACCESS_KEY);
+    }
+  }
+
+  private static void checkPorts(ServerSettings settings) {
+    checkOutsideClusterPorts("--admin-port", settings.adminPort(), settings.address());
+    if (settings.has(ProcessRole.GATEWAY)) {
+      checkOutsideClusterPorts("--port", settings.port(), settings.address());
+      if (settings.port() == settings.adminPort()) {
+        throw invalid("--port and --admin-port are both %d; change one", settings.port());
+      }
+    }
+  }
+
+  private static void checkOutsideClusterPorts(String flag, int port, ProcessAddress cluster) {
+    if (port >= cluster.port() && port <= cluster.streamPort()) {
+      throw invalid(
+          "%s %d is among the ports %d to %d that --cluster-port takes; change one",
+          flag, port, cluster.port(), cluster.streamPort());
+    }
+  }
+
+  /** A process that serves no S3 needs only the token, so that it need not hold the root key. */
+  private static void checkDoors(ServerSettings settings) {
+    if (settings.rootKey().isPresent() && settings.adminToken().isEmpty()) {
+      throw invalid("keys are set, but the admin API would be open; set %s", Secret.ADMIN_TOKEN);
+    }
+    if (HostConverter.isLoopback(settings.bind())) {
+      return;
+    }
+    String beyond = "--bind " + settings.bind() + " is beyond loopback";
+    if (settings.has(ProcessRole.GATEWAY) && settings.rootKey().isEmpty()) {
+      throw invalid(
+          "%s, where anyone could use a store without keys; set %s, %s and %s",
+          beyond, Secret.ACCESS_KEY, Secret.SECRET_KEY, Secret.ADMIN_TOKEN);
+    }
+    if (settings.adminToken().isEmpty()) {
+      throw invalid("%s, where anyone could use the admin API; set %s", beyond, Secret.ADMIN_TOKEN);
+    }
+    if (settings.tlsDir().isEmpty()) {
+      throw invalid(
+          "%s, where the cluster's ports need certificates; run 'onefold certs' and give --tls-dir",
+          beyond);
+    }
+  }
+
+  private static void checkMembership(ServerSettings settings) {
+    if (HostConverter.isWildcard(settings.advertise())) {
+      throw invalid(
+          "others cannot reach this process as %s; give its name or address with --advertise",
+          settings.advertise());
+    }
+    List<ProcessAddress> oracles = settings.oracles();
+    if (oracles.size() > MAX_ORACLES || Set.copyOf(oracles).size() < oracles.size()) {
+      throw invalid("--join: name each oracle once, and at most %d", MAX_ORACLES);
+    }
+    boolean listed = oracles.contains(settings.address());
+    if (settings.has(ProcessRole.ORACLE)) {
+      if (!listed) {
+        throw invalid(
+            "this oracle is %s, which --join does not list; add it, or set --advertise and"
+                + " --cluster-port as listed, or leave oracle out of --roles",
+            settings.address());
+      }
+    } else if (settings.join().isEmpty()) {
+      throw invalid("--roles has no oracle, so give --join with the cluster's oracles");
+    } else if (listed) {
+      throw invalid(
+          "--join lists this process, %s, but --roles has no oracle; add it, or change"
+              + " --cluster-port",
+          settings.address());
+    }
+  }
+
+  private static void checkFiles(ServerSettings settings) {
+    if (settings.tlsDir().filter(folder -> !Files.isDirectory(folder)).isPresent()) {
+      throw invalid(
+          "--tls-dir: %s is not a folder; 'onefold certs' makes one", settings.tlsDir().get());
+    }
+    if (settings.https().isPresent()) {
+      checkReadable("--https-cert", settings.https().get().certificate());
+      checkReadable("--https-key", settings.https().get().key());
+    }
+  }
+
+  private static void checkReadable(String flag, Path file) {
+    if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
+      throw invalid("%s: cannot read the file %s", flag, file);
+    }
+  }
+}

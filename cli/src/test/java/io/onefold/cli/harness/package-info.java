@@ -1,4 +1,0 @@
-/**
- * Real servers for tests, in this JVM or as child processes, and small clients for their two ports.
- */
-package io.onefold.cli.harness;

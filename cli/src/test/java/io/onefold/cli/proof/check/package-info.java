@@ -1,5 +1,0 @@
-/**
- * What the proofs judge by: the content that a write must have, the history of each key, and the
- * books of each node.
- */
-package io.onefold.cli.proof.check;

@@ -1,0 +1,132 @@
+package io.onefold.cluster.tls;
+
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import java.io.IOException;
+import java.math.BigInteger;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.GeneralSecurityException;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.security.PrivateKey;
+import java.security.PublicKey;
+import java.security.SecureRandom;
+import java.security.cert.X509Certificate;
+import java.security.spec.ECGenParameterSpec;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Date;
+import javax.security.auth.x500.X500Principal;
+import org.bouncycastle.asn1.x509.BasicConstraints;
+import org.bouncycastle.asn1.x509.ExtendedKeyUsage;
+import org.bouncycastle.asn1.x509.Extension;
+import org.bouncycastle.asn1.x509.KeyPurposeId;
+import org.bouncycastle.asn1.x509.KeyUsage;
+import org.bouncycastle.cert.X509v3CertificateBuilder;
+import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
+import org.bouncycastle.operator.OperatorCreationException;
+import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
+
+/** Makes a cluster's certificate authority, and the certificate that its processes show. */
+public final class CertificateAuthority {
+  public static final Duration AUTHORITY_LIFE = Duration.ofDays(30 * 365);
+  public static final Duration CERTIFICATE_LIFE = Duration.ofDays(5 * 365);
+
+  /** Certificates start this long ago, for machines whose clocks are behind. */
+  private static final Duration BACKDATING = Duration.ofDays(1);
+
+  private final Clock clock;
+  private final SecureRandom random;
+
+  public CertificateAuthority(Clock clock, SecureRandom random) {
+    this.clock = clock;
+    this.random = random;
+  }
+
+  /**
+   * Writes {@code ca.pem}, {@code cert.pem} and {@code key.pem}, which each process needs, and
+   * {@code ca-key.pem}, which only {@link #renew} needs. Refuses if any of them is there.
+   */
+  public void create(Path dir) {
+    for (PemFile file : PemFile.values()) {
+      if (Files.exists(file.in(dir), LinkOption.NOFOLLOW_LINKS)) {
+        throw new Refusal(
+            RefusalReason.CONFLICT,
+            file.in(dir) + " exists, and is never overwritten; use another folder, or renew");
+      }
+    }
+    try {
+      Files.createDirectories(
+          dir, PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+      KeyPair authority = newKeys();
+      KeyPair process = newKeys();
+      X500Principal name = new X500Principal("CN=Onefold %016x".formatted(random.nextLong()));
+      X509v3CertificateBuilder root =
+          draft(name, name, authority.getPublic(), AUTHORITY_LIFE)
+              .addExtension(Extension.basicConstraints, true, new BasicConstraints(0))
+              .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.keyCertSign));
+      PemFile.AUTHORITY_KEY.write(dir, authority.getPrivate().getEncoded());
+      PemFile.AUTHORITY.write(dir, sign(root, authority.getPrivate()));
+      PemFile.KEY.write(dir, process.getPrivate().getEncoded());
+      PemFile.CERTIFICATE.write(dir, issue(name, authority.getPrivate(), process.getPublic()));
+    } catch (IOException | GeneralSecurityException | OperatorCreationException e) {
+      throw new Refusal(RefusalReason.INVALID, "cannot write certificates to " + dir + ": " + e, e);
+    }
+  }
+
+  /**
+   * Replaces {@code cert.pem}, expired or not, with one that is valid from now on. Old and new
+   * accept each other, so processes can take it up one at a time.
+   */
+  public void renew(Path dir) {
+    X509Certificate authority = PemFile.AUTHORITY.readCertificate(dir);
+    PrivateKey authorityKey = PemFile.AUTHORITY_KEY.readKey(dir);
+    ClusterTls.requirePair(authorityKey, PemFile.AUTHORITY_KEY.in(dir), authority);
+    PublicKey process = PemFile.CERTIFICATE.readCertificate(dir).getPublicKey();
+    try {
+      PemFile.CERTIFICATE.write(
+          dir, issue(authority.getSubjectX500Principal(), authorityKey, process));
+    } catch (IOException | OperatorCreationException e) {
+      throw new Refusal(
+          RefusalReason.INVALID, "cannot renew the certificate in " + dir + ": " + e, e);
+    }
+  }
+
+  private byte[] issue(X500Principal authority, PrivateKey authorityKey, PublicKey process)
+      throws IOException, OperatorCreationException {
+    KeyPurposeId[] bothEnds = {KeyPurposeId.id_kp_serverAuth, KeyPurposeId.id_kp_clientAuth};
+    return sign(
+        draft(authority, new X500Principal("CN=Onefold process"), process, CERTIFICATE_LIFE)
+            .addExtension(Extension.basicConstraints, true, new BasicConstraints(false))
+            .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.digitalSignature))
+            .addExtension(Extension.extendedKeyUsage, false, new ExtendedKeyUsage(bothEnds)),
+        authorityKey);
+  }
+
+  private X509v3CertificateBuilder draft(
+      X500Principal issuer, X500Principal subject, PublicKey key, Duration life) {
+    Instant now = clock.instant();
+    return new JcaX509v3CertificateBuilder(
+        issuer,
+        new BigInteger(127, random).add(BigInteger.ONE),
+        Date.from(now.minus(BACKDATING)),
+        Date.from(now.plus(life)),
+        subject,
+        key);
+  }
+
+  private static byte[] sign(X509v3CertificateBuilder draft, PrivateKey key)
+      throws IOException, OperatorCreationException {
+    return draft.build(new JcaContentSignerBuilder(ClusterTls.SIGNATURE).build(key)).getEncoded();
+  }
+
+  private KeyPair newKeys() throws GeneralSecurityException {
+    KeyPairGenerator generator = KeyPairGenerator.getInstance("EC");
+    generator.initialize(new ECGenParameterSpec("secp256r1"), random);
+    return generator.generateKeyPair();
+  }
+}

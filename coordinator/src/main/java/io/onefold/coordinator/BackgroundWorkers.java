@@ -1,0 +1,132 @@
+package io.onefold.coordinator;
+
+import io.onefold.cluster.format.FormatUpgrade;
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.daemon.DaemonClient;
+import io.onefold.coordinator.daemon.DaemonEvent;
+import io.onefold.coordinator.daemon.RunScheduler;
+import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.reclaim.SpaceReclaimer;
+import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.coordinator.repair.NodeEvacuator;
+import io.onefold.coordinator.repair.RestoreAcceptance;
+import io.onefold.coordinator.repair.Scrubber;
+import io.onefold.core.admin.JobResult;
+import io.onefold.core.admin.JobTask;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The threads that work for as long as this process is the coordinator. */
+final class BackgroundWorkers implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(BackgroundWorkers.class);
+
+  /** A silent session ends at the fifth tick, so the fence trails by less than a minute. */
+  private static final Duration TICK = Duration.ofSeconds(10);
+
+  private static final Duration OFTEN = Duration.ofSeconds(1);
+  private static final Duration SELDOM = Duration.ofSeconds(30);
+  private static final Duration BEFORE_ANOTHER_SCRUB = Duration.ofHours(1);
+
+  private final ClusterContext context;
+  private final BackgroundSchedule schedule;
+  private final DaemonClient daemon;
+  private final StrayCollector strayCollector;
+  private final SpaceReclaimer reclaimer;
+  private final NodeEvacuator evacuator;
+  private final FormatUpgrade upgrade;
+  private final JobRunner jobs;
+
+  /** Bounded by the duties below, and by the limit on jobs. */
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(Threads.named("coordinator"));
+
+  BackgroundWorkers(
+      ClusterContext context,
+      BackgroundSchedule schedule,
+      DaemonClient daemon,
+      Runnable catalogCompaction,
+      FormatUpgrade upgrade) {
+    this.context = context;
+    this.schedule = schedule;
+    this.daemon = daemon;
+    this.upgrade = upgrade;
+    ReferenceReleaser releaser = new ReferenceReleaser(context);
+    strayCollector = new StrayCollector(context);
+    reclaimer =
+        new SpaceReclaimer(context, releaser, strayCollector, schedule.grace(), catalogCompaction);
+    evacuator = new NodeEvacuator(context, releaser, strayCollector, schedule.repairAfter());
+    jobs = new JobRunner(this::perform, threads, context.clock());
+    threads.execute(new RunScheduler(context, releaser, daemon, schedule.dedupEvery()));
+    repeat(TICK, () -> context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
+    repeat(OFTEN, reclaimer::release);
+    repeat(SELDOM, reclaimer::tidy);
+    repeat(OFTEN, evacuator::step);
+    schedule.scrubEvery().ifPresent(every -> repeat(OFTEN, () -> scrubIfDue(every)));
+  }
+
+  JobRunner jobs() {
+    return jobs;
+  }
+
+  private JobResult perform(JobTask task) {
+    if (task instanceof JobTask.Drain drain) {
+      return evacuator.drain(drain.node());
+    } else if (task instanceof JobTask.Reclaim) {
+      return reclaimer.reclaim();
+    } else if (task instanceof JobTask.Upgrade) {
+      return new JobResult.Upgraded(upgrade.awaitRelabelled());
+    } else if (task instanceof JobTask.Scrub) {
+      JobResult.Scrubbed findings = Scrubber.run(context, strayCollector);
+      daemon.record(new DaemonEvent.Scrubbed(context.clock().millis()));
+      return findings;
+    }
+    return RestoreAcceptance.run(context, schedule.repairAfter());
+  }
+
+  /** Only a scrub that ends well counts, so one that fails or loses its coordinator is repeated. */
+  private void scrubIfDue(Duration every) {
+    long last = daemon.state().scrubbedAtMillis();
+    long now = context.clock().millis();
+    if (last == 0) {
+      daemon.record(new DaemonEvent.Scrubbed(now));
+    } else if (Math.abs(now - last) >= every.toMillis()) {
+      jobs.start(new JobTask.Scrub());
+      Threads.pause(Collections.min(List.of(every, BEFORE_ANOTHER_SCRUB)));
+    }
+  }
+
+  private void repeat(Duration rest, Runnable duty) {
+    threads.execute(
+        () -> {
+          while (!threads.isShutdown()) {
+            try {
+              Threads.pause(rest);
+              duty.run();
+            } catch (Refusal e) {
+              LOG.atLevel(
+                      e.reason() == RefusalReason.INTERNAL
+                          ? org.slf4j.event.Level.ERROR
+                          : org.slf4j.event.Level.DEBUG)
+                  .setCause(e)
+                  .log("background work will be tried again");
+            } catch (RuntimeException e) {
+              LOG.error("background work has failed, and will be tried again", e);
+            }
+          }
+        });
+  }
+
+  @Override
+  public void close() {
+    threads.shutdownNow();
+  }
+}

@@ -1,0 +1,100 @@
+package io.onefold.coordinator;
+
+import static java.util.Comparator.comparing;
+import static java.util.stream.Collectors.groupingBy;
+
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.context.RestoreGuard;
+import io.onefold.core.admin.ClusterStats;
+import io.onefold.core.admin.NodeState;
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.namespace.StorageUsage;
+import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.NodeReport;
+import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.Topology;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/** Takes the whole cluster's figures, from any process. */
+final class StatsCollector {
+  private StatsCollector() {}
+
+  static ClusterStats take(ClusterContext context) {
+    Topology topology = context.directory().refresh();
+    StorageUsage usage = context.catalog().query(new NamespaceQuery.Totals());
+    List<ClusterStats.Node> nodes =
+        topology.nodes().values().stream()
+            .map(StatsCollector::describe)
+            .sorted(
+                comparing(ClusterStats.Node::zone)
+                    .thenComparing(ClusterStats.Node::address)
+                    .thenComparing(ClusterStats.Node::id))
+            .toList();
+    List<NodeId> down = topology.select(node -> !node.isUp());
+    return new ClusterStats(
+        usage.objects(),
+        usage.logicalBytes(),
+        topology.sum(NodeReport::storedBytes),
+        topology.sum(NodeReport::diskBytes),
+        topology.cluster().replicas(),
+        context.countOn(down),
+        topology.cluster().format(),
+        Formats.NEWEST,
+        nodes,
+        warnings(topology));
+  }
+
+  private static ClusterStats.Node describe(NodeStatus node) {
+    NodeReport report =
+        node.report().orElse(new NodeReport(node.id(), 0, 0, 0, 0, false, Optional.empty()));
+    return new ClusterStats.Node(
+        node.id(),
+        node.member().zone(),
+        node.member().address().toString(),
+        node.state(),
+        report.extents(),
+        report.storedBytes(),
+        report.diskBytes(),
+        report.capacityBytes());
+  }
+
+  private static List<String> warnings(Topology topology) {
+    List<String> warnings = new ArrayList<>();
+    if (topology.cluster().deletesHeld()) {
+      warnings.add(RestoreGuard.HELD);
+    }
+    topology.obstacleToWrites().ifPresent(refusal -> warnings.add(refusal.getMessage()));
+    topology.nodes().values().stream()
+        .filter(
+            node ->
+                node.state() == NodeState.DOWN
+                    && node.member().lifecycle() != NodeLifecycle.REPLACED)
+        .collect(
+            groupingBy(
+                node -> node.member().address().toString(), TreeMap::new, Collectors.counting()))
+        .forEach(
+            (address, count) ->
+                warnings.add(
+                    "%d of the nodes at %s are down; start their process, or drain them if they are gone for good"
+                        .formatted(count, address)));
+    for (NodeReport report :
+        topology.nodes().values().stream().flatMap(node -> node.report().stream()).toList()) {
+      report
+          .fault()
+          .ifPresent(fault -> warnings.add("node " + report.id() + " takes no changes: " + fault));
+      if (report.full()) {
+        warnings.add(
+            "node "
+                + report.id()
+                + " is nearly full and takes no new data; add nodes, or delete data and reclaim");
+      }
+    }
+    return warnings;
+  }
+}

@@ -1,0 +1,42 @@
+package io.onefold.coordinator.daemon;
+
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupRun;
+import io.onefold.core.admin.MoveRateLimit;
+import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.NodeId;
+import java.util.Map;
+
+/** What the daemon's journal holds. Part of the stored format. */
+public sealed interface DaemonEvent {
+  @Tag(0)
+  @MessageId(1577886)
+  record Started(DedupRun run) implements DaemonEvent {}
+
+  @Tag(1)
+  @MessageId(1407155)
+  record Progressed(DedupRun run, RunProgress course) implements DaemonEvent {}
+
+  /** The checkpoints replace those of their hints. */
+  @Tag(2)
+  @MessageId(840285)
+  record Ended(DedupRun run, Map<DedupHint, Map<NodeId, Long>> checkpoints)
+      implements DaemonEvent {}
+
+  @Tag(3)
+  @MessageId(1923163)
+  record Paused(boolean paused) implements DaemonEvent {}
+
+  @Tag(4)
+  @MessageId(846626)
+  record Cancelled(long run) implements DaemonEvent {}
+
+  @Tag(5)
+  @MessageId(688837)
+  record Limited(MoveRateLimit limit) implements DaemonEvent {}
+
+  @Tag(6)
+  @MessageId(1497083)
+  record Scrubbed(long atMillis) implements DaemonEvent {}
+}

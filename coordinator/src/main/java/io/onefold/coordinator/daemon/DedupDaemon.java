@@ -1,0 +1,127 @@
+package io.onefold.coordinator.daemon;
+
+import akka.actor.typed.SupervisorStrategy;
+import akka.persistence.typed.PersistenceId;
+import akka.persistence.typed.RecoveryCompleted;
+import akka.persistence.typed.javadsl.CommandHandler;
+import akka.persistence.typed.javadsl.Effect;
+import akka.persistence.typed.javadsl.EventHandler;
+import akka.persistence.typed.javadsl.EventSourcedBehavior;
+import akka.persistence.typed.javadsl.SignalHandler;
+import io.onefold.cluster.actor.ActorMessage;
+import io.onefold.cluster.actor.ActorMessage.Call;
+import io.onefold.core.admin.DedupRun;
+import io.onefold.core.admin.WorkState;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.rpc.Request;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/**
+ * Decides on requests, and journals the outcome. It never blocks: the {@link RunScheduler} does the
+ * work.
+ */
+public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, DaemonState> {
+  private static final int EVENTS_PER_SNAPSHOT = 64;
+
+  private final Clock clock;
+  private final Consumer<DaemonState> watcher;
+
+  /** The watcher is given each state that has become durable. */
+  public DedupDaemon(Clock clock, Consumer<DaemonState> watcher) {
+    super(
+        PersistenceId.ofUniqueId("daemon"),
+        SupervisorStrategy.restartWithBackoff(Duration.ofMillis(200), Duration.ofSeconds(2), 0.2));
+    this.clock = clock;
+    this.watcher = watcher;
+  }
+
+  @Override
+  public DaemonState emptyState() {
+    return DaemonState.INITIAL;
+  }
+
+  @Override
+  public CommandHandler<Call, DaemonEvent, DaemonState> commandHandler() {
+    return this::decide;
+  }
+
+  @Override
+  public EventHandler<DaemonState, DaemonEvent> eventHandler() {
+    return DaemonState::after;
+  }
+
+  @Override
+  public SignalHandler<DaemonState> signalHandler() {
+    return newSignalHandlerBuilder()
+        .onSignal(RecoveryCompleted.instance(), state -> watcher.accept(state))
+        .build();
+  }
+
+  @Override
+  public boolean shouldSnapshot(DaemonState state, DaemonEvent event, long number) {
+    return number % EVENTS_PER_SNAPSHOT == 0;
+  }
+
+  @Override
+  public String journalPluginId() {
+    return "onefold.journal";
+  }
+
+  @Override
+  public String snapshotPluginId() {
+    return "onefold.snapshots";
+  }
+
+  private Effect<DaemonEvent, DaemonState> decide(DaemonState state, Call call) {
+    Request<?> request = call.request();
+    if (request instanceof CoordinatorRequest.StartRun start) {
+      return start(state, start, call);
+    } else if (request instanceof CoordinatorRequest.RecordEvent note) {
+      return persist(note.event(), call, DaemonState::status);
+    } else if (request instanceof CoordinatorRequest.Cancel && state.underWay().isPresent()) {
+      return persist(
+          new DaemonEvent.Cancelled(state.underWay().get().id()), call, DaemonState::status);
+    }
+    return Effect().reply(call.replyTo(), new ActorMessage.Answer(state.status()));
+  }
+
+  private Effect<DaemonEvent, DaemonState> start(
+      DaemonState state, CoordinatorRequest.StartRun start, Call call) {
+    if (state.status().paused()) {
+      return conflict(call, "the daemon is paused; resume it first");
+    } else if (state.underWay().isPresent()) {
+      return conflict(
+          call, "run " + state.underWay().get().id() + " is under way; wait for it, or cancel it");
+    }
+    long id = state.latest().map(DedupRun::id).orElse(0L) + 1;
+    DedupRun run =
+        new DedupRun(
+            id,
+            start.request(),
+            start.scheduled(),
+            WorkState.RUNNING,
+            clock.millis(),
+            0,
+            List.of(),
+            Optional.empty());
+    return persist(new DaemonEvent.Started(run), call, after -> run);
+  }
+
+  private Effect<DaemonEvent, DaemonState> conflict(Call call, String message) {
+    return Effect()
+        .reply(call.replyTo(), new ActorMessage.Refused(RefusalReason.CONFLICT, message));
+  }
+
+  private Effect<DaemonEvent, DaemonState> persist(
+      DaemonEvent event, Call call, Function<DaemonState, Object> answer) {
+    return Effect()
+        .persist(event)
+        .thenRun(state -> watcher.accept(state))
+        .thenReply(call.replyTo(), after -> new ActorMessage.Answer(answer.apply(after)));
+  }
+}

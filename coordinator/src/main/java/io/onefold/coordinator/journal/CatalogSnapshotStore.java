@@ -1,0 +1,58 @@
+package io.onefold.coordinator.journal;
+
+import akka.dispatch.Futures;
+import akka.persistence.SelectedSnapshot;
+import akka.persistence.SnapshotMetadata;
+import akka.persistence.SnapshotSelectionCriteria;
+import akka.persistence.snapshot.japi.SnapshotStore;
+import io.onefold.coordinator.daemon.DaemonState;
+import io.onefold.core.catalog.JournalChange;
+import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.codec.Codec;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
+import java.util.Optional;
+import scala.concurrent.Future;
+
+/** The daemon's one snapshot. A new one replaces it, so there is never one to delete. */
+public final class CatalogSnapshotStore extends SnapshotStore {
+  private static final Codec<DaemonState> STATES = Codecs.of(DaemonState.class);
+
+  private final JournalSetup.Access access = JournalSetup.Access.of(context().system());
+
+  @Override
+  public Future<Optional<SelectedSnapshot>> doLoadAsync(
+      String id, SnapshotSelectionCriteria criteria) {
+    return access.call(
+        catalog ->
+            catalog
+                .query(new JournalQuery.LatestSnapshot())
+                .map(
+                    found ->
+                        SelectedSnapshot.create(
+                            new SnapshotMetadata(id, found.number(), 0),
+                            STATES.decode(found.bytes()))));
+  }
+
+  @Override
+  public Future<Void> doSaveAsync(SnapshotMetadata metadata, Object state) {
+    JournalQuery.NumberedBytes snapshot =
+        new JournalQuery.NumberedBytes(metadata.sequenceNr(), STATES.encode((DaemonState) state));
+    return access.call(
+        catalog -> {
+          catalog.requireFormat(Formats.neededBy(state));
+          catalog.change(new JournalChange.SaveSnapshot(snapshot));
+          return null;
+        });
+  }
+
+  @Override
+  public Future<Void> doDeleteAsync(SnapshotMetadata metadata) {
+    return Futures.successful(null);
+  }
+
+  @Override
+  public Future<Void> doDeleteAsync(String id, SnapshotSelectionCriteria criteria) {
+    return Futures.successful(null);
+  }
+}

@@ -1,0 +1,39 @@
+package io.onefold.coordinator.move;
+
+import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.core.block.ExtentRecipe;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.HintRequest;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Fetches recipes from the nodes that hold their extents. */
+public final class RecipeFetcher {
+  private RecipeFetcher() {}
+
+  /** Asks each extent's holders in turn. An extent that none of them has is left out. */
+  public static Map<Fingerprint, ExtentRecipe> fetch(
+      NodeFanOut fanOut, long stage, Map<Fingerprint, List<NodeId>> holders) {
+    Map<Fingerprint, ExtentRecipe> recipes = new HashMap<>();
+    for (int turn = 0; ; turn++) {
+      Map<NodeId, List<Fingerprint>> asked = new LinkedHashMap<>();
+      for (Map.Entry<Fingerprint, List<NodeId>> extent : holders.entrySet()) {
+        if (!recipes.containsKey(extent.getKey()) && turn < extent.getValue().size()) {
+          NodeFanOut.add(asked, extent.getValue().get(turn), extent.getKey());
+        }
+      }
+      if (asked.isEmpty()) {
+        return recipes;
+      }
+      fanOut
+          .gather(
+              asked, ControlRequest.MAX_RECIPES, batch -> new HintRequest.GetRecipes(stage, batch))
+          .values()
+          .forEach(found -> found.forEach(recipe -> recipes.put(recipe.fingerprint(), recipe)));
+    }
+  }
+}

@@ -1,2 +1,0 @@
-/** How the coordinator's work reaches the catalog and many nodes at once. */
-package io.onefold.coordinator.reach;

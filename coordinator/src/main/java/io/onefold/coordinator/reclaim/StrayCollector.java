@@ -1,0 +1,89 @@
+package io.onefold.coordinator.reclaim;
+
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.context.RestoreGuard;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.ReferenceRelease;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.topology.Topology;
+import java.util.List;
+import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Releases the references that the catalog does not name and never can.
+ *
+ * <p>The catalog takes no name from behind its fence. Once a node refuses those too, its list of
+ * them is final, and each needs to be looked at only once: if the catalog names it now, its release
+ * will come through the queue.
+ */
+public final class StrayCollector {
+  private static final Logger LOG = LoggerFactory.getLogger(StrayCollector.class);
+  private static final int NODES_AT_ONCE = 4;
+
+  private final ClusterContext context;
+
+  public StrayCollector(ClusterContext context) {
+    this.context = context;
+  }
+
+  /**
+   * Sweeps what is new behind the fence, or with {@code everything} all of it. Returns the strays.
+   */
+  public long collect(boolean everything) {
+    Topology topology = context.directory().refresh();
+    RestoreGuard.requireAccepted(topology);
+    Epoch fence = topology.cluster().fence();
+    Map<NodeId, Epoch> swept =
+        everything ? Map.of() : context.catalog().query(new ClusterQuery.StrayWatermarks());
+    return context.sumOver(
+        topology.up(),
+        NODES_AT_ONCE,
+        node -> {
+          try {
+            return collect(node, UniqueName.startOf(swept.getOrDefault(node, Epoch.ZERO)), fence);
+          } catch (Refusal e) {
+            LOG.info("node {} is swept later: {}", node, e.getMessage());
+            return 0;
+          }
+        });
+  }
+
+  private long collect(NodeId node, UniqueName from, Epoch fence) {
+    if (behind(fence, node, from, 1).isEmpty()) {
+      return 0;
+    }
+    context.await(node, new ReferenceRequest.SetFence(fence));
+    long released = 0;
+    List<ExtentReference> page = behind(fence, node, from, ControlRequest.MAX_ITEMS);
+    while (!page.isEmpty()) {
+      List<ReferenceRelease> strays =
+          context.catalog().query(new ManifestQuery.Strays(fence.incarnation(), node, page));
+      released +=
+          strays.isEmpty()
+              ? 0
+              : context.await(
+                  node, new ReferenceRequest.ReleaseReferences(fence.incarnation(), strays));
+      page =
+          behind(
+              fence, node, page.get(page.size() - 1).name().successor(), ControlRequest.MAX_ITEMS);
+    }
+    context.catalog().change(new ClusterChange.StraysCollected(node, fence));
+    return released;
+  }
+
+  private List<ExtentReference> behind(Epoch fence, NodeId node, UniqueName from, int limit) {
+    return context.await(node, new ReferenceRequest.ListReferences(from, limit)).stream()
+        .takeWhile(reference -> reference.name().epoch().isBefore(fence))
+        .toList();
+  }
+}

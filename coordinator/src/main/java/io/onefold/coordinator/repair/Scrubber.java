@@ -1,0 +1,177 @@
+package io.onefold.coordinator.repair;
+
+import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.core.admin.JobResult;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.MaintenanceRequest;
+import io.onefold.core.node.MaintenanceRequest.ScanPage;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceRequest.HeldReference;
+import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.Topology;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Recounts every count, checks every block against its fingerprint and every reference against the
+ * catalog, and heals. The recounts come before the sweep, which frees data by those counts.
+ */
+public final class Scrubber {
+  private static final Logger LOG = LoggerFactory.getLogger(Scrubber.class);
+  private static final int NODES_AT_ONCE = 4;
+  private static final int BLOCKS_IN_A_MENDING = 32;
+
+  private final ClusterContext context;
+  private final Topology topology;
+
+  private final DamageReport damage = new DamageReport();
+
+  private Scrubber(ClusterContext context) {
+    this.context = context;
+    this.topology = context.directory().refresh();
+  }
+
+  public static JobResult.Scrubbed run(ClusterContext context, StrayCollector strayCollector) {
+    Scrubber scrub = new Scrubber(context);
+    if (scrub.isRecountFormat()) {
+      scrub.recountCatalog();
+    }
+    long blocks = context.sumOver(scrub.topology.up(), NODES_AT_ONCE, scrub::verify);
+    new ReferenceRepair(
+            context,
+            scrub.topology,
+            new NodeFanOut(context.nodes(), scrub.topology.up()),
+            scrub.damage)
+        .run();
+    if (!scrub.topology.cluster().deletesHeld()) {
+      strayCollector.collect(true);
+    }
+    List<String> lost = scrub.damage.lostObjects(context.catalog());
+    if (!lost.isEmpty()) {
+      LOG.error(
+          "{} objects have bytes that no node can give; `onefold scrub` names them", lost.size());
+    }
+    long mended = scrub.damage.mendedCounts.get();
+    if (mended > 0) {
+      LOG.warn("the scrub mended {} wrong counts; the nodes' and oracles' logs name them", mended);
+    }
+    return new JobResult.Scrubbed(
+        blocks, scrub.damage.found.get(), scrub.damage.repaired.get(), lost, mended);
+  }
+
+  /** At an earlier format only nodes recount, and only their logs tell what they mended. */
+  private boolean isRecountFormat() {
+    return topology.cluster().format() >= Formats.neededBy(new ManifestChange.Recount());
+  }
+
+  private void recountCatalog() {
+    ManifestChange.Recounted step;
+    do {
+      step = context.catalog().change(new ManifestChange.Recount());
+      damage.mendedCounts.addAndGet(step.mended());
+      step.lostObjects().forEach(damage::lose);
+    } while (!step.last());
+  }
+
+  /** Returns the number of blocks read. */
+  private long verify(NodeId node) {
+    List<NodeId> others = topology.up().stream().filter(other -> !other.equals(node)).toList();
+    List<Fingerprint> unmended = new ArrayList<>();
+    long read =
+        scan(
+            node,
+            from -> new MaintenanceRequest.Verify(from, isRecountFormat()),
+            damaged -> {
+              for (List<Fingerprint> batch : Batching.of(damaged, BLOCKS_IN_A_MENDING)) {
+                List<Fingerprint> left =
+                    context.nodes().call(node, new DataRequest.RepairBlocks(batch, others));
+                damage.found.addAndGet(batch.size());
+                damage.repaired.addAndGet(batch.size() - left.size());
+                unmended.addAll(left);
+              }
+              if (unmended.size() >= ControlRequest.MAX_ITEMS) {
+                mourn(node, unmended);
+              }
+            });
+    mourn(node, unmended);
+    return read;
+  }
+
+  /**
+   * No node that is up has these blocks, so an entry that needs them here is lost, or must wait.
+   */
+  private void mourn(NodeId node, List<Fingerprint> blocks) {
+    if (!blocks.isEmpty()) {
+      List<Fingerprint> lost = List.copyOf(blocks);
+      scan(
+          node,
+          from -> new MaintenanceRequest.UsersOf(lost, from),
+          extents -> extents.forEach(extent -> mourn(node, extent)));
+      blocks.clear();
+    }
+  }
+
+  private void mourn(NodeId node, Fingerprint extent) {
+    List<HeldReference> page = claimsOn(node, extent, UniqueName.FIRST);
+    while (!page.isEmpty() && !damage.isFull()) {
+      mourn(node, extent, page);
+      page = claimsOn(node, extent, page.get(page.size() - 1).reference().name().successor());
+    }
+  }
+
+  private List<HeldReference> claimsOn(NodeId node, Fingerprint extent, UniqueName from) {
+    return context.await(node, new ReferenceRequest.ListHeldOn(List.of(extent), from));
+  }
+
+  private void mourn(NodeId node, Fingerprint extent, List<HeldReference> claims) {
+    context.entriesAt(claims.stream().map(held -> held.reference().position()).toList()).stream()
+        .filter(
+            entry ->
+                entry.extent().fingerprint().equals(extent)
+                    && entry.extent().nodes().contains(node))
+        .filter(entry -> entry.extent().nodes().stream().noneMatch(this::mayReturn))
+        .forEach(damage::lose);
+  }
+
+  /** Whether a node was away when this scrub needed it, and so may yet bring a good copy. */
+  private boolean mayReturn(NodeId node) {
+    return Stream.of(topology, context.directory().topology())
+        .map(seen -> seen.nodes().get(node))
+        .anyMatch(
+            status ->
+                status != null
+                    && !status.isUp()
+                    && status.member().lifecycle() != NodeLifecycle.REPLACED);
+  }
+
+  private long scan(
+      NodeId node,
+      Function<Fingerprint, ControlRequest<ScanPage>> step,
+      Consumer<List<Fingerprint>> work) {
+    long read = 0;
+    Optional<Fingerprint> from = Optional.of(Fingerprint.FIRST);
+    while (from.isPresent()) {
+      ScanPage found = context.await(node, step.apply(from.get()));
+      read += found.read();
+      damage.mendedCounts.addAndGet(found.mendedCounts());
+      work.accept(found.fingerprints());
+      from = found.next();
+    }
+    return read;
+  }
+}

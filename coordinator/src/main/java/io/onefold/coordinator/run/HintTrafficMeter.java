@@ -1,0 +1,41 @@
+package io.onefold.coordinator.run;
+
+import io.onefold.cluster.kryo.MessageKryo;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.NodeClient;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Counts the bytes of control messages and their answers, as Kryo writes them. */
+final class HintTrafficMeter implements NodeClient {
+  private final NodeClient nodes;
+  private final MessageKryo kryo = new MessageKryo(List.of(HintRequest.class), Map.of());
+  private final AtomicLong bytes;
+
+  HintTrafficMeter(NodeClient nodes, AtomicLong bytes) {
+    this.nodes = nodes;
+    this.bytes = bytes;
+  }
+
+  @Override
+  public <R> R call(NodeId node, DataRequest<R> request) {
+    return nodes.call(node, request);
+  }
+
+  @Override
+  public <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request) {
+    bytes.addAndGet(kryo.write(request).length);
+    return nodes
+        .ask(node, request)
+        .thenApply(
+            answer -> {
+              bytes.addAndGet(kryo.write(answer).length);
+              return answer;
+            });
+  }
+}

@@ -1,0 +1,99 @@
+package io.onefold.coordinator.hint;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.HintKeys;
+import io.onefold.core.node.HintKeys.HintKey;
+import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.NodeClient;
+import io.onefold.core.rpc.RequestHandlers;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class MergeSearchTest {
+  private static final NodeId DENSE = new NodeId(1);
+  private static final NodeId SPARSE = new NodeId(2);
+
+  private final Map<NodeId, NavigableSet<Long>> keys =
+      Map.of(DENSE, multiplesOf(2), SPARSE, multiplesOf(7));
+
+  private final NodeClient nodes =
+      new NodeClient() {
+        @Override
+        public <R> R call(NodeId node, DataRequest<R> request) {
+          throw new AssertionError("a search moves no data");
+        }
+
+        @Override
+        public <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request) {
+          return CompletableFuture.completedFuture(handlers.handle(node, request));
+        }
+      };
+
+  private final RequestHandlers<NodeId> handlers = new RequestHandlers<>();
+  private final DuplicateSearch search =
+      new MergeSearch(
+          new NodeFanOut(nodes, keys.keySet()),
+          node -> new HintRequest.StampRange(HintRequest.REAL, DedupHint.SWEEP, 0, 1));
+
+  @BeforeEach
+  void answerSurveys() {
+    handlers.on(
+        HintRequest.ListAllKeys.class,
+        (node, survey) -> {
+          NavigableSet<Long> left = keys.get(node).tailSet(survey.from(), true);
+          return new HintRequest.KeyPage(
+              HintKeys.of(
+                  left.stream()
+                      .limit(survey.limit())
+                      .map(key -> HintKey.exact(key, true))
+                      .toList()),
+              left.stream().skip(survey.limit()).findFirst());
+        });
+  }
+
+  private static NavigableSet<Long> multiplesOf(int step) {
+    return LongStream.range(0, 70_000)
+        .filter(key -> key % step == 0)
+        .boxed()
+        .collect(Collectors.toCollection(TreeSet::new));
+  }
+
+  private List<Long> remainingMatches() {
+    List<Long> found = new ArrayList<>();
+    for (Optional<DuplicateSearch.Step> step = search.next();
+        step.isPresent();
+        step = search.next()) {
+      step.get().matches(1).forEach(match -> found.add(match.get(0).mark().key()));
+    }
+    return found;
+  }
+
+  @Test
+  void everyCommonKeyIsFoundOnceThoughThePagesEndElsewhere() {
+    assertThat(remainingMatches()).isEqualTo(List.copyOf(multiplesOf(14)));
+  }
+
+  @Test
+  void rereadingSeesWhatMovesHaveChanged() {
+    assertThat(search.next().orElseThrow().hintsUpTo(14)).isEqualTo(8 + 3);
+    keys.get(SPARSE).remove(28L);
+    keys.get(SPARSE).add(16L);
+    assertThat(search.rereadAfter(14)).isTrue();
+    assertThat(remainingMatches()).startsWith(16L, 42L);
+  }
+}

@@ -1,0 +1,36 @@
+package io.onefold.core.admin;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.List;
+
+/**
+ * The running of the cluster, as any process offers it. Calls block briefly, and throw a {@link
+ * io.onefold.core.rpc.Refusal}: {@code UNAVAILABLE} when the catalog or the coordinator is away.
+ */
+public interface AdminOperations {
+  ClusterStats stats();
+
+  /** Starts a run. Refused with {@code CONFLICT} during another, or while the daemon is paused. */
+  DedupRun startRun(DedupRunRequest request);
+
+  DaemonStatus daemon();
+
+  DaemonStatus pause();
+
+  DaemonStatus resume();
+
+  /** Tells the run under way, if any, to end; it is over once its state says so. */
+  DaemonStatus cancel();
+
+  DaemonStatus limit(MoveRateLimit limit);
+
+  /** Starts a job. Refused with {@code CONFLICT} while a job of the same task is under way. */
+  Job startJob(JobTask task);
+
+  /** The latest jobs, newest first. */
+  List<Job> jobs();
+
+  /** Writes a consistent copy of the catalog. */
+  void backUpCatalog(OutputStream to) throws IOException;
+}

@@ -1,0 +1,42 @@
+package io.onefold.core.admin;
+
+import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
+import java.util.List;
+
+/** What a task came to. */
+public sealed interface JobResult {
+  /** Of a reclaim: references released and swept, and the fall in bytes on disk. */
+  @MessageId(1591487)
+  record Reclaimed(long released, long strays, long diskBytesFreed) implements JobResult {}
+
+  /**
+   * Of a scrub.
+   *
+   * @param lostObjects the objects with bytes that no node has, as {@code bucket/key}; at most
+   *     1,000
+   * @param mendedCounts the wrong counts and derived rows that it mended, on nodes and in the
+   *     catalog
+   */
+  @MessageId(1788931)
+  record Scrubbed(
+      long blocks,
+      long damaged,
+      long repaired,
+      List<String> lostObjects,
+      @Since(2) long mendedCounts)
+      implements JobResult {}
+
+  /** Of a drain. */
+  @MessageId(1868470)
+  record Drained(long extentsMoved, long bytesSent) implements JobResult {}
+
+  /** Of accepting a restore: the extents that were found where later runs had moved them. */
+  @MessageId(1343340)
+  record Accepted(long extentsRelinked, List<String> lostObjects) implements JobResult {}
+
+  /** Of an upgrade: the format that the cluster now has. */
+  @Since(2)
+  @MessageId(101)
+  record Upgraded(int format) implements JobResult {}
+}

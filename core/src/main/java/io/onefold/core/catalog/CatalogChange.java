@@ -1,0 +1,19 @@
+package io.onefold.core.catalog;
+
+import io.onefold.core.codec.Formats;
+import io.onefold.core.rpc.Request;
+
+/** A request that changes the catalog. */
+public sealed interface CatalogChange<R> extends Request<R>
+    permits BucketChange,
+        ObjectChange,
+        UploadChange,
+        AccessKeyChange,
+        ClusterChange,
+        JournalChange,
+        ManifestChange {
+  /** The format that the cluster must have before this change may enter its log. */
+  default int formatNeeded() {
+    return Formats.neededBy(this);
+  }
+}

@@ -1,0 +1,19 @@
+package io.onefold.core.catalog;
+
+import io.onefold.core.codec.Formats;
+import io.onefold.core.rpc.Request;
+
+/** A request that reads the catalog. */
+public sealed interface CatalogQuery<R> extends Request<R>
+    permits NamespaceQuery,
+        ObjectQuery,
+        UploadQuery,
+        AccessKeyQuery,
+        ClusterQuery,
+        JournalQuery,
+        ManifestQuery {
+  /** The format that the cluster must have before this query may be sent. */
+  default int formatNeeded() {
+    return Formats.neededBy(this);
+  }
+}

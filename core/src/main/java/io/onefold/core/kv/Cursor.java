@@ -1,0 +1,14 @@
+package io.onefold.core.kv;
+
+/** A position among sorted entries. It starts before the first. */
+public interface Cursor extends AutoCloseable {
+  /** Moves to the next entry, if there is one. */
+  boolean next();
+
+  byte[] key();
+
+  byte[] value();
+
+  @Override
+  void close();
+}

@@ -1,0 +1,30 @@
+package io.onefold.core.kv;
+
+/**
+ * Sorted keys and values on disk. Safe for any number of threads. A cursor sees the entries as they
+ * were when it was opened.
+ */
+public interface Database extends KeyValueView, AutoCloseable {
+  /**
+   * A view that later commits do not change. Threads take turns in it, and its look-ups are slower
+   * than the database's. It keeps replaced files on disk until it is closed.
+   */
+  interface Frozen extends KeyValueView, AutoCloseable {
+    @Override
+    void close();
+  }
+
+  /**
+   * Makes all of the changes or none, and returns once they are synced. An empty value deletes its
+   * key, as in {@link OverlayView#changes}.
+   */
+  void commit(KeyValueView changes);
+
+  Frozen freeze();
+
+  /** Gives the space of deleted entries back to the file system. */
+  void compact();
+
+  @Override
+  void close();
+}

@@ -1,0 +1,15 @@
+package io.onefold.core.namespace;
+
+import io.onefold.core.manifest.ManifestId;
+import java.util.Optional;
+
+/** A part of a multipart upload, or of the object that it became. */
+public record MultipartPart(
+    int number,
+    long size,
+    String etag,
+    Optional<Checksum> checksum,
+    long modifiedMillis,
+    ManifestId manifest) {
+  public static final int MAX_NUMBER = 10_000;
+}

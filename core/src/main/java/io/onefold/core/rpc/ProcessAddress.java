@@ -1,0 +1,20 @@
+package io.onefold.core.rpc;
+
+/**
+ * Where a process is reached by the others: its host, and the first of its three cluster ports.
+ * Akka listens on that port, Raft on the next, and the streaming connections on the third.
+ */
+public record ProcessAddress(String host, int port) {
+  public int raftPort() {
+    return port + 1;
+  }
+
+  public int streamPort() {
+    return port + 2;
+  }
+
+  @Override
+  public String toString() {
+    return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+  }
+}

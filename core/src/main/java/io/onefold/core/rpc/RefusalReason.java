@@ -1,0 +1,39 @@
+package io.onefold.core.rpc;
+
+import io.onefold.core.codec.MessageId;
+
+/** Why a request was refused. Stored by position: add constants at the end. */
+@MessageId(69312)
+public enum RefusalReason {
+  /** Out of reach for now. A change that is refused this way may still have been made. */
+  UNAVAILABLE,
+  /** Too much work is waiting; nothing was done. */
+  OVERLOADED,
+  /** No room on disk. */
+  FULL,
+  /** The reference or manifest is from behind the fence. */
+  FENCED,
+  /** No such extent, manifest, node, run or job. */
+  MISSING,
+  /** Stored bytes fail their checksum. */
+  DAMAGED,
+  /** The request is from another cluster, or from a catalog that is behind. */
+  FOREIGN,
+  /** The request makes no sense. */
+  INVALID,
+  /** The request does not fit the present state, such as a run that is under way. */
+  CONFLICT,
+  /** A fault in Onefold itself. */
+  INTERNAL,
+  NO_SUCH_BUCKET,
+  NO_SUCH_KEY,
+  NO_SUCH_VERSION,
+  NO_SUCH_UPLOAD,
+  BUCKET_EXISTS,
+  BUCKET_NOT_EMPTY,
+  TOO_MANY_BUCKETS,
+  /** The object is not as a conditional write demands. */
+  PRECONDITION_FAILED,
+  /** An upload's part is not the one that its completion names. */
+  INVALID_PART
+}

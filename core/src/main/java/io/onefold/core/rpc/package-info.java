@@ -1,0 +1,2 @@
+/** Typed requests, their handlers, and refusals: how one role asks another for something. */
+package io.onefold.core.rpc;

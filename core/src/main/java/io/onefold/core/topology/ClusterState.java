@@ -1,0 +1,36 @@
+package io.onefold.core.topology;
+
+import io.onefold.core.codec.Formats;
+import io.onefold.core.codec.Since;
+import io.onefold.core.manifest.Epoch;
+
+/**
+ * What the catalog says of the cluster as a whole.
+ *
+ * @param fence names of earlier epochs can no longer enter the catalog
+ * @param ticks counts the coordinator's beats, by which silent sessions expire
+ * @param membersVersion changes whenever a {@link NodeRecord} does
+ * @param deletesHeld set when the catalog is older than the nodes' data, until an operator accepts
+ *     that
+ * @param format the newest format that processes may store or send
+ */
+public record ClusterState(
+    String id,
+    int replicas,
+    Epoch epoch,
+    Epoch fence,
+    long ticks,
+    long membersVersion,
+    boolean deletesHeld,
+    @Since(value = 2, byDefault = Formats.FIRST) int format) {
+
+  public ClusterState {
+    Formats.requireKnown(format);
+  }
+
+  /** The state of a cluster that has just been founded. */
+  public static ClusterState founded(String id, int replicas, int format) {
+    Epoch first = new Epoch(1, 0);
+    return new ClusterState(id, replicas, first, first, 0, 0, false, format);
+  }
+}

@@ -1,0 +1,33 @@
+package io.onefold.core.topology;
+
+import io.onefold.core.manifest.NodeId;
+import java.util.Optional;
+
+/**
+ * A node's own account of itself.
+ *
+ * @param full whether only the room to compact and delete is left
+ * @param fault why it takes no changes, if that is so
+ */
+public record NodeReport(
+    NodeId id,
+    long extents,
+    long storedBytes,
+    long diskBytes,
+    long capacityBytes,
+    boolean full,
+    Optional<String> fault) {
+  /** Moves fill no node past this share of its capacity. */
+  private static final double MOVE_LIMIT = 0.9;
+
+  public long freeBytes() {
+    return Math.max(0, capacityBytes - diskBytes);
+  }
+
+  /** How much moves may still add. */
+  public long roomForMoves() {
+    return full || fault.isPresent()
+        ? 0
+        : Math.max(0, (long) (MOVE_LIMIT * capacityBytes) - diskBytes);
+  }
+}

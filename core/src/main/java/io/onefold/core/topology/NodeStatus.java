@@ -1,0 +1,39 @@
+package io.onefold.core.topology;
+
+import io.onefold.core.admin.NodeState;
+import io.onefold.core.manifest.NodeId;
+import java.time.Duration;
+import java.util.Optional;
+
+/**
+ * A node, as this process sees it.
+ *
+ * @param report empty while the node is out of reach
+ * @param away for how long it has been out of reach
+ */
+public record NodeStatus(NodeRecord member, Optional<NodeReport> report, Duration away) {
+  public NodeId id() {
+    return member.id();
+  }
+
+  public boolean isUp() {
+    return report.isPresent();
+  }
+
+  public boolean takesWrites() {
+    return state() == NodeState.UP;
+  }
+
+  public NodeState state() {
+    if (report.isEmpty()) {
+      // A drained node is free to leave, so its absence is no fault.
+      return member.lifecycle() == NodeLifecycle.DRAINED ? NodeState.DRAINED : NodeState.DOWN;
+    }
+    return switch (member.lifecycle()) {
+      case DRAINING -> NodeState.DRAINING;
+      case DRAINED -> NodeState.DRAINED;
+      case SERVING, REPLACED, FORGOTTEN ->
+          report.get().full() || report.get().fault().isPresent() ? NodeState.FULL : NodeState.UP;
+    };
+  }
+}

@@ -1,0 +1,16 @@
+package io.onefold.core.topology;
+
+import io.onefold.core.manifest.NodeId;
+import java.util.List;
+import java.util.Set;
+
+/** Chooses the nodes for new data. */
+public interface PlacementPolicy {
+  /**
+   * The nodes that an extent still needs, or a refusal that says why there are too few.
+   *
+   * @param placed the nodes that have it already
+   * @param failed the nodes that were tried in vain
+   */
+  List<NodeId> choose(List<NodeId> placed, Set<NodeId> failed);
+}

@@ -1,0 +1,61 @@
+package io.onefold.core.topology;
+
+import io.onefold.core.admin.NodeState;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
+
+/** The cluster and its nodes at one moment. */
+public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
+  public boolean isUp(NodeId node) {
+    NodeStatus status = nodes.get(node);
+    return status != null && status.isUp();
+  }
+
+  public List<NodeId> up() {
+    return select(NodeStatus::isUp);
+  }
+
+  public List<NodeId> select(Predicate<NodeStatus> wanted) {
+    return nodes.values().stream().filter(wanted).map(NodeStatus::id).toList();
+  }
+
+  /** A figure of all the nodes that are up. */
+  public long sum(ToLongFunction<NodeReport> figure) {
+    return nodes.values().stream().flatMap(node -> node.report().stream()).mapToLong(figure).sum();
+  }
+
+  /** A node's failure domain. One that is not known yet counts as a domain of its own. */
+  public String domain(NodeId node) {
+    NodeStatus status = nodes.get(node);
+    return status == null ? node.toString() : status.member().domain();
+  }
+
+  /** Why no write can be placed, if that is so. */
+  public Optional<Refusal> obstacleToWrites() {
+    long writable = domains(NodeStatus::takesWrites);
+    if (writable >= cluster.replicas()) {
+      return Optional.empty();
+    }
+    boolean full =
+        domains(node -> node.takesWrites() || node.state() == NodeState.FULL) >= cluster.replicas();
+    return Optional.of(
+        new Refusal(
+            full ? RefusalReason.FULL : RefusalReason.UNAVAILABLE,
+            "writes need a node with room in each of %d zones, and %d have one; %s"
+                .formatted(
+                    cluster.replicas(),
+                    writable,
+                    full ? "add nodes or delete data" : "start more nodes")));
+  }
+
+  /** The number of failure domains with such a node. */
+  public long domains(Predicate<NodeStatus> counted) {
+    return select(counted).stream().map(this::domain).distinct().count();
+  }
+}

@@ -1,5 +1,0 @@
-/**
- * What the admin API sends. The command line reads the same types, and their field names are
- * promises.
- */
-package io.onefold.gateway.admin.view;

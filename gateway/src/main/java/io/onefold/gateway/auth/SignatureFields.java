@@ -1,0 +1,126 @@
+package io.onefold.gateway.auth;
+
+import io.onefold.gateway.protocol.S3Dates;
+import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.S3Request;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+
+/**
+ * What a request says of its own signature, in its {@code Authorization} header or in its query.
+ *
+ * @param scope the date, region, service and terminator, between slashes
+ * @param lifetime of a presigned URL
+ */
+record SignatureFields(
+    String accessKey,
+    String scope,
+    Instant time,
+    List<String> signedHeaders,
+    String signature,
+    Optional<Duration> lifetime) {
+  static final String ALGORITHM = "AWS4-HMAC-SHA256";
+  static final String SIGNATURE_PARAMETER = "X-Amz-Signature";
+
+  private static final Duration MAX_LIFETIME = Duration.ofDays(7);
+  private static final String SCOPE_END = "/s3/aws4_request";
+  private static final int DATE_DIGITS = 8;
+
+  static SignatureFields of(S3Request request) {
+    Optional<String> header = request.header("authorization");
+    Optional<String> presigned = request.parameter("X-Amz-Algorithm");
+    if (header.isPresent() && presigned.isPresent()) {
+      throw S3Error.INVALID_ARGUMENT.because("sign in the header or in the query, not in both");
+    } else if (header.filter(value -> value.startsWith(ALGORITHM + " ")).isPresent()) {
+      return ofHeader(request, header.get().substring(ALGORITHM.length()));
+    } else if (presigned.filter(ALGORITHM::equals).isPresent()) {
+      return ofQuery(request);
+    } else if (header.isPresent()
+        || presigned.isPresent()
+        || request.parameter("AWSAccessKeyId").isPresent()) {
+      throw S3Error.INVALID_REQUEST.because(
+          "this kind of signature is not supported. Please use " + ALGORITHM + ".");
+    }
+    throw S3Error.ACCESS_DENIED.because("this server has keys, so every request must be signed");
+  }
+
+  private static SignatureFields ofHeader(S3Request request, String list) {
+    Map<String, String> fields = new HashMap<>();
+    for (String field : list.split(",", -1)) {
+      String[] sides = field.strip().split("=", 2);
+      fields.put(sides[0], sides.length == 2 ? sides[1] : "");
+    }
+    Instant time =
+        request
+            .header("x-amz-date")
+            .or(() -> request.header("date"))
+            .flatMap(S3Dates::parse)
+            .orElseThrow(
+                () ->
+                    S3Error.ACCESS_DENIED.because(
+                        "a signed request needs a valid x-amz-date or Date header"));
+    return read(
+        name -> Optional.ofNullable(fields.get(name)),
+        time,
+        Optional.empty(),
+        S3Error.AUTHORIZATION_HEADER_MALFORMED);
+  }
+
+  private static SignatureFields ofQuery(S3Request request) {
+    S3Error malformed = S3Error.AUTHORIZATION_QUERY_PARAMETERS_ERROR;
+    Instant time =
+        request
+            .parameter("X-Amz-Date")
+            .flatMap(S3Dates::parse)
+            .orElseThrow(() -> malformed.because("X-Amz-Date is missing or not a date"));
+    Duration lifetime =
+        request
+            .parameter("X-Amz-Expires")
+            .filter(text -> text.matches("-?\\d{1,9}"))
+            .map(text -> Duration.ofSeconds(Long.parseLong(text)))
+            .filter(asked -> asked.compareTo(MAX_LIFETIME) <= 0)
+            .orElseThrow(
+                () ->
+                    malformed.because(
+                        "X-Amz-Expires must be a number of seconds, at most "
+                            + MAX_LIFETIME.toSeconds()));
+    return read(name -> request.parameter("X-Amz-" + name), time, Optional.of(lifetime), malformed);
+  }
+
+  private static SignatureFields read(
+      Function<String, Optional<String>> fields,
+      Instant time,
+      Optional<Duration> lifetime,
+      S3Error malformed) {
+    UnaryOperator<String> field =
+        name ->
+            fields
+                .apply(name)
+                .orElseThrow(() -> malformed.because("the signature lacks its " + name));
+    String credential = field.apply("Credential");
+    int dateAt =
+        credential.lastIndexOf('/', credential.length() - SCOPE_END.length() - 1) - DATE_DIGITS;
+    if (!credential.endsWith(SCOPE_END) || dateAt < 2 || credential.charAt(dateAt - 1) != '/') {
+      throw malformed.because("the Credential must be KEY/DATE/REGION/s3/aws4_request");
+    }
+    String scope = credential.substring(dateAt);
+    if (time.isBefore(Instant.EPOCH)
+        || time.getEpochSecond() > 1L << 36
+        || !scope.regionMatches(0, S3Dates.compact(time), 0, DATE_DIGITS)) {
+      throw malformed.because("the date in the Credential is not that of the request");
+    }
+    return new SignatureFields(
+        credential.substring(0, dateAt - 1),
+        scope,
+        time,
+        List.of(field.apply("SignedHeaders").split(";", -1)),
+        field.apply("Signature"),
+        lifetime);
+  }
+}

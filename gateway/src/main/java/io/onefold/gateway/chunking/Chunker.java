@@ -1,0 +1,80 @@
+package io.onefold.gateway.chunking;
+
+import io.onefold.core.block.Block;
+import io.onefold.core.block.Chunking;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.block.Fingerprint;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.random.RandomGenerator;
+
+/** Cuts a stream into extents of blocks. The cuts do not depend on how the stream is read. */
+public final class Chunker {
+  private static final int FIRST_BUFFER = 8 << 10;
+  private static final int USUAL_BUFFER = 448 << 10;
+
+  private final InputStream in;
+  private final Chunking chunking;
+  private final DedupScope scope;
+  private final RandomGenerator random;
+
+  /** Blocks point into the buffer, so a full one is replaced, never written over. */
+  private byte[] buffer = new byte[FIRST_BUFFER];
+
+  private int start;
+  private int end;
+  private boolean drained;
+
+  /** The random source names the blocks of {@link Chunking#NONE}. */
+  public Chunker(InputStream in, Chunking chunking, DedupScope scope, RandomGenerator random) {
+    this.in = in;
+    this.chunking = chunking;
+    this.scope = chunking == Chunking.NONE ? DedupScope.NONE : scope;
+    this.random = random;
+  }
+
+  /** The scope that the blocks are named in. */
+  public DedupScope scope() {
+    return scope;
+  }
+
+  public boolean hasNext() throws IOException {
+    int wanted = ChunkBoundaries.longestBlock(chunking);
+    while (!drained && end - start < wanted) {
+      if (end == buffer.length) {
+        int size = Math.min(4 * buffer.length, Math.max(USUAL_BUFFER / wanted, 1) * wanted);
+        buffer = Arrays.copyOfRange(buffer, start, start + size);
+        end -= start;
+        start = 0;
+      }
+      int read = in.read(buffer, end, buffer.length - end);
+      drained = read < 0;
+      end += Math.max(read, 0);
+    }
+    return start < end;
+  }
+
+  /** The blocks of the next extent; none at the end of the stream. */
+  public List<Block> next() throws IOException {
+    List<Block> blocks = new ArrayList<>();
+    int extentLength = 0;
+    while (hasNext()) {
+      int length = ChunkBoundaries.nextBlock(chunking, buffer, start, end - start);
+      Fingerprint name =
+          scope.equals(DedupScope.NONE)
+              ? Fingerprint.random(random)
+              : scope.fingerprint(buffer, start, length);
+      Block block = new Block(name, buffer, start, length);
+      blocks.add(block);
+      start += length;
+      extentLength += length;
+      if (ChunkBoundaries.endsExtent(chunking, block, extentLength)) {
+        break;
+      }
+    }
+    return blocks;
+  }
+}

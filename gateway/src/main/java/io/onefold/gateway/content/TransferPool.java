@@ -1,0 +1,66 @@
+package io.onefold.gateway.content;
+
+import io.onefold.core.concurrent.Threads;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+
+/**
+ * The threads and the memory with which transfers work ahead. When either runs out, a request does
+ * its work on its own thread, one extent at a time.
+ */
+final class TransferPool implements AutoCloseable {
+  private static final int THREADS = 256;
+
+  /** Work ahead may hold this part of the heap, counted by the bytes of its extents. */
+  private static final int HEAP_SHARE = 16;
+
+  private final Semaphore bytes =
+      new Semaphore((int) Math.min(1 << 28, Runtime.getRuntime().maxMemory() / HEAP_SHARE));
+  private final ExecutorService threads;
+
+  TransferPool(ExecutorService threads) {
+    this.threads = threads;
+  }
+
+  static ExecutorService pool() {
+    return new ThreadPoolExecutor(
+        0,
+        THREADS,
+        1,
+        TimeUnit.MINUTES,
+        new SynchronousQueue<>(),
+        Threads.named("content"),
+        (task, pool) -> task.run());
+  }
+
+  boolean tryReserve(int length) {
+    return bytes.tryAcquire(length);
+  }
+
+  void giveBack(int length) {
+    bytes.release(length);
+  }
+
+  <T> CompletableFuture<T> start(Supplier<T> work) {
+    return CompletableFuture.supplyAsync(work, threads);
+  }
+
+  void detach(Runnable work) {
+    threads.execute(work);
+  }
+
+  /** Does work on the caller's thread, with its outcome in the same form. */
+  static <T> CompletableFuture<T> here(Supplier<T> work) {
+    return CompletableFuture.supplyAsync(work, Runnable::run);
+  }
+
+  @Override
+  public void close() {
+    threads.shutdown();
+  }
+}

@@ -1,0 +1,53 @@
+package io.onefold.gateway.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.onefold.core.namespace.UploadId;
+import io.onefold.core.namespace.VersionId;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Keys, versions, uploads and ETags, as requests name them. */
+public final class RequestIdentifiers {
+  private static final int MAX_KEY_BYTES = 1024;
+
+  private RequestIdentifiers() {}
+
+  /** Returns a key that is within S3's limit. */
+  public static String key(String key) {
+    if (key.getBytes(UTF_8).length > MAX_KEY_BYTES) {
+      throw S3Error.KEY_TOO_LONG.because("a key has at most " + MAX_KEY_BYTES + " bytes of UTF-8");
+    }
+    return key;
+  }
+
+  public static VersionId version(String text) {
+    return VersionId.parse(text)
+        .orElseThrow(
+            () ->
+                S3Error.INVALID_ARGUMENT.because(
+                    "the version id is not one that Onefold gives out"));
+  }
+
+  public static UploadId upload(String text) {
+    return UploadId.parse(text)
+        .orElseThrow(
+            () ->
+                S3Error.NO_SUCH_UPLOAD.because("the upload id is not one that Onefold gives out"));
+  }
+
+  public static String quoted(String etag) {
+    return '"' + etag + '"';
+  }
+
+  /** An ETag without its quotes, which clients may leave out, and without the mark of weakness. */
+  public static String etag(String text) {
+    String tag = text.strip();
+    return (tag.startsWith("W/") ? tag.substring(2) : tag).replace("\"", "");
+  }
+
+  /** The ETags in a header such as {@code If-Match}: at least one. */
+  public static List<String> etags(String list) {
+    return Stream.of(list.split(",", -1)).map(RequestIdentifiers::etag).toList();
+  }
+}

@@ -1,0 +1,88 @@
+package io.onefold.gateway.s3;
+
+import io.onefold.core.catalog.Catalog;
+import io.onefold.gateway.content.ContentStore;
+import io.onefold.gateway.s3.bucket.BucketLocation;
+import io.onefold.gateway.s3.bucket.BucketTagging;
+import io.onefold.gateway.s3.bucket.BucketVersioning;
+import io.onefold.gateway.s3.bucket.CreateBucket;
+import io.onefold.gateway.s3.bucket.DeleteBucket;
+import io.onefold.gateway.s3.bucket.ListBuckets;
+import io.onefold.gateway.s3.bucket.PrivateAcl;
+import io.onefold.gateway.s3.listing.ListMultipartUploads;
+import io.onefold.gateway.s3.listing.ListObjectVersions;
+import io.onefold.gateway.s3.listing.ListObjects;
+import io.onefold.gateway.s3.multipart.AbortMultipartUpload;
+import io.onefold.gateway.s3.multipart.CompleteMultipartUpload;
+import io.onefold.gateway.s3.multipart.CreateMultipartUpload;
+import io.onefold.gateway.s3.multipart.ListParts;
+import io.onefold.gateway.s3.multipart.UploadPart;
+import io.onefold.gateway.s3.object.CopyObject;
+import io.onefold.gateway.s3.object.DeleteObject;
+import io.onefold.gateway.s3.object.DeleteObjects;
+import io.onefold.gateway.s3.object.GetObject;
+import io.onefold.gateway.s3.object.GetObjectAttributes;
+import io.onefold.gateway.s3.object.ObjectTagging;
+import io.onefold.gateway.s3.object.PutObject;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
+import java.io.IOException;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.random.RandomGenerator;
+
+/** The handler of each operation. */
+final class S3Router {
+  /** Carries out one operation. */
+  interface Route {
+    S3Reply answer(AuthorizedRequest call) throws IOException;
+  }
+
+  private S3Router() {}
+
+  static Map<S3Operation, Route> all(
+      Catalog catalog, ContentStore contents, RandomGenerator random) {
+    Map<S3Operation, Route> routes = new EnumMap<>(S3Operation.class);
+    for (S3Operation operation : S3Operation.values()) {
+      routes.put(operation, route(operation, catalog, contents, random));
+    }
+    return routes;
+  }
+
+  private static Route route(
+      S3Operation operation, Catalog catalog, ContentStore contents, RandomGenerator random) {
+    return switch (operation) {
+      case LIST_BUCKETS -> new ListBuckets(catalog)::answer;
+      case CREATE_BUCKET -> new CreateBucket(catalog, random)::answer;
+      case HEAD_BUCKET -> new BucketLocation(catalog)::head;
+      case GET_BUCKET_LOCATION -> new BucketLocation(catalog)::get;
+      case DELETE_BUCKET -> new DeleteBucket(catalog)::answer;
+      case GET_BUCKET_VERSIONING -> new BucketVersioning(catalog)::get;
+      case PUT_BUCKET_VERSIONING -> new BucketVersioning(catalog)::put;
+      case GET_BUCKET_TAGGING -> new BucketTagging(catalog)::get;
+      case PUT_BUCKET_TAGGING -> new BucketTagging(catalog)::put;
+      case DELETE_BUCKET_TAGGING -> new BucketTagging(catalog)::delete;
+      case GET_BUCKET_ACL, GET_OBJECT_ACL -> new PrivateAcl(catalog)::get;
+      case PUT_BUCKET_ACL, PUT_OBJECT_ACL -> new PrivateAcl(catalog)::put;
+      case LIST_OBJECTS -> new ListObjects(catalog)::version1;
+      case LIST_OBJECTS_V2 -> new ListObjects(catalog)::version2;
+      case LIST_OBJECT_VERSIONS -> new ListObjectVersions(catalog)::answer;
+      case LIST_MULTIPART_UPLOADS -> new ListMultipartUploads(catalog)::answer;
+      case PUT_OBJECT -> new PutObject(catalog, contents)::answer;
+      case COPY_OBJECT -> new CopyObject(catalog, contents)::answer;
+      case GET_OBJECT, HEAD_OBJECT -> new GetObject(catalog, contents)::answer;
+      case GET_OBJECT_ATTRIBUTES -> new GetObjectAttributes(catalog)::answer;
+      case DELETE_OBJECT -> new DeleteObject(catalog)::answer;
+      case DELETE_OBJECTS -> new DeleteObjects(catalog)::answer;
+      case GET_OBJECT_TAGGING -> new ObjectTagging(catalog)::get;
+      case PUT_OBJECT_TAGGING -> new ObjectTagging(catalog)::put;
+      case DELETE_OBJECT_TAGGING -> new ObjectTagging(catalog)::delete;
+      case CREATE_MULTIPART_UPLOAD -> new CreateMultipartUpload(catalog)::answer;
+      case UPLOAD_PART -> new UploadPart(catalog, contents)::fromBody;
+      case UPLOAD_PART_COPY -> new UploadPart(catalog, contents)::fromObject;
+      case LIST_PARTS -> new ListParts(catalog)::answer;
+      case COMPLETE_MULTIPART_UPLOAD -> new CompleteMultipartUpload(catalog)::answer;
+      case ABORT_MULTIPART_UPLOAD -> new AbortMultipartUpload(catalog)::answer;
+    };
+  }
+}

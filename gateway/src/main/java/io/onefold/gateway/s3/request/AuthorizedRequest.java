@@ -1,0 +1,102 @@
+package io.onefold.gateway.s3.request;
+
+import io.onefold.core.namespace.Checksum;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.UploadId;
+import io.onefold.core.namespace.VersionId;
+import io.onefold.gateway.auth.Caller;
+import io.onefold.gateway.payload.ChecksumInputStream;
+import io.onefold.gateway.payload.RequestPayload;
+import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.S3Request;
+import io.onefold.gateway.protocol.XmlElement;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Optional;
+
+/**
+ * A request that has been let in.
+ *
+ * @param rawBody may be read once
+ */
+public record AuthorizedRequest(
+    S3Request request, boolean secure, Caller caller, InputStream rawBody) {
+  /** Enough for settings, tags and ACLs. */
+  public static final int SMALL_XML_BYTES = 256 << 10;
+
+  /** Enough for 1,000 keys or 10,000 parts. */
+  public static final int LARGE_XML_BYTES = 4 << 20;
+
+  public ObjectName name() {
+    return request.name();
+  }
+
+  public String bucket() {
+    return name().bucket();
+  }
+
+  public Optional<String> header(String lowerCaseName) {
+    return request.header(lowerCaseName);
+  }
+
+  public Optional<String> parameter(String name) {
+    return request.parameter(name);
+  }
+
+  public Optional<String> nonEmptyHeader(String lowerCaseName) {
+    return request.nonEmptyHeader(lowerCaseName);
+  }
+
+  /**
+   * A parameter that is optional. Some clients send an empty one when they have no value for it.
+   */
+  public Optional<String> nonEmptyParameter(String name) {
+    return parameter(name).filter(value -> !value.isEmpty());
+  }
+
+  /** Without the query. */
+  public String url() {
+    return (secure ? "https://" : "http://") + header("host").orElse("") + request.rawPath();
+  }
+
+  public Optional<VersionId> version() {
+    return parameter("versionId").map(RequestIdentifiers::version);
+  }
+
+  public UploadId upload() {
+    return RequestIdentifiers.upload(parameter("uploadId").orElse(""));
+  }
+
+  public RequestPayload payload() {
+    return new RequestPayload(request, rawBody, caller.chunks());
+  }
+
+  /** The bytes of an object or a part. See {@link RequestPayload#open}. */
+  public ChecksumInputStream data(Optional<Checksum.Algorithm> kept) {
+    if (header("content-length").isEmpty() && !request.hasBody()) {
+      throw S3Error.MISSING_CONTENT_LENGTH.because("send Content-Length, even for an empty body");
+    }
+    return payload().open(kept);
+  }
+
+  /** The body as XML with the given root; empty if there is no body. */
+  public Optional<XmlElement> optionalXml(String root) throws IOException {
+    byte[] document = readAtMost(payload().open(Optional.empty()), SMALL_XML_BYTES);
+    return document.length == 0 ? Optional.empty() : Optional.of(XmlElement.parse(document, root));
+  }
+
+  public XmlElement xml(String root, int maxBytes) throws IOException {
+    return XmlElement.parse(readAtMost(payload().open(Optional.empty()), maxBytes), root);
+  }
+
+  /** Reads a body to its end, where it is checked. */
+  public static byte[] readAtMost(ChecksumInputStream body, int maxBytes) throws IOException {
+    byte[] bytes = body.readNBytes(maxBytes + 1);
+    if (bytes.length > maxBytes) {
+      throw S3Error.MAX_MESSAGE_LENGTH_EXCEEDED.because(
+          "this request's XML has at most " + maxBytes + " bytes");
+    }
+    return bytes;
+  }
+}

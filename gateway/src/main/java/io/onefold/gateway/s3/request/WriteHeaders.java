@@ -1,0 +1,96 @@
+package io.onefold.gateway.s3.request;
+
+import static java.util.stream.Collectors.joining;
+
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteCondition;
+import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.S3Error;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** What the headers of a write say about the object, and about how to store it. */
+public final class WriteHeaders {
+  /** The standard headers that are kept with an object. */
+  public static final List<String> CONTENT =
+      List.of(
+          "cache-control",
+          "content-disposition",
+          "content-encoding",
+          "content-language",
+          "content-type",
+          "expires");
+
+  private static final String USER = "x-amz-meta-";
+  private static final int MAX_USER_BYTES = 2 << 10;
+  private static final int MAX_CONTENT_BYTES = 8 << 10;
+
+  private WriteHeaders() {}
+
+  public static ObjectMetadata metadata(AuthorizedRequest call) {
+    return new ObjectMetadata(headers(call), TagSets.inHeader(call));
+  }
+
+  /** The headers to keep. */
+  public static Map<String, String> headers(AuthorizedRequest call) {
+    Map<String, String> kept = new TreeMap<>();
+    int userBytes = 0;
+    int contentBytes = 0;
+    for (Map.Entry<String, String> header : call.request().headers().entrySet()) {
+      String name = header.getKey();
+      if (name.startsWith(USER)) {
+        userBytes += name.length() - USER.length() + header.getValue().length();
+        kept.put(name, header.getValue());
+      } else if (CONTENT.contains(name)) {
+        String value =
+            name.equals("content-encoding") ? withoutFraming(header.getValue()) : header.getValue();
+        contentBytes += value.length();
+        if (!value.isEmpty()) {
+          kept.put(name, value);
+        }
+      }
+    }
+    if (userBytes > MAX_USER_BYTES) {
+      throw S3Error.METADATA_TOO_LARGE.because(
+          "the names and values of user metadata have at most " + MAX_USER_BYTES + " bytes");
+    } else if (contentBytes > MAX_CONTENT_BYTES) {
+      throw S3Error.METADATA_TOO_LARGE.because(
+          "the content headers have at most " + MAX_CONTENT_BYTES + " bytes");
+    }
+    return kept;
+  }
+
+  public static WriteCondition condition(AuthorizedRequest call) {
+    return new WriteCondition(
+        etags(call, "if-match"), etags(call, "if-none-match"), Optional.empty(), Optional.empty());
+  }
+
+  /** Whether the request says {@code x-onefold-dedup: off}. */
+  public static boolean optsOutOfDedup(AuthorizedRequest call) {
+    return switch (call.header("x-onefold-dedup").orElse("on").toLowerCase(Locale.ROOT)) {
+      case "on" -> false;
+      case "off" -> true;
+      default -> throw S3Error.INVALID_ARGUMENT.because("x-onefold-dedup is on or off");
+    };
+  }
+
+  public static StorageOptions storage(AuthorizedRequest call, StorageOptions usual) {
+    return optsOutOfDedup(call) ? usual.withoutDedup() : usual;
+  }
+
+  private static List<String> etags(AuthorizedRequest call, String header) {
+    return call.header(header).map(RequestIdentifiers::etags).orElse(List.of());
+  }
+
+  private static String withoutFraming(String encodings) {
+    return Stream.of(encodings.split(",", -1))
+        .filter(one -> !one.trim().equalsIgnoreCase("aws-chunked"))
+        .collect(joining(","))
+        .trim();
+  }
+}

@@ -1,0 +1,54 @@
+package io.onefold.gateway.content;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.manifest.NodeId;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class PlacementBatcherTest {
+  private static final int SMALL = 4096;
+
+  private final Random random = new Random(1);
+  private final PlacementBatcher batcher =
+      new PlacementBatcher((placed, failed) -> List.of(new NodeId(random.nextLong())));
+
+  private PlacementBatcher.Batch join(int bytes) {
+    return batcher.join(Fingerprint.random(random), bytes);
+  }
+
+  @Test
+  void smallExtentsShareADrawOnlyWhileItsWritesAreUnderWay() {
+    PlacementBatcher.Batch first = join(SMALL);
+    assertThat(join(SMALL).nodes()).isEqualTo(first.nodes());
+
+    first.close();
+
+    assertThat(join(SMALL).nodes()).isNotEqualTo(first.nodes());
+  }
+
+  @Test
+  void largeExtentsDrawAlone() {
+    assertThat(Stream.of(1 << 20, SMALL, 1 << 20).map(bytes -> join(bytes).nodes()))
+        .doesNotHaveDuplicates();
+  }
+
+  @Test
+  void copiesOfOneExtentAreDrawnIndependently() {
+    Fingerprint extent = Fingerprint.random(random);
+
+    assertThat(batcher.join(extent, SMALL).nodes())
+        .isNotEqualTo(batcher.join(extent, SMALL).nodes());
+  }
+
+  @Test
+  void aNodeThatHangsHoldsUpOnlyOneConvoy() {
+    List<NodeId> hung = join(SMALL).nodes();
+
+    assertThat(Stream.generate(() -> join(SMALL).nodes()).limit(100).filter(hung::equals))
+        .hasSize(31);
+  }
+}

@@ -1,0 +1,52 @@
+package io.onefold.http;
+
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Request;
+
+/**
+ * Keeps web pages away from a process that has no keys. A page can reach loopback under its own
+ * name, which the {@code Host} gives away, or across origins, which the browser declares.
+ */
+public final class CrossOriginGuard {
+  private static final Pattern LOOPBACK =
+      Pattern.compile("([a-z0-9.-]+\\.)?localhost|127(\\.\\d{1,3}){3}|\\[::1]");
+  private static final Pattern PORT = Pattern.compile(":\\d*$");
+
+  private final Optional<String> domain;
+
+  /** A guard that lets in loopback's names, and {@code domain} with its subdomains. */
+  public CrossOriginGuard(Optional<String> domain) {
+    this.domain = domain.map(name -> name.toLowerCase(Locale.ROOT));
+  }
+
+  /** Why the request must be answered 403, if it must. */
+  public Optional<String> objection(Request request) {
+    HttpFields headers = request.getHeaders();
+    String host = Objects.requireNonNullElse(headers.get(HttpHeader.HOST), "localhost");
+    if (!isOurs(PORT.matcher(host).replaceFirst("").toLowerCase(Locale.ROOT))) {
+      return Optional.of(
+          "this server has no keys, so it refuses a foreign Host; call it as localhost");
+    }
+    String origin = headers.get(HttpHeader.ORIGIN);
+    boolean foreignOrigin =
+        origin != null
+            && !origin.equalsIgnoreCase((request.isSecure() ? "https://" : "http://") + host);
+    // An image or a script is fetched without an Origin. Following a link is harmless.
+    boolean embedded =
+        "cross-site".equals(headers.get("Sec-Fetch-Site"))
+            && !"document".equals(headers.get("Sec-Fetch-Dest"));
+    return foreignOrigin || embedded
+        ? Optional.of("this server has no keys, so it refuses requests from a foreign Origin")
+        : Optional.empty();
+  }
+
+  private boolean isOurs(String host) {
+    return LOOPBACK.matcher(host).matches()
+        || domain.filter(name -> host.equals(name) || host.endsWith("." + name)).isPresent();
+  }
+}

@@ -1,0 +1,14 @@
+package io.onefold.loadgen.dataset;
+
+import java.io.IOException;
+import java.io.InputStream;
+
+/** An object of a data set. */
+public interface DataSetObject {
+  String name();
+
+  long size();
+
+  /** Its bytes from an offset, which is a multiple of {@link SyntheticObject#BLOCK_BYTES}. */
+  InputStream open(long from) throws IOException;
+}

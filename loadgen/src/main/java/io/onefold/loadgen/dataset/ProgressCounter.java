@@ -1,0 +1,22 @@
+package io.onefold.loadgen.dataset;
+
+import java.util.concurrent.atomic.AtomicLong;
+
+/** How far work has come. One thread may watch while others add. */
+public final class ProgressCounter {
+  private final AtomicLong objects = new AtomicLong();
+  private final AtomicLong bytes = new AtomicLong();
+
+  public void add(long moreObjects, long moreBytes) {
+    objects.addAndGet(moreObjects);
+    bytes.addAndGet(moreBytes);
+  }
+
+  public long objects() {
+    return objects.get();
+  }
+
+  public long bytes() {
+    return bytes.get();
+  }
+}

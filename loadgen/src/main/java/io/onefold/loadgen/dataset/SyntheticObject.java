@@ -1,0 +1,23 @@
+package io.onefold.loadgen.dataset;
+
+import java.io.InputStream;
+import java.util.function.IntToLongFunction;
+
+/**
+ * An object that is known only by its blocks. Its bytes are noise, the same for equal blocks.
+ *
+ * @param blocks for each block's number, a value that only equal blocks share
+ */
+public record SyntheticObject(String name, long size, IntToLongFunction blocks)
+    implements DataSetObject {
+  public static final int BLOCK_BYTES = 4096;
+
+  public static long blocksIn(long size) {
+    return (size + BLOCK_BYTES - 1) / BLOCK_BYTES;
+  }
+
+  @Override
+  public InputStream open(long from) {
+    return new SyntheticBytes(this, from);
+  }
+}

@@ -1,8 +1,0 @@
-package io.onefold.loadgen.generate;
-
-/** A row of a table of duplicates: so many different blocks, each of which occurs so many times. */
-public record Tier(long uniques, long count) {
-  long blocks() {
-    return uniques * count;
-  }
-}

@@ -1,0 +1,192 @@
+package io.onefold.loadgen.s3;
+
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.loadgen.dataset.DataSetObject;
+import java.io.IOException;
+import java.net.UnknownHostException;
+import java.security.cert.CertificateException;
+import java.util.List;
+import java.util.Map;
+import javax.net.ssl.SSLException;
+import org.apache.hc.core5.http.ClassicHttpRequest;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.ContentType;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpEntity;
+import org.apache.hc.core5.http.HttpException;
+import org.apache.hc.core5.http.impl.bootstrap.HttpRequester;
+import org.apache.hc.core5.http.impl.bootstrap.RequesterBootstrap;
+import org.apache.hc.core5.http.io.HttpClientResponseHandler;
+import org.apache.hc.core5.http.io.SocketConfig;
+import org.apache.hc.core5.http.io.entity.StringEntity;
+import org.apache.hc.core5.http.protocol.HttpCoreContext;
+import org.apache.hc.core5.http.protocol.HttpProcessorBuilder;
+import org.apache.hc.core5.http.protocol.RequestContent;
+import org.apache.hc.core5.http.protocol.RequestTargetHost;
+import org.apache.hc.core5.io.CloseMode;
+import org.apache.hc.core5.util.Timeout;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The requests that loading and benchmarking need, for any number of threads. Nothing is retried
+ * here: a {@link Refusal} with the reason {@code UNAVAILABLE} says that another try may succeed.
+ */
+public final class MinimalS3Client implements AutoCloseable {
+  public static final String DEFAULT_REGION = "us-east-1";
+
+  private static final Timeout CONNECT_TIMEOUT = Timeout.ofSeconds(10);
+  private static final Timeout READ_TIMEOUT = Timeout.ofMinutes(2);
+  private static final int MAX_ANSWER_BYTES = 8 << 20;
+
+  private final TargetBucket target;
+  private final RequestSigner signer;
+  private final HttpRequester http;
+
+  public MinimalS3Client(TargetBucket target, int connections) {
+    this.target = target;
+    signer = new RequestSigner(target);
+    http =
+        RequesterBootstrap.bootstrap()
+            .setHttpProcessor(
+                HttpProcessorBuilder.create()
+                    .addAll(new RequestContent(), new RequestTargetHost())
+                    .build())
+            .setSocketConfig(
+                SocketConfig.custom().setSoTimeout(READ_TIMEOUT).setTcpNoDelay(true).build())
+            .setSslSetupHandler(tls -> tls.setEndpointIdentificationAlgorithm("HTTPS"))
+            .setMaxTotal(connections)
+            .setDefaultMaxPerRoute(connections)
+            .create();
+  }
+
+  /** Makes the bucket unless it is there. */
+  public void ensureBucket() {
+    if (exchange(signer.request("HEAD", "", Map.of()), MinimalS3Client::answer).status() == 200) {
+      return;
+    }
+    ClassicHttpRequest request = signer.request("PUT", "", Map.of());
+    if (!target.region().equals(DEFAULT_REGION)) {
+      String region = element("LocationConstraint", escape(target.region()));
+      request.setEntity(xml(element("CreateBucketConfiguration", region)));
+    }
+    S3Response answer = exchange(request, MinimalS3Client::answer);
+    if (!answer.all("Code").contains("BucketAlreadyOwnedByYou")) {
+      answer.orRefuse("making the bucket " + target.bucket());
+    }
+  }
+
+  public void put(String key, DataSetObject item) {
+    send("PUT", key, Map.of(), new ObjectRangeBody(item, 0, item.size()));
+  }
+
+  /** Reads an object, and compares every byte with the item's. */
+  public void verify(String key, DataSetObject item) {
+    exchange(
+        signer.request("GET", key, Map.of()),
+        response -> {
+          if (response.getCode() != 200) {
+            throw answer(response).refusal("GET " + key);
+          }
+          new ObjectRangeBody(item, 0, item.size()).compare(response.getEntity().getContent());
+          return Done.DONE;
+        });
+  }
+
+  public void delete(String key) {
+    send("DELETE", key, Map.of(), null);
+  }
+
+  /** The first keys with a prefix that come after a key. */
+  public List<String> list(String prefix, String after, int limit) {
+    Map<String, String> query =
+        Map.of("list-type", "2", "prefix", prefix, "start-after", after, "max-keys", "" + limit);
+    return send("GET", "", query, null).all("Key");
+  }
+
+  /** Begins a multipart upload, and gives its id. */
+  public String begin(String key) {
+    return send("POST", key, Map.of("uploads", ""), null)
+        .first("UploadId")
+        .orElseThrow(
+            () -> new Refusal(RefusalReason.INVALID, "the upload of " + key + " was given no id"));
+  }
+
+  /** Gives the part's ETag. */
+  public String putPart(
+      String key, String upload, int number, DataSetObject item, long from, long length) {
+    Map<String, String> query = Map.of("uploadId", upload, "partNumber", "" + number);
+    return send("PUT", key, query, new ObjectRangeBody(item, from, length)).etag();
+  }
+
+  public void complete(String key, String upload, List<String> etags) {
+    StringBuilder parts = new StringBuilder();
+    for (int i = 0; i < etags.size(); i++) {
+      parts.append(
+          element(
+              "Part", element("PartNumber", "" + (i + 1)) + element("ETag", escape(etags.get(i)))));
+    }
+    HttpEntity body = xml(element("CompleteMultipartUpload", parts.toString()));
+    S3Response answer = send("POST", key, Map.of("uploadId", upload), body);
+    // This request may fail after its status has said that all is well.
+    if (answer.first("Code").isPresent()) {
+      throw answer.refusal("completing " + key);
+    }
+  }
+
+  public void abort(String key, String upload) {
+    send("DELETE", key, Map.of("uploadId", upload), null);
+  }
+
+  @Override
+  public void close() {
+    http.close(CloseMode.IMMEDIATE);
+  }
+
+  private S3Response send(
+      String method, String key, Map<String, String> query, @Nullable HttpEntity body) {
+    ClassicHttpRequest request = signer.request(method, key, query);
+    request.setEntity(body);
+    return exchange(request, MinimalS3Client::answer)
+        .orRefuse(method + " " + (key.isEmpty() ? target.bucket() : key));
+  }
+
+  private <T> T exchange(ClassicHttpRequest request, HttpClientResponseHandler<T> reader) {
+    try {
+      return http.execute(
+          signer.host(), request, CONNECT_TIMEOUT, HttpCoreContext.create(), reader);
+    } catch (UnknownHostException e) {
+      throw new Refusal(
+          RefusalReason.INVALID, "the host of " + target.endpoint() + " is unknown", e);
+    } catch (IOException | HttpException e) {
+      boolean distrusted =
+          e instanceof SSLException && e.getCause() instanceof CertificateException;
+      throw new Refusal(
+          distrusted ? RefusalReason.INVALID : RefusalReason.UNAVAILABLE,
+          "no answer from " + target.endpoint() + ": " + e.getMessage(),
+          e);
+    }
+  }
+
+  private static S3Response answer(ClassicHttpResponse response) throws IOException {
+    Header etag = response.getFirstHeader("ETag");
+    HttpEntity body = response.getEntity();
+    return new S3Response(
+        response.getCode(),
+        etag == null ? "" : etag.getValue(),
+        body == null ? new byte[0] : body.getContent().readNBytes(MAX_ANSWER_BYTES));
+  }
+
+  private static HttpEntity xml(String text) {
+    return new StringEntity(text, ContentType.APPLICATION_XML);
+  }
+
+  private static String element(String name, String content) {
+    return "<" + name + ">" + content + "</" + name + ">";
+  }
+
+  private static String escape(String text) {
+    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;");
+  }
+}

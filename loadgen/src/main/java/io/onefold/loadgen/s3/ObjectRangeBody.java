@@ -1,0 +1,98 @@
+package io.onefold.loadgen.s3;
+
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.loadgen.dataset.DataSetObject;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.Arrays;
+import org.apache.hc.core5.http.io.entity.AbstractHttpEntity;
+
+/** A range of an object as a request's body, and the check of an answer against it. */
+final class ObjectRangeBody extends AbstractHttpEntity {
+  private static final int CHUNK_BYTES = 64 << 10;
+
+  private final DataSetObject item;
+  private final long from;
+  private final long length;
+
+  ObjectRangeBody(DataSetObject item, long from, long length) {
+    super("application/octet-stream", null);
+    this.item = item;
+    this.from = from;
+    this.length = length;
+  }
+
+  @Override
+  public void writeTo(OutputStream out) throws IOException {
+    byte[] chunk = new byte[(int) Math.min(CHUNK_BYTES, length)];
+    try (InputStream in = getContent()) {
+      for (long left = length; left > 0; left -= chunk.length) {
+        out.write(chunk, 0, fill(in, chunk, left));
+      }
+    }
+  }
+
+  /** Reads an answer to its end, and refuses it unless it is exactly these bytes. */
+  void compare(InputStream answer) throws IOException {
+    byte[] expected = new byte[(int) Math.min(CHUNK_BYTES, length)];
+    byte[] actual = new byte[expected.length];
+    try (InputStream in = getContent()) {
+      for (long at = 0; at < length; at += expected.length) {
+        int count = fill(in, expected, length - at);
+        int wrong =
+            Arrays.mismatch(expected, 0, count, actual, 0, answer.readNBytes(actual, 0, count));
+        if (wrong >= 0) {
+          throw differs(at + wrong);
+        }
+      }
+    }
+    if (answer.read() >= 0) {
+      throw differs(length);
+    }
+  }
+
+  @Override
+  public InputStream getContent() {
+    try {
+      return item.open(from);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public long getContentLength() {
+    return length;
+  }
+
+  @Override
+  public boolean isStreaming() {
+    return false;
+  }
+
+  @Override
+  public void close() {}
+
+  /** A fault of the source is unchecked, so that it does not pass for one of the connection. */
+  private int fill(InputStream in, byte[] chunk, long left) {
+    int count = (int) Math.min(chunk.length, left);
+    try {
+      if (in.readNBytes(chunk, 0, count) < count) {
+        throw new Refusal(
+            RefusalReason.CONFLICT, item.name() + " became shorter while it was read");
+      }
+    } catch (IOException e) {
+      throw new Refusal(
+          RefusalReason.INVALID, item.name() + " cannot be read: " + e.getMessage(), e);
+    }
+    return count;
+  }
+
+  private Refusal differs(long at) {
+    return new Refusal(
+        RefusalReason.DAMAGED, item.name() + " reads back differently, from byte " + at);
+  }
+}

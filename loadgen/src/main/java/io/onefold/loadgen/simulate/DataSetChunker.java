@@ -1,0 +1,67 @@
+package io.onefold.loadgen.simulate;
+
+import io.onefold.core.block.Block;
+import io.onefold.core.block.Chunking;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.block.ExtentRecipe;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.SplitMix;
+import io.onefold.gateway.chunking.ChunkBoundaries;
+import io.onefold.gateway.chunking.Chunker;
+import io.onefold.loadgen.dataset.DataSetObject;
+import io.onefold.loadgen.dataset.SyntheticObject;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.random.RandomGenerator;
+
+/** Cuts objects into extents as a gateway would. */
+record DataSetChunker(Chunking chunking, RandomGenerator random) {
+  private static final byte[] NO_BYTES = {};
+
+  List<ExtentRecipe> cut(DataSetObject item) throws IOException {
+    if (item instanceof SyntheticObject row
+        && (chunking == Chunking.FIXED || chunking == Chunking.WHOLE)) {
+      return cutByHashes(row);
+    }
+    List<ExtentRecipe> extents = new ArrayList<>();
+    try (InputStream in = item.open(0)) {
+      Chunker chunker = new Chunker(in, chunking, DedupScope.CLUSTER, random);
+      while (chunker.hasNext()) {
+        extents.add(ExtentRecipe.of(chunker.next(), chunker.scope()));
+      }
+    }
+    return extents;
+  }
+
+  /** These policies cut between a row's blocks, so its hashes tell what its bytes would. */
+  private List<ExtentRecipe> cutByHashes(SyntheticObject row) {
+    List<ExtentRecipe> extents = new ArrayList<>();
+    List<Block> blocks = new ArrayList<>();
+    int extentLength = 0;
+    for (long at = 0; at < row.size(); ) {
+      Block block =
+          block(row, at, (int) Math.min(ChunkBoundaries.longestBlock(chunking), row.size() - at));
+      blocks.add(block);
+      at += block.length();
+      extentLength += block.length();
+      if (at == row.size() || ChunkBoundaries.endsExtent(chunking, block, extentLength)) {
+        extents.add(ExtentRecipe.of(blocks, DedupScope.CLUSTER));
+        blocks.clear();
+        extentLength = 0;
+      }
+    }
+    return extents;
+  }
+
+  private static Block block(SyntheticObject row, long at, int length) {
+    long name = SplitMix.mix(length);
+    for (int index = (int) (at / SyntheticObject.BLOCK_BYTES);
+        index < SyntheticObject.blocksIn(at + length);
+        index++) {
+      name = SplitMix.mix(name + row.blocks().applyAsLong(index));
+    }
+    return new Block(new Fingerprint(name, 0, 0, SplitMix.mix(name)), NO_BYTES, 0, length);
+  }
+}

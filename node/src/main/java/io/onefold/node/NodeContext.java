@@ -1,0 +1,15 @@
+package io.onefold.node;
+
+import io.onefold.core.block.BlockPacker;
+import io.onefold.core.node.NodeClient;
+import io.onefold.core.topology.SessionStatus;
+import java.time.Clock;
+import java.util.function.Supplier;
+
+/**
+ * What the nodes of a process share.
+ *
+ * @param standing refuses while the process has no session with the catalog
+ */
+public record NodeContext(
+    NodeClient peers, Supplier<SessionStatus> standing, BlockPacker packer, Clock clock) {}

@@ -1,0 +1,71 @@
+package io.onefold.node.hint;
+
+import io.onefold.core.block.ExtentRecipe;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.node.ExtentOutline;
+import io.onefold.core.node.HintRequest.ExtentCopy;
+import io.onefold.node.index.IndexTables;
+import io.onefold.node.index.IndexTables.BlockRow;
+import io.onefold.node.index.IndexTables.ExtentRow;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Describes extents that marks have pointed to. The view must not change meanwhile. */
+final class ExtentDescriber {
+  /** Two extents with one prefix are rare already. */
+  private static final int MOST_WITH_A_PREFIX = 8;
+
+  private ExtentDescriber() {}
+
+  static List<Table.Row<ExtentRow>> withPrefix(KeyValueView view, long prefix) {
+    return IndexTables.EXTENTS.page(
+        view, IndexTables.prefix(prefix), TableKey.EMPTY, MOST_WITH_A_PREFIX);
+  }
+
+  static List<ExtentCopy> holdings(KeyValueView view, List<Long> prefixes) {
+    return rows(view, prefixes)
+        .map(row -> holding(view, IndexTables.fingerprint(row.key()), row.value()))
+        .toList();
+  }
+
+  static List<ExtentOutline> outlines(KeyValueView view, List<Long> prefixes) {
+    return rows(view, prefixes)
+        .map(row -> outline(view, IndexTables.fingerprint(row.key()), row.value()))
+        .toList();
+  }
+
+  static List<ExtentRecipe> recipes(KeyValueView view, List<Fingerprint> extents) {
+    return extents.stream()
+        .flatMap(extent -> IndexTables.EXTENTS.get(view, extent.key()).stream())
+        .map(ExtentRow::recipe)
+        .toList();
+  }
+
+  private static Stream<Table.Row<ExtentRow>> rows(KeyValueView view, List<Long> prefixes) {
+    return prefixes.stream().flatMap(prefix -> withPrefix(view, prefix).stream());
+  }
+
+  private static ExtentCopy holding(KeyValueView view, Fingerprint extent, ExtentRow row) {
+    int ownBytes =
+        row.recipe().distinctBlocks().stream()
+            .map(block -> IndexTables.usedBlock(view, block.fingerprint()))
+            .filter(block -> block.uses() == 1)
+            .mapToInt(BlockRow::length)
+            .sum();
+    return new ExtentCopy(extent, row.length(), row.references(), ownBytes);
+  }
+
+  private static ExtentOutline outline(KeyValueView view, Fingerprint extent, ExtentRow row) {
+    List<ExtentOutline.BlockSummary> strokes = new ArrayList<>();
+    for (ExtentRecipe.Part block : row.recipe().blocks()) {
+      long uses = IndexTables.usedBlock(view, block.fingerprint()).uses();
+      strokes.add(
+          new ExtentOutline.BlockSummary(block.fingerprint().prefix(), block.length(), uses));
+    }
+    return ExtentOutline.of(extent, row.references(), strokes);
+  }
+}

@@ -1,0 +1,99 @@
+package io.onefold.node.index;
+
+import io.onefold.core.block.ExtentRecipe;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.node.pack.BlockLocation;
+import java.nio.ByteBuffer;
+
+/** The tables of a node's index. docs/format.md describes them. */
+public final class IndexTables {
+  /** A block, and how many different extents use it. */
+  public record BlockRow(BlockLocation location, int length, long uses) {}
+
+  /**
+   * An extent.
+   *
+   * @param born its stamp in {@link #ARRIVALS}; 0 if it gives no hints
+   * @param repeated its stamp in {@link #REPEATS}, or 0
+   * @param encodedRecipe decoded only by those who need it
+   */
+  public record ExtentRow(
+      long references, long born, long repeated, int length, byte[] encodedRecipe) {
+    public ExtentRecipe recipe() {
+      return Codecs.of(ExtentRecipe.class).decode(encodedRecipe);
+    }
+  }
+
+  /** A reference. */
+  public record ReferenceRow(Fingerprint extent, ExtentPosition position) {}
+
+  /** An extent that has a feature. */
+  public record FeatureRow(long born, int blocks) {}
+
+  /** By fingerprint. */
+  public static final Table<BlockRow> BLOCKS = new Table<>('b', BlockRow.class);
+
+  /** By fingerprint. */
+  public static final Table<ExtentRow> EXTENTS = new Table<>('e', ExtentRow.class);
+
+  /** By name. */
+  public static final Table<ReferenceRow> REFERENCES = new Table<>('r', ReferenceRow.class);
+
+  /** By the extent's prefix, then the reference's name. */
+  public static final Table<Done> CLAIMANTS = new Table<>('x', Done.class);
+
+  /** By stamp: the prefix of each extent. */
+  public static final Table<Long> ARRIVALS = new Table<>('c', Long.class);
+
+  /** By stamp: the prefix of each extent that uploads have brought more than once. */
+  public static final Table<Long> REPEATS = new Table<>('d', Long.class);
+
+  /** By feature, then the extent's prefix. */
+  public static final Table<FeatureRow> FEATURES = new Table<>('s', FeatureRow.class);
+
+  /** By pack: the bytes that blocks in use take there. A pack without any has no row. */
+  public static final Table<Long> LIVE_BYTES = new Table<>('p', Long.class);
+
+  /** By pack: it holds a block that passes its checksum, but is not what it says. */
+  public static final Table<Done> DISTRUSTED = new Table<>('f', Done.class);
+
+  public static final Table<NodeTotals> TOTALS = new Table<>('t', NodeTotals.class);
+
+  private IndexTables() {}
+
+  /** The start of a key: a fingerprint's prefix. */
+  public static TableKey prefix(long prefix) {
+    return TableKey.EMPTY.fixed(prefix, Fingerprint.PREFIX_BYTES);
+  }
+
+  static TableKey featureKey(long feature, Fingerprint extent) {
+    return prefix(feature).fixed(extent.prefix(), Fingerprint.PREFIX_BYTES);
+  }
+
+  public static Fingerprint fingerprint(TableKey key) {
+    return Fingerprint.read(ByteBuffer.wrap(key.bytes()));
+  }
+
+  public static NodeTotals totals(KeyValueView view) {
+    return TOTALS.get(view, TableKey.EMPTY).orElseThrow();
+  }
+
+  public static long liveBytes(KeyValueView view, long pack) {
+    return LIVE_BYTES.get(view, TableKey.EMPTY.number(pack)).orElse(0L);
+  }
+
+  /** A block that an extent of this view uses. */
+  public static BlockRow usedBlock(KeyValueView view, Fingerprint block) {
+    return BLOCKS
+        .get(view, block.key())
+        .orElseThrow(() -> new Refusal(RefusalReason.MISSING, "the node has no block " + block));
+  }
+}

@@ -1,0 +1,73 @@
+package io.onefold.node.index;
+
+import io.onefold.core.manifest.Epoch;
+
+/**
+ * The one row about a node as a whole.
+ *
+ * @param stamp the latest one given to new data
+ * @param quietStamp the latest one given to what a run moved here. These count from 1, far below
+ *     any checkpoint, so that only a run which starts over sees such extents as new.
+ * @param deduplicatedBytes how far runs have lowered {@code storedBytes}
+ * @param fence references from before it are refused
+ * @param witnessed the epoch that the process had acknowledged at the latest change
+ */
+public record NodeTotals(
+    long extents,
+    long storedBytes,
+    long deduplicatedBytes,
+    long stamp,
+    long quietStamp,
+    Epoch fence,
+    Epoch witnessed) {
+  /** A stamp follows the clock in microseconds where it can, so that it also tells age. */
+  private static final long STAMPS_PER_MILLI = 1000;
+
+  /** No stamp of new data is below this, whatever the clock says. */
+  private static final long FIRST_STAMP = 1L << 48;
+
+  public static final NodeTotals EMPTY =
+      new NodeTotals(0, 0, 0, FIRST_STAMP, 0, Epoch.ZERO, Epoch.ZERO);
+
+  /** The latest stamp of that age. Stamps from a clock that was far ahead tell no age. */
+  public long horizon(long nowMillis, long minimumAgeMillis) {
+    boolean ageless =
+        minimumAgeMillis == 0 || stamp > (nowMillis + minimumAgeMillis) * STAMPS_PER_MILLI;
+    return ageless
+        ? stamp
+        : Math.max(FIRST_STAMP, Math.min(stamp, (nowMillis - minimumAgeMillis) * STAMPS_PER_MILLI));
+  }
+
+  NodeTotals plus(long moreExtents, long moreBytes, boolean deduplicating) {
+    return new NodeTotals(
+        extents + moreExtents,
+        storedBytes + moreBytes,
+        deduplicatedBytes - (deduplicating ? moreBytes : 0),
+        stamp,
+        quietStamp,
+        fence,
+        witnessed);
+  }
+
+  NodeTotals stamped(long nowMillis) {
+    long next = Math.max(stamp + 1, nowMillis * STAMPS_PER_MILLI);
+    return new NodeTotals(
+        extents, storedBytes, deduplicatedBytes, next, quietStamp, fence, witnessed);
+  }
+
+  NodeTotals stampedQuietly() {
+    return new NodeTotals(
+        extents, storedBytes, deduplicatedBytes, stamp, quietStamp + 1, fence, witnessed);
+  }
+
+  NodeTotals advanced(Epoch toFence, Epoch toWitnessed) {
+    return new NodeTotals(
+        extents,
+        storedBytes,
+        deduplicatedBytes,
+        stamp,
+        quietStamp,
+        fence.orLater(toFence),
+        witnessed.orLater(toWitnessed));
+  }
+}

@@ -1,0 +1,263 @@
+package io.onefold.node.index;
+
+import io.onefold.core.block.ExtentRecipe;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.ReferenceRelease;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.node.index.IndexTables.BlockRow;
+import io.onefold.node.index.IndexTables.ExtentRow;
+import io.onefold.node.index.IndexTables.FeatureRow;
+import io.onefold.node.index.IndexTables.ReferenceRow;
+import io.onefold.node.pack.BlockLocation;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * Edits to an index that keep its counts exact: a block counts its extents, an extent its
+ * references, and a pack the bytes of its blocks. It touches no pack. End with {@link #finish}.
+ */
+public final class RefCountEditor {
+  private final MutableView entries;
+  private final long nowMillis;
+  private final Map<Long, Long> liveChanges = new HashMap<>();
+  private NodeTotals totals;
+
+  public RefCountEditor(MutableView entries, long nowMillis) {
+    this.entries = entries;
+    this.nowMillis = nowMillis;
+    this.totals = IndexTables.totals(entries);
+  }
+
+  /** The index with the edits so far, except for totals and live bytes. */
+  public KeyValueView view() {
+    return entries;
+  }
+
+  /** Refuses a reference from behind the fence, and answers whether it is yet to be taken. */
+  public boolean isNew(ExtentReference reference) {
+    if (reference.name().epoch().isBefore(totals.fence())) {
+      throw new Refusal(
+          RefusalReason.FENCED, "the writer lost touch with the catalog meanwhile; try again");
+    }
+    return IndexTables.REFERENCES.get(entries, reference.name().key()).isEmpty();
+  }
+
+  /** Records a block that is new, or has a new place. A new one must be used before the end. */
+  public void place(ExtentRecipe.Part block, Optional<BlockRow> old, BlockLocation location) {
+    old.ifPresent(row -> count(row.location(), -1));
+    count(location, 1);
+    long uses = old.map(BlockRow::uses).orElse(0L);
+    IndexTables.BLOCKS.put(
+        entries, block.fingerprint().key(), new BlockRow(location, block.length(), uses));
+  }
+
+  /** From now on only the index tells which blocks of this pack are good. */
+  public void distrust(long pack) {
+    IndexTables.DISTRUSTED.put(entries, TableKey.EMPTY.number(pack), Done.DONE);
+  }
+
+  /** Takes references that {@link #isNew} has let through. All the blocks must have been placed. */
+  public void take(ExtentRecipe recipe, List<ExtentReference> references, boolean deduplicating) {
+    Fingerprint extent = hold(recipe, references.size(), deduplicating);
+    for (ExtentReference reference : references) {
+      IndexTables.REFERENCES.put(
+          entries, reference.name().key(), new ReferenceRow(extent, reference.position()));
+      IndexTables.CLAIMANTS.put(
+          entries, reference.name().appendTo(IndexTables.prefix(extent.prefix())), Done.DONE);
+    }
+  }
+
+  /** Raises an extent's count, without naming the references. */
+  public Fingerprint hold(ExtentRecipe recipe, long references, boolean deduplicating) {
+    Fingerprint extent = recipe.fingerprint();
+    ExtentRow row =
+        IndexTables.EXTENTS
+            .get(entries, extent.key())
+            .orElseGet(() -> add(extent, recipe, deduplicating));
+    long count = row.references() + references;
+    boolean news = recipe.hinted() && count > 1 && !deduplicating;
+    put(
+        extent,
+        row,
+        count,
+        row.born(),
+        news ? restamp(IndexTables.REPEATS, row.repeated(), extent) : row.repeated());
+    return extent;
+  }
+
+  /**
+   * Answers whether the reference was still there. A wrong count may have removed its extent, or
+   * some of the blocks; that must not hold up the releases behind it.
+   */
+  public boolean release(ReferenceRelease release) {
+    UniqueName name = release.reference();
+    Optional<ReferenceRow> reference = IndexTables.REFERENCES.get(entries, name.key());
+    if (reference.isEmpty()) {
+      return false;
+    }
+    Fingerprint extent = reference.get().extent();
+    IndexTables.REFERENCES.delete(entries, name.key());
+    IndexTables.CLAIMANTS.delete(entries, name.appendTo(IndexTables.prefix(extent.prefix())));
+    IndexTables.EXTENTS
+        .get(entries, extent.key())
+        .ifPresent(row -> setReferences(extent, row, row.references() - 1, release.deduplicated()));
+    return true;
+  }
+
+  /** Sets an extent's count. At zero the extent is removed. */
+  void setReferences(Fingerprint extent, ExtentRow row, long references, boolean deduplicating) {
+    if (references == 0) {
+      remove(extent, row, deduplicating);
+    } else if (references == 1) {
+      unstamp(IndexTables.REPEATS, row.repeated());
+      put(extent, row, 1, row.born(), 0);
+    } else {
+      put(extent, row, references, row.born(), row.repeated());
+    }
+  }
+
+  /** Removes an extent, and the blocks that no other uses. */
+  public void remove(Fingerprint extent, ExtentRow row, boolean deduplicating) {
+    ExtentRecipe recipe = row.recipe();
+    long freed = 0;
+    for (ExtentRecipe.Part part : recipe.distinctBlocks()) {
+      BlockRow block = IndexTables.BLOCKS.get(entries, part.fingerprint().key()).orElse(null);
+      if (block != null && block.uses() > 1) {
+        use(part, block, -1);
+      } else if (block != null) {
+        free(part, block);
+        freed += block.length();
+      }
+    }
+    recipe
+        .features()
+        .forEach(
+            feature ->
+                IndexTables.FEATURES.delete(entries, IndexTables.featureKey(feature, extent)));
+    unstamp(IndexTables.ARRIVALS, row.born());
+    unstamp(IndexTables.REPEATS, row.repeated());
+    IndexTables.EXTENTS.delete(entries, extent.key());
+    totals = totals.plus(-1, -freed, deduplicating);
+  }
+
+  /** Makes an extent news again, for every hint. */
+  public void revisit(Fingerprint extent) {
+    IndexTables.EXTENTS
+        .get(entries, extent.key())
+        .filter(row -> row.born() != 0)
+        .ifPresent(
+            row -> {
+              long born = restamp(IndexTables.ARRIVALS, row.born(), extent);
+              long repeated =
+                  row.references() > 1 ? restamp(IndexTables.REPEATS, row.repeated(), extent) : 0;
+              putFeatures(extent, row.recipe(), born);
+              put(extent, row, row.references(), born, repeated);
+            });
+  }
+
+  /** Moves the fence and the witnessed epoch on, never back. */
+  public void advance(Epoch fence, Epoch witnessed) {
+    totals = totals.advanced(fence, witnessed);
+  }
+
+  public NodeTotals finish() {
+    liveChanges.forEach(
+        (pack, change) -> {
+          long live = IndexTables.liveBytes(entries, pack) + change;
+          if (live == 0) {
+            IndexTables.LIVE_BYTES.delete(entries, TableKey.EMPTY.number(pack));
+          } else {
+            IndexTables.LIVE_BYTES.put(entries, TableKey.EMPTY.number(pack), live);
+          }
+        });
+    IndexTables.TOTALS.put(entries, TableKey.EMPTY, totals);
+    return totals;
+  }
+
+  private ExtentRow add(Fingerprint extent, ExtentRecipe recipe, boolean deduplicating) {
+    long added = 0;
+    for (ExtentRecipe.Part part : recipe.distinctBlocks()) {
+      BlockRow block = IndexTables.usedBlock(entries, part.fingerprint());
+      added += block.uses() == 0 ? block.length() : 0;
+      use(part, block, 1);
+    }
+    totals = totals.plus(1, added, deduplicating);
+    long born = 0;
+    if (recipe.hinted()) {
+      totals = deduplicating ? totals.stampedQuietly() : totals.stamped(nowMillis);
+      born = deduplicating ? totals.quietStamp() : totals.stamp();
+      IndexTables.ARRIVALS.put(entries, TableKey.EMPTY.number(born), extent.prefix());
+      putFeatures(extent, recipe, born);
+    }
+    return new ExtentRow(0, born, 0, recipe.length(), Codecs.of(ExtentRecipe.class).encode(recipe));
+  }
+
+  private void put(Fingerprint extent, ExtentRow row, long references, long born, long repeated) {
+    IndexTables.EXTENTS.put(
+        entries,
+        extent.key(),
+        new ExtentRow(references, born, repeated, row.length(), row.encodedRecipe()));
+  }
+
+  private void putFeatures(Fingerprint extent, ExtentRecipe recipe, long born) {
+    FeatureRow row = new FeatureRow(born, recipe.blocks().size());
+    recipe
+        .features()
+        .forEach(
+            feature ->
+                IndexTables.FEATURES.put(entries, IndexTables.featureKey(feature, extent), row));
+  }
+
+  MutableView entries() {
+    return entries;
+  }
+
+  void addToTotals(long extents, long storedBytes) {
+    totals = totals.plus(extents, storedBytes, false);
+  }
+
+  void addLiveBytes(long pack, long bytes) {
+    liveChanges.merge(pack, bytes, Long::sum);
+  }
+
+  void free(ExtentRecipe.Part part, BlockRow block) {
+    IndexTables.BLOCKS.delete(entries, part.fingerprint().key());
+    count(block.location(), -1);
+  }
+
+  void use(ExtentRecipe.Part part, BlockRow block, long more) {
+    IndexTables.BLOCKS.put(
+        entries,
+        part.fingerprint().key(),
+        new BlockRow(block.location(), block.length(), block.uses() + more));
+  }
+
+  private long restamp(Table<Long> log, long old, Fingerprint extent) {
+    unstamp(log, old);
+    totals = totals.stamped(nowMillis);
+    log.put(entries, TableKey.EMPTY.number(totals.stamp()), extent.prefix());
+    return totals.stamp();
+  }
+
+  private void unstamp(Table<Long> log, long stamp) {
+    if (stamp != 0) {
+      log.delete(entries, TableKey.EMPTY.number(stamp));
+    }
+  }
+
+  private void count(BlockLocation location, int sign) {
+    addLiveBytes(location.pack(), (long) sign * location.size());
+  }
+}

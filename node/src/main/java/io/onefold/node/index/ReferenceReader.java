@@ -1,0 +1,88 @@
+package io.onefold.node.index;
+
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.kv.TableKeyReader;
+import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceRequest.HeldReference;
+import io.onefold.core.rpc.Done;
+import io.onefold.node.index.IndexTables.ReferenceRow;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Reads a node's references. */
+public final class ReferenceReader {
+  private ReferenceReader() {}
+
+  public static List<HeldReference> list(KeyValueView view, ReferenceRequest.ListHeld request) {
+    int limit = Math.min(request.limit(), ControlRequest.MAX_ITEMS);
+    Map<Fingerprint, Integer> lengths = new HashMap<>();
+    return IndexTables.REFERENCES.page(view, TableKey.EMPTY, request.from().key(), limit).stream()
+        .map(row -> claim(view, UniqueName.read(row.key().reader()), row.value(), lengths))
+        .toList();
+  }
+
+  public static List<ExtentReference> references(
+      KeyValueView view, ReferenceRequest.ListReferences request) {
+    int limit = Math.min(request.limit(), ControlRequest.MAX_ITEMS);
+    return IndexTables.REFERENCES.page(view, TableKey.EMPTY, request.from().key(), limit).stream()
+        .map(
+            row -> new ExtentReference(UniqueName.read(row.key().reader()), row.value().position()))
+        .toList();
+  }
+
+  public static List<HeldReference> on(KeyValueView view, ReferenceRequest.ListHeldOn request) {
+    List<HeldReference> claims = new ArrayList<>();
+    Map<Fingerprint, Integer> lengths = new HashMap<>();
+    for (Fingerprint extent : request.extents()) {
+      TableKey prefix = IndexTables.prefix(extent.prefix());
+      try (Table<Done>.Rows rows =
+          IndexTables.CLAIMANTS.scan(view, prefix, request.from().appendTo(prefix))) {
+        while (claims.size() < ControlRequest.MAX_ITEMS && rows.next()) {
+          TableKeyReader key = rows.key().reader();
+          key.fixed(Fingerprint.PREFIX_BYTES);
+          UniqueName name = UniqueName.read(key);
+          find(view, name, extent)
+              .map(row -> claim(view, name, row, lengths))
+              .filter(held -> held.length() > 0)
+              .ifPresent(claims::add);
+        }
+      }
+    }
+    return claims;
+  }
+
+  public static List<UniqueName> lacking(KeyValueView view, ReferenceRequest.FindMissing request) {
+    return request.claims().stream()
+        .filter(held -> find(view, held.reference().name(), held.extent()).isEmpty())
+        .map(held -> held.reference().name())
+        .toList();
+  }
+
+  private static Optional<ReferenceRow> find(
+      KeyValueView view, UniqueName name, Fingerprint extent) {
+    return IndexTables.REFERENCES.get(view, name.key()).filter(row -> row.extent().equals(extent));
+  }
+
+  /** Its length is zero if a wrong count has removed the extent. */
+  private static HeldReference claim(
+      KeyValueView view, UniqueName name, ReferenceRow row, Map<Fingerprint, Integer> lengths) {
+    int length =
+        lengths.computeIfAbsent(
+            row.extent(),
+            extent ->
+                IndexTables.EXTENTS
+                    .get(view, extent.key())
+                    .map(IndexTables.ExtentRow::length)
+                    .orElse(0));
+    return new HeldReference(new ExtentReference(name, row.position()), row.extent(), length);
+  }
+}

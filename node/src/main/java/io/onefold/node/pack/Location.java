@@ -1,8 +1,0 @@
-package io.onefold.node.pack;
-
-/** Where a packed block is. */
-public record Location(long pack, long offset, int size) {
-  public long end() {
-    return offset + size;
-  }
-}

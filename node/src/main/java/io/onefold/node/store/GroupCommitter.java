@@ -1,0 +1,244 @@
+package io.onefold.node.store;
+
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.core.concurrent.GroupCommitDelay;
+import io.onefold.core.kv.OverlayView;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.SessionStatus;
+import io.onefold.disk.NoRoomException;
+import io.onefold.node.index.BloomFilteredIndex;
+import io.onefold.node.index.IndexTables;
+import io.onefold.node.index.NodeTotals;
+import io.onefold.node.index.RefCountEditor;
+import io.onefold.node.pack.PackStore;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Runs a node's edits one at a time, and makes them durable in groups.
+ *
+ * <p>A caller that finds no group under way leads the next, for all who wait. The pack is synced
+ * before the index, so the index never names bytes that a crash could take; bytes that the index
+ * does not name are garbage.
+ */
+public final class GroupCommitter {
+  /** A change. If it throws a refusal, none of it counts. */
+  public interface Edit<T> {
+    T apply(RefCountEditor counts) throws IOException;
+  }
+
+  private static final class Pending<T> {
+    final Edit<T> edit;
+    @Nullable T result;
+    @Nullable Refusal refusal;
+
+    /** Completes with true if its caller is to lead a group, or else once it is done. */
+    final CompletableFuture<Boolean> leads = new CompletableFuture<>();
+
+    Pending(Edit<T> edit) {
+      this.edit = edit;
+    }
+
+    void run(RefCountEditor counts) throws IOException {
+      result = edit.apply(counts);
+    }
+  }
+
+  private static final Logger LOG = LoggerFactory.getLogger(GroupCommitter.class);
+
+  private final NodeId node;
+  private final BloomFilteredIndex index;
+  private final PackStore packs;
+  private final DiskUsage space;
+  private final Supplier<SessionStatus> standing;
+  private final Clock clock;
+
+  /** As long as the callers' threads are many. Guards {@code leading} too. */
+  private final List<Pending<?>> waiting = new ArrayList<>();
+
+  private boolean leading;
+  private volatile NodeTotals totals;
+  private volatile @Nullable String fault;
+
+  public GroupCommitter(
+      NodeId node,
+      BloomFilteredIndex index,
+      PackStore packs,
+      DiskUsage space,
+      Supplier<SessionStatus> standing,
+      Clock clock) {
+    this.node = node;
+    this.index = index;
+    this.packs = packs;
+    this.space = space;
+    this.standing = standing;
+    this.clock = clock;
+    this.totals = IndexTables.totals(index);
+  }
+
+  /** As of the last commit. */
+  public NodeTotals totals() {
+    return totals;
+  }
+
+  /** Why the node takes no more changes, if that is so. */
+  public Optional<String> fault() {
+    return Optional.ofNullable(fault);
+  }
+
+  /** Returns once the edit is durable. An interrupt waits until then. */
+  public <T> T commit(Edit<T> edit) {
+    Pending<T> mine = new Pending<>(edit);
+    synchronized (waiting) {
+      waiting.add(mine);
+      if (!leading) {
+        leading = true;
+        mine.leads.complete(true);
+      }
+    }
+    if (mine.leads.join()) {
+      lead();
+    }
+    if (mine.refusal != null) {
+      throw mine.refusal;
+    }
+    return requireNonNull(mine.result);
+  }
+
+  /** Runs work on the packs between two groups, when all that the index says is durable. */
+  public <T> T exclusively(Supplier<T> work) {
+    synchronized (packs) {
+      requireSound();
+      return work.get();
+    }
+  }
+
+  /** Waits for the group under way, and refuses all later ones. */
+  public void close() {
+    synchronized (packs) {
+      fault = "it has been stopped";
+      packs.close();
+    }
+  }
+
+  private void lead() {
+    boolean interrupted = Thread.interrupted();
+    List<Pending<?>> group = gather();
+    Refusal failure =
+        new Refusal(RefusalReason.INTERNAL, "node " + node + " could not finish a commit");
+    try {
+      failure = exclusively(() -> write(group)).orElse(null);
+    } catch (RuntimeException e) {
+      failure = Refusal.from(e);
+    } finally {
+      for (Pending<?> pending : group) {
+        pending.refusal = pending.refusal == null ? failure : pending.refusal;
+        pending.leads.complete(false);
+      }
+      handOver();
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  private List<Pending<?>> gather() {
+    GroupCommitDelay.await(
+        () -> {
+          synchronized (waiting) {
+            return waiting.size();
+          }
+        });
+    synchronized (waiting) {
+      List<Pending<?>> group = List.copyOf(waiting);
+      waiting.clear();
+      return group;
+    }
+  }
+
+  private void handOver() {
+    synchronized (waiting) {
+      leading = !waiting.isEmpty();
+      if (leading) {
+        waiting.get(0).leads.complete(true);
+      }
+    }
+  }
+
+  private Optional<Refusal> write(List<Pending<?>> group) {
+    Epoch witnessed = standing.get().acknowledged();
+    OverlayView changes = new OverlayView(index);
+    NodeTotals after = totals;
+    IndexTables.TOTALS.put(changes, TableKey.EMPTY, after);
+    try {
+      for (Pending<?> pending : group) {
+        after = run(pending, changes, witnessed).orElse(after);
+      }
+      packs.sync();
+    } catch (IOException e) {
+      packs.abandon();
+      LOG.warn("node {} cannot write to its packs: {}", node, e.toString());
+      return Optional.of(
+          new Refusal(
+              RefusalReason.UNAVAILABLE, "node " + node + " cannot write: " + e.getMessage(), e));
+    }
+    try {
+      index.commit(changes.changes(), after);
+    } catch (NoRoomException e) {
+      packs.abandon();
+      return Optional.of(full(e));
+    } catch (UncheckedIOException e) {
+      // The write may yet turn up after a restart, so nothing may be built on its absence.
+      fault = "its index cannot be written (" + e.getMessage() + "); mend the disk and restart it";
+      LOG.error("node {} takes no more changes: {}", node, fault);
+    }
+    requireSound();
+    packs.settle();
+    if (packs.openBytes() >= space.packBytes()) {
+      packs.seal();
+    }
+    totals = after;
+    return Optional.empty();
+  }
+
+  private Optional<NodeTotals> run(Pending<?> pending, OverlayView changes, Epoch witnessed)
+      throws IOException {
+    OverlayView own = new OverlayView(changes);
+    try {
+      RefCountEditor counts = new RefCountEditor(own, clock.millis());
+      pending.run(counts);
+      counts.advance(Epoch.ZERO, witnessed);
+      NodeTotals after = counts.finish();
+      own.applyTo(changes);
+      return Optional.of(after);
+    } catch (RuntimeException e) {
+      pending.refusal = e instanceof NoRoomException noRoom ? full(noRoom) : Refusal.from(e);
+      return Optional.empty();
+    }
+  }
+
+  private Refusal full(NoRoomException cause) {
+    return new Refusal(
+        RefusalReason.FULL, "node " + node + " is full: " + cause.getMessage(), cause);
+  }
+
+  private void requireSound() {
+    if (fault != null) {
+      throw new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " takes no changes: " + fault);
+    }
+  }
+}

@@ -1,0 +1,156 @@
+package io.onefold.oracle.bucket;
+
+import io.onefold.core.block.StoragePolicy;
+import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.namespace.Bucket;
+import io.onefold.core.namespace.BucketUsage;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.StorageUsage;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.rules.CatalogRecounter;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.Transaction;
+import java.util.Arrays;
+
+/** The tables of buckets and of what each holds. */
+public final class BucketTable {
+  private static final int MAX_BUCKETS = 10_000;
+
+  /** By name. */
+  private static final Table<Bucket> BUCKETS = new Table<>('b', Bucket.class);
+
+  /** By name. Apart from the settings, since every write changes it. */
+  private static final Table<StorageUsage> USAGE = new Table<>('c', StorageUsage.class);
+
+  /** A recount names each of a bucket's two counts by one of these, then the bucket's key. */
+  private static final TableKey OBJECTS = TableKey.EMPTY.fixed(0, 1);
+
+  private static final TableKey BYTES = TableKey.EMPTY.fixed(1, 1);
+
+  private BucketTable() {}
+
+  public static void register(RuleSet rules) {
+    rules.onChange(BucketChange.Create.class, BucketTable::create);
+    rules.onChange(BucketChange.SetPolicy.class, BucketTable::setPolicy);
+    rules.onChange(
+        BucketChange.SetVersioning.class,
+        (tx, set) ->
+            store(
+                tx,
+                require(tx.entries(), set.bucket())
+                    .with(
+                        set.enabled() ? Bucket.Versioning.ENABLED : Bucket.Versioning.SUSPENDED)));
+    rules.onChange(
+        BucketChange.SetTags.class,
+        (tx, set) -> store(tx, require(tx.entries(), set.bucket()).withTags(set.tags())));
+    rules.onQuery(NamespaceQuery.GetBucket.class, (view, get) -> require(view, get.bucket()));
+    rules.onQuery(
+        NamespaceQuery.ListBuckets.class,
+        (view, list) ->
+            BUCKETS.all(view).stream()
+                .map(row -> new BucketUsage(row.value(), usage(view, row.key())))
+                .toList());
+    rules.onQuery(
+        NamespaceQuery.Totals.class,
+        (view, totals) ->
+            USAGE.all(view).stream()
+                .map(Table.Row::value)
+                .reduce(StorageUsage.NONE, StorageUsage::plus));
+  }
+
+  public static void registerCounts(CatalogRecounter recounter) {
+    recounter.onRow(
+        USAGE, (row, usage, sums) -> add(sums, row, -usage.objects(), -usage.logicalBytes()));
+    recounter.onError(USAGE, BucketTable::mendUsage);
+  }
+
+  /** Tells a recount of one object. */
+  public static void countObject(String bucket, long size, CatalogRecounter.Sums sums) {
+    add(sums, ObjectName.rowsOf(bucket), 1, size);
+  }
+
+  private static void add(CatalogRecounter.Sums sums, TableKey row, long objects, long bytes) {
+    sums.add(USAGE, OBJECTS.raw(row.bytes()), objects);
+    sums.add(USAGE, BYTES.raw(row.bytes()), bytes);
+  }
+
+  private static boolean mendUsage(Transaction tx, TableKey count, long error) {
+    TableKey row = TableKey.of(Arrays.copyOfRange(count.bytes(), 1, count.bytes().length));
+    boolean objects = TableKey.startsWith(count.bytes(), OBJECTS.bytes());
+    StorageUsage usage =
+        usage(tx.entries(), row)
+            .plus(objects ? new StorageUsage(error, 0) : new StorageUsage(0, error));
+    if (usage.equals(StorageUsage.NONE)) {
+      USAGE.delete(tx.entries(), row);
+    } else {
+      USAGE.put(tx.entries(), row, usage);
+    }
+    return true;
+  }
+
+  public static Bucket require(KeyValueView view, String name) {
+    return BUCKETS
+        .get(view, ObjectName.rowsOf(name))
+        .orElseThrow(
+            () -> new Refusal(RefusalReason.NO_SUCH_BUCKET, "there is no bucket with that name"));
+  }
+
+  /** Adds to a bucket's counters; the figures may be negative. */
+  public static void count(Transaction tx, String name, StorageUsage more) {
+    TableKey row = ObjectName.rowsOf(name);
+    USAGE.put(tx.entries(), row, usage(tx.entries(), row).plus(more));
+  }
+
+  /** Forgets a bucket that holds nothing. */
+  public static void remove(Transaction tx, String name) {
+    BUCKETS.delete(tx.entries(), ObjectName.rowsOf(name));
+    USAGE.delete(tx.entries(), ObjectName.rowsOf(name));
+  }
+
+  private static StorageUsage usage(KeyValueView view, TableKey row) {
+    return USAGE.get(view, row).orElse(StorageUsage.NONE);
+  }
+
+  private static Done create(Transaction tx, BucketChange.Create create) {
+    if (BUCKETS.get(tx.entries(), ObjectName.rowsOf(create.bucket())).isPresent()) {
+      throw new Refusal(RefusalReason.BUCKET_EXISTS, "the bucket exists");
+    } else if (BUCKETS.all(tx.entries()).size() >= MAX_BUCKETS) {
+      throw new Refusal(
+          RefusalReason.TOO_MANY_BUCKETS,
+          "there are " + MAX_BUCKETS + " buckets; delete one first");
+    }
+    return store(
+        tx,
+        new Bucket(
+            create.bucket(),
+            tx.nowMillis(),
+            Bucket.Versioning.OFF,
+            StoragePolicy.DEFAULT,
+            create.ownScope(),
+            create.location(),
+            create.tags()));
+  }
+
+  private static StoragePolicy setPolicy(Transaction tx, BucketChange.SetPolicy set) {
+    Bucket bucket = require(tx.entries(), set.bucket());
+    StoragePolicy old = bucket.policy();
+    StoragePolicy policy =
+        new StoragePolicy(
+            set.chunking().orElse(old.chunking()),
+            set.compression().orElse(old.compression()),
+            set.scope().orElse(old.scope()));
+    store(tx, bucket.with(policy));
+    return policy;
+  }
+
+  private static Done store(Transaction tx, Bucket bucket) {
+    BUCKETS.put(tx.entries(), ObjectName.rowsOf(bucket.name()), bucket);
+    return Done.DONE;
+  }
+}

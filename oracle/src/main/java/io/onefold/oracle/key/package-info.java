@@ -1,2 +1,0 @@
-/** The access keys that S3 requests are signed with, besides the root pair. */
-package io.onefold.oracle.key;

@@ -1,0 +1,205 @@
+package io.onefold.oracle.manifest;
+
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.manifest.ManifestEntry;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.oracle.rules.CatalogRecounter;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.Transaction;
+import io.onefold.oracle.session.ClusterStateTable;
+import io.onefold.oracle.session.FormatRules;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** Manifests from staging through commit to their last user. */
+public final class ManifestRules {
+  /** The most extents in one answer. */
+  public static final int PAGE = 256;
+
+  /** A manifest without users is being staged, or waits in the release log. */
+  record Header(long length, long users, boolean committed) {}
+
+  /** By name. */
+  static final Table<Header> HEADERS = new Table<>('M', Header.class);
+
+  private ManifestRules() {}
+
+  public static void register(RuleSet rules) {
+    rules.onChange(ManifestChange.Stage.class, ManifestRules::stage);
+    rules.onQuery(
+        ManifestQuery.Extents.class,
+        (view, query) -> extents(view, query.manifest(), query.from(), query.to()));
+    ExtentTable.register(rules);
+    SwapRules.register(rules);
+    ReleaseLog.register(rules);
+    ReleaseQueues.register(rules);
+  }
+
+  public static void registerCounts(CatalogRecounter recounter) {
+    recounter.onRow(HEADERS, (key, header, sums) -> sums.add(HEADERS, key, -header.users()));
+    recounter.onError(HEADERS, ManifestRules::mendUsers);
+    ExtentTable.registerCounts(recounter);
+  }
+
+  /** Tells a recount of one user. */
+  public static void countUser(ManifestId id, CatalogRecounter.Sums sums) {
+    sums.add(HEADERS, id.name().key(), 1);
+  }
+
+  /** Whether no part of a manifest has been dropped. Dropping begins with its first extent. */
+  public static boolean isWhole(KeyValueView view, ManifestId id) {
+    return HEADERS
+        .get(view, id.name().key())
+        .filter(
+            header ->
+                header.length() == 0
+                    || ExtentTable.find(view, new ExtentPosition(id, 0)).isPresent())
+        .isPresent();
+  }
+
+  /** Whether the catalog's format lets it recount, and so go on from a count that is wrong. */
+  public static boolean toleratesWrongCounts(KeyValueView view) {
+    return FormatRules.current(view) > Formats.FIRST;
+  }
+
+  static boolean hasUsers(KeyValueView view, ManifestId id) {
+    return HEADERS.get(view, id.name().key()).filter(header -> header.users() > 0).isPresent();
+  }
+
+  /** A manifest that regains users stays in the release log, which then passes over it. */
+  private static boolean mendUsers(Transaction tx, TableKey key, long error) {
+    ManifestId id = new ManifestId(UniqueName.read(key.reader()));
+    if (!isWhole(tx.entries(), id) && !hasUsers(tx.entries(), id)) {
+      return false;
+    }
+    Header header = HEADERS.get(tx.entries(), key).orElseThrow();
+    HEADERS.put(tx.entries(), key, new Header(header.length(), header.users() + error, true));
+    if (header.users() + error == 0) {
+      ReleaseLog.append(tx, id);
+    }
+    return true;
+  }
+
+  /** Completes a manifest, with one user. Refused when its upload is from behind the fence. */
+  public static void commit(Transaction tx, NewManifest manifest) {
+    long length = append(tx.entries(), manifest.id(), manifest.tail());
+    if (length != manifest.length()) {
+      throw new Refusal(
+          RefusalReason.INVALID,
+          "the manifest holds " + length + " bytes, not " + manifest.length());
+    }
+    TableKey key = manifest.id().name().key();
+    if (length > 0 && (manifest.tail().isEmpty() || manifest.tail().get(0).offset() > 0)) {
+      ReleaseLog.STAGED.delete(tx.entries(), key);
+    }
+    HEADERS.put(tx.entries(), key, new Header(length, 1, true));
+  }
+
+  /** Adds a user to a manifest that has one. */
+  public static void retain(Transaction tx, ManifestId id) {
+    addUsers(tx, id, 1);
+  }
+
+  /** Takes a user away. The last one's leaving puts the manifest into the release log. */
+  public static void release(Transaction tx, ManifestId id) {
+    if (!hasUsers(tx.entries(), id) && toleratesWrongCounts(tx.entries())) {
+      return; // Its count was too low. The object that lost it must still be deletable.
+    }
+    if (addUsers(tx, id, -1) == 0) {
+      ReleaseLog.append(tx, id);
+    }
+  }
+
+  /** A page of the extents that overlap the bytes {@code from} to {@code to}, the last excluded. */
+  public static List<Extent> extents(KeyValueView view, ManifestId id, long from, long to) {
+    // Most objects are one extent, and a look-up costs less than a cursor.
+    Optional<Extent> only =
+        ExtentTable.find(view, new ExtentPosition(id, from)).filter(extent -> extent.end() >= to);
+    if (only.isPresent() && from < to) {
+      return List.of(only.get());
+    }
+    List<Extent> page = new ArrayList<>();
+    TableKey first = new ExtentPosition(id, Math.max(0, from - Extent.MAX_BYTES + 1)).key();
+    long reached = from;
+    try (Table<Extent>.Rows rows = ExtentTable.EXTENTS.scan(view, id.name().key(), first)) {
+      while (reached < to && page.size() < PAGE && rows.next()) {
+        Extent extent = rows.value();
+        if (extent.end() > from) {
+          page.add(extent);
+          reached = extent.end();
+        }
+      }
+    }
+    return page;
+  }
+
+  private static Done stage(Transaction tx, ManifestChange.Stage stage) {
+    if (stage.extents().isEmpty()) {
+      throw new Refusal(RefusalReason.INVALID, "there is nothing to stage");
+    }
+    TableKey key = stage.manifest().name().key();
+    long length = append(tx.entries(), stage.manifest(), stage.extents());
+    HEADERS.put(tx.entries(), key, new Header(length, 0, false));
+    ReleaseLog.STAGED.put(tx.entries(), key, Done.DONE);
+    return Done.DONE;
+  }
+
+  /** Returns the new length. An upload's references are of the same epoch as its manifest. */
+  private static long append(MutableView entries, ManifestId id, List<Extent> extents) {
+    ClusterState cluster = ClusterStateTable.state(entries);
+    if (!ClusterStateTable.admits(cluster, id.name())) {
+      throw new Refusal(
+          RefusalReason.FENCED,
+          "this gateway lost touch with the catalog during the upload; send it again");
+    }
+    Header header = HEADERS.get(entries, id.name().key()).orElse(new Header(0, 0, false));
+    if (header.committed()) {
+      throw new Refusal(RefusalReason.INVALID, "manifest " + id.name() + " is complete already");
+    }
+    long length = header.length();
+    for (Extent extent : extents) {
+      boolean admitted =
+          extent.replicas().stream()
+              .allMatch(replica -> ClusterStateTable.admits(cluster, replica.reference()));
+      if (extent.offset() != length
+          || !admitted
+          || !ExtentTable.isSound(extent, cluster.replicas())) {
+        throw new Refusal(
+            RefusalReason.INVALID,
+            "the extent at " + extent.offset() + " does not fit its manifest");
+      }
+      ExtentTable.add(entries, new ManifestEntry(id, extent));
+      length = extent.end();
+    }
+    return length;
+  }
+
+  private static long addUsers(Transaction tx, ManifestId id, int more) {
+    Header header =
+        HEADERS
+            .get(tx.entries(), id.name().key())
+            .filter(found -> found.users() > 0)
+            .orElseThrow(
+                () ->
+                    new Refusal(
+                        RefusalReason.MISSING, "manifest " + id.name() + " has been deleted"));
+    HEADERS.put(
+        tx.entries(), id.name().key(), new Header(header.length(), header.users() + more, true));
+    return header.users() + more;
+  }
+}

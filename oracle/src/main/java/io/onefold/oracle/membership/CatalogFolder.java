@@ -1,0 +1,112 @@
+package io.onefold.oracle.membership;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.disk.DurableFiles;
+import io.onefold.disk.FolderLabel;
+import io.onefold.oracle.store.DatabaseFolders;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.Optional;
+import java.util.random.RandomGenerator;
+
+/** An oracle's folder: its label, its seat in a group, Ratis's log, and LevelDB. */
+public final class CatalogFolder {
+  public static final String KIND = "catalog";
+
+  private static final String SEAT = "GROUP";
+
+  private final Path path;
+  private final DatabaseFolders databases;
+  private volatile FolderLabel label;
+  private volatile Optional<GroupMembership> membership;
+
+  /** Labels an empty folder. Refuses one that is foreign or has lost a part, untouched. */
+  public CatalogFolder(Path path, RandomGenerator random) {
+    this.path = path;
+    this.databases = new DatabaseFolders(path);
+    this.label = FolderLabel.open(path, KIND, random);
+    this.membership = readSeat();
+    // These are made in the order seat, database, log.
+    if (Files.exists(log()) && membership.isEmpty()) {
+      throw damaged("it has lost its file " + SEAT);
+    } else if ((Files.exists(log()) || label.cluster().isPresent()) && !databases.exist()) {
+      throw damaged("it has lost its database");
+    } else if (membership.isEmpty() && databases.hasIncoming()) {
+      throw damaged("a restore was cut off");
+    }
+  }
+
+  public PeerId id() {
+    return new PeerId(label.id());
+  }
+
+  public DatabaseFolders databases() {
+    return databases;
+  }
+
+  public Path log() {
+    return path.resolve("log");
+  }
+
+  public Optional<GroupMembership> membership() {
+    return membership;
+  }
+
+  public boolean isRestored() {
+    return membership.isEmpty() && databases.exist();
+  }
+
+  public void saveMembership(GroupMembership taken) {
+    String text = "%016x %s\n".formatted(taken.group(), taken.founder() ? "founder" : "member");
+    DurableFiles.replace(path.resolve(SEAT), text.getBytes(UTF_8));
+    membership = Optional.of(taken);
+  }
+
+  public boolean namesCluster() {
+    return label.cluster().isPresent();
+  }
+
+  public void nameCluster(String cluster) {
+    label = label.join(path, cluster);
+  }
+
+  public int format() {
+    return label.format();
+  }
+
+  public void raiseFormat(int format) {
+    label = label.raise(path, format);
+  }
+
+  /** The refusal to run on this folder. An oracle that forgot its votes must not vote again. */
+  public Refusal damaged(String cause) {
+    return new Refusal(
+        RefusalReason.DAMAGED,
+        "cannot use the catalog in %s: %s. Move the folder away; the oracle then catches up from"
+                .formatted(path, cause)
+            + " the others, or if there are none, `onefold catalog restore` fills it");
+  }
+
+  private Optional<GroupMembership> readSeat() {
+    try {
+      String text = new String(Files.readAllBytes(path.resolve(SEAT)), UTF_8).strip();
+      if (!text.matches("[0-9a-f]{16} (founder|member)")) {
+        throw damaged("its file " + SEAT + " is damaged");
+      }
+      return Optional.of(
+          new GroupMembership(
+              HexFormat.fromHexDigitsToLong(text, 0, 16), text.endsWith("founder")));
+    } catch (NoSuchFileException e) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

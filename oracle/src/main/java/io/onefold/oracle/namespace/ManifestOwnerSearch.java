@@ -1,0 +1,89 @@
+package io.onefold.oracle.namespace;
+
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.namespace.ManifestOwnersPage;
+import io.onefold.core.namespace.MultipartPart;
+import io.onefold.core.namespace.MultipartUpload;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.ObjectVersion;
+import io.onefold.oracle.object.LayoutRefCounts;
+import io.onefold.oracle.object.VersionTables;
+import io.onefold.oracle.upload.UploadTables;
+import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
+/**
+ * Names the users of manifests by reading every object and upload. That is needed only when data is
+ * lost, so no write pays for an index. A place in the search is a table's letter, then a key.
+ */
+final class ManifestOwnerSearch {
+  private static final int MANIFESTS_IN_A_STEP = 10_000;
+
+  private final KeyValueView view;
+  private final Set<ManifestId> wanted;
+  private final byte[] from;
+  private final Set<String> found = new LinkedHashSet<>();
+  private int work;
+
+  private ManifestOwnerSearch(KeyValueView view, NamespaceQuery.Owners query) {
+    this.view = view;
+    wanted = Set.copyOf(query.manifests());
+    from = query.from();
+  }
+
+  static ManifestOwnersPage step(KeyValueView view, NamespaceQuery.Owners query) {
+    ManifestOwnerSearch search = new ManifestOwnerSearch(view, query);
+    // In the order of their letters.
+    Optional<byte[]> next =
+        search
+            .scan(VersionTables.CURRENT, search::ofVersion)
+            .or(() -> search.scan(UploadTables.UPLOADS, search::ofUpload))
+            .or(() -> search.scan(VersionTables.HISTORY, search::ofVersion));
+    return new ManifestOwnersPage(List.copyOf(search.found), next);
+  }
+
+  /** Searches what is left of a table, and tells where it stopped if that is short of the end. */
+  private <V> Optional<byte[]> scan(Table<V> table, Function<V, List<ManifestId>> manifestsOf) {
+    int letter = from.length == 0 ? 0 : from[0];
+    if (letter > table.letter()) {
+      return Optional.empty();
+    }
+    TableKey start =
+        letter == table.letter()
+            ? TableKey.of(Arrays.copyOfRange(from, 1, from.length))
+            : TableKey.EMPTY;
+    try (Table<V>.Rows rows = table.scan(view, TableKey.EMPTY, start)) {
+      while (rows.next()) {
+        if (work >= MANIFESTS_IN_A_STEP) {
+          return Optional.of(
+              TableKey.EMPTY.fixed(table.letter(), 1).raw(rows.key().bytes()).bytes());
+        }
+        List<ManifestId> used = manifestsOf.apply(rows.value());
+        work += Math.max(1, used.size());
+        if (used.stream().anyMatch(wanted::contains)) {
+          found.add(ObjectName.read(rows.key().reader()).toString());
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private List<ManifestId> ofVersion(ObjectVersion version) {
+    return version
+        .content()
+        .map(content -> LayoutRefCounts.manifests(view, content.layout()))
+        .orElse(List.of());
+  }
+
+  private List<ManifestId> ofUpload(MultipartUpload upload) {
+    return UploadTables.parts(view, upload.id()).stream().map(MultipartPart::manifest).toList();
+  }
+}

@@ -1,0 +1,43 @@
+package io.onefold.oracle.namespace;
+
+import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.accesskey.AccessKeyRules;
+import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.object.ObjectReads;
+import io.onefold.oracle.object.ObjectWrites;
+import io.onefold.oracle.object.VersionTables;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.Transaction;
+import io.onefold.oracle.upload.UploadRules;
+
+/** Buckets, objects, uploads and access keys. */
+public final class NamespaceRules {
+  private NamespaceRules() {}
+
+  public static void register(RuleSet rules) {
+    BucketTable.register(rules);
+    ObjectWrites.register(rules);
+    ObjectReads.register(rules);
+    UploadRules.register(rules);
+    AccessKeyRules.register(rules);
+    rules.onChange(BucketChange.Delete.class, (tx, delete) -> deleteBucket(tx, delete.bucket()));
+    rules.onQuery(NamespaceQuery.Owners.class, ManifestOwnerSearch::step);
+  }
+
+  private static boolean deleteBucket(Transaction tx, String bucket) {
+    BucketTable.require(tx.entries(), bucket);
+    if (VersionTables.anyIn(tx.entries(), bucket)) {
+      throw new Refusal(
+          RefusalReason.BUCKET_NOT_EMPTY,
+          "the bucket still holds objects, versions or delete markers");
+    }
+    boolean empty = UploadRules.abortAllIn(tx, bucket);
+    if (empty) {
+      BucketTable.remove(tx, bucket);
+    }
+    return empty;
+  }
+}

@@ -1,0 +1,180 @@
+package io.onefold.oracle.object;
+
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.namespace.MultipartPart;
+import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.UploadId;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.manifest.ManifestRules;
+import io.onefold.oracle.rules.CatalogRecounter;
+import io.onefold.oracle.rules.Transaction;
+import java.util.List;
+
+/**
+ * Counts the users of layouts. A list of parts has one count, so a copy costs the same at any size.
+ */
+public final class LayoutRefCounts {
+  /** A part, and where in the object it starts. */
+  record Placed(long offset, MultipartPart part) {
+    long end() {
+      return offset + part.size();
+    }
+  }
+
+  /** By list, then by place in it, from 0. */
+  private static final Table<Placed> PARTS = new Table<>('l', Placed.class);
+
+  /** By list: how many versions use it. */
+  private static final Table<Long> USERS = new Table<>('m', Long.class);
+
+  private LayoutRefCounts() {}
+
+  /** Manifests are mended before lists, so theirs are right when a list lets go of them. */
+  public static void registerCounts(CatalogRecounter recounter) {
+    recounter.onRow(
+        PARTS, (key, placed, sums) -> ManifestRules.countUser(placed.part().manifest(), sums));
+    recounter.onRow(USERS, (key, users, sums) -> sums.add(USERS, key, -users));
+    recounter.onError(USERS, LayoutRefCounts::mendUsers);
+  }
+
+  /** Tells a recount of one user. */
+  static void countUser(ObjectLayout layout, CatalogRecounter.Sums sums) {
+    if (layout instanceof ObjectLayout.Parts parts) {
+      sums.add(USERS, row(parts.list()), 1);
+    } else {
+      ManifestRules.countUser(((ObjectLayout.Single) layout).manifest(), sums);
+    }
+  }
+
+  /**
+   * Whether a layout is still there. A list's manifests have no other user, and go only with it.
+   */
+  static boolean isWhole(KeyValueView view, ObjectLayout layout) {
+    return layout instanceof ObjectLayout.Parts parts
+        ? parts.count() == 0 || !page(view, parts.list(), 0, 1).isEmpty()
+        : ManifestRules.isWhole(view, ((ObjectLayout.Single) layout).manifest());
+  }
+
+  private static boolean mendUsers(Transaction tx, TableKey key, long error) {
+    UploadId list = new UploadId(key.reader().number());
+    if (!exists(tx.entries(), list) && page(tx.entries(), list, 0, 1).isEmpty()) {
+      return false;
+    }
+    long users = USERS.get(tx.entries(), key).orElse(0L) + error;
+    if (users == 0) {
+      remove(
+          tx,
+          new ObjectLayout.Parts(
+              list, page(tx.entries(), list, 0, MultipartPart.MAX_NUMBER).size()));
+    } else {
+      USERS.put(tx.entries(), key, users);
+    }
+    return true;
+  }
+
+  /** Makes a list with one user. It takes over as the user of its parts' manifests. */
+  public static ObjectLayout create(Transaction tx, UploadId list, List<MultipartPart> parts) {
+    long offset = 0;
+    for (int index = 0; index < parts.size(); index++) {
+      PARTS.put(tx.entries(), row(list).number(index), new Placed(offset, parts.get(index)));
+      offset += parts.get(index).size();
+    }
+    USERS.put(tx.entries(), row(list), 1L);
+    return new ObjectLayout.Parts(list, parts.size());
+  }
+
+  public static List<ManifestId> manifests(KeyValueView view, ObjectLayout layout) {
+    if (layout instanceof ObjectLayout.Parts parts) {
+      return page(view, parts.list(), 0, parts.count()).stream()
+          .map(placed -> placed.part().manifest())
+          .toList();
+    }
+    return List.of(((ObjectLayout.Single) layout).manifest());
+  }
+
+  static void retain(Transaction tx, ObjectLayout layout) {
+    if (layout instanceof ObjectLayout.Parts parts) {
+      USERS.put(tx.entries(), row(parts.list()), users(tx.entries(), parts.list()) + 1);
+    } else {
+      ManifestRules.retain(tx, ((ObjectLayout.Single) layout).manifest());
+    }
+  }
+
+  static void release(Transaction tx, ObjectLayout layout) {
+    if (layout instanceof ObjectLayout.Parts parts) {
+      release(tx, parts);
+    } else {
+      ManifestRules.release(tx, ((ObjectLayout.Single) layout).manifest());
+    }
+  }
+
+  private static void release(Transaction tx, ObjectLayout.Parts parts) {
+    if (!exists(tx.entries(), parts.list()) && ManifestRules.toleratesWrongCounts(tx.entries())) {
+      return; // Its count was too low. The object that lost it must still be deletable.
+    }
+    long left = users(tx.entries(), parts.list()) - 1;
+    if (left > 0) {
+      USERS.put(tx.entries(), row(parts.list()), left);
+    } else {
+      remove(tx, parts);
+    }
+  }
+
+  private static void remove(Transaction tx, ObjectLayout.Parts parts) {
+    manifests(tx.entries(), parts).forEach(manifest -> ManifestRules.release(tx, manifest));
+    for (int index = 0; index < parts.count(); index++) {
+      PARTS.delete(tx.entries(), row(parts.list()).number(index));
+    }
+    USERS.delete(tx.entries(), row(parts.list()));
+  }
+
+  static boolean exists(KeyValueView view, UploadId list) {
+    return USERS.get(view, row(list)).isPresent();
+  }
+
+  static List<Placed> page(KeyValueView view, UploadId list, int skip, int limit) {
+    return PARTS.page(view, row(list), row(list).number(skip), limit).stream()
+        .map(Table.Row::value)
+        .toList();
+  }
+
+  static Placed at(KeyValueView view, UploadId list, int index) {
+    return PARTS
+        .get(view, row(list).number(index))
+        .orElseThrow(
+            () ->
+                new Refusal(RefusalReason.DAMAGED, "the catalog lacks a part of the list " + list));
+  }
+
+  /** The place in the list of the part that holds a byte of the object. */
+  static int indexOf(KeyValueView view, ObjectLayout.Parts parts, long offset) {
+    int low = 0;
+    int high = parts.count() - 1;
+    while (low < high) {
+      int middle = (low + high) >>> 1;
+      if (at(view, parts.list(), middle).end() > offset) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
+    }
+    return low;
+  }
+
+  private static long users(KeyValueView view, UploadId list) {
+    return USERS
+        .get(view, row(list))
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    RefusalReason.MISSING, "the list of parts " + list + " has been deleted"));
+  }
+
+  private static TableKey row(UploadId list) {
+    return TableKey.EMPTY.number(list.number());
+  }
+}

@@ -1,0 +1,159 @@
+package io.onefold.oracle.object;
+
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.ObjectVersion;
+import io.onefold.core.namespace.VersionId;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.rules.CatalogRecounter;
+import java.util.Optional;
+
+/**
+ * Where a key's versions are kept. The latest, if it is an object, is in {@link #CURRENT}; all
+ * others are in {@link #HISTORY}. So a read is one look-up, and a listing never wades through old
+ * versions or delete markers.
+ */
+public final class VersionTables {
+  /** By name. */
+  public static final Table<ObjectVersion> CURRENT = new Table<>('o', ObjectVersion.class);
+
+  /** By name, then newest first. */
+  public static final Table<ObjectVersion> HISTORY = new Table<>('v', ObjectVersion.class);
+
+  /** By name: the sequence of the null version, while that is in the history. */
+  private static final Table<Long> NULLS = new Table<>('n', Long.class);
+
+  private VersionTables() {}
+
+  public static void registerCounts(CatalogRecounter recounter) {
+    recounter.onRow(CURRENT, VersionTables::count, VersionTables::findLoss);
+    recounter.onRow(HISTORY, VersionTables::count, VersionTables::findLoss);
+  }
+
+  private static void count(TableKey key, ObjectVersion version, CatalogRecounter.Sums sums) {
+    version
+        .content()
+        .ifPresent(
+            content -> {
+              LayoutRefCounts.countUser(content.layout(), sums);
+              BucketTable.countObject(ObjectName.read(key.reader()).bucket(), content.size(), sums);
+            });
+  }
+
+  private static Optional<String> findLoss(KeyValueView view, TableKey key, ObjectVersion version) {
+    return version
+        .content()
+        .filter(content -> !LayoutRefCounts.isWhole(view, content.layout()))
+        .map(content -> ObjectName.read(key.reader()).toString());
+  }
+
+  public static boolean anyIn(KeyValueView view, String bucket) {
+    TableKey rows = ObjectName.rowsOf(bucket);
+    return !CURRENT.page(view, rows, rows, 1).isEmpty()
+        || !HISTORY.page(view, rows, rows, 1).isEmpty();
+  }
+
+  static Optional<ObjectVersion> current(KeyValueView view, ObjectName name) {
+    return CURRENT.get(view, name.row());
+  }
+
+  static Optional<ObjectVersion> latest(KeyValueView view, ObjectName name) {
+    return current(view, name).or(() -> newestInHistory(view, name));
+  }
+
+  static Optional<ObjectVersion> find(KeyValueView view, ObjectName name, VersionId id) {
+    return current(view, name)
+        .filter(version -> version.id().equals(id))
+        .or(() -> findInHistory(view, name, id));
+  }
+
+  /** The version that a request names, or else the latest. */
+  static ObjectVersion require(KeyValueView view, ObjectName name, Optional<VersionId> id) {
+    Optional<ObjectVersion> found =
+        id.isPresent() ? find(view, name, id.get()) : latest(view, name);
+    return found.orElseThrow(
+        () ->
+            id.isPresent()
+                ? new Refusal(RefusalReason.NO_SUCH_VERSION, "the key has no such version")
+                : noSuchKey());
+  }
+
+  static Refusal noSuchKey() {
+    return new Refusal(RefusalReason.NO_SUCH_KEY, "there is no object with that key");
+  }
+
+  /** Adds a version that is later than all of its key's. */
+  static void push(MutableView entries, ObjectName name, ObjectVersion version) {
+    current(entries, name).ifPresent(older -> archive(entries, name, older));
+    if (version.isDeleteMarker()) {
+      CURRENT.delete(entries, name.row());
+      archive(entries, name, version);
+    } else {
+      CURRENT.put(entries, name.row(), version);
+    }
+  }
+
+  /** Stores a changed form of a version where that is. */
+  static void update(MutableView entries, ObjectName name, ObjectVersion version) {
+    if (isCurrent(entries, name, version)) {
+      CURRENT.put(entries, name.row(), version);
+    } else {
+      archive(entries, name, version);
+    }
+  }
+
+  /** Takes a version away. If it was the latest, the one before it takes its place. */
+  static void remove(MutableView entries, ObjectName name, ObjectVersion version) {
+    if (isCurrent(entries, name, version)) {
+      CURRENT.delete(entries, name.row());
+    } else {
+      unarchive(entries, name, version);
+    }
+    Optional<ObjectVersion> heir =
+        current(entries, name).isPresent() ? Optional.empty() : newestInHistory(entries, name);
+    if (heir.isPresent() && !heir.get().isDeleteMarker()) {
+      unarchive(entries, name, heir.get());
+      CURRENT.put(entries, name.row(), heir.get());
+    }
+  }
+
+  static TableKey historyRow(ObjectName name, long sequence) {
+    return name.row().fixed(~sequence, Long.BYTES);
+  }
+
+  private static boolean isCurrent(KeyValueView view, ObjectName name, ObjectVersion version) {
+    return current(view, name).filter(current -> current.id().equals(version.id())).isPresent();
+  }
+
+  private static Optional<ObjectVersion> newestInHistory(KeyValueView view, ObjectName name) {
+    return HISTORY.page(view, name.row(), name.row(), 1).stream().findFirst().map(Table.Row::value);
+  }
+
+  private static Optional<ObjectVersion> findInHistory(
+      KeyValueView view, ObjectName name, VersionId id) {
+    Optional<Long> sequence =
+        id.equals(VersionId.NULL) ? NULLS.get(view, name.row()) : Optional.of(id.number());
+    return sequence
+        .flatMap(at -> HISTORY.get(view, historyRow(name, at)))
+        .filter(version -> version.id().equals(id));
+  }
+
+  private static void archive(MutableView entries, ObjectName name, ObjectVersion version) {
+    HISTORY.put(entries, historyRow(name, version.sequence()), version);
+    if (version.id().equals(VersionId.NULL)) {
+      NULLS.put(entries, name.row(), version.sequence());
+    }
+  }
+
+  private static void unarchive(MutableView entries, ObjectName name, ObjectVersion version) {
+    HISTORY.delete(entries, historyRow(name, version.sequence()));
+    if (version.id().equals(VersionId.NULL)) {
+      NULLS.delete(entries, name.row());
+    }
+  }
+}

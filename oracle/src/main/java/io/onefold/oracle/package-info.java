@@ -1,0 +1,2 @@
+/** The catalog, replicated by Raft, and the random placement of new data. */
+package io.onefold.oracle;

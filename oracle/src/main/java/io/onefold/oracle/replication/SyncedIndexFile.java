@@ -1,0 +1,55 @@
+package io.onefold.oracle.replication;
+
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.OptionalLong;
+import java.util.zip.CRC32C;
+
+/**
+ * A file that names a log index up to which the log is known to be synced: eight bytes, then their
+ * CRC32C. It tells a torn batch of entries from damage before it. For one thread at a time.
+ *
+ * <p>A higher index is not synced, since an earlier one is still true. So this costs no fsync.
+ */
+final class SyncedIndexFile {
+  private static final int BYTES = Long.BYTES + Integer.BYTES;
+
+  private final Path path;
+  private long written = Long.MAX_VALUE;
+
+  SyncedIndexFile(Path path) {
+    this.path = path;
+  }
+
+  /** Empty if the file is missing, as in a log that an earlier release wrote, or damaged. */
+  OptionalLong read() throws IOException {
+    if (!Files.exists(path) || Files.size(path) != BYTES) {
+      return OptionalLong.empty();
+    }
+    byte[] bytes = Files.readAllBytes(path);
+    long index = ByteBuffer.wrap(bytes).getLong();
+    return Arrays.equals(bytes, encode(index)) ? OptionalLong.of(index) : OptionalLong.empty();
+  }
+
+  /** The index falls when a new leader has had the log truncated. */
+  void write(long index) throws IOException {
+    try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
+      file.write(encode(index));
+      if (index < written) {
+        file.getFD().sync();
+      }
+    }
+    written = index;
+  }
+
+  private static byte[] encode(long index) {
+    ByteBuffer bytes = ByteBuffer.allocate(BYTES).putLong(index);
+    CRC32C checksum = new CRC32C();
+    checksum.update(bytes.array(), 0, Long.BYTES);
+    return bytes.putInt((int) checksum.getValue()).array();
+  }
+}

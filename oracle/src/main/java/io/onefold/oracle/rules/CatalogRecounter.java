@@ -1,0 +1,278 @@
+package io.onefold.oracle.rules;
+
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.core.block.SplitMix;
+import io.onefold.core.catalog.CatalogChange;
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ManifestChange.Recounted;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Recounts the catalog in bounded steps, between which other changes go on. It is set up once, and
+ * then keeps all its state in the catalog, so a recount outlasts restarts and changes of leader.
+ *
+ * <p>A stale read may have harmed one oracle and not the others. So no step carries a figure: each
+ * oracle counts its own rows, and mends its own counts.
+ *
+ * <p>The first pass over the rows keeps one checksum of all errors. If that is not zero, the second
+ * pass stores the error of each count, and then adds it to the count. A sound oracle makes the
+ * second pass too, so that all take about as many steps. A change to a row that a pass has read
+ * already is entered by {@link #tracking}.
+ */
+public final class CatalogRecounter {
+  /** Takes amounts for the counts in a table. A count whose amounts add up to zero is right. */
+  public interface Sums {
+    void add(Table<?> counts, TableKey key, long amount);
+  }
+
+  /** Adds what a row is counted for, and subtracts the counts that it holds. */
+  public interface RowCounter<V> {
+    void count(TableKey key, V value, Sums sums);
+  }
+
+  /** Adds an error to a count, and answers whether it could. */
+  public interface CountMender {
+    boolean mend(Transaction tx, TableKey key, long error);
+  }
+
+  /** Names a row's object, if a wrong count has let its content be dropped. */
+  public interface LossFinder<V> {
+    Optional<String> find(KeyValueView view, TableKey key, V value);
+  }
+
+  /**
+   * A recount under way.
+   *
+   * @param next the stored key that the pass reads next
+   * @param checksum of the errors that the first pass has met
+   */
+  record Progress(boolean secondPass, byte[] next, long checksum) {
+    boolean isCounting() {
+      return !secondPass || checksum != 0;
+    }
+  }
+
+  private record Source<V>(Table<V> table, RowCounter<V> counter, LossFinder<V> losses) {
+    void count(byte[] key, byte[] value, Sums sums) {
+      counter.count(withinTable(key), Codecs.of(table.type()).decode(value), sums);
+    }
+
+    Optional<String> findLoss(KeyValueView view, byte[] key, byte[] value) {
+      return losses.find(view, withinTable(key), Codecs.of(table.type()).decode(value));
+    }
+  }
+
+  private record StoredRow(byte[] key, byte[] value) {}
+
+  static final Table<Progress> PROGRESS = new Table<>('R', Progress.class);
+
+  /** By a table's letter, then a count's key: by how much the count is too low so far. */
+  static final Table<Long> ERRORS = new Table<>('T', Long.class);
+
+  private static final Logger LOG = LoggerFactory.getLogger(CatalogRecounter.class);
+  private static final int ROWS_IN_A_STEP = 1024;
+  private static final int MENDED_IN_A_STEP = 256;
+  private static final int LOSSES_IN_A_STEP = 100;
+  private static final byte[] START = {0};
+  private static final byte[] END = {(byte) 0xFF};
+
+  private final NavigableMap<Character, Source<?>> sources = new TreeMap<>();
+  private final Map<Character, CountMender> menders = new HashMap<>();
+
+  public <V> void onRow(Table<V> table, RowCounter<V> counter) {
+    onRow(table, counter, (view, key, value) -> Optional.empty());
+  }
+
+  public <V> void onRow(Table<V> table, RowCounter<V> counter, LossFinder<V> losses) {
+    sources.put(table.letter(), new Source<>(table, counter, losses));
+  }
+
+  /** Counts are mended in the order of their tables' letters. */
+  public void onError(Table<?> counts, CountMender mender) {
+    menders.put(counts.letter(), mender);
+  }
+
+  /** The entries that a change must be applied to, so that a recount under way learns of it. */
+  public MutableView tracking(MutableView entries, CatalogChange<?> change) {
+    Optional<Progress> progress =
+        PROGRESS.get(entries, TableKey.EMPTY).filter(Progress::isCounting);
+    return progress.isEmpty() || change instanceof ManifestChange.Recount
+        ? entries
+        : new Tracked(entries, new Pass(entries, progress.get()));
+  }
+
+  /** Goes on with the recount, or starts one. */
+  public Recounted step(Transaction tx) {
+    MutableView entries = tx.entries();
+    Progress progress = PROGRESS.get(entries, TableKey.EMPTY).orElse(new Progress(false, START, 0));
+    Pass pass = new Pass(entries, progress);
+    List<StoredRow> rows = read(entries, progress.next());
+    List<String> lost = new ArrayList<>();
+    for (StoredRow row : rows.subList(0, Math.min(rows.size(), ROWS_IN_A_STEP))) {
+      if (progress.isCounting()) {
+        pass.count(row.key(), row.value(), 1);
+      }
+      if (progress.isCounting() && progress.secondPass() && lost.size() < LOSSES_IN_A_STEP) {
+        sourceOf(row.key()).findLoss(entries, row.key(), row.value()).ifPresent(lost::add);
+      }
+    }
+    if (rows.size() > ROWS_IN_A_STEP) {
+      pass.save(progress.secondPass(), rows.get(ROWS_IN_A_STEP).key());
+    } else if (!progress.secondPass()) {
+      pass.save(true, START);
+    } else {
+      pass.save(true, END);
+      return mendSome(tx, lost);
+    }
+    return new Recounted(0, lost, false);
+  }
+
+  /** The rows of a step, and the one after them. */
+  private List<StoredRow> read(KeyValueView view, byte[] from) {
+    List<StoredRow> rows = new ArrayList<>();
+    for (char letter : sources.tailMap(letterOf(from)).keySet()) {
+      byte[] prefix = {(byte) letter};
+      try (Cursor row = view.scan(prefix, letter == letterOf(from) ? from : prefix)) {
+        while (row.next()) {
+          rows.add(new StoredRow(row.key(), row.value()));
+          if (rows.size() > ROWS_IN_A_STEP) {
+            return rows;
+          }
+        }
+      }
+    }
+    return rows;
+  }
+
+  private Recounted mendSome(Transaction tx, List<String> lost) {
+    List<Table.Row<Long>> errors =
+        ERRORS.page(tx.entries(), TableKey.EMPTY, TableKey.EMPTY, MENDED_IN_A_STEP);
+    long mended = 0;
+    for (Table.Row<Long> error : errors) {
+      ERRORS.delete(tx.entries(), error.key());
+      char table = letterOf(error.key().bytes());
+      TableKey key = withinTable(error.key().bytes());
+      boolean done = requireNonNull(menders.get(table)).mend(tx, key, error.value());
+      mended += done ? 1 : 0;
+      LOG.warn(
+          "the catalog's count {} in table {} was off by {}, {}",
+          HexFormat.of().formatHex(key.bytes()),
+          table,
+          -error.value(),
+          done ? "and is mended" : "and what it counted is gone");
+    }
+    boolean last = errors.size() < MENDED_IN_A_STEP;
+    if (last) {
+      PROGRESS.delete(tx.entries(), TableKey.EMPTY);
+    }
+    return new Recounted(mended, lost, last);
+  }
+
+  private Source<?> sourceOf(byte[] key) {
+    return requireNonNull(sources.get(letterOf(key)));
+  }
+
+  private static char letterOf(byte[] key) {
+    return (char) Byte.toUnsignedInt(key[0]);
+  }
+
+  private static TableKey withinTable(byte[] key) {
+    return TableKey.of(Arrays.copyOfRange(key, 1, key.length));
+  }
+
+  /** Enters rows into the checksum in the first pass, and into the errors in the second. */
+  private final class Pass {
+    private final MutableView entries;
+    private final Progress before;
+    private long checksum;
+
+    Pass(MutableView entries, Progress before) {
+      this.entries = entries;
+      this.before = before;
+      this.checksum = before.checksum();
+    }
+
+    void count(byte[] key, byte @Nullable [] value, int sign) {
+      if (value != null) {
+        sourceOf(key)
+            .count(
+                key,
+                value,
+                (table, count, amount) ->
+                    add(TableKey.EMPTY.fixed(table.letter(), 1).raw(count.bytes()), sign * amount));
+      }
+    }
+
+    private void add(TableKey count, long amount) {
+      if (before.secondPass()) {
+        long error = ERRORS.get(entries, count).orElse(0L) + amount;
+        if (error == 0) {
+          ERRORS.delete(entries, count);
+        } else {
+          ERRORS.put(entries, count, error);
+        }
+        return;
+      }
+      long hash = 0;
+      for (byte next : count.bytes()) {
+        hash = SplitMix.mix(hash + SplitMix.STEP + next);
+      }
+      checksum += (hash | 1) * amount;
+    }
+
+    /** Enters a change that is about to be made to a row, if the pass has read that row. */
+    void track(byte[] key, byte @Nullable [] value) {
+      if (sources.containsKey(letterOf(key)) && Arrays.compareUnsigned(key, before.next()) < 0) {
+        count(key, entries.get(key), -1);
+        count(key, value, 1);
+        save(before.secondPass(), before.next());
+      }
+    }
+
+    void save(boolean secondPass, byte[] next) {
+      PROGRESS.put(entries, TableKey.EMPTY, new Progress(secondPass, next, checksum));
+    }
+  }
+
+  private record Tracked(MutableView entries, Pass pass) implements MutableView {
+    @Override
+    public byte @Nullable [] get(byte[] key) {
+      return entries.get(key);
+    }
+
+    @Override
+    public Cursor scan(byte[] prefix, byte[] from) {
+      return entries.scan(prefix, from);
+    }
+
+    @Override
+    public void put(byte[] key, byte[] value) {
+      pass.track(key, value);
+      entries.put(key, value);
+    }
+
+    @Override
+    public void delete(byte[] key) {
+      pass.track(key, null);
+      entries.delete(key);
+    }
+  }
+}

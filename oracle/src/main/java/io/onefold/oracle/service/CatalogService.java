@@ -1,0 +1,228 @@
+package io.onefold.oracle.service;
+
+import io.onefold.core.catalog.CatalogChange;
+import io.onefold.core.catalog.CatalogQuery;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.rpc.ReplyCodec;
+import io.onefold.core.rpc.RequestHandlers;
+import io.onefold.oracle.membership.LeadershipCheck;
+import io.onefold.oracle.membership.PeerId;
+import io.onefold.oracle.replication.RaftReplicator;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.session.FormatRules;
+import io.onefold.oracle.store.CatalogStore;
+import io.onefold.oracle.store.LogCommand;
+import io.onefold.oracle.store.LogPosition;
+import io.onefold.oracle.store.OpenDumps;
+import java.io.UncheckedIOException;
+import java.time.Clock;
+import java.util.List;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Answers clients from one run of Ratis and its store. */
+final class CatalogService implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(CatalogService.class);
+  private static final RequestHandlers<CatalogService> HANDLERS = handlers();
+
+  private final CatalogStore store;
+  private final RaftReplicator raft;
+  private final LeadershipCheck quorum;
+  private final LogRetention retention;
+  private final OpenDumps dumps;
+  private final RuleSet rules;
+  private final Clock clock;
+  private final int oracles;
+
+  /**
+   * Takes over the store, the replicator and the quorum. {@code oracles} is the join list's length.
+   */
+  CatalogService(
+      CatalogStore store,
+      RaftReplicator raft,
+      LeadershipCheck quorum,
+      LogRetention retention,
+      RuleSet rules,
+      Clock clock,
+      int oracles) {
+    this.store = store;
+    this.raft = raft;
+    this.quorum = quorum;
+    this.retention = retention;
+    this.dumps = new OpenDumps(store);
+    this.rules = rules;
+    this.clock = clock;
+    this.oracles = oracles;
+  }
+
+  private static RequestHandlers<CatalogService> handlers() {
+    RequestHandlers<CatalogService> handlers = new RequestHandlers<>();
+    handlers.on(OracleRequest.Probe.class, (service, call) -> done(service::confirm));
+    handlers.on(OracleRequest.Propose.class, (service, call) -> service.propose(call.command()));
+    handlers.on(OracleRequest.Ask.class, (service, call) -> service.encodedAnswer(call.query()));
+    handlers.on(OracleRequest.OpenDump.class, (service, call) -> service.openDump(call.name()));
+    handlers.on(
+        OracleRequest.ReadDump.class,
+        (service, call) -> service.dumps.read(call.name(), call.from()));
+    handlers.on(
+        OracleRequest.EndDump.class, (service, call) -> done(() -> service.dumps.end(call.name())));
+    handlers.on(OracleRequest.Compact.class, (service, call) -> done(service::compact));
+    handlers.on(OracleRequest.Ping.class, (service, call) -> Done.DONE);
+    handlers.requireAll(OracleRequest.class);
+    return handlers;
+  }
+
+  private static Done done(Runnable work) {
+    work.run();
+    return Done.DONE;
+  }
+
+  RaftReplicator raft() {
+    return raft;
+  }
+
+  CatalogStore store() {
+    return store;
+  }
+
+  LogRetention retention() {
+    return retention;
+  }
+
+  OpenDumps dumps() {
+    return dumps;
+  }
+
+  <R> R handle(OracleRequest<R> request) {
+    try {
+      return HANDLERS.handle(this, request);
+    } catch (UncheckedIOException e) {
+      throw diskFailure(e);
+    }
+  }
+
+  /** As {@link OracleConnection#ask}. */
+  <R> Supplier<R> ask(CatalogQuery<R> query) {
+    confirm();
+    CatalogStore.ReadView reading = store.read();
+    try (reading) {
+      R answer = rules.answer(reading.view(), query);
+      return () -> answer;
+    } catch (UncheckedIOException e) {
+      throw diskFailure(e);
+    } catch (RuntimeException e) {
+      if (!(e instanceof Refusal)) {
+        LOG.error("the catalog's rule for {} failed", query.getClass().getSimpleName(), e);
+      }
+      // A store that was closed under the query is no answer to it.
+      store.read().close();
+      return () -> {
+        throw Refusal.from(e);
+      };
+    }
+  }
+
+  private <R> byte[] encodedAnswer(CatalogQuery<R> query) {
+    Supplier<R> answer = ask(query);
+    try {
+      return ReplyCodec.answer(query, answer.get());
+    } catch (Refusal refusal) {
+      return ReplyCodec.refuse(refusal);
+    }
+  }
+
+  private byte[] propose(LogCommand<?> command) {
+    requireLead();
+    requireSeats(raft.voters());
+    if (command instanceof LogCommand.Batch batch) {
+      requireFormat(batch);
+    }
+    byte[] entry =
+        Codecs.of(LogCommand.Stamped.class).encode(new LogCommand.Stamped(clock.millis(), command));
+    if (entry.length > RaftReplicator.MAX_ENTRY_BYTES) {
+      throw new Refusal(
+          RefusalReason.INVALID, "a batch of " + entry.length + " bytes is too large");
+    }
+    return raft.append(entry, OracleConnection.PATIENCE);
+  }
+
+  /** An oracle of an older release stops at an entry that it cannot read, so none may be logged. */
+  private void requireFormat(LogCommand.Batch batch) {
+    int format = appliedFormat();
+    if (format < Formats.NEWEST) {
+      for (byte[] change : batch.changes()) {
+        Formats.requireAllowed(
+            Codecs.of(CatalogChange.class).decode(change).formatNeeded(), format);
+      }
+    }
+  }
+
+  /** The cluster's format, as far as this oracle has applied the log. */
+  int appliedFormat() {
+    try (CatalogStore.ReadView reading = store.read()) {
+      return FormatRules.current(reading.view());
+    }
+  }
+
+  /** A founder gives dumps before it has company, since that is how it gets any. */
+  private LogPosition openDump(long name) {
+    confirm(requireLead(), raft.voters());
+    return dumps.open(name);
+  }
+
+  private void compact() {
+    store.compact();
+    Refusal.join(retention.trimClosely());
+  }
+
+  /**
+   * A leader applies a change before it acknowledges it. So once it is known still to lead, its
+   * store holds all that any client has seen.
+   */
+  private void confirm() {
+    long term = requireLead();
+    List<List<PeerId>> voters = raft.voters();
+    requireSeats(voters);
+    confirm(term, voters);
+  }
+
+  private void confirm(long term, List<List<PeerId>> voters) {
+    if (voters.size() > 1 || voters.get(0).size() > 1) {
+      quorum.confirm(term, voters);
+    }
+    if (requireLead() != term) {
+      throw new Refusal(RefusalReason.UNAVAILABLE, "it no longer leads");
+    }
+  }
+
+  private long requireLead() {
+    return raft.leadingTerm()
+        .orElseThrow(() -> new Refusal(RefusalReason.UNAVAILABLE, "it does not lead"));
+  }
+
+  /** Otherwise a founder would acknowledge changes that are on its own disk alone. */
+  private void requireSeats(List<List<PeerId>> voters) {
+    if (voters.get(0).size() <= oracles / 2) {
+      throw new Refusal(RefusalReason.UNAVAILABLE, "it waits for the other oracles to join");
+    }
+  }
+
+  private static Refusal diskFailure(UncheckedIOException failure) {
+    LOG.error("the catalog's disk failed: {}", failure.getMessage());
+    return new Refusal(
+        RefusalReason.UNAVAILABLE, "its disk failed: " + failure.getMessage(), failure);
+  }
+
+  @Override
+  public void close() {
+    quorum.close();
+    raft.close();
+    dumps.close();
+    store.close();
+  }
+}

@@ -1,0 +1,283 @@
+package io.onefold.oracle.service;
+
+import io.onefold.cluster.tls.ClusterTls;
+import io.onefold.cluster.wire.WireClient;
+import io.onefold.cluster.wire.WireServer;
+import io.onefold.cluster.wire.WireService;
+import io.onefold.core.catalog.CatalogQuery;
+import io.onefold.core.codec.MalformedException;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.membership.CatalogFolder;
+import io.onefold.oracle.membership.GroupBootstrap;
+import io.onefold.oracle.membership.GroupMembership;
+import io.onefold.oracle.membership.LeadershipCheck;
+import io.onefold.oracle.membership.PeerDiscovery;
+import io.onefold.oracle.membership.PeerId;
+import io.onefold.oracle.membership.PeerRequest;
+import io.onefold.oracle.membership.PeerStatus;
+import io.onefold.oracle.replication.RaftReplicator;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.store.CatalogStore;
+import io.onefold.oracle.store.CommandApplier;
+import io.onefold.oracle.store.DumpPage;
+import io.onefold.oracle.store.LogPosition;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.random.RandomGenerator;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A process's member of the catalog's Raft group. It finds its group, and outlasts disk faults. */
+public final class Oracle implements AutoCloseable {
+  /**
+   * Where this oracle and the others are.
+   *
+   * @param join every oracle, this one included; empty for a lone process
+   */
+  public record Peers(String bind, ProcessAddress self, List<ProcessAddress> join) {}
+
+  /**
+   * An oracle's own view of its group.
+   *
+   * @param applied the index of the last entry that it has applied
+   */
+  public record Progress(boolean leads, long term, long applied, int voters) {}
+
+  private record Running(CatalogService desk, GroupMaintenance chores) {}
+
+  private static final Logger LOG = LoggerFactory.getLogger(Oracle.class);
+  private static final Duration TICK = Duration.ofMillis(200);
+  private static final Duration AFTER_FAULT = Duration.ofSeconds(3);
+
+  private final CatalogFolder folder;
+  private final Peers peers;
+  private final RuleSet rules;
+  private final WireClient wire;
+  private final Clock clock;
+  private final RandomGenerator random;
+  private final WireServer listener;
+  private final PeerDiscovery discovery;
+  private final ScheduledExecutorService timer =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("oracle"));
+  private volatile @Nullable Running running;
+  private volatile String obstacle = "it is starting";
+  private long retryNanos = System.nanoTime();
+
+  private Oracle(
+      CatalogFolder folder,
+      Peers peers,
+      WireServer listener,
+      RuleSet rules,
+      WireClient wire,
+      Clock clock,
+      RandomGenerator random) {
+    this.folder = folder;
+    this.peers = peers;
+    this.listener = listener;
+    this.rules = rules;
+    this.wire = wire;
+    this.clock = clock;
+    this.random = random;
+    this.discovery = new PeerDiscovery(wire);
+  }
+
+  /** Returns at once, also without a majority. Refuses a taken port, or a folder that is unfit. */
+  public static Oracle start(
+      Path path,
+      Peers peers,
+      Optional<ClusterTls> tls,
+      RuleSet rules,
+      WireServer streams,
+      WireClient wire,
+      Clock clock,
+      RandomGenerator random) {
+    CatalogFolder folder = new CatalogFolder(path, random);
+    WireServer listener = WireServer.start(peers.bind(), peers.self().raftPort(), tls);
+    Oracle oracle = new Oracle(folder, peers, listener, rules, wire, clock, random);
+    try {
+      if (folder.membership().isPresent() || peers.join().isEmpty()) {
+        oracle.begin();
+      }
+    } catch (RuntimeException e) {
+      oracle.close();
+      throw e instanceof UncheckedIOException
+          ? new Refusal(RefusalReason.UNAVAILABLE, String.valueOf(e.getMessage()), e)
+          : e;
+    }
+    OracleRequestHandler handler =
+        new OracleRequestHandler(folder, peers.self(), oracle::service, oracle::standing);
+    listener.serve(WireService.RAFT, handler::answerPeer);
+    streams.serve(WireService.CATALOG, handler::answerClient);
+    oracle.timer.execute(oracle::tick);
+    return oracle;
+  }
+
+  /** Asks no other oracle. Refused while this one is in no group. */
+  public Progress progress() {
+    CatalogService service = service();
+    RaftReplicator raft = service.raft();
+    return new Progress(
+        raft.leadingTerm().isPresent(),
+        raft.term(),
+        service.store().applied().index(),
+        raft.voters().get(0).size());
+  }
+
+  /**
+   * Why the group cannot count on this oracle for a majority: it is damaged, stopped, without a
+   * vote or behind. Empty if it can. Asks no other oracle, and does not block.
+   */
+  public Optional<String> obstacle() {
+    Running now = running;
+    return now == null ? Optional.of(obstacle) : now.desk().raft().obstacle();
+  }
+
+  /** The direct way to this oracle, on which queries and their answers are not even encoded. */
+  public OracleConnection localConnection() {
+    return new OracleConnection() {
+      @Override
+      public ProcessAddress address() {
+        return peers.self();
+      }
+
+      @Override
+      public <R> R call(OracleRequest<R> request, Duration timeout) {
+        return service().handle(request);
+      }
+
+      @Override
+      public <R> Supplier<R> ask(CatalogQuery<R> query) {
+        return service().ask(query);
+      }
+    };
+  }
+
+  CatalogService service() {
+    Running now = running;
+    if (now == null) {
+      throw new Refusal(RefusalReason.UNAVAILABLE, obstacle);
+    }
+    return now.desk();
+  }
+
+  private synchronized void tick() {
+    if (timer.isShutdown()) {
+      return;
+    }
+    try {
+      Running now = running;
+      if (now != null) {
+        now.desk().raft().fault().ifPresentOrElse(this::pause, () -> now.chores().run(standing()));
+      } else if (System.nanoTime() - retryNanos >= 0) {
+        discovery.poll(Set.copyOf(peers.join()));
+        begin();
+      }
+    } catch (RuntimeException e) {
+      if (folder.membership().isEmpty() && e instanceof Refusal waiting) {
+        obstacle = waiting.getMessage();
+      } else if (e instanceof Refusal refusal && refusal.reason() == RefusalReason.DAMAGED) {
+        LOG.error("this oracle stops: {}", refusal.getMessage());
+        end(refusal.getMessage());
+        return;
+      } else {
+        pause(String.valueOf(e.getMessage()));
+      }
+    }
+    Future<?> unused = timer.schedule(this::tick, TICK.toNanos(), TimeUnit.NANOSECONDS);
+  }
+
+  private void begin() {
+    if (folder.membership().isEmpty()) {
+      folder.saveMembership(
+          GroupBootstrap.decide(standing(), discovery.answers(), random.nextLong()));
+    }
+    CatalogStore store = CatalogStore.open(folder.databases().open(), new CommandApplier(rules));
+    try {
+      RaftReplicator raft = new RaftReplicator(folder, store, peers.self(), discovery, this::dump);
+      LeadershipCheck quorum = new LeadershipCheck(folder.id(), this::termOf);
+      LogRetention retention = new LogRetention(raft, store, discovery, folder);
+      CatalogService service =
+          new CatalogService(store, raft, quorum, retention, rules, clock, peers.join().size());
+      running = new Running(service, new GroupMaintenance(service, folder, discovery));
+    } catch (RuntimeException e) {
+      store.close();
+      throw e;
+    }
+  }
+
+  /** Nothing in memory is trusted after a fault. The next run starts from what is on disk. */
+  private void pause(String fault) {
+    LOG.error("this oracle stops, and tries again in {} s: {}", AFTER_FAULT.toSeconds(), fault);
+    end("it stopped after a fault: " + fault);
+    retryNanos = System.nanoTime() + AFTER_FAULT.toNanos();
+  }
+
+  private void end(String reason) {
+    Running last = running;
+    obstacle = reason;
+    running = null;
+    if (last != null) {
+      last.desk().close();
+    }
+  }
+
+  private PeerStatus standing() {
+    return new PeerStatus(
+        folder.id(),
+        folder.membership().map(GroupMembership::group),
+        folder.isRestored(),
+        peers.join(),
+        Optional.ofNullable(running).map(now -> now.desk().raft().term()));
+  }
+
+  private OptionalLong termOf(PeerId peer) {
+    try {
+      PeerStatus other =
+          discovery.call(
+              discovery.addressOf(peer), new PeerRequest.Hello(), OracleConnection.PATIENCE);
+      return other.id().equals(peer) && other.term().isPresent()
+          ? OptionalLong.of(other.term().get())
+          : OptionalLong.empty();
+    } catch (Refusal | MalformedException silence) {
+      return OptionalLong.empty();
+    }
+  }
+
+  private LogPosition dump(PeerId from, Consumer<DumpPage> pages) {
+    OracleConnection connection = new OracleConnection.Remote(discovery.addressOf(from), wire);
+    long name = random.nextLong();
+    LogPosition position =
+        connection.call(
+            new OracleRequest.OpenDump(name, folder.membership().map(GroupMembership::group)),
+            OracleConnection.PATIENCE);
+    connection.readDump(name, pages);
+    return position;
+  }
+
+  @Override
+  public synchronized void close() {
+    if (!timer.isShutdown()) {
+      timer.shutdownNow();
+      Optional.ofNullable(running).ifPresent(now -> now.chores().handOver(folder.id()));
+      end("it has stopped");
+      listener.close();
+      discovery.close();
+    }
+  }
+}

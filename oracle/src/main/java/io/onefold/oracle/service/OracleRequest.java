@@ -1,0 +1,43 @@
+package io.onefold.oracle.service;
+
+import io.onefold.core.catalog.CatalogQuery;
+import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.Tag;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Request;
+import io.onefold.oracle.store.DumpPage;
+import io.onefold.oracle.store.LogCommand;
+import io.onefold.oracle.store.LogPosition;
+import java.util.Optional;
+
+/** What a client asks of an oracle. UNAVAILABLE means that another oracle may do better. */
+public sealed interface OracleRequest<R> extends Request<R> {
+  /** Succeeds at the leader alone. */
+  @Tag(1)
+  record Probe() implements OracleRequest<Done> {}
+
+  /** Answers with the command's own encoded reply. */
+  @Tag(2)
+  record Propose(LogCommand<?> command) implements OracleRequest<byte[]> {}
+
+  /** Answers with the query's own encoded reply, which may be a refusal. */
+  @Tag(3)
+  record Ask(CatalogQuery<?> query) implements OracleRequest<byte[]> {}
+
+  /** An oracle that asks names its group, so that it is never given another catalog. */
+  @Tag(4)
+  record OpenDump(@Fixed long name, Optional<Long> group) implements OracleRequest<LogPosition> {}
+
+  @Tag(5)
+  record ReadDump(@Fixed long name, byte[] from) implements OracleRequest<DumpPage> {}
+
+  @Tag(6)
+  record EndDump(@Fixed long name) implements OracleRequest<Done> {}
+
+  @Tag(7)
+  record Compact() implements OracleRequest<Done> {}
+
+  /** Succeeds at any oracle that runs. */
+  @Tag(8)
+  record Ping() implements OracleRequest<Done> {}
+}

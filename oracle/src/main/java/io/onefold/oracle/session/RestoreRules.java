@@ -1,0 +1,42 @@
+package io.onefold.oracle.session;
+
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.oracle.rules.Transaction;
+
+/** What happens to a catalog that is older than the nodes' data. */
+public final class RestoreRules {
+  private RestoreRules() {}
+
+  /**
+   * Makes restored entries a new incarnation: all earlier names are behind the fence, and nodes
+   * delete nothing until an operator allows it. The number comes from the time only so that two
+   * restores of one backup differ; a node that has seen a later one makes the catalog go past it.
+   */
+  public static void begin(MutableView entries, long nowMillis) {
+    ClusterStateTable.find(entries)
+        .ifPresent(state -> beginAfter(entries, state.epoch(), nowMillis));
+  }
+
+  static void beginAfter(MutableView entries, Epoch latest, long nowMillis) {
+    Epoch first = new Epoch(Math.max(latest.incarnation() + 1, nowMillis / 1000), 0);
+    ClusterStateTable.set(entries, first, first, true);
+    SessionRules.endAll(entries);
+    NodeRegistry.forgetSweeps(entries);
+  }
+
+  static Done allowDeletes(Transaction tx, ClusterChange.AllowDeletes change) {
+    ClusterState state = ClusterStateTable.state(tx.entries());
+    if (state.epoch().incarnation() != change.incarnation()) {
+      throw new Refusal(
+          RefusalReason.CONFLICT, "the catalog was restored again meanwhile; accept it again");
+    }
+    ClusterStateTable.set(tx.entries(), state.epoch(), state.fence(), false);
+    return Done.DONE;
+  }
+}

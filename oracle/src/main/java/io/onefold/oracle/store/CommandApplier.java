@@ -1,0 +1,106 @@
+package io.onefold.oracle.store;
+
+import io.onefold.core.catalog.CatalogChange;
+import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.MalformedException;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.rpc.ReplyCodec;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.store.LogCommand.Batch;
+import io.onefold.oracle.store.LogCommand.Client;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Carries commands out, each batch once however often it is in the log. */
+public final class CommandApplier {
+  /** A new client past this number takes the place of the one that has been silent longest. */
+  static final int MAX_CLIENTS = 1024;
+
+  /** A client's latest batch. */
+  record Served(long sequence, long index, List<byte[]> replies) {}
+
+  /** By client. */
+  static final Table<Served> CLIENTS = new Table<>('$', Served.class);
+
+  private static final Logger LOG = LoggerFactory.getLogger(CommandApplier.class);
+
+  private final RuleSet rules;
+
+  public CommandApplier(RuleSet rules) {
+    this.rules = rules;
+  }
+
+  /**
+   * Applies an entry of the log, and returns its reply. What this throws is this oracle's own
+   * trouble, a failing disk or an entry from a later release, and it must not go on to the next.
+   */
+  public byte[] apply(MutableView entries, long index, byte[] logged) {
+    LogCommand.Stamped stamped = Codecs.of(LogCommand.Stamped.class).decode(logged);
+    if (stamped.command() instanceof Batch batch) {
+      return ReplyCodec.answer(batch, serve(entries, index, stamped.nowMillis(), batch));
+    }
+    LogCommand.Enrol enrol = (LogCommand.Enrol) stamped.command();
+    return ReplyCodec.answer(enrol, enrol(entries, new Client(enrol.nonce(), index)));
+  }
+
+  private static Client enrol(MutableView entries, Client client) {
+    List<Table.Row<Served>> known = CLIENTS.all(entries);
+    if (known.size() >= MAX_CLIENTS) {
+      Comparator<Table.Row<Served>> bySilence =
+          Comparator.comparingLong(row -> row.value().index());
+      CLIENTS.delete(entries, Collections.min(known, bySilence).key());
+    }
+    CLIENTS.put(entries, key(client), new Served(0, client.index(), List.of()));
+    return client;
+  }
+
+  private Optional<List<byte[]>> serve(
+      MutableView entries, long index, long nowMillis, Batch batch) {
+    Optional<Served> last = CLIENTS.get(entries, key(batch.client()));
+    if (last.isEmpty() || batch.sequence() < last.get().sequence()) {
+      return Optional.empty();
+    } else if (batch.sequence() == last.get().sequence()) {
+      return Optional.of(last.get().replies());
+    }
+    List<byte[]> replies = new ArrayList<>();
+    for (byte[] encoded : batch.changes()) {
+      CatalogChange<?> change = Codecs.of(CatalogChange.class).decode(encoded);
+      replies.add(change(entries, nowMillis, change));
+    }
+    CLIENTS.put(entries, key(batch.client()), new Served(batch.sequence(), index, replies));
+    return Optional.of(replies);
+  }
+
+  /** A fault in a handler strikes every oracle alike, so it is an answer like any other. */
+  private <R> byte[] change(MutableView entries, long nowMillis, CatalogChange<R> change) {
+    try {
+      return ReplyCodec.answer(change, rules.apply(entries, nowMillis, change));
+    } catch (Refusal refusal) {
+      return ReplyCodec.refuse(refusal);
+    } catch (UncheckedIOException | MalformedException ownFailure) {
+      // Only this oracle may have met it, so an answer would make the oracles diverge.
+      throw ownFailure;
+    } catch (RuntimeException e) {
+      String name = change.getClass().getSimpleName();
+      LOG.error("the catalog's rule for {} failed", name, e);
+      // The exception's own message may differ between JVMs, and this reply is stored.
+      return ReplyCodec.refuse(
+          new Refusal(
+              RefusalReason.INTERNAL, "the catalog failed on " + name + "; see an oracle's log"));
+    }
+  }
+
+  private static TableKey key(Client client) {
+    return TableKey.EMPTY.number(client.index()).fixed(client.nonce(), Long.BYTES);
+  }
+}

@@ -1,0 +1,45 @@
+package io.onefold.oracle.membership;
+
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.core.rpc.Refusal;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.concurrent.ConcurrentHashMap;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class LeadershipCheckTest {
+  private static final PeerId SELF = new PeerId(1);
+  private static final PeerId SECOND = new PeerId(2);
+  private static final PeerId THIRD = new PeerId(3);
+  private static final List<PeerId> ALL = List.of(SELF, SECOND, THIRD);
+
+  private final Map<PeerId, Long> terms = new ConcurrentHashMap<>(Map.of(SECOND, 4L));
+  private final LeadershipCheck quorum =
+      new LeadershipCheck(
+          SELF,
+          peer ->
+              terms.containsKey(peer) ? OptionalLong.of(terms.get(peer)) : OptionalLong.empty());
+
+  @AfterEach
+  void close() {
+    quorum.close();
+  }
+
+  @Test
+  void anEarlierConfirmationDoesNotServeALaterRead() {
+    quorum.confirm(4, List.of(ALL));
+    terms.put(SECOND, 5L);
+    assertThatThrownBy(() -> quorum.confirm(4, List.of(ALL))).isInstanceOf(Refusal.class);
+  }
+
+  @Test
+  void whileMembersChangeBothSetsMustAgree() {
+    List<List<PeerId>> joint = List.of(ALL, List.of(SELF, THIRD));
+    assertThatThrownBy(() -> quorum.confirm(4, joint)).isInstanceOf(Refusal.class);
+    terms.put(THIRD, 3L);
+    quorum.confirm(4, joint);
+  }
+}

@@ -1,0 +1,138 @@
+package io.onefold.server;
+
+import static java.util.stream.Collectors.toMap;
+
+import io.onefold.cluster.format.FormatUpgrade;
+import io.onefold.cluster.session.SessionOwner;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.NodeRecord;
+import io.onefold.disk.FolderLabel;
+import io.onefold.node.LocalNodes;
+import io.onefold.node.StorageNode;
+import io.onefold.oracle.membership.CatalogFolder;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.random.RandomGenerator;
+
+/** Decides whether this process and the catalog that it has met belong together. */
+final class ClusterAdmission implements SessionOwner {
+  private final ServerSettings settings;
+  private final DataFolder folder;
+  private final LocalNodes nodes;
+  private final FolderFormats formats;
+  private final Catalog catalog;
+  private final FormatUpgrade upgrade;
+  private final Runnable onAdmitted;
+  private final RandomGenerator random;
+
+  ClusterAdmission(
+      ServerSettings settings,
+      DataFolder folder,
+      LocalNodes nodes,
+      FolderFormats formats,
+      Catalog catalog,
+      FormatUpgrade upgrade,
+      Runnable onAdmitted,
+      RandomGenerator random) {
+    this.settings = settings;
+    this.folder = folder;
+    this.nodes = nodes;
+    this.formats = formats;
+    this.catalog = catalog;
+    this.upgrade = upgrade;
+    this.onAdmitted = onAdmitted;
+    this.random = random;
+  }
+
+  /** A lone process can tell before it starts an oracle, and so leaves room for a restore. */
+  static void requireOwnCatalog(ServerSettings settings, DataFolder folder) {
+    if (settings.join().isEmpty()
+        && FolderLabel.read(folder.catalog(), CatalogFolder.KIND).isEmpty()) {
+      requireNoCluster(folder);
+    }
+  }
+
+  private static void requireNoCluster(DataFolder folder) {
+    Optional<String> cluster =
+        folder.label().cluster().or(() -> LocalNodes.clusterOf(folder.nodes()));
+    if (cluster.isPresent()) {
+      throw new Refusal(
+          RefusalReason.FOREIGN,
+          "%s belongs to cluster %s, but the catalog is empty; check --join, bring the catalog back, or use"
+                  .formatted(folder.path(), cluster.get())
+              + " `onefold catalog restore`. Nothing was deleted");
+    }
+  }
+
+  @Override
+  public boolean checkCluster(Optional<ClusterState> found) {
+    if (found.isEmpty()) {
+      requireNoCluster(folder);
+      if (!settings.has(ProcessRole.ORACLE)) {
+        return false;
+      }
+    }
+    ClusterState cluster = found.orElseGet(this::found);
+    if (settings.replicas().orElse(cluster.replicas()) != cluster.replicas()) {
+      throw new Refusal(
+          RefusalReason.INVALID,
+          "this cluster keeps %d replicas, which cannot be changed; leave --replicas out, or give %d"
+              .formatted(cluster.replicas(), cluster.replicas()));
+    }
+    if (folder.label().cluster().isPresent()) {
+      folder.join(cluster.id());
+    }
+    nodes.join(cluster.id());
+    folder.join(cluster.id());
+    if (formats.highest() > cluster.format()) {
+      upgrade.raiseRestoredCatalog(formats.highest());
+    }
+    return true;
+  }
+
+  @Override
+  public void adoptFormat(int format) {
+    formats.raise(format);
+  }
+
+  private ClusterState found() {
+    String id = HexFormat.of().toHexDigits(random.nextLong());
+    return catalog.change(
+        new ClusterChange.CreateCluster(
+            id, settings.replicasOfNewCluster(), upgrade.formatForNewCluster()));
+  }
+
+  @Override
+  public ClusterChange.OpenSession openSessionRequest() {
+    long process = folder.label().id();
+    String zone = settings.zone().orElse(HexFormat.of().toHexDigits(process));
+    List<NodeRecord> members =
+        nodes.all().stream()
+            .map(
+                node ->
+                    new NodeRecord(
+                        node.id(),
+                        process,
+                        settings.address(),
+                        zone,
+                        settings.join().isEmpty(),
+                        NodeLifecycle.SERVING))
+            .toList();
+    return new ClusterChange.OpenSession(
+        process,
+        settings.address(),
+        members,
+        nodes.all().stream().collect(toMap(StorageNode::id, StorageNode::witnessed)));
+  }
+
+  @Override
+  public void onSessionOpened() {
+    onAdmitted.run();
+  }
+}

@@ -1,0 +1,179 @@
+package io.onefold.server;
+
+import static java.util.stream.Collectors.toSet;
+
+import io.onefold.admin.api.Readiness;
+import io.onefold.cluster.actor.ActorSystemSettings;
+import io.onefold.cluster.actor.AkkaMembership;
+import io.onefold.cluster.format.FormatSurvey;
+import io.onefold.cluster.format.FormatUpgrade;
+import io.onefold.cluster.routing.LocalNodeServer;
+import io.onefold.cluster.routing.NodeMonitor;
+import io.onefold.cluster.routing.NodeRouter;
+import io.onefold.cluster.session.LeaseTracker;
+import io.onefold.cluster.session.SessionKeeper;
+import io.onefold.cluster.tls.ClusterTls;
+import io.onefold.cluster.wire.WireClient;
+import io.onefold.cluster.wire.WireServer;
+import io.onefold.coordinator.BackgroundSchedule;
+import io.onefold.coordinator.ClusterOperations;
+import io.onefold.coordinator.Coordinator;
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.core.admin.AdminOperations;
+import io.onefold.core.block.BlockPacker;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.node.LocalNodes;
+import io.onefold.node.NodeContext;
+import io.onefold.node.StorageNode;
+import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.client.CatalogClient;
+import io.onefold.oracle.service.Oracle;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ExecutorService;
+
+/** Everything behind a process's HTTP ports, wired together and started. */
+final class ClusterServices implements Readiness {
+  private static final int COORDINATOR_THREADS = 64;
+
+  final Optional<Oracle> oracle;
+  final CatalogClient catalog;
+  final NodeMonitor directory;
+  final NodeRouter nodes;
+  final LeaseTracker leases = new LeaseTracker();
+  final BlockPacker packer;
+  final SessionKeeper presence;
+  final AdminOperations operations;
+
+  private final ServerSettings settings;
+  private final AkkaMembership membership;
+  private final LocalNodes local;
+
+  ClusterServices(ServerSettings settings, CloseStack started, Clock clock, SecureRandom random) {
+    this.settings = settings;
+    Optional<ClusterTls> tls = settings.tlsDir().map(ClusterTls::load);
+    DataFolder folder = started.add(DataFolder.open(settings.data(), random));
+    ClusterAdmission.requireOwnCatalog(settings, folder);
+    packer = started.add(new BlockPacker());
+    WireClient wire = started.add(new WireClient(tls));
+    WireServer streams =
+        started.add(WireServer.start(settings.bind(), settings.address().streamPort(), tls));
+
+    if (settings.has(ProcessRole.ORACLE)) {
+      Oracle.Peers peers = new Oracle.Peers(settings.bind(), settings.address(), settings.join());
+      oracle =
+          Optional.of(
+              started.add(
+                  Oracle.start(
+                      folder.catalog(),
+                      peers,
+                      tls,
+                      CatalogRules.create(),
+                      streams,
+                      wire,
+                      clock,
+                      random)));
+    } else {
+      oracle = Optional.empty();
+    }
+    catalog = started.add(new CatalogClient(settings.oracles(), oracle, wire, clock, random));
+
+    LocalNodeServer host = new LocalNodeServer();
+    directory = started.add(new NodeMonitor(settings.address(), catalog, host, wire));
+    presence = new SessionKeeper(catalog, leases, directory::learn);
+    membership = new AkkaMembership(seat(settings, tls));
+    nodes = new NodeRouter(directory, host, membership, wire);
+    NodeContext around = new NodeContext(nodes, presence::sessionStatus, packer, clock);
+    int atLeast = settings.has(ProcessRole.NODE) ? settings.nodes() : 0;
+    local =
+        started.add(
+            LocalNodes.open(folder.nodes(), atLeast, settings.nodeCapacity(), around, random));
+    local.hosted().forEach(host::add);
+    started.add(host);
+    FolderFormats formats = new FolderFormats(folder, local);
+    FormatSurvey survey =
+        new FormatSurvey(settings.address(), folder.label().id(), formats::lowest, wire);
+    survey.serve(streams);
+
+    ExecutorService threads =
+        Threads.pool("coordinator-nodes", COORDINATOR_THREADS, Short.MAX_VALUE);
+    started.onClose(threads::shutdownNow);
+    ClusterContext context = new ClusterContext(catalog, nodes, directory, leases, clock, threads);
+    BackgroundSchedule schedule =
+        new BackgroundSchedule(
+            settings.dedupEvery(), settings.scrubEvery(), settings.grace(), settings.repairAfter());
+    FormatUpgrade upgrade =
+        new FormatUpgrade(catalog, directory, survey, settings.oracles(), membership::members);
+    Coordinator coordinator = new Coordinator(context, schedule, catalog::compact, upgrade);
+    operations = new ClusterOperations(context, coordinator, catalog::backUp, upgrade);
+
+    directory.start();
+    started
+        .add(presence)
+        .start(
+            new ClusterAdmission(
+                settings,
+                folder,
+                local,
+                formats,
+                catalog,
+                upgrade,
+                () -> host.serve(streams),
+                random));
+    started.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
+    started.add(coordinator);
+  }
+
+  private static ActorSystemSettings seat(ServerSettings settings, Optional<ClusterTls> tls) {
+    Set<String> roles =
+        settings.roles().stream()
+            .map(role -> role.name().toLowerCase(Locale.ROOT))
+            .collect(toSet());
+    return new ActorSystemSettings(
+        settings.bind(), settings.address(), settings.join(), roles, tls);
+  }
+
+  private Optional<ProcessAddress> leaderIfAdmitted() {
+    if (!presence.wasAdmitted()) {
+      return Optional.empty();
+    }
+    return settings.join().isEmpty() ? Optional.of(settings.address()) : catalog.leader();
+  }
+
+  /** A full cluster is still ready: it serves reads, and the deletes that make room. */
+  @Override
+  public List<String> obstacles() {
+    List<String> obstacles = new ArrayList<>();
+    Optional<String> outOfTouch = presence.obstacle();
+    outOfTouch.ifPresent(obstacles::add);
+    oracle
+        .flatMap(Oracle::obstacle)
+        .ifPresent(cause -> obstacles.add("this process's oracle is not ready: " + cause));
+    if (outOfTouch.isPresent()) {
+      return obstacles;
+    }
+    if (!membership.isMember()) {
+      obstacles.add("joining the cluster");
+    }
+    for (StorageNode node : local.all()) {
+      node.report(false)
+          .fault()
+          .ifPresent(fault -> obstacles.add("node " + node.id() + " takes no changes: " + fault));
+    }
+    if (settings.has(ProcessRole.GATEWAY)) {
+      directory
+          .topology()
+          .obstacleToWrites()
+          .filter(refusal -> refusal.reason() != RefusalReason.FULL)
+          .ifPresent(refusal -> obstacles.add(refusal.getMessage()));
+    }
+    return obstacles;
+  }
+}

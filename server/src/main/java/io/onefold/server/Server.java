@@ -1,0 +1,139 @@
+package io.onefold.server;
+
+import io.onefold.admin.api.AdminApi;
+import io.onefold.admin.api.Readiness;
+import io.onefold.admin.metrics.GaugeGroup;
+import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.core.admin.AdminOperations;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.topology.PlacementPolicy;
+import io.onefold.gateway.auth.RootCredentials;
+import io.onefold.gateway.content.ClusterContentStore;
+import io.onefold.gateway.content.ContentStore;
+import io.onefold.gateway.s3.S3Api;
+import io.onefold.gateway.s3.S3Settings;
+import io.onefold.http.HttpServer;
+import io.onefold.http.ListenAddress;
+import io.onefold.http.PemKeyPair;
+import io.onefold.oracle.placement.RandomPlacement;
+import io.onefold.oracle.service.Oracle;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.random.RandomGenerator;
+
+/** One process of a cluster, with the roles that its settings give it. */
+public final class Server implements Readiness, AutoCloseable {
+  /** Where chance only spreads load, it need not be secret, but threads must not queue for it. */
+  private static final RandomGenerator DICE = () -> ThreadLocalRandom.current().nextLong();
+
+  private final CloseStack started;
+  private final ClusterServices services;
+
+  private Server(ServerSettings settings, CloseStack started) {
+    this.started = started;
+    Clock clock = Clock.systemUTC();
+    SecureRandom random = new SecureRandom();
+    Optional<PemKeyPair> https =
+        settings.https().map(files -> new PemKeyPair(files.certificate(), files.key()));
+    services = new ClusterServices(settings, started, clock, random);
+    ProcessMetrics metrics =
+        started.add(
+            new ProcessMetrics(
+                BuildInfo.version(), services, services.directory, services.catalog, clock));
+    if (settings.has(ProcessRole.COORDINATOR)) {
+      metrics.watchCluster(services.operations, services.catalog);
+    }
+    services.oracle.ifPresent(oracle -> watchRaft(metrics, oracle));
+    // The admin port opens first and closes last, so it must not say "ready" before S3 listens.
+    AtomicBoolean listening = new AtomicBoolean();
+    Readiness readiness =
+        () -> listening.get() ? services.obstacles() : List.of("opening its ports");
+    AdminApi admin =
+        new AdminApi(
+            services.operations,
+            readiness,
+            services.catalog,
+            metrics,
+            settings.adminToken().map(Secret::text),
+            clock,
+            random);
+    started.add(
+        HttpServer.start(
+            "admin",
+            new ListenAddress(settings.bind(), settings.adminPort(), Optional.empty()),
+            admin));
+    started.onClose(admin::endWaits);
+    if (settings.has(ProcessRole.GATEWAY)) {
+
+      ListenAddress endpoint = new ListenAddress(settings.bind(), settings.port(), https);
+      started.add(HttpServer.start("S3", endpoint, metrics.measure(s3(settings, clock, random))));
+    }
+    listening.set(true);
+  }
+
+  /** Returns once the ports are open, ready or not. Throws a refusal that says why it cannot. */
+  public static Server start(ServerSettings settings) {
+    CloseStack started = new CloseStack();
+    try {
+      return new Server(settings, started);
+    } catch (RuntimeException e) {
+      started.close();
+      throw e;
+    }
+  }
+
+  private static void watchRaft(ProcessMetrics metrics, Oracle oracle) {
+    metrics
+        .watch(oracle::progress)
+        .add(
+            "onefold.raft.leader", "1 if this oracle leads.", raft -> GaugeGroup.flag(raft.leads()))
+        .add("onefold.raft.term", "Rises with each election.", Oracle.Progress::term)
+        .add("onefold.raft.applied.index", "The last entry applied.", Oracle.Progress::applied)
+        .add("onefold.raft.voters", "The oracles that have a vote.", Oracle.Progress::voters);
+  }
+
+  private S3Api s3(ServerSettings settings, Clock clock, SecureRandom random) {
+    PlacementPolicy placement = new RandomPlacement(services.directory, DICE);
+    ContentStore contents =
+        started.add(
+            new ClusterContentStore(
+                services.catalog,
+                services.nodes,
+                services.directory,
+                placement,
+                services.leases,
+                services.packer,
+                random));
+    Optional<RootCredentials> rootKey =
+        settings
+            .rootKey()
+            .map(key -> new RootCredentials(key.accessKey().text(), key.secretKey().text()));
+    return new S3Api(
+        services.catalog, contents, new S3Settings(settings.domain(), rootKey), clock, random);
+  }
+
+  @Override
+  public List<String> obstacles() {
+    return services.obstacles();
+  }
+
+  public AdminOperations operations() {
+    return services.operations;
+  }
+
+  /** Completes if the process finds that it must not go on. */
+  public CompletableFuture<Refusal> failure() {
+    return services.presence.failure();
+  }
+
+  /** Finishes the requests under way, leaves the cluster, and lets go of the folder. */
+  @Override
+  public void close() {
+    started.close();
+  }
+}

@@ -1,0 +1,148 @@
+package io.onefold.systemtest.admin;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.onefold.core.admin.ClusterStats;
+import io.onefold.core.admin.DedupRunRequest;
+import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.WorkState;
+import io.onefold.core.manifest.NodeId;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestInstance;
+import org.openqa.selenium.Keys;
+
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+class DashboardTest {
+  private static final String MARKUP = "<img src=x onerror=alert(1)>";
+
+  private HeadlessBrowser browser;
+
+  @BeforeAll
+  void startBrowser() {
+    browser = new HeadlessBrowser();
+  }
+
+  @AfterAll
+  void stopBrowser() {
+    if (browser != null) {
+      browser.close();
+    }
+  }
+
+  @Test
+  void theButtonsControlTheDaemon() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      browser.open(admin.http);
+      browser.press("#estimate");
+      browser.awaitText("#steps", "refcount", "4,500 hints", "284 moved", "waiting");
+      admin.cluster.endRun(WorkState.DONE);
+      browser.awaitText("#runs", "Estimate 1", "3 MiB", "would be freed");
+
+      browser.press("#run");
+      browser.press("#pause");
+      browser.awaitText("#daemon-state", "Run 2 is paused");
+      browser.press("#pause");
+      browser.awaitText("#daemon-state", "Run 2 is under way");
+      browser.press("#cancel");
+
+      browser.awaitText("#runs", "Run 2", "cancelled");
+      assertThat(browser.complaints()).isEmpty();
+    }
+  }
+
+  @Test
+  void troubleIsExplainedAndItsTextStaysText() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      admin.cluster.stats = manyNodes();
+      admin.cluster.startRun(DedupRunRequest.DEFAULT);
+      admin.cluster.endRun(WorkState.FAILED, MARKUP);
+
+      browser.open(admin.http);
+
+      browser.awaitText("#health", "Needs attention", "7 extents", "--repair-after", MARKUP);
+      browser.awaitText("#runs", MARKUP);
+      browser.awaitText("#zones", MARKUP);
+      browser.awaitText("#space", "not known while a node is down");
+      assertThat(browser.findAll("main img")).isEmpty();
+      assertThat(admin.http.get("/").header("Content-Security-Policy"))
+          .startsWith("default-src 'none'")
+          .doesNotContain("unsafe");
+    }
+  }
+
+  @Test
+  void aCoordinatorThatIsAwayLeavesTheOtherPanels() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      admin.cluster.coordinatorAway = true;
+
+      browser.open(admin.http);
+
+      browser.awaitText("#health", "Needs attention", "No coordinator answers");
+      browser.awaitText("#space", "4 MiB");
+      assertThat(browser.find("#run").getDomAttribute("aria-disabled")).isEqualTo("true");
+    }
+  }
+
+  @Test
+  void manyNodesFitAPhoneAndAreOneStopForTheKeyboard() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      admin.cluster.stats = manyNodes();
+      browser.driver.executeCdpCommand(
+          "Emulation.setDeviceMetricsOverride",
+          Map.of("width", 360, "height", 740, "deviceScaleFactor", 1, "mobile", false));
+      browser.open(admin.http);
+      browser.awaitText("#node-count", "128");
+      browser.awaitText("#findings", "has format 1", "onefold upgrade");
+
+      assertThat(
+              browser.driver.executeScript(
+                  "return document.documentElement.scrollWidth <= innerWidth"))
+          .isEqualTo(true);
+      assertThat(browser.findAll(".tile")).hasSize(128);
+      assertThat(browser.findAll(".tile[tabindex='0']")).hasSize(1);
+      browser.find("#zoom").sendKeys(Keys.TAB);
+      browser.driver.switchTo().activeElement().sendKeys(Keys.ARROW_RIGHT);
+      browser.awaitText("#node-detail", new NodeId(4).toString(), "down");
+    } finally {
+      browser.driver.executeCdpCommand("Emulation.clearDeviceMetricsOverride", Map.of());
+    }
+  }
+
+  @Test
+  void itAsksForTheTokenAndSaysWhenTheServerIsAway() {
+    try (FakeAdminServer admin = new FakeAdminServer("sesame")) {
+      browser.open(admin.http);
+      browser.awaitText("#sign-in", "needs its admin token");
+      browser.find("#token").sendKeys("barley" + Keys.ENTER);
+      browser.awaitText("#token-error", "wrong");
+      browser.find("#token").sendKeys("sesame" + Keys.ENTER);
+      browser.awaitText("#space", "4 MiB", "50.0%");
+
+      admin.stopListening();
+      browser.awaitText("#away", "does not answer");
+      admin.listen();
+
+      await().atMost(Duration.ofMinutes(1)).until(() -> !browser.find("#away").isDisplayed());
+    }
+  }
+
+  /** Four zones, of which the first in order has the nodes 0, 4, 8 and so on. Node 4 is down. */
+  private static ClusterStats manyNodes() {
+    List<String> zones = List.of(MARKUP, "x", "y", "z");
+    List<ClusterStats.Node> nodes =
+        IntStream.range(0, 128)
+            .mapToObj(
+                i ->
+                    FakeCluster.node(
+                        new NodeId(i), zones.get(i % 4), i == 4 ? NodeState.DOWN : NodeState.UP))
+            .toList();
+    return new ClusterStats(2, 4 << 20, 2 << 20, 1 << 20, 3, 7, 1, 2, nodes, List.of(MARKUP));
+  }
+}

@@ -1,0 +1,95 @@
+package io.onefold.systemtest.admin;
+
+import io.onefold.admin.api.AdminApi;
+import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.Topology;
+import io.onefold.http.HttpServer;
+import io.onefold.http.ListenAddress;
+import io.onefold.systemtest.harness.CommandResult;
+import io.onefold.systemtest.harness.HttpResult;
+import io.onefold.systemtest.harness.HttpTestClient;
+import io.onefold.systemtest.harness.TestPorts;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** A real admin port in front of a {@link FakeCluster}, which has the bucket {@code photos}. */
+final class FakeAdminServer implements AutoCloseable {
+  final FakeCluster cluster = new FakeCluster();
+  final int port = TestPorts.free().admin();
+  final HttpTestClient http = new HttpTestClient(port, Map.of());
+  final AdminApi api;
+
+  private final ExecutorService callers = Executors.newCachedThreadPool();
+  private final ProcessMetrics metrics =
+      new ProcessMetrics("test", cluster, new NoDirectory(), cluster, Clock.systemUTC());
+  private HttpServer server;
+
+  FakeAdminServer(String... token) {
+    cluster.change(new ClusterChange.CreateCluster("test", 1));
+    cluster.change(new BucketChange.Create("photos", new DedupScope(2), "", Map.of()));
+    metrics.watchCluster(cluster, cluster);
+    api =
+        new AdminApi(
+            cluster,
+            cluster,
+            cluster,
+            metrics,
+            Stream.of(token).findFirst(),
+            Clock.systemUTC(),
+            new SecureRandom());
+    listen();
+  }
+
+  void listen() {
+    server = HttpServer.start("admin", new ListenAddress("127.0.0.1", port, Optional.empty()), api);
+  }
+
+  void stopListening() {
+    server.close();
+  }
+
+  HttpResult post(String path, String body) {
+    return http.send("POST", "/api/v1" + path, body);
+  }
+
+  CommandResult command(String... arguments) {
+    return CommandResult.ofCommand(Map.of("ONEFOLD_ADMIN_PORT", Integer.toString(port)), arguments);
+  }
+
+  <T> CompletableFuture<T> meanwhile(Supplier<T> call) {
+    return CompletableFuture.supplyAsync(call, callers);
+  }
+
+  @Override
+  public void close() {
+    api.endWaits();
+    server.close();
+    metrics.close();
+    callers.shutdownNow();
+  }
+
+  private static final class NoDirectory implements NodeDirectory {
+    @Override
+    public Topology topology() {
+      throw new Refusal(RefusalReason.UNAVAILABLE, "no nodes are known");
+    }
+
+    @Override
+    public Topology refresh() {
+      return topology();
+    }
+  }
+}

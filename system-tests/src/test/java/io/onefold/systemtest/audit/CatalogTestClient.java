@@ -1,0 +1,71 @@
+package io.onefold.systemtest.audit;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.onefold.cluster.tls.ClusterTls;
+import io.onefold.cluster.wire.WireClient;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.ManifestEntry;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.oracle.client.CatalogClient;
+import io.onefold.systemtest.harness.AdminTestClient;
+import io.onefold.systemtest.harness.TestServer;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/** A test's own line to the catalog of real processes. */
+public final class CatalogTestClient implements AutoCloseable {
+  private static final Duration PATIENCE = Duration.ofMinutes(3);
+
+  private final WireClient wire;
+  private final CatalogClient catalog;
+
+  public CatalogTestClient(List<ProcessAddress> oracles, Optional<ClusterTls> tls) {
+    wire = new WireClient(tls);
+    catalog =
+        new CatalogClient(oracles, Optional.empty(), wire, Clock.systemUTC(), new SecureRandom());
+  }
+
+  public static CatalogTestClient to(TestServer server) {
+    return new CatalogTestClient(
+        List.of(new ProcessAddress("127.0.0.1", server.ports().cluster())), Optional.empty());
+  }
+
+  public Catalog catalog() {
+    return catalog;
+  }
+
+  /**
+   * Reclaims until all that was begun before is behind the fence and released. Gives the entries
+   * that are left.
+   */
+  public List<ManifestEntry> settle(AdminTestClient admin) {
+    Epoch begun = catalog.change(new ClusterChange.AdvanceEpoch(false)).epoch();
+    await()
+        .atMost(PATIENCE)
+        .pollDelay(Duration.ZERO)
+        .untilAsserted(
+            () -> {
+              assertThat(catalog.query(new ClusterQuery.State()).orElseThrow().fence())
+                  .isGreaterThanOrEqualTo(begun);
+              assertThat(catalog.query(new ManifestQuery.Backlog()))
+                  .isEqualTo(new ManifestQuery.BacklogSize(0, 0));
+            });
+    admin.reclaim();
+    return NodeAudit.entries(catalog);
+  }
+
+  @Override
+  public void close() {
+    catalog.close();
+    wire.close();
+  }
+}

@@ -1,0 +1,26 @@
+package io.onefold.systemtest.audit;
+
+import static java.util.stream.Collectors.joining;
+
+import java.util.Map;
+import java.util.TreeMap;
+
+/** How often things happened, which shows that a proof has met what it claims to. */
+public final class EventCounts {
+  private final Map<String, Long> counts = new TreeMap<>();
+
+  public synchronized void add(String what, long more) {
+    counts.merge(what, more, Long::sum);
+  }
+
+  public synchronized long of(String what) {
+    return counts.getOrDefault(what, 0L);
+  }
+
+  @Override
+  public synchronized String toString() {
+    return counts.entrySet().stream()
+        .map(count -> "%9d %s".formatted(count.getValue(), count.getKey()))
+        .collect(joining("\n"));
+  }
+}

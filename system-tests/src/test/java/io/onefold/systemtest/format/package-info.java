@@ -1,0 +1,5 @@
+/**
+ * What earlier releases stored still opens: the shapes of records, and a data folder of each
+ * format.
+ */
+package io.onefold.systemtest.format;

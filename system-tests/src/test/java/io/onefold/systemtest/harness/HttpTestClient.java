@@ -1,0 +1,71 @@
+package io.onefold.systemtest.harness;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.onefold.core.rpc.Refusal;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Duration;
+import java.util.Map;
+
+/**
+ * Plain requests to one port on loopback. A failure to connect is an {@link UncheckedIOException}.
+ */
+public final class HttpTestClient {
+  private static final Duration TIME_TO_ANSWER = Duration.ofMinutes(3);
+
+  private final HttpClient client =
+      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+  private final String host;
+  private final int port;
+  private final Map<String, String> always;
+
+  /** Sends the headers of {@code always} with every request. */
+  public HttpTestClient(int port, Map<String, String> always) {
+    this("127.0.0.1", port, always);
+  }
+
+  /** For a server in a network namespace of the test's own. */
+  public HttpTestClient(String host, int port, Map<String, String> always) {
+    this.host = host;
+    this.port = port;
+    this.always = always;
+  }
+
+  public URI uri(String path) {
+    return URI.create("http://" + host + ":" + port + path);
+  }
+
+  public HttpResult get(String path, String... headers) {
+    return send("GET", path, new byte[0], headers);
+  }
+
+  public HttpResult send(String method, String path, String body, String... headers) {
+    return send(method, path, body.getBytes(UTF_8), headers);
+  }
+
+  /** The path is sent as it is. Headers are a name, then its value, and so on. */
+  public HttpResult send(String method, String path, byte[] body, String... headers) {
+    HttpRequest.Builder request =
+        HttpRequest.newBuilder(uri(path))
+            .timeout(TIME_TO_ANSWER)
+            .method(method, HttpRequest.BodyPublishers.ofByteArray(body));
+    always.forEach(request::header);
+    for (int i = 0; i < headers.length; i += 2) {
+      request.setHeader(headers[i], headers[i + 1]);
+    }
+    try {
+      HttpResponse<byte[]> response =
+          client.send(request.build(), HttpResponse.BodyHandlers.ofByteArray());
+      return new HttpResult(response.statusCode(), response.headers(), response.body());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    } catch (InterruptedException e) {
+      throw Refusal.interrupted(e);
+    }
+  }
+}

@@ -1,0 +1,105 @@
+package io.onefold.systemtest.s3;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import software.amazon.awssdk.services.s3.model.GetObjectAclResponse;
+import software.amazon.awssdk.services.s3.model.Grant;
+import software.amazon.awssdk.services.s3.model.ObjectCannedACL;
+import software.amazon.awssdk.services.s3.model.ObjectLockLegalHoldStatus;
+import software.amazon.awssdk.services.s3.model.PutObjectRequest;
+import software.amazon.awssdk.services.s3.model.ServerSideEncryption;
+import software.amazon.awssdk.services.s3.model.StorageClass;
+
+class UnsupportedTest extends S3Fixture {
+  @ParameterizedTest
+  @ValueSource(strings = {"bucket-owner-full-control", "bucket-owner-read"})
+  void aclThatGrantsOnlyToTheOwnerIsAccepted(String acl) {
+    put("key", data(1, 10), r -> r.acl(acl));
+    copy("key", "copy", r -> r.acl(acl));
+    s3.putObjectAcl(r -> r.bucket(BUCKET).key("copy").acl(acl));
+    assertThat(get("copy")).isEqualTo(data(1, 10));
+  }
+
+  @Test
+  void mistakesOfTheClientAreNotCalledMissingFeatures() {
+    put("key", data(1, 10), r -> r.expectedBucketOwner("onefold"));
+    assertError("AccessDenied", () -> put("key", data(2, 10), r -> r.expectedBucketOwner("other")));
+    assertError(
+        "AccessDenied", () -> copy("key", "copy", r -> r.expectedSourceBucketOwner("other")));
+    assertError("MissingSecurityHeader", () -> s3.putObjectAcl(r -> r.bucket(BUCKET).key("key")));
+  }
+
+  @Test
+  void writeThatAsksForAMissingFeatureChangesNothing() {
+    put("key", data(1, 10));
+    List<Consumer<PutObjectRequest.Builder>> features =
+        List.of(
+            r -> r.serverSideEncryption(ServerSideEncryption.AES256),
+            r -> r.sseCustomerAlgorithm("AES256"),
+            r -> r.objectLockLegalHoldStatus(ObjectLockLegalHoldStatus.ON),
+            r -> r.acl(ObjectCannedACL.PUBLIC_READ),
+            r -> r.grantRead("id=other"),
+            r -> r.storageClass(StorageClass.GLACIER),
+            r -> r.writeOffsetBytes(10L),
+            r ->
+                r.overrideConfiguration(
+                    settings -> settings.putRawQueryParameter("retention", "1")));
+    features.forEach(
+        feature -> assertError("NotImplemented", () -> put("key", data(2, 10), feature)));
+    assertError(
+        "NotImplemented",
+        () ->
+            s3.putObjectRetention(
+                r ->
+                    r.bucket(BUCKET)
+                        .key("key")
+                        .retention(retention -> retention.mode("GOVERNANCE"))));
+    assertError(
+        "NotImplemented",
+        () ->
+            s3.createMultipartUpload(
+                r ->
+                    r.bucket(BUCKET).key("key").serverSideEncryption(ServerSideEncryption.AES256)));
+    assertThat(get("key")).isEqualTo(data(1, 10));
+  }
+
+  @Test
+  void missingSettingsAreNotTakenForTheBucket() {
+    assertError("NotImplemented", () -> s3.deleteBucketPolicy(r -> r.bucket(BUCKET)));
+    assertError("NotImplemented", () -> s3.getBucketLifecycleConfiguration(r -> r.bucket(BUCKET)));
+    assertError(
+        "NotImplemented",
+        () -> s3.createBucket(r -> r.bucket("locked").objectLockEnabledForBucket(true)));
+    assertThat(s3.listBuckets().buckets()).map(bucket -> bucket.name()).containsExactly(BUCKET);
+  }
+
+  @Test
+  void onlyThePrivateAclCanBeSet() {
+    put("key", data(1, 10), r -> r.acl(ObjectCannedACL.PRIVATE));
+    GetObjectAclResponse acl = s3.getObjectAcl(r -> r.bucket(BUCKET).key("key"));
+    Grant other =
+        acl.grants()
+            .get(0)
+            .copy(grant -> grant.grantee(grantee -> grantee.type("CanonicalUser").id("other")));
+
+    s3.putObjectAcl(
+        r ->
+            r.bucket(BUCKET)
+                .key("key")
+                .accessControlPolicy(policy -> policy.owner(acl.owner()).grants(acl.grants())));
+    assertError(
+        "NotImplemented",
+        () ->
+            s3.putObjectAcl(
+                r ->
+                    r.bucket(BUCKET)
+                        .key("key")
+                        .accessControlPolicy(policy -> policy.owner(acl.owner()).grants(other))));
+    assertThat(get("key")).isEqualTo(data(1, 10));
+  }
+}

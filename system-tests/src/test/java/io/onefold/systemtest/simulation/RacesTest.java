@@ -1,0 +1,296 @@
+package io.onefold.systemtest.simulation;
+
+import static io.onefold.systemtest.simulation.ScriptedScenario.A;
+import static io.onefold.systemtest.simulation.ScriptedScenario.B;
+import static io.onefold.systemtest.simulation.ScriptedScenario.GATEWAY;
+import static io.onefold.systemtest.simulation.ScriptedScenario.noise;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.core.admin.JobResult;
+import io.onefold.core.block.Chunking;
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.namespace.RequestedRange;
+import io.onefold.core.node.DataRequest;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.systemtest.audit.EventCounts;
+import io.onefold.systemtest.audit.PackDamage;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Orders of events in which a deduplicating store loses data, each forced by a script. */
+class RacesTest {
+  private static final byte[] DATA = noise(1, 40_000);
+  private static final byte[] LARGE = noise(2, 9 << 20);
+
+  @RegisterExtension final LogOnFailure log = new LogOnFailure();
+  private ScriptedScenario scenario;
+
+  @BeforeEach
+  void setTheScene(@TempDir Path scratch) {
+    scenario = new ScriptedScenario(1, scratch);
+  }
+
+  @AfterEach
+  void audit() {
+    scenario.close();
+  }
+
+  @ParameterizedTest
+  @ValueSource(classes = {DataRequest.Store.class, ObjectChange.Put.class})
+  void theLastReferenceGoesDuringAnIdenticalPut(Class<?> step) {
+    scenario.put(A, "old", DATA);
+    before(step, () -> deleteForGood("old"));
+    scenario.put(A, "new", DATA);
+    assertThat(scenario.get("new")).isEqualTo(DATA);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      classes = {
+        ReferenceRequest.Replicate.class,
+        ManifestChange.Swap.class,
+        ReferenceRequest.ReleaseReferences.class
+      })
+  void theTargetsLastReferenceGoesDuringAMove(Class<?> step) {
+    scenario.put(A, "moved", DATA);
+    scenario.put(B, "twin", DATA);
+    before(step, () -> deleteForGood("twin"));
+    assertThat(scenario.move("moved", B)).isOne();
+    assertThat(scenario.get("moved")).isEqualTo(DATA);
+  }
+
+  @Test
+  void blocksThatTheTargetCountedOnGoWhileItFetchesTheRest() {
+    scenario.put(A, "moved", DATA);
+    scenario.put(B, "half", Arrays.copyOf(DATA, 20_480));
+    before(DataRequest.Fetch.class, () -> deleteForGood("half"));
+    assertThat(scenario.move("moved", B)).isZero();
+    assertThat(scenario.get("moved")).isEqualTo(DATA);
+  }
+
+  @Test
+  void anObjectIsDeletedWhileItIsMoved() {
+    scenario.put(A, "moved", DATA);
+    before(ManifestChange.Swap.class, () -> deleteForGood("moved"));
+    assertThat(scenario.move("moved", B)).isZero();
+  }
+
+  @Test
+  void anExtentMovesAwayAndBackBeforeTheFirstReleaseArrives() {
+    scenario.put(A, "key", DATA);
+    Runnable firstRelease = holdBack(ReferenceRequest.ReleaseReferences.class);
+    assertThat(scenario.move("key", B)).isOne();
+    assertThat(scenario.move("key", A)).isOne();
+    firstRelease.run();
+    scenario.reclaim();
+    assertThat(scenario.get("key")).isEqualTo(DATA);
+    assertThat(scenario.disk(B).used()).isZero();
+  }
+
+  @Test
+  void aWriteThatIsRepeatedBetweenItsReleaseAndTheFenceIsSwept() {
+    List<Runnable> again = new ArrayList<>();
+    scenario.world.network.intercept(
+        DataRequest.Store.class,
+        delivery -> {
+          delivery.run();
+          again.add(delivery);
+        });
+    scenario.put(A, "key", DATA);
+    scenario.client().delete("key");
+    before(
+        ManifestChange.Released.class,
+        () -> {
+          again.get(0).run();
+          scenario.duties().sweep();
+        });
+    scenario.reclaim();
+    assertThat(scenario.disk(A).used()).isZero();
+  }
+
+  @Test
+  void aWriteThatArrivesAfterTheSweepIsRefused() {
+    scenario.put(A, "other", DATA);
+    Runnable late = holdBack(DataRequest.Store.class);
+    scenario.put(A, "key", DATA);
+    scenario.reclaim();
+    assertThatThrownBy(late::run).hasMessageContaining("lost touch");
+  }
+
+  @ParameterizedTest
+  @EnumSource(PackDamage.class)
+  void aMoveMendsTheTargetsDamagedCopy(PackDamage damage) {
+    scenario.put(A, "moved", DATA);
+    scenario.put(B, "twin", DATA);
+    scenario.disk(B).damage(damage);
+    assertThat(scenario.move("moved", B)).isOne();
+    scenario.reclaim();
+    assertThat(scenario.disk(A).used()).isZero();
+    assertThat(List.of(scenario.get("moved"), scenario.get("twin"))).containsOnly(DATA);
+  }
+
+  @Test
+  void aScrubDoesNotCallAnObjectLostWhoseGoodReplicaIsAway() {
+    try (SimulatedCluster world =
+        new SimulatedCluster(1, 2, List.of(1, 1), new EventCounts(), scenario.world.scratch)) {
+      SimulatedProcess first = world.hosts.get(A).process();
+      new SimulatedClient(first).put("key", 1, DATA, Chunking.FIXED);
+      world.disks().get(A).damage(PackDamage.FLIPPED_BIT);
+      world.hosts.get(B).crash();
+      assertThat(new SimulatedCoordinator(first.links).scrub())
+          .isEqualTo(new JobResult.Scrubbed(10, 1, 0, List.of(), 0));
+
+      world.hosts.get(B).mend();
+      FinalAudit.requireExact(world);
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1, 30_000})
+  void deletingWorksAfterTheDiskFillsDuringCompaction(int room) {
+    scenario.put(A, "garbage", noise(3, 40_000));
+    scenario.put(A, "live", DATA);
+    scenario.client().delete("garbage");
+    scenario.world.fibers.sleep(SimulatedCoordinator.GRACE.toMillis());
+    scenario.duties().release();
+    SimulatedDisk disk = scenario.disk(A);
+    long used = disk.used();
+
+    disk.takenByOthers = SimulatedDisk.CAPACITY - used - room;
+    assertThatThrownBy(() -> scenario.duties().compact(true)).hasMessageContaining("No space left");
+    assertThat(disk.used()).isEqualTo(used);
+    assertThat(scenario.get("live")).isEqualTo(DATA);
+
+    scenario.client().delete("live");
+    if (room == 0) {
+      // The index cannot record a release until it has some room. It needs no restart.
+      scenario.world.attempt(scenario::reclaim);
+      disk.takenByOthers--;
+    }
+    scenario.reclaim();
+    assertThat(disk.used()).isZero();
+  }
+
+  @Test
+  void aSlowGetFollowsAnObjectThatMoves() throws IOException {
+    scenario.put(A, "key", LARGE);
+    assertThat(
+            readSlowly(
+                () -> {
+                  scenario.move("key", B);
+                  scenario.reclaim();
+                  assertThat(scenario.disk(A).used()).isZero();
+                }))
+        .isEqualTo(LARGE);
+  }
+
+  @Test
+  void aSlowGetFinishesTheObjectThatItBeganWithinTheGrace() throws IOException {
+    scenario.put(A, "key", LARGE);
+    assertThat(
+            readSlowly(
+                () -> {
+                  scenario.put(A, "key", DATA);
+                  scenario.world.tick();
+                  scenario.duties().release();
+                  scenario.duties().sweep();
+                  scenario.duties().compact(true);
+                }))
+        .isEqualTo(LARGE);
+  }
+
+  @Test
+  void aGetThatOutlastsTheGraceFails() {
+    scenario.put(A, "key", LARGE);
+    assertThatThrownBy(
+            () ->
+                readSlowly(
+                    () -> {
+                      scenario.put(A, "key", DATA);
+                      scenario.reclaim();
+                    }))
+        .hasMessageContaining("deleted while it was being read");
+  }
+
+  @Test
+  void theFenceWaitsForASlowUpload() {
+    before(
+        ObjectChange.Put.class, () -> IntStream.range(0, 20).forEach(tick -> scenario.reclaim()));
+    scenario.put(A, "key", DATA);
+    assertThat(scenario.get("key")).isEqualTo(DATA);
+  }
+
+  @Test
+  void anUploadThatTheFenceHasPassedIsRefused() {
+    before(ObjectChange.Put.class, this::sweepWithoutTheGateway);
+    assertThatThrownBy(() -> scenario.put(A, "key", DATA)).hasMessageContaining("lost touch");
+    assertThat(scenario.client().find("key", new RequestedRange.Whole())).isEmpty();
+    assertThat(scenario.disk(A).used()).isZero();
+  }
+
+  @Test
+  void aMoveThatTheFenceHasPassedIsRefused() {
+    scenario.put(A, "key", DATA);
+    before(ManifestChange.Swap.class, this::sweepWithoutTheGateway);
+    assertThat(scenario.move("key", B)).isZero();
+    assertThat(scenario.get("key")).isEqualTo(DATA);
+  }
+
+  private void sweepWithoutTheGateway() {
+    SimulatedHost gateway = scenario.world.hosts.get(GATEWAY);
+    gateway.cutOffUntilMillis = Long.MAX_VALUE;
+    IntStream.range(0, 6).forEach(tick -> scenario.world.tick());
+    SimulatedCoordinator other =
+        new SimulatedCoordinator(scenario.world.hosts.get(B).process().links);
+    assertThat(other.sweep()).isOne();
+    other.compact(true);
+    gateway.cutOffUntilMillis = 0;
+  }
+
+  private byte[] readSlowly(Runnable meanwhile) throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (InputStream in = scenario.client().open(scenario.find("key"))) {
+      bytes.write(in.read());
+      meanwhile.run();
+      in.transferTo(bytes);
+    }
+    return bytes.toByteArray();
+  }
+
+  private void deleteForGood(String key) {
+    scenario.client().delete(key);
+    scenario.reclaim();
+  }
+
+  private void before(Class<?> request, Runnable work) {
+    scenario.world.network.intercept(
+        request,
+        delivery -> {
+          work.run();
+          delivery.run();
+        });
+  }
+
+  /** The next such request is delivered only when the result is run. */
+  private Runnable holdBack(Class<?> request) {
+    List<Runnable> held = new ArrayList<>();
+    scenario.world.network.intercept(request, held::add);
+    return () -> held.get(0).run();
+  }
+}

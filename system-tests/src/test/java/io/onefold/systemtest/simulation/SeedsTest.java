@@ -1,0 +1,46 @@
+package io.onefold.systemtest.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.systemtest.audit.EventCounts;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+
+/** {@code -Dseeds=1000} runs more of them, and {@code -Dseed=N} starts at N. */
+class SeedsTest {
+  @TempDir Path scratch;
+
+  @RegisterExtension final LogOnFailure log = new LogOnFailure();
+
+  @Test
+  void noFaultLosesAWriteOrAByteOrLeaksSpace() {
+    long first = Long.getLong("seed", 1);
+    int seeds = Integer.getInteger("seeds", System.getProperty("seed") == null ? 30 : 1);
+    EventCounts counts = new EventCounts();
+    long trace = 0;
+    for (long seed = first; seed < first + seeds; seed++) {
+      trace ^= run(seed, counts);
+    }
+    System.out.printf("%d seeds, trace %016x%n%s%n", seeds, trace, counts);
+    assertThat(counts.of("reads compared")).isPositive();
+  }
+
+  @Test
+  void aSeedReplaysExactly() {
+    assertThat(run(2, new EventCounts()))
+        .isEqualTo(run(2, new EventCounts()))
+        .isNotEqualTo(run(5, new EventCounts()));
+  }
+
+  private long run(long seed, EventCounts counts) {
+    log.forget();
+    try {
+      return SeededSimulation.run(seed, counts, scratch);
+    } catch (AssertionError | RuntimeException e) {
+
+      throw new AssertionError("replay with -Dseed=" + seed + ": " + e.getMessage(), e);
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package io.onefold.systemtest.simulation;
+
+import io.onefold.core.block.Chunking;
+import io.onefold.core.block.Compression;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.ReadPlan;
+import io.onefold.core.namespace.RequestedRange;
+import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.gateway.content.ContentStore;
+import io.onefold.gateway.s3.read.ObjectRangeStream;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * What a gateway does for S3's requests, in one bucket. An object's ETag is the number of its
+ * content.
+ */
+record SimulatedClient(Catalog catalog, ContentStore contents) {
+  static final String BUCKET = "bucket";
+
+  SimulatedClient(SimulatedProcess gateway) {
+    this(gateway.links.catalog(), gateway.contents);
+  }
+
+  void put(String key, long write, byte[] content, Chunking chunking) {
+    try (ContentStore.Written written =
+        contents.write(
+            new ByteArrayInputStream(content), chunking, Compression.ZSTD, DedupScope.CLUSTER)) {
+      catalog.change(
+          new ObjectChange.Put(
+              new ObjectName(BUCKET, key),
+              written.manifest(),
+              Long.toString(write),
+              Optional.empty(),
+              DedupScope.CLUSTER,
+              label(write),
+              WriteCondition.NONE));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  void copy(ReadPlan source, String key, long write) {
+    catalog.change(
+        new ObjectChange.Share(
+            new ObjectName(BUCKET, key),
+            source.version().content().orElseThrow(),
+            label(write),
+            WriteCondition.NONE));
+  }
+
+  void delete(String key) {
+    catalog.change(
+        new ObjectChange.Delete(
+            BUCKET, List.of(new ObjectChange.Target(key, Optional.empty(), WriteCondition.NONE))));
+  }
+
+  Optional<ReadPlan> find(String key, RequestedRange span) {
+    try {
+      return Optional.of(
+          catalog.query(
+              new ObjectQuery.Read(new ObjectName(BUCKET, key), Optional.empty(), span, true)));
+    } catch (Refusal refusal) {
+      if (refusal.reason() == RefusalReason.NO_SUCH_KEY) {
+        return Optional.empty();
+      }
+      throw refusal;
+    }
+  }
+
+  InputStream open(ReadPlan plan) {
+    return new ObjectRangeStream(contents, plan.slice().orElseThrow());
+  }
+
+  byte[] read(ReadPlan plan) {
+    try (InputStream in = open(plan)) {
+      return in.readAllBytes();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  static long writeOf(ReadPlan plan) {
+    return Long.parseLong(plan.version().metadata().headers().get("write"));
+  }
+
+  static long contentOf(ReadPlan plan) {
+    return Long.parseLong(plan.version().content().orElseThrow().etag());
+  }
+
+  private static ObjectMetadata label(long write) {
+    return new ObjectMetadata(Map.of("write", Long.toString(write)), Map.of());
+  }
+}

@@ -1,0 +1,168 @@
+package io.onefold.systemtest.simulation;
+
+import io.onefold.core.block.BlockPacker;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.block.SplitMix;
+import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.CatalogChange;
+import io.onefold.core.catalog.CatalogQuery;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.kv.MemoryView;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.NodeRequest;
+import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.systemtest.audit.CatalogAudit;
+import io.onefold.systemtest.audit.EventCounts;
+import io.onefold.systemtest.audit.NodeAudit;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.Supplier;
+
+/**
+ * Hosts, their network, and a catalog that never forgets. That Raft makes it so is for the oracle's
+ * tests and the soak to show.
+ */
+final class SimulatedCluster implements Catalog, AutoCloseable {
+  final DeterministicScheduler fibers = new DeterministicScheduler();
+  final BlockPacker packer = new BlockPacker();
+  final List<SimulatedHost> hosts = new ArrayList<>();
+  final Random random;
+  final EventCounts counts;
+  final SimulatedNetwork network;
+  final Path scratch;
+
+  /** Whether counts have been made wrong since the last scrub in a calm world. */
+  boolean miscounted;
+
+  private final RuleSet rules = CatalogRules.create();
+  private final MemoryView catalog = new MemoryView();
+
+  SimulatedCluster(
+      long seed, int replicas, List<Integer> diskCounts, EventCounts counts, Path scratch) {
+    this.random = new Random(SplitMix.mix(seed));
+    this.counts = counts;
+    this.scratch = scratch;
+    this.network = new SimulatedNetwork(fibers, random, counts);
+    change(new ClusterChange.CreateCluster("simulated", replicas));
+    change(
+        new BucketChange.Create(SimulatedClient.BUCKET, DedupScope.random(random), "", Map.of()));
+    diskCounts.forEach(disks -> hosts.add(new SimulatedHost(this, hosts.size(), disks)));
+    hosts.forEach(SimulatedHost::start);
+    beat();
+  }
+
+  @Override
+  public <R> R change(CatalogChange<R> change) {
+    return change(change, 0);
+  }
+
+  <R> R change(CatalogChange<R> change, long proposedAtMillis) {
+    R answer = watch(() -> rules.apply(catalog, proposedAtMillis, change));
+    if (change instanceof ManifestChange.Swap || change instanceof ObjectChange.Put) {
+      disks().forEach(this::requireNamedReferences);
+    }
+    return answer;
+  }
+
+  @Override
+  public <R> R query(CatalogQuery<R> query) {
+    return watch(() -> rules.answer(catalog, query));
+  }
+
+  <R> R deliver(NodeId node, NodeRequest<R> request) {
+    for (SimulatedHost host : hosts) {
+      for (SimulatedDisk disk : host.disks) {
+        if (disk.node.equals(node)) {
+          R answer = watch(() -> host.process().handle(node, request));
+          if (request instanceof ReferenceRequest.ReleaseReferences) {
+            requireNamedReferences(disk);
+          }
+          return answer;
+        }
+      }
+    }
+    throw new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " is no longer at its address");
+  }
+
+  /** A recount under way is told, as of any change, so that it never sees half of the error. */
+  void miscountCatalog() {
+    new WrongCountInjector(random, counts)
+        .strikeCatalog(rules.recounter().tracking(catalog, new ManifestChange.Drop(0)));
+    miscounted = true;
+  }
+
+  CatalogAudit catalogAudit() {
+    return new CatalogAudit(catalog);
+  }
+
+  List<SimulatedDisk> disks() {
+    return hosts.stream().flatMap(host -> host.disks.stream()).toList();
+  }
+
+  /** Has every process renew its session. */
+  void beat() {
+    hosts.forEach(host -> host.process().beat());
+  }
+
+  /** One beat of the coordinator, with the answers of the processes that can give one. */
+  void tick() {
+    change(new ClusterChange.AdvanceEpoch(true));
+    hosts.forEach(host -> attempt(host.process()::beat));
+  }
+
+  /** Does work that a fault may break off. */
+  void attempt(Runnable work) {
+    try {
+      watch(
+          () -> {
+            work.run();
+            return Done.DONE;
+          });
+    } catch (Refusal refusal) {
+      counts.add("work broken off as " + refusal.reason(), 1);
+    }
+  }
+
+  void check(Runnable invariant) {
+    try {
+      invariant.run();
+    } catch (AssertionError e) {
+      fibers.fail(e);
+    }
+  }
+
+  private void requireNamedReferences(SimulatedDisk disk) {
+    if (!disk.undercounted) {
+      check(() -> disk.audit().requireNamedReferences(NodeAudit.entries(this)));
+    }
+  }
+
+  /** No fault excuses an exception that is not a refusal, or a request that makes no sense. */
+  private <R> R watch(Supplier<R> work) {
+    try {
+      return work.get();
+    } catch (RuntimeException e) {
+      Refusal refusal = Refusal.from(e);
+      if (refusal.reason() == RefusalReason.INTERNAL || refusal.reason() == RefusalReason.INVALID) {
+        fibers.fail(refusal);
+      }
+      throw refusal;
+    }
+  }
+
+  @Override
+  public void close() {
+    packer.close();
+  }
+}

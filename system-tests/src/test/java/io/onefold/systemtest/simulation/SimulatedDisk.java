@@ -1,0 +1,119 @@
+package io.onefold.systemtest.simulation;
+
+import io.onefold.core.kv.MemoryView;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.systemtest.audit.EventCounts;
+import io.onefold.systemtest.audit.NodeAudit;
+import io.onefold.systemtest.audit.PackDamage;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Random;
+import java.util.TreeMap;
+
+/** One node's packs and index, in memory. A node reaches them through a {@link MountedDisk}. */
+final class SimulatedDisk {
+
+  /** A pack. What is past {@code synced} is only in the page cache. */
+  static final class File {
+    byte[] bytes = new byte[0];
+    int synced;
+
+    void resize(int size) {
+      bytes = Arrays.copyOf(bytes, size);
+      synced = Math.min(synced, size);
+    }
+  }
+
+  /** Small, so that packs are small and many. */
+  static final long CAPACITY = 16 << 20;
+
+  final NodeId node;
+  final NavigableMap<Long, File> packs = new TreeMap<>();
+  final MemoryView index = new MemoryView();
+
+  /** Packs whose deletion has not been synced. */
+  final Map<Long, File> deleted = new TreeMap<>();
+
+  /** A commit that failed, but that may be found in the log at the next start. */
+  final List<Runnable> undecided = new ArrayList<>();
+
+  /** What the packs may take before the file system is full. */
+  long limit = CAPACITY;
+
+  /** Room that has gone without the node's gauge knowing. */
+  long takenByOthers;
+
+  /** Whether a low count may have cost it references that the catalog names. */
+  boolean undercounted;
+
+  private final Random random;
+  private final EventCounts counts;
+
+  SimulatedDisk(Random random, EventCounts counts) {
+    this.node = new NodeId(random.nextLong());
+    this.random = random;
+    this.counts = counts;
+  }
+
+  long used() {
+    return packs.values().stream().mapToLong(file -> file.bytes.length).sum();
+  }
+
+  long room() {
+    return Math.max(0, limit - takenByOthers - used());
+  }
+
+  /** What was not synced is kept, cut short or torn, and what was deleted may be back. */
+  void losePower() {
+    deleted.forEach(
+        (number, file) -> {
+          if (random.nextBoolean()) {
+            packs.put(number, file);
+          }
+        });
+    deleted.clear();
+    for (File file : packs.values()) {
+      if (file.synced < file.bytes.length) {
+        counts.add("unsynced writes lost or torn", 1);
+        file.resize(random.nextInt(file.synced, file.bytes.length + 1));
+        tear(file);
+      }
+    }
+  }
+
+  /** Zeroes some of what was not synced. No later sync brings it back. */
+  void tear(File file) {
+    int from = random.nextInt(file.synced, file.bytes.length + 1);
+    Arrays.fill(file.bytes, from, random.nextInt(from, file.bytes.length + 1), (byte) 0);
+    file.synced = file.bytes.length;
+  }
+
+  void recover() {
+    undecided.stream().filter(commit -> random.nextBoolean()).forEach(Runnable::run);
+    undecided.clear();
+  }
+
+  void damage(PackDamage damage) {
+    List<Long> written =
+        packs.keySet().stream().filter(pack -> packs.get(pack).bytes.length > 0).toList();
+    if (written.isEmpty()) {
+      return;
+    }
+    long pack = written.get(random.nextInt(written.size()));
+    File file = packs.get(pack);
+    int at = random.nextInt(file.bytes.length);
+    switch (damage) {
+      case FLIPPED_BIT -> file.bytes[at] ^= 1;
+      case TRUNCATED -> file.resize(at);
+      case REMOVED -> packs.remove(pack);
+    }
+    counts.add("packs damaged", 1);
+  }
+
+  NodeAudit audit() {
+    return new NodeAudit(node, index, new MountedDisk(this, () -> true, step -> false, () -> {}));
+  }
+}

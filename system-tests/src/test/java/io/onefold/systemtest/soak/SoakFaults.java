@@ -1,0 +1,152 @@
+package io.onefold.systemtest.soak;
+
+import io.onefold.core.concurrent.Threads;
+import io.onefold.systemtest.audit.EventCounts;
+import io.onefold.systemtest.audit.PackDamage;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.List;
+import java.util.Locale;
+import java.util.Random;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+
+/** What is done to the fleet. Each kind of fault comes up once in every round. */
+final class SoakFaults {
+  /** Packs are damaged in two of the four zones, so each extent keeps one good replica of three. */
+  private static final int BAD_DISKS = 2;
+
+  /** Long enough for a session to expire, and for the fence to pass its uploads. */
+  private static final Duration LONG_OUTAGE = Duration.ofSeconds(65);
+
+  private final SoakCluster cluster;
+  private final EventCounts counts;
+  private final Deque<Consumer<Random>> round = new ArrayDeque<>();
+  private int rounds;
+  private volatile boolean pastFirstRound;
+
+  SoakFaults(SoakCluster cluster, EventCounts counts) {
+    this.cluster = cluster;
+    this.counts = counts;
+  }
+
+  /**
+   * Causes an outage and ends it. Mostly the cluster may then recover; else the next one overlaps.
+   */
+  void outage(Random random) {
+    if (round.isEmpty()) {
+      deal(random);
+    }
+    round.remove().accept(random);
+    if (round.isEmpty()) {
+      pastFirstRound = true;
+    }
+    if (random.nextInt(4) > 0) {
+      cluster.awaitReady();
+      Threads.pause(Duration.ofSeconds(1));
+    }
+  }
+
+  boolean isPastFirstRound() {
+    return pastFirstRound;
+  }
+
+  void damage(Random random) {
+    List<Path> packs = PackDamage.packsIn(cluster.data(random.nextInt(BAD_DISKS)));
+    PackDamage damage =
+        List.of(
+                PackDamage.FLIPPED_BIT,
+                PackDamage.FLIPPED_BIT,
+                PackDamage.TRUNCATED,
+                PackDamage.TRUNCATED,
+                PackDamage.REMOVED)
+            .get(random.nextInt(5));
+    if (!packs.isEmpty()) {
+      Path pack = packs.get(random.nextInt(packs.size()));
+      if (damage.strike(pack, random)) {
+        note("pack: " + damage.name().toLowerCase(Locale.ROOT).replace('_', ' '), pack);
+      }
+    }
+  }
+
+  private void deal(Random random) {
+    List<Consumer<Random>> cards = new ArrayList<>(List.of(this::kill, this::pause));
+    cluster
+        .network()
+        .ifPresent(network -> cards.add(dice -> partition(network, dice, briefly(dice))));
+    if (++rounds % 2 == 0) {
+      cards.add(this::kill);
+    }
+    if (rounds % 8 == 4) {
+      cards.add(dice -> killAll());
+    } else if (rounds % 8 == 6) {
+      cluster
+          .network()
+          .ifPresent(network -> cards.add(dice -> partition(network, dice, LONG_OUTAGE)));
+    }
+    Collections.shuffle(cards, random);
+    round.addAll(cards);
+  }
+
+  private void kill(Random random) {
+    int victim = random.nextInt(SoakCluster.SIZE);
+    note("kill -9", victim);
+    cluster.kill(victim);
+    cluster.launch();
+  }
+
+  private void killAll() {
+    note("kill -9 of all", "");
+    IntStream.range(0, SoakCluster.SIZE).forEach(cluster::kill);
+    cluster.launch();
+  }
+
+  private void pause(Random random) {
+    int victim = random.nextInt(SoakCluster.SIZE);
+    note("SIGSTOP", victim);
+    cluster.signal(victim, "STOP");
+    Threads.pause(briefly(random));
+    cluster.signal(victim, "CONT");
+  }
+
+  /** Cuts one process off from one, two or all of the others, sometimes in one direction only. */
+  private void partition(NetworkNamespaces network, Random random, Duration time) {
+    List<Integer> order = new ArrayList<>(IntStream.range(0, SoakCluster.SIZE).boxed().toList());
+    Collections.shuffle(order, random);
+    int victim = order.remove(0);
+    List<Integer> others =
+        time.equals(LONG_OUTAGE) || random.nextBoolean()
+            ? order
+            : order.subList(0, 1 + random.nextInt(2));
+    boolean bothWays = random.nextInt(4) > 0;
+    note("partition", victim + (bothWays ? " <-> " : " <- ") + others + " for " + time);
+    for (int other : others) {
+      network.cut(other, victim);
+      if (bothWays) {
+        network.cut(victim, other);
+      }
+    }
+    Threads.pause(time);
+    network.heal();
+  }
+
+  /**
+   * Some outages pass unnoticed, some cost the catalog its leader, and some make Akka down a
+   * member.
+   */
+  private static Duration briefly(Random random) {
+    return Duration.ofMillis(random.nextInt(500, random.nextInt(4) == 0 ? 18_000 : 5_000));
+  }
+
+  private void note(String fault, Object detail) {
+    counts.add("faults", 1);
+    counts.add("faults: " + fault, 1);
+    System.out.println(Instant.now().truncatedTo(ChronoUnit.MILLIS) + " " + fault + " " + detail);
+  }
+}
