@@ -9,8 +9,9 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Request;
 
 /**
- * Keeps web pages away from a process that has no keys. A page can reach loopback under its own
- * name, which the {@code Host} gives away, or across origins, which the browser declares.
+ * Rejects requests from foreign web pages to a process that has no keys. A page can reach loopback
+ * by DNS rebinding, which the {@code Host} header reveals, or by a cross-origin request, which the
+ * browser declares. Immutable.
  */
 public final class CrossOriginGuard {
   private static final Pattern LOOPBACK =
@@ -19,7 +20,7 @@ public final class CrossOriginGuard {
 
   private final Optional<String> domain;
 
-  /** A guard that lets in loopback's names, and {@code domain} with its subdomains. */
+  /** A guard that allows loopback host names, and {@code domain} with its subdomains. */
   public CrossOriginGuard(Optional<String> domain) {
     this.domain = domain.map(name -> name.toLowerCase(Locale.ROOT));
   }
@@ -28,7 +29,7 @@ public final class CrossOriginGuard {
   public Optional<String> objection(Request request) {
     HttpFields headers = request.getHeaders();
     String host = Objects.requireNonNullElse(headers.get(HttpHeader.HOST), "localhost");
-    if (!isOurs(PORT.matcher(host).replaceFirst("").toLowerCase(Locale.ROOT))) {
+    if (!isAllowedHost(PORT.matcher(host).replaceFirst("").toLowerCase(Locale.ROOT))) {
       return Optional.of(
           "this server has no keys, so it refuses a foreign Host; call it as localhost");
     }
@@ -45,7 +46,7 @@ public final class CrossOriginGuard {
         : Optional.empty();
   }
 
-  private boolean isOurs(String host) {
+  private boolean isAllowedHost(String host) {
     return LOOPBACK.matcher(host).matches()
         || domain.filter(name -> host.equals(name) || host.endsWith("." + name)).isPresent();
   }

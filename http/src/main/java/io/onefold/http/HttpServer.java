@@ -28,16 +28,20 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One listening port. Its handler may block, for as long as its work takes. */
+/**
+ * A Jetty server on one port. Each request runs on its own thread, so the handler must be
+ * thread-safe and may block indefinitely. Requests beyond the {@link Limits} are answered 503.
+ */
 public final class HttpServer implements AutoCloseable {
   /**
-   * How much a server takes on.
+   * The server's limits on concurrency and time.
    *
    * @param running requests that are handled at once, each on a thread
    * @param waiting requests that wait for their turn; more are answered 503
-   * @param patience how long a request waits for its turn, and a connection may be idle or stalled
+   * @param timeout how long a connection may be idle or stalled; a request waits at most half of
+   *     this for its turn
    */
-  public record Limits(int running, int waiting, Duration patience) {
+  public record Limits(int running, int waiting, Duration timeout) {
     public static final Limits DEFAULT = new Limits(128, 4096, Duration.ofSeconds(60));
   }
 
@@ -46,39 +50,39 @@ public final class HttpServer implements AutoCloseable {
   private static final int INPUT_BUFFER_BYTES = 64 << 10;
   private static final int ACCEPT_QUEUE = 2048;
   private static final int SPARE_THREADS = 32;
-  private static final Duration TIME_TO_FINISH = Duration.ofSeconds(25);
+  private static final Duration SHUTDOWN_TIMEOUT = Duration.ofSeconds(25);
 
   private final Server server;
   private final ServerConnector connector;
-  private final GracefulHandler underWay;
+  private final GracefulHandler gracefulHandler;
 
-  private HttpServer(String name, ListenAddress endpoint, Limits limits, Handler handler) {
+  private HttpServer(String name, ListenAddress address, Limits limits, Handler handler) {
     QueuedThreadPool threads = new QueuedThreadPool(limits.running() + SPARE_THREADS, 4);
     threads.setName(name);
     threads.setStopTimeout(1000);
     server = new Server(threads);
-    connector = connector(server, endpoint);
-    connector.setIdleTimeout(limits.patience().toMillis());
+    connector = connector(server, address);
+    connector.setIdleTimeout(limits.timeout().toMillis());
     server.addConnector(connector);
 
-    QoSHandler turns = new QoSHandler(new Unhurried(handler));
-    turns.setMaxRequestCount(limits.running());
-    turns.setMaxSuspendedRequestCount(limits.waiting());
-    turns.setMaxSuspend(limits.patience().dividedBy(2));
-    underWay = new GracefulHandler(turns);
-    server.setHandler(underWay);
+    QoSHandler admission = new QoSHandler(new IdleTimeoutFilter(handler));
+    admission.setMaxRequestCount(limits.running());
+    admission.setMaxSuspendedRequestCount(limits.waiting());
+    admission.setMaxSuspend(limits.timeout().dividedBy(2));
+    gracefulHandler = new GracefulHandler(admission);
+    server.setHandler(gracefulHandler);
     server.setErrorHandler(
         errors(handler instanceof ErrorResponder own ? own : HttpServer::plainError));
   }
 
   /** Starts to listen, or throws a {@link Refusal} that says why it cannot. */
-  public static HttpServer start(String name, ListenAddress endpoint, Handler handler) {
-    return start(name, endpoint, Limits.DEFAULT, handler);
+  public static HttpServer start(String name, ListenAddress address, Handler handler) {
+    return start(name, address, Limits.DEFAULT, handler);
   }
 
   public static HttpServer start(
-      String name, ListenAddress endpoint, Limits limits, Handler handler) {
-    HttpServer http = new HttpServer(name, endpoint, limits, handler);
+      String name, ListenAddress address, Limits limits, Handler handler) {
+    HttpServer http = new HttpServer(name, address, limits, handler);
     try {
       http.connector.open();
       http.server.start();
@@ -90,8 +94,8 @@ public final class HttpServer implements AutoCloseable {
           RefusalReason.CONFLICT,
           "cannot listen on %s:%d (%s): %s"
               .formatted(
-                  endpoint.host(),
-                  endpoint.port(),
+                  address.host(),
+                  address.port(),
                   name,
                   Objects.requireNonNullElse(cause.getMessage(), "no such address")),
           e);
@@ -106,9 +110,10 @@ public final class HttpServer implements AutoCloseable {
   @Override
   public void close() {
     try {
-      underWay.shutdown().get(TIME_TO_FINISH.toMillis(), TimeUnit.MILLISECONDS);
+      gracefulHandler.shutdown().get(SHUTDOWN_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS);
     } catch (ExecutionException | TimeoutException e) {
-      LOG.warn("cutting off {} requests that did not finish", underWay.getCurrentRequestCount());
+      LOG.warn(
+          "cutting off {} requests that did not finish", gracefulHandler.getCurrentRequestCount());
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
@@ -124,7 +129,7 @@ public final class HttpServer implements AutoCloseable {
     }
   }
 
-  private static ServerConnector connector(Server server, ListenAddress endpoint) {
+  private static ServerConnector connector(Server server, ListenAddress address) {
     HttpConfiguration http = new HttpConfiguration();
     http.setUriCompliance(UriCompliance.UNSAFE);
     // Signatures cover header values exactly as they were sent.
@@ -136,9 +141,9 @@ public final class HttpServer implements AutoCloseable {
     http.setMaxResponseHeaderSize(MAX_HEADER_BYTES);
     http.setInputBufferSize(INPUT_BUFFER_BYTES);
     SslContextFactory.Server tls = null;
-    if (endpoint.tls().isPresent()) {
+    if (address.tls().isPresent()) {
       tls = new SslContextFactory.Server();
-      tls.setSslContext(endpoint.tls().get().context());
+      tls.setSslContext(address.tls().get().context());
       http.addCustomizer(new SecureRequestCustomizer(false));
     }
     ServerConnector connector =
@@ -147,13 +152,13 @@ public final class HttpServer implements AutoCloseable {
             1,
             -1,
             AbstractConnectionFactory.getFactories(tls, RawRequestTarget.connections(http)));
-    connector.setHost(endpoint.host());
-    connector.setPort(endpoint.port());
+    connector.setHost(address.host());
+    connector.setPort(address.port());
     connector.setAcceptQueueSize(ACCEPT_QUEUE);
     return connector;
   }
 
-  private static Request.Handler errors(ErrorResponder format) {
+  private static Request.Handler errors(ErrorResponder responder) {
     return (request, response, done) -> {
       int status = response.getStatus();
       String message =
@@ -161,7 +166,7 @@ public final class HttpServer implements AutoCloseable {
                   && request.getAttribute(ErrorHandler.ERROR_MESSAGE) instanceof String cause
               ? cause
               : HttpStatus.getMessage(status);
-      format.writeError(request, response, done, status, message);
+      responder.writeError(request, response, done, status, message);
       return true;
     };
   }
@@ -173,9 +178,11 @@ public final class HttpServer implements AutoCloseable {
     Content.Sink.write(response, true, message + "\n", done);
   }
 
-  /** Lets the idle time-out end a read or write that stalls, but not a handler that is at work. */
-  private static final class Unhurried extends Handler.Wrapper {
-    Unhurried(Handler handler) {
+  /**
+   * Lets the idle timeout end a read or write that stalls, but not a handler that is still working.
+   */
+  private static final class IdleTimeoutFilter extends Handler.Wrapper {
+    IdleTimeoutFilter(Handler handler) {
       super(handler);
     }
 

@@ -15,8 +15,8 @@ import org.eclipse.jetty.util.BufferUtil;
  * the client still sends. Closing at once would reset the connection, and a client that sends its
  * whole body before it reads would never see the answer.
  *
- * <p>It closes when the client does, at the idle time-out, or after {@link #MAX_BYTES}. While it
- * waits it holds no thread and no buffer, and it does not count as a request at work.
+ * <p>It closes when the client does, at the idle timeout, or after {@link #MAX_BYTES}. While it
+ * waits it holds no thread and no buffer, and it does not count as a running request.
  */
 public final class LingeringClose extends AbstractConnection implements Connection.UpgradeTo {
   /** S3's largest part, 5 GiB, with room for its framing. */

@@ -3,7 +3,10 @@ package io.onefold.http;
 import java.util.Optional;
 import org.eclipse.jetty.server.Request;
 
-/** What a handler took a request for, such as {@code PutObject}. Metrics are labelled with it. */
+/**
+ * The operation that a handler identified a request as, such as {@code PutObject}. Metrics are
+ * labelled with it.
+ */
 public final class OperationName {
   private static final String ATTRIBUTE = OperationName.class.getName();
 

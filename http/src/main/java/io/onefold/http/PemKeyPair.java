@@ -59,7 +59,7 @@ public record PemKeyPair(Path certificate, Path key) {
     }
   }
 
-  private PrivateKey privateKey(PublicKey pair) throws IOException, GeneralSecurityException {
+  private PrivateKey privateKey(PublicKey publicKey) throws IOException, GeneralSecurityException {
     Matcher pem = KEY.matcher(Files.readString(key));
     if (!pem.find()) {
       throw new GeneralSecurityException("the key is not in PEM form, or has a password");
@@ -68,38 +68,40 @@ public record PemKeyPair(Path certificate, Path key) {
     byte[] pkcs8 =
         pem.group(1) == null
             ? der
-            : element(SEQUENCE, VERSION_ZERO, algorithmOf(pair), element(OCTET_STRING, der));
+            : derElement(
+                SEQUENCE, VERSION_ZERO, algorithmOf(publicKey), derElement(OCTET_STRING, der));
     PrivateKey found =
-        KeyFactory.getInstance(pair.getAlgorithm()).generatePrivate(new PKCS8EncodedKeySpec(pkcs8));
-    requirePair(found, pair);
+        KeyFactory.getInstance(publicKey.getAlgorithm())
+            .generatePrivate(new PKCS8EncodedKeySpec(pkcs8));
+    requirePair(found, publicKey);
     return found;
   }
 
-  private static void requirePair(PrivateKey secret, PublicKey pair)
+  private static void requirePair(PrivateKey privateKey, PublicKey publicKey)
       throws GeneralSecurityException {
     Signature signature =
         Signature.getInstance(
-            switch (pair.getAlgorithm()) {
+            switch (publicKey.getAlgorithm()) {
               case "RSA" -> "SHA256withRSA";
               case "EC" -> "SHA256withECDSA";
-              default -> pair.getAlgorithm();
+              default -> publicKey.getAlgorithm();
             });
-    signature.initSign(secret);
+    signature.initSign(privateKey);
     byte[] signed = signature.sign();
-    signature.initVerify(pair);
+    signature.initVerify(publicKey);
     if (!signature.verify(signed)) {
       throw new GeneralSecurityException("the key belongs to another certificate");
     }
   }
 
   /** The older key forms lack the identifier of their algorithm; the public key starts with it. */
-  private static byte[] algorithmOf(PublicKey pair) {
-    byte[] der = pair.getEncoded();
+  private static byte[] algorithmOf(PublicKey publicKey) {
+    byte[] der = publicKey.getEncoded();
     int start = der[1] < 0 ? 2 + (der[1] & 0x7f) : 2;
     return Arrays.copyOfRange(der, start, start + 2 + der[start + 1]);
   }
 
-  private static byte[] element(int tag, byte[]... parts) {
+  private static byte[] derElement(int tag, byte[]... parts) {
     int length = Stream.of(parts).mapToInt(part -> part.length).sum();
     ByteArrayOutputStream der = new ByteArrayOutputStream();
     der.write(tag);

@@ -15,16 +15,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * The path and query of a request as they were sent. However it is set up, Jetty refuses a path
  * with {@code %00} or with more {@code ..} than it has segments, and both can be keys. So such a
- * request goes through Jetty under a stand-in, and its connection keeps the real target.
+ * request goes through Jetty with a placeholder target, and its connection keeps the real target.
  */
 public record RawRequestTarget(String path, String query) {
-  private static final String STAND_IN = "/-";
+  private static final String PLACEHOLDER_TARGET = "/-";
 
   public static RawRequestTarget of(Request request) {
-    if (request.getConnectionMetaData().getConnection() instanceof Keeping connection
-        && connection.refused != null) {
-      String[] sides = connection.refused.split("\\?", 2);
-      return new RawRequestTarget(sides[0], sides.length == 2 ? sides[1] : "");
+    if (request.getConnectionMetaData().getConnection() instanceof RawTargetConnection connection
+        && connection.rejectedTarget != null) {
+      String[] pathAndQuery = connection.rejectedTarget.split("\\?", 2);
+      return new RawRequestTarget(pathAndQuery[0], pathAndQuery.length == 2 ? pathAndQuery[1] : "");
     }
     HttpURI uri = request.getHttpURI();
     return new RawRequestTarget(
@@ -36,27 +36,28 @@ public record RawRequestTarget(String path, String query) {
     return new HttpConnectionFactory(settings) {
       @Override
       public Connection newConnection(Connector connector, EndPoint endPoint) {
-        return configure(new Keeping(settings, connector, endPoint), connector, endPoint);
+        return configure(
+            new RawTargetConnection(settings, connector, endPoint), connector, endPoint);
       }
     };
   }
 
   /** A connection reads its next request only after the last one is over, so one field will do. */
-  private static final class Keeping extends HttpConnection {
-    private volatile @Nullable String refused;
+  private static final class RawTargetConnection extends HttpConnection {
+    private volatile @Nullable String rejectedTarget;
 
-    Keeping(HttpConfiguration settings, Connector connector, EndPoint endPoint) {
+    RawTargetConnection(HttpConfiguration settings, Connector connector, EndPoint endPoint) {
       super(settings, connector, endPoint);
     }
 
     @Override
     protected HttpStreamOverHTTP1 newHttpStream(String method, String target, HttpVersion version) {
-      refused = null;
+      rejectedTarget = null;
       try {
         return super.newHttpStream(method, target, version);
       } catch (IllegalArgumentException e) {
-        refused = target;
-        return super.newHttpStream(method, STAND_IN, version);
+        rejectedTarget = target;
+        return super.newHttpStream(method, PLACEHOLDER_TARGET, version);
       }
     }
   }

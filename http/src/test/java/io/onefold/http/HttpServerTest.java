@@ -83,8 +83,8 @@ class HttpServerTest {
 
   @Test
   void idleConnectionIsClosed() throws IOException {
-    HttpServer.Limits impatient = new HttpServer.Limits(1, 1, Duration.ofMillis(200));
-    try (HttpServer server = HttpServer.start("test", ANY_PORT, impatient, echo);
+    HttpServer.Limits shortTimeout = new HttpServer.Limits(1, 1, Duration.ofMillis(200));
+    try (HttpServer server = HttpServer.start("test", ANY_PORT, shortTimeout, echo);
         Socket idle = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
       idle.setSoTimeout(60_000);
       assertThat(idle.getInputStream().read()).isEqualTo(-1);

@@ -3,7 +3,10 @@ package io.onefold.cluster.actor;
 import akka.actor.setup.ActorSystemSetup;
 import akka.actor.typed.javadsl.ActorContext;
 
-/** A part of the process that has actors. It moves in again whenever the system is restarted. */
+/**
+ * A component of the process that owns actors. Both methods are called again each time the actor
+ * system restarts, possibly on different threads. An exception fails that start.
+ */
 public interface ActorHost {
   default ActorSystemSetup prepare(ActorSystemSetup setup) {
     return setup;

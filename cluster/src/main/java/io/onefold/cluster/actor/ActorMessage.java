@@ -17,7 +17,7 @@ import org.slf4j.LoggerFactory;
 
 /** What Onefold's actors send each other: a request, and its answer or refusal. */
 public sealed interface ActorMessage {
-  /** A request, and who waits for it. */
+  /** A request, and the actor that receives the reply. */
   @MessageId(2043712)
   record Call(Request<?> request, ActorRef<Reply> replyTo) implements ActorMessage {
     /** Replies with the work's result, or with its failure. */
@@ -48,7 +48,9 @@ public sealed interface ActorMessage {
     }
   }
 
-  /** Asks an actor. {@code sent} is given the call, in case it is to be sent again. */
+  /**
+   * Sends a request to an actor. {@code sent} receives the call, so that the caller can resend it.
+   */
   @SuppressWarnings("unchecked") // Handlers tie each answer to its request's R.
   static <R> CompletableFuture<R> ask(
       ActorSystem<?> system,

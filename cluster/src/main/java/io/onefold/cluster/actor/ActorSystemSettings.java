@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * A process's place in the Akka cluster.
+ * The addresses, roles and TLS settings with which a process joins the Akka cluster.
  *
  * @param oracles every oracle process; empty for a lone process
  */

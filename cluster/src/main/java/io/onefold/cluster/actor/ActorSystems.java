@@ -30,11 +30,11 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import scala.Option;
 
-/** Makes, names and ends actor systems. */
+/** Creates and stops actor systems, and converts process addresses to and from Akka's. */
 public final class ActorSystems {
   private static final Logger LOG = LoggerFactory.getLogger(ActorSystems.class);
   private static final String NAME = "onefold";
-  private static final Duration STOPPING = Duration.ofSeconds(5);
+  private static final Duration STOP_TIMEOUT = Duration.ofSeconds(5);
 
   private ActorSystems() {}
 
@@ -49,57 +49,58 @@ public final class ActorSystems {
         address.getPort().orElseThrow());
   }
 
-  /** Returns once the tenants have moved in. The system has joined no cluster yet. */
-  static ActorSystem<Void> create(ActorSystemSettings settings, List<ActorHost> tenants) {
+  /** Returns once the hosts have spawned their actors. The system has joined no cluster yet. */
+  static ActorSystem<Void> create(ActorSystemSettings settings, List<ActorHost> hosts) {
     requireFreePort(settings);
     ActorSystemSetup setup = ActorSystemSetup.create(BootstrapSetup.create(config(settings)));
     if (settings.tls().isPresent()) {
       setup =
           setup.withSetup(
-              SSLEngineProviderSetup.create(system -> new Engines(settings.tls().get())));
+              SSLEngineProviderSetup.create(
+                  system -> new MutualTlsEngineProvider(settings.tls().get())));
     }
-    for (ActorHost tenant : tenants) {
-      setup = tenant.prepare(setup);
+    for (ActorHost actorHost : hosts) {
+      setup = actorHost.prepare(setup);
     }
-    CompletableFuture<Done> movedIn = new CompletableFuture<>();
+    CompletableFuture<Done> spawned = new CompletableFuture<>();
     Behavior<Void> guardian =
         Behaviors.setup(
             context -> {
               try {
-                tenants.forEach(tenant -> tenant.spawnActors(context));
-                movedIn.complete(Done.DONE);
+                hosts.forEach(actorHost -> actorHost.spawnActors(context));
+                spawned.complete(Done.DONE);
                 return Behaviors.ignore();
               } catch (RuntimeException e) {
-                movedIn.completeExceptionally(e);
+                spawned.completeExceptionally(e);
                 return Behaviors.stopped();
               }
             });
     ActorSystem<Void> system = ActorSystem.create(guardian, NAME, setup);
-    movedIn.join();
+    spawned.join();
     return system;
   }
 
   /**
-   * Ends a system, and frees its port. Akka waits without a limit for the transport's streams, and
-   * one may never complete once its peer has quarantined this process. So after a while the system
-   * guardian is stopped, which takes the streams and the sockets with it.
+   * Stops a system, and frees its port. Akka waits without a limit for the transport's streams, and
+   * one may never complete once its peer has quarantined this process. So after a timeout this
+   * stops the system guardian, which closes the streams and the sockets.
    */
   static void stop(ActorSystem<Void> system) {
     system.terminate();
-    if (!isDoneWithin(system.getWhenTerminated(), STOPPING)) {
-      LOG.warn("the actor system does not end by itself, and is stopped by force");
+    if (!isDoneWithin(system.getWhenTerminated(), STOP_TIMEOUT)) {
+      LOG.warn("the actor system did not stop in time; stopping it by force");
       ((ExtendedActorSystem) system.classicSystem()).systemGuardian().stop();
-      if (!isDoneWithin(system.getWhenTerminated(), STOPPING)) {
-        LOG.warn("the actor system has not ended yet");
+      if (!isDoneWithin(system.getWhenTerminated(), STOP_TIMEOUT)) {
+        LOG.warn("the actor system has still not stopped");
       }
     }
   }
 
-  static boolean isDoneWithin(CompletionStage<?> stage, Duration time) {
+  static boolean isDoneWithin(CompletionStage<?> stage, Duration timeout) {
     return stage
         .handle((result, failure) -> true)
         .toCompletableFuture()
-        .completeOnTimeout(false, time.toMillis(), TimeUnit.MILLISECONDS)
+        .completeOnTimeout(false, timeout.toMillis(), TimeUnit.MILLISECONDS)
         .join();
   }
 
@@ -119,11 +120,11 @@ public final class ActorSystems {
     return process.host().contains(":") ? "[" + process.host() + "]" : process.host();
   }
 
-  /** Akka reports a taken port with pages of log. */
+  /** Fails early with one line, because Akka logs pages of errors if the port is in use. */
   private static void requireFreePort(ActorSystemSettings settings) {
-    try (ServerSocket trial = new ServerSocket()) {
-      trial.setReuseAddress(true);
-      trial.bind(new InetSocketAddress(settings.bind(), settings.self().port()));
+    try (ServerSocket probe = new ServerSocket()) {
+      probe.setReuseAddress(true);
+      probe.bind(new InetSocketAddress(settings.bind(), settings.self().port()));
     } catch (IOException e) {
       throw new Refusal(
           RefusalReason.UNAVAILABLE,
@@ -135,7 +136,7 @@ public final class ActorSystems {
   }
 
   /** Both ends must show a certificate of the cluster. */
-  private record Engines(ClusterTls tls) implements SSLEngineProvider {
+  private record MutualTlsEngineProvider(ClusterTls tls) implements SSLEngineProvider {
     @Override
     public SSLEngine createServerSSLEngine(String host, int port) {
       SSLEngine engine = engine(host, port, false);

@@ -24,35 +24,38 @@ import org.slf4j.LoggerFactory;
 /**
  * Keeps an actor system running, and in the one Akka cluster.
  *
- * <p>The catalog has one leader, so it settles which cluster that is: only the leader's process may
- * found one, and all others join through it. A system that was downed, or that finds itself in a
+ * <p>The catalog has one leader, which decides which cluster that is: only the leader's process may
+ * create one, and all others join through it. A system that was downed, or that finds itself in a
  * cluster without the leader, is replaced by a new one.
+ *
+ * <p>A background thread does this, and retries after any failure. Once started, any thread may
+ * query the membership.
  */
 public final class AkkaMembership implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(AkkaMembership.class);
-  private static final Duration PERIOD = Duration.ofMillis(100);
-  private static final Duration APART = Duration.ofSeconds(30);
-  private static final Duration LEAVING = Duration.ofSeconds(12);
+  private static final Duration CHECK_INTERVAL = Duration.ofMillis(100);
+  private static final Duration LEADER_ABSENCE_TIMEOUT = Duration.ofSeconds(30);
+  private static final Duration LEAVE_TIMEOUT = Duration.ofSeconds(12);
 
   private final ActorSystemSettings settings;
-  private final Thread keeper = Threads.named("membership").newThread(this::keep);
-  private List<ActorHost> tenants = List.of();
+  private final Thread monitorThread = Threads.named("membership").newThread(this::monitorLoop);
+  private List<ActorHost> hosts = List.of();
   private Supplier<Optional<ProcessAddress>> leader = Optional::empty;
   private volatile @Nullable ActorSystem<Void> system;
   private volatile boolean closed;
   private Optional<ProcessAddress> joinedThrough = Optional.empty();
-  private long withLeaderAtNanos;
+  private long leaderSeenAtNanos;
 
   public AkkaMembership(ActorSystemSettings settings) {
     this.settings = settings;
   }
 
-  /** {@code leader} is the catalog's, and is empty until this process has been admitted. */
-  public void start(List<ActorHost> tenants, Supplier<Optional<ProcessAddress>> leader) {
-    this.tenants = tenants;
+  /** {@code leader} supplies the catalog's leader, and is empty until this process is admitted. */
+  public void start(List<ActorHost> hosts, Supplier<Optional<ProcessAddress>> leader) {
+    this.hosts = hosts;
     this.leader = leader;
-    system = ActorSystems.create(settings, tenants);
-    keeper.start();
+    system = ActorSystems.create(settings, hosts);
+    monitorThread.start();
   }
 
   public ActorSystem<Void> system() {
@@ -79,22 +82,22 @@ public final class AkkaMembership implements AutoCloseable {
         .toList();
   }
 
-  private void keep() {
+  private void monitorLoop() {
     while (!closed) {
       try {
-        step(requireNonNull(system));
+        checkMembership(requireNonNull(system));
       } catch (RuntimeException e) {
         LOG.warn("cannot rejoin the cluster yet: {}", Refusal.from(e).getMessage());
-        LockSupport.parkNanos(PERIOD.multipliedBy(10).toNanos());
+        LockSupport.parkNanos(CHECK_INTERVAL.multipliedBy(10).toNanos());
       }
-      LockSupport.parkNanos(PERIOD.toNanos());
+      LockSupport.parkNanos(CHECK_INTERVAL.toNanos());
     }
   }
 
-  private void step(ActorSystem<Void> current) {
+  private void checkMembership(ActorSystem<Void> current) {
     if (current.getWhenTerminated().toCompletableFuture().isDone()) {
       LOG.info("rejoining the cluster");
-      system = ActorSystems.create(settings, tenants);
+      system = ActorSystems.create(settings, hosts);
       joinedThrough = Optional.empty();
       return;
     }
@@ -103,21 +106,21 @@ public final class AkkaMembership implements AutoCloseable {
       ActorSystems.stop(current);
       return;
     }
-    Optional<ProcessAddress> now = leader.get();
+    Optional<ProcessAddress> currentLeader = leader.get();
     boolean outside = cluster.selfMember().status().equals(MemberStatus.removed());
-    if (outside && now.isPresent() && !now.equals(joinedThrough)) {
-      cluster.joinSeedNodes(seeds(now.get()));
-      joinedThrough = now;
+    if (outside && currentLeader.isPresent() && !currentLeader.equals(joinedThrough)) {
+      cluster.joinSeedNodes(seeds(currentLeader.get()));
+      joinedThrough = currentLeader;
     }
-    if (outside || now.isEmpty() || has(cluster, now.get())) {
-      withLeaderAtNanos = System.nanoTime();
-    } else if (System.nanoTime() - withLeaderAtNanos > APART.toNanos()) {
+    if (outside || currentLeader.isEmpty() || hasMember(cluster, currentLeader.get())) {
+      leaderSeenAtNanos = System.nanoTime();
+    } else if (System.nanoTime() - leaderSeenAtNanos > LEADER_ABSENCE_TIMEOUT.toNanos()) {
       LOG.warn("this process is in an Akka cluster without the catalog's leader, and leaves it");
       ActorSystems.stop(current);
     }
   }
 
-  /** Akka lets the first seed found a cluster when no other seed is in one. */
+  /** Akka lets the first seed create a cluster when no other seed is in one. */
   private List<akka.actor.Address> seeds(ProcessAddress catalogLeader) {
     Stream<ProcessAddress> others =
         catalogLeader.equals(settings.self()) ? settings.oracles().stream() : Stream.empty();
@@ -127,7 +130,7 @@ public final class AkkaMembership implements AutoCloseable {
         .toList();
   }
 
-  private static boolean has(Cluster cluster, ProcessAddress process) {
+  private static boolean hasMember(Cluster cluster, ProcessAddress process) {
     return StreamSupport.stream(cluster.state().getMembers().spliterator(), false)
         .anyMatch(member -> member.address().equals(ActorSystems.addressOf(process)));
   }
@@ -137,7 +140,7 @@ public final class AkkaMembership implements AutoCloseable {
   public void close() {
     closed = true;
     try {
-      keeper.join();
+      monitorThread.join();
       ActorSystem<Void> current = system;
       if (current != null) {
         if (isMember() && !settings.oracles().isEmpty()) {
@@ -153,8 +156,8 @@ public final class AkkaMembership implements AutoCloseable {
   private static void leave(ActorSystem<Void> current) {
     if (!ActorSystems.isDoneWithin(
         CoordinatedShutdown.get(current).runAll(CoordinatedShutdown.clusterLeavingReason()),
-        LEAVING)) {
-      LOG.warn("could not leave the cluster in good order");
+        LEAVE_TIMEOUT)) {
+      LOG.warn("could not leave the cluster gracefully before the timeout");
     }
   }
 }

@@ -1,2 +1,2 @@
-/** The process's actor system: its place in the Akka cluster, and requests to actors. */
+/** The process's actor system, its membership in the Akka cluster, and requests to actors. */
 package io.onefold.cluster.actor;

@@ -18,10 +18,13 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.function.IntSupplier;
 
-/** Asks processes which formats they know, and answers that for this one. Thread-safe. */
+/**
+ * Asks other processes which formats they support, and answers the same request for this process.
+ * Thread-safe.
+ */
 public final class FormatSurvey {
   /**
-   * What a process says of itself.
+   * The formats that one process reports.
    *
    * @param process the id of its data folder; absent for a format 1 release, which cannot be asked
    * @param newestFormat the newest format that its release knows

@@ -29,12 +29,12 @@ import java.util.stream.Stream;
  * Raises the cluster's format. Thread-safe, and every step may be repeated.
  *
  * <p>All checks come before the catalog's change, because an older oracle cannot read a log that
- * holds that change, even refused. An older process that starts between the checks and the change
- * is refused by the oracles from then on.
+ * holds that change, even if the change was refused. An older process that starts between the
+ * checks and the change is refused by the oracles from then on.
  */
 public final class FormatUpgrade {
-  private static final Duration TIME_TO_RELABEL = Duration.ofMinutes(1);
-  private static final Duration POLL = Duration.ofMillis(100);
+  private static final Duration RELABEL_TIMEOUT = Duration.ofMinutes(1);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(100);
 
   private final Catalog catalog;
   private final NodeDirectory directory;
@@ -62,8 +62,9 @@ public final class FormatUpgrade {
   }
 
   /**
-   * Raises the format to the newest that all processes know. Refused as {@code CONFLICT}, with the
-   * processes that are in the way, if that is no newer and this release knows a newer one.
+   * Raises the format to the newest that all processes know. If this release knows a newer format
+   * than the cluster's but some process prevents raising it, throws a {@code CONFLICT} refusal that
+   * gives the cause.
    */
   public void raise() {
     Topology topology = directory.refresh();
@@ -73,12 +74,12 @@ public final class FormatUpgrade {
     }
     Map<ProcessAddress, FormatSurvey.Report> reports = survey.ask(allProcesses(topology));
     requireNoneOlder(reports, current + 1);
-    List<ProcessAddress> silent =
+    List<ProcessAddress> unreachable =
         requiredProcesses(topology).filter(address -> !reports.containsKey(address)).toList();
-    if (!silent.isEmpty()) {
+    if (!unreachable.isEmpty()) {
       throw blocked(
           "no answer comes from %s; start every process with the new release, or drain the nodes that are gone for good"
-              .formatted(list(silent.stream())));
+              .formatted(list(unreachable.stream())));
     }
     requireAllSessionsKnown(reports.values());
     catalog.change(new ClusterChange.RaiseFormat(newestKnownToAll(reports)));
@@ -98,7 +99,7 @@ public final class FormatUpgrade {
   public int awaitRelabelled() {
     Topology topology = directory.refresh();
     int format = topology.cluster().format();
-    long deadline = System.nanoTime() + TIME_TO_RELABEL.toNanos();
+    long deadline = System.nanoTime() + RELABEL_TIMEOUT.toNanos();
     Collection<ProcessAddress> waiting = allProcesses(topology);
     while (true) {
       waiting = select(survey.ask(waiting), report -> report.folderFormat() < format);
@@ -110,11 +111,14 @@ public final class FormatUpgrade {
             "the cluster has format %d, but the folders at %s cannot be labelled with it; see the log there"
                 .formatted(format, list(waiting.stream())));
       }
-      Threads.pause(POLL);
+      Threads.pause(POLL_INTERVAL);
     }
   }
 
-  /** A silent oracle may be an old one, which could not read the change that follows. */
+  /**
+   * Requires every oracle to answer: an unreachable one may run an old release, which could not
+   * read the change that follows.
+   */
   private Map<ProcessAddress, FormatSurvey.Report> askAllOracles() {
     Map<ProcessAddress, FormatSurvey.Report> reports = survey.ask(oracles);
     if (!reports.keySet().containsAll(oracles)) {

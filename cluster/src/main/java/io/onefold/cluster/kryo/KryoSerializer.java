@@ -14,7 +14,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Akka's way to {@link MessageKryo}, for the families in {@code onefold.message-families}. */
+/**
+ * Adapts {@link MessageKryo} to Akka's serializer interface, for the sealed types listed in {@code
+ * onefold.message-families}. Thread-safe.
+ */
 public final class KryoSerializer extends JSerializer {
   private static final int IDENTIFIER = 0x1F01D;
 
@@ -25,7 +28,7 @@ public final class KryoSerializer extends JSerializer {
     for (String name : system.settings().config().getStringList("onefold.message-families")) {
       families.add(Class.forName(name));
     }
-    kryo = new MessageKryo(families, Map.of(ActorRef.class, new Paths(system)));
+    kryo = new MessageKryo(families, Map.of(ActorRef.class, new ActorRefSerializer(system)));
   }
 
   @Override
@@ -48,11 +51,11 @@ public final class KryoSerializer extends JSerializer {
     return kryo.read(bytes);
   }
 
-  /** An actor as its path. */
-  private static final class Paths extends Serializer<ActorRef<?>> {
+  /** Serializes an actor reference as its path. */
+  private static final class ActorRefSerializer extends Serializer<ActorRef<?>> {
     private final ExtendedActorSystem system;
 
-    Paths(ExtendedActorSystem system) {
+    ActorRefSerializer(ExtendedActorSystem system) {
       this.system = system;
     }
 

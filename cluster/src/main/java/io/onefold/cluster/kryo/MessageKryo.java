@@ -24,8 +24,9 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * Kryo for some families of messages. Each type has a fixed {@link MessageId}, so releases can talk
- * to each other whatever they add or rename. Safe for any number of threads.
+ * Serializes the members of the given sealed message types with Kryo. Each type has a fixed {@link
+ * MessageId}, so releases can talk to each other whatever they add or rename. Thread-safe. Throws
+ * on a type that is not registered.
  */
 public final class MessageKryo {
   /** The ids of the types that are not Onefold's own. */
@@ -44,20 +45,21 @@ public final class MessageKryo {
 
   private final Pool<Kryo> pool;
 
-  /** Each of {@code special} stands for its subclasses too. */
-  public MessageKryo(Collection<Class<?>> families, Map<Class<?>, Serializer<?>> special) {
+  /** Each of {@code customSerializers} also handles the subclasses of its type. */
+  public MessageKryo(
+      Collection<Class<?>> families, Map<Class<?>, Serializer<?>> customSerializers) {
     Set<Class<?>> types = typesOf(families);
-    Map<Class<?>, Class<?>> standIns = new LinkedHashMap<>();
-    standIns.put(List.class, ArrayList.class);
-    standIns.put(Map.class, LinkedHashMap.class);
-    special.keySet().forEach(type -> standIns.put(type, type));
+    Map<Class<?>, Class<?>> substitutes = new LinkedHashMap<>();
+    substitutes.put(List.class, ArrayList.class);
+    substitutes.put(Map.class, LinkedHashMap.class);
+    customSerializers.keySet().forEach(type -> substitutes.put(type, type));
     pool =
         new Pool<>(true, false, 16) {
           @Override
           protected Kryo create() {
-            Kryo kryo = new SubstitutingKryo(standIns);
+            Kryo kryo = new SubstitutingKryo(substitutes);
             kryo.setRegistrationRequired(true);
-            special.forEach(
+            customSerializers.forEach(
                 (type, serializer) -> kryo.register(type, serializer, idOf(kryo, type)));
             for (Class<?> type : types) {
               Serializer<?> serializer =
@@ -92,7 +94,7 @@ public final class MessageKryo {
     return message;
   }
 
-  /** Kryo would let a second type take over an id without a word. */
+  /** Rejects a missing or duplicate id. Kryo would silently let a second type take over an id. */
   private static int idOf(Kryo kryo, Class<?> type) {
     MessageId declared = type.getAnnotation(MessageId.class);
     Integer id = declared == null ? LIBRARY_IDS.get(type) : Integer.valueOf(declared.value());
@@ -127,12 +129,15 @@ public final class MessageKryo {
     }
   }
 
-  /** The JDK has dozens of private list and map classes; all of them arrive as the plain ones. */
+  /**
+   * The JDK has dozens of private list and map classes; this sends them all as ArrayList or
+   * LinkedHashMap.
+   */
   private static final class SubstitutingKryo extends Kryo {
-    private final Map<Class<?>, Class<?>> standIns;
+    private final Map<Class<?>, Class<?>> substitutes;
 
-    SubstitutingKryo(Map<Class<?>, Class<?>> standIns) {
-      this.standIns = standIns;
+    SubstitutingKryo(Map<Class<?>, Class<?>> substitutes) {
+      this.substitutes = substitutes;
     }
 
     @Override
@@ -142,9 +147,9 @@ public final class MessageKryo {
       if (known != null) {
         return known;
       }
-      for (Map.Entry<Class<?>, Class<?>> standIn : standIns.entrySet()) {
-        if (standIn.getKey().isAssignableFrom(type)) {
-          return super.getRegistration(standIn.getValue());
+      for (Map.Entry<Class<?>, Class<?>> substitute : substitutes.entrySet()) {
+        if (substitute.getKey().isAssignableFrom(type)) {
+          return super.getRegistration(substitute.getValue());
         }
       }
       return super.getRegistration(type);

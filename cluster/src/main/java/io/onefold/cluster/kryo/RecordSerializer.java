@@ -11,8 +11,9 @@ import io.onefold.core.codec.RecordLayout;
 import java.util.List;
 
 /**
- * Lets a message gain fields. A record's original fields get the bytes that Kryo's own serializer
- * gives them, in the order of their names. Its added fields go into the message's trailer.
+ * Serializes a record so that later formats can add fields to it. A record's original fields get
+ * the bytes that Kryo's own serializer gives them, in the order of their names. Its added fields go
+ * into the message's trailer. Immutable.
  */
 final class RecordSerializer extends ImmutableSerializer<Object> {
   /** The output for one message, which collects its trailer. */

@@ -30,22 +30,26 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 
-/** Offers this process's nodes to the cluster: an actor for each, and the data service. */
+/**
+ * Serves this process's nodes to the cluster: control requests through one actor for each node, and
+ * data requests through the wire server. Thread-safe. A request that fails, or that finds the queue
+ * full, is answered with a refusal.
+ */
 public final class LocalNodeServer implements ActorHost, AutoCloseable {
   private static final int THREADS = 16;
-  private static final int QUEUE = 8192;
-  private static final Duration BETWEEN_MEASUREMENTS = Duration.ofSeconds(5);
+  private static final int QUEUE_CAPACITY = 8192;
+  private static final Duration MEASUREMENT_INTERVAL = Duration.ofSeconds(5);
 
   private final Map<NodeId, HostedNode> nodes = new ConcurrentHashMap<>();
-  private final ExecutorService threads = Threads.pool("node", THREADS, QUEUE);
+  private final ExecutorService threads = Threads.pool("node", THREADS, QUEUE_CAPACITY);
   private volatile long measuredAtNanos = System.nanoTime();
 
-  /** Comes before the actor system starts. */
+  /** Adds a node. Must be called before the actor system starts. */
   public void add(HostedNode node) {
     nodes.put(node.id(), node);
   }
 
-  /** Lets other processes read and write. Comes after the process has been admitted. */
+  /** Lets other processes read and write. Must be called after the process has been admitted. */
   public void serve(WireServer server) {
     server.serve(WireService.NODES, this::answer);
   }
@@ -70,27 +74,30 @@ public final class LocalNodeServer implements ActorHost, AutoCloseable {
 
   List<NodeReport> reports(boolean measured) {
     boolean measure =
-        measured || System.nanoTime() - measuredAtNanos > BETWEEN_MEASUREMENTS.toNanos();
+        measured || System.nanoTime() - measuredAtNanos > MEASUREMENT_INTERVAL.toNanos();
     if (measure) {
       measuredAtNanos = System.nanoTime();
     }
     return nodes.values().stream().map(node -> node.report(measure)).toList();
   }
 
-  /** The disk's work is done off the dispatcher. A call that is sent again meanwhile is dropped. */
+  /**
+   * Runs requests on a thread pool, so that disk I/O never blocks Akka's dispatcher. Drops a resent
+   * call while the original is in progress.
+   */
   private Behavior<Call> actor(HostedNode node) {
-    Set<ActorRef<ActorMessage.Reply>> working = ConcurrentHashMap.newKeySet();
+    Set<ActorRef<ActorMessage.Reply>> inProgress = ConcurrentHashMap.newKeySet();
     return Behaviors.receiveMessage(
         call -> {
-          if (working.add(call.replyTo())) {
+          if (inProgress.add(call.replyTo())) {
             try {
               threads.execute(
                   () -> {
                     call.answer(() -> node.handle((ControlRequest<?>) call.request()));
-                    working.remove(call.replyTo());
+                    inProgress.remove(call.replyTo());
                   });
             } catch (RejectedExecutionException e) {
-              working.remove(call.replyTo());
+              inProgress.remove(call.replyTo());
               call.replyTo().tell(ActorMessage.Refused.of(Refusal.from(e)));
             }
           }

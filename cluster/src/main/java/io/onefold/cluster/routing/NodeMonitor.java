@@ -37,42 +37,44 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Knows which nodes there are, from the catalog, and which are up, by asking their processes. It
- * does without Akka, so that reads and writes do not wait for membership to settle.
+ * Tracks the cluster's nodes: reads their list from the catalog, and polls their processes to learn
+ * which are up. It does not use Akka, so reads and writes do not wait for Akka's membership to
+ * converge. Thread-safe. The nodes of a process that fails a poll count as down.
  */
 public final class NodeMonitor implements NodeDirectory, AutoCloseable {
-  /** A process's latest answer; it has no reports if there was none. */
+  /** A process's latest answer; {@code reports} is empty if it did not answer. */
   private record ProcessReports(long askedAtNanos, Map<NodeId, NodeReport> reports) {}
 
-  private static final Duration PATIENCE = Duration.ofSeconds(3);
-  private static final Duration PERIOD = Duration.ofMillis(500);
+  private static final Duration REPORT_TIMEOUT = Duration.ofSeconds(3);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(500);
 
-  /** In a large cluster the period grows by this for each process, to bound the chatter. */
-  private static final Duration PERIOD_PER_PROCESS = Duration.ofMillis(25);
+  /** The poll interval grows by this for each process, to bound traffic in a large cluster. */
+  private static final Duration POLL_INTERVAL_PER_PROCESS = Duration.ofMillis(25);
 
   private final ProcessAddress self;
   private final Catalog catalog;
-  private final LocalNodeServer host;
+  private final LocalNodeServer localNodes;
   private final WireClient wire;
-  private final ExecutorService callers = Threads.pool("node-watch", 256, 4096);
-  private final Thread rounds = Threads.named("node-watch").newThread(this::watch);
-  private final Set<ProcessAddress> beingAsked = ConcurrentHashMap.newKeySet();
-  private final Object refreshing = new Object();
-  private long refreshedFromNanos = System.nanoTime();
+  private final ExecutorService pollPool = Threads.pool("node-watch", 256, 4096);
+  private final Thread pollThread = Threads.named("node-watch").newThread(this::pollLoop);
+  private final Set<ProcessAddress> pollsInProgress = ConcurrentHashMap.newKeySet();
+  private final Object refreshLock = new Object();
+  private long refreshStartedAtNanos = System.nanoTime();
 
-  private final Map<ProcessAddress, ProcessReports> heard = new HashMap<>();
+  private final Map<ProcessAddress, ProcessReports> latestReports = new HashMap<>();
   private final Map<NodeId, Long> upAtNanos = new HashMap<>();
   private volatile @Nullable Topology topology;
 
-  public NodeMonitor(ProcessAddress self, Catalog catalog, LocalNodeServer host, WireClient wire) {
+  public NodeMonitor(
+      ProcessAddress self, Catalog catalog, LocalNodeServer localNodes, WireClient wire) {
     this.self = self;
     this.catalog = catalog;
-    this.host = host;
+    this.localNodes = localNodes;
     this.wire = wire;
   }
 
   public void start() {
-    rounds.start();
+    pollThread.start();
   }
 
   @Override
@@ -93,11 +95,11 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
         .query(new ClusterQuery.State())
         .filter(state -> state.id().equals(cluster))
         .ifPresent(this::learn);
-    synchronized (refreshing) {
-      if (refreshedFromNanos - calledAt <= 0 || !hasHeardAll()) {
-        refreshedFromNanos = System.nanoTime();
+    synchronized (refreshLock) {
+      if (refreshStartedAtNanos - calledAt <= 0 || !hasPolledAll()) {
+        refreshStartedAtNanos = System.nanoTime();
         processes().stream()
-            .map(process -> CompletableFuture.runAsync(() -> ask(process, true), callers))
+            .map(process -> CompletableFuture.runAsync(() -> poll(process, true), pollPool))
             .toList()
             .forEach(Refusal::join);
       }
@@ -105,7 +107,10 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
     return topology();
   }
 
-  /** Takes in the cluster's state. When this returns, the members are at least as new as that. */
+  /**
+   * Updates the topology from the cluster's state. When this returns, the members are at least as
+   * new as that.
+   */
   public void learn(ClusterState state) {
     Topology old = topology;
     boolean sameMembers =
@@ -121,42 +126,42 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
       }
     }
     if (!sameMembers) {
-      ask(self, false);
-      LockSupport.unpark(rounds);
+      poll(self, false);
+      LockSupport.unpark(pollThread);
     }
   }
 
-  private void watch() {
-    while (!callers.isShutdown()) {
+  private void pollLoop() {
+    while (!pollPool.isShutdown()) {
       Set<ProcessAddress> processes = processes();
       try {
         processes.stream()
-            .filter(beingAsked::add)
-            .forEach(process -> callers.execute(() -> askInTurn(process)));
+            .filter(pollsInProgress::add)
+            .forEach(process -> pollPool.execute(() -> pollInBackground(process)));
       } catch (RejectedExecutionException e) {
-        beingAsked.clear();
+        pollsInProgress.clear();
       }
       LockSupport.parkNanos(
-          PERIOD.plus(PERIOD_PER_PROCESS.multipliedBy(processes.size())).toNanos());
+          POLL_INTERVAL.plus(POLL_INTERVAL_PER_PROCESS.multipliedBy(processes.size())).toNanos());
     }
   }
 
-  private void askInTurn(ProcessAddress process) {
+  private void pollInBackground(ProcessAddress process) {
     try {
-      ask(process, false);
+      poll(process, false);
     } finally {
-      beingAsked.remove(process);
+      pollsInProgress.remove(process);
     }
   }
 
-  private void ask(ProcessAddress process, boolean measured) {
+  private void poll(ProcessAddress process, boolean measured) {
     long askedAt = System.nanoTime();
     Map<NodeId, NodeReport> reports =
         reportsOf(process, measured).stream().collect(toMap(NodeReport::id, report -> report));
     synchronized (this) {
-      ProcessReports last = heard.get(process);
+      ProcessReports last = latestReports.get(process);
       if (last == null || askedAt - last.askedAtNanos() >= 0) {
-        heard.put(process, new ProcessReports(askedAt, reports));
+        latestReports.put(process, new ProcessReports(askedAt, reports));
         publish(topology().cluster(), members());
       }
     }
@@ -166,15 +171,15 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
     NodeWireMessage.Reports request = new NodeWireMessage.Reports(measured);
     try {
       return process.equals(self)
-          ? host.reports(measured)
+          ? localNodes.reports(measured)
           : ReplyCodec.open(
               request,
               wire.call(
                   process,
                   WireService.NODES,
                   Codecs.of(NodeWireMessage.class).encode(request),
-                  PATIENCE));
-    } catch (Refusal | UncheckedIOException away) {
+                  REPORT_TIMEOUT));
+    } catch (Refusal | UncheckedIOException unreachable) {
       return List.of();
     }
   }
@@ -184,7 +189,7 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
     Map<NodeId, NodeStatus> nodes = new LinkedHashMap<>();
     for (NodeRecord member : members) {
       Optional<NodeReport> report =
-          Optional.ofNullable(heard.get(member.address()))
+          Optional.ofNullable(latestReports.get(member.address()))
               .map(answer -> answer.reports().get(member.id()));
       long upAt = report.isPresent() ? now : upAtNanos.getOrDefault(member.id(), now);
       upAtNanos.put(member.id(), upAt);
@@ -194,8 +199,8 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
     topology = new Topology(state, Collections.unmodifiableMap(nodes));
   }
 
-  private synchronized boolean hasHeardAll() {
-    return heard.keySet().containsAll(processes());
+  private synchronized boolean hasPolledAll() {
+    return latestReports.keySet().containsAll(processes());
   }
 
   private List<NodeRecord> members() {
@@ -211,7 +216,7 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
 
   @Override
   public void close() {
-    callers.shutdownNow();
-    LockSupport.unpark(rounds);
+    pollPool.shutdownNow();
+    LockSupport.unpark(pollThread);
   }
 }

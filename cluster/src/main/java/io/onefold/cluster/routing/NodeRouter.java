@@ -28,23 +28,30 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 
-/** The way to every node of the cluster. */
+/**
+ * Routes requests to storage nodes. A data request is a direct call if the node is local, and a
+ * wire call otherwise; a control request goes to the node's actor. Thread-safe. A request to an
+ * unreachable node is refused as {@code UNAVAILABLE}.
+ */
 public final class NodeRouter implements NodeClient {
-  /** A node that takes longer over an extent counts as slow, and another is tried. */
-  private static final Duration FOR_AN_EXTENT = Duration.ofSeconds(6);
+  /** A node that takes longer to read or write an extent counts as slow, and another is tried. */
+  private static final Duration EXTENT_TIMEOUT = Duration.ofSeconds(6);
 
-  private static final Duration FOR_LONG_WORK = Duration.ofMinutes(3);
-  private static final Duration BETWEEN_REPEATS = Duration.ofSeconds(2);
+  private static final Duration LONG_REQUEST_TIMEOUT = Duration.ofMinutes(3);
+  private static final Duration RESEND_INTERVAL = Duration.ofSeconds(2);
 
   private final NodeDirectory directory;
-  private final LocalNodeServer host;
+  private final LocalNodeServer localNodes;
   private final AkkaMembership membership;
   private final WireClient wire;
 
   public NodeRouter(
-      NodeDirectory directory, LocalNodeServer host, AkkaMembership membership, WireClient wire) {
+      NodeDirectory directory,
+      LocalNodeServer localNodes,
+      AkkaMembership membership,
+      WireClient wire) {
     this.directory = directory;
-    this.host = host;
+    this.localNodes = localNodes;
     this.membership = membership;
     this.wire = wire;
   }
@@ -52,13 +59,14 @@ public final class NodeRouter implements NodeClient {
   @Override
   public <R> R call(NodeId node, DataRequest<R> request) {
     directory.requireFormatFor(request);
-    Optional<HostedNode> local = host.find(node);
+    Optional<HostedNode> local = localNodes.find(node);
     if (local.isPresent()) {
       return local.get().handle(request);
     }
     byte[] message =
         Codecs.of(NodeWireMessage.class).encode(new NodeWireMessage.ToNode(node, request));
-    Duration timeout = request instanceof DataRequest.RepairBlocks ? FOR_LONG_WORK : FOR_AN_EXTENT;
+    Duration timeout =
+        request instanceof DataRequest.RepairBlocks ? LONG_REQUEST_TIMEOUT : EXTENT_TIMEOUT;
     return ReplyCodec.open(
         request, wire.call(addressOf(node), WireService.NODES, message, timeout));
   }
@@ -72,14 +80,14 @@ public final class NodeRouter implements NodeClient {
       ActorRef<Call> actor = ActorRefResolver.get(system).resolveActorRef(path);
       AtomicReference<Call> call = new AtomicReference<>();
       CompletableFuture<R> answer =
-          ActorMessage.ask(system, actor, request, FOR_LONG_WORK, call::set);
-      Runnable repeat = () -> repeat(node, actor, requireNonNull(call.get()), answer);
-      Cancellable repeats =
+          ActorMessage.ask(system, actor, request, LONG_REQUEST_TIMEOUT, call::set);
+      Runnable resend = () -> resend(node, actor, requireNonNull(call.get()), answer);
+      Cancellable resendTimer =
           system
               .scheduler()
               .scheduleWithFixedDelay(
-                  BETWEEN_REPEATS, BETWEEN_REPEATS, repeat, system.executionContext());
-      return answer.whenComplete((value, failure) -> repeats.cancel());
+                  RESEND_INTERVAL, RESEND_INTERVAL, resend, system.executionContext());
+      return answer.whenComplete((value, failure) -> resendTimer.cancel());
     } catch (Refusal e) {
       return CompletableFuture.failedFuture(e);
     } catch (IllegalStateException stopping) {
@@ -89,11 +97,12 @@ public final class NodeRouter implements NodeClient {
   }
 
   /**
-   * Akka may lose a message. So it is sent again, until it is answered or the node is plainly away.
+   * Resends an unanswered call, since Akka may lose messages. Fails the call instead if the node
+   * has left, or has been down for longer than the resend interval.
    */
-  private void repeat(NodeId node, ActorRef<Call> actor, Call call, CompletableFuture<?> answer) {
+  private void resend(NodeId node, ActorRef<Call> actor, Call call, CompletableFuture<?> answer) {
     NodeStatus status = directory.topology().nodes().get(node);
-    if (status == null || status.away().compareTo(BETWEEN_REPEATS) > 0) {
+    if (status == null || status.away().compareTo(RESEND_INTERVAL) > 0) {
       answer.completeExceptionally(
           new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " is down"));
     } else {

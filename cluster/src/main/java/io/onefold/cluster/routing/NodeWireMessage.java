@@ -7,7 +7,7 @@ import io.onefold.core.rpc.Request;
 import io.onefold.core.topology.NodeReport;
 import java.util.List;
 
-/** What the streaming connections carry to a process with nodes. */
+/** The requests of the {@code NODES} wire service. */
 sealed interface NodeWireMessage {
   @Tag(0)
   record ToNode(NodeId node, DataRequest<?> request) implements NodeWireMessage {}

@@ -1,2 +1,2 @@
-/** The way to a storage node: its actor for control, and a direct call or a connection for data. */
+/** Routes requests to storage nodes, serves the local nodes, and tracks which nodes are up. */
 package io.onefold.cluster.routing;

@@ -12,7 +12,10 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
-/** The leases of one process. The oldest of them is the epoch that the fence must not pass. */
+/**
+ * Tracks the open leases of one process. The fence must not pass the epoch of the oldest.
+ * Thread-safe. Refuses to open a lease until the process has had a session.
+ */
 public final class LeaseTracker implements EpochLeases {
   private final NavigableMap<Epoch, Integer> open = new TreeMap<>();
   private final AtomicLong serial = new AtomicLong();
@@ -43,13 +46,13 @@ public final class LeaseTracker implements EpochLeases {
     };
   }
 
-  /** From now on, names are those of the session that began with this epoch. */
+  /** Makes later leases use the session that began with this epoch. */
   public synchronized void begin(Epoch opened) {
     session = opened;
     current = opened;
   }
 
-  /** Gives later leases this epoch, and returns the pin. */
+  /** Gives later leases this epoch, and returns the pin: the oldest epoch that is still in use. */
   public synchronized Epoch advance(Epoch epoch) {
     current = current.orLater(epoch);
     return open.isEmpty() || current.isBefore(open.firstKey()) ? current : open.firstKey();

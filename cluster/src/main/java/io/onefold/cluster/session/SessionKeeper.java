@@ -18,35 +18,41 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Opens the process's session, keeps it alive, and tells the catalog how far the fence may go. */
+/**
+ * Opens the process's session, keeps it alive, and tells the catalog how far the fence may go.
+ *
+ * <p>One background thread sends the heartbeats, and any thread may read the status. A failed
+ * heartbeat is retried, unless it is refused as {@code FOREIGN} or {@code INVALID}: that completes
+ * {@link #failure}.
+ */
 public final class SessionKeeper implements AutoCloseable {
-  /** What the catalog was last told. */
+  /** The session as it was last opened or renewed. */
   private record Session(long process, Epoch opened, Epoch pin, ClusterState state) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(SessionKeeper.class);
-  private static final Duration PERIOD = Duration.ofMillis(250);
-  private static final Duration SILENCE = Duration.ofSeconds(3);
+  private static final Duration HEARTBEAT_INTERVAL = Duration.ofMillis(250);
+  private static final Duration CATALOG_TIMEOUT = Duration.ofSeconds(3);
 
   private final Catalog catalog;
   private final LeaseTracker leases;
-  private final Consumer<ClusterState> learner;
+  private final Consumer<ClusterState> stateListener;
   private final CompletableFuture<Refusal> failure = new CompletableFuture<>();
-  private @Nullable Thread beats;
+  private @Nullable Thread heartbeatThread;
   private volatile @Nullable Session session;
   private volatile @Nullable SessionStatus sessionStatus;
-  private volatile String trouble = "waiting for the catalog";
-  private volatile long heardAtNanos = System.nanoTime();
+  private volatile String lastError = "waiting for the catalog";
+  private volatile long lastHeartbeatAtNanos = System.nanoTime();
 
-  /** The learner sees each state before any lease has its epoch. */
-  public SessionKeeper(Catalog catalog, LeaseTracker leases, Consumer<ClusterState> learner) {
+  /** {@code stateListener} receives each state before any lease has its epoch. */
+  public SessionKeeper(Catalog catalog, LeaseTracker leases, Consumer<ClusterState> stateListener) {
     this.catalog = catalog;
     this.leases = leases;
-    this.learner = learner;
+    this.stateListener = stateListener;
   }
 
   public void start(SessionOwner owner) {
-    beats = Threads.named("presence").newThread(() -> keep(owner));
-    beats.start();
+    heartbeatThread = Threads.named("presence").newThread(() -> heartbeatLoop(owner));
+    heartbeatThread.start();
   }
 
   /** Completes if the process must not be part of this cluster. */
@@ -67,37 +73,41 @@ public final class SessionKeeper implements AutoCloseable {
     return now;
   }
 
-  /** Why the process is out of touch with the catalog, if it is. */
+  /** Why the process has no working session with the catalog, or empty if it has one. */
   public Optional<String> obstacle() {
-    if (!trouble.isEmpty()) {
-      return Optional.of(trouble);
+    if (!lastError.isEmpty()) {
+      return Optional.of(lastError);
     }
-    return System.nanoTime() - heardAtNanos > SILENCE.toNanos()
+    return System.nanoTime() - lastHeartbeatAtNanos > CATALOG_TIMEOUT.toNanos()
         ? Optional.of("the catalog does not answer; it needs a majority of the oracles")
         : Optional.empty();
   }
 
-  private void keep(SessionOwner owner) {
+  private void heartbeatLoop(SessionOwner owner) {
     while (!Thread.currentThread().isInterrupted() && !failure.isDone()) {
       try {
         if (heartbeat(owner)) {
-          heardAtNanos = System.nanoTime();
-          trouble = "";
+          lastHeartbeatAtNanos = System.nanoTime();
+          lastError = "";
         }
       } catch (RuntimeException e) {
         Refusal refusal = Refusal.from(e);
-        trouble = refusal.getMessage();
+        lastError = refusal.getMessage();
         if (refusal.reason() == RefusalReason.FOREIGN
             || refusal.reason() == RefusalReason.INVALID) {
           sessionStatus = null;
           failure.complete(refusal);
         }
       }
-      LockSupport.parkNanos(session == null ? PERIOD.toNanos() / 5 : PERIOD.toNanos());
+      LockSupport.parkNanos(
+          session == null ? HEARTBEAT_INTERVAL.toNanos() / 5 : HEARTBEAT_INTERVAL.toNanos());
     }
   }
 
-  /** One round of what {@link #start} repeats. Answers whether the process has a session. */
+  /**
+   * Opens or renews the session once; {@link #start} repeats this. Returns whether the process has
+   * a session.
+   */
   public boolean heartbeat(SessionOwner owner) {
     Optional<ClusterState> found = catalog.query(new ClusterQuery.State());
     Session last = session;
@@ -109,19 +119,19 @@ public final class SessionKeeper implements AutoCloseable {
     }
     session = null;
     if (!owner.checkCluster(found)) {
-      trouble = "waiting for an oracle to found the cluster";
+      lastError = "waiting for an oracle to found the cluster";
       return false;
     }
-    ClusterChange.OpenSession application = owner.openSessionRequest();
-    ClusterState state = catalog.change(application);
+    ClusterChange.OpenSession request = owner.openSessionRequest();
+    ClusterState state = catalog.change(request);
     owner.adoptFormat(state.format());
     if (state.deletesHeld()) {
       LOG.warn("the catalog was restored; nodes delete nothing until `onefold catalog accept`");
     }
     sessionStatus = new SessionStatus(state.epoch(), state.deletesHeld());
-    learner.accept(state);
+    stateListener.accept(state);
     leases.begin(state.epoch());
-    session = new Session(application.process(), state.epoch(), state.epoch(), state);
+    session = new Session(request.process(), state.epoch(), state.epoch(), state);
     owner.onSessionOpened();
     return true;
   }
@@ -133,10 +143,10 @@ public final class SessionKeeper implements AutoCloseable {
         && !state.epoch().isBefore(earlier.epoch());
   }
 
-  /** Answers false if the session has ended. */
+  /** Returns false if the session has ended. */
   private boolean renew(SessionOwner owner, Session last, ClusterState state) {
     owner.adoptFormat(state.format());
-    learner.accept(state);
+    stateListener.accept(state);
     Epoch pin = leases.advance(state.epoch());
     if (!pin.equals(last.pin()) || !state.epoch().equals(last.state().epoch())) {
       try {
@@ -154,11 +164,11 @@ public final class SessionKeeper implements AutoCloseable {
     return true;
   }
 
-  /** Ends the session, if the catalog is in reach, so that the fence need not wait for it. */
+  /** Ends the session, if the catalog is reachable, so that the fence need not wait for it. */
   @Override
   public void close() {
-    if (beats != null) {
-      Threads.stop(beats);
+    if (heartbeatThread != null) {
+      Threads.stop(heartbeatThread);
     }
     Session last = session;
     if (last != null && obstacle().isEmpty()) {

@@ -4,13 +4,17 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.topology.ClusterState;
 import java.util.Optional;
 
-/** A process that wants a session. */
+/**
+ * The process's part in opening and renewing its session. {@link SessionKeeper} calls it on the
+ * thread that runs the heartbeat.
+ */
 public interface SessionOwner {
   /**
-   * Checks the catalog against the process's folders and settings, and may found the cluster.
-   * Answers false to wait. A refusal as {@code FOREIGN} or {@code INVALID} ends the process.
+   * Checks the catalog against the process's folders and settings, and may create the cluster.
+   * Returns false if the process must wait and retry. A refusal as {@code FOREIGN} or {@code
+   * INVALID} ends the process.
    *
-   * @param cluster empty if the catalog is
+   * @param cluster empty if the catalog has no cluster yet
    */
   boolean checkCluster(Optional<ClusterState> cluster);
 

@@ -1,2 +1,5 @@
-/** A process's session with the catalog, and the leases by which its work holds the fence back. */
+/**
+ * A process's session with the catalog, and the leases that keep the fence from passing work in
+ * progress.
+ */
 package io.onefold.cluster.session;

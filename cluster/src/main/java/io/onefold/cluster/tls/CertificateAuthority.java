@@ -31,13 +31,17 @@ import org.bouncycastle.cert.jcajce.JcaX509v3CertificateBuilder;
 import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 
-/** Makes a cluster's certificate authority, and the certificate that its processes show. */
+/**
+ * Creates a cluster's certificate authority, and the certificate that its processes present. Calls
+ * for one folder must not run concurrently. Each file is written atomically, and a failure is a
+ * {@link Refusal}.
+ */
 public final class CertificateAuthority {
   public static final Duration AUTHORITY_LIFE = Duration.ofDays(30 * 365);
   public static final Duration CERTIFICATE_LIFE = Duration.ofDays(5 * 365);
 
   /** Certificates start this long ago, for machines whose clocks are behind. */
-  private static final Duration BACKDATING = Duration.ofDays(1);
+  private static final Duration CLOCK_SKEW_ALLOWANCE = Duration.ofDays(1);
 
   private final Clock clock;
   private final SecureRandom random;
@@ -66,7 +70,7 @@ public final class CertificateAuthority {
       KeyPair process = newKeys();
       X500Principal name = new X500Principal("CN=Onefold %016x".formatted(random.nextLong()));
       X509v3CertificateBuilder root =
-          draft(name, name, authority.getPublic(), AUTHORITY_LIFE)
+          certificateBuilder(name, name, authority.getPublic(), AUTHORITY_LIFE)
               .addExtension(Extension.basicConstraints, true, new BasicConstraints(0))
               .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.keyCertSign));
       PemFile.AUTHORITY_KEY.write(dir, authority.getPrivate().getEncoded());
@@ -80,7 +84,7 @@ public final class CertificateAuthority {
 
   /**
    * Replaces {@code cert.pem}, expired or not, with one that is valid from now on. Old and new
-   * accept each other, so processes can take it up one at a time.
+   * accept each other, so processes can switch to it one at a time.
    */
   public void renew(Path dir) {
     X509Certificate authority = PemFile.AUTHORITY.readCertificate(dir);
@@ -100,28 +104,31 @@ public final class CertificateAuthority {
       throws IOException, OperatorCreationException {
     KeyPurposeId[] bothEnds = {KeyPurposeId.id_kp_serverAuth, KeyPurposeId.id_kp_clientAuth};
     return sign(
-        draft(authority, new X500Principal("CN=Onefold process"), process, CERTIFICATE_LIFE)
+        certificateBuilder(
+                authority, new X500Principal("CN=Onefold process"), process, CERTIFICATE_LIFE)
             .addExtension(Extension.basicConstraints, true, new BasicConstraints(false))
             .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.digitalSignature))
             .addExtension(Extension.extendedKeyUsage, false, new ExtendedKeyUsage(bothEnds)),
         authorityKey);
   }
 
-  private X509v3CertificateBuilder draft(
-      X500Principal issuer, X500Principal subject, PublicKey key, Duration life) {
+  private X509v3CertificateBuilder certificateBuilder(
+      X500Principal issuer, X500Principal subject, PublicKey key, Duration validity) {
     Instant now = clock.instant();
     return new JcaX509v3CertificateBuilder(
         issuer,
         new BigInteger(127, random).add(BigInteger.ONE),
-        Date.from(now.minus(BACKDATING)),
-        Date.from(now.plus(life)),
+        Date.from(now.minus(CLOCK_SKEW_ALLOWANCE)),
+        Date.from(now.plus(validity)),
         subject,
         key);
   }
 
-  private static byte[] sign(X509v3CertificateBuilder draft, PrivateKey key)
+  private static byte[] sign(X509v3CertificateBuilder certificateBuilder, PrivateKey key)
       throws IOException, OperatorCreationException {
-    return draft.build(new JcaContentSignerBuilder(ClusterTls.SIGNATURE).build(key)).getEncoded();
+    return certificateBuilder
+        .build(new JcaContentSignerBuilder(ClusterTls.SIGNATURE).build(key))
+        .getEncoded();
   }
 
   private KeyPair newKeys() throws GeneralSecurityException {

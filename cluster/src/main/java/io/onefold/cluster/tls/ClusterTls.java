@@ -25,13 +25,13 @@ import org.slf4j.LoggerFactory;
 
 /**
  * A process's certificate and key, and its trust in the cluster's authority and in no other. Host
- * names are not checked, since a process may come back at any address.
+ * names are not checked, since a process may come back at any address. Immutable.
  */
 public final class ClusterTls {
   static final String SIGNATURE = "SHA256withECDSA";
 
   private static final Logger LOG = LoggerFactory.getLogger(ClusterTls.class);
-  private static final Duration WARNING = Duration.ofDays(90);
+  private static final Duration EXPIRY_WARNING_PERIOD = Duration.ofDays(90);
   private static final String PROTOCOL = "TLSv1.3";
 
   private final KeyManager keyManager;
@@ -69,12 +69,12 @@ public final class ClusterTls {
     X509Certificate authority = PemFile.AUTHORITY.readCertificate(dir);
     X509Certificate certificate = PemFile.CERTIFICATE.readCertificate(dir);
     PrivateKey key = PemFile.KEY.readKey(dir);
-    requireCurrent(
+    requireValidAt(
         authority,
         PemFile.AUTHORITY.in(dir),
         clock.instant(),
         "make new certificates for all processes with `onefold certs`");
-    requireCurrent(
+    requireValidAt(
         certificate,
         PemFile.CERTIFICATE.in(dir),
         clock.instant(),
@@ -110,7 +110,10 @@ public final class ClusterTls {
     return trustManager;
   }
 
-  /** Shakes hands over a connected socket; both ends must show a certificate of the cluster. */
+  /**
+   * Runs the TLS handshake on a connected socket. Both ends must present a certificate of the
+   * cluster.
+   */
   public Socket secure(Socket plain, boolean asClient) throws IOException {
     String host = plain.getInetAddress().getHostAddress();
     SSLSocket socket =
@@ -136,7 +139,7 @@ public final class ClusterTls {
     }
   }
 
-  private static void requireCurrent(
+  private static void requireValidAt(
       X509Certificate certificate, Path file, Instant now, String advice) {
     Instant from = certificate.getNotBefore().toInstant();
     Instant until = certificate.getNotAfter().toInstant();
@@ -146,7 +149,7 @@ public final class ClusterTls {
           file + " is not valid before " + from + "; check this machine's clock");
     } else if (now.isAfter(until)) {
       throw new Refusal(RefusalReason.INVALID, file + " expired on " + until + "; " + advice);
-    } else if (now.plus(WARNING).isAfter(until)) {
+    } else if (now.plus(EXPIRY_WARNING_PERIOD).isAfter(until)) {
       LOG.warn("{} expires on {}; {}", file, until, advice);
     }
   }

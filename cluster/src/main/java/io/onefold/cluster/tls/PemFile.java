@@ -63,17 +63,17 @@ enum PemFile {
     }
   }
 
-  /** Writes the file whole or not at all, for its owner's eyes only. */
+  /** Writes the file atomically, readable only by its owner. */
   void write(Path dir, byte[] der) throws IOException {
     String body = Base64.getMimeEncoder(64, new byte[] {'\n'}).encodeToString(der);
-    Path draft =
+    Path temporary =
         Files.createTempFile(
             dir,
             fileName,
             ".tmp",
             PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
-    Files.writeString(draft, begin + "\n" + body + "\n" + end + "\n", StandardOpenOption.SYNC);
-    Files.move(draft, in(dir), StandardCopyOption.ATOMIC_MOVE);
+    Files.writeString(temporary, begin + "\n" + body + "\n" + end + "\n", StandardOpenOption.SYNC);
+    Files.move(temporary, in(dir), StandardCopyOption.ATOMIC_MOVE);
   }
 
   private byte[] read(Path dir) {

@@ -15,7 +15,10 @@ import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.zip.CRC32C;
 
-/** Frames over a socket, for one thread at a time. */
+/**
+ * Reads and writes checksummed frames on a socket. Not thread-safe. After an {@link IOException}
+ * the caller must close the socket.
+ */
 final class FramedConnection {
   /** What precedes a frame's body. The checksum covers the kind and the body. */
   record Header(int length, int kind, int checksum) {}
@@ -34,7 +37,10 @@ final class FramedConnection {
   private final DataOutputStream out;
   private int peerFormat = Formats.FIRST;
 
-  /** Shakes hands, and exchanges greetings. Large bodies pass by the buffers, uncopied. */
+  /**
+   * Runs the TLS handshake, if any, and exchanges the magic number and version. Large bodies bypass
+   * the stream buffers, so they are not copied.
+   */
   FramedConnection(Socket plain, Optional<ClusterTls> tls, boolean asClient) throws IOException {
     plain.setTcpNoDelay(true);
     Socket socket = tls.isPresent() ? tls.get().secure(plain, asClient) : plain;
@@ -58,8 +64,11 @@ final class FramedConnection {
     return peerFormat;
   }
 
-  /** As the client, exchanges formats. A format 1 release refuses the call, and carries on. */
-  void sayHello() throws IOException {
+  /**
+   * As the client, exchanges formats. A format 1 release refuses the call, and keeps the connection
+   * open.
+   */
+  void sendHello() throws IOException {
     write(WireService.HELLO.ordinal(), hello());
     Header header = readHeader();
     byte[] reply = readBody(header);
@@ -78,7 +87,7 @@ final class FramedConnection {
     return ByteBuffer.allocate(Integer.BYTES).putInt(Formats.NEWEST).array();
   }
 
-  /** Passes over any further bytes, which a later release may add. */
+  /** Ignores any further bytes, which a later release may add. */
   private static int formatIn(byte[] hello) throws ProtocolException {
     if (hello.length < Integer.BYTES) {
       throw new ProtocolException("the peer's hello names no format");

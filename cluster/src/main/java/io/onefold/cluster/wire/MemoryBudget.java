@@ -3,7 +3,10 @@ package io.onefold.cluster.wire;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
-/** Bounds the bytes that one service's calls hold: new calls wait while the budget is spent. */
+/**
+ * Bounds the bytes that one service's calls hold: new calls wait while the budget is spent.
+ * Thread-safe.
+ */
 final class MemoryBudget {
   private final long limitBytes;
   private long heldBytes;
@@ -12,9 +15,9 @@ final class MemoryBudget {
     this.limitBytes = limitBytes;
   }
 
-  /** Takes bytes once the budget has any room, or gives up after {@code patience}. */
-  synchronized boolean admit(int bytes, Duration patience) throws InterruptedException {
-    long deadline = System.nanoTime() + patience.toNanos();
+  /** Acquires bytes once any of the budget is free. Returns false after {@code timeout}. */
+  synchronized boolean tryAcquire(int bytes, Duration timeout) throws InterruptedException {
+    long deadline = System.nanoTime() + timeout.toNanos();
     while (heldBytes >= limitBytes) {
       long left = deadline - System.nanoTime();
       if (left <= 0) {
@@ -27,11 +30,11 @@ final class MemoryBudget {
   }
 
   /** Counts bytes that are in memory already. */
-  synchronized void take(int bytes) {
+  synchronized void forceAcquire(int bytes) {
     heldBytes += bytes;
   }
 
-  synchronized void give(int bytes) {
+  synchronized void release(int bytes) {
     heldBytes -= bytes;
     notifyAll();
   }

@@ -15,14 +15,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Closes sockets that outstay their deadlines. A socket's own time-out covers neither a stalled
- * write nor a peer that trickles its bytes.
+ * Closes sockets whose deadlines have passed. A socket's own timeout covers neither a stalled write
+ * nor a peer that sends very slowly. Thread-safe.
  */
 final class SocketWatchdog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(SocketWatchdog.class);
-  private static final long PERIOD_MILLIS = 50;
+  private static final long CHECK_INTERVAL_MILLIS = 50;
 
-  /** A socket under watch. Closing it ends any call that is blocked on it. */
+  /** A socket with a deadline. Closing it ends any call that is blocked on it. */
   final class Watch implements AutoCloseable {
     private final Socket socket;
     private volatile long deadlineNanos;
@@ -33,21 +33,24 @@ final class SocketWatchdog implements AutoCloseable {
       this.deadlineNanos = deadlineNanos;
     }
 
-    /** Sets the deadline, by {@link System#nanoTime}. An interrupt of {@code user} also closes. */
-    void until(long deadlineNanos, @Nullable Thread user) {
+    /**
+     * Sets the deadline, by {@link System#nanoTime}. An interrupt of {@code user} also closes the
+     * socket.
+     */
+    void setDeadline(long deadlineNanos, @Nullable Thread user) {
       this.deadlineNanos = deadlineNanos;
       this.user = user;
     }
 
-    void allow(Duration time) {
-      until(System.nanoTime() + time.toNanos(), null);
+    void setTimeout(Duration timeout) {
+      setDeadline(System.nanoTime() + timeout.toNanos(), null);
     }
 
     boolean isClosed() {
       return socket.isClosed();
     }
 
-    private boolean isOver(long nowNanos) {
+    private boolean isExpired(long nowNanos) {
       Thread thread = user;
       return nowNanos - deadlineNanos >= 0 || (thread != null && thread.isInterrupted());
     }
@@ -66,15 +69,15 @@ final class SocketWatchdog implements AutoCloseable {
   private final Set<Watch> watches = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(Threads.named("wire-watchdog"));
-  private final Future<?> rounds =
+  private final Future<?> checkTask =
       timer.scheduleWithFixedDelay(
-          this::closeOverdue, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+          this::closeOverdue, CHECK_INTERVAL_MILLIS, CHECK_INTERVAL_MILLIS, TimeUnit.MILLISECONDS);
 
   /** The socket must be a plain one: closing a TLS socket waits for its writer. */
   Watch watch(Socket socket, long deadlineNanos) {
     Watch watch = new Watch(socket, deadlineNanos);
     watches.add(watch);
-    if (rounds.isCancelled()) {
+    if (checkTask.isCancelled()) {
       watch.close();
     }
     return watch;
@@ -82,13 +85,13 @@ final class SocketWatchdog implements AutoCloseable {
 
   private void closeOverdue() {
     long now = System.nanoTime();
-    watches.stream().filter(watch -> watch.isOver(now)).forEach(Watch::close);
+    watches.stream().filter(watch -> watch.isExpired(now)).forEach(Watch::close);
   }
 
   /** Closes every socket, and each that is watched from now on. */
   @Override
   public void close() {
-    rounds.cancel(false);
+    checkTask.cancel(false);
     timer.shutdown();
     watches.forEach(Watch::close);
   }

@@ -23,12 +23,15 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLException;
 
-/** Calls other processes. Safe for any number of threads. */
+/**
+ * Makes blocking calls to other processes over pooled connections. Thread-safe. A failed call
+ * throws a {@link Refusal}.
+ */
 public final class WireClient implements AutoCloseable {
   /** The longest request or reply. */
   public static final int MAX_MESSAGE_BYTES = FramedConnection.MAX_FRAME_BYTES;
 
-  /** Services have pools apart, so that slow extents cannot hold up the catalog. */
+  /** Each service has its own pool, so that slow extent transfers cannot delay catalog calls. */
   private record Route(ProcessAddress to, WireService service) {}
 
   private record Pool(Semaphore permits, Deque<PooledConnection> idle) {}
@@ -36,7 +39,7 @@ public final class WireClient implements AutoCloseable {
   private record PooledConnection(FramedConnection connection, SocketWatchdog.Watch watch) {}
 
   private static final int CALLS_PER_ROUTE = 128;
-  private static final Duration IDLE = Duration.ofMinutes(1);
+  private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(1);
 
   private final Optional<ClusterTls> tls;
   private final Map<Route, Pool> pools = new ConcurrentHashMap<>();
@@ -48,8 +51,8 @@ public final class WireClient implements AutoCloseable {
 
   /**
    * Returns the handler's reply, or throws its refusal. A peer that does not answer within the
-   * time-out, for whatever cause, is UNAVAILABLE. One whose release lacks the service is FOREIGN.
-   * If a pooled connection turns out to be dead, the request is sent once more on a new one, so a
+   * timeout, for whatever cause, is UNAVAILABLE. One whose release lacks the service is FOREIGN. If
+   * a pooled connection turns out to be dead, the request is sent once more on a new one, so a
    * handler may see it twice.
    */
   public byte[] call(ProcessAddress to, WireService service, byte[] request, Duration timeout) {
@@ -61,7 +64,7 @@ public final class WireClient implements AutoCloseable {
             route, key -> new Pool(new Semaphore(CALLS_PER_ROUTE), new ConcurrentLinkedDeque<>()));
     try {
       if (!pool.permits().tryAcquire(timeout.toNanos(), TimeUnit.NANOSECONDS)) {
-        throw silence(to, timeout);
+        throw timeoutRefusal(to, timeout);
       }
     } catch (InterruptedException e) {
       throw Refusal.interrupted(e);
@@ -69,8 +72,8 @@ public final class WireClient implements AutoCloseable {
     try {
       return send(route, pool, request, deadline);
     } catch (IOException e) {
-      throw isOver(deadline)
-          ? silence(to, timeout)
+      throw hasPassed(deadline)
+          ? timeoutRefusal(to, timeout)
           : new Refusal(RefusalReason.UNAVAILABLE, "cannot reach " + to + ": " + describe(e), e);
     } finally {
       pool.permits().release();
@@ -86,7 +89,7 @@ public final class WireClient implements AutoCloseable {
       try {
         return exchange(pooled, route, pool, request, deadline);
       } catch (EOFException | SocketException | SSLException e) {
-        if (isOver(deadline) || Thread.currentThread().isInterrupted()) {
+        if (hasPassed(deadline) || Thread.currentThread().isInterrupted()) {
           throw e;
         }
       }
@@ -97,7 +100,7 @@ public final class WireClient implements AutoCloseable {
   private PooledConnection connect(Route route, long deadline) throws IOException {
     Socket socket = new Socket();
     SocketWatchdog.Watch watch = watchdog.watch(socket, deadline);
-    watch.until(deadline, Thread.currentThread());
+    watch.setDeadline(deadline, Thread.currentThread());
     try {
       // Without this, the port that the system picks for us could not be listened on for a while.
       socket.setReuseAddress(true);
@@ -106,7 +109,7 @@ public final class WireClient implements AutoCloseable {
         throw new SocketException("nothing listens there");
       }
       FramedConnection connection = new FramedConnection(socket, tls, true);
-      connection.sayHello();
+      connection.sendHello();
       return new PooledConnection(connection, watch);
     } catch (IOException e) {
       watch.close();
@@ -115,24 +118,24 @@ public final class WireClient implements AutoCloseable {
   }
 
   private static byte[] exchange(
-      PooledConnection line, Route route, Pool pool, byte[] request, long deadline)
+      PooledConnection pooled, Route route, Pool pool, byte[] request, long deadline)
       throws IOException {
     FramedConnection.Header header;
     byte[] reply;
-    line.watch().until(deadline, Thread.currentThread());
+    pooled.watch().setDeadline(deadline, Thread.currentThread());
     try {
-      line.connection().write(route.service().ordinal(), request);
-      header = line.connection().readHeader();
-      reply = line.connection().readBody(header);
+      pooled.connection().write(route.service().ordinal(), request);
+      header = pooled.connection().readHeader();
+      reply = pooled.connection().readBody(header);
     } catch (IOException e) {
-      line.watch().close();
+      pooled.watch().close();
       throw e;
     }
-    line.watch().allow(IDLE);
-    pool.idle().addFirst(line);
+    pooled.watch().setTimeout(IDLE_TIMEOUT);
+    pool.idle().addFirst(pooled);
     if (header.kind() == FramedConnection.ANSWER) {
       return reply;
-    } else if (line.connection().peerFormat() < Formats.neededBy(route.service())) {
+    } else if (pooled.connection().peerFormat() < Formats.neededBy(route.service())) {
       throw new Refusal(
           RefusalReason.FOREIGN, route.to() + " runs a release that is too old for this call");
     } else if (header.kind() > RefusalReason.values().length) {
@@ -141,11 +144,11 @@ public final class WireClient implements AutoCloseable {
     throw new Refusal(RefusalReason.values()[header.kind() - 1], new String(reply, UTF_8));
   }
 
-  private static boolean isOver(long deadline) {
+  private static boolean hasPassed(long deadline) {
     return System.nanoTime() - deadline >= 0;
   }
 
-  private static Refusal silence(ProcessAddress to, Duration timeout) {
+  private static Refusal timeoutRefusal(ProcessAddress to, Duration timeout) {
     return new Refusal(
         RefusalReason.UNAVAILABLE, to + " gave no answer in " + timeout.toMillis() + " ms");
   }
@@ -154,10 +157,12 @@ public final class WireClient implements AutoCloseable {
     if (failure instanceof SSLException) {
       return "TLS failed (" + failure.getMessage() + "); both ends need one cluster's certificates";
     }
-    return failure instanceof EOFException ? "it hung up" : String.valueOf(failure.getMessage());
+    return failure instanceof EOFException
+        ? "it closed the connection"
+        : String.valueOf(failure.getMessage());
   }
 
-  /** Hangs up. Calls under way, and later ones, are UNAVAILABLE. */
+  /** Closes all connections. Calls in progress, and later ones, are UNAVAILABLE. */
   @Override
   public void close() {
     watchdog.close();

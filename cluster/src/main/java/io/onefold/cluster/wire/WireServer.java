@@ -27,7 +27,10 @@ import javax.net.ssl.SSLHandshakeException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Answers calls from other processes, with a thread for each connection. */
+/**
+ * Answers calls from other processes, with a thread for each connection. Thread-safe. A handler's
+ * exception reaches the caller as a {@link Refusal}; a damaged frame closes its connection.
+ */
 public final class WireServer implements AutoCloseable {
   /** Answers a request, or throws a refusal. It may block. */
   public interface Handler {
@@ -35,21 +38,21 @@ public final class WireServer implements AutoCloseable {
     byte[] answer(byte[] request, int callerFormat);
   }
 
-  private record Served(Handler handler, MemoryBudget budget) {}
+  private record RegisteredService(Handler handler, MemoryBudget budget) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(WireServer.class);
   private static final int MAX_CONNECTIONS = 2048;
   private static final long BYTES_PER_SERVICE = 64 << 20;
-  private static final Duration ADMISSION = Duration.ofSeconds(2);
-  private static final Duration TRANSFER = Duration.ofSeconds(15);
-  private static final Duration IDLE = Duration.ofMinutes(2);
-  private static final Duration HANDLING = Duration.ofHours(1);
-  private static final Duration CLOSING = Duration.ofSeconds(3);
-  private static final Duration BETWEEN_WARNINGS = Duration.ofSeconds(30);
+  private static final Duration ADMISSION_TIMEOUT = Duration.ofSeconds(2);
+  private static final Duration TRANSFER_TIMEOUT = Duration.ofSeconds(15);
+  private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(2);
+  private static final Duration HANDLER_TIMEOUT = Duration.ofHours(1);
+  private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(3);
+  private static final Duration WARNING_INTERVAL = Duration.ofSeconds(30);
 
   private final ServerSocket listener;
   private final Optional<ClusterTls> tls;
-  private final Map<Integer, Served> services = new ConcurrentHashMap<>();
+  private final Map<Integer, RegisteredService> services = new ConcurrentHashMap<>();
   private final SocketWatchdog watchdog = new SocketWatchdog();
   private final Thread acceptor = Threads.named("wire-accept").newThread(this::accept);
   private final ExecutorService threads =
@@ -100,16 +103,18 @@ public final class WireServer implements AutoCloseable {
 
   /** Sets a service's handler. Until then its calls are UNAVAILABLE. */
   public void serve(WireService service, Handler handler) {
-    services.put(service.ordinal(), new Served(handler, new MemoryBudget(BYTES_PER_SERVICE)));
+    services.put(
+        service.ordinal(), new RegisteredService(handler, new MemoryBudget(BYTES_PER_SERVICE)));
   }
 
   private void accept() {
     while (!listener.isClosed()) {
       try {
         Socket socket = listener.accept();
-        SocketWatchdog.Watch watch = watchdog.watch(socket, System.nanoTime() + TRANSFER.toNanos());
+        SocketWatchdog.Watch watch =
+            watchdog.watch(socket, System.nanoTime() + TRANSFER_TIMEOUT.toNanos());
         try {
-          threads.execute(() -> converse(socket, watch));
+          threads.execute(() -> serveConnection(socket, watch));
         } catch (RejectedExecutionException e) {
           warn("refused a connection: " + MAX_CONNECTIONS + " are open");
           watch.close();
@@ -123,18 +128,18 @@ public final class WireServer implements AutoCloseable {
     }
   }
 
-  private void converse(Socket socket, SocketWatchdog.Watch watch) {
+  private void serveConnection(Socket socket, SocketWatchdog.Watch watch) {
     try (watch) {
       FramedConnection connection = new FramedConnection(socket, tls, false);
       while (!listener.isClosed()) {
-        watch.allow(IDLE);
+        watch.setTimeout(IDLE_TIMEOUT);
         FramedConnection.Header header = connection.readHeader();
         if (listener.isClosed() || !calls.tryAcquire()) {
           return;
         }
         try {
-          watch.allow(TRANSFER);
-          admit(connection, header, watch);
+          watch.setTimeout(TRANSFER_TIMEOUT);
+          dispatch(connection, header, watch);
         } finally {
           calls.release();
         }
@@ -146,53 +151,58 @@ public final class WireServer implements AutoCloseable {
     }
   }
 
-  private void admit(
+  private void dispatch(
       FramedConnection connection, FramedConnection.Header header, SocketWatchdog.Watch watch)
       throws IOException, InterruptedException {
-    Served served = services.get(header.kind());
+    RegisteredService registered = services.get(header.kind());
     if (header.kind() == WireService.HELLO.ordinal()) {
       connection.answerHello(header);
-    } else if (served == null) {
+    } else if (registered == null) {
       connection.skipBody(header);
       refuse(
           connection,
           new Refusal(RefusalReason.UNAVAILABLE, "the process does not serve this yet"));
-    } else if (served.budget().admit(header.length(), ADMISSION)) {
+    } else if (registered.budget().tryAcquire(header.length(), ADMISSION_TIMEOUT)) {
       try {
-        answer(connection, served, connection.readBody(header), watch);
+        answer(connection, registered, connection.readBody(header), watch);
       } finally {
-        served.budget().give(header.length());
+        registered.budget().release(header.length());
       }
     } else {
       connection.skipBody(header);
       refuse(
           connection,
-          new Refusal(RefusalReason.OVERLOADED, "the process has too many calls at hand"));
+          new Refusal(
+              RefusalReason.OVERLOADED, "the process has too many calls in progress; retry later"));
     }
   }
 
   private static void answer(
-      FramedConnection connection, Served served, byte[] request, SocketWatchdog.Watch watch)
+      FramedConnection connection,
+      RegisteredService registered,
+      byte[] request,
+      SocketWatchdog.Watch watch)
       throws IOException {
     byte[] reply;
-    watch.allow(HANDLING);
+    watch.setTimeout(HANDLER_TIMEOUT);
     try {
       reply =
-          FramedConnection.requireFit(served.handler().answer(request, connection.peerFormat()));
+          FramedConnection.requireFit(
+              registered.handler().answer(request, connection.peerFormat()));
     } catch (RuntimeException e) {
       if (!(e instanceof Refusal)) {
         LOG.error("a call from another process failed", e);
       }
-      watch.allow(TRANSFER);
+      watch.setTimeout(TRANSFER_TIMEOUT);
       refuse(connection, Refusal.from(e));
       return;
     }
-    watch.allow(TRANSFER);
-    served.budget().take(reply.length);
+    watch.setTimeout(TRANSFER_TIMEOUT);
+    registered.budget().forceAcquire(reply.length);
     try {
       connection.write(FramedConnection.ANSWER, reply);
     } finally {
-      served.budget().give(reply.length);
+      registered.budget().release(reply.length);
     }
   }
 
@@ -200,21 +210,23 @@ public final class WireServer implements AutoCloseable {
     connection.write(refusal.reason().ordinal() + 1, refusal.getMessage().getBytes(UTF_8));
   }
 
-  /** A peer that is refused tries again and again, which must not fill the log. */
+  /** Logs at a limited rate, because a refused peer keeps retrying. */
   private void warn(String message) {
     if (System.nanoTime() - nextWarningNanos >= 0) {
-      nextWarningNanos = System.nanoTime() + BETWEEN_WARNINGS.toNanos();
+      nextWarningNanos = System.nanoTime() + WARNING_INTERVAL.toNanos();
       LOG.warn("{}", message);
     }
   }
 
-  /** Stops listening, lets the calls under way finish for a few seconds, and hangs up. */
+  /**
+   * Stops listening, lets the calls under way finish for a few seconds, and closes all connections.
+   */
   @Override
   public void close() {
     try {
       listener.close();
       acceptor.join();
-      if (calls.tryAcquire(MAX_CONNECTIONS, CLOSING.toMillis(), TimeUnit.MILLISECONDS)) {
+      if (calls.tryAcquire(MAX_CONNECTIONS, CLOSE_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)) {
         calls.release(MAX_CONNECTIONS);
       }
     } catch (IOException e) {

@@ -3,7 +3,7 @@ package io.onefold.cluster.wire;
 import io.onefold.core.codec.Since;
 import io.onefold.core.rpc.ProcessAddress;
 
-/** What a call is for. Sent by position: add constants at the end. */
+/** The service that a call is addressed to. Sent by position: add constants at the end. */
 public enum WireService {
   CATALOG,
   NODES,

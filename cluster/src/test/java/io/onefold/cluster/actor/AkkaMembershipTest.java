@@ -17,7 +17,7 @@ import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class AkkaMembershipTest {
-  private static final Duration PATIENCE = Duration.ofSeconds(60);
+  private static final Duration TIMEOUT = Duration.ofSeconds(60);
 
   @Test
   void downedProcessRejoinsOnItsPortThoughItsTransportNeverShutsDown() throws IOException {
@@ -26,25 +26,27 @@ class AkkaMembershipTest {
         new ActorSystemSettings(self.host(), self, List.of(), Set.of("oracle"), Optional.empty());
     try (AkkaMembership membership = new AkkaMembership(settings)) {
       membership.start(List.of(), () -> Optional.of(self));
-      await().atMost(PATIENCE).until(membership::isMember);
+      await().atMost(TIMEOUT).until(membership::isMember);
       ActorSystem<Void> first = membership.system();
 
       stallShutdownOfTransport(first);
       Cluster.get(first).down(ActorSystems.addressOf(self));
 
-      await().atMost(PATIENCE).until(first.getWhenTerminated().toCompletableFuture()::isDone);
-      await().atMost(PATIENCE).until(membership::isMember);
+      await().atMost(TIMEOUT).until(first.getWhenTerminated().toCompletableFuture()::isDone);
+      await().atMost(TIMEOUT).until(membership::isMember);
       assertThat(membership.system()).isNotSameAs(first);
     }
   }
 
-  /** Has the effect of a stream that never completes: the port stays bound, and the end waits. */
+  /**
+   * Has the effect of a stream that never completes: the port stays bound, and termination hangs.
+   */
   private static void stallShutdownOfTransport(ActorSystem<Void> system) {
     ((InternalActorRef)
             system
                 .classicSystem()
                 .actorSelection("/system/remoting-terminator")
-                .resolveOne(PATIENCE)
+                .resolveOne(TIMEOUT)
                 .toCompletableFuture()
                 .join())
         .suspend();

@@ -84,11 +84,11 @@ class MessageKryoTest {
   }
 
   @MessageId(1000)
-  record Twin(Part part) {}
+  record DuplicateId(Part part) {}
 
   @Test
   void anIdIsNeverShared() {
-    assertThatThrownBy(() -> new MessageKryo(List.of(Twin.class), Map.of()).write(1))
+    assertThatThrownBy(() -> new MessageKryo(List.of(DuplicateId.class), Map.of()).write(1))
         .hasMessageContaining("needs a @MessageId of its own");
   }
 

@@ -42,7 +42,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 class WireTest {
   private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
-  private static final Duration PATIENCE = Duration.ofSeconds(20);
+  private static final Duration TIMEOUT = Duration.ofSeconds(20);
   private static final byte[] HELLO = "hello".getBytes(UTF_8);
 
   @TempDir Path folder;
@@ -94,7 +94,7 @@ class WireTest {
   }
 
   private byte[] echo(WireClient client, byte[] request) {
-    return client.call(address, WireService.NODES, request, PATIENCE);
+    return client.call(address, WireService.NODES, request, TIMEOUT);
   }
 
   private Optional<ClusterTls> cluster(String name) {
@@ -127,7 +127,7 @@ class WireTest {
   }
 
   @Test
-  void aRefusalKeepsItsReasonAndItsWords() {
+  void aRefusalKeepsItsReasonAndMessage() {
     server(Optional.empty())
         .serve(
             WireService.NODES,
@@ -160,7 +160,7 @@ class WireTest {
         .hasMessageContaining("no answer");
     release.complete(new byte[] {1});
     server.serve(WireService.CATALOG, request -> request);
-    assertThat(client.call(address, WireService.CATALOG, HELLO, PATIENCE)).isEqualTo(HELLO);
+    assertThat(client.call(address, WireService.CATALOG, HELLO, TIMEOUT)).isEqualTo(HELLO);
   }
 
   @Test
@@ -178,7 +178,7 @@ class WireTest {
                             client.call(
                                 address, WireService.CATALOG, HELLO, Duration.ofHours(1)))));
     Future<byte[]> second =
-        callers.submit(() -> client.call(address, WireService.CATALOG, HELLO, PATIENCE));
+        callers.submit(() -> client.call(address, WireService.CATALOG, HELLO, TIMEOUT));
     await().until(() -> handled.get() == 2);
     first.cancel(true);
     await().until(ended::isDone);
@@ -201,7 +201,7 @@ class WireTest {
     WireServer server = server(Optional.empty());
     WireClient client = client(Optional.empty());
     Future<byte[]> call =
-        callers.submit(() -> client.call(address, WireService.CATALOG, HELLO, PATIENCE));
+        callers.submit(() -> client.call(address, WireService.CATALOG, HELLO, TIMEOUT));
     await().until(() -> handled.get() == 1);
     Future<?> closing = callers.submit(server::close);
     await()
@@ -213,24 +213,23 @@ class WireTest {
   }
 
   @Test
-  void aServiceThatHoldsTooManyBytesRefusesMoreAndHoldsNoOtherUp() {
+  void aServiceOverItsMemoryBudgetRefusesCallsWithoutBlockingOthers() {
     server(Optional.empty());
     WireClient client = client(Optional.empty());
     byte[] large = new byte[WireClient.MAX_MESSAGE_BYTES];
     List<Future<byte[]>> calls =
         Stream.generate(
                 () ->
-                    callers.submit(
-                        () -> client.call(address, WireService.CATALOG, large, PATIENCE)))
+                    callers.submit(() -> client.call(address, WireService.CATALOG, large, TIMEOUT)))
             .limit(4)
             .toList();
     await().until(() -> handled.get() == 4);
-    assertThatThrownBy(() -> client.call(address, WireService.CATALOG, HELLO, PATIENCE))
+    assertThatThrownBy(() -> client.call(address, WireService.CATALOG, HELLO, TIMEOUT))
         .hasFieldOrPropertyWithValue("reason", RefusalReason.OVERLOADED);
     assertThat(echo(client, HELLO)).isEqualTo(HELLO);
     release.complete(HELLO);
     calls.forEach(Refusal::join);
-    assertThat(client.call(address, WireService.CATALOG, HELLO, PATIENCE)).isEqualTo(HELLO);
+    assertThat(client.call(address, WireService.CATALOG, HELLO, TIMEOUT)).isEqualTo(HELLO);
   }
 
   @Test

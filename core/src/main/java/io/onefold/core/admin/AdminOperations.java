@@ -5,8 +5,9 @@ import java.io.OutputStream;
 import java.util.List;
 
 /**
- * The running of the cluster, as any process offers it. Calls block briefly, and throw a {@link
- * io.onefold.core.rpc.Refusal}: {@code UNAVAILABLE} when the catalog or the coordinator is away.
+ * The operator's view and controls of the cluster, available in any process. Calls block briefly,
+ * and fail with a {@link io.onefold.core.rpc.Refusal}: {@code UNAVAILABLE} when the catalog or the
+ * coordinator is unreachable.
  */
 public interface AdminOperations {
   ClusterStats stats();

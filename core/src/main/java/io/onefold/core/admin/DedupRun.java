@@ -7,7 +7,8 @@ import java.util.Optional;
 /**
  * One pass of the daemon.
  *
- * @param steps a tally for each hint that has begun; while the run lasts, the last is its progress
+ * @param steps the totals of each hint that has begun; while the run lasts, the last is its
+ *     progress
  */
 @MessageId(292488)
 public record DedupRun(

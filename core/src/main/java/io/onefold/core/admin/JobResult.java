@@ -4,18 +4,21 @@ import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import java.util.List;
 
-/** What a task came to. */
+/** The result of a finished job. */
 public sealed interface JobResult {
-  /** Of a reclaim: references released and swept, and the fall in bytes on disk. */
+  /**
+   * The result of a reclaim: references released, strays collected, and the decrease in bytes on
+   * disk.
+   */
   @MessageId(1591487)
   record Reclaimed(long released, long strays, long diskBytesFreed) implements JobResult {}
 
   /**
-   * Of a scrub.
+   * The result of a scrub.
    *
    * @param lostObjects the objects with bytes that no node has, as {@code bucket/key}; at most
    *     1,000
-   * @param mendedCounts the wrong counts and derived rows that it mended, on nodes and in the
+   * @param mendedCounts the wrong counts and derived rows that it repaired, on nodes and in the
    *     catalog
    */
   @MessageId(1788931)
@@ -27,15 +30,17 @@ public sealed interface JobResult {
       @Since(2) long mendedCounts)
       implements JobResult {}
 
-  /** Of a drain. */
+  /** The result of a drain. */
   @MessageId(1868470)
   record Drained(long extentsMoved, long bytesSent) implements JobResult {}
 
-  /** Of accepting a restore: the extents that were found where later runs had moved them. */
+  /**
+   * The result of accepting a restore: the extents that were found where later runs had moved them.
+   */
   @MessageId(1343340)
   record Accepted(long extentsRelinked, List<String> lostObjects) implements JobResult {}
 
-  /** Of an upgrade: the format that the cluster now has. */
+  /** The result of an upgrade: the format that the cluster now has. */
   @Since(2)
   @MessageId(101)
   record Upgraded(int format) implements JobResult {}

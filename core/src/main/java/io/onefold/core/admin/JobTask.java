@@ -6,7 +6,7 @@ import io.onefold.core.manifest.NodeId;
 
 /** Work across nodes that an operator can ask for, besides a run. */
 public sealed interface JobTask {
-  /** Releases what is past its grace, sweeps stray references, and compacts. */
+  /** Releases data whose grace period has passed, collects stray references, and compacts. */
   @MessageId(752287)
   record Reclaim() implements JobTask {}
 
@@ -18,7 +18,7 @@ public sealed interface JobTask {
   @MessageId(865294)
   record Drain(NodeId node) implements JobTask {}
 
-  /** Fits a restored catalog to what the nodes hold, then lets the nodes delete again. */
+  /** Reconciles a restored catalog with what the nodes hold, then lets the nodes delete again. */
   @MessageId(1981940)
   record AcceptRestore() implements JobTask {}
 

@@ -6,9 +6,9 @@ import io.onefold.core.codec.MessageId;
  * What a run, or one of its hints, has found and done.
  *
  * @param hints the extents, or features of extents, that nodes reported as new
- * @param hintBytes what finding the duplicates sent between nodes and daemon
+ * @param hintBytes the bytes that the search for duplicates sent between nodes and daemon
  * @param bytesSent block data that moves sent
- * @param bytesFreed the fall in stored bytes
+ * @param bytesFreed the decrease in stored bytes
  */
 @MessageId(374627)
 public record RunTotals(

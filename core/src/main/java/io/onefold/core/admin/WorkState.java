@@ -2,7 +2,7 @@ package io.onefold.core.admin;
 
 import io.onefold.core.codec.MessageId;
 
-/** How far a run or a job has come. */
+/** The state of a run or a job. */
 @MessageId(1001817)
 public enum WorkState {
   RUNNING,

@@ -11,37 +11,43 @@ import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 import java.util.function.Function;
 
-/** Packs blocks and unpacks them. Any number of threads may call; a few work at once. */
+/**
+ * Compresses and checksums blocks into {@link PackedBlock}s, and unpacks them. Thread-safe; at most
+ * two calls for each processor use zstd at once, and others wait. A block that does not decompress
+ * is refused as {@code DAMAGED}.
+ */
 public final class BlockPacker implements AutoCloseable {
-  /** Compression must save one byte in this many to be worth undoing at each read. */
-  private static final int LEAST_SAVING = 32;
+  /** Compression must save one byte in this many to be worth decompressing on each read. */
+  private static final int MIN_SAVING_DIVISOR = 32;
 
-  /** After a block that did not shrink, this many may go untried if they look like noise. */
-  private static final int UNTRIED = 15;
+  /** After a block that did not shrink, this many may skip compression if they look random. */
+  private static final int MAX_SKIPPED_BLOCKS = 15;
 
   private static final int SAMPLES = 256;
 
-  /** Noise shows about 162 different bytes in the sample, and text under 100. */
-  private static final int NOISE = 140;
+  /** Random data has about 162 distinct bytes in the sample, and text under 100. */
+  private static final int RANDOM_DISTINCT_BYTES = 140;
 
-  private final Semaphore turns = new Semaphore(2 * Runtime.getRuntime().availableProcessors());
+  private final Semaphore permits = new Semaphore(2 * Runtime.getRuntime().availableProcessors());
   private final Deque<ZstdContext> idle = new ConcurrentLinkedDeque<>();
 
   public PackedBlocks pack(List<Block> blocks, Compression compression, DedupScope scope) {
-    int most = blocks.stream().mapToInt(block -> PackedBlock.HEADER_BYTES + block.length()).sum();
-    ByteBuffer packed = ByteBuffer.allocate(most);
+    int maxBytes =
+        blocks.stream().mapToInt(block -> PackedBlock.HEADER_BYTES + block.length()).sum();
+    ByteBuffer packed = ByteBuffer.allocate(maxBytes);
     return withContext(
         zstd -> {
-          int untried = 0;
+          int skipsLeft = 0;
           for (Block block : blocks) {
             ByteBuffer payload = ByteBuffer.wrap(block.data(), block.offset(), block.length());
-            if (untried > 0 && looksLikeNoise(block)) {
-              untried--;
+            if (skipsLeft > 0 && looksRandom(block)) {
+              skipsLeft--;
             } else if (compression == Compression.ZSTD) {
               ByteBuffer frame = zstd.compress(block);
-              boolean pays = frame.remaining() < block.length() - block.length() / LEAST_SAVING;
-              payload = pays ? frame : payload;
-              untried = pays ? 0 : UNTRIED;
+              boolean savesEnough =
+                  frame.remaining() < block.length() - block.length() / MIN_SAVING_DIVISOR;
+              payload = savesEnough ? frame : payload;
+              skipsLeft = savesEnough ? 0 : MAX_SKIPPED_BLOCKS;
             }
             PackedBlock.write(packed, block, scope, payload);
           }
@@ -59,7 +65,9 @@ public final class BlockPacker implements AutoCloseable {
         : block.payload();
   }
 
-  /** Whether this is that block, by its checksum and then by the hash of its bytes. */
+  /**
+   * Whether the block matches {@code expected}, by its checksum and then by the hash of its bytes.
+   */
   public boolean isAuthentic(PackedBlock block, Fingerprint expected) {
     if (!block.isIntact(expected)) {
       return false;
@@ -76,18 +84,18 @@ public final class BlockPacker implements AutoCloseable {
     }
   }
 
-  private static boolean looksLikeNoise(Block block) {
+  private static boolean looksRandom(Block block) {
     long[] seen = new long[256 / Long.SIZE];
     int stride = Math.max(1, block.length() / SAMPLES - 1);
     for (int i = 0; i < SAMPLES && i * stride < block.length(); i++) {
       int value = block.data()[block.offset() + i * stride] & 0xFF;
       seen[value / Long.SIZE] |= 1L << (value % Long.SIZE);
     }
-    return BitSet.valueOf(seen).cardinality() > NOISE;
+    return BitSet.valueOf(seen).cardinality() > RANDOM_DISTINCT_BYTES;
   }
 
   private <T> T withContext(Function<ZstdContext, T> work) {
-    turns.acquireUninterruptibly();
+    permits.acquireUninterruptibly();
     try {
       ZstdContext zstd = Objects.requireNonNullElseGet(idle.pollFirst(), ZstdContext::new);
       try {
@@ -96,7 +104,7 @@ public final class BlockPacker implements AutoCloseable {
         idle.addFirst(zstd);
       }
     } finally {
-      turns.release();
+      permits.release();
     }
   }
 

@@ -1,6 +1,6 @@
 package io.onefold.core.block;
 
-/** How blocks are compressed, where that pays. */
+/** How blocks are compressed, if that saves enough space. */
 public enum Compression {
   ZSTD,
   NONE

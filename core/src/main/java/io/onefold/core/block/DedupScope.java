@@ -7,7 +7,7 @@ import java.util.random.RandomGenerator;
 public record DedupScope(long id) {
   public static final DedupScope CLUSTER = new DedupScope(0);
 
-  /** Blocks with random names, which match nothing. */
+  /** Blocks with random fingerprints, which match nothing. */
   public static final DedupScope NONE = new DedupScope(1);
 
   /** A new scope, for one bucket. */
@@ -16,9 +16,10 @@ public record DedupScope(long id) {
   }
 
   /**
-   * A block's name: its SHA-256, which a bucket's scope masks with the SHA-256 of its own id. So
-   * blocks of different scopes never match, and nothing past this point needs to know of scopes.
-   * Hashing the id with the data would not do: a block that starts with the id would collide.
+   * A block's fingerprint: its SHA-256, which a bucket's scope masks with the SHA-256 of its own
+   * id. So blocks of different scopes never match, and nothing past this point needs to know of
+   * scopes. Hashing the id with the data would not do: a block that starts with the id would
+   * collide.
    */
   public Fingerprint fingerprint(byte[] data, int offset, int length) {
     Fingerprint plain = Fingerprint.sha256(data, offset, length);

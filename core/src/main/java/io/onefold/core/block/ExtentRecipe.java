@@ -17,14 +17,14 @@ import java.util.stream.Stream;
  */
 @MessageId(472501)
 public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> kin) {
-  /** A block by name and uncompressed length. */
+  /** A block by fingerprint and uncompressed length. */
   @MessageId(523208)
   public record Part(Fingerprint fingerprint, int length) {}
 
   /** How many features an extent has of its own, at most. */
   public static final int FEATURES = 8;
 
-  private static final int INHERITED = 2;
+  private static final int PARENT_FEATURES = 2;
 
   public static ExtentRecipe of(List<Block> blocks, DedupScope scope) {
     return new ExtentRecipe(
@@ -41,12 +41,12 @@ public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> kin) {
     return blocks.stream().mapToInt(Part::length).sum();
   }
 
-  /** Each block once. */
+  /** The blocks without duplicates. */
   public List<Part> distinctBlocks() {
     return blocks.size() == 1 ? blocks : List.copyOf(new LinkedHashSet<>(blocks));
   }
 
-  /** What the similarity hint knows the extent by: its smallest block prefixes, and its kin. */
+  /** The keys for the similarity hint: the smallest block prefixes, and the parent features. */
   public List<Long> features() {
     return hinted ? Stream.concat(smallest(FEATURES), kin.stream()).distinct().toList() : List.of();
   }
@@ -62,7 +62,7 @@ public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> kin) {
       at += block.length();
     }
     ExtentRecipe piece =
-        new ExtentRecipe(inside, hinted, kin.isEmpty() ? smallest(INHERITED).toList() : kin);
+        new ExtentRecipe(inside, hinted, kin.isEmpty() ? smallest(PARENT_FEATURES).toList() : kin);
     if (piece.length() != length) {
       throw new Refusal(RefusalReason.INVALID, "a piece must begin and end with a block");
     }

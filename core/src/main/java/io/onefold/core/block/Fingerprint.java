@@ -10,7 +10,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
-/** The 256-bit name of a block or an extent. */
+/** The 256-bit identifier of a block or an extent. */
 @MessageId(885897)
 public record Fingerprint(
     @Fixed long first, @Fixed long second, @Fixed long third, @Fixed long fourth) {

@@ -6,11 +6,12 @@ import java.util.zip.CRC32C;
 
 /**
  * A block as packs store it and connections carry it: a header, then the payload. It describes
- * itself, and one checksum follows it from the gateway to the disk and back.
+ * itself, and one checksum follows it from the gateway to the disk and back. A view of an array,
+ * which must not change while the view is in use.
  */
 public final class PackedBlock {
   public static final int HEADER_BYTES = 53;
-  static final int LONGEST = 1 << 20;
+  static final int MAX_LENGTH = 1 << 20;
 
   private static final int SIZE_AT = 4;
   private static final int LENGTH_AT = 8;
@@ -22,7 +23,7 @@ public final class PackedBlock {
 
   private final ByteBuffer bytes;
 
-  /** A view of that range, whatever it holds. Ask {@link #isIntact} before anything else. */
+  /** Wraps the range without validating it. Call {@link #isIntact} before any other method. */
   public PackedBlock(byte[] array, int offset, int size) {
     bytes = ByteBuffer.wrap(array, offset, size).slice();
   }
@@ -51,22 +52,22 @@ public final class PackedBlock {
     return size() > HEADER_BYTES
         && bytes.getInt(SIZE_AT) == size()
         && length() >= size() - HEADER_BYTES
-        && length() <= LONGEST
+        && length() <= MAX_LENGTH
         && bytes.get(CODEC_AT) == (length() > size() - HEADER_BYTES ? ZSTD : PLAIN)
         && bytes.getInt(0) == checksum();
   }
 
-  /** Whether this is that block, by its checksum and its header. */
+  /** Whether the checksum is valid and the header has the expected fingerprint. */
   public boolean isIntact(Fingerprint expected) {
     return isIntact() && fingerprint().equals(expected);
   }
 
-  /** With the header. */
+  /** The stored size in bytes, including the header. */
   public int size() {
     return bytes.capacity();
   }
 
-  /** Of the user's bytes. */
+  /** The uncompressed length of the user's data. */
   public int length() {
     return bytes.getInt(LENGTH_AT);
   }

@@ -16,7 +16,7 @@ public record PackedBlocks(byte[] bytes) {
     return new PackedBlocks(all.array());
   }
 
-  /** Whether these are exactly those blocks, by their checksums and their headers. */
+  /** Whether the checksums are valid and the headers have exactly these fingerprints, in order. */
   public boolean areIntact(List<Fingerprint> expected) {
     int at = 0;
     for (Fingerprint fingerprint : expected) {

@@ -8,12 +8,13 @@ import io.onefold.core.rpc.RefusalReason;
 import java.nio.ByteBuffer;
 
 /**
- * Zstandard for one thread at a time. It works on direct buffers, because a native call on heap
- * arrays holds off the garbage collector, and allocations then fail although there is room.
+ * Compresses and decompresses blocks with Zstandard. Not thread-safe. It works on direct buffers,
+ * because a native call on heap arrays blocks the garbage collector, and allocations then fail
+ * although there is room.
  */
 final class ZstdContext implements AutoCloseable {
   private static final int LEVEL = 1;
-  private static final int BUFFER_BYTES = PackedBlock.LONGEST + PackedBlock.LONGEST / 64;
+  private static final int BUFFER_BYTES = PackedBlock.MAX_LENGTH + PackedBlock.MAX_LENGTH / 64;
 
   private final ZstdCompressCtx compressor =
       new ZstdCompressCtx().setLevel(LEVEL).setContentSize(false);
@@ -21,7 +22,7 @@ final class ZstdContext implements AutoCloseable {
   private final ByteBuffer input = ByteBuffer.allocateDirect(BUFFER_BYTES);
   private final ByteBuffer output = ByteBuffer.allocateDirect(BUFFER_BYTES);
 
-  /** The block's frame, good until the next call. */
+  /** Returns the block's zstd frame, which is valid until the next call. */
   ByteBuffer compress(Block block) {
     input.clear().put(block.data(), block.offset(), block.length());
     int size =
@@ -29,7 +30,7 @@ final class ZstdContext implements AutoCloseable {
     return output.slice(0, size);
   }
 
-  /** The bytes of a frame that must hold that many. */
+  /** Decompresses a frame. Refuses it as {@code DAMAGED} unless it holds {@code length} bytes. */
   ByteBuffer decompress(ByteBuffer frame, int length) {
     int size = frame.remaining();
     input.clear().put(frame);

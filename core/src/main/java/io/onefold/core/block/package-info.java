@@ -1,5 +1,5 @@
 /**
- * Blocks, the unit of deduplication: their names, their cuts, and their checked and compressed
- * form. All of it is part of the stored format.
+ * Blocks, the unit of deduplication: their fingerprints, the ways to chunk them, and their
+ * checksummed and compressed form. All of it is part of the stored format.
  */
 package io.onefold.core.block;

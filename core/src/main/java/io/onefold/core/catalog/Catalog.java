@@ -5,10 +5,10 @@ import io.onefold.core.topology.ClusterState;
 
 /**
  * The cluster's record of buckets, keys, manifests and nodes. Both calls block, are linearizable,
- * and throw a {@link io.onefold.core.rpc.Refusal} promptly when no majority is in reach.
+ * and throw a {@link io.onefold.core.rpc.Refusal} promptly when no quorum is reachable.
  */
 public interface Catalog {
-  /** Applies a change at most once, whole or not at all, and returns when it is durable. */
+  /** Applies a change at most once, atomically, and returns when it is durable. */
   <R> R change(CatalogChange<R> change);
 
   <R> R query(CatalogQuery<R> query);

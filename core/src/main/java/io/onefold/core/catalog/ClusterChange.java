@@ -16,7 +16,7 @@ import java.util.Map;
 
 /** Changes to the cluster's epochs, sessions and nodes. Tags 120 to 139. */
 public sealed interface ClusterChange<R> extends CatalogChange<R> {
-  /** Makes an empty catalog that of a new cluster. A catalog that has a cluster keeps it. */
+  /** Initializes an empty catalog for a new cluster. Has no effect if it already has a cluster. */
   @Tag(120)
   record CreateCluster(
       String id, int replicas, @Since(value = 2, byDefault = Formats.FIRST) int format)
@@ -25,7 +25,7 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
       Formats.requireKnown(format);
     }
 
-    /** Founds a cluster of the newest format. */
+    /** Creates a cluster of the newest format. */
     public CreateCluster(String id, int replicas) {
       this(id, replicas, Formats.NEWEST);
     }
@@ -59,11 +59,14 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
   @Tag(123)
   record CloseSession(@Fixed long process, Epoch session) implements ClusterChange<Done> {}
 
-  /** Begins a new epoch. With {@code tick}, sessions that stay silent come closer to expiry. */
+  /**
+   * Begins a new epoch. With {@code tick}, also advances the clock by which unrenewed sessions
+   * expire.
+   */
   @Tag(124)
   record AdvanceEpoch(boolean tick) implements ClusterChange<ClusterState> {}
 
-  /** Changes a node's duty, if that is still {@code from}, and begins a new epoch. */
+  /** Changes a node's lifecycle, if that is still {@code from}, and begins a new epoch. */
   @Tag(125)
   record SetNodeLifecycle(NodeId node, NodeLifecycle from, NodeLifecycle to)
       implements ClusterChange<ClusterState> {}

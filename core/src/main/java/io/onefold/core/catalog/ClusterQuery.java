@@ -13,7 +13,7 @@ import java.util.Optional;
 
 /** Reads of the cluster's state and nodes. Tags 120 to 139. */
 public sealed interface ClusterQuery<R> extends CatalogQuery<R> {
-  /** Empty until the cluster is founded. */
+  /** Empty until the cluster is created. */
   @Tag(120)
   record State() implements ClusterQuery<Optional<ClusterState>> {}
 
@@ -21,7 +21,7 @@ public sealed interface ClusterQuery<R> extends CatalogQuery<R> {
   @Tag(121)
   record Members() implements ClusterQuery<List<NodeRecord>> {}
 
-  /** For each node, the epoch before which it has been swept. */
+  /** For each node, the epoch before which its stray references have been collected. */
   @Tag(122)
   record StrayWatermarks() implements ClusterQuery<Map<NodeId, Epoch>> {}
 

@@ -20,9 +20,9 @@ public sealed interface ManifestChange<R> extends CatalogChange<R> {
   record Replacement(ManifestEntry old, List<Extent> extents) {}
 
   /**
-   * Makes each replacement whose entry is still exactly as given, and which keeps its number of
+   * Applies each replacement whose entry is still exactly as given, and which keeps its number of
    * replicas and zones. Queues the release of the references that it drops. Answers which were
-   * made.
+   * applied.
    */
   @Tag(101)
   record Swap(List<Replacement> replacements, boolean deduplicating)
@@ -40,13 +40,16 @@ public sealed interface ManifestChange<R> extends CatalogChange<R> {
   record Released(NodeId node, List<UniqueName> references) implements ManifestChange<Done> {}
 
   /**
-   * What a step of the recount came to, on the oracle that answers.
+   * The result of one step of the recount, on the oracle that answers.
    *
-   * @param lostObjects objects whose content a wrong count has let go, as {@code bucket/key}
+   * @param lostObjects objects whose content was released because of a wrong count, as {@code
+   *     bucket/key}
    */
   record Recounted(long mended, List<String> lostObjects, boolean last) {}
 
-  /** Makes a bounded step of recounting and mending every count. Starts a recount if none runs. */
+  /**
+   * Makes a bounded step of recounting and repairing every count. Starts a recount if none runs.
+   */
   @Tag(104)
   @Since(2)
   record Recount() implements ManifestChange<Recounted> {}

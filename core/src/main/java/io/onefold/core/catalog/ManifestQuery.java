@@ -24,7 +24,7 @@ public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
   /** A step of a scan, and where the next one starts. */
   record EntryPage(List<ManifestEntry> entries, Optional<ExtentPosition> next) {}
 
-  /** A step through all entries: those with a replica on any of the nodes. */
+  /** Scans a bounded number of entries, and returns those with a replica on any of the nodes. */
   @Tag(102)
   record EntriesOn(List<NodeId> nodes, ExtentPosition from) implements ManifestQuery<EntryPage> {}
 

@@ -16,11 +16,12 @@ import java.util.Optional;
 /** Changes to objects. Tags 20 to 39. */
 public sealed interface ObjectChange<R> extends CatalogChange<R> {
   /**
-   * What a write made. {@code versioned} tells whether versioning was ever enabled in the bucket.
+   * The version that a write created. {@code versioned} tells whether versioning was ever enabled
+   * in the bucket.
    */
   record Stored(boolean versioned, VersionId id, long modifiedMillis) {}
 
-  /** What to delete: one version for good, or else the key's current object. */
+  /** What to delete: one version permanently, or else the key's current object. */
   record Target(String key, Optional<VersionId> version, WriteCondition condition) {}
 
   /**

@@ -27,7 +27,7 @@ public sealed interface ObjectQuery<R> extends CatalogQuery<R> {
   record ListObjects(ListingRange window) implements ObjectQuery<ListingPage> {}
 
   /**
-   * With {@code afterVersion}, the page starts with the older versions of the window's {@code
+   * With {@code afterVersion}, the page starts with the older versions of the range's {@code
    * after}.
    */
   @Tag(22)

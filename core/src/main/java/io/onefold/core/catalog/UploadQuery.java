@@ -21,7 +21,7 @@ public sealed interface UploadQuery<R> extends CatalogQuery<R> {
       implements UploadQuery<Progress> {}
 
   /**
-   * With {@code afterUpload}, the page starts with the later uploads of the window's {@code after}.
+   * With {@code afterUpload}, the page starts with the later uploads of the range's {@code after}.
    */
   @Tag(41)
   record ListUploads(ListingRange window, Optional<UploadId> afterUpload)

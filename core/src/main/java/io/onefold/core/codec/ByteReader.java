@@ -2,7 +2,10 @@ package io.onefold.core.codec;
 
 import java.util.Arrays;
 
-/** Reads what {@link ByteWriter} wrote. No length in the input is trusted beyond the input. */
+/**
+ * Reads what {@link ByteWriter} wrote. Not thread-safe. Checks each length against the remaining
+ * input, and throws {@link MalformedException} on invalid input.
+ */
 public final class ByteReader {
   private final byte[] bytes;
   private final AddedFields.Reader trailer;

@@ -2,7 +2,7 @@ package io.onefold.core.codec;
 
 import java.util.Arrays;
 
-/** A growing array of encoded values. */
+/** Encodes values into a growing byte array. Not thread-safe. */
 public final class ByteWriter {
   private final AddedFields.Writer trailer = new AddedFields.Writer();
   private byte[] bytes = new byte[64];

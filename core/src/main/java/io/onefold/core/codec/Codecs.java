@@ -16,7 +16,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * Derives a codec from a type.
+ * Derives a codec from a type. Thread-safe. Throws {@link IllegalArgumentException} for a type that
+ * has no binary form.
  *
  * <p>A record is its components in order. A member of a sealed family is its {@link Tag}, then the
  * record. An enum is its position. Numbers and booleans are varints. Text (UTF-8), arrays, lists,

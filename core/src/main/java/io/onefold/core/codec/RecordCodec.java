@@ -2,7 +2,10 @@ package io.onefold.core.codec;
 
 import java.util.List;
 
-/** A record as its original fields, in order. Its added fields go into the trailer. */
+/**
+ * Encodes a record as its original fields, in order. Its added fields go into the trailer.
+ * Immutable.
+ */
 final class RecordCodec implements Codec<Object> {
   private final RecordLayout layout;
   private final List<RecordLayout.Field> fields;

@@ -27,7 +27,7 @@ public final class RecordLayout {
   private record Added(Field field, int format, Codec<Object> codec, byte[] encodedDefault) {}
 
   /** More than the longest value that is made of zeros. */
-  private static final int ZEROS = 1024;
+  private static final int ZERO_PADDING_BYTES = 1024;
 
   private static final ClassValue<RecordLayout> BY_CLASS =
       new ClassValue<>() {
@@ -78,7 +78,7 @@ public final class RecordLayout {
     Codec<Object> codec = Codecs.ofComponent(field.component());
     ByteWriter zeros = new ByteWriter();
     zeros.varint(since.byDefault());
-    zeros.raw(new byte[ZEROS]);
+    zeros.raw(new byte[ZERO_PADDING_BYTES]);
     Object byDefault = codec.read(new ByteReader(zeros.toBytes()));
     return new Added(field, since.value(), codec, codec.encode(byDefault));
   }
@@ -95,16 +95,16 @@ public final class RecordLayout {
 
   /** Must be called for every record, after its original fields are written. */
   public void finishWriting(Object record, AddedFields.Writer trailer) {
-    boolean grown = false;
+    boolean hasAddedValues = false;
     for (int i = 0; i < added.size(); i++) {
       Added field = added.get(i);
       byte[] encoded = field.codec().encode(field.field().valueIn(record));
       if (!Arrays.equals(encoded, field.encodedDefault())) {
         trailer.add(i, encoded);
-        grown = true;
+        hasAddedValues = true;
       }
     }
-    if (grown) {
+    if (hasAddedValues) {
       requireReadable(record);
     }
     trailer.endRecord();

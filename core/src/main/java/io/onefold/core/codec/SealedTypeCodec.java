@@ -5,7 +5,10 @@ import static java.util.Objects.requireNonNull;
 import java.util.HashMap;
 import java.util.Map;
 
-/** A member of a sealed family as its tag, then the record. */
+/**
+ * Encodes a member of a sealed family as its tag, then the record. Thread-safe. An unknown tag
+ * throws {@link MalformedException}.
+ */
 final class SealedTypeCodec implements Codec<Object> {
   private record Member(long tag, Codec<Object> codec) {}
 

@@ -3,12 +3,12 @@ package io.onefold.core.concurrent;
 import java.util.function.IntSupplier;
 
 /**
- * Lets a group commit grow without a timer. On a busy machine a sync costs more in CPU than in
- * waiting, and the writers that could share it are queued for a core. So the group's leader gives
- * way to them for as long as more keep coming. On an idle machine that takes no time.
+ * Lets a group commit grow without a timer. On a busy machine an fsync costs more in CPU than in
+ * waiting, and the writers that could share it are queued for a core. So the group's leader yields
+ * to them while more keep arriving, up to a time limit. On an idle machine that takes no time.
  */
 public final class GroupCommitDelay {
-  private static final long LONGEST_NANOS = 2_000_000;
+  private static final long MAX_DELAY_NANOS = 2_000_000;
 
   private GroupCommitDelay() {}
 
@@ -22,6 +22,6 @@ public final class GroupCommitDelay {
       before = now;
       Thread.yield();
       now = waiting.getAsInt();
-    } while (now > before && System.nanoTime() - start < LONGEST_NANOS);
+    } while (now > before && System.nanoTime() - start < MAX_DELAY_NANOS);
   }
 }

@@ -9,7 +9,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
-/** Named daemon threads. */
+/** Creates named daemon threads and bounded pools, and stops and pauses threads. */
 public final class Threads {
   private Threads() {}
 

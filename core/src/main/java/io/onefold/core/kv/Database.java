@@ -6,8 +6,8 @@ package io.onefold.core.kv;
  */
 public interface Database extends KeyValueView, AutoCloseable {
   /**
-   * A view that later commits do not change. Threads take turns in it, and its look-ups are slower
-   * than the database's. It keeps replaced files on disk until it is closed.
+   * A view that later commits do not change. Concurrent reads of it run one at a time, and its
+   * lookups are slower than the database's. It keeps replaced files on disk until it is closed.
    */
   interface Frozen extends KeyValueView, AutoCloseable {
     @Override
@@ -15,8 +15,8 @@ public interface Database extends KeyValueView, AutoCloseable {
   }
 
   /**
-   * Makes all of the changes or none, and returns once they are synced. An empty value deletes its
-   * key, as in {@link OverlayView#changes}.
+   * Applies the changes atomically, and returns after the fsync. An empty value deletes its key, as
+   * in {@link OverlayView#changes}.
    */
   void commit(KeyValueView changes);
 

@@ -2,7 +2,7 @@ package io.onefold.core.kv;
 
 import org.jspecify.annotations.Nullable;
 
-/** Sorted keys and values to read. Keys sort as unsigned bytes. */
+/** A read-only view of sorted keys and values. Keys sort as unsigned bytes. */
 public interface KeyValueView {
   byte @Nullable [] get(byte[] key);
 

@@ -8,7 +8,10 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Entries on the heap, for one writer or many readers. A cursor survives changes. */
+/**
+ * Sorted keys and values on the heap. Not synchronized: allows either one writer or many readers.
+ * An open cursor stays valid across changes.
+ */
 public final class MemoryView implements MutableView {
   private final NavigableMap<byte[], byte[]> entries = new TreeMap<>(Arrays::compareUnsigned);
 

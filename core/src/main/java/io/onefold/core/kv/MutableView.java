@@ -1,6 +1,6 @@
 package io.onefold.core.kv;
 
-/** Sorted keys and values to read and change. Changes are seen at once, but are not durable. */
+/** A writable view of sorted keys and values. Changes are seen at once, but are not durable. */
 public interface MutableView extends KeyValueView {
   void put(byte[] key, byte[] value);
 

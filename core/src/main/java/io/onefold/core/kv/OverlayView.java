@@ -3,7 +3,10 @@ package io.onefold.core.kv;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Pending changes over a view that they leave untouched. Values are never empty. */
+/**
+ * Buffers changes on top of a base view, which it does not modify. Reads see both. Not thread-safe.
+ * Rejects empty values, because an empty value marks a deletion.
+ */
 public final class OverlayView implements MutableView {
   private static final byte[] DELETED = {};
 
@@ -61,54 +64,56 @@ public final class OverlayView implements MutableView {
 
   @Override
   public Cursor scan(byte[] prefix, byte[] from) {
-    return new Merged(base.scan(prefix, from), changes.scan(prefix, from));
+    return new MergingCursor(base.scan(prefix, from), changes.scan(prefix, from));
   }
 
-  /** Steps a side only when its entry has been used, since a step may cross many tombstones. */
-  private static final class Merged implements Cursor {
-    private final Cursor below;
-    private final Cursor above;
-    private boolean hasBelow = true;
-    private boolean hasAbove = true;
+  /** Advances a cursor only once its entry is consumed, since that may cross many tombstones. */
+  private static final class MergingCursor implements Cursor {
+    private final Cursor baseCursor;
+    private final Cursor changeCursor;
+    private boolean hasBase = true;
+    private boolean hasChange = true;
 
-    /** Negative when the entry is from below, positive when from above, zero when in both. */
+    /**
+     * Negative when the entry is from the base, positive when from the changes, zero when in both.
+     */
     private int order;
 
-    Merged(Cursor below, Cursor above) {
-      this.below = below;
-      this.above = above;
+    MergingCursor(Cursor baseCursor, Cursor changeCursor) {
+      this.baseCursor = baseCursor;
+      this.changeCursor = changeCursor;
     }
 
     @Override
     public boolean next() {
       do {
-        hasBelow = hasBelow && (order > 0 || below.next());
-        hasAbove = hasAbove && (order < 0 || above.next());
-        if (hasBelow && hasAbove) {
-          order = Arrays.compareUnsigned(below.key(), above.key());
-        } else if (hasBelow || hasAbove) {
-          order = hasBelow ? -1 : 1;
+        hasBase = hasBase && (order > 0 || baseCursor.next());
+        hasChange = hasChange && (order < 0 || changeCursor.next());
+        if (hasBase && hasChange) {
+          order = Arrays.compareUnsigned(baseCursor.key(), changeCursor.key());
+        } else if (hasBase || hasChange) {
+          order = hasBase ? -1 : 1;
         } else {
           return false;
         }
-      } while (order >= 0 && above.value().length == 0);
+      } while (order >= 0 && changeCursor.value().length == 0);
       return true;
     }
 
     @Override
     public byte[] key() {
-      return (order < 0 ? below : above).key();
+      return (order < 0 ? baseCursor : changeCursor).key();
     }
 
     @Override
     public byte[] value() {
-      return (order < 0 ? below : above).value();
+      return (order < 0 ? baseCursor : changeCursor).value();
     }
 
     @Override
     public void close() {
-      below.close();
-      above.close();
+      baseCursor.close();
+      changeCursor.close();
     }
   }
 }

@@ -7,7 +7,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 
-/** The entries whose keys start with one letter, and whose values are of one type. */
+/**
+ * Typed access to the entries of a view whose keys start with one letter. Holds no data itself, so
+ * it is as thread-safe as the view that is passed in.
+ */
 public final class Table<V> {
   /** An entry of a table. */
   public record Row<V>(TableKey key, V value) {}

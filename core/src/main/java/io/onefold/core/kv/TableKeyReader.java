@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.onefold.core.codec.ByteReader;
 import io.onefold.core.codec.ByteWriter;
 
-/** Takes a {@link TableKey} apart, in the order in which it was built. */
+/**
+ * Reads the parts of a {@link TableKey}, in the order in which they were appended. Not thread-safe.
+ */
 public final class TableKeyReader {
   private final ByteReader in;
 

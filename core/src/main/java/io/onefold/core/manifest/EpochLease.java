@@ -1,11 +1,14 @@
 package io.onefold.core.manifest;
 
-/** Holds the fence back while an upload or a move runs, and names what that work makes. */
+/**
+ * Keeps the fence from passing its epoch while an upload or a move runs, and generates the names of
+ * that work's manifests and references.
+ */
 public interface EpochLease extends AutoCloseable {
   /** A name that was never used. Safe for any number of threads. */
   UniqueName nextName();
 
-  /** From here on, references of this lease that the catalog does not name may be swept. */
+  /** After this, the lease's references that are not in the catalog may be collected as strays. */
   @Override
   void close();
 }

@@ -2,6 +2,9 @@ package io.onefold.core.manifest;
 
 import io.onefold.core.codec.MessageId;
 
-/** One replica's claim on an extent at a node, with the place where the catalog would name it. */
+/**
+ * Keeps an extent stored on a node for one replica. {@code position} is the manifest entry that
+ * would list it.
+ */
 @MessageId(748528)
 public record ExtentReference(UniqueName name, ExtentPosition position) {}

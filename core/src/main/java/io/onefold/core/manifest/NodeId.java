@@ -7,7 +7,7 @@ import io.onefold.core.kv.TableKeyReader;
 import java.util.HexFormat;
 import java.util.Optional;
 
-/** A storage node's identity: random, made with its folder, and lost with it. */
+/** A storage node's identity: random, generated when its folder is created, and lost with it. */
 @MessageId(170434)
 public record NodeId(@Fixed long bits) implements Comparable<NodeId> {
   /** Reads what {@link #toString} gives, if the text is that. */

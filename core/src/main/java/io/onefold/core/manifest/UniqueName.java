@@ -5,7 +5,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
 
 /**
- * The name of a reference or a manifest. It is never used twice: the catalog gives each run of a
+ * The name of a reference or a manifest. It is never used twice: the catalog gives each start of a
  * process a session of its own, and the process counts within that.
  */
 @MessageId(236258)

@@ -3,7 +3,7 @@ package io.onefold.core.namespace;
 import java.security.SecureRandom;
 import java.util.Map;
 
-/** A key pair for S3, and the buckets that it opens. */
+/** A key pair for S3, and the buckets that it may access. */
 public record AccessKey(String id, String secret, long createdMillis, Map<String, Access> buckets) {
   /** What a key may do with a bucket. Writing includes reading. */
   public enum Access {
@@ -18,10 +18,13 @@ public record AccessKey(String id, String secret, long createdMillis, Map<String
   public static AccessKey generate(
       SecureRandom random, long nowMillis, Map<String, Access> buckets) {
     return new AccessKey(
-        "OF" + draw(random, ID_LETTERS, 18), draw(random, SECRET_LETTERS, 40), nowMillis, buckets);
+        "OF" + randomString(random, ID_LETTERS, 18),
+        randomString(random, SECRET_LETTERS, 40),
+        nowMillis,
+        buckets);
   }
 
-  private static String draw(SecureRandom random, String letters, int count) {
+  private static String randomString(SecureRandom random, String letters, int count) {
     StringBuilder text = new StringBuilder();
     random.ints(count, 0, letters.length()).forEach(index -> text.append(letters.charAt(index)));
     return text.toString();

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
  * A bucket's settings.
  *
  * @param ownScope what its data is deduplicated within while its policy says {@code BUCKET}
- * @param location the region that its maker named, if any
+ * @param location the region that its creator named, if any
  */
 public record Bucket(
     String name,

@@ -4,7 +4,7 @@ import io.onefold.core.block.DedupScope;
 import java.util.Optional;
 
 /**
- * An object's bytes, and what was learnt of them on their way in. None of it ever changes.
+ * An object's bytes, and the properties computed during their upload. None of it ever changes.
  *
  * @param etag without quotes
  * @param scope what the bytes were deduplicated within

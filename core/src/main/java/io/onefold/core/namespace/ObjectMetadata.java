@@ -3,7 +3,7 @@ package io.onefold.core.namespace;
 import java.util.Map;
 
 /**
- * What the user says about an object.
+ * The headers and tags that the user set on an object.
  *
  * @param headers content headers and {@code x-amz-meta-*}, by name in lower case, a character for
  *     each byte that was sent

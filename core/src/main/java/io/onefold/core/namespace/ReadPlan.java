@@ -9,7 +9,7 @@ import java.util.Optional;
  * All that a reader needs, so that it can finish though the object is deleted meanwhile.
  *
  * @param versioned whether the bucket has ever had versioning enabled
- * @param slice absent for a delete marker, and when the object has no such span
+ * @param slice absent for a delete marker, and when the object has no such range
  */
 public record ReadPlan(boolean versioned, ObjectVersion version, Optional<Slice> slice) {
   /**

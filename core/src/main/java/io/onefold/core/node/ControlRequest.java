@@ -6,6 +6,6 @@ public sealed interface ControlRequest<R> extends NodeRequest<R>
   /** The most recipes that fit into one message. */
   int MAX_RECIPES = 64;
 
-  /** The most references, marks or fingerprints in one message. */
+  /** The most references, hint keys or fingerprints in one message. */
   int MAX_ITEMS = 4096;
 }

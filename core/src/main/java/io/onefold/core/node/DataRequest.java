@@ -10,7 +10,7 @@ import java.util.List;
 
 /** The requests that carry block data, or that the data path cannot do without. */
 public sealed interface DataRequest<R> extends NodeRequest<R> {
-  /** Stores the blocks that the node lacks, and takes a reference. Answers once that is synced. */
+  /** Stores the blocks that the node lacks, and takes a reference. Answers after the fsync. */
   @Tag(0)
   record Store(ExtentReference reference, PackedBlocks blocks) implements DataRequest<Done> {}
 

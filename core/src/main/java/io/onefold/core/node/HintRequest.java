@@ -11,11 +11,11 @@ import java.util.Optional;
 /**
  * What the daemon asks in order to find duplicates.
  *
- * <p>A node stamps each extent when it arrives, and again when it is held once more. Stamps only
+ * <p>A node stamps each extent when it arrives, and again when it gains a reference. Stamps only
  * grow, so a checkpoint is a stamp. Extents are named by {@link Fingerprint#prefix}.
  *
- * <p>A {@code stage} is {@link #REAL}, or names a dry run: that sees the node as it was at the dry
- * run's first request, with the moves that it has pretended since.
+ * <p>A {@code simulationId} is {@link #REAL}, or the id of a dry run. A dry run sees the node as it
+ * was at the dry run's first request, plus the moves that it has simulated since.
  */
 public sealed interface HintRequest<R> extends ControlRequest<R> {
   long REAL = 0;
@@ -23,18 +23,21 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   /** The most extents in one {@link GetOutlines}. */
   int MAX_OUTLINES = 128;
 
-  /** A feature that more extents of a node have, such as a block of zeros, says little of them. */
+  /**
+   * A feature shared by more of a node's extents than this, such as a block of zeros, is a poor
+   * sign of similarity.
+   */
   int MARKS_PER_KEY = 32;
 
   /**
    * What a run is to handle at a node: the stamps above {@code checkpoint} up to {@code horizon}.
-   * What came earlier is old, and only a partner; what came later is left alone.
+   * Earlier extents are old, and serve only as matches for new ones. Later extents are ignored.
    */
   @MessageId(661696)
   record StampRange(long stage, DedupHint hint, long checkpoint, long horizon) {}
 
   /**
-   * Where a node stands.
+   * A node's horizon and its savings so far.
    *
    * @param horizon the latest stamp that is old enough
    * @param deduplicatedBytes how far moves have lowered its stored bytes, ever; may be negative
@@ -45,23 +48,31 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   @MessageId(493878)
   record GetProgress(long stage, long minimumAgeMillis) implements HintRequest<NodeProgress> {}
 
-  /** How many extents the span holds, counted no further than {@code limit}. */
+  /** How many extents the range holds, counted no further than {@code limit}. */
   @MessageId(1737002)
   record CountNewExtents(StampRange span, long limit) implements HintRequest<Long> {}
 
-  /** Marks, and where the next page starts. */
+  /** A page of hint keys, and where the next page starts. */
   @MessageId(558085)
   record KeyPage(HintKeys marks, Optional<Long> next) {}
 
-  /** The marks of about {@code limit} of the span's extents, from the stamp {@code from} on. */
+  /**
+   * The hint keys of about {@code limit} of the range's extents, from the stamp {@code from} on.
+   */
   @MessageId(502857)
   record ListNewKeys(StampRange span, long from, int limit) implements HintRequest<KeyPage> {}
 
-  /** About {@code limit} marks, old and new, from the key {@code from} on. Splits no key. */
+  /**
+   * About {@code limit} hint keys, old and new, from the key {@code from} on. Entries with equal
+   * keys stay on one page.
+   */
   @MessageId(1394762)
   record ListAllKeys(StampRange span, long from, int limit) implements HintRequest<KeyPage> {}
 
-  /** The marks with the keys of these, from the key {@code from} on. Splits no key. */
+  /**
+   * The node's hint keys that match {@code keys}, from the key {@code from} on. Entries with equal
+   * keys stay on one page.
+   */
   @MessageId(834572)
   record Probe(StampRange span, HintKeys keys, long from) implements HintRequest<KeyPage> {}
 
@@ -80,7 +91,7 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   record GetRecipes(long stage, List<Fingerprint> extents)
       implements HintRequest<List<ExtentRecipe>> {}
 
-  /** Stamps extents anew, so that the next run takes up what this one could not finish. */
+  /** Gives extents new stamps, so that the next run retries what this one could not finish. */
   @MessageId(1581282)
   record Restamp(List<Fingerprint> extents) implements HintRequest<Done> {}
 
@@ -88,12 +99,15 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   @MessageId(290037)
   record SimulatedReferences(ExtentRecipe recipe, long references) {}
 
-  /** Takes references on the stage. Answers the length of the blocks that the node lacked. */
+  /**
+   * Simulates taking references in a dry run. Answers the length of the blocks that the node
+   * lacked.
+   */
   @MessageId(1030595)
   record SimulateReplicate(long stage, List<SimulatedReferences> gains)
       implements HintRequest<Long> {}
 
-  /** Drops extents from the stage, with all their references. */
+  /** Simulates dropping extents in a dry run, with all their references. */
   @MessageId(312412)
   record SimulateDrop(long stage, List<Fingerprint> extents) implements HintRequest<Done> {}
 

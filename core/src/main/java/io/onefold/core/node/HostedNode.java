@@ -10,6 +10,6 @@ public interface HostedNode {
   /** Blocks until the work is done, or throws a {@link io.onefold.core.rpc.Refusal}. */
   <R> R handle(NodeRequest<R> request);
 
-  /** With {@code measured}, the node first looks at its disk; else it answers from memory. */
+  /** With {@code measured}, the node first measures its disk usage; else it answers from memory. */
   NodeReport report(boolean measured);
 }

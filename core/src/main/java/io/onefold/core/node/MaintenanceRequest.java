@@ -6,7 +6,7 @@ import io.onefold.core.codec.Since;
 import java.util.List;
 import java.util.Optional;
 
-/** The requests that keep a node's files small and sound. Each is one bounded step. */
+/** The requests that compact and verify a node's files. Each is one bounded step. */
 public sealed interface MaintenanceRequest<R> extends ControlRequest<R> {
   /**
    * Rewrites or deletes packs with garbage. Answers the pack to go on from, if any.
@@ -19,7 +19,7 @@ public sealed interface MaintenanceRequest<R> extends ControlRequest<R> {
   /**
    * A step of a scan by fingerprint: how many it read, which it found, and where to go on.
    *
-   * @param mendedCounts how many wrong counts and rows it mended in the index
+   * @param mendedCounts how many wrong counts and rows it repaired in the index
    */
   @MessageId(1464967)
   record ScanPage(
@@ -36,7 +36,7 @@ public sealed interface MaintenanceRequest<R> extends ControlRequest<R> {
    * Finds the blocks that do not hash to their fingerprints. From {@link Fingerprint#FIRST}, the
    * node first recounts its index, and answers to go on from there until that is done.
    *
-   * @param reportsMended whether the answer may tell what the recount mended
+   * @param reportsMended whether the answer may tell what the recount repaired
    */
   @MessageId(71882)
   record Verify(Fingerprint from, @Since(2) boolean reportsMended)

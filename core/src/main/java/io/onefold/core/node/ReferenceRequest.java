@@ -17,7 +17,7 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   @MessageId(1613532)
   record ReplicaSpec(ExtentRecipe recipe, List<ExtentReference> references, List<NodeId> sources) {}
 
-  /** Which adoptions succeeded, and the block data that came over for them. */
+  /** Which replicas were created, and how many bytes of block data were fetched for them. */
   @MessageId(78701)
   record Replicated(List<Boolean> taken, long bytesSent) {}
 
@@ -30,7 +30,10 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   record Replicate(List<ReplicaSpec> adoptions, boolean deduplicating)
       implements ReferenceRequest<Replicated> {}
 
-  /** Releases references on the word of that catalog. Answers how many were still there. */
+  /**
+   * Releases references on behalf of that incarnation of the catalog. Answers how many were still
+   * there.
+   */
   @MessageId(545033)
   record ReleaseReferences(long incarnation, List<ReferenceRelease> releases)
       implements ReferenceRequest<Integer> {}
@@ -39,11 +42,11 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   @MessageId(1290149)
   record SetFence(Epoch epoch) implements ReferenceRequest<Done> {}
 
-  /** A reference, with the extent that it claims. */
+  /** A reference, with the extent that it refers to. */
   @MessageId(812874)
   record HeldReference(ExtentReference reference, Fingerprint extent, int length) {}
 
-  /** The first {@code limit} claims in order of name. */
+  /** The first {@code limit} references in order of name. */
   @MessageId(614929)
   record ListHeld(UniqueName from, int limit) implements ReferenceRequest<List<HeldReference>> {}
 
@@ -57,7 +60,7 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   record ListHeldOn(List<Fingerprint> extents, UniqueName from)
       implements ReferenceRequest<List<HeldReference>> {}
 
-  /** Which of these claims the node does not have. */
+  /** Which of these references the node does not have. */
   @MessageId(1657155)
   record FindMissing(List<HeldReference> claims) implements ReferenceRequest<List<UniqueName>> {}
 }

@@ -1,2 +1,2 @@
-/** What can be asked of a storage node, and the way to ask it. */
+/** The requests that a storage node handles, and the interfaces that send them. */
 package io.onefold.core.node;

@@ -6,7 +6,10 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
 
-/** A request was not carried out. The message is one line for a person, and names the cause. */
+/**
+ * Thrown when a request fails; {@link RefusalReason} says why. The message is one line for a
+ * person, and names the cause.
+ */
 public final class Refusal extends RuntimeException {
   private static final long serialVersionUID = 1;
 

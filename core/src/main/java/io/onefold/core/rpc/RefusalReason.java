@@ -5,7 +5,7 @@ import io.onefold.core.codec.MessageId;
 /** Why a request was refused. Stored by position: add constants at the end. */
 @MessageId(69312)
 public enum RefusalReason {
-  /** Out of reach for now. A change that is refused this way may still have been made. */
+  /** Temporarily unreachable. A change that is refused this way may still have been made. */
   UNAVAILABLE,
   /** Too much work is waiting; nothing was done. */
   OVERLOADED,
@@ -19,11 +19,11 @@ public enum RefusalReason {
   DAMAGED,
   /** The request is from another cluster, or from a catalog that is behind. */
   FOREIGN,
-  /** The request makes no sense. */
+  /** The request is malformed or has invalid values. */
   INVALID,
   /** The request does not fit the present state, such as a run that is under way. */
   CONFLICT,
-  /** A fault in Onefold itself. */
+  /** A bug in Onefold itself. */
   INTERNAL,
   NO_SUCH_BUCKET,
   NO_SUCH_KEY,

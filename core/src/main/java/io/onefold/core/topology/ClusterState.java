@@ -8,7 +8,7 @@ import io.onefold.core.manifest.Epoch;
  * What the catalog says of the cluster as a whole.
  *
  * @param fence names of earlier epochs can no longer enter the catalog
- * @param ticks counts the coordinator's beats, by which silent sessions expire
+ * @param ticks counts the coordinator's heartbeats, by which unrenewed sessions expire
  * @param membersVersion changes whenever a {@link NodeRecord} does
  * @param deletesHeld set when the catalog is older than the nodes' data, until an operator accepts
  *     that
@@ -28,7 +28,7 @@ public record ClusterState(
     Formats.requireKnown(format);
   }
 
-  /** The state of a cluster that has just been founded. */
+  /** The state of a cluster that has just been created. */
   public static ClusterState founded(String id, int replicas, int format) {
     Epoch first = new Epoch(1, 0);
     return new ClusterState(id, replicas, first, first, 0, 0, false, format);

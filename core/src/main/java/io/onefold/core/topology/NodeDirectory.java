@@ -2,9 +2,12 @@ package io.onefold.core.topology;
 
 import io.onefold.core.codec.Formats;
 
-/** Knows the nodes. Both calls are refused until the process has met the catalog. */
+/**
+ * Provides the cluster's topology to any thread. Calls are refused until the process has reached
+ * the catalog.
+ */
 public interface NodeDirectory {
-  /** What was seen a moment ago. Does not block. */
+  /** Returns the cached topology, which may be slightly stale. Does not block. */
   Topology topology();
 
   /** Asks the catalog and every node now. */

@@ -22,7 +22,7 @@ public record NodeRecord(
     return alone ? id.toString() : zone;
   }
 
-  public NodeRecord with(NodeLifecycle newDuty) {
-    return new NodeRecord(id, process, address, zone, alone, newDuty);
+  public NodeRecord with(NodeLifecycle newLifecycle) {
+    return new NodeRecord(id, process, address, zone, alone, newLifecycle);
   }
 }

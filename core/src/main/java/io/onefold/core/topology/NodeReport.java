@@ -4,10 +4,10 @@ import io.onefold.core.manifest.NodeId;
 import java.util.Optional;
 
 /**
- * A node's own account of itself.
+ * The usage and health that a node reports.
  *
  * @param full whether only the room to compact and delete is left
- * @param fault why it takes no changes, if that is so
+ * @param fault why the node rejects changes, or empty if it is healthy
  */
 public record NodeReport(
     NodeId id,

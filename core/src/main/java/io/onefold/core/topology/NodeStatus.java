@@ -8,8 +8,8 @@ import java.util.Optional;
 /**
  * A node, as this process sees it.
  *
- * @param report empty while the node is out of reach
- * @param away for how long it has been out of reach
+ * @param report empty while the node is unreachable
+ * @param away for how long it has been unreachable
  */
 public record NodeStatus(NodeRecord member, Optional<NodeReport> report, Duration away) {
   public NodeId id() {

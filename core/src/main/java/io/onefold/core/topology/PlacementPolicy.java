@@ -10,7 +10,7 @@ public interface PlacementPolicy {
    * The nodes that an extent still needs, or a refusal that says why there are too few.
    *
    * @param placed the nodes that have it already
-   * @param failed the nodes that were tried in vain
+   * @param failed the nodes on which the write has failed
    */
   List<NodeId> choose(List<NodeId> placed, Set<NodeId> failed);
 }

@@ -25,7 +25,7 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
     return nodes.values().stream().filter(wanted).map(NodeStatus::id).toList();
   }
 
-  /** A figure of all the nodes that are up. */
+  /** Sums a figure over all the nodes that are up. */
   public long sum(ToLongFunction<NodeReport> figure) {
     return nodes.values().stream().flatMap(node -> node.report().stream()).mapToLong(figure).sum();
   }
@@ -36,7 +36,7 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
     return status == null ? node.toString() : status.member().domain();
   }
 
-  /** Why no write can be placed, if that is so. */
+  /** The refusal for writes if too few failure domains are writable; otherwise empty. */
   public Optional<Refusal> obstacleToWrites() {
     long writable = domains(NodeStatus::takesWrites);
     if (writable >= cluster.replicas()) {

@@ -1,2 +1,2 @@
-/** The cluster's storage nodes: which there are, how they fare, and where new data goes. */
+/** The cluster's storage nodes: which there are, their status, and where new data goes. */
 package io.onefold.core.topology;

@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class NodeStatusTest {
   @ParameterizedTest
   @CsvSource({"SERVING, DOWN", "DRAINING, DOWN", "REPLACED, DOWN", "DRAINED, DRAINED"})
-  void aNodeOutOfReachIsDownUnlessItWasFreeToLeave(NodeLifecycle lifecycle, NodeState state) {
+  void anUnreachableNodeIsDownUnlessItWasDrained(NodeLifecycle lifecycle, NodeState state) {
     NodeRecord member =
         new NodeRecord(
             new NodeId(1), 1, new ProcessAddress("127.0.0.1", 9010), "a", false, lifecycle);
