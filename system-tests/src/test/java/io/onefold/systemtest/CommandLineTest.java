@@ -65,8 +65,8 @@ class CommandLineTest {
       status --admin-url ftp://x     | --admin-url: give a URL
       key create                     | --read or --write
       """)
-  void aMistakeGetsOneLine(String arguments, String complaint) {
-    assertThat(onefold(arguments.split(" ", -1)).complaint()).contains(complaint);
+  void aMistakeGetsOneLine(String arguments, String errorLine) {
+    assertThat(onefold(arguments.split(" ", -1)).errorLine()).contains(errorLine);
   }
 
   @Test
@@ -99,7 +99,7 @@ class CommandLineTest {
     onefold("certs", folder.toString()).ok();
     String first = Files.readString(folder.resolve("cert.pem"));
 
-    assertThat(onefold("certs", folder.toString()).complaint()).contains("never overwritten");
+    assertThat(onefold("certs", folder.toString()).errorLine()).contains("never overwritten");
     onefold("certs", "--if-missing", folder.toString()).ok();
     assertThat(folder.resolve("cert.pem")).hasContent(first);
     onefold("certs", "--renew", folder.toString()).ok();

@@ -50,11 +50,11 @@ class AdminApiTest {
       ``           | {} {}                             | not JSON
       ``           | [1]                               | must be a JSON object
       """)
-  void aMistakenTriggerIsExplainedAndStartsNothing(String query, String body, String complaint) {
+  void aMistakenTriggerIsExplainedAndStartsNothing(String query, String body, String errorLine) {
     HttpResult answer = admin.post("/dedup/runs" + query, body);
 
     assertThat(answer.status()).isEqualTo(400);
-    assertThat(answer.json().get("error").asText()).contains(complaint);
+    assertThat(answer.json().get("error").asText()).contains(errorLine);
     assertThat(admin.cluster.daemon().runs()).isEmpty();
   }
 
@@ -105,8 +105,8 @@ class AdminApiTest {
   }
 
   @Test
-  void readySaysWhatStandsInTheWay() {
-    admin.cluster.obstacles = List.of("the catalog has no leader");
+  void readySaysWhyTheProcessIsNotReady() {
+    admin.cluster.notReadyReasons = List.of("the catalog has no leader");
 
     HttpResult ready = admin.http.get("/ready");
 

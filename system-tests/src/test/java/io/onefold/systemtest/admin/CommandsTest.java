@@ -91,7 +91,7 @@ class CommandsTest {
     CompletableFuture<CommandResult> run = admin.meanwhile(() -> admin.command("dedup", "run"));
     cluster.endRun(WorkState.FAILED, "the disk is full");
 
-    assertThat(run.join().complaint()).isEqualTo("onefold: run 1 failed: the disk is full");
+    assertThat(run.join().errorLine()).isEqualTo("onefold: run 1 failed: the disk is full");
     assertThat(admin.command("dedup", "history").ok()).contains("failed", "the disk is full");
   }
 
@@ -141,7 +141,7 @@ class CommandsTest {
     CompletableFuture<CommandResult> scrub = admin.meanwhile(() -> admin.command("scrub"));
     cluster.endJob(new JobResult.Scrubbed(9, 2, 1, List.of("photos/a\nb\033[2J"), 0));
 
-    assertThat(scrub.join().complaint()).contains("1 object cannot be read");
+    assertThat(scrub.join().errorLine()).contains("1 object cannot be read");
     assertThat(scrub.join().out().lines())
         .hasSize(2)
         .last()
@@ -151,7 +151,7 @@ class CommandsTest {
   }
 
   @Test
-  void aScrubTellsHowManyCountsItMended() {
+  void aScrubReportsHowManyCountsItCorrected() {
     CompletableFuture<CommandResult> scrub = admin.meanwhile(() -> admin.command("scrub"));
     cluster.endJob(new JobResult.Scrubbed(9, 0, 0, List.of(), 3));
 
@@ -166,7 +166,7 @@ class CommandsTest {
 
     assertThat(drain.join().ok()).contains("moved 3 extents, sent 2.0 KiB");
     assertThat(admin.command("jobs").ok()).containsPattern("drain +" + FakeCluster.NODE + " +done");
-    assertThat(admin.command("drain", "../a b").complaint()).contains("there is no node '../a b'");
+    assertThat(admin.command("drain", "../a b").errorLine()).contains("there is no node '../a b'");
   }
 
   @Test
@@ -175,7 +175,7 @@ class CommandsTest {
 
     assertThat(admin.command("policy", "photos").ok())
         .isEqualToIgnoringWhitespace("chunking fixed compression zstd scope bucket");
-    assertThat(admin.command("policy", "absent").complaint()).contains("no bucket 'absent'");
+    assertThat(admin.command("policy", "absent").errorLine()).contains("no bucket 'absent'");
   }
 
   @Test
@@ -202,18 +202,18 @@ class CommandsTest {
     assertThat(file).hasBinaryContent(cluster.backup);
     assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
         .isEqualTo("rw-------");
-    assertThat(admin.command("catalog", "backup", file.toString()).complaint())
+    assertThat(admin.command("catalog", "backup", file.toString()).errorLine())
         .contains("--overwrite");
   }
 
   @ParameterizedTest
   @ValueSource(ints = {10, 1 << 20})
-  void aBackupThatBreaksOffLeavesTheOldOne(int bytesSent) throws IOException {
+  void anInterruptedBackupLeavesTheOldOne(int bytesSent) throws IOException {
     Path file = Files.writeString(folder.resolve("backup"), "old");
     cluster.backup = new byte[bytesSent];
     cluster.backupBreaksOff = true;
 
-    admin.command("catalog", "backup", file.toString(), "--overwrite").complaint();
+    admin.command("catalog", "backup", file.toString(), "--overwrite").errorLine();
 
     assertThat(DurableFiles.list(folder)).containsExactly(file);
     assertThat(file).hasContent("old");
@@ -224,7 +224,7 @@ class CommandsTest {
     try (FakeAdminServer closed = new FakeAdminServer("sesame")) {
       String url = "http://127.0.0.1:" + closed.port + "/";
 
-      assertThat(closed.command("status").complaint()).contains("set ONEFOLD_ADMIN_TOKEN");
+      assertThat(closed.command("status").errorLine()).contains("set ONEFOLD_ADMIN_TOKEN");
       CommandResult.ofCommand(
               Map.of("ONEFOLD_ADMIN_URL", url, "ONEFOLD_ADMIN_TOKEN", "sesame"), "status")
           .ok();
@@ -236,10 +236,10 @@ class CommandsTest {
   }
 
   @Test
-  void aServerThatIsAwayGetsOneLine() {
+  void anUnreachableServerGetsOneLine() {
     admin.stopListening();
 
-    assertThat(admin.command("status").complaint())
+    assertThat(admin.command("status").errorLine())
         .contains("nothing answers at http://127.0.0.1:" + admin.port);
   }
 }

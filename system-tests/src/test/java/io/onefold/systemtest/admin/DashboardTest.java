@@ -78,7 +78,7 @@ class DashboardTest {
   }
 
   @Test
-  void aCoordinatorThatIsAwayLeavesTheOtherPanels() {
+  void anUnreachableCoordinatorLeavesTheOtherPanels() {
     try (FakeAdminServer admin = new FakeAdminServer()) {
       admin.cluster.coordinatorAway = true;
 
@@ -116,7 +116,7 @@ class DashboardTest {
   }
 
   @Test
-  void itAsksForTheTokenAndSaysWhenTheServerIsAway() {
+  void itAsksForTheTokenAndSaysWhenTheServerIsUnreachable() {
     try (FakeAdminServer admin = new FakeAdminServer("sesame")) {
       browser.open(admin.http);
       browser.awaitText("#sign-in", "needs its admin token");

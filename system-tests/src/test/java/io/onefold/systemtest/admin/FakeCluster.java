@@ -34,8 +34,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 
 /**
- * A cluster whose work ends when and how a test says, for the states that a real one is in only
- * briefly or after harm. Its catalog runs the real rules, in memory.
+ * A cluster whose runs and jobs end when and how a test says, to reach states that a real one is in
+ * only briefly or after a fault. Its catalog runs the real rules, in memory.
  */
 final class FakeCluster implements AdminOperations, Readiness, Catalog {
   static final NodeId NODE = new NodeId(0x5f0c3a91d2e47b68L);
@@ -53,7 +53,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
           2,
           List.of(node(NODE, "a", NodeState.UP)),
           List.of());
-  volatile List<String> obstacles = List.of();
+  volatile List<String> notReadyReasons = List.of();
   volatile boolean coordinatorAway;
   volatile boolean backupBreaksOff;
   volatile byte[] backup = "the catalog".getBytes(UTF_8);
@@ -102,7 +102,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
 
   @Override
   public List<String> obstacles() {
-    return obstacles;
+    return notReadyReasons;
   }
 
   @Override

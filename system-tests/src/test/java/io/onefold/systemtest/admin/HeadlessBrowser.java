@@ -73,7 +73,7 @@ final class HeadlessBrowser implements AutoCloseable {
         .untilAsserted(() -> assertThat(find(selector).getText()).contains(parts));
   }
 
-  /** Clicks a button, as soon as it is on. */
+  /** Clicks a button, as soon as it is enabled. */
   void press(String selector) {
     await()
         .atMost(Duration.ofMinutes(1))

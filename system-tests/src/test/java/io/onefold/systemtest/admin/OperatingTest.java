@@ -53,10 +53,10 @@ class OperatingTest {
     try (InProcessServer server = InProcessServer.start(Path.of(data))) {
       storeCopies(server);
       server.command("catalog", "backup", backup).ok();
-      assertThat(server.command("catalog", "restore", backup, "--data", data).complaint())
+      assertThat(server.command("catalog", "restore", backup, "--data", data).errorLine())
           .contains("another process");
       server.stop();
-      assertThat(server.command("catalog", "restore", backup, "--data", data).complaint())
+      assertThat(server.command("catalog", "restore", backup, "--data", data).errorLine())
           .contains("never overwritten");
       DurableFiles.delete(server.data().resolve("catalog"));
 

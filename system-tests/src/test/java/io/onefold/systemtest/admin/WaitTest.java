@@ -48,7 +48,7 @@ class WaitTest {
     CompletableFuture<HttpResult> waiter = waitFor("/dedup/runs", "");
 
     cluster.coordinatorAway = true;
-    awaitQuestions();
+    awaitCoordinatorCalls();
     cluster.coordinatorAway = false;
     cluster.endRun(WorkState.DONE);
 
@@ -68,8 +68,8 @@ class WaitTest {
   }
 
   @Test
-  void aClusterThatIsOutOfOrderIsReportedWithoutWaiting() {
-    cluster.obstacles = List.of("the catalog has no leader");
+  void aClusterThatIsNotReadyIsReportedWithoutWaiting() {
+    cluster.notReadyReasons = List.of("the catalog has no leader");
     cluster.coordinatorAway = true;
 
     assertThat(admin.post("/reclaim?wait=true", "").status()).isEqualTo(503);
@@ -90,11 +90,11 @@ class WaitTest {
   private CompletableFuture<HttpResult> waitFor(String path, String body) {
     CompletableFuture<HttpResult> waiter =
         admin.meanwhile(() -> admin.post(path + "?wait=true", body));
-    awaitQuestions();
+    awaitCoordinatorCalls();
     return waiter;
   }
 
-  private void awaitQuestions() {
+  private void awaitCoordinatorCalls() {
     int before = cluster.asked.get();
     await().until(() -> cluster.asked.get() > before + 3);
   }

@@ -21,7 +21,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Counts anew the rows of a catalog that has no multipart uploads and no old versions. */
+/**
+ * Recomputes a catalog's counts and compares them with the stored ones. The catalog must have no
+ * multipart uploads and no old versions.
+ */
 public record CatalogAudit(KeyValueView catalog) {
   /** A manifest's row, as it is stored. */
   public record Header(long length, long users, boolean committed) {}

@@ -21,9 +21,9 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 
-/** A test's own line to the catalog of real processes. */
+/** A test's direct connection to the catalog of real processes. */
 public final class CatalogTestClient implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofMinutes(3);
+  private static final Duration TIMEOUT = Duration.ofMinutes(3);
 
   private final WireClient wire;
   private final CatalogClient catalog;
@@ -44,13 +44,13 @@ public final class CatalogTestClient implements AutoCloseable {
   }
 
   /**
-   * Reclaims until all that was begun before is behind the fence and released. Gives the entries
-   * that are left.
+   * Waits until the fence has passed all earlier work and no release is pending, then reclaims.
+   * Returns the manifest entries that remain.
    */
   public List<ManifestEntry> settle(AdminTestClient admin) {
     Epoch begun = catalog.change(new ClusterChange.AdvanceEpoch(false)).epoch();
     await()
-        .atMost(PATIENCE)
+        .atMost(TIMEOUT)
         .pollDelay(Duration.ZERO)
         .untilAsserted(
             () -> {

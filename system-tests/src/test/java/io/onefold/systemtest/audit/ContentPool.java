@@ -5,7 +5,9 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.SplittableRandom;
 
-/** Content that repeats a lot: a few overlapping slices of one text, some with a small edit. */
+/**
+ * Generates content with many duplicates: overlapping slices of one buffer, some slightly edited.
+ */
 public final class ContentPool {
   private static final int SHAPES = 24;
   private static final int LARGE_SHAPES = 6;

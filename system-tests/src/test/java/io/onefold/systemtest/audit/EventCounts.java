@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import java.util.Map;
 import java.util.TreeMap;
 
-/** How often things happened, which shows that a proof has met what it claims to. */
+/** Counts events by name, to show that a test exercised the cases it is meant to. Thread-safe. */
 public final class EventCounts {
   private final Map<String, Long> counts = new TreeMap<>();
 

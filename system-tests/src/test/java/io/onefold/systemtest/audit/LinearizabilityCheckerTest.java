@@ -7,7 +7,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The judge of the soak and of the seeds must itself tell good histories from bad. */
+/** The checker that the soak and the simulation rely on must tell valid histories from invalid. */
 class LinearizabilityCheckerTest {
   @ParameterizedTest
   @ValueSource(
@@ -41,7 +41,7 @@ class LinearizabilityCheckerTest {
 
   private static List<RecordedOperation> parse(String history) {
     return Stream.of(history.split("; ", -1))
-        .map(step -> step.split(" ", -1))
+        .map(operation -> operation.split(" ", -1))
         .map(
             words ->
                 new RecordedOperation(

@@ -37,9 +37,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/**
- * Counts everything on a node anew, and compares that with its index, its packs and the catalog.
- */
+/** Recomputes a node's counts, and checks that its index, its packs and the catalog agree. */
 public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
   /** Every entry of every manifest. */
   public static List<ManifestEntry> entries(Catalog catalog) {
@@ -69,11 +67,12 @@ public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
   }
 
   /**
-   * For a cluster that is idle, scrubbed and reclaimed: not one row or byte too few or too many.
+   * Asserts that no row or byte is missing or extra. The cluster must be idle, scrubbed and
+   * reclaimed.
    */
   public void requireExact(List<ManifestEntry> entries) {
     requireNoStrays(entries);
-    requireSoundBlocks();
+    requireIntactBlocks();
     Map<Fingerprint, Long> references =
         IndexTables.REFERENCES.all(index).stream()
             .collect(groupingBy(row -> row.value().extent(), Collectors.counting()));
@@ -143,8 +142,8 @@ public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
         .isEmpty();
   }
 
-  /** Holds at every moment on a sound disk: each block is where the index says. */
-  public void requireSoundBlocks() {
+  /** Holds at every moment on an undamaged disk: each block is intact, where the index says. */
+  public void requireIntactBlocks() {
     byFingerprint(IndexTables.BLOCKS, IndexTables.BlockRow::location)
         .forEach(
             (block, at) -> {

@@ -9,15 +9,15 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.LongSupplier;
 
-/** What clients asked and were told, key by key. Safe for any number of threads. */
+/** Records clients' operations and their results, by key. Thread-safe. */
 public final class OperationHistory {
   /** The value of a key that has no object. A delete writes it. */
   public static final long ABSENT = RecordedOperation.ABSENT;
 
-  private final Map<String, List<RecordedOperation>> steps = new TreeMap<>();
+  private final Map<String, List<RecordedOperation>> operations = new TreeMap<>();
   private long now;
 
-  /** A moment after all earlier ones. It also serves as the number of a write. */
+  /** Advances the logical clock and returns it. The value also serves as the number of a write. */
   public synchronized long now() {
     return ++now;
   }
@@ -41,22 +41,27 @@ public final class OperationHistory {
   }
 
   public synchronized List<String> keys() {
-    return List.copyOf(steps.keySet());
+    return List.copyOf(operations.keySet());
   }
 
   public synchronized void requireLinearizable() {
-    steps.forEach(LinearizabilityChecker::requireLinearizable);
+    operations.forEach(LinearizabilityChecker::requireLinearizable);
   }
 
   public synchronized void save(Path file) throws IOException {
     List<String> lines = new ArrayList<>(List.of("key,kind,value,start,end"));
-    steps.forEach(
+    operations.forEach(
         (key, own) ->
             own.forEach(
-                step ->
+                operation ->
                     lines.add(
                         "%s,%s,%d,%d,%d"
-                            .formatted(key, step.kind(), step.value(), step.start(), step.end()))));
+                            .formatted(
+                                key,
+                                operation.kind(),
+                                operation.value(),
+                                operation.start(),
+                                operation.end()))));
     Files.write(file, lines);
   }
 
@@ -67,18 +72,18 @@ public final class OperationHistory {
             count(RecordedOperation.Kind.WRITE),
             count(RecordedOperation.Kind.ATTEMPT),
             count(RecordedOperation.Kind.READ),
-            steps.size());
+            operations.size());
   }
 
   private long count(RecordedOperation.Kind kind) {
-    return steps.values().stream()
+    return operations.values().stream()
         .flatMap(List::stream)
-        .filter(step -> step.kind() == kind)
+        .filter(operation -> operation.kind() == kind)
         .count();
   }
 
   private synchronized void add(String key, RecordedOperation.Kind kind, long value, long start) {
-    steps
+    operations
         .computeIfAbsent(key, absent -> new ArrayList<>())
         .add(new RecordedOperation(kind, value, start, now()));
   }

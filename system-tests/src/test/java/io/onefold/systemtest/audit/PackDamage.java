@@ -12,7 +12,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.Random;
 
-/** What a bad disk does to a pack file, also under a running node. */
+/** The ways in which a bad disk damages a pack file, even while the node runs. */
 public enum PackDamage {
   FLIPPED_BIT,
   TRUNCATED,
@@ -26,8 +26,8 @@ public enum PackDamage {
         .toList();
   }
 
-  /** Answers false if the pack has gone meanwhile. */
-  public boolean strike(Path pack, Random random) {
+  /** Damages the pack. Returns false if it no longer exists. */
+  public boolean applyTo(Path pack, Random random) {
     try (FileChannel file =
         FileChannel.open(pack, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
       long at = random.nextLong(Math.max(1, file.size()));

@@ -1,7 +1,7 @@
 package io.onefold.systemtest.audit;
 
 /**
- * What a client did to one key, between two moments.
+ * One client operation on one key, with its logical start and end times.
  *
  * @param value the number of a write, which is never used twice, or {@link #ABSENT}
  */

@@ -1,5 +1,5 @@
 /**
- * What the proofs judge by: the content that a write must have, the history of each key, and the
- * books of each node.
+ * Checks that the reliability tests share: the expected content of each write, the linearizability
+ * of each key, and the counts in nodes and the catalog.
  */
 package io.onefold.systemtest.audit;

@@ -30,7 +30,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /**
  * A cluster of separate processes with TLS: three that are oracle, coordinator, gateway and two
- * nodes each, and one with only nodes. Starting it is slow, so one story goes through its life.
+ * nodes each, and one with only nodes. Starting it is slow, so one scenario covers its whole life.
  */
 class ProcessesTest {
   private static final int REPLICAS = 3;
@@ -99,7 +99,7 @@ class ProcessesTest {
     servers.forEach(ChildProcessServer::awaitReady);
 
     SeededObjects objects = deduplicatesToExactlyThreeCopies(a, b);
-    refusesAStranger(a);
+    refusesAProcessWithAForeignCertificate(a);
     failsOverWithItsJournal(objects, a, b);
     rebuildsAWipedProcess(objects, a, b);
     drains(objects, c);
@@ -129,11 +129,11 @@ class ProcessesTest {
     return objects;
   }
 
-  private void refusesAStranger(ChildProcessServer member) {
-    ChildProcessServer stranger = launch("stranger", TestPorts.free(), "theirs", "--roles", "node");
-    eventually(() -> assertThat(stranger.admin().obstacle().orElseThrow()).contains("TLS"));
+  private void refusesAProcessWithAForeignCertificate(ChildProcessServer member) {
+    ChildProcessServer foreign = launch("stranger", TestPorts.free(), "theirs", "--roles", "node");
+    eventually(() -> assertThat(foreign.admin().notReadyReason().orElseThrow()).contains("TLS"));
     assertThat(member.admin().stats().nodes()).hasSize(8);
-    stranger.kill();
+    foreign.kill();
   }
 
   /** The first oracle has founded the catalog and the Akka cluster, so it leads both. */
@@ -183,12 +183,12 @@ class ProcessesTest {
     eventually(() -> a.admin().stats());
     objects.assertIntact(a);
     assertThat(a.s3().http().send("PUT", "/data/refused", noise(1, 10)).status()).isEqualTo(503);
-    eventually(() -> assertThat(a.admin().obstacle().orElseThrow()).contains("zones"));
+    eventually(() -> assertThat(a.admin().notReadyReason().orElseThrow()).contains("zones"));
   }
 
   private void saysWhyWithoutAMajority(ChildProcessServer a, ChildProcessServer c) {
     c.kill();
-    eventually(() -> assertThat(a.admin().obstacle().orElseThrow()).contains("majority"));
+    eventually(() -> assertThat(a.admin().notReadyReason().orElseThrow()).contains("majority"));
     assertThat(a.s3().http().get("/data/first0").status()).isEqualTo(503);
   }
 }

@@ -6,18 +6,23 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.Set;
 
-/** Which numbered things must and may exist, by what a child has tried and was told. */
+/**
+ * Tracks which numbered writes must and may exist, from a child's attempts and acknowledgements.
+ */
 final class AcknowledgedWrites {
   private final Set<Long> required = new HashSet<>();
   private final Set<Long> allowed = new HashSet<>();
   private long unused = 1;
 
-  /** A number that no child has used, nor any later one. */
+  /** The lowest number above all that a child has used. */
   long firstUnused() {
     return unused;
   }
 
-  /** What a child has found at its start counts as acknowledged, as a read does. */
+  /**
+   * Records an event. A write that a child found at startup counts as acknowledged, as after a
+   * read.
+   */
   void observe(String event, long number) {
     unused = Math.max(unused, number + 1);
     switch (event) {
@@ -29,7 +34,7 @@ final class AcknowledgedWrites {
     }
   }
 
-  void requireKept(Collection<Long> present) {
+  void requirePresent(Collection<Long> present) {
     assertThat(required).as("acknowledged, and so to be present").isSubsetOf(present);
     assertThat(present).as("present, and so stored and not released").isSubsetOf(allowed);
   }

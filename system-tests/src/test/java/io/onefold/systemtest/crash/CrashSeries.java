@@ -10,8 +10,8 @@ import java.util.List;
 import java.util.SplittableRandom;
 
 /**
- * Crashes of one subject in one folder, which starts empty. Each child starts from what the last
- * crash left, so crashes also fall into the recovery from earlier ones.
+ * Crashes one subject repeatedly in one folder, which starts empty. Each child starts from the
+ * files that the last crash left, so some crashes interrupt the recovery from earlier ones.
  */
 final class CrashSeries {
   private final TracedJvm jvm;
@@ -48,11 +48,11 @@ final class CrashSeries {
     int start = subject.callsToStart();
     int killAt =
         1 + (random.nextInt(8) == 0 ? random.nextInt(start) : start + random.nextInt(4 * start));
-    boolean fails = subject.outlastsFailedSync() && random.nextInt(8) == 0;
+    boolean fails = subject.survivesFailedSync() && random.nextInt(8) == 0;
     return new TracedJvm.Plan("*", fails ? 1 + random.nextInt(killAt) : 0, killAt);
   }
 
-  /** Runs a child until it is killed, and returns the faults that it met. The page cache stays. */
+  /** Runs a child until it is killed, and returns the injected faults. Unsynced writes are kept. */
   List<TracedDisk.Fault> kill(TracedJvm.Plan plan) throws IOException {
     String output = jvm.run(subject, disk, random.nextLong(), plan);
     List<TracedDisk.Fault> faults = disk.readEvents();

@@ -3,7 +3,7 @@ package io.onefold.systemtest.crash;
 import java.nio.file.Path;
 import java.util.List;
 
-/** What is crashed: a program that loads some stores, and the audit of what it was promised. */
+/** A component under crash test: a workload program, and an audit of its acknowledged writes. */
 interface CrashSubject {
   String name();
 
@@ -20,17 +20,17 @@ interface CrashSubject {
   /** About how many syncs, renames and deletions the child makes before its load begins. */
   int callsToStart();
 
-  /** Globs for calls that the load makes too seldom for a kill at random to meet them often. */
+  /** Globs for calls that are too rare for a random kill to hit them often. */
   default List<String> rareCalls() {
     return List.of();
   }
 
-  /** Whether the child goes on with its load after a sync has failed. */
-  default boolean outlastsFailedSync() {
+  /** Whether the child continues its workload after a failed fsync. */
+  default boolean survivesFailedSync() {
     return true;
   }
 
-  /** Takes in a line that the child printed with {@link CrashWorkload#report}. */
+  /** Records an event that the child printed with {@link CrashWorkload#report}. */
   void observe(String event, long number);
 
   /** Starts the stores in a copy of the folder, and compares them with all that was observed. */

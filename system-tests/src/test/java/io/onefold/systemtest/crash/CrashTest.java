@@ -13,8 +13,9 @@ import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * {@code -Dcrashes=2000} runs the long form. Each series of crashes has a seed, which fixes its
- * subject and its faults but not the order of its threads; {@code -Dseed=N} starts at series N.
+ * Kills nodes, oracles and servers, simulates power cuts, and audits their files. {@code
+ * -Dcrashes=2000} runs the long form. Each series of crashes has a seed, which fixes its subject
+ * and its faults but not the order of its threads; {@code -Dseed=N} starts at series N.
  */
 class CrashTest {
   /** A subject, and how many times it is crashed in the long and in the short form. */
@@ -75,7 +76,7 @@ class CrashTest {
 
   @Test
   void entriesThatAKilledOracleLeftInThePageCacheAreSyncedByTheNext() throws IOException {
-    CrashSeries series = loneOracle();
+    CrashSeries series = singleOracle();
     series.kill(new TracedJvm.Plan(OPEN_SEGMENT, 0, 8));
     series.kill(new TracedJvm.Plan(OPEN_SEGMENT, 0, 12));
     series.cutPower(true);
@@ -84,13 +85,13 @@ class CrashTest {
 
   @Test
   void entriesWhoseSyncFailedAreWrittenAgain() throws IOException {
-    CrashSeries series = loneOracle();
+    CrashSeries series = singleOracle();
     assertThat(series.kill(new TracedJvm.Plan(OPEN_SEGMENT, 8, 20))).hasSize(2);
     series.cutPower(true);
     series.audit();
   }
 
-  private CrashSeries loneOracle() throws IOException {
+  private CrashSeries singleOracle() throws IOException {
     return new CrashSeries(
         new TracedJvm(folder, false), new OracleSubject(1), folder.resolve("oracle"), 1, counts);
   }

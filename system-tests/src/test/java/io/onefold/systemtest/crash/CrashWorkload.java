@@ -4,7 +4,7 @@ import io.onefold.core.rpc.Refusal;
 import java.io.UncheckedIOException;
 import java.util.function.Supplier;
 
-/** What the programs that are crashed have in common. They run until they are killed. */
+/** Helpers for the workload programs, which run in child processes until they are killed. */
 final class CrashWorkload {
   static final String PREFIX = "event ";
 

@@ -53,7 +53,7 @@ final class NodeSubject implements CrashSubject {
   public void audit(Path folder) {
     try (SmallNode node = new SmallNode(folder)) {
       List<Long> serials = node.serials();
-      references.requireKept(serials);
+      references.requirePresent(serials);
       List<ManifestEntry> entries = serials.stream().map(serial -> readBack(node, serial)).toList();
       assertThat(node.storage().handle(new MaintenanceRequest.Compact(true, 0))).isEmpty();
       node.audit().requireExact(entries);

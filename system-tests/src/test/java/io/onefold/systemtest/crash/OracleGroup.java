@@ -61,7 +61,7 @@ final class OracleGroup implements AutoCloseable {
   }
 
   /** Why each oracle that is not ready is not. */
-  List<String> obstacles() {
+  List<String> notReadyReasons() {
     return oracles.stream().flatMap(oracle -> oracle.obstacle().stream()).toList();
   }
 

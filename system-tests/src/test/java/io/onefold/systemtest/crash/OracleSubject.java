@@ -13,7 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** A lone oracle, or a group that crashes as a whole: Ratis's log, and the catalog in LevelDB. */
+/** A single oracle, or a group that crashes as a whole: Ratis's log, and the catalog in LevelDB. */
 final class OracleSubject implements CrashSubject {
   private final List<String> ports;
   private long lastTried;
@@ -73,7 +73,7 @@ final class OracleSubject implements CrashSubject {
           .dontCatchUncaughtExceptions()
           .atMost(Duration.ofMinutes(2))
           .pollInterval(Duration.ofMillis(20))
-          .untilAsserted(() -> assertThat(group.obstacles()).isEmpty());
+          .untilAsserted(() -> assertThat(group.notReadyReasons()).isEmpty());
       Catalog catalog = group.newClient();
       requireEvents(catalog);
       catalog.change(new ClusterChange.CreateCluster("crash", 1));

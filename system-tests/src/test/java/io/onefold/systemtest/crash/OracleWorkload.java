@@ -66,7 +66,9 @@ final class OracleWorkload {
         "epoch", catalog.change(new ClusterChange.AdvanceEpoch(false)).epoch().number());
   }
 
-  /** After an outage, a change that had no answer may turn up and be in the way of the next. */
+  /**
+   * Tolerates conflicts too: after an outage, an unanswered change may commit and block the next.
+   */
   private static void repeatThroughOutages(Runnable step) {
     CrashWorkload.repeat(
         () -> {

@@ -7,16 +7,18 @@ import java.util.List;
 import java.util.random.RandomGenerator;
 
 /**
- * Chooses what is left of the writes that were not synced. What was synced always stays, and a
- * sector is written whole or not at all.
+ * Chooses which unsynced writes survive a power cut. Synced data always survives, and a sector is
+ * written whole or not at all.
  *
- * @param losesAll whether nothing is left of them, rather than a random part
+ * @param losesAll whether all unsynced writes are lost, rather than a random part
  */
 record PowerCut(boolean losesAll, RandomGenerator random, EventCounts counts) {
   private static final int SECTOR = 512;
   private static final int PAGE = 4096;
 
-  /** One of a folder's states, of which the first is durable. */
+  /**
+   * Chooses the listing of a folder that survives. The first of {@code states} is the durable one.
+   */
   <T> T names(List<T> states) {
     int state = losesAll ? 0 : random.nextInt(states.size());
     counts.add("folders that lost changes to their names", state < states.size() - 1 ? 1 : 0);
@@ -27,22 +29,22 @@ record PowerCut(boolean losesAll, RandomGenerator random, EventCounts counts) {
     if (Arrays.equals(synced, cached)) {
       return synced;
     }
-    byte[] left = losesAll ? synced : tear(synced, cached);
+    byte[] surviving = losesAll ? synced : tear(synced, cached);
     // Zeros that are left after the end of a file are too common to count.
-    if (!Arrays.equals(Arrays.copyOf(left, cached.length), cached)) {
+    if (!Arrays.equals(Arrays.copyOf(surviving, cached.length), cached)) {
       counts.add("cut or torn: " + FileKinds.of(file), 1);
     }
-    return left;
+    return surviving;
   }
 
   private byte[] tear(byte[] synced, byte[] cached) {
-    byte[] left = Arrays.copyOf(synced, cached.length);
-    int first = Arrays.mismatch(left, cached);
+    byte[] surviving = Arrays.copyOf(synced, cached.length);
+    int first = Arrays.mismatch(surviving, cached);
     if (first < 0) {
       return random.nextBoolean() ? synced : cached;
     }
     int last = cached.length - 1;
-    while (left[last] == cached[last]) {
+    while (surviving[last] == cached[last]) {
       last--;
     }
     int unit = random.nextBoolean() ? SECTOR : PAGE;
@@ -51,12 +53,12 @@ record PowerCut(boolean losesAll, RandomGenerator random, EventCounts counts) {
     double share = random.nextDouble(0.3, 1);
     for (int at = first / unit * unit; at <= last; at += unit) {
       if (inOrder ? at < end : random.nextDouble() < share) {
-        System.arraycopy(cached, at, left, at, Math.min(unit, cached.length - at));
+        System.arraycopy(cached, at, surviving, at, Math.min(unit, cached.length - at));
       }
     }
     boolean grew = cached.length > synced.length;
     return grew && random.nextBoolean()
-        ? Arrays.copyOf(left, Math.max(synced.length, Math.min(end, cached.length)))
-        : left;
+        ? Arrays.copyOf(surviving, Math.max(synced.length, Math.min(end, cached.length)))
+        : surviving;
   }
 }

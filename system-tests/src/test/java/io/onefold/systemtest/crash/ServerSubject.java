@@ -48,7 +48,7 @@ final class ServerSubject implements CrashSubject {
 
   /** A node whose index could not be synced takes no changes until its process is restarted. */
   @Override
-  public boolean outlastsFailedSync() {
+  public boolean survivesFailedSync() {
     return false;
   }
 
@@ -61,9 +61,9 @@ final class ServerSubject implements CrashSubject {
   public void audit(Path folder) {
     List<ManifestEntry> entries;
     try (InProcessServer server = ServerWorkload.start(folder, ports);
-        CatalogTestClient line = CatalogTestClient.to(server)) {
-      entries = line.settle(server.admin());
-      objects.requireKept(readAll(server.s3()));
+        CatalogTestClient catalogClient = CatalogTestClient.to(server)) {
+      entries = catalogClient.settle(server.admin());
+      objects.requirePresent(readAll(server.s3()));
     }
     NodeAudit.requireExact(folder, entries);
   }

@@ -14,10 +14,10 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * A folder for which it is known what has been synced, from the record that {@code sync-tracer.c}
- * keeps. The knowledge outlasts a process, as the page cache does. For one thread.
+ * Tracks which of a folder's contents are synced, from the trace that {@code sync-tracer.c} writes.
+ * This state outlasts a process, as the page cache does. Not thread-safe.
  *
- * <p>The changes to a folder's names reach the disk in order, but independently of other folders.
+ * <p>Changes to a folder's entries reach the disk in order, but independently of other folders.
  */
 final class TracedDisk {
   /** The call that a process was killed before, or that was made to fail. */
@@ -28,7 +28,7 @@ final class TracedDisk {
   private record RegularFile(long number) implements Inode {}
 
   private static final class Directory implements Inode {
-    /** The names that are durable, then each later state of them. */
+    /** The durable listing, then each later one. */
     final List<Map<String, Inode>> states = new ArrayList<>(List.of(Map.of()));
 
     void list(Map<String, Inode> names) {
@@ -68,7 +68,7 @@ final class TracedDisk {
     return record;
   }
 
-  /** Takes in the record of a process that has ended, and returns the faults that it met. */
+  /** Reads the trace of a process that has ended, and returns the injected faults. */
   List<Fault> readEvents() throws IOException {
     List<Fault> faults = new ArrayList<>();
     Path events = record.resolve("events");

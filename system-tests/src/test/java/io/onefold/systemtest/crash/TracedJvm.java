@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.spi.ToolProvider;
 
-/** Runs a subject's program with {@code sync-tracer.c} preloaded, until that kills it. */
+/** Runs a subject's program with {@code sync-tracer.c} preloaded, until the tracer kills it. */
 final class TracedJvm {
   /**
    * Where a child fails, counted in its syncs, renames and deletions.
@@ -112,7 +112,7 @@ final class TracedJvm {
     }
   }
 
-  /** The JVM archives no class from a folder. */
+  /** Packs class folders into jars, because class data sharing archives only classes from jars. */
   private List<String> jarsOnly(List<String> entries) {
     List<String> jars = new ArrayList<>();
     for (String entry : entries) {

@@ -1,5 +1,5 @@
 /**
- * Crash tests on real files. A child process works under load until it is killed; then what it had
- * not synced is dropped or torn, and the files are started and audited.
+ * Crash tests on real files. A child process runs a workload until it is killed. Its unsynced
+ * writes are then dropped or torn, and the files are reopened and audited.
  */
 package io.onefold.systemtest.crash;

@@ -78,7 +78,7 @@ class DaemonTest {
   }
 
   @Test
-  void aRunCarriesOnAfterAKillAndItsHistoryLasts() {
+  void aRunResumesAfterAKillAndKeepsItsHistory() {
     try (ChildProcessServer server =
         ChildProcessServer.start(folder.resolve("data"), "--dedup-every", "off")) {
       SeededObjects objects = storePairs(server);

@@ -29,7 +29,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 
-/** What runs find, on one server of 16 nodes that each test leaves empty. */
+/**
+ * Checks which duplicates each hint finds, on one server of 16 nodes that each test leaves empty.
+ */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class DedupHintsTest {
   private final AtomicInteger buckets = new AtomicInteger();
@@ -148,7 +150,7 @@ class DedupHintsTest {
   }
 
   @Test
-  void deletingALittleGivesItBack() {
+  void aSmallDeleteFreesItsSpace() {
     objects.putAll(server, "kept", distinct(8, 2 * MIB));
     objects.put(server, "doomed", noise(-2, MIB));
     admin.reclaim();
@@ -159,7 +161,7 @@ class DedupHintsTest {
   }
 
   @Test
-  void theBytesOfARefusedUploadAreSwept() {
+  void theBytesOfARefusedUploadAreCollected() {
     objects.put(server, "kept", noise(4, 1000));
     String wrongDigest = Base64.getEncoder().encodeToString(new byte[16]);
     HttpResult answer =

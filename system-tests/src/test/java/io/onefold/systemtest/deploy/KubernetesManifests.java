@@ -26,7 +26,7 @@ record KubernetesManifests(List<HasMetadata> resources) {
       List<String> claims) {}
 
   static KubernetesManifests render(String overlay, Path scratch) throws IOException {
-    // Some builds of kubectl first ask the current cluster for its version. This one is nobody's.
+    // Some builds of kubectl first ask the current cluster for its version, so give it a dummy.
     Path config =
         Files.writeString(
             scratch.resolve("kubeconfig"),

@@ -24,7 +24,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
 import org.junit.jupiter.api.io.TempDir;
 
-/** What a real server exports, against what {@code deploy/monitoring} and the manual name. */
+/**
+ * Compares a real server's metrics with those that {@code deploy/monitoring} and the manual name.
+ */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class MonitoringTest {
   private static final Path MONITORING = Path.of("../deploy/monitoring").toAbsolutePath();
@@ -83,7 +85,7 @@ class MonitoringTest {
   }
 
   @Test
-  void promtoolFindsNothingToSayOfTheMetrics() throws IOException {
+  void theMetricsPassPromtool() throws IOException {
     Files.writeString(folder.resolve("scrape"), scrape);
 
     assertThat(

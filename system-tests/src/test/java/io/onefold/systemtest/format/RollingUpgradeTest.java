@@ -147,7 +147,7 @@ class RollingUpgradeTest {
   }
 
   private void assertUpgradeRefused(TestPorts oldProcess) {
-    assertThat(cluster.get(0).command("upgrade").complaint())
+    assertThat(cluster.get(0).command("upgrade").errorLine())
         .contains(oldProcess.address(), "does not know format");
     assertThat(cluster.get(0).admin().stats().format()).isLessThan(Formats.NEWEST);
   }

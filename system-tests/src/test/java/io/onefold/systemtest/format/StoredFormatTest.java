@@ -18,8 +18,9 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /**
- * Records are stored by their shape, so an innocent change to one makes old data unreadable. This
- * holds every stored shape against a list. Lines may be added to it, and enums may grow at the end.
+ * Records are stored by their shape, so a small change to one can make old data unreadable. This
+ * test compares every stored shape with a list. Lines may be added to it, and enums may grow at the
+ * end.
  */
 class StoredFormatTest {
   private final RecordShapes shapes = new RecordShapes(RecordShapes.Use.STORED);

@@ -80,7 +80,7 @@ class UpgradeTest {
               .epoch();
       assertThatThrownBy(() -> line.catalog().change(new ManifestChange.Recount()))
           .hasMessageContaining("run `onefold upgrade`");
-      assertThat(server.command("upgrade").complaint()).contains("cannot be asked");
+      assertThat(server.command("upgrade").errorLine()).contains("cannot be asked");
       assertThat(server.admin().stats().format()).isOne();
       line.catalog().change(new ClusterChange.CloseSession(7, session));
     }
@@ -152,12 +152,12 @@ class UpgradeTest {
   void aFolderThatCannotBeLabelledKeepsNoProcessOutAndIsLabelledLater() throws IOException {
     FormatFixture fixture = FormatFixture.unpack("format-1.zip", folder);
     try (InProcessServer server = InProcessServer.start(fixture.data())) {
-      Path obstacle = Files.createDirectory(fixture.data().resolve("nodes/001/LABEL.tmp"));
+      Path blockingFolder = Files.createDirectory(fixture.data().resolve("nodes/001/LABEL.tmp"));
       server.command("upgrade", "--no-wait").ok();
       server.restart();
       server.s3().put("cdc", "meanwhile", new byte[] {1});
       assertThat(fixture.data().resolve("nodes/001/LABEL")).content().startsWith("format=1");
-      Files.delete(obstacle);
+      Files.delete(blockingFolder);
       assertFormat(server, 2);
     }
   }

@@ -1,5 +1,5 @@
 /**
- * What earlier releases stored still opens: the shapes of records, and a data folder of each
- * format.
+ * Tests of compatibility between releases: stored records, messages, a data folder of each format,
+ * and upgrades.
  */
 package io.onefold.systemtest.format;

@@ -48,7 +48,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Stored records, blocks, labels and data set files. */
+/** Fuzzes the parsers of stored records, blocks, labels and data set files. */
 @Timeout(value = 10, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class FormatFuzzTest {
   /**
@@ -106,7 +106,7 @@ class FormatFuzzTest {
     }
   }
 
-  /** The checksum is made to fit, so that the damage reaches what is behind it. */
+  /** The checksum is recomputed, so that the damage reaches the code behind the check. */
   @Test
   void blocksAreAuthenticOnlyWithTheirOwnBytes() {
     byte[] text = "a block that compresses well, ".repeat(40).getBytes(UTF_8);

@@ -14,8 +14,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * The admin API. Each call fails the test unless it succeeds; {@link #http} does not. Paths are
- * those below {@code /api/v1}.
+ * A client for the admin API. Each call fails the test unless it succeeds; calls through {@link
+ * #http} do not. Paths are relative to {@code /api/v1}.
  */
 public record AdminTestClient(HttpTestClient http) {
   public JsonNode get(String path) {
@@ -37,7 +37,7 @@ public record AdminTestClient(HttpTestClient http) {
     return AdminJsonMapper.mapper().convertValue(get("/stats"), ClusterStats.class);
   }
 
-  /** A real run, with these hints or else all. */
+  /** Performs a run, not a dry run, with these hints, or with all if none is given. */
   public RunJson run(DedupHint... hints) {
     ObjectMapper json = AdminJsonMapper.mapper();
     String body = hints.length == 0 ? "" : json.valueToTree(Map.of("hints", hints)).toString();
@@ -58,7 +58,7 @@ public record AdminTestClient(HttpTestClient http) {
   }
 
   /** Why the process is not ready; empty when it is. */
-  public Optional<String> obstacle() {
+  public Optional<String> notReadyReason() {
     try {
       HttpResult ready = http.get("/ready");
       return ready.status() == 200 ? Optional.empty() : Optional.of(ready.text());

@@ -42,8 +42,8 @@ public final class ChildProcess implements AutoCloseable {
   }
 
   /**
-   * Runs in the folder of {@code log}, which gets both of its outputs. It inherits none of
-   * Onefold's variables.
+   * Starts a command in the folder of {@code log}, which receives its stdout and stderr. The
+   * process inherits none of Onefold's environment variables.
    */
   public static ChildProcess start(List<String> command, Map<String, String> variables, Path log) {
     ProcessBuilder builder =
@@ -82,7 +82,7 @@ public final class ChildProcess implements AutoCloseable {
     return process.isAlive();
   }
 
-  /** All that it has printed. */
+  /** Returns the process's output so far. */
   public String output() {
     try {
       return new String(Files.readAllBytes(log), UTF_8);
@@ -94,14 +94,14 @@ public final class ChildProcess implements AutoCloseable {
   /** Waits until a probe succeeds, and fails as soon as the process has ended. */
   public void awaitReady(HttpTestClient admin, String probe) {
     await()
-        .atMost(TestServer.PATIENCE)
+        .atMost(TestServer.TIMEOUT)
         .pollInterval(Duration.ofMillis(250))
         .ignoreException(UncheckedIOException.class)
         .failFast(() -> assertThat(isAlive()).as(this::output).isTrue())
         .untilAsserted(() -> admin.get(probe).ok());
   }
 
-  /** Sends SIGTERM, and gives the exit status. */
+  /** Sends SIGTERM, and returns the exit status. */
   public int terminate() {
     process.destroy();
     return awaitExit();
@@ -109,7 +109,7 @@ public final class ChildProcess implements AutoCloseable {
 
   public int awaitExit() {
     try {
-      if (!process.waitFor(TestServer.PATIENCE.toSeconds(), TimeUnit.SECONDS)) {
+      if (!process.waitFor(TestServer.TIMEOUT.toSeconds(), TimeUnit.SECONDS)) {
         throw new AssertionError("the process does not end; it printed:\n" + output());
       }
       return process.exitValue();

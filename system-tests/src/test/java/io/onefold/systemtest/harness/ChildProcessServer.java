@@ -34,7 +34,7 @@ public final class ChildProcessServer extends TestServer {
     this.command = command;
   }
 
-  /** An open server that is ready. */
+  /** Starts a server without authentication, and waits until it is ready. */
   public static ChildProcessServer start(Path data, String... flags) {
     ChildProcessServer server = new ChildProcessServer(data, TestPorts.free(), Map.of(), flags);
     server.restart();
@@ -46,7 +46,7 @@ public final class ChildProcessServer extends TestServer {
     return requireNonNull(child, "the server was never launched");
   }
 
-  /** As {@code kill -9}. */
+  /** Kills the process with SIGKILL. */
   public void kill() {
     if (child != null) {
       child.close();
@@ -54,7 +54,7 @@ public final class ChildProcessServer extends TestServer {
   }
 
   @Override
-  void begin(List<String> arguments, Map<String, String> environment) {
+  void startServer(List<String> arguments, Map<String, String> environment) {
     List<String> whole =
         Stream.of(command, List.of("serve"), arguments).flatMap(List::stream).toList();
     child =
@@ -63,7 +63,7 @@ public final class ChildProcessServer extends TestServer {
   }
 
   @Override
-  Optional<String> death() {
+  Optional<String> exitReason() {
     return child().isAlive() ? Optional.empty() : Optional.of(child().output());
   }
 

@@ -23,14 +23,14 @@ public record CommandResult(int status, String out, String err) {
     return new CommandResult(status, out.toString(), err.toString());
   }
 
-  /** Requires success, and gives what was printed. */
+  /** Asserts success, and returns the standard output. */
   public String ok() {
     assertThat(status).as("%s", this).isZero();
     return out;
   }
 
-  /** Requires a failure that is explained in one line, and gives that. */
-  public String complaint() {
+  /** Asserts a failure with a one-line error message, and returns that line. */
+  public String errorLine() {
     assertThat(status).as("%s", this).isNotZero();
     assertThat(err.lines()).singleElement().asString().startsWith("onefold: ");
     return err.strip();

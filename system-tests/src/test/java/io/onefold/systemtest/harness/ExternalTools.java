@@ -15,7 +15,7 @@ public final class ExternalTools {
   private ExternalTools() {}
 
   /**
-   * The first of these programs on the PATH. Without one, the test says that it is skipped; in CI
+   * Returns the first of these programs on the PATH. If there is none, the test is skipped; in CI
    * it fails.
    */
   public static String find(String... names) {

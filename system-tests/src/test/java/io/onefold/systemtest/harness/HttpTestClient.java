@@ -16,24 +16,24 @@ import java.util.Map;
  * Plain requests to one port on loopback. A failure to connect is an {@link UncheckedIOException}.
  */
 public final class HttpTestClient {
-  private static final Duration TIME_TO_ANSWER = Duration.ofMinutes(3);
+  private static final Duration RESPONSE_TIMEOUT = Duration.ofMinutes(3);
 
   private final HttpClient client =
       HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
   private final String host;
   private final int port;
-  private final Map<String, String> always;
+  private final Map<String, String> defaultHeaders;
 
-  /** Sends the headers of {@code always} with every request. */
-  public HttpTestClient(int port, Map<String, String> always) {
-    this("127.0.0.1", port, always);
+  /** Sends {@code defaultHeaders} with every request. */
+  public HttpTestClient(int port, Map<String, String> defaultHeaders) {
+    this("127.0.0.1", port, defaultHeaders);
   }
 
   /** For a server in a network namespace of the test's own. */
-  public HttpTestClient(String host, int port, Map<String, String> always) {
+  public HttpTestClient(String host, int port, Map<String, String> defaultHeaders) {
     this.host = host;
     this.port = port;
-    this.always = always;
+    this.defaultHeaders = defaultHeaders;
   }
 
   public URI uri(String path) {
@@ -48,13 +48,13 @@ public final class HttpTestClient {
     return send(method, path, body.getBytes(UTF_8), headers);
   }
 
-  /** The path is sent as it is. Headers are a name, then its value, and so on. */
+  /** Sends the path without encoding it. {@code headers} alternates names and values. */
   public HttpResult send(String method, String path, byte[] body, String... headers) {
     HttpRequest.Builder request =
         HttpRequest.newBuilder(uri(path))
-            .timeout(TIME_TO_ANSWER)
+            .timeout(RESPONSE_TIMEOUT)
             .method(method, HttpRequest.BodyPublishers.ofByteArray(body));
-    always.forEach(request::header);
+    defaultHeaders.forEach(request::header);
     for (int i = 0; i < headers.length; i += 2) {
       request.setHeader(headers[i], headers[i + 1]);
     }

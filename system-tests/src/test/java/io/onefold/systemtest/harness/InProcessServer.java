@@ -21,7 +21,7 @@ public final class InProcessServer extends TestServer {
     super(data, ports, variables, flags);
   }
 
-  /** An open server that is ready. */
+  /** Starts a server without authentication, and waits until it is ready. */
   public static InProcessServer start(Path data, String... flags) {
     return start(data, Map.of(), flags);
   }
@@ -37,12 +37,12 @@ public final class InProcessServer extends TestServer {
   }
 
   @Override
-  void begin(List<String> arguments, Map<String, String> environment) {
+  void startServer(List<String> arguments, Map<String, String> environment) {
     server = Server.start(ServeFlags.parse(arguments, environment));
   }
 
   @Override
-  Optional<String> death() {
+  Optional<String> exitReason() {
     return Optional.ofNullable(server().failure().getNow(null)).map(Refusal::getMessage);
   }
 

@@ -26,16 +26,18 @@ public record TestPorts(int s3, int admin, int cluster) {
   private static final int BLOCK = 6;
   private static final int BLOCKS = 2_000;
 
-  /** A block's first port stays bound until this JVM ends, so no other test is given the block. */
-  private static final Queue<ServerSocket> CLAIMS = new ConcurrentLinkedQueue<>();
+  /**
+   * A block's first port stays bound until this JVM ends, which reserves the block for one test.
+   */
+  private static final Queue<ServerSocket> RESERVATIONS = new ConcurrentLinkedQueue<>();
 
-  /** Ports that are free, and that stay this caller's while its server is stopped. */
+  /** Returns free ports, which stay reserved for the caller even while its server is stopped. */
   public static TestPorts free() {
     for (int tries = 0; tries < BLOCKS; tries++) {
       int first = FIRST + BLOCK * ThreadLocalRandom.current().nextInt(BLOCKS);
-      Optional<ServerSocket> claim = bind(first);
-      claim.ifPresent(CLAIMS::add);
-      if (claim.isPresent()
+      Optional<ServerSocket> reservation = bind(first);
+      reservation.ifPresent(RESERVATIONS::add);
+      if (reservation.isPresent()
           && IntStream.range(first + 1, first + BLOCK).allMatch(TestPorts::isFree)) {
         return new TestPorts(first + 1, first + 2, first + 3);
       }
@@ -60,7 +62,7 @@ public record TestPorts(int s3, int admin, int cluster) {
   }
 
   /**
-   * The flags of a server on these ports. It makes no runs of its own, unless {@code more} says so.
+   * The flags of a server on these ports. Scheduled runs are off, unless {@code more} enables them.
    */
   List<String> flags(Path data, List<String> more) {
     return Stream.concat(

@@ -14,7 +14,7 @@ import java.util.stream.Stream;
 
 /** A process of a cluster, which a test can stop and start again on the same folder and ports. */
 public abstract class TestServer implements AutoCloseable {
-  static final Duration PATIENCE = Duration.ofMinutes(2);
+  static final Duration TIMEOUT = Duration.ofMinutes(2);
 
   private final Path data;
   private final TestPorts ports;
@@ -38,22 +38,22 @@ public abstract class TestServer implements AutoCloseable {
   }
 
   /**
-   * Starts the server, and does not wait for it. These flags, for this start only, win over its
-   * own.
+   * Starts the server without waiting for it. These flags override its own, for this start only.
    */
   public final void launch(String... more) {
-    begin(ports.flags(data, Stream.concat(flags.stream(), Stream.of(more)).toList()), variables);
+    startServer(
+        ports.flags(data, Stream.concat(flags.stream(), Stream.of(more)).toList()), variables);
   }
 
-  /** Fails at once if the server gives up. If it does not get ready, it is stopped. */
+  /** Waits until the server is ready. Fails at once if it exits, and stops it on a timeout. */
   public final void awaitReady() {
     try {
       await()
-          .atMost(PATIENCE)
+          .atMost(TIMEOUT)
           .pollDelay(Duration.ZERO)
           .pollInterval(Duration.ofMillis(100))
-          .failFast(() -> assertThat(death()).isEmpty())
-          .untilAsserted(() -> assertThat(admin.obstacle()).isEmpty());
+          .failFast(() -> assertThat(exitReason()).isEmpty())
+          .untilAsserted(() -> assertThat(admin.notReadyReason()).isEmpty());
     } catch (RuntimeException | AssertionError e) {
       close();
       throw e;
@@ -73,10 +73,10 @@ public abstract class TestServer implements AutoCloseable {
   @Override
   public abstract void close();
 
-  abstract void begin(List<String> arguments, Map<String, String> environment);
+  abstract void startServer(List<String> arguments, Map<String, String> environment);
 
-  /** How the server ended, if it has. */
-  abstract Optional<String> death();
+  /** The server's failure message or output if it has exited; empty while it runs. */
+  abstract Optional<String> exitReason();
 
   public final Path data() {
     return data;

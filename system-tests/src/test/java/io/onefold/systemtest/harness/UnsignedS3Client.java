@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.net.URLEncoder;
 
 /**
- * Unsigned S3 requests, for an open server. Each fails the test unless it succeeds; {@link #http}
- * does not.
+ * Sends unsigned S3 requests to a server without authentication. Each call fails the test unless it
+ * succeeds; calls through {@link #http} do not.
  */
 public record UnsignedS3Client(HttpTestClient http) {
   public static String path(String bucket, String key) {

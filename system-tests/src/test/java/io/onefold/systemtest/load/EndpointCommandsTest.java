@@ -91,13 +91,13 @@ class EndpointCommandsTest {
   }
 
   @Test
-  void aWrongKeyGetsTheEndpointsOwnWords(@TempDir Path folder) {
+  void aWrongKeyGetsTheEndpointsErrorMessage(@TempDir Path folder) {
     Map<String, String> keys =
         Map.of("AWS_ACCESS_KEY_ID", "loader", "AWS_SECRET_ACCESS_KEY", "wrong");
     assertThat(
             CommandResult.ofCommand(
                     keys, "load", folder.toString(), "--endpoint", endpoint, "--bucket", "any")
-                .complaint())
+                .errorLine())
         .contains("403 SignatureDoesNotMatch");
   }
 

@@ -70,7 +70,7 @@ class OfflineCommandsTest {
   @Test
   void aFailedScanLeavesTheOldFile() throws IOException {
     Path csv = Files.writeString(folder.resolve("old.csv"), "old");
-    assertThat(onefold("scan", folder.resolve("missing"), "--out", csv).complaint())
+    assertThat(onefold("scan", folder.resolve("missing"), "--out", csv).errorLine())
         .contains("no such file");
     assertThat(DurableFiles.list(folder)).containsExactly(csv);
     assertThat(csv).hasContent("old");
@@ -112,8 +112,8 @@ class OfflineCommandsTest {
           generate --table t --out o --object-size 1MB         | is not a multiple of 4KiB
           load . --endpoint ftp://127.0.0.1 --bucket b         | --endpoint: give a URL
           """)
-  void aMistakeGetsOneLine(String arguments, String complaint) {
-    assertThat(CommandResult.ofCommand(Map.of(), arguments.split(" ", -1)).complaint())
-        .contains(complaint);
+  void aMistakeGetsOneLine(String arguments, String errorLine) {
+    assertThat(CommandResult.ofCommand(Map.of(), arguments.split(" ", -1)).errorLine())
+        .contains(errorLine);
   }
 }

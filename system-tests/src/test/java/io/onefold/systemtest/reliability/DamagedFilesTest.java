@@ -38,13 +38,13 @@ class DamagedFilesTest {
    */
   @ParameterizedTest
   @ValueSource(ints = {1, 4})
-  void uploadingDamagedDataAgainGivesAGoodObjectAndHealsTheOld(int nodes) {
+  void uploadingDamagedDataAgainGivesAGoodObjectAndRepairsTheOld(int nodes) {
     try (InProcessServer server = InProcessServer.start(folder, "--nodes=" + nodes, "--grace=0s")) {
       UnsignedS3Client s3 = server.s3();
       s3.makeBucket("bucket");
       for (PackDamage damage : PackDamage.values()) {
         s3.put("bucket", "old", DATA);
-        PackDamage.packsIn(folder).forEach(pack -> damage.strike(pack, new Random(1)));
+        PackDamage.packsIn(folder).forEach(pack -> damage.applyTo(pack, new Random(1)));
         assertThat(s3.http().get("/bucket/old").status()).as("%s", damage).isEqualTo(500);
 
         s3.put("bucket", "new", DATA);
@@ -65,7 +65,7 @@ class DamagedFilesTest {
       server.s3().makeBucket("bucket");
       server.s3().put("bucket", "key", DATA);
       PackDamage.packsIn(folder)
-          .forEach(pack -> PackDamage.FLIPPED_BIT.strike(pack, new Random(1)));
+          .forEach(pack -> PackDamage.FLIPPED_BIT.applyTo(pack, new Random(1)));
       await()
           .atMost(Duration.ofSeconds(60))
           .untilAsserted(

@@ -85,15 +85,15 @@ class ModelTest {
 
   @Property(tries = 1, seed = "1", edgeCases = EdgeCasesMode.NONE)
   void oneReplicaAgreesWithAMap(@ForAll("sequences") List<Command> commands) throws IOException {
-    play(commands, 1);
+    runCommands(commands, 1);
   }
 
   @Property(tries = 1, seed = "2", edgeCases = EdgeCasesMode.NONE)
   void twoReplicasAgreeWithAMap(@ForAll("sequences") List<Command> commands) throws IOException {
-    play(commands, 2);
+    runCommands(commands, 2);
   }
 
-  private void play(List<Command> commands, int replicas) throws IOException {
+  private void runCommands(List<Command> commands, int replicas) throws IOException {
     model.clear();
     Path folder = Files.createTempDirectory("onefold-model");
     try (InProcessServer server =
@@ -194,8 +194,8 @@ class ModelTest {
 
   private static List<ManifestEntry> audit(InProcessServer server) {
     List<ManifestEntry> entries;
-    try (CatalogTestClient line = CatalogTestClient.to(server)) {
-      entries = line.settle(server.admin());
+    try (CatalogTestClient catalogClient = CatalogTestClient.to(server)) {
+      entries = catalogClient.settle(server.admin());
     }
     server.stop();
     NodeAudit.requireExact(server.data(), entries);

@@ -57,7 +57,7 @@ class PopularExtentTest {
   private static final int REFERENCES = Integer.getInteger("references", 20_000);
   private static final byte[] BYTE = {42};
   private static final long PROCESS = 1;
-  private static final Duration PATIENCE = Duration.ofMinutes(30);
+  private static final Duration TIMEOUT = Duration.ofMinutes(30);
 
   @TempDir Path folder;
 
@@ -65,9 +65,9 @@ class PopularExtentTest {
   void isMovedAndDeletedInBoundedMemory() {
     try (ChildProcessServer server =
             ChildProcessServer.start(folder.resolve("data"), "--nodes=2", "--grace=0s");
-        CatalogTestClient line = CatalogTestClient.to(server)) {
+        CatalogTestClient catalogClient = CatalogTestClient.to(server)) {
       server.s3().makeBucket("bucket");
-      NodeId source = upload(server, line.catalog());
+      NodeId source = upload(server, catalogClient.catalog());
       assertThat(server.admin().stats().logicalBytes()).isEqualTo(REFERENCES);
 
       String drain =
@@ -84,15 +84,15 @@ class PopularExtentTest {
 
       server.s3().delete("bucket", "key");
       awaitAlive(server, () -> assertThat(server.admin().stats().storedBytes()).isZero());
-      assertThat(line.settle(server.admin())).isEmpty();
+      assertThat(catalogClient.settle(server.admin())).isEmpty();
       server.stop();
       NodeAudit.requireExact(server.data(), List.of());
     }
   }
 
   /**
-   * Acts as a gateway that uploads an object whose every byte is the same extent, since S3 would
-   * take an hour to. Returns the node that holds it.
+   * Acts as a gateway that uploads an object whose every byte is the same extent, which would take
+   * an hour through S3. Returns the node that holds the extent.
    */
   private static NodeId upload(ChildProcessServer server, Catalog catalog) {
     Epoch session =
@@ -174,10 +174,12 @@ class PopularExtentTest {
     }
   }
 
-  /** A server that runs out of memory exits. */
+  /**
+   * Waits for a condition, and fails at once if the server exits, as it does when out of memory.
+   */
   private static void awaitAlive(ChildProcessServer server, Runnable condition) {
     await()
-        .atMost(PATIENCE)
+        .atMost(TIMEOUT)
         .pollInterval(Duration.ofMillis(500))
         .failFast(() -> assertThat(server.child().isAlive()).as(server.child()::output).isTrue())
         .untilAsserted(condition::run);

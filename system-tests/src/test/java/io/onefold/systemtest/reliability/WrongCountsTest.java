@@ -19,7 +19,7 @@ class WrongCountsTest {
   @TempDir Path folder;
 
   @Test
-  void aScrubMendsTheCountBeforeADeleteFreesLiveData() {
+  void aScrubCorrectsTheCountBeforeADeleteFreesLiveData() {
     byte[] data = new byte[1_000];
     new Random(1).nextBytes(data);
     try (InProcessServer server = InProcessServer.start(folder, "--nodes=1", "--grace=0s")) {

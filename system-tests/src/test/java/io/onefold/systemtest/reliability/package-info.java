@@ -1,5 +1,5 @@
 /**
- * Tests that a real server loses nothing: against a model, with damaged and missing files, and with
- * bad input.
+ * Tests that a real server loses nothing: against a model, with damaged or missing files, with
+ * wrong counts, and with very many references to one extent.
  */
 package io.onefold.systemtest.reliability;

@@ -37,12 +37,12 @@ class ChecksumsTest extends S3Fixture {
   })
   void checksumIsVerifiedStoredAndReturned(String algorithm, String value) {
     String header = "x-amz-checksum-" + algorithm;
-    Consumer<PutObjectRequest.Builder> claim =
+    Consumer<PutObjectRequest.Builder> withChecksum =
         r -> r.overrideConfiguration(settings -> settings.putHeader(header, value));
 
-    assertThat(put("key", DIGITS, claim).sdkHttpResponse().firstMatchingHeader(header))
+    assertThat(put("key", DIGITS, withChecksum).sdkHttpResponse().firstMatchingHeader(header))
         .contains(value);
-    assertError("BadDigest", () -> put("key", data(1, 9), claim));
+    assertError("BadDigest", () -> put("key", data(1, 9), withChecksum));
 
     assertThat(head("key").sdkHttpResponse().firstMatchingHeader(header)).contains(value);
     assertThat(get("key")).isEqualTo(DIGITS);
@@ -51,7 +51,7 @@ class ChecksumsTest extends S3Fixture {
   /** The JavaScript SDK signs the checksum of no bytes into a URL, since it has no body yet. */
   @ParameterizedTest
   @CsvSource({"crc32,AAAAAA%3D%3D", "sha1,2jmj7l5rSw0yVb%2FvlWAYkK%2FYBwk%3D"})
-  void checksumOfNoBytesInTheQueryIsNoClaim(String algorithm, String empty) throws IOException {
+  void checksumOfNoBytesInTheQueryIsIgnored(String algorithm, String empty) throws IOException {
     String name = "x-amz-checksum-" + algorithm;
     String query = name + "=" + empty + "&x-amz-sdk-checksum-algorithm=" + algorithm;
     assertThat(exchange("PUT", "/bucket/key?" + query, "123456789")).startsWith("HTTP/1.1 200");

@@ -92,7 +92,7 @@ final class RawS3Connection implements AutoCloseable {
     return sign(method, url, body, r -> {}, headers);
   }
 
-  /** Sends the text, and gives the next response, whole. */
+  /** Sends the text, and returns the whole next response. */
   String send(String text) throws IOException {
     socket.getOutputStream().write(text.getBytes(ISO_8859_1));
     return receive();

@@ -24,13 +24,13 @@ class SignaturesTest extends S3Fixture {
   @Test
   void unsignedRequestAndWrongKeysAreRefused() {
     assertThat(server.s3().http().get("/bucket").text()).contains("<Code>AccessDenied</Code>");
-    try (S3Client stranger =
+    try (S3Client unknownKeyClient =
             client(endpoint, AwsBasicCredentials.create("nobody", SharedServer.SECRET_KEY))
                 .build();
         S3Client mistaken =
             client(endpoint, AwsBasicCredentials.create(SharedServer.ACCESS_KEY, "wrong"))
                 .build()) {
-      assertError("InvalidAccessKeyId", stranger::listBuckets);
+      assertError("InvalidAccessKeyId", unknownKeyClient::listBuckets);
       assertError("SignatureDoesNotMatch", mistaken::listBuckets);
     }
   }

@@ -22,7 +22,7 @@ class ServeCommandTest {
   @TempDir Path folder;
 
   @Test
-  void itGreetsGuardsItsFolderAndStopsOnASignal() {
+  void itPrintsABannerLocksItsFolderAndStopsOnASignal() {
     try (ChildProcessServer server = ChildProcessServer.start(folder.resolve("data"))) {
       await()
           .until(
@@ -68,6 +68,6 @@ class ServeCommandTest {
             Stream.concat(
                     ChildProcess.onefold().stream(), Stream.of("serve", "--data", data.toString()))
                 .toArray(String[]::new));
-    return new CommandResult(outcome.status(), "", outcome.out()).complaint();
+    return new CommandResult(outcome.status(), "", outcome.out()).errorLine();
   }
 }

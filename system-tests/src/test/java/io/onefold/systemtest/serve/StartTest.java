@@ -15,7 +15,7 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** What keeps a process from starting, each with one clear line. */
+/** Each reason why a process cannot start is reported in one clear line. */
 class StartTest {
   @TempDir Path folder;
 

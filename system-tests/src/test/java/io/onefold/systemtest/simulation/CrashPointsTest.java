@@ -3,7 +3,7 @@ package io.onefold.systemtest.simulation;
 import static io.onefold.systemtest.simulation.ScriptedScenario.A;
 import static io.onefold.systemtest.simulation.ScriptedScenario.B;
 import static io.onefold.systemtest.simulation.ScriptedScenario.GATEWAY;
-import static io.onefold.systemtest.simulation.ScriptedScenario.noise;
+import static io.onefold.systemtest.simulation.ScriptedScenario.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.namespace.RequestedRange;
@@ -16,9 +16,9 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Breaks a PUT, a move, a release and a compaction off at each of their steps in turn. */
+/** Interrupts a PUT, a move, a release and a compaction at each of their steps in turn. */
 class CrashPointsTest {
-  private static final byte[] FIRST = noise(1, 20_000);
+  private static final byte[] FIRST = randomBytes(1, 20_000);
   private static final byte[] SECOND = Arrays.copyOf(FIRST, 30_000);
 
   @RegisterExtension final LogOnFailure log = new LogOnFailure();
@@ -35,44 +35,45 @@ class CrashPointsTest {
   })
   void aCrashOrAFailureAtAnyStepLosesNothing(int victim, boolean crashes) {
     int step = 1;
-    while (breaksOff(victim, new SimulatedHost.Fuse(Set.of(SideEffect.values()), step, crashes))) {
+    while (runWithFault(
+        victim, new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
       step++;
     }
     assertThat(step).isGreaterThan(5);
   }
 
-  /** Answers false once the fuse outlasts the work. */
-  private boolean breaksOff(int victim, SimulatedHost.Fuse fuse) {
-    log.forget();
-    try (ScriptedScenario scenario = new ScriptedScenario(fuse.length(), scratch)) {
-      scenario.put(A, "doomed", noise(2, 10_000));
-      scenario.put(A, "stays", noise(3, 10_000));
+  /** Runs the work with one fault. Returns false if the work ended before the fault fired. */
+  private boolean runWithFault(int victim, SimulatedHost.FaultTrigger trigger) {
+    log.clear();
+    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
+      scenario.put(A, "doomed", randomBytes(2, 10_000));
+      scenario.put(A, "stays", randomBytes(3, 10_000));
       scenario.put(A, "first", FIRST);
       scenario.client().delete("doomed");
-      SimulatedHost host = scenario.world.hosts.get(victim);
+      SimulatedHost host = scenario.cluster.hosts.get(victim);
       AtomicBoolean acknowledged = new AtomicBoolean();
 
-      host.light(fuse);
-      scenario.world.attempt(
+      host.armFault(trigger);
+      scenario.cluster.attempt(
           () -> {
             scenario.put(B, "second", SECOND);
             acknowledged.set(true);
             scenario.move("first", B);
             scenario.reclaim();
           });
-      boolean burntDown = !host.defuse();
-      host.mend();
-      scenario.world.beat();
+      boolean fired = !host.disarmFault();
+      host.restoreService();
+      scenario.cluster.heartbeat();
 
-      assertThat(scenario.get("stays")).isEqualTo(noise(3, 10_000));
+      assertThat(scenario.get("stays")).isEqualTo(randomBytes(3, 10_000));
       assertThat(scenario.get("first")).isEqualTo(FIRST);
       if (acknowledged.get()
           || scenario.client().find("second", new RequestedRange.Whole()).isPresent()) {
         assertThat(scenario.get("second")).isEqualTo(SECOND);
       }
-      return burntDown;
+      return fired;
     } catch (AssertionError | RuntimeException e) {
-      throw new AssertionError("at step " + fuse.length() + ": " + e.getMessage(), e);
+      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
     }
   }
 }

@@ -10,27 +10,27 @@ import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Threads that take turns in a time of their own. One runs at once, and it gives way only when it
- * sleeps, to whichever wakes first. So the order of all steps follows from the lengths of the
- * sleeps.
+ * Runs threads one at a time, in simulated time. A thread yields only when it sleeps, and the
+ * thread that wakes first runs next. So the lengths of the sleeps determine the order of all steps.
  */
 final class DeterministicScheduler {
-  private record Sleeper(long wakesAtMillis, long ticket, Semaphore turn) {}
+  private record Sleeper(long wakesAtMillis, long sequence, Semaphore turn) {}
 
   private final Queue<Sleeper> sleepers =
-      new PriorityQueue<>(comparingLong(Sleeper::wakesAtMillis).thenComparingLong(Sleeper::ticket));
+      new PriorityQueue<>(
+          comparingLong(Sleeper::wakesAtMillis).thenComparingLong(Sleeper::sequence));
   private long nowMillis;
-  private long tickets;
+  private long lastSequence;
   private @Nullable Throwable failure;
 
   long nowMillis() {
     return nowMillis;
   }
 
-  /** The work begins when the caller next gives way. */
+  /** Starts a thread, which first runs when the caller sleeps. */
   void start(Runnable work) {
     Semaphore turn = enqueue(nowMillis);
-    Threads.named("fiber")
+    Threads.named("simulated")
         .newThread(
             () -> {
               turn.acquireUninterruptibly();
@@ -50,7 +50,7 @@ final class DeterministicScheduler {
     turn.acquireUninterruptibly();
   }
 
-  /** Waits for all the others to end, and throws the first failure of any. */
+  /** Waits for all other threads to end, and throws the first recorded failure. */
   void join() {
     while (!sleepers.isEmpty()) {
       sleep(60_000);
@@ -60,7 +60,7 @@ final class DeterministicScheduler {
     }
   }
 
-  /** Keeps a failure, which the code under test might otherwise swallow. */
+  /** Records a failure, which the code under test might otherwise swallow. */
   void fail(Throwable cause) {
     failure = Objects.requireNonNullElse(failure, cause);
   }
@@ -71,7 +71,7 @@ final class DeterministicScheduler {
 
   private Semaphore enqueue(long wakesAtMillis) {
     Semaphore turn = new Semaphore(0);
-    sleepers.add(new Sleeper(wakesAtMillis, ++tickets, turn));
+    sleepers.add(new Sleeper(wakesAtMillis, ++lastSequence, turn));
     return turn;
   }
 

@@ -4,7 +4,7 @@ import java.util.List;
 import java.util.concurrent.AbstractExecutorService;
 import java.util.concurrent.TimeUnit;
 
-/** Does all work at once, on the fiber that asks. */
+/** Runs each task at once, on the calling thread. */
 final class DirectExecutor extends AbstractExecutorService {
   @Override
   public void execute(Runnable work) {

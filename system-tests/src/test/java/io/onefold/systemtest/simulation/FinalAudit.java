@@ -8,38 +8,39 @@ import io.onefold.core.topology.Topology;
 import io.onefold.systemtest.audit.NodeAudit;
 import java.util.List;
 
-/** Lets a calm world come to rest, and audits it. */
+/** Finishes the background work of a cluster whose faults have stopped, and audits it. */
 final class FinalAudit {
   private FinalAudit() {}
 
   /**
-   * Leaks are looked for before the scrub, whose sweep would hide them. Gives the entries that are
-   * left.
+   * Checks for leaked references before the scrub, whose stray collection would hide them. Returns
+   * the manifest entries that remain.
    */
-  static List<ManifestEntry> requireExact(SimulatedCluster world) {
-    SimulatedCoordinator duties = new SimulatedCoordinator(world.hosts.get(0).process().links);
-    world.fibers.sleep(SimulatedCoordinator.GRACE.toMillis());
-    world.tick();
-    world.beat();
-    duties.release();
-    duties.sweep();
-    List<ManifestEntry> entries = NodeAudit.entries(world);
-    world.disks().forEach(disk -> disk.audit().requireNoStrays(entries));
+  static List<ManifestEntry> requireExact(SimulatedCluster cluster) {
+    SimulatedCoordinator coordinator =
+        new SimulatedCoordinator(cluster.hosts.get(0).process().context);
+    cluster.scheduler.sleep(SimulatedCoordinator.GRACE.toMillis());
+    cluster.advanceEpoch();
+    cluster.heartbeat();
+    coordinator.release();
+    coordinator.collectStrays();
+    List<ManifestEntry> entries = NodeAudit.entries(cluster);
+    cluster.disks().forEach(disk -> disk.audit().requireNoStrays(entries));
 
-    JobResult.Scrubbed scrubbed = duties.scrub();
+    JobResult.Scrubbed scrubbed = coordinator.scrub();
     assertThat(scrubbed.lostObjects()).isEmpty();
     assertThat(scrubbed.repaired()).isEqualTo(scrubbed.damaged());
     assertThat(scrubbed.mendedCounts()).isZero();
-    world.catalogAudit().requireExact(entries);
-    duties.compact(true);
-    world.disks().forEach(disk -> disk.audit().requireExact(entries));
+    cluster.catalogAudit().requireExact(entries);
+    coordinator.compact(true);
+    cluster.disks().forEach(disk -> disk.audit().requireExact(entries));
 
-    Topology topology = duties.links().directory().refresh();
+    Topology topology = coordinator.context().directory().refresh();
     for (ManifestEntry entry : entries) {
       assertThat(entry.extent().nodes().stream().map(topology::domain).distinct())
           .hasSize(topology.cluster().replicas());
     }
-    world.fibers.join();
+    cluster.scheduler.join();
     return entries;
   }
 }

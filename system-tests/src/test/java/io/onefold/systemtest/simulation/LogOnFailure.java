@@ -18,7 +18,7 @@ final class LogOnFailure implements BeforeEachCallback, AfterEachCallback {
     System.setErr(new PrintStream(log, true, UTF_8));
   }
 
-  void forget() {
+  void clear() {
     log.reset();
   }
 

@@ -14,11 +14,11 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 
 /**
- * A disk as one run of a process sees it. Once that has crashed, its threads may go on, but they
- * change nothing.
+ * A process's view of a simulated disk. After the process crashes, its threads may keep running,
+ * but their changes fail.
  *
- * @param fails told of each change before it is made; it may also crash the process
- * @param beforeRead where a reader gives way to others
+ * @param fails called before each change, to decide whether it fails; it may also crash the process
+ * @param beforeRead called before each read, so that other threads can run
  */
 record MountedDisk(
     SimulatedDisk disk, BooleanSupplier alive, Predicate<SideEffect> fails, Runnable beforeRead)
@@ -28,7 +28,7 @@ record MountedDisk(
     return disk.packs.keySet().stream().collect(toMap(pack -> pack, this::size));
   }
 
-  /** The simulated disk fills up without warning, as when another program takes its room. */
+  /** Reserves nothing: the disk fills without warning, as when another program takes the space. */
   @Override
   public DiskBudget.Reservation reserve(long bytes) {
     return () -> {};

@@ -10,7 +10,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** The index on a mount. */
+/** A node's index on a {@link MountedDisk}. A commit that fails may still be applied at restart. */
 record MountedIndex(MountedDisk mount) implements Database {
   private record Copy(KeyValueView entries) implements Frozen {
     @Override
@@ -50,7 +50,7 @@ record MountedIndex(MountedDisk mount) implements Database {
       mount.step(SideEffect.COMMIT);
     } catch (IOException e) {
       if (begun) {
-        disk.undecided.add(apply);
+        disk.inDoubtCommits.add(apply);
       }
       throw new UncheckedIOException(e);
     }

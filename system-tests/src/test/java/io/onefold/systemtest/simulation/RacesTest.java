@@ -3,7 +3,7 @@ package io.onefold.systemtest.simulation;
 import static io.onefold.systemtest.simulation.ScriptedScenario.A;
 import static io.onefold.systemtest.simulation.ScriptedScenario.B;
 import static io.onefold.systemtest.simulation.ScriptedScenario.GATEWAY;
-import static io.onefold.systemtest.simulation.ScriptedScenario.noise;
+import static io.onefold.systemtest.simulation.ScriptedScenario.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -33,16 +33,16 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Orders of events in which a deduplicating store loses data, each forced by a script. */
+/** Forces, by script, each order of events in which a deduplicating store could lose data. */
 class RacesTest {
-  private static final byte[] DATA = noise(1, 40_000);
-  private static final byte[] LARGE = noise(2, 9 << 20);
+  private static final byte[] DATA = randomBytes(1, 40_000);
+  private static final byte[] LARGE = randomBytes(2, 9 << 20);
 
   @RegisterExtension final LogOnFailure log = new LogOnFailure();
   private ScriptedScenario scenario;
 
   @BeforeEach
-  void setTheScene(@TempDir Path scratch) {
+  void createScenario(@TempDir Path scratch) {
     scenario = new ScriptedScenario(1, scratch);
   }
 
@@ -53,9 +53,9 @@ class RacesTest {
 
   @ParameterizedTest
   @ValueSource(classes = {DataRequest.Store.class, ObjectChange.Put.class})
-  void theLastReferenceGoesDuringAnIdenticalPut(Class<?> step) {
+  void theLastReferenceIsReleasedDuringAnIdenticalPut(Class<?> step) {
     scenario.put(A, "old", DATA);
-    before(step, () -> deleteForGood("old"));
+    before(step, () -> deleteAndReclaim("old"));
     scenario.put(A, "new", DATA);
     assertThat(scenario.get("new")).isEqualTo(DATA);
   }
@@ -67,19 +67,19 @@ class RacesTest {
         ManifestChange.Swap.class,
         ReferenceRequest.ReleaseReferences.class
       })
-  void theTargetsLastReferenceGoesDuringAMove(Class<?> step) {
+  void theTargetsLastReferenceIsReleasedDuringAMove(Class<?> step) {
     scenario.put(A, "moved", DATA);
     scenario.put(B, "twin", DATA);
-    before(step, () -> deleteForGood("twin"));
+    before(step, () -> deleteAndReclaim("twin"));
     assertThat(scenario.move("moved", B)).isOne();
     assertThat(scenario.get("moved")).isEqualTo(DATA);
   }
 
   @Test
-  void blocksThatTheTargetCountedOnGoWhileItFetchesTheRest() {
+  void blocksThatTheTargetHadAreFreedWhileItFetchesTheRest() {
     scenario.put(A, "moved", DATA);
     scenario.put(B, "half", Arrays.copyOf(DATA, 20_480));
-    before(DataRequest.Fetch.class, () -> deleteForGood("half"));
+    before(DataRequest.Fetch.class, () -> deleteAndReclaim("half"));
     assertThat(scenario.move("moved", B)).isZero();
     assertThat(scenario.get("moved")).isEqualTo(DATA);
   }
@@ -87,14 +87,14 @@ class RacesTest {
   @Test
   void anObjectIsDeletedWhileItIsMoved() {
     scenario.put(A, "moved", DATA);
-    before(ManifestChange.Swap.class, () -> deleteForGood("moved"));
+    before(ManifestChange.Swap.class, () -> deleteAndReclaim("moved"));
     assertThat(scenario.move("moved", B)).isZero();
   }
 
   @Test
   void anExtentMovesAwayAndBackBeforeTheFirstReleaseArrives() {
     scenario.put(A, "key", DATA);
-    Runnable firstRelease = holdBack(ReferenceRequest.ReleaseReferences.class);
+    Runnable firstRelease = delayNext(ReferenceRequest.ReleaseReferences.class);
     assertThat(scenario.move("key", B)).isOne();
     assertThat(scenario.move("key", A)).isOne();
     firstRelease.run();
@@ -104,9 +104,9 @@ class RacesTest {
   }
 
   @Test
-  void aWriteThatIsRepeatedBetweenItsReleaseAndTheFenceIsSwept() {
+  void aWriteThatIsRepeatedBetweenItsReleaseAndTheFenceIsCollected() {
     List<Runnable> again = new ArrayList<>();
-    scenario.world.network.intercept(
+    scenario.cluster.network.intercept(
         DataRequest.Store.class,
         delivery -> {
           delivery.run();
@@ -118,16 +118,16 @@ class RacesTest {
         ManifestChange.Released.class,
         () -> {
           again.get(0).run();
-          scenario.duties().sweep();
+          scenario.coordinator().collectStrays();
         });
     scenario.reclaim();
     assertThat(scenario.disk(A).used()).isZero();
   }
 
   @Test
-  void aWriteThatArrivesAfterTheSweepIsRefused() {
+  void aWriteThatArrivesAfterStrayCollectionIsRefused() {
     scenario.put(A, "other", DATA);
-    Runnable late = holdBack(DataRequest.Store.class);
+    Runnable late = delayNext(DataRequest.Store.class);
     scenario.put(A, "key", DATA);
     scenario.reclaim();
     assertThatThrownBy(late::run).hasMessageContaining("lost touch");
@@ -135,7 +135,7 @@ class RacesTest {
 
   @ParameterizedTest
   @EnumSource(PackDamage.class)
-  void aMoveMendsTheTargetsDamagedCopy(PackDamage damage) {
+  void aMoveRepairsTheTargetsDamagedCopy(PackDamage damage) {
     scenario.put(A, "moved", DATA);
     scenario.put(B, "twin", DATA);
     scenario.disk(B).damage(damage);
@@ -146,41 +146,42 @@ class RacesTest {
   }
 
   @Test
-  void aScrubDoesNotCallAnObjectLostWhoseGoodReplicaIsAway() {
-    try (SimulatedCluster world =
-        new SimulatedCluster(1, 2, List.of(1, 1), new EventCounts(), scenario.world.scratch)) {
-      SimulatedProcess first = world.hosts.get(A).process();
+  void aScrubDoesNotCallAnObjectLostWhoseGoodReplicaIsDown() {
+    try (SimulatedCluster cluster =
+        new SimulatedCluster(1, 2, List.of(1, 1), new EventCounts(), scenario.cluster.scratch)) {
+      SimulatedProcess first = cluster.hosts.get(A).process();
       new SimulatedClient(first).put("key", 1, DATA, Chunking.FIXED);
-      world.disks().get(A).damage(PackDamage.FLIPPED_BIT);
-      world.hosts.get(B).crash();
-      assertThat(new SimulatedCoordinator(first.links).scrub())
+      cluster.disks().get(A).damage(PackDamage.FLIPPED_BIT);
+      cluster.hosts.get(B).crash();
+      assertThat(new SimulatedCoordinator(first.context).scrub())
           .isEqualTo(new JobResult.Scrubbed(10, 1, 0, List.of(), 0));
 
-      world.hosts.get(B).mend();
-      FinalAudit.requireExact(world);
+      cluster.hosts.get(B).restoreService();
+      FinalAudit.requireExact(cluster);
     }
   }
 
   @ParameterizedTest
   @ValueSource(ints = {0, 1, 30_000})
   void deletingWorksAfterTheDiskFillsDuringCompaction(int room) {
-    scenario.put(A, "garbage", noise(3, 40_000));
+    scenario.put(A, "garbage", randomBytes(3, 40_000));
     scenario.put(A, "live", DATA);
     scenario.client().delete("garbage");
-    scenario.world.fibers.sleep(SimulatedCoordinator.GRACE.toMillis());
-    scenario.duties().release();
+    scenario.cluster.scheduler.sleep(SimulatedCoordinator.GRACE.toMillis());
+    scenario.coordinator().release();
     SimulatedDisk disk = scenario.disk(A);
     long used = disk.used();
 
     disk.takenByOthers = SimulatedDisk.CAPACITY - used - room;
-    assertThatThrownBy(() -> scenario.duties().compact(true)).hasMessageContaining("No space left");
+    assertThatThrownBy(() -> scenario.coordinator().compact(true))
+        .hasMessageContaining("No space left");
     assertThat(disk.used()).isEqualTo(used);
     assertThat(scenario.get("live")).isEqualTo(DATA);
 
     scenario.client().delete("live");
     if (room == 0) {
-      // The index cannot record a release until it has some room. It needs no restart.
-      scenario.world.attempt(scenario::reclaim);
+      // The index cannot record a release until it has free space. It needs no restart.
+      scenario.cluster.attempt(scenario::reclaim);
       disk.takenByOthers--;
     }
     scenario.reclaim();
@@ -207,10 +208,10 @@ class RacesTest {
             readSlowly(
                 () -> {
                   scenario.put(A, "key", DATA);
-                  scenario.world.tick();
-                  scenario.duties().release();
-                  scenario.duties().sweep();
-                  scenario.duties().compact(true);
+                  scenario.cluster.advanceEpoch();
+                  scenario.coordinator().release();
+                  scenario.coordinator().collectStrays();
+                  scenario.coordinator().compact(true);
                 }))
         .isEqualTo(LARGE);
   }
@@ -231,14 +232,14 @@ class RacesTest {
   @Test
   void theFenceWaitsForASlowUpload() {
     before(
-        ObjectChange.Put.class, () -> IntStream.range(0, 20).forEach(tick -> scenario.reclaim()));
+        ObjectChange.Put.class, () -> IntStream.range(0, 20).forEach(round -> scenario.reclaim()));
     scenario.put(A, "key", DATA);
     assertThat(scenario.get("key")).isEqualTo(DATA);
   }
 
   @Test
   void anUploadThatTheFenceHasPassedIsRefused() {
-    before(ObjectChange.Put.class, this::sweepWithoutTheGateway);
+    before(ObjectChange.Put.class, this::collectStraysWithGatewayCutOff);
     assertThatThrownBy(() -> scenario.put(A, "key", DATA)).hasMessageContaining("lost touch");
     assertThat(scenario.client().find("key", new RequestedRange.Whole())).isEmpty();
     assertThat(scenario.disk(A).used()).isZero();
@@ -247,18 +248,18 @@ class RacesTest {
   @Test
   void aMoveThatTheFenceHasPassedIsRefused() {
     scenario.put(A, "key", DATA);
-    before(ManifestChange.Swap.class, this::sweepWithoutTheGateway);
+    before(ManifestChange.Swap.class, this::collectStraysWithGatewayCutOff);
     assertThat(scenario.move("key", B)).isZero();
     assertThat(scenario.get("key")).isEqualTo(DATA);
   }
 
-  private void sweepWithoutTheGateway() {
-    SimulatedHost gateway = scenario.world.hosts.get(GATEWAY);
+  private void collectStraysWithGatewayCutOff() {
+    SimulatedHost gateway = scenario.cluster.hosts.get(GATEWAY);
     gateway.cutOffUntilMillis = Long.MAX_VALUE;
-    IntStream.range(0, 6).forEach(tick -> scenario.world.tick());
+    IntStream.range(0, 6).forEach(round -> scenario.cluster.advanceEpoch());
     SimulatedCoordinator other =
-        new SimulatedCoordinator(scenario.world.hosts.get(B).process().links);
-    assertThat(other.sweep()).isOne();
+        new SimulatedCoordinator(scenario.cluster.hosts.get(B).process().context);
+    assertThat(other.collectStrays()).isOne();
     other.compact(true);
     gateway.cutOffUntilMillis = 0;
   }
@@ -273,13 +274,13 @@ class RacesTest {
     return bytes.toByteArray();
   }
 
-  private void deleteForGood(String key) {
+  private void deleteAndReclaim(String key) {
     scenario.client().delete(key);
     scenario.reclaim();
   }
 
   private void before(Class<?> request, Runnable work) {
-    scenario.world.network.intercept(
+    scenario.cluster.network.intercept(
         request,
         delivery -> {
           work.run();
@@ -287,10 +288,10 @@ class RacesTest {
         });
   }
 
-  /** The next such request is delivered only when the result is run. */
-  private Runnable holdBack(Class<?> request) {
+  /** Holds the next request of this type. Running the result delivers it. */
+  private Runnable delayNext(Class<?> request) {
     List<Runnable> held = new ArrayList<>();
-    scenario.world.network.intercept(request, held::add);
+    scenario.cluster.network.intercept(request, held::add);
     return () -> held.get(0).run();
   }
 }

@@ -14,61 +14,63 @@ import java.util.Set;
 import java.util.function.Consumer;
 
 /**
- * The faults of hosts and disks. Each seed has only some kinds, so that none hides another for
- * good.
+ * Injects random faults into hosts and disks. Each seed enables only some kinds of fault, so that
+ * one kind cannot always mask another.
  */
 final class RandomFaults {
   private static final long LARGEST_SKEW_MILLIS = Duration.ofDays(400).toMillis();
 
-  private final SimulatedCluster world;
+  private final SimulatedCluster cluster;
   private final Random random;
   private final List<Consumer<SimulatedHost>> faults =
       new ArrayList<>(List.of(SimulatedHost::crash));
 
-  RandomFaults(SimulatedCluster world, int replicas) {
-    this.world = world;
-    this.random = world.random;
+  RandomFaults(SimulatedCluster cluster, int replicas) {
+    this.cluster = cluster;
+    this.random = cluster.random;
     List<Consumer<SimulatedHost>> kinds =
         List.of(
             host ->
-                host.light(
-                    new SimulatedHost.Fuse(
+                host.armFault(
+                    new SimulatedHost.FaultTrigger(
                         Set.of(SideEffect.MESSAGE), 1 + random.nextInt(30), true)),
-            host -> host.light(onDisk(true)),
-            host -> host.light(onDisk(false)),
+            host -> host.armFault(randomDiskFault(true)),
+            host -> host.armFault(randomDiskFault(false)),
             this::fill,
             this::cutOff,
             this::freeze,
             this::skew,
             this::drain,
-            this::rot,
+            this::damagePack,
             this::miscountIndex,
-            host -> world.miscountCatalog(),
+            host -> cluster.miscountCatalog(),
             this::replaceDisk);
     kinds.stream().filter(kind -> random.nextInt(3) > 0).forEach(faults::add);
-    // One zone may lose what it holds, if there is another.
-    world.hosts.get(0).rotting = replicas > 1 && random.nextBoolean();
-    world.network.storm(List.of(0.001, 0.02, 0.06).get(random.nextInt(3)));
+    // One zone may lose data, if another zone has a replica.
+    cluster.hosts.get(0).mayLoseData = replicas > 1 && random.nextBoolean();
+    cluster.network.setFaultRate(List.of(0.001, 0.02, 0.06).get(random.nextInt(3)));
   }
 
-  void strike() {
-    world.hosts.stream().filter(host -> random.nextBoolean()).forEach(SimulatedHost::mend);
-    SimulatedHost host = world.hosts.get(random.nextInt(world.hosts.size()));
+  void injectOne() {
+    cluster.hosts.stream()
+        .filter(host -> random.nextBoolean())
+        .forEach(SimulatedHost::restoreService);
+    SimulatedHost host = cluster.hosts.get(random.nextInt(cluster.hosts.size()));
     faults.get(random.nextInt(faults.size())).accept(host);
   }
 
-  void calm() {
-    world.network.storm(0);
-    for (SimulatedHost host : world.hosts) {
-      host.defuse();
+  void stop() {
+    cluster.network.setFaultRate(0);
+    for (SimulatedHost host : cluster.hosts) {
+      host.disarmFault();
       host.freezesBefore = Void.class;
       host.skewMillis = 0;
-      host.mend();
+      host.restoreService();
     }
-    world.fibers.sleep(LARGEST_SKEW_MILLIS + Duration.ofHours(1).toMillis());
+    cluster.scheduler.sleep(LARGEST_SKEW_MILLIS + Duration.ofHours(1).toMillis());
   }
 
-  private SimulatedHost.Fuse onDisk(boolean crashes) {
+  private SimulatedHost.FaultTrigger randomDiskFault(boolean crashes) {
     List<SideEffect> actions =
         List.of(
             SideEffect.CREATE,
@@ -76,7 +78,7 @@ final class RandomFaults {
             SideEffect.FSYNC,
             SideEffect.COMMIT,
             SideEffect.DELETE);
-    return new SimulatedHost.Fuse(
+    return new SimulatedHost.FaultTrigger(
         Set.of(actions.get(random.nextInt(actions.size()))), 1 + random.nextInt(2), crashes);
   }
 
@@ -88,13 +90,13 @@ final class RandomFaults {
     } else {
       disk.takenByOthers = SimulatedDisk.CAPACITY - disk.used() - room;
     }
-    world.counts.add("disks filled", 1);
+    cluster.counts.add("disks filled", 1);
   }
 
   private void cutOff(SimulatedHost host) {
     host.cutOffUntilMillis =
-        world.fibers.nowMillis() + random.nextInt(random.nextBoolean() ? 10_000 : 70_000);
-    world.counts.add("partitions", 1);
+        cluster.scheduler.nowMillis() + random.nextInt(random.nextBoolean() ? 10_000 : 70_000);
+    cluster.counts.add("partitions", 1);
   }
 
   private void freeze(SimulatedHost host) {
@@ -110,44 +112,44 @@ final class RandomFaults {
   private void skew(SimulatedHost host) {
     host.skewMillis =
         random.nextLong(-LARGEST_SKEW_MILLIS, LARGEST_SKEW_MILLIS) >> random.nextInt(24);
-    world.counts.add("clock jumps", 1);
+    cluster.counts.add("clock jumps", 1);
   }
 
-  /** Each host keeps its first node, so there are always zones enough. */
+  /** Drains the host's second node. The first stays, so there are always enough zones. */
   private void drain(SimulatedHost host) {
-    world.attempt(
+    cluster.attempt(
         () -> {
-          world.change(
+          cluster.change(
               new ClusterChange.SetNodeLifecycle(
                   host.disks.get(1).node, NodeLifecycle.SERVING, NodeLifecycle.DRAINING));
-          world.counts.add("drains", 1);
+          cluster.counts.add("drains", 1);
         });
   }
 
-  private void rot(SimulatedHost any) {
-    SimulatedHost host = world.hosts.get(0);
-    if (host.rotting) {
+  private void damagePack(SimulatedHost any) {
+    SimulatedHost host = cluster.hosts.get(0);
+    if (host.mayLoseData) {
       diskOf(host).damage(PackDamage.values()[random.nextInt(PackDamage.values().length)]);
     }
   }
 
   private void miscountIndex(SimulatedHost any) {
-    SimulatedHost host = random.nextBoolean() ? world.hosts.get(0) : any;
+    SimulatedHost host = random.nextBoolean() ? cluster.hosts.get(0) : any;
     SimulatedDisk disk = diskOf(host);
     host.crash();
     disk.recover();
-    new WrongCountInjector(random, world.counts).strikeIndex(disk.index, host.rotting);
-    disk.undercounted |= host.rotting;
-    world.miscounted = true;
-    host.mend();
+    new WrongCountInjector(random, cluster.counts).corruptIndex(disk.index, host.mayLoseData);
+    disk.undercounted |= host.mayLoseData;
+    cluster.miscounted = true;
+    host.restoreService();
   }
 
   private void replaceDisk(SimulatedHost host) {
-    if (host.rotting) {
+    if (host.mayLoseData) {
       host.crash();
-      host.disks.set(random.nextInt(host.disks.size()), new SimulatedDisk(random, world.counts));
-      host.mend();
-      world.counts.add("disks replaced", 1);
+      host.disks.set(random.nextInt(host.disks.size()), new SimulatedDisk(random, cluster.counts));
+      host.restoreService();
+      cluster.counts.add("disks replaced", 1);
     }
   }
 

@@ -12,51 +12,51 @@ import java.util.List;
 import java.util.SplittableRandom;
 
 /**
- * A calm world for a scripted test: one replica, nodes A and B on a host each, and a gateway that
- * is also the coordinator.
+ * A cluster without random faults, for a scripted test: one replica, nodes A and B on a host each,
+ * and a gateway that is also the coordinator.
  */
 final class ScriptedScenario implements AutoCloseable {
   static final int A = 0;
   static final int B = 1;
   static final int GATEWAY = 2;
 
-  final SimulatedCluster world;
+  final SimulatedCluster cluster;
 
   ScriptedScenario(long seed, Path scratch) {
-    world = new SimulatedCluster(seed, 1, List.of(1, 1, 0), new EventCounts(), scratch);
+    cluster = new SimulatedCluster(seed, 1, List.of(1, 1, 0), new EventCounts(), scratch);
   }
 
-  static byte[] noise(long seed, int length) {
+  static byte[] randomBytes(long seed, int length) {
     byte[] bytes = new byte[length];
     new SplittableRandom(seed).nextBytes(bytes);
     return bytes;
   }
 
   SimulatedClient client() {
-    return new SimulatedClient(world.hosts.get(GATEWAY).process());
+    return new SimulatedClient(cluster.hosts.get(GATEWAY).process());
   }
 
-  SimulatedCoordinator duties() {
-    return new SimulatedCoordinator(world.hosts.get(GATEWAY).process().links);
+  SimulatedCoordinator coordinator() {
+    return new SimulatedCoordinator(cluster.hosts.get(GATEWAY).process().context);
   }
 
   SimulatedDisk disk(int host) {
-    return world.hosts.get(host).disks.get(0);
+    return cluster.hosts.get(host).disks.get(0);
   }
 
-  /** Has the gateway believe that the other node is down, until it next looks. */
-  void aimAt(int host) {
-    SimulatedHost other = world.hosts.get(host == A ? B : A);
+  /** Makes the gateway see the other node as down, until it next refreshes its directory. */
+  void directWritesTo(int host) {
+    SimulatedHost other = cluster.hosts.get(host == A ? B : A);
     other.cutOffUntilMillis = Long.MAX_VALUE;
     try {
-      duties().links().directory().refresh();
+      coordinator().context().directory().refresh();
     } finally {
       other.cutOffUntilMillis = 0;
     }
   }
 
   void put(int host, String key, byte[] content) {
-    aimAt(host);
+    directWritesTo(host);
     client().put(key, 1, content, Chunking.FIXED);
   }
 
@@ -75,25 +75,25 @@ final class ScriptedScenario implements AutoCloseable {
   /** Returns the number of extents moved. */
   long move(String key, int host) {
     return extents(key).stream()
-        .mapToLong(extent -> duties().move(extent, List.of(disk(host).node)))
+        .mapToLong(extent -> coordinator().move(extent, List.of(disk(host).node)))
         .sum();
   }
 
-  /** Frees all that the rules allow to be freed now. */
+  /** Waits out the grace period, then releases references, collects strays and compacts. */
   void reclaim() {
-    world.fibers.sleep(SimulatedCoordinator.GRACE.toMillis());
-    world.tick();
-    duties().release();
-    duties().sweep();
-    duties().compact(true);
+    cluster.scheduler.sleep(SimulatedCoordinator.GRACE.toMillis());
+    cluster.advanceEpoch();
+    coordinator().release();
+    coordinator().collectStrays();
+    coordinator().compact(true);
   }
 
   /** Every test ends with an audit. */
   @Override
   public void close() {
-    try (world) {
-      assertThat(world.network.hasUnusedScripts()).as("a scripted request never came").isFalse();
-      FinalAudit.requireExact(world);
+    try (cluster) {
+      assertThat(cluster.network.hasUnusedScripts()).as("a scripted request never came").isFalse();
+      FinalAudit.requireExact(cluster);
     }
   }
 }

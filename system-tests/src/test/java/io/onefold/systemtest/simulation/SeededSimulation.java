@@ -16,65 +16,70 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.Random;
 
-/** One seed: clients, two coordinators and faults all at once; then calm, and the verdict. */
+/**
+ * Simulates one seed: runs clients and two coordinators under random faults, stops the faults, and
+ * then verifies the history and the stored data.
+ */
 final class SeededSimulation {
-  private static final long STORM_MILLIS = 150_000;
+  private static final long FAULT_PHASE_MILLIS = 150_000;
   private static final int CLIENTS = 3;
   private static final int KEYS = 10;
   private static final int LARGEST_BYTES = 500_000;
 
-  private final SimulatedCluster world;
+  private final SimulatedCluster cluster;
   private final Random random;
   private final EventCounts counts;
   private final ContentPool pool;
   private final OperationHistory history = new OperationHistory();
 
-  private SeededSimulation(SimulatedCluster world) {
-    this.world = world;
-    this.random = world.random;
-    this.counts = world.counts;
+  private SeededSimulation(SimulatedCluster cluster) {
+    this.cluster = cluster;
+    this.random = cluster.random;
+    this.counts = cluster.counts;
     this.pool = new ContentPool(random.nextLong(), LARGEST_BYTES);
   }
 
-  /** Throws if a rule is broken. Returns a hash of all that happened. */
+  /** Throws if an invariant is violated. Returns a hash of the requests sent and their times. */
   static long run(long seed, EventCounts counts, Path scratch) {
     int replicas = 1 + Math.floorMod(seed, 3);
-    try (SimulatedCluster world =
+    try (SimulatedCluster cluster =
         new SimulatedCluster(
             seed, replicas, Collections.nCopies(replicas + 1, 2), counts, scratch)) {
-      SeededSimulation simulation = new SeededSimulation(world);
-      RandomFaults chaos = new RandomFaults(world, replicas);
-      simulation.storm(chaos);
-      chaos.calm();
-      simulation.judge();
-      return world.network.trace();
+      SeededSimulation simulation = new SeededSimulation(cluster);
+      RandomFaults faults = new RandomFaults(cluster, replicas);
+      simulation.runWithFaults(faults);
+      faults.stop();
+      simulation.verify();
+      return cluster.network.trace();
     }
   }
 
-  private void storm(RandomFaults chaos) {
+  private void runWithFaults(RandomFaults faults) {
 
     for (int client = 0; client < CLIENTS; client++) {
-      repeat(3_000, () -> act(new SimulatedClient(anyProcess())));
+      repeat(3_000, () -> randomRequest(new SimulatedClient(anyProcess())));
     }
-    repeat(4_000, () -> coordinate(new SimulatedCoordinator(anyProcess().links)));
-    repeat(4_000, () -> coordinate(new SimulatedCoordinator(anyProcess().links)));
-    repeat(12_000, () -> anyProcess().links.catalog().change(new ClusterChange.AdvanceEpoch(true)));
-    world.hosts.forEach(host -> repeat(4_000, () -> host.process().beat()));
-    repeat(12_000, chaos::strike);
-    world.fibers.join();
+    repeat(4_000, () -> randomCoordinatorTask(new SimulatedCoordinator(anyProcess().context)));
+    repeat(4_000, () -> randomCoordinatorTask(new SimulatedCoordinator(anyProcess().context)));
+    repeat(
+        12_000, () -> anyProcess().context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
+    cluster.hosts.forEach(host -> repeat(4_000, () -> host.process().heartbeat()));
+    repeat(12_000, faults::injectOne);
+    cluster.scheduler.join();
   }
 
-  private void repeat(int longestRestMillis, Runnable work) {
-    world.fibers.start(
+  private void repeat(int maxIntervalMillis, Runnable work) {
+    cluster.scheduler.start(
         () -> {
-          while (world.fibers.nowMillis() < STORM_MILLIS && !world.fibers.hasFailed()) {
-            world.fibers.sleep(random.nextInt(longestRestMillis));
-            world.attempt(work);
+          while (cluster.scheduler.nowMillis() < FAULT_PHASE_MILLIS
+              && !cluster.scheduler.hasFailed()) {
+            cluster.scheduler.sleep(random.nextInt(maxIntervalMillis));
+            cluster.attempt(work);
           }
         });
   }
 
-  private void act(SimulatedClient client) {
+  private void randomRequest(SimulatedClient client) {
     String key = "key-" + random.nextInt(KEYS);
     long write = history.now();
     switch (random.nextInt(10)) {
@@ -100,17 +105,17 @@ final class SeededSimulation {
     counts.add("acknowledged puts", 1);
   }
 
-  private void read(SimulatedClient client, String key, RequestedRange span) {
+  private void read(SimulatedClient client, String key, RequestedRange range) {
     history.read(
         key,
         () ->
             client
-                .find(key, span)
+                .find(key, range)
                 .map(
                     plan -> {
                       byte[] whole = pool.get(SimulatedClient.contentOf(plan));
                       int from =
-                          span instanceof RequestedRange.Suffix suffix
+                          range instanceof RequestedRange.Suffix suffix
                               ? (int) Math.max(0, whole.length - suffix.length())
                               : 0;
                       byte[] read = plan.slice().isPresent() ? client.read(plan) : new byte[0];
@@ -123,67 +128,69 @@ final class SeededSimulation {
                 .orElse(OperationHistory.ABSENT));
   }
 
-  private void coordinate(SimulatedCoordinator duties) {
+  private void randomCoordinatorTask(SimulatedCoordinator coordinator) {
     switch (random.nextInt(10)) {
       case 0, 1, 2 ->
           counts.add(
               "extents that runs moved",
-              duties.run(DedupHint.values()[random.nextInt(DedupHint.values().length)]));
-      case 3, 4 -> counts.add("references released", duties.release());
-      case 5, 6 -> counts.add("strays swept", duties.sweep());
-      case 7 -> duties.compact(random.nextBoolean());
-      case 8 -> duties.evacuate();
-      default -> scrub(duties);
+              coordinator.run(DedupHint.values()[random.nextInt(DedupHint.values().length)]));
+      case 3, 4 -> counts.add("references released", coordinator.release());
+      case 5, 6 -> counts.add("strays collected", coordinator.collectStrays());
+      case 7 -> coordinator.compact(random.nextBoolean());
+      case 8 -> coordinator.evacuate();
+      default -> scrub(coordinator);
     }
   }
 
-  private JobResult.Scrubbed scrub(SimulatedCoordinator duties) {
-    JobResult.Scrubbed scrubbed = duties.scrub();
-    counts.add("blocks that scrubs mended", scrubbed.repaired());
-    counts.add("counts that scrubs mended", scrubbed.mendedCounts());
-    assertThat(scrubbed.mendedCounts() == 0 || world.miscounted)
-        .as("only wrong counts are mended")
+  private JobResult.Scrubbed scrub(SimulatedCoordinator coordinator) {
+    JobResult.Scrubbed scrubbed = coordinator.scrub();
+    counts.add("blocks that scrubs repaired", scrubbed.repaired());
+    counts.add("counts that scrubs corrected", scrubbed.mendedCounts());
+    assertThat(scrubbed.mendedCounts() == 0 || cluster.miscounted)
+        .as("only wrong counts are corrected")
         .isTrue();
     return scrubbed;
   }
 
-  /** A recount that the storm broke off may be older than the last fault, so it is ended first. */
-  private void mendCounts(SimulatedCoordinator duties) {
-    if (world.miscounted) {
-      while (!world.change(new ManifestChange.Recount()).last()) {
-        counts.add("steps of recounts after the storm", 1);
+  /**
+   * Finishes any recount that a fault interrupted, as it may predate the last fault; then scrubs.
+   */
+  private void correctCounts(SimulatedCoordinator coordinator) {
+    if (cluster.miscounted) {
+      while (!cluster.change(new ManifestChange.Recount()).last()) {
+        counts.add("steps of recounts after the faults", 1);
       }
-      assertThat(scrub(duties).lostObjects()).isEmpty();
-      world.miscounted = false;
-      world.disks().forEach(disk -> disk.undercounted = false);
+      assertThat(scrub(coordinator).lostObjects()).isEmpty();
+      cluster.miscounted = false;
+      cluster.disks().forEach(disk -> disk.undercounted = false);
     }
   }
 
-  private void judge() {
-    world.beat();
-    SimulatedProcess process = world.hosts.get(0).process();
+  private void verify() {
+    cluster.heartbeat();
+    SimulatedProcess process = cluster.hosts.get(0).process();
     SimulatedClient client = new SimulatedClient(process);
-    SimulatedCoordinator duties = new SimulatedCoordinator(process.links);
+    SimulatedCoordinator coordinator = new SimulatedCoordinator(process.context);
     history.keys().forEach(key -> read(client, key, new RequestedRange.Whole()));
     history.requireLinearizable();
-    world.tick();
-    mendCounts(duties);
-    duties.evacuate();
-    duties.evacuate();
+    cluster.advanceEpoch();
+    correctCounts(coordinator);
+    coordinator.evacuate();
+    coordinator.evacuate();
     assertThat(
-            process.links.countOn(
-                process.links.directory().refresh().select(node -> !node.takesWrites())))
+            process.context.countOn(
+                process.context.directory().refresh().select(node -> !node.takesWrites())))
         .as("extents left on nodes that are draining or gone")
         .isZero();
-    FinalAudit.requireExact(world);
+    FinalAudit.requireExact(cluster);
     history.keys().forEach(client::delete);
-    assertThat(FinalAudit.requireExact(world)).isEmpty();
+    assertThat(FinalAudit.requireExact(cluster)).isEmpty();
   }
 
   private SimulatedProcess anyProcess() {
-    SimulatedProcess first = world.hosts.get(random.nextInt(world.hosts.size())).process();
+    SimulatedProcess first = cluster.hosts.get(random.nextInt(cluster.hosts.size())).process();
     return first.isReachable()
         ? first
-        : world.hosts.get(random.nextInt(world.hosts.size())).process();
+        : cluster.hosts.get(random.nextInt(cluster.hosts.size())).process();
   }
 }

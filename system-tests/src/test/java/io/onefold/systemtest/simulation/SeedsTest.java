@@ -8,7 +8,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 
-/** {@code -Dseeds=1000} runs more of them, and {@code -Dseed=N} starts at N. */
+/**
+ * Runs {@link SeededSimulation} for many seeds. {@code -Dseeds=1000} runs more of them, and {@code
+ * -Dseed=N} starts at N.
+ */
 class SeedsTest {
   @TempDir Path scratch;
 
@@ -35,7 +38,7 @@ class SeedsTest {
   }
 
   private long run(long seed, EventCounts counts) {
-    log.forget();
+    log.clear();
     try {
       return SeededSimulation.run(seed, counts, scratch);
     } catch (AssertionError | RuntimeException e) {

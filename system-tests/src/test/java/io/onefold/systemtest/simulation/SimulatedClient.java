@@ -24,14 +24,14 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What a gateway does for S3's requests, in one bucket. An object's ETag is the number of its
+ * Performs S3 operations on one bucket as a gateway does. An object's ETag is the number of its
  * content.
  */
 record SimulatedClient(Catalog catalog, ContentStore contents) {
   static final String BUCKET = "bucket";
 
   SimulatedClient(SimulatedProcess gateway) {
-    this(gateway.links.catalog(), gateway.contents);
+    this(gateway.context.catalog(), gateway.contents);
   }
 
   void put(String key, long write, byte[] content, Chunking chunking) {
@@ -67,11 +67,11 @@ record SimulatedClient(Catalog catalog, ContentStore contents) {
             BUCKET, List.of(new ObjectChange.Target(key, Optional.empty(), WriteCondition.NONE))));
   }
 
-  Optional<ReadPlan> find(String key, RequestedRange span) {
+  Optional<ReadPlan> find(String key, RequestedRange range) {
     try {
       return Optional.of(
           catalog.query(
-              new ObjectQuery.Read(new ObjectName(BUCKET, key), Optional.empty(), span, true)));
+              new ObjectQuery.Read(new ObjectName(BUCKET, key), Optional.empty(), range, true)));
     } catch (Refusal refusal) {
       if (refusal.reason() == RefusalReason.NO_SUCH_KEY) {
         return Optional.empty();

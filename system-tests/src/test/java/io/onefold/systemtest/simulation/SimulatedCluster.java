@@ -30,11 +30,11 @@ import java.util.Random;
 import java.util.function.Supplier;
 
 /**
- * Hosts, their network, and a catalog that never forgets. That Raft makes it so is for the oracle's
- * tests and the soak to show.
+ * Simulated hosts, their network, and an in-memory catalog that never loses a change. The oracle's
+ * tests and the soak check that Raft provides such a catalog.
  */
 final class SimulatedCluster implements Catalog, AutoCloseable {
-  final DeterministicScheduler fibers = new DeterministicScheduler();
+  final DeterministicScheduler scheduler = new DeterministicScheduler();
   final BlockPacker packer = new BlockPacker();
   final List<SimulatedHost> hosts = new ArrayList<>();
   final Random random;
@@ -42,7 +42,7 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
   final SimulatedNetwork network;
   final Path scratch;
 
-  /** Whether counts have been made wrong since the last scrub in a calm world. */
+  /** Whether wrong counts were injected since the last scrub that ran without faults. */
   boolean miscounted;
 
   private final RuleSet rules = CatalogRules.create();
@@ -53,13 +53,13 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
     this.random = new Random(SplitMix.mix(seed));
     this.counts = counts;
     this.scratch = scratch;
-    this.network = new SimulatedNetwork(fibers, random, counts);
+    this.network = new SimulatedNetwork(scheduler, random, counts);
     change(new ClusterChange.CreateCluster("simulated", replicas));
     change(
         new BucketChange.Create(SimulatedClient.BUCKET, DedupScope.random(random), "", Map.of()));
     diskCounts.forEach(disks -> hosts.add(new SimulatedHost(this, hosts.size(), disks)));
     hosts.forEach(SimulatedHost::start);
-    beat();
+    heartbeat();
   }
 
   @Override
@@ -68,7 +68,7 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
   }
 
   <R> R change(CatalogChange<R> change, long proposedAtMillis) {
-    R answer = watch(() -> rules.apply(catalog, proposedAtMillis, change));
+    R answer = failOnUnexpectedError(() -> rules.apply(catalog, proposedAtMillis, change));
     if (change instanceof ManifestChange.Swap || change instanceof ObjectChange.Put) {
       disks().forEach(this::requireNamedReferences);
     }
@@ -77,14 +77,14 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
 
   @Override
   public <R> R query(CatalogQuery<R> query) {
-    return watch(() -> rules.answer(catalog, query));
+    return failOnUnexpectedError(() -> rules.answer(catalog, query));
   }
 
   <R> R deliver(NodeId node, NodeRequest<R> request) {
     for (SimulatedHost host : hosts) {
       for (SimulatedDisk disk : host.disks) {
         if (disk.node.equals(node)) {
-          R answer = watch(() -> host.process().handle(node, request));
+          R answer = failOnUnexpectedError(() -> host.process().handle(node, request));
           if (request instanceof ReferenceRequest.ReleaseReferences) {
             requireNamedReferences(disk);
           }
@@ -95,10 +95,13 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
     throw new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " is no longer at its address");
   }
 
-  /** A recount under way is told, as of any change, so that it never sees half of the error. */
+  /**
+   * Injects a wrong count. A running recount tracks it like any change, so it never sees half of
+   * it.
+   */
   void miscountCatalog() {
     new WrongCountInjector(random, counts)
-        .strikeCatalog(rules.recounter().tracking(catalog, new ManifestChange.Drop(0)));
+        .corruptCatalog(rules.recounter().tracking(catalog, new ManifestChange.Drop(0)));
     miscounted = true;
   }
 
@@ -110,27 +113,29 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
     return hosts.stream().flatMap(host -> host.disks.stream()).toList();
   }
 
-  /** Has every process renew its session. */
-  void beat() {
-    hosts.forEach(host -> host.process().beat());
+  /** Makes every process renew its session. */
+  void heartbeat() {
+    hosts.forEach(host -> host.process().heartbeat());
   }
 
-  /** One beat of the coordinator, with the answers of the processes that can give one. */
-  void tick() {
+  /**
+   * Advances the epoch, as the coordinator does, and lets each reachable process send a heartbeat.
+   */
+  void advanceEpoch() {
     change(new ClusterChange.AdvanceEpoch(true));
-    hosts.forEach(host -> attempt(host.process()::beat));
+    hosts.forEach(host -> attempt(host.process()::heartbeat));
   }
 
-  /** Does work that a fault may break off. */
+  /** Runs work that a fault may interrupt. A refusal is counted, not thrown. */
   void attempt(Runnable work) {
     try {
-      watch(
+      failOnUnexpectedError(
           () -> {
             work.run();
             return Done.DONE;
           });
     } catch (Refusal refusal) {
-      counts.add("work broken off as " + refusal.reason(), 1);
+      counts.add("work interrupted by " + refusal.reason(), 1);
     }
   }
 
@@ -138,7 +143,7 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
     try {
       invariant.run();
     } catch (AssertionError e) {
-      fibers.fail(e);
+      scheduler.fail(e);
     }
   }
 
@@ -148,14 +153,16 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
     }
   }
 
-  /** No fault excuses an exception that is not a refusal, or a request that makes no sense. */
-  private <R> R watch(Supplier<R> work) {
+  /**
+   * Runs work, and fails the test on an internal error or an invalid request, whatever the faults.
+   */
+  private <R> R failOnUnexpectedError(Supplier<R> work) {
     try {
       return work.get();
     } catch (RuntimeException e) {
       Refusal refusal = Refusal.from(e);
       if (refusal.reason() == RefusalReason.INTERNAL || refusal.reason() == RefusalReason.INVALID) {
-        fibers.fail(refusal);
+        scheduler.fail(refusal);
       }
       throw refusal;
     }

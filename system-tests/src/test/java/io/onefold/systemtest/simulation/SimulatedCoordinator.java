@@ -24,14 +24,14 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** The coordinator's work, one piece at a time. Any process may do it, also while another does. */
-record SimulatedCoordinator(ClusterContext links) {
+/** Runs the coordinator's tasks one by one. Several processes may run them concurrently. */
+record SimulatedCoordinator(ClusterContext context) {
   static final Duration GRACE = Duration.ofSeconds(2);
   private static final Duration REPAIR_AFTER = Duration.ofSeconds(20);
 
   /** Returns the number of extents moved. */
   long run(DedupHint hint) {
-    NodeFanOut fanOut = roster();
+    NodeFanOut fanOut = fanOutToUpNodes();
     Map<NodeId, Long> horizons = new TreeMap<>();
     fanOut
         .ask(fanOut.present(), node -> new HintRequest.GetProgress(HintRequest.REAL, 0))
@@ -51,15 +51,15 @@ record SimulatedCoordinator(ClusterContext links) {
         };
     new HintPass(
             fanOut,
-            links.directory(),
-            new ClusterMoveExecutor(links, fanOut, new ReferenceReleaser(links)),
+            context.directory(),
+            new ClusterMoveExecutor(context, fanOut, new ReferenceReleaser(context)),
             supervisor,
             HintRequest.REAL)
         .run(hint, Map.of(), horizons);
     return moved.get();
   }
 
-  /** Moves an extent whole, whether or not that pays. */
+  /** Moves a whole extent, whether or not that saves space. */
   long move(Extent extent, List<NodeId> targets) {
     PlannedMove move =
         new PlannedMove(
@@ -69,36 +69,41 @@ record SimulatedCoordinator(ClusterContext links) {
             1,
             List.of(new PlannedMove.Piece(0, extent.length(), targets)),
             0);
-    return new ClusterMoveExecutor(links, roster(), new ReferenceReleaser(links))
+    return new ClusterMoveExecutor(context, fanOutToUpNodes(), new ReferenceReleaser(context))
         .move(List.of(move))
         .extentsMoved();
   }
 
   long release() {
     return new SpaceReclaimer(
-            links, new ReferenceReleaser(links), new StrayCollector(links), GRACE, () -> {})
+            context, new ReferenceReleaser(context), new StrayCollector(context), GRACE, () -> {})
         .release();
   }
 
-  long sweep() {
-    return new StrayCollector(links).collect(false);
+  long collectStrays() {
+    return new StrayCollector(context).collect(false);
   }
 
   void compact(boolean thorough) {
-    links.directory().refresh().up().forEach(node -> SpaceReclaimer.compact(links, node, thorough));
+    context
+        .directory()
+        .refresh()
+        .up()
+        .forEach(node -> SpaceReclaimer.compact(context, node, thorough));
   }
 
   JobResult.Scrubbed scrub() {
-    return Scrubber.run(links, new StrayCollector(links));
+    return Scrubber.run(context, new StrayCollector(context));
   }
 
   void evacuate() {
-    links.directory().refresh();
-    new NodeEvacuator(links, new ReferenceReleaser(links), new StrayCollector(links), REPAIR_AFTER)
+    context.directory().refresh();
+    new NodeEvacuator(
+            context, new ReferenceReleaser(context), new StrayCollector(context), REPAIR_AFTER)
         .step();
   }
 
-  private NodeFanOut roster() {
-    return new NodeFanOut(links.nodes(), links.directory().refresh().up());
+  private NodeFanOut fanOutToUpNodes() {
+    return new NodeFanOut(context.nodes(), context.directory().refresh().up());
   }
 }

@@ -20,15 +20,15 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A process's view of the nodes. It is as old as its last look. */
+/** A process's view of the nodes, as of its last refresh or heartbeat. */
 final class SimulatedDirectory implements NodeDirectory {
-  private final SimulatedCluster world;
+  private final SimulatedCluster cluster;
   private final Catalog catalog;
   private final Map<NodeId, Long> upAtMillis = new HashMap<>();
   private @Nullable Topology topology;
 
-  SimulatedDirectory(SimulatedCluster world, Catalog catalog) {
-    this.world = world;
+  SimulatedDirectory(SimulatedCluster cluster, Catalog catalog) {
+    this.cluster = cluster;
     this.catalog = catalog;
   }
 
@@ -42,18 +42,18 @@ final class SimulatedDirectory implements NodeDirectory {
 
   @Override
   public Topology refresh() {
-    learn(catalog.query(new ClusterQuery.State()).orElseThrow());
+    update(catalog.query(new ClusterQuery.State()).orElseThrow());
     return topology();
   }
 
-  void learn(ClusterState state) {
+  void update(ClusterState state) {
     Map<NodeId, NodeReport> reports =
-        world.hosts.stream()
+        cluster.hosts.stream()
             .flatMap(host -> host.process().reports().stream())
             .collect(toMap(NodeReport::id, report -> report));
-    long now = world.fibers.nowMillis();
+    long now = cluster.scheduler.nowMillis();
     Map<NodeId, NodeStatus> nodes = new LinkedHashMap<>();
-    for (NodeRecord member : world.query(new ClusterQuery.Members())) {
+    for (NodeRecord member : cluster.query(new ClusterQuery.Members())) {
       Optional<NodeReport> report = Optional.ofNullable(reports.get(member.id()));
       long upAt =
           upAtMillis.merge(

@@ -16,7 +16,7 @@ import java.util.TreeMap;
 /** One node's packs and index, in memory. A node reaches them through a {@link MountedDisk}. */
 final class SimulatedDisk {
 
-  /** A pack. What is past {@code synced} is only in the page cache. */
+  /** A pack file. The bytes past {@code synced} are only in the page cache. */
   static final class File {
     byte[] bytes = new byte[0];
     int synced;
@@ -37,16 +37,16 @@ final class SimulatedDisk {
   /** Packs whose deletion has not been synced. */
   final Map<Long, File> deleted = new TreeMap<>();
 
-  /** A commit that failed, but that may be found in the log at the next start. */
-  final List<Runnable> undecided = new ArrayList<>();
+  /** Commits that failed, but that the next start may still replay from the log. */
+  final List<Runnable> inDoubtCommits = new ArrayList<>();
 
-  /** What the packs may take before the file system is full. */
+  /** The bytes that the packs may take before the file system is full. */
   long limit = CAPACITY;
 
-  /** Room that has gone without the node's gauge knowing. */
+  /** Bytes that other programs use, which the node's gauge does not see. */
   long takenByOthers;
 
-  /** Whether a low count may have cost it references that the catalog names. */
+  /** Whether a count that was too low may have dropped references that the catalog names. */
   boolean undercounted;
 
   private final Random random;
@@ -66,7 +66,7 @@ final class SimulatedDisk {
     return Math.max(0, limit - takenByOthers - used());
   }
 
-  /** What was not synced is kept, cut short or torn, and what was deleted may be back. */
+  /** Keeps, truncates or tears unsynced writes, and may undo unsynced deletions. */
   void losePower() {
     deleted.forEach(
         (number, file) -> {
@@ -84,7 +84,7 @@ final class SimulatedDisk {
     }
   }
 
-  /** Zeroes some of what was not synced. No later sync brings it back. */
+  /** Zeroes part of the unsynced bytes. No later fsync restores them. */
   void tear(File file) {
     int from = random.nextInt(file.synced, file.bytes.length + 1);
     Arrays.fill(file.bytes, from, random.nextInt(from, file.bytes.length + 1), (byte) 0);
@@ -92,8 +92,8 @@ final class SimulatedDisk {
   }
 
   void recover() {
-    undecided.stream().filter(commit -> random.nextBoolean()).forEach(Runnable::run);
-    undecided.clear();
+    inDoubtCommits.stream().filter(commit -> random.nextBoolean()).forEach(Runnable::run);
+    inDoubtCommits.clear();
   }
 
   void damage(PackDamage damage) {

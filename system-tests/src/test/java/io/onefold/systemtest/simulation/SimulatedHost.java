@@ -11,37 +11,39 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** A machine, which is also a zone: its disks, its clock, and the latest run of its process. */
+/** A simulated machine, which is also a zone: its disks, its clock, and its latest process. */
 final class SimulatedHost implements InstantSource {
   /**
-   * Burns down by one with each of these actions. The last one fails, or the host crashes before
-   * it.
+   * A pending fault. Each of the {@code actions} decrements the countdown. The action that takes it
+   * to zero fails, or the host crashes before it.
    */
-  record Fuse(Set<SideEffect> actions, int length, boolean crashes) {}
+  record FaultTrigger(Set<SideEffect> actions, int countdown, boolean crashes) {}
 
   private static final long FREEZE_MILLIS = 60_000;
   private static final Instant START = Instant.parse("2030-01-01T00:00:00Z");
 
-  final SimulatedCluster world;
+  final SimulatedCluster cluster;
   final int number;
   final List<SimulatedDisk> disks = new ArrayList<>();
   long skewMillis;
   long cutOffUntilMillis;
 
-  /** The process freezes before its next such request, for longer than its session lasts. */
+  /**
+   * The process freezes before its next request of this type, for longer than its session lasts.
+   */
   Class<?> freezesBefore = Void.class;
 
   /** Whether its packs may be damaged after they were synced. */
-  boolean rotting;
+  boolean mayLoseData;
 
   private @Nullable SimulatedProcess process;
-  private @Nullable Fuse fuse;
+  private @Nullable FaultTrigger trigger;
 
-  SimulatedHost(SimulatedCluster world, int number, int diskCount) {
-    this.world = world;
+  SimulatedHost(SimulatedCluster cluster, int number, int diskCount) {
+    this.cluster = cluster;
     this.number = number;
     IntStream.range(0, diskCount)
-        .forEach(disk -> disks.add(new SimulatedDisk(world.random, world.counts)));
+        .forEach(disk -> disks.add(new SimulatedDisk(cluster.random, cluster.counts)));
   }
 
   /** The latest process, dead or alive. */
@@ -50,45 +52,45 @@ final class SimulatedHost implements InstantSource {
   }
 
   void start() {
-    defuse();
+    disarmFault();
     disks.forEach(SimulatedDisk::recover);
     process = new SimulatedProcess(this);
   }
 
-  void light(Fuse lit) {
-    fuse = lit;
+  void armFault(FaultTrigger armed) {
+    trigger = armed;
   }
 
-  /** Answers whether a fuse was still burning. */
-  boolean defuse() {
-    boolean burning = fuse != null;
-    fuse = null;
-    return burning;
+  /** Removes the pending fault. Returns whether there was one. */
+  boolean disarmFault() {
+    boolean wasArmed = trigger != null;
+    trigger = null;
+    return wasArmed;
   }
 
   boolean fails(SideEffect action) {
-    Fuse lit = fuse;
-    if (lit == null || !lit.actions().contains(action)) {
+    FaultTrigger armed = trigger;
+    if (armed == null || !armed.actions().contains(action)) {
       return false;
-    } else if (lit.length() > 1) {
-      fuse = new Fuse(lit.actions(), lit.length() - 1, lit.crashes());
+    } else if (armed.countdown() > 1) {
+      trigger = new FaultTrigger(armed.actions(), armed.countdown() - 1, armed.crashes());
       return false;
     }
-    fuse = null;
-    world.counts.add((lit.crashes() ? "crashes before " : "failures of ") + action, 1);
-    if (lit.crashes()) {
+    trigger = null;
+    cluster.counts.add((armed.crashes() ? "crashes before " : "failures of ") + action, 1);
+    if (armed.crashes()) {
       crash();
     }
     return true;
   }
 
-  /** What an operator would do: make room, and restart a process that is dead or has given up. */
-  void mend() {
+  /** Acts as an operator: frees disk space, and restarts a process that died or failed a commit. */
+  void restoreService() {
     for (SimulatedDisk disk : disks) {
       disk.limit = SimulatedDisk.CAPACITY;
       disk.takenByOthers = 0;
     }
-    if (process().isAlive() && disks.stream().anyMatch(disk -> !disk.undecided.isEmpty())) {
+    if (process().isAlive() && disks.stream().anyMatch(disk -> !disk.inDoubtCommits.isEmpty())) {
       crash();
     }
     if (!process().isAlive()) {
@@ -99,30 +101,30 @@ final class SimulatedHost implements InstantSource {
   /** Kills the process, mostly by a power cut. */
   void crash() {
     process().kill();
-    world.counts.add("crashes", 1);
-    if (world.random.nextInt(4) > 0) {
+    cluster.counts.add("crashes", 1);
+    if (cluster.random.nextInt(4) > 0) {
       disks.forEach(SimulatedDisk::losePower);
     }
-    if (!rotting) {
-      disks.forEach(disk -> world.check(disk.audit()::requireSoundBlocks));
+    if (!mayLoseData) {
+      disks.forEach(disk -> cluster.check(disk.audit()::requireIntactBlocks));
     }
   }
 
   void freezeIfDue(Request<?> request) {
     if (freezesBefore.isInstance(request)) {
       freezesBefore = Void.class;
-      world.counts.add("freezes", 1);
-      cutOffUntilMillis = world.fibers.nowMillis() + FREEZE_MILLIS;
-      world.fibers.sleep(FREEZE_MILLIS);
+      cluster.counts.add("freezes", 1);
+      cutOffUntilMillis = cluster.scheduler.nowMillis() + FREEZE_MILLIS;
+      cluster.scheduler.sleep(FREEZE_MILLIS);
     }
   }
 
   boolean isCutOff() {
-    return world.fibers.nowMillis() < cutOffUntilMillis;
+    return cluster.scheduler.nowMillis() < cutOffUntilMillis;
   }
 
   @Override
   public Instant instant() {
-    return START.plusMillis(world.fibers.nowMillis() + skewMillis);
+    return START.plusMillis(cluster.scheduler.nowMillis() + skewMillis);
   }
 }

@@ -18,9 +18,9 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Carries requests. In a storm it loses, repeats and delays them; a test can also script it. */
+/** Delivers requests. It can lose, repeat and delay them at random, or follow a test's script. */
 final class SimulatedNetwork {
-  private enum Fate {
+  private enum Outcome {
     LOST,
     LATE,
     REPEATED,
@@ -28,30 +28,30 @@ final class SimulatedNetwork {
     FINE
   }
 
-  /** Longer than a silent session lasts. */
+  /** Longer than a session lasts without heartbeats. */
   private static final int LONGEST_DELAY_MILLIS = 90_000;
 
-  private final DeterministicScheduler fibers;
+  private final DeterministicScheduler scheduler;
   private final Random random;
   private final EventCounts counts;
   private final Map<Class<?>, Consumer<Runnable>> scripts = new HashMap<>();
-  private double faultOdds;
+  private double faultRate;
   private long trace;
 
-  SimulatedNetwork(DeterministicScheduler fibers, Random random, EventCounts counts) {
-    this.fibers = fibers;
+  SimulatedNetwork(DeterministicScheduler scheduler, Random random, EventCounts counts) {
+    this.scheduler = scheduler;
     this.random = random;
     this.counts = counts;
   }
 
-  /** The share of the messages that go wrong. */
-  void storm(double odds) {
-    faultOdds = odds;
+  /** Sets the fraction of messages that are lost, late, repeated or unanswered. */
+  void setFaultRate(double rate) {
+    faultRate = rate;
   }
 
   /**
-   * Hands the delivery of the next such request to a script. Unless that runs it at once, the
-   * sender gets no answer.
+   * Passes the delivery of the next request of this type to a script. Unless the script runs it at
+   * once, the sender gets no response.
    */
   void intercept(Class<?> request, Consumer<Runnable> script) {
     scripts.put(request, script);
@@ -61,55 +61,56 @@ final class SimulatedNetwork {
     return !scripts.isEmpty();
   }
 
-  /** A hash of all that was sent, and when. */
+  /** A hash of the types of all requests sent, and of their times. */
   long trace() {
     return trace;
   }
 
   <R> R send(Request<R> request, BooleanSupplier connected, Supplier<R> receiver) {
-    trace = SplitMix.mix(trace + fibers.nowMillis()) + request.getClass().getName().hashCode();
-    requireThat(connected.getAsBoolean());
+    trace = SplitMix.mix(trace + scheduler.nowMillis()) + request.getClass().getName().hashCode();
+    timeOutUnless(connected.getAsBoolean());
     Consumer<Runnable> script = scripts.remove(request.getClass());
     if (script != null) {
       List<R> answers = new ArrayList<>();
       script.accept(() -> answers.add(receiver.get()));
-      requireThat(!answers.isEmpty());
+      timeOutUnless(!answers.isEmpty());
       return answers.get(0);
     }
-    Fate fate = fateOf(request);
-    if (fate == Fate.LATE || fate == Fate.REPEATED) {
-      fibers.start(() -> deliverLate(receiver));
+    Outcome outcome = chooseOutcome(request);
+    if (outcome == Outcome.LATE || outcome == Outcome.REPEATED) {
+      scheduler.start(() -> deliverLate(receiver));
     }
-    lag();
-    requireThat(fate != Fate.LOST && fate != Fate.LATE);
+    randomDelay();
+    timeOutUnless(outcome != Outcome.LOST && outcome != Outcome.LATE);
     R answer = receiver.get();
-    lag();
-    requireThat(fate != Fate.UNANSWERED && connected.getAsBoolean());
+    randomDelay();
+    timeOutUnless(outcome != Outcome.UNANSWERED && connected.getAsBoolean());
     return answer;
   }
 
-  /** Mostly no time passes. Now and then others get a step in, and rarely a great many. */
-  void lag() {
-    if (faultOdds > 0 && random.nextInt(4) == 0) {
-      fibers.sleep(random.nextInt(random.nextInt(25) == 0 ? 15_000 : 300));
+  /** Usually returns at once. Sometimes it sleeps so that other threads run, rarely for seconds. */
+  void randomDelay() {
+    if (faultRate > 0 && random.nextInt(4) == 0) {
+      scheduler.sleep(random.nextInt(random.nextInt(25) == 0 ? 15_000 : 300));
     }
   }
 
-  /** The catalog's client sees to it that a change is made at most once. */
-  private Fate fateOf(Request<?> request) {
-    Fate fate =
-        random.nextDouble() < faultOdds
-            ? Fate.values()[random.nextInt(Fate.FINE.ordinal())]
-            : Fate.FINE;
-    if (fate == Fate.FINE || (fate == Fate.REPEATED && request instanceof CatalogChange)) {
-      return Fate.FINE;
+  /** Never repeats a catalog change, because the real client applies a change at most once. */
+  private Outcome chooseOutcome(Request<?> request) {
+    Outcome outcome =
+        random.nextDouble() < faultRate
+            ? Outcome.values()[random.nextInt(Outcome.FINE.ordinal())]
+            : Outcome.FINE;
+    if (outcome == Outcome.FINE
+        || (outcome == Outcome.REPEATED && request instanceof CatalogChange)) {
+      return Outcome.FINE;
     }
-    counts.add("messages " + fate.name().toLowerCase(Locale.ROOT), 1);
-    return fate;
+    counts.add("messages " + outcome.name().toLowerCase(Locale.ROOT), 1);
+    return outcome;
   }
 
   private void deliverLate(Supplier<?> receiver) {
-    fibers.sleep(random.nextInt(random.nextBoolean() ? 2000 : LONGEST_DELAY_MILLIS));
+    scheduler.sleep(random.nextInt(random.nextBoolean() ? 2000 : LONGEST_DELAY_MILLIS));
     try {
       requireNonNull(receiver.get());
       counts.add("late messages carried out", 1);
@@ -118,7 +119,7 @@ final class SimulatedNetwork {
     }
   }
 
-  private static void requireThat(boolean arrived) {
+  private static void timeOutUnless(boolean arrived) {
     if (!arrived) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "no answer in time");
     }

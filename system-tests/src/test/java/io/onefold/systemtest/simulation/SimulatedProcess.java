@@ -33,56 +33,59 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutorService;
 
-/** One run of a process: the product's own parts, wired to the simulated world. */
+/** A process from its start to its crash: the product's components on a simulated host. */
 final class SimulatedProcess implements SessionOwner {
-  final ClusterContext links;
+  final ClusterContext context;
   final ContentStore contents;
 
   private final SimulatedHost host;
-  private final SimulatedCluster world;
+  private final SimulatedCluster cluster;
   private final SessionKeeper sessions;
   private final Map<NodeId, StorageNode> nodes = new TreeMap<>();
   private final Set<NodeId> compacting = new HashSet<>();
 
-  /** A fiber must not give way inside a node's commit, where it holds the node's lock. */
+  /**
+   * Threads that may yield during a read. A thread in a commit may not: it holds the node's lock.
+   */
   private final Set<Thread> readingWithoutLock = new HashSet<>();
 
   private boolean alive = true;
 
   SimulatedProcess(SimulatedHost host) {
     this.host = host;
-    this.world = host.world;
+    this.cluster = host.cluster;
     SimulatedTransport transport = new SimulatedTransport(host, this);
-    SimulatedDirectory directory = new SimulatedDirectory(world, transport);
+    SimulatedDirectory directory = new SimulatedDirectory(cluster, transport);
     LeaseTracker leases = new LeaseTracker();
     Clock clock = host.withZone(ZoneOffset.UTC);
-    ExecutorService here = new DirectExecutor();
-    sessions = new SessionKeeper(transport, leases, directory::learn);
-    links = new ClusterContext(transport, transport, directory, leases, clock, here);
+    ExecutorService directExecutor = new DirectExecutor();
+    sessions = new SessionKeeper(transport, leases, directory::update);
+    context = new ClusterContext(transport, transport, directory, leases, clock, directExecutor);
     contents =
         new ClusterContentStore(
             transport,
             transport,
             directory,
-            new RandomPlacement(directory, world.random),
+            new RandomPlacement(directory, cluster.random),
             leases,
-            world.packer,
-            world.random,
-            here);
-    NodeContext around = new NodeContext(transport, sessions::sessionStatus, world.packer, clock);
+            cluster.packer,
+            cluster.random,
+            directExecutor);
+    NodeContext nodeContext =
+        new NodeContext(transport, sessions::sessionStatus, cluster.packer, clock);
     for (SimulatedDisk disk : host.disks) {
-      MountedDisk mount = new MountedDisk(disk, () -> alive, host::fails, this::giveWay);
+      MountedDisk mount = new MountedDisk(disk, () -> alive, host::fails, this::yieldIfUnlocked);
       nodes.put(
           disk.node,
           new StorageNode(
               disk.node,
               new StorageNode.Storage(
-                  new MountedIndex(mount), 64, mount, mount, world.scratch.resolve("dry-run")),
-              around));
+                  new MountedIndex(mount), 64, mount, mount, cluster.scratch.resolve("dry-run")),
+              nodeContext));
     }
   }
 
-  void beat() {
+  void heartbeat() {
     sessions.heartbeat(this);
   }
 
@@ -159,9 +162,9 @@ final class SimulatedProcess implements SessionOwner {
   @Override
   public void onSessionOpened() {}
 
-  private void giveWay() {
+  private void yieldIfUnlocked() {
     if (readingWithoutLock.contains(Thread.currentThread())) {
-      world.network.lag();
+      cluster.network.randomDelay();
     }
   }
 }

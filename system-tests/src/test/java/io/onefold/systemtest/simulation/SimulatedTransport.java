@@ -14,18 +14,18 @@ import io.onefold.core.rpc.Request;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
-/** A process's way to the catalog and the nodes, through the simulated network. */
+/** A process's client for the catalog and the nodes, over the simulated network. */
 record SimulatedTransport(SimulatedHost host, SimulatedProcess process)
     implements Catalog, NodeClient {
   @Override
   public <R> R change(CatalogChange<R> change) {
     long proposedAt = host.millis();
-    return carry(change, () -> host.world.change(change, proposedAt));
+    return sendOverNetwork(change, () -> host.cluster.change(change, proposedAt));
   }
 
   @Override
   public <R> R query(CatalogQuery<R> query) {
-    return carry(query, () -> host.world.query(query));
+    return sendOverNetwork(query, () -> host.cluster.query(query));
   }
 
   @Override
@@ -39,16 +39,16 @@ record SimulatedTransport(SimulatedHost host, SimulatedProcess process)
   }
 
   private <R> R send(NodeId node, NodeRequest<R> request) {
-    return carry(request, () -> host.world.deliver(node, request));
+    return sendOverNetwork(request, () -> host.cluster.deliver(node, request));
   }
 
-  private <R> R carry(Request<R> request, Supplier<R> receiver) {
+  private <R> R sendOverNetwork(Request<R> request, Supplier<R> receiver) {
     if (process.isAlive() && host.fails(SideEffect.MESSAGE)) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "the message was not sent");
     }
     if (process.isReachable()) {
       host.freezeIfDue(request);
     }
-    return host.world.network.send(request, process::isReachable, receiver);
+    return host.cluster.network.send(request, process::isReachable, receiver);
   }
 }

@@ -12,14 +12,14 @@ import java.util.List;
 import java.util.Random;
 import java.util.function.UnaryOperator;
 
-/** Makes counts wrong, as a stale read of LevelDB did. */
+/** Injects wrong counts, like those that a stale read from LevelDB can cause. */
 record WrongCountInjector(Random random, EventCounts counts) {
-  private static final String MADE = "counts made wrong";
+  private static final String INJECTED = "counts made wrong";
 
-  /** For the index of a node that is stopped. Only {@code mayLoseData} makes counts too low. */
-  void strikeIndex(MutableView index, boolean mayLoseData) {
-    for (int strikes = 1 + random.nextInt(8); strikes > 0; strikes--) {
-      int more = mayLoseData && random.nextInt(4) > 0 ? -1 : 1;
+  /** Corrupts a stopped node's index. Counts become too low only if {@code mayLoseData} is set. */
+  void corruptIndex(MutableView index, boolean mayLoseData) {
+    for (int remaining = 1 + random.nextInt(8); remaining > 0; remaining--) {
+      int delta = mayLoseData && random.nextInt(4) > 0 ? -1 : 1;
       switch (random.nextInt(6)) {
         case 0, 1 ->
             change(
@@ -27,7 +27,7 @@ record WrongCountInjector(Random random, EventCounts counts) {
                 IndexTables.EXTENTS,
                 row ->
                     new IndexTables.ExtentRow(
-                        Math.max(1, row.references() + more),
+                        Math.max(1, row.references() + delta),
                         row.born(),
                         row.repeated(),
                         row.length(),
@@ -38,37 +38,37 @@ record WrongCountInjector(Random random, EventCounts counts) {
                 IndexTables.BLOCKS,
                 row ->
                     new IndexTables.BlockRow(
-                        row.location(), row.length(), Math.max(1, row.uses() + more)));
+                        row.location(), row.length(), Math.max(1, row.uses() + delta)));
         case 3 ->
-            change(index, IndexTables.LIVE_BYTES, bytes -> more < 0 ? 1 + bytes / 2 : bytes + 100);
+            change(index, IndexTables.LIVE_BYTES, bytes -> delta < 0 ? 1 + bytes / 2 : bytes + 100);
         case 4 ->
             change(
                 index,
                 IndexTables.TOTALS,
-                was ->
+                old ->
                     new NodeTotals(
-                        was.extents() + 1,
-                        was.storedBytes() + 100,
-                        was.deduplicatedBytes(),
-                        was.stamp(),
-                        was.quietStamp(),
-                        was.fence(),
-                        was.witnessed()));
+                        old.extents() + 1,
+                        old.storedBytes() + 100,
+                        old.deduplicatedBytes(),
+                        old.stamp(),
+                        old.quietStamp(),
+                        old.fence(),
+                        old.witnessed()));
         default -> loseDerivedRow(index);
       }
     }
   }
 
-  /** The one catalog has no replica to heal from, so no count of users becomes too low. */
-  void strikeCatalog(MutableView catalog) {
+  /** Never lowers a count of users, because the simulated catalog has no replica to repair from. */
+  void corruptCatalog(MutableView catalog) {
     switch (random.nextInt(3)) {
       case 0 ->
           change(
               catalog,
               CatalogAudit.HEADERS,
-              was ->
+              old ->
                   new CatalogAudit.Header(
-                      was.length(), was.users() == 0 ? 0 : was.users() + 1, was.committed()));
+                      old.length(), old.users() == 0 ? 0 : old.users() + 1, old.committed()));
       case 1 -> change(catalog, CatalogAudit.BY_NODES, count -> count + 1);
       default -> change(catalog, CatalogAudit.USAGE, usage -> usage.plus(new StorageUsage(1, -10)));
     }
@@ -85,7 +85,7 @@ record WrongCountInjector(Random random, EventCounts counts) {
     List<TableKey> keys = table.all(index).stream().map(Table.Row::key).toList();
     if (!keys.isEmpty()) {
       table.delete(index, keys.get(random.nextInt(keys.size())));
-      counts.add(MADE, 1);
+      counts.add(INJECTED, 1);
     }
   }
 
@@ -95,7 +95,7 @@ record WrongCountInjector(Random random, EventCounts counts) {
       Table.Row<V> row = rows.get(random.nextInt(rows.size()));
       V wrong = change.apply(row.value());
       table.put(entries, row.key(), wrong);
-      counts.add(MADE, wrong.equals(row.value()) ? 0 : 1);
+      counts.add(INJECTED, wrong.equals(row.value()) ? 0 : 1);
     }
   }
 }

@@ -7,11 +7,11 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * A network namespace for each process, all on a bridge in one more, where the clients run. The
+ * Gives each process a network namespace, and bridges them in one more, where the clients run. The
  * machine's own network is not touched.
  */
 record NetworkNamespaces(String name) implements AutoCloseable {
-  /** Makes them. That takes root, iproute2 and nftables. */
+  /** Creates the namespaces. Needs root, iproute2 and nftables. */
   void create() {
     Shell.run("ip", "netns", "add", name);
     ip(name, "link set lo up");
@@ -35,7 +35,7 @@ record NetworkNamespaces(String name) implements AutoCloseable {
     return "10.0.0." + (process + 1);
   }
 
-  /** What to put before a command, so that it runs beside the clients. */
+  /** Returns the command prefix that runs a program in the clients' namespace. */
   List<String> enter() {
     return List.of("ip", "netns", "exec", name);
   }
@@ -49,7 +49,7 @@ record NetworkNamespaces(String name) implements AutoCloseable {
     nft(to, "add rule ip cut arriving ip saddr " + host(from) + " drop");
   }
 
-  void heal() {
+  void reconnectAll() {
     IntStream.range(0, SoakCluster.SIZE)
         .forEach(process -> nft(process, "flush chain ip cut arriving"));
   }

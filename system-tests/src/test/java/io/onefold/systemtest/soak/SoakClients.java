@@ -28,21 +28,21 @@ import software.amazon.awssdk.services.s3.model.NoSuchKeyException;
 import software.amazon.awssdk.services.s3.model.S3Exception;
 
 /**
- * S3 requests through any gateway, each recorded. A few keys are fought over. The others are
- * written once, so that no later write can hide the loss of an earlier one.
+ * Sends S3 requests through any gateway, and records each. Clients contend for a few keys. The
+ * other keys are written once, so that no later write can hide the loss of an earlier one.
  */
 final class SoakClients implements AutoCloseable {
-  private record Kept(String key, long content) {}
+  private record WriteOnceKey(String key, long content) {}
 
   private static final String BUCKET = "soak";
   private static final int CONTESTED_KEYS = 12;
-  private static final Duration PATIENCE = Duration.ofSeconds(15);
+  private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(15);
 
   private final OperationHistory history;
   private final ContentPool pool;
   private final EventCounts counts;
   private final List<S3Client> gateways;
-  private final List<Kept> kept = new CopyOnWriteArrayList<>();
+  private final List<WriteOnceKey> writeOnceKeys = new CopyOnWriteArrayList<>();
 
   SoakClients(SoakCluster cluster, OperationHistory history, ContentPool pool, EventCounts counts) {
     this.history = history;
@@ -55,21 +55,22 @@ final class SoakClients implements AutoCloseable {
     gateways.get(0).createBucket(request -> request.bucket(BUCKET));
   }
 
-  /** One request. It may fail, but it may not lie. */
-  void act(Random random) {
+  /** Sends one random request. It may fail, but it must not return wrong data. */
+  void randomRequest(Random random) {
     S3Client s3 = gateways.get(random.nextInt(gateways.size()));
     String contested = "contested-" + random.nextInt(CONTESTED_KEYS);
     long write = history.now();
     try {
-      switch (kept.isEmpty() ? 0 : random.nextInt(10)) {
+      switch (writeOnceKeys.isEmpty() ? 0 : random.nextInt(10)) {
         case 0 -> {
           put(s3, "kept-" + write, write);
-          kept.add(new Kept("kept-" + write, write));
+          writeOnceKeys.add(new WriteOnceKey("kept-" + write, write));
         }
         case 1, 2 -> put(s3, contested, write);
-        case 3 -> copy(s3, kept.get(random.nextInt(kept.size())), contested, write);
+        case 3 ->
+            copy(s3, writeOnceKeys.get(random.nextInt(writeOnceKeys.size())), contested, write);
         case 4 -> history.write(contested, OperationHistory.ABSENT, () -> delete(s3, contested));
-        case 5, 6 -> read(s3, kept.get(random.nextInt(kept.size())).key());
+        case 5, 6 -> read(s3, writeOnceKeys.get(random.nextInt(writeOnceKeys.size())).key());
         default -> read(s3, contested);
       }
     } catch (S3Exception e) {
@@ -80,14 +81,14 @@ final class SoakClients implements AutoCloseable {
   }
 
   void readAll() {
-    history.keys().forEach(key -> insist(() -> read(gateways.get(0), key)));
+    history.keys().forEach(key -> retryUntilSuccess(() -> read(gateways.get(0), key)));
   }
 
   void deleteAll() {
-    history.keys().forEach(key -> insist(() -> delete(gateways.get(0), key)));
+    history.keys().forEach(key -> retryUntilSuccess(() -> delete(gateways.get(0), key)));
   }
 
-  private static void insist(Runnable request) {
+  private static void retryUntilSuccess(Runnable request) {
     await()
         .atMost(Duration.ofMinutes(2))
         .pollDelay(Duration.ZERO)
@@ -110,7 +111,7 @@ final class SoakClients implements AutoCloseable {
                 RequestBody.fromBytes(pool.get(write))));
   }
 
-  private void copy(S3Client s3, Kept source, String key, long write) {
+  private void copy(S3Client s3, WriteOnceKey source, String key, long write) {
     history.write(
         key,
         write,
@@ -153,7 +154,10 @@ final class SoakClients implements AutoCloseable {
     return Map.of("write", Long.toString(write), "content", Long.toString(content));
   }
 
-  /** A retry could write twice, and a checksum would turn wrong bytes into a mere failure. */
+  /**
+   * Disables retries, which could write twice, and checksums, which would hide wrong bytes as a
+   * failure.
+   */
   private static S3Client connect(URI endpoint) {
     return S3Client.builder()
         .endpointOverride(endpoint)
@@ -164,7 +168,9 @@ final class SoakClients implements AutoCloseable {
         .responseChecksumValidation(ResponseChecksumValidation.WHEN_REQUIRED)
         .overrideConfiguration(
             settings ->
-                settings.retryStrategy(AwsRetryStrategy.doNotRetry()).apiCallTimeout(PATIENCE))
+                settings
+                    .retryStrategy(AwsRetryStrategy.doNotRetry())
+                    .apiCallTimeout(REQUEST_TIMEOUT))
         .build();
   }
 

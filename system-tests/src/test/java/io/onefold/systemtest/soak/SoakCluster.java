@@ -35,7 +35,7 @@ final class SoakCluster implements AutoCloseable {
   static final String SECRET_KEY = "the-secret-of-the-soak";
   private static final String TOKEN = "the-token-of-the-soak";
   private static final int ORACLES = 3;
-  private static final Duration TO_RECOVER = Duration.ofMinutes(5);
+  private static final Duration RECOVERY_TIMEOUT = Duration.ofMinutes(5);
 
   private final Path folder;
   private final Optional<NetworkNamespaces> network;
@@ -44,7 +44,7 @@ final class SoakCluster implements AutoCloseable {
   private final Map<Integer, ChildProcess> running = new ConcurrentHashMap<>();
   private int launches;
 
-  /** Without namespaces, all are on loopback. */
+  /** Without namespaces, all processes listen on loopback. */
   SoakCluster(Path folder, Optional<NetworkNamespaces> network) {
     this.folder = folder;
     this.network = network;
@@ -60,7 +60,7 @@ final class SoakCluster implements AutoCloseable {
     }
   }
 
-  /** Starts the processes that do not run. */
+  /** Starts the processes that are not running. */
   void launch() {
     for (int process = 0; process < SIZE; process++) {
       running.computeIfAbsent(process, this::launch);
@@ -70,7 +70,7 @@ final class SoakCluster implements AutoCloseable {
   /** Fails if a process has ended by itself, or if the cluster is stuck. */
   void awaitReady() {
     await()
-        .atMost(TO_RECOVER)
+        .atMost(RECOVERY_TIMEOUT)
         .pollInterval(Duration.ofMillis(500))
         .failFast(
             () ->
@@ -79,7 +79,8 @@ final class SoakCluster implements AutoCloseable {
                     .forEach(child -> assertThat(child.isAlive()).as(child::output).isTrue()))
         .untilAsserted(
             () ->
-                assertThat(admins.stream().flatMap(admin -> admin.obstacle().stream())).isEmpty());
+                assertThat(admins.stream().flatMap(admin -> admin.notReadyReason().stream()))
+                    .isEmpty());
   }
 
   void kill(int process) {
@@ -159,7 +160,7 @@ final class SoakCluster implements AutoCloseable {
     return network.isPresent() ? NetworkNamespaces.host(process) : "127.0.0.1";
   }
 
-  /** Kills them all. They can be launched again. */
+  /** Kills all processes. They can be launched again. */
   @Override
   public void close() {
     running.values().forEach(ChildProcess::close);

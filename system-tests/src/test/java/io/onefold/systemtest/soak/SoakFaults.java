@@ -17,7 +17,9 @@ import java.util.Random;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
-/** What is done to the fleet. Each kind of fault comes up once in every round. */
+/**
+ * Injects faults into the soak's cluster. Every round has each kind of short outage at least once.
+ */
 final class SoakFaults {
   /** Packs are damaged in two of the four zones, so each extent keeps one good replica of three. */
   private static final int BAD_DISKS = 2;
@@ -37,11 +39,12 @@ final class SoakFaults {
   }
 
   /**
-   * Causes an outage and ends it. Mostly the cluster may then recover; else the next one overlaps.
+   * Causes an outage and ends it. Usually it waits for recovery; otherwise the next outage
+   * overlaps.
    */
   void outage(Random random) {
     if (round.isEmpty()) {
-      deal(random);
+      planRound(random);
     }
     round.remove().accept(random);
     if (round.isEmpty()) {
@@ -69,49 +72,50 @@ final class SoakFaults {
             .get(random.nextInt(5));
     if (!packs.isEmpty()) {
       Path pack = packs.get(random.nextInt(packs.size()));
-      if (damage.strike(pack, random)) {
-        note("pack: " + damage.name().toLowerCase(Locale.ROOT).replace('_', ' '), pack);
+      if (damage.applyTo(pack, random)) {
+        logFault("pack: " + damage.name().toLowerCase(Locale.ROOT).replace('_', ' '), pack);
       }
     }
   }
 
-  private void deal(Random random) {
-    List<Consumer<Random>> cards = new ArrayList<>(List.of(this::kill, this::pause));
+  private void planRound(Random random) {
+    List<Consumer<Random>> outages = new ArrayList<>(List.of(this::kill, this::pause));
     cluster
         .network()
-        .ifPresent(network -> cards.add(dice -> partition(network, dice, briefly(dice))));
+        .ifPresent(
+            network -> outages.add(source -> partition(network, source, shortOutage(source))));
     if (++rounds % 2 == 0) {
-      cards.add(this::kill);
+      outages.add(this::kill);
     }
     if (rounds % 8 == 4) {
-      cards.add(dice -> killAll());
+      outages.add(source -> killAll());
     } else if (rounds % 8 == 6) {
       cluster
           .network()
-          .ifPresent(network -> cards.add(dice -> partition(network, dice, LONG_OUTAGE)));
+          .ifPresent(network -> outages.add(source -> partition(network, source, LONG_OUTAGE)));
     }
-    Collections.shuffle(cards, random);
-    round.addAll(cards);
+    Collections.shuffle(outages, random);
+    round.addAll(outages);
   }
 
   private void kill(Random random) {
     int victim = random.nextInt(SoakCluster.SIZE);
-    note("kill -9", victim);
+    logFault("kill -9", victim);
     cluster.kill(victim);
     cluster.launch();
   }
 
   private void killAll() {
-    note("kill -9 of all", "");
+    logFault("kill -9 of all", "");
     IntStream.range(0, SoakCluster.SIZE).forEach(cluster::kill);
     cluster.launch();
   }
 
   private void pause(Random random) {
     int victim = random.nextInt(SoakCluster.SIZE);
-    note("SIGSTOP", victim);
+    logFault("SIGSTOP", victim);
     cluster.signal(victim, "STOP");
-    Threads.pause(briefly(random));
+    Threads.pause(shortOutage(random));
     cluster.signal(victim, "CONT");
   }
 
@@ -125,7 +129,7 @@ final class SoakFaults {
             ? order
             : order.subList(0, 1 + random.nextInt(2));
     boolean bothWays = random.nextInt(4) > 0;
-    note("partition", victim + (bothWays ? " <-> " : " <- ") + others + " for " + time);
+    logFault("partition", victim + (bothWays ? " <-> " : " <- ") + others + " for " + time);
     for (int other : others) {
       network.cut(other, victim);
       if (bothWays) {
@@ -133,18 +137,18 @@ final class SoakFaults {
       }
     }
     Threads.pause(time);
-    network.heal();
+    network.reconnectAll();
   }
 
   /**
-   * Some outages pass unnoticed, some cost the catalog its leader, and some make Akka down a
-   * member.
+   * A random duration: some outages go unnoticed, some force a leader election, and some make Akka
+   * remove a member.
    */
-  private static Duration briefly(Random random) {
+  private static Duration shortOutage(Random random) {
     return Duration.ofMillis(random.nextInt(500, random.nextInt(4) == 0 ? 18_000 : 5_000));
   }
 
-  private void note(String fault, Object detail) {
+  private void logFault(String fault, Object detail) {
     counts.add("faults", 1);
     counts.add("faults: " + fault, 1);
     System.out.println(Instant.now().truncatedTo(ChronoUnit.MILLIS) + " " + fault + " " + detail);

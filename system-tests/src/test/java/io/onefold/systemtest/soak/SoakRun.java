@@ -24,7 +24,10 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** The soak proper, in a JVM that can reach the fleet: the storm, and then the verdict. */
+/**
+ * The soak's main program, in a JVM that can reach the cluster: runs clients under faults, then
+ * verifies the history and the disks.
+ */
 final class SoakRun {
   private static final int CLIENTS = 4;
   private static final int LARGEST_BYTES = 1_200_000;
@@ -46,12 +49,12 @@ final class SoakRun {
     try (SoakCluster cluster =
         new SoakCluster(
             folder, Stream.of(arguments).skip(3).findFirst().map(NetworkNamespaces::new))) {
-      SoakRun trial = new SoakRun(cluster, Long.parseLong(arguments[2]));
+      SoakRun soak = new SoakRun(cluster, Long.parseLong(arguments[2]));
       try {
-        trial.run(Duration.ofSeconds(Long.parseLong(arguments[1])));
+        soak.run(Duration.ofSeconds(Long.parseLong(arguments[1])));
       } finally {
-        trial.history.save(folder.resolve("history.csv"));
-        System.out.println(trial.counts + "\n" + trial.history);
+        soak.history.save(folder.resolve("history.csv"));
+        System.out.println(soak.counts + "\n" + soak.history);
       }
     }
     System.out.println("No lost write, no wrong byte, no leaked space.");
@@ -63,13 +66,13 @@ final class SoakRun {
     try (SoakClients clients =
         new SoakClients(
             cluster, history, new ContentPool(seeds.nextLong(), LARGEST_BYTES), counts)) {
-      storm(clients, System.nanoTime() + length.toNanos());
+      runWithFaults(clients, System.nanoTime() + length.toNanos());
       cluster.awaitReady();
       clients.readAll();
       history.requireLinearizable();
       await().atMost(Duration.ofMinutes(5)).untilAsserted(() -> cluster.admin(0).run());
       JobResult.Scrubbed scrubbed = cluster.admin(0).scrub();
-      counts.add("blocks that scrubs mended", scrubbed.repaired());
+      counts.add("blocks that scrubs repaired", scrubbed.repaired());
       assertThat(scrubbed.lostObjects()).isEmpty();
       assertThat(cluster.admin(0).scrub().damaged()).isZero();
       assertThat(audit()).isNotEmpty();
@@ -83,16 +86,16 @@ final class SoakRun {
     }
   }
 
-  private void storm(SoakClients clients, long endNanos) throws InterruptedException {
+  private void runWithFaults(SoakClients clients, long endNanos) throws InterruptedException {
     SoakFaults faults = new SoakFaults(cluster, counts);
-    BooleanSupplier over = () -> System.nanoTime() - endNanos > 0 && faults.isPastFirstRound();
+    BooleanSupplier finished = () -> System.nanoTime() - endNanos > 0 && faults.isPastFirstRound();
     List<Thread> threads = new ArrayList<>();
     for (int client = 0; client < CLIENTS; client++) {
-      threads.add(repeat(over, Duration.ofMillis(150), clients::act));
+      threads.add(repeat(finished, Duration.ofMillis(150), clients::randomRequest));
     }
-    threads.add(repeat(over, Duration.ofSeconds(3), this::operate));
-    threads.add(repeat(over, Duration.ofSeconds(1), faults::outage));
-    threads.add(repeat(over, Duration.ofSeconds(10), faults::damage));
+    threads.add(repeat(finished, Duration.ofSeconds(3), this::randomAdminJob));
+    threads.add(repeat(finished, Duration.ofSeconds(1), faults::outage));
+    threads.add(repeat(finished, Duration.ofSeconds(10), faults::damage));
     for (Thread thread : threads) {
       thread.join();
     }
@@ -101,14 +104,14 @@ final class SoakRun {
     }
   }
 
-  private Thread repeat(BooleanSupplier over, Duration rest, Consumer<Random> work) {
+  private Thread repeat(BooleanSupplier finished, Duration interval, Consumer<Random> work) {
     Random random = new Random(seeds.nextLong());
     Thread thread =
         Threads.named("soak")
             .newThread(
                 () -> {
-                  while (!over.getAsBoolean() && failure.get() == null) {
-                    Threads.pause(rest);
+                  while (!finished.getAsBoolean() && failure.get() == null) {
+                    Threads.pause(interval);
                     work.accept(random);
                   }
                 });
@@ -117,7 +120,7 @@ final class SoakRun {
     return thread;
   }
 
-  private void operate(Random random) {
+  private void randomAdminJob(Random random) {
     String work =
         List.of("dedup/runs", "dedup/runs", "dedup/runs", "reclaim", "scrub")
             .get(random.nextInt(5));
@@ -130,17 +133,17 @@ final class SoakRun {
               .json();
       counts.add(work + ": " + outcome.path("state").asText("refused"), 1);
       counts.add("extents that runs moved", outcome.path("extentsMoved").asLong());
-      counts.add("blocks that scrubs mended", outcome.path("repaired").asLong());
+      counts.add("blocks that scrubs repaired", outcome.path("repaired").asLong());
     } catch (UncheckedIOException e) {
       counts.add(work + ": no answer", 1);
     }
   }
 
-  /** Lets the cluster come to rest, kills it, and goes through its disks. */
+  /** Waits until the cluster is idle, kills it, and audits its disks. */
   private List<ManifestEntry> audit() {
     List<ManifestEntry> entries;
-    try (CatalogTestClient line = cluster.catalog()) {
-      entries = line.settle(cluster.admin(0));
+    try (CatalogTestClient catalogClient = cluster.catalog()) {
+      entries = catalogClient.settle(cluster.admin(0));
     }
     cluster.close();
     for (int process = 0; process < SoakCluster.SIZE; process++) {

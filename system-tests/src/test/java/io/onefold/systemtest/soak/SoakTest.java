@@ -14,9 +14,9 @@ import org.junit.jupiter.api.io.CleanupMode;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Makes the network, runs a {@link SoakRun} in it, and removes it. {@code -Dsoak.seconds} and
- * {@code -Dsoak.seed} make it a long one. After a failure, the folder with logs and history is
- * kept.
+ * Creates the network namespaces, runs a {@link SoakRun} in them, and removes them. {@code
+ * -Dsoak.seconds} sets the duration and {@code -Dsoak.seed} the seed. After a failure, the folder
+ * with logs and history is kept.
  */
 class SoakTest {
   @Test
@@ -52,10 +52,10 @@ class SoakTest {
       }
       ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
       builder.environment().put("AWS_EC2_METADATA_DISABLED", "true");
-      Process trial = builder.start();
-      Runtime.getRuntime().addShutdownHook(new Thread(trial::destroy));
-      trial.inputReader(UTF_8).lines().forEach(System.out::println);
-      assertThat(trial.waitFor())
+      Process soak = builder.start();
+      Runtime.getRuntime().addShutdownHook(new Thread(soak::destroy));
+      soak.inputReader(UTF_8).lines().forEach(System.out::println);
+      assertThat(soak.waitFor())
           .as("the soak's exit status; see its output, and %s", folder)
           .isZero();
     }

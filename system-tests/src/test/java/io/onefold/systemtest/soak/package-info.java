@@ -1,5 +1,5 @@
 /**
- * The soak: clients and the daemon work on a cluster of real processes while those are killed,
- * paused, cut off and damaged.
+ * The soak test: clients and the daemon use a cluster of real processes, while processes are
+ * killed, paused and partitioned, and packs are damaged.
  */
 package io.onefold.systemtest.soak;

@@ -22,7 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Damage, full disks and restores, within one process. */
-class HealingTest {
+class RecoveryTest {
   @TempDir Path folder;
 
   private InProcessServer start(String... flags) {
@@ -41,7 +41,7 @@ class HealingTest {
   }
 
   @Test
-  void readsAndScrubHealFromAReplicaAndScrubNamesWhatIsLost() throws IOException {
+  void readsAndScrubRepairFromAReplicaAndScrubNamesWhatIsLost() throws IOException {
     try (InProcessServer server = start("--nodes", "2", "--replicas", "2")) {
       SeededObjects objects = new SeededObjects(server, "data");
       objects.put(server, "object", noise(1, 100_000));
