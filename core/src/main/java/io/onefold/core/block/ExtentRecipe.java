@@ -12,8 +12,8 @@ import java.util.stream.Stream;
  * The blocks that make an extent.
  *
  * @param hinted false for data that is never deduplicated
- * @param kin features of the extent that this one was cut from, by which a later upload of that
- *     extent finds all of its pieces
+ * @param parentFeatures features of the extent that this one was cut from, by which a later upload
+ *     of that extent finds all of its pieces
  */
 @MessageId(472501)
 public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> kin) {

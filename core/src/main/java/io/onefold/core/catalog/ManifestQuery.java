@@ -56,7 +56,7 @@ public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
 
   /**
    * The manifests in the release log, and the references in the nodes' queues. Each count stops at
-   * {@link #MOST}.
+   * {@link #MAX_COUNT}.
    */
   record BacklogSize(long manifests, long references) {
     public static final int MOST = 100_000;

@@ -17,7 +17,7 @@ public record HintKeys(byte[] bytes) {
    * Says that a node holds an extent with a key: its own prefix, or one of its features.
    *
    * @param blocks the extent's number of blocks if the key is a feature; else 0
-   * @param fresh whether the extent is new to the run
+   * @param isNew whether the extent is new to the run
    */
   public record HintKey(long key, long extent, int blocks, boolean fresh) {
     public static HintKey exact(long prefix, boolean isNew) {

@@ -19,7 +19,7 @@ public sealed interface MaintenanceRequest<R> extends ControlRequest<R> {
   /**
    * A step of a scan by fingerprint: how many it read, which it found, and where to go on.
    *
-   * @param mendedCounts how many wrong counts and rows it repaired in the index
+   * @param repairedCounts how many wrong counts and rows it repaired in the index
    */
   @MessageId(1464967)
   record ScanPage(
@@ -36,7 +36,7 @@ public sealed interface MaintenanceRequest<R> extends ControlRequest<R> {
    * Finds the blocks that do not hash to their fingerprints. From {@link Fingerprint#FIRST}, the
    * node first recounts its index, and answers to go on from there until that is done.
    *
-   * @param reportsMended whether the answer may tell what the recount repaired
+   * @param reportsRepairs whether the answer may tell what the recount repaired
    */
   @MessageId(71882)
   record Verify(Fingerprint from, @Since(2) boolean reportsMended)

@@ -9,7 +9,7 @@ import java.util.Optional;
  * A node, as this process sees it.
  *
  * @param report empty while the node is unreachable
- * @param away for how long it has been unreachable
+ * @param downtime how long it has been unreachable
  */
 public record NodeStatus(NodeRecord member, Optional<NodeReport> report, Duration away) {
   public NodeId id() {
