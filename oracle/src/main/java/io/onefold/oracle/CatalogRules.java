@@ -10,7 +10,7 @@ import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.session.SessionRules;
 
-/** The whole catalog, put together from its parts. */
+/** Builds the {@link RuleSet} that handles every change and query of the catalog. */
 public final class CatalogRules {
   private CatalogRules() {}
 

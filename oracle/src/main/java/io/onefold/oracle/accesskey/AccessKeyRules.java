@@ -14,7 +14,7 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.rules.RuleSet;
 import java.util.List;
 
-/** The table of access keys. */
+/** Rules that create, delete and look up access keys. */
 public final class AccessKeyRules {
   private static final int MAX_KEYS = 10_000;
   private static final int MAX_BUCKETS_FOR_A_KEY = 1000;

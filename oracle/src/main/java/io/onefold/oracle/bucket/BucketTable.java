@@ -18,17 +18,17 @@ import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
 import java.util.Arrays;
 
-/** The tables of buckets and of what each holds. */
+/** Rules and tables for buckets and their usage counters. */
 public final class BucketTable {
   private static final int MAX_BUCKETS = 10_000;
 
   /** By name. */
   private static final Table<Bucket> BUCKETS = new Table<>('b', Bucket.class);
 
-  /** By name. Apart from the settings, since every write changes it. */
+  /** By name. Kept separate from the settings, because every write changes it. */
   private static final Table<StorageUsage> USAGE = new Table<>('c', StorageUsage.class);
 
-  /** A recount names each of a bucket's two counts by one of these, then the bucket's key. */
+  /** In a recount, the key of a usage counter is one of these prefixes, then the bucket's key. */
   private static final TableKey OBJECTS = TableKey.EMPTY.fixed(0, 1);
 
   private static final TableKey BYTES = TableKey.EMPTY.fixed(1, 1);
@@ -67,10 +67,10 @@ public final class BucketTable {
   public static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(
         USAGE, (row, usage, sums) -> add(sums, row, -usage.objects(), -usage.logicalBytes()));
-    recounter.onError(USAGE, BucketTable::mendUsage);
+    recounter.onError(USAGE, BucketTable::repairUsage);
   }
 
-  /** Tells a recount of one object. */
+  /** Adds one object to a recount. */
   public static void countObject(String bucket, long size, CatalogRecounter.Sums sums) {
     add(sums, ObjectName.rowsOf(bucket), 1, size);
   }
@@ -80,7 +80,7 @@ public final class BucketTable {
     sums.add(USAGE, BYTES.raw(row.bytes()), bytes);
   }
 
-  private static boolean mendUsage(Transaction tx, TableKey count, long error) {
+  private static boolean repairUsage(Transaction tx, TableKey count, long error) {
     TableKey row = TableKey.of(Arrays.copyOfRange(count.bytes(), 1, count.bytes().length));
     boolean objects = TableKey.startsWith(count.bytes(), OBJECTS.bytes());
     StorageUsage usage =
@@ -107,7 +107,7 @@ public final class BucketTable {
     USAGE.put(tx.entries(), row, usage(tx.entries(), row).plus(more));
   }
 
-  /** Forgets a bucket that holds nothing. */
+  /** Deletes the rows of an empty bucket. */
   public static void remove(Transaction tx, String name) {
     BUCKETS.delete(tx.entries(), ObjectName.rowsOf(name));
     USAGE.delete(tx.entries(), ObjectName.rowsOf(name));

@@ -53,54 +53,57 @@ public final class KeyLister {
   }
 
   /**
-   * Lists a window. A common prefix costs one seek, however many keys it stands for.
+   * Lists one page of a range. A common prefix costs one seek, however many keys it covers.
    *
-   * @param within where to start among the rows of the window's {@code after}; absent to skip them
-   *     all
+   * @param within where to start among the rows of the range's {@code after} key; empty to skip
+   *     them all
    */
   public static ListingPage list(
-      KeyValueView view, ListingRange window, Optional<TableKey> within, Source source) {
-    BucketTable.require(view, window.bucket());
-    int limit = Math.min(window.limit(), ListingRange.MAX_LIMIT);
-    TableKey prefix = ObjectName.rowsOf(window.bucket()).textPrefix(window.prefix());
+      KeyValueView view, ListingRange range, Optional<TableKey> within, Source source) {
+    BucketTable.require(view, range.bucket());
+    int limit = Math.min(range.limit(), ListingRange.MAX_LIMIT);
+    TableKey prefix = ObjectName.rowsOf(range.bucket()).textPrefix(range.prefix());
     List<ListingPage.Entry> entries = new ArrayList<>();
-    Optional<TableKey> from = limit > 0 ? Optional.of(start(window, within)) : Optional.empty();
+    Optional<TableKey> from = limit > 0 ? Optional.of(start(range, within)) : Optional.empty();
     while (from.isPresent() && entries.size() <= limit) {
       try (Scan scan = source.open(prefix, from.get())) {
-        from = takeThroughCommonPrefix(scan, window, entries, limit + 1);
+        from = takeThroughCommonPrefix(scan, range, entries, limit + 1);
       }
     }
     boolean truncated = entries.size() > limit;
     return new ListingPage(truncated ? List.copyOf(entries.subList(0, limit)) : entries, truncated);
   }
 
-  private static TableKey start(ListingRange window, Optional<TableKey> within) {
-    return window
-        .commonPrefixOf(window.after())
-        .map(common -> past(window, common))
+  private static TableKey start(ListingRange range, Optional<TableKey> within) {
+    return range
+        .commonPrefixOf(range.after())
+        .map(common -> past(range, common))
         .or(() -> within)
-        .orElseGet(() -> ObjectName.rowsOf(window.bucket()).textPrefix(window.after()).fixed(1, 1));
+        .orElseGet(() -> ObjectName.rowsOf(range.bucket()).textPrefix(range.after()).fixed(1, 1));
   }
 
-  /** Adds entries until one is a common prefix, and then tells where the rows after that start. */
+  /**
+   * Adds entries up to the first common prefix. Returns where the rows after that prefix start, or
+   * empty if it met none.
+   */
   private static Optional<TableKey> takeThroughCommonPrefix(
-      Scan scan, ListingRange window, List<ListingPage.Entry> entries, int wanted) {
+      Scan scan, ListingRange range, List<ListingPage.Entry> entries, int wanted) {
     while (entries.size() < wanted) {
       Optional<ListingPage.Entry> entry = scan.next();
       if (entry.isEmpty()) {
         break;
       }
-      Optional<String> common = window.commonPrefixOf(entry.get().key());
+      Optional<String> common = range.commonPrefixOf(entry.get().key());
       if (common.isPresent()) {
         entries.add(new ListingPage.CommonPrefix(common.get()));
-        return Optional.of(past(window, common.get()));
+        return Optional.of(past(range, common.get()));
       }
       entries.add(entry.get());
     }
     return Optional.empty();
   }
 
-  private static TableKey past(ListingRange window, String commonPrefix) {
-    return ObjectName.rowsOf(window.bucket()).textPrefix(commonPrefix).fixed(PAST_TEXT, 1);
+  private static TableKey past(ListingRange range, String commonPrefix) {
+    return ObjectName.rowsOf(range.bucket()).textPrefix(commonPrefix).fixed(PAST_TEXT, 1);
   }
 }

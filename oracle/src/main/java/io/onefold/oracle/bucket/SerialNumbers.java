@@ -4,7 +4,7 @@ import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.oracle.rules.Transaction;
 
-/** The numbers of versions and uploads. */
+/** Allocates the ids of object versions and multipart uploads. */
 public final class SerialNumbers {
   private static final Table<Long> LAST = new Table<>('s', Long.class);
   private static final long PER_MILLISECOND = 1000;
@@ -12,8 +12,8 @@ public final class SerialNumbers {
   private SerialNumbers() {}
 
   /**
-   * A number above all before it. It keeps up with the clock, so that a catalog that is restored
-   * from a backup does not give out again the ids that clients still hold.
+   * Returns a number greater than all earlier ones. It tracks the clock, so that a catalog restored
+   * from a backup does not reissue ids that clients still hold.
    */
   public static long next(Transaction tx) {
     long next =

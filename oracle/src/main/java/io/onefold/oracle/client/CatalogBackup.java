@@ -34,8 +34,9 @@ import java.util.zip.CheckedInputStream;
 import java.util.zip.CheckedOutputStream;
 
 /**
- * The file that holds a backup of the catalog: a header, then pages up to one that says it is the
- * last. Each page is followed by a checksum of all that precedes it, so none can be lost or moved.
+ * Writes and restores the catalog's backup file: a header, then pages, of which the final one is
+ * flagged. Each page is followed by a checksum of all preceding bytes, so a missing or reordered
+ * page is detected.
  */
 public final class CatalogBackup {
   private static final byte[] MAGIC = "ONEFOLD CATALOG\n".getBytes(UTF_8);
@@ -43,7 +44,10 @@ public final class CatalogBackup {
 
   private CatalogBackup() {}
 
-  /** Takes a dump's pages in order. Failures of the stream are {@link UncheckedIOException}s. */
+  /**
+   * Returns a consumer that writes a dump's pages in order. It throws {@link UncheckedIOException}
+   * if the stream fails.
+   */
   static Consumer<DumpPage> writer(OutputStream stream, int format, Instant now) {
     CRC32C checksum = new CRC32C();
     DataOutputStream out = new DataOutputStream(new CheckedOutputStream(stream, checksum));

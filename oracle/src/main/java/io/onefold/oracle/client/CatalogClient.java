@@ -26,12 +26,15 @@ import java.util.random.RandomGenerator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A process's way to the catalog. Safe for any number of threads. */
+/**
+ * Sends a process's changes and queries to the catalog's leader, and retries across elections.
+ * Thread-safe. A change that fails with UNAVAILABLE was applied once or not at all.
+ */
 public final class CatalogClient implements Catalog, AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(CatalogClient.class);
-  private static final Duration COMPACTION = Duration.ofMinutes(30);
+  private static final Duration COMPACTION_TIMEOUT = Duration.ofMinutes(30);
 
-  private final List<OracleConnection> links;
+  private final List<OracleConnection> connections;
   private final LeaderFinder leader;
   private final ChangeBatcher batcher;
   private final Clock clock;
@@ -55,8 +58,8 @@ public final class CatalogClient implements Catalog, AutoCloseable {
     if (byAddress.isEmpty()) {
       throw new IllegalArgumentException("a catalog needs an oracle");
     }
-    this.links = List.copyOf(byAddress.values());
-    this.leader = new LeaderFinder(links, System::nanoTime);
+    this.connections = List.copyOf(byAddress.values());
+    this.leader = new LeaderFinder(connections, System::nanoTime);
     this.batcher = ChangeBatcher.start(leader, random.nextLong());
     this.clock = clock;
     this.random = random;
@@ -84,34 +87,33 @@ public final class CatalogClient implements Catalog, AutoCloseable {
     return leader.call(System.nanoTime(), connection -> connection.ask(query)).get();
   }
 
-  /** The oracle that led at the last call, unless it has failed since. Does not block. */
+  /** Returns the leader as of the last call, unless it has failed since. Does not block. */
   public Optional<ProcessAddress> leader() {
     return leader.address();
   }
 
-  /** Has each oracle give back the space of what was deleted. One that is away is left out. */
+  /** Asks each oracle to compact its database and log. Throws only if all of them fail. */
   public void compact() {
     List<Refusal> failures = new ArrayList<>();
-    for (OracleConnection connection : links) {
+    for (OracleConnection connection : connections) {
       try {
-        // An oracle that hangs is found out in seconds, not after the time that compacting may
-        // take.
-        connection.call(new OracleRequest.Ping(), OracleConnection.PATIENCE);
-        connection.call(new OracleRequest.Compact(), COMPACTION);
+        // Ping first, to detect a hung oracle without waiting for the long compaction timeout.
+        connection.call(new OracleRequest.Ping(), OracleConnection.CALL_TIMEOUT);
+        connection.call(new OracleRequest.Compact(), COMPACTION_TIMEOUT);
       } catch (Refusal refusal) {
         LOG.warn(
             "the oracle at {} did not compact: {}", connection.address(), refusal.getMessage());
         failures.add(refusal);
       }
     }
-    if (failures.size() == links.size()) {
+    if (failures.size() == connections.size()) {
       throw failures.get(0);
     }
   }
 
   /**
-   * Writes the catalog as it is at one moment, for {@link CatalogBackup#restore}, while changes go
-   * on. A backup that failed half-way is one that restore refuses.
+   * Writes a point-in-time backup for {@link CatalogBackup#restore}, without blocking changes.
+   * Restore rejects the partial output of a failed backup.
    */
   public void backUp(OutputStream out) {
     long name = random.nextLong();
@@ -120,7 +122,8 @@ public final class CatalogClient implements Catalog, AutoCloseable {
             System.nanoTime(),
             connection -> {
               connection.call(
-                  new OracleRequest.OpenDump(name, Optional.empty()), OracleConnection.PATIENCE);
+                  new OracleRequest.OpenDump(name, Optional.empty()),
+                  OracleConnection.CALL_TIMEOUT);
               return connection;
             });
     // Asked after the dump was opened, so that the dump holds nothing of a newer format.

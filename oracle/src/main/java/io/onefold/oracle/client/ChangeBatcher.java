@@ -18,28 +18,31 @@ import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends a process's changes, one batch at a time: what gathers during one commit shares the next. A
- * thread of its own does the sending, so a caller that is interrupted harms no other.
+ * Sends a process's changes to the leader with one batch in flight. Changes that arrive during one
+ * commit form the next batch.
+ *
+ * <p>Thread-safe. A dedicated thread sends, so interrupting one caller does not affect the others.
+ * If a batch fails, all of its changes get that failure. A full queue refuses with OVERLOADED.
  */
 public final class ChangeBatcher implements AutoCloseable {
   public static final int MAX_CHANGE_BYTES = 6 << 20;
   static final int MAX_WAITING = 16_384;
 
-  private record Waiting(byte[] change, long sinceNanos, CompletableFuture<byte[]> reply) {}
+  private record PendingChange(byte[] change, long sinceNanos, CompletableFuture<byte[]> reply) {}
 
   private static final long MAX_WAITING_BYTES = 32 << 20;
   private static final int FULL_BATCH_BYTES = 1 << 20;
-  private static final int FULL_BATCH = 1024;
+  private static final int FULL_BATCH_CHANGES = 1024;
 
   private final LeaderFinder leader;
   private final long nonce;
   private final Thread sender = Threads.named("catalog-changes").newThread(this::run);
-  private final Deque<Waiting> queue = new ArrayDeque<>();
+  private final Deque<PendingChange> queue = new ArrayDeque<>();
   private long queuedBytes;
   private boolean closed;
 
-  // These two belong to the sender.
-  private LogCommand.@Nullable Client name;
+  // Only the sender thread uses these two fields.
+  private LogCommand.@Nullable Client clientId;
   private long sequence;
 
   private ChangeBatcher(LeaderFinder leader, long nonce) {
@@ -67,7 +70,7 @@ public final class ChangeBatcher implements AutoCloseable {
     } else if (queue.size() == MAX_WAITING || queuedBytes + change.length > MAX_WAITING_BYTES) {
       throw new Refusal(RefusalReason.OVERLOADED, "too many changes are waiting for the catalog");
     }
-    Waiting waiting = new Waiting(change, System.nanoTime(), new CompletableFuture<>());
+    PendingChange waiting = new PendingChange(change, System.nanoTime(), new CompletableFuture<>());
     queue.add(waiting);
     queuedBytes += change.length;
     notifyAll();
@@ -75,7 +78,7 @@ public final class ChangeBatcher implements AutoCloseable {
   }
 
   private void run() {
-    for (List<Waiting> batch = take(); !batch.isEmpty(); batch = take()) {
+    for (List<PendingChange> batch = take(); !batch.isEmpty(); batch = take()) {
       try {
         List<byte[]> replies = send(batch);
         for (int i = 0; i < batch.size(); i++) {
@@ -87,8 +90,8 @@ public final class ChangeBatcher implements AutoCloseable {
     }
   }
 
-  /** Waits for changes. Gives none once closed. */
-  private List<Waiting> take() {
+  /** Waits for the next batch. Returns an empty list once closed. */
+  private List<PendingChange> take() {
     awaitChange();
     GroupCommitDelay.await(this::queued);
     return takeQueued();
@@ -108,10 +111,10 @@ public final class ChangeBatcher implements AutoCloseable {
     return queue.size();
   }
 
-  private synchronized List<Waiting> takeQueued() {
-    List<Waiting> batch = new ArrayList<>();
+  private synchronized List<PendingChange> takeQueued() {
+    List<PendingChange> batch = new ArrayList<>();
     int bytes = 0;
-    while (!queue.isEmpty() && bytes < FULL_BATCH_BYTES && batch.size() < FULL_BATCH) {
+    while (!queue.isEmpty() && bytes < FULL_BATCH_BYTES && batch.size() < FULL_BATCH_CHANGES) {
       batch.add(queue.element());
       bytes += queue.remove().change().length;
     }
@@ -119,17 +122,17 @@ public final class ChangeBatcher implements AutoCloseable {
     return batch;
   }
 
-  private List<byte[]> send(List<Waiting> batch) {
+  private List<byte[]> send(List<PendingChange> batch) {
     long since = batch.get(0).sinceNanos();
-    if (name == null) {
-      name = propose(since, new LogCommand.Enrol(nonce));
+    if (clientId == null) {
+      clientId = propose(since, new LogCommand.Enrol(nonce));
     }
-    List<byte[]> changes = batch.stream().map(Waiting::change).toList();
+    List<byte[]> changes = batch.stream().map(PendingChange::change).toList();
     Optional<List<byte[]>> replies =
-        propose(since, new LogCommand.Batch(name, ++sequence, changes));
+        propose(since, new LogCommand.Batch(clientId, ++sequence, changes));
     if (replies.isEmpty()) {
-      // Whether an earlier try went through can no longer be told, so this batch is not repeated.
-      name = null;
+      // An earlier attempt may have been applied, so this batch must not be retried.
+      clientId = null;
       throw new Refusal(
           RefusalReason.UNAVAILABLE, "the catalog no longer knew this process; try again");
     }
@@ -140,7 +143,8 @@ public final class ChangeBatcher implements AutoCloseable {
     OracleRequest.Propose call = new OracleRequest.Propose(command);
     return ReplyCodec.open(
         command,
-        leader.call(sinceNanos, connection -> connection.call(call, OracleConnection.PATIENCE)));
+        leader.call(
+            sinceNanos, connection -> connection.call(call, OracleConnection.CALL_TIMEOUT)));
   }
 
   /** Refuses the changes that have not been sent. */

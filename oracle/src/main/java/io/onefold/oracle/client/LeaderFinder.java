@@ -20,41 +20,44 @@ import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the catalog's leader, and repeats a call until one has answered it. */
+/**
+ * Finds and caches the catalog's leader, and retries calls that fail with UNAVAILABLE until a
+ * timeout. Other failures reach the caller at once. Thread-safe.
+ */
 final class LeaderFinder implements AutoCloseable {
   /** Longer than an election takes. */
-  static final Duration PATIENCE = Duration.ofSeconds(10);
+  static final Duration RETRY_TIMEOUT = Duration.ofSeconds(10);
 
-  private static final Duration PROBE = Duration.ofMillis(2_500);
-  private static final Duration BETWEEN_SEARCHES = Duration.ofMillis(40);
+  private static final Duration PROBE_TIMEOUT = Duration.ofMillis(2_500);
+  private static final Duration RETRY_INTERVAL = Duration.ofMillis(40);
 
-  private final List<OracleConnection> links;
+  private final List<OracleConnection> connections;
   private final LongSupplier ticker;
   private final ExecutorService threads =
       Executors.newCachedThreadPool(Threads.named("catalog-probe"));
-  private volatile @Nullable OracleConnection known;
+  private volatile @Nullable OracleConnection cachedLeader;
   private CompletableFuture<OracleConnection> search = CompletableFuture.failedFuture(stopping());
-  private boolean lost;
-  private long lostNanos;
-  private long missedNanos;
+  private boolean inOutage;
+  private long outageStartNanos;
+  private long lastFailureNanos;
 
   /** {@code ticker} gives nanoseconds, as {@link System#nanoTime} does. */
-  LeaderFinder(List<OracleConnection> links, LongSupplier ticker) {
+  LeaderFinder(List<OracleConnection> connections, LongSupplier ticker) {
     this.ticker = ticker;
-    this.links = links;
+    this.connections = connections;
   }
 
   Optional<ProcessAddress> address() {
-    return Optional.ofNullable(known).map(OracleConnection::address);
+    return Optional.ofNullable(cachedLeader).map(OracleConnection::address);
   }
 
   /**
-   * Makes a call that is safe to repeat. It rides out an election; but once the catalog has been
-   * without a leader for longer than that, calls give up after one look.
+   * Makes an idempotent call, and retries it during an election. Once the catalog has had no leader
+   * for {@link #RETRY_TIMEOUT}, calls fail after one search.
    */
   <R> R call(long startNanos, Function<OracleConnection, R> call) {
     while (true) {
-      OracleConnection connection = known;
+      OracleConnection connection = cachedLeader;
       try {
         if (connection == null) {
           connection = Refusal.join(search());
@@ -65,7 +68,7 @@ final class LeaderFinder implements AutoCloseable {
             || Thread.currentThread().isInterrupted()) {
           throw refusal;
         }
-        if (missed(connection, startNanos)) {
+        if (recordFailure(connection, startNanos)) {
           throw connection == null
               ? refusal
               : new Refusal(
@@ -76,38 +79,39 @@ final class LeaderFinder implements AutoCloseable {
                       + refusal.getMessage(),
                   refusal);
         }
-        Threads.pause(BETWEEN_SEARCHES);
+        Threads.pause(RETRY_INTERVAL);
       }
     }
   }
 
-  /** Notes a failure of a link, or of a search, and answers whether to give up. */
-  private synchronized boolean missed(@Nullable OracleConnection connection, long startNanos) {
+  /** Records a failed call or search, and returns whether to give up. */
+  private synchronized boolean recordFailure(
+      @Nullable OracleConnection connection, long startNanos) {
     long now = ticker.getAsLong();
-    if (connection != null && connection.equals(known)) {
-      known = null;
+    if (connection != null && connection.equals(cachedLeader)) {
+      cachedLeader = null;
     }
-    // A call that hung on the last leader may fail after the next was found, which is no outage.
-    if (known == null) {
-      if (!lost || now - missedNanos > PATIENCE.toNanos()) {
-        lostNanos = now;
+    // A call to the previous leader may fail after the new one was found. That is not an outage.
+    if (cachedLeader == null) {
+      if (!inOutage || now - lastFailureNanos > RETRY_TIMEOUT.toNanos()) {
+        outageStartNanos = now;
       }
-      lost = true;
-      missedNanos = now;
+      inOutage = true;
+      lastFailureNanos = now;
     }
-    long waited = Math.max(now - startNanos, lost ? now - lostNanos : 0);
-    return threads.isShutdown() || waited >= PATIENCE.toNanos();
+    long waited = Math.max(now - startNanos, inOutage ? now - outageStartNanos : 0);
+    return threads.isShutdown() || waited >= RETRY_TIMEOUT.toNanos();
   }
 
-  /** Asks all oracles at once, so that one that hangs hides no other. Callers share a search. */
+  /** Probes all oracles in parallel, so a hung one delays no other. Callers share one search. */
   private synchronized Future<OracleConnection> search() {
     if (threads.isShutdown()) {
       throw stopping();
     } else if (search.isDone()) {
       CompletableFuture<OracleConnection> next = new CompletableFuture<>();
       search = next;
-      Queue<String> excuses = new ConcurrentLinkedQueue<>();
-      links.forEach(connection -> threads.execute(() -> probe(connection, next, excuses)));
+      Queue<String> failures = new ConcurrentLinkedQueue<>();
+      connections.forEach(connection -> threads.execute(() -> probe(connection, next, failures)));
     }
     return search;
   }
@@ -115,16 +119,17 @@ final class LeaderFinder implements AutoCloseable {
   private void probe(
       OracleConnection connection,
       CompletableFuture<OracleConnection> outcome,
-      Queue<String> excuses) {
+      Queue<String> failures) {
     try {
-      connection.call(new OracleRequest.Probe(), PROBE);
+      connection.call(new OracleRequest.Probe(), PROBE_TIMEOUT);
       found(connection, outcome);
     } catch (RuntimeException e) {
       String cause = Refusal.from(e).getMessage();
       String address = connection.address().toString();
-      excuses.add(cause.contains(address) && e.getCause() != null ? cause : address + ": " + cause);
-      if (excuses.size() == links.size()) {
-        String all = excuses.stream().sorted().collect(Collectors.joining("; "));
+      failures.add(
+          cause.contains(address) && e.getCause() != null ? cause : address + ": " + cause);
+      if (failures.size() == connections.size()) {
+        String all = failures.stream().sorted().collect(Collectors.joining("; "));
         outcome.completeExceptionally(
             new Refusal(
                 RefusalReason.UNAVAILABLE,
@@ -136,8 +141,8 @@ final class LeaderFinder implements AutoCloseable {
   private synchronized void found(
       OracleConnection connection, CompletableFuture<OracleConnection> outcome) {
     if (!outcome.isDone()) {
-      known = connection;
-      lost = false;
+      cachedLeader = connection;
+      inOutage = false;
       outcome.complete(connection);
     }
   }
@@ -151,6 +156,6 @@ final class LeaderFinder implements AutoCloseable {
     // First, or the interrupted probes would end the search as if the catalog had no leader.
     search.completeExceptionally(stopping());
     threads.shutdownNow();
-    known = null;
+    cachedLeader = null;
   }
 }

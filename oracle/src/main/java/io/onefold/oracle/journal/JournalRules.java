@@ -13,28 +13,30 @@ import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 
-/** Numbered events, and one snapshot that stands for the earliest of them. */
+/**
+ * Rules for the daemon's journal: numbered events, and a snapshot that replaces the oldest ones.
+ */
 public final class JournalRules {
   private static final int PAGE = 64;
 
   /** By number. */
   static final Table<NumberedBytes> EVENTS = new Table<>('J', NumberedBytes.class);
 
-  static final Table<NumberedBytes> SUMMARY = new Table<>('K', NumberedBytes.class);
+  static final Table<NumberedBytes> SNAPSHOT = new Table<>('K', NumberedBytes.class);
   static final Table<Long> LAST_NUMBER = new Table<>('I', Long.class);
 
   private JournalRules() {}
 
   public static void register(RuleSet rules) {
     rules.onChange(JournalChange.Append.class, JournalRules::append);
-    rules.onChange(JournalChange.SaveSnapshot.class, JournalRules::summarize);
+    rules.onChange(JournalChange.SaveSnapshot.class, JournalRules::saveSnapshot);
     rules.onQuery(JournalQuery.Events.class, JournalRules::events);
     rules.onQuery(JournalQuery.LastNumber.class, (view, query) -> lastNumber(view));
     rules.onQuery(
-        JournalQuery.LatestSnapshot.class, (view, query) -> SUMMARY.get(view, TableKey.EMPTY));
+        JournalQuery.LatestSnapshot.class, (view, query) -> SNAPSHOT.get(view, TableKey.EMPTY));
   }
 
-  /** Of two daemons, the one that has missed an event is refused, and starts over. */
+  /** If two daemons write, the one that has missed an event is refused and must start again. */
   private static Done append(Transaction tx, JournalChange.Append append) {
     long number = lastNumber(tx.entries());
     if (append.first() != number + 1) {
@@ -48,11 +50,11 @@ public final class JournalRules {
     return Done.DONE;
   }
 
-  private static Done summarize(Transaction tx, JournalChange.SaveSnapshot summarize) {
-    long from = summarized(tx.entries());
-    long to = summarize.snapshot().number();
+  private static Done saveSnapshot(Transaction tx, JournalChange.SaveSnapshot saveSnapshot) {
+    long from = snapshotNumber(tx.entries());
+    long to = saveSnapshot.snapshot().number();
     if (from < to && to <= lastNumber(tx.entries())) {
-      SUMMARY.put(tx.entries(), TableKey.EMPTY, summarize.snapshot());
+      SNAPSHOT.put(tx.entries(), TableKey.EMPTY, saveSnapshot.snapshot());
       for (long number = from + 1; number <= to; number++) {
         EVENTS.delete(tx.entries(), TableKey.EMPTY.number(number));
       }
@@ -61,7 +63,7 @@ public final class JournalRules {
   }
 
   private static List<NumberedBytes> events(KeyValueView view, JournalQuery.Events query) {
-    if (query.from() <= summarized(view)) {
+    if (query.from() <= snapshotNumber(view)) {
       throw new Refusal(RefusalReason.CONFLICT, "a snapshot has replaced event " + query.from());
     }
     return EVENTS.page(view, TableKey.EMPTY, TableKey.EMPTY.number(query.from()), PAGE).stream()
@@ -69,8 +71,8 @@ public final class JournalRules {
         .toList();
   }
 
-  private static long summarized(KeyValueView view) {
-    return SUMMARY.get(view, TableKey.EMPTY).map(NumberedBytes::number).orElse(0L);
+  private static long snapshotNumber(KeyValueView view) {
+    return SNAPSHOT.get(view, TableKey.EMPTY).map(NumberedBytes::number).orElse(0L);
   }
 
   private static long lastNumber(KeyValueView view) {

@@ -24,22 +24,24 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 
-/** The extents of all manifests, and how many of them each set of nodes holds. */
+/** Stores the extents of all manifests, and counts the extents on each set of nodes. */
 final class ExtentTable {
   /** The most rows that one step of a scan reads. */
-  private static final int STEP = 4096;
+  private static final int ROWS_IN_A_STEP = 4096;
 
   /** By position. */
   static final Table<Extent> EXTENTS = new Table<>('E', Extent.class);
 
-  /** By sorted nodes. Counts what a failure exposes without a scan of all extents. */
+  /**
+   * By sorted nodes. Gives the number of extents that a node failure affects without a full scan.
+   */
   static final Table<Long> BY_NODES = new Table<>('P', Long.class);
 
   private ExtentTable() {}
 
   static void register(RuleSet rules) {
-    rules.onQuery(ManifestQuery.EntriesAt.class, ExtentTable::at);
-    rules.onQuery(ManifestQuery.EntriesOn.class, ExtentTable::on);
+    rules.onQuery(ManifestQuery.EntriesAt.class, ExtentTable::entriesAt);
+    rules.onQuery(ManifestQuery.EntriesOn.class, ExtentTable::entriesOn);
     rules.onQuery(ManifestQuery.CountOn.class, ExtentTable::countOn);
     rules.onQuery(ManifestQuery.Strays.class, ExtentTable::strays);
   }
@@ -48,7 +50,7 @@ final class ExtentTable {
     return EXTENTS.get(view, position.key());
   }
 
-  static boolean isSound(Extent extent, int replicas) {
+  static boolean isValid(Extent extent, int replicas) {
     return extent.length() > 0
         && extent.length() <= Extent.MAX_BYTES
         && extent.replicas().size() == replicas
@@ -93,7 +95,7 @@ final class ExtentTable {
     }
   }
 
-  private static List<ManifestEntry> at(KeyValueView view, ManifestQuery.EntriesAt query) {
+  private static List<ManifestEntry> entriesAt(KeyValueView view, ManifestQuery.EntriesAt query) {
     return query.positions().stream()
         .flatMap(
             position ->
@@ -103,13 +105,13 @@ final class ExtentTable {
         .toList();
   }
 
-  private static EntryPage on(KeyValueView view, ManifestQuery.EntriesOn query) {
+  private static EntryPage entriesOn(KeyValueView view, ManifestQuery.EntriesOn query) {
     Set<NodeId> nodes = Set.copyOf(query.nodes());
     List<ManifestEntry> found = new ArrayList<>();
     try (Table<Extent>.Rows rows = EXTENTS.scan(view, TableKey.EMPTY, query.from().key())) {
       for (int read = 0; rows.next(); read++) {
         ExtentPosition position = ExtentPosition.read(rows.key().reader());
-        if (read == STEP) {
+        if (read == ROWS_IN_A_STEP) {
           return new EntryPage(found, Optional.of(position));
         }
         Extent extent = rows.value();
@@ -126,7 +128,7 @@ final class ExtentTable {
     long count = 0;
     try (Table<Long>.Rows rows = BY_NODES.scan(view, TableKey.EMPTY, TableKey.of(query.from()))) {
       for (int read = 0; rows.next(); read++) {
-        if (read == STEP) {
+        if (read == ROWS_IN_A_STEP) {
           return new Count(count, Optional.of(rows.key().bytes()));
         }
         boolean exposed = false;
@@ -140,21 +142,23 @@ final class ExtentTable {
   }
 
   /**
-   * Queued releases are among them. One may have been carried out already, and a late message have
-   * taken the reference again since; the queue would then never come back to it.
+   * Returns the stray references, including those queued for release. A queued release may already
+   * have run, and a delayed message may have taken the reference again. The queue would then never
+   * release it.
    */
   private static List<ReferenceRelease> strays(KeyValueView view, ManifestQuery.Strays query) {
-    Epoch fence = ClusterStateTable.requireAuthority(view, query.incarnation()).fence();
+    Epoch fence = ClusterStateTable.requireDeletesAllowed(view, query.incarnation()).fence();
     return query.references().stream()
         .filter(reference -> reference.name().epoch().isBefore(fence))
         .filter(
             reference ->
-                !names(view, reference.position(), new Replica(query.node(), reference.name())))
+                !hasReplica(
+                    view, reference.position(), new Replica(query.node(), reference.name())))
         .map(reference -> ReleaseQueues.releaseOf(view, query.node(), reference.name()))
         .toList();
   }
 
-  static boolean names(KeyValueView view, ExtentPosition position, Replica replica) {
+  static boolean hasReplica(KeyValueView view, ExtentPosition position, Replica replica) {
     return find(view, position).filter(extent -> extent.replicas().contains(replica)).isPresent();
   }
 }

@@ -26,7 +26,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** Manifests from staging through commit to their last user. */
+/** Rules that stage and commit manifests, and count their users (objects and parts). */
 public final class ManifestRules {
   /** The most extents in one answer. */
   public static final int PAGE = 256;
@@ -52,11 +52,11 @@ public final class ManifestRules {
 
   public static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(HEADERS, (key, header, sums) -> sums.add(HEADERS, key, -header.users()));
-    recounter.onError(HEADERS, ManifestRules::mendUsers);
+    recounter.onError(HEADERS, ManifestRules::repairUsers);
     ExtentTable.registerCounts(recounter);
   }
 
-  /** Tells a recount of one user. */
+  /** Adds one user of a manifest to a recount. */
   public static void countUser(ManifestId id, CatalogRecounter.Sums sums) {
     sums.add(HEADERS, id.name().key(), 1);
   }
@@ -72,7 +72,7 @@ public final class ManifestRules {
         .isPresent();
   }
 
-  /** Whether the catalog's format lets it recount, and so go on from a count that is wrong. */
+  /** Whether the catalog's format supports recounts, and so tolerates a wrong count. */
   public static boolean toleratesWrongCounts(KeyValueView view) {
     return FormatRules.current(view) > Formats.FIRST;
   }
@@ -81,8 +81,8 @@ public final class ManifestRules {
     return HEADERS.get(view, id.name().key()).filter(header -> header.users() > 0).isPresent();
   }
 
-  /** A manifest that regains users stays in the release log, which then passes over it. */
-  private static boolean mendUsers(Transaction tx, TableKey key, long error) {
+  /** A manifest that regains users stays in the release log, which then skips it. */
+  private static boolean repairUsers(Transaction tx, TableKey key, long error) {
     ManifestId id = new ManifestId(UniqueName.read(key.reader()));
     if (!isWhole(tx.entries(), id) && !hasUsers(tx.entries(), id)) {
       return false;
@@ -95,7 +95,7 @@ public final class ManifestRules {
     return true;
   }
 
-  /** Completes a manifest, with one user. Refused when its upload is from behind the fence. */
+  /** Commits a manifest with one user. Refused if the upload's epoch is before the fence. */
   public static void commit(Transaction tx, NewManifest manifest) {
     long length = append(tx.entries(), manifest.id(), manifest.tail());
     if (length != manifest.length()) {
@@ -115,10 +115,10 @@ public final class ManifestRules {
     addUsers(tx, id, 1);
   }
 
-  /** Takes a user away. The last one's leaving puts the manifest into the release log. */
+  /** Removes a user. Removing the last one appends the manifest to the release log. */
   public static void release(Transaction tx, ManifestId id) {
     if (!hasUsers(tx.entries(), id) && toleratesWrongCounts(tx.entries())) {
-      return; // Its count was too low. The object that lost it must still be deletable.
+      return; // The count was too low. The object must still be deletable.
     }
     if (addUsers(tx, id, -1) == 0) {
       ReleaseLog.append(tx, id);
@@ -178,7 +178,7 @@ public final class ManifestRules {
               .allMatch(replica -> ClusterStateTable.admits(cluster, replica.reference()));
       if (extent.offset() != length
           || !admitted
-          || !ExtentTable.isSound(extent, cluster.replicas())) {
+          || !ExtentTable.isValid(extent, cluster.replicas())) {
         throw new Refusal(
             RefusalReason.INVALID,
             "the extent at " + extent.offset() + " does not fit its manifest");

@@ -17,12 +17,12 @@ import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.session.ClusterStateTable;
 import java.util.List;
 
-/** Manifests on their way out: those without users, and those whose upload died. */
+/** Tracks and drops the manifests that have no users, and those of abandoned uploads. */
 final class ReleaseLog {
   /** The most manifests and extents that one change drops. */
   private static final int STEP = 2048;
 
-  /** By the time at which the last user left, then by name. */
+  /** By the time at which the last user was removed, then by name. */
   static final Table<ManifestId> RELEASED = new Table<>('L', ManifestId.class);
 
   /** By name: the manifests that have extents, but no commit yet. */
@@ -69,8 +69,8 @@ final class ReleaseLog {
   }
 
   /**
-   * Returns what is left of the budget. Unless that is nothing, the manifest is gone, or a recount
-   * has found that it has users.
+   * Returns the remaining budget. If that is positive, the manifest has been deleted, or was
+   * skipped because a recount found users.
    */
   private static int dropExtents(MutableView entries, ManifestId id, int budget) {
     if (ManifestRules.hasUsers(entries, id) && ManifestRules.toleratesWrongCounts(entries)) {

@@ -19,11 +19,12 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * For each node, the references that it is yet to release. A node that is away holds no other up.
+ * Queues the references that each node must release. Each node has its own queue, so an offline
+ * node does not block the others.
  */
 final class ReleaseQueues {
 
-  /** By node, then name: whether a run's move left the reference behind. */
+  /** By node, then reference name. The value is true if a dedup move caused the release. */
   static final Table<Boolean> QUEUED = new Table<>('Q', Boolean.class);
 
   private ReleaseQueues() {}
@@ -45,7 +46,7 @@ final class ReleaseQueues {
     QUEUED.put(entries, replica.reference().appendTo(replica.node().key()), deduplicated);
   }
 
-  /** The queue knows whether a run is to be credited with what the release frees. */
+  /** Builds a release. The queue records whether the freed bytes are credited to a dedup run. */
   static ReferenceRelease releaseOf(KeyValueView view, NodeId node, UniqueName reference) {
     return new ReferenceRelease(
         reference, QUEUED.get(view, reference.appendTo(node.key())).orElse(false));
@@ -66,7 +67,7 @@ final class ReleaseQueues {
   }
 
   private static List<ReferenceRelease> head(KeyValueView view, ManifestQuery.Releases query) {
-    ClusterStateTable.requireAuthority(view, query.incarnation());
+    ClusterStateTable.requireDeletesAllowed(view, query.incarnation());
     List<ReferenceRelease> releases = new ArrayList<>();
     for (Table.Row<Boolean> row :
         QUEUED.page(view, query.node().key(), TableKey.EMPTY, ControlRequest.MAX_ITEMS)) {

@@ -17,7 +17,10 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 
-/** The step of a move that decides it. */
+/**
+ * Commits a move by replacing an extent in its manifest, if the extent is unchanged and the
+ * replacement is valid. An instance serves one change, on one thread.
+ */
 final class SwapRules {
   private final MutableView entries;
   private final ClusterState cluster;
@@ -39,11 +42,11 @@ final class SwapRules {
                 .toList());
   }
 
-  /** A refused replacement's references are left to the sweep, since it might be sent again. */
+  /** Stray collection releases a refused replacement's references, since it might be retried. */
   private boolean swap(Replacement replacement) {
     ManifestEntry old = replacement.old();
     if (!ExtentTable.find(entries, old.position()).equals(Optional.of(old.extent()))
-        || !isFit(replacement)) {
+        || !isValid(replacement)) {
       return false;
     }
     ExtentTable.remove(entries, old);
@@ -51,21 +54,21 @@ final class SwapRules {
         .extents()
         .forEach(extent -> ExtentTable.add(entries, new ManifestEntry(old.manifest(), extent)));
     for (Replica replica : old.extent().replicas()) {
-      if (!ExtentTable.names(entries, old.position(), replica)) {
+      if (!ExtentTable.hasReplica(entries, old.position(), replica)) {
         ReleaseQueues.add(entries, replica, deduplicating);
       }
     }
     return true;
   }
 
-  private boolean isFit(Replacement replacement) {
+  private boolean isValid(Replacement replacement) {
     Extent old = replacement.old().extent();
     long reached = old.offset();
     for (Extent extent : replacement.extents()) {
       boolean whole = extent.length() == old.length();
       if (extent.offset() != reached
           || (whole && !extent.fingerprint().equals(old.fingerprint()))
-          || !ExtentTable.isSound(extent, old.replicas().size())
+          || !ExtentTable.isValid(extent, old.replicas().size())
           || domains(extent) < domains(old)
           || !extent.replicas().stream()
               .allMatch(

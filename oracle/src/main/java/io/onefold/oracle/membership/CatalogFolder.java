@@ -16,26 +16,29 @@ import java.util.HexFormat;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
 
-/** An oracle's folder: its label, its seat in a group, Ratis's log, and LevelDB. */
+/**
+ * An oracle's folder: its label, its group membership, the Raft log and LevelDB. Any thread may
+ * read it, but only one may update it at a time. Updates are durable when they return.
+ */
 public final class CatalogFolder {
   public static final String KIND = "catalog";
 
-  private static final String SEAT = "GROUP";
+  private static final String MEMBERSHIP_FILE = "GROUP";
 
   private final Path path;
   private final DatabaseFolders databases;
   private volatile FolderLabel label;
   private volatile Optional<GroupMembership> membership;
 
-  /** Labels an empty folder. Refuses one that is foreign or has lost a part, untouched. */
+  /** Labels an empty folder. Refuses a foreign or incomplete folder without changing it. */
   public CatalogFolder(Path path, RandomGenerator random) {
     this.path = path;
     this.databases = new DatabaseFolders(path);
     this.label = FolderLabel.open(path, KIND, random);
-    this.membership = readSeat();
-    // These are made in the order seat, database, log.
+    this.membership = readMembership();
+    // These are created in this order: membership file, database, log.
     if (Files.exists(log()) && membership.isEmpty()) {
-      throw damaged("it has lost its file " + SEAT);
+      throw damaged("it has lost its file " + MEMBERSHIP_FILE);
     } else if ((Files.exists(log()) || label.cluster().isPresent()) && !databases.exist()) {
       throw damaged("it has lost its database");
     } else if (membership.isEmpty() && databases.hasIncoming()) {
@@ -63,17 +66,17 @@ public final class CatalogFolder {
     return membership.isEmpty() && databases.exist();
   }
 
-  public void saveMembership(GroupMembership taken) {
-    String text = "%016x %s\n".formatted(taken.group(), taken.founder() ? "founder" : "member");
-    DurableFiles.replace(path.resolve(SEAT), text.getBytes(UTF_8));
-    membership = Optional.of(taken);
+  public void saveMembership(GroupMembership updated) {
+    String text = "%016x %s\n".formatted(updated.group(), updated.founder() ? "founder" : "member");
+    DurableFiles.replace(path.resolve(MEMBERSHIP_FILE), text.getBytes(UTF_8));
+    membership = Optional.of(updated);
   }
 
-  public boolean namesCluster() {
+  public boolean hasClusterId() {
     return label.cluster().isPresent();
   }
 
-  public void nameCluster(String cluster) {
+  public void saveClusterId(String cluster) {
     label = label.join(path, cluster);
   }
 
@@ -85,7 +88,9 @@ public final class CatalogFolder {
     label = label.raise(path, format);
   }
 
-  /** The refusal to run on this folder. An oracle that forgot its votes must not vote again. */
+  /**
+   * Builds the error for a damaged folder. An oracle that has lost its votes must not vote again.
+   */
   public Refusal damaged(String cause) {
     return new Refusal(
         RefusalReason.DAMAGED,
@@ -94,11 +99,11 @@ public final class CatalogFolder {
             + " the others, or if there are none, `onefold catalog restore` fills it");
   }
 
-  private Optional<GroupMembership> readSeat() {
+  private Optional<GroupMembership> readMembership() {
     try {
-      String text = new String(Files.readAllBytes(path.resolve(SEAT)), UTF_8).strip();
+      String text = new String(Files.readAllBytes(path.resolve(MEMBERSHIP_FILE)), UTF_8).strip();
       if (!text.matches("[0-9a-f]{16} (founder|member)")) {
-        throw damaged("its file " + SEAT + " is damaged");
+        throw damaged("its file " + MEMBERSHIP_FILE + " is damaged");
       }
       return Optional.of(
           new GroupMembership(

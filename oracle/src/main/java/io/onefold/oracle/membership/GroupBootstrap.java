@@ -9,16 +9,16 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** Decides which group an oracle without one takes a seat in. */
+/** Decides whether an oracle that has no Raft group joins one or founds one. */
 public final class GroupBootstrap {
   private GroupBootstrap() {}
 
   /**
-   * A blank oracle joins the group that it finds. A group is founded only when every oracle has
-   * answered that it has none, since one that is silent may hold the catalog.
+   * A blank oracle joins the group that it discovers. A group is founded only after every oracle
+   * has reported that it has none, because an unreachable oracle may hold the catalog.
    *
-   * @param newGroup the id for a group that this oracle founds
-   * @throws Refusal that says what the oracle waits for
+   * @param newGroup the id to use if this oracle founds a group
+   * @throws Refusal if the oracle must wait; the message says for what
    */
   public static GroupMembership decide(
       PeerStatus self, Map<ProcessAddress, PeerStatus> answers, long newGroup) {
@@ -34,15 +34,17 @@ public final class GroupBootstrap {
     }
     List<ProcessAddress> holders =
         join.stream().filter(at -> others.containsKey(at) && !others.get(at).isBlank()).toList();
-    List<ProcessAddress> silent = join.stream().filter(at -> !answers.containsKey(at)).toList();
+    List<ProcessAddress> unreachable =
+        join.stream().filter(at -> !answers.containsKey(at)).toList();
     if (self.restored() && !holders.isEmpty()) {
       throw waiting(
           "it holds a restored catalog, so the catalog folders at %s must be emptied", holders);
     } else if (groups.size() > 1) {
       throw waiting(
           "the oracles at %s hold different catalogs; empty the wrong one's folder", holders);
-    } else if (!silent.isEmpty()) {
-      throw waiting("a catalog is founded only when all oracles answer, and %s did not", silent);
+    } else if (!unreachable.isEmpty()) {
+      throw waiting(
+          "a catalog is founded only when all oracles answer, and %s did not", unreachable);
     } else if (!holders.isEmpty()) {
       throw waiting("it waits for the restored oracle at %s", holders);
     } else if (self.isBlank() && !join.isEmpty() && others.containsKey(join.get(0))) {

@@ -1,7 +1,7 @@
 package io.onefold.oracle.membership;
 
 /**
- * An oracle's place in a Raft group.
+ * The Raft group that an oracle belongs to.
  *
  * @param founder whether the group began with this oracle as its only member
  */

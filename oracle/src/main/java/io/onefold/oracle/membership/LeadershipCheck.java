@@ -15,28 +15,29 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 
 /**
- * Proves that a leader has not been deposed, so that it may answer a read from its own state.
+ * Confirms with a quorum that this oracle is still the leader, so that it may serve a read from its
+ * own state. Thread-safe. Throws UNAVAILABLE if no quorum confirms before the timeout.
  *
- * <p>A later leader needs the votes of a majority, which raise their terms. So if a majority, asked
- * after the read arrived, know no later term, no later leader had acknowledged anything by then. No
- * clock is trusted. Ratis's own read index does not do: it skips the question for an index that was
- * confirmed once, so a leader that is cut off answers from its old state until it steps down.
+ * <p>A new leader needs the votes of a majority, and voting raises their terms. So if a majority,
+ * asked after the read arrived, report no later term, no new leader had acknowledged anything by
+ * then. This does not depend on clocks. Ratis's read index is not enough: it skips the check for an
+ * index that it has confirmed once, so a partitioned leader serves stale reads until it steps down.
  */
 public final class LeadershipCheck implements AutoCloseable {
-  /** One question at a time goes to each oracle, for all the reads that arrived before it. */
-  private static final class Witness {
-    boolean beingAsked;
+  /** Each peer has at most one request in flight, which serves all reads that arrived before it. */
+  private static final class PeerState {
+    boolean requestInFlight;
     long answeredTicket;
     long term = Long.MAX_VALUE;
   }
 
-  private static final Duration PATIENCE = Duration.ofSeconds(2);
-  private static final Duration AFTER_SILENCE = Duration.ofMillis(100);
+  private static final Duration CONFIRM_TIMEOUT = Duration.ofSeconds(2);
+  private static final Duration RETRY_BACKOFF = Duration.ofMillis(100);
 
   private final PeerId self;
   private final Function<PeerId, OptionalLong> termOf;
   private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("quorum"));
-  private final Map<PeerId, Witness> witnesses = new HashMap<>();
+  private final Map<PeerId, PeerState> peerStates = new HashMap<>();
   private long tickets;
 
   /** {@code termOf} asks another oracle for its term, and gives nothing if it does not answer. */
@@ -48,7 +49,7 @@ public final class LeadershipCheck implements AutoCloseable {
   /** Returns once a majority of each set of voters knows no term after {@code term}. */
   public synchronized void confirm(long term, List<List<PeerId>> voters) {
     long ticket = ++tickets;
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    long deadline = System.nanoTime() + CONFIRM_TIMEOUT.toNanos();
     try {
       while (!voters.stream().allMatch(set -> hasMajority(set, ticket, term))) {
         long left = deadline - System.nanoTime();
@@ -66,8 +67,8 @@ public final class LeadershipCheck implements AutoCloseable {
   private boolean hasMajority(List<PeerId> set, long ticket, long term) {
     int agreed = 0;
     for (PeerId peer : set) {
-      Witness witness = witness(peer);
-      if (peer.equals(self) || (witness.answeredTicket >= ticket && witness.term <= term)) {
+      PeerState peerState = peerState(peer);
+      if (peer.equals(self) || (peerState.answeredTicket >= ticket && peerState.term <= term)) {
         agreed++;
       }
     }
@@ -75,9 +76,9 @@ public final class LeadershipCheck implements AutoCloseable {
   }
 
   private void askIfNeeded(PeerId peer, long ticket) {
-    Witness witness = witness(peer);
-    if (!peer.equals(self) && !witness.beingAsked && witness.answeredTicket < ticket) {
-      witness.beingAsked = true;
+    PeerState peerState = peerState(peer);
+    if (!peer.equals(self) && !peerState.requestInFlight && peerState.answeredTicket < ticket) {
+      peerState.requestInFlight = true;
       long latest = tickets;
       threads.execute(() -> ask(peer, latest));
     }
@@ -86,21 +87,21 @@ public final class LeadershipCheck implements AutoCloseable {
   private void ask(PeerId peer, long ticket) {
     OptionalLong term = termOf.apply(peer);
     if (term.isEmpty()) {
-      LockSupport.parkNanos(AFTER_SILENCE.toNanos());
+      LockSupport.parkNanos(RETRY_BACKOFF.toNanos());
     }
     synchronized (this) {
-      Witness witness = witness(peer);
-      witness.beingAsked = false;
+      PeerState peerState = peerState(peer);
+      peerState.requestInFlight = false;
       if (term.isPresent()) {
-        witness.answeredTicket = ticket;
-        witness.term = term.getAsLong();
+        peerState.answeredTicket = ticket;
+        peerState.term = term.getAsLong();
       }
       notifyAll();
     }
   }
 
-  private Witness witness(PeerId peer) {
-    return witnesses.computeIfAbsent(peer, absent -> new Witness());
+  private PeerState peerState(PeerId peer) {
+    return peerStates.computeIfAbsent(peer, absent -> new PeerState());
   }
 
   @Override

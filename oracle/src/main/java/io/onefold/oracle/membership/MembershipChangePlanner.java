@@ -9,15 +9,15 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Decides how the leader brings a group's members into line with the join list. */
+/** Plans the membership changes that make the Raft group match the join list. */
 public final class MembershipChangePlanner {
   private MembershipChangePlanner() {}
 
   /**
-   * The members after the next step, which admits at most one oracle, or nothing if there is no
-   * step to take. An oracle that is merely away keeps its seat.
+   * Returns the members after the next change, which adds at most one oracle, or empty if no change
+   * is due. An oracle that is only unreachable stays a member.
    *
-   * @param members each with the address at which it was admitted
+   * @param members each with the address at which it was added
    */
   public static Optional<Map<PeerId, ProcessAddress>> next(
       PeerStatus leader,

@@ -17,13 +17,17 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.stream.Collectors;
 
-/** Which oracle is at which address. Raft knows oracles by their ids alone, so they may move. */
+/**
+ * Polls addresses to learn which oracle is at each. Raft identifies oracles by id only, so their
+ * addresses may change. Thread-safe. A failed poll removes that address from {@link #answers}.
+ */
 public final class PeerDiscovery implements AutoCloseable {
-  private static final Duration PATIENCE = Duration.ofSeconds(3);
+  private static final Duration POLL_TIMEOUT = Duration.ofSeconds(3);
 
   private final WireClient wire;
-  private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("roll-call"));
-  private final Set<ProcessAddress> asked = ConcurrentHashMap.newKeySet();
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(Threads.named("peer-discovery"));
+  private final Set<ProcessAddress> inFlight = ConcurrentHashMap.newKeySet();
   private final Map<ProcessAddress, PeerStatus> answers = new ConcurrentHashMap<>();
   private final Map<PeerId, ProcessAddress> addresses = new ConcurrentHashMap<>();
 
@@ -35,25 +39,25 @@ public final class PeerDiscovery implements AutoCloseable {
   public void poll(Set<ProcessAddress> where) {
     answers.keySet().retainAll(where);
     for (ProcessAddress address : where) {
-      if (asked.add(address)) {
-        threads.execute(() -> greet(address));
+      if (inFlight.add(address)) {
+        threads.execute(() -> fetchStatus(address));
       }
     }
   }
 
-  private void greet(ProcessAddress address) {
+  private void fetchStatus(ProcessAddress address) {
     try {
-      PeerStatus status = call(address, new PeerRequest.Hello(), PATIENCE);
+      PeerStatus status = call(address, new PeerRequest.Hello(), POLL_TIMEOUT);
       addresses.put(status.id(), address);
       answers.put(address, status);
-    } catch (Refusal | MalformedException silence) {
+    } catch (Refusal | MalformedException noAnswer) {
       answers.remove(address);
     } finally {
-      asked.remove(address);
+      inFlight.remove(address);
     }
   }
 
-  /** Those who answered when they were last asked. */
+  /** Returns the status of each oracle that answered its latest poll. */
   public Map<ProcessAddress, PeerStatus> answers() {
     return Map.copyOf(answers);
   }

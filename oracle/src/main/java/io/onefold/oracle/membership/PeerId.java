@@ -3,7 +3,7 @@ package io.onefold.oracle.membership;
 import io.onefold.core.codec.Fixed;
 import java.util.HexFormat;
 
-/** An oracle's identity: random, made with its folder, and lost with it. */
+/** An oracle's random id. It is created with the oracle's folder, and stored only there. */
 public record PeerId(@Fixed long bits) {
   /** Reads what {@link #toString} gives. */
   public static PeerId parse(String text) {

@@ -3,9 +3,9 @@ package io.onefold.oracle.membership;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.rpc.Request;
 
-/** What one oracle asks of another, on the Raft port. */
+/** A request from one oracle to another, on the Raft port. */
 public sealed interface PeerRequest<R> extends Request<R> {
-  /** The calls of Ratis. Sent by position: add constants at the end. */
+  /** The Ratis RPCs. Encoded by ordinal, so add constants at the end. */
   enum Kind {
     VOTE,
     APPEND,
@@ -16,7 +16,7 @@ public sealed interface PeerRequest<R> extends Request<R> {
   @Tag(1)
   record Hello() implements PeerRequest<PeerStatus> {}
 
-  /** A message of Ratis. Any oracle but the one named refuses it, whatever its address. */
+  /** A Ratis message. An oracle refuses it unless its own id is {@code to}. */
   @Tag(2)
   record Raft(PeerId to, Kind kind, byte[] message) implements PeerRequest<byte[]> {}
 }

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What an oracle says of itself.
+ * The status that an oracle reports to its peers.
  *
  * @param group the Raft group that its folder belongs to, if any
  * @param restored whether its folder holds a backup that has not founded a group yet

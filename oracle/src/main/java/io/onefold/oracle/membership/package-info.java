@@ -1,5 +1,5 @@
 /**
- * Who the oracles are and where: their folders' identities, the roll call among them, and the
- * decisions to found, join or change a Raft group.
+ * The Raft group's membership: each oracle's folder and id, peer discovery, leadership checks, and
+ * the decisions to found, join or change a group.
  */
 package io.onefold.oracle.membership;

@@ -21,8 +21,9 @@ import java.util.Set;
 import java.util.function.Function;
 
 /**
- * Names the users of manifests by reading every object and upload. That is needed only when data is
- * lost, so no write pays for an index. A place in the search is a table's letter, then a key.
+ * Finds the objects and uploads that use given manifests, by scanning all of them. This is needed
+ * only after data loss, so writes maintain no index for it. The cursor is a table's letter, then a
+ * key. An instance serves one query, on one thread.
  */
 final class ManifestOwnerSearch {
   private static final int MANIFESTS_IN_A_STEP = 10_000;
@@ -50,7 +51,7 @@ final class ManifestOwnerSearch {
     return new ManifestOwnersPage(List.copyOf(search.found), next);
   }
 
-  /** Searches what is left of a table, and tells where it stopped if that is short of the end. */
+  /** Scans the rest of a table. Returns the cursor if it stopped before the end. */
   private <V> Optional<byte[]> scan(Table<V> table, Function<V, List<ManifestId>> manifestsOf) {
     int letter = from.length == 0 ? 0 : from[0];
     if (letter > table.letter()) {

@@ -13,7 +13,7 @@ import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.upload.UploadRules;
 
-/** Buckets, objects, uploads and access keys. */
+/** Registers the rules for buckets, objects, uploads and access keys, and those that span them. */
 public final class NamespaceRules {
   private NamespaceRules() {}
 

@@ -1,2 +1,2 @@
-/** The namespace as a whole: its parts put together, and the rules that span them. */
+/** Registers the namespace's rules, and holds those that span buckets, objects and uploads. */
 package io.onefold.oracle.namespace;

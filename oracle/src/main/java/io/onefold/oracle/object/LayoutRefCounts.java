@@ -15,33 +15,36 @@ import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 
 /**
- * Counts the users of layouts. A list of parts has one count, so a copy costs the same at any size.
+ * Counts the object versions that use each layout. A part list has a single count, so a copy costs
+ * the same at any size.
  */
 public final class LayoutRefCounts {
   /** A part, and where in the object it starts. */
-  record Placed(long offset, MultipartPart part) {
+  record PartAtOffset(long offset, MultipartPart part) {
     long end() {
       return offset + part.size();
     }
   }
 
-  /** By list, then by place in it, from 0. */
-  private static final Table<Placed> PARTS = new Table<>('l', Placed.class);
+  /** By list, then by index in the list, from 0. */
+  private static final Table<PartAtOffset> PARTS = new Table<>('l', PartAtOffset.class);
 
   /** By list: how many versions use it. */
   private static final Table<Long> USERS = new Table<>('m', Long.class);
 
   private LayoutRefCounts() {}
 
-  /** Manifests are mended before lists, so theirs are right when a list lets go of them. */
+  /**
+   * Manifest counts are repaired before list counts, so they are right when a list releases them.
+   */
   public static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(
         PARTS, (key, placed, sums) -> ManifestRules.countUser(placed.part().manifest(), sums));
     recounter.onRow(USERS, (key, users, sums) -> sums.add(USERS, key, -users));
-    recounter.onError(USERS, LayoutRefCounts::mendUsers);
+    recounter.onError(USERS, LayoutRefCounts::repairUsers);
   }
 
-  /** Tells a recount of one user. */
+  /** Adds one user of a layout to a recount. */
   static void countUser(ObjectLayout layout, CatalogRecounter.Sums sums) {
     if (layout instanceof ObjectLayout.Parts parts) {
       sums.add(USERS, row(parts.list()), 1);
@@ -51,7 +54,8 @@ public final class LayoutRefCounts {
   }
 
   /**
-   * Whether a layout is still there. A list's manifests have no other user, and go only with it.
+   * Whether a layout still exists. A list's manifests have no other user, and are released only
+   * with the list.
    */
   static boolean isWhole(KeyValueView view, ObjectLayout layout) {
     return layout instanceof ObjectLayout.Parts parts
@@ -59,7 +63,7 @@ public final class LayoutRefCounts {
         : ManifestRules.isWhole(view, ((ObjectLayout.Single) layout).manifest());
   }
 
-  private static boolean mendUsers(Transaction tx, TableKey key, long error) {
+  private static boolean repairUsers(Transaction tx, TableKey key, long error) {
     UploadId list = new UploadId(key.reader().number());
     if (!exists(tx.entries(), list) && page(tx.entries(), list, 0, 1).isEmpty()) {
       return false;
@@ -80,7 +84,7 @@ public final class LayoutRefCounts {
   public static ObjectLayout create(Transaction tx, UploadId list, List<MultipartPart> parts) {
     long offset = 0;
     for (int index = 0; index < parts.size(); index++) {
-      PARTS.put(tx.entries(), row(list).number(index), new Placed(offset, parts.get(index)));
+      PARTS.put(tx.entries(), row(list).number(index), new PartAtOffset(offset, parts.get(index)));
       offset += parts.get(index).size();
     }
     USERS.put(tx.entries(), row(list), 1L);
@@ -114,7 +118,7 @@ public final class LayoutRefCounts {
 
   private static void release(Transaction tx, ObjectLayout.Parts parts) {
     if (!exists(tx.entries(), parts.list()) && ManifestRules.toleratesWrongCounts(tx.entries())) {
-      return; // Its count was too low. The object that lost it must still be deletable.
+      return; // The count was too low. The object must still be deletable.
     }
     long left = users(tx.entries(), parts.list()) - 1;
     if (left > 0) {
@@ -136,13 +140,13 @@ public final class LayoutRefCounts {
     return USERS.get(view, row(list)).isPresent();
   }
 
-  static List<Placed> page(KeyValueView view, UploadId list, int skip, int limit) {
+  static List<PartAtOffset> page(KeyValueView view, UploadId list, int skip, int limit) {
     return PARTS.page(view, row(list), row(list).number(skip), limit).stream()
         .map(Table.Row::value)
         .toList();
   }
 
-  static Placed at(KeyValueView view, UploadId list, int index) {
+  static PartAtOffset at(KeyValueView view, UploadId list, int index) {
     return PARTS
         .get(view, row(list).number(index))
         .orElseThrow(
@@ -150,7 +154,7 @@ public final class LayoutRefCounts {
                 new Refusal(RefusalReason.DAMAGED, "the catalog lacks a part of the list " + list));
   }
 
-  /** The place in the list of the part that holds a byte of the object. */
+  /** Returns the index of the part that holds the object's byte at {@code offset}. */
   static int indexOf(KeyValueView view, ObjectLayout.Parts parts, long offset) {
     int low = 0;
     int high = parts.count() - 1;

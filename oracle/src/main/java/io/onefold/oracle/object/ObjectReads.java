@@ -17,7 +17,7 @@ import io.onefold.core.namespace.RequestedRange;
 import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.bucket.KeyLister;
 import io.onefold.oracle.manifest.ManifestRules;
-import io.onefold.oracle.object.LayoutRefCounts.Placed;
+import io.onefold.oracle.object.LayoutRefCounts.PartAtOffset;
 import io.onefold.oracle.rules.RuleSet;
 import java.util.List;
 import java.util.Optional;
@@ -123,7 +123,7 @@ public final class ObjectReads {
       throw VersionTables.noSuchKey();
     }
     return LayoutRefCounts.page(view, list.list(), list.skip(), list.limit()).stream()
-        .map(Placed::part)
+        .map(PartAtOffset::part)
         .toList();
   }
 }

@@ -45,7 +45,7 @@ public final class ObjectWrites {
     rules.onChange(ObjectChange.SetTags.class, ObjectWrites::setTags);
   }
 
-  /** Makes content, which already counts this user, a key's latest version. */
+  /** Stores content as a key's latest version. The caller has already counted this user. */
   public static Stored write(
       Transaction tx,
       ObjectName name,
@@ -108,13 +108,13 @@ public final class ObjectWrites {
     for (int i = 0; i < delete.targets().size() && work < MANIFESTS_IN_A_STEP; i++) {
       ObjectChange.Target target = delete.targets().get(i);
       ObjectName name = new ObjectName(bucket.name(), target.key());
-      work += manifestsAtStake(tx.entries(), name, target.version().orElse(VersionId.NULL));
+      work += manifestCount(tx.entries(), name, target.version().orElse(VersionId.NULL));
       results.add(delete(tx, bucket, name, target));
     }
     return results;
   }
 
-  private static int manifestsAtStake(KeyValueView view, ObjectName name, VersionId id) {
+  private static int manifestCount(KeyValueView view, ObjectName name, VersionId id) {
     return VersionTables.find(view, name, id)
         .flatMap(ObjectVersion::content)
         .map(content -> content.layout() instanceof ObjectLayout.Parts parts ? parts.count() : 1)
@@ -130,7 +130,7 @@ public final class ObjectWrites {
     if (found.isPresent() && !target.condition().holdsFor(found.get())) {
       return new Deleted(false, Optional.empty());
     } else if (found.isEmpty() && !target.condition().equals(WriteCondition.NONE)) {
-      // The object that the condition speaks of is gone already, so no marker is called for.
+      // The object is already gone, so a conditional delete adds no delete marker.
       return new Deleted(true, Optional.empty());
     } else if (target.version().isEmpty() && bucket.versioning() != Versioning.OFF) {
       return new Deleted(

@@ -13,7 +13,10 @@ import io.onefold.oracle.bucket.KeyLister;
 import java.util.Arrays;
 import java.util.Optional;
 
-/** Merges current objects and the history into one listing: by key, then newest first. */
+/**
+ * Merges current objects and the history into one listing: by key, then newest first. Not
+ * thread-safe.
+ */
 final class VersionScan implements KeyLister.Scan {
   private final KeyValueView view;
   private final Table<ObjectVersion>.Rows current;
@@ -40,8 +43,8 @@ final class VersionScan implements KeyLister.Scan {
   }
 
   /**
-   * Clients delete what they list, so the version may be gone, and an older one have become
-   * current.
+   * Returns where a listing resumes. Clients delete what they list, so the version may be gone, and
+   * an older one may have become current.
    */
   private static TableKey firstOlderThan(KeyValueView view, ObjectName name, VersionId id) {
     long sequence =

@@ -14,8 +14,8 @@ import io.onefold.oracle.rules.CatalogRecounter;
 import java.util.Optional;
 
 /**
- * Where a key's versions are kept. The latest, if it is an object, is in {@link #CURRENT}; all
- * others are in {@link #HISTORY}. So a read is one look-up, and a listing never wades through old
+ * Stores the versions of each key. The latest is in {@link #CURRENT} unless it is a delete marker;
+ * all others are in {@link #HISTORY}. So a read is one lookup, and listing objects never scans old
  * versions or delete markers.
  */
 public final class VersionTables {
@@ -98,7 +98,7 @@ public final class VersionTables {
     }
   }
 
-  /** Stores a changed form of a version where that is. */
+  /** Overwrites a version in the table that holds it. */
   static void update(MutableView entries, ObjectName name, ObjectVersion version) {
     if (isCurrent(entries, name, version)) {
       CURRENT.put(entries, name.row(), version);
@@ -107,18 +107,18 @@ public final class VersionTables {
     }
   }
 
-  /** Takes a version away. If it was the latest, the one before it takes its place. */
+  /** Removes a version. If it was the latest, the previous version becomes the latest. */
   static void remove(MutableView entries, ObjectName name, ObjectVersion version) {
     if (isCurrent(entries, name, version)) {
       CURRENT.delete(entries, name.row());
     } else {
       unarchive(entries, name, version);
     }
-    Optional<ObjectVersion> heir =
+    Optional<ObjectVersion> promoted =
         current(entries, name).isPresent() ? Optional.empty() : newestInHistory(entries, name);
-    if (heir.isPresent() && !heir.get().isDeleteMarker()) {
-      unarchive(entries, name, heir.get());
-      CURRENT.put(entries, name.row(), heir.get());
+    if (promoted.isPresent() && !promoted.get().isDeleteMarker()) {
+      unarchive(entries, name, promoted.get());
+      CURRENT.put(entries, name.row(), promoted.get());
     }
   }
 

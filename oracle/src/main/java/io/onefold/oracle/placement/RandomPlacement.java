@@ -15,7 +15,11 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.random.RandomGenerator;
 
-/** Draws nodes by their free space, in different zones and, where it can, on different hosts. */
+/**
+ * Picks random nodes, weighted by free space, in different failure domains and, if possible, on
+ * different hosts. Thread-safe. If too few nodes qualify, it refreshes the topology once before it
+ * refuses.
+ */
 public final class RandomPlacement implements PlacementPolicy {
   private final NodeDirectory directory;
   private final RandomGenerator random;
@@ -64,9 +68,9 @@ public final class RandomPlacement implements PlacementPolicy {
   }
 
   private static boolean shares(
-      List<NodeRecord> taken, NodeStatus node, Function<NodeRecord, String> trait) {
+      List<NodeRecord> taken, NodeStatus node, Function<NodeRecord, String> attribute) {
     for (NodeRecord member : taken) {
-      if (trait.apply(member).equals(trait.apply(node.member()))) {
+      if (attribute.apply(member).equals(attribute.apply(node.member()))) {
         return true;
       }
     }

@@ -24,7 +24,11 @@ import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.apache.ratis.util.LifeCycle;
 import org.jspecify.annotations.Nullable;
 
-/** The store as Ratis sees it. A snapshot has no files: it is the mark of the last flush. */
+/**
+ * Adapts {@link CatalogStore} to Ratis's state machine interface. A snapshot has no files: it is
+ * the log position of the last flush. Ratis calls this from several threads. Failures of the log or
+ * store are recorded in {@link #failure}, so that the oracle can restart Raft.
+ */
 final class CatalogStateMachine extends BaseStateMachine {
   private final CatalogStore store;
   private final SnapshotInstaller installer;
@@ -42,7 +46,7 @@ final class CatalogStateMachine extends BaseStateMachine {
     return failure;
   }
 
-  /** Records a failure of the disk that Ratis would go on after. */
+  /** Records a disk failure that Ratis would ignore. */
   void fail(Throwable cause) {
     failure = Optional.of(cause);
   }
@@ -79,7 +83,7 @@ final class CatalogStateMachine extends BaseStateMachine {
         : new FileListSnapshotInfo(List.of(), position.term(), position.index());
   }
 
-  /** Throws rather than fail the future, after which Ratis would go on to the next entry. */
+  /** Throws on failure, because after a failed future Ratis would apply the next entry. */
   @Override
   public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
     LogEntryProto entry = transaction.getLogEntry();
@@ -99,7 +103,7 @@ final class CatalogStateMachine extends BaseStateMachine {
   @Override
   public void notifyTermIndexUpdated(long term, long index) {
     try {
-      store.pass(new LogPosition(term, index));
+      store.advanceTo(new LogPosition(term, index));
     } catch (RuntimeException e) {
       failure = Optional.of(e);
       throw e;
@@ -135,8 +139,9 @@ final class CatalogStateMachine extends BaseStateMachine {
   }
 
   /**
-   * Always answers at once, with null until the dump is there. While a future is pending Ratis
-   * refuses all entries, and only the leader that began the install is sure to end that state.
+   * Always returns a completed future, which holds null until the dump is installed. While a future
+   * is pending Ratis refuses all entries, and only the leader that began the install is sure to end
+   * that state.
    */
   @Override
   public CompletableFuture<@Nullable TermIndex> notifyInstallSnapshotFromLeader(

@@ -18,9 +18,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The leader's thread for one follower. It keeps one call in flight, which takes all entries that
- * gathered during the last. A follower that the log no longer reaches is told to fetch a dump,
- * which Ratis's own appender for blocking transports cannot do.
+ * Replicates the leader's log to one follower, on its own thread. It keeps one RPC in flight,
+ * batches the entries that arrive meanwhile, and retries failed RPCs. If the follower needs entries
+ * that were purged, it is told to fetch a dump, which Ratis's own appender for blocking transports
+ * cannot do.
  */
 final class FollowerAppender extends LogAppenderBase {
   private static final Logger LOG = LoggerFactory.getLogger(FollowerAppender.class);
@@ -32,9 +33,9 @@ final class FollowerAppender extends LogAppenderBase {
 
   @Override
   public void run() throws InterruptedException, IOException {
-    // Ratis seats a newcomer only after this. Whether it needs a dump is decided below.
+    // Ratis makes a new member a voter only after this call. send() decides if it needs a dump.
     getFollower().setAttemptedToInstallSnapshot();
-    boolean reached = true;
+    boolean reachable = true;
     while (isRunning()) {
       if (!shouldSendAppendEntries()) {
         getEventAwaitForSignal().await(getHeartbeatWaitTimeMs(), TimeUnit.MILLISECONDS);
@@ -42,17 +43,17 @@ final class FollowerAppender extends LogAppenderBase {
       }
       try {
         send();
-        if (!reached) {
+        if (!reachable) {
           LOG.info("oracle {} answers again", getFollowerId());
         }
-        reached = true;
+        reachable = true;
       } catch (RaftLogIOException e) {
         throw e;
       } catch (IOException e) {
-        if (reached && isRunning()) {
+        if (reachable && isRunning()) {
           LOG.warn("oracle {} does not answer: {}", getFollowerId(), e.getMessage());
         }
-        reached = false;
+        reachable = false;
         Thread.sleep(RETRY_MILLIS);
       }
     }
@@ -95,7 +96,8 @@ final class FollowerAppender extends LogAppenderBase {
   }
 
   /**
-   * Asks for a state no older than the log's first entry, which then precedes the next one sent.
+   * Tells the follower to fetch a dump that covers the log's first entry, so that appends can
+   * resume after it.
    */
   private void offerDump() throws IOException, InterruptedException {
     FollowerInfo follower = getFollower();

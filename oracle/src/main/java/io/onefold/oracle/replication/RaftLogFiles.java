@@ -19,12 +19,14 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * What the folder of Ratis's log needs to survive a power cut. Ratis syncs its files but not their
- * names, takes an entry that was half written for a damaged one, and takes all that it can read at
- * its start for synced.
+ * Makes Ratis's log folder safe against power loss. Ratis fsyncs its files but not their directory,
+ * treats a torn entry as corruption, and assumes at startup that all readable entries are synced.
  *
  * <p>A segment is a header, then entries, then zeros. An entry is a varint length, a protobuf
  * message, and the CRC32C of both.
+ *
+ * <p>Only the log's writer thread may call {@link #beforeSync}. I/O errors reach the caller, and
+ * damage other than a torn tail is refused as DAMAGED.
  */
 final class RaftLogFiles {
   private static final Logger LOG = LoggerFactory.getLogger(RaftLogFiles.class);
@@ -48,7 +50,10 @@ final class RaftLogFiles {
     this.syncedIndex = new SyncedIndexFile(folder.resolveSibling("SYNCED"));
   }
 
-  /** Readies the folder for Ratis. {@code used} says that the store has seen entries of it. */
+  /**
+   * Recovers the folder before Ratis starts. {@code used}: the store has flushed entries of this
+   * log.
+   */
   void prepare(boolean used) {
     if (used && !Files.exists(folder.resolve("raft-meta"))) {
       throw catalog.damaged("it has lost its log");
@@ -93,8 +98,8 @@ final class RaftLogFiles {
   }
 
   /**
-   * Throws unless the members of this log entry are stored. Ratis only logs a failure to store
-   * them, and would go back to earlier members once the entry is purged.
+   * Throws unless the configuration in this log entry is stored. Ratis only logs a failure to store
+   * it, and would revert to an older configuration once the entry is purged.
    */
   void requireMembers(long index) throws IOException {
     Path file = folder.resolve("raft-meta.conf");
@@ -105,18 +110,19 @@ final class RaftLogFiles {
   }
 
   /**
-   * Drops the torn end of the open segment, and writes and syncs the rest again.
+   * Truncates the torn tail of the open segment, then rewrites and fsyncs the rest.
    *
-   * <p>The last run may have been killed before a sync, or its sync may have failed. Its entries
-   * are then readable from the page cache, and this run would acknowledge them. A sync alone is not
-   * enough: after a failed one Linux marks the pages clean, and the next succeeds without them.
+   * <p>The previous process may have been killed before an fsync, or its fsync may have failed. Its
+   * entries are then readable from the page cache, and this process would acknowledge them. An
+   * fsync alone is not enough: after a failed one Linux marks the pages clean, and the next
+   * succeeds without writing them.
    */
   private void recover(Path segment) throws IOException {
     byte[] bytes = Files.readAllBytes(segment);
     long index = Long.parseLong(segment.getFileName().toString().substring(OPEN_SEGMENT.length()));
     int end = Math.min(HEADER_BYTES, bytes.length);
-    while (isWhole(bytes, end)) {
-      end = (int) claimedEnd(bytes, end);
+    while (isValidEntry(bytes, end)) {
+      end = (int) declaredEnd(bytes, end);
       index++;
     }
     if (!isZero(bytes, end, bytes.length)) {
@@ -133,9 +139,9 @@ final class RaftLogFiles {
   }
 
   /**
-   * A bad entry was torn, and so never acknowledged, if a sector of it is missing and it is not
-   * known to have been synced. Whole entries of its batch may follow it, since sectors reach the
-   * disk in any order. If it is unknown what was synced, none may.
+   * Whether a bad entry is a torn write, and so was never acknowledged: it lacks a sector, and is
+   * not known to have been synced. Valid entries of its batch may follow it, because sectors reach
+   * the disk in any order. If the synced index is unknown, no valid entry may follow.
    */
   private boolean isTorn(byte[] bytes, int start, long index) throws IOException {
     if (!lacksSector(bytes, start)) {
@@ -144,11 +150,11 @@ final class RaftLogFiles {
     OptionalLong synced = syncedIndex.read();
     return synced.isPresent()
         ? index > synced.getAsLong()
-        : IntStream.range(start, bytes.length).noneMatch(later -> isWhole(bytes, later));
+        : IntStream.range(start, bytes.length).noneMatch(later -> isValidEntry(bytes, later));
   }
 
   private static boolean lacksSector(byte[] bytes, int start) {
-    long end = claimedEnd(bytes, start);
+    long end = declaredEnd(bytes, start);
     for (int at = start; at < end; at += SECTOR_BYTES - at % SECTOR_BYTES) {
       int sectorEnd = at + SECTOR_BYTES - at % SECTOR_BYTES;
       if (isZero(bytes, at, Math.min(sectorEnd, bytes.length))) {
@@ -158,8 +164,8 @@ final class RaftLogFiles {
     return end > bytes.length;
   }
 
-  private static boolean isWhole(byte[] bytes, int start) {
-    long end = claimedEnd(bytes, start);
+  private static boolean isValidEntry(byte[] bytes, int start) {
+    long end = declaredEnd(bytes, start);
     if (end > bytes.length || bytes[messageStart(bytes, start)] != TERM_TAG) {
       return false;
     }
@@ -169,7 +175,7 @@ final class RaftLogFiles {
     return (int) checksum.getValue() == ByteBuffer.wrap(bytes).getInt(checked);
   }
 
-  private static long claimedEnd(byte[] bytes, int start) {
+  private static long declaredEnd(byte[] bytes, int start) {
     int message = messageStart(bytes, start);
     long length = 0;
     for (int at = start; at < Math.min(message, bytes.length); at++) {

@@ -53,9 +53,12 @@ import org.apache.ratis.thirdparty.com.google.protobuf.UnsafeByteOperations;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One run of Ratis over a store. After a fault it is closed, and another starts from the disk. */
+/**
+ * Runs a Ratis server that replicates a {@link CatalogStore}. Thread-safe. It does not recover from
+ * a {@link #fault}: the owner closes it, and starts a new one from disk.
+ */
 public final class RaftReplicator implements AutoCloseable {
-  /** Reads another oracle's whole state, and returns the place in the log that it stands for. */
+  /** Reads another oracle's whole state, and returns the log position of that state. */
   public interface DumpSource {
     LogPosition dump(PeerId from, Consumer<DumpPage> pages);
   }
@@ -63,7 +66,7 @@ public final class RaftReplicator implements AutoCloseable {
   public static final int MAX_ENTRY_BYTES = 8 << 20;
 
   private static final Logger LOG = LoggerFactory.getLogger(RaftReplicator.class);
-  private static final Duration HANDOVER = Duration.ofSeconds(2);
+  private static final Duration TRANSFER_TIMEOUT = Duration.ofSeconds(2);
 
   private final ClientId client = ClientId.randomId();
   private final ExecutorService trimmer = Threads.pool("catalog-trim", 1, 64);
@@ -77,7 +80,7 @@ public final class RaftReplicator implements AutoCloseable {
   private final RaftServer server;
   private final RaftServer.Division division;
 
-  /** Starts Ratis in a folder that has a seat. The store stays the caller's to close. */
+  /** Starts Ratis in a folder that belongs to a group. The caller must still close the store. */
   public RaftReplicator(
       CatalogFolder folder,
       CatalogStore store,
@@ -95,7 +98,8 @@ public final class RaftReplicator implements AutoCloseable {
     machine = new CatalogStateMachine(store, installer, files);
     transport =
         new RaftTransport(discovery, self, files, lag, new AppendReceiver(lag, machine::fail));
-    // Ratis falls back on this list when it finds no other. A founder must never be alone again.
+    // Ratis uses this list if it finds no configuration. A founder must not revert to a group of
+    // one.
     boolean founding = membership.founder() && !store.flushed().isLogged();
     List<RaftPeer> founders = founding ? List.of(peer(folder.id(), self)) : List.of();
     try {
@@ -114,10 +118,10 @@ public final class RaftReplicator implements AutoCloseable {
     }
     try {
       server.start();
-      fitLogToStore(folder);
+      reconcileLogWithStore(folder);
     } catch (IOException | RuntimeException e) {
       close();
-      Throwable cause = rootOf(e);
+      Throwable cause = rootCause(e);
       if (cause instanceof Refusal refusal) {
         throw refusal;
       } else if (cause instanceof ChecksumException || cause instanceof CorruptedFileException) {
@@ -128,7 +132,7 @@ public final class RaftReplicator implements AutoCloseable {
     }
   }
 
-  private void fitLogToStore(CatalogFolder folder) {
+  private void reconcileLogWithStore(CatalogFolder folder) {
     RaftLog log = division.getRaftLog();
     long flushed = store.flushed().index();
     if (log.getStartIndex() > flushed + 1) {
@@ -139,24 +143,24 @@ public final class RaftReplicator implements AutoCloseable {
     }
   }
 
-  /** Why this run cannot go on, if that is so. */
+  /** Returns the failure that stopped Raft, if any. */
   public Optional<String> fault() {
     if (machine.failure().isPresent()) {
-      return machine.failure().map(failure -> rootOf(failure).toString());
+      return machine.failure().map(failure -> rootCause(failure).toString());
     }
     return division.getInfo().isAlive() && division.getRaftLog().isOpened()
         ? Optional.empty()
         : Optional.of("Raft has stopped");
   }
 
-  /** Why the group cannot count on this oracle for a majority; empty if it can. */
-  public Optional<String> obstacle() {
+  /** Returns why this oracle is not ready to count towards a quorum, or empty if it is ready. */
+  public Optional<String> notReadyReason() {
     Optional<String> fault = fault();
     if (fault.isPresent()) {
       return fault.map(cause -> "it stopped after a fault: " + cause);
     }
     recordOwnCommit();
-    Optional<String> behind = lag.obstacle();
+    Optional<String> behind = lag.notReadyReason();
     if (voters().stream().allMatch(set -> set.contains(id))) {
       return behind;
     }
@@ -181,7 +185,7 @@ public final class RaftReplicator implements AutoCloseable {
         : OptionalLong.empty();
   }
 
-  /** The sets of which a decision needs a majority each: one, or two while the members change. */
+  /** Returns the voter sets that each need a majority: one, or two during a membership change. */
   public List<List<PeerId>> voters() {
     RaftConfiguration configuration = division.getRaftConf();
     List<PeerId> current = ids(configuration.getCurrentPeers());
@@ -203,7 +207,7 @@ public final class RaftReplicator implements AutoCloseable {
     return members;
   }
 
-  /** For each oracle, the index up to which it is known to have the log. */
+  /** Returns the last known commit index of each oracle. */
   public Map<PeerId, Long> progress() {
     Map<PeerId, Long> progress = new HashMap<>();
     for (CommitInfoProto info : division.getCommitInfos()) {
@@ -233,14 +237,16 @@ public final class RaftReplicator implements AutoCloseable {
     } catch (TimeoutException e) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "no majority took the change in time", e);
     } catch (IOException | ExecutionException e) {
-      throw new Refusal(RefusalReason.UNAVAILABLE, "Raft failed: " + rootOf(e).getMessage(), e);
+      throw new Refusal(RefusalReason.UNAVAILABLE, "Raft failed: " + rootCause(e).getMessage(), e);
     } catch (InterruptedException e) {
       throw Refusal.interrupted(e);
     }
   }
 
-  /** Changes the members. A newcomer votes only once it has caught up, and then this is done. */
-  public Future<?> seat(Map<PeerId, ProcessAddress> members) {
+  /**
+   * Changes the membership. The future completes once a new member has caught up and is a voter.
+   */
+  public Future<?> changeMembership(Map<PeerId, ProcessAddress> members) {
     List<RaftPeer> peers = new ArrayList<>();
     members.forEach((id, address) -> peers.add(peer(id, address)));
     try {
@@ -252,8 +258,8 @@ public final class RaftReplicator implements AutoCloseable {
     }
   }
 
-  /** Lets another oracle lead, which spares the group the wait for an election. */
-  public void handOver(PeerId successor) {
+  /** Transfers leadership, so that the group need not wait for an election timeout. */
+  public void transferLeadership(PeerId successor) {
     try {
       server.transferLeadership(
           new TransferLeadershipRequest(
@@ -262,15 +268,15 @@ public final class RaftReplicator implements AutoCloseable {
               group,
               CallId.getAndIncrement(),
               RaftPeerId.valueOf(successor.toString()),
-              HANDOVER.toMillis()));
+              TRANSFER_TIMEOUT.toMillis()));
     } catch (IOException e) {
-      LOG.debug("oracle {} did not take over", successor, e);
+      LOG.debug("cannot transfer leadership to oracle {}", successor, e);
     }
   }
 
   /** Deletes the log's segments up to an index, which the store must have flushed. */
   public Future<?> trim(long index) {
-    // On a thread of its own, because Ratis shuts down if this one is interrupted.
+    // Uses a separate thread, because Ratis shuts down if the purging thread is interrupted.
     return trimmer.submit(() -> division.getRaftLog().purge(index).join());
   }
 
@@ -278,7 +284,7 @@ public final class RaftReplicator implements AutoCloseable {
     try {
       return transport.deliver(call, server);
     } catch (IOException | RuntimeException e) {
-      throw new Refusal(RefusalReason.UNAVAILABLE, String.valueOf(rootOf(e).getMessage()), e);
+      throw new Refusal(RefusalReason.UNAVAILABLE, String.valueOf(rootCause(e).getMessage()), e);
     }
   }
 
@@ -304,7 +310,7 @@ public final class RaftReplicator implements AutoCloseable {
     return peers.stream().map(peer -> PeerId.parse(peer.getId().toString())).toList();
   }
 
-  private static Throwable rootOf(Throwable failure) {
-    return failure.getCause() == null ? failure : rootOf(failure.getCause());
+  private static Throwable rootCause(Throwable failure) {
+    return failure.getCause() == null ? failure : rootCause(failure.getCause());
   }
 }

@@ -34,17 +34,18 @@ import org.apache.ratis.server.leader.LogAppender;
 import org.apache.ratis.thirdparty.com.google.protobuf.MessageLite;
 
 /**
- * Carries Ratis's messages over the cluster's own connections, to an oracle named by its id.
+ * Carries Ratis's RPCs over the cluster's own connections, addressed by oracle id. Thread-safe. A
+ * failed RPC throws {@link IOException}.
  *
- * <p>Ratis's gRPC transport ties an id to one address for good, and delivers to whoever listens
+ * <p>Ratis's gRPC transport binds an id to one address permanently, and delivers to whoever listens
  * there. A wiped oracle would answer for the one that it replaced, and so count twice.
  */
 final class RaftTransport implements ServerFactory, RaftServerRpc {
-  /** Ratis makes this from its class's name, and gets the transport from it. */
-  public static final class Plug implements RpcType {
+  /** Ratis instantiates this by class name, and gets the transport from it. */
+  public static final class CustomRpcType implements RpcType {
     @Override
     public String name() {
-      return Plug.class.getName();
+      return CustomRpcType.class.getName();
     }
 
     @Override
@@ -53,7 +54,7 @@ final class RaftTransport implements ServerFactory, RaftServerRpc {
     }
   }
 
-  private static final Duration PATIENCE = Duration.ofSeconds(5);
+  private static final Duration RPC_TIMEOUT = Duration.ofSeconds(5);
 
   private final PeerDiscovery discovery;
   private final ProcessAddress self;
@@ -97,7 +98,10 @@ final class RaftTransport implements ServerFactory, RaftServerRpc {
     return reply.toByteArray();
   }
 
-  /** One at a time: each rewrites the file of members, and a pause leaves several waiting. */
+  /**
+   * Synchronized, because each request rewrites the configuration file, and several may be waiting
+   * after a pause.
+   */
   private synchronized MessageLite install(RaftServer server, InstallSnapshotRequestProto request)
       throws IOException {
     InstallSnapshotReplyProto reply = server.installSnapshot(request);
@@ -107,7 +111,7 @@ final class RaftTransport implements ServerFactory, RaftServerRpc {
     return reply;
   }
 
-  /** An oracle that has lost its seat is not told to shut down: it waits to be admitted again. */
+  /** Clears the reply's shutdown flag, so that a removed member waits to be added again. */
   @Override
   public RequestVoteReplyProto requestVote(RequestVoteRequestProto request) throws IOException {
     if (!request.getPreVote()) {
@@ -143,7 +147,7 @@ final class RaftTransport implements ServerFactory, RaftServerRpc {
     PeerId to = PeerId.parse(header.getReplyId().toStringUtf8());
     try {
       PeerRequest.Raft call = new PeerRequest.Raft(to, kind, message.toByteArray());
-      return discovery.call(discovery.addressOf(to), call, PATIENCE);
+      return discovery.call(discovery.addressOf(to), call, RPC_TIMEOUT);
     } catch (Refusal refusal) {
       throw new IOException(refusal.getMessage(), refusal);
     }
@@ -162,7 +166,7 @@ final class RaftTransport implements ServerFactory, RaftServerRpc {
 
   @Override
   public RpcType getRpcType() {
-    return new Plug();
+    return new CustomRpcType();
   }
 
   @Override
@@ -170,7 +174,7 @@ final class RaftTransport implements ServerFactory, RaftServerRpc {
     return InetSocketAddress.createUnresolved(self.host(), self.raftPort());
   }
 
-  // The listener and the connections belong to the oracle, and outlive a run of Ratis.
+  // The oracle owns the listener and the connections, which outlive each Ratis server.
 
   @Override
   public void start() {}

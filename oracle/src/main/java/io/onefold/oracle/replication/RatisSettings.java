@@ -19,11 +19,11 @@ final class RatisSettings {
 
   static RaftProperties properties(Path logFolder) {
     RaftProperties properties = new RaftProperties();
-    RaftConfigKeys.Rpc.setType(properties, new RaftTransport.Plug());
+    RaftConfigKeys.Rpc.setType(properties, new RaftTransport.CustomRpcType());
     RaftServerConfigKeys.setStorageDir(properties, List.of(logFolder.toFile()));
     elections(properties);
     log(properties);
-    // Retries are told apart in the state machine, which survives a restart.
+    // The state machine deduplicates retries, also across restarts.
     RetryCache.setExpiryTime(properties, millis(2_000));
     return properties;
   }
@@ -31,7 +31,8 @@ final class RatisSettings {
   private static void elections(RaftProperties properties) {
     Rpc.setTimeoutMin(properties, millis(1_500));
     Rpc.setTimeoutMax(properties, millis(3_000));
-    // A lone oracle leads at once. In a group, the pre-vote keeps a newcomer from deposing anyone.
+    // A lone oracle leads at once. In a group, pre-vote keeps a new member from deposing the
+    // leader.
     Rpc.setFirstElectionTimeoutMin(properties, millis(10));
     Rpc.setFirstElectionTimeoutMax(properties, millis(30));
     LeaderElection.setLeaderStepDownWaitTime(properties, millis(5_000));

@@ -54,8 +54,8 @@ final class ReplicationLag {
     reached = null;
   }
 
-  /** Why the oracle does not count as caught up; empty if it does. */
-  synchronized Optional<String> obstacle() {
+  /** Returns why the oracle does not count as caught up, or empty if it does. */
+  synchronized Optional<String> notReadyReason() {
     update();
     if (reached != null) {
       return Optional.empty();

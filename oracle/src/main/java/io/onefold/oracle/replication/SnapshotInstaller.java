@@ -17,10 +17,13 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Fetches a dump in the background, and puts it in the place of a store that has fallen behind. */
+/**
+ * Fetches a dump from the leader in the background, and replaces the store's database with it.
+ * Thread-safe. A failed fetch is logged, and a later call retries it.
+ */
 final class SnapshotInstaller implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(SnapshotInstaller.class);
-  private static final Duration AFTER_FAILURE = Duration.ofSeconds(1);
+  private static final Duration RETRY_BACKOFF = Duration.ofSeconds(1);
 
   private final DatabaseFolders databases;
   private final CatalogStore store;
@@ -35,7 +38,10 @@ final class SnapshotInstaller implements AutoCloseable {
     this.source = source;
   }
 
-  /** Installs a dump that has arrived and reaches {@code needed}, or sees that one is fetched. */
+  /**
+   * Installs the fetched dump if it covers index {@code needed}. Otherwise starts a fetch, unless
+   * one is running.
+   */
   synchronized Optional<LogPosition> advance(PeerId leader, long needed) {
     if (thread.isShutdown() || (fetching != null && !fetching.isDone())) {
       return Optional.empty();
@@ -62,7 +68,7 @@ final class SnapshotInstaller implements AutoCloseable {
       return Optional.of(position);
     } catch (Refusal | UncheckedIOException e) {
       LOG.warn("cannot copy the catalog from oracle {}: {}", leader, e.getMessage());
-      LockSupport.parkNanos(AFTER_FAILURE.toNanos());
+      LockSupport.parkNanos(RETRY_BACKOFF.toNanos());
       return Optional.empty();
     }
   }
@@ -72,7 +78,7 @@ final class SnapshotInstaller implements AutoCloseable {
     thread.shutdownNow();
     try {
       if (!thread.awaitTermination(1, TimeUnit.MINUTES)) {
-        LOG.warn("the copy of the catalog does not stop");
+        LOG.warn("timed out waiting for the catalog dump download to stop");
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

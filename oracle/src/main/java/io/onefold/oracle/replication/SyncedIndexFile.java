@@ -10,10 +10,10 @@ import java.util.OptionalLong;
 import java.util.zip.CRC32C;
 
 /**
- * A file that names a log index up to which the log is known to be synced: eight bytes, then their
- * CRC32C. It tells a torn batch of entries from damage before it. For one thread at a time.
+ * A file that records an index up to which the log is known to be synced: eight bytes, then their
+ * CRC32C. Recovery uses it to distinguish a torn batch from earlier damage. Not thread-safe.
  *
- * <p>A higher index is not synced, since an earlier one is still true. So this costs no fsync.
+ * <p>Raising the index needs no fsync, because the older value is still true.
  */
 final class SyncedIndexFile {
   private static final int BYTES = Long.BYTES + Integer.BYTES;
@@ -35,7 +35,7 @@ final class SyncedIndexFile {
     return Arrays.equals(bytes, encode(index)) ? OptionalLong.of(index) : OptionalLong.empty();
   }
 
-  /** The index falls when a new leader has had the log truncated. */
+  /** Fsyncs on the first write, and when the index falls because a new leader truncated the log. */
   void write(long index) throws IOException {
     try (RandomAccessFile file = new RandomAccessFile(path.toFile(), "rw")) {
       file.write(encode(index));

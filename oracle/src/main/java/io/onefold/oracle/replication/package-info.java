@@ -1,5 +1,5 @@
 /**
- * All that touches Apache Ratis: its settings, its state machine, and its transport over the
+ * All code that uses Apache Ratis: its settings, state machine, log files, and transport over the
  * cluster's own connections.
  */
 package io.onefold.oracle.replication;

@@ -26,34 +26,35 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Recounts the catalog in bounded steps, between which other changes go on. It is set up once, and
- * then keeps all its state in the catalog, so a recount outlasts restarts and changes of leader.
+ * Verifies and repairs the catalog's counts in bounded steps, between which other changes run.
+ * After setup it keeps all state in the catalog, so a recount survives restarts and leader changes.
+ * Only the thread that applies the log uses it.
  *
- * <p>A stale read may have harmed one oracle and not the others. So no step carries a figure: each
- * oracle counts its own rows, and mends its own counts.
+ * <p>A stale read may have damaged the counts of only one oracle. So the log entry of a step
+ * carries no numbers: each oracle counts its own rows, and repairs its own counts.
  *
  * <p>The first pass over the rows keeps one checksum of all errors. If that is not zero, the second
- * pass stores the error of each count, and then adds it to the count. A sound oracle makes the
- * second pass too, so that all take about as many steps. A change to a row that a pass has read
- * already is entered by {@link #tracking}.
+ * pass stores the error of each count, and then adds it to the count. An oracle without errors
+ * makes the second pass too, so that all take about as many steps. {@link #tracking} accounts for
+ * changes to rows that a pass has already read.
  */
 public final class CatalogRecounter {
-  /** Takes amounts for the counts in a table. A count whose amounts add up to zero is right. */
+  /** Accumulates amounts for each count. A count is correct if its amounts add up to zero. */
   public interface Sums {
     void add(Table<?> counts, TableKey key, long amount);
   }
 
-  /** Adds what a row is counted for, and subtracts the counts that it holds. */
+  /** Adds a row's contribution to each count, and subtracts the counts that the row stores. */
   public interface RowCounter<V> {
     void count(TableKey key, V value, Sums sums);
   }
 
-  /** Adds an error to a count, and answers whether it could. */
-  public interface CountMender {
-    boolean mend(Transaction tx, TableKey key, long error);
+  /** Corrects a count by adding its error. Returns false if the counted item no longer exists. */
+  public interface CountRepairer {
+    boolean repair(Transaction tx, TableKey key, long error);
   }
 
-  /** Names a row's object, if a wrong count has let its content be dropped. */
+  /** Returns the name of a row's object, if its content was dropped because of a wrong count. */
   public interface LossFinder<V> {
     Optional<String> find(KeyValueView view, TableKey key, V value);
   }
@@ -89,13 +90,13 @@ public final class CatalogRecounter {
 
   private static final Logger LOG = LoggerFactory.getLogger(CatalogRecounter.class);
   private static final int ROWS_IN_A_STEP = 1024;
-  private static final int MENDED_IN_A_STEP = 256;
+  private static final int REPAIRS_IN_A_STEP = 256;
   private static final int LOSSES_IN_A_STEP = 100;
   private static final byte[] START = {0};
   private static final byte[] END = {(byte) 0xFF};
 
   private final NavigableMap<Character, Source<?>> sources = new TreeMap<>();
-  private final Map<Character, CountMender> menders = new HashMap<>();
+  private final Map<Character, CountRepairer> repairers = new HashMap<>();
 
   public <V> void onRow(Table<V> table, RowCounter<V> counter) {
     onRow(table, counter, (view, key, value) -> Optional.empty());
@@ -105,21 +106,21 @@ public final class CatalogRecounter {
     sources.put(table.letter(), new Source<>(table, counter, losses));
   }
 
-  /** Counts are mended in the order of their tables' letters. */
-  public void onError(Table<?> counts, CountMender mender) {
-    menders.put(counts.letter(), mender);
+  /** Counts are repaired in the order of their tables' letters. */
+  public void onError(Table<?> counts, CountRepairer repairer) {
+    repairers.put(counts.letter(), repairer);
   }
 
-  /** The entries that a change must be applied to, so that a recount under way learns of it. */
+  /** Returns the view to apply a change to, so that a running recount sees the change. */
   public MutableView tracking(MutableView entries, CatalogChange<?> change) {
     Optional<Progress> progress =
         PROGRESS.get(entries, TableKey.EMPTY).filter(Progress::isCounting);
     return progress.isEmpty() || change instanceof ManifestChange.Recount
         ? entries
-        : new Tracked(entries, new Pass(entries, progress.get()));
+        : new TrackingView(entries, new Pass(entries, progress.get()));
   }
 
-  /** Goes on with the recount, or starts one. */
+  /** Runs the next step of the recount, and starts one if none is running. */
   public Recounted step(Transaction tx) {
     MutableView entries = tx.entries();
     Progress progress = PROGRESS.get(entries, TableKey.EMPTY).orElse(new Progress(false, START, 0));
@@ -140,7 +141,7 @@ public final class CatalogRecounter {
       pass.save(true, START);
     } else {
       pass.save(true, END);
-      return mendSome(tx, lost);
+      return repairSome(tx, lost);
     }
     return new Recounted(0, lost, false);
   }
@@ -162,28 +163,28 @@ public final class CatalogRecounter {
     return rows;
   }
 
-  private Recounted mendSome(Transaction tx, List<String> lost) {
+  private Recounted repairSome(Transaction tx, List<String> lost) {
     List<Table.Row<Long>> errors =
-        ERRORS.page(tx.entries(), TableKey.EMPTY, TableKey.EMPTY, MENDED_IN_A_STEP);
-    long mended = 0;
+        ERRORS.page(tx.entries(), TableKey.EMPTY, TableKey.EMPTY, REPAIRS_IN_A_STEP);
+    long repaired = 0;
     for (Table.Row<Long> error : errors) {
       ERRORS.delete(tx.entries(), error.key());
       char table = letterOf(error.key().bytes());
       TableKey key = withinTable(error.key().bytes());
-      boolean done = requireNonNull(menders.get(table)).mend(tx, key, error.value());
-      mended += done ? 1 : 0;
+      boolean done = requireNonNull(repairers.get(table)).repair(tx, key, error.value());
+      repaired += done ? 1 : 0;
       LOG.warn(
           "the catalog's count {} in table {} was off by {}, {}",
           HexFormat.of().formatHex(key.bytes()),
           table,
           -error.value(),
-          done ? "and is mended" : "and what it counted is gone");
+          done ? "and was repaired" : "and what it counted is gone");
     }
-    boolean last = errors.size() < MENDED_IN_A_STEP;
+    boolean last = errors.size() < REPAIRS_IN_A_STEP;
     if (last) {
       PROGRESS.delete(tx.entries(), TableKey.EMPTY);
     }
-    return new Recounted(mended, lost, last);
+    return new Recounted(repaired, lost, last);
   }
 
   private Source<?> sourceOf(byte[] key) {
@@ -198,7 +199,7 @@ public final class CatalogRecounter {
     return TableKey.of(Arrays.copyOfRange(key, 1, key.length));
   }
 
-  /** Enters rows into the checksum in the first pass, and into the errors in the second. */
+  /** Adds rows to the checksum in the first pass, and to the error table in the second. */
   private final class Pass {
     private final MutableView entries;
     private final Progress before;
@@ -238,7 +239,7 @@ public final class CatalogRecounter {
       checksum += (hash | 1) * amount;
     }
 
-    /** Enters a change that is about to be made to a row, if the pass has read that row. */
+    /** Accounts for a pending write to a row, if the pass has already read that row. */
     void track(byte[] key, byte @Nullable [] value) {
       if (sources.containsKey(letterOf(key)) && Arrays.compareUnsigned(key, before.next()) < 0) {
         count(key, entries.get(key), -1);
@@ -252,7 +253,7 @@ public final class CatalogRecounter {
     }
   }
 
-  private record Tracked(MutableView entries, Pass pass) implements MutableView {
+  private record TrackingView(MutableView entries, Pass pass) implements MutableView {
     @Override
     public byte @Nullable [] get(byte[] key) {
       return entries.get(key);

@@ -12,8 +12,11 @@ import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 
 /**
- * The handler of each change and query. Handlers are deterministic: they see the entries, the
- * request and the transaction's time, and nothing else.
+ * Maps each change and query to its handler. Handlers are deterministic: they see only the entries,
+ * the request and the transaction's time.
+ *
+ * <p>Register all handlers before use. After that, one thread applies changes, and any thread may
+ * run queries. If a handler throws, its edits are discarded.
  */
 public final class RuleSet {
   private final RequestHandlers<Transaction> changes = new RequestHandlers<>();

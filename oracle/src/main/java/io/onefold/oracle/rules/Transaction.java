@@ -3,7 +3,7 @@ package io.onefold.oracle.rules;
 import io.onefold.core.kv.MutableView;
 
 /**
- * What a change works on. If its handler throws, none of its edits count.
+ * The view and time that a change's handler works with. If it throws, its edits are discarded.
  *
  * @param nowMillis the time at which the change was proposed, the same on every oracle
  */

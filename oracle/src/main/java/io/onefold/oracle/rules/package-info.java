@@ -1,2 +1,5 @@
-/** The catalog as a deterministic function of its changes, apart from how those are replicated. */
+/**
+ * The catalog as a deterministic state machine, independent of replication: the registry of rules,
+ * their transactions, and the recount.
+ */
 package io.onefold.oracle.rules;

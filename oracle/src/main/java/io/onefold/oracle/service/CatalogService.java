@@ -25,14 +25,17 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Answers clients from one run of Ratis and its store. */
+/**
+ * Serves clients' requests from one {@link RaftReplicator} and its store. Thread-safe. Refuses with
+ * UNAVAILABLE if the disk fails, or if a request needs the leader and this oracle does not lead.
+ */
 final class CatalogService implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(CatalogService.class);
   private static final RequestHandlers<CatalogService> HANDLERS = handlers();
 
   private final CatalogStore store;
   private final RaftReplicator raft;
-  private final LeadershipCheck quorum;
+  private final LeadershipCheck leadershipCheck;
   private final LogRetention retention;
   private final OpenDumps dumps;
   private final RuleSet rules;
@@ -40,19 +43,20 @@ final class CatalogService implements AutoCloseable {
   private final int oracles;
 
   /**
-   * Takes over the store, the replicator and the quorum. {@code oracles} is the join list's length.
+   * Takes ownership of the store, the replicator and the leadership check. {@code oracles} is the
+   * length of the join list.
    */
   CatalogService(
       CatalogStore store,
       RaftReplicator raft,
-      LeadershipCheck quorum,
+      LeadershipCheck leadershipCheck,
       LogRetention retention,
       RuleSet rules,
       Clock clock,
       int oracles) {
     this.store = store;
     this.raft = raft;
-    this.quorum = quorum;
+    this.leadershipCheck = leadershipCheck;
     this.retention = retention;
     this.dumps = new OpenDumps(store);
     this.rules = rules;
@@ -62,7 +66,7 @@ final class CatalogService implements AutoCloseable {
 
   private static RequestHandlers<CatalogService> handlers() {
     RequestHandlers<CatalogService> handlers = new RequestHandlers<>();
-    handlers.on(OracleRequest.Probe.class, (service, call) -> done(service::confirm));
+    handlers.on(OracleRequest.Probe.class, (service, call) -> done(service::confirmLeadership));
     handlers.on(OracleRequest.Propose.class, (service, call) -> service.propose(call.command()));
     handlers.on(OracleRequest.Ask.class, (service, call) -> service.encodedAnswer(call.query()));
     handlers.on(OracleRequest.OpenDump.class, (service, call) -> service.openDump(call.name()));
@@ -108,10 +112,10 @@ final class CatalogService implements AutoCloseable {
 
   /** As {@link OracleConnection#ask}. */
   <R> Supplier<R> ask(CatalogQuery<R> query) {
-    confirm();
-    CatalogStore.ReadView reading = store.read();
-    try (reading) {
-      R answer = rules.answer(reading.view(), query);
+    confirmLeadership();
+    CatalogStore.ReadView readView = store.read();
+    try (readView) {
+      R answer = rules.answer(readView.view(), query);
       return () -> answer;
     } catch (UncheckedIOException e) {
       throw diskFailure(e);
@@ -119,7 +123,7 @@ final class CatalogService implements AutoCloseable {
       if (!(e instanceof Refusal)) {
         LOG.error("the catalog's rule for {} failed", query.getClass().getSimpleName(), e);
       }
-      // A store that was closed under the query is no answer to it.
+      // Throws UNAVAILABLE instead if the store was closed during the query.
       store.read().close();
       return () -> {
         throw Refusal.from(e);
@@ -137,8 +141,8 @@ final class CatalogService implements AutoCloseable {
   }
 
   private byte[] propose(LogCommand<?> command) {
-    requireLead();
-    requireSeats(raft.voters());
+    requireLeader();
+    requireMajorityJoined(raft.voters());
     if (command instanceof LogCommand.Batch batch) {
       requireFormat(batch);
     }
@@ -148,7 +152,7 @@ final class CatalogService implements AutoCloseable {
       throw new Refusal(
           RefusalReason.INVALID, "a batch of " + entry.length + " bytes is too large");
     }
-    return raft.append(entry, OracleConnection.PATIENCE);
+    return raft.append(entry, OracleConnection.CALL_TIMEOUT);
   }
 
   /** An oracle of an older release stops at an entry that it cannot read, so none may be logged. */
@@ -164,49 +168,49 @@ final class CatalogService implements AutoCloseable {
 
   /** The cluster's format, as far as this oracle has applied the log. */
   int appliedFormat() {
-    try (CatalogStore.ReadView reading = store.read()) {
-      return FormatRules.current(reading.view());
+    try (CatalogStore.ReadView readView = store.read()) {
+      return FormatRules.current(readView.view());
     }
   }
 
-  /** A founder gives dumps before it has company, since that is how it gets any. */
+  /** Does not wait for a majority to join, because new members may need a dump in order to join. */
   private LogPosition openDump(long name) {
-    confirm(requireLead(), raft.voters());
+    confirmLeadership(requireLeader(), raft.voters());
     return dumps.open(name);
   }
 
   private void compact() {
     store.compact();
-    Refusal.join(retention.trimClosely());
+    Refusal.join(retention.trimIgnoringUnreachable());
   }
 
   /**
-   * A leader applies a change before it acknowledges it. So once it is known still to lead, its
-   * store holds all that any client has seen.
+   * Confirms leadership before a read. A leader applies a change before it acknowledges it, so a
+   * confirmed leader's store holds everything that any client has seen.
    */
-  private void confirm() {
-    long term = requireLead();
+  private void confirmLeadership() {
+    long term = requireLeader();
     List<List<PeerId>> voters = raft.voters();
-    requireSeats(voters);
-    confirm(term, voters);
+    requireMajorityJoined(voters);
+    confirmLeadership(term, voters);
   }
 
-  private void confirm(long term, List<List<PeerId>> voters) {
+  private void confirmLeadership(long term, List<List<PeerId>> voters) {
     if (voters.size() > 1 || voters.get(0).size() > 1) {
-      quorum.confirm(term, voters);
+      leadershipCheck.confirm(term, voters);
     }
-    if (requireLead() != term) {
+    if (requireLeader() != term) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "it no longer leads");
     }
   }
 
-  private long requireLead() {
+  private long requireLeader() {
     return raft.leadingTerm()
         .orElseThrow(() -> new Refusal(RefusalReason.UNAVAILABLE, "it does not lead"));
   }
 
-  /** Otherwise a founder would acknowledge changes that are on its own disk alone. */
-  private void requireSeats(List<List<PeerId>> voters) {
+  /** Keeps a founder from acknowledging changes that are only on its own disk. */
+  private void requireMajorityJoined(List<List<PeerId>> voters) {
     if (voters.get(0).size() <= oracles / 2) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "it waits for the other oracles to join");
     }
@@ -220,7 +224,7 @@ final class CatalogService implements AutoCloseable {
 
   @Override
   public void close() {
-    quorum.close();
+    leadershipCheck.close();
     raft.close();
     dumps.close();
     store.close();

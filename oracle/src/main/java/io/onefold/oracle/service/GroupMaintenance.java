@@ -20,16 +20,20 @@ import java.util.concurrent.Future;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What a running oracle does by itself, a few times a second. */
+/**
+ * An oracle's periodic tasks: peer discovery, membership changes, log purging, dump expiry and
+ * updates of the folder's label. Not thread-safe: {@link Oracle} calls it under its lock, and
+ * handles its failures.
+ */
 final class GroupMaintenance {
   private static final Logger LOG = LoggerFactory.getLogger(GroupMaintenance.class);
 
   private final CatalogService service;
   private final CatalogFolder folder;
   private final PeerDiscovery discovery;
-  private final Set<PeerId> strangers = new HashSet<>();
-  private Future<?> seating = CompletableFuture.completedFuture(Done.DONE);
-  private Future<?> trimming = seating;
+  private final Set<PeerId> foreignPeers = new HashSet<>();
+  private Future<?> membershipChange = CompletableFuture.completedFuture(Done.DONE);
+  private Future<?> trimming = membershipChange;
 
   GroupMaintenance(CatalogService service, CatalogFolder folder, PeerDiscovery discovery) {
     this.service = service;
@@ -40,22 +44,23 @@ final class GroupMaintenance {
   void run(PeerStatus self) {
     Map<ProcessAddress, PeerStatus> answers = discovery.answers();
     service.raft().recordOwnCommit();
-    warnOfStrangers(self, answers);
-    callRoll(self, answers);
-    if (seating.isDone() && service.raft().leadingTerm().isPresent()) {
-      MembershipChangePlanner.next(self, service.raft().members(), answers).ifPresent(this::seat);
+    warnOfForeignPeers(self, answers);
+    pollPeers(self, answers);
+    if (membershipChange.isDone() && service.raft().leadingTerm().isPresent()) {
+      MembershipChangePlanner.next(self, service.raft().members(), answers)
+          .ifPresent(this::changeMembership);
     }
     if (trimming.isDone()) {
       trimming = service.retention().trim();
     }
     service.dumps().expire();
-    if (!folder.namesCluster() || folder.format() < Formats.NEWEST) {
+    if (!folder.hasClusterId() || folder.format() < Formats.NEWEST) {
       updateLabel();
     }
   }
 
-  /** A member that is not on the join list is looked for where it was, until it loses its seat. */
-  private void callRoll(PeerStatus self, Map<ProcessAddress, PeerStatus> answers) {
+  /** Polls the join list, and the last address of each member that was not found on that list. */
+  private void pollPeers(PeerStatus self, Map<ProcessAddress, PeerStatus> answers) {
     Map<PeerId, ProcessAddress> elsewhere = service.raft().members();
     elsewhere.remove(self.id());
     self.join().stream()
@@ -66,17 +71,17 @@ final class GroupMaintenance {
     discovery.poll(where);
   }
 
-  private void seat(Map<PeerId, ProcessAddress> members) {
+  private void changeMembership(Map<PeerId, ProcessAddress> members) {
     LOG.info("changing the catalog's oracles to {}", members);
-    seating = service.raft().seat(members);
+    membershipChange = service.raft().changeMembership(members);
   }
 
-  private void warnOfStrangers(PeerStatus self, Map<ProcessAddress, PeerStatus> answers) {
+  private void warnOfForeignPeers(PeerStatus self, Map<ProcessAddress, PeerStatus> answers) {
     answers.forEach(
         (address, other) -> {
           if (other.group().isPresent()
               && !other.group().equals(self.group())
-              && strangers.add(other.id())) {
+              && foreignPeers.add(other.id())) {
             LOG.warn(
                 "the oracle at {} holds another catalog; it joins this one if its folder is emptied",
                 address);
@@ -85,18 +90,18 @@ final class GroupMaintenance {
   }
 
   private void updateLabel() {
-    try (CatalogStore.ReadView reading = service.store().read()) {
-      ClusterStateTable.find(reading.view())
+    try (CatalogStore.ReadView readView = service.store().read()) {
+      ClusterStateTable.find(readView.view())
           .ifPresent(
               cluster -> {
-                folder.nameCluster(cluster.id());
+                folder.saveClusterId(cluster.id());
                 folder.raiseFormat(cluster.format());
               });
     }
   }
 
-  /** Before a leader stops, it hands over to the member that is furthest along. */
-  void handOver(PeerId self) {
+  /** Before a leader stops, transfers leadership to the most up-to-date reachable member. */
+  void transferLeadership(PeerId self) {
     if (service.raft().leadingTerm().isPresent()) {
       Map<PeerId, Long> others = service.raft().progress();
       others.remove(self);
@@ -104,7 +109,7 @@ final class GroupMaintenance {
       others.keySet().retainAll(discovery.present());
       others.entrySet().stream()
           .max(Map.Entry.comparingByValue())
-          .ifPresent(best -> service.raft().handOver(best.getKey()));
+          .ifPresent(best -> service.raft().transferLeadership(best.getKey()));
     }
   }
 }

@@ -11,14 +11,17 @@ import java.util.Set;
 import java.util.concurrent.Future;
 
 /**
- * Decides how much of the log to keep: what other oracles lack, as long as that is not too much.
+ * Purges the Raft log, but keeps the entries that other oracles lack, up to a size limit.
+ * Thread-safe. The returned futures report a failed purge.
  */
 final class LogRetention {
-  /** The size of log past which an oracle that is away will be given a dump instead. */
-  private static final long BYTES_FOR_ABSENT = 64L << 20;
+  /** Above this log size, an unreachable oracle must catch up from a dump instead. */
+  private static final long BYTES_FOR_UNREACHABLE = 64L << 20;
 
-  /** The same for one that answers. It needs the entries that arrive while it reads a dump. */
-  private static final long BYTES_FOR_PRESENT = 512L << 20;
+  /**
+   * The limit for a reachable oracle, which needs the entries that arrive while it reads a dump.
+   */
+  private static final long BYTES_FOR_REACHABLE = 512L << 20;
 
   private final RaftReplicator raft;
   private final CatalogStore store;
@@ -34,15 +37,15 @@ final class LogRetention {
   }
 
   Future<?> trim() {
-    return trim(BYTES_FOR_ABSENT);
+    return trim(BYTES_FOR_UNREACHABLE);
   }
 
-  /** Keeps nothing for oracles that are away. */
-  Future<?> trimClosely() {
+  /** Keeps no entries for unreachable oracles. */
+  Future<?> trimIgnoringUnreachable() {
     return trim(0);
   }
 
-  private Future<?> trim(long bytesForAbsent) {
+  private Future<?> trim(long bytesForUnreachable) {
     long flushed = store.flushed().index();
     Map<PeerId, Long> behind = raft.progress();
     behind.remove(folder.id());
@@ -52,10 +55,10 @@ final class LogRetention {
       Set<PeerId> present = discovery.present();
       behind
           .keySet()
-          .removeIf(id -> bytes > (present.contains(id) ? BYTES_FOR_PRESENT : bytesForAbsent));
+          .removeIf(
+              id -> bytes > (present.contains(id) ? BYTES_FOR_REACHABLE : bytesForUnreachable));
     }
-    // The last entry that an oracle has stays too, since the leader names it when it sends the
-    // next.
+    // Keep each oracle's last entry too: the next append refers to it as the previous entry.
     return raft.trim(behind.values().stream().min(Long::compare).orElse(flushed) - 1);
   }
 }

@@ -43,7 +43,13 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A process's member of the catalog's Raft group. It finds its group, and outlasts disk faults. */
+/**
+ * This process's member of the catalog's Raft group. It joins or founds the group, and serves peers
+ * and clients.
+ *
+ * <p>Thread-safe. After a disk fault it stops Raft, and periodically tries to restart from disk. If
+ * the folder is damaged it stays stopped. While it is stopped, requests get UNAVAILABLE.
+ */
 public final class Oracle implements AutoCloseable {
   /**
    * Where this oracle and the others are.
@@ -59,11 +65,11 @@ public final class Oracle implements AutoCloseable {
    */
   public record Progress(boolean leads, long term, long applied, int voters) {}
 
-  private record Running(CatalogService desk, GroupMaintenance chores) {}
+  private record Running(CatalogService service, GroupMaintenance maintenance) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(Oracle.class);
-  private static final Duration TICK = Duration.ofMillis(200);
-  private static final Duration AFTER_FAULT = Duration.ofSeconds(3);
+  private static final Duration TICK_INTERVAL = Duration.ofMillis(200);
+  private static final Duration RESTART_BACKOFF = Duration.ofSeconds(3);
 
   private final CatalogFolder folder;
   private final Peers peers;
@@ -76,7 +82,7 @@ public final class Oracle implements AutoCloseable {
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(Threads.named("oracle"));
   private volatile @Nullable Running running;
-  private volatile String obstacle = "it is starting";
+  private volatile String stoppedReason = "it is starting";
   private long retryNanos = System.nanoTime();
 
   private Oracle(
@@ -97,7 +103,7 @@ public final class Oracle implements AutoCloseable {
     this.discovery = new PeerDiscovery(wire);
   }
 
-  /** Returns at once, also without a majority. Refuses a taken port, or a folder that is unfit. */
+  /** Does not wait for a quorum. Refuses if the port is in use or the folder is unusable. */
   public static Oracle start(
       Path path,
       Peers peers,
@@ -112,7 +118,7 @@ public final class Oracle implements AutoCloseable {
     Oracle oracle = new Oracle(folder, peers, listener, rules, wire, clock, random);
     try {
       if (folder.membership().isPresent() || peers.join().isEmpty()) {
-        oracle.begin();
+        oracle.startRaft();
       }
     } catch (RuntimeException e) {
       oracle.close();
@@ -121,7 +127,7 @@ public final class Oracle implements AutoCloseable {
           : e;
     }
     OracleRequestHandler handler =
-        new OracleRequestHandler(folder, peers.self(), oracle::service, oracle::standing);
+        new OracleRequestHandler(folder, peers.self(), oracle::service, oracle::peerStatus);
     listener.serve(WireService.RAFT, handler::answerPeer);
     streams.serve(WireService.CATALOG, handler::answerClient);
     oracle.timer.execute(oracle::tick);
@@ -140,15 +146,15 @@ public final class Oracle implements AutoCloseable {
   }
 
   /**
-   * Why the group cannot count on this oracle for a majority: it is damaged, stopped, without a
-   * vote or behind. Empty if it can. Asks no other oracle, and does not block.
+   * Returns why this oracle is not ready to count towards a quorum: it is damaged, stopped, not a
+   * voter, or behind. Empty if it is ready. Contacts no other oracle, and does not block.
    */
   public Optional<String> obstacle() {
     Running now = running;
-    return now == null ? Optional.of(obstacle) : now.desk().raft().obstacle();
+    return now == null ? Optional.of(stoppedReason) : now.service().raft().notReadyReason();
   }
 
-  /** The direct way to this oracle, on which queries and their answers are not even encoded. */
+  /** Returns an in-process connection, which does not encode queries or their answers. */
   public OracleConnection localConnection() {
     return new OracleConnection() {
       @Override
@@ -171,9 +177,9 @@ public final class Oracle implements AutoCloseable {
   CatalogService service() {
     Running now = running;
     if (now == null) {
-      throw new Refusal(RefusalReason.UNAVAILABLE, obstacle);
+      throw new Refusal(RefusalReason.UNAVAILABLE, stoppedReason);
     }
-    return now.desk();
+    return now.service();
   }
 
   private synchronized void tick() {
@@ -183,37 +189,41 @@ public final class Oracle implements AutoCloseable {
     try {
       Running now = running;
       if (now != null) {
-        now.desk().raft().fault().ifPresentOrElse(this::pause, () -> now.chores().run(standing()));
+        now.service()
+            .raft()
+            .fault()
+            .ifPresentOrElse(this::stopAfterFault, () -> now.maintenance().run(peerStatus()));
       } else if (System.nanoTime() - retryNanos >= 0) {
         discovery.poll(Set.copyOf(peers.join()));
-        begin();
+        startRaft();
       }
     } catch (RuntimeException e) {
       if (folder.membership().isEmpty() && e instanceof Refusal waiting) {
-        obstacle = waiting.getMessage();
+        stoppedReason = waiting.getMessage();
       } else if (e instanceof Refusal refusal && refusal.reason() == RefusalReason.DAMAGED) {
         LOG.error("this oracle stops: {}", refusal.getMessage());
-        end(refusal.getMessage());
+        stopRaft(refusal.getMessage());
         return;
       } else {
-        pause(String.valueOf(e.getMessage()));
+        stopAfterFault(String.valueOf(e.getMessage()));
       }
     }
-    Future<?> unused = timer.schedule(this::tick, TICK.toNanos(), TimeUnit.NANOSECONDS);
+    Future<?> unused = timer.schedule(this::tick, TICK_INTERVAL.toNanos(), TimeUnit.NANOSECONDS);
   }
 
-  private void begin() {
+  private void startRaft() {
     if (folder.membership().isEmpty()) {
       folder.saveMembership(
-          GroupBootstrap.decide(standing(), discovery.answers(), random.nextLong()));
+          GroupBootstrap.decide(peerStatus(), discovery.answers(), random.nextLong()));
     }
     CatalogStore store = CatalogStore.open(folder.databases().open(), new CommandApplier(rules));
     try {
       RaftReplicator raft = new RaftReplicator(folder, store, peers.self(), discovery, this::dump);
-      LeadershipCheck quorum = new LeadershipCheck(folder.id(), this::termOf);
+      LeadershipCheck leadershipCheck = new LeadershipCheck(folder.id(), this::termOf);
       LogRetention retention = new LogRetention(raft, store, discovery, folder);
       CatalogService service =
-          new CatalogService(store, raft, quorum, retention, rules, clock, peers.join().size());
+          new CatalogService(
+              store, raft, leadershipCheck, retention, rules, clock, peers.join().size());
       running = new Running(service, new GroupMaintenance(service, folder, discovery));
     } catch (RuntimeException e) {
       store.close();
@@ -221,40 +231,40 @@ public final class Oracle implements AutoCloseable {
     }
   }
 
-  /** Nothing in memory is trusted after a fault. The next run starts from what is on disk. */
-  private void pause(String fault) {
-    LOG.error("this oracle stops, and tries again in {} s: {}", AFTER_FAULT.toSeconds(), fault);
-    end("it stopped after a fault: " + fault);
-    retryNanos = System.nanoTime() + AFTER_FAULT.toNanos();
+  /** Discards all in-memory state after a fault, and schedules a restart from disk. */
+  private void stopAfterFault(String fault) {
+    LOG.error("this oracle stops, and tries again in {} s: {}", RESTART_BACKOFF.toSeconds(), fault);
+    stopRaft("it stopped after a fault: " + fault);
+    retryNanos = System.nanoTime() + RESTART_BACKOFF.toNanos();
   }
 
-  private void end(String reason) {
+  private void stopRaft(String reason) {
     Running last = running;
-    obstacle = reason;
+    stoppedReason = reason;
     running = null;
     if (last != null) {
-      last.desk().close();
+      last.service().close();
     }
   }
 
-  private PeerStatus standing() {
+  private PeerStatus peerStatus() {
     return new PeerStatus(
         folder.id(),
         folder.membership().map(GroupMembership::group),
         folder.isRestored(),
         peers.join(),
-        Optional.ofNullable(running).map(now -> now.desk().raft().term()));
+        Optional.ofNullable(running).map(now -> now.service().raft().term()));
   }
 
   private OptionalLong termOf(PeerId peer) {
     try {
       PeerStatus other =
           discovery.call(
-              discovery.addressOf(peer), new PeerRequest.Hello(), OracleConnection.PATIENCE);
+              discovery.addressOf(peer), new PeerRequest.Hello(), OracleConnection.CALL_TIMEOUT);
       return other.id().equals(peer) && other.term().isPresent()
           ? OptionalLong.of(other.term().get())
           : OptionalLong.empty();
-    } catch (Refusal | MalformedException silence) {
+    } catch (Refusal | MalformedException noAnswer) {
       return OptionalLong.empty();
     }
   }
@@ -265,7 +275,7 @@ public final class Oracle implements AutoCloseable {
     LogPosition position =
         connection.call(
             new OracleRequest.OpenDump(name, folder.membership().map(GroupMembership::group)),
-            OracleConnection.PATIENCE);
+            OracleConnection.CALL_TIMEOUT);
     connection.readDump(name, pages);
     return position;
   }
@@ -274,8 +284,9 @@ public final class Oracle implements AutoCloseable {
   public synchronized void close() {
     if (!timer.isShutdown()) {
       timer.shutdownNow();
-      Optional.ofNullable(running).ifPresent(now -> now.chores().handOver(folder.id()));
-      end("it has stopped");
+      Optional.ofNullable(running)
+          .ifPresent(now -> now.maintenance().transferLeadership(folder.id()));
+      stopRaft("it has stopped");
       listener.close();
       discovery.close();
     }

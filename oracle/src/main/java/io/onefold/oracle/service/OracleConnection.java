@@ -13,10 +13,13 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.slf4j.LoggerFactory;
 
-/** The way to one oracle: a direct call, or a connection. */
+/**
+ * A connection to one oracle, in this process or over the network. Thread-safe. A call that fails
+ * with UNAVAILABLE may succeed at another oracle.
+ */
 public interface OracleConnection {
-  /** How long a leader may take over one change or query before the others are tried. */
-  Duration PATIENCE = Duration.ofSeconds(4);
+  /** The timeout of one change or query, after which the client looks for another leader. */
+  Duration CALL_TIMEOUT = Duration.ofSeconds(4);
 
   ProcessAddress address();
 
@@ -24,7 +27,7 @@ public interface OracleConnection {
 
   /** Throws if the oracle cannot answer. The supplier gives the answer, or the rules' refusal. */
   default <R> Supplier<R> ask(CatalogQuery<R> query) {
-    byte[] reply = call(new OracleRequest.Ask(query), PATIENCE);
+    byte[] reply = call(new OracleRequest.Ask(query), CALL_TIMEOUT);
     return () -> ReplyCodec.open(query, reply);
   }
 
@@ -39,7 +42,7 @@ public interface OracleConnection {
       }
     } finally {
       try {
-        call(new OracleRequest.EndDump(name), PATIENCE);
+        call(new OracleRequest.EndDump(name), CALL_TIMEOUT);
       } catch (Refusal refusal) {
         LoggerFactory.getLogger(OracleConnection.class).debug("a dump is left to expire", refusal);
       }

@@ -10,7 +10,7 @@ import io.onefold.oracle.store.LogCommand;
 import io.onefold.oracle.store.LogPosition;
 import java.util.Optional;
 
-/** What a client asks of an oracle. UNAVAILABLE means that another oracle may do better. */
+/** A client's request to an oracle. After UNAVAILABLE, the client may retry at another oracle. */
 public sealed interface OracleRequest<R> extends Request<R> {
   /** Succeeds at the leader alone. */
   @Tag(1)
@@ -24,7 +24,7 @@ public sealed interface OracleRequest<R> extends Request<R> {
   @Tag(3)
   record Ask(CatalogQuery<?> query) implements OracleRequest<byte[]> {}
 
-  /** An oracle that asks names its group, so that it is never given another catalog. */
+  /** An oracle sends its group id, so that it never receives another group's catalog. */
   @Tag(4)
   record OpenDump(@Fixed long name, Optional<Long> group) implements OracleRequest<LogPosition> {}
 

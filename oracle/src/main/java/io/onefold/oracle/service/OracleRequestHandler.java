@@ -15,21 +15,24 @@ import io.onefold.oracle.membership.PeerStatus;
 import io.onefold.oracle.store.LogCommand;
 import java.util.function.Supplier;
 
-/** Reads and checks what other processes send to an oracle, and encodes its answers. */
+/**
+ * Decodes and validates the requests of peers and clients, and encodes the replies. Thread-safe.
+ * Refuses malformed requests, and callers whose release is too old for the cluster's format.
+ */
 record OracleRequestHandler(
     CatalogFolder folder,
     ProcessAddress self,
-    Supplier<CatalogService> desk,
-    Supplier<PeerStatus> standing) {
+    Supplier<CatalogService> service,
+    Supplier<PeerStatus> peerStatus) {
   byte[] answerPeer(byte[] request, int callerFormat) {
     requireRelease(callerFormat, folder.format());
     PeerRequest<?> call = decode(PeerRequest.class, request);
     if (!(call instanceof PeerRequest.Raft raft)) {
-      return ReplyCodec.answer((PeerRequest.Hello) call, standing.get());
+      return ReplyCodec.answer((PeerRequest.Hello) call, peerStatus.get());
     } else if (!raft.to().equals(folder.id())) {
       throw new Refusal(RefusalReason.FOREIGN, "another oracle has taken its address " + self);
     }
-    return ReplyCodec.answer(raft, desk.get().raft().deliver(raft));
+    return ReplyCodec.answer(raft, service.get().raft().deliver(raft));
   }
 
   byte[] answerClient(byte[] request, int callerFormat) {
@@ -43,21 +46,21 @@ record OracleRequestHandler(
         && !open.group().equals(folder.membership().map(GroupMembership::group))) {
       throw new Refusal(RefusalReason.FOREIGN, self + " holds another catalog");
     }
-    // An old process may find the leader, so that it meets the refusal and stops with its message.
+    // An old process may still probe, so that it reaches the leader and gets the format error.
     return callerFormat < Formats.NEWEST && !(call instanceof OracleRequest.Probe)
         ? answerOlderRelease(call, callerFormat)
         : answer(call);
   }
 
-  /** Checks afterwards too, since the format may rise during the call, and show in its answer. */
+  /** Checks again after the call, because the format may rise meanwhile and affect the reply. */
   private byte[] answerOlderRelease(OracleRequest<?> call, int callerFormat) {
-    requireRelease(callerFormat, desk.get().appliedFormat());
+    requireRelease(callerFormat, service.get().appliedFormat());
     byte[] reply = answer(call);
-    requireRelease(callerFormat, desk.get().appliedFormat());
+    requireRelease(callerFormat, service.get().appliedFormat());
     return reply;
   }
 
-  /** An older release would misread rows, or pass over restrictions that it does not know. */
+  /** An older release would misread rows, or ignore restrictions that it does not know. */
   private static void requireRelease(int callerFormat, int clusterFormat) {
     if (callerFormat < clusterFormat) {
       throw new Refusal(
@@ -68,7 +71,7 @@ record OracleRequestHandler(
   }
 
   private <R> byte[] answer(OracleRequest<R> call) {
-    return ReplyCodec.answer(call, desk.get().handle(call));
+    return ReplyCodec.answer(call, service.get().handle(call));
   }
 
   private static <T> T decode(Class<T> type, byte[] bytes) {

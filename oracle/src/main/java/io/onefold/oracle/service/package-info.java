@@ -1,5 +1,4 @@
 /**
- * The replicated catalog: the oracle that a process runs, the client through which every process
- * reaches the leader, and backups.
+ * The oracle that a process runs: its lifecycle, its request handlers and its periodic maintenance.
  */
 package io.onefold.oracle.service;

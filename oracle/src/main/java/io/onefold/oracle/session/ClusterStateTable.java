@@ -12,7 +12,7 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
 import java.util.Optional;
 
-/** The one record of the cluster's state. */
+/** Reads and updates the single row that holds the {@link ClusterState}. */
 public final class ClusterStateTable {
   static final Table<ClusterState> STATE = new Table<>('C', ClusterState.class);
 
@@ -28,13 +28,13 @@ public final class ClusterStateTable {
             () -> new Refusal(RefusalReason.UNAVAILABLE, "the cluster has not been founded yet"));
   }
 
-  /** Whether a name may still enter the catalog. */
+  /** Whether a name may enter the catalog: its epoch is between the fence and the current epoch. */
   public static boolean admits(ClusterState state, UniqueName name) {
     return !name.epoch().isBefore(state.fence()) && !state.epoch().isBefore(name.epoch());
   }
 
-  /** Refuses unless the catalog is that incarnation, and may tell nodes to delete. */
-  public static ClusterState requireAuthority(KeyValueView view, long incarnation) {
+  /** Refuses unless the catalog has this incarnation and deletes are not held after a restore. */
+  public static ClusterState requireDeletesAllowed(KeyValueView view, long incarnation) {
     ClusterState state = state(view);
     if (state.deletesHeld() || state.epoch().incarnation() != incarnation) {
       throw new Refusal(
@@ -44,10 +44,13 @@ public final class ClusterStateTable {
     return state;
   }
 
-  static ClusterState found(MutableView entries, ClusterChange.CreateCluster found) {
+  static ClusterState createCluster(MutableView entries, ClusterChange.CreateCluster create) {
     return find(entries)
         .orElseGet(
-            () -> put(entries, ClusterState.founded(found.id(), found.replicas(), found.format())));
+            () ->
+                put(
+                    entries,
+                    ClusterState.founded(create.id(), create.replicas(), create.format())));
   }
 
   /** Begins the next epoch. */

@@ -21,7 +21,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
-/** The storage nodes that the cluster has, or has had. */
+/** Rules and tables for the cluster's current and former storage nodes. */
 public final class NodeRegistry {
   /** By node. */
   static final Table<NodeRecord> MEMBERS = new Table<>('N', NodeRecord.class);
@@ -32,8 +32,8 @@ public final class NodeRegistry {
   private NodeRegistry() {}
 
   static void register(RuleSet rules) {
-    rules.onChange(ClusterChange.SetNodeLifecycle.class, NodeRegistry::assign);
-    rules.onChange(ClusterChange.StraysCollected.class, NodeRegistry::swept);
+    rules.onChange(ClusterChange.SetNodeLifecycle.class, NodeRegistry::setLifecycle);
+    rules.onChange(ClusterChange.StraysCollected.class, NodeRegistry::straysCollected);
     rules.onQuery(ClusterQuery.Members.class, (view, query) -> members(view));
     rules.onQuery(ClusterQuery.StrayWatermarks.class, (view, query) -> watermarks(view));
   }
@@ -72,30 +72,32 @@ public final class NodeRegistry {
     return !before.equals(members(entries));
   }
 
-  static void forgetSweeps(MutableView entries) {
+  static void clearStrayWatermarks(MutableView entries) {
     WATERMARKS.all(entries).forEach(row -> WATERMARKS.delete(entries, row.key()));
   }
 
-  private static ClusterState assign(Transaction tx, ClusterChange.SetNodeLifecycle assign) {
+  private static ClusterState setLifecycle(
+      Transaction tx, ClusterChange.SetNodeLifecycle setLifecycle) {
     NodeRecord member =
-        find(tx.entries(), assign.node())
-            .filter(found -> found.lifecycle() == assign.from())
+        find(tx.entries(), setLifecycle.node())
+            .filter(found -> found.lifecycle() == setLifecycle.from())
             .orElseThrow(
                 () ->
                     new Refusal(
                         RefusalReason.CONFLICT,
-                        "node " + assign.node() + " has changed meanwhile"));
-    put(tx.entries(), member.with(assign.to()));
-    if (assign.to() == NodeLifecycle.FORGOTTEN) {
-      // Its queue of releases is thrown away, so a sweep must find those if it ever returns.
+                        "node " + setLifecycle.node() + " has changed meanwhile"));
+    put(tx.entries(), member.with(setLifecycle.to()));
+    if (setLifecycle.to() == NodeLifecycle.FORGOTTEN) {
+      // Its release queue is discarded, so stray collection must run if it ever returns.
       WATERMARKS.delete(tx.entries(), member.id().key());
     }
     return ClusterStateTable.advance(tx.entries(), false, true);
   }
 
-  private static Done swept(Transaction tx, ClusterChange.StraysCollected swept) {
-    ClusterStateTable.requireAuthority(tx.entries(), swept.fence().incarnation());
-    WATERMARKS.put(tx.entries(), swept.node().key(), swept.fence());
+  private static Done straysCollected(
+      Transaction tx, ClusterChange.StraysCollected straysCollected) {
+    ClusterStateTable.requireDeletesAllowed(tx.entries(), straysCollected.fence().incarnation());
+    WATERMARKS.put(tx.entries(), straysCollected.node().key(), straysCollected.fence());
     return Done.DONE;
   }
 

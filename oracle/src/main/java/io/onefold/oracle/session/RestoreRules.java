@@ -9,14 +9,14 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.oracle.rules.Transaction;
 
-/** What happens to a catalog that is older than the nodes' data. */
+/** Rules for a catalog that was restored or rolled back, and so is older than the nodes' data. */
 public final class RestoreRules {
   private RestoreRules() {}
 
   /**
-   * Makes restored entries a new incarnation: all earlier names are behind the fence, and nodes
-   * delete nothing until an operator allows it. The number comes from the time only so that two
-   * restores of one backup differ; a node that has seen a later one makes the catalog go past it.
+   * Starts a new incarnation: all earlier names are behind the fence, and nodes delete nothing
+   * until an operator allows it. The number is derived from the time only so that two restores of
+   * one backup differ. If a node has seen a later incarnation, the catalog advances past it.
    */
   public static void begin(MutableView entries, long nowMillis) {
     ClusterStateTable.find(entries)
@@ -27,7 +27,7 @@ public final class RestoreRules {
     Epoch first = new Epoch(Math.max(latest.incarnation() + 1, nowMillis / 1000), 0);
     ClusterStateTable.set(entries, first, first, true);
     SessionRules.endAll(entries);
-    NodeRegistry.forgetSweeps(entries);
+    NodeRegistry.clearStrayWatermarks(entries);
   }
 
   static Done allowDeletes(Transaction tx, ClusterChange.AllowDeletes change) {

@@ -22,10 +22,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
-/** Sessions, and the fence that follows from their pins. */
+/** Rules that open, renew and expire sessions, and advance the fence to their oldest pin. */
 public final class SessionRules {
-  /** A session expires when it lets this many ticks pass in silence. */
-  private static final int SILENT_TICKS = 4;
+  /** A session expires after more than this many ticks without a renewal. */
+  private static final int EXPIRY_TICKS = 4;
 
   /**
    * A process's latest session. That of a process with nodes is kept when it ends.
@@ -44,7 +44,7 @@ public final class SessionRules {
   public static void register(RuleSet rules) {
     rules.onChange(
         ClusterChange.CreateCluster.class,
-        (tx, found) -> ClusterStateTable.found(tx.entries(), found));
+        (tx, create) -> ClusterStateTable.createCluster(tx.entries(), create));
 
     rules.onChange(OpenSession.class, SessionRules::open);
     rules.onChange(RenewSession.class, SessionRules::renew);
@@ -74,9 +74,9 @@ public final class SessionRules {
   }
 
   /**
-   * Only a process moves its own acknowledged epoch on, and its nodes learn of that afterwards. So
-   * a node that has witnessed a later one shows that the catalog's folder was rolled back, however
-   * far the catalog has counted since.
+   * Detects a rollback of the catalog's folder. Only a process advances its own acknowledged epoch,
+   * and its nodes learn of it afterwards. So a node that has witnessed a later epoch proves a
+   * rollback, however far the catalog's epoch has advanced since.
    */
   private static void holdDeletesIfBehind(Transaction tx, NodeId node, Epoch witnessed) {
     MutableView entries = tx.entries();
@@ -124,7 +124,7 @@ public final class SessionRules {
     ClusterState state = ClusterStateTable.advance(entries, advance.tick(), false);
     for (Table.Row<Session> row : SESSIONS.all(entries)) {
       if (row.value().pin().isPresent()
-          && state.ticks() - row.value().heardAtTick() > SILENT_TICKS) {
+          && state.ticks() - row.value().heardAtTick() > EXPIRY_TICKS) {
         end(entries, row.key(), row.value());
       }
     }

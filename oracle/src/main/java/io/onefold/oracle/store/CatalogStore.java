@@ -13,11 +13,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The catalog as of the last entry applied. The log makes a change durable; the store only flushes
- * now and then, in one synced commit with the mark from which the log is replayed after a crash.
+ * The catalog as of the last applied log entry. The Raft log makes a change durable. The store
+ * flushes periodically, in one synced commit that includes the log position from which to replay
+ * after a crash.
+ *
+ * <p>Thread-safe: writes are serialized, and readers never wait for them. After a failed apply the
+ * store must be closed.
  */
 public final class CatalogStore implements AutoCloseable {
-  /** The catalog at one mark, which later entries do not change. */
+  /** A snapshot of the catalog at one log position. Later entries do not change it. */
   public static final class ReadView implements AutoCloseable {
     private final Head head;
 
@@ -25,12 +29,12 @@ public final class CatalogStore implements AutoCloseable {
       this.head = head;
     }
 
-    public LogPosition mark() {
-      return head.mark();
+    public LogPosition position() {
+      return head.position();
     }
 
     public KeyValueView view() {
-      return head.at(head.mark().index());
+      return head.at(head.position().index());
     }
 
     @Override
@@ -39,9 +43,9 @@ public final class CatalogStore implements AutoCloseable {
     }
   }
 
-  private record Head(FlushedState base, UnflushedChanges generation, LogPosition mark) {
+  private record Head(FlushedState base, UnflushedChanges unflushed, LogPosition position) {
     OverlayView at(long index) {
-      return generation.at(index, base.view());
+      return unflushed.at(index, base.view());
     }
   }
 
@@ -72,7 +76,7 @@ public final class CatalogStore implements AutoCloseable {
     head = new Head(new FlushedState(database), new UnflushedChanges(), flushed);
   }
 
-  /** Takes the database over, also if it cannot be read. */
+  /** Takes ownership of the database, and closes it if it cannot be read. */
   public static CatalogStore open(Database database, CommandApplier commands) {
     try {
       return new CatalogStore(database, commands);
@@ -83,10 +87,10 @@ public final class CatalogStore implements AutoCloseable {
   }
 
   public LogPosition applied() {
-    return head.mark();
+    return head.position();
   }
 
-  /** The log is needed only after this mark. */
+  /** Returns the position of the last flush. Only later log entries are needed for recovery. */
   public LogPosition flushed() {
     return flushed;
   }
@@ -111,14 +115,17 @@ public final class CatalogStore implements AutoCloseable {
     }
     byte[] reply = commands.apply(head.at(position.index()), position.index(), entry);
     loggedBytes += entry.length + ENTRY_BYTES;
-    pass(position);
+    advanceTo(position);
     return reply;
   }
 
-  /** Moves past an entry. The very first is flushed, so that a lost log is noticed. */
-  public synchronized void pass(LogPosition position) {
+  /**
+   * Advances the applied position. The first entry is flushed at once, so that a lost log is
+   * detected.
+   */
+  public synchronized void advanceTo(LogPosition position) {
     if (position.index() > applied().index()) {
-      head = new Head(head.base(), head.generation(), position);
+      head = new Head(head.base(), head.unflushed(), position);
       if (!flushed.isLogged()) {
         flush();
       } else {
@@ -127,9 +134,9 @@ public final class CatalogStore implements AutoCloseable {
     }
   }
 
-  /** On a disk that is nearly full a flush is put off, so that deletes can still make room. */
+  /** Defers the flush on a nearly full disk, so that deletes can still free space. */
   private void flushIfDue() {
-    long pendingBytes = loggedBytes + head.generation().heapBytes();
+    long pendingBytes = loggedBytes + head.unflushed().heapBytes();
     if (pendingBytes >= dueBytes) {
       try {
         flush();
@@ -138,7 +145,7 @@ public final class CatalogStore implements AutoCloseable {
           throw e;
         }
         if (dueBytes == FLUSH_BYTES) {
-          LOG.warn("the catalog puts off its flush: {}", e.getMessage());
+          LOG.warn("deferring the catalog flush until the disk has room: {}", e.getMessage());
         }
         dueBytes = pendingBytes + FLUSH_BYTES / 4;
       }
@@ -151,28 +158,29 @@ public final class CatalogStore implements AutoCloseable {
     if (!position.equals(flushed)) {
       OverlayView entries = head.at(position.index());
       FLUSHED.put(entries, TableKey.EMPTY, position);
-      // Readers of this mark see the same before and after the commit, since the generation covers
-      // every key that it writes. So only those who began earlier need the frozen view.
+      // Readers at this position see the same rows before and after the commit, because the
+      // unflushed changes cover every key that it writes. Only earlier readers need the frozen
+      // view.
       head.base().freeze();
-      moveTo(new Head(new FlushedState(database), head.generation(), position));
+      moveTo(new Head(new FlushedState(database), head.unflushed(), position));
       database.commit(entries.changes());
-      begin(position);
+      resetAfterFlush(position);
     }
   }
 
-  /** Gives the space of deleted entries back, while reads and changes go on. */
+  /** Frees the space of deleted rows, while reads and changes continue. */
   public void compact() {
     flush();
     database.compact();
   }
 
-  /** Goes on with another database, which holds a later state, and closes the present one. */
+  /** Switches to a database that holds a later state, and closes the current one. */
   public synchronized void replace(Database later) {
     Database earlier = database;
     database = later;
     LogPosition position = FLUSHED.get(later, TableKey.EMPTY).orElseThrow();
     moveTo(new Head(new FlushedState(later), new UnflushedChanges(), position));
-    begin(position);
+    resetAfterFlush(position);
     earlier.close();
   }
 
@@ -182,7 +190,7 @@ public final class CatalogStore implements AutoCloseable {
     earlier.release();
   }
 
-  private void begin(LogPosition position) {
+  private void resetAfterFlush(LogPosition position) {
     head = new Head(head.base(), new UnflushedChanges(), position);
     flushed = position;
     loggedBytes = 0;

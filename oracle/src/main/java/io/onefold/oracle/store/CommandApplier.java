@@ -21,16 +21,20 @@ import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Carries commands out, each batch once however often it is in the log. */
+/**
+ * Applies log entries to the catalog. A batch is applied once, even if retries put it into the log
+ * several times. For one thread at a time. A rule's failure becomes that change's reply; a local
+ * failure is thrown.
+ */
 public final class CommandApplier {
-  /** A new client past this number takes the place of the one that has been silent longest. */
+  /** Above this number, a new client evicts the least recently active one. */
   static final int MAX_CLIENTS = 1024;
 
   /** A client's latest batch. */
-  record Served(long sequence, long index, List<byte[]> replies) {}
+  record LastBatch(long sequence, long index, List<byte[]> replies) {}
 
   /** By client. */
-  static final Table<Served> CLIENTS = new Table<>('$', Served.class);
+  static final Table<LastBatch> CLIENTS = new Table<>('$', LastBatch.class);
 
   private static final Logger LOG = LoggerFactory.getLogger(CommandApplier.class);
 
@@ -41,32 +45,32 @@ public final class CommandApplier {
   }
 
   /**
-   * Applies an entry of the log, and returns its reply. What this throws is this oracle's own
-   * trouble, a failing disk or an entry from a later release, and it must not go on to the next.
+   * Applies a log entry, and returns its reply. An exception is a local failure (a disk error, or
+   * an entry from a later release), after which the caller must not apply the next entry.
    */
   public byte[] apply(MutableView entries, long index, byte[] logged) {
     LogCommand.Stamped stamped = Codecs.of(LogCommand.Stamped.class).decode(logged);
     if (stamped.command() instanceof Batch batch) {
-      return ReplyCodec.answer(batch, serve(entries, index, stamped.nowMillis(), batch));
+      return ReplyCodec.answer(batch, applyBatch(entries, index, stamped.nowMillis(), batch));
     }
     LogCommand.Enrol enrol = (LogCommand.Enrol) stamped.command();
     return ReplyCodec.answer(enrol, enrol(entries, new Client(enrol.nonce(), index)));
   }
 
   private static Client enrol(MutableView entries, Client client) {
-    List<Table.Row<Served>> known = CLIENTS.all(entries);
+    List<Table.Row<LastBatch>> known = CLIENTS.all(entries);
     if (known.size() >= MAX_CLIENTS) {
-      Comparator<Table.Row<Served>> bySilence =
+      Comparator<Table.Row<LastBatch>> byLastActivity =
           Comparator.comparingLong(row -> row.value().index());
-      CLIENTS.delete(entries, Collections.min(known, bySilence).key());
+      CLIENTS.delete(entries, Collections.min(known, byLastActivity).key());
     }
-    CLIENTS.put(entries, key(client), new Served(0, client.index(), List.of()));
+    CLIENTS.put(entries, key(client), new LastBatch(0, client.index(), List.of()));
     return client;
   }
 
-  private Optional<List<byte[]>> serve(
+  private Optional<List<byte[]>> applyBatch(
       MutableView entries, long index, long nowMillis, Batch batch) {
-    Optional<Served> last = CLIENTS.get(entries, key(batch.client()));
+    Optional<LastBatch> last = CLIENTS.get(entries, key(batch.client()));
     if (last.isEmpty() || batch.sequence() < last.get().sequence()) {
       return Optional.empty();
     } else if (batch.sequence() == last.get().sequence()) {
@@ -77,19 +81,19 @@ public final class CommandApplier {
       CatalogChange<?> change = Codecs.of(CatalogChange.class).decode(encoded);
       replies.add(change(entries, nowMillis, change));
     }
-    CLIENTS.put(entries, key(batch.client()), new Served(batch.sequence(), index, replies));
+    CLIENTS.put(entries, key(batch.client()), new LastBatch(batch.sequence(), index, replies));
     return Optional.of(replies);
   }
 
-  /** A fault in a handler strikes every oracle alike, so it is an answer like any other. */
+  /** A bug in a handler affects every oracle alike, so it is returned as an ordinary reply. */
   private <R> byte[] change(MutableView entries, long nowMillis, CatalogChange<R> change) {
     try {
       return ReplyCodec.answer(change, rules.apply(entries, nowMillis, change));
     } catch (Refusal refusal) {
       return ReplyCodec.refuse(refusal);
-    } catch (UncheckedIOException | MalformedException ownFailure) {
-      // Only this oracle may have met it, so an answer would make the oracles diverge.
-      throw ownFailure;
+    } catch (UncheckedIOException | MalformedException localFailure) {
+      // The failure may be local to this oracle, so a reply would make the oracles diverge.
+      throw localFailure;
     } catch (RuntimeException e) {
       String name = change.getClass().getSimpleName();
       LOG.error("the catalog's rule for {} failed", name, e);

@@ -17,8 +17,9 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /**
- * The LevelDB folders of an oracle. The one in use is {@code state-N} with the highest N. Another
- * is built as {@code incoming}, and takes over in one rename.
+ * Manages an oracle's LevelDB folders. The one in use is {@code state-N} with the highest N. A
+ * replacement is built in {@code incoming} and promoted by an atomic rename, so a crash leaves the
+ * old database or the new one. Not thread-safe.
  */
 public final class DatabaseFolders {
   /** A database that is being filled from a dump. */
@@ -33,7 +34,7 @@ public final class DatabaseFolders {
       database.commit(entries);
     }
 
-    /** Makes the last edits, and records the place in the log that the database stands for. */
+    /** Applies the final edits, and records the log position of the dump. */
     public void finish(LogPosition position, Consumer<MutableView> edits) {
       OverlayView entries = new OverlayView(database);
       edits.accept(entries);

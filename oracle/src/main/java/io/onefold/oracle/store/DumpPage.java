@@ -6,7 +6,7 @@ import io.onefold.core.kv.TableKey;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A run of a dump's entries, in the order of their keys. */
+/** One page of a dump: consecutive rows in key order. */
 public record DumpPage(List<Pair> pairs, boolean last) {
   /** A key and its value. */
   public record Pair(byte[] key, byte[] value) {}
@@ -34,7 +34,9 @@ public record DumpPage(List<Pair> pairs, boolean last) {
     return TableKey.of(pairs.get(pairs.size() - 1).key()).successor().bytes();
   }
 
-  /** Leaves out the entries that mean something only beside one group's log. */
+  /**
+   * Omits the rows that are valid only with this group's log: the flushed position and the clients.
+   */
   public DumpPage withoutBookkeeping() {
     return new DumpPage(pairs.stream().filter(pair -> !isBookkeeping(pair.key())).toList(), last);
   }

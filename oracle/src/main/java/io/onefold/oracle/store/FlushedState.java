@@ -7,11 +7,11 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The database as one flush left it, for any number of readers.
+ * A reference-counted view of the database as of one flush. Thread-safe.
  *
- * <p>Until the next flush they read the database itself, without a lock. That flush first calls
- * {@link #freeze}, and the few readers that remain then share one frozen view. A reader looks for
- * the frozen view after it has read the database: if there is none yet, the flush had not begun.
+ * <p>Until the next flush, readers use the database itself, without a lock. That flush first calls
+ * {@link #freeze}, and the remaining readers then share one frozen view. A reader checks for the
+ * frozen view after it has read the database: if there is none yet, the flush had not begun.
  */
 final class FlushedState {
   private final Database database;
@@ -35,7 +35,7 @@ final class FlushedState {
     frozen = database.freeze();
   }
 
-  /** Fails if the store has moved on and all readers have left. */
+  /** Returns false if the store and all readers have already released this state. */
   boolean retain() {
     return users.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
   }
@@ -57,7 +57,7 @@ final class FlushedState {
       return view == null ? value : view.get(key);
     }
 
-    /** A cursor of the database keeps the moment at which it was opened. */
+    /** A database cursor sees the state at the time when it was opened. */
     @Override
     public Cursor scan(byte[] prefix, byte[] from) {
       Cursor cursor = database.scan(prefix, from);

@@ -6,9 +6,9 @@ import io.onefold.core.rpc.Request;
 import java.util.List;
 import java.util.Optional;
 
-/** What a client puts into the log. */
+/** A command that a client appends to the Raft log. */
 public sealed interface LogCommand<R> extends Request<R> {
-  /** A client's name. It holds the index of its enrolment, so no name is given twice. */
+  /** A client's id. It includes the log index of the enrolment, so it is unique. */
   record Client(@Fixed long nonce, long index) {}
 
   /** An entry of the log: a command, and the leader's time when it took it. */

@@ -1,14 +1,14 @@
 package io.onefold.oracle.store;
 
-/** A place in the log. */
+/** The term and index of a Raft log entry. */
 public record LogPosition(long term, long index) {
   /** Before the first entry. */
   public static final LogPosition NONE = new LogPosition(0, -1);
 
-  /** Where a restored catalog starts. No log reaches back to it, so new members need a dump. */
+  /** The position of a restored catalog. No log contains it, so new members need a dump. */
   public static final LogPosition RESTORED = new LogPosition(0, 1);
 
-  /** Whether this is the place of a real entry, which only a leader of some term can write. */
+  /** Whether this is the position of a real log entry, whose term is always positive. */
   public boolean isLogged() {
     return term > 0;
   }

@@ -7,12 +7,12 @@ import java.util.concurrent.atomic.AtomicReferenceArray;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Remembers the short rows last read from a view that never changes. Nearly every request reads its
- * bucket's row, which so stays here.
+ * Caches recently read short rows of an immutable view, such as the bucket row that nearly every
+ * request reads. Thread-safe if that view is.
  */
 final class RowCache implements KeyValueView {
   private static final int SLOTS = 1024;
-  private static final int LONGEST = 1024;
+  private static final int MAX_ROW_BYTES = 1024;
 
   private final KeyValueView frozen;
   private final AtomicReferenceArray<@Nullable Row> slots = new AtomicReferenceArray<>(SLOTS);
@@ -29,7 +29,7 @@ final class RowCache implements KeyValueView {
       return row.value();
     }
     byte[] value = frozen.get(key);
-    if (value != null && key.length + value.length <= LONGEST) {
+    if (value != null && key.length + value.length <= MAX_ROW_BYTES) {
       slots.set(slot, new Row(key, value));
     }
     return value;

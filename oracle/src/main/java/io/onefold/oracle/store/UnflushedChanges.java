@@ -15,8 +15,8 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The changes since one flush. Each value carries the index of its log entry, so readers of an
- * earlier index need no lock against the one writer.
+ * Holds the changes since the last flush in memory. Each value carries the index of its log entry,
+ * so readers at an earlier index need no lock against the single writer.
  */
 final class UnflushedChanges {
   private record Version(long index, byte[] value, @Nullable Version older) {}

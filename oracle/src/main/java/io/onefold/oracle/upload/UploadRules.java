@@ -30,8 +30,8 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * The life of a multipart upload. Completing and aborting both end it, so only the first of them
- * counts.
+ * Rules that start, complete, abort and expire multipart uploads. Complete and abort both remove
+ * the upload, so only the first of them succeeds.
  */
 public final class UploadRules {
   private static final int UPLOADS_IN_A_STEP = 100;
@@ -148,7 +148,7 @@ public final class UploadRules {
     return aborted;
   }
 
-  /** Tells how many parts it released. */
+  /** Returns the number of parts released. */
   private static int abort(Transaction tx, ObjectName name, MultipartUpload upload) {
     List<MultipartPart> parts = UploadTables.remove(tx.entries(), name, upload);
     parts.forEach(part -> ManifestRules.release(tx, part.manifest()));

@@ -67,7 +67,7 @@ public final class UploadTables {
     PARTS.put(tx.entries(), row, part);
   }
 
-  /** Forgets an upload and gives its parts, whose manifests the caller must keep or release. */
+  /** Removes an upload and returns its parts, whose manifests the caller must keep or release. */
   static List<MultipartPart> remove(MutableView entries, ObjectName name, MultipartUpload upload) {
     List<MultipartPart> parts = parts(entries, upload.id());
     parts.forEach(part -> PARTS.delete(entries, partsOf(upload.id()).number(part.number())));
@@ -76,7 +76,7 @@ public final class UploadTables {
     return parts;
   }
 
-  /** The rows of the oldest uploads, as far as they were started before a time. */
+  /** Returns up to {@code limit} of the oldest uploads that started before the given time. */
   static List<Table.Row<MultipartUpload>> stale(
       KeyValueView view, long startedBeforeMillis, int limit) {
     List<Table.Row<MultipartUpload>> stale = new ArrayList<>();

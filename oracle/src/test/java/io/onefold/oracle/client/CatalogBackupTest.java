@@ -30,10 +30,10 @@ class CatalogBackupTest {
 
   private byte[] backup() {
     ByteArrayOutputStream out = new ByteArrayOutputStream();
-    try (OracleFixture site = OracleFixture.lone(folder.resolve("original"))) {
-      site.catalog.change(new ClusterChange.CreateCluster("blue", 1));
-      append(site.catalog, 10, 300_000);
-      site.catalog.backUp(out);
+    try (OracleFixture fixture = OracleFixture.lone(folder.resolve("original"))) {
+      fixture.catalog.change(new ClusterChange.CreateCluster("blue", 1));
+      append(fixture.catalog, 10, 300_000);
+      fixture.catalog.backUp(out);
     }
     return out.toByteArray();
   }
@@ -47,15 +47,15 @@ class CatalogBackupTest {
   void aRestoredCatalogIsANewIncarnationThatHoldsDeletes() {
     restore(backup(), "restored");
     for (int run = 0; run < 2; run++) {
-      try (OracleFixture site = OracleFixture.lone(folder.resolve("restored"))) {
-        ClusterState state = site.catalog.query(new ClusterQuery.State()).orElseThrow();
+      try (OracleFixture fixture = OracleFixture.lone(folder.resolve("restored"))) {
+        ClusterState state = fixture.catalog.query(new ClusterQuery.State()).orElseThrow();
         assertThat(state.id()).isEqualTo("blue");
         assertThat(state.deletesHeld()).isTrue();
         assertThat(state.fence().incarnation()).isGreaterThan(1);
-        assertThat(site.catalog.query(new JournalQuery.Events(10)).get(0).bytes())
+        assertThat(fixture.catalog.query(new JournalQuery.Events(10)).get(0).bytes())
             .isEqualTo(OracleFixture.event(10, 300_000));
-        append(site.catalog, 1, 10);
-        assertThat(OracleFixture.lastNumber(site.catalog)).isEqualTo(11 + run);
+        append(fixture.catalog, 1, 10);
+        assertThat(OracleFixture.lastNumber(fixture.catalog)).isEqualTo(11 + run);
       }
     }
   }
@@ -83,8 +83,8 @@ class CatalogBackupTest {
   void aCatalogIsNeverOverwritten() {
     byte[] backup = backup();
     assertThatThrownBy(() -> restore(backup, "original")).hasMessageContaining("never overwritten");
-    try (OracleFixture site = OracleFixture.lone(folder.resolve("original"))) {
-      assertThat(site.catalog.query(new ClusterQuery.State()).orElseThrow().deletesHeld())
+    try (OracleFixture fixture = OracleFixture.lone(folder.resolve("original"))) {
+      assertThat(fixture.catalog.query(new ClusterQuery.State()).orElseThrow().deletesHeld())
           .isFalse();
     }
   }

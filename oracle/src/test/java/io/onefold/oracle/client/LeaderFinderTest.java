@@ -22,10 +22,10 @@ class LeaderFinderTest {
   private final AtomicInteger failingProbes = new AtomicInteger();
 
   private final AtomicInteger leading = new AtomicInteger();
-  private final List<OracleConnection> links = List.of(link(0), link(1));
-  private final LeaderFinder leader = new LeaderFinder(links, nanos::get);
+  private final List<OracleConnection> connections = List.of(connectionTo(0), connectionTo(1));
+  private final LeaderFinder leader = new LeaderFinder(connections, nanos::get);
 
-  private OracleConnection link(int number) {
+  private OracleConnection connectionTo(int number) {
     return new OracleConnection() {
       @Override
       public ProcessAddress address() {
@@ -37,7 +37,7 @@ class LeaderFinderTest {
         if (number != leading.get()) {
           throw unavailable();
         } else if (failingProbes.getAndUpdate(left -> Math.max(0, left - 1)) > 0) {
-          pass(1);
+          advanceSeconds(1);
           throw unavailable();
         }
         return null;
@@ -49,7 +49,7 @@ class LeaderFinderTest {
     return new Refusal(RefusalReason.UNAVAILABLE, "it does not lead");
   }
 
-  private void pass(int seconds) {
+  private void advanceSeconds(int seconds) {
     nanos.addAndGet(Duration.ofSeconds(seconds).toNanos());
   }
 
@@ -57,7 +57,7 @@ class LeaderFinderTest {
     return leader.call(
         nanos.get(),
         connection -> {
-          connection.call(new OracleRequest.Probe(), OracleConnection.PATIENCE);
+          connection.call(new OracleRequest.Probe(), OracleConnection.CALL_TIMEOUT);
           return connection.address().port();
         });
   }
@@ -68,16 +68,16 @@ class LeaderFinderTest {
   }
 
   @Test
-  void aCallRidesOutAnElection() {
+  void aCallIsRetriedDuringAnElection() {
     assertThat(whoAnswers()).isZero();
     leading.set(1);
     failingProbes.set(8);
     assertThat(whoAnswers()).isOne();
-    assertThat(leader.address()).contains(links.get(1).address());
+    assertThat(leader.address()).contains(connections.get(1).address());
   }
 
   @Test
-  void duringALongOutageCallsLookOnceAndGiveUp() {
+  void duringALongOutageCallsFailAfterOneSearch() {
     failingProbes.set(100);
     assertThatThrownBy(this::whoAnswers)
         .hasMessageContaining("no leader")
@@ -101,7 +101,7 @@ class LeaderFinderTest {
           }
           return connection;
         });
-    pass(8);
+    advanceSeconds(8);
     failingProbes.set(5);
     assertThat(whoAnswers()).isOne();
   }

@@ -17,7 +17,7 @@ class JournalRulesTest {
     cluster.change(new JournalChange.Append(first, Collections.nCopies(events, new byte[1])));
   }
 
-  private void summarize(long number) {
+  private void saveSnapshot(long number) {
     cluster.change(new JournalChange.SaveSnapshot(new NumberedBytes(number, new byte[1])));
   }
 
@@ -32,9 +32,9 @@ class JournalRulesTest {
   @Test
   void aSnapshotReplacesItsEventsAndNeitherAnOlderNorAFutureOneReplacesIt() {
     append(1, 10);
-    summarize(7);
-    summarize(5);
-    summarize(11);
+    saveSnapshot(7);
+    saveSnapshot(5);
+    saveSnapshot(11);
     assertThat(cluster.query(new JournalQuery.LatestSnapshot()).map(NumberedBytes::number))
         .contains(7L);
     assertThat(cluster.query(new JournalQuery.Events(8)))

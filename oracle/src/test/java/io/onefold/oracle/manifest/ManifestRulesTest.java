@@ -28,7 +28,7 @@ import org.junit.jupiter.api.Test;
 
 class ManifestRulesTest {
   private static final int LENGTH = 1_000;
-  private static final Fingerprint PRINT = Fingerprint.sha256(new byte[1]);
+  private static final Fingerprint FINGERPRINT = Fingerprint.sha256(new byte[1]);
 
   private final SampleCluster cluster = new SampleCluster();
   private final ManifestId id = new ManifestId(cluster.name());
@@ -40,7 +40,7 @@ class ManifestRulesTest {
                 new Extent(
                     (long) i * LENGTH,
                     LENGTH,
-                    PRINT,
+                    FINGERPRINT,
                     List.of(cluster.replica(0), cluster.replica(2))))
         .toList();
   }
@@ -69,7 +69,7 @@ class ManifestRulesTest {
   }
 
   private static Extent on(Replica... replicas) {
-    return new Extent(0, LENGTH, PRINT, List.of(replicas));
+    return new Extent(0, LENGTH, FINGERPRINT, List.of(replicas));
   }
 
   private List<UniqueName> releases(int node) {
@@ -209,12 +209,13 @@ class ManifestRulesTest {
   void aSwapThatLosesAReplicaAZoneOrBytesChangesNothing() {
     Extent old = committed();
     Replica kept = old.replicas().get(1);
-    List<Replica> fresh = List.of(cluster.replica(1), cluster.replica(3));
+    List<Replica> newReplicas = List.of(cluster.replica(1), cluster.replica(3));
     assertThat(swap(old, on(kept))).isFalse();
     assertThat(swap(old, on(cluster.replica(3), kept))).isFalse();
     assertThat(swap(old)).isFalse();
-    assertThat(swap(old, new Extent(0, LENGTH - 1, PRINT, fresh))).isFalse();
-    assertThat(swap(old, new Extent(0, LENGTH, Fingerprint.sha256(new byte[2]), fresh))).isFalse();
+    assertThat(swap(old, new Extent(0, LENGTH - 1, FINGERPRINT, newReplicas))).isFalse();
+    assertThat(swap(old, new Extent(0, LENGTH, Fingerprint.sha256(new byte[2]), newReplicas)))
+        .isFalse();
     assertThat(read(0, LENGTH)).containsExactly(old);
     assertThat(cluster.query(new ManifestQuery.Releasing())).isEmpty();
   }
@@ -234,8 +235,9 @@ class ManifestRulesTest {
   @Test
   void aSplitReleasesTheWholeOfTheOldExtent() {
     Extent old = committed();
-    Extent head = new Extent(0, 400, PRINT, List.of(cluster.replica(0), cluster.replica(2)));
-    Extent tail = new Extent(400, 600, PRINT, List.of(cluster.replica(1), cluster.replica(2)));
+    Extent head = new Extent(0, 400, FINGERPRINT, List.of(cluster.replica(0), cluster.replica(2)));
+    Extent tail =
+        new Extent(400, 600, FINGERPRINT, List.of(cluster.replica(1), cluster.replica(2)));
     assertThat(swap(old, head, tail)).isTrue();
     assertThat(read(399, 401)).containsExactly(head, tail);
     assertThat(releases(0)).containsExactly(old.replicas().get(0).reference());

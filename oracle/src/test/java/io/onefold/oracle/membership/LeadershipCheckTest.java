@@ -17,7 +17,7 @@ class LeadershipCheckTest {
   private static final List<PeerId> ALL = List.of(SELF, SECOND, THIRD);
 
   private final Map<PeerId, Long> terms = new ConcurrentHashMap<>(Map.of(SECOND, 4L));
-  private final LeadershipCheck quorum =
+  private final LeadershipCheck leadershipCheck =
       new LeadershipCheck(
           SELF,
           peer ->
@@ -25,21 +25,21 @@ class LeadershipCheckTest {
 
   @AfterEach
   void close() {
-    quorum.close();
+    leadershipCheck.close();
   }
 
   @Test
   void anEarlierConfirmationDoesNotServeALaterRead() {
-    quorum.confirm(4, List.of(ALL));
+    leadershipCheck.confirm(4, List.of(ALL));
     terms.put(SECOND, 5L);
-    assertThatThrownBy(() -> quorum.confirm(4, List.of(ALL))).isInstanceOf(Refusal.class);
+    assertThatThrownBy(() -> leadershipCheck.confirm(4, List.of(ALL))).isInstanceOf(Refusal.class);
   }
 
   @Test
   void whileMembersChangeBothSetsMustAgree() {
     List<List<PeerId>> joint = List.of(ALL, List.of(SELF, THIRD));
-    assertThatThrownBy(() -> quorum.confirm(4, joint)).isInstanceOf(Refusal.class);
+    assertThatThrownBy(() -> leadershipCheck.confirm(4, joint)).isInstanceOf(Refusal.class);
     terms.put(THIRD, 3L);
-    quorum.confirm(4, joint);
+    leadershipCheck.confirm(4, joint);
   }
 }

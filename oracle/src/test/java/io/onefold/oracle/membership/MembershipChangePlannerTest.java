@@ -30,7 +30,7 @@ class MembershipChangePlannerTest {
   }
 
   @Test
-  void anOracleThatIsAwayKeepsItsSeat() {
+  void anUnreachableOracleStaysAMember() {
     assertThat(next(MEMBERS, Map.of(A, member(1, JOIN), B, member(2, JOIN)))).isEmpty();
   }
 
@@ -45,7 +45,7 @@ class MembershipChangePlannerTest {
   }
 
   @Test
-  void aWipedOracleTakesTheSeatOfItsFormerSelfAndNoOther() {
+  void aWipedOracleReplacesOnlyTheMemberAtItsAddress() {
     assertThat(next(MEMBERS, Map.of(A, member(1, JOIN), C, member(4, JOIN))))
         .contains(Map.of(id(1), A, id(2), B, id(4), C));
   }
@@ -60,7 +60,7 @@ class MembershipChangePlannerTest {
   }
 
   @Test
-  void anOracleThatLeftTheListLosesItsSeat() {
+  void anOracleThatLeftTheListIsRemoved() {
     List<ProcessAddress> fewer = List.of(A, B);
     assertThat(next(MEMBERS, Map.of(A, member(1, fewer), B, member(2, fewer), C, member(3, JOIN))))
         .contains(Map.of(id(1), A, id(2), B));
@@ -68,9 +68,8 @@ class MembershipChangePlannerTest {
 
   @Test
   void anotherGroupsOracleIsNotAdmitted() {
-    PeerStatus stranger = new PeerStatus(id(4), Optional.of(8L), false, JOIN, Optional.of(1L));
-    assertThat(next(MEMBERS, Map.of(A, member(1, JOIN), B, member(2, JOIN), C, stranger)))
-        .isEmpty();
+    PeerStatus foreign = new PeerStatus(id(4), Optional.of(8L), false, JOIN, Optional.of(1L));
+    assertThat(next(MEMBERS, Map.of(A, member(1, JOIN), B, member(2, JOIN), C, foreign))).isEmpty();
   }
 
   @Test

@@ -90,10 +90,10 @@ class VersionsTest {
     List<ListingPage.OfVersion> all = new ArrayList<>();
     Optional<Line> after = Optional.empty();
     do {
-      ListingRange window =
+      ListingRange range =
           new ListingRange(
               NamespaceFixture.BUCKET, "", "", after.map(Line::key).orElse(""), pageSize);
-      ListingPage page = catalog.query(new ObjectQuery.ListVersions(window, after.map(Line::id)));
+      ListingPage page = catalog.query(new ObjectQuery.ListVersions(range, after.map(Line::id)));
       all.addAll(page.only(ListingPage.OfVersion.class));
       page.only(ListingPage.OfVersion.class).forEach(entry -> each.accept(line(entry)));
       after = page.resumeAfter().map(last -> line((ListingPage.OfVersion) last));

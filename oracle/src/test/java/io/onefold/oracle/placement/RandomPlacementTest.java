@@ -84,7 +84,7 @@ class RandomPlacementTest {
   }
 
   @Test
-  void tooFewZonesAndTooLittleRoomAreToldApartAfterAFreshLook() {
+  void tooFewZonesAndTooLittleSpaceAreDistinguishedAfterARefresh() {
     NodeId first = add("a", "one", 1_000);
     PlacementPolicy placement = placement(2);
     assertThatThrownBy(() -> placement.choose(List.of(), Set.of()))

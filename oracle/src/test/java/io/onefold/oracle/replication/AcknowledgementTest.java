@@ -48,7 +48,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The test plays the leader of one real Ratis server, whose log writer it can hold up. */
+/** Acts as the leader of one real Ratis server, whose log writer the test can block. */
 class AcknowledgementTest {
   private static final UUID GROUP = new UUID(0, 7);
   private static final PeerId LEADER = new PeerId(1);

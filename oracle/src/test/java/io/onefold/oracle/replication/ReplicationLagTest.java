@@ -13,19 +13,19 @@ class ReplicationLagTest {
 
   @Test
   void aRestartedOracleIsBehindUntilItHasAppliedWhatTheLeaderCommitted() {
-    assertThat(lag.obstacle()).contains("it hears from no leader");
+    assertThat(lag.notReadyReason()).contains("it hears from no leader");
     lag.leaderCommitted(1, 500);
-    assertThat(lag.obstacle()).contains("it is catching up, and has applied entry 10 of 500");
+    assertThat(lag.notReadyReason()).contains("it is catching up, and has applied entry 10 of 500");
     applied = new LogPosition(1, 500);
-    assertThat(lag.obstacle()).isEmpty();
+    assertThat(lag.notReadyReason()).isEmpty();
   }
 
   @Test
   void theLowCommitIndexOfANewLeaderDoesNotCount() {
     lag.leaderCommitted(2, 5);
-    assertThat(lag.obstacle()).isPresent();
+    assertThat(lag.notReadyReason()).isPresent();
     applied = new LogPosition(2, 900);
-    assertThat(lag.obstacle()).isEmpty();
+    assertThat(lag.notReadyReason()).isEmpty();
   }
 
   @Test
@@ -34,7 +34,8 @@ class ReplicationLagTest {
     now = now.plusSeconds(4);
     lag.leaderCommitted(1, 900);
     applied = new LogPosition(1, 500);
-    assertThat(lag.obstacle()).contains("it is catching up, and has applied entry 500 of 900");
+    assertThat(lag.notReadyReason())
+        .contains("it is catching up, and has applied entry 500 of 900");
   }
 
   @Test
@@ -44,17 +45,17 @@ class ReplicationLagTest {
       now = now.plusSeconds(1);
       lag.leaderCommitted(1, 10 + 1000L * second);
       applied = new LogPosition(1, 10 + 1000L * Math.max(0, second - 3));
-      assertThat(lag.obstacle()).as("second %d", second).isEmpty();
+      assertThat(lag.notReadyReason()).as("second %d", second).isEmpty();
     }
   }
 
   @Test
-  void anElectionIsRiddenOutButNoLongerSilence() {
+  void staysCaughtUpDuringAnElectionButNotALongerOutage() {
     lag.leaderCommitted(1, 10);
     now = now.plusSeconds(7);
-    assertThat(lag.obstacle()).isEmpty();
+    assertThat(lag.notReadyReason()).isEmpty();
     now = now.plusSeconds(4);
-    assertThat(lag.obstacle()).contains("it hears from no leader");
+    assertThat(lag.notReadyReason()).contains("it hears from no leader");
   }
 
   @Test
@@ -63,13 +64,13 @@ class ReplicationLagTest {
       now = Duration.ofSeconds(second);
       lag.leaderCommitted(1, 10 + second);
     }
-    assertThat(lag.obstacle()).contains("it is catching up, and has applied entry 10 of 21");
+    assertThat(lag.notReadyReason()).contains("it is catching up, and has applied entry 10 of 21");
   }
 
   @Test
   void anOracleThatNeedsADumpIsBehindAtOnce() {
     lag.leaderCommitted(1, 10);
     lag.dumpOffered();
-    assertThat(lag.obstacle().orElseThrow()).contains("copies the whole catalog");
+    assertThat(lag.notReadyReason().orElseThrow()).contains("copies the whole catalog");
   }
 }

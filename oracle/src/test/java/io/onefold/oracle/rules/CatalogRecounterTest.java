@@ -60,26 +60,26 @@ class CatalogRecounterTest {
 
   private final RuleSet rules = CatalogRules.create();
   private final CommandApplier commands = new CommandApplier(rules);
-  private final MemoryView sound = new MemoryView();
-  private final MemoryView harmed = new MemoryView();
+  private final MemoryView healthy = new MemoryView();
+  private final MemoryView damaged = new MemoryView();
   private final Random random = new Random(1);
   private final LogCommand.Client client = new LogCommand.Client(1, 1);
   private Epoch epoch = Epoch.ZERO;
   private long index;
   private long names;
 
-  private void found(int format) {
+  private void createCluster(int format) {
     apply(new LogCommand.Enrol(client.nonce()));
     epoch = change(new ClusterChange.CreateCluster("cluster", 1, format)).epoch();
     change(new BucketChange.Create(BUCKET, new DedupScope(2), "", Map.of()));
   }
 
-  /** Returns the reply of the harmed oracle. */
+  /** Returns the reply of the damaged oracle. */
   private <R> R apply(LogCommand<R> command) {
     byte[] entry =
         Codecs.of(LogCommand.Stamped.class).encode(new LogCommand.Stamped(++index, command));
-    commands.apply(sound, index, entry);
-    return ReplyCodec.open(command, commands.apply(harmed, index, entry));
+    commands.apply(healthy, index, entry);
+    return ReplyCodec.open(command, commands.apply(damaged, index, entry));
   }
 
   private <R> R change(CatalogChange<R> change) {
@@ -113,7 +113,7 @@ class CatalogRecounterTest {
   }
 
   private void upload(String key, boolean complete) {
-    Bucket bucket = rules.answer(sound, new NamespaceQuery.GetBucket(BUCKET));
+    Bucket bucket = rules.answer(healthy, new NamespaceQuery.GetBucket(BUCKET));
     UploadId id =
         change(
             new UploadChange.Start(
@@ -133,7 +133,7 @@ class CatalogRecounterTest {
 
   private void copy(String from, String to) {
     VersionTables.CURRENT
-        .get(sound, name(from).row())
+        .get(healthy, name(from).row())
         .flatMap(ObjectVersion::content)
         .ifPresent(
             content ->
@@ -149,8 +149,8 @@ class CatalogRecounterTest {
   }
 
   private void drop() {
-    while (rules.answer(harmed, new ManifestQuery.Droppable(index))
-        || rules.answer(sound, new ManifestQuery.Droppable(index))) {
+    while (rules.answer(damaged, new ManifestQuery.Droppable(index))
+        || rules.answer(healthy, new ManifestQuery.Droppable(index))) {
       change(new ManifestChange.Drop(index));
     }
   }
@@ -181,11 +181,11 @@ class CatalogRecounterTest {
     }
   }
 
-  private <V> void harm(Table<V> table, int count, UnaryOperator<V> change) {
-    List<Table.Row<V>> rows = table.all(harmed);
+  private <V> void damage(Table<V> table, int count, UnaryOperator<V> change) {
+    List<Table.Row<V>> rows = table.all(damaged);
     for (int i = 0; i < count; i++) {
       Table.Row<V> row = rows.get(i * (rows.size() / count));
-      table.put(harmed, row.key(), change.apply(row.value()));
+      table.put(damaged, row.key(), change.apply(row.value()));
     }
   }
 
@@ -208,14 +208,14 @@ class CatalogRecounterTest {
 
   private void assertOraclesAgree() {
     drop();
-    assertThat(rows(harmed)).isEqualTo(rows(sound));
-    assertThat(CatalogRecounter.ERRORS.all(harmed)).isEmpty();
-    assertThat(CatalogRecounter.PROGRESS.all(harmed)).isEmpty();
+    assertThat(rows(damaged)).isEqualTo(rows(healthy));
+    assertThat(CatalogRecounter.ERRORS.all(damaged)).isEmpty();
+    assertThat(CatalogRecounter.PROGRESS.all(damaged)).isEmpty();
   }
 
   @Test
   void changesBetweenTheStepsNeitherHideAWrongCountNorMakeOne() {
-    found(2);
+    createCluster(2);
     Runnable busy =
         () -> {
           for (int i = 0; i < 100; i++) {
@@ -228,27 +228,27 @@ class CatalogRecounterTest {
     assertThat(recount(busy)).isEqualTo(new Recounted(0, List.of(), true));
 
     drop();
-    harm(HEADERS, 20, header -> plus(header, 1));
-    harm(LIST_USERS, 10, users -> users + 2);
-    harm(BY_NODES, 2, count -> count - 1);
-    harm(USAGE, 1, usage -> usage.plus(new StorageUsage(-3, 77)));
+    damage(HEADERS, 20, header -> plus(header, 1));
+    damage(LIST_USERS, 10, users -> users + 2);
+    damage(BY_NODES, 2, count -> count - 1);
+    damage(USAGE, 1, usage -> usage.plus(new StorageUsage(-3, 77)));
     assertThat(recount(busy)).isEqualTo(new Recounted(34, List.of(), true));
     // With its different rows, the other oracle may be a step ahead or behind.
-    while (!CatalogRecounter.PROGRESS.all(sound).isEmpty()) {
-      assertThat(rules.apply(sound, index, new ManifestChange.Recount()).mended()).isZero();
+    while (!CatalogRecounter.PROGRESS.all(healthy).isEmpty()) {
+      assertThat(rules.apply(healthy, index, new ManifestChange.Recount()).mended()).isZero();
     }
     assertOraclesAgree();
   }
 
   @Test
   void aLowCountIsRaisedAlsoWhenItsManifestWaitsToBeDropped() {
-    found(2);
+    createCluster(2);
     put("single");
     copy("single", "its copy");
-    harm(HEADERS, 1, header -> plus(header, -1));
+    damage(HEADERS, 1, header -> plus(header, -1));
     upload("list", true);
     copy("list", "another copy");
-    harm(LIST_USERS, 1, users -> users - 1);
+    damage(LIST_USERS, 1, users -> users - 1);
     delete("single");
 
     assertThat(recount(() -> {})).isEqualTo(new Recounted(2, List.of(), true));
@@ -258,13 +258,13 @@ class CatalogRecounterTest {
 
   @Test
   void objectsThatALowCountHasDroppedAreNamedAndCanBeDeleted() {
-    found(2);
+    createCluster(2);
     put("single");
     copy("single", "lost single");
-    harm(HEADERS, 1, header -> plus(header, -1));
+    damage(HEADERS, 1, header -> plus(header, -1));
     upload("list", true);
     copy("list", "lost list");
-    harm(LIST_USERS, 1, users -> users - 1);
+    damage(LIST_USERS, 1, users -> users - 1);
     List.of("single", "list").forEach(this::delete);
     drop();
 
@@ -277,10 +277,10 @@ class CatalogRecounterTest {
 
   @Test
   void formatOneRefusesARecountAndKeepsItsRules() {
-    found(1);
+    createCluster(1);
     put("single");
     copy("single", "its copy");
-    harm(HEADERS, 1, header -> plus(header, -1));
+    damage(HEADERS, 1, header -> plus(header, -1));
     delete("single");
     assertThatThrownBy(() -> recount(() -> {})).hasMessageContaining("onefold upgrade");
     assertThatThrownBy(() -> delete("its copy")).hasMessageContaining("has been deleted");

@@ -49,17 +49,17 @@ class LoneOracleTest {
 
   @Test
   void keepsItsChangesAcrossARestartOnAnotherPort() {
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      site.catalog.change(new ClusterChange.CreateCluster("blue", 1));
-      append(site.catalog, 20, 100);
-      assertThat(site.catalog.leader()).contains(site.address);
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      fixture.catalog.change(new ClusterChange.CreateCluster("blue", 1));
+      append(fixture.catalog, 20, 100);
+      assertThat(fixture.catalog.leader()).contains(fixture.address);
       await()
           .dontCatchUncaughtExceptions()
           .until(() -> FolderLabel.read(folder, "catalog").orElseThrow().cluster().isPresent());
     }
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      assertThat(lastNumber(site.catalog)).isEqualTo(20);
-      assertThat(site.catalog.query(new JournalQuery.Events(7)).get(0).bytes())
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      assertThat(lastNumber(fixture.catalog)).isEqualTo(20);
+      assertThat(fixture.catalog.query(new JournalQuery.Events(7)).get(0).bytes())
           .isEqualTo(OracleFixture.event(7, 100));
     }
     assertThat(FolderLabel.read(folder, "catalog").orElseThrow().cluster()).contains("blue");
@@ -67,76 +67,76 @@ class LoneOracleTest {
 
   @Test
   void concurrentChangesShareEntriesAndEachGetsItsOwnReply() {
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      site.catalog.change(new ClusterChange.CreateCluster("blue", 1));
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      fixture.catalog.change(new ClusterChange.CreateCluster("blue", 1));
       ExecutorService threads = Threads.pool("writer", 32, 1000);
       List<Future<ClusterState>> replies = new ArrayList<>();
       for (int i = 0; i < 1000; i++) {
         replies.add(
-            threads.submit(() -> site.catalog.change(new ClusterChange.AdvanceEpoch(false))));
+            threads.submit(() -> fixture.catalog.change(new ClusterChange.AdvanceEpoch(false))));
       }
       assertThat(replies.stream().map(reply -> Refusal.join(reply).epoch().number()).sorted())
           .isEqualTo(LongStream.rangeClosed(1, 1000).boxed().toList());
-      assertThat(site.oracle.service().store().applied().index()).isLessThan(900);
+      assertThat(fixture.oracle.service().store().applied().index()).isLessThan(900);
       threads.shutdown();
     }
   }
 
   @Test
   void aRefusalOfTheRulesReachesTheCallerAndIsNotRetried() {
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      assertThatThrownBy(() -> site.catalog.change(new JournalChange.Append(5, List.of())))
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      assertThatThrownBy(() -> fixture.catalog.change(new JournalChange.Append(5, List.of())))
           .hasMessageContaining("another daemon");
-      assertThatThrownBy(() -> site.catalog.query(new ManifestQuery.Droppable(0)))
+      assertThatThrownBy(() -> fixture.catalog.query(new ManifestQuery.Droppable(0)))
           .hasMessage("the cluster has not been founded yet");
-      assertThat(site.catalog.leader()).isPresent();
+      assertThat(fixture.catalog.leader()).isPresent();
     }
   }
 
   @Test
   void anInterruptedCallerHarmsNoOther() {
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      site.catalog.change(new ClusterChange.CreateCluster("blue", 1));
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      fixture.catalog.change(new ClusterChange.CreateCluster("blue", 1));
       Thread.currentThread().interrupt();
-      assertThatThrownBy(() -> site.catalog.change(new ClusterChange.AdvanceEpoch(false)))
+      assertThatThrownBy(() -> fixture.catalog.change(new ClusterChange.AdvanceEpoch(false)))
           .isInstanceOf(Refusal.class);
       assertThat(Thread.interrupted()).isTrue();
-      assertThat(site.catalog.change(new ClusterChange.AdvanceEpoch(false)).epoch().number())
+      assertThat(fixture.catalog.change(new ClusterChange.AdvanceEpoch(false)).epoch().number())
           .isEqualTo(2);
     }
   }
 
   @Test
   void theLargestChangeSurvivesARestartAndALargerIsRefused() {
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      append(site.catalog, 1, ChangeBatcher.MAX_CHANGE_BYTES - 100);
-      assertThatThrownBy(() -> append(site.catalog, 1, ChangeBatcher.MAX_CHANGE_BYTES))
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      append(fixture.catalog, 1, ChangeBatcher.MAX_CHANGE_BYTES - 100);
+      assertThatThrownBy(() -> append(fixture.catalog, 1, ChangeBatcher.MAX_CHANGE_BYTES))
           .hasFieldOrPropertyWithValue("reason", RefusalReason.INVALID);
-      append(site.catalog, 1, 10);
+      append(fixture.catalog, 1, 10);
     }
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      assertThat(lastNumber(site.catalog)).isEqualTo(2);
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      assertThat(lastNumber(fixture.catalog)).isEqualTo(2);
     }
   }
 
   @Test
   void compactingGivesBackTheSpaceOfWhatWasDeleted() {
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      append(site.catalog, 200, 200_000);
-      site.catalog.compact();
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      append(fixture.catalog, 200, 200_000);
+      fixture.catalog.compact();
       assertThat(DurableFiles.size(folder)).isBetween(40_000_000L, 46_000_000L);
-      site.catalog.change(
+      fixture.catalog.change(
           new JournalChange.SaveSnapshot(new JournalQuery.NumberedBytes(200, new byte[1])));
-      site.catalog.compact();
+      fixture.catalog.compact();
       assertThat(DurableFiles.size(folder)).isLessThan(6 << 20);
     }
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      assertThat(lastNumber(site.catalog)).isEqualTo(200);
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      assertThat(lastNumber(fixture.catalog)).isEqualTo(200);
     }
   }
 
   @Test
-  void aFailingDiskIsNoRefusalAndTheChangeIsMadeOnceItHeals() {
+  void aChangeIsAppliedOnceAfterATransientDiskFailure() {
     AtomicInteger attempts = new AtomicInteger();
     Table<Long> counter = new Table<>('X', Long.class);
     RuleSet rules = new RuleSet();
@@ -155,12 +155,12 @@ class LoneOracleTest {
           }
           return Done.DONE;
         });
-    try (OracleFixture site =
+    try (OracleFixture fixture =
         new OracleFixture(
             folder, OracleFixture.freeAddress(), List.of(), Optional.empty(), rules)) {
-      append(site.catalog, 1, 1);
+      append(fixture.catalog, 1, 1);
       assertThat(attempts).hasValue(2);
-      assertThat(lastNumber(site.catalog)).isEqualTo(1);
+      assertThat(lastNumber(fixture.catalog)).isEqualTo(1);
     }
   }
 
@@ -181,16 +181,16 @@ class LoneOracleTest {
   @Test
   void aFolderThatLostAPartIsRefused() throws IOException {
     Path catalog = folder.resolve("catalog");
-    try (OracleFixture site = OracleFixture.lone(catalog)) {
-      append(site.catalog, 3, 10);
+    try (OracleFixture fixture = OracleFixture.lone(catalog)) {
+      append(fixture.catalog, 3, 10);
     }
     for (String part : List.of("log", "state-1", "GROUP")) {
       Files.move(catalog.resolve(part), folder.resolve(part));
       assertThatThrownBy(() -> OracleFixture.lone(catalog)).hasMessageContaining("it has lost its");
       Files.move(folder.resolve(part), catalog.resolve(part));
     }
-    try (OracleFixture site = OracleFixture.lone(catalog)) {
-      assertThat(lastNumber(site.catalog)).isEqualTo(3);
+    try (OracleFixture fixture = OracleFixture.lone(catalog)) {
+      assertThat(lastNumber(fixture.catalog)).isEqualTo(3);
     }
   }
 
@@ -200,12 +200,12 @@ class LoneOracleTest {
     byte[] bytes = Files.readAllBytes(segment);
     Arrays.fill(bytes, bytes.length - 2_000, bytes.length, (byte) 0);
     Files.write(segment, Arrays.copyOf(bytes, 1 << 20));
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      assertThat(lastNumber(site.catalog)).isEqualTo(2);
-      append(site.catalog, 2, 10);
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      assertThat(lastNumber(fixture.catalog)).isEqualTo(2);
+      append(fixture.catalog, 2, 10);
     }
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      assertThat(lastNumber(site.catalog)).isEqualTo(4);
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      assertThat(lastNumber(fixture.catalog)).isEqualTo(4);
     }
   }
 
@@ -230,8 +230,8 @@ class LoneOracleTest {
   }
 
   private Path segmentOfThreeEvents() throws IOException {
-    try (OracleFixture site = OracleFixture.lone(folder)) {
-      append(site.catalog, 3, 4_000);
+    try (OracleFixture fixture = OracleFixture.lone(folder)) {
+      append(fixture.catalog, 3, 4_000);
     }
     try (Stream<Path> files = Files.walk(folder)) {
       return files

@@ -102,8 +102,8 @@ public final class OracleFixture implements AutoCloseable {
   /** A digest of all that this oracle itself holds of the catalog. */
   long digest() {
     CRC32C digest = new CRC32C();
-    try (CatalogStore.ReadView reading = oracle.service().store().read();
-        Cursor cursor = reading.view().scan(new byte[0], new byte[] {'$'})) {
+    try (CatalogStore.ReadView readView = oracle.service().store().read();
+        Cursor cursor = readView.view().scan(new byte[0], new byte[] {'$'})) {
       while (cursor.next()) {
         digest.update(cursor.key());
         digest.update(cursor.value());
@@ -116,7 +116,7 @@ public final class OracleFixture implements AutoCloseable {
     return oracle.service().raft().leadingTerm().isPresent();
   }
 
-  /** Stops without a word to the others, and without a flush. */
+  /** Stops without a leadership transfer or a flush. */
   void crash() {
     wire.close();
     close();

@@ -56,17 +56,17 @@ class OracleGroupTest {
   @TempDir Path folder;
   private final List<ProcessAddress> join =
       Stream.generate(OracleFixture::freeAddress).distinct().limit(3).collect(Collectors.toList());
-  private final OracleFixture[] sites = new OracleFixture[3];
+  private final OracleFixture[] fixtures = new OracleFixture[3];
   private Optional<ClusterTls> tls = Optional.empty();
 
   @AfterEach
   void stopAll() {
-    Stream.of(sites).filter(Objects::nonNull).forEach(OracleFixture::crash);
+    Stream.of(fixtures).filter(Objects::nonNull).forEach(OracleFixture::crash);
   }
 
   private void start(int... which) {
     for (int i : which) {
-      sites[i] =
+      fixtures[i] =
           new OracleFixture(
               folder.resolve("oracle-" + i),
               join.get(i),
@@ -89,22 +89,23 @@ class OracleGroupTest {
         .untilAsserted(
             () -> {
               List<PeerId> ids =
-                  Stream.of(sites)
+                  Stream.of(fixtures)
                       .map(
-                          site ->
+                          fixture ->
                               new PeerId(
-                                  FolderLabel.read(site.folder, "catalog").orElseThrow().id()))
+                                  FolderLabel.read(fixture.folder, "catalog").orElseThrow().id()))
                       .toList();
-              for (OracleFixture site : sites) {
-                List<List<PeerId>> voters = site.oracle.service().raft().voters();
+              for (OracleFixture fixture : fixtures) {
+                List<List<PeerId>> voters = fixture.oracle.service().raft().voters();
                 assertThat(voters).hasSize(1);
                 assertThat(voters.get(0)).containsExactlyInAnyOrderElementsOf(ids);
-                assertThat(site.digest()).isEqualTo(sites[0].digest());
+                assertThat(fixture.digest()).isEqualTo(fixtures[0].digest());
               }
-              assertThat(sites).allSatisfy(site -> assertThat(site.oracle.obstacle()).isEmpty());
-              assertThat(sites).filteredOn(OracleFixture::leads).hasSize(1);
+              assertThat(fixtures)
+                  .allSatisfy(fixture -> assertThat(fixture.oracle.obstacle()).isEmpty());
+              assertThat(fixtures).filteredOn(OracleFixture::leads).hasSize(1);
             });
-    return IntStream.range(0, 3).filter(i -> sites[i].leads()).findAny().orElseThrow();
+    return IntStream.range(0, 3).filter(i -> fixtures[i].leads()).findAny().orElseThrow();
   }
 
   @Test
@@ -113,7 +114,7 @@ class OracleGroupTest {
     tls = Optional.of(ClusterTls.load(folder.resolve("tls")));
     start(2, 1, 0);
     int leader = settled();
-    Catalog catalog = sites[(leader + 1) % 3].catalog;
+    Catalog catalog = fixtures[(leader + 1) % 3].catalog;
     catalog.change(new ClusterChange.CreateCluster("blue", 3));
     Set<Long> epochs = ConcurrentHashMap.newKeySet();
     AtomicBoolean stop = new AtomicBoolean();
@@ -130,8 +131,8 @@ class OracleGroupTest {
     List<Future<?>> writers =
         Stream.<Future<?>>generate(() -> threads.submit(writer)).limit(8).toList();
     soon().until(() -> epochs.size() > 200);
-    assertThat(sites).allSatisfy(site -> assertThat(site.oracle.obstacle()).isEmpty());
-    sites[leader].crash();
+    assertThat(fixtures).allSatisfy(fixture -> assertThat(fixture.oracle.obstacle()).isEmpty());
+    fixtures[leader].crash();
     int before = epochs.size();
     soon().until(() -> epochs.size() > before + 200);
     stop.set(true);
@@ -147,7 +148,7 @@ class OracleGroupTest {
   @Test
   void aLeaderThatIsCutOffAnswersNoRead() {
     start(0, 1, 2);
-    OracleFixture leader = sites[settled()];
+    OracleFixture leader = fixtures[settled()];
     append(leader.catalog, 1, 10);
     assertThat(lastNumber(leader.catalog)).isEqualTo(1);
     leader.wire.close();
@@ -159,55 +160,55 @@ class OracleGroupTest {
   void aWipedFounderAndAnOracleThatFellBehindCatchUpFromDumps() {
     start(0, 1, 2);
     settled();
-    append(sites[1].catalog, 5, 10);
-    sites[0].close();
-    DurableFiles.delete(sites[0].folder);
-    append(sites[1].catalog, 12, 1 << 20);
-    sites[1].catalog.compact();
+    append(fixtures[1].catalog, 5, 10);
+    fixtures[0].close();
+    DurableFiles.delete(fixtures[0].folder);
+    append(fixtures[1].catalog, 12, 1 << 20);
+    fixtures[1].catalog.compact();
     start(0);
     int behind = settled() == 1 ? 2 : 1;
-    assertThat(sites[0].folder.resolve("state-2")).exists();
+    assertThat(fixtures[0].folder.resolve("state-2")).exists();
 
-    sites[behind].close();
-    append(sites[0].catalog, 12, 1 << 20);
-    sites[0].catalog.compact();
+    fixtures[behind].close();
+    append(fixtures[0].catalog, 12, 1 << 20);
+    fixtures[0].catalog.compact();
     start(behind);
     soon()
         .pollInterval(Duration.ofMillis(1))
-        .until(() -> sites[behind].oracle.obstacle().isEmpty());
-    assertThat(sites[behind].digest()).isEqualTo(sites[0].digest());
+        .until(() -> fixtures[behind].oracle.obstacle().isEmpty());
+    assertThat(fixtures[behind].digest()).isEqualTo(fixtures[0].digest());
     settled();
-    assertThat(sites[behind].folder.resolve("state-1")).doesNotExist();
+    assertThat(fixtures[behind].folder.resolve("state-1")).doesNotExist();
 
     stopAll();
     start(0, behind);
-    soon().until(() -> lastNumber(sites[0].catalog) == 29);
-    append(sites[0].catalog, 1, 10);
+    soon().until(() -> lastNumber(fixtures[0].catalog) == 29);
+    append(fixtures[0].catalog, 1, 10);
   }
 
   @Test
   void anOracleThatCrashedWhileItInstalledADumpGoesOn() throws IOException {
     start(0, 1, 2);
     settled();
-    sites[2].close();
-    Path log = DurableFiles.list(sites[2].folder.resolve("log")).get(0).resolve("current");
+    fixtures[2].close();
+    Path log = DurableFiles.list(fixtures[2].folder.resolve("log")).get(0).resolve("current");
     Path aside = Files.createDirectory(folder.resolve("old-segments"));
     for (Path segment : segments(log)) {
       Files.copy(segment, aside.resolve(segment.getFileName()));
     }
-    append(sites[0].catalog, 12, 1 << 20);
-    sites[0].catalog.compact();
+    append(fixtures[0].catalog, 12, 1 << 20);
+    fixtures[0].catalog.compact();
     start(2);
     settled();
-    sites[2].close();
-    assertThat(sites[2].folder.resolve("state-2")).exists();
+    fixtures[2].close();
+    assertThat(fixtures[2].folder.resolve("state-2")).exists();
     segments(log).forEach(DurableFiles::delete);
     for (Path segment : segments(aside)) {
       Files.move(segment, log.resolve(segment.getFileName()));
     }
 
     start(2);
-    append(sites[0].catalog, 3, 10);
+    append(fixtures[0].catalog, 3, 10);
     settled();
   }
 
@@ -221,22 +222,23 @@ class OracleGroupTest {
   void aWipedOracleMakesNoMajorityWithOneThatIsBehind() {
     start(0, 1, 2);
     settled();
-    sites[2].close();
-    append(sites[0].catalog, 3, 10);
+    fixtures[2].close();
+    append(fixtures[0].catalog, 3, 10);
     stopAll();
-    DurableFiles.delete(sites[0].folder);
+    DurableFiles.delete(fixtures[0].folder);
     start(0, 2);
-    assertThatThrownBy(() -> lastNumber(sites[0].catalog))
+    assertThatThrownBy(() -> lastNumber(fixtures[0].catalog))
         .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE)
         .hasMessageContaining("majority")
         .hasMessageContaining("cannot reach " + join.get(1));
-    assertThatThrownBy(() -> sites[0].catalog.change(new JournalChange.Append(1, List.of())))
+    assertThatThrownBy(() -> fixtures[0].catalog.change(new JournalChange.Append(1, List.of())))
         .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE);
-    assertThat(sites[0].oracle.obstacle()).contains("it has no vote yet: it hears from no leader");
-    assertThat(sites[2].oracle.obstacle()).contains("it hears from no leader");
+    assertThat(fixtures[0].oracle.obstacle())
+        .contains("it has no vote yet: it hears from no leader");
+    assertThat(fixtures[2].oracle.obstacle()).contains("it hears from no leader");
     start(1);
     settled();
-    assertThat(lastNumber(sites[0].catalog)).isEqualTo(3);
+    assertThat(lastNumber(fixtures[0].catalog)).isEqualTo(3);
   }
 
   @Test
@@ -245,15 +247,15 @@ class OracleGroupTest {
       append(lone.catalog, 3, 10);
     }
     start(2);
-    soon().until(sites[2]::leads);
+    soon().until(fixtures[2]::leads);
     assertThatThrownBy(
             () ->
-                sites[2]
+                fixtures[2]
                     .oracle
                     .localConnection()
                     .call(
                         new OracleRequest.Propose(new LogCommand.Enrol(1)),
-                        OracleConnection.PATIENCE))
+                        OracleConnection.CALL_TIMEOUT))
         .hasMessageContaining("waits for the other oracles");
     start(0, 1);
     settled();
@@ -261,8 +263,8 @@ class OracleGroupTest {
     join.replaceAll(old -> OracleFixture.freeAddress());
     start(0, 1, 2);
     settled();
-    append(sites[0].catalog, 1, 10);
-    assertThat(lastNumber(sites[1].catalog)).isEqualTo(4);
+    append(fixtures[0].catalog, 1, 10);
+    assertThat(lastNumber(fixtures[1].catalog)).isEqualTo(4);
   }
 
   @Test
@@ -279,10 +281,10 @@ class OracleGroupTest {
         new Random());
     start(0, 2, 1);
     settled();
-    assertThat(lastNumber(sites[0].catalog)).isEqualTo(3);
+    assertThat(lastNumber(fixtures[0].catalog)).isEqualTo(3);
 
     ByteArrayOutputStream remote = new ByteArrayOutputStream();
-    sites[2].catalog.backUp(remote);
+    fixtures[2].catalog.backUp(remote);
     assertThat(remote.size()).isEqualTo(backup.size());
   }
 }

@@ -37,7 +37,7 @@ class SessionRulesTest {
     }
   }
 
-  private NodeLifecycle duty(NodeId node) {
+  private NodeLifecycle lifecycle(NodeId node) {
     return NodeRegistry.find(cluster.entries, node).orElseThrow().lifecycle();
   }
 
@@ -141,16 +141,17 @@ class SessionRulesTest {
 
   @Test
   void aNewNodeAtAnOldAddressReplacesTheOldUntilThatReturns() {
-    NodeRecord fresh = SampleCluster.member(new NodeId(9), 0);
+    NodeRecord newNode = SampleCluster.member(new NodeId(9), 0);
     NodeRecord moved =
-        new NodeRecord(fresh.id(), 9, fresh.address(), fresh.zone(), false, NodeLifecycle.SERVING);
+        new NodeRecord(
+            newNode.id(), 9, newNode.address(), newNode.zone(), false, NodeLifecycle.SERVING);
     long version = cluster.state().membersVersion();
     cluster.change(new ClusterChange.OpenSession(9, moved.address(), List.of(moved), Map.of()));
-    assertThat(duty(NODES.get(0))).isEqualTo(NodeLifecycle.REPLACED);
-    assertThat(duty(NODES.get(1))).isEqualTo(NodeLifecycle.SERVING);
+    assertThat(lifecycle(NODES.get(0))).isEqualTo(NodeLifecycle.REPLACED);
+    assertThat(lifecycle(NODES.get(1))).isEqualTo(NodeLifecycle.SERVING);
     assertThat(cluster.state().membersVersion()).isGreaterThan(version);
     cluster.open(0, Map.of());
-    assertThat(duty(NODES.get(0))).isEqualTo(NodeLifecycle.SERVING);
+    assertThat(lifecycle(NODES.get(0))).isEqualTo(NodeLifecycle.SERVING);
   }
 
   @Test
@@ -159,7 +160,7 @@ class SessionRulesTest {
         new ClusterChange.SetNodeLifecycle(
             NODES.get(0), NodeLifecycle.SERVING, NodeLifecycle.DRAINING));
     cluster.open(0, Map.of());
-    assertThat(duty(NODES.get(0))).isEqualTo(NodeLifecycle.DRAINING);
+    assertThat(lifecycle(NODES.get(0))).isEqualTo(NodeLifecycle.DRAINING);
     assertThatThrownBy(
             () ->
                 cluster.change(

@@ -60,8 +60,8 @@ class CatalogStoreTest {
         });
     rules.onChange(
         JournalChange.SaveSnapshot.class,
-        (tx, summarize) -> {
-          NUMBERS.delete(tx.entries(), TableKey.EMPTY.number(summarize.snapshot().number()));
+        (tx, save) -> {
+          NUMBERS.delete(tx.entries(), TableKey.EMPTY.number(save.snapshot().number()));
           return Done.DONE;
         });
     reopen();
@@ -76,8 +76,8 @@ class CatalogStoreTest {
     store = CatalogStore.open(new DatabaseFolders(folder).open(), new CommandApplier(rules));
   }
 
-  private static JournalChange.Append add(long row, char fate) {
-    return new JournalChange.Append(row, List.of(new byte[] {(byte) fate}));
+  private static JournalChange.Append add(long row, char outcome) {
+    return new JournalChange.Append(row, List.of(new byte[] {(byte) outcome}));
   }
 
   private <R> R apply(LogCommand<R> command) {
@@ -95,14 +95,14 @@ class CatalogStoreTest {
             Stream.of(changes).map(Codecs.of(CatalogChange.class)::encode).toList()));
   }
 
-  private static Map<Long, Long> rows(CatalogStore.ReadView reading) {
-    return NUMBERS.all(reading.view()).stream()
+  private static Map<Long, Long> rows(CatalogStore.ReadView readView) {
+    return NUMBERS.all(readView.view()).stream()
         .collect(Collectors.toMap(row -> row.key().reader().number(), Table.Row::value));
   }
 
   private Map<Long, Long> rows() {
-    try (CatalogStore.ReadView reading = store.read()) {
-      return rows(reading);
+    try (CatalogStore.ReadView readView = store.read()) {
+      return rows(readView);
     }
   }
 
@@ -210,11 +210,11 @@ class CatalogStoreTest {
   }
 
   @Test
-  void aReadingKeepsItsMomentThroughChangesAndFlushes() {
+  void aReadViewIsUnaffectedByChangesAndFlushes() {
     Random random = new Random(1);
     LogCommand.Client client = apply(new LogCommand.Enrol(7));
     Map<Long, Long> model = new HashMap<>();
-    Map<CatalogStore.ReadView, Map<Long, Long>> readings = new HashMap<>();
+    Map<CatalogStore.ReadView, Map<Long, Long>> readViews = new HashMap<>();
     for (int step = 1; step <= 400; step++) {
       long row = random.nextInt(12);
       if (random.nextInt(3) == 0) {
@@ -230,9 +230,9 @@ class CatalogStoreTest {
       if (random.nextInt(20) == 0) {
         store.flush();
       }
-      readings.put(store.read(), Map.copyOf(model));
+      readViews.put(store.read(), Map.copyOf(model));
     }
-    readings.forEach((reading, expected) -> assertThat(rows(reading)).isEqualTo(expected));
-    readings.keySet().forEach(CatalogStore.ReadView::close);
+    readViews.forEach((readView, expected) -> assertThat(rows(readView)).isEqualTo(expected));
+    readViews.keySet().forEach(CatalogStore.ReadView::close);
   }
 }

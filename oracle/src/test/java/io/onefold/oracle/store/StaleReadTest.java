@@ -72,9 +72,9 @@ class StaleReadTest {
     apply(new LogCommand.Batch(client, store.applied().index() + 1, changes));
   }
 
-  /** With a LevelDB snapshot behind the held reading, this meets LevelDB's issue 320. */
+  /** If the held view used a LevelDB snapshot, this would trigger LevelDB's issue 320. */
   @Test
-  void aHeldReadingMakesNoOtherReadStale() {
+  void aHeldReadViewMakesNoOtherReadStale() {
     Random random = new Random(1);
     Map<Long, byte[]> truth = new HashMap<>();
     try (CatalogStore.ReadView held = store.read()) {
@@ -100,7 +100,7 @@ class StaleReadTest {
   }
 
   @Test
-  void concurrentReadersSeeOneMomentThroughFlushes() {
+  void concurrentReadersSeeConsistentSnapshotsAcrossFlushes() {
     AtomicBoolean writing = new AtomicBoolean(true);
     writeAll((byte) 0);
     List<CompletableFuture<Void>> readers =
@@ -109,7 +109,7 @@ class StaleReadTest {
                     CompletableFuture.runAsync(
                         () -> {
                           do {
-                            requireOneMoment();
+                            requireConsistentSnapshot();
                           } while (writing.get());
                         },
                         work -> new Thread(work).start()))
@@ -132,12 +132,12 @@ class StaleReadTest {
     write(rows);
   }
 
-  private void requireOneMoment() {
-    try (CatalogStore.ReadView reading = store.read()) {
-      byte[] value = {(byte) (reading.mark().index() - 1)};
+  private void requireConsistentSnapshot() {
+    try (CatalogStore.ReadView readView = store.read()) {
+      byte[] value = {(byte) (readView.position().index() - 1)};
       for (long row = 0; row < 20; row++) {
-        assertThat(reading.view().get(key(row))).isEqualTo(value);
-        try (Cursor cursor = reading.view().scan(key(row), key(row))) {
+        assertThat(readView.view().get(key(row))).isEqualTo(value);
+        try (Cursor cursor = readView.view().scan(key(row), key(row))) {
           assertThat(cursor.next()).isTrue();
           assertThat(cursor.value()).isEqualTo(value);
         }
