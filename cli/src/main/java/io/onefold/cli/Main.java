@@ -26,7 +26,10 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
-/** The {@code onefold} command. */
+/**
+ * The {@code onefold} command. It runs one subcommand, and exits with 0 on success, 1 on failure
+ * and 2 on a usage error.
+ */
 @Command(
     name = "onefold",
     description = "An S3-compatible object store that deduplicates across nodes.",
@@ -53,8 +56,8 @@ import picocli.CommandLine.Option;
     },
     footer = "%nStart with 'onefold serve'. Every command has --help.")
 public final class Main {
-  private static final int FAILED = 1;
-  private static final int MISUSED = 2;
+  private static final int EXIT_FAILURE = 1;
+  private static final int EXIT_USAGE = 2;
 
   @Option(
       names = {"-h", "--help"},
@@ -90,18 +93,18 @@ public final class Main {
 
   public static CommandLine parser(Terminal terminal) {
     CommandLine parser =
-        CommandLineParser.of(new Main(terminal), terminal.variables(), new Parts(terminal))
+        CommandLineParser.of(new Main(terminal), terminal.variables(), new CommandFactory(terminal))
             .setOut(terminal.out())
             .setErr(terminal.err())
             .setParameterExceptionHandler(
-                (mistake, arguments) -> {
-                  terminal.complain(CommandLineParser.explain(mistake, terminal.variables()));
-                  return MISUSED;
+                (error, arguments) -> {
+                  terminal.printError(CommandLineParser.explain(error, terminal.variables()));
+                  return EXIT_USAGE;
                 })
             .setExecutionExceptionHandler(
                 (failure, command, parsed) -> {
-                  terminal.complain(FailureMessages.describe(failure));
-                  return FAILED;
+                  terminal.printError(FailureMessages.describe(failure));
+                  return EXIT_FAILURE;
                 });
     parser.getCommandSpec().version("onefold " + BuildInfo.version());
     return parser;
@@ -115,8 +118,8 @@ public final class Main {
     terminal.out().print(picocli.AutoComplete.bash("onefold", parser(terminal)));
   }
 
-  /** Makes commands and their parts, and gives the terminal to those that take one. */
-  private record Parts(Terminal terminal) implements CommandLine.IFactory {
+  /** Instantiates commands and mixins, passing the terminal to constructors that take one. */
+  private record CommandFactory(Terminal terminal) implements CommandLine.IFactory {
     @Override
     public <K> K create(Class<K> type) throws Exception {
       try {

@@ -2,7 +2,7 @@ package io.onefold.server;
 
 import java.util.ResourceBundle;
 
-/** What the build says of itself. */
+/** The version that the build recorded. */
 public final class BuildInfo {
   private BuildInfo() {}
 

@@ -5,29 +5,32 @@ import java.util.Deque;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The parts that have been started. They are closed in the opposite order, whatever fails. */
+/**
+ * Closes started components in reverse order. A failure to close one is logged, and the rest are
+ * still closed. Thread-safe.
+ */
 final class CloseStack implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(CloseStack.class);
 
-  private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+  private final Deque<AutoCloseable> components = new ArrayDeque<>();
 
-  synchronized <T extends AutoCloseable> T add(T part) {
-    parts.push(part);
-    return part;
+  synchronized <T extends AutoCloseable> T add(T component) {
+    components.push(component);
+    return component;
   }
 
   void onClose(Runnable step) {
-    AutoCloseable part = step::run;
-    add(part);
+    AutoCloseable component = step::run;
+    add(component);
   }
 
   @Override
   public synchronized void close() {
-    while (!parts.isEmpty()) {
+    while (!components.isEmpty()) {
       try {
-        parts.pop().close();
+        components.pop().close();
       } catch (Exception e) {
-        LOG.warn("a part did not stop cleanly", e);
+        LOG.warn("a component failed to close", e);
       }
     }
   }

@@ -20,7 +20,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.random.RandomGenerator;
 
-/** Decides whether this process and the catalog that it has met belong together. */
+/**
+ * Checks that this process's folders and settings match the cluster in the catalog, and creates the
+ * cluster if both are new. A mismatch throws a {@link Refusal}. It has no threads of its own; the
+ * session keeper calls it.
+ */
 final class ClusterAdmission implements SessionOwner {
   private final ServerSettings settings;
   private final DataFolder folder;
@@ -50,7 +54,10 @@ final class ClusterAdmission implements SessionOwner {
     this.random = random;
   }
 
-  /** A lone process can tell before it starts an oracle, and so leaves room for a restore. */
+  /**
+   * Refuses a standalone process whose data belongs to a cluster but whose catalog is missing. This
+   * runs before the oracle creates an empty catalog, which would prevent a restore.
+   */
   static void requireOwnCatalog(ServerSettings settings, DataFolder folder) {
     if (settings.join().isEmpty()
         && FolderLabel.read(folder.catalog(), CatalogFolder.KIND).isEmpty()) {
@@ -78,7 +85,7 @@ final class ClusterAdmission implements SessionOwner {
         return false;
       }
     }
-    ClusterState cluster = found.orElseGet(this::found);
+    ClusterState cluster = found.orElseGet(this::createCluster);
     if (settings.replicas().orElse(cluster.replicas()) != cluster.replicas()) {
       throw new Refusal(
           RefusalReason.INVALID,
@@ -101,7 +108,7 @@ final class ClusterAdmission implements SessionOwner {
     formats.raise(format);
   }
 
-  private ClusterState found() {
+  private ClusterState createCluster() {
     String id = HexFormat.of().toHexDigits(random.nextLong());
     return catalog.change(
         new ClusterChange.CreateCluster(

@@ -39,7 +39,11 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutorService;
 
-/** Everything behind a process's HTTP ports, wired together and started. */
+/**
+ * Creates, wires and starts everything behind a process's HTTP ports. Components are registered
+ * with a {@link CloseStack}, which the caller must close, even if the constructor throws. Readiness
+ * may be queried from any thread.
+ */
 final class ClusterServices implements Readiness {
   private static final int COORDINATOR_THREADS = 64;
 
@@ -49,7 +53,7 @@ final class ClusterServices implements Readiness {
   final NodeRouter nodes;
   final LeaseTracker leases = new LeaseTracker();
   final BlockPacker packer;
-  final SessionKeeper presence;
+  final SessionKeeper sessionKeeper;
   final AdminOperations operations;
 
   private final ServerSettings settings;
@@ -87,14 +91,15 @@ final class ClusterServices implements Readiness {
 
     LocalNodeServer host = new LocalNodeServer();
     directory = started.add(new NodeMonitor(settings.address(), catalog, host, wire));
-    presence = new SessionKeeper(catalog, leases, directory::learn);
-    membership = new AkkaMembership(seat(settings, tls));
+    sessionKeeper = new SessionKeeper(catalog, leases, directory::learn);
+    membership = new AkkaMembership(actorSystemSettings(settings, tls));
     nodes = new NodeRouter(directory, host, membership, wire);
-    NodeContext around = new NodeContext(nodes, presence::sessionStatus, packer, clock);
-    int atLeast = settings.has(ProcessRole.NODE) ? settings.nodes() : 0;
+    NodeContext nodeContext = new NodeContext(nodes, sessionKeeper::sessionStatus, packer, clock);
+    int minNodes = settings.has(ProcessRole.NODE) ? settings.nodes() : 0;
     local =
         started.add(
-            LocalNodes.open(folder.nodes(), atLeast, settings.nodeCapacity(), around, random));
+            LocalNodes.open(
+                folder.nodes(), minNodes, settings.nodeCapacity(), nodeContext, random));
     local.hosted().forEach(host::add);
     started.add(host);
     FolderFormats formats = new FolderFormats(folder, local);
@@ -116,7 +121,7 @@ final class ClusterServices implements Readiness {
 
     directory.start();
     started
-        .add(presence)
+        .add(sessionKeeper)
         .start(
             new ClusterAdmission(
                 settings,
@@ -131,7 +136,8 @@ final class ClusterServices implements Readiness {
     started.add(coordinator);
   }
 
-  private static ActorSystemSettings seat(ServerSettings settings, Optional<ClusterTls> tls) {
+  private static ActorSystemSettings actorSystemSettings(
+      ServerSettings settings, Optional<ClusterTls> tls) {
     Set<String> roles =
         settings.roles().stream()
             .map(role -> role.name().toLowerCase(Locale.ROOT))
@@ -141,39 +147,42 @@ final class ClusterServices implements Readiness {
   }
 
   private Optional<ProcessAddress> leaderIfAdmitted() {
-    if (!presence.wasAdmitted()) {
+    if (!sessionKeeper.wasAdmitted()) {
       return Optional.empty();
     }
     return settings.join().isEmpty() ? Optional.of(settings.address()) : catalog.leader();
   }
 
-  /** A full cluster is still ready: it serves reads, and the deletes that make room. */
+  /**
+   * A cluster that is out of space is still ready: it serves reads, and the deletes that free
+   * space.
+   */
   @Override
   public List<String> obstacles() {
-    List<String> obstacles = new ArrayList<>();
-    Optional<String> outOfTouch = presence.obstacle();
-    outOfTouch.ifPresent(obstacles::add);
+    List<String> reasons = new ArrayList<>();
+    Optional<String> sessionProblem = sessionKeeper.obstacle();
+    sessionProblem.ifPresent(reasons::add);
     oracle
         .flatMap(Oracle::obstacle)
-        .ifPresent(cause -> obstacles.add("this process's oracle is not ready: " + cause));
-    if (outOfTouch.isPresent()) {
-      return obstacles;
+        .ifPresent(cause -> reasons.add("this process's oracle is not ready: " + cause));
+    if (sessionProblem.isPresent()) {
+      return reasons;
     }
     if (!membership.isMember()) {
-      obstacles.add("joining the cluster");
+      reasons.add("joining the cluster");
     }
     for (StorageNode node : local.all()) {
       node.report(false)
           .fault()
-          .ifPresent(fault -> obstacles.add("node " + node.id() + " takes no changes: " + fault));
+          .ifPresent(fault -> reasons.add("node " + node.id() + " takes no changes: " + fault));
     }
     if (settings.has(ProcessRole.GATEWAY)) {
       directory
           .topology()
           .obstacleToWrites()
           .filter(refusal -> refusal.reason() != RefusalReason.FULL)
-          .ifPresent(refusal -> obstacles.add(refusal.getMessage()));
+          .ifPresent(refusal -> reasons.add(refusal.getMessage()));
     }
-    return obstacles;
+    return reasons;
   }
 }

@@ -12,7 +12,11 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.random.RandomGenerator;
 
-/** The folder in which a process keeps everything. One process at a time holds its lock. */
+/**
+ * A process's data folder, locked against other processes until it is closed. Opening throws a
+ * {@link Refusal} if the folder is in use or not writable. Any thread may read the label; updates
+ * to it are not synchronized here.
+ */
 public final class DataFolder implements AutoCloseable {
   private static final String KIND = "process";
   private static final String CATALOG = "catalog";

@@ -11,7 +11,7 @@ import java.nio.file.NotDirectoryException;
 import java.util.Locale;
 import java.util.Objects;
 
-/** Failures in words for a person, where the JDK gives only a path or a class name. */
+/** Turns exceptions into readable messages, where the JDK gives only a path or a class name. */
 public final class FailureMessages {
   private FailureMessages() {}
 

@@ -5,7 +5,10 @@ import java.io.UncheckedIOException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The formats in the labels of the process's folder and of its nodes' folders. */
+/**
+ * Reads and raises the format in the labels of the process's folder and its nodes' folders. Raises
+ * are serialized, and only the first write failure is logged.
+ */
 final class FolderFormats {
   private static final Logger LOG = LoggerFactory.getLogger(FolderFormats.class);
 

@@ -1,6 +1,6 @@
 package io.onefold.server;
 
-/** A value that must stay out of logs and messages. Only {@link #text} gives it away. */
+/** A value that must stay out of logs and messages. Only {@link #text} reveals it. */
 public record Secret(String text) {
   public static final String ACCESS_KEY = "ONEFOLD_ACCESS_KEY";
   public static final String SECRET_KEY = "ONEFOLD_SECRET_KEY";

@@ -26,10 +26,14 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.random.RandomGenerator;
 
-/** One process of a cluster, with the roles that its settings give it. */
+/**
+ * One process of a cluster, with the roles that its settings give it. Thread-safe. A failed start
+ * closes whatever it had started; a later fatal error completes {@link #failure}.
+ */
 public final class Server implements Readiness, AutoCloseable {
-  /** Where chance only spreads load, it need not be secret, but threads must not queue for it. */
-  private static final RandomGenerator DICE = () -> ThreadLocalRandom.current().nextLong();
+  /** Randomness for load balancing. It need not be secure, but threads must not contend for it. */
+  private static final RandomGenerator PLACEMENT_RANDOM =
+      () -> ThreadLocalRandom.current().nextLong();
 
   private final CloseStack started;
   private final ClusterServices services;
@@ -76,7 +80,10 @@ public final class Server implements Readiness, AutoCloseable {
     listening.set(true);
   }
 
-  /** Returns once the ports are open, ready or not. Throws a refusal that says why it cannot. */
+  /**
+   * Returns once the ports are open, which may be before the server is ready. Throws a refusal if
+   * it cannot start.
+   */
   public static Server start(ServerSettings settings) {
     CloseStack started = new CloseStack();
     try {
@@ -98,7 +105,7 @@ public final class Server implements Readiness, AutoCloseable {
   }
 
   private S3Api s3(ServerSettings settings, Clock clock, SecureRandom random) {
-    PlacementPolicy placement = new RandomPlacement(services.directory, DICE);
+    PlacementPolicy placement = new RandomPlacement(services.directory, PLACEMENT_RANDOM);
     ContentStore contents =
         started.add(
             new ClusterContentStore(
@@ -126,12 +133,12 @@ public final class Server implements Readiness, AutoCloseable {
     return services.operations;
   }
 
-  /** Completes if the process finds that it must not go on. */
+  /** Completes with the cause if the process must stop. */
   public CompletableFuture<Refusal> failure() {
-    return services.presence.failure();
+    return services.sessionKeeper.failure();
   }
 
-  /** Finishes the requests under way, leaves the cluster, and lets go of the folder. */
+  /** Finishes the requests in flight, leaves the cluster, and unlocks the data folder. */
   @Override
   public void close() {
     started.close();

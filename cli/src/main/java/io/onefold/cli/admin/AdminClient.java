@@ -26,16 +26,19 @@ import java.util.Map;
 import java.util.Optional;
 import org.eclipse.jetty.http.HttpStatus;
 
-/** Calls an admin port. Every failure is a {@link Refusal} in one line. */
+/**
+ * An HTTP client of the admin API. Thread-safe. A failed request throws a {@link Refusal} with a
+ * one-line message, and is not retried.
+ */
 final class AdminClient {
-  private static final Duration TIME_TO_CONNECT = Duration.ofSeconds(10);
-  private static final Duration TIME_TO_ANSWER = Duration.ofSeconds(60);
+  private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(10);
+  private static final Duration RESPONSE_TIMEOUT = Duration.ofSeconds(60);
   private static final int MAX_ERROR_BYTES = 64 << 10;
 
   private final HttpClient http =
       HttpClient.newBuilder()
           .version(HttpClient.Version.HTTP_1_1)
-          .connectTimeout(TIME_TO_CONNECT)
+          .connectTimeout(CONNECT_TIMEOUT)
           .build();
   private final ObjectMapper json = AdminJsonMapper.mapper();
   private final URI base;
@@ -46,7 +49,7 @@ final class AdminClient {
     this.token = token;
   }
 
-  /** A user's text as one segment of a path. */
+  /** Percent-encodes user input as one path segment. */
   static String segment(String text) {
     return URLEncoder.encode(text, UTF_8).replace("+", "%20").replace(".", "%2E");
   }
@@ -56,15 +59,15 @@ final class AdminClient {
   }
 
   AdminResponse send(String method, String path, Map<String, ?> body) {
-    return read(request(method, path, body).timeout(TIME_TO_ANSWER));
+    return read(request(method, path, body).timeout(RESPONSE_TIMEOUT));
   }
 
-  /** Starts work, and returns when it is over, however long that takes. */
-  AdminResponse finish(String path, Map<String, ?> body) {
+  /** Starts a run or job and waits until it ends, with no timeout. */
+  AdminResponse startAndWait(String path, Map<String, ?> body) {
     return read(request("POST", path + "?wait=true", body));
   }
 
-  /** Copies a whole body, or throws. */
+  /** Copies the whole response body and returns its length, or throws. */
   long download(String path, OutputStream to) throws IOException {
     try (InputStream body = open(request("GET", path, Map.of()))) {
       return body.transferTo(to);
@@ -89,7 +92,7 @@ final class AdminClient {
     } catch (JsonProcessingException e) {
       throw notOnefold();
     } catch (IOException e) {
-      throw lost(e);
+      throw noResponse(e);
     }
   }
 
@@ -111,7 +114,7 @@ final class AdminClient {
           "nothing answers at " + base + "; start 'onefold serve', or give --admin-url",
           e);
     } catch (IOException e) {
-      throw lost(e);
+      throw noResponse(e);
     } catch (InterruptedException e) {
       throw Refusal.interrupted(e);
     }
@@ -131,7 +134,7 @@ final class AdminClient {
         "%s is not Onefold's admin port; check --admin-url or --admin-port", base);
   }
 
-  private Refusal lost(IOException cause) {
+  private Refusal noResponse(IOException cause) {
     return new Refusal(
         RefusalReason.UNAVAILABLE,
         "no answer came from " + base + ": " + FailureMessages.describe(cause),

@@ -20,12 +20,15 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.TypeConversionException;
 
-/** The flags of every command that calls the admin API, and what they decide. */
+/**
+ * The flags shared by all commands that call the admin API: where to connect and how to print. Not
+ * thread-safe. An invalid address throws a {@link Refusal} when the client is first needed.
+ */
 public final class AdminOptions {
   private static final String URL_VARIABLE = "ONEFOLD_ADMIN_URL";
   private static final String PORT_VARIABLE = "ONEFOLD_ADMIN_PORT";
   private static final int DEFAULT_PORT = 9001;
-  private static final Duration REDRAW_EVERY = Duration.ofMillis(500);
+  private static final Duration REDRAW_INTERVAL = Duration.ofMillis(500);
 
   @Option(
       names = "--admin-url",
@@ -67,26 +70,23 @@ public final class AdminOptions {
     return client;
   }
 
-  /** Prints an answer as it came, or in words. */
-  void report(AdminResponse answer, Consumer<Terminal> inWords) {
-    if (json) {
-      terminal.sayAsJson(answer.tree());
-    } else {
-      inWords.accept(terminal);
-    }
+  /** Prints the response as JSON with {@code --json}, and as text otherwise. */
+  void report(AdminResponse response, Consumer<Terminal> asText) {
+    terminal.printResult(json, response.tree(), asText);
   }
 
   /**
-   * Starts work and waits for its end. Meanwhile, a terminal shows the line that {@code progress}
-   * gives.
+   * Starts a run or job and waits until it ends. Meanwhile, an interactive terminal shows the line
+   * that {@code progress} returns.
    */
-  AdminResponse finish(String path, Map<String, ?> body, Supplier<String> progress) {
+  AdminResponse startAndWait(String path, Map<String, ?> body, Supplier<String> progress) {
     AdminClient api = client();
     CompletableFuture<AdminResponse> outcome =
         CompletableFuture.supplyAsync(
-            () -> api.finish(path, body), work -> Threads.named("wait").newThread(work).start());
+            () -> api.startAndWait(path, body),
+            work -> Threads.named("wait").newThread(work).start());
     try {
-      while (terminal.interactive() && !endsSoon(outcome)) {
+      while (terminal.interactive() && !endsBeforeRedraw(outcome)) {
         try {
           terminal.progress(progress.get());
         } catch (Refusal refusal) {
@@ -99,14 +99,14 @@ public final class AdminOptions {
     }
   }
 
-  private static boolean endsSoon(CompletableFuture<AdminResponse> outcome) {
+  private static boolean endsBeforeRedraw(CompletableFuture<AdminResponse> outcome) {
     return Refusal.join(
         outcome
-            .handle((answer, failure) -> true)
-            .completeOnTimeout(false, REDRAW_EVERY.toMillis(), TimeUnit.MILLISECONDS));
+            .handle((response, failure) -> true)
+            .completeOnTimeout(false, REDRAW_INTERVAL.toMillis(), TimeUnit.MILLISECONDS));
   }
 
-  /** Either flag wins over both variables. */
+  /** Returns the admin URL. Either flag overrides both environment variables. */
   private URI address() {
     if (url != null && port != null) {
       throw CommandLineParser.invalid("give --admin-url or --admin-port, not both");

@@ -4,7 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import java.util.List;
 
-/** What the admin API answered, which is kept whole for {@code --json}. */
+/**
+ * A response of the admin API. The whole JSON tree is kept, so that {@code --json} can print it.
+ */
 record AdminResponse(JsonNode tree, ObjectMapper json) {
   <T> T as(Class<T> type) {
     return json.convertValue(tree, type);

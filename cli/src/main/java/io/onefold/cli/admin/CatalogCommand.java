@@ -22,14 +22,17 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold catalog}. */
+/**
+ * {@code onefold catalog}: backs up and restores the catalog, and accepts a restore. A backup is
+ * fsynced and then renamed into place, so a failed download leaves an existing file intact.
+ */
 @Command(
     name = "catalog",
     description = "Back up and restore the catalog.",
     synopsisSubcommandLabel = "COMMAND",
     subcommands = RestoreCommand.class)
 public final class CatalogCommand {
-  private record Saved(String file, long bytes) {}
+  private record BackupResult(String file, long bytes) {}
 
   @Command(
       name = "backup",
@@ -49,17 +52,18 @@ public final class CatalogCommand {
     } else if (Files.exists(file) && !overwrite) {
       throw CommandLineParser.invalid("%s exists; give another name, or --overwrite", file);
     }
-    Path draft = Files.createTempFile(folder, ".onefold-backup", ".tmp");
-    try (FileChannel channel = FileChannel.open(draft, StandardOpenOption.WRITE)) {
+    Path tempFile = Files.createTempFile(folder, ".onefold-backup", ".tmp");
+    try (FileChannel channel = FileChannel.open(tempFile, StandardOpenOption.WRITE)) {
       long bytes = download(admin.client(), channel);
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      Files.move(tempFile, file, StandardCopyOption.ATOMIC_MOVE);
       DurableFiles.sync(folder);
       ObjectMapper json = AdminJsonMapper.mapper();
       admin.report(
-          new AdminResponse(json.valueToTree(new Saved(file.toString(), bytes)), json),
-          terminal -> terminal.say("Wrote " + UnitFormatter.bytes(bytes) + " to " + file + "."));
+          new AdminResponse(json.valueToTree(new BackupResult(file.toString(), bytes)), json),
+          terminal ->
+              terminal.printLine("Wrote " + UnitFormatter.bytes(bytes) + " to " + file + "."));
     } finally {
-      Files.deleteIfExists(draft);
+      Files.deleteIfExists(tempFile);
     }
   }
 
@@ -72,14 +76,14 @@ public final class CatalogCommand {
             "/catalog/accept",
             "checking the catalog against the nodes",
             JobResult.Accepted.class,
-            (found, terminal) -> {
-              terminal.say(
+            (outcome, terminal) -> {
+              terminal.printLine(
                   "Found "
-                      + UnitFormatter.count(found.extentsRelinked(), "extent")
+                      + UnitFormatter.count(outcome.extentsRelinked(), "extent")
                       + " that had moved. The nodes delete again.");
-              found.lostObjects().forEach(object -> terminal.say("lost: " + object));
+              outcome.lostObjects().forEach(object -> terminal.printLine("lost: " + object));
             })
-        .ifPresent(found -> WorkOutcomeCheck.requireNoLoss(found.lostObjects()));
+        .ifPresent(outcome -> WorkOutcomeCheck.requireNoLoss(outcome.lostObjects()));
   }
 
   private static long download(AdminClient client, FileChannel to) {
@@ -90,7 +94,8 @@ public final class CatalogCommand {
     } catch (IOException e) {
       throw new Refusal(
           RefusalReason.UNAVAILABLE,
-          "the backup broke off, and was not kept: " + FailureMessages.describe(e),
+          "the backup's download failed, and the partial file was discarded: "
+              + FailureMessages.describe(e),
           e);
     }
   }

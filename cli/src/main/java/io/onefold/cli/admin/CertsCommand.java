@@ -11,7 +11,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold certs}. */
+/** {@code onefold certs}: creates or renews the TLS certificate of the cluster's internal ports. */
 @Command(name = "certs", description = "Make the certificates for the cluster's own ports.")
 public final class CertsCommand implements Runnable {
   @Parameters(
@@ -46,16 +46,16 @@ public final class CertsCommand implements Runnable {
             + ".";
     if (renew) {
       certificates.renew(folder);
-      terminal.say("Renewed " + folder.resolve("cert.pem") + ". " + life);
-      terminal.say("Copy it to every process, and restart them one at a time.");
+      terminal.printLine("Renewed " + folder.resolve("cert.pem") + ". " + life);
+      terminal.printLine("Copy it to every process, and restart them one at a time.");
     } else if (ifMissing && Files.exists(folder.resolve("cert.pem"))) {
-      terminal.say(folder + " has a certificate already.");
+      terminal.printLine(folder + " has a certificate already.");
     } else {
       certificates.create(folder);
-      terminal.say("Made a certificate in " + folder + ". " + life);
-      terminal.say(
+      terminal.printLine("Made a certificate in " + folder + ". " + life);
+      terminal.printLine(
           "Copy ca.pem, cert.pem and key.pem to every process, and name their folder with --tls-dir.");
-      terminal.say("Keep ca-key.pem elsewhere: only --renew needs it.");
+      terminal.printLine("Keep ca-key.pem elsewhere: only --renew needs it.");
     }
   }
 }

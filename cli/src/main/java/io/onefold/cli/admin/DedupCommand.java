@@ -20,20 +20,20 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold dedup}. */
+/** {@code onefold dedup}: starts, controls and lists deduplication runs. */
 @Command(
     name = "dedup",
     description = "Run and control the daemon that finds duplicates across nodes.",
     synopsisSubcommandLabel = "COMMAND")
 public final class DedupCommand {
-  /** The flags of a run, real or dry. */
+  /** The flags shared by a run and a dry run. */
   static final class RunFlags {
     @Option(
         names = "--hints",
         paramLabel = "LIST",
         split = ",",
         hideParamSyntax = true,
-        converter = HintWord.class,
+        converter = HintConverter.class,
         description = "Which of refcount, sweep and similarity to use. Default: all.")
     List<DedupHint> hints = new ArrayList<>();
 
@@ -41,13 +41,13 @@ public final class DedupCommand {
     boolean noWait;
   }
 
-  static final class HintWord extends EnumConverter<DedupHint> {
-    HintWord() {
+  static final class HintConverter extends EnumConverter<DedupHint> {
+    HintConverter() {
       super(DedupHint.class);
     }
   }
 
-  /** Reads a size for each second; zero for {@code off}. */
+  /** Parses bytes per second; {@code off} is zero. */
   static final class SizeOrOff implements ITypeConverter<Long> {
     @Override
     public Long convert(String text) {
@@ -85,23 +85,25 @@ public final class DedupCommand {
   void pause(@Mixin AdminOptions admin) {
     admin.report(
         admin.client().send("POST", "/dedup/pause", Map.of()),
-        terminal -> terminal.say("The daemon is paused; 'onefold dedup resume' lets it go on."));
+        terminal ->
+            terminal.printLine("The daemon is paused; 'onefold dedup resume' lets it go on."));
   }
 
   @Command(name = "resume", description = "Let a paused daemon go on.")
   void resume(@Mixin AdminOptions admin) {
     admin.report(
         admin.client().send("POST", "/dedup/resume", Map.of()),
-        terminal -> terminal.say("The daemon is no longer paused."));
+        terminal -> terminal.printLine("The daemon is no longer paused."));
   }
 
   @Command(name = "cancel", description = "End the run under way. What it has moved stays moved.")
   void cancel(@Mixin AdminOptions admin) {
-    AdminResponse answer = admin.finish("/dedup/cancel", Map.of(), () -> "cancelling");
-    RunJson run = answer.as(DaemonJson.class).run();
+    AdminResponse response = admin.startAndWait("/dedup/cancel", Map.of(), () -> "cancelling");
+    RunJson run = response.as(DaemonJson.class).run();
     admin.report(
-        answer,
-        terminal -> terminal.say(run == null ? "No run is under way." : RunFormatter.outcome(run)));
+        response,
+        terminal ->
+            terminal.printLine(run == null ? "No run is under way." : RunFormatter.outcome(run)));
   }
 
   @Command(name = "history", description = "List the latest runs, or show one by hint.")
@@ -110,12 +112,13 @@ public final class DedupCommand {
           @Nullable String id,
       @Mixin AdminOptions admin) {
     if (id == null) {
-      AdminResponse answer = admin.client().get("/dedup/runs");
+      AdminResponse response = admin.client().get("/dedup/runs");
       admin.report(
-          answer, terminal -> RunFormatter.history(answer.asListOf(RunJson.class), terminal));
+          response, terminal -> RunFormatter.history(response.asListOf(RunJson.class), terminal));
     } else {
-      AdminResponse answer = admin.client().get("/dedup/runs/" + AdminClient.segment(id));
-      admin.report(answer, terminal -> RunFormatter.details(answer.as(RunJson.class), terminal));
+      AdminResponse response = admin.client().get("/dedup/runs/" + AdminClient.segment(id));
+      admin.report(
+          response, terminal -> RunFormatter.details(response.as(RunJson.class), terminal));
     }
   }
 
@@ -138,10 +141,10 @@ public final class DedupCommand {
       @Mixin AdminOptions admin) {
     GivenFields fields =
         new GivenFields().with("bytesPerSecond", bytes).with("movesPerSecond", moves);
-    AdminResponse answer = fields.getOrPut(admin.client(), "/dedup/limit");
-    MoveRateLimit limit = answer.as(MoveRateLimit.class);
+    AdminResponse response = fields.getOrPut(admin.client(), "/dedup/limit");
+    MoveRateLimit limit = response.as(MoveRateLimit.class);
     admin.report(
-        answer,
+        response,
         new TextTable("ll")
                 .row(
                     "Bytes each second",
@@ -163,16 +166,16 @@ public final class DedupCommand {
             flags.hints.isEmpty() ? DedupRunRequest.DEFAULT.hints() : flags.hints,
             "dryRun",
             dryRun);
-    AdminResponse answer =
+    AdminResponse response =
         flags.noWait
             ? admin.client().send("POST", "/dedup/runs", body)
-            : admin.finish(
+            : admin.startAndWait(
                 "/dedup/runs",
                 body,
                 () ->
                     RunFormatter.progress(admin.client().get("/dedup").as(DaemonJson.class).run()));
-    RunJson run = answer.as(RunJson.class);
-    admin.report(answer, terminal -> RunFormatter.details(run, terminal));
+    RunJson run = response.as(RunJson.class);
+    admin.report(response, terminal -> RunFormatter.details(run, terminal));
     WorkOutcomeCheck.requireSuccess("run " + run.id(), run.state(), run.error());
   }
 }

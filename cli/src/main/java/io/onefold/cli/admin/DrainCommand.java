@@ -7,7 +7,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold drain}. */
+/** {@code onefold drain}: moves all data off a node. */
 @Command(name = "drain", description = "Empty a node, so that it can leave.")
 public final class DrainCommand implements Runnable {
   @Parameters(paramLabel = "NODE", description = "The node's id, as 'onefold status' shows it.")
@@ -25,12 +25,12 @@ public final class DrainCommand implements Runnable {
         "/nodes/" + AdminClient.segment(node) + "/drain",
         "draining",
         JobResult.Drained.class,
-        (found, terminal) ->
-            terminal.say(
+        (outcome, terminal) ->
+            terminal.printLine(
                 "Node %s is empty, and may leave: moved %s, sent %s."
                     .formatted(
                         node,
-                        UnitFormatter.count(found.extentsMoved(), "extent"),
-                        UnitFormatter.bytes(found.bytesSent()))));
+                        UnitFormatter.count(outcome.extentsMoved(), "extent"),
+                        UnitFormatter.bytes(outcome.bytesSent()))));
   }
 }

@@ -4,7 +4,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The fields of a setting that the user gave flags for. */
+/** The fields of a setting for which the user gave flags. Not thread-safe. */
 final class GivenFields {
   private final Map<String, Object> given = new LinkedHashMap<>();
 
@@ -15,7 +15,7 @@ final class GivenFields {
     return this;
   }
 
-  /** Changes these fields, if there are any, and gives the whole setting. */
+  /** Updates the given fields, if there are any, and returns the whole setting. */
   AdminResponse getOrPut(AdminClient client, String path) {
     return client.send(given.isEmpty() ? "GET" : "PUT", path, given);
   }

@@ -12,7 +12,10 @@ import java.util.function.BiConsumer;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** The flags of a command that starts a job, and the running of it. */
+/**
+ * The flags shared by commands that start a job, and the code that runs it. Not thread-safe. A job
+ * that fails or is cancelled throws a refusal.
+ */
 public final class JobFlags {
   @Option(names = "--no-wait", description = "Return once the job has begun.")
   boolean noWait;
@@ -23,30 +26,30 @@ public final class JobFlags {
     admin = new AdminOptions(terminal);
   }
 
-  /** Runs a job, and reports it. Gives its findings, unless the user would not wait for them. */
+  /** Runs a job and prints its outcome. Returns its result, or empty if it has not ended yet. */
   <F extends JobResult> Optional<F> run(
-      String path, String doing, Class<F> type, BiConsumer<F, Terminal> inWords) {
+      String path, String activity, Class<F> type, BiConsumer<F, Terminal> asText) {
     long began = System.nanoTime();
-    AdminResponse answer =
+    AdminResponse response =
         noWait
             ? admin.client().send("POST", path, Map.of())
-            : admin.finish(
+            : admin.startAndWait(
                 path,
                 Map.of(),
-                () -> doing + ", " + UnitFormatter.seconds((System.nanoTime() - began) / 1e9));
-    JobJson job = answer.as(JobJson.class);
-    Optional<F> findings =
-        job.state() == WorkState.DONE ? Optional.of(answer.as(type)) : Optional.empty();
+                () -> activity + ", " + UnitFormatter.seconds((System.nanoTime() - began) / 1e9));
+    JobJson job = response.as(JobJson.class);
+    Optional<F> result =
+        job.state() == WorkState.DONE ? Optional.of(response.as(type)) : Optional.empty();
     admin.report(
-        answer,
+        response,
         terminal -> {
-          findings.ifPresent(found -> inWords.accept(found, terminal));
+          result.ifPresent(outcome -> asText.accept(outcome, terminal));
           if (!job.state().isOver()) {
-            terminal.say("Job " + job.id() + " has begun; 'onefold jobs' shows how it ends.");
+            terminal.printLine("Job " + job.id() + " has begun; 'onefold jobs' shows how it ends.");
           }
         });
     WorkOutcomeCheck.requireSuccess(
         "the " + EnumConverter.of(job.task()), job.state(), job.error());
-    return findings;
+    return result;
   }
 }

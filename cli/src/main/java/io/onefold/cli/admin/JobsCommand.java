@@ -9,7 +9,7 @@ import java.util.Objects;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code onefold jobs}. */
+/** {@code onefold jobs}: lists recent jobs. */
 @Command(name = "jobs", description = "List the latest reclaims, scrubs, drains and upgrades.")
 public final class JobsCommand implements Runnable {
   @Mixin final AdminOptions admin;
@@ -20,9 +20,9 @@ public final class JobsCommand implements Runnable {
 
   @Override
   public void run() {
-    AdminResponse answer = admin.client().get("/jobs");
+    AdminResponse response = admin.client().get("/jobs");
     TextTable table = new TextTable("rlllrl").row("ID", "TASK", "NODE", "STATE", "TIME");
-    for (JobJson job : answer.asListOf(JobJson.class)) {
+    for (JobJson job : response.asListOf(JobJson.class)) {
       table.row(
           job.id(),
           EnumConverter.of(job.task()),
@@ -31,6 +31,6 @@ public final class JobsCommand implements Runnable {
           UnitFormatter.seconds(job.seconds()),
           Objects.requireNonNullElse(job.error(), ""));
     }
-    admin.report(answer, table::print);
+    admin.report(response, table::print);
   }
 }

@@ -12,13 +12,13 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold key}. */
+/** {@code onefold key}: creates, lists and deletes S3 access keys. */
 @Command(
     name = "key",
     description = "Make, list and delete access keys for S3.",
     synopsisSubcommandLabel = "COMMAND")
 public final class KeyCommand {
-  /** The buckets that a new key opens. */
+  /** The buckets that a new key may access. */
   static final class Grants {
     @Option(
         names = "--read",
@@ -42,30 +42,30 @@ public final class KeyCommand {
     if (grants.read.isEmpty() && grants.write.isEmpty()) {
       throw CommandLineParser.invalid("name the key's buckets with --read or --write");
     }
-    AdminResponse answer =
+    AdminResponse response =
         admin.client().send("POST", "/keys", Map.of("read", grants.read, "write", grants.write));
-    AccessKeyJson key = answer.as(AccessKeyJson.class);
+    AccessKeyJson key = response.as(AccessKeyJson.class);
     admin.report(
-        answer,
+        response,
         terminal -> {
-          terminal.say("AWS_ACCESS_KEY_ID=" + key.accessKey());
-          terminal.say("AWS_SECRET_ACCESS_KEY=" + key.secretKey());
-          terminal.note("Keep the secret: it is not shown again.");
+          terminal.printLine("AWS_ACCESS_KEY_ID=" + key.accessKey());
+          terminal.printLine("AWS_SECRET_ACCESS_KEY=" + key.secretKey());
+          terminal.printNote("Keep the secret: it is not shown again.");
         });
   }
 
   @Command(name = "list", description = "List the keys, without their secrets.")
   void list(@Mixin AdminOptions admin) {
-    AdminResponse answer = admin.client().get("/keys");
+    AdminResponse response = admin.client().get("/keys");
     TextTable table = new TextTable("llll").row("ACCESS KEY", "CREATED", "READ", "WRITE");
-    for (AccessKeyJson key : answer.asListOf(AccessKeyJson.class)) {
+    for (AccessKeyJson key : response.asListOf(AccessKeyJson.class)) {
       table.row(
           key.accessKey(),
-          UnitFormatter.moment(key.createdAt()),
+          UnitFormatter.timestamp(key.createdAt()),
           names(key.read()),
           names(key.write()));
     }
-    admin.report(answer, table::print);
+    admin.report(response, table::print);
   }
 
   @Command(name = "delete", description = "Delete a key.")
@@ -75,7 +75,7 @@ public final class KeyCommand {
       @Mixin AdminOptions admin) {
     admin.report(
         admin.client().send("DELETE", "/keys/" + AdminClient.segment(id), Map.of()),
-        terminal -> terminal.say("Deleted " + id + "."));
+        terminal -> terminal.printLine("Deleted " + id + "."));
   }
 
   private static String names(List<String> buckets) {

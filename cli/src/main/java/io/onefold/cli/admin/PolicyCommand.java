@@ -12,18 +12,18 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold policy}. */
+/** {@code onefold policy}: shows or sets a bucket's storage policy. */
 @Command(name = "policy", description = "Show or set how a bucket stores new data.")
 public final class PolicyCommand implements Runnable {
 
-  static final class CompressionWord extends EnumConverter<Compression> {
-    CompressionWord() {
+  static final class CompressionConverter extends EnumConverter<Compression> {
+    CompressionConverter() {
       super(Compression.class);
     }
   }
 
-  static final class ScopeWord extends EnumConverter<StoragePolicy.Sharing> {
-    ScopeWord() {
+  static final class ScopeConverter extends EnumConverter<StoragePolicy.Sharing> {
+    ScopeConverter() {
       super(StoragePolicy.Sharing.class);
     }
   }
@@ -34,21 +34,21 @@ public final class PolicyCommand implements Runnable {
   @Option(
       names = "--chunking",
       paramLabel = "HOW",
-      converter = EnumConverter.Chunkings.class,
+      converter = EnumConverter.ChunkingConverter.class,
       description = "cdc (by content), fixed (4 KiB, for disk images), whole (1 MiB), or none.")
   @Nullable Chunking chunking;
 
   @Option(
       names = "--compression",
       paramLabel = "HOW",
-      converter = CompressionWord.class,
+      converter = CompressionConverter.class,
       description = "zstd or none.")
   @Nullable Compression compression;
 
   @Option(
       names = "--scope",
       paramLabel = "WHOSE",
-      converter = ScopeWord.class,
+      converter = ScopeConverter.class,
       description = "Deduplicate with the whole cluster, or only within the bucket.")
   StoragePolicy.@Nullable Sharing scope;
 
@@ -60,15 +60,15 @@ public final class PolicyCommand implements Runnable {
 
   @Override
   public void run() {
-    AdminResponse answer =
+    AdminResponse response =
         new GivenFields()
             .with("chunking", chunking)
             .with("compression", compression)
             .with("scope", scope)
             .getOrPut(admin.client(), "/buckets/" + AdminClient.segment(bucket) + "/policy");
-    StoragePolicy policy = answer.as(StoragePolicy.class);
+    StoragePolicy policy = response.as(StoragePolicy.class);
     admin.report(
-        answer,
+        response,
         new TextTable("ll")
                 .row("chunking", EnumConverter.of(policy.chunking()))
                 .row("compression", EnumConverter.of(policy.compression()))

@@ -6,7 +6,7 @@ import io.onefold.core.admin.JobResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code onefold reclaim}. */
+/** {@code onefold reclaim}: frees the disk space of deleted and moved data. */
 @Command(
     name = "reclaim",
     description = "Give the space of deleted and moved data back to the disk.")
@@ -23,12 +23,12 @@ public final class ReclaimCommand implements Runnable {
         "/reclaim",
         "reclaiming",
         JobResult.Reclaimed.class,
-        (found, terminal) ->
-            terminal.say(
-                "Released %s, swept %s, and gave %s back to the disk."
+        (outcome, terminal) ->
+            terminal.printLine(
+                "Released %s, collected %s, and gave %s back to the disk."
                     .formatted(
-                        UnitFormatter.count(found.released(), "reference"),
-                        UnitFormatter.count(found.strays(), "stray"),
-                        UnitFormatter.bytes(found.diskBytesFreed()))));
+                        UnitFormatter.count(outcome.released(), "reference"),
+                        UnitFormatter.count(outcome.strays(), "stray"),
+                        UnitFormatter.bytes(outcome.diskBytesFreed()))));
   }
 }

@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Runs, in words. */
+/** Formats deduplication runs for the terminal. */
 final class RunFormatter {
   private RunFormatter() {}
 
@@ -65,14 +65,14 @@ final class RunFormatter {
             UnitFormatter.bytes(totals.bytesFreed()));
       }
       table.print(terminal);
-      terminal.say("");
+      terminal.printLine("");
     }
-    terminal.say(outcome(run));
+    terminal.printLine(outcome(run));
   }
 
   static void history(List<RunJson> runs, Terminal terminal) {
     if (runs.isEmpty()) {
-      terminal.say("No runs yet; 'onefold dedup run' starts one.");
+      terminal.printLine("No runs yet; 'onefold dedup run' starts one.");
       return;
     }
     TextTable table =
@@ -81,7 +81,7 @@ final class RunFormatter {
     for (RunJson run : runs) {
       table.row(
           run.id(),
-          UnitFormatter.moment(run.startedAt()),
+          UnitFormatter.timestamp(run.startedAt()),
           kind(run),
           EnumConverter.of(run.state()),
           UnitFormatter.seconds(run.seconds()),

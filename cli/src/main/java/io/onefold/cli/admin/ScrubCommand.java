@@ -6,7 +6,7 @@ import io.onefold.core.admin.JobResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code onefold scrub}. */
+/** {@code onefold scrub}: verifies and repairs stored data. Fails if any object is lost. */
 @Command(
     name = "scrub",
     description =
@@ -21,20 +21,20 @@ public final class ScrubCommand implements Runnable {
   @Override
   public void run() {
     job.run("/scrub", "scrubbing", JobResult.Scrubbed.class, ScrubCommand::print)
-        .ifPresent(found -> WorkOutcomeCheck.requireNoLoss(found.lostObjects()));
+        .ifPresent(outcome -> WorkOutcomeCheck.requireNoLoss(outcome.lostObjects()));
   }
 
-  private static void print(JobResult.Scrubbed found, Terminal terminal) {
-    terminal.say(
+  private static void print(JobResult.Scrubbed outcome, Terminal terminal) {
+    terminal.printLine(
         "Checked %s: %s damaged, %s repaired."
             .formatted(
-                UnitFormatter.count(found.blocks(), "block"),
-                UnitFormatter.count(found.damaged()),
-                UnitFormatter.count(found.repaired())));
-    if (found.mendedCounts() > 0) {
-      terminal.say(
-          "Mended %s.".formatted(UnitFormatter.count(found.mendedCounts(), "wrong count")));
+                UnitFormatter.count(outcome.blocks(), "block"),
+                UnitFormatter.count(outcome.damaged()),
+                UnitFormatter.count(outcome.repaired())));
+    if (outcome.mendedCounts() > 0) {
+      terminal.printLine(
+          "Mended %s.".formatted(UnitFormatter.count(outcome.mendedCounts(), "wrong count")));
     }
-    found.lostObjects().forEach(object -> terminal.say("lost: " + object));
+    outcome.lostObjects().forEach(object -> terminal.printLine("lost: " + object));
   }
 }

@@ -13,7 +13,7 @@ import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code onefold status}. */
+/** {@code onefold status}: prints the cluster's nodes, space and health. */
 @Command(name = "status", description = "Show nodes, space, savings and health.")
 public final class StatusCommand implements Runnable {
   @Mixin final AdminOptions admin;
@@ -24,17 +24,17 @@ public final class StatusCommand implements Runnable {
 
   @Override
   public void run() {
-    AdminResponse answer = admin.client().get("/stats");
-    ClusterStats stats = answer.as(ClusterStats.class);
+    AdminResponse response = admin.client().get("/stats");
+    ClusterStats stats = response.as(ClusterStats.class);
     // The summary comes last, so that it stays on the screen below many nodes.
     admin.report(
-        answer,
+        response,
         terminal -> {
           nodes(stats).print(terminal);
-          terminal.say("");
+          terminal.printLine("");
           space(stats).print(terminal);
-          terminal.say("");
-          health(stats).forEach(terminal::say);
+          terminal.printLine("");
+          health(stats).forEach(terminal::printLine);
         });
   }
 
@@ -63,8 +63,8 @@ public final class StatusCommand implements Runnable {
 
   private static TextTable space(ClusterStats stats) {
     long replicated = stats.logicalBytes() * stats.replicas();
-    // What a node that is down holds is not counted, and must not pass for a saving.
-    boolean whole = down(stats) == 0;
+    // The data of a down node is not counted, and must not be shown as a saving.
+    boolean allUp = down(stats) == 0;
     return new TextTable("lrl")
         .row(
             "Users stored",
@@ -76,13 +76,13 @@ public final class StatusCommand implements Runnable {
         .row(
             "Deduplicated",
             UnitFormatter.bytes(stats.storedBytes()),
-            whole
+            allUp
                 ? saving("deduplication", replicated, stats.storedBytes())
                 : "on the nodes that are up")
         .row(
             "On disk",
             UnitFormatter.bytes(stats.diskBytes()),
-            whole ? saving("compression", stats.storedBytes(), stats.diskBytes()) : "");
+            allUp ? saving("compression", stats.storedBytes(), stats.diskBytes()) : "");
   }
 
   private static String saving(String by, long before, long after) {

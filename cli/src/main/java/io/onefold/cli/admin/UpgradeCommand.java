@@ -5,7 +5,7 @@ import io.onefold.core.admin.JobResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code onefold upgrade}. */
+/** {@code onefold upgrade}: raises the cluster's format. */
 @Command(
     name = "upgrade",
     description = "Raise the cluster's format, once every process runs the new release.",
@@ -23,6 +23,7 @@ public final class UpgradeCommand implements Runnable {
         "/upgrade",
         "upgrading",
         JobResult.Upgraded.class,
-        (found, terminal) -> terminal.say("The cluster has format " + found.format() + "."));
+        (outcome, terminal) ->
+            terminal.printLine("The cluster has format " + outcome.format() + "."));
   }
 }

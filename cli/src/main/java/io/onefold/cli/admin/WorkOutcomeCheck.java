@@ -7,7 +7,7 @@ import io.onefold.core.rpc.RefusalReason;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Turns work that did not succeed into a failed command. */
+/** Fails the command if a run or job failed, was cancelled, or found lost objects. */
 final class WorkOutcomeCheck {
   private WorkOutcomeCheck() {}
 

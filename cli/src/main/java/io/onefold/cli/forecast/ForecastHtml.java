@@ -12,8 +12,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToLongFunction;
 
-/** A study as one page, which runs no script and loads nothing. */
-public record ForecastHtml(ForecastReport study, String source) {
+/** Renders a forecast as one HTML page, with no scripts or external resources. */
+public record ForecastHtml(ForecastReport forecast, String source) {
   private static final String HEAD =
       """
       <!doctype html>
@@ -45,7 +45,7 @@ public record ForecastHtml(ForecastReport study, String source) {
       """;
 
   public String html() {
-    ForecastText text = new ForecastText(study);
+    ForecastText text = new ForecastText(forecast);
     StringBuilder page =
         new StringBuilder(HEAD).append(element("h1", "What Onefold would save on " + source));
     text.summary().forEach(line -> page.append(element("p", line)));
@@ -54,20 +54,20 @@ public record ForecastHtml(ForecastReport study, String source) {
     for (int i = 0; i < sections.size(); i++) {
       Section section = sections.get(i);
       page.append(element("h2", section.title()))
-          .append(SvgBarChart.svg(section.title(), charts.get(i), study.logicalBytes()))
+          .append(SvgBarChart.svg(section.title(), charts.get(i), forecast.logicalBytes()))
           .append(table(section));
     }
     return page.append("</html>\n").toString();
   }
 
   private List<Group> clusters() {
-    return study.clusters().stream()
+    return forecast.clusters().stream()
         .map(
             cluster ->
                 group(
                     UnitFormatter.count(cluster.nodes(), "node"),
-                    study.logicalBytes(),
-                    study.oneNodeBytes(),
+                    forecast.logicalBytes(),
+                    forecast.oneNodeBytes(),
                     cluster::stored))
         .toList();
   }
@@ -85,7 +85,7 @@ public record ForecastHtml(ForecastReport study, String source) {
   }
 
   private List<Group> policies() {
-    return study.policies().stream()
+    return forecast.policies().stream()
         .map(
             trial ->
                 new Group(
@@ -94,9 +94,11 @@ public record ForecastHtml(ForecastReport study, String source) {
                         new Bar(
                             UnitFormatter.count(trial.nodes(), "node"),
                             "similarity",
-                            study.logicalBytes() - trial.storedBytes()),
+                            forecast.logicalBytes() - trial.storedBytes()),
                         new Bar(
-                            "one big node", "one", study.logicalBytes() - trial.oneNodeBytes()))))
+                            "one big node",
+                            "one",
+                            forecast.logicalBytes() - trial.oneNodeBytes()))))
         .toList();
   }
 

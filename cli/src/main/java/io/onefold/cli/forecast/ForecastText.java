@@ -13,16 +13,16 @@ import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
 
-/** A study in words and tables, for the terminal and the page alike. */
-public record ForecastText(ForecastReport study) {
+/** Renders a forecast as text and tables, for both the terminal and the HTML page. */
+public record ForecastText(ForecastReport forecast) {
   /** Rows of cells, the first of them the header, with an alignment for each column. */
   record Section(String title, String alignments, List<List<String>> rows) {}
 
   public void print(Terminal terminal) {
-    summary().forEach(terminal::say);
+    summary().forEach(terminal::printLine);
     for (Section section : sections()) {
-      terminal.say("");
-      terminal.say(section.title());
+      terminal.printLine("");
+      terminal.printLine(section.title());
       TextTable columns = new TextTable(section.alignments());
       section.rows().forEach(row -> columns.row(row.toArray(String[]::new)));
       columns.print(terminal);
@@ -33,18 +33,19 @@ public record ForecastText(ForecastReport study) {
     return List.of(
         "%s, %s; chunking %s, %s."
             .formatted(
-                UnitFormatter.count(study.objects(), "object"),
-                UnitFormatter.bytes(study.logicalBytes()),
-                EnumConverter.of(study.chunking()),
-                UnitFormatter.count(study.replicas(), "replica")),
+                UnitFormatter.count(forecast.objects(), "object"),
+                UnitFormatter.bytes(forecast.logicalBytes()),
+                EnumConverter.of(forecast.chunking()),
+                UnitFormatter.count(forecast.replicas(), "replica")),
         "One big node would store %s, and save %s."
-            .formatted(UnitFormatter.bytes(study.oneNodeBytes()), saved(study.oneNodeBytes())));
+            .formatted(
+                UnitFormatter.bytes(forecast.oneNodeBytes()), saved(forecast.oneNodeBytes())));
   }
 
   List<Section> sections() {
-    return study.bestChunking() == null
+    return forecast.bestChunking() == null
         ? List.of(stages(), bands())
-        : List.of(stages(), bands(), policies(study.bestChunking()));
+        : List.of(stages(), bands(), policies(forecast.bestChunking()));
   }
 
   static String label(SimulationStage stage) {
@@ -56,16 +57,16 @@ public record ForecastText(ForecastReport study) {
         + (band.to() == band.from() ? "" : "-" + UnitFormatter.count(band.to()));
   }
 
-  /** Those of the largest cluster in which there is something to save. */
+  /** Returns the largest cluster's bands of blocks that occur more than once. */
   List<Band> repeated() {
-    return study.largest().byCopies().stream().filter(band -> band.from() > 1).toList();
+    return forecast.largest().byCopies().stream().filter(band -> band.from() > 1).toList();
   }
 
   private Section stages() {
     List<List<String>> rows = new ArrayList<>();
     rows.add(
         List.of("NODES", "STAGE", "STORED", "SAVED", "OF ONE NODE'S", "HINTS", "MOVES", "SENT"));
-    for (SavingsForecast cluster : study.clusters()) {
+    for (SavingsForecast cluster : forecast.clusters()) {
       rows.add(stage(cluster, SimulationStage.LOCAL, List.of()));
       cluster
           .hints()
@@ -92,7 +93,8 @@ public record ForecastText(ForecastReport study) {
             UnitFormatter.bytes(stored),
             saved(stored),
             UnitFormatter.percent(
-                study.logicalBytes() - stored, study.logicalBytes() - study.oneNodeBytes()));
+                forecast.logicalBytes() - stored,
+                forecast.logicalBytes() - forecast.oneNodeBytes()));
     return Stream.concat(savings, work.stream()).toList();
   }
 
@@ -106,12 +108,12 @@ public record ForecastText(ForecastReport study) {
                   Stream.of(SimulationStage.values()).map(band::stored))
               .map(
                   stored ->
-                      UnitFormatter.percent(band.logicalBytes() - stored, study.logicalBytes()));
+                      UnitFormatter.percent(band.logicalBytes() - stored, forecast.logicalBytes()));
       rows.add(Stream.concat(Stream.of(label(band)), shares).toList());
     }
     return new Section(
         "Savings by how often a block occurs, on "
-            + UnitFormatter.count(study.largest().nodes(), "node"),
+            + UnitFormatter.count(forecast.largest().nodes(), "node"),
         "rrrrrr",
         rows);
   }
@@ -122,8 +124,8 @@ public record ForecastText(ForecastReport study) {
         List.of(
             "CHUNKING",
             "ONE NODE",
-            UnitFormatter.count(study.largest().nodes(), "node").toUpperCase(Locale.ROOT)));
-    for (ForecastReport.Trial trial : study.policies()) {
+            UnitFormatter.count(forecast.largest().nodes(), "node").toUpperCase(Locale.ROOT)));
+    for (ForecastReport.Trial trial : forecast.policies()) {
       rows.add(
           List.of(
               EnumConverter.of(trial.chunking()),
@@ -134,6 +136,6 @@ public record ForecastText(ForecastReport study) {
   }
 
   private String saved(long stored) {
-    return UnitFormatter.percent(study.logicalBytes() - stored, study.logicalBytes());
+    return UnitFormatter.percent(forecast.logicalBytes() - stored, forecast.logicalBytes());
   }
 }

@@ -6,7 +6,7 @@ import io.onefold.cli.output.UnitFormatter;
 import java.util.List;
 import java.util.Locale;
 
-/** Groups of horizontal bars in SVG, each bar a share of the same whole. */
+/** Draws groups of horizontal bars in SVG. All bars show shares of the same total. */
 final class SvgBarChart {
   /** {@code series} picks its colour. */
   record Bar(String label, String series, long part) {}
@@ -14,39 +14,39 @@ final class SvgBarChart {
   record Group(String label, List<Bar> bars) {}
 
   private static final int WIDTH = 760;
-  private static final int LABELS = 270;
-  private static final int LONGEST = 430;
-  private static final int ROW = 20;
+  private static final int LABEL_WIDTH = 270;
+  private static final int MAX_BAR_WIDTH = 430;
+  private static final int ROW_HEIGHT = 20;
   private static final int GAP = 14;
 
   private SvgBarChart() {}
 
   static String svg(String title, List<Group> groups, long whole) {
-    long most =
+    long largest =
         groups.stream()
             .flatMap(group -> group.bars().stream())
             .mapToLong(Bar::part)
             .max()
             .orElse(0);
-    StringBuilder marks = new StringBuilder();
+    StringBuilder elements = new StringBuilder();
     int top = 0;
     for (Group group : groups) {
-      marks.append(text("group", 0, top, group.label()));
+      elements.append(text("group", 0, top, group.label()));
       for (Bar bar : group.bars()) {
-        int length = (int) Math.round((double) LONGEST * bar.part() / Math.max(1, most));
-        marks.append(text("label", LABELS - 8, top, bar.label()));
-        marks.append(
+        int length = (int) Math.round((double) MAX_BAR_WIDTH * bar.part() / Math.max(1, largest));
+        elements.append(text("label", LABEL_WIDTH - 8, top, bar.label()));
+        elements.append(
             String.format(
                 Locale.ROOT,
                 "<rect class='%s' x='%d' y='%d' width='%d' height='%d' rx='2'/>",
                 bar.series(),
-                LABELS,
+                LABEL_WIDTH,
                 top + 2,
                 Math.max(1, length),
-                ROW - 4));
-        marks.append(
-            text("value", LABELS + length + 6, top, UnitFormatter.percent(bar.part(), whole)));
-        top += ROW;
+                ROW_HEIGHT - 4));
+        elements.append(
+            text("value", LABEL_WIDTH + length + 6, top, UnitFormatter.percent(bar.part(), whole)));
+        top += ROW_HEIGHT;
       }
       top += GAP;
     }
@@ -56,7 +56,7 @@ final class SvgBarChart {
         WIDTH,
         top,
         escape(title),
-        marks);
+        elements);
   }
 
   private static String text(String kind, int left, int top, String text) {
@@ -65,7 +65,7 @@ final class SvgBarChart {
         "<text class='%s' x='%d' y='%d'>%s</text>",
         kind,
         left,
-        top + ROW - 5,
+        top + ROW_HEIGHT - 5,
         escape(text));
   }
 }

@@ -1,2 +1,2 @@
-/** Shows what simulations found, in the terminal and as a page. */
+/** Renders the results of simulations, as terminal text and as HTML. */
 package io.onefold.cli.forecast;

@@ -3,7 +3,7 @@ package io.onefold.cli.input;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads a whole number within bounds. Each kind of number is a subclass. */
+/** Parses an integer within bounds. Each subclass sets the bounds for one kind of flag. */
 public abstract class BoundedIntConverter implements ITypeConverter<Integer> {
   public static final int MAX_PORT = 65_535;
 
@@ -28,21 +28,21 @@ public abstract class BoundedIntConverter implements ITypeConverter<Integer> {
     }
   }
 
-  private final int least;
-  private final int most;
+  private final int min;
+  private final int max;
 
-  protected BoundedIntConverter(int least, int most) {
-    this.least = least;
-    this.most = most;
+  protected BoundedIntConverter(int min, int max) {
+    this.min = min;
+    this.max = max;
   }
 
   @Override
   public Integer convert(String text) {
     String digits = text.strip();
     int count = digits.matches("[0-9]{1,9}") ? Integer.parseInt(digits) : -1;
-    if (count < least || count > most) {
+    if (count < min || count > max) {
       throw new TypeConversionException(
-          "'" + text + "' is not a whole number from " + least + " to " + most);
+          "'" + text + "' is not a whole number from " + min + " to " + max);
     }
     return count;
   }

@@ -12,16 +12,18 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.TypeConversionException;
 import picocli.CommandLine.UnmatchedArgumentException;
 
-/** Picocli, as every command uses it. */
+/** Configures picocli the same way for every command, and formats usage errors. */
 public final class CommandLineParser {
   private CommandLineParser() {}
 
-  /** A parser that takes arguments literally, and variables in place of missing flags. */
+  /**
+   * Returns a parser that takes arguments literally, and reads missing flags from the environment.
+   */
   public static CommandLine of(Object command, Environment variables) {
     return of(command, variables, CommandLine.defaultFactory());
   }
 
-  /** The same, with a factory for subcommands and their parts. */
+  /** As above, with a factory for subcommands and mixins. */
   public static CommandLine of(
       Object command, Environment variables, CommandLine.IFactory factory) {
     return new CommandLine(command, factory)
@@ -39,18 +41,17 @@ public final class CommandLineParser {
   }
 
   /** What was wrong with the arguments, in one line. */
-  public static String explain(ParameterException mistake, Environment variables) {
-    ArgSpec flag = mistake.getArgSpec();
-    if (flag != null && mistake.getCause() instanceof TypeConversionException cause) {
-      return source(flag, mistake.getValue(), variables) + ": " + cause.getMessage();
+  public static String explain(ParameterException error, Environment variables) {
+    ArgSpec flag = error.getArgSpec();
+    if (flag != null && error.getCause() instanceof TypeConversionException cause) {
+      return source(flag, error.getValue(), variables) + ": " + cause.getMessage();
     }
-    String advice =
-        "see '" + mistake.getCommandLine().getCommandSpec().qualifiedName() + " --help'";
-    if (mistake instanceof UnmatchedArgumentException unknown
+    String advice = "see '" + error.getCommandLine().getCommandSpec().qualifiedName() + " --help'";
+    if (error instanceof UnmatchedArgumentException unknown
         && !unknown.getSuggestions().isEmpty()) {
       advice = "did you mean " + String.join(" or ", unknown.getSuggestions()) + "?";
     }
-    return mistake.getMessage() + "; " + advice;
+    return error.getMessage() + "; " + advice;
   }
 
   private static String source(ArgSpec flag, @Nullable String value, Environment variables) {

@@ -8,13 +8,15 @@ import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads a time such as {@code 0}, {@code 500ms}, {@code 1.5h}, {@code 1h30m} or {@code 7d}. */
+/**
+ * Parses a duration such as {@code 0}, {@code 500ms}, {@code 1.5h}, {@code 1h30m} or {@code 7d}.
+ */
 public final class DurationConverter implements ITypeConverter<Duration> {
   private static final Duration MAX = Duration.ofDays(3650);
   private static final Pattern PART =
       Pattern.compile("(\\d{1,15}(?:\\.\\d{1,9})?) ?(ms|s|sec|m|min|h|d|w) ?");
 
-  /** The time between scheduled runs; zero for {@code off}. */
+  /** Parses the interval of a schedule; {@code off} is zero. */
   public static final class OrOff implements ITypeConverter<Duration> {
     @Override
     public Duration convert(String text) {

@@ -9,11 +9,11 @@ import java.util.stream.Collectors;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Reads an enum's constant, which people write in lower case. Each enum has a subclass. */
+/** Parses an enum constant in any case, and formats one in lower case. Each enum has a subclass. */
 public abstract class EnumConverter<E extends Enum<E>> implements ITypeConverter<E> {
-  /** How a bucket's data is cut. */
-  public static final class Chunkings extends EnumConverter<Chunking> {
-    public Chunkings() {
+  /** Parses a chunking policy. */
+  public static final class ChunkingConverter extends EnumConverter<Chunking> {
+    public ChunkingConverter() {
       super(Chunking.class);
     }
   }

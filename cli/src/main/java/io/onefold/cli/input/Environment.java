@@ -9,7 +9,7 @@ import picocli.CommandLine.IDefaultValueProvider;
 import picocli.CommandLine.Model.ArgSpec;
 import picocli.CommandLine.Model.OptionSpec;
 
-/** The process's environment. A variable that is empty counts as not set. */
+/** An immutable copy of the environment variables. An empty variable counts as not set. */
 public final class Environment implements IDefaultValueProvider {
   private final Map<String, String> values;
 

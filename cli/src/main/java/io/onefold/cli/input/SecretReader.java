@@ -33,7 +33,7 @@ public final class SecretReader {
     }
   }
 
-  /** Reads both halves of a key pair, or neither, and joins them. */
+  /** Reads a key pair. Returns empty if neither key is set, and throws if only one is. */
   public static <P> Optional<P> readPair(
       String accessName,
       String secretName,
@@ -49,7 +49,10 @@ public final class SecretReader {
     return access.map(key -> pair.apply(key, secret.orElseThrow()));
   }
 
-  /** Secrets travel in headers. The line end that editors and {@code echo} add is not part. */
+  /**
+   * Strips surrounding whitespace, such as a final newline, and requires printable ASCII, because
+   * secrets are sent in HTTP headers.
+   */
   private static Secret checked(String source, String text) {
     String value = text.strip();
     if (!value.matches("[!-~]{1," + MAX_LENGTH + "}")) {

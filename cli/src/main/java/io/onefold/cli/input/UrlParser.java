@@ -12,8 +12,8 @@ public final class UrlParser {
   /**
    * The result has a scheme, and no slash at its end. {@code source} names the flag or variable.
    */
-  public static URI parse(String source, String text, int usualPort) {
-    String advice = source + ": give a URL such as http://onefold.example:" + usualPort;
+  public static URI parse(String source, String text, int examplePort) {
+    String advice = source + ": give a URL such as http://onefold.example:" + examplePort;
     try {
       URI given = new URI((text.contains("://") ? text : "http://" + text).replaceFirst("/+$", ""));
       if (given.getHost() == null

@@ -1,5 +1,5 @@
 /**
- * What people type: flags, the variables that stand in for them, secrets, and quantities with
- * units. Bad input is refused with one line that names the flag or the variable.
+ * Parses user input: flags, environment variables, secrets, and quantities with units. Invalid
+ * input is refused with one line that names the flag or the variable.
  */
 package io.onefold.cli.input;

@@ -31,7 +31,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code onefold bench}. */
+/** {@code onefold bench}: measures an S3 endpoint. The first failed request ends it. */
 @Command(
     name = "bench",
     sortOptions = false,
@@ -40,11 +40,11 @@ import picocli.CommandLine.Option;
     footer = EndpointFlags.KEYS)
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that has a default.
 public final class BenchCommand implements Runnable {
-  record Benched(String data, int objects, int threads, List<PhaseResult> phases) {}
+  record BenchResult(String data, int objects, int threads, List<PhaseResult> phases) {}
 
   private static final long MAX_SIZE = 5L << 30;
-  private static final long USUAL_BYTES = 1L << 30;
-  private static final int USUAL_COUNT = 5000;
+  private static final long DEFAULT_TOTAL_BYTES = 1L << 30;
+  private static final int DEFAULT_COUNT = 5000;
 
   @Mixin final EndpointFlags endpoint = new EndpointFlags();
 
@@ -91,7 +91,7 @@ public final class BenchCommand implements Runnable {
       defaultValue = "put,get,list,mix,delete",
       split = ",",
       hideParamSyntax = true,
-      converter = LoadFlagConverters.PhaseWord.class,
+      converter = LoadFlagConverters.PhaseConverter.class,
       description = "What to measure.")
   List<BenchmarkPhase> phases;
 
@@ -108,12 +108,12 @@ public final class BenchCommand implements Runnable {
       description = "Leave the objects in the bucket; there is no delete phase.")
   boolean keep;
 
-  @Mixin final JsonOutputOption results;
+  @Mixin final JsonOutputOption output;
 
   private final Environment variables;
 
   public BenchCommand(Terminal terminal) {
-    results = new JsonOutputOption(terminal);
+    output = new JsonOutputOption(terminal);
     variables = terminal.variables();
   }
 
@@ -122,65 +122,68 @@ public final class BenchCommand implements Runnable {
     if (size > MAX_SIZE) {
       throw CommandLineParser.invalid("--size: one PUT carries at most 5GiB");
     }
-    Benched benched;
+    BenchResult result;
     try (MinimalS3Client s3 = new MinimalS3Client(endpoint.target(bucket, variables), threads);
-        ProgressLine ticker = results.ticker()) {
-      benched = measure(s3, ticker);
+        ProgressLine progressLine = output.progressLine()) {
+      result = measure(s3, progressLine);
     }
-    results.print(benched, terminal -> table(benched).print(terminal));
+    output.print(result, terminal -> table(result).print(terminal));
   }
 
-  private Benched measure(MinimalS3Client s3, ProgressLine ticker) {
+  private BenchResult measure(MinimalS3Client s3, ProgressLine progressLine) {
     RandomGenerator random = new SecureRandom();
-    List<DataSetObject> items =
-        data.equals("unique") || data.equals("duplicate") ? List.of() : items(ticker);
-    long usual =
-        items.isEmpty() ? Math.min(USUAL_COUNT, USUAL_BYTES / Math.max(1, size)) : items.size();
-    int objects = Objects.requireNonNullElse(count, (int) Math.max(1, usual));
-    BenchmarkObjects workload = items.isEmpty() ? noise(random) : BenchmarkObjects.of(items);
+    List<DataSetObject> dataObjects =
+        data.equals("unique") || data.equals("duplicate") ? List.of() : dataObjects(progressLine);
+    long defaultCount =
+        dataObjects.isEmpty()
+            ? Math.min(DEFAULT_COUNT, DEFAULT_TOTAL_BYTES / Math.max(1, size))
+            : dataObjects.size();
+    int objects = Objects.requireNonNullElse(count, (int) Math.max(1, defaultCount));
+    BenchmarkObjects contents =
+        dataObjects.isEmpty() ? syntheticObjects(random) : BenchmarkObjects.of(dataObjects);
     String prefix = "bench-" + HexFormat.of().toHexDigits(random.nextLong()) + "/";
-    int busy = Math.min(threads, objects);
-    BenchmarkRunner bench = new BenchmarkRunner(s3, workload, prefix, objects, busy);
+    int activeThreads = Math.min(threads, objects);
+    BenchmarkRunner runner = new BenchmarkRunner(s3, contents, prefix, objects, activeThreads);
     s3.ensureBucket();
-    ticker.show(() -> "warming up");
-    bench.warmUp(noise(random), warmup);
+    progressLine.show(() -> "warming up");
+    runner.warmUp(syntheticObjects(random), warmup);
     List<PhaseResult> measured = new ArrayList<>();
     for (BenchmarkPhase phase : BenchmarkPhase.values()) {
       if (phase == BenchmarkPhase.DELETE
           ? !keep
           : phase == BenchmarkPhase.PUT || phases.contains(phase)) {
-        measured.add(bench.run(phase, ticker.count(EnumConverter.of(phase))));
+        measured.add(runner.run(phase, progressLine.count(EnumConverter.of(phase))));
       }
     }
-    measured.removeIf(measurement -> !phases.contains(measurement.phase()));
-    return new Benched(data, objects, busy, measured);
+    measured.removeIf(result -> !phases.contains(result.phase()));
+    return new BenchResult(data, objects, activeThreads, measured);
   }
 
-  private BenchmarkObjects noise(RandomGenerator random) {
+  private BenchmarkObjects syntheticObjects(RandomGenerator random) {
     return data.equals("duplicate")
         ? BenchmarkObjects.duplicate(size, random.nextLong())
         : BenchmarkObjects.unique(size, random.nextLong());
   }
 
-  private List<DataSetObject> items(ProgressLine ticker) {
-    List<DataSetObject> items = new ArrayList<>();
+  private List<DataSetObject> dataObjects(ProgressLine progressLine) {
+    List<DataSetObject> dataObjects = new ArrayList<>();
     if (Files.exists(Path.of(data))) {
-      DataSet.at(Path.of(data), results.skipping(ticker))
+      DataSet.at(Path.of(data), output.skipReporter(progressLine))
           .forEach(
-              item -> {
-                if (count == null || items.size() < count) {
-                  items.add(item);
+              object -> {
+                if (count == null || dataObjects.size() < count) {
+                  dataObjects.add(object);
                 }
               });
     }
-    if (items.isEmpty()) {
+    if (dataObjects.isEmpty()) {
       throw CommandLineParser.invalid(
           "--data: '%s' is not unique, duplicate, a CSV, or a folder with files", data);
     }
-    return items;
+    return dataObjects;
   }
 
-  private static TextTable table(Benched benched) {
+  private static TextTable table(BenchResult result) {
     TextTable table =
         new TextTable("lrrrrrrr")
             .row(
@@ -192,7 +195,7 @@ public final class BenchCommand implements Runnable {
                 "P99 MS",
                 "TIME",
                 "CLIENT CPU");
-    for (PhaseResult phase : benched.phases()) {
+    for (PhaseResult phase : result.phases()) {
       table.row(
           EnumConverter.of(phase.phase()),
           UnitFormatter.count(phase.requests()),

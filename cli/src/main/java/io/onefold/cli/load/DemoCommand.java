@@ -30,13 +30,13 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold demo}. */
+/** {@code onefold demo}: loads a temporary cluster, runs each hint, and verifies the data. */
 @Command(
     name = "demo",
     showDefaultValues = true,
     description = "Load a throwaway cluster of 128 nodes, run each hint, and show the savings.")
 public final class DemoCommand implements Callable<Integer> {
-  record Shown(
+  record DemoResult(
       String data,
       int nodes,
       long objects,
@@ -64,93 +64,105 @@ public final class DemoCommand implements Callable<Integer> {
       description = "Storage nodes.")
   int nodes;
 
-  @Mixin final JsonOutputOption results;
+  @Mixin final JsonOutputOption output;
 
   public DemoCommand(Terminal terminal) {
-    results = new JsonOutputOption(terminal);
+    output = new JsonOutputOption(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
-    Shown shown;
-    try (ProgressLine ticker = results.ticker()) {
+    DemoResult result;
+    try (ProgressLine progressLine = output.progressLine()) {
       DataSet data =
-          source == null ? new DemoDataSet() : DataSet.at(source, results.skipping(ticker));
-      ProgressCounter total = ticker.count("counting");
+          source == null
+              ? new DemoDataSet()
+              : DataSet.at(source, output.skipReporter(progressLine));
+      ProgressCounter total = progressLine.count("counting");
       DataSetLoader.check(data, total);
       if (total.bytes() == 0) {
         throw CommandLineParser.invalid("%s holds no data", name());
       }
-      try (TemporaryCluster throwaway = new TemporaryCluster();
-          MinimalS3Client s3 = new MinimalS3Client(throwaway.target("demo"), THREADS)) {
-        if (source != null && throwaway.folder().toRealPath().startsWith(source.toRealPath())) {
+      try (TemporaryCluster cluster = new TemporaryCluster();
+          MinimalS3Client s3 = new MinimalS3Client(cluster.target("demo"), THREADS)) {
+        if (source != null && cluster.folder().toRealPath().startsWith(source.toRealPath())) {
           throw CommandLineParser.invalid(
               "the cluster's own folder would lie in %s; choose one below it", source);
         }
-        say(
-            ticker,
+        printLine(
+            progressLine,
             "A real cluster of %s, loaded with %s: %s."
                 .formatted(UnitFormatter.count(nodes, "node"), name(), ProgressLine.amount(total)));
-        ticker.show(() -> "starting " + UnitFormatter.count(nodes, "node"));
-        shown =
+        progressLine.show(() -> "starting " + UnitFormatter.count(nodes, "node"));
+        result =
             show(
-                throwaway.start(nodes),
+                cluster.start(nodes),
                 new DataSetLoader(s3, THREADS, RETRIES, DataSetLoader.PART_BYTES),
                 data,
                 total,
-                ticker);
-        ticker.show(() -> "removing the cluster");
+                progressLine);
+        progressLine.show(() -> "removing the cluster");
       }
     }
-    results.print(shown, terminal -> terminal.say(conclusion(shown)));
+    output.print(result, terminal -> terminal.printLine(conclusion(result)));
     return 0;
   }
 
-  private Shown show(
+  private DemoResult show(
       AdminOperations cluster,
       DataSetLoader loader,
       DataSet data,
       ProgressCounter total,
-      ProgressLine ticker) {
-    loader.store(data, ticker.count("loading", total.objects()));
+      ProgressLine progressLine) {
+    loader.store(data, progressLine.count("loading", total.objects()));
     ClusterStats loaded = cluster.stats();
     long logical = loaded.logicalBytes();
     Map<SimulationStage, Long> stored =
         new EnumMap<>(Map.of(SimulationStage.LOCAL, loaded.storedBytes()));
-    Map<DedupHint, RunTotals> tallies = new EnumMap<>(DedupHint.class);
-    say(ticker, "");
-    say(ticker, bar("as written", logical, logical));
-    say(ticker, bar("nodes alone", loaded.storedBytes(), logical));
+    Map<DedupHint, RunTotals> totalsByHint = new EnumMap<>(DedupHint.class);
+    printLine(progressLine, "");
+    printLine(progressLine, bar("as written", logical, logical));
+    printLine(progressLine, bar("nodes alone", loaded.storedBytes(), logical));
     for (DedupHint hint : DedupHint.values()) {
       RunTotals totals =
           TemporaryCluster.run(
               cluster,
               hint,
-              soFar -> ticker.show(() -> EnumConverter.of(hint) + ": " + work(soFar)));
+              soFar -> progressLine.show(() -> EnumConverter.of(hint) + ": " + work(soFar)));
       long bytes = cluster.stats().storedBytes();
-      tallies.put(hint, totals);
+      totalsByHint.put(hint, totals);
       stored.put(SimulationStage.after(hint), bytes);
-      say(ticker, bar("+ " + EnumConverter.of(hint), bytes, logical) + "  " + work(totals));
+      printLine(
+          progressLine, bar("+ " + EnumConverter.of(hint), bytes, logical) + "  " + work(totals));
     }
     long oneNode =
         new ChunkedDataSet(
-                data, StoragePolicy.DEFAULT.chunking(), ticker.count("comparing", total.objects()))
+                data,
+                StoragePolicy.DEFAULT.chunking(),
+                progressLine.count("comparing", total.objects()))
             .oneNodeBytes();
-    say(ticker, bar("one big node", oneNode, logical) + "  computed");
-    say(ticker, "");
-    ProgressCounter verified = ticker.count("verifying", total.objects());
+    printLine(progressLine, bar("one big node", oneNode, logical) + "  computed");
+    printLine(progressLine, "");
+    ProgressCounter verified = progressLine.count("verifying", total.objects());
     loader.verify(data, verified);
-    return new Shown(
-        name(), nodes, loaded.objects(), logical, oneNode, stored, tallies, verified.objects());
+    return new DemoResult(
+        name(),
+        nodes,
+        loaded.objects(),
+        logical,
+        oneNode,
+        stored,
+        totalsByHint,
+        verified.objects());
   }
 
   private String name() {
     return source == null ? "generated data" : source.toString();
   }
 
-  private void say(ProgressLine ticker, String line) {
-    if (!results.json) {
-      ticker.aside(terminal -> terminal.say(line));
+  private void printLine(ProgressLine progressLine, String line) {
+    if (!output.json) {
+      progressLine.printAbove(terminal -> terminal.printLine(line));
     }
   }
 
@@ -172,14 +184,14 @@ public final class DemoCommand implements Callable<Integer> {
         + " sent";
   }
 
-  private static String conclusion(Shown shown) {
+  private static String conclusion(DemoResult result) {
     long saved =
-        shown.logicalBytes()
-            - Objects.requireNonNull(shown.storedBytes().get(SimulationStage.SIMILARITY));
-    long possible = shown.logicalBytes() - shown.oneNodeBytes();
+        result.logicalBytes()
+            - Objects.requireNonNull(result.storedBytes().get(SimulationStage.SIMILARITY));
+    long possible = result.logicalBytes() - result.oneNodeBytes();
     return "Verified %s byte for byte. %s"
         .formatted(
-            UnitFormatter.count(shown.verifiedObjects(), "object"),
+            UnitFormatter.count(result.verifiedObjects(), "object"),
             possible == 0
                 ? "The data has no duplicates."
                 : "The cluster saved "

@@ -1,6 +1,5 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
 import io.onefold.loadgen.dataset.CsvDataSetWriter;
@@ -9,14 +8,13 @@ import io.onefold.loadgen.dataset.SyntheticObject;
 import io.onefold.loadgen.generate.DataSetGenerator;
 import io.onefold.loadgen.generate.DuplicateTableReader;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-/** {@code onefold generate}. */
+/** {@code onefold generate}: writes a data set's CSV from a table of duplicates. */
 @Command(
     name = "generate",
     sortOptions = false,
@@ -24,7 +22,7 @@ import picocli.CommandLine.Option;
     description = "Make a data set's CSV from a table of how often blocks repeat.")
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that is required.
 public final class GenerateCommand implements Callable<Integer> {
-  record Generated(long objects, long logicalBytes) {}
+  record GenerateResult(long objects, long logicalBytes) {}
 
   @Option(
       names = "--table",
@@ -71,38 +69,37 @@ public final class GenerateCommand implements Callable<Integer> {
       description = "The file to write.")
   Path out;
 
-  @Mixin final JsonOutputOption results;
+  @Mixin final JsonOutputOption output;
 
   public GenerateCommand(Terminal terminal) {
-    results = new JsonOutputOption(terminal);
+    output = new JsonOutputOption(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
-    if (Files.exists(out) && Files.isSameFile(table, out)) {
-      throw CommandLineParser.invalid("--out would replace the table %s", table);
-    }
+    OutputFileCheck.requireNotInput("--out", out, table);
     int blocksPerObject = (int) SyntheticObject.blocksIn(objectSize);
     DataSetGenerator generator =
         new DataSetGenerator(
             DuplicateTableReader.read(table), scale, blocksPerObject, duplication, seed);
     ProgressCounter written;
-    try (ProgressLine ticker = results.ticker()) {
+    try (ProgressLine progressLine = output.progressLine()) {
       if (blocksPerObject == 1 && duplication > 0) {
-        ticker.aside(
-            own ->
-                own.note(
+        progressLine.printAbove(
+            terminal ->
+                terminal.printNote(
                     "Objects of one block repeat as the table says, whatever --object-duplication is."));
       }
-      written = ticker.count("generating", generator.objects());
+      written = progressLine.count("generating", generator.objects());
       try (CsvDataSetWriter csv = new CsvDataSetWriter(out, written)) {
         generator.write(csv);
         csv.finish();
       }
     }
-    results.print(
-        new Generated(written.objects(), written.bytes()),
-        terminal -> terminal.say("Described " + ProgressLine.amount(written) + " in " + out + "."));
+    output.print(
+        new GenerateResult(written.objects(), written.bytes()),
+        terminal ->
+            terminal.printLine("Described " + ProgressLine.amount(written) + " in " + out + "."));
     return 0;
   }
 }

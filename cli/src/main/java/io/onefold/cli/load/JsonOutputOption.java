@@ -7,7 +7,10 @@ import java.util.Set;
 import java.util.function.Consumer;
 import picocli.CommandLine.Option;
 
-/** The flag {@code --json}, and what a command prints with it and without. */
+/**
+ * The {@code --json} flag of the load generator's commands, with their progress and result output.
+ * Not thread-safe.
+ */
 final class JsonOutputOption {
   @Option(names = "--json", description = "Print the result as JSON.")
   boolean json;
@@ -19,15 +22,15 @@ final class JsonOutputOption {
     this.terminal = terminal;
   }
 
-  ProgressLine ticker() {
+  ProgressLine progressLine() {
     return new ProgressLine(terminal);
   }
 
-  /** Reports each file that is left out once, however often its folder is read. */
-  Consumer<String> skipping(ProgressLine ticker) {
-    return why -> {
-      if (skipped.add(why)) {
-        ticker.aside(own -> own.note("Skipped " + why));
+  /** Returns a listener that reports each skipped file once, even if its folder is read again. */
+  Consumer<String> skipReporter(ProgressLine progressLine) {
+    return reason -> {
+      if (skipped.add(reason)) {
+        progressLine.printAbove(output -> output.printNote("Skipped " + reason));
       }
     };
   }
@@ -36,11 +39,7 @@ final class JsonOutputOption {
     return skipped.size();
   }
 
-  void print(Record result, Consumer<Terminal> inWords) {
-    if (json) {
-      terminal.sayAsJson(result);
-    } else {
-      inWords.accept(terminal);
-    }
+  void print(Record result, Consumer<Terminal> asText) {
+    terminal.printResult(json, result, asText);
   }
 }

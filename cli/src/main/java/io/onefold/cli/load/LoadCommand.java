@@ -16,7 +16,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold load}. */
+/** {@code onefold load}: uploads a data set to an S3 endpoint, and optionally verifies it. */
 @Command(
     name = "load",
     sortOptions = false,
@@ -25,7 +25,7 @@ import picocli.CommandLine.Parameters;
     footer = EndpointFlags.KEYS)
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that is required.
 public final class LoadCommand implements Runnable {
-  record Loaded(
+  record LoadResult(
       long objects,
       long logicalBytes,
       double seconds,
@@ -58,37 +58,38 @@ public final class LoadCommand implements Runnable {
       paramLabel = "N",
       defaultValue = "8",
       converter = LoadFlagConverters.RetryCount.class,
-      description = "How often a request is made again, while the endpoint is away or busy.")
+      description = "Retries of each request, while the endpoint is unreachable or busy.")
   int retries;
 
   @Option(names = "--verify", description = "Then read every object back, and compare every byte.")
   boolean verify;
 
-  @Mixin final JsonOutputOption results;
+  @Mixin final JsonOutputOption output;
 
   private final Environment variables;
 
   public LoadCommand(Terminal terminal) {
-    results = new JsonOutputOption(terminal);
+    output = new JsonOutputOption(terminal);
     variables = terminal.variables();
   }
 
   @Override
   public void run() {
-    Loaded loaded;
+    LoadResult result;
     try (MinimalS3Client s3 = new MinimalS3Client(endpoint.target(bucket, variables), threads);
-        ProgressLine ticker = results.ticker()) {
-      loaded = load(new DataSetLoader(s3, threads, retries, DataSetLoader.PART_BYTES), ticker);
+        ProgressLine progressLine = output.progressLine()) {
+      result =
+          load(new DataSetLoader(s3, threads, retries, DataSetLoader.PART_BYTES), progressLine);
     }
-    results.print(loaded, terminal -> describe(loaded, terminal));
+    output.print(result, terminal -> describe(result, terminal));
   }
 
-  private Loaded load(DataSetLoader loader, ProgressLine ticker) {
-    DataSet data = DataSet.at(source, results.skipping(ticker));
-    ProgressCounter total = ticker.count("counting");
+  private LoadResult load(DataSetLoader loader, ProgressLine progressLine) {
+    DataSet data = DataSet.at(source, output.skipReporter(progressLine));
+    ProgressCounter total = progressLine.count("counting");
     DataSetLoader.check(data, total);
     long start = System.nanoTime();
-    ProgressCounter stored = ticker.count("storing", total.objects());
+    ProgressCounter stored = progressLine.count("storing", total.objects());
     loader.store(data, stored);
     double seconds = (System.nanoTime() - start) / 1e9;
     if (stored.objects() != total.objects()) {
@@ -97,25 +98,25 @@ public final class LoadCommand implements Runnable {
           "%s had %d objects, and then %d; it must not change meanwhile, nor be a pipe"
               .formatted(source, total.objects(), stored.objects()));
     } else if (verify) {
-      loader.verify(data, ticker.count("verifying", total.objects()));
+      loader.verify(data, progressLine.count("verifying", total.objects()));
     }
-    return new Loaded(
-        stored.objects(), stored.bytes(), seconds, loader.retried(), results.skipped(), verify);
+    return new LoadResult(
+        stored.objects(), stored.bytes(), seconds, loader.retried(), output.skipped(), verify);
   }
 
-  private void describe(Loaded loaded, Terminal terminal) {
-    terminal.say(
+  private void describe(LoadResult result, Terminal terminal) {
+    terminal.printLine(
         "Stored %s, %s in %s (%s/s)."
             .formatted(
-                UnitFormatter.count(loaded.objects(), "object"),
-                UnitFormatter.bytes(loaded.logicalBytes()),
-                UnitFormatter.seconds(loaded.seconds()),
-                UnitFormatter.bytes((long) (loaded.logicalBytes() / loaded.seconds()))));
-    if (loaded.retries() > 0) {
-      terminal.say(UnitFormatter.count(loaded.retries(), "request") + " had to be made again.");
+                UnitFormatter.count(result.objects(), "object"),
+                UnitFormatter.bytes(result.logicalBytes()),
+                UnitFormatter.seconds(result.seconds()),
+                UnitFormatter.bytes((long) (result.logicalBytes() / result.seconds()))));
+    if (result.retries() > 0) {
+      terminal.printLine(UnitFormatter.count(result.retries(), "request") + " had to be retried.");
     }
     if (verify) {
-      terminal.say("Verified: every object reads back byte for byte.");
+      terminal.printLine("Verified: every object reads back byte for byte.");
     }
   }
 }

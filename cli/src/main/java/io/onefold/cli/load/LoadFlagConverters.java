@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** The kinds of value that the load generator's flags take. */
+/** Parsers for the values of the load generator's flags. */
 final class LoadFlagConverters {
   private static final String DECIMAL =
       "(?:\\d{1,12}\\.?\\d{0,15}|\\.\\d{1,15})(?:[eE]-?\\d{1,2})?";
@@ -36,8 +36,8 @@ final class LoadFlagConverters {
     }
   }
 
-  static final class PhaseWord extends EnumConverter<BenchmarkPhase> {
-    PhaseWord() {
+  static final class PhaseConverter extends EnumConverter<BenchmarkPhase> {
+    PhaseConverter() {
       super(BenchmarkPhase.class);
     }
   }

@@ -1,6 +1,5 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
 import io.onefold.loadgen.dataset.CsvDataSetWriter;
@@ -8,7 +7,6 @@ import io.onefold.loadgen.dataset.FileScanner;
 import io.onefold.loadgen.dataset.FolderDataSet;
 import io.onefold.loadgen.dataset.ProgressCounter;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.OptionalLong;
 import java.util.concurrent.Callable;
@@ -18,14 +16,14 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold scan}. */
+/** {@code onefold scan}: writes the hashes of a folder's files as a data set's CSV. */
 @Command(
     name = "scan",
     description =
         "Describe a folder or a disk image as a CSV of hashes, which holds none of its data.")
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that is required.
 public final class ScanCommand implements Callable<Integer> {
-  record Scanned(long objects, long logicalBytes, long skipped) {}
+  record ScanResult(long objects, long logicalBytes, long skipped) {}
 
   @Parameters(paramLabel = "DIR", description = "A folder, or one file such as a disk image.")
   Path source;
@@ -44,29 +42,28 @@ public final class ScanCommand implements Callable<Integer> {
       description = "Cut larger files into objects of this size, such as 1MiB.")
   @Nullable Long slice;
 
-  @Mixin final JsonOutputOption results;
+  @Mixin final JsonOutputOption output;
 
   public ScanCommand(Terminal terminal) {
-    results = new JsonOutputOption(terminal);
+    output = new JsonOutputOption(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
-    if (Files.exists(out) && Files.isSameFile(source, out)) {
-      throw CommandLineParser.invalid("--out would replace %s, which is to be scanned", source);
-    }
+    OutputFileCheck.requireNotInput("--out", out, source);
     ProgressCounter written;
-    try (ProgressLine ticker = results.ticker()) {
-      written = ticker.count("scanning");
+    try (ProgressLine progressLine = output.progressLine()) {
+      written = progressLine.count("scanning");
       try (CsvDataSetWriter csv = new CsvDataSetWriter(out, written)) {
         new FileScanner(csv, slice == null ? OptionalLong.empty() : OptionalLong.of(slice))
-            .describe(new FolderDataSet(source, results.skipping(ticker)));
+            .describe(new FolderDataSet(source, output.skipReporter(progressLine)));
         csv.finish();
       }
     }
-    results.print(
-        new Scanned(written.objects(), written.bytes(), results.skipped()),
-        terminal -> terminal.say("Described " + ProgressLine.amount(written) + " in " + out + "."));
+    output.print(
+        new ScanResult(written.objects(), written.bytes(), output.skipped()),
+        terminal ->
+            terminal.printLine("Described " + ProgressLine.amount(written) + " in " + out + "."));
     return 0;
   }
 }

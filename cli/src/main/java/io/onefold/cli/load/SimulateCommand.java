@@ -33,7 +33,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold simulate}. */
+/** {@code onefold simulate}: forecasts the savings on a data set without storing it. */
 @Command(
     name = "simulate",
     sortOptions = false,
@@ -65,7 +65,7 @@ public final class SimulateCommand implements Callable<Integer> {
   @Option(
       names = "--chunking",
       paramLabel = "POLICY",
-      converter = EnumConverter.Chunkings.class,
+      converter = EnumConverter.ChunkingConverter.class,
       description =
           "cdc, fixed, whole or none. Without it: cdc, and on a folder the others beside it.")
   @Nullable Chunking chunking;
@@ -83,10 +83,10 @@ public final class SimulateCommand implements Callable<Integer> {
       description = "Also write a page with charts.")
   @Nullable Path report;
 
-  @Mixin final JsonOutputOption results;
+  @Mixin final JsonOutputOption output;
 
   public SimulateCommand(Terminal terminal) {
-    results = new JsonOutputOption(terminal);
+    output = new JsonOutputOption(terminal);
   }
 
   @Override
@@ -96,65 +96,67 @@ public final class SimulateCommand implements Callable<Integer> {
     } else if (report != null) {
       requireWritable(report);
     }
-    ForecastReport study;
-    try (ProgressLine ticker = results.ticker()) {
-      DataSet data = DataSet.at(source, results.skipping(ticker));
-      study =
-          study(
+    ForecastReport forecast;
+    try (ProgressLine progressLine = output.progressLine()) {
+      DataSet data = DataSet.at(source, output.skipReporter(progressLine));
+      forecast =
+          simulate(
               data,
               Objects.requireNonNullElse(chunking, StoragePolicy.DEFAULT.chunking()),
               nodes,
-              ticker);
+              progressLine);
       if (chunking == null && data instanceof FolderDataSet) {
-        study = study.with(trials(data, study, ticker));
+        forecast = forecast.with(trials(data, forecast, progressLine));
       }
     }
-    results.print(study, new ForecastText(study)::print);
+    output.print(forecast, new ForecastText(forecast)::print);
     if (report != null) {
-      Files.writeString(report, new ForecastHtml(study, source.toString()).html());
+      Files.writeString(report, new ForecastHtml(forecast, source.toString()).html());
     }
     return 0;
   }
 
-  /** Before the work, which may take minutes. */
+  /** Checks the report's path before the simulation, which may take minutes. */
   private void requireWritable(Path page) throws IOException {
     Path folder = page.toAbsolutePath().getParent();
     if (folder == null
         || Files.isDirectory(page)
         || !Files.isWritable(Files.exists(page) ? page : folder)) {
       throw CommandLineParser.invalid("--report: %s cannot be written", page);
-    } else if (Files.exists(page) && Files.isSameFile(source, page)) {
-      throw CommandLineParser.invalid("--report would replace %s", source);
     }
+    OutputFileCheck.requireNotInput("--report", page, source);
   }
 
-  private List<Trial> trials(DataSet data, ForecastReport first, ProgressLine ticker) {
+  private List<Trial> trials(DataSet data, ForecastReport first, ProgressLine progressLine) {
     List<Integer> largest = List.of(Collections.max(nodes));
     return Stream.of(Chunking.CDC, Chunking.FIXED, Chunking.WHOLE)
-        .map(policy -> policy == first.chunking() ? first : study(data, policy, largest, ticker))
+        .map(
+            policy ->
+                policy == first.chunking() ? first : simulate(data, policy, largest, progressLine))
         .map(ForecastReport::trial)
         .toList();
   }
 
-  private ForecastReport study(
-      DataSet data, Chunking policy, List<Integer> sizes, ProgressLine ticker) {
-    ChunkedDataSet corpus =
-        new ChunkedDataSet(data, policy, ticker.count(EnumConverter.of(policy) + ", reading"));
+  private ForecastReport simulate(
+      DataSet data, Chunking policy, List<Integer> sizes, ProgressLine progressLine) {
+    ChunkedDataSet chunked =
+        new ChunkedDataSet(
+            data, policy, progressLine.count(EnumConverter.of(policy) + ", reading"));
     List<SavingsForecast> clusters = new ArrayList<>();
     for (int size : new LinkedHashSet<>(sizes)) {
-      String doing = EnumConverter.of(policy) + ", " + UnitFormatter.count(size, "node") + ": ";
+      String activity = EnumConverter.of(policy) + ", " + UnitFormatter.count(size, "node") + ": ";
       clusters.add(
           DedupSimulation.run(
-              corpus,
+              chunked,
               size,
               replicas,
               seed,
-              stage -> ticker.show(() -> doing + EnumConverter.of(stage))));
+              stage -> progressLine.show(() -> activity + EnumConverter.of(stage))));
     }
     return new ForecastReport(
-        corpus.objects(),
-        corpus.logicalBytes(),
-        corpus.oneNodeBytes(),
+        chunked.objects(),
+        chunked.logicalBytes(),
+        chunked.oneNodeBytes(),
         policy,
         replicas,
         clusters,

@@ -16,8 +16,6 @@ import io.onefold.loadgen.s3.TargetBucket;
 import io.onefold.server.Secret;
 import io.onefold.server.Server;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -32,36 +30,41 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A real cluster in this process, on free ports and in a temporary folder, both soon given back.
+ * A real cluster in this process, on free loopback ports and in a temporary folder. Closing it
+ * stops the server and deletes the folder; so does a shutdown hook, which may run concurrently. A
+ * failed start or run throws a {@link Refusal}.
  */
 final class TemporaryCluster implements AutoCloseable {
-  private static final Duration LOOK_EVERY = Duration.ofMillis(50);
-  private static final Duration PATIENCE = Duration.ofMinutes(5);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
+  private static final Duration START_TIMEOUT = Duration.ofMinutes(5);
 
   /** Below the range from which the kernel picks ports for outgoing connections. */
   private static final int FIRST_PORT = 10_000;
 
   private static final int LAST_PORT = 19_000;
-  private static final int PORTS = 5;
-  private static final int TRIES = 100;
+  private static final int PORT_COUNT = 5;
+  private static final int MAX_PORT_ATTEMPTS = 100;
 
   private final Path folder;
   private final int port = freePorts();
   private final TargetBucket.Keys keys =
       new TargetBucket.Keys(secret(), secret(), Optional.empty());
-  private final Thread onSignal = new Thread(this::remove, "stop");
+  private final Thread shutdownHook = new Thread(this::remove, "stop");
   private @Nullable Server server;
 
   TemporaryCluster() throws IOException {
     folder = Files.createTempDirectory("onefold-demo-");
-    Runtime.getRuntime().addShutdownHook(onSignal);
+    Runtime.getRuntime().addShutdownHook(shutdownHook);
   }
 
   Path folder() {
     return folder;
   }
 
-  /** Its keys are known only here, so that other users of the machine cannot read the data. */
+  /**
+   * Returns a bucket of this cluster. The keys are random and known only to this process, so that
+   * other users of the machine cannot read the data.
+   */
   TargetBucket target(String bucket) {
     return new TargetBucket(
         URI.create("http://127.0.0.1:" + port),
@@ -74,26 +77,26 @@ final class TemporaryCluster implements AutoCloseable {
   AdminOperations start(int nodes) {
     Server started = launch(nodes);
     long start = System.nanoTime();
-    for (List<String> obstacles = started.obstacles();
-        !obstacles.isEmpty();
-        obstacles = started.obstacles()) {
+    for (List<String> notReadyReasons = started.obstacles();
+        !notReadyReasons.isEmpty();
+        notReadyReasons = started.obstacles()) {
       if (started.failure().isDone()) {
         throw Refusal.join(started.failure());
-      } else if (System.nanoTime() - start > PATIENCE.toNanos()) {
+      } else if (System.nanoTime() - start > START_TIMEOUT.toNanos()) {
         throw new Refusal(
             RefusalReason.UNAVAILABLE,
-            "the cluster does not start: " + String.join("; ", obstacles));
+            "the cluster does not start: " + String.join("; ", notReadyReasons));
       }
-      Threads.pause(LOOK_EVERY);
+      Threads.pause(POLL_INTERVAL);
     }
     return started.operations();
   }
 
-  /** Makes a run with one hint, and waits for its end. */
+  /** Starts a run with one hint, and waits until it ends. */
   static RunTotals run(AdminOperations cluster, DedupHint hint, Consumer<RunTotals> progress) {
     DedupRun run = cluster.startRun(new DedupRunRequest(List.of(hint), false));
     while (!run.state().isOver()) {
-      Threads.pause(LOOK_EVERY);
+      Threads.pause(POLL_INTERVAL);
       run = cluster.daemon().runs().get(0);
       progress.accept(run.total());
     }
@@ -108,9 +111,9 @@ final class TemporaryCluster implements AutoCloseable {
   public void close() {
     remove();
     try {
-      Runtime.getRuntime().removeShutdownHook(onSignal);
+      Runtime.getRuntime().removeShutdownHook(shutdownHook);
     } catch (IllegalStateException stopping) {
-      // A signal has come, and the hook finds nothing left to do.
+      // The JVM is already shutting down. The hook has nothing left to remove.
     }
   }
 
@@ -148,20 +151,12 @@ final class TemporaryCluster implements AutoCloseable {
     return UUID.randomUUID().toString().replace("-", "");
   }
 
-  /** The first of several in a row. */
+  /** Returns the first of {@link #PORT_COUNT} consecutive free ports. */
   private static int freePorts() {
     return ThreadLocalRandom.current()
-        .ints(TRIES, FIRST_PORT, LAST_PORT)
-        .filter(first -> IntStream.range(first, first + PORTS).allMatch(TemporaryCluster::isFree))
+        .ints(MAX_PORT_ATTEMPTS, FIRST_PORT, LAST_PORT)
+        .filter(first -> IntStream.range(first, first + PORT_COUNT).allMatch(LoopbackPorts::isFree))
         .findFirst()
         .orElseThrow(() -> new Refusal(RefusalReason.UNAVAILABLE, "no ports on loopback are free"));
-  }
-
-  private static boolean isFree(int port) {
-    try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
-      return socket.isBound();
-    } catch (IOException taken) {
-      return false;
-    }
   }
 }

@@ -9,19 +9,19 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Keeps a terminal's line of progress up to date while the caller works. */
+/** Redraws the terminal's progress line from a timer thread until it is closed. Thread-safe. */
 public final class ProgressLine implements AutoCloseable {
   private static final long REDRAW_MILLIS = 250;
 
   private final Terminal terminal;
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(Threads.named("progress"));
-  private final Future<?> ticks;
+  private final Future<?> redrawTask;
   private Supplier<String> line = () -> "";
 
   public ProgressLine(Terminal terminal) {
     this.terminal = terminal;
-    ticks =
+    redrawTask =
         timer.scheduleWithFixedDelay(
             this::draw, REDRAW_MILLIS, REDRAW_MILLIS, TimeUnit.MILLISECONDS);
   }
@@ -30,19 +30,19 @@ public final class ProgressLine implements AutoCloseable {
     line = newLine;
   }
 
-  /** Shows what is being done, and how many objects and bytes it has come to. */
-  public ProgressCounter count(String doing) {
+  /** Shows an activity with its count of objects and bytes, and returns the counter to update. */
+  public ProgressCounter count(String activity) {
     ProgressCounter progress = new ProgressCounter();
-    show(() -> doing + ": " + amount(progress));
+    show(() -> activity + ": " + amount(progress));
     return progress;
   }
 
-  /** The same, for work whose total is known. */
-  public ProgressCounter count(String doing, long totalObjects) {
+  /** As above, with the percentage of a known total. */
+  public ProgressCounter count(String activity, long totalObjects) {
     ProgressCounter progress = new ProgressCounter();
     show(
         () ->
-            doing
+            activity
                 + ": "
                 + amount(progress)
                 + ", "
@@ -56,15 +56,15 @@ public final class ProgressLine implements AutoCloseable {
         + UnitFormatter.bytes(progress.bytes());
   }
 
-  /** Prints while the line of progress is out of the way. */
-  public synchronized void aside(Consumer<Terminal> printing) {
+  /** Clears the progress line, and prints before it can be redrawn. */
+  public synchronized void printAbove(Consumer<Terminal> printing) {
     terminal.progress("");
     printing.accept(terminal);
   }
 
   @Override
   public synchronized void close() {
-    ticks.cancel(false);
+    redrawTask.cancel(false);
     timer.shutdown();
     line = () -> "";
     draw();

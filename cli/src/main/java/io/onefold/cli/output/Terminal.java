@@ -8,10 +8,12 @@ import io.onefold.cli.input.Environment;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /**
- * Where a command runs. Results go to {@code out}; progress, notes and failures to {@code err}.
+ * A command's output streams and environment. Results go to {@code out}; progress, notes and
+ * failures to {@code err}.
  *
  * @param interactive whether a person is watching, so that a line may be redrawn
  */
@@ -21,8 +23,8 @@ public record Terminal(
   private static final String CLEAR_LINE = "\r\033[K";
 
   /**
-   * The process's own. Java cannot tell whether {@code err} is a terminal, so the start script
-   * does.
+   * Returns this process's terminal. Java cannot tell whether stderr is a TTY, so the start script
+   * sets a system property.
    */
   public static Terminal system() {
     return new Terminal(
@@ -33,12 +35,22 @@ public record Terminal(
   }
 
   /** Prints a line of the result. */
-  public void say(String line) {
+  public void printLine(String line) {
     out.println(printable(line));
   }
 
-  /** Prints the whole result. */
-  public void sayAsJson(Object result) {
+  /**
+   * Prints a command's result as JSON if {@code json} is set, and with {@code asText} otherwise.
+   */
+  public void printResult(boolean json, Object result, Consumer<Terminal> asText) {
+    if (json) {
+      printJson(result);
+    } else {
+      asText.accept(this);
+    }
+  }
+
+  private void printJson(Object result) {
     try {
       out.println(
           AdminJsonMapper.mapper()
@@ -50,16 +62,16 @@ public record Terminal(
     }
   }
 
-  /** Prints a line that is no part of the result. */
-  public void note(String line) {
+  /** Prints a line to stderr, outside the result. */
+  public void printNote(String line) {
     err.println(printable(line));
   }
 
-  public void complain(String line) {
-    note("onefold: " + line);
+  public void printError(String line) {
+    printNote("onefold: " + line);
   }
 
-  /** Replaces the line of progress, if a person is watching. An empty one clears it. */
+  /** Replaces the progress line, if the terminal is interactive. An empty string clears it. */
   public void progress(String line) {
     if (interactive) {
       err.print(CLEAR_LINE + printable(line));
@@ -67,7 +79,7 @@ public record Terminal(
     }
   }
 
-  /** Users' text must not move the cursor, or pass for another line. */
+  /** Escapes control characters, so that user text cannot move the cursor or forge a line. */
   private static String printable(String text) {
     return CONTROL
         .matcher(text)

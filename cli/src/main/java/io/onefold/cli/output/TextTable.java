@@ -3,7 +3,7 @@ package io.onefold.cli.output;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Rows of text, lined up. */
+/** Prints rows of text in aligned columns. Not thread-safe. */
 public final class TextTable {
   private static final String GAP = "  ";
 
@@ -35,7 +35,7 @@ public final class TextTable {
         String padding = " ".repeat(widths[column] - cell.length());
         line.append(alignments.charAt(column) == 'r' ? padding + cell : cell + padding).append(GAP);
       }
-      terminal.say(line.toString().stripTrailing());
+      terminal.printLine(line.toString().stripTrailing());
     }
   }
 }

@@ -6,7 +6,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Locale;
 
-/** Figures for people. */
+/** Formats counts, sizes, percentages and times for display. */
 public final class UnitFormatter {
   private static final List<String> SIZES = List.of("B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB");
 
@@ -31,7 +31,7 @@ public final class UnitFormatter {
     return String.format(Locale.ROOT, unit == 0 ? "%.0f %s" : "%.1f %s", size, SIZES.get(unit));
   }
 
-  /** A share, which is 0% of nothing. */
+  /** Formats a percentage, which is 0% if {@code whole} is zero. */
   public static String percent(long part, long whole) {
     return String.format(Locale.ROOT, "%.1f%%", whole == 0 ? 0 : 100.0 * part / whole);
   }
@@ -47,7 +47,7 @@ public final class UnitFormatter {
   }
 
   /** An instant in ISO 8601, to the second. */
-  public static String moment(String instant) {
+  public static String timestamp(String instant) {
     return Instant.parse(instant).truncatedTo(ChronoUnit.SECONDS).toString();
   }
 }

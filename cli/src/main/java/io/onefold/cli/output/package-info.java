@@ -1,2 +1,2 @@
-/** What commands show to a person: lines, columns, units and progress. */
+/** Terminal output: lines, tables, units and progress. */
 package io.onefold.cli.output;

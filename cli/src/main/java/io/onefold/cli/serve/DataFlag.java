@@ -5,7 +5,7 @@ import io.onefold.cli.input.FlagsFromEnvironment;
 import java.nio.file.Path;
 import picocli.CommandLine.Option;
 
-/** The flag that names a process's folder. */
+/** The {@code --data} flag, which names a process's data folder. */
 @FlagsFromEnvironment
 final class DataFlag {
   @Option(

@@ -34,7 +34,7 @@ final class HostConverter implements ITypeConverter<String> {
     }
   }
 
-  /** Reads the first of three ports. */
+  /** Parses the cluster port, which is the first of three consecutive ports. */
   static final class ClusterPort extends BoundedIntConverter {
     ClusterPort() {
       super(1, MAX_PORT - 2);

@@ -18,7 +18,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
-/** {@code onefold catalog restore}. It takes the folder's lock, as a server does. */
+/**
+ * {@code onefold catalog restore}: restores a backup into a stopped oracle's folder. It takes the
+ * folder's lock, so it fails while a server uses the folder.
+ */
 @Command(
     name = "restore",
     showDefaultValues = true,
@@ -44,13 +47,14 @@ public final class RestoreCommand implements Runnable {
     try (InputStream in = new BufferedInputStream(Files.newInputStream(Path.of(file)));
         DataFolder folder = DataFolder.open(data.folder(), random)) {
       Instant taken = CatalogBackup.restore(in, folder.catalog(), Clock.systemUTC(), random);
-      terminal.say(
+      terminal.printLine(
           "Restored the catalog of "
-              + UnitFormatter.moment(taken.toString())
+              + UnitFormatter.timestamp(taken.toString())
               + " into "
               + folder.catalog()
               + ".");
-      terminal.say("Start the cluster. Its nodes delete nothing until 'onefold catalog accept'.");
+      terminal.printLine(
+          "Start the cluster. Its nodes delete nothing until 'onefold catalog accept'.");
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -10,7 +10,7 @@ import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code onefold serve}. */
+/** {@code onefold serve}: runs a server until it fails or the process receives a signal. */
 @Command(
     name = "serve",
     sortOptions = false,
@@ -21,10 +21,12 @@ import picocli.CommandLine.Mixin;
     footer =
         "%nEach flag is also a variable: --admin-port is ONEFOLD_ADMIN_PORT. Secrets come only from ONEFOLD_ACCESS_KEY, ONEFOLD_SECRET_KEY and ONEFOLD_ADMIN_TOKEN, or from the files that the same names with _FILE give.")
 public final class ServeCommand implements Runnable {
-  private static final Duration LOOK_EVERY = Duration.ofMillis(50);
+  private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 
-  /** A start that takes longer than this is explained, and again whenever the cause changes. */
-  private static final Duration EXPLAIN_EVERY = Duration.ofSeconds(5);
+  /**
+   * The minimum interval between "not ready" messages. One is printed only if the reasons changed.
+   */
+  private static final Duration NOT_READY_INTERVAL = Duration.ofSeconds(5);
 
   @Mixin final ServeFlags flags = new ServeFlags();
 
@@ -34,33 +36,36 @@ public final class ServeCommand implements Runnable {
     this.terminal = terminal;
   }
 
-  /** Ends only by a failure. On a signal, the JVM ends once the server has closed. */
+  /**
+   * Never returns normally: it throws when the server fails. On a signal, the JVM exits once the
+   * server has closed.
+   */
   @Override
   public void run() {
     ServerSettings settings = flags.settings(terminal.variables());
     Server server = Server.start(settings);
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(server), "stop"));
     StartupBanner.addresses(settings).print(terminal);
-    if (becomesReady(server)) {
-      StartupBanner.ready(settings).forEach(terminal::say);
+    if (awaitReady(server)) {
+      StartupBanner.ready(settings).forEach(terminal::printLine);
     }
     throw Refusal.join(server.failure());
   }
 
-  private boolean becomesReady(Server server) {
-    long lastLook = System.nanoTime();
-    List<String> explained = List.of();
+  private boolean awaitReady(Server server) {
+    long lastReportNanos = System.nanoTime();
+    List<String> reported = List.of();
     while (!server.failure().isDone()) {
-      List<String> obstacles = server.obstacles();
-      if (obstacles.isEmpty()) {
+      List<String> notReadyReasons = server.obstacles();
+      if (notReadyReasons.isEmpty()) {
         return true;
-      } else if (System.nanoTime() - lastLook >= EXPLAIN_EVERY.toNanos()
-          && !obstacles.equals(explained)) {
-        terminal.note("Not ready yet: " + String.join("; ", obstacles));
-        explained = obstacles;
-        lastLook = System.nanoTime();
+      } else if (System.nanoTime() - lastReportNanos >= NOT_READY_INTERVAL.toNanos()
+          && !notReadyReasons.equals(reported)) {
+        terminal.printNote("Not ready yet: " + String.join("; ", notReadyReasons));
+        reported = notReadyReasons;
+        lastReportNanos = System.nanoTime();
       }
-      Threads.pause(LOOK_EVERY);
+      Threads.pause(POLL_INTERVAL);
     }
     return false;
   }
@@ -69,7 +74,7 @@ public final class ServeCommand implements Runnable {
     boolean failed = server.failure().isDone();
     server.close();
     if (!failed) {
-      terminal.say("Stopped.");
+      terminal.printLine("Stopped.");
     }
   }
 }

@@ -32,14 +32,17 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 
-/** The flags of {@code serve}, each checked alone. {@link ServerSettings} checks them together. */
+/**
+ * The flags of {@code serve}. Each is validated as it is parsed; {@link SettingsValidator} then
+ * checks their combination.
+ */
 @FlagsFromEnvironment
 @Command(name = "onefold serve")
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that has a default.
 public final class ServeFlags {
 
-  static final class RoleWord extends EnumConverter<ProcessRole> {
-    RoleWord() {
+  static final class RoleConverter extends EnumConverter<ProcessRole> {
+    RoleConverter() {
       super(ProcessRole.class);
     }
   }
@@ -113,7 +116,7 @@ public final class ServeFlags {
       defaultValue = "gateway,oracle,coordinator,node",
       split = ",",
       hideParamSyntax = true,
-      converter = RoleWord.class,
+      converter = RoleConverter.class,
       description = "What this process does.")
   List<ProcessRole> roles;
 
@@ -222,7 +225,7 @@ public final class ServeFlags {
     return every.isZero() ? Optional.empty() : Optional.of(every);
   }
 
-  /** Reads the arguments of {@code serve}, and variables. Throws a {@link Refusal} if unsound. */
+  /** Parses the arguments and environment of {@code serve}. Throws a {@link Refusal} if invalid. */
   public static ServerSettings parse(List<String> arguments, Map<String, String> environment) {
     Environment variables = new Environment(environment);
     ServeFlags flags = new ServeFlags();

@@ -12,7 +12,10 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 
-/** What settings must agree on. The first rule that is broken is refused, with what to do. */
+/**
+ * Checks that the settings are valid and consistent. The first violation throws a refusal that says
+ * how to correct it.
+ */
 final class SettingsValidator {
   private static final int MAX_ORACLES = 9;
   private static final long MIN_NODE_CAPACITY_BYTES = 16L << 20;
@@ -22,7 +25,7 @@ final class SettingsValidator {
   static void check(ServerSettings settings) {
     checkValues(settings);
     checkPorts(settings);
-    checkDoors(settings);
+    checkAuthentication(settings);
     checkMembership(settings);
     checkFiles(settings);
   }
@@ -65,7 +68,7 @@ final class SettingsValidator {
   }
 
   /** A process that serves no S3 needs only the token, so that it need not hold the root key. */
-  private static void checkDoors(ServerSettings settings) {
+  private static void checkAuthentication(ServerSettings settings) {
     if (settings.rootKey().isPresent() && settings.adminToken().isEmpty()) {
       throw invalid("keys are set, but the admin API would be open; set %s", Secret.ADMIN_TOKEN);
     }

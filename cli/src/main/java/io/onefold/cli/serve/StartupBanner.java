@@ -8,7 +8,7 @@ import io.onefold.server.ProcessRole;
 import io.onefold.server.ServerSettings;
 import java.util.List;
 
-/** What a process says of itself as it starts. */
+/** The addresses and usage examples that a server prints at startup. */
 final class StartupBanner {
   private StartupBanner() {}
 

@@ -1,2 +1,4 @@
-/** A process of the cluster: its settings, and the one place where the roles are wired together. */
+/**
+ * The commands that open a data folder, {@code serve} and {@code catalog restore}, and their flags.
+ */
 package io.onefold.cli.serve;

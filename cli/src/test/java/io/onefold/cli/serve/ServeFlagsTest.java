@@ -102,10 +102,10 @@ class ServeFlagsTest {
       --bind 0.0.0.0                  | without keys
       --bind 0.0.0.0 --roles oracle   | set ONEFOLD_ADMIN_TOKEN
       """)
-  void anUnsoundSettingIsRefusedWithWhatToDo(String arguments, String complaint) {
+  void anInvalidSettingIsRefusedWithAdvice(String arguments, String message) {
     assertThatThrownBy(() -> parse(arguments, Map.of()))
         .isInstanceOf(Refusal.class)
-        .hasMessageContaining(complaint);
+        .hasMessageContaining(message);
   }
 
   @Test
@@ -116,7 +116,7 @@ class ServeFlagsTest {
   }
 
   @Test
-  void keysWithoutATokenWouldLeaveADoorOpen() {
+  void keysWithoutAnAdminTokenAreRefused() {
     assertThatThrownBy(() -> parse("", Map.of(Secret.ACCESS_KEY, "a", Secret.SECRET_KEY, "b")))
         .hasMessageContaining(Secret.ADMIN_TOKEN);
   }

@@ -17,7 +17,9 @@ import java.util.HexFormat;
 
 /** Turns a file's bytes into text, in the Unicode encoding that its first bytes show. */
 final class CharsetDetector {
-  /** Stands for bytes that are not in the encoding. Unicode keeps it out of real text. */
+  /**
+   * Replaces bytes that cannot be decoded. U+FFFF is a noncharacter, so real text does not use it.
+   */
   static final String UNDECODABLE = Character.toString(0xFFFF);
 
   private CharsetDetector() {}
@@ -39,7 +41,7 @@ final class CharsetDetector {
     return text;
   }
 
-  /** By the byte-order mark, or else by the zero byte beside an ASCII character. */
+  /** Detects the encoding from the byte-order mark, or from the zero byte of an ASCII character. */
   private static Charset charset(String start) {
     if (start.equals("fffe0000") || start.equals("0000feff")) {
       return Charset.forName("UTF-32");

@@ -21,7 +21,10 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 
-/** Streams the rows of a file, whatever its encoding, separator and line ends. */
+/**
+ * Streams the rows of a file, whatever its encoding, separator and line ends. Malformed input
+ * throws a {@link Refusal}.
+ */
 public final class CsvRowReader {
   private static final String SEPARATORS = ",;\t|";
   private static final int SAMPLE_CHARS = 64 << 10;
@@ -32,9 +35,10 @@ public final class CsvRowReader {
   private CsvRowReader() {}
 
   /**
-   * Hands over each row that is not empty.
+   * Passes each non-empty row to {@code each}.
    *
-   * @param fits tells a row of data; the separator is the one by which the most early rows fit
+   * @param fits recognizes a data row; the separator that yields the most data rows in a sample is
+   *     used
    */
   public static void read(Path file, Predicate<CsvRow> fits, Consumer<CsvRow> each) {
     if (Files.isDirectory(file)) {
@@ -67,16 +71,17 @@ public final class CsvRowReader {
     return SEPARATORS
         .chars()
         .mapToObj(separator -> (char) separator)
-        .max(Comparator.comparingInt(separator -> fitting(file, sample, separator, fits)))
+        .max(Comparator.comparingInt(separator -> countDataRows(file, sample, separator, fits)))
         .orElseThrow();
   }
 
-  private static int fitting(Path file, String sample, char separator, Predicate<CsvRow> fits) {
+  private static int countDataRows(
+      Path file, String sample, char separator, Predicate<CsvRow> fits) {
     List<CsvRow> lines = new ArrayList<>();
     try {
       rows(file, new StringReader(sample), separator, lines::add);
     } catch (Refusal broken) {
-      // The rows up to there still count. If the separator wins, the real reading reports it.
+      // Earlier rows still count. If this separator is chosen, the full read reports the error.
     }
     return (int) lines.stream().filter(fits).count();
   }
@@ -109,7 +114,7 @@ public final class CsvRowReader {
       }
     } catch (CsvParseException e) {
       throw new CsvRow(file, last + 1, separator, List.of())
-          .fault("a quote is out of place, or the row has over " + MAX_COLUMNS + " columns");
+          .error("a quote is out of place, or the row has over " + MAX_COLUMNS + " columns");
     }
   }
 

@@ -1,2 +1,2 @@
-/** Reads CSV as people and spreadsheets save it, and says on which line it cannot. */
+/** Reads CSV files written by hand or by spreadsheets, and reports errors with line numbers. */
 package io.onefold.loadgen.csv;

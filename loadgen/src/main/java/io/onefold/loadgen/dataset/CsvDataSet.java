@@ -13,9 +13,15 @@ import java.util.Locale;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
-/** Reads a data set's CSV: name, hash, size, permissions, then a hash for each block. */
+/**
+ * Reads a data set's CSV: name, hash, size, permissions, then a hash for each block. An invalid row
+ * throws a {@link Refusal} with its line number.
+ */
 public record CsvDataSet(Path file) implements DataSet {
-  /** What makes a spreadsheet take a cell for a formula. Such a name is written after "./". */
+  /**
+   * Matches names that a spreadsheet would evaluate as formulas. They are written with a "./"
+   * prefix.
+   */
   static final Pattern FORMULA = Pattern.compile("(?:\\./)*[=+@\\t\\r-]");
 
   private static final List<String> COLUMNS = List.of("name", "hash", "size", "permissions");
@@ -32,9 +38,9 @@ public record CsvDataSet(Path file) implements DataSet {
     CsvRowReader.read(
         file,
         CsvDataSet::fits,
-        line -> {
-          if (read.objects() > 0 || !isHeading(line)) {
-            each.accept(row(line));
+        row -> {
+          if (read.objects() > 0 || !isHeading(row)) {
+            each.accept(parseRow(row));
             read.add(1, 0);
           }
         });
@@ -45,57 +51,59 @@ public record CsvDataSet(Path file) implements DataSet {
     }
   }
 
-  private static boolean fits(CsvRow line) {
-    return line.cells().size() >= FIRST_BLOCK && line.isNumber(SIZE);
+  private static boolean fits(CsvRow row) {
+    return row.cells().size() >= FIRST_BLOCK && row.isNumber(SIZE);
   }
 
-  /** A title or a header. A row with a hash in it is neither, however broken it is. */
-  private static boolean isHeading(CsvRow line) {
-    if (fits(line) || line.cells().stream().anyMatch(cell -> LONG_HASH.matcher(cell).find())) {
+  /**
+   * Whether the row is a title or a header. A row that contains a hash is data, even if malformed.
+   */
+  private static boolean isHeading(CsvRow row) {
+    if (fits(row) || row.cells().stream().anyMatch(cell -> LONG_HASH.matcher(cell).find())) {
       return false;
     }
-    for (int column = 0; line.cells().size() > 1 && column < line.cells().size(); column++) {
-      int expected = COLUMNS.indexOf(line.cell(column).toLowerCase(Locale.ROOT));
+    for (int column = 0; row.cells().size() > 1 && column < row.cells().size(); column++) {
+      int expected = COLUMNS.indexOf(row.cell(column).toLowerCase(Locale.ROOT));
       if (expected >= 0 && expected != column) {
-        throw line.fault("the columns must be in the order " + String.join(", ", COLUMNS));
+        throw row.error("the columns must be in the order " + String.join(", ", COLUMNS));
       }
     }
     return true;
   }
 
-  private static SyntheticObject row(CsvRow line) {
-    if (line.cells().size() <= SIZE) {
-      throw line.fault("a row needs a name, a hash, a size and permissions; is a quote left open?");
+  private static SyntheticObject parseRow(CsvRow row) {
+    if (row.cells().size() <= SIZE) {
+      throw row.error("a row needs a name, a hash, a size and permissions; is a quote left open?");
     }
-    String name = line.text(0);
+    String name = row.text(0);
     if (name.isEmpty()) {
-      throw line.fault("the name is empty");
+      throw row.error("the name is empty");
     }
-    hash(line, HASH, "the object's hash");
-    long size = line.number(SIZE, "the size");
-    long[] blocks = new long[Math.max(0, line.cells().size() - FIRST_BLOCK)];
+    hash(row, HASH, "the object's hash");
+    long size = row.number(SIZE, "the size");
+    long[] blocks = new long[Math.max(0, row.cells().size() - FIRST_BLOCK)];
     if (blocks.length != SyntheticObject.blocksIn(size)) {
-      throw line.fault(
+      throw row.error(
           "a size of %d needs %d block hashes, one for each 4 KiB, but the row has %d"
               .formatted(size, SyntheticObject.blocksIn(size), blocks.length));
     }
-    Arrays.setAll(blocks, block -> hash(line, FIRST_BLOCK + block, "the block hash"));
-    boolean guarded = name.startsWith("./") && FORMULA.matcher(name).lookingAt();
-    return new SyntheticObject(guarded ? name.substring(2) : name, size, block -> blocks[block]);
+    Arrays.setAll(blocks, block -> hash(row, FIRST_BLOCK + block, "the block hash"));
+    boolean escaped = name.startsWith("./") && FORMULA.matcher(name).lookingAt();
+    return new SyntheticObject(escaped ? name.substring(2) : name, size, block -> blocks[block]);
   }
 
   /** Folds a hash into 64 bits. Words are counted from its end, so leading zeros change nothing. */
-  private static long hash(CsvRow line, int column, String what) {
-    String digits = line.cell(column);
+  private static long hash(CsvRow row, int column, String what) {
+    String digits = row.cell(column);
     int start = digits.startsWith("0x") ? 2 : 0;
     if (digits.length() == start || digits.length() > MAX_DIGITS) {
-      throw line.misfit(column, what, "1 to " + MAX_DIGITS + " hexadecimal digits");
+      throw row.invalidCell(column, what, "1 to " + MAX_DIGITS + " hexadecimal digits");
     }
     long folded = 0;
     long word = 0;
     for (int at = start; at < digits.length(); at++) {
       if (!HexFormat.isHexDigit(digits.charAt(at))) {
-        throw line.misfit(column, what, "hexadecimal");
+        throw row.invalidCell(column, what, "hexadecimal");
       }
       word = (word << 4) | HexFormat.fromHexDigit(digits.charAt(at));
       if ((digits.length() - 1 - at) % DIGITS_IN_A_WORD == 0) {

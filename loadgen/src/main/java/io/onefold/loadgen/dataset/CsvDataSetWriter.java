@@ -13,13 +13,17 @@ import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 
-/** Writes a data set's CSV. The file appears only once it is whole. */
+/**
+ * Writes a data set's CSV. Not thread-safe. A regular file is written under a temporary name and
+ * renamed by {@link #finish}, so a failure leaves no partial output. A link, pipe or device is
+ * written directly.
+ */
 public final class CsvDataSetWriter implements Closeable {
-  /** The largest object of a row, whose hashes are all in memory at once. */
+  /** The largest object that one row may describe. A row's hashes are all in memory at once. */
   public static final long MAX_OBJECT_BYTES = 16L << 30;
 
   private final Path file;
-  private final Path draft;
+  private final Path tempFile;
   private final CsvWriter csv;
   private final ProgressCounter written;
 
@@ -35,16 +39,16 @@ public final class CsvDataSetWriter implements Closeable {
     // A link, a pipe or a device is written through, never replaced.
     boolean special =
         Files.isSymbolicLink(file) || (Files.exists(file) && !Files.isRegularFile(file));
-    draft = special ? file : file.resolveSibling(".onefold-" + UUID.randomUUID() + ".csv");
-    csv = CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(draft);
+    tempFile = special ? file : file.resolveSibling(".onefold-" + UUID.randomUUID() + ".csv");
+    csv = CsvWriter.builder().lineDelimiter(LineDelimiter.LF).build(tempFile);
     if (!special) {
-      draft.toFile().deleteOnExit();
+      tempFile.toFile().deleteOnExit();
     }
   }
 
   /** Whether a real path is this writer's own output. */
   public boolean writesTo(Path path) {
-    return path.equals(file) || path.equals(draft);
+    return path.equals(file) || path.equals(tempFile);
   }
 
   public void write(String name, String hash, long size, String permissions, List<String> blocks) {
@@ -61,8 +65,8 @@ public final class CsvDataSetWriter implements Closeable {
 
   public void finish() throws IOException {
     csv.flush();
-    if (!draft.equals(file)) {
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+    if (!tempFile.equals(file)) {
+      Files.move(tempFile, file, StandardCopyOption.ATOMIC_MOVE);
     }
   }
 
@@ -71,8 +75,8 @@ public final class CsvDataSetWriter implements Closeable {
     try {
       csv.close();
     } finally {
-      if (!draft.equals(file)) {
-        Files.deleteIfExists(draft);
+      if (!tempFile.equals(file)) {
+        Files.deleteIfExists(tempFile);
       }
     }
   }

@@ -4,11 +4,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.Consumer;
 
-/** Objects, which can be gone through any number of times without being held in memory. */
+/**
+ * A sequence of objects that can be iterated repeatedly without being held in memory. The consumer
+ * runs on the calling thread, and its exceptions end the iteration.
+ */
 public interface DataSet {
   void forEach(Consumer<? super DataSetObject> each);
 
-  /** A folder or a CSV. {@code skipped} hears of each file that is left out, and why. */
+  /**
+   * Opens a folder or a CSV. {@code skipped} receives the name of each skipped file and the reason.
+   */
   static DataSet at(Path path, Consumer<String> skipped) {
     return Files.isDirectory(path) ? new FolderDataSet(path, skipped) : new CsvDataSet(path);
   }

@@ -9,6 +9,6 @@ public interface DataSetObject {
 
   long size();
 
-  /** Its bytes from an offset, which is a multiple of {@link SyntheticObject#BLOCK_BYTES}. */
+  /** Opens the content at an offset, which is a multiple of {@link SyntheticObject#BLOCK_BYTES}. */
   InputStream open(long from) throws IOException;
 }

@@ -15,7 +15,11 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.OptionalLong;
 
-/** Describes files by their hashes. These are MD5, so an object's hash is also its S3 ETag. */
+/**
+ * Hashes files and their 4 KiB blocks into a data set's CSV. The hashes are MD5, so an object's
+ * hash is also its S3 ETag. Not thread-safe. An unreadable file in a folder is skipped and
+ * reported; if the source is a single file, the error is thrown.
+ */
 public final class FileScanner {
   private static final int BUFFER_BYTES = 64 << 10;
 

@@ -16,7 +16,8 @@ import java.util.stream.Stream;
 /**
  * The regular files below a folder, in order of name, or one file. Links below it are not followed.
  *
- * @param skipped hears of each entry that is left out, and why
+ * @param skipped receives the name of each entry that is unreadable or not a regular file, and the
+ *     reason
  */
 public record FolderDataSet(Path root, Consumer<String> skipped) implements DataSet {
   @Override

@@ -2,7 +2,7 @@ package io.onefold.loadgen.dataset;
 
 import java.util.concurrent.atomic.AtomicLong;
 
-/** How far work has come. One thread may watch while others add. */
+/** Counts the objects and bytes processed so far. Thread-safe. */
 public final class ProgressCounter {
   private final AtomicLong objects = new AtomicLong();
   private final AtomicLong bytes = new AtomicLong();

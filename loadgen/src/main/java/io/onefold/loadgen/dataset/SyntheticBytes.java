@@ -6,16 +6,19 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 
-/** The bytes of a row: for each block, the output of a generator that the block seeds. */
+/**
+ * The content of a {@link SyntheticObject}: pseudorandom bytes, seeded by each block's value. Not
+ * thread-safe.
+ */
 final class SyntheticBytes extends InputStream {
   private static final VarHandle WORDS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
-  private final SyntheticObject row;
+  private final SyntheticObject object;
   private long position;
 
-  SyntheticBytes(SyntheticObject row, long from) {
-    this.row = row;
+  SyntheticBytes(SyntheticObject object, long from) {
+    this.object = object;
     this.position = from;
   }
 
@@ -27,15 +30,15 @@ final class SyntheticBytes extends InputStream {
 
   @Override
   public int read(byte[] into, int offset, int length) {
-    if (length > 0 && position >= row.size()) {
+    if (length > 0 && position >= object.size()) {
       return -1;
     }
-    int count = (int) Math.min(length, row.size() - position);
+    int count = (int) Math.min(length, object.size() - position);
     for (int done = 0; done < count; ) {
       int within = (int) (position % SyntheticObject.BLOCK_BYTES);
       int step = Math.min(count - done, SyntheticObject.BLOCK_BYTES - within);
       long seed =
-          SplitMix.mix(row.blocks().applyAsLong((int) (position / SyntheticObject.BLOCK_BYTES)));
+          SplitMix.mix(object.blocks().applyAsLong((int) (position / SyntheticObject.BLOCK_BYTES)));
       fill(seed, within, into, offset + done, step);
       done += step;
       position += step;

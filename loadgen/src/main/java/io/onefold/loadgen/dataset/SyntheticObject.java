@@ -4,7 +4,7 @@ import java.io.InputStream;
 import java.util.function.IntToLongFunction;
 
 /**
- * An object that is known only by its blocks. Its bytes are noise, the same for equal blocks.
+ * An object defined only by its block values. Equal values give equal pseudorandom bytes.
  *
  * @param blocks for each block's number, a value that only equal blocks share
  */

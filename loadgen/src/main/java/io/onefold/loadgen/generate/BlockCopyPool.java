@@ -3,33 +3,36 @@ package io.onefold.loadgen.generate;
 import java.util.Arrays;
 import java.util.List;
 
-/** The copies of some tiers' members, numbered from 0. It tells whose copy each one is. */
+/**
+ * Numbers all copies of the members (distinct blocks or objects) of some table rows from 0, and
+ * maps each copy to its member. Immutable.
+ */
 final class BlockCopyPool {
-  private final List<DuplicateTableRow> tiers;
+  private final List<DuplicateTableRow> tableRows;
   private final long[] firstCopy;
   private final long[] firstMember;
 
   BlockCopyPool(List<DuplicateTableRow> all) {
-    tiers = all.stream().filter(tier -> tier.uniques() > 0).toList();
-    firstCopy = new long[tiers.size() + 1];
-    firstMember = new long[tiers.size() + 1];
-    for (int i = 0; i < tiers.size(); i++) {
-      firstCopy[i + 1] = firstCopy[i] + tiers.get(i).blocks();
-      firstMember[i + 1] = firstMember[i] + tiers.get(i).uniques();
+    tableRows = all.stream().filter(tableRow -> tableRow.uniques() > 0).toList();
+    firstCopy = new long[tableRows.size() + 1];
+    firstMember = new long[tableRows.size() + 1];
+    for (int i = 0; i < tableRows.size(); i++) {
+      firstCopy[i + 1] = firstCopy[i] + tableRows.get(i).blocks();
+      firstMember[i + 1] = firstMember[i] + tableRows.get(i).uniques();
     }
   }
 
   long copies() {
-    return firstCopy[tiers.size()];
+    return firstCopy[tableRows.size()];
   }
 
   long members() {
-    return firstMember[tiers.size()];
+    return firstMember[tableRows.size()];
   }
 
   long memberOf(long copy) {
     int found = Arrays.binarySearch(firstCopy, copy);
-    int tier = found >= 0 ? found : -found - 2;
-    return firstMember[tier] + (copy - firstCopy[tier]) / tiers.get(tier).count();
+    int tableRow = found >= 0 ? found : -found - 2;
+    return firstMember[tableRow] + (copy - firstCopy[tableRow]) / tableRows.get(tableRow).count();
   }
 }

@@ -18,20 +18,21 @@ import java.util.stream.LongStream;
 /**
  * A data set whose blocks occur exactly as often as a table says. Some blocks make up objects that
  * are repeated whole; the copies of the rest are shuffled and cut into objects. Each object is
- * computed from its number, so memory does not grow with the data.
+ * computed from its number, so memory does not grow with the data. Immutable. The constructor
+ * throws a {@link Refusal} if the table cannot give the requested data set.
  */
 public final class DataSetGenerator implements DataSet {
   private static final long MAX_BLOCKS = 1L << 38;
 
   private final int blocksPerObject;
   private final long salt;
-  private final BlockCopyPool clones;
-  private final BlockCopyPool loose;
-  private final SeededPermutation looseOrder;
+  private final BlockCopyPool repeatedObjects;
+  private final BlockCopyPool shuffledBlocks;
+  private final SeededPermutation blockOrder;
   private final SeededPermutation objectOrder;
 
   /**
-   * @param scale multiplies each tier's uniques, which are then rounded
+   * @param scale multiplies each row's uniques, which are then rounded
    * @param duplication the share of objects that are to be copies of another
    */
   public DataSetGenerator(
@@ -40,25 +41,28 @@ public final class DataSetGenerator implements DataSet {
       int blocksPerObject,
       double duplication,
       long seed) {
-    List<DuplicateTableRow> tiers = scaled(table, scale);
+    List<DuplicateTableRow> tableRows = scaled(table, scale);
     long[] chosen =
         WholeObjectDuplicates.choose(
-            tiers, blocksPerObject, blocksPerObject == 1 ? 0 : duplication);
+            tableRows, blocksPerObject, blocksPerObject == 1 ? 0 : duplication);
     List<DuplicateTableRow> whole = new ArrayList<>();
     List<DuplicateTableRow> rest = new ArrayList<>();
     for (int i = 0; i < chosen.length; i++) {
-      DuplicateTableRow tier = tiers.get(i);
-      whole.add(new DuplicateTableRow(chosen[i], tier.count()));
-      rest.add(new DuplicateTableRow(tier.uniques() - chosen[i] * blocksPerObject, tier.count()));
+      DuplicateTableRow tableRow = tableRows.get(i);
+      whole.add(new DuplicateTableRow(chosen[i], tableRow.count()));
+      rest.add(
+          new DuplicateTableRow(
+              tableRow.uniques() - chosen[i] * blocksPerObject, tableRow.count()));
     }
     SplittableRandom random = new SplittableRandom(seed);
     this.blocksPerObject = blocksPerObject;
     salt = random.nextLong();
-    clones = new BlockCopyPool(whole);
-    loose = new BlockCopyPool(rest);
-    looseOrder = new SeededPermutation(loose.copies(), random.nextLong());
-    long looseObjects = (loose.copies() + blocksPerObject - 1) / blocksPerObject;
-    objectOrder = new SeededPermutation(clones.copies() + looseObjects, random.nextLong());
+    repeatedObjects = new BlockCopyPool(whole);
+    shuffledBlocks = new BlockCopyPool(rest);
+    blockOrder = new SeededPermutation(shuffledBlocks.copies(), random.nextLong());
+    long shuffledObjects = (shuffledBlocks.copies() + blocksPerObject - 1) / blocksPerObject;
+    objectOrder =
+        new SeededPermutation(repeatedObjects.copies() + shuffledObjects, random.nextLong());
   }
 
   public long objects() {
@@ -87,18 +91,18 @@ public final class DataSetGenerator implements DataSet {
   private SyntheticObject object(long number) {
     String name = "object-" + number;
     long drawn = objectOrder.at(number);
-    if (drawn < clones.copies()) {
-      long first = loose.members() + clones.memberOf(drawn) * blocksPerObject;
+    if (drawn < repeatedObjects.copies()) {
+      long first = shuffledBlocks.members() + repeatedObjects.memberOf(drawn) * blocksPerObject;
       return new SyntheticObject(
           name,
           (long) blocksPerObject * SyntheticObject.BLOCK_BYTES,
           index -> block(first + index));
     }
-    long first = (drawn - clones.copies()) * blocksPerObject;
+    long first = (drawn - repeatedObjects.copies()) * blocksPerObject;
     return new SyntheticObject(
         name,
-        Math.min(blocksPerObject, loose.copies() - first) * SyntheticObject.BLOCK_BYTES,
-        index -> block(loose.memberOf(looseOrder.at(first + index))));
+        Math.min(blocksPerObject, shuffledBlocks.copies() - first) * SyntheticObject.BLOCK_BYTES,
+        index -> block(shuffledBlocks.memberOf(blockOrder.at(first + index))));
   }
 
   private long block(long number) {
@@ -110,19 +114,23 @@ public final class DataSetGenerator implements DataSet {
   }
 
   private static List<DuplicateTableRow> scaled(List<DuplicateTableRow> table, double scale) {
-    List<DuplicateTableRow> tiers =
+    List<DuplicateTableRow> tableRows =
         table.stream()
-            .map(tier -> new DuplicateTableRow(Math.round(tier.uniques() * scale), tier.count()))
-            .filter(tier -> tier.uniques() > 0)
+            .map(
+                tableRow ->
+                    new DuplicateTableRow(Math.round(tableRow.uniques() * scale), tableRow.count()))
+            .filter(tableRow -> tableRow.uniques() > 0)
             .sorted(Comparator.comparingLong(DuplicateTableRow::count).reversed())
             .toList();
-    if (tiers.isEmpty()) {
+    if (tableRows.isEmpty()) {
       throw new Refusal(RefusalReason.INVALID, "at this scale the table has no blocks");
-    } else if (tiers.stream().mapToDouble(tier -> (double) tier.uniques() * tier.count()).sum()
+    } else if (tableRows.stream()
+            .mapToDouble(tableRow -> (double) tableRow.uniques() * tableRow.count())
+            .sum()
         > MAX_BLOCKS) {
       throw new Refusal(
           RefusalReason.INVALID, "at this scale the table is over 1 PiB; lower the scale");
     }
-    return tiers;
+    return tableRows;
   }
 }

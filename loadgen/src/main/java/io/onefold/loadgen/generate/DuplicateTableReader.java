@@ -15,7 +15,10 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
-/** Reads a table of uniques and counts, in either order. */
+/**
+ * Reads a table of duplicates, whose Uniques and Count columns may be in either order. An invalid
+ * or ambiguous table throws a {@link Refusal}.
+ */
 public final class DuplicateTableReader {
   private static final int MAX_ROWS = 1_000_000;
   private static final Pattern UNIQUES = Pattern.compile("(?i)uniq|distinct");
@@ -38,7 +41,7 @@ public final class DuplicateTableReader {
           boolean heading = rows.isEmpty() && (headed ? numbers(line).isEmpty() : isHeading(line));
           (heading ? headings : rows).add(line);
           if (headings.size() + rows.size() > MAX_ROWS) {
-            throw line.fault("a table may have " + MAX_ROWS + " rows");
+            throw line.error("a table may have " + MAX_ROWS + " rows");
           }
         });
     if (rows.isEmpty()) {
@@ -50,20 +53,21 @@ public final class DuplicateTableReader {
             .reduce((earlier, later) -> later)
             .orElseGet(() -> inferred(rows));
     Map<Long, Long> lines = new HashMap<>();
-    List<DuplicateTableRow> tiers = new ArrayList<>();
+    List<DuplicateTableRow> tableRows = new ArrayList<>();
     for (CsvRow row : rows) {
-      DuplicateTableRow tier = tier(row, layout);
-      Long earlier = lines.putIfAbsent(tier.count(), row.number());
+      DuplicateTableRow tableRow = tableRow(row, layout);
+      Long earlier = lines.putIfAbsent(tableRow.count(), row.number());
       if (earlier != null) {
-        throw row.fault("the count " + tier.count() + " is also on line " + earlier);
+        throw row.error("the count " + tableRow.count() + " is also on line " + earlier);
       }
-      tiers.add(tier);
+      tableRows.add(tableRow);
     }
-    return tiers;
+    return tableRows;
   }
 
   /**
-   * A title may hold a year, but does not start with a number, as a row with a typing error does.
+   * Whether the row is a title or a header. A title may contain a year, but a row that starts with
+   * a number is mistyped data.
    */
   private static boolean isHeading(CsvRow line) {
     List<Integer> filled = filled(line);
@@ -72,13 +76,13 @@ public final class DuplicateTableReader {
         : numbers(line).size() < 2 && !line.cell(filled.get(0)).matches("[-+]?\\d\\S*");
   }
 
-  private static DuplicateTableRow tier(CsvRow row, Layout layout) {
+  private static DuplicateTableRow tableRow(CsvRow row, Layout layout) {
     if (row.cells().size() > layout.width()) {
-      throw row.fault("there are too many columns; quote a number that has commas in it");
+      throw row.error("there are too many columns; quote a number that has commas in it");
     }
     long count = row.number(layout.count(), "the count");
     if (count == 0) {
-      throw row.fault("a count is at least 1");
+      throw row.error("a count is at least 1");
     }
     return new DuplicateTableRow(row.number(layout.uniques(), "the number of uniques"), count);
   }
@@ -92,7 +96,7 @@ public final class DuplicateTableReader {
     if (uniques.isEmpty() || counts.isEmpty()) {
       return Optional.empty();
     } else if (uniques.size() > 1 || counts.size() > 1) {
-      throw header.fault("several columns could be meant; keep one Uniques and one Count");
+      throw header.error("several columns could be meant; keep one Uniques and one Count");
     }
     return Optional.of(new Layout(uniques.get(0), counts.get(0), header.cells().size()));
   }
@@ -101,7 +105,7 @@ public final class DuplicateTableReader {
   private static Layout inferred(List<CsvRow> rows) {
     int left = Math.max(0, rows.get(0).cells().size() - 2);
     if (filled(rows.get(0)).size() > 2) {
-      throw rows.get(0).fault("there are too many columns; quote a number that has commas in it");
+      throw rows.get(0).error("there are too many columns; quote a number that has commas in it");
     }
     long[] first = column(rows, left);
     long[] second = column(rows, left + 1);
@@ -111,7 +115,7 @@ public final class DuplicateTableReader {
       return new Layout(left + 1, left, left + 2);
     }
     throw rows.get(0)
-        .fault("either column could be the counts; add the header Uniques,Count or Count,Uniques");
+        .error("either column could be the counts; add the header Uniques,Count or Count,Uniques");
   }
 
   private static boolean areCounts(long[] values, long[] others) {

@@ -1,6 +1,8 @@
 package io.onefold.loadgen.generate;
 
-/** A row of a table of duplicates: so many different blocks, each of which occurs so many times. */
+/**
+ * A row of a table of duplicates: {@code uniques} distinct blocks occur {@code count} times each.
+ */
 public record DuplicateTableRow(long uniques, long count) {
   long blocks() {
     return uniques * count;

@@ -2,7 +2,10 @@ package io.onefold.loadgen.generate;
 
 import io.onefold.core.block.SplitMix;
 
-/** A seeded permutation of the numbers below {@code size}, in no memory: a Feistel network. */
+/**
+ * A seeded permutation of the numbers below {@code size}. It is a Feistel network, so it needs no
+ * table.
+ */
 record SeededPermutation(long size, long seed) {
   private static final int ROUNDS = 4;
 

@@ -6,8 +6,9 @@ import java.util.List;
 import java.util.Locale;
 
 /**
- * Decides how many objects are made whole from each tier's blocks, and so occur as often as those.
- * Each tier gives the same share of its blocks, as far as whole objects allow.
+ * Decides how many objects are built entirely from the blocks of each table row. Such an object
+ * occurs as often as its blocks do. Each row contributes the same share of its blocks, as far as
+ * whole objects allow.
  */
 final class WholeObjectDuplicates {
   /** How far the share of objects that are copies may be from the one that was asked for. */
@@ -15,25 +16,31 @@ final class WholeObjectDuplicates {
 
   private WholeObjectDuplicates() {}
 
-  /** For each tier, the number of different objects. The tiers have the highest count first. */
-  static long[] choose(List<DuplicateTableRow> tiers, int blocksPerObject, double duplication) {
-    long blocks = tiers.stream().mapToLong(DuplicateTableRow::blocks).sum();
-    long spare = blocks - tiers.stream().mapToLong(DuplicateTableRow::uniques).sum();
+  /**
+   * Returns the number of distinct objects for each row. The rows must be in descending order of
+   * count.
+   */
+  static long[] choose(List<DuplicateTableRow> tableRows, int blocksPerObject, double duplication) {
+    long blocks = tableRows.stream().mapToLong(DuplicateTableRow::blocks).sum();
+    long redundant = blocks - tableRows.stream().mapToLong(DuplicateTableRow::uniques).sum();
     long objects = (blocks + blocksPerObject - 1) / blocksPerObject;
     long wanted = Math.round(duplication * objects);
-    long[] clones = new long[tiers.size()];
+    long[] distinctObjects = new long[tableRows.size()];
     long copies = 0;
-    long spareSoFar = 0;
-    // The second round takes what rounding has left from any tier that still has blocks.
+    long redundantSoFar = 0;
+    // The second round takes the rounding remainder from any row that still has blocks.
     for (int round = 0; round < 2; round++) {
-      for (int i = 0; i < tiers.size() && tiers.get(i).count() > 1; i++) {
-        DuplicateTableRow tier = tiers.get(i);
-        spareSoFar = Math.min(spare, spareSoFar + tier.blocks() - tier.uniques());
-        long due = Math.round(wanted * ((double) spareSoFar / spare)) - copies;
+      for (int i = 0; i < tableRows.size() && tableRows.get(i).count() > 1; i++) {
+        DuplicateTableRow tableRow = tableRows.get(i);
+        redundantSoFar =
+            Math.min(redundant, redundantSoFar + tableRow.blocks() - tableRow.uniques());
+        long due = Math.round(wanted * ((double) redundantSoFar / redundant)) - copies;
         long more =
-            Math.min(due / (tier.count() - 1), tier.uniques() / blocksPerObject - clones[i]);
-        clones[i] += more;
-        copies += more * (tier.count() - 1);
+            Math.min(
+                due / (tableRow.count() - 1),
+                tableRow.uniques() / blocksPerObject - distinctObjects[i]);
+        distinctObjects[i] += more;
+        copies += more * (tableRow.count() - 1);
       }
     }
     if (wanted - copies > Math.max(1, TOLERANCE * objects)) {
@@ -44,6 +51,6 @@ final class WholeObjectDuplicates {
               "this table gives an object duplication of only %.3f; ask for that, or for a larger scale or smaller objects",
               (double) copies / objects));
     }
-    return clones;
+    return distinctObjects;
   }
 }

@@ -1,2 +1,2 @@
-/** Makes up data sets with a given duplication. */
+/** Generates synthetic data sets with a given duplication. */
 package io.onefold.loadgen.generate;

@@ -20,6 +20,7 @@ import java.util.stream.IntStream;
 /**
  * Times an endpoint in a closed loop: each thread sends a request when its last has been answered.
  * Nothing is retried, and any failure ends the benchmark. It touches only keys under its prefix.
+ * Call it from one thread; it starts its own workers.
  */
 public final class BenchmarkRunner {
   private static final int PAGE_KEYS = 100;
@@ -33,7 +34,7 @@ public final class BenchmarkRunner {
   private static final String MIX = "PGGPGGDGPGGLPGGDGPGG";
 
   private final MinimalS3Client s3;
-  private final BenchmarkObjects workload;
+  private final BenchmarkObjects contents;
   private final String prefix;
   private final int count;
   private final int threads;
@@ -42,21 +43,19 @@ public final class BenchmarkRunner {
   private final Queue<Long> extras = new ConcurrentLinkedQueue<>();
 
   public BenchmarkRunner(
-      MinimalS3Client s3, BenchmarkObjects workload, String prefix, int count, int threads) {
+      MinimalS3Client s3, BenchmarkObjects contents, String prefix, int count, int threads) {
     this.s3 = s3;
-    this.workload = workload;
+    this.contents = contents;
     this.prefix = prefix;
     this.count = count;
     this.threads = threads;
   }
 
-  /**
-   * Puts, reads and deletes other content for a time, so that both ends have compiled their code.
-   */
+  /** Puts, reads and deletes other content for a time, to warm up the JIT of client and server. */
   public void warmUp(BenchmarkObjects other, Duration time) {
     long end = System.nanoTime() + time.toNanos();
     AtomicLong next = new AtomicLong();
-    spread(
+    repeatOnAllThreads(
         () -> {
           if (System.nanoTime() - end >= 0) {
             return false;
@@ -77,7 +76,7 @@ public final class BenchmarkRunner {
     AtomicInteger next = new AtomicInteger();
     Duration cpu = cpu();
     long start = System.nanoTime();
-    spread(
+    repeatOnAllThreads(
         () -> {
           int number = next.getAndIncrement();
           if (number < nanos.length) {
@@ -90,25 +89,24 @@ public final class BenchmarkRunner {
           return number < nanos.length;
         });
     Duration wall = Duration.ofNanos(System.nanoTime() - start);
-    PhaseResult measurement =
-        PhaseResult.of(phase, nanos, progress.bytes(), wall, cpu().minus(cpu));
-    spread(this::deleteExtra);
-    return measurement;
+    PhaseResult result = PhaseResult.of(phase, nanos, progress.bytes(), wall, cpu().minus(cpu));
+    repeatOnAllThreads(this::deleteExtra);
+    return result;
   }
 
-  /** Gives the bytes of object data that it moved. */
+  /** Sends one request, and returns the bytes of object data transferred. */
   private long request(BenchmarkPhase phase, long number) {
-    DataSetObject item = workload.object(number);
+    DataSetObject object = contents.object(number);
     switch (phase) {
-      case PUT -> s3.put(key(number), item);
-      case GET -> s3.verify(key(number), item);
+      case PUT -> s3.put(key(number), object);
+      case GET -> s3.verify(key(number), object);
       case LIST -> list(ThreadLocalRandom.current().nextLong(Math.max(1, count - PAGE_KEYS + 1)));
       case DELETE -> s3.delete(key(number));
       case MIX -> {
         return mixed(number);
       }
     }
-    return phase == BenchmarkPhase.PUT || phase == BenchmarkPhase.GET ? item.size() : 0;
+    return phase == BenchmarkPhase.PUT || phase == BenchmarkPhase.GET ? object.size() : 0;
   }
 
   private long mixed(long number) {
@@ -144,20 +142,20 @@ public final class BenchmarkRunner {
     return prefix + HexFormat.of().toHexDigits(number, KEY_DIGITS);
   }
 
-  /** Each thread repeats the step until it answers false, or until any thread fails. */
-  private void spread(BooleanSupplier step) {
-    AtomicBoolean over = new AtomicBoolean();
+  /** Repeats the step on every thread, until it returns false or throws on any of them. */
+  private void repeatOnAllThreads(BooleanSupplier step) {
+    AtomicBoolean stopped = new AtomicBoolean();
     BoundedWorkerPool.<Integer>run(
         threads,
         start -> IntStream.range(0, threads).forEach(start::accept),
         thread -> {
           try {
             boolean more = true;
-            while (more && !over.get()) {
+            while (more && !stopped.get()) {
               more = step.getAsBoolean();
             }
           } finally {
-            over.set(true);
+            stopped.set(true);
           }
         });
   }

@@ -8,37 +8,43 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Works on things with several threads, holding few of them at once. */
+/**
+ * Processes a stream of tasks on several threads. The source blocks while two tasks per thread are
+ * outstanding, which bounds memory.
+ */
 final class BoundedWorkerPool {
   private BoundedWorkerPool() {}
 
-  /** Returns when all is done. The first failure ends the work, and is thrown. */
+  /**
+   * Returns when all tasks are done. The first failure skips the remaining tasks, and is rethrown.
+   */
   static <T> void run(int threads, Consumer<Consumer<T>> source, Consumer<T> work) {
-    int most = 2 * threads;
-    Semaphore room = new Semaphore(most);
+    int maxOutstanding = 2 * threads;
+    Semaphore permits = new Semaphore(maxOutstanding);
     AtomicReference<@Nullable RuntimeException> failure = new AtomicReference<>();
-    ExecutorService pool = Threads.pool("load", threads, most);
+    ExecutorService pool = Threads.pool("load", threads, maxOutstanding);
     try {
       source.accept(
-          thing -> {
+          task -> {
             rethrow(failure.get());
-            room.acquireUninterruptibly();
+            permits.acquireUninterruptibly();
             pool.execute(
                 () -> {
                   try {
                     if (failure.get() == null) {
-                      work.accept(thing);
+                      work.accept(task);
                     }
                   } catch (RuntimeException | Error e) {
                     failure.compareAndSet(
-                        null, e instanceof RuntimeException own ? own : Refusal.from(e));
+                        null,
+                        e instanceof RuntimeException unchecked ? unchecked : Refusal.from(e));
                   } finally {
-                    room.release();
+                    permits.release();
                   }
                 });
           });
     } finally {
-      room.acquireUninterruptibly(most);
+      permits.acquireUninterruptibly(maxOutstanding);
       pool.shutdown();
     }
     rethrow(failure.get());

@@ -20,14 +20,18 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Stores a data set in a bucket, each object under its name, and reads it back. */
+/**
+ * Uploads a data set to a bucket, each object under its name, and verifies it, on several threads.
+ * Transient failures are retried with exponential backoff. Any other failure, or the last retry's,
+ * stops the work and is thrown; objects already stored remain.
+ */
 public final class DataSetLoader {
-  /** An object up to this size is one PUT, and is cut just as a simulation cuts it. */
+  /** An object up to this size is sent as one PUT, so it is chunked exactly as in a simulation. */
   public static final long PART_BYTES = 1L << 30;
 
   private static final int MAX_KEY_BYTES = 1024;
-  private static final Duration FIRST_WAIT = Duration.ofMillis(100);
-  private static final Duration LONGEST_WAIT = Duration.ofSeconds(10);
+  private static final Duration INITIAL_BACKOFF = Duration.ofMillis(100);
+  private static final Duration MAX_BACKOFF = Duration.ofSeconds(10);
 
   private final MinimalS3Client s3;
   private final int threads;
@@ -42,33 +46,33 @@ public final class DataSetLoader {
     this.partBytes = partBytes;
   }
 
-  /** Counts a data set, and refuses one that could be stored only in part. */
+  /** Counts a data set, and refuses it before any upload if a name is too long or repeated. */
   public static void check(DataSet data, ProgressCounter total) {
     LongSet names = new LongOpenHashSet();
     data.forEach(
-        item -> {
-          byte[] key = item.name().getBytes(StandardCharsets.UTF_8);
+        object -> {
+          byte[] key = object.name().getBytes(StandardCharsets.UTF_8);
           if (key.length > MAX_KEY_BYTES) {
             throw new Refusal(
                 RefusalReason.INVALID,
-                "a key may have 1024 bytes, but this has more: " + item.name());
+                "a key may have 1024 bytes, but this has more: " + object.name());
           } else if (!names.add(Fingerprint.sha256(key).first())) {
-            throw new Refusal(RefusalReason.INVALID, "two objects are named " + item.name());
+            throw new Refusal(RefusalReason.INVALID, "two objects are named " + object.name());
           }
-          total.add(1, item.size());
+          total.add(1, object.size());
         });
   }
 
   public void store(DataSet data, ProgressCounter progress) {
-    retrying(s3::ensureBucket);
+    runWithRetry(s3::ensureBucket);
     each(data, progress, this::store);
   }
 
   public void verify(DataSet data, ProgressCounter progress) {
-    each(data, progress, item -> retrying(() -> s3.verify(item.name(), item)));
+    each(data, progress, object -> runWithRetry(() -> s3.verify(object.name(), object)));
   }
 
-  /** How many requests were made again. */
+  /** Returns the number of retries so far. */
   public long retried() {
     return retried.get();
   }
@@ -77,30 +81,31 @@ public final class DataSetLoader {
     BoundedWorkerPool.<DataSetObject>run(
         threads,
         data::forEach,
-        item -> {
-          work.accept(item);
-          progress.add(1, item.size());
+        object -> {
+          work.accept(object);
+          progress.add(1, object.size());
         });
   }
 
-  private void store(DataSetObject item) {
-    String key = item.name();
-    if (item.size() <= partBytes) {
-      retrying(() -> s3.put(key, item));
+  private void store(DataSetObject object) {
+    String key = object.name();
+    if (object.size() <= partBytes) {
+      runWithRetry(() -> s3.put(key, object));
       return;
     }
-    String upload = patiently(() -> s3.begin(key));
+    String upload = callWithRetry(() -> s3.createMultipartUpload(key));
     try {
       List<String> etags = new ArrayList<>();
-      while (etags.size() * partBytes < item.size()) {
+      while (etags.size() * partBytes < object.size()) {
         long from = etags.size() * partBytes;
-        long length = Math.min(partBytes, item.size() - from);
-        etags.add(patiently(() -> s3.putPart(key, upload, etags.size() + 1, item, from, length)));
+        long length = Math.min(partBytes, object.size() - from);
+        etags.add(
+            callWithRetry(() -> s3.putPart(key, upload, etags.size() + 1, object, from, length)));
       }
-      retrying(() -> s3.complete(key, upload, etags));
+      runWithRetry(() -> s3.completeMultipartUpload(key, upload, etags));
     } catch (RuntimeException failure) {
       try {
-        s3.abort(key, upload);
+        s3.abortMultipartUpload(key, upload);
       } catch (Refusal alsoFailed) {
         failure.addSuppressed(alsoFailed);
       }
@@ -108,16 +113,16 @@ public final class DataSetLoader {
     }
   }
 
-  private void retrying(Runnable request) {
-    patiently(
+  private void runWithRetry(Runnable request) {
+    callWithRetry(
         () -> {
           request.run();
           return Done.DONE;
         });
   }
 
-  private <T> T patiently(Supplier<T> request) {
-    long wait = FIRST_WAIT.toMillis();
+  private <T> T callWithRetry(Supplier<T> request) {
+    long backoffMillis = INITIAL_BACKOFF.toMillis();
     for (int left = retries; ; left--) {
       try {
         return request.get();
@@ -127,8 +132,10 @@ public final class DataSetLoader {
         }
       }
       retried.incrementAndGet();
-      Threads.pause(Duration.ofMillis(ThreadLocalRandom.current().nextLong(wait / 2, wait)));
-      wait = Math.min(2 * wait, LONGEST_WAIT.toMillis());
+      Threads.pause(
+          Duration.ofMillis(
+              ThreadLocalRandom.current().nextLong(backoffMillis / 2, backoffMillis)));
+      backoffMillis = Math.min(2 * backoffMillis, MAX_BACKOFF.toMillis());
     }
   }
 }

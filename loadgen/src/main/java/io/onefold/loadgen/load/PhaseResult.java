@@ -4,10 +4,11 @@ import java.time.Duration;
 import java.util.stream.LongStream;
 
 /**
- * How a phase went.
+ * The measurements of one benchmark phase.
  *
  * @param bytes of the objects that were put or read
- * @param clientCpuSeconds what the benchmark itself used, which a server on the same machine lacked
+ * @param clientCpuSeconds the benchmark's own CPU time, which a server on the same machine could
+ *     not use
  */
 public record PhaseResult(
     BenchmarkPhase phase,

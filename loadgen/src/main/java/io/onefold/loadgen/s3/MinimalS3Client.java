@@ -30,15 +30,15 @@ import org.apache.hc.core5.util.Timeout;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The requests that loading and benchmarking need, for any number of threads. Nothing is retried
- * here: a {@link Refusal} with the reason {@code UNAVAILABLE} says that another try may succeed.
+ * An S3 client with only the requests that loading and benchmarking need. Thread-safe. It does not
+ * retry: a {@link Refusal} with the reason {@code UNAVAILABLE} means that a retry may succeed.
  */
 public final class MinimalS3Client implements AutoCloseable {
   public static final String DEFAULT_REGION = "us-east-1";
 
   private static final Timeout CONNECT_TIMEOUT = Timeout.ofSeconds(10);
   private static final Timeout READ_TIMEOUT = Timeout.ofMinutes(2);
-  private static final int MAX_ANSWER_BYTES = 8 << 20;
+  private static final int MAX_RESPONSE_BYTES = 8 << 20;
 
   private final TargetBucket target;
   private final RequestSigner signer;
@@ -61,9 +61,10 @@ public final class MinimalS3Client implements AutoCloseable {
             .create();
   }
 
-  /** Makes the bucket unless it is there. */
+  /** Creates the bucket unless it exists. */
   public void ensureBucket() {
-    if (exchange(signer.request("HEAD", "", Map.of()), MinimalS3Client::answer).status() == 200) {
+    if (exchange(signer.request("HEAD", "", Map.of()), MinimalS3Client::readResponse).status()
+        == 200) {
       return;
     }
     ClassicHttpRequest request = signer.request("PUT", "", Map.of());
@@ -71,25 +72,25 @@ public final class MinimalS3Client implements AutoCloseable {
       String region = element("LocationConstraint", escape(target.region()));
       request.setEntity(xml(element("CreateBucketConfiguration", region)));
     }
-    S3Response answer = exchange(request, MinimalS3Client::answer);
-    if (!answer.all("Code").contains("BucketAlreadyOwnedByYou")) {
-      answer.orRefuse("making the bucket " + target.bucket());
+    S3Response response = exchange(request, MinimalS3Client::readResponse);
+    if (!response.all("Code").contains("BucketAlreadyOwnedByYou")) {
+      response.requireSuccess("making the bucket " + target.bucket());
     }
   }
 
-  public void put(String key, DataSetObject item) {
-    send("PUT", key, Map.of(), new ObjectRangeBody(item, 0, item.size()));
+  public void put(String key, DataSetObject object) {
+    send("PUT", key, Map.of(), new ObjectRangeBody(object, 0, object.size()));
   }
 
-  /** Reads an object, and compares every byte with the item's. */
-  public void verify(String key, DataSetObject item) {
+  /** Downloads an object, and compares every byte with the expected content. */
+  public void verify(String key, DataSetObject object) {
     exchange(
         signer.request("GET", key, Map.of()),
         response -> {
           if (response.getCode() != 200) {
-            throw answer(response).refusal("GET " + key);
+            throw readResponse(response).refusal("GET " + key);
           }
-          new ObjectRangeBody(item, 0, item.size()).compare(response.getEntity().getContent());
+          new ObjectRangeBody(object, 0, object.size()).compare(response.getEntity().getContent());
           return Done.DONE;
         });
   }
@@ -98,29 +99,29 @@ public final class MinimalS3Client implements AutoCloseable {
     send("DELETE", key, Map.of(), null);
   }
 
-  /** The first keys with a prefix that come after a key. */
+  /** Lists up to {@code limit} keys that have the prefix and sort after {@code after}. */
   public List<String> list(String prefix, String after, int limit) {
     Map<String, String> query =
         Map.of("list-type", "2", "prefix", prefix, "start-after", after, "max-keys", "" + limit);
     return send("GET", "", query, null).all("Key");
   }
 
-  /** Begins a multipart upload, and gives its id. */
-  public String begin(String key) {
+  /** Starts a multipart upload, and returns its id. */
+  public String createMultipartUpload(String key) {
     return send("POST", key, Map.of("uploads", ""), null)
         .first("UploadId")
         .orElseThrow(
             () -> new Refusal(RefusalReason.INVALID, "the upload of " + key + " was given no id"));
   }
 
-  /** Gives the part's ETag. */
+  /** Uploads a part, and returns its ETag. */
   public String putPart(
-      String key, String upload, int number, DataSetObject item, long from, long length) {
+      String key, String upload, int number, DataSetObject object, long from, long length) {
     Map<String, String> query = Map.of("uploadId", upload, "partNumber", "" + number);
-    return send("PUT", key, query, new ObjectRangeBody(item, from, length)).etag();
+    return send("PUT", key, query, new ObjectRangeBody(object, from, length)).etag();
   }
 
-  public void complete(String key, String upload, List<String> etags) {
+  public void completeMultipartUpload(String key, String upload, List<String> etags) {
     StringBuilder parts = new StringBuilder();
     for (int i = 0; i < etags.size(); i++) {
       parts.append(
@@ -128,14 +129,14 @@ public final class MinimalS3Client implements AutoCloseable {
               "Part", element("PartNumber", "" + (i + 1)) + element("ETag", escape(etags.get(i)))));
     }
     HttpEntity body = xml(element("CompleteMultipartUpload", parts.toString()));
-    S3Response answer = send("POST", key, Map.of("uploadId", upload), body);
-    // This request may fail after its status has said that all is well.
-    if (answer.first("Code").isPresent()) {
-      throw answer.refusal("completing " + key);
+    S3Response response = send("POST", key, Map.of("uploadId", upload), body);
+    // CompleteMultipartUpload can return status 200 with an error in the body.
+    if (response.first("Code").isPresent()) {
+      throw response.refusal("completing " + key);
     }
   }
 
-  public void abort(String key, String upload) {
+  public void abortMultipartUpload(String key, String upload) {
     send("DELETE", key, Map.of("uploadId", upload), null);
   }
 
@@ -148,8 +149,8 @@ public final class MinimalS3Client implements AutoCloseable {
       String method, String key, Map<String, String> query, @Nullable HttpEntity body) {
     ClassicHttpRequest request = signer.request(method, key, query);
     request.setEntity(body);
-    return exchange(request, MinimalS3Client::answer)
-        .orRefuse(method + " " + (key.isEmpty() ? target.bucket() : key));
+    return exchange(request, MinimalS3Client::readResponse)
+        .requireSuccess(method + " " + (key.isEmpty() ? target.bucket() : key));
   }
 
   private <T> T exchange(ClassicHttpRequest request, HttpClientResponseHandler<T> reader) {
@@ -169,13 +170,13 @@ public final class MinimalS3Client implements AutoCloseable {
     }
   }
 
-  private static S3Response answer(ClassicHttpResponse response) throws IOException {
+  private static S3Response readResponse(ClassicHttpResponse response) throws IOException {
     Header etag = response.getFirstHeader("ETag");
     HttpEntity body = response.getEntity();
     return new S3Response(
         response.getCode(),
         etag == null ? "" : etag.getValue(),
-        body == null ? new byte[0] : body.getContent().readNBytes(MAX_ANSWER_BYTES));
+        body == null ? new byte[0] : body.getContent().readNBytes(MAX_RESPONSE_BYTES));
   }
 
   private static HttpEntity xml(String text) {

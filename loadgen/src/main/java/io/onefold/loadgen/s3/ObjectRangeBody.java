@@ -10,17 +10,20 @@ import java.io.UncheckedIOException;
 import java.util.Arrays;
 import org.apache.hc.core5.http.io.entity.AbstractHttpEntity;
 
-/** A range of an object as a request's body, and the check of an answer against it. */
+/**
+ * A range of an object, to send as a request body or to compare with a response body. Each use
+ * opens its own stream.
+ */
 final class ObjectRangeBody extends AbstractHttpEntity {
   private static final int CHUNK_BYTES = 64 << 10;
 
-  private final DataSetObject item;
+  private final DataSetObject object;
   private final long from;
   private final long length;
 
-  ObjectRangeBody(DataSetObject item, long from, long length) {
+  ObjectRangeBody(DataSetObject object, long from, long length) {
     super("application/octet-stream", null);
-    this.item = item;
+    this.object = object;
     this.from = from;
     this.length = length;
   }
@@ -35,21 +38,21 @@ final class ObjectRangeBody extends AbstractHttpEntity {
     }
   }
 
-  /** Reads an answer to its end, and refuses it unless it is exactly these bytes. */
-  void compare(InputStream answer) throws IOException {
+  /** Reads a response body, and throws a refusal unless it is exactly this range. */
+  void compare(InputStream response) throws IOException {
     byte[] expected = new byte[(int) Math.min(CHUNK_BYTES, length)];
     byte[] actual = new byte[expected.length];
     try (InputStream in = getContent()) {
       for (long at = 0; at < length; at += expected.length) {
         int count = fill(in, expected, length - at);
         int wrong =
-            Arrays.mismatch(expected, 0, count, actual, 0, answer.readNBytes(actual, 0, count));
+            Arrays.mismatch(expected, 0, count, actual, 0, response.readNBytes(actual, 0, count));
         if (wrong >= 0) {
           throw differs(at + wrong);
         }
       }
     }
-    if (answer.read() >= 0) {
+    if (response.read() >= 0) {
       throw differs(length);
     }
   }
@@ -57,7 +60,7 @@ final class ObjectRangeBody extends AbstractHttpEntity {
   @Override
   public InputStream getContent() {
     try {
-      return item.open(from);
+      return object.open(from);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -76,23 +79,26 @@ final class ObjectRangeBody extends AbstractHttpEntity {
   @Override
   public void close() {}
 
-  /** A fault of the source is unchecked, so that it does not pass for one of the connection. */
+  /**
+   * Reads the next chunk. A source error is unchecked, so that it is not retried as a network
+   * error.
+   */
   private int fill(InputStream in, byte[] chunk, long left) {
     int count = (int) Math.min(chunk.length, left);
     try {
       if (in.readNBytes(chunk, 0, count) < count) {
         throw new Refusal(
-            RefusalReason.CONFLICT, item.name() + " became shorter while it was read");
+            RefusalReason.CONFLICT, object.name() + " became shorter while it was read");
       }
     } catch (IOException e) {
       throw new Refusal(
-          RefusalReason.INVALID, item.name() + " cannot be read: " + e.getMessage(), e);
+          RefusalReason.INVALID, object.name() + " cannot be read: " + e.getMessage(), e);
     }
     return count;
   }
 
   private Refusal differs(long at) {
     return new Refusal(
-        RefusalReason.DAMAGED, item.name() + " reads back differently, from byte " + at);
+        RefusalReason.DAMAGED, object.name() + " reads back differently, from byte " + at);
   }
 }

@@ -12,7 +12,7 @@ import software.amazon.awssdk.identity.spi.AwsCredentialsIdentity;
 import software.amazon.awssdk.identity.spi.AwsSessionCredentialsIdentity;
 import software.amazon.awssdk.utils.http.SdkHttpUtils;
 
-/** Makes requests for a bucket, with Signature Version 4 if there are keys. */
+/** Builds requests for a bucket, signed with Signature Version 4 if there are keys. Thread-safe. */
 final class RequestSigner {
   private final AwsV4HttpSigner signer = AwsV4HttpSigner.create();
   private final TargetBucket target;
@@ -48,18 +48,18 @@ final class RequestSigner {
         new BasicClassicHttpRequest(
             method, host, path + plain.encodedQueryParameters().map(text -> "?" + text).orElse(""));
     identity.ifPresent(
-        own ->
-            sign(plain, own)
+        credentials ->
+            sign(plain, credentials)
                 .forEachHeader((name, values) -> request.setHeader(name, values.get(0))));
     return request;
   }
 
-  private SdkHttpRequest sign(SdkHttpRequest plain, AwsCredentialsIdentity own) {
+  private SdkHttpRequest sign(SdkHttpRequest plain, AwsCredentialsIdentity credentials) {
     return signer
         .sign(
             signing ->
                 signing
-                    .identity(own)
+                    .identity(credentials)
                     .request(plain)
                     .putProperty(AwsV4HttpSigner.SERVICE_SIGNING_NAME, "s3")
                     .putProperty(AwsV4HttpSigner.REGION_NAME, target.region())

@@ -15,7 +15,7 @@ import javax.xml.stream.XMLStreamException;
 import javax.xml.stream.XMLStreamReader;
 import org.codehaus.stax2.XMLInputFactory2;
 
-/** What an endpoint said to a request that asks for no object. */
+/** A buffered S3 response: any response except the content of an object. */
 record S3Response(int status, String etag, byte[] body) {
   /** The texts of the elements with that name, up to where the body stops being XML. */
   List<String> all(String element) {
@@ -44,24 +44,27 @@ record S3Response(int status, String etag, byte[] body) {
     return all(element).stream().findFirst();
   }
 
-  S3Response orRefuse(String request) {
+  S3Response requireSuccess(String request) {
     if (status / 100 != 2) {
       throw refusal(request);
     }
     return this;
   }
 
-  /** The reason is {@code UNAVAILABLE} if another try may succeed. */
+  /**
+   * Converts an error response to a refusal, whose reason is {@code UNAVAILABLE} if a retry may
+   * succeed.
+   */
   Refusal refusal(String request) {
     String code = first("Code").orElse("");
-    boolean passing =
+    boolean retryable =
         (status >= 500 && status != 501 && status != 507)
             || status == 429
             || code.equals("RequestTimeout")
             || code.equals("InternalError");
-    String words =
+    String detail =
         (status + " " + code).strip() + first("Message").map(text -> ": " + text).orElse("");
     return new Refusal(
-        passing ? RefusalReason.UNAVAILABLE : RefusalReason.INVALID, request + " got " + words);
+        retryable ? RefusalReason.UNAVAILABLE : RefusalReason.INVALID, request + " got " + detail);
   }
 }

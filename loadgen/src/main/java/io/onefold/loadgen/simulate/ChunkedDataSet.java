@@ -13,9 +13,13 @@ import java.io.UncheckedIOException;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
-/** A data set as one chunking policy cuts it: all that a simulation knows of the data. */
+/**
+ * The blocks and extents of a data set under one chunking policy, which are a simulation's input.
+ * Not thread-safe: a simulation adds extents while it runs. Unreadable files of a folder are
+ * skipped and reported.
+ */
 public final class ChunkedDataSet {
-  /** Numbers are ints, and a table of more would not fit in an array. */
+  /** Blocks are numbered with ints, and a larger hash table would not fit in an array. */
   private static final int MAX_BLOCKS = 500_000_000;
 
   final Chunking chunking;
@@ -33,19 +37,19 @@ public final class ChunkedDataSet {
     this.chunking = chunking;
     DataSetChunker chunker = new DataSetChunker(chunking, new SplittableRandom(0));
     data.forEach(
-        item -> {
+        object -> {
           try {
-            chunker.cut(item).forEach(this::add);
+            chunker.cut(object).forEach(this::add);
             objects++;
-            progress.add(1, item.size());
+            progress.add(1, object.size());
           } catch (IOException e) {
             if (!(data instanceof FolderDataSet folder)) {
               throw new UncheckedIOException(e);
             }
-            folder.skip(item.name(), e);
+            folder.skip(object.name(), e);
           }
         });
-    blocks.seal();
+    blocks.finishAdding();
   }
 
   public long objects() {
@@ -67,11 +71,11 @@ public final class ChunkedDataSet {
           RefusalReason.INVALID,
           "the data has over " + MAX_BLOCKS + " blocks; simulate a part of it");
     }
-    int[] own = new int[recipe.blocks().size()];
-    for (int i = 0; i < own.length; i++) {
-      own[i] = blocks.add(recipe.blocks().get(i));
+    int[] blockNumbers = new int[recipe.blocks().size()];
+    for (int i = 0; i < blockNumbers.length; i++) {
+      blockNumbers[i] = blocks.add(recipe.blocks().get(i));
       logicalBytes += recipe.blocks().get(i).length();
     }
-    writes.add(extents.of(own));
+    writes.add(extents.of(blockNumbers));
   }
 }

@@ -20,13 +20,13 @@ import java.util.random.RandomGenerator;
 record DataSetChunker(Chunking chunking, RandomGenerator random) {
   private static final byte[] NO_BYTES = {};
 
-  List<ExtentRecipe> cut(DataSetObject item) throws IOException {
-    if (item instanceof SyntheticObject row
+  List<ExtentRecipe> cut(DataSetObject object) throws IOException {
+    if (object instanceof SyntheticObject synthetic
         && (chunking == Chunking.FIXED || chunking == Chunking.WHOLE)) {
-      return cutByHashes(row);
+      return cutByHashes(synthetic);
     }
     List<ExtentRecipe> extents = new ArrayList<>();
-    try (InputStream in = item.open(0)) {
+    try (InputStream in = object.open(0)) {
       Chunker chunker = new Chunker(in, chunking, DedupScope.CLUSTER, random);
       while (chunker.hasNext()) {
         extents.add(ExtentRecipe.of(chunker.next(), chunker.scope()));
@@ -35,18 +35,24 @@ record DataSetChunker(Chunking chunking, RandomGenerator random) {
     return extents;
   }
 
-  /** These policies cut between a row's blocks, so its hashes tell what its bytes would. */
-  private List<ExtentRecipe> cutByHashes(SyntheticObject row) {
+  /**
+   * Chunks without generating bytes. Fixed and whole chunking cut only at 4 KiB boundaries, so the
+   * block hashes determine which blocks are equal.
+   */
+  private List<ExtentRecipe> cutByHashes(SyntheticObject synthetic) {
     List<ExtentRecipe> extents = new ArrayList<>();
     List<Block> blocks = new ArrayList<>();
     int extentLength = 0;
-    for (long at = 0; at < row.size(); ) {
+    for (long at = 0; at < synthetic.size(); ) {
       Block block =
-          block(row, at, (int) Math.min(ChunkBoundaries.longestBlock(chunking), row.size() - at));
+          block(
+              synthetic,
+              at,
+              (int) Math.min(ChunkBoundaries.longestBlock(chunking), synthetic.size() - at));
       blocks.add(block);
       at += block.length();
       extentLength += block.length();
-      if (at == row.size() || ChunkBoundaries.endsExtent(chunking, block, extentLength)) {
+      if (at == synthetic.size() || ChunkBoundaries.endsExtent(chunking, block, extentLength)) {
         extents.add(ExtentRecipe.of(blocks, DedupScope.CLUSTER));
         blocks.clear();
         extentLength = 0;
@@ -55,13 +61,13 @@ record DataSetChunker(Chunking chunking, RandomGenerator random) {
     return extents;
   }
 
-  private static Block block(SyntheticObject row, long at, int length) {
-    long name = SplitMix.mix(length);
+  private static Block block(SyntheticObject synthetic, long at, int length) {
+    long hash = SplitMix.mix(length);
     for (int index = (int) (at / SyntheticObject.BLOCK_BYTES);
         index < SyntheticObject.blocksIn(at + length);
         index++) {
-      name = SplitMix.mix(name + row.blocks().applyAsLong(index));
+      hash = SplitMix.mix(hash + synthetic.blocks().applyAsLong(index));
     }
-    return new Block(new Fingerprint(name, 0, 0, SplitMix.mix(name)), NO_BYTES, 0, length);
+    return new Block(new Fingerprint(hash, 0, 0, SplitMix.mix(hash)), NO_BYTES, 0, length);
   }
 }

@@ -17,10 +17,14 @@ import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
 
-/** Writes a corpus to an empty cluster, and makes one run with each hint in turn. */
+/**
+ * Writes a data set to an empty model cluster, and simulates one run with each hint in turn. It
+ * runs on the calling thread. Simulations that share a {@link ChunkedDataSet} must not overlap;
+ * each restores it when it ends, even by failure.
+ */
 public final class DedupSimulation {
-  /** Adds up a pass's steps, and never holds it back. */
-  private static final class Counter implements RunSupervisor {
+  /** Sums the totals of a pass's steps, and applies no rate limit. */
+  private static final class TotalsCollector implements RunSupervisor {
     RunTotals sum = RunTotals.ZERO;
 
     @Override
@@ -46,45 +50,47 @@ public final class DedupSimulation {
     catalog = new ModelCatalog(data, cluster, replicas);
   }
 
-  /** The same arguments give the same forecast. {@code begun} hears of each stage. */
+  /** Runs a simulation, which is deterministic. {@code onStage} is called as each stage begins. */
   public static SavingsForecast run(
-      ChunkedDataSet data, int nodes, int replicas, long seed, Consumer<SimulationStage> begun) {
+      ChunkedDataSet data, int nodes, int replicas, long seed, Consumer<SimulationStage> onStage) {
     int extents = data.extents.count();
     try {
-      return new DedupSimulation(data, nodes, replicas).play(seed, begun);
+      return new DedupSimulation(data, nodes, replicas).simulate(seed, onStage);
     } finally {
       data.extents.keepFirst(extents);
     }
   }
 
-  private SavingsForecast play(long seed, Consumer<SimulationStage> begun) {
+  private SavingsForecast simulate(long seed, Consumer<SimulationStage> onStage) {
     Map<SimulationStage, Long> stored = new EnumMap<>(SimulationStage.class);
-    Map<DedupHint, RunTotals> tallies = new EnumMap<>(DedupHint.class);
-    DuplicationHistogram bands = new DuplicationHistogram(data.blocks);
+    Map<DedupHint, RunTotals> totalsByHint = new EnumMap<>(DedupHint.class);
+    DuplicationHistogram histogram = new DuplicationHistogram(data.blocks);
     Consumer<SimulationStage> measure =
         stage -> {
           stored.put(stage, cluster.storedBytes() / replicas);
-          bands.measure(stage, cluster);
+          histogram.measure(stage, cluster);
         };
-    begun.accept(SimulationStage.LOCAL);
+    onStage.accept(SimulationStage.LOCAL);
     PlacementPolicy placement = new RandomPlacement(cluster, new SplittableRandom(seed));
     data.writes.forEach(
         (int extent) -> catalog.write(extent, placement.choose(List.of(), Set.of())));
     measure.accept(SimulationStage.LOCAL);
     for (DedupHint hint : DedupHint.values()) {
-      begun.accept(SimulationStage.after(hint));
-      tallies.put(hint, data.chunking == Chunking.NONE ? RunTotals.ZERO : pass(hint));
+      onStage.accept(SimulationStage.after(hint));
+      totalsByHint.put(hint, data.chunking == Chunking.NONE ? RunTotals.ZERO : pass(hint));
       measure.accept(SimulationStage.after(hint));
     }
-    return new SavingsForecast(cluster.nodes.size(), stored, tallies, bands.list(replicas));
+    return new SavingsForecast(
+        cluster.nodes.size(), stored, totalsByHint, histogram.list(replicas));
   }
 
   private RunTotals pass(DedupHint hint) {
     long before = cluster.storedBytes();
-    Counter counter = new Counter();
+    TotalsCollector collector = new TotalsCollector();
     NodeFanOut fanOut = new NodeFanOut(cluster, cluster.refresh().up());
-    new HintPass(fanOut, cluster, catalog, counter, HintRequest.REAL).run(hint, Map.of(), Map.of());
+    new HintPass(fanOut, cluster, catalog, collector, HintRequest.REAL)
+        .run(hint, Map.of(), Map.of());
     cluster.nodes.forEach(ModelNode::endPass);
-    return counter.sum.plus(new RunTotals(0, 0, 0, 0, before - cluster.storedBytes()));
+    return collector.sum.plus(new RunTotals(0, 0, 0, 0, before - cluster.storedBytes()));
   }
 }

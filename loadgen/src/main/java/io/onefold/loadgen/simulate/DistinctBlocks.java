@@ -6,20 +6,23 @@ import it.unimi.dsi.fastutil.ints.IntArrayList;
 import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
 import it.unimi.dsi.fastutil.longs.LongArrayList;
 
-/** The different blocks of a data set, numbered from 0, and known by 64 bits of their names. */
+/**
+ * The distinct blocks of a data set, numbered from 0 and identified by the first 64 bits of their
+ * fingerprints. Not thread-safe.
+ */
 final class DistinctBlocks {
   private final Long2IntOpenHashMap numbers = new Long2IntOpenHashMap();
-  private final LongArrayList names = new LongArrayList();
+  private final LongArrayList fingerprints = new LongArrayList();
   private final IntArrayList lengths = new IntArrayList();
   private final LongArrayList copies = new LongArrayList();
 
-  /** Counts one more copy of a block, and gives its number. */
+  /** Counts one more copy of a block, and returns its number. */
   int add(ExtentRecipe.Part block) {
-    long name = block.fingerprint().first();
-    int number = numbers.getOrDefault(name, count());
+    long fingerprint = block.fingerprint().first();
+    int number = numbers.getOrDefault(fingerprint, count());
     if (number == count()) {
-      numbers.put(name, number);
-      names.add(name);
+      numbers.put(fingerprint, number);
+      fingerprints.add(fingerprint);
       lengths.add(block.length());
       copies.add(0);
     }
@@ -27,14 +30,14 @@ final class DistinctBlocks {
     return number;
   }
 
-  /** Frees what only {@link #add} needs. */
-  void seal() {
+  /** Frees the lookup table. {@link #add} must not be called afterwards. */
+  void finishAdding() {
     numbers.clear();
     numbers.trim();
   }
 
   int count() {
-    return names.size();
+    return fingerprints.size();
   }
 
   int length(int block) {
@@ -45,9 +48,13 @@ final class DistinctBlocks {
     return copies.getLong(block);
   }
 
-  /** The fingerprint begins as the real one does, which is all that hints see of it. */
+  /**
+   * Returns the block as a recipe part. Only the first 64 bits of its fingerprint are real, which
+   * is all that hints use; the next 64 hold the block's number.
+   */
   ExtentRecipe.Part part(int block) {
-    return new ExtentRecipe.Part(new Fingerprint(names.getLong(block), block, 0, 0), length(block));
+    return new ExtentRecipe.Part(
+        new Fingerprint(fingerprints.getLong(block), block, 0, 0), length(block));
   }
 
   static int number(ExtentRecipe.Part part) {

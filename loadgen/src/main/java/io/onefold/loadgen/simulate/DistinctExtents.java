@@ -11,7 +11,10 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** The different extents, numbered from 0. A prefix is a scrambled number, so it needs no index. */
+/**
+ * The distinct extents of a data set, numbered from 0. An extent's prefix is an invertible function
+ * of its number, so lookup by prefix needs no index. Not thread-safe.
+ */
 final class DistinctExtents {
   private static final int PREFIX_BITS = Byte.SIZE * Fingerprint.PREFIX_BYTES;
   private static final long PREFIX_MASK = (1L << PREFIX_BITS) - 1;
@@ -24,9 +27,9 @@ final class DistinctExtents {
   private final Long2IntOpenHashMap numbers = new Long2IntOpenHashMap();
 
   /**
-   * The blocks of all extents, one after another, and where each extent starts and the last ends.
+   * The blocks of all extents, concatenated. {@code starts} has each extent's offset, then the end.
    */
-  private final IntArrayList members = new IntArrayList();
+  private final IntArrayList allBlocks = new IntArrayList();
 
   private final IntArrayList starts = IntArrayList.of(0);
 
@@ -46,14 +49,14 @@ final class DistinctExtents {
     return new Fingerprint(prefix(extent) << (Long.SIZE - PREFIX_BITS), 0, 0, 0);
   }
 
-  /** The extent that these blocks make, which may be a new one. */
-  int of(int[] own) {
-    long name = name(own);
-    int number = numbers.getOrDefault(name, count());
+  /** Returns the number of the extent with these blocks, adding it if it is new. */
+  int of(int[] blockNumbers) {
+    long hash = hash(blockNumbers);
+    int number = numbers.getOrDefault(hash, count());
     if (number == count()) {
-      numbers.put(name, number);
-      members.addElements(members.size(), own);
-      starts.add(members.size());
+      numbers.put(hash, number);
+      allBlocks.addElements(allBlocks.size(), blockNumbers);
+      starts.add(allBlocks.size());
     }
     return number;
   }
@@ -65,14 +68,15 @@ final class DistinctExtents {
   /** Forgets the later extents, such as the pieces that a run has cut. */
   void keepFirst(int count) {
     for (int extent = count; extent < count(); extent++) {
-      numbers.remove(name(blocks(extent)));
+      numbers.remove(hash(blocks(extent)));
     }
-    members.size(starts.getInt(count));
+    allBlocks.size(starts.getInt(count));
     starts.size(count + 1);
   }
 
   int[] blocks(int extent) {
-    return Arrays.copyOfRange(members.elements(), starts.getInt(extent), starts.getInt(extent + 1));
+    return Arrays.copyOfRange(
+        allBlocks.elements(), starts.getInt(extent), starts.getInt(extent + 1));
   }
 
   int blockCount(int extent) {
@@ -84,16 +88,16 @@ final class DistinctExtents {
     return all.length == 1 ? all : new IntLinkedOpenHashSet(all).toIntArray();
   }
 
-  ExtentRecipe recipe(int extent, List<Long> kin) {
+  ExtentRecipe recipe(int extent, List<Long> parentFeatures) {
     return new ExtentRecipe(
-        IntStream.of(blocks(extent)).mapToObj(blocks::part).toList(), true, kin);
+        IntStream.of(blocks(extent)).mapToObj(blocks::part).toList(), true, parentFeatures);
   }
 
-  private static long name(int[] own) {
-    long name = 0;
-    for (int block : own) {
-      name = SplitMix.mix(name + SplitMix.STEP) + block;
+  private static long hash(int[] blockNumbers) {
+    long hash = 0;
+    for (int block : blockNumbers) {
+      hash = SplitMix.mix(hash + SplitMix.STEP) + block;
     }
-    return name;
+    return hash;
   }
 }

@@ -6,7 +6,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** Adds up bytes by how often their block occurs: once, twice, 3 or 4 times, 5 to 8, and so on. */
+/**
+ * Adds up bytes by how often their block occurs: once, twice, 3 or 4 times, 5 to 8, and so on. Not
+ * thread-safe.
+ */
 final class DuplicationHistogram {
   private final DistinctBlocks blocks;
   private final Map<SimulationStage, long[]> stored = new EnumMap<>(SimulationStage.class);
@@ -18,7 +21,7 @@ final class DuplicationHistogram {
   void measure(SimulationStage stage, ModelCluster cluster) {
     long[] bytes = new long[Long.SIZE];
     for (ModelNode node : cluster.nodes) {
-      node.shelf.blocks().forEach((int block) -> bytes[band(block)] += blocks.length(block));
+      node.contents.blocks().forEach((int block) -> bytes[band(block)] += blocks.length(block));
     }
     stored.put(stage, bytes);
   }
@@ -35,9 +38,10 @@ final class DuplicationHistogram {
         .filter(band -> logical[band] > 0)
         .mapToObj(
             band -> {
-              Map<SimulationStage, Long> own = new EnumMap<>(SimulationStage.class);
-              stored.forEach((stage, bytes) -> own.put(stage, bytes[band] / replicas));
-              return new Band((1L << band) / 2 + 1, 1L << band, logical[band], oneNode[band], own);
+              Map<SimulationStage, Long> storedByStage = new EnumMap<>(SimulationStage.class);
+              stored.forEach((stage, bytes) -> storedByStage.put(stage, bytes[band] / replicas));
+              return new Band(
+                  (1L << band) / 2 + 1, 1L << band, logical[band], oneNode[band], storedByStage);
             })
         .toList();
   }

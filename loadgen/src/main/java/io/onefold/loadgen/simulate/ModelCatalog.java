@@ -12,21 +12,27 @@ import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
 
-/** The entries of all manifests, and the moves that rewrite them. */
+/**
+ * The simulated catalog: the entries of all manifests, which planned moves rewrite. Not
+ * thread-safe.
+ */
 final class ModelCatalog implements MoveExecutor {
   private static final int NONE = -1;
 
-  /** An entry that a move has taken out, whose references are yet to be released. */
-  private record Lifted(PlannedMove move, int extent, List<NodeId> nodes) {}
+  /** An entry that a move has removed, and whose references are not yet released. */
+  private record RemovedEntry(PlannedMove move, int extent, List<NodeId> nodes) {}
 
   /** A piece of a move, as an extent. */
-  private record Target(int extent, List<Long> kin, List<NodeId> nodes) {}
+  private record Target(int extent, List<Long> parentFeatures, List<NodeId> nodes) {}
 
   private final DistinctExtents extents;
   private final ModelCluster cluster;
   private final int replicas;
 
-  /** An extent's entries are a chain: its first, and for each entry the next. */
+  /**
+   * Each extent's entries form a linked list: {@code first} is indexed by extent, {@code next} by
+   * entry.
+   */
   private final IntArrayList first = new IntArrayList();
 
   private final IntArrayList next = new IntArrayList();
@@ -42,32 +48,32 @@ final class ModelCatalog implements MoveExecutor {
 
   void write(int extent, List<NodeId> nodes) {
     nodes.forEach(node -> cluster.node(node).write(extent));
-    enter(extent, nodes);
+    addEntry(extent, nodes);
   }
 
-  /** As in a real run, the whole batch takes its new references before it lets go of the old. */
+  /** As in a real run, the whole batch takes its new references before it releases the old ones. */
   @Override
   public RunTotals move(List<PlannedMove> moves) {
-    List<Lifted> lifted = new ArrayList<>();
-    moves.forEach(move -> lift(move, lifted));
+    List<RemovedEntry> removed = new ArrayList<>();
+    moves.forEach(move -> removeEntries(move, removed));
     IdentityHashMap<PlannedMove, List<Target>> targets = new IdentityHashMap<>();
     long sent = 0;
-    for (Lifted entry : lifted) {
+    for (RemovedEntry entry : removed) {
       for (Target target : targets.computeIfAbsent(entry.move(), move -> targets(entry))) {
         for (NodeId node : target.nodes()) {
-          sent += cluster.node(node).adopt(target.extent(), target.kin());
+          sent += cluster.node(node).replicate(target.extent(), target.parentFeatures());
         }
-        enter(target.extent(), target.nodes());
+        addEntry(target.extent(), target.nodes());
       }
     }
-    for (Lifted entry : lifted) {
-      entry.nodes().forEach(node -> cluster.node(node).shelf.release(entry.extent()));
+    for (RemovedEntry entry : removed) {
+      entry.nodes().forEach(node -> cluster.node(node).contents.release(entry.extent()));
     }
-    return new RunTotals(0, 0, lifted.size(), sent, 0);
+    return new RunTotals(0, 0, removed.size(), sent, 0);
   }
 
-  /** Takes out the entries that name a vacated copy. */
-  private void lift(PlannedMove move, List<Lifted> lifted) {
+  /** Removes the entries that refer to a copy which the move vacates. */
+  private void removeEntries(PlannedMove move, List<RemovedEntry> removed) {
     int extent = DistinctExtents.withPrefix(move.extent().prefix());
     Set<NodeId> vacated = Set.copyOf(move.vacated());
     int entry = first.set(extent, NONE);
@@ -75,7 +81,7 @@ final class ModelCatalog implements MoveExecutor {
       int following = next.getInt(entry);
       List<NodeId> nodes = nodesOf(entry);
       if (nodes.stream().anyMatch(vacated::contains)) {
-        lifted.add(new Lifted(move, extent, nodes));
+        removed.add(new RemovedEntry(move, extent, nodes));
       } else {
         next.set(entry, first.set(extent, entry));
       }
@@ -83,8 +89,8 @@ final class ModelCatalog implements MoveExecutor {
     }
   }
 
-  private List<Target> targets(Lifted entry) {
-    ExtentRecipe whole = cluster.node(entry.nodes().get(0)).shelf.recipe(entry.extent());
+  private List<Target> targets(RemovedEntry entry) {
+    ExtentRecipe whole = cluster.node(entry.nodes().get(0)).contents.recipe(entry.extent());
     List<Target> targets = new ArrayList<>();
     for (PlannedMove.Piece piece : entry.move().pieces()) {
       ExtentRecipe recipe = whole.slice(piece.offset(), piece.length());
@@ -94,7 +100,7 @@ final class ModelCatalog implements MoveExecutor {
     return targets;
   }
 
-  private void enter(int extent, List<NodeId> nodes) {
+  private void addEntry(int extent, List<NodeId> nodes) {
     while (first.size() <= extent) {
       first.add(NONE);
     }

@@ -25,10 +25,13 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 
-/** Nodes of one size that never fill or fail, each in a zone of its own. */
+/**
+ * A simulated cluster of equal nodes that never fill up or fail, each in its own zone. Requests are
+ * answered on the calling thread. Not thread-safe.
+ */
 final class ModelCluster implements NodeClient, NodeDirectory {
   private static final long CAPACITY = 1L << 50;
-  private static final ProcessAddress NOWHERE = new ProcessAddress("model", 0);
+  private static final ProcessAddress DUMMY_ADDRESS = new ProcessAddress("model", 0);
 
   final List<ModelNode> nodes;
   private final RequestHandlers<ModelNode> handlers = ModelNode.handlers();
@@ -39,7 +42,7 @@ final class ModelCluster implements NodeClient, NodeDirectory {
     nodes = IntStream.range(0, size).mapToObj(i -> new ModelNode(new NodeId(i), data)).toList();
     state =
         new ClusterState("model", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
-    topology = look(state, nodes);
+    topology = buildTopology(state, nodes);
   }
 
   ModelNode node(NodeId id) {
@@ -47,7 +50,7 @@ final class ModelCluster implements NodeClient, NodeDirectory {
   }
 
   long storedBytes() {
-    return nodes.stream().mapToLong(node -> node.shelf.storedBytes()).sum();
+    return nodes.stream().mapToLong(node -> node.contents.storedBytes()).sum();
   }
 
   @Override
@@ -67,25 +70,26 @@ final class ModelCluster implements NodeClient, NodeDirectory {
 
   @Override
   public Topology refresh() {
-    topology = look(state, nodes);
+    topology = buildTopology(state, nodes);
     return topology;
   }
 
-  private static Topology look(ClusterState state, List<ModelNode> nodes) {
+  private static Topology buildTopology(ClusterState state, List<ModelNode> nodes) {
     Map<NodeId, NodeStatus> statuses = new LinkedHashMap<>();
     for (ModelNode node : nodes) {
-      long stored = node.shelf.storedBytes();
+      long stored = node.contents.storedBytes();
       NodeReport report =
           new NodeReport(
               node.id,
-              node.shelf.extents().size(),
+              node.contents.extents().size(),
               stored,
               stored,
               CAPACITY,
               false,
               Optional.empty());
       NodeRecord member =
-          new NodeRecord(node.id, 0, NOWHERE, node.id.toString(), false, NodeLifecycle.SERVING);
+          new NodeRecord(
+              node.id, 0, DUMMY_ADDRESS, node.id.toString(), false, NodeLifecycle.SERVING);
       statuses.put(node.id, new NodeStatus(member, Optional.of(report), Duration.ZERO));
     }
     return new Topology(state, statuses);

@@ -15,7 +15,10 @@ import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.TreeSet;
 
-/** A node's marks for one hint, in order of key. Like a real index, it follows a run's moves. */
+/**
+ * A simulated node's hint keys for one hint, in key order. Like a real index, it reflects the moves
+ * of the current run. Not thread-safe.
+ */
 final class ModelHintKeys {
   private static final Comparator<HintKey> ORDER =
       Comparator.comparingLong(HintKey::key).thenComparingLong(HintKey::extent);
@@ -25,8 +28,8 @@ final class ModelHintKeys {
   private final long[] keys;
   private final long[] prefixes;
 
-  /** Of extents that have come since the table was made. */
-  private final NavigableSet<HintKey> late = new TreeSet<>(ORDER);
+  /** The hint keys of extents added since the sorted arrays were built. */
+  private final NavigableSet<HintKey> addedKeys = new TreeSet<>(ORDER);
 
   ModelHintKeys(ModelNodeContents contents, DedupHint hint) {
     this.contents = contents;
@@ -45,38 +48,41 @@ final class ModelHintKeys {
   }
 
   void add(int extent) {
-    keysOf(extent).forEach(key -> late.add(mark(key, DistinctExtents.prefix(extent))));
+    keysOf(extent).forEach(key -> addedKeys.add(hintKey(key, DistinctExtents.prefix(extent))));
   }
 
-  KeyPage survey(long from, int limit) {
+  KeyPage listAllKeys(long from, int limit) {
     int found = Arrays.binarySearch(keys, from);
     int at = found >= 0 ? found : -found - 1;
     while (at > 0 && keys[at - 1] == from) {
       at--;
     }
-    List<HintKey> marks = new ArrayList<>();
-    for (; at < keys.length && (marks.size() < limit || keys[at] == keys[at - 1]); at++) {
-      marks.add(mark(keys[at], prefixes[at]));
+    List<HintKey> hintKeys = new ArrayList<>();
+    for (; at < keys.length && (hintKeys.size() < limit || keys[at] == keys[at - 1]); at++) {
+      hintKeys.add(hintKey(keys[at], prefixes[at]));
     }
     Optional<Long> next = at < keys.length ? Optional.of(keys[at]) : Optional.empty();
-    marks.addAll(late.subSet(mark(from, 0), mark(next.orElse(Long.MAX_VALUE), 0)));
-    marks.sort(ORDER);
-    return new KeyPage(HintKeys.of(current(marks)), next);
+    hintKeys.addAll(addedKeys.subSet(hintKey(from, 0), hintKey(next.orElse(Long.MAX_VALUE), 0)));
+    hintKeys.sort(ORDER);
+    return new KeyPage(HintKeys.of(current(hintKeys)), next);
   }
 
-  /** Those of sorted marks whose extents are still here, each once, and not too many of a key. */
-  private List<HintKey> current(List<HintKey> marks) {
+  /**
+   * Filters sorted hint keys: drops duplicates, extents no longer held, and those over the per-key
+   * limit.
+   */
+  private List<HintKey> current(List<HintKey> hintKeys) {
     List<HintKey> kept = new ArrayList<>();
-    for (HintKey mark : marks) {
+    for (HintKey hintKey : hintKeys) {
       int count = kept.size();
-      boolean repeated = count > 0 && kept.get(count - 1).equals(mark);
-      boolean crowded =
+      boolean repeated = count > 0 && kept.get(count - 1).equals(hintKey);
+      boolean overLimit =
           count >= HintRequest.MARKS_PER_KEY
-              && kept.get(count - HintRequest.MARKS_PER_KEY).key() == mark.key();
+              && kept.get(count - HintRequest.MARKS_PER_KEY).key() == hintKey.key();
       if (!repeated
-          && !crowded
-          && contents.references(DistinctExtents.withPrefix(mark.extent())) > 0) {
-        kept.add(mark);
+          && !overLimit
+          && contents.references(DistinctExtents.withPrefix(hintKey.extent())) > 0) {
+        kept.add(hintKey);
       }
     }
     return kept;
@@ -88,7 +94,7 @@ final class ModelHintKeys {
         : List.of(DistinctExtents.prefix(extent));
   }
 
-  private HintKey mark(long key, long prefix) {
+  private HintKey hintKey(long key, long prefix) {
     int blocks =
         hint == DedupHint.SIMILARITY ? contents.blockCount(DistinctExtents.withPrefix(prefix)) : 0;
     return new HintKey(key, prefix, blocks, true);

@@ -15,74 +15,75 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Answers the daemon as a real node does in a cluster's first run. All data is new to that run, so
- * it asks for news and probes only with {@code refcount}, and surveys with the other hints.
+ * A simulated node, which answers the daemon as a real node does in a cluster's first run. All
+ * extents are new to that run, so the daemon lists new keys and probes only for {@code refcount},
+ * and lists all keys for the other hints. Not thread-safe.
  */
 final class ModelNode {
   final NodeId id;
-  final ModelNodeContents shelf;
+  final ModelNodeContents contents;
 
-  /** The extents that writes have brought more than once. */
+  /** The extents that were written to this node more than once. */
   private final IntArrayList repeats = new IntArrayList();
 
-  private @Nullable ModelHintKeys table;
+  private @Nullable ModelHintKeys keyIndex;
 
   ModelNode(NodeId id, ChunkedDataSet data) {
     this.id = id;
-    this.shelf = new ModelNodeContents(data);
+    this.contents = new ModelNodeContents(data);
   }
 
   static RequestHandlers<ModelNode> handlers() {
     RequestHandlers<ModelNode> handlers = new RequestHandlers<>();
-    handlers.on(HintRequest.CountNewExtents.class, ModelNode::countNews);
-    handlers.on(HintRequest.ListNewKeys.class, ModelNode::news);
+    handlers.on(HintRequest.CountNewExtents.class, ModelNode::countNewExtents);
+    handlers.on(HintRequest.ListNewKeys.class, ModelNode::listNewKeys);
     handlers.on(HintRequest.Probe.class, ModelNode::probe);
-    handlers.on(HintRequest.ListAllKeys.class, ModelNode::survey);
+    handlers.on(HintRequest.ListAllKeys.class, ModelNode::listAllKeys);
     handlers.on(
         HintRequest.FindCopies.class,
-        (node, request) -> node.held(request.extents()).mapToObj(node.shelf::holding).toList());
+        (node, request) -> node.held(request.extents()).mapToObj(node.contents::copyOf).toList());
     handlers.on(
         HintRequest.GetOutlines.class,
-        (node, request) -> node.held(request.extents()).mapToObj(node.shelf::outline).toList());
+        (node, request) -> node.held(request.extents()).mapToObj(node.contents::outline).toList());
     return handlers;
   }
 
   void write(int extent) {
-    shelf.take(extent, List.of());
-    if (shelf.references(extent) == 2) {
+    contents.addReference(extent, List.of());
+    if (contents.references(extent) == 2) {
       repeats.add(extent);
     }
   }
 
-  /** Takes a reference for a move, and gives the bytes that had to be sent. */
-  long adopt(int extent, List<Long> kin) {
-    long sent = shelf.take(extent, kin);
-    if (table != null && shelf.references(extent) == 1) {
-      table.add(extent);
+  /** Takes a reference for a move, and returns the bytes that had to be sent. */
+  long replicate(int extent, List<Long> parentFeatures) {
+    long sent = contents.addReference(extent, parentFeatures);
+    if (keyIndex != null && contents.references(extent) == 1) {
+      keyIndex.add(extent);
     }
     return sent;
   }
 
   void endPass() {
-    table = null;
+    keyIndex = null;
   }
 
-  private Long countNews(HintRequest.CountNewExtents request) {
-    int news =
-        request.span().hint() == DedupHint.REFCOUNT ? repeats.size() : shelf.extents().size();
-    return Math.min(news, request.limit());
+  private Long countNewExtents(HintRequest.CountNewExtents request) {
+    int count =
+        request.span().hint() == DedupHint.REFCOUNT ? repeats.size() : contents.extents().size();
+    return Math.min(count, request.limit());
   }
 
-  private KeyPage news(HintRequest.ListNewKeys request) {
-    List<HintKey> marks = new ArrayList<>();
+  private KeyPage listNewKeys(HintRequest.ListNewKeys request) {
+    List<HintKey> hintKeys = new ArrayList<>();
     int at = (int) request.from();
-    for (; at < repeats.size() && marks.size() < request.limit(); at++) {
-      if (shelf.references(repeats.getInt(at)) > 1) {
-        marks.add(HintKey.exact(DistinctExtents.prefix(repeats.getInt(at)), true));
+    for (; at < repeats.size() && hintKeys.size() < request.limit(); at++) {
+      if (contents.references(repeats.getInt(at)) > 1) {
+        hintKeys.add(HintKey.exact(DistinctExtents.prefix(repeats.getInt(at)), true));
       }
     }
     return new KeyPage(
-        HintKeys.of(marks), at < repeats.size() ? Optional.of((long) at) : Optional.empty());
+        HintKeys.of(hintKeys), at < repeats.size() ? Optional.of((long) at) : Optional.empty());
   }
 
   private KeyPage probe(HintRequest.Probe request) {
@@ -94,16 +95,16 @@ final class ModelNode {
         Optional.empty());
   }
 
-  private KeyPage survey(HintRequest.ListAllKeys request) {
-    if (table == null) {
-      table = new ModelHintKeys(shelf, request.span().hint());
+  private KeyPage listAllKeys(HintRequest.ListAllKeys request) {
+    if (keyIndex == null) {
+      keyIndex = new ModelHintKeys(contents, request.span().hint());
     }
-    return table.survey(request.from(), request.limit());
+    return keyIndex.listAllKeys(request.from(), request.limit());
   }
 
   private IntStream held(List<Long> prefixes) {
     return prefixes.stream()
         .mapToInt(DistinctExtents::withPrefix)
-        .filter(extent -> shelf.references(extent) > 0);
+        .filter(extent -> contents.references(extent) > 0);
   }
 }

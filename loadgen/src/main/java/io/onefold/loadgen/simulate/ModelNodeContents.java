@@ -11,13 +11,16 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 
-/** What one node holds: an extent counts its references, and a block its extents. */
+/**
+ * The reference counts of a simulated node: references per extent, and extents per block. Not
+ * thread-safe.
+ */
 final class ModelNodeContents {
   private final DistinctBlocks blocks;
   private final DistinctExtents extents;
   private final Int2IntOpenHashMap references = new Int2IntOpenHashMap();
   private final Int2IntOpenHashMap uses = new Int2IntOpenHashMap();
-  private final Int2ObjectMap<List<Long>> kin = new Int2ObjectOpenHashMap<>();
+  private final Int2ObjectMap<List<Long>> parentFeatures = new Int2ObjectOpenHashMap<>();
   private long storedBytes;
 
   ModelNodeContents(ChunkedDataSet data) {
@@ -25,15 +28,15 @@ final class ModelNodeContents {
     extents = data.extents;
   }
 
-  /** Takes a reference, and gives the bytes of the blocks that were lacking. */
-  long take(int extent, List<Long> itsKin) {
+  /** Takes a reference, and returns the bytes of the blocks that the node did not have yet. */
+  long addReference(int extent, List<Long> features) {
     long before = storedBytes;
     if (references.addTo(extent, 1) == 0) {
       for (int block : extents.distinctBlocks(extent)) {
         storedBytes += uses.addTo(block, 1) == 0 ? blocks.length(block) : 0;
       }
-      if (!itsKin.isEmpty()) {
-        kin.put(extent, itsKin);
+      if (!features.isEmpty()) {
+        parentFeatures.put(extent, features);
       }
     }
     return storedBytes - before;
@@ -42,7 +45,7 @@ final class ModelNodeContents {
   void release(int extent) {
     if (references.addTo(extent, -1) == 1) {
       references.remove(extent);
-      kin.remove(extent);
+      parentFeatures.remove(extent);
       for (int block : extents.distinctBlocks(extent)) {
         if (uses.addTo(block, -1) == 1) {
           uses.remove(block);
@@ -73,10 +76,10 @@ final class ModelNodeContents {
   }
 
   ExtentRecipe recipe(int extent) {
-    return extents.recipe(extent, kin.getOrDefault(extent, List.of()));
+    return extents.recipe(extent, parentFeatures.getOrDefault(extent, List.of()));
   }
 
-  ExtentCopy holding(int extent) {
+  ExtentCopy copyOf(int extent) {
     return new ExtentCopy(
         DistinctExtents.fingerprint(extent),
         IntStream.of(extents.blocks(extent)).map(blocks::length).sum(),
@@ -88,11 +91,11 @@ final class ModelNodeContents {
   }
 
   ExtentOutline outline(int extent) {
-    List<ExtentOutline.BlockSummary> strokes = new ArrayList<>();
+    List<ExtentOutline.BlockSummary> summaries = new ArrayList<>();
     for (int block : extents.blocks(extent)) {
       long prefix = blocks.part(block).fingerprint().prefix();
-      strokes.add(new ExtentOutline.BlockSummary(prefix, blocks.length(block), uses.get(block)));
+      summaries.add(new ExtentOutline.BlockSummary(prefix, blocks.length(block), uses.get(block)));
     }
-    return ExtentOutline.of(DistinctExtents.fingerprint(extent), references(extent), strokes);
+    return ExtentOutline.of(DistinctExtents.fingerprint(extent), references(extent), summaries);
   }
 }

@@ -7,9 +7,9 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * What a cluster of one size would do. Stored bytes are for each replica.
+ * The simulated savings of one cluster size. Stored bytes are per replica.
  *
- * @param hints what each hint took, all replicas counted
+ * @param hints the totals of each hint's run, over all replicas
  */
 public record SavingsForecast(
     int nodes,

@@ -2,7 +2,7 @@ package io.onefold.loadgen.simulate;
 
 import io.onefold.core.admin.DedupHint;
 
-/** A moment of a simulation: when nodes have deduplicated alone, and after each hint. */
+/** A point at which a simulation measures: after node-local deduplication, and after each hint. */
 public enum SimulationStage {
   LOCAL,
   REFCOUNT,

@@ -33,9 +33,13 @@ class CsvDataSetTest {
     List<String> rows = new ArrayList<>();
     new CsvDataSet(Files.write(folder.resolve("data.csv"), content))
         .forEach(
-            item ->
+            object ->
                 rows.add(
-                    item.name() + " " + item.size() + " " + Fingerprint.sha256(bytes(item, 0))));
+                    object.name()
+                        + " "
+                        + object.size()
+                        + " "
+                        + Fingerprint.sha256(bytes(object, 0))));
     return rows;
   }
 
@@ -43,8 +47,8 @@ class CsvDataSetTest {
     return read(text.getBytes(UTF_8));
   }
 
-  private static byte[] bytes(DataSetObject item, long from) {
-    try (InputStream in = item.open(from)) {
+  private static byte[] bytes(DataSetObject object, long from) {
+    try (InputStream in = object.open(from)) {
       return in.readAllBytes();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -110,7 +114,7 @@ class CsvDataSetTest {
     String row = "disk,1," + 500_000L * 4096 + ",644" + ("," + "0f".repeat(16)).repeat(500_000);
     List<Long> sizes = new ArrayList<>();
     new CsvDataSet(Files.writeString(folder.resolve("wide.csv"), row))
-        .forEach(item -> sizes.add(item.size()));
+        .forEach(object -> sizes.add(object.size()));
     assertThat(sizes).containsExactly(2_048_000_000L);
   }
 

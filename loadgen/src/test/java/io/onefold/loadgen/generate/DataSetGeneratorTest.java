@@ -28,10 +28,10 @@ class DataSetGeneratorTest {
   private static List<List<Long>> objects(DataSetGenerator generator) {
     List<List<Long>> objects = new ArrayList<>();
     generator.forEach(
-        item ->
+        object ->
             objects.add(
-                IntStream.range(0, (int) SyntheticObject.blocksIn(item.size()))
-                    .mapToObj(((SyntheticObject) item).blocks()::applyAsLong)
+                IntStream.range(0, (int) SyntheticObject.blocksIn(object.size()))
+                    .mapToObj(((SyntheticObject) object).blocks()::applyAsLong)
                     .toList()));
     return objects;
   }

@@ -27,10 +27,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Against an endpoint that misbehaves on purpose. */
+/** Tests the loader against a local endpoint that injects errors. */
 class DataSetLoaderTest {
-  private static final SyntheticObject ROW = new SyntheticObject("key", 10_000, block -> block);
-  private static final DataSet DATA = each -> each.accept(ROW);
+  private static final SyntheticObject OBJECT = new SyntheticObject("key", 10_000, block -> block);
+  private static final DataSet DATA = each -> each.accept(OBJECT);
 
   private final Queue<Integer> statuses = new ConcurrentLinkedQueue<>();
   private volatile byte[] stored = {};
@@ -55,7 +55,7 @@ class DataSetLoaderTest {
     server.stop(0);
   }
 
-  /** A status of 0 hangs up. */
+  /** Answers each PUT with the next queued status; 0 closes the connection instead. */
   private void answer(HttpExchange exchange) throws IOException {
     try (exchange) {
       byte[] body = exchange.getRequestBody().readAllBytes();
@@ -72,16 +72,16 @@ class DataSetLoaderTest {
   }
 
   @Test
-  void triesAgainAfterABusyAnswerAndALostConnection() throws IOException {
+  void retriesAfterA503AndALostConnection() throws IOException {
     statuses.addAll(List.of(503, 0));
     loader.store(DATA, new ProgressCounter());
     assertThat(loader.retried()).isEqualTo(2);
-    assertThat(stored).isEqualTo(ROW.open(0).readAllBytes());
+    assertThat(stored).isEqualTo(OBJECT.open(0).readAllBytes());
   }
 
   @ParameterizedTest
   @CsvSource({"503, 2", "403, 0"})
-  void givesUpInTheEndOrAtOnce(int status, int retries) {
+  void retriesOnlyTransientErrorsUpToTheLimit(int status, int retries) {
     statuses.addAll(Collections.nCopies(9, status));
     assertThatThrownBy(() -> loader.store(DATA, new ProgressCounter()))
         .hasMessage("PUT key got " + status);
@@ -108,7 +108,8 @@ class DataSetLoaderTest {
 
   @Test
   void refusesTwoObjectsOfOneName() {
-    assertThatThrownBy(() -> DataSetLoader.check(List.of(ROW, ROW)::forEach, new ProgressCounter()))
+    assertThatThrownBy(
+            () -> DataSetLoader.check(List.of(OBJECT, OBJECT)::forEach, new ProgressCounter()))
         .hasMessage("two objects are named key");
   }
 }

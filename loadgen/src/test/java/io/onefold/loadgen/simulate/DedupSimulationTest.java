@@ -28,17 +28,17 @@ import org.junit.jupiter.params.provider.ValueSource;
 class DedupSimulationTest {
   private static final double SCALE = 0.0005;
 
-  private static SavingsForecast simulate(ChunkedDataSet corpus, int nodes, int replicas) {
-    return DedupSimulation.run(corpus, nodes, replicas, 1, stage -> {});
+  private static SavingsForecast simulate(ChunkedDataSet chunked, int nodes, int replicas) {
+    return DedupSimulation.run(chunked, nodes, replicas, 1, stage -> {});
   }
 
-  private static ChunkedDataSet corpus(DataSet data, Chunking chunking) {
+  private static ChunkedDataSet chunked(DataSet data, Chunking chunking) {
     return new ChunkedDataSet(data, chunking, new ProgressCounter());
   }
 
   /**
-   * Copies thrown at nodes are birthdays: they fall on n(1 - (1 - 1/n)^c) different ones. With
-   * refcount they end on one, unless no two fell together.
+   * As in the birthday problem, c copies placed at random on n nodes occupy n(1 - (1 - 1/n)^c) of
+   * them on average. The refcount hint merges them onto one node, unless no two shared a node.
    */
   @ParameterizedTest
   @ValueSource(ints = {4, 8, 16, 32, 64, 128})
@@ -48,48 +48,49 @@ class DedupSimulationTest {
     double all = 0;
     double local = 0;
     double refcount = 0;
-    for (DuplicateTableRow tier : published) {
-      long uniques = Math.round(tier.uniques() * SCALE);
+    for (DuplicateTableRow tableRow : published) {
+      long uniques = Math.round(tableRow.uniques() * SCALE);
       double apart = 1;
-      for (int copy = 0; copy < tier.count(); copy++) {
+      for (int copy = 0; copy < tableRow.count(); copy++) {
         apart *= Math.max(0, 1 - (double) copy / nodes);
       }
-      all += (double) uniques * tier.count();
-      local += uniques * (nodes * (1 - Math.pow(1 - 1.0 / nodes, (double) tier.count())));
-      refcount += uniques * (apart * tier.count() + 1 - apart);
+      all += (double) uniques * tableRow.count();
+      local += uniques * (nodes * (1 - Math.pow(1 - 1.0 / nodes, (double) tableRow.count())));
+      refcount += uniques * (apart * tableRow.count() + 1 - apart);
     }
-    ChunkedDataSet corpus = corpus(new DataSetGenerator(published, SCALE, 1, 0, 1), Chunking.WHOLE);
-    SavingsForecast forecast = simulate(corpus, nodes, 1);
-    double logical = (double) corpus.logicalBytes();
+    ChunkedDataSet chunked =
+        chunked(new DataSetGenerator(published, SCALE, 1, 0, 1), Chunking.WHOLE);
+    SavingsForecast forecast = simulate(chunked, nodes, 1);
+    double logical = (double) chunked.logicalBytes();
     assertThat(forecast.stored(SimulationStage.LOCAL) / logical)
         .isCloseTo(local / all, within(0.01));
     assertThat(forecast.stored(SimulationStage.REFCOUNT) / logical)
         .isCloseTo(refcount / all, within(0.01));
-    assertThat(forecast.stored(SimulationStage.SWEEP)).isEqualTo(corpus.oneNodeBytes());
+    assertThat(forecast.stored(SimulationStage.SWEEP)).isEqualTo(chunked.oneNodeBytes());
   }
 
   @ParameterizedTest
   @ValueSource(ints = {1, 3})
   void eachHintFindsMoreAndTheBandsAddUp(int replicas) {
-    ChunkedDataSet corpus = corpus(new DemoDataSet(), Chunking.CDC);
-    SavingsForecast forecast = simulate(corpus, 128, replicas);
+    ChunkedDataSet chunked = chunked(new DemoDataSet(), Chunking.CDC);
+    SavingsForecast forecast = simulate(chunked, 128, replicas);
     List<Long> stored = new ArrayList<>(forecast.storedBytes().values());
     assertThat(stored).doesNotHaveDuplicates().isSortedAccordingTo(Comparator.reverseOrder());
     assertThat(forecast.stored(SimulationStage.SIMILARITY))
-        .isBetween(corpus.oneNodeBytes(), corpus.oneNodeBytes() * 11 / 10);
+        .isBetween(chunked.oneNodeBytes(), chunked.oneNodeBytes() * 11 / 10);
     assertThat(
             forecast.byCopies().stream()
                 .mapToLong(band -> band.stored(SimulationStage.SWEEP))
                 .sum())
         .isCloseTo(forecast.stored(SimulationStage.SWEEP), within(64L));
     assertThat(forecast.hints().get(DedupHint.SWEEP).bytesSent()).isZero();
-    simulate(corpus, 16, replicas);
-    assertThat(simulate(corpus, 128, replicas)).isEqualTo(forecast);
+    simulate(chunked, 16, replicas);
+    assertThat(simulate(chunked, 128, replicas)).isEqualTo(forecast);
   }
 
   @ParameterizedTest
   @EnumSource(names = {"FIXED", "WHOLE"})
-  void aRowsHashesTellWhatItsBytesWould(Chunking chunking, @TempDir Path folder)
+  void chunkingByHashesMatchesChunkingByBytes(Chunking chunking, @TempDir Path folder)
       throws IOException {
     List<SyntheticObject> rows =
         List.of(
@@ -99,8 +100,8 @@ class DedupSimulationTest {
     for (SyntheticObject row : rows) {
       Files.copy(row.open(0), folder.resolve(row.name()));
     }
-    ChunkedDataSet byHashes = corpus(rows::forEach, chunking);
-    ChunkedDataSet byBytes = corpus(new FolderDataSet(folder, why -> {}), chunking);
+    ChunkedDataSet byHashes = chunked(rows::forEach, chunking);
+    ChunkedDataSet byBytes = chunked(new FolderDataSet(folder, why -> {}), chunking);
     assertThat(byHashes.logicalBytes()).isEqualTo(byBytes.logicalBytes());
     assertThat(byHashes.oneNodeBytes())
         .isEqualTo(byBytes.oneNodeBytes())
@@ -108,8 +109,8 @@ class DedupSimulationTest {
   }
 
   @Test
-  void noDataIsNoTrouble() {
-    assertThat(simulate(corpus(each -> {}, Chunking.CDC), 4, 1).storedBytes().values())
+  void anEmptyDataSetStoresNothing() {
+    assertThat(simulate(chunked(each -> {}, Chunking.CDC), 4, 1).storedBytes().values())
         .containsOnly(0L);
   }
 }

@@ -1,0 +1,19 @@
+package io.onefold.cli.load;
+
+import io.onefold.cli.input.CommandLineParser;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Keeps a command from overwriting its own input. */
+final class OutputFileCheck {
+  private OutputFileCheck() {}
+
+  /** Throws a refusal that names {@code flag} if both paths lead to the same file. */
+  static void requireNotInput(String flag, Path output, Path input) throws IOException {
+    if (Files.exists(output) && Files.isSameFile(input, output)) {
+      throw CommandLineParser.invalid(
+          "%s would replace the input %s; name another file", flag, input);
+    }
+  }
+}
