@@ -6,10 +6,10 @@ import io.onefold.gateway.protocol.S3Error;
 import java.util.Optional;
 
 /**
- * Who sent a request.
+ * The authenticated sender of a request.
  *
  * @param key empty for the root key, and for anyone on a server without keys
- * @param chunks checks the signatures within the body; empty on a server without keys
+ * @param chunks verifies the chunk signatures in the body; empty on a server without keys
  */
 public record Caller(Optional<AccessKey> key, Optional<ChunkSignatureVerifier> chunks) {
   public boolean may(AccessKey.Access access, String bucket) {

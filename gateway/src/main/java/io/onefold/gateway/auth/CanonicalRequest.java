@@ -12,13 +12,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 
-/** The form of a request that its signature covers. */
+/**
+ * Builds the canonical request of Signature Version 4, which is the text that a signature covers.
+ */
 final class CanonicalRequest {
   private static final Pattern SPACES = Pattern.compile("[ \\t]+");
 
   private CanonicalRequest() {}
 
-  /** Its SHA-256, in hex. */
+  /** Returns the SHA-256 of the canonical request, in hex. */
   static String hash(
       S3Request request, String path, List<String> signedHeaders, String payloadHash) {
     StringBuilder headers = new StringBuilder();

@@ -4,7 +4,9 @@ import io.onefold.gateway.protocol.Digests;
 import io.onefold.gateway.protocol.S3Error;
 
 /**
- * The signatures of a body's chunks. Each covers the one before, so none can be left out or moved.
+ * Verifies the chunk signatures of one body, in order. Each signature covers the previous one, so
+ * no chunk can be omitted or reordered. Not thread-safe. A mismatch throws {@code
+ * SignatureDoesNotMatch}.
  */
 public final class ChunkSignatureVerifier {
   private final SignatureVerifier verifier;
@@ -16,7 +18,7 @@ public final class ChunkSignatureVerifier {
   }
 
   public void verifyChunk(byte[] sha256, String signature) {
-    if (!verifier.signed(
+    if (!verifier.verify(
         signature,
         SignatureFields.ALGORITHM + "-PAYLOAD",
         previous,
@@ -28,7 +30,7 @@ public final class ChunkSignatureVerifier {
   }
 
   public void verifyTrailer(byte[] sha256, String signature) {
-    if (!verifier.signed(
+    if (!verifier.verify(
         signature, SignatureFields.ALGORITHM + "-TRAILER", previous, Digests.hex(sha256))) {
       throw S3Error.SIGNATURE_DOES_NOT_MATCH.because("the body's trailer fails its signature");
     }

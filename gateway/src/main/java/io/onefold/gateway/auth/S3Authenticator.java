@@ -12,7 +12,10 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
-/** Finds out who sent a request. Any region is as good as another. */
+/**
+ * Verifies a request's Signature Version 4 and identifies its caller. Any region is accepted.
+ * Thread-safe. A request that fails authentication throws an {@code S3Exception}.
+ */
 public final class S3Authenticator {
   private static final Duration MAX_SKEW = Duration.ofMinutes(15);
   private static final String PAYLOAD_HASH = "x-amz-content-sha256";
@@ -23,10 +26,10 @@ public final class S3Authenticator {
   private final SigningKeyCache signingKeys = new SigningKeyCache();
 
   /**
-   * Without a root key, every request is let in.
+   * Without a root key, every request is accepted.
    *
-   * @param keys finds any other key by its id. It is asked each time, so that a deleted key stops
-   *     working at once on every gateway.
+   * @param keys looks up any other key by its id. It is called for each request, so that a deleted
+   *     key stops working at once on every gateway.
    */
   public S3Authenticator(
       Optional<RootCredentials> root, Function<String, Optional<AccessKey>> keys, Clock clock) {
@@ -40,8 +43,8 @@ public final class S3Authenticator {
       return new Caller(Optional.empty(), Optional.empty());
     }
     SignatureFields fields = SignatureFields.of(request);
-    requireTimely(fields);
-    requireCovered(request, fields);
+    checkRequestTime(fields);
+    checkSignedHeaders(request, fields);
     Optional<AccessKey> key =
         fields.accessKey().equals(root.get().accessKey())
             ? Optional.empty()
@@ -49,15 +52,15 @@ public final class S3Authenticator {
     String secret = key.map(AccessKey::secret).orElse(root.get().secretKey());
     SignatureVerifier verifier =
         new SignatureVerifier(
-            signingKeys.open(secret, fields.scope()), fields.time(), fields.scope());
+            signingKeys.newMac(secret, fields.scope()), fields.time(), fields.scope());
     String payloadHash = payloadHash(request, fields);
     Predicate<String> signedWithPath =
         path ->
-            verifier.signed(
+            verifier.verify(
                 fields.signature(),
                 SignatureFields.ALGORITHM,
                 CanonicalRequest.hash(request, path, fields.signedHeaders(), payloadHash));
-    // A client signs the path that it sends, or that one as the specification encodes it.
+    // A client signs either the path as sent or its canonical encoding.
     if (!signedWithPath.test(request.rawPath())
         && !signedWithPath.test(
             PercentEncoding.encodePath(PercentEncoding.decode(request.rawPath())))) {
@@ -72,7 +75,7 @@ public final class S3Authenticator {
         .orElseThrow(() -> S3Error.INVALID_ACCESS_KEY_ID.because("there is no such access key"));
   }
 
-  private void requireTimely(SignatureFields fields) {
+  private void checkRequestTime(SignatureFields fields) {
     Instant now = clock.instant();
     Duration age = Duration.between(fields.time(), now);
     if (fields.lifetime().isEmpty() && age.abs().compareTo(MAX_SKEW) > 0) {
@@ -88,12 +91,15 @@ public final class S3Authenticator {
     }
   }
 
-  /** Or else whoever holds a URL for an upload could add a header that makes it a copy. */
-  private static void requireCovered(S3Request request, SignatureFields fields) {
+  /**
+   * Rejects unsigned {@code host} and {@code x-amz-} headers. Otherwise the holder of a presigned
+   * upload URL could add a header that turns the upload into a copy.
+   */
+  private static void checkSignedHeaders(S3Request request, SignatureFields fields) {
     for (String name : request.sentHeaders().keySet()) {
-      boolean matters =
+      boolean mustBeSigned =
           name.equals("host") || (name.startsWith("x-amz-") && !name.equals(PAYLOAD_HASH));
-      if (matters && !fields.signedHeaders().contains(name)) {
+      if (mustBeSigned && !fields.signedHeaders().contains(name)) {
         throw S3Error.ACCESS_DENIED.because("the header " + name + " is not signed");
       }
     }

@@ -13,10 +13,10 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 /**
- * What a request says of its own signature, in its {@code Authorization} header or in its query.
+ * The unverified signature fields of a request, from its {@code Authorization} header or its query.
  *
- * @param scope the date, region, service and terminator, between slashes
- * @param lifetime of a presigned URL
+ * @param scope the date, region, service and terminator, separated by slashes
+ * @param lifetime how long a presigned URL is valid; empty for a signature in the header
  */
 record SignatureFields(
     String accessKey,

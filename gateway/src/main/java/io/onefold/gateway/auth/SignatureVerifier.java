@@ -8,7 +8,7 @@ import java.security.MessageDigest;
 import java.time.Instant;
 import javax.crypto.Mac;
 
-/** Checks the signatures of one request. For one thread. */
+/** Verifies the signatures of one request with its signing key. Not thread-safe. */
 final class SignatureVerifier {
   static final String EMPTY_SHA256 =
       "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
@@ -22,7 +22,7 @@ final class SignatureVerifier {
   }
 
   /** Compares in constant time. */
-  boolean signed(String signature, String algorithm, String... lines) {
+  boolean verify(String signature, String algorithm, String... lines) {
     String text = algorithm + "\n" + timeAndScope + "\n" + String.join("\n", lines);
     return MessageDigest.isEqual(
         Digests.hex(mac.doFinal(text.getBytes(UTF_8))).getBytes(UTF_8), signature.getBytes(UTF_8));

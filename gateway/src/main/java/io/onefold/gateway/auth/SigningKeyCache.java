@@ -9,25 +9,28 @@ import java.util.concurrent.ConcurrentHashMap;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 
-/** Remembers the keys that clients derive from their secrets for a day and a region. */
+/**
+ * A bounded cache of Signature Version 4 signing keys, each derived from a secret, a date and a
+ * region. Thread-safe.
+ */
 final class SigningKeyCache {
-  private record Origin(String secret, String scope) {}
+  private record CacheKey(String secret, String scope) {}
 
   private static final String HMAC = "HmacSHA256";
-  private static final int MOST_KEYS = 1024;
-  private static final int LONGEST_SCOPE = 128;
+  private static final int MAX_KEYS = 1024;
+  private static final int MAX_SCOPE_LENGTH = 128;
 
-  private final Map<Origin, SecretKeySpec> keys = new ConcurrentHashMap<>();
+  private final Map<CacheKey, SecretKeySpec> keys = new ConcurrentHashMap<>();
 
-  /** A new HMAC under that key. */
-  Mac open(String secret, String scope) {
+  /** Returns a new HMAC, initialized with the signing key for this secret and scope. */
+  Mac newMac(String secret, String scope) {
     try {
       Mac mac = Mac.getInstance(HMAC);
-      Origin origin = new Origin(secret, scope);
-      SecretKeySpec key = keys.get(origin);
+      CacheKey cacheKey = new CacheKey(secret, scope);
+      SecretKeySpec key = keys.get(cacheKey);
       if (key == null) {
-        key = derive(mac, origin);
-        remember(origin, key);
+        key = derive(mac, cacheKey);
+        put(cacheKey, key);
       }
       mac.init(key);
       return mac;
@@ -36,21 +39,21 @@ final class SigningKeyCache {
     }
   }
 
-  private static SecretKeySpec derive(Mac mac, Origin origin) throws InvalidKeyException {
-    SecretKeySpec key = new SecretKeySpec(("AWS4" + origin.secret()).getBytes(UTF_8), HMAC);
-    for (String step : origin.scope().split("/", -1)) {
+  private static SecretKeySpec derive(Mac mac, CacheKey cacheKey) throws InvalidKeyException {
+    SecretKeySpec key = new SecretKeySpec(("AWS4" + cacheKey.secret()).getBytes(UTF_8), HMAC);
+    for (String step : cacheKey.scope().split("/", -1)) {
       mac.init(key);
       key = new SecretKeySpec(mac.doFinal(step.getBytes(UTF_8)), HMAC);
     }
     return key;
   }
 
-  private void remember(Origin origin, SecretKeySpec key) {
-    if (keys.size() >= MOST_KEYS) {
+  private void put(CacheKey cacheKey, SecretKeySpec key) {
+    if (keys.size() >= MAX_KEYS) {
       keys.clear();
     }
-    if (origin.scope().length() <= LONGEST_SCOPE) {
-      keys.put(origin, key);
+    if (cacheKey.scope().length() <= MAX_SCOPE_LENGTH) {
+      keys.put(cacheKey, key);
     }
   }
 }

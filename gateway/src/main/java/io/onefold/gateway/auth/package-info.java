@@ -1,2 +1,2 @@
-/** Signature Version 4, and what the key behind a signature may do. */
+/** Authentication with Signature Version 4, and authorization of access keys by bucket. */
 package io.onefold.gateway.auth;

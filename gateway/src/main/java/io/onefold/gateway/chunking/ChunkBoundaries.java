@@ -33,7 +33,10 @@ public final class ChunkBoundaries {
     };
   }
 
-  /** The length of the next block. Less than the longest block is available only at the end. */
+  /**
+   * Returns the length of the next block. {@code available} may be less than the longest block only
+   * at the end of the stream.
+   */
   static int nextBlock(Chunking chunking, byte[] data, int from, int available) {
     int longest = Math.min(available, longestBlock(chunking));
     if (chunking != Chunking.CDC || longest <= MIN_BLOCK) {
@@ -44,8 +47,8 @@ public final class ChunkBoundaries {
     for (; at < from + MIN_BLOCK - 1; at++) {
       hash = (hash << 1) + GEAR[data[at] & 0xFF];
     }
-    // Two bytes in a step halve the chain of sums that wait for each other. The last byte needs no
-    // look, since the block ends there anyway.
+    // Hashing two bytes per iteration halves the chain of dependent additions. The last byte is not
+    // tested, since the block ends there anyway.
     for (int last = from + longest - 1; at < last; at += 2) {
       long first = GEAR[data[at] & 0xFF];
       if (endsBlock((hash << 1) + first)) {
@@ -63,7 +66,7 @@ public final class ChunkBoundaries {
     return hash < Long.MIN_VALUE + BLOCK_ODDS;
   }
 
-  /** Whether an extent ends with this block, which has brought it to that length. */
+  /** Whether an extent ends with this block. {@code extentLength} includes the block. */
   public static boolean endsExtent(Chunking chunking, Block last, int extentLength) {
     boolean full = extentLength + longestBlock(chunking) > Extent.MAX_BYTES;
     return switch (chunking) {

@@ -11,10 +11,13 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
-/** Cuts a stream into extents of blocks. The cuts do not depend on how the stream is read. */
+/**
+ * Cuts a stream into extents of blocks. The cuts do not depend on how the stream is read. Not
+ * thread-safe. The stream's exceptions pass through.
+ */
 public final class Chunker {
-  private static final int FIRST_BUFFER = 8 << 10;
-  private static final int USUAL_BUFFER = 448 << 10;
+  private static final int INITIAL_BUFFER_BYTES = 8 << 10;
+  private static final int TARGET_BUFFER_BYTES = 448 << 10;
 
   private final InputStream in;
   private final Chunking chunking;
@@ -22,13 +25,13 @@ public final class Chunker {
   private final RandomGenerator random;
 
   /** Blocks point into the buffer, so a full one is replaced, never written over. */
-  private byte[] buffer = new byte[FIRST_BUFFER];
+  private byte[] buffer = new byte[INITIAL_BUFFER_BYTES];
 
   private int start;
   private int end;
-  private boolean drained;
+  private boolean endOfStream;
 
-  /** The random source names the blocks of {@link Chunking#NONE}. */
+  /** The random source generates the fingerprints of blocks under {@link Chunking#NONE}. */
   public Chunker(InputStream in, Chunking chunking, DedupScope scope, RandomGenerator random) {
     this.in = in;
     this.chunking = chunking;
@@ -36,22 +39,22 @@ public final class Chunker {
     this.random = random;
   }
 
-  /** The scope that the blocks are named in. */
+  /** Returns the dedup scope in which the blocks are fingerprinted. */
   public DedupScope scope() {
     return scope;
   }
 
   public boolean hasNext() throws IOException {
     int wanted = ChunkBoundaries.longestBlock(chunking);
-    while (!drained && end - start < wanted) {
+    while (!endOfStream && end - start < wanted) {
       if (end == buffer.length) {
-        int size = Math.min(4 * buffer.length, Math.max(USUAL_BUFFER / wanted, 1) * wanted);
+        int size = Math.min(4 * buffer.length, Math.max(TARGET_BUFFER_BYTES / wanted, 1) * wanted);
         buffer = Arrays.copyOfRange(buffer, start, start + size);
         end -= start;
         start = 0;
       }
       int read = in.read(buffer, end, buffer.length - end);
-      drained = read < 0;
+      endOfStream = read < 0;
       end += Math.max(read, 0);
     }
     return start < end;
@@ -63,11 +66,11 @@ public final class Chunker {
     int extentLength = 0;
     while (hasNext()) {
       int length = ChunkBoundaries.nextBlock(chunking, buffer, start, end - start);
-      Fingerprint name =
+      Fingerprint fingerprint =
           scope.equals(DedupScope.NONE)
               ? Fingerprint.random(random)
               : scope.fingerprint(buffer, start, length);
-      Block block = new Block(name, buffer, start, length);
+      Block block = new Block(fingerprint, buffer, start, length);
       blocks.add(block);
       start += length;
       extentLength += length;

@@ -18,12 +18,15 @@ import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.random.RandomGenerator;
 
-/** Contents on the storage nodes. */
+/**
+ * The {@link ContentStore} that keeps data on the cluster's storage nodes. Thread-safe. Cluster
+ * failures are thrown as {@code Refusal}.
+ */
 public final class ClusterContentStore implements ContentStore, AutoCloseable {
   private final Catalog catalog;
   private final EpochLeases leases;
   private final RandomGenerator random;
-  private final TransferPool workers;
+  private final TransferPool transfers;
   private final ExtentWriter writer;
   private final ExtentReader reader;
 
@@ -36,10 +39,10 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
       EpochLeases leases,
       BlockPacker packer,
       RandomGenerator random) {
-    this(catalog, nodes, directory, placement, leases, packer, random, TransferPool.pool());
+    this(catalog, nodes, directory, placement, leases, packer, random, TransferPool.newExecutor());
   }
 
-  /** The same, working ahead on these threads, which it shuts down when it is closed. */
+  /** Runs background transfers on {@code threads}, which {@link #close} shuts down. */
   public ClusterContentStore(
       Catalog catalog,
       NodeClient nodes,
@@ -49,35 +52,35 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
       BlockPacker packer,
       RandomGenerator random,
       ExecutorService threads) {
-    this.workers = new TransferPool(threads);
+    this.transfers = new TransferPool(threads);
     this.catalog = catalog;
     this.leases = leases;
     this.random = random;
-    writer = new ExtentWriter(nodes, directory, placement, packer, workers);
-    reader = new ExtentReader(catalog, nodes, directory, packer, workers, random);
+    writer = new ExtentWriter(nodes, directory, placement, packer, transfers);
+    reader = new ExtentReader(catalog, nodes, directory, packer, transfers, random);
   }
 
   @Override
   public Written write(
       InputStream body, Chunking chunking, Compression compression, DedupScope scope)
       throws IOException {
-    StreamUploader upload = new StreamUploader(catalog, writer, workers, leases.open());
+    StreamUploader uploader = new StreamUploader(catalog, writer, transfers, leases.open());
     try {
-      upload.send(new Chunker(body, chunking, scope, random), compression);
-      return upload;
+      uploader.send(new Chunker(body, chunking, scope, random), compression);
+      return uploader;
     } catch (IOException | RuntimeException | Error e) {
-      upload.close();
+      uploader.close();
       throw e;
     }
   }
 
   @Override
   public InputStream read(ManifestId manifest, long from, long to, List<Extent> known) {
-    return new ReadAheadStream(reader, workers, manifest, from, to, known);
+    return new ReadAheadStream(reader, transfers, manifest, from, to, known);
   }
 
   @Override
   public void close() {
-    workers.close();
+    transfers.close();
   }
 }

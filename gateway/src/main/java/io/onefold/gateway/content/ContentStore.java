@@ -10,9 +10,15 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
 
-/** Stores and reads the bytes of manifests. Failures of the cluster are refusals. */
+/**
+ * Stores and reads the bytes of manifests. Implementations are thread-safe, and throw cluster
+ * failures as {@code Refusal}.
+ */
 public interface ContentStore {
-  /** Bytes that are on the nodes. Commit the manifest, or give it up, and then close this. */
+  /**
+   * Data that is stored on the nodes but not yet committed. Close it after committing or abandoning
+   * the manifest.
+   */
   interface Written extends AutoCloseable {
     NewManifest manifest();
 
@@ -21,8 +27,9 @@ public interface ContentStore {
   }
 
   /**
-   * Reads a stream to its end and stores it on all its replicas. What is never committed is swept
-   * away behind the fence. The stream's own exceptions pass through unchanged.
+   * Reads a stream to its end and stores it on all its replicas. If the manifest is never
+   * committed, its references are collected as strays once their epoch is fenced. The stream's own
+   * exceptions pass through unchanged.
    */
   Written write(InputStream body, Chunking chunking, Compression compression, DedupScope scope)
       throws IOException;

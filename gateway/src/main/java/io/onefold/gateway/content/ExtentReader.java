@@ -27,33 +27,37 @@ import java.util.random.RandomGenerator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Reads from whichever replica can answer, and follows an extent that has moved. */
+/**
+ * Reads an extent from any replica that responds, and looks it up again if it has moved. A damaged
+ * replica is repaired in the background. Thread-safe. Throws a {@link Refusal} if no copy can be
+ * read.
+ */
 final class ExtentReader {
   private static final Logger LOG = LoggerFactory.getLogger(ExtentReader.class);
 
-  /** Damage that reads meet beyond this many mendings at once is left to the next read or scrub. */
-  private static final int MENDINGS = 4;
+  /** The limit on concurrent read repairs. Further damage is left to the next read or scrub. */
+  private static final int MAX_CONCURRENT_REPAIRS = 4;
 
   private final Catalog catalog;
   private final NodeClient nodes;
   private final NodeDirectory directory;
   private final BlockPacker packer;
-  private final TransferPool workers;
+  private final TransferPool transfers;
   private final RandomGenerator random;
-  private final Semaphore mendings = new Semaphore(MENDINGS);
+  private final Semaphore repairSlots = new Semaphore(MAX_CONCURRENT_REPAIRS);
 
   ExtentReader(
       Catalog catalog,
       NodeClient nodes,
       NodeDirectory directory,
       BlockPacker packer,
-      TransferPool workers,
+      TransferPool transfers,
       RandomGenerator random) {
     this.catalog = catalog;
     this.nodes = nodes;
     this.directory = directory;
     this.packer = packer;
-    this.workers = workers;
+    this.transfers = transfers;
     this.random = random;
   }
 
@@ -77,16 +81,16 @@ final class ExtentReader {
       List<ByteBuffer> pieces = new ArrayList<>();
       long at = from;
       while (at < to) {
-        Extent now = lookUp(manifest, at, at + 1).get(0);
-        if (now.equals(extent)) {
+        Extent current = lookUp(manifest, at, at + 1).get(0);
+        if (current.equals(extent)) {
           throw refusal.reason() == RefusalReason.MISSING
               ? new Refusal(
                   RefusalReason.DAMAGED,
                   refusal.getMessage() + ", though the catalog says so; run a scrub")
               : refusal;
         }
-        pieces.addAll(read(manifest, now, at, Math.min(to, now.end())));
-        at = now.end();
+        pieces.addAll(read(manifest, current, at, Math.min(to, current.end())));
+        at = current.end();
       }
       return pieces;
     }
@@ -94,7 +98,7 @@ final class ExtentReader {
 
   private List<ByteBuffer> readReplicas(Extent extent, int from, int to) {
     List<NodeId> damaged = new ArrayList<>();
-    Refusal worst = null;
+    Refusal failure = null;
     for (NodeId node : inOrderToTry(extent)) {
       try {
         return readAt(node, extent, from, to, damaged);
@@ -103,12 +107,13 @@ final class ExtentReader {
           LOG.warn("{}", refusal.getMessage());
           damaged.add(node);
         }
-        // A replica that is only away may yet answer, so the client is told to try again.
-        worst = worst == null || refusal.reason() == RefusalReason.UNAVAILABLE ? refusal : worst;
+        // An unavailable replica may come back, so prefer the error that makes the client retry.
+        failure =
+            failure == null || refusal.reason() == RefusalReason.UNAVAILABLE ? refusal : failure;
       }
     }
     if (damaged.size() == extent.replicas().size()) {
-      return readTwin(extent, from, to, damaged)
+      return readOtherCopy(extent, from, to, damaged)
           .orElseThrow(
               () ->
                   new Refusal(
@@ -117,24 +122,24 @@ final class ExtentReader {
                           + extent.fingerprint()
                           + " is damaged; upload the data again, or run a scrub"));
     }
-    throw requireNonNull(worst);
+    throw requireNonNull(failure);
   }
 
   /** The last resort: another upload of the same data may have put the extent on another node. */
-  private Optional<List<ByteBuffer>> readTwin(
+  private Optional<List<ByteBuffer>> readOtherCopy(
       Extent extent, int from, int to, List<NodeId> damaged) {
     for (NodeId node :
         directory.topology().select(other -> other.isUp() && !damaged.contains(other.id()))) {
       try {
         return Optional.of(readAt(node, extent, from, to, damaged));
       } catch (Refusal refusal) {
-        LOG.debug("node {} has no sound twin", node, refusal);
+        LOG.debug("node {} has no intact copy of the extent", node, refusal);
       }
     }
     return Optional.empty();
   }
 
-  /** Reads from one node, and has the damaged ones mend their blocks from there. */
+  /** Reads from one node, and asks the nodes in {@code damaged} to repair their blocks from it. */
   private List<ByteBuffer> readAt(
       NodeId node, Extent extent, int from, int to, List<NodeId> damaged) {
     DataRequest.Slice slice =
@@ -154,7 +159,7 @@ final class ExtentReader {
       throw new Refusal(
           RefusalReason.DAMAGED, "node " + node + " holds less than the catalog says");
     }
-    damaged.forEach(bad -> mend(bad, blocks, node));
+    damaged.forEach(bad -> repairInBackground(bad, blocks, node));
     return pieces;
   }
 
@@ -169,17 +174,18 @@ final class ExtentReader {
     return order;
   }
 
-  private void mend(NodeId node, List<PackedBlock> blocks, NodeId source) {
-    if (mendings.tryAcquire()) {
-      List<Fingerprint> names = blocks.stream().map(PackedBlock::fingerprint).distinct().toList();
-      workers.detach(
+  private void repairInBackground(NodeId node, List<PackedBlock> blocks, NodeId source) {
+    if (repairSlots.tryAcquire()) {
+      List<Fingerprint> fingerprints =
+          blocks.stream().map(PackedBlock::fingerprint).distinct().toList();
+      transfers.execute(
           () -> {
             try {
-              nodes.call(node, new DataRequest.RepairBlocks(names, List.of(source)));
+              nodes.call(node, new DataRequest.RepairBlocks(fingerprints, List.of(source)));
             } catch (Refusal e) {
-              LOG.warn("cannot have node {} mend its blocks: {}", node, e.getMessage());
+              LOG.warn("node {} failed to repair its damaged blocks: {}", node, e.getMessage());
             } finally {
-              mendings.release();
+              repairSlots.release();
             }
           });
     }

@@ -31,30 +31,34 @@ import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Puts an extent on all its replicas. A node that is dead, slow or full is passed over. */
+/**
+ * Writes an extent to all its replicas. A node that is down, slow or full is replaced by another.
+ * Thread-safe. Throws a {@link Refusal} if the lease is fenced, placement fails, or the attempts
+ * run out.
+ */
 final class ExtentWriter {
   private static final Logger LOG = LoggerFactory.getLogger(ExtentWriter.class);
-  private static final int ROUNDS = 6;
+  private static final int MAX_ATTEMPTS = 6;
 
   private final NodeClient nodes;
   private final NodeDirectory directory;
   private final PlacementPolicy placement;
   private final PlacementBatcher batcher;
   private final BlockPacker packer;
-  private final TransferPool workers;
+  private final TransferPool transfers;
 
   ExtentWriter(
       NodeClient nodes,
       NodeDirectory directory,
       PlacementPolicy placement,
       BlockPacker packer,
-      TransferPool workers) {
+      TransferPool transfers) {
     this.nodes = nodes;
     this.directory = directory;
     this.placement = placement;
     this.batcher = new PlacementBatcher(placement);
     this.packer = packer;
-    this.workers = workers;
+    this.transfers = transfers;
   }
 
   Extent write(
@@ -76,27 +80,29 @@ final class ExtentWriter {
   }
 
   private List<Replica> replicate(
-      EpochLease lease, ExtentPosition position, PackedBlocks packed, List<NodeId> drawn) {
+      EpochLease lease, ExtentPosition position, PackedBlocks packed, List<NodeId> firstChoice) {
     List<Replica> replicas = new ArrayList<>();
     Set<NodeId> failed = new HashSet<>();
-    for (int round = 1; ; round++) {
-      List<NodeId> chosen = round == 1 ? drawn : chooseOthers(replicas, failed);
+    for (int attempt = 1; ; attempt++) {
+      List<NodeId> chosen = attempt == 1 ? firstChoice : chooseOthers(replicas, failed);
       List<CompletableFuture<Replica>> stores = new ArrayList<>();
       for (NodeId node : chosen) {
         Supplier<Replica> store =
             () -> store(node, new ExtentReference(lease.nextName(), position), packed);
         stores.add(
-            stores.size() == chosen.size() - 1 ? TransferPool.here(store) : workers.start(store));
+            stores.size() == chosen.size() - 1
+                ? TransferPool.runOnCaller(store)
+                : transfers.submit(store));
       }
       int wanted = replicas.size() + chosen.size();
       for (int i = 0; i < stores.size(); i++) {
         try {
           replicas.add(Refusal.join(stores.get(i)));
         } catch (Refusal refusal) {
-          if (refusal.reason() == RefusalReason.FENCED || round == ROUNDS) {
+          if (refusal.reason() == RefusalReason.FENCED || attempt == MAX_ATTEMPTS) {
             throw refusal;
           }
-          LOG.debug("node {} did not take a write", chosen.get(i), refusal);
+          LOG.debug("node {} failed to store an extent", chosen.get(i), refusal);
           failed.add(chosen.get(i));
         }
       }
@@ -106,7 +112,10 @@ final class ExtentWriter {
     }
   }
 
-  /** Where one node has failed its whole process often has, so others are tried first. */
+  /**
+   * Chooses replacements for failed nodes. Often a node's whole process has failed, so nodes of
+   * other processes are preferred.
+   */
   private List<NodeId> chooseOthers(List<Replica> replicas, Set<NodeId> failed) {
     List<NodeId> placed = replicas.stream().map(Replica::node).toList();
     Topology topology = directory.topology();

@@ -10,11 +10,12 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Lets small extents that are written at the same moment share one draw of nodes, and so one sync
- * on each. Spread over many nodes, every one of them would pay for its own.
+ * Places small extents that are written concurrently on the same nodes, so that they share one
+ * fsync on each node. If they were spread over many nodes, each would need its own. Thread-safe.
+ * The placement policy's failures pass through.
  */
 final class PlacementBatcher {
-  /** The nodes for an extent. Close it once they have answered. */
+  /** The nodes chosen for one or more extents. Close it once they have responded. */
   final class Batch implements AutoCloseable {
     private final List<NodeId> nodes;
     private final Set<Fingerprint> extents = new HashSet<>();
@@ -29,20 +30,20 @@ final class PlacementBatcher {
 
     @Override
     public void close() {
-      boarding.compareAndSet(this, null);
+      openBatch.compareAndSet(this, null);
     }
 
-    /** A second copy of an extent gets a draw of its own, as forecasts assume. */
-    private synchronized boolean admit(Fingerprint extent) {
-      return extents.size() < MOST_EXTENTS && extents.add(extent);
+    /** A second copy of an extent is placed independently, as the savings forecast assumes. */
+    private synchronized boolean tryAdd(Fingerprint extent) {
+      return extents.size() < MAX_BATCH_EXTENTS && extents.add(extent);
     }
   }
 
   private static final int SMALL_BYTES = 64 << 10;
-  private static final int MOST_EXTENTS = 32;
+  private static final int MAX_BATCH_EXTENTS = 32;
 
   private final PlacementPolicy placement;
-  private final AtomicReference<@Nullable Batch> boarding = new AtomicReference<>();
+  private final AtomicReference<@Nullable Batch> openBatch = new AtomicReference<>();
 
   PlacementBatcher(PlacementPolicy placement) {
     this.placement = placement;
@@ -50,13 +51,13 @@ final class PlacementBatcher {
 
   Batch join(Fingerprint extent, int bytes) {
     boolean small = bytes <= SMALL_BYTES;
-    Batch open = boarding.get();
-    if (small && open != null && open.admit(extent)) {
+    Batch open = openBatch.get();
+    if (small && open != null && open.tryAdd(extent)) {
       return open;
     }
     Batch own = new Batch(placement.choose(List.of(), Set.of()));
-    if (small && own.admit(extent)) {
-      boarding.set(own);
+    if (small && own.tryAdd(extent)) {
+      openBatch.set(own);
     }
     return own;
   }

@@ -16,40 +16,43 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
-/** A range of a manifest, read ahead within a bounded buffer. */
+/**
+ * Streams a byte range of a manifest, and reads ahead into a bounded buffer. Not thread-safe. After
+ * one read fails, all later reads fail. It must be closed.
+ */
 final class ReadAheadStream extends InputStream {
-  private record Ahead(CompletableFuture<List<ByteBuffer>> bytes, int length) {}
+  private record Prefetch(CompletableFuture<List<ByteBuffer>> bytes, int length) {}
 
-  private static final int AHEAD_BYTES = 3 << 20;
-  private static final int AHEAD_TASKS = 8;
+  private static final int MAX_PREFETCH_BYTES = 3 << 20;
+  private static final int MAX_PREFETCH_TASKS = 8;
 
   /** Short extents are read together, up to this length, so that they cost one task. */
   private static final int TASK_BYTES = 256 << 10;
 
   private final ExtentReader reader;
-  private final TransferPool workers;
+  private final TransferPool transfers;
   private final ManifestId manifest;
   private final long end;
   private final Deque<Extent> listed;
-  private final Deque<Ahead> ahead = new ArrayDeque<>();
+  private final Deque<Prefetch> prefetches = new ArrayDeque<>();
   private Iterator<ByteBuffer> pieces = Collections.emptyIterator();
   private ByteBuffer current = ByteBuffer.allocate(0);
 
-  /** The first byte that has not been asked for. */
+  /** The offset of the first byte that has not been requested yet. */
   private long next;
 
-  private int aheadBytes;
-  private boolean broken;
+  private int prefetchedBytes;
+  private boolean failedOrClosed;
 
   ReadAheadStream(
       ExtentReader reader,
-      TransferPool workers,
+      TransferPool transfers,
       ManifestId manifest,
       long from,
       long to,
       List<Extent> known) {
     this.reader = reader;
-    this.workers = workers;
+    this.transfers = transfers;
     this.manifest = manifest;
     this.next = from;
     this.end = to;
@@ -86,47 +89,47 @@ final class ReadAheadStream extends InputStream {
 
   /** Once it has failed it keeps failing, since going on would leave a hole. */
   private boolean fill() throws IOException {
-    if (broken) {
+    if (failedOrClosed) {
       throw new IOException("the stream is closed, or has failed before");
     } else if (current.hasRemaining()) {
       return true;
     } else if (!pieces.hasNext()) {
-      if (ahead.isEmpty() && next >= end) {
+      if (prefetches.isEmpty() && next >= end) {
         return false;
       }
-      broken = true;
+      failedOrClosed = true;
       pieces = nextPieces().iterator();
-      broken = false;
+      failedOrClosed = false;
     }
     current = pieces.next();
     return true;
   }
 
   private List<ByteBuffer> nextPieces() {
-    if (ahead.isEmpty()) {
+    if (prefetches.isEmpty()) {
       Supplier<List<ByteBuffer>> own = nextTask();
       readAhead();
       return own.get();
     }
-    Ahead first = takeAhead();
+    Prefetch first = takePrefetch();
     readAhead();
     return Refusal.join(first.bytes());
   }
 
   private void readAhead() {
     while (next < end
-        && ahead.size() < AHEAD_TASKS
-        && aheadBytes < AHEAD_BYTES
-        && workers.tryReserve(Extent.MAX_BYTES)) {
+        && prefetches.size() < MAX_PREFETCH_TASKS
+        && prefetchedBytes < MAX_PREFETCH_BYTES
+        && transfers.tryReserve(Extent.MAX_BYTES)) {
       long start = next;
       int length = 0;
       try {
-        CompletableFuture<List<ByteBuffer>> bytes = workers.start(nextTask());
+        CompletableFuture<List<ByteBuffer>> bytes = transfers.submit(nextTask());
         length = (int) (next - start);
-        ahead.add(new Ahead(bytes, length));
-        aheadBytes += length;
+        prefetches.add(new Prefetch(bytes, length));
+        prefetchedBytes += length;
       } finally {
-        workers.giveBack(Extent.MAX_BYTES - length);
+        transfers.release(Extent.MAX_BYTES - length);
       }
     }
   }
@@ -135,9 +138,9 @@ final class ReadAheadStream extends InputStream {
     long from = next;
     List<Extent> extents = new ArrayList<>();
     do {
-      extents.add(upcoming());
+      extents.add(peekExtent());
       next = Math.min(end, listed.remove().end());
-    } while (next < end && upcoming().end() - from <= TASK_BYTES);
+    } while (next < end && peekExtent().end() - from <= TASK_BYTES);
     long to = next;
     return () -> {
       List<ByteBuffer> bytes = new ArrayList<>();
@@ -150,7 +153,7 @@ final class ReadAheadStream extends InputStream {
     };
   }
 
-  private Extent upcoming() {
+  private Extent peekExtent() {
     Extent first = listed.peek();
     if (first == null || first.offset() > next || first.end() <= next) {
       listed.clear();
@@ -159,18 +162,18 @@ final class ReadAheadStream extends InputStream {
     return listed.element();
   }
 
-  private Ahead takeAhead() {
-    Ahead first = ahead.remove();
-    aheadBytes -= first.length();
-    workers.giveBack(first.length());
+  private Prefetch takePrefetch() {
+    Prefetch first = prefetches.remove();
+    prefetchedBytes -= first.length();
+    transfers.release(first.length());
     return first;
   }
 
   @Override
   public void close() {
-    broken = true;
-    while (!ahead.isEmpty()) {
-      takeAhead().bytes().cancel(false);
+    failedOrClosed = true;
+    while (!prefetches.isEmpty()) {
+      takePrefetch().bytes().cancel(false);
     }
   }
 }

@@ -20,30 +20,36 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
 /**
- * One stream on its way to the nodes. The caller's thread cuts and hashes; workers pack and send.
+ * Uploads one stream to the nodes. The caller's thread chunks and fingerprints; pool threads
+ * compress and send. Not thread-safe. A failed extent write fails the upload. Closing it closes the
+ * epoch lease.
  */
 final class StreamUploader implements ContentStore.Written {
   /**
-   * Enough to go on cutting while a node waits for its disk. {@link TransferPool} bounds the bytes.
+   * Enough extents to keep chunking while a node waits for its disk. {@link TransferPool} bounds
+   * the bytes.
    */
-  private static final int IN_FLIGHT = 16;
+  private static final int MAX_IN_FLIGHT = 16;
 
-  /** Extents go to the catalog in pages, so that an upload of any size takes little memory. */
-  private static final int STAGE_AT = 256;
+  /**
+   * Extents are staged in the catalog in batches, so that an upload of any size takes little
+   * memory.
+   */
+  private static final int STAGE_BATCH_EXTENTS = 256;
 
   private final Catalog catalog;
   private final ExtentWriter writer;
-  private final TransferPool workers;
+  private final TransferPool transfers;
   private final EpochLease lease;
   private final ManifestId id;
-  private final Deque<CompletableFuture<Extent>> flying = new ArrayDeque<>();
+  private final Deque<CompletableFuture<Extent>> inFlight = new ArrayDeque<>();
   private final List<Extent> unstaged = new ArrayList<>();
   private long length;
 
-  StreamUploader(Catalog catalog, ExtentWriter writer, TransferPool workers, EpochLease lease) {
+  StreamUploader(Catalog catalog, ExtentWriter writer, TransferPool transfers, EpochLease lease) {
     this.catalog = catalog;
     this.writer = writer;
-    this.workers = workers;
+    this.transfers = transfers;
     this.lease = lease;
     this.id = new ManifestId(lease.nextName());
   }
@@ -56,22 +62,23 @@ final class StreamUploader implements ContentStore.Written {
       length += bytes;
       Supplier<Extent> write =
           () -> writer.write(lease, position, blocks, compression, chunker.scope());
-      flying.add(
-          chunker.hasNext() && workers.tryReserve(bytes)
-              ? workers.start(write).whenComplete((extent, failure) -> workers.giveBack(bytes))
-              : TransferPool.here(write));
-      while (flying.size() >= IN_FLIGHT || (!flying.isEmpty() && flying.element().isDone())) {
-        land();
+      inFlight.add(
+          chunker.hasNext() && transfers.tryReserve(bytes)
+              ? transfers.submit(write).whenComplete((extent, failure) -> transfers.release(bytes))
+              : TransferPool.runOnCaller(write));
+      while (inFlight.size() >= MAX_IN_FLIGHT
+          || (!inFlight.isEmpty() && inFlight.element().isDone())) {
+        awaitOldestWrite();
       }
     }
-    while (!flying.isEmpty()) {
-      land();
+    while (!inFlight.isEmpty()) {
+      awaitOldestWrite();
     }
   }
 
-  private void land() {
-    unstaged.add(Refusal.join(flying.remove()));
-    if (unstaged.size() == STAGE_AT) {
+  private void awaitOldestWrite() {
+    unstaged.add(Refusal.join(inFlight.remove()));
+    if (unstaged.size() == STAGE_BATCH_EXTENTS) {
       catalog.change(new ManifestChange.Stage(id, List.copyOf(unstaged)));
       unstaged.clear();
     }

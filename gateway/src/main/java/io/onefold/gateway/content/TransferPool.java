@@ -10,13 +10,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
- * The threads and the memory with which transfers work ahead. When either runs out, a request does
- * its work on its own thread, one extent at a time.
+ * The threads and the memory budget for read-ahead and background writes. When either runs out, a
+ * request does its work on its own thread, one extent at a time. Thread-safe.
  */
 final class TransferPool implements AutoCloseable {
   private static final int THREADS = 256;
 
-  /** Work ahead may hold this part of the heap, counted by the bytes of its extents. */
+  /** Background transfers may hold the heap size divided by this, counted in extent bytes. */
   private static final int HEAP_SHARE = 16;
 
   private final Semaphore bytes =
@@ -27,7 +27,7 @@ final class TransferPool implements AutoCloseable {
     this.threads = threads;
   }
 
-  static ExecutorService pool() {
+  static ExecutorService newExecutor() {
     return new ThreadPoolExecutor(
         0,
         THREADS,
@@ -42,20 +42,20 @@ final class TransferPool implements AutoCloseable {
     return bytes.tryAcquire(length);
   }
 
-  void giveBack(int length) {
+  void release(int length) {
     bytes.release(length);
   }
 
-  <T> CompletableFuture<T> start(Supplier<T> work) {
+  <T> CompletableFuture<T> submit(Supplier<T> work) {
     return CompletableFuture.supplyAsync(work, threads);
   }
 
-  void detach(Runnable work) {
+  void execute(Runnable work) {
     threads.execute(work);
   }
 
-  /** Does work on the caller's thread, with its outcome in the same form. */
-  static <T> CompletableFuture<T> here(Supplier<T> work) {
+  /** Runs work on the caller's thread, and returns its result or failure as a completed future. */
+  static <T> CompletableFuture<T> runOnCaller(Supplier<T> work) {
     return CompletableFuture.supplyAsync(work, Runnable::run);
   }
 

@@ -1,2 +1,2 @@
-/** An object's bytes on their way to the nodes and back, in bounded memory. */
+/** The data path: writes an object's bytes to the nodes and reads them back, in bounded memory. */
 package io.onefold.gateway.content;

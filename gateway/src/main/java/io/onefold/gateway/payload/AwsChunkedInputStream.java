@@ -18,8 +18,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Takes the framing off an {@code aws-chunked} body. A chunk is passed on before its signature is
- * checked, so that none is held in memory: commit nothing until the stream has ended.
+ * Decodes an {@code aws-chunked} body. A chunk is returned before its signature is verified, so
+ * that none is buffered: commit nothing until the stream has ended. Not thread-safe. Bad framing or
+ * a bad signature throws an {@link S3Exception}.
  */
 final class AwsChunkedInputStream extends BulkInputStream {
   private static final int MAX_LINE = 256;
@@ -33,7 +34,7 @@ final class AwsChunkedInputStream extends BulkInputStream {
   private final MessageDigest sha256 = Digests.sha256();
   private final Map<String, String> trailers = new TreeMap<>();
   private String signature = "";
-  private long left;
+  private long chunkRemaining;
   private boolean ended;
 
   /** With {@code signatures}, every chunk and any trailer must be signed. */
@@ -42,26 +43,26 @@ final class AwsChunkedInputStream extends BulkInputStream {
     this.signatures = signatures;
   }
 
-  /** By name in lower case, once the stream has ended. */
+  /** Returns the trailers by lower-case name. Complete only once the stream has ended. */
   Map<String, String> trailers() {
     return trailers;
   }
 
   @Override
   protected int readSome(byte[] into, int offset, int length) throws IOException {
-    if (left == 0 && (ended || !startChunk())) {
+    if (chunkRemaining == 0 && (ended || !startChunk())) {
       return -1;
     }
-    int read = in.read(into, offset, (int) Math.min(length, left));
+    int read = in.read(into, offset, (int) Math.min(length, chunkRemaining));
     if (read < 0) {
-      throw cutShort();
+      throw truncated();
     }
     if (signatures.isPresent()) {
       sha256.update(into, offset, read);
     }
-    left -= read;
-    if (left == 0) {
-      if (!line().orElseThrow(AwsChunkedInputStream::cutShort).isEmpty()) {
+    chunkRemaining -= read;
+    if (chunkRemaining == 0) {
+      if (!line().orElseThrow(AwsChunkedInputStream::truncated).isEmpty()) {
         throw S3Error.INVALID_REQUEST.because(
             "a chunk of the aws-chunked body is longer than it says");
       }
@@ -72,14 +73,14 @@ final class AwsChunkedInputStream extends BulkInputStream {
 
   /** Returns false at the last chunk, which is empty. */
   private boolean startChunk() throws IOException {
-    Matcher head = HEAD.matcher(line().orElseThrow(AwsChunkedInputStream::cutShort));
+    Matcher head = HEAD.matcher(line().orElseThrow(AwsChunkedInputStream::truncated));
     if (!head.matches()) {
       throw S3Error.INVALID_REQUEST.because(
           "a chunk of the aws-chunked body does not start with its size");
     }
-    left = Long.parseLong(head.group(1), 16);
+    chunkRemaining = Long.parseLong(head.group(1), 16);
     signature = Objects.requireNonNullElse(head.group(2), "");
-    if (left == 0) {
+    if (chunkRemaining == 0) {
       verifyChunk();
       readTrailers();
       ended = true;
@@ -88,7 +89,7 @@ final class AwsChunkedInputStream extends BulkInputStream {
   }
 
   private void verifyChunk() {
-    signatures.ifPresent(chain -> chain.verifyChunk(sha256.digest(), signature));
+    signatures.ifPresent(verifier -> verifier.verifyChunk(sha256.digest(), signature));
   }
 
   /** Clients differ in the empty lines that they put between trailers. */
@@ -117,7 +118,7 @@ final class AwsChunkedInputStream extends BulkInputStream {
       if (next < 0 && line.isEmpty()) {
         return Optional.empty();
       } else if (next < 0) {
-        throw cutShort();
+        throw truncated();
       } else if (line.length() == MAX_LINE) {
         throw S3Error.INVALID_REQUEST.because(
             "a line in the aws-chunked body is over " + MAX_LINE + " bytes");
@@ -128,7 +129,7 @@ final class AwsChunkedInputStream extends BulkInputStream {
     return Optional.of(text.endsWith("\r") ? text.substring(0, text.length() - 1) : text);
   }
 
-  private static S3Exception cutShort() {
+  private static S3Exception truncated() {
     return S3Error.INCOMPLETE_BODY.because("the aws-chunked body ends too early");
   }
 }

@@ -4,7 +4,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.Objects;
 
-/** A stream that is written to be read an array at a time. */
+/** A base class for input streams that implement only the array read. */
 public abstract class BulkInputStream extends InputStream {
   /** Reads at least one byte of the {@code length} asked for, which is not 0, or returns -1. */
   protected abstract int readSome(byte[] into, int offset, int length) throws IOException;

@@ -8,7 +8,7 @@ import java.util.function.Supplier;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 
-/** Works out one of S3's checksums. */
+/** Computes one of S3's checksums incrementally. Not thread-safe. */
 record ChecksumCalculator(Checksum.Algorithm algorithm, Input input, Supplier<byte[]> result) {
   /** Takes the next bytes. */
   interface Input {

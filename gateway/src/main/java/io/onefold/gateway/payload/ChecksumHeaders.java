@@ -17,7 +17,10 @@ import java.util.stream.Stream;
 import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 
-/** How checksums are named in requests and answers, and how those of parts make an object's. */
+/**
+ * Maps checksums to and from S3's headers and XML elements, and combines the checksums of parts
+ * into an object's.
+ */
 public final class ChecksumHeaders {
   public static final String TYPE_HEADER = "x-amz-checksum-type";
   public static final String ALGORITHM_HEADER = "x-amz-checksum-algorithm";
@@ -27,7 +30,7 @@ public final class ChecksumHeaders {
   private static final Set<String> SETTINGS = Set.of(TYPE_HEADER, ALGORITHM_HEADER, MODE_HEADER);
 
   /** The algorithms of S3 that Onefold lacks. */
-  private static final Set<String> MISSING =
+  private static final Set<String> UNSUPPORTED =
       Set.of("MD5", "SHA512", "XXHASH3", "XXHASH64", "XXHASH128");
 
   private ChecksumHeaders() {}
@@ -55,7 +58,7 @@ public final class ChecksumHeaders {
         .findFirst()
         .orElseThrow(
             () ->
-                (MISSING.contains(name.toUpperCase(Locale.ROOT))
+                (UNSUPPORTED.contains(name.toUpperCase(Locale.ROOT))
                         ? S3Error.NOT_IMPLEMENTED
                         : S3Error.INVALID_REQUEST)
                     .because("the checksum is not one of " + List.of(Algorithm.values())));
@@ -80,7 +83,10 @@ public final class ChecksumHeaders {
     return found.stream().findFirst();
   }
 
-  /** What an upload is to end with; by default as in S3. Refuses what cannot be made from parts. */
+  /**
+   * Returns the checksum algorithm and type for a multipart upload, with S3's default type. Rejects
+   * a type that cannot be computed from parts.
+   */
   public static Checksum.Plan plan(Algorithm algorithm, Optional<String> type) {
     List<Checksum.Type> possible =
         switch (algorithm) {

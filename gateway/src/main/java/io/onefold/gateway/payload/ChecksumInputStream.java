@@ -12,11 +12,14 @@ import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Sums the bytes that pass. It tells of their end only after they have passed their check. */
+/**
+ * Computes the MD5 and checksums of the bytes that are read through it. At the end of the stream it
+ * verifies them, and throws instead of returning -1 if they are wrong. Not thread-safe.
+ */
 public final class ChecksumInputStream extends BulkInputStream {
   private final InputStream in;
   private final MessageDigest md5 = Digests.md5();
-  private final List<ChecksumCalculator> summers;
+  private final List<ChecksumCalculator> calculators;
   private final Consumer<PayloadDigests> check;
   private long count;
   private @Nullable PayloadDigests digests;
@@ -29,7 +32,7 @@ public final class ChecksumInputStream extends BulkInputStream {
   ChecksumInputStream(
       InputStream in, List<Checksum.Algorithm> algorithms, Consumer<PayloadDigests> check) {
     this.in = in;
-    this.summers = algorithms.stream().map(ChecksumCalculator::of).toList();
+    this.calculators = algorithms.stream().map(ChecksumCalculator::of).toList();
     this.check = check;
   }
 
@@ -44,19 +47,19 @@ public final class ChecksumInputStream extends BulkInputStream {
           new PayloadDigests(
               count,
               Digests.hex(md5.digest()),
-              summers.stream().map(ChecksumCalculator::finish).toList());
+              calculators.stream().map(ChecksumCalculator::finish).toList());
       check.accept(found);
       digests = found;
     } else {
       count += read;
       md5.update(into, offset, read);
-      summers.forEach(calculator -> calculator.input().update(into, offset, read));
+      calculators.forEach(calculator -> calculator.input().update(into, offset, read));
     }
     return read;
   }
 
   /** Only for a stream that was read to its end. */
-  public PayloadDigests sums() {
+  public PayloadDigests digests() {
     return requireNonNull(digests, "the body was not read to its end");
   }
 

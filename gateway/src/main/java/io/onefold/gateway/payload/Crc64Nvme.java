@@ -4,7 +4,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 
-/** The 64-bit CRC of NVMe, which the JDK lacks. It takes eight bytes at a step. */
+/** CRC-64/NVME, which the JDK lacks, computed eight bytes at a time. Not thread-safe. */
 final class Crc64Nvme implements java.util.zip.Checksum {
   private static final VarHandle LONGS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);

@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What was learnt of some bytes as they passed.
+ * The length and digests of a payload.
  *
- * @param etag their MD5, in hex
- * @param checksums one for each algorithm that was asked for, in that order
+ * @param etag its MD5, in hex
+ * @param checksums one for each requested algorithm, in the requested order
  */
 public record PayloadDigests(long length, String etag, List<Checksum> checksums) {
   /** The checksum to keep with the bytes. */

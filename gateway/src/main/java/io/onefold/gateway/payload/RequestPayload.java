@@ -18,7 +18,10 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A request's body, and all that its headers promise of it. */
+/**
+ * Decodes a request's body, and verifies it against the length, digests and checksum that its
+ * headers declare. Not thread-safe. A mismatch throws an {@code S3Exception}.
+ */
 public final class RequestPayload {
   private static final long MAX_BYTES = 5L << 40;
   private static final Pattern SHA256 = Pattern.compile("[0-9a-fA-F]{64}");
@@ -31,7 +34,7 @@ public final class RequestPayload {
   private final Optional<String> md5;
   private final Optional<Long> length;
 
-  /** Refuses headers that make no sense, and reads nothing yet. */
+  /** Validates the headers. Does not read the body. */
   public RequestPayload(
       S3Request request, InputStream raw, Optional<ChunkSignatureVerifier> signatures) {
     this.request = request;
@@ -51,16 +54,16 @@ public final class RequestPayload {
         request
             .header("x-amz-decoded-content-length")
             .or(() -> chunked ? Optional.empty() : request.header("content-length"))
-            .map(text -> NumberParser.natural("the length of the body", text));
+            .map(text -> NumberParser.nonNegative("the length of the body", text));
     if (length.orElse(0L) > MAX_BYTES) {
       throw S3Error.ENTITY_TOO_LARGE.because("a body has at most 5 TiB");
     }
   }
 
   /**
-   * The bytes, which end only if they are as promised.
+   * Opens the body. The stream throws at its end if the body does not match its headers.
    *
-   * @param kept the algorithm of the checksum to keep; by default, the one that the client chose
+   * @param kept the algorithm of the checksum to store; by default, the one that the client chose
    */
   public ChecksumInputStream open(Optional<Algorithm> kept) {
     Optional<Checksum> given = ChecksumHeaders.in(request.headers());
@@ -78,7 +81,10 @@ public final class RequestPayload {
     return open(wanted, inHeader, inTrailer);
   }
 
-  /** The bytes of a request whose {@code x-amz-checksum-} header is about something else. */
+  /**
+   * Opens the body of a request whose {@code x-amz-checksum-} header describes the object and not
+   * the body.
+   */
   public ChecksumInputStream openWithoutChecksum() {
     return open(List.of(), Optional.empty(), Optional.empty());
   }

@@ -4,7 +4,7 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
-/** The JDK's digests, which every JDK has. */
+/** Creates the message digests that every JDK provides. */
 public final class Digests {
   private Digests() {}
 

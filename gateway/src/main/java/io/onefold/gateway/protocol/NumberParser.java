@@ -2,14 +2,16 @@ package io.onefold.gateway.protocol;
 
 import io.onefold.core.namespace.MultipartPart;
 
-/** Numbers in requests. */
+/** Parses numbers in requests. Invalid text throws {@code InvalidArgument}. */
 public final class NumberParser {
   private static final int SAFE_DIGITS = 18;
 
   private NumberParser() {}
 
-  /** Reads decimal digits. More than a long holds count as the largest long. */
-  public static long natural(String name, String text) {
+  /**
+   * Parses decimal digits. A number of over 18 significant digits becomes {@code Long.MAX_VALUE}.
+   */
+  public static long nonNegative(String name, String text) {
     if (text.isEmpty() || !text.chars().allMatch(c -> c >= '0' && c <= '9')) {
       throw S3Error.INVALID_ARGUMENT.because(name + " must be a whole number, and not negative");
     }
@@ -22,13 +24,13 @@ public final class NumberParser {
         : Long.parseLong(text, start, text.length(), 10);
   }
 
-  /** Reads a number that is lowered to {@code most} if it is above it. */
-  public static int atMost(String name, String text, int most) {
-    return (int) Math.min(natural(name, text), most);
+  /** Parses a number, and clamps it to {@code max}. */
+  public static int atMost(String name, String text, int max) {
+    return (int) Math.min(nonNegative(name, text), max);
   }
 
   public static int partNumber(String text) {
-    long number = natural("a part number", text);
+    long number = nonNegative("a part number", text);
     if (number < 1 || number > MultipartPart.MAX_NUMBER) {
       throw S3Error.INVALID_ARGUMENT.because(
           "a part number is from 1 to " + MultipartPart.MAX_NUMBER);

@@ -46,8 +46,8 @@ public final class PercentEncoding {
   }
 
   /**
-   * Decodes a path, where a plus is a plus. Refuses what is not UTF-8: it could pass for another
-   * key.
+   * Decodes a path, in which a plus is literal. Rejects invalid UTF-8, which could be mistaken for
+   * another key.
    */
   public static String decode(String text) {
     return text.indexOf('%') < 0 ? text : decode(text.getBytes(UTF_8));

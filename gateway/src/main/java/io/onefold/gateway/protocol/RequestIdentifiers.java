@@ -7,7 +7,7 @@ import io.onefold.core.namespace.VersionId;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Keys, versions, uploads and ETags, as requests name them. */
+/** Parses and validates the keys, version ids, upload ids and ETags in requests. */
 public final class RequestIdentifiers {
   private static final int MAX_KEY_BYTES = 1024;
 
@@ -40,7 +40,10 @@ public final class RequestIdentifiers {
     return '"' + etag + '"';
   }
 
-  /** An ETag without its quotes, which clients may leave out, and without the mark of weakness. */
+  /**
+   * Returns an ETag without its quotes, which clients may omit, and without the weak prefix {@code
+   * W/}.
+   */
   public static String etag(String text) {
     String tag = text.strip();
     return (tag.startsWith("W/") ? tag.substring(2) : tag).replace("\"", "");

@@ -9,7 +9,10 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** S3's forms of a time. It shows whole seconds everywhere, so that headers and listings agree. */
+/**
+ * Formats and parses S3's timestamps. All formats have whole seconds, so that headers and listings
+ * agree.
+ */
 public final class S3Dates {
   private static final DateTimeFormatter HEADER = utc("EEE, dd MMM uuuu HH:mm:ss 'GMT'");
   private static final DateTimeFormatter XML = utc("uuuu-MM-dd'T'HH:mm:ss'.000Z'");

@@ -62,7 +62,7 @@ public enum S3Error {
     this.code = code;
   }
 
-  /** The error with which a client learns of a refusal by the cluster. */
+  /** Maps the reason of a cluster refusal to the S3 error that the client receives. */
   public static S3Error of(RefusalReason reason) {
     return switch (reason) {
       case UNAVAILABLE, FENCED, FOREIGN, MISSING -> SERVICE_UNAVAILABLE;

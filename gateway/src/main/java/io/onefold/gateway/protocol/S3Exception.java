@@ -25,7 +25,7 @@ public final class S3Exception extends RuntimeException {
   }
 
   /** The same error, with one more header in its answer. */
-  public S3Exception with(String header, Object value) {
+  public S3Exception withHeader(String header, Object value) {
     return new S3Exception(error, getMessage(), plus(headers, header, value), details);
   }
 

@@ -28,8 +28,11 @@ public record S3Request(
     Map<String, String> headers) {
   private static final Pattern AMZ_HEADER = Pattern.compile("(?i)x-amz-[\\w!#$%&'*+.^`|~-]+");
 
-  /** What the server puts for bytes that are not UTF-8, so that different keys would look alike. */
-  private static final int UNREADABLE = 0xfffd;
+  /**
+   * The replacement character, which the server substitutes for invalid UTF-8. Accepting it would
+   * make different keys collide.
+   */
+  private static final int REPLACEMENT_CHARACTER = 0xfffd;
 
   /**
    * Reads a request in path style, or in virtual-host style if its host is under {@code domain}.
@@ -42,7 +45,7 @@ public record S3Request(
       Optional<String> domain) {
     if (!rawPath.startsWith("/")) {
       throw S3Error.INVALID_URI.because("the path does not start with a slash");
-    } else if (rawPath.indexOf(UNREADABLE) >= 0) {
+    } else if (rawPath.indexOf(REPLACEMENT_CHARACTER) >= 0) {
       throw S3Error.INVALID_URI.because("the path is not UTF-8");
     }
     String path = PercentEncoding.decode(rawPath.substring(1));

@@ -14,9 +14,9 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Turns the bytes of an XML document into its characters, as its byte order mark and its
- * declaration say. It forgives what clients get wrong in a declaration, but never replaces a byte
- * that it cannot decode. It has no state.
+ * Decodes the bytes of an XML document according to its byte order mark and declaration. It
+ * tolerates the wrong declarations that clients send, but never replaces a byte that it cannot
+ * decode. Stateless.
  */
 final class XmlDecoder {
   /** A declaration is looked for in this many bytes. */

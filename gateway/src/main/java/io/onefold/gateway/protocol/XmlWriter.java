@@ -6,7 +6,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Optional;
 
-/** Writes the XML of an answer. Values are always escaped. */
+/** Builds the XML of a response. Values are always escaped. Not thread-safe. */
 public final class XmlWriter {
   private static final String NAMESPACE = "http://s3.amazonaws.com/doc/2006-03-01/";
 

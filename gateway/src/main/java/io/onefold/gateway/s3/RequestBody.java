@@ -19,20 +19,21 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
 /**
- * The bytes that a client sends. One that waits to be asked for them is asked at the first read.
+ * The raw body of a request. If the client expects {@code 100 Continue}, the first read sends it.
+ * Not thread-safe. A stalled or truncated body throws an {@code S3Exception}.
  */
 final class RequestBody extends BulkInputStream {
   private final InputStream in;
   private final Request request;
   private final Response response;
-  private boolean mustAsk;
+  private boolean mustSendContinue;
   private boolean started;
 
   RequestBody(Request request, Response response) {
     this.in = Content.Source.asInputStream(request);
     this.request = request;
     this.response = response;
-    mustAsk =
+    mustSendContinue =
         request.getConnectionMetaData().getHttpVersion() == HttpVersion.HTTP_1_1
             && request.getHeaders().contains(HttpHeader.EXPECT, "100-continue");
   }
@@ -40,9 +41,9 @@ final class RequestBody extends BulkInputStream {
   @Override
   protected int readSome(byte[] into, int offset, int length) {
     try {
-      if (mustAsk) {
-        mustAsk = false;
-        ask().join();
+      if (mustSendContinue) {
+        mustSendContinue = false;
+        sendContinue().join();
       }
       int read;
       do {
@@ -61,27 +62,27 @@ final class RequestBody extends BulkInputStream {
   }
 
   /**
-   * Left to itself, Jetty does not ask for a body that is empty or has come already, and then
-   * closes the connection.
+   * Sends {@code 100 Continue}. Jetty omits it if the body is empty or has already arrived, and
+   * then closes the connection.
    */
-  private CompletableFuture<Void> ask() {
+  private CompletableFuture<Void> sendContinue() {
     if (request.getLength() != 0) {
       return response.writeInterim(HttpStatus.CONTINUE_100, HttpFields.EMPTY);
     }
     // For an empty body writeInterim does nothing, so this goes to the stream below it.
     Callback.Completable sent = new Callback.Completable();
-    MetaData.Response go =
+    MetaData.Response interim =
         new MetaData.Response(
             HttpStatus.CONTINUE_100, null, HttpVersion.HTTP_1_1, HttpFields.EMPTY);
     request.addHttpStreamWrapper(
         stream -> {
-          stream.send(null, go, false, null, sent);
+          stream.send(null, interim, false, null, sent);
           return stream;
         });
     return sent;
   }
 
-  /** Gives back the buffer of a body that was left half read. */
+  /** Releases the buffer of a partly read body. */
   @Override
   public void close() throws IOException {
     if (started) {

@@ -37,7 +37,11 @@ import org.eclipse.jetty.util.Callback;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Answers S3's requests. It blocks, so give it to an {@link HttpServer}. */
+/**
+ * The HTTP handler of the S3 port: authenticates a request, checks it, and dispatches it to its
+ * operation. Thread-safe. It blocks, so run it in an {@link HttpServer}. A failure becomes an S3
+ * error response, or aborts the connection if the response has started.
+ */
 public final class S3Api extends Handler.Abstract implements ErrorResponder {
   private static final Logger LOG = LoggerFactory.getLogger(S3Api.class);
 
@@ -52,7 +56,7 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
   /** The random source must be safe for any number of threads. */
   public S3Api(
       Catalog catalog,
-      ContentStore contents,
+      ContentStore contentStore,
       S3Settings settings,
       Clock clock,
       RandomGenerator random) {
@@ -64,7 +68,7 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
     authenticator =
         new S3Authenticator(
             settings.rootKey(), id -> catalog.query(new AccessKeyQuery.FindKey(id)), clock);
-    routes = S3Router.all(catalog, contents, random);
+    routes = S3Router.all(catalog, contentStore, random);
     requestIds = new AtomicLong(random.nextLong());
   }
 

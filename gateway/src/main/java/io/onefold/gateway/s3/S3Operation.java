@@ -11,7 +11,10 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** The operations of S3 that Onefold has. A request is the first of them that it fits. */
+/**
+ * The S3 operations that Onefold supports. A request is the first one that it matches, so order
+ * matters.
+ */
 enum S3Operation {
   LIST_BUCKETS("GET /", ""),
 
@@ -105,7 +108,7 @@ enum S3Operation {
   }
 
   /** Whether it takes one of the parameters that {@link Subresources} checks. */
-  boolean understands(String parameter) {
+  boolean acceptsParameter(String parameter) {
     return !parameter.contains(" ") && parameters.contains(" " + parameter + " ");
   }
 }

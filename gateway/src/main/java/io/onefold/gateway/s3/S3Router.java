@@ -31,26 +31,32 @@ import java.util.EnumMap;
 import java.util.Map;
 import java.util.random.RandomGenerator;
 
-/** The handler of each operation. */
+/**
+ * Maps each S3 operation to its handler. Handlers keep no state between requests, so they are
+ * thread-safe.
+ */
 final class S3Router {
-  /** Carries out one operation. */
+  /**
+   * Handles one operation. It may block, and fails with an {@code S3Exception} or a {@code
+   * Refusal}.
+   */
   interface Route {
-    S3Reply answer(AuthorizedRequest call) throws IOException;
+    S3Reply answer(AuthorizedRequest request) throws IOException;
   }
 
   private S3Router() {}
 
   static Map<S3Operation, Route> all(
-      Catalog catalog, ContentStore contents, RandomGenerator random) {
+      Catalog catalog, ContentStore contentStore, RandomGenerator random) {
     Map<S3Operation, Route> routes = new EnumMap<>(S3Operation.class);
     for (S3Operation operation : S3Operation.values()) {
-      routes.put(operation, route(operation, catalog, contents, random));
+      routes.put(operation, route(operation, catalog, contentStore, random));
     }
     return routes;
   }
 
   private static Route route(
-      S3Operation operation, Catalog catalog, ContentStore contents, RandomGenerator random) {
+      S3Operation operation, Catalog catalog, ContentStore contentStore, RandomGenerator random) {
     return switch (operation) {
       case LIST_BUCKETS -> new ListBuckets(catalog)::answer;
       case CREATE_BUCKET -> new CreateBucket(catalog, random)::answer;
@@ -68,9 +74,9 @@ final class S3Router {
       case LIST_OBJECTS_V2 -> new ListObjects(catalog)::version2;
       case LIST_OBJECT_VERSIONS -> new ListObjectVersions(catalog)::answer;
       case LIST_MULTIPART_UPLOADS -> new ListMultipartUploads(catalog)::answer;
-      case PUT_OBJECT -> new PutObject(catalog, contents)::answer;
-      case COPY_OBJECT -> new CopyObject(catalog, contents)::answer;
-      case GET_OBJECT, HEAD_OBJECT -> new GetObject(catalog, contents)::answer;
+      case PUT_OBJECT -> new PutObject(catalog, contentStore)::answer;
+      case COPY_OBJECT -> new CopyObject(catalog, contentStore)::answer;
+      case GET_OBJECT, HEAD_OBJECT -> new GetObject(catalog, contentStore)::answer;
       case GET_OBJECT_ATTRIBUTES -> new GetObjectAttributes(catalog)::answer;
       case DELETE_OBJECT -> new DeleteObject(catalog)::answer;
       case DELETE_OBJECTS -> new DeleteObjects(catalog)::answer;
@@ -78,8 +84,8 @@ final class S3Router {
       case PUT_OBJECT_TAGGING -> new ObjectTagging(catalog)::put;
       case DELETE_OBJECT_TAGGING -> new ObjectTagging(catalog)::delete;
       case CREATE_MULTIPART_UPLOAD -> new CreateMultipartUpload(catalog)::answer;
-      case UPLOAD_PART -> new UploadPart(catalog, contents)::fromBody;
-      case UPLOAD_PART_COPY -> new UploadPart(catalog, contents)::fromObject;
+      case UPLOAD_PART -> new UploadPart(catalog, contentStore)::fromBody;
+      case UPLOAD_PART_COPY -> new UploadPart(catalog, contentStore)::fromObject;
       case LIST_PARTS -> new ListParts(catalog)::answer;
       case COMPLETE_MULTIPART_UPLOAD -> new CompleteMultipartUpload(catalog)::answer;
       case ABORT_MULTIPART_UPLOAD -> new AbortMultipartUpload(catalog)::answer;

@@ -4,9 +4,9 @@ import io.onefold.gateway.auth.RootCredentials;
 import java.util.Optional;
 
 /**
- * How the S3 port is called.
+ * The settings of the S3 port.
  *
- * @param domain with it, a request to {@code BUCKET.domain} names that bucket
+ * @param domain if set, a request to {@code BUCKET.domain} names that bucket
  * @param rootKey empty for an open server
  */
 public record S3Settings(Optional<String> domain, Optional<RootCredentials> rootKey) {}

@@ -18,11 +18,11 @@ import java.util.stream.Stream;
  */
 final class Subresources {
   /** Amazon's, and the appends and links of other stores. */
-  private static final Set<String> MISSING_ON_OBJECTS =
+  private static final Set<String> UNSUPPORTED_ON_OBJECTS =
       names(
           "annotation append legal-hold renameObject restore retention select select-type symlink torrent");
 
-  private static final Set<String> MISSING_ON_BUCKETS =
+  private static final Set<String> UNSUPPORTED_ON_BUCKETS =
       names(
           """
           abac accelerate analytics cors encryption intelligent-tiering inventory lifecycle logging
@@ -48,14 +48,15 @@ final class Subresources {
   static void check(S3Request request, Optional<S3Operation> operation) {
     boolean reads = operation.filter(found -> found.access() == AccessKey.Access.READ).isPresent();
     for (Map.Entry<String, String> parameter : request.query()) {
-      if (operation.isPresent() && operation.get().understands(parameter.getKey())) {
+      if (operation.isPresent() && operation.get().acceptsParameter(parameter.getKey())) {
         continue;
       }
       String name = parameter.getKey().toLowerCase(Locale.ROOT);
       String what = request.method() + " with ?" + parameter.getKey();
-      // A link to an object may carry a parameter such as session=1 for its own ends.
+      // A link to an object may carry an application's own parameter, such as session=1.
       boolean inLink = reads && !request.name().key().isEmpty() && !parameter.getValue().isEmpty();
-      if (MISSING_ON_OBJECTS.contains(name) || (MISSING_ON_BUCKETS.contains(name) && !inLink)) {
+      if (UNSUPPORTED_ON_OBJECTS.contains(name)
+          || (UNSUPPORTED_ON_BUCKETS.contains(name) && !inLink)) {
         throw S3Error.NOT_IMPLEMENTED.because("Onefold does not support " + what);
       } else if (SUPPORTED.contains(name) && !inLink) {
         throw S3Error.METHOD_NOT_ALLOWED.because("S3 has no such " + what + " for this path");

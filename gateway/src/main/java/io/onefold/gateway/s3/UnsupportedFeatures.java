@@ -5,9 +5,12 @@ import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
 import java.util.List;
 
-/** Refuses requests for what Onefold lacks, so that none is taken for something else. */
+/** Rejects requests for S3 features that Onefold lacks, so that none is silently ignored. */
 final class UnsupportedFeatures {
-  /** A header, or a family of them by their common start, and the values that ask for nothing. */
+  /**
+   * A header name or prefix, the feature that it requests, and the values that leave the feature
+   * off.
+   */
   private record Feature(String header, String name, List<String> harmless) {
     Feature(String header, String name, String... harmless) {
       this(header, name, List.of(harmless));

@@ -1,5 +1,6 @@
 /**
- * The S3 API: tells which operation a request is, checks it, and hands it to that operation's
- * handler in one of the packages below this one.
+ * The S3 API: identifies a request's operation, checks the request, and dispatches it to a handler
+ * in a subpackage. Handlers are thread-safe, may block, and fail with an {@code S3Exception} or a
+ * {@code Refusal}.
  */
 package io.onefold.gateway.s3;

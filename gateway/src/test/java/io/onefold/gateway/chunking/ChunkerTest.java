@@ -32,7 +32,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class ChunkerTest {
   private static final int KIB = 1024;
 
-  private static byte[] noise(long seed, int length) {
+  private static byte[] randomBytes(long seed, int length) {
     byte[] bytes = new byte[length];
     new Random(seed).nextBytes(bytes);
     return bytes;
@@ -86,7 +86,7 @@ class ChunkerTest {
   void blocksAddUpToTheStreamAtAnyLength(Chunking chunking) throws IOException {
     for (int length :
         List.of(0, 1, 4095, 4096, 4097, 8192, 65537, 1 << 20, (2 << 20) + 1, 5_000_000)) {
-      byte[] data = noise(length, length);
+      byte[] data = randomBytes(length, length);
       ByteArrayOutputStream joined = new ByteArrayOutputStream();
       for (List<Block> extent :
           split(new ByteArrayInputStream(data), chunking, DedupScope.CLUSTER)) {
@@ -99,7 +99,7 @@ class ChunkerTest {
 
   @Test
   void cutsDoNotDependOnHowTheStreamArrives() throws IOException {
-    byte[] data = noise(1, 3 << 20);
+    byte[] data = randomBytes(1, 3 << 20);
     Random sizes = new Random(2);
     InputStream trickle =
         new FilterInputStream(new ByteArrayInputStream(data)) {
@@ -113,7 +113,7 @@ class ChunkerTest {
 
   @Test
   void sizesAreThoseOfTheDesign() throws IOException {
-    List<ExtentRecipe> recipes = recipes(noise(3, 96 << 20), Chunking.CDC);
+    List<ExtentRecipe> recipes = recipes(randomBytes(3, 96 << 20), Chunking.CDC);
     List<ExtentRecipe> inner = recipes.subList(0, recipes.size() - 1);
     IntSummaryStatistics blocks =
         blocks(inner).stream().mapToInt(ExtentRecipe.Part::length).summaryStatistics();
@@ -128,7 +128,7 @@ class ChunkerTest {
 
   @Test
   void anInsertionChangesOnlyTheBlocksAroundIt() throws IOException {
-    byte[] data = noise(4, 4 << 20);
+    byte[] data = randomBytes(4, 4 << 20);
     byte[] shifted = ByteBuffer.allocate(data.length + 3).put(new byte[3]).put(data).array();
     Set<ExtentRecipe.Part> changed = new HashSet<>(blocks(recipes(shifted, Chunking.CDC)));
     changed.removeAll(blocks(recipes(data, Chunking.CDC)));
@@ -136,21 +136,21 @@ class ChunkerTest {
   }
 
   @Test
-  void otherScopesAndUnfingerprintedDataShareNoName() throws IOException {
-    byte[] data = noise(5, 100);
-    List<Fingerprint> names = new ArrayList<>();
+  void otherScopesAndDataWithoutDedupShareNoFingerprint() throws IOException {
+    byte[] data = randomBytes(5, 100);
+    List<Fingerprint> fingerprints = new ArrayList<>();
     for (DedupScope scope : List.of(DedupScope.CLUSTER, new DedupScope(2), new DedupScope(3))) {
       for (Chunking chunking : List.of(Chunking.WHOLE, Chunking.NONE)) {
-        names.add(
+        fingerprints.add(
             split(new ByteArrayInputStream(data), chunking, scope).get(0).get(0).fingerprint());
       }
     }
-    assertThat(names).doesNotHaveDuplicates().startsWith(Fingerprint.sha256(data));
+    assertThat(fingerprints).doesNotHaveDuplicates().startsWith(Fingerprint.sha256(data));
   }
 
   @Test
   void piecesKeepAFeatureOfTheirWhole() throws IOException {
-    ExtentRecipe whole = recipes(noise(6, 1 << 20), Chunking.FIXED).get(0);
+    ExtentRecipe whole = recipes(randomBytes(6, 1 << 20), Chunking.FIXED).get(0);
     ExtentRecipe piece = whole.slice(4 * KIB, 8 * KIB);
     assertThat(piece.blocks()).isEqualTo(whole.blocks().subList(1, 3));
     assertThat(piece.slice(0, 4 * KIB).features()).contains(whole.features().get(0));

@@ -21,7 +21,7 @@ class PlacementBatcherTest {
   }
 
   @Test
-  void smallExtentsShareADrawOnlyWhileItsWritesAreUnderWay() {
+  void smallExtentsShareNodesOnlyWhileTheBatchIsOpen() {
     PlacementBatcher.Batch first = join(SMALL);
     assertThat(join(SMALL).nodes()).isEqualTo(first.nodes());
 
@@ -31,13 +31,13 @@ class PlacementBatcherTest {
   }
 
   @Test
-  void largeExtentsDrawAlone() {
+  void largeExtentsAreNotBatched() {
     assertThat(Stream.of(1 << 20, SMALL, 1 << 20).map(bytes -> join(bytes).nodes()))
         .doesNotHaveDuplicates();
   }
 
   @Test
-  void copiesOfOneExtentAreDrawnIndependently() {
+  void copiesOfOneExtentArePlacedIndependently() {
     Fingerprint extent = Fingerprint.random(random);
 
     assertThat(batcher.join(extent, SMALL).nodes())
@@ -45,7 +45,7 @@ class PlacementBatcherTest {
   }
 
   @Test
-  void aNodeThatHangsHoldsUpOnlyOneConvoy() {
+  void aNodeThatHangsBlocksOnlyOneBatch() {
     List<NodeId> hung = join(SMALL).nodes();
 
     assertThat(Stream.generate(() -> join(SMALL).nodes()).limit(100).filter(hung::equals))

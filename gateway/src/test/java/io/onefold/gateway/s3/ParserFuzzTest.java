@@ -103,11 +103,11 @@ class ParserFuzzTest {
     return S3Request.parse("PUT", "/bucket/key", "", headers, Optional.empty());
   }
 
-  private static void fuzz(String sound, Parser parser) {
+  private static void fuzz(String valid, Parser parser) {
     Random random = new Random(1);
     int refused = 0;
     for (int round = 0; round < 3000; round++) {
-      String text = damage(sound, random);
+      String text = damage(valid, random);
       try {
         parser.parse(text);
       } catch (S3Exception e) {
@@ -120,8 +120,8 @@ class ParserFuzzTest {
     assertThat(refused).isPositive();
   }
 
-  private static String damage(String sound, Random random) {
-    StringBuilder text = new StringBuilder(sound);
+  private static String damage(String valid, Random random) {
+    StringBuilder text = new StringBuilder(valid);
     for (int edits = 1 + random.nextInt(3); edits > 0; edits--) {
       int at = random.nextInt(text.length() + 1);
       String inserted = String.valueOf(ALPHABET.charAt(random.nextInt(ALPHABET.length())));

@@ -89,7 +89,7 @@ class S3ApiTest {
       List<CompletableFuture<HttpResponse<String>>> sent =
           List.of(get(server), get(server), get(server));
       await().atMost(Duration.ofMinutes(1)).until(() -> sent.stream().anyMatch(Future::isDone));
-      found.complete(reading());
+      found.complete(readPlan());
       assertThat(sent)
           .map(CompletableFuture::join)
           .filteredOn(response -> response.statusCode() != 200)
@@ -101,7 +101,7 @@ class S3ApiTest {
   @ParameterizedTest
   @ValueSource(ints = {0, 50_000})
   void readThatFailsBeforeAnythingIsSentIsAnError(int goodBytes) {
-    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), goodBytes)) {
+    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> readPlan(), goodBytes)) {
       HttpResponse<String> response = get(server).join();
       assertThat(response.statusCode()).isEqualTo(500);
       assertThat(response.body()).contains("a block is damaged");
@@ -111,7 +111,7 @@ class S3ApiTest {
 
   @Test
   void readThatFailsMidwayDoesNotLookComplete() {
-    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), SIZE / 2)) {
+    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> readPlan(), SIZE / 2)) {
       assertThatThrownBy(get(server)::join).hasCauseInstanceOf(IOException.class);
     }
   }
@@ -119,7 +119,7 @@ class S3ApiTest {
   @Test
   void clientThatStillSendsARefusedBodyHoldsUpNoOther() throws IOException {
     try (HttpServer server =
-            start(new HttpServer.Limits(1, 1, Duration.ofMinutes(2)), query -> reading(), SIZE);
+            start(new HttpServer.Limits(1, 1, Duration.ofMinutes(2)), query -> readPlan(), SIZE);
         Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
       socket.setSoTimeout(60_000);
       OutputStream out = socket.getOutputStream();
@@ -136,7 +136,7 @@ class S3ApiTest {
   @Test
   void stalledBodyTimesOut() throws IOException {
     try (HttpServer server =
-            start(new HttpServer.Limits(1, 1, Duration.ofSeconds(1)), query -> reading(), 0);
+            start(new HttpServer.Limits(1, 1, Duration.ofSeconds(1)), query -> readPlan(), 0);
         Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
       socket.setSoTimeout(60_000);
       socket
@@ -158,7 +158,7 @@ class S3ApiTest {
         "Host: localhost\r\nSec-Fetch-Site: cross-site"
       })
   void openServerRefusesWebPages(String headers) throws IOException {
-    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> reading(), SIZE);
+    try (HttpServer server = start(HttpServer.Limits.DEFAULT, query -> readPlan(), SIZE);
         Socket socket = new Socket(InetAddress.getLoopbackAddress(), server.port())) {
       socket
           .getOutputStream()
@@ -178,7 +178,7 @@ class S3ApiTest {
         HttpResponse.BodyHandlers.ofString());
   }
 
-  private static ReadPlan reading() {
+  private static ReadPlan readPlan() {
     ManifestId manifest = new ManifestId(UniqueName.startOf(Epoch.ZERO));
     ObjectContent content =
         new ObjectContent(
@@ -211,7 +211,7 @@ class S3ApiTest {
                 query, ReplyCodec.answer((ObjectQuery.Read) query, lookUp.apply(query)));
           }
         };
-    ContentStore contents =
+    ContentStore contentStore =
         new ContentStore() {
           @Override
           public Written write(
@@ -239,6 +239,6 @@ class S3ApiTest {
         "test",
         ANY_PORT,
         limits,
-        new S3Api(catalog, contents, open, Clock.systemUTC(), new Random(1)));
+        new S3Api(catalog, contentStore, open, Clock.systemUTC(), new Random(1)));
   }
 }

@@ -7,21 +7,21 @@ import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 
-/** GetBucketLocation and HeadBucket. A location is only a label: it has no say in placement. */
+/** GetBucketLocation and HeadBucket. A location is only a label, and does not affect placement. */
 public record BucketLocation(Catalog catalog) {
   static String region(Bucket bucket) {
     return bucket.location().isEmpty() ? "us-east-1" : bucket.location();
   }
 
-  public S3Reply get(AuthorizedRequest call) {
-    return S3Reply.xml(XmlWriter.document("LocationConstraint").text(find(call).location()));
+  public S3Reply get(AuthorizedRequest request) {
+    return S3Reply.xml(XmlWriter.document("LocationConstraint").text(find(request).location()));
   }
 
-  public S3Reply head(AuthorizedRequest call) {
-    return S3Reply.ok().header("x-amz-bucket-region", region(find(call)));
+  public S3Reply head(AuthorizedRequest request) {
+    return S3Reply.ok().header("x-amz-bucket-region", region(find(request)));
   }
 
-  private Bucket find(AuthorizedRequest call) {
-    return catalog.query(new NamespaceQuery.GetBucket(call.bucket()));
+  private Bucket find(AuthorizedRequest request) {
+    return catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
   }
 }

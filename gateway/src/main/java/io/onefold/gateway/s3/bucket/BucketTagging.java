@@ -12,22 +12,23 @@ import java.util.Map;
 
 /** Gets, puts and deletes a bucket's tags. */
 public record BucketTagging(Catalog catalog) {
-  public S3Reply get(AuthorizedRequest call) {
-    Map<String, String> tags = catalog.query(new NamespaceQuery.GetBucket(call.bucket())).tags();
+  public S3Reply get(AuthorizedRequest request) {
+    Map<String, String> tags = catalog.query(new NamespaceQuery.GetBucket(request.bucket())).tags();
     if (tags.isEmpty()) {
       throw S3Error.NO_SUCH_TAG_SET.because("the bucket has no tags");
     }
     return S3Reply.xml(TagSets.toXml(tags));
   }
 
-  public S3Reply put(AuthorizedRequest call) throws IOException {
+  public S3Reply put(AuthorizedRequest request) throws IOException {
     catalog.change(
-        new BucketChange.SetTags(call.bucket(), TagSets.inBody(call, TagSets.MAX_FOR_BUCKET)));
+        new BucketChange.SetTags(
+            request.bucket(), TagSets.inBody(request, TagSets.MAX_FOR_BUCKET)));
     return S3Reply.noContent();
   }
 
-  public S3Reply delete(AuthorizedRequest call) {
-    catalog.change(new BucketChange.SetTags(call.bucket(), Map.of()));
+  public S3Reply delete(AuthorizedRequest request) {
+    catalog.change(new BucketChange.SetTags(request.bucket(), Map.of()));
     return S3Reply.noContent();
   }
 }

@@ -12,18 +12,18 @@ import java.io.IOException;
 
 /** GetBucketVersioning and PutBucketVersioning. */
 public record BucketVersioning(Catalog catalog) {
-  public S3Reply get(AuthorizedRequest call) {
+  public S3Reply get(AuthorizedRequest request) {
     XmlWriter xml = XmlWriter.document("VersioningConfiguration");
     return S3Reply.xml(
-        switch (catalog.query(new NamespaceQuery.GetBucket(call.bucket())).versioning()) {
+        switch (catalog.query(new NamespaceQuery.GetBucket(request.bucket())).versioning()) {
           case OFF -> xml;
           case ENABLED -> xml.add("Status", "Enabled");
           case SUSPENDED -> xml.add("Status", "Suspended");
         });
   }
 
-  public S3Reply put(AuthorizedRequest call) throws IOException {
-    XmlElement settings = call.xml("VersioningConfiguration", AuthorizedRequest.SMALL_XML_BYTES);
+  public S3Reply put(AuthorizedRequest request) throws IOException {
+    XmlElement settings = request.xml("VersioningConfiguration", AuthorizedRequest.SMALL_XML_BYTES);
     if (!settings.textOf("MfaDelete").orElse("Disabled").equals("Disabled")) {
       throw S3Error.NOT_IMPLEMENTED.because("Onefold does not support MFA");
     }
@@ -33,7 +33,7 @@ public record BucketVersioning(Catalog catalog) {
           case "Suspended" -> false;
           default -> throw S3Error.MALFORMED_XML.because("the Status is Enabled or Suspended");
         };
-    catalog.change(new BucketChange.SetVersioning(call.bucket(), enabled));
+    catalog.change(new BucketChange.SetVersioning(request.bucket(), enabled));
     return S3Reply.ok();
   }
 }

@@ -18,18 +18,18 @@ import java.util.Set;
 import java.util.random.RandomGenerator;
 import java.util.regex.Pattern;
 
-/** Makes a bucket. Making it again changes nothing and succeeds, as in S3's first region. */
+/** Creates a bucket. Creating it again changes nothing and succeeds, as in S3's us-east-1. */
 public record CreateBucket(Catalog catalog, RandomGenerator random) {
   private static final Pattern LOCATION = Pattern.compile("[\\w.:-]{0,63}");
   private static final Set<String> SETTINGS = Set.of("LocationConstraint", "Tags");
 
-  public S3Reply answer(AuthorizedRequest call) throws IOException {
-    if (!Bucket.isValidName(call.bucket())) {
+  public S3Reply answer(AuthorizedRequest request) throws IOException {
+    if (!Bucket.isValidName(request.bucket())) {
       throw S3Error.INVALID_BUCKET_NAME.because(
           "a bucket's name is a DNS name of 3 to 63 lower-case letters, digits, dots and hyphens");
     }
     XmlElement settings =
-        call.optionalXml("CreateBucketConfiguration").orElse(new XmlElement("", "", List.of()));
+        request.optionalXml("CreateBucketConfiguration").orElse(new XmlElement("", "", List.of()));
     String location = settings.textOf("LocationConstraint").orElse("").strip();
     if (!settings.children().stream().map(XmlElement::name).allMatch(SETTINGS::contains)) {
       throw S3Error.NOT_IMPLEMENTED.because("Onefold has only general purpose buckets");
@@ -41,12 +41,12 @@ public record CreateBucket(Catalog catalog, RandomGenerator random) {
         settings.find("Tags").map(set -> TagSets.in(set, TagSets.MAX_FOR_BUCKET)).orElse(Map.of());
     try {
       catalog.change(
-          new BucketChange.Create(call.bucket(), DedupScope.random(random), location, tags));
+          new BucketChange.Create(request.bucket(), DedupScope.random(random), location, tags));
     } catch (Refusal e) {
       if (e.reason() != RefusalReason.BUCKET_EXISTS) {
         throw e;
       }
     }
-    return S3Reply.ok().header("Location", "/" + call.bucket());
+    return S3Reply.ok().header("Location", "/" + request.bucket());
   }
 }

@@ -7,10 +7,10 @@ import io.onefold.gateway.s3.request.S3Reply;
 
 /** Deletes an empty bucket, and aborts its uploads. */
 public record DeleteBucket(Catalog catalog) {
-  public S3Reply answer(AuthorizedRequest call) {
+  public S3Reply answer(AuthorizedRequest request) {
     boolean gone;
     do {
-      gone = catalog.change(new BucketChange.Delete(call.bucket()));
+      gone = catalog.change(new BucketChange.Delete(request.bucket()));
     } while (!gone);
     return S3Reply.noContent();
   }

@@ -16,11 +16,12 @@ import java.util.List;
 
 /** Lists the buckets that the caller may read. */
 public record ListBuckets(Catalog catalog) {
-  public S3Reply answer(AuthorizedRequest call) {
-    String prefix = call.parameter("prefix").orElse("");
-    String after = call.parameter("continuation-token").orElse("");
+  public S3Reply answer(AuthorizedRequest request) {
+    String prefix = request.parameter("prefix").orElse("");
+    String after = request.parameter("continuation-token").orElse("");
     int limit =
-        call.nonEmptyParameter("max-buckets")
+        request
+            .nonEmptyParameter("max-buckets")
             .map(text -> NumberParser.atMost("max-buckets", text, Integer.MAX_VALUE))
             .orElse(Integer.MAX_VALUE);
     if (limit == 0) {
@@ -29,12 +30,13 @@ public record ListBuckets(Catalog catalog) {
     List<Bucket> buckets =
         catalog.query(new NamespaceQuery.ListBuckets()).stream()
             .map(BucketUsage::bucket)
-            .filter(bucket -> call.caller().may(AccessKey.Access.READ, bucket.name()))
+            .filter(bucket -> request.caller().may(AccessKey.Access.READ, bucket.name()))
             .filter(
                 bucket -> bucket.name().startsWith(prefix) && bucket.name().compareTo(after) > 0)
             .filter(
                 bucket ->
-                    call.nonEmptyParameter("bucket-region")
+                    request
+                        .nonEmptyParameter("bucket-region")
                         .map(BucketLocation.region(bucket)::equals)
                         .orElse(true))
             .toList();
@@ -47,7 +49,7 @@ public record ListBuckets(Catalog catalog) {
           .add("BucketRegion", BucketLocation.region(bucket))
           .close();
     }
-    xml.close().addIfPresent("Prefix", call.parameter("prefix"));
+    xml.close().addIfPresent("Prefix", request.parameter("prefix"));
     return S3Reply.xml(
         buckets.size() > limit ? xml.add("ContinuationToken", buckets.get(limit - 1).name()) : xml);
   }

@@ -13,14 +13,14 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 
-/** The ACL of every bucket and object: private. Clients may read it, and set it to what it is. */
+/** Gets and puts the ACLs of buckets and objects. Every ACL is private, and no other can be set. */
 public record PrivateAcl(Catalog catalog) {
   private static final String FULL_CONTROL = "FULL_CONTROL";
   private static final String USER =
       " xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\" xsi:type=\"CanonicalUser\"";
 
-  public S3Reply get(AuthorizedRequest call) {
-    requireTarget(call);
+  public S3Reply get(AuthorizedRequest request) {
+    requireTarget(request);
     XmlWriter xml =
         AccountOwner.add(XmlWriter.document("AccessControlPolicy"), "Owner")
             .open("AccessControlList")
@@ -33,10 +33,10 @@ public record PrivateAcl(Catalog catalog) {
             .add("Permission", FULL_CONTROL));
   }
 
-  public S3Reply put(AuthorizedRequest call) throws IOException {
-    requireTarget(call);
-    Optional<XmlElement> policy = call.optionalXml("AccessControlPolicy");
-    if (policy.isEmpty() && call.header("x-amz-acl").isEmpty()) {
+  public S3Reply put(AuthorizedRequest request) throws IOException {
+    requireTarget(request);
+    Optional<XmlElement> policy = request.optionalXml("AccessControlPolicy");
+    if (policy.isEmpty() && request.header("x-amz-acl").isEmpty()) {
       throw S3Error.MISSING_SECURITY_HEADER.because("send x-amz-acl, or an ACL in the body");
     } else if (policy.isPresent() && !isPrivate(policy.get())) {
       throw S3Error.NOT_IMPLEMENTED.because("Onefold does not support any ACL but private");
@@ -51,11 +51,11 @@ public record PrivateAcl(Catalog catalog) {
         && grants.get(0).require("Permission").text().equals(FULL_CONTROL);
   }
 
-  private void requireTarget(AuthorizedRequest call) {
-    if (call.name().key().isEmpty()) {
-      catalog.query(new NamespaceQuery.GetBucket(call.bucket()));
+  private void requireTarget(AuthorizedRequest request) {
+    if (request.name().key().isEmpty()) {
+      catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
     } else {
-      FoundObject.by(catalog, call);
+      FoundObject.lookUp(catalog, request);
     }
   }
 }

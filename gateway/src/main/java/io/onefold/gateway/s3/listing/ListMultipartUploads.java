@@ -15,37 +15,39 @@ import java.util.Optional;
 
 /** Lists unfinished uploads, by key and then oldest first. */
 public record ListMultipartUploads(Catalog catalog) {
-  public S3Reply answer(AuthorizedRequest call) {
-    ListingParameters page =
-        new ListingParameters(call, "max-uploads", call.parameter("key-marker").orElse(""));
+  public S3Reply answer(AuthorizedRequest request) {
+    ListingParameters parameters =
+        new ListingParameters(request, "max-uploads", request.parameter("key-marker").orElse(""));
     // Without a key-marker, S3 ignores it.
     String marker =
-        page.window().after().isEmpty() ? "" : call.parameter("upload-id-marker").orElse("");
+        parameters.range().after().isEmpty()
+            ? ""
+            : request.parameter("upload-id-marker").orElse("");
     Optional<UploadId> after = UploadId.parse(marker);
     if (after.isEmpty() && !marker.isEmpty()) {
       throw S3Error.INVALID_ARGUMENT.because(
           "the upload-id-marker is not one that Onefold gave out");
     }
-    ListingPage listing = catalog.query(new UploadQuery.ListUploads(page.window(), after));
+    ListingPage listing = catalog.query(new UploadQuery.ListUploads(parameters.range(), after));
     XmlWriter xml =
         XmlWriter.document("ListMultipartUploadsResult")
-            .add("Bucket", call.bucket())
-            .add("Prefix", page.show(page.window().prefix()))
-            .add("KeyMarker", page.show(page.window().after()))
+            .add("Bucket", request.bucket())
+            .add("Prefix", parameters.encodeKey(parameters.range().prefix()))
+            .add("KeyMarker", parameters.encodeKey(parameters.range().after()))
             .add("UploadIdMarker", marker)
-            .add("MaxUploads", page.window().limit());
+            .add("MaxUploads", parameters.range().limit());
     listing
         .resumeAfter()
         .ifPresent(
             last ->
-                xml.add("NextKeyMarker", page.show(last.key()))
+                xml.add("NextKeyMarker", parameters.encodeKey(last.key()))
                     .add(
                         "NextUploadIdMarker",
                         last instanceof ListingPage.OfUpload upload ? upload.id() : ""));
-    page.describe(xml, listing);
+    parameters.addCommonFields(xml, listing);
     for (ListingPage.OfUpload upload : listing.only(ListingPage.OfUpload.class)) {
       xml.open("Upload")
-          .add("Key", page.show(upload.key()))
+          .add("Key", parameters.encodeKey(upload.key()))
           .add("UploadId", upload.id())
           .add("Initiated", S3Dates.xml(upload.startedMillis()))
           .add("StorageClass", "STANDARD")
@@ -53,6 +55,6 @@ public record ListMultipartUploads(Catalog catalog) {
           .addIfPresent("ChecksumType", upload.checksum().map(Checksum.Plan::type));
       AccountOwner.add(AccountOwner.add(xml, "Initiator"), "Owner").close();
     }
-    return page.finish(xml, listing);
+    return parameters.finish(xml, listing);
   }
 }

@@ -14,38 +14,39 @@ import java.util.Optional;
 
 /** Lists versions and delete markers, by key and then newest first. Any bucket has them. */
 public record ListObjectVersions(Catalog catalog) {
-  public S3Reply answer(AuthorizedRequest call) {
-    ListingParameters page =
-        new ListingParameters(call, "max-keys", call.parameter("key-marker").orElse(""));
-    String marker = call.parameter("version-id-marker").orElse("");
+  public S3Reply answer(AuthorizedRequest request) {
+    ListingParameters parameters =
+        new ListingParameters(request, "max-keys", request.parameter("key-marker").orElse(""));
+    String marker = request.parameter("version-id-marker").orElse("");
     Optional<VersionId> after =
         marker.isEmpty() ? Optional.empty() : Optional.of(RequestIdentifiers.version(marker));
-    if (after.isPresent() && page.window().after().isEmpty()) {
+    if (after.isPresent() && parameters.range().after().isEmpty()) {
       throw S3Error.INVALID_ARGUMENT.because("a version-id-marker needs a key-marker");
     }
-    ListingPage listing = catalog.query(new ObjectQuery.ListVersions(page.window(), after));
+    ListingPage listing = catalog.query(new ObjectQuery.ListVersions(parameters.range(), after));
     XmlWriter xml =
         XmlWriter.document("ListVersionsResult")
-            .add("Name", call.bucket())
-            .add("Prefix", page.show(page.window().prefix()))
-            .add("KeyMarker", page.show(page.window().after()))
+            .add("Name", request.bucket())
+            .add("Prefix", parameters.encodeKey(parameters.range().prefix()))
+            .add("KeyMarker", parameters.encodeKey(parameters.range().after()))
             .add("VersionIdMarker", marker)
-            .add("MaxKeys", page.window().limit());
+            .add("MaxKeys", parameters.range().limit());
     listing
         .resumeAfter()
         .ifPresent(
             last ->
-                xml.add("NextKeyMarker", page.show(last.key()))
+                xml.add("NextKeyMarker", parameters.encodeKey(last.key()))
                     .add(
                         "NextVersionIdMarker",
                         last instanceof ListingPage.OfVersion entry ? entry.version().id() : ""));
-    page.describe(xml, listing);
+    parameters.addCommonFields(xml, listing);
     for (ListingPage.OfVersion entry : listing.only(ListingPage.OfVersion.class)) {
-      page.open(xml, entry.version().isDeleteMarker() ? "DeleteMarker" : "Version", entry)
+      parameters
+          .open(xml, entry.version().isDeleteMarker() ? "DeleteMarker" : "Version", entry)
           .add("VersionId", entry.version().id())
           .add("IsLatest", entry.latest());
       AccountOwner.add(xml, "Owner").close();
     }
-    return page.finish(xml, listing);
+    return parameters.finish(xml, listing);
   }
 }

@@ -17,62 +17,66 @@ import java.util.Optional;
 
 /** ListObjects and ListObjectsV2. */
 public record ListObjects(Catalog catalog) {
-  public S3Reply version1(AuthorizedRequest call) {
-    ListingParameters page =
-        new ListingParameters(call, "max-keys", call.parameter("marker").orElse(""));
-    ListingPage listing = catalog.query(new ObjectQuery.ListObjects(page.window()));
+  public S3Reply version1(AuthorizedRequest request) {
+    ListingParameters parameters =
+        new ListingParameters(request, "max-keys", request.parameter("marker").orElse(""));
+    ListingPage listing = catalog.query(new ObjectQuery.ListObjects(parameters.range()));
     XmlWriter xml =
         XmlWriter.document("ListBucketResult")
-            .add("Name", call.bucket())
-            .add("Prefix", page.showSparingly(page.window().prefix()))
-            .add("Marker", page.show(page.window().after()))
-            .addIfPresent("NextMarker", listing.resumeAfter().map(last -> page.show(last.key())));
-    return finish(xml, page, listing, true);
+            .add("Name", request.bucket())
+            .add("Prefix", parameters.encodeKeyMinimally(parameters.range().prefix()))
+            .add("Marker", parameters.encodeKey(parameters.range().after()))
+            .addIfPresent(
+                "NextMarker", listing.resumeAfter().map(last -> parameters.encodeKey(last.key())));
+    return finish(xml, parameters, listing, true);
   }
 
-  public S3Reply version2(AuthorizedRequest call) {
-    String type = call.nonEmptyParameter("list-type").orElse("1");
+  public S3Reply version2(AuthorizedRequest request) {
+    String type = request.nonEmptyParameter("list-type").orElse("1");
     if (type.equals("1")) {
-      return version1(call);
+      return version1(request);
     } else if (!type.equals("2")) {
       throw S3Error.INVALID_ARGUMENT.because("the list-type is 1 or 2");
     }
-    Optional<String> token = call.parameter("continuation-token");
-    Optional<String> startAfter = call.parameter("start-after");
-    ListingParameters page =
+    Optional<String> token = request.parameter("continuation-token");
+    Optional<String> startAfter = request.parameter("start-after");
+    ListingParameters parameters =
         new ListingParameters(
-            call,
+            request,
             "max-keys",
             token
                 .filter(text -> !text.isEmpty())
                 .map(ListObjects::keyOf)
                 .or(() -> startAfter)
                 .orElse(""));
-    ListingPage listing = catalog.query(new ObjectQuery.ListObjects(page.window()));
+    ListingPage listing = catalog.query(new ObjectQuery.ListObjects(parameters.range()));
     XmlWriter xml =
         XmlWriter.document("ListBucketResult")
-            .add("Name", call.bucket())
-            .add("Prefix", page.show(page.window().prefix()))
-            .addIfPresent("StartAfter", startAfter.map(page::show))
+            .add("Name", request.bucket())
+            .add("Prefix", parameters.encodeKey(parameters.range().prefix()))
+            .addIfPresent("StartAfter", startAfter.map(parameters::encodeKey))
             .addIfPresent("ContinuationToken", token)
             .addIfPresent(
                 "NextContinuationToken", listing.resumeAfter().map(last -> tokenOf(last.key())))
             .add("KeyCount", listing.entries().size());
     return finish(
-        xml, page, listing, Boolean.parseBoolean(call.parameter("fetch-owner").orElse("")));
+        xml,
+        parameters,
+        listing,
+        Boolean.parseBoolean(request.parameter("fetch-owner").orElse("")));
   }
 
   private static S3Reply finish(
-      XmlWriter xml, ListingParameters page, ListingPage listing, boolean withOwner) {
-    page.describe(xml.add("MaxKeys", page.window().limit()), listing);
+      XmlWriter xml, ListingParameters parameters, ListingPage listing, boolean withOwner) {
+    parameters.addCommonFields(xml.add("MaxKeys", parameters.range().limit()), listing);
     for (ListingPage.OfVersion entry : listing.only(ListingPage.OfVersion.class)) {
-      page.open(xml, "Contents", entry);
+      parameters.open(xml, "Contents", entry);
       if (withOwner) {
         AccountOwner.add(xml, "Owner");
       }
       xml.close();
     }
-    return page.finish(xml, listing);
+    return parameters.finish(xml, listing);
   }
 
   private static String tokenOf(String key) {

@@ -12,50 +12,54 @@ import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 
-/** What all listings share: the window that a request asks for, and how keys are written. */
+/**
+ * The parameters that all listings share, which are the key range and the key encoding, and the XML
+ * that depends on them. Immutable.
+ */
 final class ListingParameters {
-  private final ListingRange window;
+  private final ListingRange range;
   private final boolean encoded;
 
-  ListingParameters(AuthorizedRequest call, String limitParameter, String after) {
+  ListingParameters(AuthorizedRequest request, String limitParameter, String after) {
     int limit =
-        call.nonEmptyParameter(limitParameter)
+        request
+            .nonEmptyParameter(limitParameter)
             .map(text -> NumberParser.atMost(limitParameter, text, ListingRange.MAX_LIMIT))
             .orElse(ListingRange.MAX_LIMIT);
-    window =
+    range =
         new ListingRange(
-            call.bucket(),
-            call.parameter("prefix").orElse(""),
-            call.parameter("delimiter").orElse(""),
+            request.bucket(),
+            request.parameter("prefix").orElse(""),
+            request.parameter("delimiter").orElse(""),
             after,
             limit);
-    String encoding = call.parameter("encoding-type").orElse("");
+    String encoding = request.parameter("encoding-type").orElse("");
     encoded = encoding.equals("url");
     if (!encoded && !encoding.isEmpty()) {
       throw S3Error.INVALID_ARGUMENT.because("the only encoding-type is url");
     }
   }
 
-  ListingRange window() {
-    return window;
+  ListingRange range() {
+    return range;
   }
 
-  /** A key, or a part of one, as the client wants it. */
-  String show(String key) {
+  /** Percent-encodes a key or prefix if the client asked for {@code encoding-type=url}. */
+  String encodeKey(String key) {
     return encoded ? PercentEncoding.encodePath(key) : key;
   }
 
   /** For a field that some clients decode and others do not: encodes only what it must. */
-  String showSparingly(String key) {
+  String encodeKeyMinimally(String key) {
     return encoded
         ? PercentEncoding.encode(key, c -> c != '%' && c != '+' && XmlWriter.isPortable(c))
         : key;
   }
 
   /** Adds the fields that are the same in every kind of listing. */
-  XmlWriter describe(XmlWriter xml, ListingPage listing) {
-    if (!window.delimiter().isEmpty()) {
-      xml.add("Delimiter", show(window.delimiter()));
+  XmlWriter addCommonFields(XmlWriter xml, ListingPage listing) {
+    if (!range.delimiter().isEmpty()) {
+      xml.add("Delimiter", encodeKey(range.delimiter()));
     }
     if (encoded) {
       xml.add("EncodingType", "url");
@@ -66,7 +70,7 @@ final class ListingParameters {
   /** Opens an entry's element, with all that is known of the version but its id. */
   XmlWriter open(XmlWriter xml, String element, ListingPage.OfVersion entry) {
     xml.open(element)
-        .add("Key", show(entry.key()))
+        .add("Key", encodeKey(entry.key()))
         .add("LastModified", S3Dates.xml(entry.version().modifiedMillis()));
     entry
         .version()
@@ -84,7 +88,7 @@ final class ListingParameters {
   /** Adds the common prefixes, which come last. */
   S3Reply finish(XmlWriter xml, ListingPage listing) {
     for (ListingPage.CommonPrefix common : listing.only(ListingPage.CommonPrefix.class)) {
-      xml.open("CommonPrefixes").add("Prefix", show(common.key())).close();
+      xml.open("CommonPrefixes").add("Prefix", encodeKey(common.key())).close();
     }
     return S3Reply.xml(xml);
   }

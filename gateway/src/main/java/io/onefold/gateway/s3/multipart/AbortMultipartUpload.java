@@ -7,8 +7,8 @@ import io.onefold.gateway.s3.request.S3Reply;
 
 /** Ends an upload and releases its parts. An upload that was completed is not touched. */
 public record AbortMultipartUpload(Catalog catalog) {
-  public S3Reply answer(AuthorizedRequest call) {
-    catalog.change(new UploadChange.Abort(call.name(), call.upload()));
+  public S3Reply answer(AuthorizedRequest request) {
+    catalog.change(new UploadChange.Abort(request.name(), request.upload()));
     return S3Reply.noContent();
   }
 }

@@ -28,38 +28,39 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Makes an object of an upload's parts. Sent again, it gives the same answer and changes nothing.
+ * Assembles an upload's parts into an object. A retry gets the same response and changes nothing.
  */
 public record CompleteMultipartUpload(Catalog catalog) {
-  public S3Reply answer(AuthorizedRequest call) throws IOException {
-    UploadId id = call.upload();
+  public S3Reply answer(AuthorizedRequest request) throws IOException {
+    UploadId id = request.upload();
     byte[] body =
         AuthorizedRequest.readAtMost(
-            call.payload().openWithoutChecksum(), AuthorizedRequest.LARGE_XML_BYTES);
-    PartList named = PartList.of(XmlElement.parse(body, "CompleteMultipartUpload"));
+            request.payload().openWithoutChecksum(), AuthorizedRequest.LARGE_XML_BYTES);
+    PartList partList = PartList.of(XmlElement.parse(body, "CompleteMultipartUpload"));
     try {
-      return complete(call, id, named);
+      return complete(request, id, partList);
     } catch (Refusal e) {
       if (e.reason() != RefusalReason.NO_SUCH_UPLOAD) {
         throw e;
       }
-      return repeat(call, id, named).orElseThrow(() -> e);
+      return replyToRetry(request, id, partList).orElseThrow(() -> e);
     }
   }
 
-  private S3Reply complete(AuthorizedRequest call, UploadId id, PartList named) {
+  private S3Reply complete(AuthorizedRequest request, UploadId id, PartList partList) {
     UploadQuery.Progress progress =
-        catalog.query(new UploadQuery.GetUpload(call.name(), id, 0, MultipartPart.MAX_NUMBER));
-    List<MultipartPart> parts = named.choose(progress.parts());
+        catalog.query(new UploadQuery.GetUpload(request.name(), id, 0, MultipartPart.MAX_NUMBER));
+    List<MultipartPart> parts = partList.choose(progress.parts());
     long size = parts.stream().mapToLong(MultipartPart::size).sum();
-    if (call.nonEmptyHeader("x-amz-mp-object-size")
-        .filter(text -> NumberParser.natural("x-amz-mp-object-size", text) != size)
+    if (request
+        .nonEmptyHeader("x-amz-mp-object-size")
+        .filter(text -> NumberParser.nonNegative("x-amz-mp-object-size", text) != size)
         .isPresent()) {
       throw S3Error.INVALID_REQUEST.because(
           "the parts have " + size + " bytes, not x-amz-mp-object-size");
     }
-    String etag = named.etag().orElseThrow();
-    Optional<Checksum> checksum = checksum(call, progress.upload(), parts);
+    String etag = partList.etag().orElseThrow();
+    Optional<Checksum> checksum = checksum(request, progress.upload(), parts);
     List<UploadChange.ChosenPart> chosen =
         parts.stream()
             .map(part -> new UploadChange.ChosenPart(part.number(), part.manifest()))
@@ -67,15 +68,15 @@ public record CompleteMultipartUpload(Catalog catalog) {
     ObjectChange.Stored stored =
         catalog.change(
             new UploadChange.Complete(
-                call.name(), id, chosen, etag, checksum, WriteHeaders.condition(call)));
-    return reply(call, etag, checksum).version(stored);
+                request.name(), id, chosen, etag, checksum, WriteHeaders.condition(request)));
+    return reply(request, etag, checksum).version(stored);
   }
 
   private static Optional<Checksum> checksum(
-      AuthorizedRequest call, MultipartUpload upload, List<MultipartPart> parts) {
-    Optional<Checksum> claimed = ChecksumHeaders.in(call.request().headers());
-    Optional<String> type = call.nonEmptyHeader(ChecksumHeaders.TYPE_HEADER);
-    Optional<Checksum> made =
+      AuthorizedRequest request, MultipartUpload upload, List<MultipartPart> parts) {
+    Optional<Checksum> claimed = ChecksumHeaders.in(request.head().headers());
+    Optional<String> type = request.nonEmptyHeader(ChecksumHeaders.TYPE_HEADER);
+    Optional<Checksum> computed =
         upload
             .checksum()
             .or(
@@ -85,17 +86,18 @@ public record CompleteMultipartUpload(Catalog catalog) {
                             ChecksumHeaders.plan(
                                 sum.algorithm(), type.or(() -> Optional.of(sum.type().name())))))
             .map(plan -> ChecksumHeaders.combine(plan, parts));
-    if (made.isPresent()
+    if (computed.isPresent()
         && type.isPresent()
-        && !type.get().equalsIgnoreCase(made.get().type().name())) {
+        && !type.get().equalsIgnoreCase(computed.get().type().name())) {
       throw S3Error.BAD_DIGEST.because(
-          "the upload was created for a " + made.get().type() + " checksum");
+          "the upload was created for a " + computed.get().type() + " checksum");
     } else if (claimed.isPresent()
-        && !withoutCount(claimed.get(), parts).equals(withoutCount(made.orElseThrow(), parts))) {
+        && !withoutCount(claimed.get(), parts)
+            .equals(withoutCount(computed.orElseThrow(), parts))) {
       throw S3Error.BAD_DIGEST.because(
           "the parts do not match the object's " + claimed.get().algorithm());
     }
-    return made;
+    return computed;
   }
 
   /** Clients may leave the number of parts off a composite checksum. */
@@ -104,11 +106,15 @@ public record CompleteMultipartUpload(Catalog catalog) {
         checksum.algorithm(), checksum.value().replaceFirst("-" + parts.size() + "$", ""));
   }
 
-  /** The first answer again, if the key still holds the object that it made. */
-  private Optional<S3Reply> repeat(AuthorizedRequest call, UploadId id, PartList named) {
+  /**
+   * Rebuilds the original response for a retry, if the key still holds the object that the upload
+   * created.
+   */
+  private Optional<S3Reply> replyToRetry(
+      AuthorizedRequest request, UploadId id, PartList partList) {
     FoundObject object;
     try {
-      object = FoundObject.by(catalog, call);
+      object = FoundObject.lookUp(catalog, request);
     } catch (S3Exception gone) {
       return Optional.empty();
     }
@@ -116,18 +122,19 @@ public record CompleteMultipartUpload(Catalog catalog) {
     boolean same =
         content.layout() instanceof ObjectLayout.Parts parts
             && parts.list().equals(id)
-            && named.etag().equals(Optional.of(content.etag()));
+            && partList.etag().equals(Optional.of(content.etag()));
     return same
-        ? Optional.of(reply(call, content.etag(), content.checksum()).version(object.reading()))
+        ? Optional.of(reply(request, content.etag(), content.checksum()).version(object.plan()))
         : Optional.empty();
   }
 
-  private static S3Reply reply(AuthorizedRequest call, String etag, Optional<Checksum> checksum) {
+  private static S3Reply reply(
+      AuthorizedRequest request, String etag, Optional<Checksum> checksum) {
     XmlWriter xml =
         XmlWriter.document("CompleteMultipartUploadResult")
-            .add("Location", call.url())
-            .add("Bucket", call.bucket())
-            .add("Key", call.name().key())
+            .add("Location", request.url())
+            .add("Bucket", request.bucket())
+            .add("Key", request.name().key())
             .add("ETag", RequestIdentifiers.quoted(etag));
     return S3Reply.xml(ChecksumHeaders.addWithType(xml, checksum));
   }

@@ -17,25 +17,26 @@ import java.util.Optional;
 
 /** Starts an upload. All its parts are stored by the policy that its bucket has now. */
 public record CreateMultipartUpload(Catalog catalog) {
-  public S3Reply answer(AuthorizedRequest call) {
-    ObjectMetadata metadata = WriteHeaders.metadata(call);
-    Optional<String> type = call.nonEmptyHeader(ChecksumHeaders.TYPE_HEADER);
+  public S3Reply answer(AuthorizedRequest request) {
+    ObjectMetadata metadata = WriteHeaders.metadata(request);
+    Optional<String> type = request.nonEmptyHeader(ChecksumHeaders.TYPE_HEADER);
     Optional<Checksum.Plan> plan =
-        call.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER)
+        request
+            .nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER)
             .map(name -> ChecksumHeaders.plan(ChecksumHeaders.algorithm(name), type));
     if (plan.isEmpty() && type.isPresent()) {
       throw S3Error.INVALID_REQUEST.because(
           ChecksumHeaders.TYPE_HEADER + " needs " + ChecksumHeaders.ALGORITHM_HEADER);
     }
-    Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(call.bucket()));
+    Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
     UploadId id =
         catalog.change(
             new UploadChange.Start(
-                call.name(), WriteHeaders.storage(call, bucket.storage()), metadata, plan));
+                request.name(), WriteHeaders.storage(request, bucket.storage()), metadata, plan));
     return S3Reply.xml(
             XmlWriter.document("InitiateMultipartUploadResult")
-                .add("Bucket", call.bucket())
-                .add("Key", call.name().key())
+                .add("Bucket", request.bucket())
+                .add("Key", request.name().key())
                 .add("UploadId", id))
         .headerIfPresent(ChecksumHeaders.ALGORITHM_HEADER, plan.map(Checksum.Plan::algorithm))
         .headerIfPresent(ChecksumHeaders.TYPE_HEADER, plan.map(Checksum.Plan::type));

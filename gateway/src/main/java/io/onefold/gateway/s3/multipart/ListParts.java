@@ -19,17 +19,18 @@ import java.util.Optional;
 public record ListParts(Catalog catalog) {
   private static final int MAX_PARTS = 1000;
 
-  public S3Reply answer(AuthorizedRequest call) {
-    int limit = number(call, "max-parts", MAX_PARTS).orElse(MAX_PARTS);
-    int after = number(call, "part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
+  public S3Reply answer(AuthorizedRequest request) {
+    int limit = number(request, "max-parts", MAX_PARTS).orElse(MAX_PARTS);
+    int after = number(request, "part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
     UploadQuery.Progress progress =
-        catalog.query(new UploadQuery.GetUpload(call.name(), call.upload(), after, limit + 1));
+        catalog.query(
+            new UploadQuery.GetUpload(request.name(), request.upload(), after, limit + 1));
     List<MultipartPart> parts = progress.parts().stream().limit(limit).toList();
     Optional<Checksum.Plan> plan = progress.upload().checksum();
     XmlWriter xml =
         XmlWriter.document("ListPartsResult")
-            .add("Bucket", call.bucket())
-            .add("Key", call.name().key())
+            .add("Bucket", request.bucket())
+            .add("Key", request.name().key())
             .add("UploadId", progress.upload().id())
             .add("StorageClass", "STANDARD")
             .addIfPresent("ChecksumAlgorithm", plan.map(Checksum.Plan::algorithm))
@@ -52,8 +53,9 @@ public record ListParts(Catalog catalog) {
     return S3Reply.xml(xml);
   }
 
-  private static Optional<Integer> number(AuthorizedRequest call, String parameter, int most) {
-    return call.nonEmptyParameter(parameter)
-        .map(text -> NumberParser.atMost(parameter, text, most));
+  private static Optional<Integer> number(AuthorizedRequest request, String parameter, int max) {
+    return request
+        .nonEmptyParameter(parameter)
+        .map(text -> NumberParser.atMost(parameter, text, max));
   }
 }

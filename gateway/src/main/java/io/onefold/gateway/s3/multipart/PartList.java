@@ -21,19 +21,19 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /** The parts that a client names to complete an upload, in order. */
-record PartList(List<Named> parts) {
+record PartList(List<ListedPart> parts) {
   private static final long MIN_PART_BYTES = 5 << 20;
 
-  /** A part as the client remembers it. */
-  record Named(int number, String etag, List<Checksum> checksums) {
-    boolean is(MultipartPart part) {
+  /** A part as the request lists it. */
+  record ListedPart(int number, String etag, List<Checksum> checksums) {
+    boolean matches(MultipartPart part) {
       return etag.equals(part.etag()) && part.checksum().stream().toList().containsAll(checksums);
     }
   }
 
   /** Of two entries in a row with one number, the later counts: the part was sent again. */
   static PartList of(XmlElement request) {
-    NavigableMap<Integer, Named> parts = new TreeMap<>();
+    NavigableMap<Integer, ListedPart> parts = new TreeMap<>();
     for (XmlElement part : request.all("Part")) {
       int number = NumberParser.partNumber(part.require("PartNumber").text().strip());
       if (parts.higherKey(number) != null) {
@@ -52,7 +52,7 @@ record PartList(List<Named> parts) {
               .toList();
       parts.put(
           number,
-          new Named(number, RequestIdentifiers.etag(part.require("ETag").text()), checksums));
+          new ListedPart(number, RequestIdentifiers.etag(part.require("ETag").text()), checksums));
     }
     if (parts.isEmpty()) {
       throw S3Error.MALFORMED_XML.because("name at least one part");
@@ -65,11 +65,11 @@ record PartList(List<Named> parts) {
     Map<Integer, MultipartPart> byNumber =
         uploaded.stream().collect(toMap(MultipartPart::number, part -> part));
     List<MultipartPart> chosen = new ArrayList<>();
-    for (Named named : parts) {
-      MultipartPart part = byNumber.get(named.number());
-      if (part == null || !named.is(part)) {
+    for (ListedPart listed : parts) {
+      MultipartPart part = byNumber.get(listed.number());
+      if (part == null || !listed.matches(part)) {
         throw S3Error.INVALID_PART.because(
-            "part " + named.number() + " was not uploaded, or has another ETag or checksum");
+            "part " + listed.number() + " was not uploaded, or has another ETag or checksum");
       }
       chosen.add(part);
     }
@@ -85,7 +85,7 @@ record PartList(List<Named> parts) {
   /** The object's ETag: the MD5 of the parts' MD5s, and their count. Empty if one is no MD5. */
   Optional<String> etag() {
     MessageDigest md5 = Digests.md5();
-    for (Named part : parts) {
+    for (ListedPart part : parts) {
       if (part.etag().length() != 32 || !part.etag().chars().allMatch(HexFormat::isHexDigit)) {
         return Optional.empty();
       }

@@ -26,22 +26,22 @@ import java.io.IOException;
 import java.util.Optional;
 
 /** UploadPart and UploadPartCopy. Of two parts with one number, the last to finish counts. */
-public record UploadPart(Catalog catalog, ContentStore contents) {
-  public S3Reply fromBody(AuthorizedRequest call) throws IOException {
-    int number = number(call);
-    MultipartUpload upload = find(call);
-    ChecksumInputStream body = call.data(algorithm(upload));
-    store(call, upload, number, body);
-    return S3Reply.ok().etag(body.sums().etag()).checksum(body.sums().checksum());
+public record UploadPart(Catalog catalog, ContentStore contentStore) {
+  public S3Reply fromBody(AuthorizedRequest request) throws IOException {
+    int number = number(request);
+    MultipartUpload upload = find(request);
+    ChecksumInputStream body = request.data(algorithm(upload));
+    store(request, upload, number, body);
+    return S3Reply.ok().etag(body.digests().etag()).checksum(body.digests().checksum());
   }
 
   /** Reads the bytes and writes them again, since the part's ETag is their MD5. */
-  public S3Reply fromObject(AuthorizedRequest call) throws IOException {
-    int number = number(call);
-    CopySource source = CopySource.of(call);
+  public S3Reply fromObject(AuthorizedRequest request) throws IOException {
+    int number = number(request);
+    CopySource source = CopySource.of(request);
     Optional<RequestedRange.Range> range =
-        call.header(CopySource.HEADER + "-range").map(RangeHeaders::ofCopy);
-    MultipartUpload upload = find(call);
+        request.header(CopySource.HEADER + "-range").map(RangeHeaders::ofCopy);
+    MultipartUpload upload = find(request);
     FoundObject original =
         source.find(catalog, range.isPresent() ? range.get() : new RequestedRange.Whole(), true);
     if (range.isPresent() && range.get().last() >= original.content().size()) {
@@ -52,41 +52,43 @@ public record UploadPart(Catalog catalog, ContentStore contents) {
     }
     try (ChecksumInputStream body =
         new ChecksumInputStream(
-            new ObjectRangeStream(contents, original.reading().slice().orElseThrow()),
+            new ObjectRangeStream(contentStore, original.plan().slice().orElseThrow()),
             algorithm(upload))) {
-      long modified = store(call, upload, number, body);
+      long modified = store(request, upload, number, body);
       XmlWriter xml =
           XmlWriter.document("CopyPartResult")
               .add("LastModified", S3Dates.xml(modified))
-              .add("ETag", RequestIdentifiers.quoted(body.sums().etag()));
+              .add("ETag", RequestIdentifiers.quoted(body.digests().etag()));
       return CopySource.describe(
-          S3Reply.xml(ChecksumHeaders.add(xml, body.sums().checksum())), original);
+          S3Reply.xml(ChecksumHeaders.add(xml, body.digests().checksum())), original);
     }
   }
 
   private long store(
-      AuthorizedRequest call, MultipartUpload upload, int number, ChecksumInputStream body)
+      AuthorizedRequest request, MultipartUpload upload, int number, ChecksumInputStream body)
       throws IOException {
-    StorageOptions storage = WriteHeaders.storage(call, upload.storage());
+    StorageOptions storage = WriteHeaders.storage(request, upload.storage());
     try (ContentStore.Written written =
-        contents.write(body, storage.chunking(), storage.compression(), storage.scope())) {
+        contentStore.write(body, storage.chunking(), storage.compression(), storage.scope())) {
       return catalog.change(
           new UploadChange.PutPart(
-              call.name(),
+              request.name(),
               upload.id(),
               number,
               written.manifest(),
-              body.sums().etag(),
-              body.sums().checksum()));
+              body.digests().etag(),
+              body.digests().checksum()));
     }
   }
 
-  private MultipartUpload find(AuthorizedRequest call) {
-    return catalog.query(new UploadQuery.GetUpload(call.name(), call.upload(), 0, 0)).upload();
+  private MultipartUpload find(AuthorizedRequest request) {
+    return catalog
+        .query(new UploadQuery.GetUpload(request.name(), request.upload(), 0, 0))
+        .upload();
   }
 
-  private static int number(AuthorizedRequest call) {
-    return NumberParser.partNumber(call.parameter("partNumber").orElse(""));
+  private static int number(AuthorizedRequest request) {
+    return NumberParser.partNumber(request.parameter("partNumber").orElse(""));
   }
 
   private static Optional<Checksum.Algorithm> algorithm(MultipartUpload upload) {

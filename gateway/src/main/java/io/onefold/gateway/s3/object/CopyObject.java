@@ -29,20 +29,20 @@ import java.io.IOException;
 import java.util.Optional;
 
 /**
- * Makes a key share another's manifests, which reads no data. Only a copy into another dedup scope,
- * or one that needs a new kind of checksum, writes the bytes again.
+ * Copies an object by sharing its manifests, without reading data. Only a copy into another dedup
+ * scope, or one that needs a new kind of checksum, writes the bytes again.
  */
-public record CopyObject(Catalog catalog, ContentStore contents) {
+public record CopyObject(Catalog catalog, ContentStore contentStore) {
   private static final int ATTEMPTS = 8;
 
-  public S3Reply answer(AuthorizedRequest call) throws IOException {
-    CopySource source = CopySource.of(call);
-    Bucket target = catalog.query(new NamespaceQuery.GetBucket(call.bucket()));
+  public S3Reply answer(AuthorizedRequest request) throws IOException {
+    CopySource source = CopySource.of(request);
+    Bucket target = catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
     for (int attempt = 1; ; attempt++) {
       try {
-        return copy(call, source, target);
+        return copy(request, source, target);
       } catch (Refusal e) {
-        // The source lost its last user after it was looked up. Look again.
+        // The source's manifest lost its last owner after the lookup, so retry.
         if (e.reason() != RefusalReason.MISSING || attempt == ATTEMPTS) {
           throw e;
         }
@@ -50,10 +50,10 @@ public record CopyObject(Catalog catalog, ContentStore contents) {
     }
   }
 
-  private S3Reply copy(AuthorizedRequest call, CopySource source, Bucket target)
+  private S3Reply copy(AuthorizedRequest request, CopySource source, Bucket target)
       throws IOException {
     Optional<Checksum.Algorithm> algorithm =
-        call.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).map(ChecksumHeaders::algorithm);
+        request.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).map(ChecksumHeaders::algorithm);
     FoundObject original = source.find(catalog, new RequestedRange.Whole(), false);
     ObjectContent content = original.content();
     boolean hasChecksum =
@@ -63,28 +63,31 @@ public record CopyObject(Catalog catalog, ContentStore contents) {
                     .checksum()
                     .filter(sum -> sum.type() == Checksum.Type.FULL_OBJECT)
                     .map(Checksum::algorithm));
-    if (!hasChecksum || !mayShare(call, source, content, target)) {
+    if (!hasChecksum || !mayShare(request, source, content, target)) {
       return rewrite(
-          call, source.find(catalog, new RequestedRange.Whole(), true), target, algorithm);
+          request, source.find(catalog, new RequestedRange.Whole(), true), target, algorithm);
     }
-    if (original.name().equals(call.name())
+    if (original.name().equals(request.name())
         && source.version().isEmpty()
-        && !changesSomething(call)) {
+        && !changesSomething(request)) {
       throw S3Error.INVALID_REQUEST.because(
           "a copy of an object onto itself must change something; send x-amz-metadata-directive: REPLACE");
     }
     ObjectChange.Stored stored =
         catalog.change(
             new ObjectChange.Share(
-                call.name(), content, metadata(call, original), WriteHeaders.condition(call)));
+                request.name(),
+                content,
+                metadata(request, original),
+                WriteHeaders.condition(request)));
     return reply(original, stored, content.etag(), content.checksum());
   }
 
   private boolean mayShare(
-      AuthorizedRequest call, CopySource source, ObjectContent content, Bucket target) {
-    boolean optsOut = WriteHeaders.optsOutOfDedup(call);
+      AuthorizedRequest request, CopySource source, ObjectContent content, Bucket target) {
+    boolean optsOut = WriteHeaders.optsOutOfDedup(request);
     if (content.scope().equals(DedupScope.NONE)) {
-      // Such bytes are in no scope of their own, so their bucket's counts.
+      // Data stored without dedup has no scope, so compare the scopes of the buckets.
       return catalog
           .query(new NamespaceQuery.GetBucket(source.name().bucket()))
           .scope()
@@ -94,37 +97,40 @@ public record CopyObject(Catalog catalog, ContentStore contents) {
   }
 
   private S3Reply rewrite(
-      AuthorizedRequest call,
+      AuthorizedRequest request,
       FoundObject original,
       Bucket target,
       Optional<Checksum.Algorithm> algorithm)
       throws IOException {
     try (ChecksumInputStream body =
         new ChecksumInputStream(
-            new ObjectRangeStream(contents, original.reading().slice().orElseThrow()),
+            new ObjectRangeStream(contentStore, original.plan().slice().orElseThrow()),
             algorithm.or(() -> original.content().checksum().map(Checksum::algorithm)))) {
       ObjectChange.Stored stored =
-          new PutObject(catalog, contents).store(call, target, body, metadata(call, original));
-      return reply(original, stored, body.sums().etag(), body.sums().checksum());
+          new PutObject(catalog, contentStore)
+              .store(request, target, body, metadata(request, original));
+      return reply(original, stored, body.digests().etag(), body.digests().checksum());
     }
   }
 
-  private static boolean changesSomething(AuthorizedRequest call) {
-    return replaces(call, "metadata")
-        || replaces(call, "tagging")
-        || call.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).isPresent()
-        || call.header("x-amz-storage-class").isPresent();
+  private static boolean changesSomething(AuthorizedRequest request) {
+    return replaces(request, "metadata")
+        || replaces(request, "tagging")
+        || request.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).isPresent()
+        || request.header("x-amz-storage-class").isPresent();
   }
 
-  private static ObjectMetadata metadata(AuthorizedRequest call, FoundObject original) {
+  private static ObjectMetadata metadata(AuthorizedRequest request, FoundObject original) {
     return new ObjectMetadata(
-        replaces(call, "metadata") ? WriteHeaders.headers(call) : original.metadata().headers(),
-        replaces(call, "tagging") ? TagSets.inHeader(call) : original.metadata().tags());
+        replaces(request, "metadata")
+            ? WriteHeaders.headers(request)
+            : original.metadata().headers(),
+        replaces(request, "tagging") ? TagSets.inHeader(request) : original.metadata().tags());
   }
 
-  private static boolean replaces(AuthorizedRequest call, String what) {
+  private static boolean replaces(AuthorizedRequest request, String what) {
     String header = "x-amz-" + what + "-directive";
-    return switch (call.nonEmptyHeader(header).orElse("COPY")) {
+    return switch (request.nonEmptyHeader(header).orElse("COPY")) {
       case "COPY" -> false;
       case "REPLACE" -> true;
       default -> throw S3Error.INVALID_ARGUMENT.because(header + " is COPY or REPLACE");

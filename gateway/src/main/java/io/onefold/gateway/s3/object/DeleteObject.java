@@ -15,16 +15,16 @@ import java.util.Optional;
 
 /** Deletes an object or a version, or adds a delete marker. */
 public record DeleteObject(Catalog catalog) {
-  public S3Reply answer(AuthorizedRequest call) {
+  public S3Reply answer(AuthorizedRequest request) {
     WriteCondition condition =
         condition(
-            call.header("if-match"),
-            call.header("x-amz-if-match-size"),
-            call.header("x-amz-if-match-last-modified-time"));
+            request.header("if-match"),
+            request.header("x-amz-if-match-size"),
+            request.header("x-amz-if-match-last-modified-time"));
     ObjectChange.Target target =
-        new ObjectChange.Target(call.name().key(), call.version(), condition);
+        new ObjectChange.Target(request.name().key(), request.version(), condition);
     ObjectChange.Deleted deleted =
-        catalog.change(new ObjectChange.Delete(call.bucket(), List.of(target))).get(0);
+        catalog.change(new ObjectChange.Delete(request.bucket(), List.of(target))).get(0);
     if (!deleted.allowed()) {
       throw ReadPreconditions.failed();
     }
@@ -38,7 +38,7 @@ public record DeleteObject(Catalog catalog) {
     return new WriteCondition(
         etags.map(RequestIdentifiers::etags).orElse(List.of()),
         List.of(),
-        size.map(text -> NumberParser.natural("the size to match", text)),
+        size.map(text -> NumberParser.nonNegative("the size to match", text)),
         modified.map(
             text ->
                 S3Dates.parse(text)

@@ -21,13 +21,13 @@ import java.util.Optional;
 public record DeleteObjects(Catalog catalog) {
   private static final int MAX_KEYS = 1000;
 
-  public S3Reply answer(AuthorizedRequest call) throws IOException {
-    XmlElement request = call.xml("Delete", AuthorizedRequest.LARGE_XML_BYTES);
-    List<XmlElement> objects = request.all("Object");
+  public S3Reply answer(AuthorizedRequest request) throws IOException {
+    XmlElement document = request.xml("Delete", AuthorizedRequest.LARGE_XML_BYTES);
+    List<XmlElement> objects = document.all("Object");
     if (objects.isEmpty() || objects.size() > MAX_KEYS) {
       throw S3Error.MALFORMED_XML.because("a request deletes 1 to " + MAX_KEYS + " objects");
     }
-    boolean quiet = Boolean.parseBoolean(request.textOf("Quiet").orElse("").strip());
+    boolean quiet = Boolean.parseBoolean(document.textOf("Quiet").orElse("").strip());
     XmlWriter xml = XmlWriter.document("DeleteResult");
     List<Target> targets = new ArrayList<>();
     for (XmlElement object : objects) {
@@ -53,7 +53,7 @@ public record DeleteObjects(Catalog catalog) {
     do {
       for (Deleted deleted :
           catalog.change(
-              new ObjectChange.Delete(call.bucket(), targets.subList(done, targets.size())))) {
+              new ObjectChange.Delete(request.bucket(), targets.subList(done, targets.size())))) {
         addResult(xml, targets.get(done++), deleted, quiet);
       }
     } while (done < targets.size());

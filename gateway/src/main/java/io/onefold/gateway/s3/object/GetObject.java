@@ -26,61 +26,66 @@ import java.util.Map;
 import java.util.Optional;
 
 /** GetObject and HeadObject. One query finds the object and its first extents. */
-public record GetObject(Catalog catalog, ContentStore contents) {
-  public S3Reply answer(AuthorizedRequest call) {
-    return answer(call, span(call));
+public record GetObject(Catalog catalog, ContentStore contentStore) {
+  public S3Reply answer(AuthorizedRequest request) {
+    return answer(request, requestedRange(request));
   }
 
-  private S3Reply answer(AuthorizedRequest call, RequestedRange span) {
+  private S3Reply answer(AuthorizedRequest request, RequestedRange requestedRange) {
     FoundObject object =
-        FoundObject.by(
+        FoundObject.lookUp(
             catalog,
             new ObjectQuery.Read(
-                call.name(), call.version(), span, call.request().method().equals("GET")));
-    if (!ReadPreconditions.isModified(call.request(), "", object)) {
+                request.name(),
+                request.version(),
+                requestedRange,
+                request.head().method().equals("GET")));
+    if (!ReadPreconditions.isModified(request.head(), "", object)) {
       Map<String, String> stored = object.metadata().headers();
       return identify(new S3Reply(304), object)
           .headerIfPresent("cache-control", Optional.ofNullable(stored.get("cache-control")))
           .headerIfPresent("expires", Optional.ofNullable(stored.get("expires")));
-    } else if ((span instanceof RequestedRange.Range || span instanceof RequestedRange.Suffix)
-        && !ReadPreconditions.allowsRange(call.request(), object)) {
-      return answer(call, new RequestedRange.Whole());
+    } else if ((requestedRange instanceof RequestedRange.Range
+            || requestedRange instanceof RequestedRange.Suffix)
+        && !ReadPreconditions.allowsRange(request.head(), object)) {
+      return answer(request, new RequestedRange.Whole());
     }
     ObjectContent content = object.content();
     if (content.size() == 0
-        && span instanceof RequestedRange.Suffix suffix
+        && requestedRange instanceof RequestedRange.Suffix suffix
         && suffix.length() > 0) {
       // A suffix that is longer than the object means all of it.
-      return answer(call, new RequestedRange.Whole());
+      return answer(request, new RequestedRange.Whole());
     }
     ReadPlan.Slice slice =
-        object.reading().slice().orElseThrow(() -> unsatisfiable(call, span, content));
+        object.plan().slice().orElseThrow(() -> unsatisfiable(request, requestedRange, content));
     S3Reply reply =
-        span instanceof RequestedRange.Whole || slice.length() == 0
+        requestedRange instanceof RequestedRange.Whole || slice.length() == 0
             ? S3Reply.ok()
             : new S3Reply(206)
                 .header(
                     "Content-Range",
                     "bytes " + slice.from() + "-" + (slice.to() - 1) + "/" + content.size());
-    if (span instanceof RequestedRange.NthPart
+    if (requestedRange instanceof RequestedRange.NthPart
         && content.layout() instanceof ObjectLayout.Parts parts) {
       reply.header("x-amz-mp-parts-count", parts.count());
     }
     if (slice.checksum().isPresent()
-        && call.header(ChecksumHeaders.MODE_HEADER)
+        && request
+            .header(ChecksumHeaders.MODE_HEADER)
             .filter("ENABLED"::equalsIgnoreCase)
             .isPresent()) {
       reply
           .checksum(slice.checksum())
           .headerIfPresent(ChecksumHeaders.TYPE_HEADER, content.checksum().map(Checksum::type));
     }
-    return describe(identify(reply, object), call, object.metadata())
-        .body(slice.length(), () -> new ObjectRangeStream(contents, slice));
+    return describe(identify(reply, object), request, object.metadata())
+        .body(slice.length(), () -> new ObjectRangeStream(contentStore, slice));
   }
 
-  private static RequestedRange span(AuthorizedRequest call) {
-    Optional<String> range = call.nonEmptyHeader("range");
-    Optional<String> part = call.nonEmptyParameter("partNumber");
+  private static RequestedRange requestedRange(AuthorizedRequest request) {
+    Optional<String> range = request.nonEmptyHeader("range");
+    Optional<String> part = request.nonEmptyParameter("partNumber");
     if (range.isPresent() && part.isPresent()) {
       throw S3Error.INVALID_REQUEST.because("ask for a Range or a partNumber, not for both");
     }
@@ -90,8 +95,8 @@ public record GetObject(Catalog catalog, ContentStore contents) {
   }
 
   private static S3Exception unsatisfiable(
-      AuthorizedRequest call, RequestedRange span, ObjectContent content) {
-    if (span instanceof RequestedRange.NthPart part) {
+      AuthorizedRequest request, RequestedRange requestedRange, ObjectContent content) {
+    if (requestedRange instanceof RequestedRange.NthPart part) {
       return S3Error.INVALID_PART_NUMBER
           .because("the object has fewer parts than that")
           .withDetail("PartNumberRequested", part.number())
@@ -101,8 +106,8 @@ public record GetObject(Catalog catalog, ContentStore contents) {
     }
     return S3Error.INVALID_RANGE
         .because("the range is not within the object's " + content.size() + " bytes")
-        .with("Content-Range", "bytes */" + content.size())
-        .withDetail("RangeRequested", call.header("range").orElseThrow())
+        .withHeader("Content-Range", "bytes */" + content.size())
+        .withDetail("RangeRequested", request.header("range").orElseThrow())
         .withDetail("ActualObjectSize", content.size());
   }
 
@@ -110,16 +115,17 @@ public record GetObject(Catalog catalog, ContentStore contents) {
     return reply
         .etag(object.content().etag())
         .header("Last-Modified", S3Dates.header(object.modifiedMillis()))
-        .version(object.reading());
+        .version(object.plan());
   }
 
-  private static S3Reply describe(S3Reply reply, AuthorizedRequest call, ObjectMetadata metadata) {
+  private static S3Reply describe(
+      S3Reply reply, AuthorizedRequest request, ObjectMetadata metadata) {
     reply.header("Accept-Ranges", "bytes").header("Content-Type", "binary/octet-stream");
     metadata.headers().forEach(reply::header);
-    if (!call.request().query().isEmpty()) {
+    if (!request.head().query().isEmpty()) {
       for (String name : WriteHeaders.CONTENT) {
         reply.headerIfPresent(
-            name, call.nonEmptyParameter("response-" + name).map(S3Request::headerValue));
+            name, request.nonEmptyParameter("response-" + name).map(S3Request::headerValue));
       }
     }
     return metadata.tags().isEmpty()

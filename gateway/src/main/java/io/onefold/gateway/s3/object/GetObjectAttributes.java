@@ -18,28 +18,29 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Tells an object's ETag, checksum, size and parts. */
+/** Returns an object's ETag, checksum, size and parts. */
 public record GetObjectAttributes(Catalog catalog) {
   private static final int MAX_PARTS = 1000;
 
-  public S3Reply answer(AuthorizedRequest call) {
+  public S3Reply answer(AuthorizedRequest request) {
     List<String> wanted =
-        Stream.of(call.header("x-amz-object-attributes").orElse("").split(",", -1))
+        Stream.of(request.header("x-amz-object-attributes").orElse("").split(",", -1))
             .map(String::strip)
             .distinct()
             .toList();
-    FoundObject object = FoundObject.by(catalog, call);
-    if (!ReadPreconditions.isModified(call.request(), "", object)) {
+    FoundObject object = FoundObject.lookUp(catalog, request);
+    if (!ReadPreconditions.isModified(request.head(), "", object)) {
       return new S3Reply(304).etag(object.content().etag());
     }
     XmlWriter xml = XmlWriter.document("GetObjectAttributesResponse");
-    wanted.forEach(attribute -> add(xml, attribute, call, object.content()));
+    wanted.forEach(attribute -> add(xml, attribute, request, object.content()));
     return S3Reply.xml(xml)
         .header("Last-Modified", S3Dates.header(object.modifiedMillis()))
-        .version(object.reading());
+        .version(object.plan());
   }
 
-  private void add(XmlWriter xml, String attribute, AuthorizedRequest call, ObjectContent content) {
+  private void add(
+      XmlWriter xml, String attribute, AuthorizedRequest request, ObjectContent content) {
     switch (attribute) {
       case "ETag" -> xml.add(attribute, content.etag());
       case "ObjectSize" -> xml.add(attribute, content.size());
@@ -51,7 +52,7 @@ public record GetObjectAttributes(Catalog catalog) {
       }
       case "ObjectParts" -> {
         if (content.layout() instanceof ObjectLayout.Parts parts) {
-          addParts(xml.open(attribute), call, parts).close();
+          addParts(xml.open(attribute), request, parts).close();
         }
       }
       default ->
@@ -61,9 +62,9 @@ public record GetObjectAttributes(Catalog catalog) {
   }
 
   /** Parts are numbered by their place in the object, as a read by part number counts them. */
-  private XmlWriter addParts(XmlWriter xml, AuthorizedRequest call, ObjectLayout.Parts layout) {
-    int limit = number(call, "x-amz-max-parts", MAX_PARTS).orElse(MAX_PARTS);
-    int number = number(call, "x-amz-part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
+  private XmlWriter addParts(XmlWriter xml, AuthorizedRequest request, ObjectLayout.Parts layout) {
+    int limit = number(request, "x-amz-max-parts", MAX_PARTS).orElse(MAX_PARTS);
+    int number = number(request, "x-amz-part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
     xml.add("PartsCount", layout.count()).add("PartNumberMarker", number).add("MaxParts", limit);
     for (MultipartPart part :
         catalog.query(new ObjectQuery.ListParts(layout.list(), number, limit))) {
@@ -76,7 +77,7 @@ public record GetObjectAttributes(Catalog catalog) {
         .add("IsTruncated", limit > 0 && number < layout.count());
   }
 
-  private static Optional<Integer> number(AuthorizedRequest call, String header, int most) {
-    return call.nonEmptyHeader(header).map(text -> NumberParser.atMost(header, text, most));
+  private static Optional<Integer> number(AuthorizedRequest request, String header, int max) {
+    return request.nonEmptyHeader(header).map(text -> NumberParser.atMost(header, text, max));
   }
 }

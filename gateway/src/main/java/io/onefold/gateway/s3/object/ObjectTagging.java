@@ -11,20 +11,20 @@ import java.util.Map;
 
 /** Gets, puts and deletes the tags of a version. */
 public record ObjectTagging(Catalog catalog) {
-  public S3Reply get(AuthorizedRequest call) {
-    FoundObject object = FoundObject.by(catalog, call);
-    return S3Reply.xml(TagSets.toXml(object.metadata().tags())).version(object.reading());
+  public S3Reply get(AuthorizedRequest request) {
+    FoundObject object = FoundObject.lookUp(catalog, request);
+    return S3Reply.xml(TagSets.toXml(object.metadata().tags())).version(object.plan());
   }
 
-  public S3Reply put(AuthorizedRequest call) throws IOException {
-    return S3Reply.ok().version(set(call, TagSets.inBody(call, TagSets.MAX_FOR_OBJECT)));
+  public S3Reply put(AuthorizedRequest request) throws IOException {
+    return S3Reply.ok().version(set(request, TagSets.inBody(request, TagSets.MAX_FOR_OBJECT)));
   }
 
-  public S3Reply delete(AuthorizedRequest call) {
-    return S3Reply.noContent().version(set(call, Map.of()));
+  public S3Reply delete(AuthorizedRequest request) {
+    return S3Reply.noContent().version(set(request, Map.of()));
   }
 
-  private ObjectChange.Stored set(AuthorizedRequest call, Map<String, String> tags) {
-    return catalog.change(new ObjectChange.SetTags(call.name(), call.version(), tags));
+  private ObjectChange.Stored set(AuthorizedRequest request, Map<String, String> tags) {
+    return catalog.change(new ObjectChange.SetTags(request.name(), request.version(), tags));
   }
 }

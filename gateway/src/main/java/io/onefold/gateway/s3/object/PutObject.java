@@ -18,13 +18,13 @@ import java.io.IOException;
 import java.util.Optional;
 
 /** Streams a body to the nodes. One commit then makes it the key's latest version. */
-public record PutObject(Catalog catalog, ContentStore contents) {
-  public S3Reply answer(AuthorizedRequest call) throws IOException {
-    ObjectMetadata metadata = WriteHeaders.metadata(call);
-    ChecksumInputStream body = call.data(Optional.empty());
-    Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(call.bucket()));
-    ObjectChange.Stored stored = store(call, bucket, body, metadata);
-    PayloadDigests digests = body.sums();
+public record PutObject(Catalog catalog, ContentStore contentStore) {
+  public S3Reply answer(AuthorizedRequest request) throws IOException {
+    ObjectMetadata metadata = WriteHeaders.metadata(request);
+    ChecksumInputStream body = request.data(Optional.empty());
+    Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
+    ObjectChange.Stored stored = store(request, bucket, body, metadata);
+    PayloadDigests digests = body.digests();
     return S3Reply.ok()
         .etag(digests.etag())
         .version(stored)
@@ -33,21 +33,21 @@ public record PutObject(Catalog catalog, ContentStore contents) {
   }
 
   ObjectChange.Stored store(
-      AuthorizedRequest call, Bucket bucket, ChecksumInputStream body, ObjectMetadata metadata)
+      AuthorizedRequest request, Bucket bucket, ChecksumInputStream body, ObjectMetadata metadata)
       throws IOException {
-    StorageOptions storage = WriteHeaders.storage(call, bucket.storage());
+    StorageOptions storage = WriteHeaders.storage(request, bucket.storage());
     try (ContentStore.Written written =
-        contents.write(body, storage.chunking(), storage.compression(), storage.scope())) {
-      PayloadDigests digests = body.sums();
+        contentStore.write(body, storage.chunking(), storage.compression(), storage.scope())) {
+      PayloadDigests digests = body.digests();
       return catalog.change(
           new ObjectChange.Put(
-              call.name(),
+              request.name(),
               written.manifest(),
               digests.etag(),
               digests.checksum(),
               storage.scope(),
               metadata,
-              WriteHeaders.condition(call)));
+              WriteHeaders.condition(request)));
     }
   }
 }

@@ -27,24 +27,24 @@ public record CopySource(
   public static final String HEADER = "x-amz-copy-source";
 
   /** Reads the header, and refuses a caller who may not read that bucket. */
-  public static CopySource of(AuthorizedRequest call) {
-    String[] sides = call.header(HEADER).orElse("").split("\\?versionId=", 2);
+  public static CopySource of(AuthorizedRequest request) {
+    String[] sides = request.header(HEADER).orElse("").split("\\?versionId=", 2);
     ObjectName name = parseName(sides[0]);
-    call.caller().require(AccessKey.Access.READ, name.bucket());
+    request.caller().require(AccessKey.Access.READ, name.bucket());
     return new CopySource(
-        call.request(),
+        request.head(),
         name,
         new ObjectName(name.bucket(), parseName(sides[0].replace('+', ' ')).key()),
         sides.length == 2 ? Optional.of(RequestIdentifiers.version(sides[1])) : Optional.empty());
   }
 
   /** Finds the object, which must meet the {@code x-amz-copy-source-if-} conditions. */
-  public FoundObject find(Catalog catalog, RequestedRange span, boolean locate) {
+  public FoundObject find(Catalog catalog, RequestedRange requestedRange, boolean locate) {
     FoundObject object;
     try {
-      object = findEitherSpelling(catalog, span, locate);
+      object = findEitherSpelling(catalog, requestedRange, locate);
     } catch (S3Exception e) {
-      // Its headers would be taken to describe the copy.
+      // Drop the error's headers: the client would take them to describe the destination.
       throw (e.error() == S3Error.METHOD_NOT_ALLOWED ? S3Error.INVALID_REQUEST : e.error())
           .because("the source of the copy: " + e.getMessage());
     }
@@ -54,16 +54,18 @@ public record CopySource(
     return object;
   }
 
-  /** Tells in a reply which version was copied. */
+  /** Adds the source's version id to a reply, if its bucket is versioned. */
   public static S3Reply describe(S3Reply reply, FoundObject source) {
-    return source.reading().versioned()
-        ? reply.header(HEADER + "-version-id", source.reading().version().id())
+    return source.plan().versioned()
+        ? reply.header(HEADER + "-version-id", source.plan().version().id())
         : reply;
   }
 
-  private FoundObject findEitherSpelling(Catalog catalog, RequestedRange span, boolean locate) {
+  private FoundObject findEitherSpelling(
+      Catalog catalog, RequestedRange requestedRange, boolean locate) {
     try {
-      return FoundObject.by(catalog, new ObjectQuery.Read(name, version, span, locate));
+      return FoundObject.lookUp(
+          catalog, new ObjectQuery.Read(name, version, requestedRange, locate));
     } catch (S3Exception | Refusal e) {
       S3Error error =
           e instanceof Refusal refusal ? S3Error.of(refusal.reason()) : ((S3Exception) e).error();
@@ -71,7 +73,8 @@ public record CopySource(
           || (error != S3Error.NO_SUCH_KEY && error != S3Error.NO_SUCH_VERSION)) {
         throw e;
       }
-      return FoundObject.by(catalog, new ObjectQuery.Read(withSpaces, version, span, locate));
+      return FoundObject.lookUp(
+          catalog, new ObjectQuery.Read(withSpaces, version, requestedRange, locate));
     }
   }
 

@@ -17,21 +17,21 @@ import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 
 /** A version that is an object, and not a delete marker. */
-public record FoundObject(ObjectName name, ReadPlan reading, ObjectContent content) {
-  /** Finds the object that a call names, without learning where its bytes are. */
-  public static FoundObject by(Catalog catalog, AuthorizedRequest call) {
-    return by(
+public record FoundObject(ObjectName name, ReadPlan plan, ObjectContent content) {
+  /** Looks up the object that a request names, without locating its extents. */
+  public static FoundObject lookUp(Catalog catalog, AuthorizedRequest request) {
+    return lookUp(
         catalog,
-        new ObjectQuery.Read(call.name(), call.version(), new RequestedRange.Whole(), false));
+        new ObjectQuery.Read(request.name(), request.version(), new RequestedRange.Whole(), false));
   }
 
-  public static FoundObject by(Catalog catalog, ObjectQuery.Read query) {
+  public static FoundObject lookUp(Catalog catalog, ObjectQuery.Read query) {
     ReadPlan plan;
     try {
       plan = catalog.query(query);
     } catch (Refusal e) {
       throw e.reason() == RefusalReason.NO_SUCH_KEY
-          ? S3Exception.of(e).with(S3Reply.DELETE_MARKER, false)
+          ? S3Exception.of(e).withHeader(S3Reply.DELETE_MARKER, false)
           : e;
     }
     ObjectVersion version = plan.version();
@@ -42,17 +42,19 @@ public record FoundObject(ObjectName name, ReadPlan reading, ObjectContent conte
         query.version().isPresent()
             ? S3Error.METHOD_NOT_ALLOWED
                 .because("that version is a delete marker")
-                .with("Allow", "DELETE")
-                .with("Last-Modified", S3Dates.header(version.modifiedMillis()))
+                .withHeader("Allow", "DELETE")
+                .withHeader("Last-Modified", S3Dates.header(version.modifiedMillis()))
             : S3Error.NO_SUCH_KEY.because("the key's latest version is a delete marker");
-    throw error.with(S3Reply.DELETE_MARKER, true).with(S3Reply.VERSION_ID, version.id());
+    throw error
+        .withHeader(S3Reply.DELETE_MARKER, true)
+        .withHeader(S3Reply.VERSION_ID, version.id());
   }
 
   public ObjectMetadata metadata() {
-    return reading.version().metadata();
+    return plan.version().metadata();
   }
 
   public long modifiedMillis() {
-    return reading.version().modifiedMillis();
+    return plan.version().modifiedMillis();
   }
 }

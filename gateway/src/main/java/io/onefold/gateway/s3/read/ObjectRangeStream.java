@@ -8,15 +8,18 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.List;
 
-/** The bytes of a slice, from one manifest after another. It must be closed. */
+/**
+ * Streams a byte range of an object, from one manifest after another. Not thread-safe. The content
+ * store's failures pass through. It must be closed.
+ */
 public final class ObjectRangeStream extends BulkInputStream {
-  private final ContentStore contents;
+  private final ContentStore contentStore;
   private final ReadPlan.Slice slice;
   private InputStream current = InputStream.nullInputStream();
   private int opened;
 
-  public ObjectRangeStream(ContentStore contents, ReadPlan.Slice slice) {
-    this.contents = contents;
+  public ObjectRangeStream(ContentStore contentStore, ReadPlan.Slice slice) {
+    this.contentStore = contentStore;
     this.slice = slice;
   }
 
@@ -45,7 +48,7 @@ public final class ObjectRangeStream extends BulkInputStream {
     current.close();
     ReadPlan.Segment segment = slice.segments().get(opened);
     current =
-        contents.read(
+        contentStore.read(
             segment.manifest(),
             segment.from(),
             segment.to(),

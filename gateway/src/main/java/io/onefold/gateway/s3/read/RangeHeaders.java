@@ -6,7 +6,7 @@ import io.onefold.gateway.protocol.S3Error;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Ranges of bytes in headers. */
+/** Parses the byte ranges in {@code Range} and {@code x-amz-copy-source-range}. */
 public final class RangeHeaders {
   private static final Pattern RANGE = Pattern.compile("(?i)bytes=(\\d*)-(\\d*)");
 
@@ -21,11 +21,13 @@ public final class RangeHeaders {
       return new RequestedRange.Whole();
     }
     long last =
-        range.group(2).isEmpty() ? Long.MAX_VALUE : NumberParser.natural("a range", range.group(2));
+        range.group(2).isEmpty()
+            ? Long.MAX_VALUE
+            : NumberParser.nonNegative("a range", range.group(2));
     if (range.group(1).isEmpty()) {
       return new RequestedRange.Suffix(last);
     }
-    long first = NumberParser.natural("a range", range.group(1));
+    long first = NumberParser.nonNegative("a range", range.group(1));
     return first <= last ? new RequestedRange.Range(first, last) : new RequestedRange.Whole();
   }
 

@@ -9,13 +9,16 @@ import io.onefold.gateway.protocol.S3Request;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** The conditions on a read, in HTTP's order: an ETag, where one is given, overrules a date. */
+/**
+ * Evaluates the conditional headers of a read in HTTP's order: an ETag condition overrides a date
+ * condition.
+ */
 public final class ReadPreconditions {
   private ReadPreconditions() {}
 
   /**
-   * Throws if the object is not the one that the reader wants, and else tells whether it differs
-   * from the one that the reader has.
+   * Throws if {@code If-Match} or {@code If-Unmodified-Since} fails. Otherwise returns false if
+   * {@code If-None-Match} or {@code If-Modified-Since} shows that the client's copy is current.
    *
    * @param prefix what comes before {@code if-} in the names of the headers
    */

@@ -16,12 +16,12 @@ import java.io.InputStream;
 import java.util.Optional;
 
 /**
- * A request that has been let in.
+ * A request that has passed authentication and authorization. Not thread-safe.
  *
  * @param rawBody may be read once
  */
 public record AuthorizedRequest(
-    S3Request request, boolean secure, Caller caller, InputStream rawBody) {
+    S3Request head, boolean secure, Caller caller, InputStream rawBody) {
   /** Enough for settings, tags and ACLs. */
   public static final int SMALL_XML_BYTES = 256 << 10;
 
@@ -29,7 +29,7 @@ public record AuthorizedRequest(
   public static final int LARGE_XML_BYTES = 4 << 20;
 
   public ObjectName name() {
-    return request.name();
+    return head.name();
   }
 
   public String bucket() {
@@ -37,15 +37,15 @@ public record AuthorizedRequest(
   }
 
   public Optional<String> header(String lowerCaseName) {
-    return request.header(lowerCaseName);
+    return head.header(lowerCaseName);
   }
 
   public Optional<String> parameter(String name) {
-    return request.parameter(name);
+    return head.parameter(name);
   }
 
   public Optional<String> nonEmptyHeader(String lowerCaseName) {
-    return request.nonEmptyHeader(lowerCaseName);
+    return head.nonEmptyHeader(lowerCaseName);
   }
 
   /**
@@ -55,9 +55,9 @@ public record AuthorizedRequest(
     return parameter(name).filter(value -> !value.isEmpty());
   }
 
-  /** Without the query. */
+  /** Returns the request's URL without its query. */
   public String url() {
-    return (secure ? "https://" : "http://") + header("host").orElse("") + request.rawPath();
+    return (secure ? "https://" : "http://") + header("host").orElse("") + head.rawPath();
   }
 
   public Optional<VersionId> version() {
@@ -69,12 +69,12 @@ public record AuthorizedRequest(
   }
 
   public RequestPayload payload() {
-    return new RequestPayload(request, rawBody, caller.chunks());
+    return new RequestPayload(head, rawBody, caller.chunks());
   }
 
   /** The bytes of an object or a part. See {@link RequestPayload#open}. */
   public ChecksumInputStream data(Optional<Checksum.Algorithm> kept) {
-    if (header("content-length").isEmpty() && !request.hasBody()) {
+    if (header("content-length").isEmpty() && !head.hasBody()) {
       throw S3Error.MISSING_CONTENT_LENGTH.because("send Content-Length, even for an empty body");
     }
     return payload().open(kept);

@@ -8,8 +8,8 @@ import org.eclipse.jetty.io.RetainableByteBuffer;
 import org.eclipse.jetty.server.Response;
 
 /**
- * Gathers a body's blocks into large writes. The buffer is direct, or else the JDK would copy the
- * bytes once more, and again for each part of them that the socket does not take at once.
+ * Coalesces a response body's blocks into large writes. The buffer is direct; otherwise the JDK
+ * would copy the bytes once more, and again after each partial socket write. Not thread-safe.
  */
 final class ResponseBodyBuffer extends OutputStream {
   private static final int BUFFER_BYTES = 64 << 10;
@@ -18,7 +18,7 @@ final class ResponseBodyBuffer extends OutputStream {
   private final RetainableByteBuffer pooled;
   private final ByteBuffer buffer;
 
-  /** Stays set after a write that was broken off, which may still be reading the buffer. */
+  /** Stays set after a failed write, which may still be reading the buffer. */
   private boolean sending;
 
   ResponseBodyBuffer(Response response, long length) {

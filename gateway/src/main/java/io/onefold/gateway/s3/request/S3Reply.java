@@ -21,7 +21,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 
-/** An answer that has not been sent yet. */
+/** Builds an S3 response and sends it. Not thread-safe. */
 public final class S3Reply {
   public static final String VERSION_ID = "x-amz-version-id";
   public static final String DELETE_MARKER = "x-amz-delete-marker";
@@ -82,7 +82,7 @@ public final class S3Reply {
     return stored.id().equals(VersionId.NULL) ? this : header(VERSION_ID, stored.id());
   }
 
-  /** Gives it a body, which is not opened for a HEAD. */
+  /** Sets a streamed body, which is not opened for a HEAD. */
   public S3Reply body(long length, Supplier<InputStream> opener) {
     stream = opener;
     return header("Content-Length", length);
@@ -112,7 +112,7 @@ public final class S3Reply {
       return;
     }
     if (status == 304) {
-      // Or else Jetty would add a Content-Length of 0, which caches would take for the object's.
+      // Otherwise Jetty adds a Content-Length of 0, which caches would take for the object's.
       Content.Sink.write(response, false, ByteBuffer.allocate(0));
     }
     response.write(true, ByteBuffer.wrap(document), done);

@@ -21,24 +21,24 @@ public final class TagSets {
   private TagSets() {}
 
   /** The tags in a write's {@code x-amz-tagging}. */
-  public static Map<String, String> inHeader(AuthorizedRequest call) {
+  public static Map<String, String> inHeader(AuthorizedRequest request) {
     return checked(
         PercentEncoding.decodeHeader(
-            HEADER, call.header(HEADER).orElse(""), PercentEncoding::decodeQuery),
+            HEADER, request.header(HEADER).orElse(""), PercentEncoding::decodeQuery),
         MAX_FOR_OBJECT);
   }
 
-  public static Map<String, String> inBody(AuthorizedRequest call, int most) throws IOException {
-    return in(call.xml("Tagging", AuthorizedRequest.SMALL_XML_BYTES).require("TagSet"), most);
+  public static Map<String, String> inBody(AuthorizedRequest request, int max) throws IOException {
+    return in(request.xml("Tagging", AuthorizedRequest.SMALL_XML_BYTES).require("TagSet"), max);
   }
 
   /** The tags among an element's children. */
-  public static Map<String, String> in(XmlElement set, int most) {
+  public static Map<String, String> in(XmlElement set, int max) {
     return checked(
         set.all("Tag").stream()
             .map(tag -> Map.entry(tag.require("Key").text(), tag.require("Value").text()))
             .toList(),
-        most);
+        max);
   }
 
   public static XmlWriter toXml(Map<String, String> tags) {
@@ -47,9 +47,9 @@ public final class TagSets {
     return xml;
   }
 
-  private static Map<String, String> checked(List<Map.Entry<String, String>> given, int most) {
-    if (given.size() > most) {
-      throw S3Error.INVALID_TAG.because("there can be at most " + most + " tags");
+  private static Map<String, String> checked(List<Map.Entry<String, String>> given, int max) {
+    if (given.size() > max) {
+      throw S3Error.INVALID_TAG.because("there can be at most " + max + " tags");
     }
     Map<String, String> tags = new TreeMap<>();
     for (Map.Entry<String, String> tag : given) {

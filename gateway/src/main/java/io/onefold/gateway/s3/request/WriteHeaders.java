@@ -14,7 +14,9 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** What the headers of a write say about the object, and about how to store it. */
+/**
+ * Parses the headers of a write: the object's metadata, its preconditions and its storage options.
+ */
 public final class WriteHeaders {
   /** The standard headers that are kept with an object. */
   public static final List<String> CONTENT =
@@ -32,16 +34,16 @@ public final class WriteHeaders {
 
   private WriteHeaders() {}
 
-  public static ObjectMetadata metadata(AuthorizedRequest call) {
-    return new ObjectMetadata(headers(call), TagSets.inHeader(call));
+  public static ObjectMetadata metadata(AuthorizedRequest request) {
+    return new ObjectMetadata(headers(request), TagSets.inHeader(request));
   }
 
   /** The headers to keep. */
-  public static Map<String, String> headers(AuthorizedRequest call) {
+  public static Map<String, String> headers(AuthorizedRequest request) {
     Map<String, String> kept = new TreeMap<>();
     int userBytes = 0;
     int contentBytes = 0;
-    for (Map.Entry<String, String> header : call.request().headers().entrySet()) {
+    for (Map.Entry<String, String> header : request.head().headers().entrySet()) {
       String name = header.getKey();
       if (name.startsWith(USER)) {
         userBytes += name.length() - USER.length() + header.getValue().length();
@@ -65,26 +67,29 @@ public final class WriteHeaders {
     return kept;
   }
 
-  public static WriteCondition condition(AuthorizedRequest call) {
+  public static WriteCondition condition(AuthorizedRequest request) {
     return new WriteCondition(
-        etags(call, "if-match"), etags(call, "if-none-match"), Optional.empty(), Optional.empty());
+        etags(request, "if-match"),
+        etags(request, "if-none-match"),
+        Optional.empty(),
+        Optional.empty());
   }
 
   /** Whether the request says {@code x-onefold-dedup: off}. */
-  public static boolean optsOutOfDedup(AuthorizedRequest call) {
-    return switch (call.header("x-onefold-dedup").orElse("on").toLowerCase(Locale.ROOT)) {
+  public static boolean optsOutOfDedup(AuthorizedRequest request) {
+    return switch (request.header("x-onefold-dedup").orElse("on").toLowerCase(Locale.ROOT)) {
       case "on" -> false;
       case "off" -> true;
       default -> throw S3Error.INVALID_ARGUMENT.because("x-onefold-dedup is on or off");
     };
   }
 
-  public static StorageOptions storage(AuthorizedRequest call, StorageOptions usual) {
-    return optsOutOfDedup(call) ? usual.withoutDedup() : usual;
+  public static StorageOptions storage(AuthorizedRequest request, StorageOptions usual) {
+    return optsOutOfDedup(request) ? usual.withoutDedup() : usual;
   }
 
-  private static List<String> etags(AuthorizedRequest call, String header) {
-    return call.header(header).map(RequestIdentifiers::etags).orElse(List.of());
+  private static List<String> etags(AuthorizedRequest request, String header) {
+    return request.header(header).map(RequestIdentifiers::etags).orElse(List.of());
   }
 
   private static String withoutFraming(String encodings) {

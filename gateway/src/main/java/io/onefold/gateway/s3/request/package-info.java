@@ -1,5 +1,5 @@
 /**
- * What the handlers of all operations work with: the call, its reply, and the headers that several
- * share.
+ * What all operation handlers share: the authorized request, its reply, and the parsing of common
+ * headers.
  */
 package io.onefold.gateway.s3.request;
