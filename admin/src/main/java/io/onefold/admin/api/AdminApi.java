@@ -30,12 +30,15 @@ import org.eclipse.jetty.util.Callback;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The handler of the admin port. It finds a request's route, and words whatever goes wrong. */
+/**
+ * The HTTP handler of the admin port: authenticates a request, dispatches it to its route, and
+ * turns failures into JSON errors. Thread-safe. A request blocks its thread.
+ */
 public final class AdminApi extends Handler.Abstract implements ErrorResponder {
   private static final Logger LOG = LoggerFactory.getLogger(AdminApi.class);
 
   private final ObjectMapper json = AdminJsonMapper.mapper();
-  private final AdminReplyWriter sender = new AdminReplyWriter(json);
+  private final AdminReplyWriter replyWriter = new AdminReplyWriter(json);
   private final AdminAuthenticator authenticator;
   private final WorkWaiter waiter;
   private final List<AdminRoute> routes;
@@ -69,8 +72,8 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
   }
 
   /**
-   * Answers all who wait for work with 503. Call it before the port is closed, which they would
-   * delay.
+   * Fails every request that waits for a run or job with 503. Call it before closing the port, or
+   * those requests delay the shutdown.
    */
   public void endWaits() {
     waiter.stop();
@@ -84,7 +87,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
   @Override
   public boolean handle(Request request, Response response, Callback done) {
     try {
-      sender.send(answer(request, response), response, done);
+      replyWriter.send(answer(request, response), response, done);
     } catch (IOException | RuntimeException failure) {
       fail(request, response, done, failure);
     }
@@ -95,7 +98,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
   public void writeError(
       Request request, Response response, Callback done, int status, String message) {
     try {
-      sender.send(AdminReply.error(status, message), response, done);
+      replyWriter.send(AdminReply.error(status, message), response, done);
     } catch (IOException e) {
       done.failed(e);
     }
@@ -104,26 +107,26 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
   private AdminReply answer(Request request, Response response) throws IOException {
     String path = RawRequestTarget.of(request).path();
     List<String> segments = segments(path);
-    List<AdminRoute> here =
+    List<AdminRoute> matching =
         routes.stream().filter(route -> route.match(segments).isPresent()).toList();
     Optional<AdminReply> refusal =
-        authenticator.refusal(request, here.stream().anyMatch(AdminRoute::needsToken));
+        authenticator.refusal(request, matching.stream().anyMatch(AdminRoute::needsToken));
     if (refusal.isPresent()) {
       return refusal.get();
-    } else if (here.isEmpty()) {
+    } else if (matching.isEmpty()) {
       return AdminReply.error(
           HttpStatus.NOT_FOUND_404,
           "the admin port has no route " + JsonBody.quote(path) + "; /openapi.yaml lists them");
     }
     String method = request.getMethod().equals("HEAD") ? "GET" : request.getMethod();
-    for (AdminRoute route : here) {
+    for (AdminRoute route : matching) {
       if (route.method().equals(method)) {
         return route
             .action()
             .answer(new AdminRequest(request, route.match(segments).orElseThrow(), json));
       }
     }
-    String allowed = here.stream().map(AdminRoute::method).sorted().collect(joining(", "));
+    String allowed = matching.stream().map(AdminRoute::method).sorted().collect(joining(", "));
     response.getHeaders().put(HttpHeader.ALLOW, allowed);
     return AdminReply.error(HttpStatus.METHOD_NOT_ALLOWED_405, "this route takes only " + allowed);
   }

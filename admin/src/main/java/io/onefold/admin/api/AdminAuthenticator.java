@@ -9,7 +9,10 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Request;
 
-/** Who may use the admin port: whoever has the token, or with none set, anyone but a web page. */
+/**
+ * Checks the admin token. If no token is set, it accepts every request except cross-origin ones
+ * from a browser. Thread-safe.
+ */
 final class AdminAuthenticator {
   private static final String SCHEME = "Bearer ";
 
@@ -20,7 +23,7 @@ final class AdminAuthenticator {
     this.token = token.map(text -> text.getBytes(UTF_8));
   }
 
-  /** The answer to a request that may not pass. */
+  /** Returns the error reply if the request is rejected, or empty if it is allowed. */
   Optional<AdminReply> refusal(Request request, boolean needsToken) {
     if (token.isEmpty()) {
       return guard.objection(request).map(why -> AdminReply.error(HttpStatus.FORBIDDEN_403, why));
@@ -31,7 +34,7 @@ final class AdminAuthenticator {
     if (given == null || !given.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
       return unauthorized("the admin API needs its token, as 'Authorization: Bearer TOKEN'");
     }
-    // The time that this takes depends only on the length of its first argument.
+    // The comparison's time depends only on the length of its first argument.
     return MessageDigest.isEqual(
             given.substring(SCHEME.length()).strip().getBytes(UTF_8), token.get())
         ? Optional.empty()

@@ -4,12 +4,12 @@ import io.onefold.admin.json.ErrorJson;
 import java.io.IOException;
 import java.io.OutputStream;
 
-/** What a route answers with. */
+/** The response of an admin route, before it is sent. */
 sealed interface AdminReply {
   /** A value, to be sent as JSON. */
   record Value(int status, Object value) implements AdminReply {}
 
-  /** Bytes of any length. If the body fails midway, the connection is cut. */
+  /** A streamed body of any length. If it fails midway, the connection is aborted. */
   record Bytes(String contentType, Body body) implements AdminReply {}
 
   /** Writes a body, and leaves the stream open. */
@@ -21,7 +21,7 @@ sealed interface AdminReply {
     return new Value(200, value);
   }
 
-  /** For work that has begun, and goes on. */
+  /** A 202 reply, for work that has started and continues in the background. */
   static AdminReply accepted(Object value) {
     return new Value(202, value);
   }

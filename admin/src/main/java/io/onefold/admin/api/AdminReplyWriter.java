@@ -11,7 +11,7 @@ import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
-/** Puts replies on the wire. */
+/** Writes an {@link AdminReply} as an HTTP response, with the security headers. Thread-safe. */
 final class AdminReplyWriter {
   /** A page may use this port's own scripts, styles, images and API, and nothing else. */
   private static final String CONTENT_SECURITY_POLICY =
@@ -27,7 +27,7 @@ final class AdminReplyWriter {
     this.json = json;
   }
 
-  /** Blocks while a body of bytes is written. If it throws, {@code done} has not been told. */
+  /** Blocks while a streamed body is written. If it throws, {@code done} has not been completed. */
   void send(AdminReply reply, Response response, Callback done) throws IOException {
     HttpFields.Mutable headers = response.getHeaders();
     headers.put(HttpHeader.CACHE_CONTROL, "no-store");

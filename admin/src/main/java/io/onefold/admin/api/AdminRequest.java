@@ -13,24 +13,27 @@ import org.eclipse.jetty.http.HttpException;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.server.Request;
 
-/** A request that has found its route. */
+/**
+ * An admin request that matched a route, with its path parameters, query and body. Not thread-safe.
+ * Invalid input throws an exception that becomes a 4xx reply.
+ */
 final class AdminRequest {
   private static final int MAX_BODY_BYTES = 256 << 10;
   private static final String WAIT = "wait";
 
   private final Request request;
-  private final Map<String, String> segments;
+  private final Map<String, String> pathParameters;
   private final ObjectMapper json;
 
-  AdminRequest(Request request, Map<String, String> segments, ObjectMapper json) {
+  AdminRequest(Request request, Map<String, String> pathParameters, ObjectMapper json) {
     this.request = request;
-    this.segments = segments;
+    this.pathParameters = pathParameters;
     this.json = json;
   }
 
-  /** The segment of the path that the route gives this name. */
-  String segment(String name) {
-    return requireNonNull(segments.get(name));
+  /** Returns the path segment that matched this placeholder of the route. */
+  String pathParameter(String name) {
+    return requireNonNull(pathParameters.get(name));
   }
 
   /**
@@ -76,7 +79,10 @@ final class AdminRequest {
     }
   }
 
-  /** Jackson goes on to explain its own settings, which are of no use to the caller. */
+  /**
+   * Drops the rest of Jackson's message, which describes parser settings that the caller cannot
+   * change.
+   */
   private static String firstClause(JsonProcessingException failure) {
     return failure.getOriginalMessage().replaceFirst("(?s)(: | \\(bound| \\(\\d|\\n).*", "");
   }

@@ -7,12 +7,12 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * One thing that the admin port does.
+ * One endpoint of the admin port: its method, path and handler.
  *
- * @param path as in OpenAPI: a segment in braces stands for any one segment
+ * @param path as in OpenAPI: a segment in braces matches any one segment
  */
 record AdminRoute(String method, String path, boolean needsToken, Action action) {
-  /** Answers a call, or throws a {@link Refusal}. It may block. */
+  /** Handles a request, or throws a {@link Refusal}. It may block. */
   interface Action {
     AdminReply answer(AdminRequest request) throws IOException;
   }
@@ -27,7 +27,7 @@ record AdminRoute(String method, String path, boolean needsToken, Action action)
     return new AdminRoute("GET", path, false, action);
   }
 
-  /** The values of the segments in braces, if the segments are a path of this route. */
+  /** Returns the path parameters by name, or empty if the path does not match this route. */
   Optional<Map<String, String>> match(List<String> segments) {
     List<String> pattern = List.of(path.split("/", -1));
     if (pattern.size() != segments.size()) {

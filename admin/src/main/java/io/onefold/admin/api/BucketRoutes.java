@@ -13,7 +13,10 @@ import java.io.IOException;
 import java.util.List;
 import java.util.function.Function;
 
-/** Buckets' sizes and policies. Buckets are made and deleted on the S3 port. */
+/**
+ * Routes that list buckets and get or set their storage policies. Buckets are created and deleted
+ * on the S3 port. Thread-safe; failures are thrown as {@link Refusal}.
+ */
 final class BucketRoutes {
   private final Catalog catalog;
 
@@ -23,7 +26,7 @@ final class BucketRoutes {
 
   List<AdminRoute> routes() {
     return List.of(
-        AdminRoute.api("GET", "/buckets", call -> list()),
+        AdminRoute.api("GET", "/buckets", request -> list()),
         AdminRoute.api("GET", "/buckets/{name}/policy", this::policy),
         AdminRoute.api("PUT", "/buckets/{name}/policy", this::setPolicy));
   }
@@ -33,27 +36,28 @@ final class BucketRoutes {
         catalog.query(new NamespaceQuery.ListBuckets()).stream().map(BucketJson::of).toList());
   }
 
-  private AdminReply policy(AdminRequest call) {
-    return withBucket(call, name -> catalog.query(new NamespaceQuery.GetBucket(name)).policy());
+  private AdminReply policy(AdminRequest request) {
+    return withBucket(request, name -> catalog.query(new NamespaceQuery.GetBucket(name)).policy());
   }
 
-  private AdminReply setPolicy(AdminRequest call) throws IOException {
-    JsonBody body = call.body("chunking", "compression", "scope");
+  private AdminReply setPolicy(AdminRequest request) throws IOException {
+    JsonBody body = request.body("chunking", "compression", "scope");
     return withBucket(
-        call,
+        request,
         name ->
             catalog.change(
                 new BucketChange.SetPolicy(
                     name,
-                    body.word("chunking", Chunking.class),
-                    body.word("compression", Compression.class),
-                    body.word("scope", StoragePolicy.Sharing.class))));
+                    body.enumValue("chunking", Chunking.class),
+                    body.enumValue("compression", Compression.class),
+                    body.enumValue("scope", StoragePolicy.Sharing.class))));
   }
 
-  private static AdminReply withBucket(AdminRequest call, Function<String, StoragePolicy> request) {
-    String name = call.segment("name");
+  private static AdminReply withBucket(
+      AdminRequest request, Function<String, StoragePolicy> action) {
+    String name = request.pathParameter("name");
     try {
-      return AdminReply.ok(request.apply(name));
+      return AdminReply.ok(action.apply(name));
     } catch (Refusal refusal) {
       if (refusal.reason() != RefusalReason.NO_SUCH_BUCKET) {
         throw refusal;

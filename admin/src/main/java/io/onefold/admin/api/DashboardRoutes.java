@@ -11,7 +11,10 @@ import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
 
-/** The dashboard, the API's description, and what was measured. Every file comes from the jar. */
+/**
+ * Routes for the dashboard's files, the OpenAPI description, metrics and activity samples. Every
+ * file comes from the jar. Thread-safe.
+ */
 final class DashboardRoutes {
   private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
   private static final Map<String, String> LIBRARY =
@@ -38,7 +41,7 @@ final class DashboardRoutes {
   List<AdminRoute> routes() {
     return List.of(
         AdminRoute.open("/", request -> file("dashboard/index.html")),
-        AdminRoute.open("/assets/{name}", request -> asset(request.segment("name"))),
+        AdminRoute.open("/assets/{name}", request -> asset(request.pathParameter("name"))),
         AdminRoute.open("/openapi.yaml", request -> file("openapi.yaml")),
         AdminRoute.open(
             "/metrics",

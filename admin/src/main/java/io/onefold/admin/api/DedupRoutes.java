@@ -14,7 +14,10 @@ import java.io.IOException;
 import java.util.List;
 import java.util.function.Supplier;
 
-/** The daemon: its trigger, its history and its controls. */
+/**
+ * Routes that start, list, pause, cancel and rate-limit the dedup daemon's runs. Thread-safe;
+ * failures are thrown as {@link Refusal}.
+ */
 final class DedupRoutes {
   private final AdminOperations operations;
   private final WorkWaiter waiter;
@@ -26,30 +29,33 @@ final class DedupRoutes {
 
   List<AdminRoute> routes() {
     return List.of(
-        AdminRoute.api("GET", "/dedup", call -> AdminReply.ok(DaemonJson.of(operations.daemon()))),
+        AdminRoute.api(
+            "GET", "/dedup", request -> AdminReply.ok(DaemonJson.of(operations.daemon()))),
         AdminRoute.api("POST", "/dedup/runs", this::trigger),
-        AdminRoute.api("GET", "/dedup/runs", call -> history()),
-        AdminRoute.api("GET", "/dedup/runs/{id}", call -> AdminReply.ok(find(call.segment("id")))),
-        AdminRoute.api("POST", "/dedup/pause", call -> control(call, operations::pause)),
-        AdminRoute.api("POST", "/dedup/resume", call -> control(call, operations::resume)),
+        AdminRoute.api("GET", "/dedup/runs", request -> history()),
+        AdminRoute.api(
+            "GET", "/dedup/runs/{id}", request -> AdminReply.ok(find(request.pathParameter("id")))),
+        AdminRoute.api("POST", "/dedup/pause", request -> control(request, operations::pause)),
+        AdminRoute.api("POST", "/dedup/resume", request -> control(request, operations::resume)),
         AdminRoute.api("POST", "/dedup/cancel", this::cancel),
-        AdminRoute.api("GET", "/dedup/limit", call -> AdminReply.ok(operations.daemon().limit())),
+        AdminRoute.api(
+            "GET", "/dedup/limit", request -> AdminReply.ok(operations.daemon().limit())),
         AdminRoute.api("PUT", "/dedup/limit", this::limit));
   }
 
-  private AdminReply trigger(AdminRequest call) throws IOException {
-    JsonBody body = call.body("hints", "dryRun");
-    DedupRunRequest request =
+  private AdminReply trigger(AdminRequest request) throws IOException {
+    JsonBody body = request.body("hints", "dryRun");
+    DedupRunRequest runRequest =
         new DedupRunRequest(
-            body.words("hints", DedupHint.class).orElse(DedupRunRequest.DEFAULT.hints()),
+            body.enumValues("hints", DedupHint.class).orElse(DedupRunRequest.DEFAULT.hints()),
             body.flag("dryRun").orElse(false));
-    if (!call.waits()) {
-      return AdminReply.accepted(RunJson.of(operations.startRun(request)));
+    if (!request.waits()) {
+      return AdminReply.accepted(RunJson.of(operations.startRun(runRequest)));
     }
-    return waiter.during(
+    return waiter.withWait(
         wait -> {
-          DedupRun run = wait.start(() -> operations.startRun(request), this::isRunUnderWay);
-          return AdminReply.ok(outcome(wait, RunJson.of(run)));
+          DedupRun run = wait.start(() -> operations.startRun(runRequest), this::isRunUnderWay);
+          return AdminReply.ok(awaitEnd(wait, RunJson.of(run)));
         });
   }
 
@@ -57,30 +63,30 @@ final class DedupRoutes {
     return AdminReply.ok(operations.daemon().runs().stream().map(RunJson::of).toList());
   }
 
-  private static AdminReply control(AdminRequest call, Supplier<DaemonStatus> command)
+  private static AdminReply control(AdminRequest request, Supplier<DaemonStatus> command)
       throws IOException {
-    call.body();
+    request.body();
     return AdminReply.ok(DaemonJson.of(command.get()));
   }
 
-  /** With a wait, answers when the run that was under way is over, and shows how it ended. */
-  private AdminReply cancel(AdminRequest call) throws IOException {
-    call.body();
-    if (!call.waits()) {
+  /** With {@code ?wait}, replies once the current run has ended, and includes its final state. */
+  private AdminReply cancel(AdminRequest request) throws IOException {
+    request.body();
+    if (!request.waits()) {
       return AdminReply.ok(DaemonJson.of(operations.cancel()));
     }
-    return waiter.during(
+    return waiter.withWait(
         wait -> {
           RunJson before = DaemonJson.of(operations.daemon()).run();
           DaemonJson daemon = DaemonJson.of(operations.cancel());
           RunJson run = daemon.run() == null ? before : daemon.run();
-          RunJson ended = run == null ? null : outcome(wait, run);
+          RunJson ended = run == null ? null : awaitEnd(wait, run);
           return AdminReply.ok(new DaemonJson(daemon.paused(), daemon.limit(), ended));
         });
   }
 
-  private AdminReply limit(AdminRequest call) throws IOException {
-    JsonBody body = call.body("bytesPerSecond", "movesPerSecond");
+  private AdminReply limit(AdminRequest request) throws IOException {
+    JsonBody body = request.body("bytesPerSecond", "movesPerSecond");
     MoveRateLimit old = operations.daemon().limit();
     MoveRateLimit limit =
         new MoveRateLimit(
@@ -89,7 +95,7 @@ final class DedupRoutes {
     return AdminReply.ok(operations.limit(limit).limit());
   }
 
-  private RunJson outcome(WorkWaiter.Wait wait, RunJson started) {
+  private RunJson awaitEnd(WorkWaiter.Wait wait, RunJson started) {
     return wait.until(() -> find(started.id()), run -> run.state().isOver());
   }
 

@@ -4,7 +4,7 @@ import io.onefold.core.admin.AdminOperations;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** How this process and the cluster are. */
+/** Routes for the liveness probe, the readiness probe and cluster statistics. Thread-safe. */
 final class HealthRoutes {
   private record Health(boolean alive) {}
 

@@ -12,9 +12,12 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Work across the cluster other than runs, and the catalog's backup. */
+/**
+ * Routes that start and list jobs, such as reclaim, scrub and drain, and that back up the catalog.
+ * Thread-safe; failures are thrown as {@link Refusal}.
+ */
 final class JobRoutes {
-  private static final int MAX_STARTS = 3;
+  private static final int MAX_ATTEMPTS = 3;
 
   private final AdminOperations operations;
   private final WorkWaiter waiter;
@@ -37,19 +40,23 @@ final class JobRoutes {
         AdminRoute.api("POST", "/upgrade", request -> start(request, new JobTask.Upgrade())),
         AdminRoute.api("GET", "/catalog/backup", request -> backup()),
         AdminRoute.api("GET", "/jobs", request -> AdminReply.ok(jobs())),
-        AdminRoute.api("GET", "/jobs/{id}", request -> AdminReply.ok(find(request.segment("id")))));
+        AdminRoute.api(
+            "GET", "/jobs/{id}", request -> AdminReply.ok(find(request.pathParameter("id")))));
   }
 
   private AdminReply start(AdminRequest request, JobTask task) throws IOException {
     request.body();
     return request.waits()
-        ? AdminReply.ok(JobJson.of(waiter.during(wait -> finish(wait, task))))
+        ? AdminReply.ok(JobJson.of(waiter.withWait(wait -> runToEnd(wait, task))))
         : AdminReply.accepted(JobJson.of(operations.startJob(task)));
   }
 
-  /** A job ends with its coordinator. Every task is safe to repeat, so it is started again. */
-  private Job finish(WorkWaiter.Wait wait, JobTask task) {
-    for (int start = 0; start < MAX_STARTS; start++) {
+  /**
+   * Starts a job and waits for it. A job is lost when its coordinator stops; every task is
+   * idempotent, so a lost job is started again.
+   */
+  private Job runToEnd(WorkWaiter.Wait wait, JobTask task) {
+    for (int start = 0; start < MAX_ATTEMPTS; start++) {
       long id =
           wait.start(
                   () -> operations.startJob(task),
@@ -65,7 +72,7 @@ final class JobRoutes {
     }
     throw new Refusal(
         RefusalReason.UNAVAILABLE,
-        "the coordinator stopped " + MAX_STARTS + " times during this job");
+        "the coordinator stopped " + MAX_ATTEMPTS + " times during this job");
   }
 
   private Stream<Job> jobsOf(JobTask task) {
@@ -92,7 +99,7 @@ final class JobRoutes {
   }
 
   private static NodeId node(AdminRequest request) {
-    String id = request.segment("id");
+    String id = request.pathParameter("id");
     String unknown =
         "there is no node " + JsonBody.quote(id) + "; 'onefold status' lists their ids";
     return NodeId.parse(id).orElseThrow(() -> new Refusal(RefusalReason.MISSING, unknown));

@@ -35,7 +35,7 @@ final class JsonBody {
     this.object = object;
   }
 
-  /** A caller's text, for a message. */
+  /** Quotes and truncates a caller's text for an error message. */
   static String quote(String text) {
     boolean whole = text.codePointCount(0, text.length()) <= MAX_QUOTED_LENGTH;
     return "'"
@@ -53,11 +53,11 @@ final class JsonBody {
     return field(name, fits, "a whole number, 0 or more").map(JsonNode::longValue);
   }
 
-  <E extends Enum<E>> Optional<E> word(String name, Class<E> type) {
+  <E extends Enum<E>> Optional<E> enumValue(String name, Class<E> type) {
     return present(name).map(value -> constant("'" + name + "'", value, type));
   }
 
-  <E extends Enum<E>> Optional<List<E>> words(String name, Class<E> type) {
+  <E extends Enum<E>> Optional<List<E>> enumValues(String name, Class<E> type) {
     return field(name, value -> value.isArray() && !value.isEmpty(), "a list of one or more")
         .map(
             list ->
@@ -67,7 +67,7 @@ final class JsonBody {
   }
 
   /** A list of strings, which is empty when it is absent. */
-  List<String> texts(String name) {
+  List<String> strings(String name) {
     Predicate<JsonNode> fits =
         value -> value.isArray() && value.valueStream().allMatch(JsonNode::isTextual);
     return field(name, fits, "a list of strings").stream()

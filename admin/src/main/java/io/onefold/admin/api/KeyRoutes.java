@@ -15,7 +15,10 @@ import java.util.Map;
 import java.util.TreeMap;
 import org.eclipse.jetty.http.HttpStatus;
 
-/** Access keys for S3, other than the root pair. */
+/**
+ * Routes that list, create and delete S3 access keys other than the root key. Thread-safe; failures
+ * are thrown as {@link Refusal}.
+ */
 final class KeyRoutes {
   private record Deleted(String accessKey) {}
 
@@ -33,7 +36,7 @@ final class KeyRoutes {
     return List.of(
         AdminRoute.api("GET", "/keys", request -> list()),
         AdminRoute.api("POST", "/keys", this::create),
-        AdminRoute.api("DELETE", "/keys/{id}", request -> delete(request.segment("id"))));
+        AdminRoute.api("DELETE", "/keys/{id}", request -> delete(request.pathParameter("id"))));
   }
 
   private AdminReply list() {
@@ -44,8 +47,8 @@ final class KeyRoutes {
   private AdminReply create(AdminRequest request) throws IOException {
     JsonBody body = request.body("read", "write");
     Map<String, AccessKey.Access> buckets = new TreeMap<>();
-    body.texts("read").forEach(bucket -> buckets.put(bucket, AccessKey.Access.READ));
-    body.texts("write").forEach(bucket -> buckets.put(bucket, AccessKey.Access.WRITE));
+    body.strings("read").forEach(bucket -> buckets.put(bucket, AccessKey.Access.READ));
+    body.strings("write").forEach(bucket -> buckets.put(bucket, AccessKey.Access.WRITE));
     if (buckets.isEmpty()) {
       throw new Refusal(RefusalReason.INVALID, "name the key's buckets in 'read' or 'write'");
     }

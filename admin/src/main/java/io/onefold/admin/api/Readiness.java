@@ -2,8 +2,11 @@ package io.onefold.admin.api;
 
 import java.util.List;
 
-/** Whether this process can serve. */
+/** Reports whether this process can serve requests. Called from many threads. */
 public interface Readiness {
-  /** What stands in the way, a line each; empty when the process is ready. Answers promptly. */
+  /**
+   * Returns one line for each reason why the process is not ready; empty if it is ready. Returns
+   * promptly.
+   */
   List<String> obstacles();
 }

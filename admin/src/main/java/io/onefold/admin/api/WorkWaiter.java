@@ -13,21 +13,22 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /**
- * Waiting for work, by asking after it. The coordinator may be in another process, and may fail
- * over meanwhile, so it is allowed to be out of reach for a while.
+ * Blocks an admin request until a run or job ends, by polling the coordinator. The coordinator may
+ * be remote and may fail over, so an unavailable one is retried until a timeout, after which the
+ * {@link Refusal} is thrown. Thread-safe.
  */
 final class WorkWaiter {
-  /** Longer than it takes to down a coordinator's process and start the daemon in another. */
-  static final Duration PATIENCE = Duration.ofSeconds(90);
+  /** Longer than it takes to mark a coordinator's process down and start the daemon in another. */
+  static final Duration UNAVAILABLE_TIMEOUT = Duration.ofSeconds(90);
 
   /** Each waiter holds a thread of the admin port, which must keep some for probes. */
   static final int MAX_WAITERS = 32;
 
-  private static final long MIN_PAUSE_MILLIS = 5;
-  private static final long MAX_PAUSE_MILLIS = 250;
+  private static final long MIN_POLL_MILLIS = 5;
+  private static final long MAX_POLL_MILLIS = 250;
   private static final int MAX_UNEXPLAINED_CONFLICTS = 3;
 
-  private final Semaphore places = new Semaphore(MAX_WAITERS);
+  private final Semaphore slots = new Semaphore(MAX_WAITERS);
   private final Readiness readiness;
   private final Clock clock;
   private volatile boolean stopping;
@@ -37,73 +38,78 @@ final class WorkWaiter {
     this.clock = clock;
   }
 
-  /** Ends every wait with a refusal, so that none holds up the end of the process. */
+  /** Fails every wait with a refusal, so that none delays shutdown. */
   void stop() {
     stopping = true;
   }
 
-  /** Does the steps of one caller's wait. */
-  <T> T during(Function<Wait, T> steps) {
-    if (!places.tryAcquire()) {
+  /**
+   * Runs {@code steps} in one of the waiter slots. Refuses with {@code OVERLOADED} if none is free.
+   */
+  <T> T withWait(Function<Wait, T> steps) {
+    if (!slots.tryAcquire()) {
       throw new Refusal(
           RefusalReason.OVERLOADED, MAX_WAITERS + " requests are waiting already; try again later");
     }
     try {
       return steps.apply(new Wait());
     } finally {
-      places.release();
+      slots.release();
     }
   }
 
-  /** One caller's wait. */
+  /** The polling state of one request. Not thread-safe. */
   final class Wait {
-    private final long beganMillis = clock.millis();
-    private boolean everAnswered;
+    private final long startMillis = clock.millis();
+    private boolean everSucceeded;
 
     /**
-     * Starts work as soon as none is in its way. A conflict is the answer if no work under way
-     * explains it, as when the daemon is paused.
+     * Starts work, after waiting for any conflicting work to end. Throws the conflict if no running
+     * work explains it, as when the daemon is paused.
      */
-    <T> T start(Supplier<T> start, BooleanSupplier inTheWay) {
+    <T> T start(Supplier<T> start, BooleanSupplier hasConflict) {
       int unexplained = 0;
       while (true) {
         try {
-          return ask(start);
+          return callWithRetry(start);
         } catch (Refusal refusal) {
           if (refusal.reason() != RefusalReason.CONFLICT) {
             throw refusal;
           }
-          unexplained = ask(inTheWay::getAsBoolean) ? 0 : unexplained + 1;
+          unexplained = callWithRetry(hasConflict::getAsBoolean) ? 0 : unexplained + 1;
           if (unexplained == MAX_UNEXPLAINED_CONFLICTS) {
             throw refusal;
           }
-          until(inTheWay::getAsBoolean, busy -> !busy);
+          until(hasConflict::getAsBoolean, busy -> !busy);
         }
       }
     }
 
-    /** Asks until the answer is the final one, and returns that. */
-    <T> T until(Supplier<T> question, Predicate<T> isFinal) {
-      T answer = ask(question);
-      while (!isFinal.test(answer)) {
+    /** Polls until {@code isFinal} accepts the result, and returns that result. */
+    <T> T until(Supplier<T> call, Predicate<T> isFinal) {
+      T result = callWithRetry(call);
+      while (!isFinal.test(result)) {
         pause();
-        answer = ask(question);
+        result = callWithRetry(call);
       }
-      return answer;
+      return result;
     }
 
-    /** A cluster that was out of order from the start is reported at once. */
-    private <T> T ask(Supplier<T> question) {
-      Instant deadline = clock.instant().plus(PATIENCE);
+    /**
+     * Retries while the coordinator is unavailable. Fails at once if no call has succeeded yet and
+     * this process is not ready.
+     */
+    private <T> T callWithRetry(Supplier<T> call) {
+      Instant deadline = clock.instant().plus(UNAVAILABLE_TIMEOUT);
       while (true) {
         try {
-          T answer = question.get();
-          everAnswered = true;
-          return answer;
+          T result = call.get();
+          everSucceeded = true;
+          return result;
         } catch (Refusal refusal) {
           if (refusal.reason() != RefusalReason.UNAVAILABLE
               || clock.instant().isAfter(deadline)
-              || !(everAnswered || readiness.obstacles().isEmpty())) {
+              || !(everSucceeded || readiness.obstacles().isEmpty())) {
             throw refusal;
           }
         }
@@ -111,14 +117,14 @@ final class WorkWaiter {
       }
     }
 
-    /** Adds about a tenth to the time that short work takes. */
+    /** Sleeps for a tenth of the time waited so far, within the poll interval's bounds. */
     private void pause() {
       if (stopping) {
         throw new Refusal(RefusalReason.UNAVAILABLE, "this process is stopping; ask again later");
       }
-      long millis = (clock.millis() - beganMillis) / 10;
+      long millis = (clock.millis() - startMillis) / 10;
       Threads.pause(
-          Duration.ofMillis(Math.max(MIN_PAUSE_MILLIS, Math.min(MAX_PAUSE_MILLIS, millis))));
+          Duration.ofMillis(Math.max(MIN_POLL_MILLIS, Math.min(MAX_POLL_MILLIS, millis))));
     }
   }
 }

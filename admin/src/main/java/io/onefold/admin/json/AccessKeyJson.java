@@ -6,9 +6,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A key pair for S3, and the buckets that it opens.
+ * An S3 key pair, and the buckets that it may access.
  *
- * @param secretKey only in the answer that makes the key
+ * @param secretKey present only in the response that creates the key
  * @param write the buckets that it may read and write
  */
 public record AccessKeyJson(

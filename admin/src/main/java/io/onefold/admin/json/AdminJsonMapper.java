@@ -19,7 +19,10 @@ import java.io.IOException;
 public final class AdminJsonMapper {
   private AdminJsonMapper() {}
 
-  /** A mapper for both ends. It passes over fields that it doesn't know, as a client should. */
+  /**
+   * Returns a mapper for server and client. It ignores unknown fields, so that a client can read a
+   * newer server's responses.
+   */
   public static ObjectMapper mapper() {
     return JsonMapper.builder()
         .addModule(

@@ -6,7 +6,7 @@ import io.onefold.core.namespace.BucketUsage;
 import java.time.Instant;
 
 /**
- * A bucket, and what users stored in it.
+ * A bucket with its usage and storage policy.
  *
  * @param createdAt in ISO 8601
  */

@@ -5,9 +5,9 @@ import io.onefold.core.admin.MoveRateLimit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The daemon's controls.
+ * The dedup daemon's state and rate limit.
  *
- * @param run the run under way, if there is one
+ * @param run the current run, if there is one
  */
 public record DaemonJson(boolean paused, MoveRateLimit limit, @Nullable RunJson run) {
   public static DaemonJson of(DaemonStatus daemon) {

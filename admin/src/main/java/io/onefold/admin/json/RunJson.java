@@ -27,7 +27,7 @@ public record RunJson(
     List<Step> steps,
     @Nullable String error) {
 
-  /** One hint's part. */
+  /** The totals of one hint within a run. */
   public record Step(DedupHint hint, @JsonUnwrapped RunTotals tally) {}
 
   public static RunJson of(DedupRun run) {

@@ -1,5 +1,5 @@
 /**
- * What the admin API sends. The command line reads the same types, and their field names are
- * promises.
+ * The JSON bodies of the admin API. The command line reads the same types. Their field names are
+ * public and must not change.
  */
 package io.onefold.admin.json;

@@ -23,11 +23,14 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Keeps the latest samples, so that the dashboard's charts have a past as soon as it is opened. */
+/**
+ * Samples traffic and space on a background thread, and keeps the latest samples in memory for the
+ * dashboard's charts. Thread-safe. If the catalog is unavailable, a sample omits space.
+ */
 final class ActivityHistory implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ActivityHistory.class);
-  private static final Duration EVERY = Duration.ofSeconds(5);
-  private static final long KEPT = Duration.ofMinutes(30).dividedBy(EVERY);
+  private static final Duration SAMPLE_INTERVAL = Duration.ofSeconds(5);
+  private static final long MAX_SAMPLES = Duration.ofMinutes(30).dividedBy(SAMPLE_INTERVAL);
 
   private record Totals(long nanos, double received, double sent) {}
 
@@ -56,7 +59,10 @@ final class ActivityHistory implements AutoCloseable {
     ActivityHistory activity = new ActivityHistory(traffic, directory, catalog, clock);
     Future<?> unused =
         activity.timer.scheduleWithFixedDelay(
-            activity::sample, EVERY.toMillis(), EVERY.toMillis(), TimeUnit.MILLISECONDS);
+            activity::sample,
+            SAMPLE_INTERVAL.toMillis(),
+            SAMPLE_INTERVAL.toMillis(),
+            TimeUnit.MILLISECONDS);
     return activity;
   }
 
@@ -69,7 +75,7 @@ final class ActivityHistory implements AutoCloseable {
     Totals now = totals();
     Histogram micros = traffic.takeLatencies();
     double seconds = (now.nanos() - last.nanos()) / 1e9;
-    keep(
+    append(
         new ActivitySample(
             clock.instant().truncatedTo(ChronoUnit.SECONDS).toString(),
             Math.round(100 * micros.getTotalCount() / seconds) / 100.0,
@@ -83,9 +89,9 @@ final class ActivityHistory implements AutoCloseable {
     last = now;
   }
 
-  private synchronized void keep(ActivitySample sample) {
+  private synchronized void append(ActivitySample sample) {
     samples.addLast(sample);
-    if (samples.size() > KEPT) {
+    if (samples.size() > MAX_SAMPLES) {
       samples.removeFirst();
     }
   }
@@ -94,7 +100,10 @@ final class ActivityHistory implements AutoCloseable {
     return new Totals(System.nanoTime(), traffic.received().count(), traffic.sent().count());
   }
 
-  /** From the reports that this process has anyway: every process samples, and nodes are many. */
+  /**
+   * Uses the node reports that this process already has. Every process samples, so querying every
+   * node would cost too much.
+   */
   private Optional<Space> space() {
     try {
       Topology topology = directory.topology();
@@ -104,7 +113,7 @@ final class ActivityHistory implements AutoCloseable {
               topology.sum(NodeReport::storedBytes),
               topology.sum(NodeReport::diskBytes)));
     } catch (Refusal refusal) {
-      LOG.debug("a sample goes without space", refusal);
+      LOG.debug("cannot read space usage; this sample omits it", refusal);
       return Optional.empty();
     }
   }

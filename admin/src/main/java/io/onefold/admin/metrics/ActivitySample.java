@@ -3,8 +3,8 @@ package io.onefold.admin.metrics;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A few seconds of this process's S3 traffic, and the cluster's space at their end. Latencies are
- * absent when no request ended, and space when the catalog was away.
+ * This process's S3 traffic during one sampling interval, and the cluster's space at its end.
+ * Latencies are absent if no request ended, and space if the catalog was unavailable.
  *
  * @param at in ISO 8601
  */

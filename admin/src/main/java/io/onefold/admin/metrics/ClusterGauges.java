@@ -16,7 +16,7 @@ import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 
-/** The names and meanings of the whole cluster's gauges. */
+/** Defines the cluster-wide gauges: their names, help texts and values. */
 final class ClusterGauges {
   private ClusterGauges() {}
 
@@ -108,11 +108,11 @@ final class ClusterGauges {
             ofScrub(JobResult.Scrubbed::repaired))
         .addEach(
             "onefold.scrub.mended.counts",
-            "Wrong counts that the latest scrub mended.",
+            "Wrong counts that the latest scrub corrected.",
             ofScrub(JobResult.Scrubbed::mendedCounts))
         .addEach(
             "onefold.scrub.lost.objects",
-            "Objects that the latest scrub could not heal.",
+            "Objects that the latest scrub could not repair.",
             ofScrub(found -> found.lostObjects().size()));
   }
 

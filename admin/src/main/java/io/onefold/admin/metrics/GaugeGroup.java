@@ -19,8 +19,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gauges whose values all come from one reading, which may be slow or fail. Add them before the
- * first scrape.
+ * Gauges whose values all come from one call to a source. If that call times out or is refused, the
+ * scrape omits them. Add all gauges before the first scrape; after that it is thread-safe.
  */
 public final class GaugeGroup<T> {
   private static final Logger LOG = LoggerFactory.getLogger(GaugeGroup.class);
@@ -53,22 +53,24 @@ public final class GaugeGroup<T> {
     return this;
   }
 
-  /** Begins a reading, or joins the one under way. The result, when it is run, sets the gauges. */
-  synchronized CompletableFuture<Runnable> read(Duration patience) {
+  /**
+   * Starts a read of the source, or joins the one in progress. Run the result to set the gauges.
+   */
+  synchronized CompletableFuture<Runnable> read(Duration timeout) {
     if (reading.isDone()) {
-      reading = CompletableFuture.supplyAsync(this::ask, readers);
+      reading = CompletableFuture.supplyAsync(this::readSource, readers);
     }
     return reading
         .copy()
-        .completeOnTimeout(Optional.empty(), patience.toMillis(), TimeUnit.MILLISECONDS)
+        .completeOnTimeout(Optional.empty(), timeout.toMillis(), TimeUnit.MILLISECONDS)
         .thenApply(found -> () -> set(found));
   }
 
-  private Optional<T> ask() {
+  private Optional<T> readSource() {
     try {
       return Optional.of(source.get());
     } catch (Refusal refusal) {
-      LOG.debug("a scrape goes without some gauges", refusal);
+      LOG.debug("cannot read a gauge source; this scrape omits its gauges", refusal);
       return Optional.empty();
     }
   }

@@ -31,30 +31,33 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.eclipse.jetty.server.Handler;
 
-/** A process's metrics. docs/monitoring.md lists them. */
+/**
+ * The metrics registry of one process; docs/monitoring.md lists the metrics. Thread-safe. A scrape
+ * omits the gauges whose source times out or is refused.
+ */
 public final class ProcessMetrics implements AutoCloseable {
   /** How long a scrape waits for the cluster. What takes longer is left out of it. */
-  private static final Duration PATIENCE = Duration.ofSeconds(4);
+  private static final Duration SCRAPE_TIMEOUT = Duration.ofSeconds(4);
 
   /** Micrometer's own names that break Prometheus's conventions. */
   private static final Set<String> MISNAMED = Set.of("system.cpu.count", "process.cpu.time");
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-  private final JvmGcMetrics collections = new JvmGcMetrics();
+  private final JvmGcMetrics gcMetrics = new JvmGcMetrics();
   private final ExecutorService readers = Executors.newCachedThreadPool(Threads.named("metrics"));
   private final List<GaugeGroup<?>> watched = new CopyOnWriteArrayList<>();
   private final Clock clock;
   private final S3TrafficMetrics traffic;
   private final ActivityHistory activity;
 
-  /** Begins to measure what every process has. */
+  /** Registers the metrics that every process has, and starts sampling activity. */
   public ProcessMetrics(
       String version, Readiness readiness, NodeDirectory directory, Catalog catalog, Clock clock) {
     this.clock = clock;
     registry.config().meterFilter(MeterFilter.deny(meter -> MISNAMED.contains(meter.getName())));
     Stream.of(
-            collections,
+            gcMetrics,
             new JvmMemoryMetrics(),
             new JvmThreadMetrics(),
             new FileDescriptorMetrics(),
@@ -69,7 +72,7 @@ public final class ProcessMetrics implements AutoCloseable {
         .add(
             "onefold.ready",
             "1 if this process can serve.",
-            obstacles -> GaugeGroup.flag(obstacles.isEmpty()));
+            reasons -> GaugeGroup.flag(reasons.isEmpty()));
     traffic = new S3TrafficMetrics(registry);
     activity = ActivityHistory.start(traffic, directory, catalog, clock);
   }
@@ -101,10 +104,10 @@ public final class ProcessMetrics implements AutoCloseable {
     return gauges;
   }
 
-  /** Everything, in Prometheus's text format. */
+  /** Returns all metrics in Prometheus's text format. */
   public String scrape() {
     List<CompletableFuture<Runnable>> readings =
-        watched.stream().map(gauges -> gauges.read(PATIENCE)).toList();
+        watched.stream().map(gauges -> gauges.read(SCRAPE_TIMEOUT)).toList();
     List<Runnable> updates = readings.stream().map(Refusal::join).toList();
     synchronized (this) {
       updates.forEach(Runnable::run);
@@ -112,7 +115,7 @@ public final class ProcessMetrics implements AutoCloseable {
     }
   }
 
-  /** The last half hour, oldest first. */
+  /** Returns the samples of the last half hour, oldest first. */
   public List<ActivitySample> activity() {
     return activity.samples();
   }
@@ -121,7 +124,7 @@ public final class ProcessMetrics implements AutoCloseable {
   public void close() {
     activity.close();
     readers.shutdownNow();
-    collections.close();
+    gcMetrics.close();
     registry.close();
   }
 }

@@ -19,13 +19,13 @@ import java.util.stream.Stream;
 
 /**
  * Turns the daemon's history, which is bounded and outlives a process, into counters that start at
- * zero and only rise. Dry runs are left out.
+ * zero and only rise. Dry runs are left out. Thread-safe.
  */
 final class RunCounters {
-  /** One figure of one hint. */
-  private record Figure(DedupHint hint, ToLongFunction<RunTotals> value, Counter counter) {}
+  /** The counter for one of a run's totals and one hint. */
+  private record HintCounter(DedupHint hint, ToLongFunction<RunTotals> value, Counter counter) {}
 
-  private final List<Figure> figures = new ArrayList<>();
+  private final List<HintCounter> hintCounters = new ArrayList<>();
   private final Map<WorkState, Counter> ended = new EnumMap<>(WorkState.class);
   private final long sinceMillis;
   private Map<Long, DedupRun> seen = Map.of();
@@ -70,9 +70,10 @@ final class RunCounters {
             .collect(toMap(DedupRun::id, run -> run));
     for (DedupRun run : now.values()) {
       DedupRun before = seen.get(run.id());
-      for (Figure figure : figures) {
-        long rise = valueOf(figure, run) - (before == null ? 0 : valueOf(figure, before));
-        figure.counter().increment((double) Math.max(0, rise));
+      for (HintCounter hintCounter : hintCounters) {
+        long delta =
+            valueOf(hintCounter, run) - (before == null ? 0 : valueOf(hintCounter, before));
+        hintCounter.counter().increment((double) Math.max(0, delta));
       }
       if (run.state().isOver() && (before == null || !before.state().isOver())) {
         requireNonNull(ended.get(run.state())).increment();
@@ -84,8 +85,8 @@ final class RunCounters {
   private void add(
       MeterRegistry registry, String name, String help, ToLongFunction<RunTotals> value) {
     for (DedupHint hint : DedupHint.values()) {
-      figures.add(
-          new Figure(
+      hintCounters.add(
+          new HintCounter(
               hint,
               value,
               Counter.builder("onefold.dedup." + name)
@@ -95,11 +96,11 @@ final class RunCounters {
     }
   }
 
-  private static long valueOf(Figure figure, DedupRun run) {
+  private static long valueOf(HintCounter hintCounter, DedupRun run) {
     return run.steps().stream()
-        .filter(step -> step.hint() == figure.hint())
+        .filter(step -> step.hint() == hintCounter.hint())
         .map(DedupRun.Step::tally)
-        .mapToLong(figure.value())
+        .mapToLong(hintCounter.value())
         .sum();
   }
 }

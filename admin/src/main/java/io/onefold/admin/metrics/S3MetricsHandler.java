@@ -13,9 +13,12 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 import org.jspecify.annotations.Nullable;
 
-/** Counts the S3 port's requests as they end, and its bytes as they pass. */
+/**
+ * Wraps the S3 handler to record each request's status and latency, and the body bytes in both
+ * directions. Thread-safe. Failures of the wrapped handler pass through.
+ */
 final class S3MetricsHandler extends Handler.Wrapper implements ErrorResponder {
-  /** The operation of a request that was refused before it was understood. */
+  /** The operation label of a request that was rejected before its operation was identified. */
   private static final String UNKNOWN = "Unknown";
 
   /** Marks a request that is being counted. */
@@ -40,7 +43,9 @@ final class S3MetricsHandler extends Handler.Wrapper implements ErrorResponder {
     return super.handle(counted, countingWrites(counted, response), done);
   }
 
-  /** Overload and malformed requests come here without passing {@link #handle}. */
+  /**
+   * Requests that are malformed or rejected for overload arrive here, bypassing {@link #handle}.
+   */
   @Override
   public void writeError(
       Request request, Response response, Callback done, int status, String message) {
@@ -63,7 +68,7 @@ final class S3MetricsHandler extends Handler.Wrapper implements ErrorResponder {
                 System.nanoTime() - request.getBeginNanoTime()));
   }
 
-  /** A response that was cut off must not count as the success that it began as. */
+  /** An aborted response must not count as a success, even if it was sent with a success status. */
   private static int statusOf(Response response, @Nullable Throwable failure) {
     if (failure == null || response.getStatus() >= HttpStatus.BAD_REQUEST_400) {
       return response.getStatus();

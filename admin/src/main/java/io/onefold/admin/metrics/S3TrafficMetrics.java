@@ -14,7 +14,10 @@ import java.util.stream.LongStream;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.Recorder;
 
-/** The requests and bytes of the S3 port. */
+/**
+ * The S3 port's meters: latency by operation and status, requests in flight, and bytes.
+ * Thread-safe.
+ */
 final class S3TrafficMetrics {
   private static final List<Duration> BUCKETS =
       LongStream.of(1, 2, 5, 10, 25, 50, 100, 250, 500, 1_000, 2_500, 5_000, 15_000, 60_000)
@@ -27,7 +30,7 @@ final class S3TrafficMetrics {
   private final MeterRegistry registry;
   private final Map<Outcome, Timer> timers = new ConcurrentHashMap<>();
   private final Recorder recentMicros = new Recorder(DIGITS);
-  private final AtomicInteger underWay = new AtomicInteger();
+  private final AtomicInteger inFlight = new AtomicInteger();
   private final Counter received;
   private final Counter sent;
 
@@ -41,7 +44,7 @@ final class S3TrafficMetrics {
         Counter.builder("onefold.s3.sent.bytes")
             .description("Bytes of S3 responses' bodies.")
             .register(registry);
-    Gauge.builder("onefold.s3.requests.in.flight", underWay::get)
+    Gauge.builder("onefold.s3.requests.in.flight", inFlight::get)
         .description("S3 requests that are being handled.")
         .register(registry);
   }
@@ -55,18 +58,18 @@ final class S3TrafficMetrics {
   }
 
   void began() {
-    underWay.incrementAndGet();
+    inFlight.incrementAndGet();
   }
 
   void ended(String operation, int status, long nanos) {
-    underWay.decrementAndGet();
+    inFlight.decrementAndGet();
     timers
         .computeIfAbsent(new Outcome(operation, status), this::timer)
         .record(nanos, TimeUnit.NANOSECONDS);
     recentMicros.recordValue(Math.max(0, TimeUnit.NANOSECONDS.toMicros(nanos)));
   }
 
-  /** The microseconds of the requests that have ended since the last call. */
+  /** Returns the latencies, in microseconds, of the requests that ended since the last call. */
   Histogram takeLatencies() {
     return recentMicros.getIntervalHistogram();
   }

@@ -1,5 +1,5 @@
 /**
- * What a process measures, for Prometheus and for the dashboard's charts. It watches the other
- * parts from outside, so that none of them knows Micrometer.
+ * Metrics for Prometheus and for the dashboard's charts. This package polls or wraps the other
+ * components, so that none of them depends on Micrometer.
  */
 package io.onefold.admin.metrics;

@@ -3,7 +3,7 @@ info:
   title: Onefold admin API
   version: "1"
   description: >-
-    Runs an Onefold cluster. Any process's admin port answers for the whole cluster. Request bodies
+    Administers a Onefold cluster. Any process's admin port answers for the whole cluster. Request bodies
     are optional, at most 256 KiB, and may hold no unknown field. Later releases may add fields to
     responses.
   license:
@@ -45,7 +45,7 @@ paths:
       security: []
       responses:
         "200":
-          description: It is.
+          description: The process is alive.
           content:
             application/json:
               schema:
@@ -144,21 +144,21 @@ paths:
   /api/v1/dedup/pause:
     post:
       operationId: pauseDaemon
-      summary: Holds the run under way, and lets no other start.
+      summary: Pauses the current run, and prevents new runs from starting.
       responses:
         "200": { $ref: "#/components/responses/Daemon" }
         default: { $ref: "#/components/responses/Error" }
   /api/v1/dedup/resume:
     post:
       operationId: resumeDaemon
-      summary: Lets a paused daemon go on.
+      summary: Resumes a paused daemon.
       responses:
         "200": { $ref: "#/components/responses/Daemon" }
         default: { $ref: "#/components/responses/Error" }
   /api/v1/dedup/cancel:
     post:
       operationId: cancelRun
-      summary: Ends the run under way, if any. With `wait`, the answer's `run` shows how it ended.
+      summary: Cancels the current run, if any. With `wait`, the answer's `run` shows how it ended.
       parameters:
         - $ref: "#/components/parameters/Wait"
       responses:
@@ -186,7 +186,7 @@ paths:
   /api/v1/reclaim:
     post:
       operationId: reclaim
-      summary: Releases what is past its grace, sweeps stray references, and compacts.
+      summary: Releases deleted data whose grace period has passed, collects stray references, and compacts packs.
       parameters:
         - $ref: "#/components/parameters/Wait"
       responses: &started
@@ -211,7 +211,7 @@ paths:
   /api/v1/catalog/accept:
     post:
       operationId: acceptRestore
-      summary: Fits a restored catalog to what the nodes hold, then lets them delete again.
+      summary: Reconciles a restored catalog with the data on the nodes, then allows deletion again.
       parameters:
         - $ref: "#/components/parameters/Wait"
       responses: *started
@@ -277,7 +277,7 @@ paths:
         default: { $ref: "#/components/responses/Error" }
     put:
       operationId: setPolicy
-      summary: Sets the fields that are given. What is stored stays as it is.
+      summary: Sets the fields that are given. Existing data is not rewritten.
       parameters: *bucket
       requestBody:
         content:
@@ -363,7 +363,7 @@ components:
             properties:
               error: { type: string }
     Ready:
-      description: Whether the process is ready, and what stands in the way.
+      description: Whether the process is ready, and if not, why.
       content:
         application/json:
           schema:
@@ -421,7 +421,7 @@ components:
         format: { type: integer, description: "The cluster's format." }
         newestFormat: { type: integer, description: The newest format that this process's release knows. }
         nodes: { type: array, items: { $ref: "#/components/schemas/Node" } }
-        warnings: { type: array, items: { type: string }, description: What needs an operator. }
+        warnings: { type: array, items: { type: string }, description: Problems that need an operator. }
     Node:
       type: object
       required: [id, zone, address, state, extents, storedBytes, diskBytes, capacityBytes]
@@ -436,7 +436,7 @@ components:
         capacityBytes: { $ref: "#/components/schemas/Count" }
     Sample:
       type: object
-      description: Latencies are absent when no request ended, and space when the catalog was away.
+      description: Latencies are absent when no request ended, and space when the catalog was unavailable.
       required: [at, requestsPerSecond, bytesReceivedPerSecond, bytesSentPerSecond]
       properties:
         at: { type: string, format: date-time }
@@ -457,7 +457,7 @@ components:
         id: { type: string }
         state: { $ref: "#/components/schemas/State" }
         hints: { type: integer, format: int64, description: "Extents, or their features, that nodes reported." }
-        hintBytes: { type: integer, format: int64, description: What finding the duplicates sent. }
+        hintBytes: { type: integer, format: int64, description: Bytes sent to find duplicates. }
         extentsMoved: { $ref: "#/components/schemas/Count" }
         bytesSent: { type: integer, format: int64, description: Block data that moves sent. }
         bytesFreed:
@@ -502,23 +502,23 @@ components:
         seconds: { type: number }
         error: { type: string }
         released: { type: integer, format: int64, description: "Reclaim: references released." }
-        strays: { type: integer, format: int64, description: "Reclaim: stray references swept." }
+        strays: { type: integer, format: int64, description: "Reclaim: stray references collected." }
         diskBytesFreed: { type: integer, format: int64, description: "Reclaim: the fall in diskBytes." }
         blocks: { type: integer, format: int64, description: "Scrub: blocks checked." }
-        damaged: { type: integer, format: int64, description: Scrub. }
-        repaired: { type: integer, format: int64, description: Scrub. }
+        damaged: { type: integer, format: int64, description: "Scrub: damaged blocks found." }
+        repaired: { type: integer, format: int64, description: "Scrub: blocks repaired." }
         mendedCounts:
           type: integer
           format: int64
-          description: "Scrub: wrong counts mended, on nodes and in the catalog. Always 0 at format 1."
+          description: "Scrub: wrong counts corrected, on nodes and in the catalog. Always 0 at format 1."
         lostObjects:
           type: array
           items: { type: string }
           description: "Scrub and accept: up to 1,000 objects that lack bytes, as bucket/key."
         format: { type: integer, description: "Upgrade: the format that the cluster now has." }
-        node: { type: string, description: Drain. }
-        extentsMoved: { type: integer, format: int64, description: Drain. }
-        bytesSent: { type: integer, format: int64, description: Drain. }
+        node: { type: string, description: "Drain: the node." }
+        extentsMoved: { type: integer, format: int64, description: "Drain: extents moved." }
+        bytesSent: { type: integer, format: int64, description: "Drain: bytes sent." }
         extentsRelinked:
           type: integer
           format: int64

@@ -1,7 +1,7 @@
 // The admin API. Paths are relative, so the dashboard also works below a proxy's prefix.
 
 const TOKEN = "onefold-admin-token";
-const TIME_TO_ANSWER_MILLIS = 20_000;
+const TIMEOUT_MILLIS = 20_000;
 
 /** A call that failed. Its status is 0 when the server gave no answer. */
 export class Failure extends Error {
@@ -29,7 +29,7 @@ export function post(path, body) {
 
 async function call(method, path, body) {
   const headers = hasToken() ? { Authorization: `Bearer ${sessionStorage.getItem(TOKEN)}` } : {};
-  const signal = AbortSignal.timeout(TIME_TO_ANSWER_MILLIS);
+  const signal = AbortSignal.timeout(TIMEOUT_MILLIS);
   let response;
   let answer;
   try {

@@ -3,7 +3,7 @@
 import { byId, element, setChildren, setText, small, table } from "./dom.js";
 import { bytes, count } from "./format.js";
 
-const MOST_SHOWN = 200;
+const MAX_SHOWN = 200;
 
 const COLUMNS = [
   { title: "Name and policy", cell: (bucket) => [bucket.name, small(policy(bucket))] },
@@ -12,7 +12,7 @@ const COLUMNS = [
 ];
 
 export function showBuckets(buckets) {
-  const shown = [...buckets].sort((a, b) => b.logicalBytes - a.logicalBytes).slice(0, MOST_SHOWN);
+  const shown = [...buckets].sort((a, b) => b.logicalBytes - a.logicalBytes).slice(0, MAX_SHOWN);
   const some = shown.length < buckets.length ? `the largest ${shown.length} of ` : "";
   setText(byId("bucket-count"), some + count(buckets.length));
   setChildren(byId("buckets"), shown.length > 0 ? table(COLUMNS, shown) : none());

@@ -21,7 +21,7 @@ const COLUMNS = [
 
 let paused = false;
 
-/** Makes the buttons work. Each calls `refresh` once the server has answered. */
+/** Attaches the click handlers. Each calls `refresh` once the server has answered. */
 export function connectButtons(refresh) {
   const connect = (id, send) =>
     byId(id).addEventListener("click", async () => {
@@ -56,14 +56,14 @@ export function showDaemon(daemon, runs) {
   setChildren(byId("runs"), past.length > 0 ? table(COLUMNS, past) : element("p", "empty", none));
 }
 
-export function showDaemonAway(failure) {
+export function showDaemonUnreachable(failure) {
   enable({});
   byId("steps").hidden = true;
   setText(byId("elapsed"), "");
   setText(byId("daemon-state"), `The daemon cannot be reached: ${failure.message}`);
 }
 
-/** A button that is off keeps the keyboard's focus, which one that is `disabled` would lose. */
+/** Uses `aria-disabled`, because a `disabled` button loses the keyboard focus. */
 function enable(buttons) {
   for (const id of ["estimate", "run", "pause", "cancel"]) {
     byId(id).setAttribute("aria-disabled", String(!buttons[id]));

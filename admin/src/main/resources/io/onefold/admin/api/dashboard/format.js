@@ -1,4 +1,4 @@
-// Figures for people.
+// Formats sizes, counts, durations and times for display.
 
 const SIZES = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
 

@@ -1,23 +1,23 @@
-// The verdict on the cluster, and what to do about each thing that is wrong.
+// The health panel: overall status, and advice for each problem.
 
 import { byId, element, setChildren, setText, small } from "./dom.js";
 import { count } from "./format.js";
 
-const MOST_SHOWN = 4;
+const MAX_SHOWN = 4;
 
 /** Each argument is {value}, {failure}, or {} while it is not known yet. */
 export function showHealth(ready, stats, daemon) {
-  const obstacle = ready.failure ?? stats.failure;
+  const outage = ready.failure ?? stats.failure;
   const findings = [...ofStats(stats.value), ...ofDaemon(daemon)];
-  if (obstacle?.status === 0) {
+  if (outage?.status === 0) {
     show("warn", "Unknown", []);
-  } else if (obstacle) {
+  } else if (outage) {
     const advice = "Check that most oracles, and a node in enough zones, run and can be reached.";
-    show("bad", "Not serving", lines([{ what: obstacle.message, advice }, ...findings]));
+    show("bad", "Not serving", lines([{ what: outage.message, advice }, ...findings]));
   } else if (findings.length > 0) {
     show("warn", "Needs attention", [...lines(findings), ...formatNote(stats.value)]);
   } else if (ready.value && stats.value) {
-    show("good", "Healthy", [...allIsWell(stats.value), ...formatNote(stats.value)]);
+    show("good", "Healthy", [...healthySummary(stats.value), ...formatNote(stats.value)]);
   }
 }
 
@@ -29,9 +29,9 @@ function show(level, verdict, items) {
 
 function lines(findings) {
   const line = ({ what, advice }) => element("li", "", sentence(what), small(sentence(advice)));
-  const rest = findings.length - MOST_SHOWN;
+  const rest = findings.length - MAX_SHOWN;
   const more = rest > 0 ? [element("li", "quiet", `And ${rest} more; 'onefold status' lists them.`)] : [];
-  return [...findings.slice(0, MOST_SHOWN).map(line), ...more];
+  return [...findings.slice(0, MAX_SHOWN).map(line), ...more];
 }
 
 function sentence(text) {
@@ -67,7 +67,7 @@ function ofDaemon({ value, failure }) {
   return last?.state === "failed" ? [{ what: `The last run failed: ${last.error}`, advice }] : [];
 }
 
-function allIsWell(stats) {
+function healthySummary(stats) {
   return [
     `${count(stats.nodes.length, "node")}, none down.`,
     stats.replicas > 1
@@ -76,7 +76,7 @@ function allIsWell(stats) {
   ].map((line) => element("li", "quiet", line));
 }
 
-/** An older format is no fault: it keeps the way back to the older release open. */
+/** An older format is not a problem: it still allows a rollback to the older release. */
 function formatNote(stats) {
   if (!stats || stats.format >= stats.newestFormat) {
     return [];

@@ -1,10 +1,10 @@
-// Keeps each panel up to date. Each asks for itself, since one part of the cluster may be slow or
-// away while the rest answers.
+// Keeps each panel up to date. Each polls separately, as one part of the cluster may be slow or
+// unreachable while the rest answers.
 
 import * as api from "./api.js";
 import { showBuckets } from "./buckets.js";
 import { showActivity } from "./charts.js";
-import { connectButtons, showDaemon, showDaemonAway } from "./daemon.js";
+import { connectButtons, showDaemon, showDaemonUnreachable } from "./daemon.js";
 import { byId, setText } from "./dom.js";
 import { clock } from "./format.js";
 import { showHealth } from "./health.js";
@@ -12,25 +12,25 @@ import { showNodes } from "./nodes.js";
 import { Poll } from "./poll.js";
 import { showSpace } from "./space.js";
 
-const BUSY_MILLIS = 1000;
+const ACTIVE_RUN_POLL_MILLIS = 1000;
 
 let lastAnswer;
 
-/** This process alone answers for its samples, so they tell whether it is there and lets us in. */
+/** Samples need no other process, so this poll shows whether the server is up and accepts the token. */
 const activity = new Poll(
   () => api.get("api/v1/activity"),
   ({ value, failure }) => {
-    showAway(failure?.status === 0);
+    showUnreachable(failure?.status === 0);
     if (failure?.status === 401) {
       askForToken();
     } else if (value) {
-      letIn();
+      showPanels();
       showActivity(value);
     }
   },
 );
 
-const ready = new Poll(() => api.get("ready"), judge);
+const ready = new Poll(() => api.get("ready"), updateHealth);
 
 const stats = new Poll(
   () => api.get("api/v1/stats"),
@@ -40,7 +40,7 @@ const stats = new Poll(
       showSpace(value);
       showNodes(value.nodes);
     }
-    judge();
+    updateHealth();
   },
 );
 
@@ -60,16 +60,16 @@ const daemon = new Poll(
     if (value) {
       showDaemon(...value);
     } else {
-      showDaemonAway(failure);
+      showDaemonUnreachable(failure);
     }
-    judge();
-    return value?.[0].run ? BUSY_MILLIS : undefined;
+    updateHealth();
+    return value?.[0].run ? ACTIVE_RUN_POLL_MILLIS : undefined;
   },
 );
 
 const cluster = [ready, stats, buckets, daemon];
 
-function judge() {
+function updateHealth() {
   showHealth(ready.latest, stats.latest, daemon.latest);
 }
 
@@ -77,7 +77,7 @@ function markStale(ids, stale) {
   ids.forEach((id) => byId(id).classList.toggle("stale", stale));
 }
 
-function showAway(away) {
+function showUnreachable(away) {
   if (!away) {
     lastAnswer = new Date();
   }
@@ -86,7 +86,7 @@ function showAway(away) {
   byId("away").hidden = !away;
 }
 
-function letIn() {
+function showPanels() {
   if (byId("panels").hidden) {
     byId("sign-in").hidden = true;
     byId("panels").hidden = false;

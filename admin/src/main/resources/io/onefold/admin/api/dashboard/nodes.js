@@ -3,16 +3,16 @@
 import { byId, element, setText, small } from "./dom.js";
 import { bytes, count, percent } from "./format.js";
 
-const MOST_CARDS = 12;
-const MOST_ZONES = 16;
-/** A process that is given no zone is one of its own, named by its random id. */
+const MAX_CARDS = 12;
+const MAX_ZONES = 16;
+/** A process that is given no zone forms its own zone, named by its random id. */
 const UNNAMED_ZONE = /^[0-9a-f]{16}$/;
 /** Below this fill, all tiles would look empty, so they start out zoomed in. */
 const VISIBLE_FILL = 0.1;
 /** Zoomed in further, a node with nothing but its index would look full. */
-const LEAST_SCALE_BYTES = 2 ** 20;
-/** A state never shows by colour alone. */
-const MARKS = { up: "", full: "!", draining: "↓", drained: "○", down: "×" };
+const MIN_SCALE_BYTES = 2 ** 20;
+/** Symbols, so that a state is never shown by colour alone. */
+const STATE_SYMBOLS = { up: "", full: "!", draining: "↓", drained: "○", down: "×" };
 const ARROWS = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 };
 
 const tiles = new Map();
@@ -42,7 +42,7 @@ function compare(a, b) {
 
 /** The round size that a full tile stands for, when zoomed in. */
 function zoomedScale() {
-  const most = Math.max(LEAST_SCALE_BYTES, ...latest.map((node) => node.diskBytes));
+  const most = Math.max(MIN_SCALE_BYTES, ...latest.map((node) => node.diskBytes));
   return byId("zoom").checked ? 2 ** Math.ceil(Math.log2(most)) : null;
 }
 
@@ -50,12 +50,12 @@ function layOut() {
   tiles.clear();
   const names = [...new Set(latest.map((node) => node.zone))];
   const zones =
-    names.length > MOST_ZONES
+    names.length > MAX_ZONES
       ? [zone(count(names.length, "zone"), latest)]
       : names.map((name) => zone(name, latest.filter((node) => node.zone === name)));
   const none = element("p", "empty", "No storage node has joined. Start a process with the role 'node'.");
   byId("zones").replaceChildren(...(latest.length > 0 ? zones : [none]));
-  byId("zones").classList.toggle("dense", latest.length > MOST_CARDS);
+  byId("zones").classList.toggle("dense", latest.length > MAX_CARDS);
   tiles.get(latest[0]?.id)?.setAttribute("tabindex", "0");
 }
 
@@ -90,7 +90,7 @@ function paint(target, node, scale) {
   target.className = `tile ${node.state}`;
   target.style.setProperty("--fill", percent(node.diskBytes, scale));
   target.setAttribute("aria-label", describe(node));
-  setText(target.firstChild, MARKS[node.state]);
+  setText(target.firstChild, STATE_SYMBOLS[node.state]);
   setText(target.lastChild, node.state === "down" ? "down" : `${node.state} · ${bytes(node.diskBytes)}`);
 }
 

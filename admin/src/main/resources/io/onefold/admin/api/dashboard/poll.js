@@ -1,6 +1,6 @@
-// Asks one question again and again, while the page can be seen.
+// Repeats one request while the page is visible.
 
-const CALM_MILLIS = 3000;
+const DEFAULT_INTERVAL_MILLIS = 3000;
 
 export class Poll {
   /** The last answer, as {value} or {failure}; {} before the first. */
@@ -10,13 +10,13 @@ export class Poll {
   #show;
   #round = 0;
 
-  /** `show` takes each answer, and may return the milliseconds until the next question. */
+  /** `show` takes each answer, and may return the milliseconds until the next request. */
   constructor(ask, show) {
     this.#ask = ask;
     this.#show = show;
   }
 
-  /** Asks at once. An answer that is still on its way is disregarded. */
+  /** Polls at once. The response to an earlier request still in flight is ignored. */
   async start() {
     const round = ++this.#round;
     while (round === this.#round) {
@@ -26,7 +26,7 @@ export class Poll {
       );
       if (round === this.#round) {
         this.latest = answer;
-        await pause(this.#show(answer) ?? CALM_MILLIS);
+        await pause(this.#show(answer) ?? DEFAULT_INTERVAL_MILLIS);
       }
     }
   }

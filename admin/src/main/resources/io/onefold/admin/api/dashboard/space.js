@@ -1,11 +1,11 @@
-// What users stored, what is on disk, and what made the difference.
+// The space panel: logical bytes, disk bytes, and the savings of deduplication and compression.
 
 import { byId, setText } from "./dom.js";
 import { bytes, count, percent } from "./format.js";
 
 export function showSpace(stats) {
   const replicated = stats.logicalBytes * stats.replicas;
-  // What a node that is down holds is not counted, and must not pass for a saving.
+  // Data on a node that is down is not counted, and must not be shown as a saving.
   const known = stats.objects > 0 && stats.nodes.every((node) => node.state !== "down");
   const dedup = known ? Math.max(0, replicated - stats.storedBytes) : 0;
   const zstd = known ? Math.max(0, stats.storedBytes - stats.diskBytes) : 0;
