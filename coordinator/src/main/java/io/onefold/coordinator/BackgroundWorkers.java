@@ -25,16 +25,25 @@ import java.util.concurrent.Executors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The threads that work for as long as this process is the coordinator. */
+/**
+ * Runs the background work while this process is the coordinator: dedup runs, epoch ticks, reclaim,
+ * repair, scrub and jobs.
+ *
+ * <p>Each periodic task has its own thread. A failure is logged, and the task runs again after its
+ * interval. {@link #close} interrupts the threads and does not wait for them.
+ */
 final class BackgroundWorkers implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(BackgroundWorkers.class);
 
-  /** A silent session ends at the fifth tick, so the fence trails by less than a minute. */
-  private static final Duration TICK = Duration.ofSeconds(10);
+  /**
+   * A session without heartbeats expires at the fifth tick, so it delays the fence by less than a
+   * minute.
+   */
+  private static final Duration EPOCH_TICK = Duration.ofSeconds(10);
 
-  private static final Duration OFTEN = Duration.ofSeconds(1);
-  private static final Duration SELDOM = Duration.ofSeconds(30);
-  private static final Duration BEFORE_ANOTHER_SCRUB = Duration.ofHours(1);
+  private static final Duration SHORT_INTERVAL = Duration.ofSeconds(1);
+  private static final Duration LONG_INTERVAL = Duration.ofSeconds(30);
+  private static final Duration SCRUB_RETRY_INTERVAL = Duration.ofHours(1);
 
   private final ClusterContext context;
   private final BackgroundSchedule schedule;
@@ -45,7 +54,7 @@ final class BackgroundWorkers implements AutoCloseable {
   private final FormatUpgrade upgrade;
   private final JobRunner jobs;
 
-  /** Bounded by the duties below, and by the limit on jobs. */
+  /** Bounded by the number of periodic tasks plus the limit on concurrent jobs. */
   private final ExecutorService threads =
       Executors.newCachedThreadPool(Threads.named("coordinator"));
 
@@ -64,20 +73,23 @@ final class BackgroundWorkers implements AutoCloseable {
     reclaimer =
         new SpaceReclaimer(context, releaser, strayCollector, schedule.grace(), catalogCompaction);
     evacuator = new NodeEvacuator(context, releaser, strayCollector, schedule.repairAfter());
-    jobs = new JobRunner(this::perform, threads, context.clock());
+    jobs = new JobRunner(this::runJob, threads, context.clock());
     threads.execute(new RunScheduler(context, releaser, daemon, schedule.dedupEvery()));
-    repeat(TICK, () -> context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
-    repeat(OFTEN, reclaimer::release);
-    repeat(SELDOM, reclaimer::tidy);
-    repeat(OFTEN, evacuator::step);
-    schedule.scrubEvery().ifPresent(every -> repeat(OFTEN, () -> scrubIfDue(every)));
+    runPeriodically(
+        EPOCH_TICK, () -> context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
+    runPeriodically(SHORT_INTERVAL, reclaimer::release);
+    runPeriodically(LONG_INTERVAL, reclaimer::tidy);
+    runPeriodically(SHORT_INTERVAL, evacuator::step);
+    schedule
+        .scrubEvery()
+        .ifPresent(interval -> runPeriodically(SHORT_INTERVAL, () -> scrubIfDue(interval)));
   }
 
   JobRunner jobs() {
     return jobs;
   }
 
-  private JobResult perform(JobTask task) {
+  private JobResult runJob(JobTask task) {
     if (task instanceof JobTask.Drain drain) {
       return evacuator.drain(drain.node());
     } else if (task instanceof JobTask.Reclaim) {
@@ -85,32 +97,32 @@ final class BackgroundWorkers implements AutoCloseable {
     } else if (task instanceof JobTask.Upgrade) {
       return new JobResult.Upgraded(upgrade.awaitRelabelled());
     } else if (task instanceof JobTask.Scrub) {
-      JobResult.Scrubbed findings = Scrubber.run(context, strayCollector);
+      JobResult.Scrubbed result = Scrubber.run(context, strayCollector);
       daemon.record(new DaemonEvent.Scrubbed(context.clock().millis()));
-      return findings;
+      return result;
     }
     return RestoreAcceptance.run(context, schedule.repairAfter());
   }
 
-  /** Only a scrub that ends well counts, so one that fails or loses its coordinator is repeated. */
-  private void scrubIfDue(Duration every) {
+  /** Only a successful scrub is recorded, so one that fails or loses its coordinator is retried. */
+  private void scrubIfDue(Duration interval) {
     long last = daemon.state().scrubbedAtMillis();
     long now = context.clock().millis();
     if (last == 0) {
       daemon.record(new DaemonEvent.Scrubbed(now));
-    } else if (Math.abs(now - last) >= every.toMillis()) {
+    } else if (Math.abs(now - last) >= interval.toMillis()) {
       jobs.start(new JobTask.Scrub());
-      Threads.pause(Collections.min(List.of(every, BEFORE_ANOTHER_SCRUB)));
+      Threads.pause(Collections.min(List.of(interval, SCRUB_RETRY_INTERVAL)));
     }
   }
 
-  private void repeat(Duration rest, Runnable duty) {
+  private void runPeriodically(Duration interval, Runnable task) {
     threads.execute(
         () -> {
           while (!threads.isShutdown()) {
             try {
-              Threads.pause(rest);
-              duty.run();
+              Threads.pause(interval);
+              task.run();
             } catch (Refusal e) {
               LOG.atLevel(
                       e.reason() == RefusalReason.INTERNAL

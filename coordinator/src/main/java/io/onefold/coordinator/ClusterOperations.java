@@ -23,7 +23,12 @@ import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
 
-/** The running of the cluster, from any process: most of it is a request to the coordinator. */
+/**
+ * Implements the admin operations on any process, mostly by forwarding them to the coordinator.
+ *
+ * <p>Thread-safe. Calls block, and throw a {@code Refusal} if the coordinator or the catalog is
+ * unavailable.
+ */
 public final class ClusterOperations implements AdminOperations {
   /** Writes a copy of the catalog. */
   public interface Backup {
@@ -31,9 +36,10 @@ public final class ClusterOperations implements AdminOperations {
   }
 
   /**
-   * A run obeys between two steps. An order waits this long for that, so that its answer shows it.
+   * A run reacts to pause, resume and cancel only between steps. Those calls wait up to this long,
+   * so that the status they return shows the effect.
    */
-  private static final Duration FOR_THE_RUN_TO_OBEY = Duration.ofSeconds(10);
+  private static final Duration RUN_STATE_TIMEOUT = Duration.ofSeconds(10);
 
   private final ClusterContext context;
   private final Coordinator coordinator;
@@ -50,7 +56,7 @@ public final class ClusterOperations implements AdminOperations {
 
   @Override
   public ClusterStats stats() {
-    return StatsCollector.take(context);
+    return StatsCollector.collect(context);
   }
 
   @Override
@@ -66,21 +72,21 @@ public final class ClusterOperations implements AdminOperations {
 
   @Override
   public DaemonStatus pause() {
-    return order(
+    return askAndAwaitRunState(
         new CoordinatorRequest.RecordEvent(new DaemonEvent.Paused(true)),
         state -> state != WorkState.RUNNING);
   }
 
   @Override
   public DaemonStatus resume() {
-    return order(
+    return askAndAwaitRunState(
         new CoordinatorRequest.RecordEvent(new DaemonEvent.Paused(false)),
         state -> state != WorkState.PAUSED);
   }
 
   @Override
   public DaemonStatus cancel() {
-    return order(new CoordinatorRequest.Cancel(), WorkState::isOver);
+    return askAndAwaitRunState(new CoordinatorRequest.Cancel(), WorkState::isOver);
   }
 
   @Override
@@ -112,10 +118,11 @@ public final class ClusterOperations implements AdminOperations {
     backup.writeTo(to);
   }
 
-  private DaemonStatus order(CoordinatorRequest<DaemonStatus> order, Predicate<WorkState> obeyed) {
-    long deadline = System.nanoTime() + FOR_THE_RUN_TO_OBEY.toNanos();
-    DaemonStatus status = coordinator.ask(order);
-    while (status.latest().filter(run -> !obeyed.test(run.state())).isPresent()
+  private DaemonStatus askAndAwaitRunState(
+      CoordinatorRequest<DaemonStatus> request, Predicate<WorkState> expected) {
+    long deadline = System.nanoTime() + RUN_STATE_TIMEOUT.toNanos();
+    DaemonStatus status = coordinator.ask(request);
+    while (status.latest().filter(run -> !expected.test(run.state())).isPresent()
         && System.nanoTime() - deadline < 0) {
       Threads.pause(Duration.ofMillis(50));
       status = daemon();

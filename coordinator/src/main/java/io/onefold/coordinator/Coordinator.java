@@ -27,21 +27,25 @@ import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The cluster singleton that runs the daemon and the background work, and each process's line to
- * it.
+ * Hosts the Akka cluster singleton that runs the daemon and the background work, and sends requests
+ * to it from any process.
+ *
+ * <p>{@link #ask} is thread-safe and blocks. It throws an {@code UNAVAILABLE} refusal if this
+ * process has not joined the cluster, or the singleton does not answer in time; after a timeout the
+ * request may still take effect.
  */
 public final class Coordinator implements ActorHost, DaemonClient.Transport, AutoCloseable {
-  /** The Akka role of the processes that may be it. */
+  /** The Akka role of the processes that may host the singleton. */
   public static final String ROLE = "coordinator";
 
-  private static final Duration PATIENCE = Duration.ofSeconds(10);
+  private static final Duration ASK_TIMEOUT = Duration.ofSeconds(10);
 
-  private record Line(ActorSystem<?> system, ActorRef<Call> actor)
+  private record ActorTransport(ActorSystem<?> system, ActorRef<Call> actor)
       implements DaemonClient.Transport {
     @Override
     public <R> R ask(CoordinatorRequest<R> request) {
       try {
-        return Refusal.join(ActorMessage.ask(system, actor, request, PATIENCE, call -> {}));
+        return Refusal.join(ActorMessage.ask(system, actor, request, ASK_TIMEOUT, call -> {}));
       } catch (Refusal refusal) {
         throw refusal.getCause() instanceof TimeoutException
             ? new Refusal(
@@ -55,19 +59,19 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
     }
   }
 
-  private final ClusterContext links;
+  private final ClusterContext cluster;
   private final BackgroundSchedule schedule;
   private final Runnable catalogCompaction;
   private final FormatUpgrade upgrade;
-  private volatile @Nullable Line line;
-  private volatile @Nullable BackgroundWorkers inOffice;
+  private volatile @Nullable ActorTransport transport;
+  private volatile @Nullable BackgroundWorkers activeWorkers;
 
   public Coordinator(
-      ClusterContext links,
+      ClusterContext cluster,
       BackgroundSchedule schedule,
       Runnable catalogCompaction,
       FormatUpgrade upgrade) {
-    this.links = links;
+    this.cluster = cluster;
     this.schedule = schedule;
     this.catalogCompaction = catalogCompaction;
     this.upgrade = upgrade;
@@ -75,40 +79,45 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
 
   @Override
   public ActorSystemSetup prepare(ActorSystemSetup setup) {
-    return setup.withSetup(new JournalSetup(links.catalog()));
+    return setup.withSetup(new JournalSetup(cluster.catalog()));
   }
 
   @Override
   public void spawnActors(ActorContext<Void> guardian) {
     ActorSystem<Void> system = guardian.getSystem();
     SingletonActor<Call> singleton =
-        SingletonActor.of(Behaviors.setup(this::takeOffice), ROLE)
+        SingletonActor.of(Behaviors.setup(this::startSingleton), ROLE)
             .withSettings(ClusterSingletonSettings.create(system).withRole(ROLE));
-    line = new Line(system, ClusterSingleton.get(system).init(singleton));
+    transport = new ActorTransport(system, ClusterSingleton.get(system).init(singleton));
   }
 
   @Override
   public <R> R ask(CoordinatorRequest<R> request) {
-    Line current = line;
+    ActorTransport current = transport;
     if (current == null) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "this process is joining the cluster");
     }
-    links.directory().requireFormatFor(request);
+    cluster.directory().requireFormatFor(request);
     return current.ask(request);
   }
 
-  /** Ends the work before the nodes stop, so that a run does not take them for lost. */
+  /**
+   * Stops the background work. Call it before the nodes stop, so that a run does not treat them as
+   * failed.
+   */
   @Override
   public void close() {
-    Optional.ofNullable(inOffice).ifPresent(BackgroundWorkers::close);
+    Optional.ofNullable(activeWorkers).ifPresent(BackgroundWorkers::close);
   }
 
-  private Behavior<Call> takeOffice(ActorContext<Call> context) {
-    DaemonClient desk = new DaemonClient(new Line(context.getSystem(), context.getSelf()));
-    ActorRef<Call> daemon = context.spawn(new DedupDaemon(links.clock(), desk::publish), "daemon");
+  private Behavior<Call> startSingleton(ActorContext<Call> context) {
+    DaemonClient daemonClient =
+        new DaemonClient(new ActorTransport(context.getSystem(), context.getSelf()));
+    ActorRef<Call> daemon =
+        context.spawn(new DedupDaemon(cluster.clock(), daemonClient::publish), "daemon");
     BackgroundWorkers workers =
-        new BackgroundWorkers(links, schedule, desk, catalogCompaction, upgrade);
-    inOffice = workers;
+        new BackgroundWorkers(cluster, schedule, daemonClient, catalogCompaction, upgrade);
+    activeWorkers = workers;
     return Behaviors.receive(Call.class)
         .onMessage(Call.class, call -> route(call, workers.jobs(), daemon))
         .onSignal(

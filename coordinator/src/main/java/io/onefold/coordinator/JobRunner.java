@@ -20,34 +20,40 @@ import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The tasks that are under way, and the latest that have ended. No call blocks. */
+/**
+ * Runs admin jobs on an executor, and remembers the running and the most recent ones.
+ *
+ * <p>Thread-safe; no call waits for a job. A job that throws is reported as failed. The list is in
+ * memory only, so a new coordinator starts with an empty one.
+ */
 final class JobRunner {
-  private record Started(long id, JobTask task, long atNanos, CompletableFuture<Job> ended) {
-    Job now() {
+  private record TrackedJob(
+      long id, JobTask task, long startedAtNanos, CompletableFuture<Job> ended) {
+    Job currentStatus() {
       return ended.getNow(report(WorkState.RUNNING, Optional.empty(), Optional.empty()));
     }
 
-    Job report(WorkState state, Optional<JobResult> findings, Optional<String> error) {
+    Job report(WorkState state, Optional<JobResult> result, Optional<String> error) {
       return new Job(
           id,
           task,
           state,
-          TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - atNanos),
-          findings,
+          TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - startedAtNanos),
+          result,
           error);
     }
   }
 
   private static final Logger LOG = LoggerFactory.getLogger(JobRunner.class);
-  private static final int REMEMBERED = 300;
-  static final int MOST_AT_ONCE = 256;
+  private static final int MAX_HISTORY = 300;
+  static final int MAX_RUNNING = 256;
 
   private final Function<JobTask, JobResult> worker;
   private final Executor threads;
-  private final Deque<Started> jobs = new ArrayDeque<>();
+  private final Deque<TrackedJob> jobs = new ArrayDeque<>();
   private long lastId;
 
-  /** Ids count on from the time, so that they differ from those of an earlier coordinator. */
+  /** Ids start at the current time, so that they differ from those of an earlier coordinator. */
   JobRunner(Function<JobTask, JobResult> worker, Executor threads, Clock clock) {
     this.worker = worker;
     this.threads = threads;
@@ -55,30 +61,30 @@ final class JobRunner {
   }
 
   synchronized Job start(JobTask task) {
-    List<Started> running = jobs.stream().filter(job -> !job.ended().isDone()).toList();
+    List<TrackedJob> running = jobs.stream().filter(job -> !job.ended().isDone()).toList();
     if (running.stream().anyMatch(job -> job.task().equals(task))) {
       throw new Refusal(RefusalReason.CONFLICT, "such a job is under way; wait for it");
-    } else if (running.size() == MOST_AT_ONCE) {
+    } else if (running.size() == MAX_RUNNING) {
       throw new Refusal(
-          RefusalReason.OVERLOADED, MOST_AT_ONCE + " jobs are under way; wait for some");
+          RefusalReason.OVERLOADED, MAX_RUNNING + " jobs are under way; wait for some");
     }
-    Started job = new Started(++lastId, task, System.nanoTime(), new CompletableFuture<>());
-    threads.execute(() -> job.ended().complete(work(job)));
+    TrackedJob job = new TrackedJob(++lastId, task, System.nanoTime(), new CompletableFuture<>());
+    threads.execute(() -> job.ended().complete(runToCompletion(job)));
     jobs.addFirst(job);
-    if (jobs.size() > REMEMBERED) {
+    if (jobs.size() > MAX_HISTORY) {
       jobs.stream()
           .filter(old -> old.ended().isDone())
-          .min(comparingLong(Started::id))
+          .min(comparingLong(TrackedJob::id))
           .ifPresent(jobs::remove);
     }
-    return job.now();
+    return job.currentStatus();
   }
 
   synchronized List<Job> list() {
-    return jobs.stream().map(Started::now).toList();
+    return jobs.stream().map(TrackedJob::currentStatus).toList();
   }
 
-  private Job work(Started job) {
+  private Job runToCompletion(TrackedJob job) {
     try {
       JobResult result = worker.apply(job.task());
       return job.report(WorkState.DONE, Optional.of(result), Optional.empty());

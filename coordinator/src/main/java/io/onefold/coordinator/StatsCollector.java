@@ -21,11 +21,14 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
-/** Takes the whole cluster's figures, from any process. */
+/**
+ * Builds the cluster's statistics and warnings from the catalog and the nodes' reports. Works on
+ * any process.
+ */
 final class StatsCollector {
   private StatsCollector() {}
 
-  static ClusterStats take(ClusterContext context) {
+  static ClusterStats collect(ClusterContext context) {
     Topology topology = context.directory().refresh();
     StorageUsage usage = context.catalog().query(new NamespaceQuery.Totals());
     List<ClusterStats.Node> nodes =
@@ -67,7 +70,7 @@ final class StatsCollector {
   private static List<String> warnings(Topology topology) {
     List<String> warnings = new ArrayList<>();
     if (topology.cluster().deletesHeld()) {
-      warnings.add(RestoreGuard.HELD);
+      warnings.add(RestoreGuard.DELETES_HELD_MESSAGE);
     }
     topology.obstacleToWrites().ifPresent(refusal -> warnings.add(refusal.getMessage()));
     topology.nodes().values().stream()

@@ -1,2 +1,5 @@
-/** The cluster's one coordinator, and the way to it from any process. */
+/**
+ * The coordinator singleton, its background work, and the admin operations that reach it from any
+ * process.
+ */
 package io.onefold.coordinator;

@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.ToLongFunction;
 
-/** Cuts work into messages of bounded size. */
+/** Splits a list into batches of bounded size. */
 public final class Batching {
   private Batching() {}
 
@@ -12,18 +12,21 @@ public final class Batching {
     return byWeight(items, size, item -> 1);
   }
 
-  /** Consecutive batches that weigh at most {@code limit}, or hold one item. */
+  /**
+   * Returns consecutive batches that weigh at most {@code limit}. A heavier item gets a batch of
+   * its own.
+   */
   public static <T> List<List<T>> byWeight(List<T> items, long limit, ToLongFunction<T> weight) {
     List<List<T>> batches = new ArrayList<>();
-    long load = 0;
+    long batchWeight = 0;
     for (T item : items) {
-      long more = weight.applyAsLong(item);
-      if (batches.isEmpty() || load + more > limit) {
+      long itemWeight = weight.applyAsLong(item);
+      if (batches.isEmpty() || batchWeight + itemWeight > limit) {
         batches.add(new ArrayList<>());
-        load = 0;
+        batchWeight = 0;
       }
       batches.get(batches.size() - 1).add(item);
-      load += more;
+      batchWeight += itemWeight;
     }
     return batches;
   }

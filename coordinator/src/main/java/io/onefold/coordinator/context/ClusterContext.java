@@ -24,9 +24,11 @@ import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 
 /**
- * The cluster, as background work needs it.
+ * The cluster services that background work uses, with helpers for parallel and paged requests.
  *
- * @param threads for work on several nodes at once
+ * <p>Thread-safe. The helpers block, and throw a {@code Refusal} if a request fails.
+ *
+ * @param threads runs work on several nodes in parallel
  */
 public record ClusterContext(
     Catalog catalog,
@@ -35,25 +37,28 @@ public record ClusterContext(
     EpochLeases leases,
     Clock clock,
     Executor threads) {
-  /** Does blocking work for each item, {@code width} at a time, and adds up what it counts. */
-  public <T> long sumOver(Collection<T> items, int width, ToLongFunction<T> work) {
-    Queue<T> left = new ConcurrentLinkedQueue<>(items);
+  /**
+   * Runs {@code work} for each item, {@code parallelism} at a time, and returns the sum of the
+   * results.
+   */
+  public <T> long sumOver(Collection<T> items, int parallelism, ToLongFunction<T> work) {
+    Queue<T> remaining = new ConcurrentLinkedQueue<>(items);
     Supplier<Long> worker =
         () -> {
           long sum = 0;
-          for (T item = left.poll(); item != null; item = left.poll()) {
+          for (T item = remaining.poll(); item != null; item = remaining.poll()) {
             sum += work.applyAsLong(item);
           }
           return sum;
         };
     List<CompletableFuture<Long>> workers =
         Stream.generate(() -> CompletableFuture.supplyAsync(worker, threads))
-            .limit(Math.min(width, items.size()))
+            .limit(Math.min(parallelism, items.size()))
             .toList();
     try {
       return workers.stream().mapToLong(Refusal::join).sum();
     } finally {
-      left.clear();
+      remaining.clear();
     }
   }
 
@@ -61,7 +66,9 @@ public record ClusterContext(
     return Refusal.join(nodes.ask(node, request));
   }
 
-  /** Hands over the entries with a replica on any of the nodes, a page at a time. */
+  /**
+   * Passes the entries that have a replica on any of the nodes to {@code work}, one page at a time.
+   */
   public void forEntriesOn(List<NodeId> holders, Consumer<List<ManifestEntry>> work) {
     Optional<ExtentPosition> from = Optional.of(ExtentPosition.START);
     while (from.isPresent()) {

@@ -22,7 +22,12 @@ import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The nodes that take part in a piece of work. One that fails a request takes no further part. */
+/**
+ * Sends requests in parallel to the nodes that participate in a piece of work.
+ *
+ * <p>Thread-safe. A node that fails a request is logged and excluded from all later requests, and
+ * the results omit it. The failure is thrown only if the calling thread was interrupted.
+ */
 public final class NodeFanOut {
   private static final Logger LOG = LoggerFactory.getLogger(NodeFanOut.class);
 
@@ -38,17 +43,20 @@ public final class NodeFanOut {
     this.present = present;
   }
 
-  /** The same roster, reached by a way that wraps this one's. */
-  public NodeFanOut through(UnaryOperator<NodeClient> wrapper) {
+  /**
+   * Returns a fan-out that shares this one's set of participants, and sends through a wrapped
+   * client.
+   */
+  public NodeFanOut withClient(UnaryOperator<NodeClient> wrapper) {
     return new NodeFanOut(present, wrapper.apply(nodes));
   }
 
-  /** A live view. */
+  /** Returns a live view of the nodes that still participate. */
   public Set<NodeId> present() {
     return Collections.unmodifiableSet(present);
   }
 
-  /** Asks those of these nodes that are present, all at once. */
+  /** Asks the given nodes in parallel, skipping those that no longer participate. */
   public <R> Map<NodeId, R> ask(
       Collection<NodeId> asked, Function<NodeId, ControlRequest<R>> request) {
     Map<NodeId, CompletableFuture<R>> pending = new LinkedHashMap<>();
@@ -71,7 +79,9 @@ public final class NodeFanOut {
     return answers;
   }
 
-  /** Sends each node its items in batches of that size, and gives its answers in order. */
+  /**
+   * Sends each node its items in batches of {@code size}, and returns each node's answers in order.
+   */
   public <T, R> Map<NodeId, List<R>> askInBatches(
       Map<NodeId, List<T>> items, int size, Function<List<T>, ControlRequest<R>> request) {
     return askInBatches(items, size, item -> 1, request);
@@ -82,21 +92,24 @@ public final class NodeFanOut {
       long limit,
       ToLongFunction<T> weight,
       Function<List<T>, ControlRequest<R>> request) {
-    Map<NodeId, Iterator<List<T>>> left = new LinkedHashMap<>();
-    items.forEach((node, own) -> left.put(node, Batching.byWeight(own, limit, weight).iterator()));
+    Map<NodeId, Iterator<List<T>>> remaining = new LinkedHashMap<>();
+    items.forEach(
+        (node, nodeItems) ->
+            remaining.put(node, Batching.byWeight(nodeItems, limit, weight).iterator()));
     Map<NodeId, List<R>> answers = new LinkedHashMap<>();
     while (true) {
-      left.entrySet()
+      remaining
+          .entrySet()
           .removeIf(node -> !node.getValue().hasNext() || !present.contains(node.getKey()));
-      if (left.isEmpty()) {
+      if (remaining.isEmpty()) {
         return answers;
       }
-      ask(left.keySet(), node -> request.apply(requireNonNull(left.get(node)).next()))
+      ask(remaining.keySet(), node -> request.apply(requireNonNull(remaining.get(node)).next()))
           .forEach((node, answer) -> add(answers, node, answer));
     }
   }
 
-  /** As {@link #askInBatches}, for answers that are lists: each node's are joined. */
+  /** Like {@link #askInBatches}, but concatenates each node's answers, which are lists. */
   public <T, R> Map<NodeId, List<R>> gather(
       Map<NodeId, List<T>> items, int size, Function<List<T>, ControlRequest<List<R>>> request) {
     Map<NodeId, List<R>> joined = new LinkedHashMap<>();
@@ -106,7 +119,7 @@ public final class NodeFanOut {
     return joined;
   }
 
-  /** Adds to a node's items. */
+  /** Appends an item to a node's list. */
   public static <T> void add(Map<NodeId, List<T>> items, NodeId node, T item) {
     items.computeIfAbsent(node, key -> new ArrayList<>()).add(item);
   }

@@ -1,2 +1,2 @@
-/** How the coordinator's work reaches the catalog and many nodes at once. */
+/** Access to the catalog and to many nodes in parallel, shared by all of the coordinator's work. */
 package io.onefold.coordinator.context;

@@ -9,7 +9,7 @@ import io.onefold.core.codec.MessageId;
 import io.onefold.core.rpc.Request;
 import java.util.List;
 
-/** What any process may ask of the cluster's one coordinator. */
+/** A request to the coordinator singleton. Any process may send one. */
 public sealed interface CoordinatorRequest<R> extends Request<R> {
   @MessageId(490171)
   record StartRun(DedupRunRequest request, boolean scheduled)
@@ -21,7 +21,7 @@ public sealed interface CoordinatorRequest<R> extends Request<R> {
   @MessageId(79438)
   record Cancel() implements CoordinatorRequest<DaemonStatus> {}
 
-  /** Puts an event into the journal. */
+  /** Appends an event to the daemon's journal. */
   @MessageId(251378)
   record RecordEvent(DaemonEvent event) implements CoordinatorRequest<DaemonStatus> {}
 

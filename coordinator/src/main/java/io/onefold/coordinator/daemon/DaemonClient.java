@@ -7,18 +7,26 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Where threads meet the daemon: they see its latest state here, and send it requests. */
+/**
+ * Lets ordinary threads read the daemon actor's latest durable state and send it requests.
+ *
+ * <p>Thread-safe. Calls block, and throw a {@code Refusal} if a request fails or the thread is
+ * interrupted.
+ */
 public final class DaemonClient {
-  /** Blocks, and throws a refusal. */
+  /**
+   * Sends a request to the coordinator. Blocks until the answer arrives, or throws a {@code
+   * Refusal}.
+   */
   public interface Transport {
     <R> R ask(CoordinatorRequest<R> request);
   }
 
-  private final Transport line;
+  private final Transport transport;
   private @Nullable DaemonState state;
 
-  public DaemonClient(Transport line) {
-    this.line = line;
+  public DaemonClient(Transport transport) {
+    this.transport = transport;
   }
 
   public synchronized void publish(DaemonState latest) {
@@ -26,7 +34,7 @@ public final class DaemonClient {
     notifyAll();
   }
 
-  /** Waits until the daemon has read its journal. */
+  /** Returns the latest state, first waiting until the daemon has replayed its journal. */
   public DaemonState state() {
     while (true) {
       Optional<DaemonState> known = await(any -> true, Duration.ofMinutes(1));
@@ -36,16 +44,16 @@ public final class DaemonClient {
     }
   }
 
-  /** The state, as soon as it is as wanted; empty if that takes longer. */
-  synchronized Optional<DaemonState> await(Predicate<DaemonState> wanted, Duration patience) {
-    long deadline = System.nanoTime() + patience.toNanos();
+  /** Returns the state as soon as it satisfies {@code condition}, or empty after the timeout. */
+  synchronized Optional<DaemonState> await(Predicate<DaemonState> condition, Duration timeout) {
+    long deadline = System.nanoTime() + timeout.toNanos();
     try {
-      while (state == null || !wanted.test(state)) {
-        long left = deadline - System.nanoTime();
-        if (left <= 0) {
+      while (state == null || !condition.test(state)) {
+        long remainingNanos = deadline - System.nanoTime();
+        if (remainingNanos <= 0) {
           return Optional.empty();
         }
-        TimeUnit.NANOSECONDS.timedWait(this, left);
+        TimeUnit.NANOSECONDS.timedWait(this, remainingNanos);
       }
       return Optional.of(state);
     } catch (InterruptedException e) {
@@ -54,10 +62,10 @@ public final class DaemonClient {
   }
 
   public <R> R ask(CoordinatorRequest<R> request) {
-    return line.ask(request);
+    return transport.ask(request);
   }
 
   public void record(DaemonEvent event) {
-    line.ask(new CoordinatorRequest.RecordEvent(event));
+    transport.ask(new CoordinatorRequest.RecordEvent(event));
   }
 }

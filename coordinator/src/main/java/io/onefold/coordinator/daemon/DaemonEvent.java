@@ -8,7 +8,7 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.NodeId;
 import java.util.Map;
 
-/** What the daemon's journal holds. Part of the stored format. */
+/** An event in the daemon's journal. Part of the stored format. */
 public sealed interface DaemonEvent {
   @Tag(0)
   @MessageId(1577886)
@@ -16,9 +16,9 @@ public sealed interface DaemonEvent {
 
   @Tag(1)
   @MessageId(1407155)
-  record Progressed(DedupRun run, RunProgress course) implements DaemonEvent {}
+  record Progressed(DedupRun run, RunProgress progress) implements DaemonEvent {}
 
-  /** The checkpoints replace those of their hints. */
+  /** A run has ended. For each hint in {@code checkpoints}, the new checkpoints replace the old. */
   @Tag(2)
   @MessageId(840285)
   record Ended(DedupRun run, Map<DedupHint, Map<NodeId, Long>> checkpoints)

@@ -12,19 +12,20 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * All that the daemon remembers. Part of the stored format.
+ * The daemon's durable state. Immutable, and part of the stored format.
  *
- * @param course of the run under way, once it has one
- * @param cancelled the latest run that was told to end
- * @param scrubbedAtMillis when the last scrub ended, or else the schedule began; 0 before that
+ * @param progress the resume point of the current run, once it has recorded one
+ * @param cancelled the id of the latest run that was cancelled
+ * @param scrubbedAtMillis when the last scrub ended or, before the first, when the schedule began;
+ *     0 before that
  */
 public record DaemonState(
     DaemonStatus status,
-    Optional<RunProgress> course,
+    Optional<RunProgress> progress,
     long cancelled,
     Map<DedupHint, Map<NodeId, Long>> checkpoints,
     long scrubbedAtMillis) {
-  static final int HISTORY = 100;
+  static final int MAX_HISTORY = 100;
 
   static final DaemonState INITIAL =
       new DaemonState(
@@ -42,46 +43,49 @@ public record DaemonState(
     if (event instanceof DaemonEvent.Started started) {
       return withRuns(started.run(), status.runs(), Optional.empty(), checkpoints);
     } else if (event instanceof DaemonEvent.Progressed progressed) {
-      return updated(progressed.run(), Optional.of(progressed.course()), Map.of());
+      return withUpdatedRun(progressed.run(), Optional.of(progressed.progress()), Map.of());
     } else if (event instanceof DaemonEvent.Ended ended) {
-      return updated(ended.run(), Optional.empty(), ended.checkpoints());
+      return withUpdatedRun(ended.run(), Optional.empty(), ended.checkpoints());
     } else if (event instanceof DaemonEvent.Paused paused) {
-      return with(new DaemonStatus(paused.paused(), status.limit(), status.runs()));
+      return withStatus(new DaemonStatus(paused.paused(), status.limit(), status.runs()));
     } else if (event instanceof DaemonEvent.Limited limited) {
-      return with(new DaemonStatus(status.paused(), limited.limit(), status.runs()));
+      return withStatus(new DaemonStatus(status.paused(), limited.limit(), status.runs()));
     } else if (event instanceof DaemonEvent.Cancelled cancel) {
-      return new DaemonState(status, course, cancel.run(), checkpoints, scrubbedAtMillis);
+      return new DaemonState(status, progress, cancel.run(), checkpoints, scrubbedAtMillis);
     }
     return new DaemonState(
-        status, course, cancelled, checkpoints, ((DaemonEvent.Scrubbed) event).atMillis());
+        status, progress, cancelled, checkpoints, ((DaemonEvent.Scrubbed) event).atMillis());
   }
 
-  /** Word of a run that is over already comes from a second daemon, and is ignored. */
-  private DaemonState updated(
-      DedupRun run, Optional<RunProgress> newCourse, Map<DedupHint, Map<NodeId, Long>> passed) {
+  /** An event for a run that has already ended comes from a second daemon, and is ignored. */
+  private DaemonState withUpdatedRun(
+      DedupRun run,
+      Optional<RunProgress> newProgress,
+      Map<DedupHint, Map<NodeId, Long>> newCheckpoints) {
     if (underWay().filter(current -> current.id() == run.id()).isEmpty()) {
       return this;
     }
     Map<DedupHint, Map<NodeId, Long>> merged = new TreeMap<>(checkpoints);
-    merged.putAll(passed);
-    return withRuns(run, status.runs().subList(1, status.runs().size()), newCourse, merged);
+    merged.putAll(newCheckpoints);
+    return withRuns(run, status.runs().subList(1, status.runs().size()), newProgress, merged);
   }
 
   private DaemonState withRuns(
       DedupRun first,
       List<DedupRun> older,
-      Optional<RunProgress> newCourse,
+      Optional<RunProgress> newProgress,
       Map<DedupHint, Map<NodeId, Long>> newCheckpoints) {
-    List<DedupRun> runs = Stream.concat(Stream.of(first), older.stream()).limit(HISTORY).toList();
+    List<DedupRun> runs =
+        Stream.concat(Stream.of(first), older.stream()).limit(MAX_HISTORY).toList();
     return new DaemonState(
         new DaemonStatus(status.paused(), status.limit(), runs),
-        newCourse,
+        newProgress,
         cancelled,
         newCheckpoints,
         scrubbedAtMillis);
   }
 
-  private DaemonState with(DaemonStatus newStatus) {
-    return new DaemonState(newStatus, course, cancelled, checkpoints, scrubbedAtMillis);
+  private DaemonState withStatus(DaemonStatus newStatus) {
+    return new DaemonState(newStatus, progress, cancelled, checkpoints, scrubbedAtMillis);
   }
 }

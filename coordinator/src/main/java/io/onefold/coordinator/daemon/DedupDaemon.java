@@ -22,22 +22,25 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 
 /**
- * Decides on requests, and journals the outcome. It never blocks: the {@link RunScheduler} does the
- * work.
+ * The event-sourced actor that owns dedup runs and checkpoints. It validates each request and
+ * journals the resulting event.
+ *
+ * <p>It never blocks: the {@link RunScheduler} thread does the work. It acknowledges a change only
+ * once the event is durable. If the journal fails, it restarts with backoff and replays.
  */
 public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, DaemonState> {
   private static final int EVENTS_PER_SNAPSHOT = 64;
 
   private final Clock clock;
-  private final Consumer<DaemonState> watcher;
+  private final Consumer<DaemonState> listener;
 
-  /** The watcher is given each state that has become durable. */
-  public DedupDaemon(Clock clock, Consumer<DaemonState> watcher) {
+  /** {@code listener} receives each state once it is durable. */
+  public DedupDaemon(Clock clock, Consumer<DaemonState> listener) {
     super(
         PersistenceId.ofUniqueId("daemon"),
         SupervisorStrategy.restartWithBackoff(Duration.ofMillis(200), Duration.ofSeconds(2), 0.2));
     this.clock = clock;
-    this.watcher = watcher;
+    this.listener = listener;
   }
 
   @Override
@@ -47,7 +50,7 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
 
   @Override
   public CommandHandler<Call, DaemonEvent, DaemonState> commandHandler() {
-    return this::decide;
+    return this::handle;
   }
 
   @Override
@@ -58,7 +61,7 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
   @Override
   public SignalHandler<DaemonState> signalHandler() {
     return newSignalHandlerBuilder()
-        .onSignal(RecoveryCompleted.instance(), state -> watcher.accept(state))
+        .onSignal(RecoveryCompleted.instance(), state -> listener.accept(state))
         .build();
   }
 
@@ -77,12 +80,12 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
     return "onefold.snapshots";
   }
 
-  private Effect<DaemonEvent, DaemonState> decide(DaemonState state, Call call) {
+  private Effect<DaemonEvent, DaemonState> handle(DaemonState state, Call call) {
     Request<?> request = call.request();
     if (request instanceof CoordinatorRequest.StartRun start) {
       return start(state, start, call);
-    } else if (request instanceof CoordinatorRequest.RecordEvent note) {
-      return persist(note.event(), call, DaemonState::status);
+    } else if (request instanceof CoordinatorRequest.RecordEvent recordEvent) {
+      return persist(recordEvent.event(), call, DaemonState::status);
     } else if (request instanceof CoordinatorRequest.Cancel && state.underWay().isPresent()) {
       return persist(
           new DaemonEvent.Cancelled(state.underWay().get().id()), call, DaemonState::status);
@@ -121,7 +124,7 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
       DaemonEvent event, Call call, Function<DaemonState, Object> answer) {
     return Effect()
         .persist(event)
-        .thenRun(state -> watcher.accept(state))
+        .thenRun(state -> listener.accept(state))
         .thenReply(call.replyTo(), after -> new ActorMessage.Answer(answer.apply(after)));
   }
 }

@@ -30,63 +30,75 @@ import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.TimeUnit;
 
-/** One stretch of work on a run: from its start, or from the hint that the journal had reached. */
+/**
+ * Executes one attempt at a dedup run, from its start or from the hint that the journal had
+ * reached.
+ *
+ * <p>Confined to the scheduler's thread. It journals its progress between steps, so that another
+ * attempt can resume the run if this one throws or the process dies.
+ */
 final class RunExecutor implements RunSupervisor {
-  private static final Duration YOUNG = Duration.ofMinutes(5);
-  private static final Duration FOR_NODES_TO_RETURN = Duration.ofSeconds(30);
+  /** A scheduled run skips extents that are younger than this. */
+  private static final Duration MIN_EXTENT_AGE = Duration.ofMinutes(5);
+
+  private static final Duration NODE_RETURN_TIMEOUT = Duration.ofSeconds(30);
 
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
   private final DaemonClient daemon;
-  private final DaemonState start;
+  private final DaemonState initialState;
   private final DedupRun run;
-  private final long stage;
+  private final long dryRunId;
   private final RunThrottle throttle;
   private final long startedAtNanos = System.nanoTime();
   private final List<DedupRun.Step> steps = new ArrayList<>();
   private final Map<NodeId, Long> horizons = new TreeMap<>();
   private final Map<NodeId, Long> baseline = new TreeMap<>();
-  private final Map<NodeId, Long> deduplicated = new TreeMap<>();
+  private final Map<NodeId, Long> deduplicatedBytes = new TreeMap<>();
   private NodeFanOut fanOut;
-  private long notedAtNanos = startedAtNanos;
+  private long recordedAtNanos = startedAtNanos;
 
   RunExecutor(
-      ClusterContext context, ReferenceReleaser releaser, DaemonClient daemon, DaemonState start) {
+      ClusterContext context,
+      ReferenceReleaser releaser,
+      DaemonClient daemon,
+      DaemonState initialState) {
     this.context = context;
     this.releaser = releaser;
     this.daemon = daemon;
-    this.start = start;
-    this.run = start.underWay().orElseThrow();
-    this.stage = run.request().dryRun() ? (startedAtNanos | 1) & Long.MAX_VALUE : HintRequest.REAL;
+    this.initialState = initialState;
+    this.run = initialState.underWay().orElseThrow();
+    this.dryRunId =
+        run.request().dryRun() ? (startedAtNanos | 1) & Long.MAX_VALUE : HintRequest.REAL;
     this.throttle = new RunThrottle(run.scheduled());
     this.fanOut = new NodeFanOut(context.nodes(), List.of());
-    // What a dry run has pretended is lost with its daemon, so it starts over.
-    if (start.course().isPresent() && stage == HintRequest.REAL) {
+    // A dry run's simulated moves do not carry over to a new attempt, so it starts over.
+    if (initialState.progress().isPresent() && dryRunId == HintRequest.REAL) {
       steps.addAll(run.steps());
-      horizons.putAll(start.course().get().horizons());
-      baseline.putAll(start.course().get().baseline());
+      horizons.putAll(initialState.progress().get().horizons());
+      baseline.putAll(initialState.progress().get().baseline());
     }
   }
 
-  void complete() {
+  void execute() {
     try {
-      muster();
-      MoveExecutor mover =
-          stage == HintRequest.REAL
+      selectNodes();
+      MoveExecutor moveExecutor =
+          dryRunId == HintRequest.REAL
               ? new ClusterMoveExecutor(context, fanOut, releaser)
-              : new DryRunMoveExecutor(fanOut, stage, context.directory().topology());
-      HintPass pass = new HintPass(fanOut, context.directory(), mover, this, stage);
+              : new DryRunMoveExecutor(fanOut, dryRunId, context.directory().topology());
+      HintPass pass = new HintPass(fanOut, context.directory(), moveExecutor, this, dryRunId);
       List<DedupHint> hints = run.request().hints();
       for (int index = Math.max(0, steps.size() - 1); index < hints.size(); index++) {
         if (index == steps.size()) {
           steps.add(new DedupRun.Step(hints.get(index), RunTotals.ZERO));
-          baseline.putAll(deduplicated);
+          baseline.putAll(deduplicatedBytes);
         }
-        note(WorkState.RUNNING);
-        obey();
+        recordProgress(WorkState.RUNNING);
+        checkPauseAndCancel();
         pass.run(
             hints.get(index),
-            start.checkpoints().getOrDefault(hints.get(index), Map.of()),
+            initialState.checkpoints().getOrDefault(hints.get(index), Map.of()),
             horizons);
       }
       end(WorkState.DONE, Optional.empty());
@@ -95,32 +107,36 @@ final class RunExecutor implements RunSupervisor {
     }
   }
 
-  void fail(String why) {
-    end(WorkState.FAILED, Optional.of(why));
+  void fail(String error) {
+    end(WorkState.FAILED, Optional.of(error));
   }
 
   @Override
   public MoveRateLimit limit() {
-    return stage == HintRequest.REAL ? daemon.state().status().limit() : MoveRateLimit.NONE;
+    return dryRunId == HintRequest.REAL ? daemon.state().status().limit() : MoveRateLimit.NONE;
   }
 
   @Override
   public void stepped(RunTotals step) {
     if (step.extentsMoved() > 0) {
-      locate();
+      fetchNodeProgress();
     }
-    add(step);
-    if (step.extentsMoved() > 0 || System.nanoTime() - notedAtNanos > TimeUnit.SECONDS.toNanos(1)) {
-      note(WorkState.RUNNING);
+    addToTotals(step);
+    if (step.extentsMoved() > 0
+        || System.nanoTime() - recordedAtNanos > TimeUnit.SECONDS.toNanos(1)) {
+      recordProgress(WorkState.RUNNING);
     }
-    throttle.spend(step);
+    throttle.recordStep(step);
     do {
-      obey();
-    } while (throttle.restsAMoment(limit()));
+      checkPauseAndCancel();
+    } while (throttle.sleepIfNeeded(limit()));
   }
 
-  private void muster() {
-    long deadline = System.nanoTime() + FOR_NODES_TO_RETURN.toNanos();
+  /**
+   * Chooses the participating nodes and their horizons. A resumed run first waits for its nodes.
+   */
+  private void selectNodes() {
+    long deadline = System.nanoTime() + NODE_RETURN_TIMEOUT.toNanos();
     Topology topology = context.directory().refresh();
     while (!topology.up().containsAll(horizons.keySet()) && System.nanoTime() - deadline < 0) {
       Threads.pause(Duration.ofMillis(500));
@@ -133,30 +149,34 @@ final class RunExecutor implements RunSupervisor {
             context.nodes(),
             topology.select(node -> node.isUp() && (!resumed || horizons.containsKey(node.id()))));
     releaser.drain();
-    Map<NodeId, NodeProgress> bearings = locate();
-    if (bearings.isEmpty()) {
+    Map<NodeId, NodeProgress> progressByNode = fetchNodeProgress();
+    if (progressByNode.isEmpty()) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "no storage node is up");
     }
-    bearings.forEach((node, own) -> horizons.putIfAbsent(node, own.horizon()));
+    progressByNode.forEach((node, progress) -> horizons.putIfAbsent(node, progress.horizon()));
     if (resumed) {
-      add(RunTotals.ZERO);
+      addToTotals(RunTotals.ZERO);
     }
   }
 
-  private Map<NodeId, NodeProgress> locate() {
-    long age = run.scheduled() ? YOUNG.toMillis() : 0;
-    Map<NodeId, NodeProgress> bearings =
-        fanOut.ask(fanOut.present(), node -> new HintRequest.GetProgress(stage, age));
-    bearings.forEach((node, own) -> deduplicated.put(node, own.deduplicatedBytes()));
-    return bearings;
+  private Map<NodeId, NodeProgress> fetchNodeProgress() {
+    long age = run.scheduled() ? MIN_EXTENT_AGE.toMillis() : 0;
+    Map<NodeId, NodeProgress> progressByNode =
+        fanOut.ask(fanOut.present(), node -> new HintRequest.GetProgress(dryRunId, age));
+    progressByNode.forEach(
+        (node, progress) -> deduplicatedBytes.put(node, progress.deduplicatedBytes()));
+    return progressByNode;
   }
 
-  /** The nodes count what moves free, so that the figure holds through any restart. */
-  private void add(RunTotals step) {
+  /**
+   * Adds a step to the current hint's totals. Freed bytes come from the nodes' counters, so the
+   * figure survives restarts.
+   */
+  private void addToTotals(RunTotals step) {
     DedupRun.Step last = steps.remove(steps.size() - 1);
     RunTotals sum = last.tally().plus(step);
     long freed =
-        deduplicated.entrySet().stream()
+        deduplicatedBytes.entrySet().stream()
             .mapToLong(
                 node -> node.getValue() - baseline.getOrDefault(node.getKey(), node.getValue()))
             .sum();
@@ -167,53 +187,56 @@ final class RunExecutor implements RunSupervisor {
                 sum.hints(), sum.hintBytes(), sum.extentsMoved(), sum.bytesSent(), freed)));
   }
 
-  /** Waits while the daemon is paused, and throws if the run is to end. */
-  private void obey() {
-    if (daemon.state().status().paused() && !isCalledOff(daemon.state())) {
-      note(WorkState.PAUSED);
-      Optional<DaemonState> released = Optional.empty();
-      while (released.isEmpty()) {
-        released =
+  /** Blocks while the daemon is paused, and throws if the run has been cancelled or has ended. */
+  private void checkPauseAndCancel() {
+    if (daemon.state().status().paused() && !isCancelled(daemon.state())) {
+      recordProgress(WorkState.PAUSED);
+      Optional<DaemonState> unpaused = Optional.empty();
+      while (unpaused.isEmpty()) {
+        unpaused =
             daemon.await(
-                state -> !state.status().paused() || isCalledOff(state), Duration.ofMinutes(1));
+                state -> !state.status().paused() || isCancelled(state), Duration.ofMinutes(1));
       }
-      note(WorkState.RUNNING);
-      throttle.forgetPause();
+      recordProgress(WorkState.RUNNING);
+      throttle.resetAfterPause();
     }
-    if (isCalledOff(daemon.state())) {
+    if (isCancelled(daemon.state())) {
       throw new CancellationException();
     }
   }
 
-  private boolean isCalledOff(DaemonState state) {
+  private boolean isCancelled(DaemonState state) {
     return state.cancelled() == run.id()
         || state.underWay().filter(current -> current.id() == run.id()).isEmpty();
   }
 
-  private void note(WorkState state) {
+  private void recordProgress(WorkState state) {
     horizons.keySet().retainAll(fanOut.present());
     daemon.record(
         new DaemonEvent.Progressed(
             report(state, Optional.empty()),
             new RunProgress(new TreeMap<>(horizons), new TreeMap<>(baseline))));
-    notedAtNanos = System.nanoTime();
+    recordedAtNanos = System.nanoTime();
   }
 
   private void end(WorkState state, Optional<String> error) {
-    if (stage != HintRequest.REAL) {
-      fanOut.ask(fanOut.present(), node -> new HintRequest.EndDryRun(stage));
+    if (dryRunId != HintRequest.REAL) {
+      fanOut.ask(fanOut.present(), node -> new HintRequest.EndDryRun(dryRunId));
     }
     Map<DedupHint, Map<NodeId, Long>> checkpoints = new TreeMap<>();
-    if (state == WorkState.DONE && stage == HintRequest.REAL) {
+    if (state == WorkState.DONE && dryRunId == HintRequest.REAL) {
       steps.forEach(step -> checkpoints.put(step.hint(), checkpointsAfter(step)));
     }
     daemon.record(new DaemonEvent.Ended(report(state, error), checkpoints));
   }
 
-  /** News that others had was not matched against an absent node, so all its data is news again. */
+  /**
+   * The other nodes' new extents were not compared with an absent node. So that node loses its
+   * checkpoint, and the next run treats all its extents as new.
+   */
   private Map<NodeId, Long> checkpointsAfter(DedupRun.Step step) {
     Map<NodeId, Long> checkpoints =
-        new TreeMap<>(start.checkpoints().getOrDefault(step.hint(), Map.of()));
+        new TreeMap<>(initialState.checkpoints().getOrDefault(step.hint(), Map.of()));
     if (step.tally().hints() > 0) {
       checkpoints.keySet().retainAll(fanOut.present());
     }

@@ -5,10 +5,10 @@ import io.onefold.core.manifest.NodeId;
 import java.util.Map;
 
 /**
- * What a run needs in order to carry on elsewhere, for each node that still takes part.
+ * What another coordinator needs to resume a run, for each node that still participates.
  *
- * @param horizons the stamps up to which it handles data
- * @param baseline the nodes' deduplicated bytes when its present hint began
+ * @param horizons the stamp up to which the run handles each node's extents
+ * @param baseline each node's deduplicated bytes when the current hint began
  */
 @MessageId(1210984)
 public record RunProgress(Map<NodeId, Long> horizons, Map<NodeId, Long> baseline) {}

@@ -11,31 +11,39 @@ import java.util.concurrent.locks.LockSupport;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The thread that starts scheduled runs, and does or resumes whichever run the journal shows. */
+/**
+ * The thread that starts scheduled runs, and executes or resumes whichever run the journal shows as
+ * under way.
+ *
+ * <p>It retries a run that fails with {@code UNAVAILABLE} or {@code OVERLOADED} a limited number of
+ * times; any other error fails the run. It stops when interrupted.
+ */
 public final class RunScheduler implements Runnable {
   private static final Logger LOG = LoggerFactory.getLogger(RunScheduler.class);
-  private static final Duration PERIOD = Duration.ofSeconds(1);
+  private static final Duration POLL_INTERVAL = Duration.ofSeconds(1);
 
-  /** A run that is broken off this often, as by a catalog without a majority, has failed. */
-  private static final int ATTEMPTS = 10;
+  /** A run fails after this many transient errors, such as a catalog without a quorum. */
+  private static final int MAX_ATTEMPTS = 10;
 
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
   private final DaemonClient daemon;
-  private final Optional<Duration> every;
+  private final Optional<Duration> interval;
   private long idleSinceNanos = System.nanoTime();
   private int attempts;
 
-  /** {@code every} is the rest between one run and the next scheduled one. */
+  /**
+   * {@code interval} is the time from the end of one run to the start of the next scheduled one.
+   */
   public RunScheduler(
       ClusterContext context,
       ReferenceReleaser releaser,
       DaemonClient daemon,
-      Optional<Duration> every) {
+      Optional<Duration> interval) {
     this.context = context;
     this.releaser = releaser;
     this.daemon = daemon;
-    this.every = every;
+    this.interval = interval;
   }
 
   @Override
@@ -43,18 +51,18 @@ public final class RunScheduler implements Runnable {
     while (!Thread.currentThread().isInterrupted()) {
       try {
         daemon
-            .await(state -> state.underWay().isPresent(), PERIOD)
-            .ifPresentOrElse(this::carryOn, this::startIfDue);
+            .await(state -> state.underWay().isPresent(), POLL_INTERVAL)
+            .ifPresentOrElse(this::executeRun, this::startIfDue);
       } catch (RuntimeException e) {
         LOG.debug("the daemon will try again", e);
-        LockSupport.parkNanos(PERIOD.toNanos());
+        LockSupport.parkNanos(POLL_INTERVAL.toNanos());
       }
     }
   }
 
   private void startIfDue() {
     boolean due =
-        every.filter(rest -> System.nanoTime() - idleSinceNanos >= rest.toNanos()).isPresent();
+        interval.filter(wait -> System.nanoTime() - idleSinceNanos >= wait.toNanos()).isPresent();
     if (due
         && !daemon.state().status().paused()
         && !context.directory().topology().cluster().deletesHeld()) {
@@ -62,16 +70,16 @@ public final class RunScheduler implements Runnable {
     }
   }
 
-  private void carryOn(DaemonState state) {
+  private void executeRun(DaemonState state) {
     RunExecutor attempt = new RunExecutor(context, releaser, daemon, state);
     try {
-      attempt.complete();
+      attempt.execute();
     } catch (RuntimeException e) {
       Refusal refusal = Refusal.from(e);
-      boolean passing =
+      boolean retryable =
           refusal.reason() == RefusalReason.UNAVAILABLE
               || refusal.reason() == RefusalReason.OVERLOADED;
-      if (Thread.currentThread().isInterrupted() || (passing && ++attempts < ATTEMPTS)) {
+      if (Thread.currentThread().isInterrupted() || (retryable && ++attempts < MAX_ATTEMPTS)) {
         throw refusal;
       }
       LOG.error("a run has failed: {}", refusal.getMessage(), refusal.getCause());

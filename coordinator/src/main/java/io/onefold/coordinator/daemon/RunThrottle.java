@@ -6,17 +6,17 @@ import io.onefold.core.concurrent.Threads;
 import java.time.Duration;
 
 /**
- * Makes a run rest after each step. It asks for the limit anew each moment, so a change acts at
- * once.
+ * Delays a run after each step, to enforce the move rate limit and a scheduled run's duty cycle. It
+ * sleeps in short slices, so that a changed limit applies at once. Not thread-safe.
  */
 final class RunThrottle {
-  private static final Duration MOMENT = Duration.ofMillis(50);
+  private static final Duration SLEEP_SLICE = Duration.ofMillis(50);
 
   /**
-   * A scheduled run works one part in this many of the time. Clients lose more than that part: the
-   * nodes go on compacting after a step.
+   * A scheduled run works for 1/N of the time. Clients are slowed for longer than that, because the
+   * nodes keep compacting after a step.
    */
-  private static final int SCHEDULED_SHARE = 6;
+  private static final int SCHEDULED_TIME_DIVISOR = 6;
 
   private final boolean scheduled;
   private long stepBeganNanos = System.nanoTime();
@@ -27,31 +27,35 @@ final class RunThrottle {
     this.scheduled = scheduled;
   }
 
-  void spend(RunTotals latest) {
+  void recordStep(RunTotals latest) {
     step = latest;
     workedNanos = System.nanoTime() - stepBeganNanos;
   }
 
-  /** Answers false, without a rest, once the step has lasted as long as it should. */
-  boolean restsAMoment(MoveRateLimit limit) {
+  /**
+   * Sleeps for one slice and returns true, or returns false at once if the last step needs no more
+   * delay.
+   */
+  boolean sleepIfNeeded(MoveRateLimit limit) {
     double seconds =
         Math.max(
             seconds(step.extentsMoved(), limit.movesPerSecond()),
             seconds(step.bytesSent(), limit.bytesPerSecond()));
-    long dueNanos = Math.max((long) (seconds * 1e9), scheduled ? SCHEDULED_SHARE * workedNanos : 0);
-    long leftNanos = dueNanos - (System.nanoTime() - stepBeganNanos);
-    if (leftNanos <= 0) {
+    long dueNanos =
+        Math.max((long) (seconds * 1e9), scheduled ? SCHEDULED_TIME_DIVISOR * workedNanos : 0);
+    long remainingNanos = dueNanos - (System.nanoTime() - stepBeganNanos);
+    if (remainingNanos <= 0) {
       stepBeganNanos = System.nanoTime();
       return false;
     }
-    Threads.pause(Duration.ofNanos(Math.min(leftNanos, MOMENT.toNanos())));
+    Threads.pause(Duration.ofNanos(Math.min(remainingNanos, SLEEP_SLICE.toNanos())));
     return true;
   }
 
-  /** The time of a pause is not work, and has paid for the step before it. */
-  void forgetPause() {
+  /** A pause does not count as work, and it cancels the delay that the previous step required. */
+  void resetAfterPause() {
     stepBeganNanos = System.nanoTime();
-    spend(RunTotals.ZERO);
+    recordStep(RunTotals.ZERO);
   }
 
   private static double seconds(long amount, long perSecond) {

@@ -14,66 +14,75 @@ import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 
-/** One hint's search for keys that several nodes have. */
+/**
+ * Searches for the keys of one hint that occur on several nodes, one bounded step at a time.
+ *
+ * <p>Not thread-safe. A node that fails is dropped from the search.
+ */
 public interface DuplicateSearch {
-  /** How many marks of a survey cost as much as asking one node for one key. */
+  /** Probing one node for one key costs as much as listing this many keys. */
   int PROBE_COST = 2;
 
   /**
-   * What a step of the search found.
+   * The result of one step.
    *
-   * @param hints the marks that were new
-   * @param sightings in any order; for each key among them, those of all nodes
+   * @param hints the number of hint keys from new extents
+   * @param nodeKeys in any order; if a key is included, all nodes' occurrences of it are
    */
-  record Step(long hints, List<NodeHintKey> sightings) {
+  record Step(long hints, List<NodeHintKey> nodeKeys) {
     public long hintsUpTo(long key) {
-      return sightings.stream()
-          .map(NodeHintKey::mark)
-          .filter(mark -> mark.fresh() && mark.key() <= key)
+      return nodeKeys.stream()
+          .map(NodeHintKey::hintKey)
+          .filter(hintKey -> hintKey.fresh() && hintKey.key() <= key)
           .count();
     }
 
-    /** In order, the keys that are new somewhere, and on more nodes than one extent's replicas. */
+    /**
+     * Groups the occurrences by key, in key order. Keeps the keys that are new on some node, and
+     * occur on more than {@code replicas} nodes.
+     */
     public List<List<NodeHintKey>> matches(int replicas) {
-      return sightings.stream()
-          .collect(groupingBy(sighting -> sighting.mark().key(), TreeMap::new, Collectors.toList()))
+      return nodeKeys.stream()
+          .collect(
+              groupingBy(nodeKey -> nodeKey.hintKey().key(), TreeMap::new, Collectors.toList()))
           .values()
           .stream()
           .filter(
               match ->
                   match.size() > replicas
-                      && match.stream().anyMatch(sighting -> sighting.mark().fresh()))
+                      && match.stream().anyMatch(nodeKey -> nodeKey.hintKey().fresh()))
           .filter(match -> match.stream().map(NodeHintKey::node).distinct().count() > replicas)
           .toList();
     }
   }
 
-  /** Empty at the end. */
+  /** Returns the next step, or empty when the search is complete. */
   Optional<Step> next();
 
   /**
-   * Forgets what has been read past a key of the last step, to read it again, and answers whether
-   * it could. Moves outdate marks: they name extents that have gone, and miss the pieces of those.
+   * Discards what was read past {@code key} of the last step, so that it is read again. Returns
+   * false if this search cannot do that. Moves make buffered keys stale: they name extents that are
+   * gone, and omit the pieces that those were cut into.
    */
   default boolean rereadAfter(long key) {
     return false;
   }
 
   /**
-   * Takes the cheaper way, so that the cost follows what is new: to ask every node for each new
-   * key, or to merge all that the nodes hold.
+   * Chooses the cheaper strategy, so that the cost is proportional to the new extents: probe every
+   * node for each new key, or merge all keys of all nodes.
    */
   static DuplicateSearch begin(
-      NodeFanOut fanOut, DedupHint hint, Function<NodeId, StampRange> spans, long extents) {
-    long worthProbing = extents / PROBE_COST / Math.max(1, fanOut.present().size());
-    Map<NodeId, Long> news =
+      NodeFanOut fanOut, DedupHint hint, Function<NodeId, StampRange> stampRanges, long extents) {
+    long probeThreshold = extents / PROBE_COST / Math.max(1, fanOut.present().size());
+    Map<NodeId, Long> newExtents =
         fanOut.ask(
             fanOut.present(),
-            node -> new HintRequest.CountNewExtents(spans.apply(node), worthProbing + 1));
-    news.values().removeIf(count -> count == 0);
+            node -> new HintRequest.CountNewExtents(stampRanges.apply(node), probeThreshold + 1));
+    newExtents.values().removeIf(count -> count == 0);
     return hint == DedupHint.REFCOUNT
-            || news.values().stream().mapToLong(count -> count).sum() <= worthProbing
-        ? new ProbeSearch(fanOut, hint, spans, news.keySet())
-        : new MergeSearch(fanOut, spans);
+            || newExtents.values().stream().mapToLong(count -> count).sum() <= probeThreshold
+        ? new ProbeSearch(fanOut, hint, stampRanges, newExtents.keySet())
+        : new MergeSearch(fanOut, stampRanges);
   }
 }

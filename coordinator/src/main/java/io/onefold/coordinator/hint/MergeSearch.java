@@ -18,47 +18,56 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Function;
 
-/** Merges the sorted marks of all nodes, holding about a page of each. */
+/**
+ * Finds duplicates with a k-way merge of all nodes' sorted hint keys, buffering about one page per
+ * node. Not thread-safe. A node that fails is dropped from the merge.
+ */
 final class MergeSearch implements DuplicateSearch {
-  private static final int MARKS_HELD = 1 << 16;
+  private static final int MAX_BUFFERED_KEYS = 1 << 16;
   private static final long END = Long.MAX_VALUE;
 
-  /** What has come from a node and is not yet merged. All its keys below {@code next} have come. */
-  private static final class Feed {
-    final Deque<HintKey> marks = new ArrayDeque<>();
+  /**
+   * The keys received from a node and not yet merged. All its keys below {@code next} have been
+   * received.
+   */
+  private static final class NodeBuffer {
+    final Deque<HintKey> keys = new ArrayDeque<>();
     long next;
   }
 
   private final NodeFanOut fanOut;
-  private final Function<NodeId, StampRange> spans;
-  private final int page;
-  private final Map<NodeId, Feed> feeds = new TreeMap<>();
+  private final Function<NodeId, StampRange> stampRanges;
+  private final int pageSize;
+  private final Map<NodeId, NodeBuffer> buffers = new TreeMap<>();
 
-  MergeSearch(NodeFanOut fanOut, Function<NodeId, StampRange> spans) {
+  MergeSearch(NodeFanOut fanOut, Function<NodeId, StampRange> stampRanges) {
     this.fanOut = fanOut;
-    this.spans = spans;
+    this.stampRanges = stampRanges;
     startFrom(0);
-    page = Math.min(ControlRequest.MAX_ITEMS, Math.max(64, MARKS_HELD / Math.max(1, feeds.size())));
+    pageSize =
+        Math.min(
+            ControlRequest.MAX_ITEMS,
+            Math.max(64, MAX_BUFFERED_KEYS / Math.max(1, buffers.size())));
   }
 
   @Override
   public Optional<Step> next() {
-    if (feeds.isEmpty()) {
+    if (buffers.isEmpty()) {
       return Optional.empty();
     }
     refill();
-    long complete = feeds.values().stream().mapToLong(feed -> feed.next).min().orElse(END);
-    List<NodeHintKey> sightings = new ArrayList<>();
-    feeds.forEach(
-        (node, feed) -> {
-          while (!feed.marks.isEmpty() && feed.marks.element().key() < complete) {
-            sightings.add(new NodeHintKey(node, feed.marks.remove()));
+    long completeBelow =
+        buffers.values().stream().mapToLong(buffer -> buffer.next).min().orElse(END);
+    List<NodeHintKey> nodeKeys = new ArrayList<>();
+    buffers.forEach(
+        (node, buffer) -> {
+          while (!buffer.keys.isEmpty() && buffer.keys.element().key() < completeBelow) {
+            nodeKeys.add(new NodeHintKey(node, buffer.keys.remove()));
           }
         });
-    feeds.values().removeIf(feed -> feed.next == END && feed.marks.isEmpty());
+    buffers.values().removeIf(buffer -> buffer.next == END && buffer.keys.isEmpty());
     return Optional.of(
-        new Step(
-            sightings.stream().filter(sighting -> sighting.mark().fresh()).count(), sightings));
+        new Step(nodeKeys.stream().filter(nodeKey -> nodeKey.hintKey().fresh()).count(), nodeKeys));
   }
 
   @Override
@@ -68,30 +77,33 @@ final class MergeSearch implements DuplicateSearch {
   }
 
   private void startFrom(long key) {
-    feeds.clear();
+    buffers.clear();
     for (NodeId node : fanOut.present()) {
-      Feed feed = new Feed();
-      feed.next = key;
-      feeds.put(node, feed);
+      NodeBuffer buffer = new NodeBuffer();
+      buffer.next = key;
+      buffers.put(node, buffer);
     }
   }
 
   private void refill() {
     List<NodeId> low =
-        feeds.keySet().stream()
-            .filter(node -> feed(node).next != END && feed(node).marks.size() <= page / 2)
+        buffers.keySet().stream()
+            .filter(node -> buffer(node).next != END && buffer(node).keys.size() <= pageSize / 2)
             .toList();
     fanOut
-        .ask(low, node -> new HintRequest.ListAllKeys(spans.apply(node), feed(node).next, page))
+        .ask(
+            low,
+            node ->
+                new HintRequest.ListAllKeys(stampRanges.apply(node), buffer(node).next, pageSize))
         .forEach(
             (node, answer) -> {
-              feed(node).marks.addAll(answer.marks().unpack());
-              feed(node).next = answer.next().orElse(END);
+              buffer(node).keys.addAll(answer.marks().unpack());
+              buffer(node).next = answer.next().orElse(END);
             });
-    feeds.keySet().retainAll(fanOut.present());
+    buffers.keySet().retainAll(fanOut.present());
   }
 
-  private Feed feed(NodeId node) {
-    return requireNonNull(feeds.get(node));
+  private NodeBuffer buffer(NodeId node) {
+    return requireNonNull(buffers.get(node));
   }
 }

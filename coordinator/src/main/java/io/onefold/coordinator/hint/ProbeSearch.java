@@ -21,25 +21,33 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 
-/** Takes the news from the nodes that have some, and asks all nodes for those keys. */
+/**
+ * Finds duplicates by listing the keys of new extents and probing all nodes for them. Not
+ * thread-safe. A node that fails is dropped from the search.
+ */
 final class ProbeSearch implements DuplicateSearch {
-  /** The keys of a step, times the nodes that are asked. */
-  private static final int QUESTIONS = 1 << 16;
+  /** The limit on the keys in a step multiplied by the nodes probed. */
+  private static final int MAX_PROBES_PER_STEP = 1 << 16;
 
   private final NodeFanOut fanOut;
-  private final Function<NodeId, StampRange> spans;
-  private final int extentsInAStep;
+  private final Function<NodeId, StampRange> stampRanges;
+  private final int extentsPerStep;
 
-  /** For each node with more news, the stamp to go on from. */
+  /** For each node that has more new extents, the stamp to continue from. */
   private final Map<NodeId, Long> cursors = new TreeMap<>();
 
   ProbeSearch(
-      NodeFanOut fanOut, DedupHint hint, Function<NodeId, StampRange> spans, Set<NodeId> withNews) {
+      NodeFanOut fanOut,
+      DedupHint hint,
+      Function<NodeId, StampRange> stampRanges,
+      Set<NodeId> nodesWithNewExtents) {
     this.fanOut = fanOut;
-    this.spans = spans;
-    int keys = Math.min(ControlRequest.MAX_ITEMS, QUESTIONS / Math.max(1, fanOut.present().size()));
-    extentsInAStep = hint == DedupHint.SIMILARITY ? keys / ExtentRecipe.FEATURES : keys;
-    withNews.forEach(node -> cursors.put(node, 0L));
+    this.stampRanges = stampRanges;
+    int keys =
+        Math.min(
+            ControlRequest.MAX_ITEMS, MAX_PROBES_PER_STEP / Math.max(1, fanOut.present().size()));
+    extentsPerStep = hint == DedupHint.SIMILARITY ? keys / ExtentRecipe.FEATURES : keys;
+    nodesWithNewExtents.forEach(node -> cursors.put(node, 0L));
   }
 
   @Override
@@ -47,30 +55,35 @@ final class ProbeSearch implements DuplicateSearch {
     if (cursors.isEmpty()) {
       return Optional.empty();
     }
-    int each = Math.max(1, extentsInAStep / cursors.size());
-    Set<NodeHintKey> sightings = new LinkedHashSet<>();
-    turnPages(
+    int extentsPerNode = Math.max(1, extentsPerStep / cursors.size());
+    Set<NodeHintKey> nodeKeys = new LinkedHashSet<>();
+    readNextPages(
         cursors,
-        (node, from) -> new HintRequest.ListNewKeys(spans.apply(node), from, each),
-        sightings);
-    long hints = sightings.size();
+        (node, from) -> new HintRequest.ListNewKeys(stampRanges.apply(node), from, extentsPerNode),
+        nodeKeys);
+    long hints = nodeKeys.size();
     HintKeys keys =
         HintKeys.of(
-            sightings.stream()
-                .map(sighting -> HintKey.exact(sighting.mark().key(), false))
+            nodeKeys.stream()
+                .map(nodeKey -> HintKey.exact(nodeKey.hintKey().key(), false))
                 .distinct()
                 .toList());
     Map<NodeId, Long> probes = new TreeMap<>();
     fanOut.present().forEach(node -> probes.put(node, 0L));
     while (hints > 0 && !probes.isEmpty()) {
-      turnPages(
-          probes, (node, from) -> new HintRequest.Probe(spans.apply(node), keys, from), sightings);
+      readNextPages(
+          probes,
+          (node, from) -> new HintRequest.Probe(stampRanges.apply(node), keys, from),
+          nodeKeys);
     }
-    return Optional.of(new Step(hints, List.copyOf(sightings)));
+    return Optional.of(new Step(hints, List.copyOf(nodeKeys)));
   }
 
-  /** Reads a page from each node, and leaves a cursor for those that have more. */
-  private void turnPages(
+  /**
+   * Reads one page from each node in {@code from}, and keeps a cursor there only for the nodes that
+   * have more.
+   */
+  private void readNextPages(
       Map<NodeId, Long> from,
       BiFunction<NodeId, Long, ControlRequest<KeyPage>> request,
       Set<NodeHintKey> into) {
@@ -79,7 +92,7 @@ final class ProbeSearch implements DuplicateSearch {
     from.clear();
     pages.forEach(
         (node, page) -> {
-          page.marks().unpack().forEach(mark -> into.add(new NodeHintKey(node, mark)));
+          page.marks().unpack().forEach(hintKey -> into.add(new NodeHintKey(node, hintKey)));
           page.next().ifPresent(next -> from.put(node, next));
         });
   }

@@ -1,2 +1,5 @@
-/** Gathers the nodes' marks, and intersects them into matches, a bounded range at a time. */
+/**
+ * Collects the nodes' hint keys and finds those that several nodes share, one bounded range at a
+ * time.
+ */
 package io.onefold.coordinator.hint;

@@ -20,15 +20,22 @@ import java.util.function.Consumer;
 import scala.concurrent.Future;
 import scala.jdk.javaapi.CollectionConverters;
 
-/** The journal of the one daemon. Events are stored in their own format, not Kryo's. */
+/**
+ * An Akka Persistence journal that stores the daemon's events in the catalog, encoded with the
+ * stored-format codec instead of Kryo.
+ *
+ * <p>Catalog calls run on Akka's blocking dispatcher, and a failed call fails the returned future.
+ * The catalog refuses a second writer's events.
+ */
 public final class CatalogJournal extends AsyncWriteJournal {
   private static final Codec<DaemonEvent> EVENTS = Codecs.of(DaemonEvent.class);
 
-  private final JournalSetup.Access access = JournalSetup.Access.of(context().system());
+  private final JournalSetup.AsyncCatalog asyncCatalog =
+      JournalSetup.AsyncCatalog.of(context().system());
 
   @Override
   public Future<Iterable<Optional<Exception>>> doAsyncWriteMessages(Iterable<AtomicWrite> writes) {
-    return access.call(
+    return asyncCatalog.call(
         catalog -> {
           List<Optional<Exception>> rejections = new ArrayList<>();
           for (AtomicWrite write : writes) {
@@ -48,9 +55,9 @@ public final class CatalogJournal extends AsyncWriteJournal {
 
   @Override
   public Future<Void> doAsyncReplayMessages(
-      String id, long from, long to, long most, Consumer<PersistentRepr> replay) {
-    long last = most > to - from ? to : from + most - 1;
-    return access.call(
+      String id, long from, long to, long max, Consumer<PersistentRepr> replay) {
+    long last = max > to - from ? to : from + max - 1;
+    return asyncCatalog.call(
         catalog -> {
           long next = from;
           while (next <= last) {
@@ -60,7 +67,7 @@ public final class CatalogJournal extends AsyncWriteJournal {
             }
             page.stream()
                 .filter(event -> event.number() <= last)
-                .forEach(event -> replay.accept(represent(id, event)));
+                .forEach(event -> replay.accept(toPersistentRepr(id, event)));
             next += page.size();
           }
           return null;
@@ -69,7 +76,7 @@ public final class CatalogJournal extends AsyncWriteJournal {
 
   @Override
   public Future<Long> doAsyncReadHighestSequenceNr(String id, long from) {
-    return access.call(catalog -> catalog.query(new JournalQuery.LastNumber()));
+    return asyncCatalog.call(catalog -> catalog.query(new JournalQuery.LastNumber()));
   }
 
   @Override
@@ -78,7 +85,7 @@ public final class CatalogJournal extends AsyncWriteJournal {
         new UnsupportedOperationException("a snapshot drops the events that it covers"));
   }
 
-  private static PersistentRepr represent(String id, NumberedBytes event) {
+  private static PersistentRepr toPersistentRepr(String id, NumberedBytes event) {
     return PersistentRepr.apply(
         EVENTS.decode(event.bytes()), event.number(), id, "", false, null, "");
   }

@@ -14,16 +14,22 @@ import io.onefold.core.codec.Formats;
 import java.util.Optional;
 import scala.concurrent.Future;
 
-/** The daemon's one snapshot. A new one replaces it, so there is never one to delete. */
+/**
+ * An Akka Persistence snapshot store that keeps the daemon's latest snapshot in the catalog. Saving
+ * replaces the previous snapshot, so deletes do nothing.
+ *
+ * <p>Catalog calls run on Akka's blocking dispatcher, and a failed call fails the returned future.
+ */
 public final class CatalogSnapshotStore extends SnapshotStore {
   private static final Codec<DaemonState> STATES = Codecs.of(DaemonState.class);
 
-  private final JournalSetup.Access access = JournalSetup.Access.of(context().system());
+  private final JournalSetup.AsyncCatalog asyncCatalog =
+      JournalSetup.AsyncCatalog.of(context().system());
 
   @Override
   public Future<Optional<SelectedSnapshot>> doLoadAsync(
       String id, SnapshotSelectionCriteria criteria) {
-    return access.call(
+    return asyncCatalog.call(
         catalog ->
             catalog
                 .query(new JournalQuery.LatestSnapshot())
@@ -38,7 +44,7 @@ public final class CatalogSnapshotStore extends SnapshotStore {
   public Future<Void> doSaveAsync(SnapshotMetadata metadata, Object state) {
     JournalQuery.NumberedBytes snapshot =
         new JournalQuery.NumberedBytes(metadata.sequenceNr(), STATES.encode((DaemonState) state));
-    return access.call(
+    return asyncCatalog.call(
         catalog -> {
           catalog.requireFormat(Formats.neededBy(state));
           catalog.change(new JournalChange.SaveSnapshot(snapshot));

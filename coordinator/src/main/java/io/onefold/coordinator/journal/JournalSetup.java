@@ -7,7 +7,9 @@ import io.onefold.core.catalog.Catalog;
 import java.util.function.Function;
 import scala.concurrent.ExecutionContext;
 
-/** Hands the catalog to the plugins, which Akka makes by reflection. */
+/**
+ * Passes the catalog to the journal and snapshot plugins, which Akka instantiates by reflection.
+ */
 public final class JournalSetup extends Setup {
   private final Catalog catalog;
 
@@ -15,11 +17,11 @@ public final class JournalSetup extends Setup {
     this.catalog = catalog;
   }
 
-  /** Calls to the catalog block, so they run on Akka's dispatcher for such work. */
-  record Access(Catalog catalog, ExecutionContext threads) {
-    static Access of(ActorSystem system) {
+  /** Runs catalog calls, which block, on Akka's dispatcher for blocking I/O. */
+  record AsyncCatalog(Catalog catalog, ExecutionContext threads) {
+    static AsyncCatalog of(ActorSystem system) {
       JournalSetup setup = system.settings().setup().get(JournalSetup.class).orElseThrow();
-      return new Access(
+      return new AsyncCatalog(
           setup.catalog, system.dispatchers().lookup("akka.actor.default-blocking-io-dispatcher"));
     }
 

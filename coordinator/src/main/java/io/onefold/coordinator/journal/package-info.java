@@ -1,2 +1,5 @@
-/** Akka Persistence on the catalog, so that the daemon's journal follows it to any machine. */
+/**
+ * Akka Persistence plugins that store the daemon's journal in the catalog, so that any process can
+ * recover it.
+ */
 package io.onefold.coordinator.journal;

@@ -7,18 +7,21 @@ import io.onefold.core.manifest.Replica;
 import java.util.List;
 
 /**
- * What is to stand in an entry's place.
+ * The planned replacement of one manifest entry.
  *
- * @param kept its replicas that stay as they are, which only an extent that stays whole can have
+ * @param kept the replicas that stay unchanged; empty if the extent is cut into pieces
  */
 public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> parts) {
   /** A range of a stored extent. */
   public record Range(Fingerprint extent, int offset, int length) {}
 
-  /** The next bytes of the entry: where they can be had, and the nodes to take new references. */
+  /**
+   * One consecutive part of the entry: the nodes that have its bytes, and the nodes that take new
+   * references.
+   */
   public record Part(Range range, List<NodeId> sources, List<NodeId> targets) {}
 
-  /** Keeps the extent whole. */
+  /** Returns a rewrite that changes the replicas without cutting the extent. */
   public static EntryRewrite whole(
       ManifestEntry old, List<Replica> kept, List<NodeId> sources, List<NodeId> targets) {
     Range all = new Range(old.extent().fingerprint(), 0, old.extent().length());

@@ -36,31 +36,36 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Carries out one batch of rewrites.
+ * Applies one batch of manifest entry rewrites.
  *
- * <p>The targets take their references first, and the catalog then swaps an entry only if it is
- * still exactly as it was read. So whatever else happens to the entry meanwhile, and wherever this
- * stops, the catalog names only references that exist. The others are strays, which the lease keeps
- * from being swept while a swap could still name them.
+ * <p>The targets replicate the data and take their references first. The catalog then swaps each
+ * entry only if it is unchanged since it was read. So the catalog names only references that exist,
+ * despite concurrent changes or a crash at any point. Unused references become strays; the lease
+ * keeps them from being collected while a swap could still name them.
+ *
+ * <p>Concurrent calls are safe. A rewrite that could not be applied is left out of the outcome.
  */
 public final class EntryRewriter {
-  /** The entries that were rewritten, and the block data that it took. */
+  /** The entries that were rewritten, and the bytes of block data sent between nodes. */
   public record Outcome(Set<ExtentPosition> rewritten, long bytesSent) {}
 
-  private record Cut(ExtentRecipe recipe, Fingerprint fingerprint) {}
+  private record Slice(ExtentRecipe recipe, Fingerprint fingerprint) {}
 
-  /** A message to a node holds about this many blocks and references, or 16 KiB of extents. */
-  private static final int ADOPTION_WEIGHT = 8192;
+  /**
+   * The weight limit of one request to a node. A block, a reference or 16 KiB of extent data weighs
+   * about 1.
+   */
+  private static final int MAX_REQUEST_WEIGHT = 8192;
 
   private static final int BYTES_PER_WEIGHT = 16 << 10;
-  private static final int EXTENTS_IN_A_SWAP = 1024;
+  private static final int MAX_EXTENTS_PER_SWAP = 1024;
 
   private final NodeFanOut fanOut;
   private final EpochLease lease;
   private final Map<Fingerprint, ExtentRecipe> recipes;
-  private final Map<Range, Cut> cuts = new HashMap<>();
-  private final Map<NodeId, Map<Fingerprint, ReplicaSpec>> adoptions = new LinkedHashMap<>();
-  private final Set<UniqueName> untaken = new HashSet<>();
+  private final Map<Range, Slice> slices = new HashMap<>();
+  private final Map<NodeId, Map<Fingerprint, ReplicaSpec>> specsByNode = new LinkedHashMap<>();
+  private final Set<UniqueName> unconfirmed = new HashSet<>();
 
   private EntryRewriter(
       NodeFanOut fanOut, EpochLease lease, Map<Fingerprint, ExtentRecipe> recipes) {
@@ -83,8 +88,8 @@ public final class EntryRewriter {
       EntryRewriter rewriter = new EntryRewriter(fanOut, lease, recipes);
       List<Replacement> planned =
           rewrites.stream().filter(rewriter::hasRecipes).map(rewriter::prepare).toList();
-      long sent = rewriter.adopt(deduplicating);
-      List<Replacement> ready = planned.stream().filter(rewriter::isTaken).toList();
+      long sent = rewriter.replicate(deduplicating);
+      List<Replacement> ready = planned.stream().filter(rewriter::isReplicated).toList();
       return new Outcome(swap(context.catalog(), ready, deduplicating), sent);
     }
   }
@@ -97,44 +102,46 @@ public final class EntryRewriter {
     List<Extent> extents = new ArrayList<>();
     ExtentPosition position = rewrite.old().position();
     for (Part part : rewrite.parts()) {
-      Cut cut = cuts.computeIfAbsent(part.range(), this::cut);
+      Slice slice = slices.computeIfAbsent(part.range(), this::slice);
       List<Replica> replicas = new ArrayList<>(rewrite.kept());
       for (NodeId target : part.targets()) {
         ExtentReference reference = new ExtentReference(lease.nextName(), position);
-        adoptions
+        specsByNode
             .computeIfAbsent(target, node -> new LinkedHashMap<>())
             .computeIfAbsent(
-                cut.fingerprint(),
-                key -> new ReplicaSpec(cut.recipe(), new ArrayList<>(), part.sources()))
+                slice.fingerprint(),
+                key -> new ReplicaSpec(slice.recipe(), new ArrayList<>(), part.sources()))
             .references()
             .add(reference);
-        untaken.add(reference.name());
+        unconfirmed.add(reference.name());
         replicas.add(new Replica(target, reference.name()));
       }
       extents.add(
-          new Extent(position.offset(), part.range().length(), cut.fingerprint(), replicas));
+          new Extent(position.offset(), part.range().length(), slice.fingerprint(), replicas));
       position = position.plus(part.range().length());
     }
     return new Replacement(rewrite.old(), extents);
   }
 
-  private Cut cut(Range range) {
+  private Slice slice(Range range) {
     ExtentRecipe piece =
         requireNonNull(recipes.get(range.extent())).slice(range.offset(), range.length());
-    return new Cut(piece, piece.fingerprint());
+    return new Slice(piece, piece.fingerprint());
   }
 
-  /** Returns the bytes sent. */
-  private long adopt(boolean deduplicating) {
+  /** Asks the targets to replicate their extents, and returns the bytes sent. */
+  private long replicate(boolean deduplicating) {
     Map<NodeId, List<ReplicaSpec>> asked = new LinkedHashMap<>();
-    adoptions.forEach(
-        (node, own) ->
-            asked.put(node, own.values().stream().flatMap(EntryRewriter::inMessages).toList()));
+    specsByNode.forEach(
+        (node, specs) ->
+            asked.put(
+                node,
+                specs.values().stream().flatMap(EntryRewriter::splitByMessageLimit).toList()));
     long sent = 0;
     Map<NodeId, List<Replicated>> answers =
         fanOut.askInBatches(
             asked,
-            ADOPTION_WEIGHT,
+            MAX_REQUEST_WEIGHT,
             EntryRewriter::weight,
             batch -> new ReferenceRequest.Replicate(batch, deduplicating));
     for (Map.Entry<NodeId, List<Replicated>> node : answers.entrySet()) {
@@ -144,7 +151,7 @@ public final class EntryRewriter {
         for (boolean taken : answer.taken()) {
           List<ExtentReference> references = inOrder.next().references();
           if (taken) {
-            references.forEach(reference -> untaken.remove(reference.name()));
+            references.forEach(reference -> unconfirmed.remove(reference.name()));
           }
         }
       }
@@ -152,7 +159,7 @@ public final class EntryRewriter {
     return sent;
   }
 
-  private static Stream<ReplicaSpec> inMessages(ReplicaSpec spec) {
+  private static Stream<ReplicaSpec> splitByMessageLimit(ReplicaSpec spec) {
     return Batching.of(spec.references(), ControlRequest.MAX_ITEMS).stream()
         .map(references -> new ReplicaSpec(spec.recipe(), references, spec.sources()));
   }
@@ -164,20 +171,21 @@ public final class EntryRewriter {
         + spec.sources().size();
   }
 
-  private boolean isTaken(Replacement replacement) {
+  private boolean isReplicated(Replacement replacement) {
     return replacement.extents().stream()
         .flatMap(extent -> extent.replicas().stream())
-        .noneMatch(replica -> untaken.contains(replica.reference()));
+        .noneMatch(replica -> unconfirmed.contains(replica.reference()));
   }
 
   private static Set<ExtentPosition> swap(
       Catalog catalog, List<Replacement> ready, boolean deduplicating) {
     Set<ExtentPosition> swapped = new HashSet<>();
     for (List<Replacement> batch :
-        Batching.byWeight(ready, EXTENTS_IN_A_SWAP, one -> one.extents().size())) {
-      List<Boolean> made = catalog.change(new ManifestChange.Swap(batch, deduplicating));
+        Batching.byWeight(
+            ready, MAX_EXTENTS_PER_SWAP, replacement -> replacement.extents().size())) {
+      List<Boolean> applied = catalog.change(new ManifestChange.Swap(batch, deduplicating));
       IntStream.range(0, batch.size())
-          .filter(made::get)
+          .filter(applied::get)
           .forEach(i -> swapped.add(batch.get(i).old().position()));
     }
     return swapped;

@@ -15,15 +15,15 @@ import java.util.Map;
 public final class RecipeFetcher {
   private RecipeFetcher() {}
 
-  /** Asks each extent's holders in turn. An extent that none of them has is left out. */
+  /** Tries each extent's holders in order. An extent that none of them returns is left out. */
   public static Map<Fingerprint, ExtentRecipe> fetch(
-      NodeFanOut fanOut, long stage, Map<Fingerprint, List<NodeId>> holders) {
+      NodeFanOut fanOut, long dryRunId, Map<Fingerprint, List<NodeId>> holders) {
     Map<Fingerprint, ExtentRecipe> recipes = new HashMap<>();
-    for (int turn = 0; ; turn++) {
+    for (int attempt = 0; ; attempt++) {
       Map<NodeId, List<Fingerprint>> asked = new LinkedHashMap<>();
       for (Map.Entry<Fingerprint, List<NodeId>> extent : holders.entrySet()) {
-        if (!recipes.containsKey(extent.getKey()) && turn < extent.getValue().size()) {
-          NodeFanOut.add(asked, extent.getValue().get(turn), extent.getKey());
+        if (!recipes.containsKey(extent.getKey()) && attempt < extent.getValue().size()) {
+          NodeFanOut.add(asked, extent.getValue().get(attempt), extent.getKey());
         }
       }
       if (asked.isEmpty()) {
@@ -31,7 +31,9 @@ public final class RecipeFetcher {
       }
       fanOut
           .gather(
-              asked, ControlRequest.MAX_RECIPES, batch -> new HintRequest.GetRecipes(stage, batch))
+              asked,
+              ControlRequest.MAX_RECIPES,
+              batch -> new HintRequest.GetRecipes(dryRunId, batch))
           .values()
           .forEach(found -> found.forEach(recipe -> recipes.put(recipe.fingerprint(), recipe)));
     }

@@ -13,10 +13,15 @@ import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Has the nodes release what the catalog has queued for them. */
+/**
+ * Sends the catalog's queued reference releases to the nodes.
+ *
+ * <p>Thread-safe; one drain runs at a time. A release leaves the queue only after its node has
+ * applied it or has been removed from the cluster, so a failed one is retried by the next drain.
+ */
 public final class ReferenceReleaser {
   private static final Logger LOG = LoggerFactory.getLogger(ReferenceReleaser.class);
-  private static final int NODES_AT_ONCE = 16;
+  private static final int NODE_PARALLELISM = 16;
 
   private final ClusterContext context;
 
@@ -24,16 +29,18 @@ public final class ReferenceReleaser {
     this.context = context;
   }
 
-  /** Empties the queues of the nodes that are up, and returns how many references went. */
+  /** Empties the queues of the nodes that are up, and returns the number of references released. */
   public synchronized long drain() {
     List<NodeId> nodes = context.catalog().query(new ManifestQuery.Releasing());
-    Topology seen = context.directory().topology();
+    Topology cached = context.directory().topology();
     Topology topology =
-        nodes.stream().allMatch(seen.nodes()::containsKey) ? seen : context.directory().refresh();
+        nodes.stream().allMatch(cached.nodes()::containsKey)
+            ? cached
+            : context.directory().refresh();
     if (topology.cluster().deletesHeld()) {
       return 0;
     }
-    return context.sumOver(nodes, NODES_AT_ONCE, node -> drain(node, topology));
+    return context.sumOver(nodes, NODE_PARALLELISM, node -> drain(node, topology));
   }
 
   private long drain(NodeId node, Topology topology) {
@@ -51,7 +58,7 @@ public final class ReferenceReleaser {
                 : context.await(
                     node, new ReferenceRequest.ReleaseReferences(incarnation, releases));
       } catch (Refusal e) {
-        LOG.debug("node {} releases later", node, e);
+        LOG.debug("node {} did not release its references; will retry", node, e);
         break;
       }
       context

@@ -1,4 +1,5 @@
 /**
- * Moves extents: a new reference on the target, a swap in the catalog, then the source's release.
+ * Moves extents in three steps: the target takes a reference, the catalog swaps the entry, and the
+ * source releases its reference.
  */
 package io.onefold.coordinator.move;

@@ -11,57 +11,66 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Brings identical extents down to one set of replicas, among the nodes that hold them already. */
+/**
+ * Plans moves that reduce identical extents to one set of replicas, on nodes that already hold
+ * them.
+ */
 public final class ExactDuplicatePlanner {
-  private record Copy(NodeId node, ExtentCopy holding) {
-    boolean isHeavy() {
-      return holding.references() > PlannedMove.MOST_REFERENCES;
+  private record Copy(NodeId node, ExtentCopy extentCopy) {
+    boolean hasTooManyReferences() {
+      return extentCopy.references() > PlannedMove.MOST_REFERENCES;
     }
 
-    /** How much of it would stay if it were dropped, since other extents use those blocks. */
+    /**
+     * The share of the extent, in eighths, that dropping this copy would not free, because other
+     * extents use those blocks.
+     */
     long sharedEighths() {
-      return 8L * (holding.length() - holding.ownBytes()) / holding.length();
+      return 8L * (extentCopy.length() - extentCopy.ownBytes()) / extentCopy.length();
     }
   }
 
   private ExactDuplicatePlanner() {}
 
-  public static List<PlannedMove> plan(Map<NodeId, List<ExtentCopy>> holdings, NodeLoads loads) {
+  public static List<PlannedMove> plan(
+      Map<NodeId, List<ExtentCopy>> copiesByNode, NodeLoads loads) {
     Map<Fingerprint, List<Copy>> copies = new LinkedHashMap<>();
-    holdings.forEach(
+    copiesByNode.forEach(
         (node, held) -> {
-          for (ExtentCopy holding : loads.has(node) ? held : List.<ExtentCopy>of()) {
+          for (ExtentCopy extentCopy : loads.has(node) ? held : List.<ExtentCopy>of()) {
             copies
-                .computeIfAbsent(holding.extent(), key -> new ArrayList<>())
-                .add(new Copy(node, holding));
+                .computeIfAbsent(extentCopy.extent(), key -> new ArrayList<>())
+                .add(new Copy(node, extentCopy));
           }
         });
-    return copies.values().stream().flatMap(twins -> merge(twins, loads).stream()).toList();
+    return copies.values().stream().flatMap(identical -> merge(identical, loads).stream()).toList();
   }
 
   private static Optional<PlannedMove> merge(List<Copy> copies, NodeLoads loads) {
     copies.sort(
-        comparing(Copy::isHeavy)
+        comparing(Copy::hasTooManyReferences)
             .thenComparingLong(Copy::sharedEighths)
-            .thenComparingLong(copy -> copy.holding().references())
+            .thenComparingLong(copy -> copy.extentCopy().references())
             .reversed()
             .thenComparingDouble(copy -> loads.relativeFill(loads.number(copy.node()))));
     List<NodeId> holders = copies.stream().map(Copy::node).toList();
     List<NodeId> targets = loads.pickReplicas(holders).orElse(holders);
     List<Copy> surplus =
-        copies.stream().filter(copy -> !targets.contains(copy.node()) && !copy.isHeavy()).toList();
+        copies.stream()
+            .filter(copy -> !targets.contains(copy.node()) && !copy.hasTooManyReferences())
+            .toList();
     if (surplus.isEmpty()) {
       return Optional.empty();
     }
     surplus.forEach(
-        copy -> loads.store(loads.number(copy.node()), -copy.holding().ownBytes(), false));
-    ExtentCopy extent = copies.get(0).holding();
+        copy -> loads.store(loads.number(copy.node()), -copy.extentCopy().ownBytes(), false));
+    ExtentCopy extent = copies.get(0).extentCopy();
     return Optional.of(
         new PlannedMove(
             extent.extent(),
             holders,
             surplus.stream().map(Copy::node).toList(),
-            surplus.stream().mapToLong(copy -> copy.holding().references()).sum(),
+            surplus.stream().mapToLong(copy -> copy.extentCopy().references()).sum(),
             List.of(new PlannedMove.Piece(0, extent.length(), targets)),
             0));
   }

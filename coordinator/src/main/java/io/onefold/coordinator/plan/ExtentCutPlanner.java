@@ -1,8 +1,8 @@
 package io.onefold.coordinator.plan;
 
-import io.onefold.coordinator.plan.PlacementModel.Site;
-import io.onefold.coordinator.plan.PlacementModel.Stone;
-import io.onefold.coordinator.plan.PlacementModel.Stretch;
+import io.onefold.coordinator.plan.PlacementModel.Block;
+import io.onefold.coordinator.plan.PlacementModel.ReplicaSet;
+import io.onefold.coordinator.plan.PlacementModel.Segment;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -13,80 +13,91 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** Finds the cheapest way to lay one extent's blocks over sites, when each cut has a price. */
+/**
+ * Finds the cheapest assignment of one extent's blocks to replica sets, given a price for each cut,
+ * by dynamic programming.
+ */
 final class ExtentCutPlanner {
-  private static final int CANDIDATES = 12;
+  private static final int MAX_CANDIDATES = 12;
 
-  /** A block on more sites than this, such as one of zeros, does not speak for all of them. */
-  private static final int SITES_PER_BLOCK = 8;
+  /**
+   * A block nominates at most this many replica sets as candidates, even if it is on more, as a
+   * block of zeros may be.
+   */
+  private static final int MAX_CANDIDATES_PER_BLOCK = 8;
 
   private ExtentCutPlanner() {}
 
-  /** Empty if no site will do. The extent must have been lifted. */
-  static List<Stretch> cheapest(
-      PlacementModel model, List<Stone> stones, Optional<Site> home, double cutPrice) {
-    List<Site> sites = candidates(model, stones, home);
-    if (sites.isEmpty()) {
+  /**
+   * Returns an empty list if no replica set can take the extent. The extent must first be removed
+   * from the model.
+   */
+  static List<Segment> cheapest(
+      PlacementModel model, List<Block> blocks, Optional<ReplicaSet> current, double cutPrice) {
+    List<ReplicaSet> replicaSets = candidates(model, blocks, current);
+    if (replicaSets.isEmpty()) {
       return List.of();
     }
-    Map<Stone, Integer> repeats = new HashMap<>();
-    stones.forEach(stone -> repeats.merge(stone, 1, Integer::sum));
-    int length = stones.stream().mapToInt(stone -> stone.length).sum();
+    Map<Block, Integer> repeats = new HashMap<>();
+    blocks.forEach(block -> repeats.merge(block, 1, Integer::sum));
+    int length = blocks.stream().mapToInt(block -> block.length).sum();
 
-    // total[s] is the least price of the blocks so far with the last on site s, which it reached
-    // from cameFrom[block][s].
-    double[] total = new double[sites.size()];
-    int[][] cameFrom = new int[stones.size()][sites.size()];
-    for (int block = 0; block < stones.size(); block++) {
-      Stone stone = stones.get(block);
-      int best = leastOf(total);
+    // total[s] is the lowest price of the blocks so far if the last one is on replica set s.
+    // cameFrom[block][s] is the replica set of the previous block on that path.
+    double[] total = new double[replicaSets.size()];
+    int[][] cameFrom = new int[blocks.size()][replicaSets.size()];
+    for (int index = 0; index < blocks.size(); index++) {
+      Block block = blocks.get(index);
+      int best = indexOfMin(total);
       double afterCut = total[best] + cutPrice;
-      for (int site = 0; site < sites.size(); site++) {
-        cameFrom[block][site] = afterCut < total[site] ? best : site;
-        total[site] =
-            Math.min(total[site], afterCut)
-                + model.price(stone, sites.get(site), length) / repeats.getOrDefault(stone, 1);
+      for (int set = 0; set < replicaSets.size(); set++) {
+        cameFrom[index][set] = afterCut < total[set] ? best : set;
+        total[set] =
+            Math.min(total[set], afterCut)
+                + model.price(block, replicaSets.get(set), length) / repeats.getOrDefault(block, 1);
       }
     }
-    int last = leastOf(total);
-    return Double.isInfinite(total[last]) ? List.of() : traceBack(stones, sites, cameFrom, last);
+    int last = indexOfMin(total);
+    return Double.isInfinite(total[last])
+        ? List.of()
+        : traceBack(blocks, replicaSets, cameFrom, last);
   }
 
-  private static List<Stretch> traceBack(
-      List<Stone> stones, List<Site> sites, int[][] cameFrom, int last) {
-    List<Stretch> layout = new ArrayList<>();
-    int site = last;
-    int end = stones.size();
-    for (int block = stones.size() - 1; block >= 0; block--) {
-      if (block == 0 || cameFrom[block][site] != site) {
-        layout.add(new Stretch(stones.subList(block, end), sites.get(site)));
-        site = cameFrom[block][site];
-        end = block;
+  private static List<Segment> traceBack(
+      List<Block> blocks, List<ReplicaSet> replicaSets, int[][] cameFrom, int last) {
+    List<Segment> layout = new ArrayList<>();
+    int set = last;
+    int end = blocks.size();
+    for (int index = blocks.size() - 1; index >= 0; index--) {
+      if (index == 0 || cameFrom[index][set] != set) {
+        layout.add(new Segment(blocks.subList(index, end), replicaSets.get(set)));
+        set = cameFrom[index][set];
+        end = index;
       }
     }
     Collections.reverse(layout);
     return layout;
   }
 
-  /** Its own site, and those that hold most of its bytes. */
-  private static List<Site> candidates(
-      PlacementModel model, List<Stone> stones, Optional<Site> home) {
+  /** Returns the extent's current replica set, and those that hold most of its bytes. */
+  private static List<ReplicaSet> candidates(
+      PlacementModel model, List<Block> blocks, Optional<ReplicaSet> current) {
     Map<Integer, Long> bytes = new TreeMap<>();
-    for (Stone stone : new LinkedHashSet<>(stones)) {
-      for (int i = 0; i < Math.min(stone.sites.size(), SITES_PER_BLOCK); i++) {
-        bytes.merge(stone.sites.keyAt(i), (long) stone.length, Long::sum);
+    for (Block block : new LinkedHashSet<>(blocks)) {
+      for (int i = 0; i < Math.min(block.replicaSets.size(), MAX_CANDIDATES_PER_BLOCK); i++) {
+        bytes.merge(block.replicaSets.keyAt(i), (long) block.length, Long::sum);
       }
     }
-    Stream<Site> others =
+    Stream<ReplicaSet> others =
         bytes.entrySet().stream()
             .sorted(Map.Entry.<Integer, Long>comparingByValue().reversed())
-            .map(entry -> model.site(entry.getKey()))
-            .filter(Site::open)
-            .limit(CANDIDATES);
-    return Stream.concat(home.stream(), others).distinct().toList();
+            .map(entry -> model.replicaSet(entry.getKey()))
+            .filter(ReplicaSet::eligible)
+            .limit(MAX_CANDIDATES);
+    return Stream.concat(current.stream(), others).distinct().toList();
   }
 
-  private static int leastOf(double[] prices) {
+  private static int indexOfMin(double[] prices) {
     int least = 0;
     for (int i = 1; i < prices.length; i++) {
       least = prices[i] < prices[least] ? i : least;

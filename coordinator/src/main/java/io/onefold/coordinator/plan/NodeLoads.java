@@ -16,7 +16,10 @@ import java.util.Set;
 import java.util.stream.DoubleStream;
 import java.util.stream.LongStream;
 
-/** The nodes as a planner sees them, numbered from 0. A plan changes their loads as it is made. */
+/**
+ * The planner's view of each node's stored bytes and free room, with nodes numbered from 0.
+ * Planning updates the loads as it goes. Not thread-safe.
+ */
 public final class NodeLoads {
   private final int replicas;
   private final List<NodeStatus> nodes;
@@ -26,7 +29,7 @@ public final class NodeLoads {
   private final long[] room;
   private final double meanFill;
 
-  /** Of the nodes that are up and take part. */
+  /** Includes only the nodes that are up and in {@code present}. */
   public NodeLoads(Topology topology, Set<NodeId> present) {
     replicas = topology.cluster().replicas();
     nodes =
@@ -58,7 +61,7 @@ public final class NodeLoads {
     return nodes.get(node).id();
   }
 
-  /** 1 for a node that is as full as the cluster. */
+  /** Returns the node's fill divided by the cluster's mean fill. */
   double relativeFill(int node) {
     return stored[node] / capacity[node] / meanFill;
   }
@@ -67,21 +70,24 @@ public final class NodeLoads {
     return room[node];
   }
 
-  /** Counts bytes that a node gains or loses; only those that it is sent take up room. */
+  /** Records bytes that a node gains or loses. Only bytes that are sent to it reduce its room. */
   void store(int node, long bytes, boolean sent) {
     stored[node] += bytes;
     room[node] -= sent ? bytes : 0;
   }
 
-  /** The first of these nodes that can hold all replicas of an extent, each in its own domain. */
+  /**
+   * Picks the first eligible nodes, one per replica, each in a different failure domain. Empty if
+   * there are too few.
+   */
   Optional<List<NodeId>> pickReplicas(List<NodeId> preferred) {
     Map<String, NodeId> picked = new LinkedHashMap<>();
     for (NodeId id : preferred) {
       NodeStatus node = nodes.get(number(id));
-      boolean willing =
+      boolean eligible =
           node.member().lifecycle() == NodeLifecycle.SERVING
               && node.report().orElseThrow().fault().isEmpty();
-      if (willing && picked.size() < replicas) {
+      if (eligible && picked.size() < replicas) {
         picked.putIfAbsent(node.member().domain(), id);
       }
     }

@@ -8,36 +8,42 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Where each block of a window is, as extents are lifted off their nodes and laid on others. */
+/**
+ * Tracks which nodes hold each block of a planning window, while the planner removes extents from
+ * nodes and places them on others. Not thread-safe.
+ */
 final class PlacementModel {
-  /** The nodes of one extent's replicas. It is {@code open} if it may take any extent's. */
-  record Site(int number, int[] nodes, boolean open) {}
+  /**
+   * The nodes that hold one extent's replicas. It is {@code eligible} if it is a valid target for
+   * other extents.
+   */
+  record ReplicaSet(int number, int[] nodes, boolean eligible) {}
 
-  /** A block. */
-  static final class Stone {
+  /** A distinct block, and where it is used. */
+  static final class Block {
     final int length;
 
-    /** The nodes that have it before the plan. */
-    final SmallMultiset held = new SmallMultiset();
+    /** The nodes that hold the block before any move. */
+    final SmallMultiset originalNodes = new SmallMultiset();
 
-    /** How many extents use it, for each node and for each site. */
+    /** How many extents use the block, per node and per replica set. */
     final SmallMultiset nodes = new SmallMultiset();
 
-    final SmallMultiset sites = new SmallMultiset();
+    final SmallMultiset replicaSets = new SmallMultiset();
 
-    Stone(int length) {
+    Block(int length) {
       this.length = length;
     }
   }
 
-  /** Consecutive blocks of an extent, on one site. */
-  record Stretch(List<Stone> stones, Site site) {
+  /** Consecutive blocks of an extent that are placed on one replica set. */
+  record Segment(List<Block> blocks, ReplicaSet replicaSet) {
     int length() {
-      return stones.stream().mapToInt(stone -> stone.length).sum();
+      return blocks.stream().mapToInt(block -> block.length).sum();
     }
   }
 
-  /** The bytes that nodes gain, the part of those that they must be sent, and the price of both. */
+  /** The bytes that nodes gain, how many of those must be sent, and the price of both. */
   record Cost(long added, long sent, double price) {}
 
   /** A node twice as full as the mean pays this much more for a byte. */
@@ -45,34 +51,38 @@ final class PlacementModel {
 
   private final NodeLoads loads;
   private final double sendingPrice;
-  private final List<Site> sites = new ArrayList<>();
-  private final Map<Set<NodeId>, Site> sitesByNodes = new HashMap<>();
+  private final List<ReplicaSet> replicaSets = new ArrayList<>();
+  private final Map<Set<NodeId>, ReplicaSet> replicaSetsByNodes = new HashMap<>();
   private long added;
   private long sent;
 
-  /** {@code sendingPrice} is what sending a byte costs, where storing one costs 1. */
+  /**
+   * {@code sendingPrice} is the price of sending a byte, relative to a price of 1 for storing it.
+   */
   PlacementModel(NodeLoads loads, double sendingPrice) {
     this.loads = loads;
     this.sendingPrice = sendingPrice;
   }
 
-  Site site(List<NodeId> nodes) {
-    return sitesByNodes.computeIfAbsent(
+  ReplicaSet replicaSet(List<NodeId> nodes) {
+    return replicaSetsByNodes.computeIfAbsent(
         Set.copyOf(nodes),
         key -> {
-          boolean open = nodes.size() == loads.replicas() && loads.pickReplicas(nodes).isPresent();
-          Site site =
-              new Site(sites.size(), nodes.stream().mapToInt(loads::number).toArray(), open);
-          sites.add(site);
-          return site;
+          boolean eligible =
+              nodes.size() == loads.replicas() && loads.pickReplicas(nodes).isPresent();
+          ReplicaSet replicaSet =
+              new ReplicaSet(
+                  replicaSets.size(), nodes.stream().mapToInt(loads::number).toArray(), eligible);
+          replicaSets.add(replicaSet);
+          return replicaSet;
         });
   }
 
-  Site site(int number) {
-    return sites.get(number);
+  ReplicaSet replicaSet(int number) {
+    return replicaSets.get(number);
   }
 
-  /** By how much the plan so far changes the stored bytes. */
+  /** Returns the net change in stored bytes of the plan so far. */
   long added() {
     return added;
   }
@@ -81,52 +91,55 @@ final class PlacementModel {
     return sent;
   }
 
-  Cost lay(List<Stretch> layout) {
+  Cost place(List<Segment> layout) {
     return change(layout, 1);
   }
 
-  void lift(List<Stretch> layout) {
+  void remove(List<Segment> layout) {
     change(layout, -1);
   }
 
-  /** What laying it would cost. */
-  Cost quote(List<Stretch> layout) {
-    Cost cost = lay(layout);
-    lift(layout);
+  /** Returns what placing the layout would cost, and leaves the model unchanged. */
+  Cost costOf(List<Segment> layout) {
+    Cost cost = place(layout);
+    remove(layout);
     return cost;
   }
 
-  /** The price of one block on a site, as part of an extent of that length. */
-  double price(Stone stone, Site site, int extentLength) {
+  /**
+   * Returns the price of one block on a replica set; infinite if a node that needs the block has no
+   * room for the extent.
+   */
+  double price(Block block, ReplicaSet replicaSet, int extentLength) {
     double price = 0;
-    for (int node : site.nodes()) {
-      if (!stone.nodes.has(node)) {
-        boolean fits = stone.held.has(node) || loads.room(node) >= extentLength;
-        price += fits ? price(stone, node) : Double.POSITIVE_INFINITY;
+    for (int node : replicaSet.nodes()) {
+      if (!block.nodes.has(node)) {
+        boolean fits = block.originalNodes.has(node) || loads.room(node) >= extentLength;
+        price += fits ? price(block, node) : Double.POSITIVE_INFINITY;
       }
     }
     return price;
   }
 
-  private double price(Stone stone, int node) {
-    double crowding = LOAD_PRICE * (Math.min(loads.relativeFill(node), 3) - 1);
-    return stone.length * (1 + crowding + (stone.held.has(node) ? 0 : sendingPrice));
+  private double price(Block block, int node) {
+    double loadPenalty = LOAD_PRICE * (Math.min(loads.relativeFill(node), 3) - 1);
+    return block.length * (1 + loadPenalty + (block.originalNodes.has(node) ? 0 : sendingPrice));
   }
 
-  private Cost change(List<Stretch> layout, int sign) {
+  private Cost change(List<Segment> layout, int sign) {
     long addedBefore = added;
     long sentBefore = sent;
     double price = 0;
-    for (Stretch stretch : layout) {
-      for (Stone stone : new LinkedHashSet<>(stretch.stones())) {
-        stone.sites.add(stretch.site().number(), sign);
-        for (int node : stretch.site().nodes()) {
-          if (stone.nodes.add(node, sign) == (sign > 0 ? 1 : 0)) {
-            boolean travels = !stone.held.has(node);
-            price += price(stone, node);
-            added += (long) sign * stone.length;
-            sent += travels ? (long) sign * stone.length : 0;
-            loads.store(node, (long) sign * stone.length, travels);
+    for (Segment segment : layout) {
+      for (Block block : new LinkedHashSet<>(segment.blocks())) {
+        block.replicaSets.add(segment.replicaSet().number(), sign);
+        for (int node : segment.replicaSet().nodes()) {
+          if (block.nodes.add(node, sign) == (sign > 0 ? 1 : 0)) {
+            boolean mustBeSent = !block.originalNodes.has(node);
+            price += price(block, node);
+            added += (long) sign * block.length;
+            sent += mustBeSent ? (long) sign * block.length : 0;
+            loads.store(node, (long) sign * block.length, mustBeSent);
           }
         }
       }

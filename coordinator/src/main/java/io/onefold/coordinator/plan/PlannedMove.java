@@ -5,12 +5,12 @@ import io.onefold.core.manifest.NodeId;
 import java.util.List;
 
 /**
- * Takes an extent off some nodes, and puts its bytes on others, whole or in pieces.
+ * A plan to remove an extent from some nodes and store its bytes on others, whole or in pieces.
  *
- * @param holders the nodes that have it
- * @param vacated those of them that are to give it up
- * @param references how many those hold
- * @param bytesToSend what the plan expects to cross the network, before compression
+ * @param holders the nodes that hold the extent
+ * @param vacated the holders that are to release it
+ * @param references the number of references on the vacated nodes
+ * @param bytesToSend the expected network traffic, before compression
  */
 public record PlannedMove(
     Fingerprint extent,

@@ -3,10 +3,10 @@ package io.onefold.coordinator.plan;
 import static java.util.Comparator.comparingInt;
 import static java.util.stream.Collectors.groupingBy;
 
+import io.onefold.coordinator.plan.PlacementModel.Block;
 import io.onefold.coordinator.plan.PlacementModel.Cost;
-import io.onefold.coordinator.plan.PlacementModel.Site;
-import io.onefold.coordinator.plan.PlacementModel.Stone;
-import io.onefold.coordinator.plan.PlacementModel.Stretch;
+import io.onefold.coordinator.plan.PlacementModel.ReplicaSet;
+import io.onefold.coordinator.plan.PlacementModel.Segment;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ExtentOutline;
 import java.util.ArrayList;
@@ -22,31 +22,34 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * Lays extents that overlap where their blocks already are, and cuts one into pieces where its
- * blocks are on several nodes.
+ * Plans moves that place overlapping extents on the nodes that already hold their blocks, and cuts
+ * an extent into pieces if its blocks are on several nodes.
  *
- * <p>Improving one extent at a time gets stuck: two copies of a block that are each shared by two
- * extents gain nothing from any single move. So all new extents are lifted off the board and laid
- * down again in turn, and then each extent is offered a better place a few times. A plan counts
- * only if it lowers the stored bytes, so nothing moves back and forth between runs.
+ * <p>Improving one extent at a time gets stuck in local minima: if two copies of a block are each
+ * shared by two extents, no single move frees either. So the planner removes all new extents from
+ * the model and places them again one by one, and then tries to improve each extent's placement for
+ * a few rounds. A plan is accepted only if it lowers the stored bytes, so nothing moves back and
+ * forth between runs.
+ *
+ * <p>{@link #plan} does no I/O and keeps no state between calls.
  */
 public final class SimilarityPlanner {
-  /** A node's copy of an extent, and whether the run has yet to handle it. */
-  public record Copy(NodeId node, ExtentOutline outline, boolean fresh) {}
+  /** A node's copy of an extent, and whether it is new in this run. */
+  public record Copy(NodeId node, ExtentOutline outline, boolean isNew) {}
 
-  /** All copies of one extent. Twins move together. */
-  private static final class Unit {
+  /** All copies of one extent, which move together. */
+  private static final class WindowExtent {
     final List<Copy> copies;
     final List<NodeId> holders;
-    final List<Stone> stones;
-    final List<Stretch> original;
-    List<Stretch> layout;
+    final List<Block> blocks;
+    final List<Segment> original;
+    List<Segment> layout;
 
-    Unit(List<Copy> copies, List<Stone> stones, PlacementModel model) {
+    WindowExtent(List<Copy> copies, List<Block> blocks, PlacementModel model) {
       this.copies = copies;
       this.holders = copies.stream().map(Copy::node).toList();
-      this.stones = stones;
-      this.original = List.of(new Stretch(stones, model.site(holders)));
+      this.blocks = blocks;
+      this.original = List.of(new Segment(blocks, model.replicaSet(holders)));
       this.layout = original;
     }
 
@@ -65,25 +68,28 @@ public final class SimilarityPlanner {
   private static final int ROUNDS = 3;
 
   /** A move must save this share of its extent. */
-  private static final double LEAST_GAIN = 0.02;
+  private static final double MIN_GAIN = 0.02;
 
-  /** A cut must save what its rows in the index and the catalog, and one more read, are worth. */
+  /**
+   * A cut must save this many bytes per replica, to pay for its rows in the index and the catalog
+   * and for one more read.
+   */
   private static final int CUT_BYTES = 4 << 10;
 
   private static final int CUT_BYTES_PER_REFERENCE = 512;
 
-  /** Tried in turn, until a plan sends no more than it frees. */
+  /** Tried in order, until a plan frees more bytes than it sends. */
   private static final List<Double> SENDING_PRICES = List.of(0.05, 0.3, 1.0);
 
   private final NodeLoads loads;
   private final PlacementModel model;
-  private final List<Unit> units;
+  private final List<WindowExtent> extents;
 
   private SimilarityPlanner(List<Copy> window, NodeLoads loads, double sendingPrice) {
     this.loads = loads;
     this.model = new PlacementModel(loads, sendingPrice);
-    Map<Long, Stone> stones = new HashMap<>();
-    this.units =
+    Map<Long, Block> blocks = new HashMap<>();
+    this.extents =
         window.stream()
             .filter(copy -> loads.has(copy.node()))
             .collect(
@@ -91,23 +97,27 @@ public final class SimilarityPlanner {
                     copy -> copy.outline().extent(), LinkedHashMap::new, Collectors.toList()))
             .values()
             .stream()
-            .map(twins -> survey(twins, stones))
+            .map(copies -> addToModel(copies, blocks))
             .toList()
             .stream()
             .filter(this::mayMove)
-            .sorted(comparingInt(Unit::length).reversed())
+            .sorted(comparingInt(WindowExtent::length).reversed())
             .toList();
   }
 
-  /** {@code terrain} gives the nodes afresh for each attempt. */
-  public static List<PlannedMove> plan(List<Copy> window, Supplier<NodeLoads> terrain) {
+  /**
+   * {@code loadsSupplier} must return a new instance for each attempt, because planning modifies
+   * it.
+   */
+  public static List<PlannedMove> plan(List<Copy> window, Supplier<NodeLoads> loadsSupplier) {
     for (double sendingPrice : SENDING_PRICES) {
       for (boolean rebuild : List.of(true, false)) {
-        SimilarityPlanner planner = new SimilarityPlanner(window, terrain.get(), sendingPrice);
+        SimilarityPlanner planner =
+            new SimilarityPlanner(window, loadsSupplier.get(), sendingPrice);
         planner.improve(rebuild);
         long freed = -planner.model.added();
         if (freed > planner.model.sent()
-            || planner.units.stream().allMatch(SimilarityPlanner::stays)) {
+            || planner.extents.stream().allMatch(SimilarityPlanner::isUnmoved)) {
           return planner.moves();
         } else if (freed > 0) {
           break;
@@ -117,104 +127,117 @@ public final class SimilarityPlanner {
     return List.of();
   }
 
-  /** Puts an extent on the board. A block's count includes extents outside of the window. */
-  private Unit survey(List<Copy> twins, Map<Long, Stone> stones) {
-    List<Stone> own = new ArrayList<>();
-    for (Copy copy : twins) {
-      own.clear();
+  /** Adds an extent to the model. A block's use count includes extents outside the window. */
+  private WindowExtent addToModel(List<Copy> copies, Map<Long, Block> blocks) {
+    List<Block> extentBlocks = new ArrayList<>();
+    for (Copy copy : copies) {
+      extentBlocks.clear();
       int node = loads.number(copy.node());
-      for (ExtentOutline.BlockSummary block : copy.outline().blocks()) {
-        Stone stone =
-            stones.computeIfAbsent(
-                block.prefix() ^ ((long) block.length() << 43), key -> new Stone(block.length()));
-        own.add(stone);
-        if (!stone.held.has(node)) {
-          stone.held.add(node, 1);
-          stone.nodes.add(node, (int) Math.min(block.uses(), Integer.MAX_VALUE / 2));
+      for (ExtentOutline.BlockSummary summary : copy.outline().blocks()) {
+        Block block =
+            blocks.computeIfAbsent(
+                summary.prefix() ^ ((long) summary.length() << 43),
+                key -> new Block(summary.length()));
+        extentBlocks.add(block);
+        if (!block.originalNodes.has(node)) {
+          block.originalNodes.add(node, 1);
+          block.nodes.add(node, (int) Math.min(summary.uses(), Integer.MAX_VALUE / 2));
         }
       }
     }
-    Unit unit = new Unit(twins, own, model);
-    new HashSet<>(own).forEach(stone -> stone.sites.add(unit.original.get(0).site().number(), 1));
-    return unit;
+    WindowExtent windowExtent = new WindowExtent(copies, extentBlocks, model);
+    new HashSet<>(extentBlocks)
+        .forEach(
+            block -> block.replicaSets.add(windowExtent.original.get(0).replicaSet().number(), 1));
+    return windowExtent;
   }
 
-  private boolean mayMove(Unit unit) {
-    return unit.holders.size() >= loads.replicas()
-        && unit.copies.stream()
+  private boolean mayMove(WindowExtent windowExtent) {
+    return windowExtent.holders.size() >= loads.replicas()
+        && windowExtent.copies.stream()
             .allMatch(copy -> copy.outline().references() <= PlannedMove.MOST_REFERENCES);
   }
 
   private void improve(boolean rebuild) {
     if (rebuild) {
-      List<Unit> fresh =
-          units.stream().filter(unit -> unit.copies.stream().anyMatch(Copy::fresh)).toList();
-      fresh.forEach(unit -> model.lift(unit.layout));
-      fresh.forEach(this::layBest);
+      List<WindowExtent> newExtents =
+          extents.stream()
+              .filter(windowExtent -> windowExtent.copies.stream().anyMatch(Copy::isNew))
+              .toList();
+      newExtents.forEach(windowExtent -> model.remove(windowExtent.layout));
+      newExtents.forEach(this::placeBest);
     }
     for (int round = 0; round < ROUNDS; round++) {
-      for (Unit unit : units) {
-        model.lift(unit.layout);
-        layBest(unit);
+      for (WindowExtent windowExtent : extents) {
+        model.remove(windowExtent.layout);
+        placeBest(windowExtent);
       }
     }
   }
 
-  private void layBest(Unit unit) {
+  private void placeBest(WindowExtent windowExtent) {
     int replicas = loads.replicas();
     double cutPrice =
-        CUT_BYTES * replicas + CUT_BYTES_PER_REFERENCE * (double) unit.references(unit.holders);
-    Optional<Site> home = loads.pickReplicas(unit.holders).map(model::site);
-    Cost staying = model.quote(unit.original);
-    List<Stretch> best = unit.original;
-    double bestPrice = staying.price();
-    for (List<Stretch> layout :
-        List.of(unit.layout, ExtentCutPlanner.cheapest(model, unit.stones, home, cutPrice))) {
-      if (!layout.isEmpty() && !layout.equals(unit.original)) {
-        Cost cost = model.quote(layout);
+        CUT_BYTES * replicas
+            + CUT_BYTES_PER_REFERENCE * (double) windowExtent.references(windowExtent.holders);
+    Optional<ReplicaSet> current = loads.pickReplicas(windowExtent.holders).map(model::replicaSet);
+    Cost originalCost = model.costOf(windowExtent.original);
+    List<Segment> best = windowExtent.original;
+    double bestPrice = originalCost.price();
+    for (List<Segment> layout :
+        List.of(
+            windowExtent.layout,
+            ExtentCutPlanner.cheapest(model, windowExtent.blocks, current, cutPrice))) {
+      if (!layout.isEmpty() && !layout.equals(windowExtent.original)) {
+        Cost cost = model.costOf(layout);
         double price = cost.price() + cutPrice * (layout.size() - 1);
         if (price < bestPrice
-            && staying.added() - cost.added() > LEAST_GAIN * unit.length() * replicas) {
+            && originalCost.added() - cost.added() > MIN_GAIN * windowExtent.length() * replicas) {
           best = layout;
           bestPrice = price;
         }
       }
     }
-    unit.layout = best;
-    model.lay(best);
+    windowExtent.layout = best;
+    model.place(best);
   }
 
-  private static boolean stays(Unit unit) {
-    return unit.layout.equals(unit.original);
+  private static boolean isUnmoved(WindowExtent windowExtent) {
+    return windowExtent.layout.equals(windowExtent.original);
   }
 
   private List<PlannedMove> moves() {
-    return units.stream().filter(unit -> !stays(unit)).map(this::move).toList();
+    return extents.stream()
+        .filter(windowExtent -> !isUnmoved(windowExtent))
+        .map(this::move)
+        .toList();
   }
 
-  private PlannedMove move(Unit unit) {
+  private PlannedMove move(WindowExtent windowExtent) {
     List<PlannedMove.Piece> pieces = new ArrayList<>();
     int offset = 0;
     long toSend = 0;
-    for (Stretch stretch : unit.layout) {
-      int[] nodes = stretch.site().nodes();
+    for (Segment segment : windowExtent.layout) {
+      int[] nodes = segment.replicaSet().nodes();
       pieces.add(
           new PlannedMove.Piece(
-              offset, stretch.length(), IntStream.of(nodes).mapToObj(loads::id).toList()));
-      offset += stretch.length();
-      for (Stone stone : stretch.stones()) {
-        toSend += stone.length * IntStream.of(nodes).filter(node -> !stone.held.has(node)).count();
+              offset, segment.length(), IntStream.of(nodes).mapToObj(loads::id).toList()));
+      offset += segment.length();
+      for (Block block : segment.blocks()) {
+        toSend +=
+            block.length
+                * IntStream.of(nodes).filter(node -> !block.originalNodes.has(node)).count();
       }
     }
     List<NodeId> vacated =
-        unit.holders.stream()
+        windowExtent.holders.stream()
             .filter(node -> pieces.size() > 1 || !pieces.get(0).targets().contains(node))
             .toList();
     return new PlannedMove(
-        unit.copies.get(0).outline().extent(),
-        unit.holders,
+        windowExtent.copies.get(0).outline().extent(),
+        windowExtent.holders,
         vacated,
-        unit.references(vacated),
+        windowExtent.references(vacated),
         pieces,
         toSend);
   }

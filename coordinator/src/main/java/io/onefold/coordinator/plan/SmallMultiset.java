@@ -2,9 +2,12 @@ package io.onefold.coordinator.plan;
 
 import java.util.Arrays;
 
-/** Counts for a few small numbers. A window has two bags for each block, so it is kept lean. */
+/**
+ * A multiset of a few ints, searched linearly. A planning window has several for each block, so it
+ * is kept compact. Not thread-safe.
+ */
 final class SmallMultiset {
-  /** A key, then its count. */
+  /** Alternating keys and counts. */
   private int[] pairs = new int[2];
 
   private int size;
@@ -21,8 +24,8 @@ final class SmallMultiset {
     return indexOf(key) < size;
   }
 
-  /** Returns the new count. A key leaves the bag when that is zero. */
-  int add(int key, int more) {
+  /** Returns the new count. A key is removed when its count reaches zero. */
+  int add(int key, int delta) {
     int index = indexOf(key);
     if (index == size) {
       pairs = 2 * size < pairs.length ? pairs : Arrays.copyOf(pairs, 2 * pairs.length);
@@ -30,7 +33,7 @@ final class SmallMultiset {
       pairs[2 * index + 1] = 0;
       size++;
     }
-    pairs[2 * index + 1] += more;
+    pairs[2 * index + 1] += delta;
     int count = pairs[2 * index + 1];
     if (count == 0) {
       size--;

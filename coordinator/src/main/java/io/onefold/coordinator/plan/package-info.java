@@ -1,2 +1,2 @@
-/** Decides which extents move where. Pure code, which the simulator runs too. */
+/** Decides which extents move where. It does no I/O, and the simulator uses it too. */
 package io.onefold.coordinator.plan;

@@ -23,18 +23,24 @@ import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The steps from a deleted object to free space on disk. */
+/**
+ * Turns deleted objects into free disk space: expires stale uploads, drops manifests after the
+ * grace period, releases their references, collects strays and compacts.
+ *
+ * <p>Thread-safe. Every step can be repeated after a failure. A failed compaction is logged and
+ * skipped. Nothing is deleted until a restored catalog has been accepted.
+ */
 public final class SpaceReclaimer {
   private static final Logger LOG = LoggerFactory.getLogger(SpaceReclaimer.class);
-  private static final Duration UPLOAD_LIFE = Duration.ofDays(7);
+  private static final Duration MAX_UPLOAD_AGE = Duration.ofDays(7);
 
   /**
-   * Processes learn of an epoch within a second. A long upload holds the fence, and is not waited
-   * for.
+   * How long to wait for the fence to advance. Processes learn of a new epoch within a second; a
+   * long upload holds the fence back, and is not waited for.
    */
-  private static final Duration FOR_THE_FENCE = Duration.ofSeconds(3);
+  private static final Duration FENCE_TIMEOUT = Duration.ofSeconds(3);
 
-  private static final int COMPACTIONS_AT_ONCE = 4;
+  private static final int COMPACTION_PARALLELISM = 4;
 
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
@@ -55,12 +61,12 @@ public final class SpaceReclaimer {
     this.catalogCompaction = catalogCompaction;
   }
 
-  /** All the steps, to the last byte. */
+  /** Runs every step, with a thorough compaction of the nodes and a compaction of the catalog. */
   public JobResult.Reclaimed reclaim() {
     Topology before = context.directory().refresh();
     RestoreGuard.requireAccepted(before);
     long released = release();
-    bringFenceUp();
+    advanceFence();
     released += release();
     long strays = strayCollector.collect(false);
     compact(true);
@@ -75,24 +81,29 @@ public final class SpaceReclaimer {
     return new JobResult.Reclaimed(released, strays, Math.max(0, freed));
   }
 
-  /** Releases what is past its grace, and returns the number of references. */
+  /**
+   * Releases deleted data whose grace period has ended, and returns the number of references
+   * released.
+   */
   public long release() {
     if (context.directory().topology().cluster().deletesHeld()) {
       return 0;
     }
     Catalog catalog = context.catalog();
     long now = context.clock().millis();
-    while (catalog.query(new UploadQuery.HasStale(now - UPLOAD_LIFE.toMillis()))) {
-      catalog.change(new UploadChange.ExpireUploads(now - UPLOAD_LIFE.toMillis()));
+    while (catalog.query(new UploadQuery.HasStale(now - MAX_UPLOAD_AGE.toMillis()))) {
+      catalog.change(new UploadChange.ExpireUploads(now - MAX_UPLOAD_AGE.toMillis()));
     }
-    long due = Math.max(0, now - grace.toMillis());
-    while (catalog.query(new ManifestQuery.Droppable(due))) {
-      catalog.change(new ManifestChange.Drop(due));
+    long cutoffMillis = Math.max(0, now - grace.toMillis());
+    while (catalog.query(new ManifestQuery.Droppable(cutoffMillis))) {
+      catalog.change(new ManifestChange.Drop(cutoffMillis));
     }
     return releaser.drain();
   }
 
-  /** The slower steps, as far as they pay in the background. */
+  /**
+   * The slower background steps: collects strays, and compacts only where that is worth the I/O.
+   */
   public void tidy() {
     if (!context.directory().topology().cluster().deletesHeld()) {
       strayCollector.collect(false);
@@ -107,9 +118,9 @@ public final class SpaceReclaimer {
     }
   }
 
-  private void bringFenceUp() {
+  private void advanceFence() {
     Epoch wanted = context.catalog().change(new ClusterChange.AdvanceEpoch(false)).epoch();
-    long deadline = System.nanoTime() + FOR_THE_FENCE.toNanos();
+    long deadline = System.nanoTime() + FENCE_TIMEOUT.toNanos();
     while (context.catalog().query(new ClusterQuery.State()).orElseThrow().fence().isBefore(wanted)
         && System.nanoTime() - deadline < 0) {
       Threads.pause(Duration.ofMillis(25));
@@ -119,7 +130,7 @@ public final class SpaceReclaimer {
   private void compact(boolean thorough) {
     context.sumOver(
         context.directory().topology().up(),
-        thorough ? COMPACTIONS_AT_ONCE : 1,
+        thorough ? COMPACTION_PARALLELISM : 1,
         node -> {
           try {
             compact(context, node, thorough);

@@ -20,15 +20,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Releases the references that the catalog does not name and never can.
+ * Releases stray references: those that the catalog does not name and never will.
  *
- * <p>The catalog takes no name from behind its fence. Once a node refuses those too, its list of
- * them is final, and each needs to be looked at only once: if the catalog names it now, its release
- * will come through the queue.
+ * <p>The catalog accepts no new reference from an epoch before its fence. Once a node refuses those
+ * too, its list of them is final, and each needs only one check: if the catalog names it now, it
+ * will later be released through the release queue.
+ *
+ * <p>Thread-safe. A node that fails is skipped, and the next collection retries it.
  */
 public final class StrayCollector {
   private static final Logger LOG = LoggerFactory.getLogger(StrayCollector.class);
-  private static final int NODES_AT_ONCE = 4;
+  private static final int NODE_PARALLELISM = 4;
 
   private final ClusterContext context;
 
@@ -37,34 +39,39 @@ public final class StrayCollector {
   }
 
   /**
-   * Sweeps what is new behind the fence, or with {@code everything} all of it. Returns the strays.
+   * Checks the references between each node's watermark and the fence or, with {@code everything},
+   * all before the fence. Returns the number of strays released.
    */
   public long collect(boolean everything) {
     Topology topology = context.directory().refresh();
     RestoreGuard.requireAccepted(topology);
     Epoch fence = topology.cluster().fence();
-    Map<NodeId, Epoch> swept =
+    Map<NodeId, Epoch> watermarks =
         everything ? Map.of() : context.catalog().query(new ClusterQuery.StrayWatermarks());
     return context.sumOver(
         topology.up(),
-        NODES_AT_ONCE,
+        NODE_PARALLELISM,
         node -> {
           try {
-            return collect(node, UniqueName.startOf(swept.getOrDefault(node, Epoch.ZERO)), fence);
+            return collect(
+                node, UniqueName.startOf(watermarks.getOrDefault(node, Epoch.ZERO)), fence);
           } catch (Refusal e) {
-            LOG.info("node {} is swept later: {}", node, e.getMessage());
+            LOG.info(
+                "stray collection failed on node {}, and will be retried: {}",
+                node,
+                e.getMessage());
             return 0;
           }
         });
   }
 
   private long collect(NodeId node, UniqueName from, Epoch fence) {
-    if (behind(fence, node, from, 1).isEmpty()) {
+    if (listBeforeFence(fence, node, from, 1).isEmpty()) {
       return 0;
     }
     context.await(node, new ReferenceRequest.SetFence(fence));
     long released = 0;
-    List<ExtentReference> page = behind(fence, node, from, ControlRequest.MAX_ITEMS);
+    List<ExtentReference> page = listBeforeFence(fence, node, from, ControlRequest.MAX_ITEMS);
     while (!page.isEmpty()) {
       List<ReferenceRelease> strays =
           context.catalog().query(new ManifestQuery.Strays(fence.incarnation(), node, page));
@@ -74,14 +81,15 @@ public final class StrayCollector {
               : context.await(
                   node, new ReferenceRequest.ReleaseReferences(fence.incarnation(), strays));
       page =
-          behind(
+          listBeforeFence(
               fence, node, page.get(page.size() - 1).name().successor(), ControlRequest.MAX_ITEMS);
     }
     context.catalog().change(new ClusterChange.StraysCollected(node, fence));
     return released;
   }
 
-  private List<ExtentReference> behind(Epoch fence, NodeId node, UniqueName from, int limit) {
+  private List<ExtentReference> listBeforeFence(
+      Epoch fence, NodeId node, UniqueName from, int limit) {
     return context.await(node, new ReferenceRequest.ListReferences(from, limit)).stream()
         .takeWhile(reference -> reference.name().epoch().isBefore(fence))
         .toList();

@@ -1,2 +1,2 @@
-/** Gives space back: drops deleted manifests, sweeps stray references, and compacts. */
+/** Reclaims disk space: drops deleted manifests, collects stray references, and compacts. */
 package io.onefold.coordinator.reclaim;

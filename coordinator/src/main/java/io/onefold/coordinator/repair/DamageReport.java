@@ -12,48 +12,48 @@ import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** What a check has found so far. Safe for any number of threads. */
+/** The damage that a scrub or a restore check has found so far. Thread-safe. */
 final class DamageReport {
-  private static final int MOST_NAMED = 1000;
+  private static final int MAX_LISTED = 1000;
 
   final AtomicLong found = new AtomicLong();
   final AtomicLong repaired = new AtomicLong();
 
-  /** The entries whose bytes were found, but that still have no reference. */
-  final AtomicLong stranded = new AtomicLong();
+  /** The number of entries whose bytes were found, but that still have no valid reference. */
+  final AtomicLong unlinked = new AtomicLong();
 
-  final AtomicLong mendedCounts = new AtomicLong();
+  final AtomicLong correctedCounts = new AtomicLong();
 
   private final Set<String> lostNames = ConcurrentHashMap.newKeySet();
-  private final Set<ManifestId> lost = ConcurrentHashMap.newKeySet();
+  private final Set<ManifestId> lostManifests = ConcurrentHashMap.newKeySet();
 
-  /** Whether further losses would go unnamed. */
+  /** Whether the report has reached its limit, and would not list further lost objects. */
   boolean isFull() {
-    return lost.size() >= MOST_NAMED;
+    return lostManifests.size() >= MAX_LISTED;
   }
 
-  void lose(ManifestEntry entry) {
+  void addLost(ManifestEntry entry) {
     if (!isFull()) {
-      lost.add(entry.manifest());
+      lostManifests.add(entry.manifest());
     }
   }
 
-  void lose(String object) {
-    if (lostNames.size() < MOST_NAMED) {
+  void addLost(String object) {
+    if (lostNames.size() < MAX_LISTED) {
       lostNames.add(object);
     }
   }
 
-  /** As {@code bucket/key}, sorted. */
+  /** Returns the lost objects as {@code bucket/key}, sorted. */
   List<String> lostObjects(Catalog catalog) {
     Set<String> objects = new TreeSet<>(lostNames);
-    Optional<byte[]> from = lost.isEmpty() ? Optional.empty() : Optional.of(new byte[0]);
-    while (from.isPresent() && objects.size() < MOST_NAMED) {
+    Optional<byte[]> from = lostManifests.isEmpty() ? Optional.empty() : Optional.of(new byte[0]);
+    while (from.isPresent() && objects.size() < MAX_LISTED) {
       ManifestOwnersPage page =
-          catalog.query(new NamespaceQuery.Owners(List.copyOf(lost), from.get()));
+          catalog.query(new NamespaceQuery.Owners(List.copyOf(lostManifests), from.get()));
       objects.addAll(page.objects());
       from = page.next();
     }
-    return objects.stream().limit(MOST_NAMED).toList();
+    return objects.stream().limit(MAX_LISTED).toList();
   }
 }

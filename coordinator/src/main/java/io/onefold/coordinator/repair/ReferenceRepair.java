@@ -34,21 +34,27 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /**
- * Finds the entries that name a reference which its node does not have, and gives them new ones.
+ * Finds the manifest entries that name a reference which its node does not have, and gives them new
+ * references.
  *
- * <p>The bytes come from any node that has the extent. If none has, a later run may have cut it
- * into pieces that a restored catalog knows nothing of; their references still tell their
- * positions.
+ * <p>The bytes come from any node that has the extent. If none has it, a dedup run may have cut it
+ * into pieces that a restored catalog does not know. The pieces' references record their positions,
+ * so the entry can be reassembled from them.
+ *
+ * <p>Not thread-safe. Entries that cannot be recovered are recorded in the {@link DamageReport}.
  */
 final class ReferenceRepair {
   /** An entry, and those of its replicas that are not known to be bad. */
-  private record Broken(ManifestEntry entry, List<Replica> kept) {}
+  private record BrokenEntry(ManifestEntry entry, List<Replica> kept) {}
 
-  /** A claim, and a node that has it. */
-  private record Trace(NodeId node, HeldReference claim) {}
+  /** A reference that may cover part of an orphan, and the node that holds it. */
+  private record PieceLocation(NodeId node, HeldReference held) {}
 
-  /** Looking for pieces reads every reference in the cluster, so it is done for many at once. */
-  private static final int ORPHANS_AT_ONCE = 50_000;
+  /**
+   * An orphan is an entry whose extent no node has. Searching for its pieces reads every reference
+   * in the cluster, so orphans are handled in batches.
+   */
+  private static final int ORPHAN_BATCH_SIZE = 50_000;
 
   private final ClusterContext context;
   private final Topology topology;
@@ -67,43 +73,43 @@ final class ReferenceRepair {
 
   void run() {
     context.forEntriesOn(List.copyOf(topology.nodes().keySet()), page -> relink(findBroken(page)));
-    pieceTogether();
+    reassembleOrphans();
   }
 
-  private List<Broken> findBroken(List<ManifestEntry> entries) {
-    Map<NodeId, List<HeldReference>> claims = new LinkedHashMap<>();
+  private List<BrokenEntry> findBroken(List<ManifestEntry> entries) {
+    Map<NodeId, List<HeldReference>> expected = new LinkedHashMap<>();
     for (ManifestEntry entry : entries) {
       Extent extent = entry.extent();
       for (Replica replica : extent.replicas()) {
         ExtentReference reference = new ExtentReference(replica.reference(), entry.position());
         NodeFanOut.add(
-            claims,
+            expected,
             replica.node(),
             new HeldReference(reference, extent.fingerprint(), extent.length()));
       }
     }
-    Set<UniqueName> lacking = new HashSet<>();
+    Set<UniqueName> missing = new HashSet<>();
     fanOut
-        .gather(claims, ControlRequest.MAX_ITEMS, ReferenceRequest.FindMissing::new)
+        .gather(expected, ControlRequest.MAX_ITEMS, ReferenceRequest.FindMissing::new)
         .values()
-        .forEach(lacking::addAll);
-    Set<NodeId> gone =
+        .forEach(missing::addAll);
+    Set<NodeId> replaced =
         Set.copyOf(topology.select(node -> node.member().lifecycle() == NodeLifecycle.REPLACED));
-    Map<ManifestEntry, Broken> broken = new LinkedHashMap<>();
+    Map<ManifestEntry, BrokenEntry> broken = new LinkedHashMap<>();
     for (ManifestEntry entry : entries) {
       List<Replica> replicas = entry.extent().replicas();
       List<Replica> kept =
           replicas.stream()
               .filter(
                   replica ->
-                      !lacking.contains(replica.reference()) && !gone.contains(replica.node()))
+                      !missing.contains(replica.reference()) && !replaced.contains(replica.node()))
               .toList();
       if (kept.isEmpty()
-          || replicas.stream().anyMatch(replica -> lacking.contains(replica.reference()))) {
-        broken.put(entry, new Broken(entry, kept));
+          || replicas.stream().anyMatch(replica -> missing.contains(replica.reference()))) {
+        broken.put(entry, new BrokenEntry(entry, kept));
       }
     }
-    // An entry that has changed since it was read has had its references released, and rightly.
+    // Skip entries that changed since they were read: their old references were released normally.
     return context
         .entriesAt(broken.keySet().stream().map(ManifestEntry::position).toList())
         .stream()
@@ -112,47 +118,52 @@ final class ReferenceRepair {
         .toList();
   }
 
-  private void relink(List<Broken> broken) {
+  private void relink(List<BrokenEntry> broken) {
     if (broken.isEmpty()) {
       return;
     }
     damage.found.addAndGet(broken.size());
     List<Long> prefixes =
-        broken.stream().map(one -> one.entry().extent().fingerprint().prefix()).distinct().toList();
+        broken.stream()
+            .map(brokenEntry -> brokenEntry.entry().extent().fingerprint().prefix())
+            .distinct()
+            .toList();
     Map<Fingerprint, List<NodeId>> holders = new HashMap<>();
     fanOut
         .ask(fanOut.present(), node -> new HintRequest.FindCopies(HintRequest.REAL, prefixes))
         .forEach(
             (node, held) ->
                 held.forEach(
-                    one ->
-                        holders.computeIfAbsent(one.extent(), key -> new ArrayList<>()).add(node)));
+                    copy ->
+                        holders
+                            .computeIfAbsent(copy.extent(), key -> new ArrayList<>())
+                            .add(node)));
     List<EntryRewrite> rewrites = new ArrayList<>();
-    for (Broken one : broken) {
-      Extent extent = one.entry().extent();
+    for (BrokenEntry brokenEntry : broken) {
+      Extent extent = brokenEntry.entry().extent();
       List<NodeId> sources = holders.get(extent.fingerprint());
       if (sources != null) {
         rewrites.add(
             EntryRewrite.whole(
-                one.entry(),
-                one.kept(),
+                brokenEntry.entry(),
+                brokenEntry.kept(),
                 sources,
-                homes(extent.fingerprint(), one.kept(), sources)));
-      } else if (one.kept().isEmpty()) {
+                chooseTargets(extent.fingerprint(), brokenEntry.kept(), sources)));
+      } else if (brokenEntry.kept().isEmpty()) {
         orphans
-            .computeIfAbsent(one.entry().manifest(), key -> new TreeMap<>())
-            .put(extent.offset(), one.entry());
+            .computeIfAbsent(brokenEntry.entry().manifest(), key -> new TreeMap<>())
+            .put(extent.offset(), brokenEntry.entry());
         orphanCount++;
       }
     }
     apply(rewrites);
-    if (orphanCount >= ORPHANS_AT_ONCE) {
-      pieceTogether();
+    if (orphanCount >= ORPHAN_BATCH_SIZE) {
+      reassembleOrphans();
     }
   }
 
-  private void pieceTogether() {
-    Map<ExtentPosition, List<Trace>> traces = new HashMap<>();
+  private void reassembleOrphans() {
+    Map<ExtentPosition, List<PieceLocation>> pieces = new HashMap<>();
     for (NodeId node : orphans.isEmpty() ? List.<NodeId>of() : List.copyOf(fanOut.present())) {
       List<HeldReference> page =
           context.await(
@@ -161,69 +172,70 @@ final class ReferenceRepair {
         page.stream()
             .filter(this::isWithinOrphan)
             .forEach(
-                claim ->
-                    traces
-                        .computeIfAbsent(claim.reference().position(), key -> new ArrayList<>())
-                        .add(new Trace(node, claim)));
+                held ->
+                    pieces
+                        .computeIfAbsent(held.reference().position(), key -> new ArrayList<>())
+                        .add(new PieceLocation(node, held)));
         UniqueName next = page.get(page.size() - 1).reference().name().successor();
         page = context.await(node, new ReferenceRequest.ListHeld(next, ControlRequest.MAX_ITEMS));
       }
     }
     List<EntryRewrite> rewrites = new ArrayList<>();
     for (ManifestEntry orphan :
-        orphans.values().stream().flatMap(own -> own.values().stream()).toList()) {
-      tile(orphan.position(), orphan.extent().end(), traces)
+        orphans.values().stream().flatMap(entries -> entries.values().stream()).toList()) {
+      coverRange(orphan.position(), orphan.extent().end(), pieces)
           .ifPresentOrElse(
               parts -> rewrites.add(new EntryRewrite(orphan, List.of(), parts)),
-              () -> damage.lose(orphan));
+              () -> damage.addLost(orphan));
     }
     Batching.of(rewrites, ControlRequest.MAX_ITEMS).forEach(this::apply);
     orphans.clear();
     orphanCount = 0;
   }
 
-  private boolean isWithinOrphan(HeldReference claim) {
-    ExtentPosition position = claim.reference().position();
+  private boolean isWithinOrphan(HeldReference held) {
+    ExtentPosition position = held.reference().position();
     Map.Entry<Long, ManifestEntry> before =
         orphans
             .getOrDefault(position.manifest(), Collections.emptyNavigableMap())
             .floorEntry(position.offset());
-    return before != null && position.offset() + claim.length() <= before.getValue().extent().end();
+    return before != null && position.offset() + held.length() <= before.getValue().extent().end();
   }
 
   /**
-   * Pieces that reach from a position to an offset. A manifest's bytes never change, so any will
-   * do.
+   * Returns pieces that exactly cover the range from {@code from} to {@code end}. A manifest's
+   * bytes never change, so any such cover is correct.
    */
-  private Optional<List<EntryRewrite.Part>> tile(
-      ExtentPosition from, long end, Map<ExtentPosition, List<Trace>> traces) {
+  private Optional<List<EntryRewrite.Part>> coverRange(
+      ExtentPosition from, long end, Map<ExtentPosition, List<PieceLocation>> pieces) {
     if (from.offset() == end) {
       return Optional.of(new ArrayList<>());
     }
-    List<Trace> here = Objects.requireNonNullElse(traces.remove(from), List.of());
-    for (Trace trace : here) {
-      HeldReference claim = trace.claim();
-      Optional<List<EntryRewrite.Part>> rest = tile(from.plus(claim.length()), end, traces);
+    List<PieceLocation> candidates = Objects.requireNonNullElse(pieces.remove(from), List.of());
+    for (PieceLocation location : candidates) {
+      HeldReference held = location.held();
+      Optional<List<EntryRewrite.Part>> rest = coverRange(from.plus(held.length()), end, pieces);
       if (rest.isPresent()) {
         List<NodeId> sources =
-            here.stream()
-                .filter(other -> other.claim().extent().equals(claim.extent()))
-                .map(Trace::node)
+            candidates.stream()
+                .filter(other -> other.held().extent().equals(held.extent()))
+                .map(PieceLocation::node)
                 .distinct()
                 .toList();
-        EntryRewrite.Range range = new EntryRewrite.Range(claim.extent(), 0, claim.length());
+        EntryRewrite.Range range = new EntryRewrite.Range(held.extent(), 0, held.length());
         rest.get()
             .add(
                 0,
-                new EntryRewrite.Part(range, sources, homes(claim.extent(), List.of(), sources)));
+                new EntryRewrite.Part(
+                    range, sources, chooseTargets(held.extent(), List.of(), sources)));
         return rest;
       }
     }
     return Optional.empty();
   }
 
-  /** None if there are too few, which the catalog then refuses. */
-  private List<NodeId> homes(Fingerprint extent, List<Replica> kept, List<NodeId> holders) {
+  /** Returns no targets if too few nodes are eligible; the catalog then refuses the swap. */
+  private List<NodeId> chooseTargets(Fingerprint extent, List<Replica> kept, List<NodeId> holders) {
     return RepairTargets.choose(
             topology, extent, kept.stream().map(Replica::node).toList(), holders)
         .orElse(List.of());
@@ -235,8 +247,8 @@ final class ReferenceRepair {
     damage.repaired.addAndGet(rewritten.size());
     for (EntryRewrite rewrite : rewrites) {
       if (rewrite.kept().isEmpty() && !rewritten.contains(rewrite.old().position())) {
-        damage.stranded.incrementAndGet();
-        damage.lose(rewrite.old());
+        damage.unlinked.incrementAndGet();
+        damage.addLost(rewrite.old());
       }
     }
   }

@@ -13,8 +13,12 @@ import java.time.Duration;
 import java.util.List;
 
 /**
- * Lets nodes delete again after a restore. First the catalog gets references to all that it needs,
- * since what it does not name is swept from then on.
+ * Accepts a restored catalog, which lets nodes delete again. It first repairs the catalog's
+ * references, because from then on every reference that the catalog does not name is collected as a
+ * stray.
+ *
+ * <p>If the repair is incomplete, it throws a {@code Refusal} and deletes stay disabled, so it can
+ * be run again.
  */
 public final class RestoreAcceptance {
   private RestoreAcceptance() {}
@@ -25,7 +29,7 @@ public final class RestoreAcceptance {
     NodeFanOut fanOut = new NodeFanOut(context.nodes(), topology.up());
     DamageReport damage = new DamageReport();
     new ReferenceRepair(context, topology, fanOut, damage).run();
-    if (damage.stranded.get() > 0 || !fanOut.present().containsAll(topology.up())) {
+    if (damage.unlinked.get() > 0 || !fanOut.present().containsAll(topology.up())) {
       throw new Refusal(
           RefusalReason.CONFLICT,
           "some extents were found but could not be linked; see that all nodes are up and have room, and try again");

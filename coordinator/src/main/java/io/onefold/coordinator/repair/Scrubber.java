@@ -28,13 +28,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Recounts every count, checks every block against its fingerprint and every reference against the
- * catalog, and heals. The recounts come before the sweep, which frees data by those counts.
+ * Runs one scrub: recomputes all counts, checks every block against its fingerprint and every
+ * reference against the catalog, and repairs what it can. The recounts come before stray
+ * collection, which frees data based on those counts.
+ *
+ * <p>{@link #run} blocks, and verifies several nodes in parallel. It throws a {@code Refusal} if a
+ * node fails during verification, and can then be run again.
  */
 public final class Scrubber {
   private static final Logger LOG = LoggerFactory.getLogger(Scrubber.class);
-  private static final int NODES_AT_ONCE = 4;
-  private static final int BLOCKS_IN_A_MENDING = 32;
+  private static final int NODE_PARALLELISM = 4;
+  private static final int REPAIR_BATCH_SIZE = 32;
 
   private final ClusterContext context;
   private final Topology topology;
@@ -51,7 +55,7 @@ public final class Scrubber {
     if (scrub.isRecountFormat()) {
       scrub.recountCatalog();
     }
-    long blocks = context.sumOver(scrub.topology.up(), NODES_AT_ONCE, scrub::verify);
+    long blocks = context.sumOver(scrub.topology.up(), NODE_PARALLELISM, scrub::verify);
     new ReferenceRepair(
             context,
             scrub.topology,
@@ -64,17 +68,18 @@ public final class Scrubber {
     List<String> lost = scrub.damage.lostObjects(context.catalog());
     if (!lost.isEmpty()) {
       LOG.error(
-          "{} objects have bytes that no node can give; `onefold scrub` names them", lost.size());
+          "{} objects have bytes that no node can read; `onefold scrub` lists them", lost.size());
     }
-    long mended = scrub.damage.mendedCounts.get();
-    if (mended > 0) {
-      LOG.warn("the scrub mended {} wrong counts; the nodes' and oracles' logs name them", mended);
+    long corrected = scrub.damage.correctedCounts.get();
+    if (corrected > 0) {
+      LOG.warn(
+          "the scrub corrected {} wrong counts; the nodes' and oracles' logs name them", corrected);
     }
     return new JobResult.Scrubbed(
-        blocks, scrub.damage.found.get(), scrub.damage.repaired.get(), lost, mended);
+        blocks, scrub.damage.found.get(), scrub.damage.repaired.get(), lost, corrected);
   }
 
-  /** At an earlier format only nodes recount, and only their logs tell what they mended. */
+  /** At an earlier format only the nodes recount, and only their logs show what they corrected. */
   private boolean isRecountFormat() {
     return topology.cluster().format() >= Formats.neededBy(new ManifestChange.Recount());
   }
@@ -83,72 +88,78 @@ public final class Scrubber {
     ManifestChange.Recounted step;
     do {
       step = context.catalog().change(new ManifestChange.Recount());
-      damage.mendedCounts.addAndGet(step.mended());
-      step.lostObjects().forEach(damage::lose);
+      damage.correctedCounts.addAndGet(step.mended());
+      step.lostObjects().forEach(damage::addLost);
     } while (!step.last());
   }
 
   /** Returns the number of blocks read. */
   private long verify(NodeId node) {
     List<NodeId> others = topology.up().stream().filter(other -> !other.equals(node)).toList();
-    List<Fingerprint> unmended = new ArrayList<>();
+    List<Fingerprint> unrepaired = new ArrayList<>();
     long read =
         scan(
             node,
             from -> new MaintenanceRequest.Verify(from, isRecountFormat()),
             damaged -> {
-              for (List<Fingerprint> batch : Batching.of(damaged, BLOCKS_IN_A_MENDING)) {
-                List<Fingerprint> left =
+              for (List<Fingerprint> batch : Batching.of(damaged, REPAIR_BATCH_SIZE)) {
+                List<Fingerprint> failed =
                     context.nodes().call(node, new DataRequest.RepairBlocks(batch, others));
                 damage.found.addAndGet(batch.size());
-                damage.repaired.addAndGet(batch.size() - left.size());
-                unmended.addAll(left);
+                damage.repaired.addAndGet(batch.size() - failed.size());
+                unrepaired.addAll(failed);
               }
-              if (unmended.size() >= ControlRequest.MAX_ITEMS) {
-                mourn(node, unmended);
+              if (unrepaired.size() >= ControlRequest.MAX_ITEMS) {
+                reportLost(node, unrepaired);
               }
             });
-    mourn(node, unmended);
+    reportLost(node, unrepaired);
     return read;
   }
 
   /**
-   * No node that is up has these blocks, so an entry that needs them here is lost, or must wait.
+   * Reports the entries that need these blocks on this node, and clears the list. No node that is
+   * up has a good copy, so an entry is lost unless one of its nodes may return.
    */
-  private void mourn(NodeId node, List<Fingerprint> blocks) {
+  private void reportLost(NodeId node, List<Fingerprint> blocks) {
     if (!blocks.isEmpty()) {
       List<Fingerprint> lost = List.copyOf(blocks);
       scan(
           node,
           from -> new MaintenanceRequest.UsersOf(lost, from),
-          extents -> extents.forEach(extent -> mourn(node, extent)));
+          extents -> extents.forEach(extent -> reportLost(node, extent)));
       blocks.clear();
     }
   }
 
-  private void mourn(NodeId node, Fingerprint extent) {
-    List<HeldReference> page = claimsOn(node, extent, UniqueName.FIRST);
+  private void reportLost(NodeId node, Fingerprint extent) {
+    List<HeldReference> page = listReferences(node, extent, UniqueName.FIRST);
     while (!page.isEmpty() && !damage.isFull()) {
-      mourn(node, extent, page);
-      page = claimsOn(node, extent, page.get(page.size() - 1).reference().name().successor());
+      reportLost(node, extent, page);
+      page = listReferences(node, extent, page.get(page.size() - 1).reference().name().successor());
     }
   }
 
-  private List<HeldReference> claimsOn(NodeId node, Fingerprint extent, UniqueName from) {
+  private List<HeldReference> listReferences(NodeId node, Fingerprint extent, UniqueName from) {
     return context.await(node, new ReferenceRequest.ListHeldOn(List.of(extent), from));
   }
 
-  private void mourn(NodeId node, Fingerprint extent, List<HeldReference> claims) {
-    context.entriesAt(claims.stream().map(held -> held.reference().position()).toList()).stream()
+  private void reportLost(NodeId node, Fingerprint extent, List<HeldReference> references) {
+    context
+        .entriesAt(references.stream().map(held -> held.reference().position()).toList())
+        .stream()
         .filter(
             entry ->
                 entry.extent().fingerprint().equals(extent)
                     && entry.extent().nodes().contains(node))
         .filter(entry -> entry.extent().nodes().stream().noneMatch(this::mayReturn))
-        .forEach(damage::lose);
+        .forEach(damage::addLost);
   }
 
-  /** Whether a node was away when this scrub needed it, and so may yet bring a good copy. */
+  /**
+   * Whether a node was down during this scrub and has not been replaced, so that it may still have
+   * a good copy.
+   */
   private boolean mayReturn(NodeId node) {
     return Stream.of(topology, context.directory().topology())
         .map(seen -> seen.nodes().get(node))
@@ -168,7 +179,7 @@ public final class Scrubber {
     while (from.isPresent()) {
       ScanPage found = context.await(node, step.apply(from.get()));
       read += found.read();
-      damage.mendedCounts.addAndGet(found.mendedCounts());
+      damage.correctedCounts.addAndGet(found.mendedCounts());
       work.accept(found.fingerprints());
       from = found.next();
     }

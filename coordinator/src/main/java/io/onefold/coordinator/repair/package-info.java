@@ -1,5 +1,5 @@
 /**
- * Keeps every extent on its number of sound replicas: repair, drain, scrub, and the fitting of a
- * restored catalog.
+ * Keeps every extent at its replica count: repair, drain, scrub, and acceptance of a restored
+ * catalog.
  */
 package io.onefold.coordinator.repair;

@@ -27,7 +27,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
-/** Moves every entry that names a vacated copy. What it cannot move is left for the next run. */
+/**
+ * Executes planned moves on the cluster, by rewriting every manifest entry that references a
+ * vacated copy.
+ *
+ * <p>Used by one run's thread. An extent that it cannot move completely is restamped, so that the
+ * next run tries again.
+ */
 public final class ClusterMoveExecutor implements MoveExecutor {
   private final ClusterContext context;
   private final NodeFanOut fanOut;
@@ -48,20 +54,20 @@ public final class ClusterMoveExecutor implements MoveExecutor {
       byExtent.put(move.extent(), move);
       move.vacated().forEach(node -> NodeFanOut.add(vacating, node, move));
     }
-    Map<ExtentPosition, Fingerprint> claimed = new LinkedHashMap<>();
+    Map<ExtentPosition, Fingerprint> extentsByPosition = new LinkedHashMap<>();
 
     fanOut
         .askInBatches(
             vacating,
             ControlRequest.MAX_ITEMS / 2,
             PlannedMove::references,
-            ClusterMoveExecutor::claimsOn)
+            ClusterMoveExecutor::listReferences)
         .values()
-        .forEach(pages -> pages.forEach(page -> note(page, claimed)));
+        .forEach(pages -> pages.forEach(page -> indexByPosition(page, extentsByPosition)));
 
     List<EntryRewrite> rewrites = new ArrayList<>();
-    for (ManifestEntry entry : context.entriesAt(claimed.keySet())) {
-      if (entry.extent().fingerprint().equals(claimed.get(entry.position()))) {
+    for (ManifestEntry entry : context.entriesAt(extentsByPosition.keySet())) {
+      if (entry.extent().fingerprint().equals(extentsByPosition.get(entry.position()))) {
         rewrite(entry, requireNonNull(byExtent.get(entry.extent().fingerprint())))
             .ifPresent(rewrites::add);
       }
@@ -69,9 +75,11 @@ public final class ClusterMoveExecutor implements MoveExecutor {
     EntryRewriter.Outcome outcome = EntryRewriter.apply(context, fanOut, rewrites, true);
     releaser.drain();
 
-    claimed.keySet().removeAll(outcome.rewritten());
-    Set<Fingerprint> unfinished = Set.copyOf(claimed.values());
-    vacating.values().forEach(own -> own.removeIf(move -> !unfinished.contains(move.extent())));
+    extentsByPosition.keySet().removeAll(outcome.rewritten());
+    Set<Fingerprint> unfinished = Set.copyOf(extentsByPosition.values());
+    vacating
+        .values()
+        .forEach(nodeMoves -> nodeMoves.removeIf(move -> !unfinished.contains(move.extent())));
     fanOut.askInBatches(
         vacating,
         ControlRequest.MAX_ITEMS,
@@ -79,16 +87,17 @@ public final class ClusterMoveExecutor implements MoveExecutor {
     return new RunTotals(0, 0, outcome.rewritten().size(), outcome.bytesSent(), 0);
   }
 
-  private static ControlRequest<List<HeldReference>> claimsOn(List<PlannedMove> moves) {
+  private static ControlRequest<List<HeldReference>> listReferences(List<PlannedMove> moves) {
     return new ReferenceRequest.ListHeldOn(
         moves.stream().map(PlannedMove::extent).toList(), UniqueName.FIRST);
   }
 
-  private static void note(List<HeldReference> claims, Map<ExtentPosition, Fingerprint> claimed) {
-    claims.forEach(held -> claimed.put(held.reference().position(), held.extent()));
+  private static void indexByPosition(
+      List<HeldReference> references, Map<ExtentPosition, Fingerprint> extentsByPosition) {
+    references.forEach(held -> extentsByPosition.put(held.reference().position(), held.extent()));
   }
 
-  /** Empty if the entry is where the move wants it. */
+  /** Returns empty if the entry is already on the move's targets. */
   private static Optional<EntryRewrite> rewrite(ManifestEntry entry, PlannedMove move) {
     if (move.pieces().size() > 1) {
       List<EntryRewrite.Part> parts = new ArrayList<>();

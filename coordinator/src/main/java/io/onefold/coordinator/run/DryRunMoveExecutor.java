@@ -16,30 +16,38 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Has the nodes play moves through on a stage, so that later hints see their effect. */
+/**
+ * Has the nodes simulate moves under a dry-run id, so that the dry run's later hints see their
+ * effect. It changes no stored data.
+ *
+ * <p>Used by one run's thread. A node that fails is left out of the estimate.
+ */
 public final class DryRunMoveExecutor implements MoveExecutor {
   private final NodeFanOut fanOut;
-  private final long stage;
+  private final long dryRunId;
 
-  private final double packedShare;
+  private final double compressionRatio;
 
-  /** Blocks travel compressed, so what is sent is estimated by the cluster's ratio. */
-  public DryRunMoveExecutor(NodeFanOut fanOut, long stage, Topology topology) {
-    this.packedShare =
+  /**
+   * Blocks are sent compressed, so the bytes sent are estimated with the cluster's compression
+   * ratio.
+   */
+  public DryRunMoveExecutor(NodeFanOut fanOut, long dryRunId, Topology topology) {
+    this.compressionRatio =
         Math.min(
             1,
             (double) topology.sum(NodeReport::diskBytes)
                 / Math.max(1, topology.sum(NodeReport::storedBytes)));
     this.fanOut = fanOut;
-    this.stage = stage;
+    this.dryRunId = dryRunId;
   }
 
   @Override
   public RunTotals move(List<PlannedMove> moves) {
     Map<Fingerprint, List<NodeId>> holders = new LinkedHashMap<>();
     moves.forEach(move -> holders.put(move.extent(), move.holders()));
-    Map<Fingerprint, ExtentRecipe> recipes = RecipeFetcher.fetch(fanOut, stage, holders);
-    Map<NodeId, List<SimulatedReferences>> gains = new LinkedHashMap<>();
+    Map<Fingerprint, ExtentRecipe> recipes = RecipeFetcher.fetch(fanOut, dryRunId, holders);
+    Map<NodeId, List<SimulatedReferences>> additions = new LinkedHashMap<>();
     Map<NodeId, List<Fingerprint>> drops = new LinkedHashMap<>();
     long moved = 0;
     for (PlannedMove move : moves) {
@@ -51,9 +59,9 @@ public final class DryRunMoveExecutor implements MoveExecutor {
                 move.references()
                     / Math.min(move.vacated().size(), move.pieces().get(0).targets().size()));
         for (PlannedMove.Piece piece : move.pieces()) {
-          SimulatedReferences gain =
+          SimulatedReferences addition =
               new SimulatedReferences(recipe.slice(piece.offset(), piece.length()), entries);
-          piece.targets().forEach(node -> NodeFanOut.add(gains, node, gain));
+          piece.targets().forEach(node -> NodeFanOut.add(additions, node, addition));
         }
         move.vacated().forEach(node -> NodeFanOut.add(drops, node, move.extent()));
         moved += entries;
@@ -62,16 +70,16 @@ public final class DryRunMoveExecutor implements MoveExecutor {
     long sent =
         fanOut
             .askInBatches(
-                gains,
+                additions,
                 ControlRequest.MAX_RECIPES,
-                batch -> new HintRequest.SimulateReplicate(stage, batch))
+                batch -> new HintRequest.SimulateReplicate(dryRunId, batch))
             .values()
             .stream()
             .flatMap(List::stream)
             .mapToLong(bytes -> bytes)
             .sum();
     fanOut.askInBatches(
-        drops, ControlRequest.MAX_ITEMS, batch -> new HintRequest.SimulateDrop(stage, batch));
-    return new RunTotals(0, 0, moved, (long) (sent * packedShare), 0);
+        drops, ControlRequest.MAX_ITEMS, batch -> new HintRequest.SimulateDrop(dryRunId, batch));
+    return new RunTotals(0, 0, moved, (long) (sent * compressionRatio), 0);
   }
 }

@@ -29,22 +29,28 @@ import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 
-/** Takes one hint from the nodes' marks to finished moves, a window of matches at a time. */
+/**
+ * Processes one hint: searches the nodes' hint keys for matches, and plans and executes moves, one
+ * window of matches at a time.
+ *
+ * <p>Not thread-safe. A node that fails is dropped from the pass. The {@link RunSupervisor} can
+ * pause or abort the pass between steps.
+ */
 public final class HintPass {
   /** A window holds about this many blocks of similar extents, which bounds the daemon's memory. */
   private static final int WINDOW_BLOCKS = 300_000;
 
   /** A copy in a window weighs at least as much as this many blocks. */
-  private static final int LEAST_WEIGHT = 8;
+  private static final int MIN_COPY_WEIGHT = 8;
 
-  private static final int REFERENCES_IN_A_BATCH = 8192;
-  private static final long BYTES_IN_A_BATCH = 256 << 20;
+  private static final int MAX_BATCH_REFERENCES = 8192;
+  private static final long MAX_BATCH_BYTES = 256 << 20;
 
   private final NodeFanOut fanOut;
   private final NodeDirectory directory;
-  private final MoveExecutor mover;
+  private final MoveExecutor moveExecutor;
   private final RunSupervisor supervisor;
-  private final long stage;
+  private final long dryRunId;
   private final AtomicLong hintBytes = new AtomicLong();
 
   /** By node and extent: whether the copy is new. */
@@ -55,27 +61,27 @@ public final class HintPass {
   public HintPass(
       NodeFanOut fanOut,
       NodeDirectory directory,
-      MoveExecutor mover,
+      MoveExecutor moveExecutor,
       RunSupervisor supervisor,
-      long stage) {
-    this.fanOut = fanOut.through(nodes -> new HintTrafficMeter(nodes, hintBytes));
+      long dryRunId) {
+    this.fanOut = fanOut.withClient(nodes -> new HintTrafficMeter(nodes, hintBytes));
     this.directory = directory;
-    this.mover = mover;
+    this.moveExecutor = moveExecutor;
     this.supervisor = supervisor;
-    this.stage = stage;
+    this.dryRunId = dryRunId;
   }
 
-  /** A node that is missing from {@code checkpoints} has only news. */
+  /** All extents of a node that is missing from {@code checkpoints} count as new. */
   public void run(DedupHint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
     Topology topology = directory.topology();
     long extents = topology.sum(NodeReport::extents);
-    Function<NodeId, StampRange> spans =
+    Function<NodeId, StampRange> stampRanges =
         node -> {
           long checkpoint = checkpoints.getOrDefault(node, 0L);
           return new StampRange(
-              stage, hint, checkpoint, Math.max(checkpoint, horizons.getOrDefault(node, 0L)));
+              dryRunId, hint, checkpoint, Math.max(checkpoint, horizons.getOrDefault(node, 0L)));
         };
-    DuplicateSearch search = DuplicateSearch.begin(fanOut, hint, spans, extents);
+    DuplicateSearch search = DuplicateSearch.begin(fanOut, hint, stampRanges, extents);
     for (Optional<DuplicateSearch.Step> step = search.next();
         step.isPresent();
         step = search.next()) {
@@ -83,18 +89,18 @@ public final class HintPass {
           new RunTotals(
               handle(hint, search, step.get(), topology.cluster().replicas()), 0, 0, 0, 0));
     }
-    settle(hint);
+    flushWindow(hint);
     report(RunTotals.ZERO);
   }
 
-  /** Returns the hints that it has dealt with. */
+  /** Returns the number of hints processed. */
   private long handle(
       DedupHint hint, DuplicateSearch search, DuplicateSearch.Step step, int replicas) {
     for (List<NodeHintKey> match : step.matches(replicas)) {
-      match.forEach(this::admit);
+      match.forEach(this::addToWindow);
       if (windowWeight >= WINDOW_BLOCKS) {
-        settle(hint);
-        long key = match.get(0).mark().key();
+        flushWindow(hint);
+        long key = match.get(0).hintKey().key();
         if (hint == DedupHint.SIMILARITY && search.rereadAfter(key)) {
           return step.hintsUpTo(key);
         }
@@ -103,15 +109,17 @@ public final class HintPass {
     return step.hints();
   }
 
-  private void admit(NodeHintKey sighting) {
+  private void addToWindow(NodeHintKey nodeKey) {
     Map<Long, Boolean> copies =
-        window.computeIfAbsent(sighting.node(), node -> new LinkedHashMap<>());
+        window.computeIfAbsent(nodeKey.node(), node -> new LinkedHashMap<>());
     windowWeight +=
-        copies.containsKey(sighting.mark().extent()) ? 0 : LEAST_WEIGHT + sighting.mark().blocks();
-    copies.merge(sighting.mark().extent(), sighting.mark().fresh(), Boolean::logicalOr);
+        copies.containsKey(nodeKey.hintKey().extent())
+            ? 0
+            : MIN_COPY_WEIGHT + nodeKey.hintKey().blocks();
+    copies.merge(nodeKey.hintKey().extent(), nodeKey.hintKey().fresh(), Boolean::logicalOr);
   }
 
-  private void settle(DedupHint hint) {
+  private void flushWindow(DedupHint hint) {
     if (window.isEmpty()) {
       return;
     }
@@ -123,14 +131,16 @@ public final class HintPass {
     windowWeight = 0;
     report(RunTotals.ZERO);
     while (!moves.isEmpty()) {
-      report(mover.move(takeBatch(moves)));
+      report(moveExecutor.move(takeBatch(moves)));
     }
   }
 
   private List<PlannedMove> planExact(Map<NodeId, List<Long>> extents) {
     return ExactDuplicatePlanner.plan(
         fanOut.gather(
-            extents, ControlRequest.MAX_ITEMS, batch -> new HintRequest.FindCopies(stage, batch)),
+            extents,
+            ControlRequest.MAX_ITEMS,
+            batch -> new HintRequest.FindCopies(dryRunId, batch)),
         new NodeLoads(directory.refresh(), fanOut.present()));
   }
 
@@ -138,17 +148,19 @@ public final class HintPass {
     List<Copy> copies = new ArrayList<>();
     fanOut
         .gather(
-            extents, HintRequest.MAX_OUTLINES, batch -> new HintRequest.GetOutlines(stage, batch))
+            extents,
+            HintRequest.MAX_OUTLINES,
+            batch -> new HintRequest.GetOutlines(dryRunId, batch))
         .forEach(
             (node, outlines) -> {
-              Map<Long, Boolean> fresh = window.getOrDefault(node, Map.of());
+              Map<Long, Boolean> isNew = window.getOrDefault(node, Map.of());
               outlines.forEach(
                   outline ->
                       copies.add(
                           new Copy(
                               node,
                               outline,
-                              fresh.getOrDefault(outline.extent().prefix(), false))));
+                              isNew.getOrDefault(outline.extent().prefix(), false))));
             });
     Topology topology = directory.refresh();
     return SimilarityPlanner.plan(copies, () -> new NodeLoads(topology, fanOut.present()));
@@ -156,8 +168,8 @@ public final class HintPass {
 
   private List<PlannedMove> takeBatch(Deque<PlannedMove> moves) {
     MoveRateLimit limit = supervisor.limit();
-    long references = atMost(REFERENCES_IN_A_BATCH, limit.movesPerSecond());
-    long bytes = atMost(BYTES_IN_A_BATCH, limit.bytesPerSecond());
+    long references = capByLimit(MAX_BATCH_REFERENCES, limit.movesPerSecond());
+    long bytes = capByLimit(MAX_BATCH_BYTES, limit.bytesPerSecond());
     List<PlannedMove> batch = new ArrayList<>();
     while (!moves.isEmpty() && references > 0 && bytes > 0) {
       PlannedMove move = moves.remove();
@@ -168,8 +180,8 @@ public final class HintPass {
     return batch;
   }
 
-  private static long atMost(long most, long limit) {
-    return limit == 0 ? most : Math.min(most, limit);
+  private static long capByLimit(long max, long limit) {
+    return limit == 0 ? max : Math.min(max, limit);
   }
 
   private void report(RunTotals step) {

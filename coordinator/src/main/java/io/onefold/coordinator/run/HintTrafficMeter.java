@@ -11,7 +11,10 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 
-/** Counts the bytes of control messages and their answers, as Kryo writes them. */
+/**
+ * A node client that counts the Kryo-encoded bytes of control requests and their answers. Failures
+ * pass through unchanged.
+ */
 final class HintTrafficMeter implements NodeClient {
   private final NodeClient nodes;
   private final MessageKryo kryo = new MessageKryo(List.of(HintRequest.class), Map.of());

@@ -4,8 +4,8 @@ import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
 import java.util.List;
 
-/** Carries plans out. */
+/** Executes planned moves, on the cluster or in a simulation. Called by one thread at a time. */
 public interface MoveExecutor {
-  /** Returns when the sources are released. The tally has the extents moved and the bytes sent. */
+  /** Blocks until the sources are released, and returns the extents moved and the bytes sent. */
   RunTotals move(List<PlannedMove> moves);
 }

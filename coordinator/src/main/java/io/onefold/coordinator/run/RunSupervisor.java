@@ -3,14 +3,17 @@ package io.onefold.coordinator.run;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 
-/** Whoever oversees a pass. */
+/**
+ * Receives a {@link HintPass}'s progress and controls its pace. Called on the thread that runs the
+ * pass.
+ */
 public interface RunSupervisor {
-  /** A batch of moves holds about a second's worth. */
+  /** The current rate limit. A batch of moves is sized to about one second at this rate. */
   MoveRateLimit limit();
 
   /**
-   * Called between steps with what the last one did, but for the bytes freed, which only the nodes
-   * know. It may wait, or throw to end the pass.
+   * Called between steps with the last step's totals, except the bytes freed, which only the nodes
+   * know. It may block, or throw to abort the pass.
    */
   void stepped(RunTotals step);
 }

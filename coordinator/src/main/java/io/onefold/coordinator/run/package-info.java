@@ -1,2 +1,2 @@
-/** One hint's pass over the cluster: search, plan, and move, in truth or in pretence. */
+/** One hint's pass over the cluster: search, plan and move, for real or as a dry run. */
 package io.onefold.coordinator.run;

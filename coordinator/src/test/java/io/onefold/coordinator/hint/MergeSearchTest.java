@@ -51,18 +51,18 @@ class MergeSearchTest {
           node -> new HintRequest.StampRange(HintRequest.REAL, DedupHint.SWEEP, 0, 1));
 
   @BeforeEach
-  void answerSurveys() {
+  void serveKeyListings() {
     handlers.on(
         HintRequest.ListAllKeys.class,
-        (node, survey) -> {
-          NavigableSet<Long> left = keys.get(node).tailSet(survey.from(), true);
+        (node, request) -> {
+          NavigableSet<Long> left = keys.get(node).tailSet(request.from(), true);
           return new HintRequest.KeyPage(
               HintKeys.of(
                   left.stream()
-                      .limit(survey.limit())
+                      .limit(request.limit())
                       .map(key -> HintKey.exact(key, true))
                       .toList()),
-              left.stream().skip(survey.limit()).findFirst());
+              left.stream().skip(request.limit()).findFirst());
         });
   }
 
@@ -78,13 +78,13 @@ class MergeSearchTest {
     for (Optional<DuplicateSearch.Step> step = search.next();
         step.isPresent();
         step = search.next()) {
-      step.get().matches(1).forEach(match -> found.add(match.get(0).mark().key()));
+      step.get().matches(1).forEach(match -> found.add(match.get(0).hintKey().key()));
     }
     return found;
   }
 
   @Test
-  void everyCommonKeyIsFoundOnceThoughThePagesEndElsewhere() {
+  void everyCommonKeyIsFoundOnceAcrossPageBoundaries() {
     assertThat(remainingMatches()).isEqualTo(List.copyOf(multiplesOf(14)));
   }
 

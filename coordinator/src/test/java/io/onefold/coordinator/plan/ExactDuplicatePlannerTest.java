@@ -13,14 +13,14 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class ExactDuplicatePlannerTest {
-  private static List<PlannedMove> plan(TestTopologies fleet, long... references) {
-    Map<NodeId, List<HintRequest.ExtentCopy>> holdings = new LinkedHashMap<>();
+  private static List<PlannedMove> plan(TestTopologies topology, long... references) {
+    Map<NodeId, List<HintRequest.ExtentCopy>> copiesByNode = new LinkedHashMap<>();
     for (int node = 0; node < references.length; node++) {
-      holdings.put(
+      copiesByNode.put(
           id(node),
           List.of(new HintRequest.ExtentCopy(Fingerprint.FIRST, 1000, references[node], 1000)));
     }
-    return ExactDuplicatePlanner.plan(holdings, fleet.terrain());
+    return ExactDuplicatePlanner.plan(copiesByNode, topology.terrain());
   }
 
   private static List<NodeId> targets(List<PlannedMove> moves) {
@@ -37,9 +37,9 @@ class ExactDuplicatePlannerTest {
 
   @Test
   void aTieGoesToTheEmptierNode() {
-    TestTopologies fleet = new TestTopologies(3, 1);
-    fleet.set(2, "z", NodeLifecycle.SERVING, 0.05);
-    assertThat(targets(plan(fleet, 1, 1, 1))).containsExactly(id(2));
+    TestTopologies topology = new TestTopologies(3, 1);
+    topology.set(2, "z", NodeLifecycle.SERVING, 0.05);
+    assertThat(targets(plan(topology, 1, 1, 1))).containsExactly(id(2));
   }
 
   @Test
@@ -51,16 +51,16 @@ class ExactDuplicatePlannerTest {
 
   @Test
   void replicasStayInDifferentZones() {
-    TestTopologies fleet = new TestTopologies(4, 2);
-    fleet.set(1, "zone 0", NodeLifecycle.SERVING, 0.1);
-    assertThat(targets(plan(fleet, 9, 8, 1, 2))).containsExactly(id(0), id(3));
-    assertThat(plan(fleet, 1, 1)).isEmpty();
+    TestTopologies topology = new TestTopologies(4, 2);
+    topology.set(1, "zone 0", NodeLifecycle.SERVING, 0.1);
+    assertThat(targets(plan(topology, 9, 8, 1, 2))).containsExactly(id(0), id(3));
+    assertThat(plan(topology, 1, 1)).isEmpty();
   }
 
   @Test
   void aDrainingNodeIsNoTarget() {
-    TestTopologies fleet = new TestTopologies(2, 1);
-    fleet.set(0, "z", NodeLifecycle.DRAINING, 0.1);
-    assertThat(targets(plan(fleet, 9, 1))).containsExactly(id(1));
+    TestTopologies topology = new TestTopologies(2, 1);
+    topology.set(0, "z", NodeLifecycle.DRAINING, 0.1);
+    assertThat(targets(plan(topology, 9, 1))).containsExactly(id(1));
   }
 }

@@ -22,51 +22,56 @@ class SimilarityPlannerTest {
   private static final int BLOCK = 16 << 10;
 
   /** An extent on a node, as the numbers of its blocks. */
-  private record Held(NodeId node, List<Integer> blocks) {
+  private record StoredExtent(NodeId node, List<Integer> blocks) {
     Fingerprint name() {
       return Fingerprint.sha256(blocks.toString().getBytes(UTF_8));
     }
   }
 
-  private final Set<Held> held = new LinkedHashSet<>();
-  private TestTopologies fleet = new TestTopologies(8, 1);
+  private final Set<StoredExtent> stored = new LinkedHashSet<>();
+  private TestTopologies topology = new TestTopologies(8, 1);
 
-  /** The blocks are given as ranges: first, past the last, first, past the last. */
-  private void hold(int node, int... ranges) {
+  /**
+   * Stores an extent on a node. Its blocks are given as pairs of start (inclusive) and end
+   * (exclusive).
+   */
+  private void store(int node, int... ranges) {
     List<Integer> blocks = new ArrayList<>();
     for (int i = 0; i < ranges.length; i += 2) {
       IntStream.range(ranges[i], ranges[i + 1]).forEach(blocks::add);
     }
-    held.add(new Held(id(node), blocks));
+    stored.add(new StoredExtent(id(node), blocks));
   }
 
   private long storedBlocks() {
-    return held.stream()
+    return stored.stream()
         .flatMap(one -> one.blocks().stream().map(block -> List.of(one.node(), block)))
         .distinct()
         .count();
   }
 
-  private SimilarityPlanner.Copy copy(Held one, boolean fresh) {
-    List<ExtentOutline.BlockSummary> strokes = new ArrayList<>();
+  private SimilarityPlanner.Copy copy(StoredExtent one, boolean isNew) {
+    List<ExtentOutline.BlockSummary> summaries = new ArrayList<>();
     for (int block : one.blocks()) {
       long uses =
-          held.stream()
+          stored.stream()
               .filter(other -> other.node().equals(one.node()) && other.blocks().contains(block))
               .count();
-      strokes.add(new ExtentOutline.BlockSummary(block, BLOCK, uses));
+      summaries.add(new ExtentOutline.BlockSummary(block, BLOCK, uses));
     }
-    return new SimilarityPlanner.Copy(one.node(), ExtentOutline.of(one.name(), 1, strokes), fresh);
+    return new SimilarityPlanner.Copy(
+        one.node(), ExtentOutline.of(one.name(), 1, summaries), isNew);
   }
 
-  /** Plans, and carries the plan out. */
+  /** Plans, and applies the moves to the stored extents. */
   private List<PlannedMove> run() {
     List<PlannedMove> moves =
-        SimilarityPlanner.plan(held.stream().map(one -> copy(one, true)).toList(), fleet::terrain);
-    List<Held> arrivals = new ArrayList<>();
+        SimilarityPlanner.plan(
+            stored.stream().map(one -> copy(one, true)).toList(), topology::terrain);
+    List<StoredExtent> added = new ArrayList<>();
     for (PlannedMove move : moves) {
       List<Integer> blocks =
-          held.stream()
+          stored.stream()
               .filter(one -> one.name().equals(move.extent()))
               .findAny()
               .orElseThrow()
@@ -74,21 +79,22 @@ class SimilarityPlannerTest {
       assertThat(move.pieces().stream().mapToInt(PlannedMove.Piece::length).sum())
           .isEqualTo(blocks.size() * BLOCK);
       for (PlannedMove.Piece piece : move.pieces()) {
-        List<Integer> own =
+        List<Integer> pieceBlocks =
             blocks.subList(piece.offset() / BLOCK, (piece.offset() + piece.length()) / BLOCK);
-        piece.targets().forEach(node -> arrivals.add(new Held(node, own)));
+        piece.targets().forEach(node -> added.add(new StoredExtent(node, pieceBlocks)));
       }
-      held.removeIf(one -> one.name().equals(move.extent()) && move.vacated().contains(one.node()));
+      stored.removeIf(
+          one -> one.name().equals(move.extent()) && move.vacated().contains(one.node()));
     }
-    held.addAll(arrivals);
+    stored.addAll(added);
     return moves;
   }
 
   @Test
   void anExtentMadeOfTwoOthersIsCutBetweenThem() {
-    hold(0, 0, 40);
-    hold(1, 100, 140);
-    hold(2, 20, 35, 100, 115);
+    store(0, 0, 40);
+    store(1, 100, 140);
+    store(2, 20, 35, 100, 115);
     assertThat(run())
         .singleElement()
         .satisfies(
@@ -103,36 +109,36 @@ class SimilarityPlannerTest {
 
   @Test
   void pairsThatNoSingleMoveImprovesAreStillMerged() {
-    hold(0, 0, 30, 100, 101);
-    hold(0, 0, 30, 101, 102);
-    hold(1, 0, 30, 102, 103);
-    hold(1, 0, 30, 103, 104);
+    store(0, 0, 30, 100, 101);
+    store(0, 0, 30, 101, 102);
+    store(1, 0, 30, 102, 103);
+    store(1, 0, 30, 103, 104);
     run();
     assertThat(storedBlocks()).isEqualTo(34);
   }
 
   @Test
-  void aGainUnderTwoPercentIsLeft() {
-    hold(0, 0, 100);
-    hold(1, 99, 200);
+  void aGainUnderTwoPercentCausesNoMove() {
+    store(0, 0, 100);
+    store(1, 99, 200);
     assertThat(run()).isEmpty();
   }
 
   @Test
   void aNodeAtNinetyPercentIsSentNothing() {
-    fleet.set(0, "z", NodeLifecycle.SERVING, 0.9);
-    hold(0, 0, 40);
-    hold(1, 0, 15, 100, 101, 16, 30);
+    topology.set(0, "z", NodeLifecycle.SERVING, 0.9);
+    store(0, 0, 40);
+    store(1, 0, 15, 100, 101, 16, 30);
     run();
-    assertThat(held).noneMatch(one -> one.node().equals(id(0)) && one.blocks().contains(100));
+    assertThat(stored).noneMatch(one -> one.node().equals(id(0)) && one.blocks().contains(100));
     assertThat(storedBlocks()).isEqualTo(41);
   }
 
   @Test
   void replicasMoveAsASet() {
-    fleet = new TestTopologies(8, 3);
-    IntStream.of(0, 1, 2).forEach(node -> hold(node, 0, 40));
-    IntStream.of(2, 3, 4).forEach(node -> hold(node, 5, 35, 100, 102));
+    topology = new TestTopologies(8, 3);
+    IntStream.of(0, 1, 2).forEach(node -> store(node, 0, 40));
+    IntStream.of(2, 3, 4).forEach(node -> store(node, 5, 35, 100, 102));
     assertThat(run().stream().flatMap(move -> move.pieces().stream()))
         .isNotEmpty()
         .allMatch(piece -> piece.targets().size() == 3);
@@ -141,19 +147,19 @@ class SimilarityPlannerTest {
 
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 3, 4, 5})
-  void everyPlanGainsSoRunsComeToRest(int seed) {
+  void everyPlanFreesBytesSoRunsConverge(int seed) {
     Random random = new Random(seed);
     for (int extent = 0; extent < 40; extent++) {
       int first = random.nextInt(300);
       int second = random.nextInt(300);
-      hold(
+      store(
           random.nextInt(8),
           first,
           first + 1 + random.nextInt(20),
           second,
           second + random.nextInt(20));
     }
-    long oneNode = held.stream().flatMap(one -> one.blocks().stream()).distinct().count();
+    long oneNode = stored.stream().flatMap(one -> one.blocks().stream()).distinct().count();
     long before = storedBlocks();
     while (!run().isEmpty()) {
       assertThat(storedBlocks()).isLessThan(before);

@@ -16,7 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
-/** Nodes 0, 1, 2 and so on, as a planner is told of them. */
+/** Builds the planner's view of a cluster with nodes 0, 1, 2 and so on. */
 final class TestTopologies {
   private static final long CAPACITY = 1L << 30;
 
