@@ -14,22 +14,23 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /**
- * Shares the free space of one file system among the writers of this process. Thread-safe.
+ * Shares the free space of one file system among the writers of this process. Thread-safe. A
+ * reservation that does not fit throws {@link NoRoomException}.
  *
- * <p>LevelDB 1.13 writes through mapped files, so a full disk does not fail a write: it kills the
- * JVM with SIGBUS. It also compacts in the background, unasked. So every write first reserves its
- * bytes here. A database's write must leave room for a compaction, and a pack's write must also
- * leave room for the databases to record deletes. No file is allocated for that room, so it is not
- * safe from other programs.
+ * <p>LevelDB 1.13 writes through memory-mapped files, so a full disk does not fail a write: it
+ * kills the JVM with SIGBUS. LevelDB also starts background compactions by itself. So every write
+ * first reserves its bytes here. A database write must leave room for a compaction, and a pack
+ * write must also leave room for the databases to record deletes. That room is not preallocated, so
+ * other programs can still use it up.
  */
 public final class DiskBudget {
-  /** Bytes that are about to be written. Closed once they have been, or never will be. */
+  /** Space reserved for one write. The writer closes it when the write has finished or failed. */
   public interface Reservation extends AutoCloseable {
     @Override
     void close();
   }
 
-  /** An open database. */
+  /** Tracks the size of one open database, which determines the space kept for its compactions. */
   final class Account implements AutoCloseable {
     private final Path folder;
     private final long largestCompactionBytes;
@@ -43,7 +44,10 @@ public final class DiskBudget {
       this.sizeBytes = DurableFiles.size(folder);
     }
 
-    /** Twice a compaction, since a cursor can keep the inputs of one until the next has ended. */
+    /**
+     * Returns the space for two compactions, since a cursor can keep the input files of one until
+     * the next has ended.
+     */
     private long compactionBytes() {
       return 2 * Math.min(sizeBytes, largestCompactionBytes);
     }
@@ -51,7 +55,7 @@ public final class DiskBudget {
     /** Reserves room for changes, which go into the log and later into a table. */
     Reservation reserve(long bytes) {
       synchronized (DiskBudget.this) {
-        Reservation reservation = take(folder, 2 * bytes, Writer.DATABASE);
+        Reservation reservation = reserveOrThrow(folder, 2 * bytes, Writer.DATABASE);
         sizeBytes += 2 * bytes;
         return reservation;
       }
@@ -79,10 +83,10 @@ public final class DiskBudget {
   /** For MANIFESTs, labels and other small files. */
   private static final long SPARE_BYTES = 1 << 20;
 
-  /** Packs leave this part of the file system for the databases and the Raft log to grow into. */
-  private static final int HEADROOM_SHARE = 16;
+  /** Packs leave 1/n of the file system free for the databases and the Raft log to grow into. */
+  private static final int HEADROOM_DIVISOR = 16;
 
-  private static final long MOST_HEADROOM_BYTES = 256 << 20;
+  private static final long MAX_HEADROOM_BYTES = 256 << 20;
 
   /** By device. Free space is shared by the whole process, as is LevelDB's compaction thread. */
   private static final Map<Object, DiskBudget> BUDGETS = new ConcurrentHashMap<>();
@@ -102,7 +106,7 @@ public final class DiskBudget {
       DiskBudget budget = BUDGETS.computeIfAbsent(device, absent -> new DiskBudget());
       synchronized (budget) {
         budget.headroomBytes =
-            Math.min(MOST_HEADROOM_BYTES, existing.getTotalSpace() / HEADROOM_SHARE);
+            Math.min(MAX_HEADROOM_BYTES, existing.getTotalSpace() / HEADROOM_DIVISOR);
       }
       return budget;
     } catch (IOException e) {
@@ -118,22 +122,25 @@ public final class DiskBudget {
 
   /** Reserves room for an append to a pack in a folder, or throws {@link NoRoomException}. */
   public synchronized Reservation reserveForPack(Path folder, long bytes) {
-    return take(folder, bytes, Writer.PACK);
+    return reserveOrThrow(folder, bytes, Writer.PACK);
   }
 
-  /** What packs may still take, as of the latest reservation or {@link #measure}. Never waits. */
+  /**
+   * Returns the bytes that packs may still use, as of the latest reservation or {@link #measure}.
+   * Never blocks.
+   */
   public long packRoomBytes() {
     return packRoomBytes;
   }
 
-  /** Looks at the file system again, through a folder on it. */
+  /** Measures the free space of the file system that holds the folder. */
   public synchronized void measure(Path folder) {
     measure(folder, 0);
   }
 
-  private Reservation take(Path folder, long bytes, Writer writer) {
+  private Reservation reserveOrThrow(Path folder, long bytes, Writer writer) {
     long free = measure(folder, bytes);
-    if (free - bytes < floor(writer)) {
+    if (free - bytes < minFreeBytes(writer)) {
       throw new NoRoomException(folder, Math.max(0, free));
     }
     reservedBytes += bytes;
@@ -148,10 +155,10 @@ public final class DiskBudget {
   private long measure(Path folder, long wantedBytes) {
     long usable = folder.toFile().getUsableSpace();
     long free = (usable > 0 ? usable : existing(folder).getUsableSpace()) - reservedBytes;
-    long floor = floor(Writer.PACK);
-    if (free - wantedBytes < floor + MOST_HEADROOM_BYTES) {
+    long floor = minFreeBytes(Writer.PACK);
+    if (free - wantedBytes < floor + MAX_HEADROOM_BYTES) {
       measureLargest();
-      floor = floor(Writer.PACK);
+      floor = minFreeBytes(Writer.PACK);
     }
     packRoomBytes = Math.max(0, free - floor);
     return free;
@@ -170,10 +177,11 @@ public final class DiskBudget {
   }
 
   /**
-   * What a writer must leave free. A process runs one compaction at a time, so only the largest
-   * counts. Deletes make a database grow before it shrinks, so packs leave half as much again.
+   * Returns the bytes that a writer must leave free. A process runs one compaction at a time, so
+   * only the largest counts. Deletes make a database grow before it shrinks, so packs leave another
+   * 50% of that, plus the headroom.
    */
-  private long floor(Writer writer) {
+  private long minFreeBytes(Writer writer) {
     long compaction = 0;
     for (Account account : accounts) {
       compaction = Math.max(compaction, account.compactionBytes());

@@ -14,7 +14,10 @@ import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Changes to folders that survive a power cut. Failures are {@link UncheckedIOException}s. */
+/**
+ * File and folder operations. {@link #create} and {@link #replace} fsync their changes, so these
+ * survive a power failure; {@link #delete} does not. Failures are {@link UncheckedIOException}s.
+ */
 public final class DurableFiles {
   private DurableFiles() {}
 
@@ -33,7 +36,7 @@ public final class DurableFiles {
     sync(parent);
   }
 
-  /** Makes the names in a folder durable. */
+  /** Fsyncs a folder, which makes its entries durable. */
   public static void sync(Path folder) {
     try (FileChannel channel = FileChannel.open(folder)) {
       channel.force(true);
@@ -44,22 +47,22 @@ public final class DurableFiles {
 
   /** Replaces a file, so that a crash leaves the old content or the new. */
   public static void replace(Path file, byte[] content) {
-    Path draft = file.resolveSibling(file.getFileName() + ".tmp");
+    Path temporary = file.resolveSibling(file.getFileName() + ".tmp");
     try {
       Files.write(
-          draft,
+          temporary,
           content,
           StandardOpenOption.CREATE,
           StandardOpenOption.TRUNCATE_EXISTING,
           StandardOpenOption.SYNC);
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      Files.move(temporary, file, StandardCopyOption.ATOMIC_MOVE);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
     sync(parentOf(file));
   }
 
-  /** What a folder holds, by name; nothing if it is missing. */
+  /** Returns a folder's entries sorted by name, or an empty list if the folder is missing. */
   public static List<Path> list(Path folder) {
     try (Stream<Path> entries = Files.list(folder)) {
       return entries.sorted().toList();
@@ -70,7 +73,10 @@ public final class DurableFiles {
     }
   }
 
-  /** The length of all files in and below a folder. Files may come and go meanwhile. */
+  /**
+   * Returns the total size of the files in and below a folder. Tolerates concurrent creation and
+   * deletion of files.
+   */
   public static long size(Path folder) {
     return list(folder).stream()
         .mapToLong(entry -> Files.isDirectory(entry) ? size(entry) : entry.toFile().length())

@@ -21,19 +21,19 @@ import java.util.random.RandomGenerator;
  * @param kind {@code process}, {@code node} or {@code catalog}
  * @param format the newest format that the folder may hold; older releases refuse the folder
  * @param id random, and made with the folder
- * @param cluster empty until the folder has met a catalog
+ * @param cluster empty until the folder has joined a cluster
  */
 public record FolderLabel(String kind, int format, long id, Optional<String> cluster) {
 
   private static final String FILE = "LABEL";
 
-  /** What an empty folder may hold: a mount point's own folder, a lock, and a label's draft. */
+  /** Entries that an empty folder may have: lost+found, a lock file and a temporary label. */
   private static final Set<String> IGNORED = Set.of("lost+found", "LOCK", FILE + ".tmp");
 
   /**
    * Reads a folder's label, or gives a new one to a folder that is empty or missing. A new folder
-   * has the first format until it learns its cluster's. A folder of another kind or a newer format,
-   * or with files but no label, is refused untouched.
+   * has the first format until it is raised to the cluster's format. A folder of another kind or a
+   * newer format, or with files but no label, is refused untouched.
    *
    * @param mountPoints entries that a new folder may have, because they have labels of their own
    */

@@ -17,9 +17,9 @@ import org.iq80.leveldb.DBIterator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A LevelDB database as one iterator sees it, which is as it was when the iterator was made. All
- * look-ups and cursors share that iterator, so threads take turns. A damaged table fails every read
- * from then on with an {@link UncheckedIOException}.
+ * A point-in-time view of a LevelDB database, backed by one iterator. All lookups and cursors share
+ * that iterator under a lock, so threads may share the view, but not a cursor. After a read hits a
+ * damaged table, every read fails with an {@link UncheckedIOException}.
  */
 final class IteratorView implements Database.Frozen {
   /** No key is empty, and {@code seekToFirst} does not report errors as {@code seek} does. */
@@ -31,10 +31,13 @@ final class IteratorView implements Database.Frozen {
   private final Runnable afterClose;
   private boolean closed;
 
-  /** The cursor at whose entry the iterator stands, if any. */
-  private @Nullable Entries holder;
+  /** The cursor whose current entry the iterator is positioned on, if any. */
+  private @Nullable PrefixCursor positionedCursor;
 
-  /** Takes the iterator over. Once {@code revoked}, it refuses look-ups and new cursors. */
+  /**
+   * Takes ownership of the iterator. Once {@code revoked} is true, the view refuses lookups and new
+   * cursors.
+   */
   IteratorView(Path folder, DBIterator iterator, BooleanSupplier revoked, Runnable afterClose) {
     this.folder = folder;
     this.iterator = iterator;
@@ -54,33 +57,35 @@ final class IteratorView implements Database.Frozen {
     if (revoked.getAsBoolean()) {
       throw refusal();
     }
-    return new Entries(prefix, from, false);
+    return new PrefixCursor(prefix, from, false);
   }
 
-  /** The only cursor of this view, which closes the view with itself. */
+  /**
+   * Returns a cursor that closes this view when it is closed. It must be the view's only cursor.
+   */
   Cursor scanOnce(byte[] prefix, byte[] from) {
-    return new Entries(prefix, from, true);
+    return new PrefixCursor(prefix, from, true);
   }
 
-  private synchronized Map.@Nullable Entry<byte[], byte[]> advance(Entries cursor) {
+  private synchronized Map.@Nullable Entry<byte[], byte[]> advance(PrefixCursor cursor) {
     if (closed) {
       throw refusal();
     }
     try {
-      if (cursor.equals(holder)) {
+      if (cursor.equals(positionedCursor)) {
         iterator.next();
       } else {
-        holder = cursor;
+        positionedCursor = cursor;
         iterator.seek(cursor.nextKey());
       }
       return iterator.hasNext() ? iterator.peekNext() : null;
     } catch (RuntimeException e) {
-      holder = null;
+      positionedCursor = null;
       throw failure(e);
     }
   }
 
-  /** May be repeated. A second release would free native memory that others still use. */
+  /** Idempotent, because a second release would free native memory that is still in use. */
   @Override
   public synchronized void close() {
     if (closed) {
@@ -104,14 +109,14 @@ final class IteratorView implements Database.Frozen {
     return new UncheckedIOException(folder + ": " + cause.getMessage(), new IOException(cause));
   }
 
-  private final class Entries implements Cursor {
+  private final class PrefixCursor implements Cursor {
     private final byte[] prefix;
     private final byte[] from;
     private final boolean ownsView;
     private Map.@Nullable Entry<byte[], byte[]> current;
     private boolean ended;
 
-    Entries(byte[] prefix, byte[] from, boolean ownsView) {
+    PrefixCursor(byte[] prefix, byte[] from, boolean ownsView) {
       this.prefix = prefix;
       this.from = from.length == 0 ? FIRST_KEY : from;
       this.ownsView = ownsView;

@@ -31,20 +31,21 @@ import org.iq80.leveldb.WriteOptions;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A LevelDB folder. Failures are {@link UncheckedIOException}s.
+ * A {@link Database} stored in a LevelDB folder. Thread-safe. I/O failures are {@link
+ * UncheckedIOException}s, and a write that does not fit on the disk throws {@link NoRoomException}.
  *
  * <p>It takes no LevelDB snapshots. While one is held, LevelDB 1.13 can split the versions of a key
  * over two tables and then return the older one to any reader (its issue 320).
  *
- * <p>{@link #put} and {@link #delete} are not synced, and are for scratch data only. LevelDB does
- * not sync a log that it leaves behind, so a later commit would not make them durable.
+ * <p>{@link #put} and {@link #delete} do not fsync, and are for scratch data only. LevelDB does not
+ * fsync the old log when it starts a new one, so a later commit would not make them durable.
  */
 public final class LevelDb implements Database, MutableView {
   private static final int MAX_OPEN_FILES = 200;
 
   /**
    * The folders that this process has open. A file lock belongs to the whole process, so it does
-   * not keep a second opening out, and closing that one would release it.
+   * not prevent a second open in this process, and closing the second would release the lock.
    */
   private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
 
@@ -53,7 +54,10 @@ public final class LevelDb implements Database, MutableView {
   private final DiskBudget.Account account;
   private final ReadOptions latest = new ReadOptions().verifyChecksums(true);
 
-  /** The calls, cursors and views in use, plus one until closed. Zero frees native memory. */
+  /**
+   * Counts the calls, cursors and views in use, plus one until {@link #close}. Native memory is
+   * freed when it reaches zero.
+   */
   private final AtomicInteger users = new AtomicInteger(1);
 
   private final AtomicBoolean closed = new AtomicBoolean();
@@ -116,8 +120,9 @@ public final class LevelDb implements Database, MutableView {
   }
 
   /**
-   * Writes keys anew with their latest values, which hides all their older versions. A cursor finds
-   * the latest version wherever it lies. A look-up takes the first that it meets.
+   * Rewrites keys with their latest values, which hides all their older versions. The values are
+   * read with a cursor, which finds the latest version in any table; a lookup returns the first
+   * version that it finds.
    */
   private void rewrite(List<byte[]> keys) {
     if (keys.isEmpty()) {
@@ -131,7 +136,8 @@ public final class LevelDb implements Database, MutableView {
   }
 
   /**
-   * Takes LevelDB's own lock, since cutting a log that another process has mapped would kill it.
+   * Runs recovery under LevelDB's own lock, since truncating a log that another process has mapped
+   * would kill that process.
    */
   private static Optional<LevelDbLiveFiles> recover(Path folder) throws IOException {
     try (FileChannel lock =
@@ -155,13 +161,13 @@ public final class LevelDb implements Database, MutableView {
 
   @Override
   public byte @Nullable [] get(byte[] key) {
-    enter();
+    acquire();
     try {
       return db.get(key, latest);
     } catch (DBException e) {
       throw failure(e);
     } finally {
-      leave();
+      release();
     }
   }
 
@@ -208,15 +214,15 @@ public final class LevelDb implements Database, MutableView {
   }
 
   private IteratorView iterate() {
-    enter();
-    return new IteratorView(folder, db.iterator(latest), closed::get, this::leave);
+    acquire();
+    return new IteratorView(folder, db.iterator(latest), closed::get, this::release);
   }
 
   /**
-   * LevelDB drops dead entries only from the tables that it merges something into, so those that it
-   * has just flushed, or that lie deepest, would keep theirs. So after a flush this deletes two
-   * keys that no table uses, one at each end, and the table of those is merged through all the
-   * others.
+   * Compacts the whole database. LevelDB drops dead entries only from the tables that it merges
+   * something into, so newly flushed tables and those in the deepest level would keep theirs. So
+   * after a flush this deletes two unused keys, one at each end of the key space, which forces a
+   * merge through all tables.
    */
   @Override
   public void compact() {
@@ -230,15 +236,15 @@ public final class LevelDb implements Database, MutableView {
     use(() -> db.compactRange(first, last));
   }
 
-  /** Refuses new calls. The folder is let go once the last cursor and view are closed. */
+  /** Refuses new calls. The folder is released once the last cursor and view are closed. */
   @Override
   public void close() {
     if (closed.compareAndSet(false, true)) {
-      leave();
+      release();
     }
   }
 
-  /** Throws {@link NoRoomException} instead if the disk has too little room. */
+  /** Reserves disk space and runs the write, or throws {@link NoRoomException}. */
   private void write(long bytes, Runnable call) {
     DiskBudget.Reservation reservation = account.reserve(bytes);
     try (reservation) {
@@ -247,23 +253,23 @@ public final class LevelDb implements Database, MutableView {
   }
 
   private void use(Runnable call) {
-    enter();
+    acquire();
     try {
       call.run();
     } catch (DBException e) {
       throw failure(e);
     } finally {
-      leave();
+      release();
     }
   }
 
-  private void enter() {
+  private void acquire() {
     if (closed.get() || users.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
       throw new Refusal(RefusalReason.UNAVAILABLE, folder + " is closed");
     }
   }
 
-  private void leave() {
+  private void release() {
     if (users.decrementAndGet() == 0) {
       try {
         db.close();

@@ -9,7 +9,10 @@ import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
 
-/** The files that the records of a LevelDB MANIFEST need. For one thread. */
+/**
+ * Replays the records of a LevelDB MANIFEST to find the tables and logs that the database needs.
+ * Not thread-safe. A malformed record throws an {@link IOException}.
+ */
 final class LevelDbLiveFiles {
   private record LevelKey(long level, ByteBuffer key) {}
 
@@ -25,7 +28,7 @@ final class LevelDbLiveFiles {
   private final Set<Long> tables = new HashSet<>();
   private final Set<ByteBuffer> splitKeys = new HashSet<>();
 
-  /** The last keys of the tables that the present record has added. */
+  /** The last keys of the tables that the current record has added. */
   private final Set<LevelKey> lastKeys = new HashSet<>();
 
   private OptionalLong oldestLog = OptionalLong.empty();

@@ -12,8 +12,9 @@ import java.util.function.Predicate;
 import java.util.zip.CRC32C;
 
 /**
- * Reads a file in LevelDB's log format, which its write-ahead logs and its MANIFEST share. For one
- * thread.
+ * Reads a file in LevelDB's log format, which its write-ahead logs and its MANIFEST share. Not
+ * thread-safe. Reading stops at the first bad record, and {@link #tail} tells whether it is torn or
+ * damaged.
  *
  * <p>The file is a series of 32 KiB blocks. A record is one fragment, or several if it spans
  * blocks, and each fragment has a header of checksum, length and type.
@@ -24,7 +25,7 @@ final class LevelDbLogReader implements Closeable {
     /** Nothing, or the zeros with which LevelDB extends a file before it writes there. */
     BLANK,
 
-    /** What a crash can leave of one record. */
+    /** A record that a crash left partly written. */
     TORN,
 
     /** A bad record that had been synced. */
@@ -40,7 +41,7 @@ final class LevelDbLogReader implements Closeable {
   private static final int LAST = 4;
 
   /** A hole that an interrupted copy leaves inside a record is at least this long. */
-  private static final int SHORTEST_HOLE = 16;
+  private static final int MIN_HOLE_BYTES = 16;
 
   private final RandomAccessFile file;
   private final long size;
@@ -78,9 +79,10 @@ final class LevelDbLogReader implements Closeable {
   }
 
   /**
-   * Judges what is left once {@link #next} has given nothing. A record is synced before the next is
-   * written, so a bad record is damaged if there is any sign of a later one. No length is trusted
-   * to find that one: every offset is tried.
+   * Classifies the rest of the file once {@link #next} has returned empty. A record is fsynced
+   * before the next is written, so a bad record is damaged, not torn, if there is any sign of a
+   * later one. The search for a later record tries every offset, because a length field may be
+   * damaged too.
    *
    * @param mayFollow whether a payload can start a later record, rather than be part of a value
    */
@@ -109,14 +111,17 @@ final class LevelDbLogReader implements Closeable {
     return Tail.TORN;
   }
 
-  /** Only closing trims a file to its last fragment, and a torn fragment has a hole of zeros. */
+  /**
+   * Returns whether the file was closed cleanly after this fragment. Only closing trims a file to
+   * its last fragment, and a torn fragment has a hole of zeros.
+   */
   private boolean wasClosedAfter(long fragment) throws IOException {
     if (after(fragment) != size || size % BLOCK_BYTES == 0) {
       return false;
     }
     ByteBuffer payload = payload(fragment);
     int zeros = 0;
-    while (payload.hasRemaining() && zeros < SHORTEST_HOLE) {
+    while (payload.hasRemaining() && zeros < MIN_HOLE_BYTES) {
       zeros = payload.get() == 0 ? zeros + 1 : 0;
     }
     return zeros == 0;

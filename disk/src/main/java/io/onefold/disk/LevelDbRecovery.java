@@ -18,16 +18,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Prepares the files of a LevelDB folder for opening: it cuts off the torn record that a crash left
- * at the end of the log or the MANIFEST, and refuses all other damage to them. A folder that is
- * refused is left unchanged. The caller holds the folder's lock.
+ * Prepares the files of a LevelDB folder for opening: it truncates the torn record that a crash
+ * left at the end of the log or the MANIFEST. Any other damage to them throws an {@link
+ * IOException} and leaves the folder unchanged. The caller holds the folder's lock, so only one
+ * thread works on it.
  *
- * <p>LevelDB 1.13 does neither. It refuses a torn record, and it passes over zeroed records, a
- * missing log, and damage in any log but the newest.
+ * <p>LevelDB 1.13 does neither. It refuses a torn record, and it ignores zeroed records, a missing
+ * log, and damage in any log but the newest.
  */
 final class LevelDbRecovery {
-  /** A file that is to be cut to a length. */
-  private record Cut(Path file, long length, LevelDbLogReader.Tail tail) {}
+  /** A file and the length to truncate it to. */
+  private record Truncation(Path file, long length, LevelDbLogReader.Tail tail) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(LevelDbRecovery.class);
   private static final Pattern LOGS = Pattern.compile("(\\d{1,18})\\.log");
@@ -41,7 +42,7 @@ final class LevelDbRecovery {
   private static final long UNKNOWN = -1;
 
   private final Path folder;
-  private final List<Cut> cuts = new ArrayList<>();
+  private final List<Truncation> truncations = new ArrayList<>();
   private final LevelDbLiveFiles live = new LevelDbLiveFiles();
   private long nextSequence = UNKNOWN;
 
@@ -78,8 +79,8 @@ final class LevelDbRecovery {
     }
     LevelDbRecovery recovery = new LevelDbRecovery(folder);
     recovery.checkLogs(recovery.checkManifest());
-    for (Cut cut : recovery.cuts) {
-      apply(cut);
+    for (Truncation truncation : recovery.truncations) {
+      apply(truncation);
     }
     return Optional.of(recovery.live);
   }
@@ -98,7 +99,7 @@ final class LevelDbRecovery {
       for (Optional<ByteBuffer> edit = manifest.next(); edit.isPresent(); edit = manifest.next()) {
         live.apply(edit.get());
       }
-      note(new Cut(path, manifest.end(), manifest.tail(payload -> true)));
+      planTruncation(new Truncation(path, manifest.end(), manifest.tail(payload -> true)));
       if (live.oldestLog().isEmpty()) {
         throw damaged(path, manifest.end());
       }
@@ -119,21 +120,22 @@ final class LevelDbRecovery {
   }
 
   private void checkLogs(long oldest) throws IOException {
-    Optional<Cut> torn = Optional.empty();
+    Optional<Truncation> torn = Optional.empty();
     for (Path path : numbered(folder, LOGS).tailMap(oldest).values()) {
-      Cut cut = checkLog(path);
-      if (torn.isPresent() && (cut.length() > 0 || cut.tail() != LevelDbLogReader.Tail.BLANK)) {
+      Truncation truncation = checkLog(path);
+      if (torn.isPresent()
+          && (truncation.length() > 0 || truncation.tail() != LevelDbLogReader.Tail.BLANK)) {
         throw damaged(torn.get().file(), torn.get().length());
       }
-      note(cut);
-      if (cut.tail() == LevelDbLogReader.Tail.TORN) {
-        torn = Optional.of(cut);
+      planTruncation(truncation);
+      if (truncation.tail() == LevelDbLogReader.Tail.TORN) {
+        torn = Optional.of(truncation);
         nextSequence = UNKNOWN;
       }
     }
   }
 
-  private Cut checkLog(Path path) throws IOException {
+  private Truncation checkLog(Path path) throws IOException {
     try (LevelDbLogReader log = new LevelDbLogReader(path)) {
       long start = 0;
       for (Optional<ByteBuffer> next = log.next(); next.isPresent(); next = log.next()) {
@@ -146,11 +148,14 @@ final class LevelDbRecovery {
         start = log.end();
       }
       long bytesLeft = Files.size(path) - log.end();
-      return new Cut(path, log.end(), log.tail(payload -> mayFollow(payload, bytesLeft)));
+      return new Truncation(path, log.end(), log.tail(payload -> mayFollow(payload, bytesLeft)));
     }
   }
 
-  /** Each change takes one sequence number and more than one byte. */
+  /**
+   * Returns whether the payload's sequence number is plausible for a later record. Each change
+   * takes one sequence number and more than one byte.
+   */
   private boolean mayFollow(ByteBuffer payload, long bytesLeft) {
     if (nextSequence == UNKNOWN || payload.remaining() < Long.BYTES) {
       return true;
@@ -159,21 +164,24 @@ final class LevelDbRecovery {
     return skipped >= 0 && skipped <= bytesLeft;
   }
 
-  private void note(Cut cut) throws IOException {
-    if (cut.tail() == LevelDbLogReader.Tail.DAMAGED) {
-      throw damaged(cut.file(), cut.length());
+  private void planTruncation(Truncation truncation) throws IOException {
+    if (truncation.tail() == LevelDbLogReader.Tail.DAMAGED) {
+      throw damaged(truncation.file(), truncation.length());
     }
-    if (cut.length() < Files.size(cut.file())) {
-      cuts.add(cut);
+    if (truncation.length() < Files.size(truncation.file())) {
+      truncations.add(truncation);
     }
   }
 
-  private static void apply(Cut cut) throws IOException {
-    if (cut.tail() == LevelDbLogReader.Tail.TORN) {
-      LOG.warn("dropping the torn last record of {}, from byte {} on", cut.file(), cut.length());
+  private static void apply(Truncation truncation) throws IOException {
+    if (truncation.tail() == LevelDbLogReader.Tail.TORN) {
+      LOG.warn(
+          "dropping the torn last record of {}, from byte {} on",
+          truncation.file(),
+          truncation.length());
     }
-    try (RandomAccessFile file = new RandomAccessFile(cut.file().toFile(), "rw")) {
-      file.setLength(cut.length());
+    try (RandomAccessFile file = new RandomAccessFile(truncation.file().toFile(), "rw")) {
+      file.setLength(truncation.length());
       file.getFD().sync();
     }
   }

@@ -4,9 +4,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 
-/**
- * A write was not begun because the disk is nearly full. Nothing changed, so it may be repeated.
- */
+/** A write was refused because the disk is nearly full. Nothing changed, so it may be retried. */
 public final class NoRoomException extends UncheckedIOException {
   private static final long serialVersionUID = 1;
 

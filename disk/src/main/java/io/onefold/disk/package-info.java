@@ -1,4 +1,5 @@
 /**
- * What the catalog and the nodes both need of a disk: LevelDB, and folders that say whose they are.
+ * Disk access that the catalog and the nodes share: LevelDB and its crash recovery, free-space
+ * accounting, durable file operations and folder labels.
  */
 package io.onefold.disk;

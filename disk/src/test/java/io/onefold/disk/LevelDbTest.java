@@ -85,7 +85,7 @@ class LevelDbTest {
   }
 
   @Test
-  void whatDiedBeforeItsFirstFlushTakesNoSpaceEither() {
+  void rowsDeletedBeforeTheirFirstFlushTakeNoSpace() {
     try (LevelDb database = open()) {
       fill(database);
       deleteAll(database);
@@ -194,43 +194,43 @@ class LevelDbTest {
 
   /** Holds a snapshot as format 1 releases did, until LevelDB returns an overwritten value. */
   @Test
-  void openingMendsTheStaleReadsThatASnapshotLeftBehind() throws IOException {
+  void openingRepairsTheStaleReadsThatASnapshotLeftBehind() throws IOException {
     Random random = new Random(1);
     Options options = new Options().createIfMissing(true).writeBufferSize(1 << 20);
     for (int attempt = 0; attempt < 30; attempt++) {
-      Path harmed = folder.resolve("harmed");
+      Path stale = folder.resolve("harmed");
       Path reopened = folder.resolve("reopened");
-      List.of(harmed, reopened).forEach(DurableFiles::delete);
-      Map<Integer, byte[]> truth = new HashMap<>();
-      try (DB db = JniDBFactory.factory.open(harmed.toFile(), options)) {
+      List.of(stale, reopened).forEach(DurableFiles::delete);
+      Map<Integer, byte[]> expected = new HashMap<>();
+      try (DB db = JniDBFactory.factory.open(stale.toFile(), options)) {
         Snapshot held = db.getSnapshot();
         try (held) {
-          for (int step = 1; step % 250 != 0 || !hasStaleRow(db::get, truth); step++) {
+          for (int step = 1; step % 250 != 0 || !hasStaleRow(db::get, expected); step++) {
             assertThat(step).as("LevelDB still has its issue 320").isLessThan(200_000);
             int row = random.nextInt(2_500);
             byte[] value = new byte[4_096];
             random.nextBytes(value);
             db.put(TableKey.EMPTY.number(1L + row).bytes(), value);
-            truth.put(row, value);
+            expected.put(row, value);
           }
         }
       }
       Files.createDirectory(reopened);
-      for (Path file : DurableFiles.list(harmed)) {
+      for (Path file : DurableFiles.list(stale)) {
         Files.copy(file, reopened.resolve(file.getFileName()));
       }
       try (DB db = JniDBFactory.factory.open(reopened.toFile(), options)) {
-        if (!hasStaleRow(db::get, truth)) {
+        if (!hasStaleRow(db::get, expected)) {
           continue; // A later compaction has merged the two versions.
         }
       }
-      try (LevelDb database = LevelDb.open(harmed, 4 << 20)) {
-        assertThat(hasStaleRow(database::get, truth)).isFalse();
+      try (LevelDb database = LevelDb.open(stale, 4 << 20)) {
+        assertThat(hasStaleRow(database::get, expected)).isFalse();
       }
       // That reopening began a new MANIFEST, so here only a compaction helps.
       try (LevelDb database = LevelDb.open(reopened, 4 << 20)) {
         database.compact();
-        assertThat(hasStaleRow(database::get, truth)).isFalse();
+        assertThat(hasStaleRow(database::get, expected)).isFalse();
       }
       return;
     }
@@ -238,8 +238,8 @@ class LevelDbTest {
   }
 
   private static boolean hasStaleRow(
-      Function<byte[], byte @Nullable []> get, Map<Integer, byte[]> truth) {
-    return truth.entrySet().stream()
+      Function<byte[], byte @Nullable []> get, Map<Integer, byte[]> expected) {
+    return expected.entrySet().stream()
         .anyMatch(
             row ->
                 !Arrays.equals(

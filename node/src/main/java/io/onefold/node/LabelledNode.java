@@ -7,8 +7,10 @@ import io.onefold.core.node.NodeRequest;
 import io.onefold.core.topology.NodeReport;
 
 /**
- * Raises a node's label before the node handles a request of a newer format. The sender may have
- * learnt of an upgrade before this process has, and the label must cover whatever the node stores.
+ * Raises the format in a node's label before the node handles a request of a newer format. The
+ * sender may have learnt of an upgrade before this process has, and the label must cover whatever
+ * the node stores. Thread-safe. If the label cannot be written, the request fails without reaching
+ * the node.
  */
 record LabelledNode(StorageNode node, NodeLabel label) implements HostedNode {
   @Override

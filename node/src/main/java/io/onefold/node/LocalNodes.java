@@ -32,18 +32,21 @@ import java.util.random.RandomGenerator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** The storage nodes of one process, in folders that are numbered from 000. */
+/**
+ * Opens and closes the storage nodes of one process, whose folders are numbered from 000.
+ * Thread-safe. If one node fails to open, the others are closed and the failure is thrown.
+ */
 public final class LocalNodes implements AutoCloseable {
-  private static final int OPENERS = 8;
+  private static final int OPEN_THREADS = 8;
 
-  /** What all the indexes together keep in memory, within bounds for each. */
-  private static final int INDEX_MEMORY = 256 << 20;
+  /** The memory in bytes that all indexes share. Each index's share has a minimum and a maximum. */
+  private static final int TOTAL_INDEX_MEMORY_BYTES = 256 << 20;
 
-  private static final int MOST_FOR_AN_INDEX = 64 << 20;
-  private static final int LEAST_FOR_AN_INDEX = 1 << 20;
+  private static final int MAX_INDEX_MEMORY_BYTES = 64 << 20;
+  private static final int MIN_INDEX_MEMORY_BYTES = 1 << 20;
 
-  /** The filters over all indexes may grow to this part of the heap. */
-  private static final int FILTERS_HEAP_SHARE = 16;
+  /** The Bloom filters of all indexes together may use 1/n of the heap. */
+  private static final int FILTER_HEAP_DIVISOR = 16;
 
   private final Map<Path, NodeLabel> labels;
   private final List<LabelledNode> nodes = new CopyOnWriteArrayList<>();
@@ -57,7 +60,7 @@ public final class LocalNodes implements AutoCloseable {
       Path folder,
       int atLeast,
       OptionalLong capacityBytes,
-      NodeContext around,
+      NodeContext context,
       RandomGenerator random) {
     Set<Path> paths = new TreeSet<>(folders(folder));
     for (int number = 0; paths.size() < atLeast; number++) {
@@ -77,29 +80,30 @@ public final class LocalNodes implements AutoCloseable {
             RefusalReason.CONFLICT,
             "two folders in " + folder + " are copies of one node; remove the copy");
       }
-      Map<FileStore, Long> sharers =
+      Map<FileStore, Long> nodesPerDisk =
           paths.stream().collect(groupingBy(LocalNodes::disk, Collectors.counting()));
       int memory =
           Math.max(
-              LEAST_FOR_AN_INDEX,
-              Math.min(MOST_FOR_AN_INDEX, INDEX_MEMORY / Math.max(1, paths.size())));
+              MIN_INDEX_MEMORY_BYTES,
+              Math.min(
+                  MAX_INDEX_MEMORY_BYTES, TOTAL_INDEX_MEMORY_BYTES / Math.max(1, paths.size())));
       int filter =
           (int)
               Math.min(
                   Integer.MAX_VALUE,
                   Runtime.getRuntime().maxMemory()
-                      / FILTERS_HEAP_SHARE
+                      / FILTER_HEAP_DIVISOR
                       / Math.max(1, paths.size()));
       inParallel(
           paths,
           path -> {
             NodeFolder node =
                 new NodeFolder(
-                    path, capacityBytes, sharers.getOrDefault(disk(path), 1L).intValue());
+                    path, capacityBytes, nodesPerDisk.getOrDefault(disk(path), 1L).intValue());
             NodeLabel label = requireNonNull(local.labels.get(path));
             local.nodes.add(
                 new LabelledNode(
-                    node.open(new NodeId(label.get().id()), memory, filter, around), label));
+                    node.open(new NodeId(label.get().id()), memory, filter, context), label));
           });
       return local;
     } catch (RuntimeException e) {
@@ -119,7 +123,7 @@ public final class LocalNodes implements AutoCloseable {
     return nodes.stream().map(LabelledNode::node).toList();
   }
 
-  /** The nodes as they are to be offered to the cluster. */
+  /** Returns the nodes to register with the cluster, each wrapped in a {@link LabelledNode}. */
   public List<HostedNode> hosted() {
     return List.copyOf(nodes);
   }
@@ -132,7 +136,10 @@ public final class LocalNodes implements AutoCloseable {
         .findFirst();
   }
 
-  /** Makes the nodes part of a cluster. If one is another's, all are left as they were. */
+  /**
+   * Joins the nodes to a cluster. If one belongs to another cluster, this throws and changes no
+   * label.
+   */
   public void join(String cluster) {
     labels.values().stream()
         .filter(label -> label.get().cluster().isPresent())
@@ -160,7 +167,7 @@ public final class LocalNodes implements AutoCloseable {
 
   /** Waits for all, so that nothing is still being opened when a failure is thrown. */
   private static void inParallel(Set<Path> paths, Consumer<Path> work) {
-    ExecutorService pool = Threads.pool("node-open", OPENERS, Math.max(1, paths.size()));
+    ExecutorService pool = Threads.pool("node-open", OPEN_THREADS, Math.max(1, paths.size()));
     try {
       CompletableFuture.allOf(
               paths.stream()

@@ -9,7 +9,7 @@ import java.util.function.Supplier;
 /**
  * What the nodes of a process share.
  *
- * @param standing refuses while the process has no session with the catalog
+ * @param standing throws a refusal while the process has no session with the catalog
  */
 public record NodeContext(
     NodeClient peers, Supplier<SessionStatus> standing, BlockPacker packer, Clock clock) {}

@@ -12,19 +12,22 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.OptionalLong;
 
-/** A node's folder: its label, {@code index/} and {@code packs/}. */
+/**
+ * Opens the node in a folder (label, {@code index/} and {@code packs/}) and measures its disk
+ * usage. Thread-safe. Opening refuses a folder that has packs but no index.
+ */
 final class NodeFolder implements DiskUsage.Gauge {
   static final String KIND = "node";
 
   private final Path path;
   private final OptionalLong limitBytes;
-  private final int sharers;
+  private final int nodesOnDisk;
 
-  /** {@code sharers} is the number of the process's nodes on this disk. */
-  NodeFolder(Path path, OptionalLong limitBytes, int sharers) {
+  /** {@code nodesOnDisk} is the number of the process's nodes on this disk. */
+  NodeFolder(Path path, OptionalLong limitBytes, int nodesOnDisk) {
     this.path = path;
     this.limitBytes = limitBytes;
-    this.sharers = sharers;
+    this.nodesOnDisk = nodesOnDisk;
   }
 
   static Refusal packsWithoutIndex(String node) {
@@ -35,7 +38,7 @@ final class NodeFolder implements DiskUsage.Gauge {
             + " so that its replicas are rebuilt. Nothing was deleted");
   }
 
-  StorageNode open(NodeId id, int memoryBytes, int filterBytes, NodeContext around) {
+  StorageNode open(NodeId id, int memoryBytes, int filterBytes, NodeContext context) {
     Path indexFolder = path.resolve("index");
     if (!LevelDb.holdsData(indexFolder) && !DurableFiles.list(path.resolve("packs")).isEmpty()) {
       throw packsWithoutIndex(path.toString());
@@ -46,7 +49,7 @@ final class NodeFolder implements DiskUsage.Gauge {
       return new StorageNode(
           id,
           new StorageNode.Storage(index, filterBytes, packs, this, path.resolve("dry-run")),
-          around);
+          context);
     } catch (RuntimeException e) {
       index.close();
       throw e;
@@ -65,6 +68,7 @@ final class NodeFolder implements DiskUsage.Gauge {
   @Override
   public long capacityBytes(long usedBytes) {
     return Math.min(
-        limitBytes.orElse(Long.MAX_VALUE), usedBytes + path.toFile().getUsableSpace() / sharers);
+        limitBytes.orElse(Long.MAX_VALUE),
+        usedBytes + path.toFile().getUsableSpace() / nodesOnDisk);
   }
 }

@@ -42,45 +42,48 @@ import java.nio.file.Path;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
-/** One storage node: packs and their index. Safe for any number of threads; its calls block. */
+/**
+ * One storage node: packs and their index. Thread-safe; its calls block. A request that finds the
+ * disk full or the index unreadable throws a {@link Refusal}.
+ */
 public final class StorageNode implements HostedNode, AutoCloseable {
   /**
    * A node's files. The node closes the index.
    *
-   * @param filterBytes the most heap that a filter over the index may take
-   * @param scratch for dry runs
+   * @param filterBytes the most heap that the index's Bloom filter may use
+   * @param scratch the folder for a dry run's changes
    */
   public record Storage(
       Database index, int filterBytes, PackFolder packs, DiskUsage.Gauge gauge, Path scratch) {}
 
   private final NodeId id;
   private final Database index;
-  private final Supplier<SessionStatus> standing;
-  private final DiskUsage space;
+  private final Supplier<SessionStatus> sessionStatus;
+  private final DiskUsage diskUsage;
   private final GroupCommitter committer;
-  private final DryRunIndexes stages;
+  private final DryRunIndexes dryRuns;
   private final IndexRecount recount;
   private final RequestHandlers<StorageNode> handlers = new RequestHandlers<>();
 
-  public StorageNode(NodeId id, Storage storage, NodeContext around) {
+  public StorageNode(NodeId id, Storage storage, NodeContext context) {
     this.id = id;
     this.index = storage.index();
-    this.standing = around.standing();
+    this.sessionStatus = context.standing();
     PackStore packs = openPacks(storage);
-    space = new DiskUsage(packs, storage.gauge());
+    diskUsage = new DiskUsage(packs, storage.gauge());
     committer =
         new GroupCommitter(
             id,
             new BloomFilteredIndex(index, storage.filterBytes()),
             packs,
-            space,
-            standing,
-            around.clock());
-    stages = new DryRunIndexes(index, storage.scratch());
-    recount = new IndexRecount(id, index, committer, around.clock());
-    handleData(packs, around);
+            diskUsage,
+            sessionStatus,
+            context.clock());
+    dryRuns = new DryRunIndexes(index, storage.scratch());
+    recount = new IndexRecount(id, index, committer, context.clock());
+    handleData(packs, context);
     handleReferences();
-    handleHints(new HintRequestHandler(stages, committer, around.clock()));
+    handleHints(new HintRequestHandler(dryRuns, committer, context.clock()));
     handlers.requireAll(NodeRequest.class);
   }
 
@@ -104,16 +107,16 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   @Override
   public NodeReport report(boolean measured) {
     if (measured) {
-      space.measure();
+      diskUsage.measure();
     }
     NodeTotals totals = committer.totals();
     return new NodeReport(
         id,
         totals.extents(),
         totals.storedBytes(),
-        space.diskBytes(),
-        space.capacityBytes(),
-        space.isFull(),
+        diskUsage.diskBytes(),
+        diskUsage.capacityBytes(),
+        diskUsage.isFull(),
         committer.fault());
   }
 
@@ -122,7 +125,10 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     return committer.totals().witnessed();
   }
 
-  /** An index that is blank beside packs has been lost, and would make all of them garbage. */
+  /**
+   * Refuses an empty index if packs exist: the index has been lost, and compaction would delete all
+   * packs as garbage.
+   */
   private PackStore openPacks(Storage storage) {
     try {
       if (IndexTables.TOTALS.get(index, TableKey.EMPTY).isEmpty()) {
@@ -144,86 +150,89 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     }
   }
 
-  private void handleData(PackStore packs, NodeContext around) {
+  private void handleData(PackStore packs, NodeContext context) {
     BlockReader reader = new BlockReader(id, index, packs);
-    BlockWriter writer = new BlockWriter(id, committer, packs, space, around.packer());
+    BlockWriter writer = new BlockWriter(id, committer, packs, diskUsage, context.packer());
     BlockReplicator replicator =
         new BlockReplicator(
             committer,
             reader,
             writer,
-            around.packer(),
-            around.peers(),
+            context.packer(),
+            context.peers(),
             () -> report(false).roomForMoves());
-    BlockVerifier verifier = new BlockVerifier(index, committer, reader, around.packer(), recount);
+    BlockVerifier verifier = new BlockVerifier(index, committer, reader, context.packer(), recount);
     on(DataRequest.Store.class, writer::store);
     on(DataRequest.Read.class, reader::read);
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));
-    on(DataRequest.RepairBlocks.class, replicator::mend);
-    on(ReferenceRequest.Replicate.class, replicator::adopt);
+    on(DataRequest.RepairBlocks.class, replicator::repair);
+    on(ReferenceRequest.Replicate.class, replicator::replicate);
     on(
         MaintenanceRequest.Compact.class,
-        new PackCompactor(id, index, packs, committer, space, recount)::step);
+        new PackCompactor(id, index, packs, committer, diskUsage, recount)::step);
     on(MaintenanceRequest.Verify.class, verifier::verify);
     on(MaintenanceRequest.UsersOf.class, verifier::usersOf);
   }
 
   private void handleReferences() {
-    on(ReferenceRequest.ReleaseReferences.class, this::letGo);
-    on(ReferenceRequest.SetFence.class, this::fence);
+    on(ReferenceRequest.ReleaseReferences.class, this::releaseReferences);
+    on(ReferenceRequest.SetFence.class, this::setFence);
     on(
         ReferenceRequest.ListHeld.class,
-        list -> stages.read(HintRequest.REAL, view -> ReferenceReader.list(view, list)));
+        list -> dryRuns.read(HintRequest.REAL, view -> ReferenceReader.listHeld(view, list)));
     on(
         ReferenceRequest.ListHeldOn.class,
-        on -> stages.read(HintRequest.REAL, view -> ReferenceReader.on(view, on)));
-    on(ReferenceRequest.ListReferences.class, list -> ReferenceReader.references(index, list));
-    on(ReferenceRequest.FindMissing.class, lacking -> ReferenceReader.lacking(index, lacking));
+        on -> dryRuns.read(HintRequest.REAL, view -> ReferenceReader.listHeldOn(view, on)));
+    on(ReferenceRequest.ListReferences.class, list -> ReferenceReader.listReferences(index, list));
+    on(ReferenceRequest.FindMissing.class, request -> ReferenceReader.findMissing(index, request));
   }
 
   private void handleHints(HintRequestHandler hints) {
-    on(HintRequest.GetProgress.class, hints::locate);
-    on(HintRequest.CountNewExtents.class, hints::countNews);
-    on(HintRequest.ListNewKeys.class, hints::news);
-    on(HintRequest.ListAllKeys.class, hints::survey);
+    on(HintRequest.GetProgress.class, hints::getProgress);
+    on(HintRequest.CountNewExtents.class, hints::countNewExtents);
+    on(HintRequest.ListNewKeys.class, hints::listNewKeys);
+    on(HintRequest.ListAllKeys.class, hints::listAllKeys);
     on(HintRequest.Probe.class, hints::probe);
-    on(HintRequest.FindCopies.class, hints::holdings);
-    on(HintRequest.GetOutlines.class, hints::outlines);
-    on(HintRequest.GetRecipes.class, hints::recipes);
-    on(HintRequest.Restamp.class, hints::revisit);
-    on(HintRequest.SimulateReplicate.class, hints::pretendToAdopt);
-    on(HintRequest.SimulateDrop.class, hints::pretendToDrop);
-    on(HintRequest.EndDryRun.class, hints::endRehearsal);
+    on(HintRequest.FindCopies.class, hints::findCopies);
+    on(HintRequest.GetOutlines.class, hints::getOutlines);
+    on(HintRequest.GetRecipes.class, hints::getRecipes);
+    on(HintRequest.Restamp.class, hints::restamp);
+    on(HintRequest.SimulateReplicate.class, hints::simulateReplicate);
+    on(HintRequest.SimulateDrop.class, hints::simulateDrop);
+    on(HintRequest.EndDryRun.class, hints::endDryRun);
   }
 
   private <R, Q extends NodeRequest<R>> void on(Class<Q> type, Function<Q, R> handler) {
     handlers.on(type, (node, request) -> handler.apply(request));
   }
 
-  private Integer letGo(ReferenceRequest.ReleaseReferences request) {
+  private Integer releaseReferences(ReferenceRequest.ReleaseReferences request) {
     return committer.commit(
-        counts -> {
-          requireAuthority(request.incarnation());
+        editor -> {
+          requireDeletesAllowed(request.incarnation());
           int released = 0;
           for (ReferenceRelease release : request.releases()) {
-            released += counts.release(release) ? 1 : 0;
+            released += editor.release(release) ? 1 : 0;
           }
           return released;
         });
   }
 
-  private Done fence(ReferenceRequest.SetFence request) {
+  private Done setFence(ReferenceRequest.SetFence request) {
     return committer.commit(
-        counts -> {
-          requireAuthority(request.epoch().incarnation());
-          counts.advance(request.epoch(), Epoch.ZERO);
+        editor -> {
+          requireDeletesAllowed(request.epoch().incarnation());
+          editor.advance(request.epoch(), Epoch.ZERO);
           return Done.DONE;
         });
   }
 
-  /** Only the catalog that the process has checked its nodes against may make them delete. */
-  private void requireAuthority(long incarnation) {
-    SessionStatus now = standing.get();
+  /**
+   * Refuses the request unless it comes from the catalog incarnation that the process has checked
+   * its nodes against, and deletes are not on hold.
+   */
+  private void requireDeletesAllowed(long incarnation) {
+    SessionStatus now = sessionStatus.get();
     if (now.deletesHeld() || now.acknowledged().incarnation() != incarnation) {
       throw new Refusal(
           RefusalReason.FOREIGN, "node " + id + " deletes nothing for a catalog that was restored");
@@ -233,7 +242,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   @Override
   public void close() {
     committer.close();
-    stages.close();
+    dryRuns.close();
     recount.close();
     index.close();
   }

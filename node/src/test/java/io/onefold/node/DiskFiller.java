@@ -25,7 +25,7 @@ import java.util.stream.IntStream;
 
 /**
  * Fills the file system of its argument through many nodes at once, beside a database that stands
- * for the catalog, and frees it again. Exits with 0 if all went as it should.
+ * for the catalog, and frees it again. Exits with 0 if all assertions hold.
  */
 final class DiskFiller {
   private static final int NODES = 8;
@@ -34,26 +34,26 @@ final class DiskFiller {
 
   private final Random random = new Random(1);
   private final AtomicInteger seeds = new AtomicInteger();
-  private final NodeFixture bench;
+  private final NodeFixture fixture;
   private final LevelDb catalog;
 
-  private DiskFiller(NodeFixture bench, LevelDb catalog) {
-    this.bench = bench;
+  private DiskFiller(NodeFixture fixture, LevelDb catalog) {
+    this.fixture = fixture;
     this.catalog = catalog;
   }
 
   public static void main(String[] arguments) {
     Path disk = Path.of(arguments[0]);
-    try (NodeFixture bench = new NodeFixture(disk.resolve("bench"));
+    try (NodeFixture fixture = new NodeFixture(disk.resolve("bench"));
         LevelDb catalog = LevelDb.open(disk.resolve("catalog"), 4 << 20);
         LocalNodes nodes =
             LocalNodes.open(
                 disk.resolve("nodes"),
                 NODES,
                 OptionalLong.empty(),
-                bench.surroundings(),
+                fixture.context(),
                 new Random(1))) {
-      new DiskFiller(bench, catalog).run(nodes.all());
+      new DiskFiller(fixture, catalog).run(nodes.all());
     }
   }
 
@@ -89,7 +89,7 @@ final class DiskFiller {
     }
     for (StorageNode node : nodes) {
       assertThat(node.report(true).full()).isFalse();
-      bench.store(node, nextExtent());
+      fixture.store(node, nextExtent());
     }
   }
 
@@ -97,7 +97,7 @@ final class DiskFiller {
     List<UniqueName> stored = new ArrayList<>();
     try {
       while (true) {
-        stored.add(bench.store(node, nextExtent()));
+        stored.add(fixture.store(node, nextExtent()));
       }
     } catch (Refusal refusal) {
       assertThat(refusal.reason()).as(refusal.getMessage()).isEqualTo(RefusalReason.FULL);

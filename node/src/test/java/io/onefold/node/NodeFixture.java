@@ -39,7 +39,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 
-/** Two real nodes, and short ways to ask things of them. */
+/** Two real nodes, with helpers that send them requests. */
 final class NodeFixture implements NodeClient, AutoCloseable {
   static final int BLOCK = 4096;
   static final Epoch EPOCH = new Epoch(1, 5);
@@ -47,7 +47,7 @@ final class NodeFixture implements NodeClient, AutoCloseable {
   final Path folder;
   final BlockPacker packer = new BlockPacker();
   final AtomicLong nowMillis = new AtomicLong(1_700_000_000_000L);
-  SessionStatus standing = new SessionStatus(EPOCH, false);
+  SessionStatus sessionStatus = new SessionStatus(EPOCH, false);
   OptionalLong capacity = OptionalLong.empty();
   StorageNode node;
   StorageNode peer;
@@ -60,14 +60,14 @@ final class NodeFixture implements NodeClient, AutoCloseable {
     open();
   }
 
-  NodeContext surroundings() {
+  NodeContext context() {
     Clock clock =
         ((InstantSource) () -> Instant.ofEpochMilli(nowMillis.get())).withZone(ZoneOffset.UTC);
-    return new NodeContext(this, () -> standing, packer, clock);
+    return new NodeContext(this, () -> sessionStatus, packer, clock);
   }
 
   void open() {
-    nodes = LocalNodes.open(folder, 2, capacity, surroundings(), new Random());
+    nodes = LocalNodes.open(folder, 2, capacity, context(), new Random());
     long first = FolderLabel.read(folder.resolve("000"), "node").orElseThrow().id();
     List<StorageNode> both =
         nodes.all().stream().sorted(comparing(one -> one.id().bits() != first)).toList();
@@ -85,7 +85,7 @@ final class NodeFixture implements NodeClient, AutoCloseable {
     open();
   }
 
-  /** An extent with a block of noise for each seed. */
+  /** Returns an extent with one block of random bytes for each seed. */
   static List<Block> extent(int... seeds) {
     return IntStream.of(seeds)
         .mapToObj(
@@ -106,18 +106,18 @@ final class NodeFixture implements NodeClient, AutoCloseable {
     return new ExtentReference(name, new ExtentPosition(new ManifestId(name), 0));
   }
 
-  DataRequest.Store storing(List<Block> extent) {
+  DataRequest.Store storeRequest(List<Block> extent) {
     return new DataRequest.Store(
         reference(), packer.pack(extent, Compression.ZSTD, DedupScope.CLUSTER));
   }
 
   UniqueName store(StorageNode on, List<Block> extent) {
-    DataRequest.Store store = storing(extent);
+    DataRequest.Store store = storeRequest(extent);
     on.handle(store);
     return store.reference().name();
   }
 
-  ReferenceRequest.Replicated adopt(List<Block> extent) {
+  ReferenceRequest.Replicated replicate(List<Block> extent) {
     ReplicaSpec spec = new ReplicaSpec(recipe(extent), List.of(reference()), List.of(peer.id()));
     return node.handle(new ReferenceRequest.Replicate(List.of(spec), true));
   }

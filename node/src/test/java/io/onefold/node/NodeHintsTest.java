@@ -26,16 +26,16 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class NodeHintsTest {
-  private NodeFixture bench;
+  private NodeFixture fixture;
 
   @BeforeEach
   void open(@TempDir Path folder) {
-    bench = new NodeFixture(folder);
+    fixture = new NodeFixture(folder);
   }
 
   @AfterEach
   void close() {
-    bench.close();
+    fixture.close();
   }
 
   private static long prefix(int... seeds) {
@@ -43,12 +43,12 @@ class NodeHintsTest {
   }
 
   private long horizon(long ageMillis) {
-    return bench.node.handle(new HintRequest.GetProgress(REAL, ageMillis)).horizon();
+    return fixture.node.handle(new HintRequest.GetProgress(REAL, ageMillis)).horizon();
   }
 
-  private List<Long> news(DedupHint hint, long checkpoint, long horizon) {
+  private List<Long> newExtents(DedupHint hint, long checkpoint, long horizon) {
     StampRange range = new StampRange(REAL, hint, checkpoint, horizon);
-    return bench.node.handle(new HintRequest.ListNewKeys(range, 0, 100)).marks().unpack().stream()
+    return fixture.node.handle(new HintRequest.ListNewKeys(range, 0, 100)).marks().unpack().stream()
         .map(HintKey::extent)
         .distinct()
         .toList();
@@ -56,38 +56,38 @@ class NodeHintsTest {
 
   @Test
   void refcountReportsWhatIsHeldTwiceFromTheCheckpointOn() {
-    bench.store(bench.node, extent(1));
-    bench.store(bench.node, extent(2));
-    bench.store(bench.node, extent(2));
+    fixture.store(fixture.node, extent(1));
+    fixture.store(fixture.node, extent(2));
+    fixture.store(fixture.node, extent(2));
     long checkpoint = horizon(0);
-    assertThat(news(DedupHint.REFCOUNT, 0, checkpoint)).containsExactly(prefix(2));
-    assertThat(news(DedupHint.REFCOUNT, checkpoint, horizon(0))).isEmpty();
-    UniqueName again = bench.store(bench.node, extent(1));
-    assertThat(news(DedupHint.REFCOUNT, checkpoint, horizon(0))).containsExactly(prefix(1));
-    bench.release(again);
-    assertThat(news(DedupHint.REFCOUNT, checkpoint, horizon(0))).isEmpty();
+    assertThat(newExtents(DedupHint.REFCOUNT, 0, checkpoint)).containsExactly(prefix(2));
+    assertThat(newExtents(DedupHint.REFCOUNT, checkpoint, horizon(0))).isEmpty();
+    UniqueName again = fixture.store(fixture.node, extent(1));
+    assertThat(newExtents(DedupHint.REFCOUNT, checkpoint, horizon(0))).containsExactly(prefix(1));
+    fixture.release(again);
+    assertThat(newExtents(DedupHint.REFCOUNT, checkpoint, horizon(0))).isEmpty();
   }
 
   @ParameterizedTest
   @EnumSource(DedupHint.class)
-  void whatARunMovedIsNoNewsUntilItIsRevisited(DedupHint hint) {
+  void aMovedExtentIsNotNewUntilItIsRestamped(DedupHint hint) {
     long checkpoint = horizon(0);
-    bench.store(bench.peer, extent(1, 2));
-    bench.adopt(extent(1, 2));
-    bench.adopt(extent(1, 2));
-    assertThat(news(hint, checkpoint, horizon(0))).isEmpty();
-    bench.node.handle(new HintRequest.Restamp(List.of(recipe(extent(1, 2)).fingerprint())));
-    assertThat(news(hint, checkpoint, horizon(0))).containsExactly(prefix(1, 2));
+    fixture.store(fixture.peer, extent(1, 2));
+    fixture.replicate(extent(1, 2));
+    fixture.replicate(extent(1, 2));
+    assertThat(newExtents(hint, checkpoint, horizon(0))).isEmpty();
+    fixture.node.handle(new HintRequest.Restamp(List.of(recipe(extent(1, 2)).fingerprint())));
+    assertThat(newExtents(hint, checkpoint, horizon(0))).containsExactly(prefix(1, 2));
   }
 
   @Test
-  void youngDataIsNeitherSeenNorPassed() {
-    bench.store(bench.node, extent(1));
-    bench.nowMillis.addAndGet(400_000);
-    bench.store(bench.node, extent(2));
+  void dataBelowTheMinimumAgeIsLeftForALaterRun() {
+    fixture.store(fixture.node, extent(1));
+    fixture.nowMillis.addAndGet(400_000);
+    fixture.store(fixture.node, extent(2));
     long horizon = horizon(300_000);
     assertThat(
-            bench
+            fixture
                 .node
                 .handle(
                     new HintRequest.ListAllKeys(
@@ -95,74 +95,75 @@ class NodeHintsTest {
                 .marks()
                 .unpack())
         .containsExactly(HintKey.exact(prefix(1), true));
-    assertThat(news(DedupHint.SWEEP, horizon, horizon(0))).containsExactly(prefix(2));
+    assertThat(newExtents(DedupHint.SWEEP, horizon, horizon(0))).containsExactly(prefix(2));
   }
 
   @Test
   void aClockThatJumpsBackHidesNothing() {
-    bench.store(bench.node, extent(1));
+    fixture.store(fixture.node, extent(1));
     long checkpoint = horizon(0);
-    bench.nowMillis.addAndGet(-1_000_000_000);
-    bench.store(bench.node, extent(2));
-    assertThat(news(DedupHint.SWEEP, checkpoint, horizon(300_000))).containsExactly(prefix(2));
+    fixture.nowMillis.addAndGet(-1_000_000_000);
+    fixture.store(fixture.node, extent(2));
+    assertThat(newExtents(DedupHint.SWEEP, checkpoint, horizon(300_000)))
+        .containsExactly(prefix(2));
   }
 
   @Test
-  void aSurveyInPagesGivesEveryMarkOnceAndInOrder() {
-    IntStream.range(0, 20).forEach(i -> bench.store(bench.node, extent(-1, i)));
+  void listingAllKeysInPagesGivesEachOnceAndInOrder() {
+    IntStream.range(0, 20).forEach(i -> fixture.store(fixture.node, extent(-1, i)));
     StampRange range = new StampRange(REAL, DedupHint.SIMILARITY, 0, horizon(0));
-    List<HintKey> marks = new ArrayList<>();
+    List<HintKey> hintKeys = new ArrayList<>();
     Optional<Long> from = Optional.of(0L);
     while (from.isPresent()) {
       HintRequest.KeyPage page =
-          bench.node.handle(new HintRequest.ListAllKeys(range, from.get(), 3));
-      marks.addAll(page.marks().unpack());
+          fixture.node.handle(new HintRequest.ListAllKeys(range, from.get(), 3));
+      hintKeys.addAll(page.marks().unpack());
       from = page.next();
     }
-    assertThat(marks)
+    assertThat(hintKeys)
         .hasSize(40)
         .doesNotHaveDuplicates()
         .isSortedAccordingTo(comparingLong(HintKey::key));
     HintKeys shared =
         HintKeys.of(List.of(HintKey.exact(extent(-1).get(0).fingerprint().prefix(), false)));
-    assertThat(bench.node.handle(new HintRequest.Probe(range, shared, 0)).marks().unpack())
+    assertThat(fixture.node.handle(new HintRequest.Probe(range, shared, 0)).marks().unpack())
         .hasSize(20);
   }
 
   @Test
-  void aRehearsalChangesOnlyItsStage() {
-    bench.store(bench.node, extent(1, 2));
-    bench.node.handle(
+  void aDryRunChangesOnlyItsOwnView() {
+    fixture.store(fixture.node, extent(1, 2));
+    fixture.node.handle(
         new HintRequest.SimulateReplicate(
             7, List.of(new HintRequest.SimulatedReferences(recipe(extent(2, 3)), 1))));
     assertThat(
-            bench
+            fixture
                 .node
                 .handle(new HintRequest.FindCopies(7, List.of(prefix(1, 2))))
                 .get(0)
                 .ownBytes())
         .isEqualTo(BLOCK);
-    assertThat(bench.node.handle(new HintRequest.GetProgress(7, 0)).deduplicatedBytes())
+    assertThat(fixture.node.handle(new HintRequest.GetProgress(7, 0)).deduplicatedBytes())
         .isEqualTo(-BLOCK);
     assertThat(
-            bench.node.handle(
+            fixture.node.handle(
                 new HintRequest.FindCopies(REAL, List.of(prefix(1, 2), prefix(2, 3)))))
         .extracting(HintRequest.ExtentCopy::ownBytes)
         .containsExactly(2 * BLOCK);
-    bench.node.handle(new HintRequest.EndDryRun(7));
-    assertThat(bench.folder.resolve("000/dry-run")).doesNotExist();
+    fixture.node.handle(new HintRequest.EndDryRun(7));
+    assertThat(fixture.folder.resolve("000/dry-run")).doesNotExist();
   }
 
   @Test
-  void aRehearsalKeepsItsMomentWhileWritesGoOn() {
-    UniqueName released = bench.store(bench.node, extent(1, 2));
-    HintRequest.FindCopies holdings =
+  void aDryRunDoesNotSeeLaterWrites() {
+    UniqueName released = fixture.store(fixture.node, extent(1, 2));
+    HintRequest.FindCopies findCopies =
         new HintRequest.FindCopies(7, List.of(prefix(1, 2), prefix(2, 3)));
-    List<HintRequest.ExtentCopy> before = bench.node.handle(holdings);
+    List<HintRequest.ExtentCopy> before = fixture.node.handle(findCopies);
     assertThat(before).hasSize(1);
-    bench.store(bench.node, extent(2, 3));
-    bench.release(released);
-    bench.compact();
-    assertThat(bench.node.handle(holdings)).isEqualTo(before);
+    fixture.store(fixture.node, extent(2, 3));
+    fixture.release(released);
+    fixture.compact();
+    assertThat(fixture.node.handle(findCopies)).isEqualTo(before);
   }
 }

@@ -38,16 +38,16 @@ import org.junit.jupiter.api.io.TempDir;
 class StorageNodeTest {
   private static final int PACKED = PackedBlock.HEADER_BYTES + BLOCK;
 
-  private NodeFixture bench;
+  private NodeFixture fixture;
 
   @BeforeEach
   void open(@TempDir Path folder) {
-    bench = new NodeFixture(folder);
+    fixture = new NodeFixture(folder);
   }
 
   @AfterEach
   void close() {
-    bench.close();
+    fixture.close();
   }
 
   private static void assertRefused(RefusalReason reason, Runnable call) {
@@ -57,34 +57,34 @@ class StorageNodeTest {
 
   @Test
   void aBlockStaysUntilItsLastExtentGoes() {
-    UniqueName first = bench.store(bench.node, extent(1, 2, 2, 3));
-    UniqueName twin = bench.store(bench.node, extent(1, 2, 2, 3));
-    UniqueName other = bench.store(bench.node, extent(3, 4));
-    assertThat(bench.storedBlocks()).isEqualTo(4);
-    bench.release(first);
-    bench.restart();
-    bench.assertReads(extent(1, 2, 2, 3));
-    bench.release(twin);
-    assertThat(bench.storedBlocks()).isEqualTo(2);
-    bench.assertReads(extent(3, 4));
-    assertRefused(RefusalReason.MISSING, () -> bench.assertReads(extent(1, 2, 2, 3)));
-    bench.release(other);
-    bench.compact();
-    assertThat(bench.storedBlocks()).isZero();
-    assertThat(DurableFiles.list(bench.packs())).isEmpty();
+    UniqueName first = fixture.store(fixture.node, extent(1, 2, 2, 3));
+    UniqueName twin = fixture.store(fixture.node, extent(1, 2, 2, 3));
+    UniqueName other = fixture.store(fixture.node, extent(3, 4));
+    assertThat(fixture.storedBlocks()).isEqualTo(4);
+    fixture.release(first);
+    fixture.restart();
+    fixture.assertReads(extent(1, 2, 2, 3));
+    fixture.release(twin);
+    assertThat(fixture.storedBlocks()).isEqualTo(2);
+    fixture.assertReads(extent(3, 4));
+    assertRefused(RefusalReason.MISSING, () -> fixture.assertReads(extent(1, 2, 2, 3)));
+    fixture.release(other);
+    fixture.compact();
+    assertThat(fixture.storedBlocks()).isZero();
+    assertThat(DurableFiles.list(fixture.packs())).isEmpty();
   }
 
   @Test
   void repeatedMessagesCountOnce() {
-    DataRequest.Store store = bench.storing(extent(1));
-    bench.node.handle(store);
-    bench.node.handle(store);
-    UniqueName twin = bench.store(bench.node, extent(1));
-    assertThat(bench.release(store.reference().name())).isOne();
-    assertThat(bench.release(store.reference().name())).isZero();
-    bench.assertReads(extent(1));
-    bench.release(twin);
-    assertThat(bench.storedBlocks()).isZero();
+    DataRequest.Store store = fixture.storeRequest(extent(1));
+    fixture.node.handle(store);
+    fixture.node.handle(store);
+    UniqueName twin = fixture.store(fixture.node, extent(1));
+    assertThat(fixture.release(store.reference().name())).isOne();
+    assertThat(fixture.release(store.reference().name())).isZero();
+    fixture.assertReads(extent(1));
+    fixture.release(twin);
+    assertThat(fixture.storedBlocks()).isZero();
   }
 
   @Test
@@ -95,69 +95,72 @@ class StorageNodeTest {
         .mapToObj(
             i ->
                 writers.submit(
-                    () -> names.add(bench.store(bench.node, extent(i % 7, 100 + i % 50)))))
+                    () -> names.add(fixture.store(fixture.node, extent(i % 7, 100 + i % 50)))))
         .toList()
         .forEach(Refusal::join);
     writers.shutdown();
-    assertThat(bench.storedBlocks()).isEqualTo(57);
-    assertThat(DurableFiles.size(bench.packs())).isEqualTo(57L * PACKED);
-    bench.node.handle(
+    assertThat(fixture.storedBlocks()).isEqualTo(57);
+    assertThat(DurableFiles.size(fixture.packs())).isEqualTo(57L * PACKED);
+    fixture.node.handle(
         new ReferenceRequest.ReleaseReferences(
             1, names.stream().map(name -> new ReferenceRelease(name, false)).toList()));
-    assertThat(bench.node.report(true).extents()).isZero();
+    assertThat(fixture.node.report(true).extents()).isZero();
   }
 
   @Test
   void aRangeBringsOnlyItsBlocks() {
-    bench.store(bench.node, extent(1, 2, 3, 4));
+    fixture.store(fixture.node, extent(1, 2, 3, 4));
     DataRequest.Slice slice =
-        bench.node.handle(
+        fixture.node.handle(
             new DataRequest.Read(recipe(extent(1, 2, 3, 4)).fingerprint(), BLOCK, 2 * BLOCK + 1));
     assertThat(slice.offset()).isEqualTo(BLOCK);
     assertThat(slice.blocks().split()).hasSize(2);
   }
 
   @Test
-  void aRunOfNeighboursIsReadOnlyIfItIsTheExtent() {
-    bench.store(bench.node, extent(1, 2, 3, 4, 5));
-    bench.store(bench.node, extent(1, 3, 2, 4, 5));
-    bench.store(bench.node, extent(5, 2, 3, 1));
-    bench.store(bench.node, extent(1, 2, 6, 7, 8, 5));
+  void aContiguousReadIsUsedOnlyIfItMatchesTheExtent() {
+    fixture.store(fixture.node, extent(1, 2, 3, 4, 5));
+    fixture.store(fixture.node, extent(1, 3, 2, 4, 5));
+    fixture.store(fixture.node, extent(5, 2, 3, 1));
+    fixture.store(fixture.node, extent(1, 2, 6, 7, 8, 5));
 
-    bench.assertReads(extent(1, 2, 3, 4, 5));
-    bench.assertReads(extent(1, 3, 2, 4, 5));
-    bench.assertReads(extent(5, 2, 3, 1));
-    bench.assertReads(extent(1, 2, 6, 7, 8, 5));
+    fixture.assertReads(extent(1, 2, 3, 4, 5));
+    fixture.assertReads(extent(1, 3, 2, 4, 5));
+    fixture.assertReads(extent(5, 2, 3, 1));
+    fixture.assertReads(extent(1, 2, 6, 7, 8, 5));
   }
 
   @Test
-  void aBlockThatPassesForAnotherIsNotReadOnceReplaced() {
-    bench.store(bench.node, withImpostor(extent(1, 2, 3, 4)));
+  void aBlockWithWrongContentIsNotReadOnceReplaced() {
+    fixture.store(fixture.node, withWrongContent(extent(1, 2, 3, 4)));
 
-    bench.store(bench.node, extent(1, 2, 3, 4));
+    fixture.store(fixture.node, extent(1, 2, 3, 4));
 
-    bench.assertReads(extent(1, 2, 3, 4));
+    fixture.assertReads(extent(1, 2, 3, 4));
   }
 
   @Test
-  void aBlockThatAScrubFoundFalseIsNotReadFromTheGarbage() {
-    UniqueName bad = bench.store(bench.node, withImpostor(extent(1, 2, 3, 4)));
-    bench.store(bench.node, extent(1, 4));
+  void aFreedBlockThatAScrubFoundDamagedIsNotRead() {
+    UniqueName bad = fixture.store(fixture.node, withWrongContent(extent(1, 2, 3, 4)));
+    fixture.store(fixture.node, extent(1, 4));
     assertThat(
-            bench
+            fixture
                 .node
                 .handle(new MaintenanceRequest.Verify(Fingerprint.FIRST, false))
                 .fingerprints())
         .hasSize(1);
 
-    bench.release(bad);
-    bench.store(bench.node, extent(1, 2, 3, 4));
+    fixture.release(bad);
+    fixture.store(fixture.node, extent(1, 2, 3, 4));
 
-    bench.assertReads(extent(1, 2, 3, 4));
+    fixture.assertReads(extent(1, 2, 3, 4));
   }
 
-  /** As if its second block had changed in memory, between its hash and its checksum. */
-  private static List<Block> withImpostor(List<Block> extent) {
+  /**
+   * Corrupts the second block as if it had changed in memory after it was fingerprinted and before
+   * it was checksummed.
+   */
+  private static List<Block> withWrongContent(List<Block> extent) {
     List<Block> blocks = new ArrayList<>(extent);
     blocks.set(1, new Block(extent.get(1).fingerprint(), extent(99).get(0).data(), 0, BLOCK));
     return blocks;
@@ -165,115 +168,116 @@ class StorageNodeTest {
 
   @Test
   void theFenceOutlastsARestart() {
-    bench.node.handle(new ReferenceRequest.SetFence(NodeFixture.EPOCH.next()));
-    bench.restart();
-    assertRefused(RefusalReason.FENCED, () -> bench.store(bench.node, extent(1)));
-    assertThat(bench.storedBlocks()).isZero();
+    fixture.node.handle(new ReferenceRequest.SetFence(NodeFixture.EPOCH.next()));
+    fixture.restart();
+    assertRefused(RefusalReason.FENCED, () -> fixture.store(fixture.node, extent(1)));
+    assertThat(fixture.storedBlocks()).isZero();
   }
 
   @Test
   void nothingIsReleasedForARestoredCatalog() {
-    UniqueName name = bench.store(bench.node, extent(1));
-    bench.standing = new SessionStatus(NodeFixture.EPOCH, true);
-    assertRefused(RefusalReason.FOREIGN, () -> bench.release(name));
-    bench.standing = new SessionStatus(new Epoch(2, 0), false);
-    assertRefused(RefusalReason.FOREIGN, () -> bench.release(name));
-    bench.assertReads(extent(1));
+    UniqueName name = fixture.store(fixture.node, extent(1));
+    fixture.sessionStatus = new SessionStatus(NodeFixture.EPOCH, true);
+    assertRefused(RefusalReason.FOREIGN, () -> fixture.release(name));
+    fixture.sessionStatus = new SessionStatus(new Epoch(2, 0), false);
+    assertRefused(RefusalReason.FOREIGN, () -> fixture.release(name));
+    fixture.assertReads(extent(1));
   }
 
   @Test
-  void anAdoptionFetchesOnlyWhatIsMissingOrDamaged() throws IOException {
-    bench.store(bench.node, extent(1, 2));
-    bench.store(bench.peer, extent(1, 2, 3));
-    bench.flipByte(100);
-    assertRefused(RefusalReason.DAMAGED, () -> bench.assertReads(extent(1, 2)));
-    assertThat(bench.adopt(extent(1, 2, 3)))
+  void replicationFetchesOnlyWhatIsMissingOrDamaged() throws IOException {
+    fixture.store(fixture.node, extent(1, 2));
+    fixture.store(fixture.peer, extent(1, 2, 3));
+    fixture.flipByte(100);
+    assertRefused(RefusalReason.DAMAGED, () -> fixture.assertReads(extent(1, 2)));
+    assertThat(fixture.replicate(extent(1, 2, 3)))
         .isEqualTo(new ReferenceRequest.Replicated(List.of(true), 2L * PACKED));
-    bench.assertReads(extent(1, 2));
-    assertThat(bench.adopt(extent(2, 3)).bytesSent()).isZero();
-    assertThat(bench.adopt(extent(3, 9)).taken()).containsExactly(false);
-    assertThat(bench.storedBlocks()).isEqualTo(3);
+    fixture.assertReads(extent(1, 2));
+    assertThat(fixture.replicate(extent(2, 3)).bytesSent()).isZero();
+    assertThat(fixture.replicate(extent(3, 9)).taken()).containsExactly(false);
+    assertThat(fixture.storedBlocks()).isEqualTo(3);
   }
 
   @Test
   void compactionSavesTheBlocksBehindABrokenHeader() throws IOException {
-    UniqueName garbage = bench.store(bench.node, extent(1, 2));
-    bench.store(bench.node, extent(3, 4));
-    bench.release(garbage);
-    bench.flipByte(PACKED + 4);
-    bench.compact();
-    assertThat(DurableFiles.size(bench.packs())).isEqualTo(2L * PACKED);
-    bench.restart();
-    bench.assertReads(extent(3, 4));
+    UniqueName garbage = fixture.store(fixture.node, extent(1, 2));
+    fixture.store(fixture.node, extent(3, 4));
+    fixture.release(garbage);
+    fixture.flipByte(PACKED + 4);
+    fixture.compact();
+    assertThat(DurableFiles.size(fixture.packs())).isEqualTo(2L * PACKED);
+    fixture.restart();
+    fixture.assertReads(extent(3, 4));
   }
 
   @Test
   void readsGoOnDuringCompaction() {
-    bench.store(bench.node, extent(1, 2, 3));
+    fixture.store(fixture.node, extent(1, 2, 3));
     CompletableFuture<Void> churn =
         CompletableFuture.runAsync(
             () -> {
               for (int round = 0; round < 30; round++) {
-                bench.release(bench.store(bench.node, extent(100 + round)));
-                bench.compact();
+                fixture.release(fixture.store(fixture.node, extent(100 + round)));
+                fixture.compact();
               }
             });
     while (!churn.isDone()) {
-      bench.assertReads(extent(1, 2, 3));
+      fixture.assertReads(extent(1, 2, 3));
     }
     churn.join();
-    assertThat(DurableFiles.size(bench.packs())).isEqualTo(3L * PACKED);
+    assertThat(DurableFiles.size(fixture.packs())).isEqualTo(3L * PACKED);
   }
 
   @Test
-  void verifyingFindsDamageAndItsUsersAndMendingHealsIt() throws IOException {
-    bench.store(bench.node, extent(1, 2));
-    bench.store(bench.node, extent(2, 3));
-    bench.flipByte(100);
+  void verifyFindsDamageAndItsExtentsAndRepairFixesIt() throws IOException {
+    fixture.store(fixture.node, extent(1, 2));
+    fixture.store(fixture.node, extent(2, 3));
+    fixture.flipByte(100);
     List<Fingerprint> damaged =
-        bench.node.handle(new MaintenanceRequest.Verify(Fingerprint.FIRST, false)).fingerprints();
+        fixture.node.handle(new MaintenanceRequest.Verify(Fingerprint.FIRST, false)).fingerprints();
     assertThat(damaged).containsExactly(extent(1).get(0).fingerprint());
     assertThat(
-            bench
+            fixture
                 .node
                 .handle(new MaintenanceRequest.UsersOf(damaged, Fingerprint.FIRST))
                 .fingerprints())
         .containsExactly(recipe(extent(1, 2)).fingerprint());
-    DataRequest.RepairBlocks mend = new DataRequest.RepairBlocks(damaged, List.of(bench.peer.id()));
-    assertThat(bench.node.handle(mend)).isEqualTo(damaged);
-    bench.store(bench.peer, extent(1));
-    assertThat(bench.node.handle(mend)).isEmpty();
-    bench.assertReads(extent(1, 2));
+    DataRequest.RepairBlocks repair =
+        new DataRequest.RepairBlocks(damaged, List.of(fixture.peer.id()));
+    assertThat(fixture.node.handle(repair)).isEqualTo(damaged);
+    fixture.store(fixture.peer, extent(1));
+    assertThat(fixture.node.handle(repair)).isEmpty();
+    fixture.assertReads(extent(1, 2));
   }
 
   @Test
   void aFullNodeRefusesWritesAndMovesButCanMakeRoom() {
-    bench.capacity = OptionalLong.of(8 << 20);
-    bench.restart();
+    fixture.capacity = OptionalLong.of(8 << 20);
+    fixture.restart();
     List<UniqueName> names = new ArrayList<>();
-    while (!bench.node.report(true).full()) {
+    while (!fixture.node.report(true).full()) {
       names.add(
-          bench.store(
-              bench.node,
+          fixture.store(
+              fixture.node,
               extent(IntStream.range(0, 16).map(i -> 16 * names.size() + i).toArray())));
     }
-    assertThat(bench.node.report(true).diskBytes()).isBetween(7L << 20, 8L << 20);
-    assertRefused(RefusalReason.FULL, () -> bench.store(bench.node, extent(-1)));
-    bench.store(bench.peer, extent(-1));
-    assertThat(bench.adopt(extent(-1)).taken()).containsExactly(false);
+    assertThat(fixture.node.report(true).diskBytes()).isBetween(7L << 20, 8L << 20);
+    assertRefused(RefusalReason.FULL, () -> fixture.store(fixture.node, extent(-1)));
+    fixture.store(fixture.peer, extent(-1));
+    assertThat(fixture.replicate(extent(-1)).taken()).containsExactly(false);
     IntStream.range(0, names.size())
         .filter(i -> i % 2 == 0)
-        .forEach(i -> bench.release(names.get(i)));
-    bench.compact();
-    assertThat(bench.node.report(true).diskBytes()).isLessThan(4L << 20);
-    bench.store(bench.node, extent(-1));
+        .forEach(i -> fixture.release(names.get(i)));
+    fixture.compact();
+    assertThat(fixture.node.report(true).diskBytes()).isLessThan(4L << 20);
+    fixture.store(fixture.node, extent(-1));
   }
 
   @Test
   void aCopiedNodeFolderIsRefused() throws IOException {
     Files.copy(
-        bench.folder.resolve("000/LABEL"),
-        Files.createDirectory(bench.folder.resolve("002")).resolve("LABEL"));
-    assertThatThrownBy(bench::restart).hasMessageContaining("copies of one node");
+        fixture.folder.resolve("000/LABEL"),
+        Files.createDirectory(fixture.folder.resolve("002")).resolve("LABEL"));
+    assertThatThrownBy(fixture::restart).hasMessageContaining("copies of one node");
   }
 }

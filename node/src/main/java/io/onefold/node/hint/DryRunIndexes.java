@@ -13,18 +13,19 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The index as each run sees it. A dry run gets a frozen view, under an overlay that is kept on
- * disk because it may outgrow the heap. There is one dry run at a time.
+ * Gives each run its view of the index. A dry run gets a frozen view under an overlay, which is
+ * kept on disk because it may outgrow the heap. There is one dry run at a time: a new dry-run id
+ * discards the previous overlay, as does a restart. Thread-safe.
  */
 public final class DryRunIndexes implements AutoCloseable {
-  private record Rehearsal(
-      long stage, Database.Frozen frozen, LevelDb scratch, OverlayView entries) {}
+  private record DryRun(
+      long dryRunId, Database.Frozen frozen, LevelDb scratch, OverlayView entries) {}
 
-  private static final int SCRATCH_MEMORY = 1 << 20;
+  private static final int SCRATCH_MEMORY_BYTES = 1 << 20;
 
   private final Database index;
   private final Path scratchFolder;
-  private @Nullable Rehearsal rehearsal;
+  private @Nullable DryRun dryRun;
 
   public DryRunIndexes(Database index, Path scratchFolder) {
     this.index = index;
@@ -32,28 +33,28 @@ public final class DryRunIndexes implements AutoCloseable {
     DurableFiles.delete(scratchFolder);
   }
 
-  /** Reads a view that does not change meanwhile. */
-  public <T> T read(long stage, Function<KeyValueView, T> reader) {
-    if (stage != HintRequest.REAL) {
-      return pretend(stage, reader::apply);
+  /** Calls the reader with a stable view of the real index, or of a dry run's index. */
+  public <T> T read(long dryRunId, Function<KeyValueView, T> reader) {
+    if (dryRunId != HintRequest.REAL) {
+      return simulate(dryRunId, reader::apply);
     }
     try (Database.Frozen frozen = index.freeze()) {
       return reader.apply(frozen);
     }
   }
 
-  synchronized <T> T pretend(long stage, Function<MutableView, T> edit) {
-    if (rehearsal == null || rehearsal.stage() != stage) {
+  synchronized <T> T simulate(long dryRunId, Function<MutableView, T> edit) {
+    if (dryRun == null || dryRun.dryRunId() != dryRunId) {
       close();
-      LevelDb scratch = LevelDb.open(scratchFolder, SCRATCH_MEMORY);
+      LevelDb scratch = LevelDb.open(scratchFolder, SCRATCH_MEMORY_BYTES);
       Database.Frozen frozen = index.freeze();
-      rehearsal = new Rehearsal(stage, frozen, scratch, new OverlayView(frozen, scratch));
+      dryRun = new DryRun(dryRunId, frozen, scratch, new OverlayView(frozen, scratch));
     }
-    return edit.apply(rehearsal.entries());
+    return edit.apply(dryRun.entries());
   }
 
-  synchronized Done end(long stage) {
-    if (rehearsal != null && rehearsal.stage() == stage) {
+  synchronized Done end(long dryRunId) {
+    if (dryRun != null && dryRun.dryRunId() == dryRunId) {
       close();
     }
     return Done.DONE;
@@ -61,10 +62,10 @@ public final class DryRunIndexes implements AutoCloseable {
 
   @Override
   public synchronized void close() {
-    if (rehearsal != null) {
-      rehearsal.frozen().close();
-      rehearsal.scratch().close();
-      rehearsal = null;
+    if (dryRun != null) {
+      dryRun.frozen().close();
+      dryRun.scratch().close();
+      dryRun = null;
       DurableFiles.delete(scratchFolder);
     }
   }

@@ -14,21 +14,24 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Describes extents that marks have pointed to. The view must not change meanwhile. */
+/**
+ * Looks up the copies, outlines and recipes of the extents that hint keys point to. The view must
+ * not change during a call.
+ */
 final class ExtentDescriber {
-  /** Two extents with one prefix are rare already. */
-  private static final int MOST_WITH_A_PREFIX = 8;
+  /** The limit on extents read for one prefix. Even two with the same prefix are rare. */
+  private static final int MAX_EXTENTS_PER_PREFIX = 8;
 
   private ExtentDescriber() {}
 
   static List<Table.Row<ExtentRow>> withPrefix(KeyValueView view, long prefix) {
     return IndexTables.EXTENTS.page(
-        view, IndexTables.prefix(prefix), TableKey.EMPTY, MOST_WITH_A_PREFIX);
+        view, IndexTables.prefix(prefix), TableKey.EMPTY, MAX_EXTENTS_PER_PREFIX);
   }
 
-  static List<ExtentCopy> holdings(KeyValueView view, List<Long> prefixes) {
+  static List<ExtentCopy> copies(KeyValueView view, List<Long> prefixes) {
     return rows(view, prefixes)
-        .map(row -> holding(view, IndexTables.fingerprint(row.key()), row.value()))
+        .map(row -> describeCopy(view, IndexTables.fingerprint(row.key()), row.value()))
         .toList();
   }
 
@@ -49,7 +52,7 @@ final class ExtentDescriber {
     return prefixes.stream().flatMap(prefix -> withPrefix(view, prefix).stream());
   }
 
-  private static ExtentCopy holding(KeyValueView view, Fingerprint extent, ExtentRow row) {
+  private static ExtentCopy describeCopy(KeyValueView view, Fingerprint extent, ExtentRow row) {
     int ownBytes =
         row.recipe().distinctBlocks().stream()
             .map(block -> IndexTables.usedBlock(view, block.fingerprint()))
@@ -60,12 +63,12 @@ final class ExtentDescriber {
   }
 
   private static ExtentOutline outline(KeyValueView view, Fingerprint extent, ExtentRow row) {
-    List<ExtentOutline.BlockSummary> strokes = new ArrayList<>();
+    List<ExtentOutline.BlockSummary> summaries = new ArrayList<>();
     for (ExtentRecipe.Part block : row.recipe().blocks()) {
       long uses = IndexTables.usedBlock(view, block.fingerprint()).uses();
-      strokes.add(
+      summaries.add(
           new ExtentOutline.BlockSummary(block.fingerprint().prefix(), block.length(), uses));
     }
-    return ExtentOutline.of(extent, row.references(), strokes);
+    return ExtentOutline.of(extent, row.references(), summaries);
   }
 }

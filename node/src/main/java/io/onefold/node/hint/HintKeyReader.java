@@ -21,7 +21,11 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
 
-/** Reads the marks of one hint. Extents past the span's horizon have none. */
+/**
+ * Reads pages of one hint's keys from a view of the index, skipping extents stamped after the
+ * range's horizon. It changes nothing, is as thread-safe as the view, and passes on the view's read
+ * failures.
+ */
 final class HintKeyReader {
 
   private final KeyValueView view;
@@ -32,7 +36,7 @@ final class HintKeyReader {
     this.range = range;
   }
 
-  long countNews(long limit) {
+  long countNewExtents(long limit) {
     long count = 0;
     try (Table<Long>.Rows rows = log(0)) {
       while (count < limit && rows.next() && rows.key().reader().number() <= range.horizon()) {
@@ -42,36 +46,36 @@ final class HintKeyReader {
     return count;
   }
 
-  KeyPage news(long from, int limit) {
-    List<HintKey> marks = new ArrayList<>();
+  KeyPage listNewKeys(long from, int limit) {
+    List<HintKey> hintKeys = new ArrayList<>();
     try (Table<Long>.Rows rows = log(from)) {
       for (int read = 0; rows.next() && rows.key().reader().number() <= range.horizon(); read++) {
-        if (read == limit || marks.size() >= ControlRequest.MAX_ITEMS) {
-          return new KeyPage(HintKeys.of(marks), Optional.of(rows.key().reader().number()));
+        if (read == limit || hintKeys.size() >= ControlRequest.MAX_ITEMS) {
+          return new KeyPage(HintKeys.of(hintKeys), Optional.of(rows.key().reader().number()));
         }
-        marks.addAll(marksOfNews(rows.value()));
+        hintKeys.addAll(keysOfNewExtent(rows.value()));
       }
     }
-    return new KeyPage(HintKeys.of(marks), Optional.empty());
+    return new KeyPage(HintKeys.of(hintKeys), Optional.empty());
   }
 
-  KeyPage survey(long from, int limit) {
-    List<HintKey> marks = new ArrayList<>();
+  KeyPage listAllKeys(long from, int limit) {
+    List<HintKey> hintKeys = new ArrayList<>();
     Optional<Long> next =
-        read(TableKey.EMPTY, from, Math.min(limit, ControlRequest.MAX_ITEMS), marks);
-    return new KeyPage(HintKeys.of(marks), next);
+        read(TableKey.EMPTY, from, Math.min(limit, ControlRequest.MAX_ITEMS), hintKeys);
+    return new KeyPage(HintKeys.of(hintKeys), next);
   }
 
   KeyPage probe(HintKeys keys, long from) {
-    List<HintKey> marks = new ArrayList<>();
+    List<HintKey> hintKeys = new ArrayList<>();
     for (HintKey key : keys.unpack()) {
-      if (marks.size() >= ControlRequest.MAX_ITEMS) {
-        return new KeyPage(HintKeys.of(marks), Optional.of(key.key()));
+      if (hintKeys.size() >= ControlRequest.MAX_ITEMS) {
+        return new KeyPage(HintKeys.of(hintKeys), Optional.of(key.key()));
       } else if (key.key() >= from) {
-        read(IndexTables.prefix(key.key()), key.key(), HintRequest.MARKS_PER_KEY, marks);
+        read(IndexTables.prefix(key.key()), key.key(), HintRequest.MARKS_PER_KEY, hintKeys);
       }
     }
-    return new KeyPage(HintKeys.of(marks), Optional.empty());
+    return new KeyPage(HintKeys.of(hintKeys), Optional.empty());
   }
 
   private Table<Long>.Rows log(long from) {
@@ -81,68 +85,68 @@ final class HintKeyReader {
         view, TableKey.EMPTY, TableKey.EMPTY.number(Math.max(from, range.checkpoint() + 1)));
   }
 
-  private List<HintKey> marksOfNews(long extent) {
+  private List<HintKey> keysOfNewExtent(long extent) {
     if (range.hint() != DedupHint.SIMILARITY) {
       return List.of(HintKey.exact(extent, true));
     }
-    List<HintKey> marks = new ArrayList<>();
+    List<HintKey> hintKeys = new ArrayList<>();
     for (Table.Row<ExtentRow> row : ExtentDescriber.withPrefix(view, extent)) {
       ExtentRecipe recipe = row.value().recipe();
       recipe
           .features()
-          .forEach(key -> marks.add(new HintKey(key, extent, recipe.blocks().size(), true)));
+          .forEach(key -> hintKeys.add(new HintKey(key, extent, recipe.blocks().size(), true)));
     }
-    return marks;
+    return hintKeys;
   }
 
-  private Optional<Long> read(TableKey prefix, long from, int limit, List<HintKey> marks) {
+  private Optional<Long> read(TableKey prefix, long from, int limit, List<HintKey> hintKeys) {
     return range.hint() == DedupHint.SIMILARITY
-        ? read(IndexTables.FEATURES, prefix, from, limit, marks, this::featureMark)
-        : read(IndexTables.EXTENTS, prefix, from, limit, marks, this::exactMark);
+        ? read(IndexTables.FEATURES, prefix, from, limit, hintKeys, this::featureKey)
+        : read(IndexTables.EXTENTS, prefix, from, limit, hintKeys, this::exactKey);
   }
 
-  /** Reads about {@code limit} rows, and returns the key to go on from. */
+  /** Reads about {@code limit} rows, and returns the key at which the next page starts. */
   private <V> Optional<Long> read(
       Table<V> table,
       TableKey prefix,
       long from,
       int limit,
-      List<HintKey> marks,
-      BiFunction<TableKeyReader, V, Optional<HintKey>> mark) {
+      List<HintKey> hintKeys,
+      BiFunction<TableKeyReader, V, Optional<HintKey>> toHintKey) {
     long last = -1;
-    int ofLast = 0;
+    int rowsWithKey = 0;
     try (Table<V>.Rows rows = table.scan(view, prefix, IndexTables.prefix(from))) {
       for (int read = 0; rows.next(); read++) {
         long key = rows.key().reader().fixed(Fingerprint.PREFIX_BYTES);
-        ofLast = key == last ? ofLast + 1 : 1;
+        rowsWithKey = key == last ? rowsWithKey + 1 : 1;
         if (key != last && read >= limit) {
           return Optional.of(key);
-        } else if (ofLast > HintRequest.MARKS_PER_KEY) {
+        } else if (rowsWithKey > HintRequest.MARKS_PER_KEY) {
           return Optional.of(key + 1).filter(next -> next <= Fingerprint.LAST_PREFIX);
         }
         last = key;
-        mark.apply(rows.key().reader(), rows.value()).ifPresent(marks::add);
+        toHintKey.apply(rows.key().reader(), rows.value()).ifPresent(hintKeys::add);
       }
     }
     return Optional.empty();
   }
 
-  private Optional<HintKey> exactMark(TableKeyReader key, ExtentRow row) {
-    return isSeen(row.born())
+  private Optional<HintKey> exactKey(TableKeyReader key, ExtentRow row) {
+    return isWithinHorizon(row.born())
         ? Optional.of(
             HintKey.exact(key.fixed(Fingerprint.PREFIX_BYTES), row.born() > range.checkpoint()))
         : Optional.empty();
   }
 
-  private Optional<HintKey> featureMark(TableKeyReader key, FeatureRow row) {
+  private Optional<HintKey> featureKey(TableKeyReader key, FeatureRow row) {
     long feature = key.fixed(Fingerprint.PREFIX_BYTES);
     long extent = key.fixed(Fingerprint.PREFIX_BYTES);
-    return isSeen(row.born())
+    return isWithinHorizon(row.born())
         ? Optional.of(new HintKey(feature, extent, row.blocks(), row.born() > range.checkpoint()))
         : Optional.empty();
   }
 
-  private boolean isSeen(long born) {
+  private boolean isWithinHorizon(long born) {
     return born != 0 && born <= range.horizon();
   }
 }

@@ -17,110 +17,114 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Answers the daemon's questions. */
+/**
+ * Handles the dedup daemon's {@link HintRequest}s, on the real index or on a dry run's.
+ * Thread-safe. Only {@link #restamp} changes the real index; it fails as {@link
+ * GroupCommitter#commit} does.
+ */
 public final class HintRequestHandler {
-  private final DryRunIndexes stages;
+  private final DryRunIndexes dryRuns;
   private final GroupCommitter committer;
   private final Clock clock;
 
-  public HintRequestHandler(DryRunIndexes stages, GroupCommitter committer, Clock clock) {
-    this.stages = stages;
+  public HintRequestHandler(DryRunIndexes dryRuns, GroupCommitter committer, Clock clock) {
+    this.dryRuns = dryRuns;
     this.committer = committer;
     this.clock = clock;
   }
 
-  public NodeProgress locate(HintRequest.GetProgress request) {
+  public NodeProgress getProgress(HintRequest.GetProgress request) {
     if (request.stage() == HintRequest.REAL && request.minimumAgeMillis() > 0) {
-      stages.close(); // A scheduled run clears away a dry run whose daemon died.
+      dryRuns.close(); // A scheduled run discards a dry run whose daemon died.
     }
-    NodeTotals totals = stages.read(request.stage(), IndexTables::totals);
+    NodeTotals totals = dryRuns.read(request.stage(), IndexTables::totals);
     return new NodeProgress(
         totals.horizon(clock.millis(), request.minimumAgeMillis()), totals.deduplicatedBytes());
   }
 
-  public Long countNews(HintRequest.CountNewExtents request) {
-    return marks(request.span(), marks -> marks.countNews(request.limit()));
+  public Long countNewExtents(HintRequest.CountNewExtents request) {
+    return readKeys(request.span(), reader -> reader.countNewExtents(request.limit()));
   }
 
-  public HintRequest.KeyPage news(HintRequest.ListNewKeys request) {
-    return marks(request.span(), marks -> marks.news(request.from(), request.limit()));
+  public HintRequest.KeyPage listNewKeys(HintRequest.ListNewKeys request) {
+    return readKeys(request.span(), reader -> reader.listNewKeys(request.from(), request.limit()));
   }
 
-  public HintRequest.KeyPage survey(HintRequest.ListAllKeys request) {
-    return marks(request.span(), marks -> marks.survey(request.from(), request.limit()));
+  public HintRequest.KeyPage listAllKeys(HintRequest.ListAllKeys request) {
+    return readKeys(request.span(), reader -> reader.listAllKeys(request.from(), request.limit()));
   }
 
   public HintRequest.KeyPage probe(HintRequest.Probe request) {
-    return marks(request.span(), marks -> marks.probe(request.keys(), request.from()));
+    return readKeys(request.span(), reader -> reader.probe(request.keys(), request.from()));
   }
 
-  public List<HintRequest.ExtentCopy> holdings(HintRequest.FindCopies request) {
-    return stages.read(request.stage(), view -> ExtentDescriber.holdings(view, request.extents()));
+  public List<HintRequest.ExtentCopy> findCopies(HintRequest.FindCopies request) {
+    return dryRuns.read(request.stage(), view -> ExtentDescriber.copies(view, request.extents()));
   }
 
-  public List<ExtentOutline> outlines(HintRequest.GetOutlines request) {
-    return stages.read(request.stage(), view -> ExtentDescriber.outlines(view, request.extents()));
+  public List<ExtentOutline> getOutlines(HintRequest.GetOutlines request) {
+    return dryRuns.read(request.stage(), view -> ExtentDescriber.outlines(view, request.extents()));
   }
 
-  public List<ExtentRecipe> recipes(HintRequest.GetRecipes request) {
-    return stages.read(request.stage(), view -> ExtentDescriber.recipes(view, request.extents()));
+  public List<ExtentRecipe> getRecipes(HintRequest.GetRecipes request) {
+    return dryRuns.read(request.stage(), view -> ExtentDescriber.recipes(view, request.extents()));
   }
 
-  public Done revisit(HintRequest.Restamp request) {
+  public Done restamp(HintRequest.Restamp request) {
     return committer.commit(
-        counts -> {
-          request.extents().forEach(counts::revisit);
+        editor -> {
+          request.extents().forEach(editor::restampExtent);
           return Done.DONE;
         });
   }
 
-  /** Answers the length of the new blocks; their packed size is known only at the source. */
-  public Long pretendToAdopt(HintRequest.SimulateReplicate request) {
-    return pretend(
+  /** Returns the unpacked length of the new blocks; only the source knows their packed size. */
+  public Long simulateReplicate(HintRequest.SimulateReplicate request) {
+    return simulate(
         request.stage(),
-        counts -> {
+        editor -> {
           long sent = 0;
-          for (HintRequest.SimulatedReferences gain : request.gains()) {
-            for (ExtentRecipe.Part block : gain.recipe().distinctBlocks()) {
-              if (IndexTables.BLOCKS.get(counts.view(), block.fingerprint().key()).isEmpty()) {
-                counts.place(block, Optional.empty(), new BlockLocation(0, 0, 0));
+          for (HintRequest.SimulatedReferences simulated : request.gains()) {
+            for (ExtentRecipe.Part block : simulated.recipe().distinctBlocks()) {
+              if (IndexTables.BLOCKS.get(editor.view(), block.fingerprint().key()).isEmpty()) {
+                editor.place(block, Optional.empty(), new BlockLocation(0, 0, 0));
                 sent += block.length();
               }
             }
-            counts.hold(gain.recipe(), gain.references(), true);
+            editor.raiseReferenceCount(simulated.recipe(), simulated.references(), true);
           }
           return sent;
         });
   }
 
-  public Done pretendToDrop(HintRequest.SimulateDrop request) {
-    return pretend(
+  public Done simulateDrop(HintRequest.SimulateDrop request) {
+    return simulate(
         request.stage(),
-        counts -> {
+        editor -> {
           for (Fingerprint extent : request.extents()) {
             IndexTables.EXTENTS
-                .get(counts.view(), extent.key())
-                .ifPresent(row -> counts.remove(extent, row, true));
+                .get(editor.view(), extent.key())
+                .ifPresent(row -> editor.remove(extent, row, true));
           }
           return Done.DONE;
         });
   }
 
-  public Done endRehearsal(HintRequest.EndDryRun request) {
-    return stages.end(request.stage());
+  public Done endDryRun(HintRequest.EndDryRun request) {
+    return dryRuns.end(request.stage());
   }
 
-  private <T> T marks(StampRange range, Function<HintKeyReader, T> reader) {
-    return stages.read(range.stage(), view -> reader.apply(new HintKeyReader(view, range)));
+  private <T> T readKeys(StampRange range, Function<HintKeyReader, T> reader) {
+    return dryRuns.read(range.stage(), view -> reader.apply(new HintKeyReader(view, range)));
   }
 
-  private <T> T pretend(long stage, Function<RefCountEditor, T> edit) {
-    return stages.pretend(
-        stage,
+  private <T> T simulate(long dryRunId, Function<RefCountEditor, T> edit) {
+    return dryRuns.simulate(
+        dryRunId,
         entries -> {
-          RefCountEditor counts = new RefCountEditor(entries, clock.millis());
-          T result = edit.apply(counts);
-          counts.finish();
+          RefCountEditor editor = new RefCountEditor(entries, clock.millis());
+          T result = edit.apply(editor);
+          editor.finish();
           return result;
         });
   }

@@ -1,2 +1,4 @@
-/** What a node tells the daemon, from its index as it is or as a dry run pretends it to be. */
+/**
+ * Answers the dedup daemon's hint requests, from the real index or from a dry run's simulated one.
+ */
 package io.onefold.node.hint;

@@ -9,46 +9,48 @@ import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An index for its one writer, with a Bloom filter over blocks and extents. Most that arrive are
- * new, and LevelDB finds that out only by searching each of its levels.
+ * Wraps the index with a Bloom filter over block and extent keys. Most incoming keys are new, and
+ * LevelDB finds that out only by searching each of its levels. Not thread-safe: it is for the
+ * index's single writer.
  *
- * <p>The filter is not stored. Each commit reads some more keys into it, and it is asked only once
- * it has them all. It starts over, at a fitting size, when it has been told of too many.
+ * <p>The filter is not stored. Each commit loads some more existing keys into it, and lookups use
+ * it only once it has them all. It is rebuilt at a suitable size when too many keys have been
+ * added. If loading hits a damaged table, the filter is disabled.
  */
 public final class BloomFilteredIndex implements KeyValueView {
   private static final byte BLOCK = (byte) IndexTables.BLOCKS.letter();
   private static final byte EXTENT = (byte) IndexTables.EXTENTS.letter();
   private static final int KEYS_PER_COMMIT = 1024;
-  private static final int USUAL_BLOCK_BYTES = 16 << 10;
-  private static final int LEAST_WORDS = 1 << 17;
+  private static final int TYPICAL_BLOCK_BYTES = 16 << 10;
+  private static final int MIN_WORDS = 1 << 17;
   private static final int BITS_SET = 4;
 
-  /** With this many keys in each word of the filter, it lets about 2% of the absent through. */
-  private static final int FULL = 6;
+  /** At this many keys per word, the false-positive rate is about 2%. */
+  private static final int TARGET_KEYS_PER_WORD = 6;
 
-  /** With this many it lets half through, and is not worth filling. */
-  private static final int USELESS = 30;
+  /** At this many keys per word, the false-positive rate is about 50%, so no filter is built. */
+  private static final int MAX_KEYS_PER_WORD = 30;
 
   private final Database index;
-  private final int mostWords;
+  private final int maxWords;
   private long[] words = {};
 
-  /** How many more keys it may be told of before it starts over. */
-  private long room;
+  /** How many more keys may be added before the filter is rebuilt. */
+  private long keysUntilRebuild;
 
-  /** Where the reading goes on; null once it is done. */
-  private byte @Nullable [] unread;
+  /** The next existing key to load into the filter; null once all are loaded. */
+  private byte @Nullable [] nextKeyToLoad;
 
   public BloomFilteredIndex(Database index, int filterBytes) {
     this.index = index;
-    this.mostWords = filterBytes / Long.BYTES;
+    this.maxWords = filterBytes / Long.BYTES;
   }
 
   @Override
   public byte @Nullable [] get(byte[] key) {
     boolean absent =
         words.length > 0
-            && unread == null
+            && nextKeyToLoad == null
             && isFiltered(key)
             && (~words[word(key)] & bits(key)) != 0;
     return absent ? null : index.get(key);
@@ -61,50 +63,50 @@ public final class BloomFilteredIndex implements KeyValueView {
 
   /** As {@link Database#commit}. {@code totals} are those after the changes. */
   public void commit(KeyValueView changes, NodeTotals totals) {
-    if (room <= 0) {
-      startOver(totals.extents() + totals.storedBytes() / USUAL_BLOCK_BYTES);
+    if (keysUntilRebuild <= 0) {
+      resetFilter(totals.extents() + totals.storedBytes() / TYPICAL_BLOCK_BYTES);
     }
     if (words.length > 0) {
       try (Cursor change = changes.scan(new byte[0], new byte[] {BLOCK})) {
         while (change.next() && change.key()[0] <= EXTENT) {
-          room -= add(change.key()) ? 1 : 0;
+          keysUntilRebuild -= add(change.key()) ? 1 : 0;
         }
       }
-      readOn();
+      loadMoreKeys();
     }
     index.commit(changes);
   }
 
-  private void startOver(long keys) {
+  private void resetFilter(long keys) {
     int size =
-        keys >= (long) USELESS * mostWords
+        keys >= (long) MAX_KEYS_PER_WORD * maxWords
             ? 0
-            : (int) Math.min(mostWords, Math.max(LEAST_WORDS, keys));
+            : (int) Math.min(maxWords, Math.max(MIN_WORDS, keys));
     words = new long[size];
-    room = size == 0 ? 0 : Math.max(keys, (long) FULL * size - keys);
-    unread = new byte[] {BLOCK};
+    keysUntilRebuild = size == 0 ? 0 : Math.max(keys, (long) TARGET_KEYS_PER_WORD * size - keys);
+    nextKeyToLoad = new byte[] {BLOCK};
   }
 
-  private void readOn() {
-    byte[] from = unread;
+  private void loadMoreKeys() {
+    byte[] from = nextKeyToLoad;
     if (from == null) {
       return;
     }
     try (Cursor row = index.scan(new byte[] {from[0]}, from)) {
       for (int read = 0; row.next(); read++) {
         if (read == KEYS_PER_COMMIT) {
-          unread = row.key();
+          nextKeyToLoad = row.key();
           return;
         }
         add(row.key());
       }
     } catch (UncheckedIOException damaged) {
-      // Those who need the damaged keys will hear of it. The others do without the filter.
+      // Disable the filter. Lookups of the damaged keys fail, and the others still work.
       words = new long[0];
-      room = Long.MAX_VALUE;
+      keysUntilRebuild = Long.MAX_VALUE;
       return;
     }
-    unread = from[0] == BLOCK ? new byte[] {EXTENT} : null;
+    nextKeyToLoad = from[0] == BLOCK ? new byte[] {EXTENT} : null;
   }
 
   /** Answers whether the filter changed. */
@@ -123,8 +125,8 @@ public final class BloomFilteredIndex implements KeyValueView {
   }
 
   /**
-   * A fingerprint is its own hash. Its first bytes pick the word, so keys in order are near each
-   * other.
+   * Returns the filter word for a key. A fingerprint is already a hash. Its first bytes pick the
+   * word, so consecutive keys fall into nearby words.
    */
   private int word(byte[] key) {
     return (int)

@@ -17,7 +17,10 @@ import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 
-/** The rows of an index that only repeat what a reference or an extent says, in another order. */
+/**
+ * Computes and repairs the secondary-index rows, which are derived entirely from reference rows and
+ * extent rows. Stateless.
+ */
 final class DerivedRows {
   private DerivedRows() {}
 
@@ -50,16 +53,16 @@ final class DerivedRows {
     return rows;
   }
 
-  /** Makes a derived row what the index calls for now. Answers whether it changed. */
-  static boolean mend(MutableView entries, Mismatch mismatch) {
+  /** Makes a derived row match its current source rows. Returns whether it changed. */
+  static boolean repair(MutableView entries, Mismatch mismatch) {
     byte[] key = TableKey.EMPTY.fixed(mismatch.table(), 1).raw(mismatch.key().bytes()).bytes();
     byte[] stored = entries.get(key);
     if (stored != null
-        && wanted(entries, mismatch, key, stored).stream()
+        && expectedValues(entries, mismatch, key, stored).stream()
             .anyMatch(value -> Arrays.equals(value, stored))) {
       return false;
     }
-    List<byte[]> wanted = wanted(entries, mismatch, key, mismatch.detail().bytes());
+    List<byte[]> wanted = expectedValues(entries, mismatch, key, mismatch.detail().bytes());
     if (!wanted.isEmpty()) {
       entries.put(key, wanted.get(0));
     } else if (stored != null) {
@@ -69,7 +72,8 @@ final class DerivedRows {
   }
 
   /** The values that a derived row should have, by the rows that its key and value point to. */
-  private static List<byte[]> wanted(KeyValueView view, Mismatch row, byte[] key, byte[] value) {
+  private static List<byte[]> expectedValues(
+      KeyValueView view, Mismatch row, byte[] key, byte[] value) {
     return sources(view, row.table(), row.key(), value)
         .map(derived -> derived.get(key))
         .filter(Objects::nonNull)

@@ -8,16 +8,17 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the items whose amounts do not add up to zero, in fixed memory. For one thread.
+ * Finds the items whose amounts do not add up to zero, in fixed memory. Not thread-safe.
  *
- * <p>The same amounts are added in each of several passes. The first pass keeps only checksums of
- * groups of items, and is the last if they are all zero. Each later pass keeps exact sums for the
- * items of the other groups, from where the pass before it ran out of memory.
+ * <p>The caller adds the same amounts in each of several passes. The first pass keeps only
+ * checksums of groups of items, and is the last if they are all zero. Each later pass keeps exact
+ * sums for the items of the groups with a nonzero checksum, starting where the previous pass
+ * reached its memory limit.
  */
 final class DiscrepancyFinder {
   private static final int GROUP_BITS = 16;
 
-  private final int mostItems;
+  private final int maxItems;
   private final long[] checksums = new long[1 << GROUP_BITS];
   private NavigableMap<byte[], Long> sums = new TreeMap<>(Arrays::compareUnsigned);
   private boolean firstPass = true;
@@ -27,8 +28,8 @@ final class DiscrepancyFinder {
   /** The first item that this pass has no room for. */
   private byte @Nullable [] limit;
 
-  DiscrepancyFinder(int mostItems) {
-    this.mostItems = mostItems;
+  DiscrepancyFinder(int maxItems) {
+    this.maxItems = maxItems;
   }
 
   void add(byte[] item, long amount) {
@@ -40,7 +41,7 @@ final class DiscrepancyFinder {
         && Arrays.compareUnsigned(item, from) >= 0
         && (limit == null || Arrays.compareUnsigned(item, limit) < 0)) {
       sums.merge(item, amount, Long::sum);
-      if (sums.size() > mostItems) {
+      if (sums.size() > maxItems) {
         limit = sums.lastKey();
         sums.remove(limit);
       }

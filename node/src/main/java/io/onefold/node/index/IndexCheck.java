@@ -15,8 +15,9 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Compares each count and derived row of an index, at one moment, with the rows that it follows
- * from. It works in bounded steps and fixed memory. For one thread at a time.
+ * Checks each count and derived row in a frozen view of the index against the rows that it is
+ * computed from. It works in bounded steps and fixed memory. Not thread-safe. It never writes, so a
+ * failed check leaves the index unchanged.
  */
 public final class IndexCheck implements AutoCloseable {
   /**
@@ -29,7 +30,7 @@ public final class IndexCheck implements AutoCloseable {
   static final TableKey TOTAL_EXTENTS = TableKey.EMPTY.fixed(0, 1);
   private static final TableKey TOTAL_BYTES = TableKey.EMPTY.fixed(1, 1);
 
-  private static final int ITEMS_IN_A_STEP = 200_000;
+  private static final int ITEMS_PER_STEP = 200_000;
 
   /** These take about 8 MB. */
   private static final int ITEMS_IN_MEMORY = 65_536;
@@ -53,9 +54,12 @@ public final class IndexCheck implements AutoCloseable {
     return discrepancies.isComplete();
   }
 
-  /** Reads on. All steps together give each mismatch once, in the order of tables and keys. */
+  /**
+   * Checks the next batch of rows. All steps together return each mismatch once, ordered by table
+   * and key.
+   */
   public List<Mismatch> step() {
-    for (work = 0; work < ITEMS_IN_A_STEP; work++) {
+    for (work = 0; work < ITEMS_PER_STEP; work++) {
       if (!rows.next()) {
         rows.close();
         rows = view.scanAll();
@@ -66,7 +70,7 @@ public final class IndexCheck implements AutoCloseable {
     return List.of();
   }
 
-  /** Adds what a row calls for in other rows, and subtracts what it says itself. */
+  /** Adds the counts and derived rows that this row implies, and subtracts those that it stores. */
   private void tally(byte[] stored, byte[] value) {
     char table = (char) stored[0];
     TableKey key = TableKey.of(Arrays.copyOfRange(stored, 1, stored.length));

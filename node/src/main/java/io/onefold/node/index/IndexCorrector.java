@@ -18,87 +18,88 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Corrects, within one commit, mismatches that an {@link IndexCheck} found at an earlier moment.
+ * Corrects, within one commit, mismatches that an {@link IndexCheck} found earlier. Not
+ * thread-safe. If the commit is refused, none of its corrections apply.
  *
- * <p>Every edit since then has changed a count and the rows that it counts alike, a missing row
- * being a count of zero. So each count is still wrong by the same amount, which is added to it. The
- * exception is a release that met a missing row. It leaves the corrected count too high, which is
- * safe, and which the next check finds. Each mismatch must be mended at most once, and in order, so
- * that a block's count is right before the removal of an extent lowers it.
+ * <p>Every edit since the check has changed a count and the rows that it counts by the same amount,
+ * where a missing row is a count of zero. So each count still has the same error, which is added to
+ * it. The exception is a release that found a row missing. It leaves the corrected count too high,
+ * which is safe, and which the next check finds. Each mismatch must be repaired at most once, and
+ * in order, so that a block's count is right before the removal of an extent lowers it.
  */
 public final class IndexCorrector {
   /** No pack has this number, so a block placed there reads as damaged, and is fetched again. */
   private static final long NO_PACK = 0;
 
-  private static final int MOST_REFERENCES_DROPPED = 16_384;
+  private static final int MAX_REFERENCES_DROPPED = 16_384;
 
-  private final RefCountEditor counts;
+  private final RefCountEditor editor;
   private final MutableView entries;
   private final KeyValueView checked;
 
   /** {@code checked} is the index at the moment of the check. */
-  public IndexCorrector(RefCountEditor counts, KeyValueView checked) {
-    this.counts = counts;
-    this.entries = counts.entries();
+  public IndexCorrector(RefCountEditor editor, KeyValueView checked) {
+    this.editor = editor;
+    this.entries = editor.entries();
     this.checked = checked;
   }
 
   /** Answers whether anything changed. */
-  public boolean mend(Mismatch mismatch) {
+  public boolean repair(Mismatch mismatch) {
     long error = mismatch.error();
     if (mismatch.table() == IndexTables.BLOCKS.letter()) {
       int length = (int) mismatch.detail().reader().number();
-      return mendBlock(
+      return repairBlock(
           new ExtentRecipe.Part(IndexTables.fingerprint(mismatch.key()), length), error);
     } else if (mismatch.table() == IndexTables.EXTENTS.letter()) {
-      return mendExtent(IndexTables.fingerprint(mismatch.key()), error);
+      return repairExtent(IndexTables.fingerprint(mismatch.key()), error);
     } else if (mismatch.table() == IndexTables.LIVE_BYTES.letter()) {
-      counts.addLiveBytes(mismatch.key().reader().number(), error);
+      editor.addLiveBytes(mismatch.key().reader().number(), error);
       return true;
     } else if (mismatch.table() == IndexTables.TOTALS.letter()) {
       boolean extents = Arrays.equals(mismatch.detail().bytes(), IndexCheck.TOTAL_EXTENTS.bytes());
-      counts.addToTotals(extents ? error : 0, extents ? 0 : error);
+      editor.addToTotals(extents ? error : 0, extents ? 0 : error);
       return true;
     }
-    return DerivedRows.mend(entries, mismatch);
+    return DerivedRows.repair(entries, mismatch);
   }
 
-  private boolean mendBlock(ExtentRecipe.Part part, long error) {
+  private boolean repairBlock(ExtentRecipe.Part part, long error) {
     Optional<BlockRow> row = IndexTables.BLOCKS.get(entries, part.fingerprint().key());
     long uses = row.map(BlockRow::uses).orElse(0L) + error;
     if (uses < 0) {
       return false;
     } else if (row.isEmpty()) {
       restore(part);
-      counts.addToTotals(0, part.length());
+      editor.addToTotals(0, part.length());
     }
     BlockRow block = IndexTables.usedBlock(entries, part.fingerprint());
     if (uses == 0) {
-      counts.free(part, block);
-      counts.addToTotals(0, -block.length());
+      editor.free(part, block);
+      editor.addToTotals(0, -block.length());
     } else {
-      counts.use(part, block, error);
+      editor.addUses(part, block, error);
     }
     return true;
   }
 
-  /** Gives a block that was freed too early its row again, as yet without uses. */
+  /** Recreates the row of a block that was freed too early, with a use count of zero. */
   private void restore(ExtentRecipe.Part part) {
     BlockLocation location =
         IndexTables.BLOCKS
             .get(checked, part.fingerprint().key())
             .map(BlockRow::location)
             .orElse(new BlockLocation(NO_PACK, 0, PackedBlock.HEADER_BYTES + part.length()));
-    counts.place(part, Optional.empty(), location);
+    editor.place(part, Optional.empty(), location);
   }
 
-  private boolean mendExtent(Fingerprint extent, long error) {
+  private boolean repairExtent(Fingerprint extent, long error) {
     Optional<ExtentRow> row = IndexTables.EXTENTS.get(entries, extent.key());
     long references = row.map(ExtentRow::references).orElse(0L) + error;
     if (references < 0) {
       return false;
     } else if (row.isPresent()) {
-      counts.setReferences(extent, row.get(), references, false);
+      editor.setReferences(extent, row.get(), references, false);
       return true;
     }
     Optional<ExtentRecipe> recipe =
@@ -111,31 +112,31 @@ public final class IndexCorrector {
         restore(part);
       }
     }
-    counts.hold(recipe.get(), references, false);
+    editor.raiseReferenceCount(recipe.get(), references, false);
     return true;
   }
 
   /**
-   * Forgets references to an extent that is gone. The scrub then finds that the node lacks them,
-   * and makes new replicas from the other ones.
+   * Deletes references to an extent that is gone. The scrub then finds them missing on this node,
+   * and makes new replicas from the remaining ones.
    */
   private boolean dropReferences(Fingerprint extent) {
-    List<TableKey> claimants = new ArrayList<>();
+    List<TableKey> keys = new ArrayList<>();
     try (Table<Done>.Rows rows =
         IndexTables.CLAIMANTS.scan(entries, IndexTables.prefix(extent.prefix()), TableKey.EMPTY)) {
-      while (claimants.size() < MOST_REFERENCES_DROPPED && rows.next()) {
+      while (keys.size() < MAX_REFERENCES_DROPPED && rows.next()) {
         if (IndexTables.REFERENCES
             .get(entries, DerivedRows.afterPrefix(rows.key()))
             .filter(reference -> reference.extent().equals(extent))
             .isPresent()) {
-          claimants.add(rows.key());
+          keys.add(rows.key());
         }
       }
     }
-    for (TableKey claimant : claimants) {
-      IndexTables.CLAIMANTS.delete(entries, claimant);
-      IndexTables.REFERENCES.delete(entries, DerivedRows.afterPrefix(claimant));
+    for (TableKey key : keys) {
+      IndexTables.CLAIMANTS.delete(entries, key);
+      IndexTables.REFERENCES.delete(entries, DerivedRows.afterPrefix(key));
     }
-    return !claimants.isEmpty();
+    return !keys.isEmpty();
   }
 }

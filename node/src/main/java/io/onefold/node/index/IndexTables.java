@@ -23,7 +23,7 @@ public final class IndexTables {
    *
    * @param born its stamp in {@link #ARRIVALS}; 0 if it gives no hints
    * @param repeated its stamp in {@link #REPEATS}, or 0
-   * @param encodedRecipe decoded only by those who need it
+   * @param encodedRecipe decoded on demand by {@link #recipe}
    */
   public record ExtentRow(
       long references, long born, long repeated, int length, byte[] encodedRecipe) {
@@ -53,7 +53,7 @@ public final class IndexTables {
   /** By stamp: the prefix of each extent. */
   public static final Table<Long> ARRIVALS = new Table<>('c', Long.class);
 
-  /** By stamp: the prefix of each extent that uploads have brought more than once. */
+  /** By stamp: the prefix of each extent that has been uploaded more than once. */
   public static final Table<Long> REPEATS = new Table<>('d', Long.class);
 
   /** By feature, then the extent's prefix. */
@@ -62,7 +62,9 @@ public final class IndexTables {
   /** By pack: the bytes that blocks in use take there. A pack without any has no row. */
   public static final Table<Long> LIVE_BYTES = new Table<>('p', Long.class);
 
-  /** By pack: it holds a block that passes its checksum, but is not what it says. */
+  /**
+   * By pack: the pack holds a block that passes its checksum but does not match its fingerprint.
+   */
   public static final Table<Done> DISTRUSTED = new Table<>('f', Done.class);
 
   public static final Table<NodeTotals> TOTALS = new Table<>('t', NodeTotals.class);
@@ -90,7 +92,9 @@ public final class IndexTables {
     return LIVE_BYTES.get(view, TableKey.EMPTY.number(pack)).orElse(0L);
   }
 
-  /** A block that an extent of this view uses. */
+  /**
+   * Returns the row of a block that an extent of this view uses. Throws a refusal if it is missing.
+   */
   public static BlockRow usedBlock(KeyValueView view, Fingerprint block) {
     return BLOCKS
         .get(view, block.key())

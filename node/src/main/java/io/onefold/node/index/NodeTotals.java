@@ -3,13 +3,13 @@ package io.onefold.node.index;
 import io.onefold.core.manifest.Epoch;
 
 /**
- * The one row about a node as a whole.
+ * The index row with a node's totals, latest stamps and epochs.
  *
- * @param stamp the latest one given to new data
- * @param quietStamp the latest one given to what a run moved here. These count from 1, far below
- *     any checkpoint, so that only a run which starts over sees such extents as new.
+ * @param stamp the latest stamp given to new data
+ * @param quietStamp the latest stamp given to an extent that a run moved here. These count from 1,
+ *     far below any checkpoint, so that only a run which starts over sees such extents as new.
  * @param deduplicatedBytes how far runs have lowered {@code storedBytes}
- * @param fence references from before it are refused
+ * @param fence new references from earlier epochs are refused
  * @param witnessed the epoch that the process had acknowledged at the latest change
  */
 public record NodeTotals(
@@ -20,7 +20,7 @@ public record NodeTotals(
     long quietStamp,
     Epoch fence,
     Epoch witnessed) {
-  /** A stamp follows the clock in microseconds where it can, so that it also tells age. */
+  /** A stamp follows the clock in microseconds where it can, so it also gives the data's age. */
   private static final long STAMPS_PER_MILLI = 1000;
 
   /** No stamp of new data is below this, whatever the clock says. */
@@ -29,7 +29,10 @@ public record NodeTotals(
   public static final NodeTotals EMPTY =
       new NodeTotals(0, 0, 0, FIRST_STAMP, 0, Epoch.ZERO, Epoch.ZERO);
 
-  /** The latest stamp of that age. Stamps from a clock that was far ahead tell no age. */
+  /**
+   * Returns the latest stamp that has the minimum age. Age is ignored if the stamps come from a
+   * clock that was far ahead.
+   */
   public long horizon(long nowMillis, long minimumAgeMillis) {
     boolean ageless =
         minimumAgeMillis == 0 || stamp > (nowMillis + minimumAgeMillis) * STAMPS_PER_MILLI;

@@ -25,8 +25,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Edits to an index that keep its counts exact: a block counts its extents, an extent its
- * references, and a pack the bytes of its blocks. It touches no pack. End with {@link #finish}.
+ * Edits an index and keeps its counts exact: a block counts its extents, an extent its references,
+ * and a pack the bytes of its blocks. It touches no pack file. The caller ends with {@link
+ * #finish}, or discards the edits if a method throws. Not thread-safe.
  */
 public final class RefCountEditor {
   private final MutableView entries;
@@ -45,7 +46,10 @@ public final class RefCountEditor {
     return entries;
   }
 
-  /** Refuses a reference from behind the fence, and answers whether it is yet to be taken. */
+  /**
+   * Returns whether the node does not hold the reference yet. Throws a refusal if its epoch is
+   * before the fence.
+   */
   public boolean isNew(ExtentReference reference) {
     if (reference.name().epoch().isBefore(totals.fence())) {
       throw new Refusal(
@@ -54,23 +58,32 @@ public final class RefCountEditor {
     return IndexTables.REFERENCES.get(entries, reference.name().key()).isEmpty();
   }
 
-  /** Records a block that is new, or has a new place. A new one must be used before the end. */
+  /**
+   * Records the location of a new or moved block. An extent must use a new block before {@link
+   * #finish}.
+   */
   public void place(ExtentRecipe.Part block, Optional<BlockRow> old, BlockLocation location) {
-    old.ifPresent(row -> count(row.location(), -1));
-    count(location, 1);
+    old.ifPresent(row -> countLiveBytes(row.location(), -1));
+    countLiveBytes(location, 1);
     long uses = old.map(BlockRow::uses).orElse(0L);
     IndexTables.BLOCKS.put(
         entries, block.fingerprint().key(), new BlockRow(location, block.length(), uses));
   }
 
-  /** From now on only the index tells which blocks of this pack are good. */
+  /**
+   * Marks a pack as distrusted: reads must look up each of its blocks in the index, because a valid
+   * checksum does not prove that a block there is good.
+   */
   public void distrust(long pack) {
     IndexTables.DISTRUSTED.put(entries, TableKey.EMPTY.number(pack), Done.DONE);
   }
 
-  /** Takes references that {@link #isNew} has let through. All the blocks must have been placed. */
-  public void take(ExtentRecipe recipe, List<ExtentReference> references, boolean deduplicating) {
-    Fingerprint extent = hold(recipe, references.size(), deduplicating);
+  /**
+   * Adds references for which {@link #isNew} returned true. All the blocks must have been placed.
+   */
+  public void addReferences(
+      ExtentRecipe recipe, List<ExtentReference> references, boolean deduplicating) {
+    Fingerprint extent = raiseReferenceCount(recipe, references.size(), deduplicating);
     for (ExtentReference reference : references) {
       IndexTables.REFERENCES.put(
           entries, reference.name().key(), new ReferenceRow(extent, reference.position()));
@@ -79,27 +92,30 @@ public final class RefCountEditor {
     }
   }
 
-  /** Raises an extent's count, without naming the references. */
-  public Fingerprint hold(ExtentRecipe recipe, long references, boolean deduplicating) {
+  /**
+   * Raises an extent's reference count, adding the extent if it is new. Writes no reference rows.
+   */
+  public Fingerprint raiseReferenceCount(
+      ExtentRecipe recipe, long references, boolean deduplicating) {
     Fingerprint extent = recipe.fingerprint();
     ExtentRow row =
         IndexTables.EXTENTS
             .get(entries, extent.key())
             .orElseGet(() -> add(extent, recipe, deduplicating));
     long count = row.references() + references;
-    boolean news = recipe.hinted() && count > 1 && !deduplicating;
+    boolean isRepeatUpload = recipe.hinted() && count > 1 && !deduplicating;
     put(
         extent,
         row,
         count,
         row.born(),
-        news ? restamp(IndexTables.REPEATS, row.repeated(), extent) : row.repeated());
+        isRepeatUpload ? restamp(IndexTables.REPEATS, row.repeated(), extent) : row.repeated());
     return extent;
   }
 
   /**
-   * Answers whether the reference was still there. A wrong count may have removed its extent, or
-   * some of the blocks; that must not hold up the releases behind it.
+   * Releases a reference, and returns whether the node still held it. A wrong count may have
+   * removed its extent or some of the blocks; that must not block later releases.
    */
   public boolean release(ReferenceRelease release) {
     UniqueName name = release.reference();
@@ -135,7 +151,7 @@ public final class RefCountEditor {
     for (ExtentRecipe.Part part : recipe.distinctBlocks()) {
       BlockRow block = IndexTables.BLOCKS.get(entries, part.fingerprint().key()).orElse(null);
       if (block != null && block.uses() > 1) {
-        use(part, block, -1);
+        addUses(part, block, -1);
       } else if (block != null) {
         free(part, block);
         freed += block.length();
@@ -152,8 +168,8 @@ public final class RefCountEditor {
     totals = totals.plus(-1, -freed, deduplicating);
   }
 
-  /** Makes an extent news again, for every hint. */
-  public void revisit(Fingerprint extent) {
+  /** Gives an extent new stamps, so that every hint reports it as new again. */
+  public void restampExtent(Fingerprint extent) {
     IndexTables.EXTENTS
         .get(entries, extent.key())
         .filter(row -> row.born() != 0)
@@ -167,7 +183,7 @@ public final class RefCountEditor {
             });
   }
 
-  /** Moves the fence and the witnessed epoch on, never back. */
+  /** Advances the fence and the witnessed epoch. Neither ever moves back. */
   public void advance(Epoch fence, Epoch witnessed) {
     totals = totals.advanced(fence, witnessed);
   }
@@ -191,7 +207,7 @@ public final class RefCountEditor {
     for (ExtentRecipe.Part part : recipe.distinctBlocks()) {
       BlockRow block = IndexTables.usedBlock(entries, part.fingerprint());
       added += block.uses() == 0 ? block.length() : 0;
-      use(part, block, 1);
+      addUses(part, block, 1);
     }
     totals = totals.plus(1, added, deduplicating);
     long born = 0;
@@ -234,10 +250,10 @@ public final class RefCountEditor {
 
   void free(ExtentRecipe.Part part, BlockRow block) {
     IndexTables.BLOCKS.delete(entries, part.fingerprint().key());
-    count(block.location(), -1);
+    countLiveBytes(block.location(), -1);
   }
 
-  void use(ExtentRecipe.Part part, BlockRow block, long more) {
+  void addUses(ExtentRecipe.Part part, BlockRow block, long more) {
     IndexTables.BLOCKS.put(
         entries,
         part.fingerprint().key(),
@@ -257,7 +273,7 @@ public final class RefCountEditor {
     }
   }
 
-  private void count(BlockLocation location, int sign) {
+  private void countLiveBytes(BlockLocation location, int sign) {
     addLiveBytes(location.pack(), (long) sign * location.size());
   }
 }

@@ -18,19 +18,19 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Reads a node's references. */
+/** Lists and looks up the references that a node holds. Stateless. */
 public final class ReferenceReader {
   private ReferenceReader() {}
 
-  public static List<HeldReference> list(KeyValueView view, ReferenceRequest.ListHeld request) {
+  public static List<HeldReference> listHeld(KeyValueView view, ReferenceRequest.ListHeld request) {
     int limit = Math.min(request.limit(), ControlRequest.MAX_ITEMS);
     Map<Fingerprint, Integer> lengths = new HashMap<>();
     return IndexTables.REFERENCES.page(view, TableKey.EMPTY, request.from().key(), limit).stream()
-        .map(row -> claim(view, UniqueName.read(row.key().reader()), row.value(), lengths))
+        .map(row -> heldReference(view, UniqueName.read(row.key().reader()), row.value(), lengths))
         .toList();
   }
 
-  public static List<ExtentReference> references(
+  public static List<ExtentReference> listReferences(
       KeyValueView view, ReferenceRequest.ListReferences request) {
     int limit = Math.min(request.limit(), ControlRequest.MAX_ITEMS);
     return IndexTables.REFERENCES.page(view, TableKey.EMPTY, request.from().key(), limit).stream()
@@ -39,28 +39,30 @@ public final class ReferenceReader {
         .toList();
   }
 
-  public static List<HeldReference> on(KeyValueView view, ReferenceRequest.ListHeldOn request) {
-    List<HeldReference> claims = new ArrayList<>();
+  public static List<HeldReference> listHeldOn(
+      KeyValueView view, ReferenceRequest.ListHeldOn request) {
+    List<HeldReference> references = new ArrayList<>();
     Map<Fingerprint, Integer> lengths = new HashMap<>();
     for (Fingerprint extent : request.extents()) {
       TableKey prefix = IndexTables.prefix(extent.prefix());
       try (Table<Done>.Rows rows =
           IndexTables.CLAIMANTS.scan(view, prefix, request.from().appendTo(prefix))) {
-        while (claims.size() < ControlRequest.MAX_ITEMS && rows.next()) {
+        while (references.size() < ControlRequest.MAX_ITEMS && rows.next()) {
           TableKeyReader key = rows.key().reader();
           key.fixed(Fingerprint.PREFIX_BYTES);
           UniqueName name = UniqueName.read(key);
           find(view, name, extent)
-              .map(row -> claim(view, name, row, lengths))
+              .map(row -> heldReference(view, name, row, lengths))
               .filter(held -> held.length() > 0)
-              .ifPresent(claims::add);
+              .ifPresent(references::add);
         }
       }
     }
-    return claims;
+    return references;
   }
 
-  public static List<UniqueName> lacking(KeyValueView view, ReferenceRequest.FindMissing request) {
+  public static List<UniqueName> findMissing(
+      KeyValueView view, ReferenceRequest.FindMissing request) {
     return request.claims().stream()
         .filter(held -> find(view, held.reference().name(), held.extent()).isEmpty())
         .map(held -> held.reference().name())
@@ -72,8 +74,8 @@ public final class ReferenceReader {
     return IndexTables.REFERENCES.get(view, name.key()).filter(row -> row.extent().equals(extent));
   }
 
-  /** Its length is zero if a wrong count has removed the extent. */
-  private static HeldReference claim(
+  /** Describes a reference. The length is zero if a wrong count has removed the extent. */
+  private static HeldReference heldReference(
       KeyValueView view, UniqueName name, ReferenceRow row, Map<Fingerprint, Integer> lengths) {
     int length =
         lengths.computeIfAbsent(

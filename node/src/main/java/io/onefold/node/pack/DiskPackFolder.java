@@ -15,14 +15,18 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Packs in a folder. It uses no file channels for data: an interrupt of one thread would close the
- * channel under all the others.
+ * Stores packs as files in a folder. Thread-safe, but each appender and reader is for one thread at
+ * a time. I/O failures are thrown to the caller. It uses no file channels for data, because
+ * interrupting one thread would close the channel for all the others.
  */
 public final class DiskPackFolder implements PackFolder {
   private static final Pattern NAME = Pattern.compile("([0-9]{1,18})\\.pack");
 
-  /** The JDK copies each call's bytes through native memory. A piece stays in the CPU's cache. */
-  private static final int PIECE_BYTES = 120 << 10;
+  /**
+   * The most bytes in one read or write call. The JDK copies them through native memory, and this
+   * many stay in the CPU's cache.
+   */
+  private static final int MAX_IO_BYTES = 120 << 10;
 
   private final Path folder;
   private final DiskBudget budget;
@@ -72,8 +76,8 @@ public final class DiskPackFolder implements PackFolder {
     return new Appender() {
       @Override
       public void append(byte[] bytes, int offset, int length) throws IOException {
-        for (int done = 0; done < length; done += PIECE_BYTES) {
-          out.write(bytes, offset + done, Math.min(PIECE_BYTES, length - done));
+        for (int done = 0; done < length; done += MAX_IO_BYTES) {
+          out.write(bytes, offset + done, Math.min(MAX_IO_BYTES, length - done));
         }
       }
 
@@ -98,7 +102,7 @@ public final class DiskPackFolder implements PackFolder {
         file.seek(position);
         int done = 0;
         while (done < length) {
-          int read = file.read(into, offset + done, Math.min(PIECE_BYTES, length - done));
+          int read = file.read(into, offset + done, Math.min(MAX_IO_BYTES, length - done));
           if (read < 0) {
             break;
           }

@@ -5,13 +5,17 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.util.Map;
 
-/** All of a node's access to pack files, so that a test can tear writes or fill the disk. */
+/**
+ * All of a node's access to pack files, as an interface so that a test can tear writes or fill the
+ * disk. Implementations must allow reads concurrent with one writer. After a failed append or
+ * fsync, the end of the pack is undefined.
+ */
 public interface PackFolder {
-  /** A new pack. */
+  /** A new pack that is open for appending. */
   interface Appender extends Closeable {
     void append(byte[] bytes, int offset, int length) throws IOException;
 
-    /** Makes all that was appended durable, and the pack's name too. */
+    /** Makes the appended bytes and the pack's folder entry durable. */
     void sync() throws IOException;
   }
 
@@ -29,10 +33,13 @@ public interface PackFolder {
 
   Appender create(long pack) throws IOException;
 
-  /** Sets room aside for an append, or throws {@link io.onefold.disk.NoRoomException}. */
+  /** Reserves disk space for an append, or throws {@link io.onefold.disk.NoRoomException}. */
   DiskBudget.Reservation reserve(long bytes);
 
-  /** What all packs on the disk may still take, as of the latest write there or measurement. */
+  /**
+   * Returns the bytes that all packs on the disk may still use, as of the latest write or
+   * measurement.
+   */
   long roomBytes();
 
   void measureRoom();
@@ -40,7 +47,7 @@ public interface PackFolder {
   /** The size of one pack now; 0 if it is missing. */
   long size(long pack);
 
-  /** Cuts a pack short. */
+  /** Truncates a pack to the given size. */
   void truncate(long pack, long size) throws IOException;
 
   /** Throws {@link java.io.FileNotFoundException} if the pack cannot be opened. */

@@ -15,7 +15,11 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** A node's packs. Any thread may read; one at a time appends, syncs, seals and deletes. */
+/**
+ * Appends blocks to a node's packs and reads them back. Any thread may read; only one at a time may
+ * append, fsync, roll or delete. After an append or fsync throws an {@link IOException}, the caller
+ * must call {@link #abandon}.
+ */
 public final class PackStore implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(PackStore.class);
 
@@ -23,23 +27,25 @@ public final class PackStore implements AutoCloseable {
   private final NavigableMap<Long, Long> sizes = new ConcurrentSkipListMap<>();
   private final AtomicLong totalBytes = new AtomicLong();
 
-  /** Null when the newest pack is sealed. After a restart it is, as its end may be torn. */
+  /**
+   * Null when no pack is open. A pack is never reopened after a restart, as its end may be torn.
+   */
   private PackFolder.@Nullable Appender appender;
 
   private long newest;
   private boolean unsynced;
 
-  /** How much of the open pack the index may name. */
-  private long settledBytes;
+  /** The length of the open pack's prefix that the index may point into. */
+  private long committedBytes;
 
-  /** No new pack gets the number of a file, nor one up to {@code highestIndexed}. */
+  /** New packs are numbered above every existing file and above {@code highestIndexed}. */
   public PackStore(PackFolder folder, long highestIndexed) throws IOException {
     this.folder = folder;
     folder.list().forEach(this::grow);
     newest = Math.max(highestIndexed, sizes.isEmpty() ? 0 : sizes.lastKey());
   }
 
-  /** By pack. A live view. */
+  /** Returns a live view of the size of each pack, by number. */
   public NavigableMap<Long, Long> sizes() {
     return Collections.unmodifiableNavigableMap(sizes);
   }
@@ -70,13 +76,13 @@ public final class PackStore implements AutoCloseable {
   }
 
   private List<BlockLocation> write(List<PackedBlock> blocks) throws IOException {
-    if (appender != null && !unsynced && !isWhole()) {
+    if (appender != null && !unsynced && !hasExpectedSize()) {
       LOG.warn("pack {} has been cut short or removed, and takes no more blocks", newest);
-      seal();
+      roll();
     }
     if (appender == null) {
       newest++;
-      settledBytes = 0;
+      committedBytes = 0;
       grow(newest, 0);
       appender = folder.create(newest);
     }
@@ -88,7 +94,7 @@ public final class PackStore implements AutoCloseable {
     }
     grow(newest, offset - sizes.getOrDefault(newest, 0L));
     unsynced = true;
-    for (ByteBuffer run : runs(blocks)) {
+    for (ByteBuffer run : contiguousBuffers(blocks)) {
       appender.append(run.array(), run.arrayOffset() + run.position(), run.remaining());
     }
     return locations;
@@ -97,41 +103,44 @@ public final class PackStore implements AutoCloseable {
   public void sync() throws IOException {
     if (appender != null && unsynced) {
       appender.sync();
-      if (!isWhole()) {
+      if (!hasExpectedSize()) {
         throw new IOException("pack " + newest + " was cut short or removed during a write");
       }
       unsynced = false;
     }
   }
 
-  /** From here on the index may name all that was appended. */
-  public void settle() {
-    settledBytes = openBytes();
+  /** Records that the index may now point to everything appended so far. */
+  public void markCommitted() {
+    committedBytes = openBytes();
   }
 
   /**
-   * Ends the open pack after a failure, and gives back what was appended since {@link #settle}. On
-   * a full disk, that is the room which deleting needs.
+   * Closes the open pack after a failure, and truncates what was appended since {@link
+   * #markCommitted}. On a full disk, deletes need that space.
    */
   public void abandon() {
     if (appender == null) {
       return;
     }
-    seal();
+    roll();
     try {
-      if (settledBytes == 0) {
+      if (committedBytes == 0) {
         delete(newest);
-      } else if (folder.size(newest) >= settledBytes) {
-        folder.truncate(newest, settledBytes);
-        grow(newest, settledBytes - sizes.getOrDefault(newest, 0L));
+      } else if (folder.size(newest) >= committedBytes) {
+        folder.truncate(newest, committedBytes);
+        grow(newest, committedBytes - sizes.getOrDefault(newest, 0L));
       }
     } catch (IOException e) {
       LOG.warn("the end of pack {} is left to compaction: {}", newest, e.toString());
     }
   }
 
-  /** Appends go to the end of the file. If that has moved, they are not where the index says. */
-  private boolean isWhole() {
+  /**
+   * Checks the open pack's file size. Appends go to the end of the file, so if its size has
+   * changed, they are not at the offsets that the index records.
+   */
+  private boolean hasExpectedSize() {
     return folder.size(newest) == openBytes();
   }
 
@@ -144,8 +153,11 @@ public final class PackStore implements AutoCloseable {
     return appender == null ? 0 : sizes.getOrDefault(newest, 0L);
   }
 
-  /** Ends the open pack, unsynced. After a failed write or sync nothing more may go into it. */
-  public void seal() {
+  /**
+   * Closes the open pack without an fsync, so that the next append starts a new one. After a failed
+   * write or fsync nothing more may be appended to a pack.
+   */
+  public void roll() {
     try (PackFolder.Appender last = appender) {
       appender = null;
     } catch (IOException e) {
@@ -159,28 +171,28 @@ public final class PackStore implements AutoCloseable {
   }
 
   /**
-   * What is at these locations, one after another, with one read for each run of neighbours. Bytes
-   * past the end of a pack come as zeros, which no checksum accepts.
+   * Returns the bytes at these locations, concatenated. Adjacent locations take one read. Bytes
+   * past the end of a pack are returned as zeros, which fail every checksum.
    */
   public byte[] read(List<BlockLocation> locations) throws IOException {
     byte[] bytes = new byte[locations.stream().mapToInt(BlockLocation::size).sum()];
-    List<BlockLocation> stretches = joinNeighbours(locations);
+    List<BlockLocation> ranges = mergeAdjacent(locations);
     int filled = 0;
     int next = 0;
-    while (next < stretches.size()) {
-      long pack = stretches.get(next).pack();
+    while (next < ranges.size()) {
+      long pack = ranges.get(next).pack();
       try (PackFolder.Source source = folder.open(pack)) {
-        while (next < stretches.size() && stretches.get(next).pack() == pack) {
-          BlockLocation stretch = stretches.get(next++);
-          source.read(stretch.offset(), bytes, filled, stretch.size());
-          filled += stretch.size();
+        while (next < ranges.size() && ranges.get(next).pack() == pack) {
+          BlockLocation range = ranges.get(next++);
+          source.read(range.offset(), bytes, filled, range.size());
+          filled += range.size();
         }
       }
     }
     return bytes;
   }
 
-  private static List<BlockLocation> joinNeighbours(List<BlockLocation> locations) {
+  private static List<BlockLocation> mergeAdjacent(List<BlockLocation> locations) {
     List<BlockLocation> joined = new ArrayList<>();
     for (BlockLocation location : locations) {
       BlockLocation last = joined.isEmpty() ? null : joined.get(joined.size() - 1);
@@ -195,7 +207,10 @@ public final class PackStore implements AutoCloseable {
     return joined;
   }
 
-  /** The blocks at these locations, unchecked. One that cannot be read is not intact. */
+  /**
+   * Returns the blocks at these locations, unverified. An unreadable block is returned as zeros, so
+   * it is not intact.
+   */
   public List<PackedBlock> readEach(List<BlockLocation> locations) {
     byte[] bytes;
     try {
@@ -206,11 +221,11 @@ public final class PackStore implements AutoCloseable {
       }
       bytes = new byte[locations.get(0).size()];
     }
-    return cut(bytes, locations);
+    return split(bytes, locations);
   }
 
-  /** Views of the blocks in what {@link #read} gave. */
-  private static List<PackedBlock> cut(byte[] bytes, List<BlockLocation> locations) {
+  /** Splits the result of {@link #read} into blocks, without copying. */
+  private static List<PackedBlock> split(byte[] bytes, List<BlockLocation> locations) {
     List<PackedBlock> blocks = new ArrayList<>();
     int at = 0;
     for (BlockLocation location : locations) {
@@ -221,7 +236,7 @@ public final class PackStore implements AutoCloseable {
   }
 
   /** Joins the blocks that follow each other in one array, so that they take one write. */
-  private static List<ByteBuffer> runs(List<PackedBlock> blocks) {
+  private static List<ByteBuffer> contiguousBuffers(List<PackedBlock> blocks) {
     List<ByteBuffer> runs = new ArrayList<>();
     for (PackedBlock block : blocks) {
       ByteBuffer bytes = block.bytes();
@@ -244,6 +259,6 @@ public final class PackStore implements AutoCloseable {
 
   @Override
   public void close() {
-    seal();
+    roll();
   }
 }

@@ -21,10 +21,14 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads blocks, without a lock. If compaction takes a pack away meanwhile, it looks again. */
+/**
+ * Reads blocks from a node's packs. Thread-safe, and takes no lock: if compaction deletes a pack
+ * during a read, it looks the blocks up again and retries. Reading a missing or damaged extent
+ * throws a {@link Refusal}.
+ */
 public final class BlockReader {
-  /** With fewer blocks, looking each one up costs no more than looking for their run. */
-  private static final int SHORTEST_RUN = 4;
+  /** With fewer blocks, looking each one up costs no more than trying one contiguous read. */
+  private static final int MIN_CONTIGUOUS_BLOCKS = 4;
 
   private final NodeId node;
   private final KeyValueView index;
@@ -47,7 +51,7 @@ public final class BlockReader {
                         "node " + node + " has no extent " + request.extent()))
             .recipe();
     List<Fingerprint> wanted = new ArrayList<>();
-    int mostBytes = 0;
+    int maxBytes = 0;
     int start = 0;
     int at = 0;
     for (ExtentRecipe.Part block : recipe.blocks()) {
@@ -55,14 +59,16 @@ public final class BlockReader {
         start += block.length();
       } else if (at < request.to()) {
         wanted.add(block.fingerprint());
-        mostBytes += PackedBlock.HEADER_BYTES + block.length();
+        maxBytes += PackedBlock.HEADER_BYTES + block.length();
       }
       at += block.length();
     }
-    return new Slice(start, readRun(wanted, mostBytes).orElseGet(() -> readAll(wanted)));
+    return new Slice(start, readContiguous(wanted, maxBytes).orElseGet(() -> readAll(wanted)));
   }
 
-  /** Those of the blocks that are here and intact. */
+  /**
+   * Returns those of the blocks that this node has intact, up to the size of the largest extent.
+   */
   public PackedBlocks fetch(List<Fingerprint> blocks) {
     List<PackedBlock> found = new ArrayList<>();
     int length = 0;
@@ -97,11 +103,12 @@ public final class BlockReader {
   }
 
   /**
-   * Blocks that arrived together lie side by side, and each says what it is. So what lies from the
-   * first to the last is often all of them, and the others need no look-up.
+   * Tries to get all the blocks with one contiguous read. Blocks that arrived together are
+   * adjacent, and each header has the block's fingerprint. So the range from the first to the last
+   * often holds exactly these blocks, and those in between need no index lookup.
    */
-  private Optional<PackedBlocks> readRun(List<Fingerprint> blocks, int mostBytes) {
-    if (blocks.size() < SHORTEST_RUN) {
+  private Optional<PackedBlocks> readContiguous(List<Fingerprint> blocks, int maxBytes) {
+    if (blocks.size() < MIN_CONTIGUOUS_BLOCKS) {
       return Optional.empty();
     }
     BlockLocation first = IndexTables.usedBlock(index, blocks.get(0)).location();
@@ -109,7 +116,7 @@ public final class BlockReader {
     long size = last.end() - first.offset();
     if (last.pack() != first.pack()
         || size <= 0
-        || size > mostBytes
+        || size > maxBytes
         || IndexTables.DISTRUSTED.get(index, TableKey.EMPTY.number(first.pack())).isPresent()) {
       return Optional.empty();
     }
@@ -125,22 +132,22 @@ public final class BlockReader {
 
   private PackedBlocks readAll(List<Fingerprint> blocks) {
     List<BlockLocation> tried = List.of();
-    String trouble = "";
+    String failure = "";
     while (true) {
       List<BlockLocation> locations =
           blocks.stream().map(block -> IndexTables.usedBlock(index, block).location()).toList();
       if (!tried.isEmpty() && locations.equals(tried)) {
         throw new Refusal(
-            RefusalReason.DAMAGED, "node " + node + " has a damaged block: " + trouble);
+            RefusalReason.DAMAGED, "node " + node + " has a damaged block: " + failure);
       }
       try {
         PackedBlocks read = new PackedBlocks(packs.read(locations));
         if (read.areIntact(blocks)) {
           return read;
         }
-        trouble = "it fails its checksum";
+        failure = "it fails its checksum";
       } catch (IOException e) {
-        trouble = String.valueOf(e.getMessage());
+        failure = String.valueOf(e.getMessage());
       }
       tried = locations;
     }

@@ -28,10 +28,15 @@ import java.util.function.LongSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Takes in blocks from other nodes: only those that this node lacks, or holds damaged. */
+/**
+ * Replicates extents and repairs blocks by fetching from other nodes only the blocks that this node
+ * lacks or holds damaged. Thread-safe. A source that fails is skipped for the rest of the request,
+ * and the result says what could not be replicated or repaired. A failed commit throws a {@link
+ * Refusal}.
+ */
 public final class BlockReplicator {
-  /** An adoption, with the blocks that were fetched for it. */
-  private record Prepared(int number, ReplicaSpec adoption, List<PackedBlock> fetched) {}
+  /** An extent to replicate, its position in the request, and the blocks fetched for it. */
+  private record Prepared(int number, ReplicaSpec spec, List<PackedBlock> fetched) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(BlockReplicator.class);
 
@@ -60,39 +65,39 @@ public final class BlockReplicator {
     this.roomForMoves = roomForMoves;
   }
 
-  public Replicated adopt(ReferenceRequest.Replicate request) {
+  public Replicated replicate(ReferenceRequest.Replicate request) {
     List<Boolean> taken = new ArrayList<>(Collections.nCopies(request.adoptions().size(), false));
     List<Prepared> group = new ArrayList<>();
-    Set<Fingerprint> sound = new HashSet<>();
-    Set<NodeId> silent = new HashSet<>();
+    Set<Fingerprint> intact = new HashSet<>();
+    Set<NodeId> failedSources = new HashSet<>();
     long sent = 0;
     long groupBytes = 0;
     for (int i = 0; i < taken.size(); i++) {
       ReplicaSpec spec = request.adoptions().get(i);
-      List<ExtentRecipe.Part> lacking =
+      List<ExtentRecipe.Part> missing =
           spec.recipe().distinctBlocks().stream()
               .filter(
-                  block -> !sound.contains(block.fingerprint()) && !isIntact(block.fingerprint()))
+                  block -> !intact.contains(block.fingerprint()) && !isIntact(block.fingerprint()))
               .toList();
-      long most =
-          lacking.stream().mapToLong(block -> PackedBlock.HEADER_BYTES + block.length()).sum();
-      if (most == 0 || groupBytes + most <= roomForMoves.getAsLong()) {
+      long maxBytes =
+          missing.stream().mapToLong(block -> PackedBlock.HEADER_BYTES + block.length()).sum();
+      if (maxBytes == 0 || groupBytes + maxBytes <= roomForMoves.getAsLong()) {
         List<PackedBlock> fetched =
             fetch(
-                lacking.stream().map(ExtentRecipe.Part::fingerprint).toList(),
+                missing.stream().map(ExtentRecipe.Part::fingerprint).toList(),
                 spec.sources(),
-                silent);
+                failedSources);
         long bytes = fetched.stream().mapToLong(PackedBlock::size).sum();
         sent += bytes;
-        if (fetched.size() == lacking.size()) {
-          spec.recipe().blocks().forEach(block -> sound.add(block.fingerprint()));
+        if (fetched.size() == missing.size()) {
+          spec.recipe().blocks().forEach(block -> intact.add(block.fingerprint()));
           group.add(new Prepared(i, spec, fetched));
           groupBytes += bytes;
         }
       }
       if (!group.isEmpty() && (groupBytes >= GROUP_BYTES || i == taken.size() - 1)) {
         committer
-            .commit(counts -> take(counts, group, request.deduplicating()))
+            .commit(editor -> addReplicas(editor, group, request.deduplicating()))
             .forEach(number -> taken.set(number, true));
         group.clear();
         groupBytes = 0;
@@ -102,53 +107,53 @@ public final class BlockReplicator {
   }
 
   /** Returns the blocks that are still damaged. */
-  public List<Fingerprint> mend(DataRequest.RepairBlocks request) {
-    List<Fingerprint> unmended = new ArrayList<>();
-    Set<NodeId> silent = new HashSet<>();
+  public List<Fingerprint> repair(DataRequest.RepairBlocks request) {
+    List<Fingerprint> stillDamaged = new ArrayList<>();
+    Set<NodeId> failedSources = new HashSet<>();
     for (Fingerprint block : request.blocks()) {
       if (reader.find(block).filter(stored -> !packer.isAuthentic(stored, block)).isEmpty()) {
         continue;
       }
-      List<PackedBlock> good = fetch(List.of(block), request.sources(), silent);
+      List<PackedBlock> good = fetch(List.of(block), request.sources(), failedSources);
       if (good.isEmpty()) {
-        unmended.add(block);
+        stillDamaged.add(block);
       } else {
         committer.commit(
-            counts -> {
-              if (has(counts, block)) {
-                writer.keep(counts, good);
+            editor -> {
+              if (has(editor, block)) {
+                writer.writeBlocks(editor, good);
               }
               return Done.DONE;
             });
       }
     }
-    return unmended;
+    return stillDamaged;
   }
 
-  private List<Integer> take(RefCountEditor counts, List<Prepared> group, boolean deduplicating)
-      throws IOException {
+  private List<Integer> addReplicas(
+      RefCountEditor editor, List<Prepared> group, boolean deduplicating) throws IOException {
     List<Integer> taken = new ArrayList<>();
     for (Prepared prepared : group) {
-      ExtentRecipe recipe = prepared.adoption().recipe();
-      // Later adoptions count on these being mended, whatever becomes of this one.
-      writer.keep(
-          counts,
-          prepared.fetched().stream().filter(block -> has(counts, block.fingerprint())).toList());
+      ExtentRecipe recipe = prepared.spec().recipe();
+      // Later extents rely on these blocks being repaired, even if this one is not taken.
+      writer.writeBlocks(
+          editor,
+          prepared.fetched().stream().filter(block -> has(editor, block.fingerprint())).toList());
       Set<Fingerprint> fetched =
           prepared.fetched().stream().map(PackedBlock::fingerprint).collect(toSet());
       // A block that was here a moment ago may have lost its last user since.
       if (recipe.distinctBlocks().stream()
           .allMatch(
-              block -> fetched.contains(block.fingerprint()) || has(counts, block.fingerprint()))) {
+              block -> fetched.contains(block.fingerprint()) || has(editor, block.fingerprint()))) {
         List<ExtentReference> references =
-            prepared.adoption().references().stream().filter(counts::isNew).toList();
+            prepared.spec().references().stream().filter(editor::isNew).toList();
         if (!references.isEmpty()) {
-          writer.keep(
-              counts,
+          writer.writeBlocks(
+              editor,
               prepared.fetched().stream()
-                  .filter(block -> !has(counts, block.fingerprint()))
+                  .filter(block -> !has(editor, block.fingerprint()))
                   .toList());
-          counts.take(recipe, references, deduplicating);
+          editor.addReferences(recipe, references, deduplicating);
         }
         taken.add(prepared.number());
       }
@@ -156,13 +161,15 @@ public final class BlockReplicator {
     return taken;
   }
 
-  /** Those of the blocks that some source has, checked by their hashes. */
+  /**
+   * Fetches those of the blocks that some source has, and verifies them against their fingerprints.
+   */
   private List<PackedBlock> fetch(
-      List<Fingerprint> blocks, List<NodeId> sources, Set<NodeId> silent) {
+      List<Fingerprint> blocks, List<NodeId> sources, Set<NodeId> failedSources) {
     Set<Fingerprint> wanted = new LinkedHashSet<>(blocks);
     List<PackedBlock> found = new ArrayList<>();
     for (NodeId source : sources) {
-      if (wanted.isEmpty() || silent.contains(source)) {
+      if (wanted.isEmpty() || failedSources.contains(source)) {
         continue;
       }
       try {
@@ -175,7 +182,7 @@ public final class BlockReplicator {
         }
       } catch (Refusal e) {
         LOG.debug("cannot fetch blocks from node {}", source, e);
-        silent.add(source);
+        failedSources.add(source);
       }
     }
     return found;
@@ -185,7 +192,7 @@ public final class BlockReplicator {
     return reader.find(block).filter(stored -> stored.isIntact(block)).isPresent();
   }
 
-  private static boolean has(RefCountEditor counts, Fingerprint block) {
-    return IndexTables.BLOCKS.get(counts.view(), block.key()).isPresent();
+  private static boolean has(RefCountEditor editor, Fingerprint block) {
+    return IndexTables.BLOCKS.get(editor.view(), block.key()).isPresent();
   }
 }

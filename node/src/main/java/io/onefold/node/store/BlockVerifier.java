@@ -17,10 +17,14 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 
-/** A node's part in a scrub. */
+/**
+ * Runs a node's part of a scrub in pages: it recounts the index, verifies blocks against their
+ * fingerprints, and finds the extents that use damaged blocks. Thread-safe. An unreadable block is
+ * reported as damaged.
+ */
 public final class BlockVerifier {
-  private static final int BLOCKS_IN_A_STEP = 256;
-  private static final int EXTENTS_IN_A_STEP = 1024;
+  private static final int BLOCKS_PER_STEP = 256;
+  private static final int EXTENTS_PER_STEP = 1024;
 
   private final KeyValueView index;
   private final GroupCommitter committer;
@@ -41,19 +45,22 @@ public final class BlockVerifier {
     this.packer = packer;
   }
 
-  /** The recount comes first, so that blocks which it finds missing are then found damaged. */
+  /**
+   * Runs one step. The recount comes first, so that the blocks which it finds missing are then
+   * reported as damaged.
+   */
   public ScanPage verify(MaintenanceRequest.Verify request) {
     IndexRecount.Step recounted =
         request.from().equals(Fingerprint.FIRST) ? recount.step() : new IndexRecount.Step(0, true);
     ScanPage found =
         recounted.last()
-            ? step(IndexTables.BLOCKS, request.from(), BLOCKS_IN_A_STEP, this::isDamaged)
+            ? step(IndexTables.BLOCKS, request.from(), BLOCKS_PER_STEP, this::isDamaged)
             : new ScanPage(0, List.of(), Optional.of(Fingerprint.FIRST));
     return new ScanPage(
         found.read(),
         found.fingerprints(),
         found.next(),
-        request.reportsMended() ? recounted.mended() : 0);
+        request.reportsMended() ? recounted.repaired() : 0);
   }
 
   public ScanPage usersOf(MaintenanceRequest.UsersOf request) {
@@ -62,7 +69,7 @@ public final class BlockVerifier {
         row ->
             row.value().recipe().blocks().stream()
                 .anyMatch(block -> blocks.contains(block.fingerprint()));
-    return step(IndexTables.EXTENTS, request.from(), EXTENTS_IN_A_STEP, uses);
+    return step(IndexTables.EXTENTS, request.from(), EXTENTS_PER_STEP, uses);
   }
 
   private boolean isDamaged(Table.Row<BlockRow> row) {
@@ -71,10 +78,10 @@ public final class BlockVerifier {
         reader.find(block).filter(stored -> !packer.isAuthentic(stored, block));
     if (damaged.filter(stored -> stored.isIntact(block)).isPresent()) {
       committer.commit(
-          counts -> {
+          editor -> {
             IndexTables.BLOCKS
-                .get(counts.view(), block.key())
-                .ifPresent(now -> counts.distrust(now.location().pack()));
+                .get(editor.view(), block.key())
+                .ifPresent(now -> editor.distrust(now.location().pack()));
             return Done.DONE;
           });
     }

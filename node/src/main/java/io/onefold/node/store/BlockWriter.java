@@ -27,22 +27,30 @@ import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Takes in blocks whose bytes are at hand. */
+/**
+ * Writes uploaded or fetched blocks to a node's packs, and stores each block once. Thread-safe.
+ * {@link #store} returns once the extent is durable, and throws a {@link Refusal} if the blocks are
+ * damaged, the node is full, or the commit fails.
+ */
 public final class BlockWriter {
   private static final Logger LOG = LoggerFactory.getLogger(BlockWriter.class);
 
   private final NodeId node;
   private final GroupCommitter committer;
   private final PackStore packs;
-  private final DiskUsage space;
+  private final DiskUsage diskUsage;
   private final BlockPacker packer;
 
   public BlockWriter(
-      NodeId node, GroupCommitter committer, PackStore packs, DiskUsage space, BlockPacker packer) {
+      NodeId node,
+      GroupCommitter committer,
+      PackStore packs,
+      DiskUsage diskUsage,
+      BlockPacker packer) {
     this.node = node;
     this.committer = committer;
     this.packs = packs;
-    this.space = space;
+    this.diskUsage = diskUsage;
     this.packer = packer;
   }
 
@@ -57,33 +65,33 @@ public final class BlockWriter {
             !blocks.get(0).scope().equals(DedupScope.NONE),
             List.of());
     return committer.commit(
-        counts -> {
-          if (counts.isNew(request.reference())) {
-            if (space.isFull()) {
+        editor -> {
+          if (editor.isNew(request.reference())) {
+            if (diskUsage.isFull()) {
               throw new Refusal(RefusalReason.FULL, "node " + node + " is full");
             }
-            keep(counts, blocks);
-            counts.take(recipe, List.of(request.reference()), false);
+            writeBlocks(editor, blocks);
+            editor.addReferences(recipe, List.of(request.reference()), false);
           }
           return Done.DONE;
         });
   }
 
   /**
-   * Appends those of these good blocks that the node lacks. A stored copy is read and checked
-   * before the good bytes are dropped in its favour, and is replaced if it is bad.
+   * Appends those of these verified blocks that the node lacks. An existing copy is read and
+   * checked before the incoming one is discarded, and is replaced if it is damaged.
    */
-  void keep(RefCountEditor counts, Collection<PackedBlock> blocks) throws IOException {
+  void writeBlocks(RefCountEditor editor, Collection<PackedBlock> blocks) throws IOException {
     Map<Fingerprint, BlockRow> rows = new HashMap<>();
-    List<PackedBlock> fresh = new ArrayList<>();
+    List<PackedBlock> toAppend = new ArrayList<>();
     List<PackedBlock> known = new ArrayList<>();
     List<BlockLocation> locations = new ArrayList<>();
     Set<Fingerprint> seen = new HashSet<>();
     for (PackedBlock block : blocks) {
       Fingerprint fingerprint = block.fingerprint();
       if (seen.add(fingerprint)) {
-        Optional<BlockRow> row = IndexTables.BLOCKS.get(counts.view(), fingerprint.key());
-        (row.isPresent() ? known : fresh).add(block);
+        Optional<BlockRow> row = IndexTables.BLOCKS.get(editor.view(), fingerprint.key());
+        (row.isPresent() ? known : toAppend).add(block);
         row.ifPresent(found -> locations.add(found.location()));
         row.ifPresent(found -> rows.put(fingerprint, found));
       }
@@ -94,16 +102,16 @@ public final class BlockWriter {
       if (!stored.get(i).bytes().equals(good.bytes())
           && !packer.isAuthentic(stored.get(i), good.fingerprint())) {
         LOG.warn("node {} replaces its damaged copy of block {}", node, good.fingerprint());
-        fresh.add(good);
+        toAppend.add(good);
         if (stored.get(i).isIntact(good.fingerprint())) {
-          counts.distrust(locations.get(i).pack());
+          editor.distrust(locations.get(i).pack());
         }
       }
     }
-    List<BlockLocation> appended = fresh.isEmpty() ? List.of() : packs.append(fresh);
-    for (int i = 0; i < fresh.size(); i++) {
-      ExtentRecipe.Part part = part(fresh.get(i));
-      counts.place(part, Optional.ofNullable(rows.get(part.fingerprint())), appended.get(i));
+    List<BlockLocation> appended = toAppend.isEmpty() ? List.of() : packs.append(toAppend);
+    for (int i = 0; i < toAppend.size(); i++) {
+      ExtentRecipe.Part part = part(toAppend.get(i));
+      editor.place(part, Optional.ofNullable(rows.get(part.fingerprint())), appended.get(i));
     }
   }
 

@@ -3,23 +3,26 @@ package io.onefold.node.store;
 import io.onefold.core.manifest.Extent;
 import io.onefold.node.pack.PackStore;
 
-/** How much of its disk a node uses, and may use. */
+/**
+ * Tracks how much disk space a node uses and may use. Thread-safe. Capacity and overhead are as of
+ * the latest successful {@link #measure}.
+ */
 public final class DiskUsage {
-  /** The node's disk, as far as the packs do not tell. */
+  /** Measures what the pack sizes do not tell: the node's other files and its capacity. */
   public interface Gauge {
-    /** What the node's files take besides its packs. */
+    /** Returns the size of the node's files other than packs. */
     long overheadBytes();
 
-    /** What the node may use in all, given that it uses that much now. */
+    /** Returns the total bytes that the node may use, given that it uses {@code usedBytes} now. */
     long capacityBytes(long usedBytes);
   }
 
-  private static final long LARGEST_PACK = 64 << 20;
-  private static final long SMALLEST_PACK = 256 << 10;
-  private static final int PACKS_AT_LEAST = 64;
+  private static final long MAX_PACK_BYTES = 64 << 20;
+  private static final long MIN_PACK_BYTES = 256 << 10;
+  private static final int MIN_PACK_COUNT = 64;
 
-  /** One part in this many is kept for compacting and deleting. It holds three packs or more. */
-  private static final int RESERVE = 20;
+  /** 1/n of the capacity is reserved for compaction and deletes. That holds three packs or more. */
+  private static final int RESERVE_DIVISOR = 20;
 
   private final PackStore packs;
   private final Gauge gauge;
@@ -32,7 +35,7 @@ public final class DiskUsage {
     measure();
   }
 
-  /** Looks at the disk again. The packs' sizes are always current. */
+  /** Measures overhead, capacity and free space again. The packs' sizes are always current. */
   public void measure() {
     packs.measureRoom();
     overheadBytes = gauge.overheadBytes();
@@ -52,12 +55,12 @@ public final class DiskUsage {
   }
 
   /**
-   * Whether less than the largest extent is left above the reserve, or the disk has no more than
-   * compaction needs beside the room that it keeps for the indexes.
+   * Returns whether the node's free space, less the reserve, cannot hold the largest extent, or the
+   * disk's room for packs is down to what compaction needs.
    */
   public boolean isFull() {
-    long extentBytes = Math.min(Extent.MAX_BYTES, capacityBytes / RESERVE);
-    return freeBytes() < capacityBytes / RESERVE + extentBytes
+    long extentBytes = Math.min(Extent.MAX_BYTES, capacityBytes / RESERVE_DIVISOR);
+    return freeBytes() < capacityBytes / RESERVE_DIVISOR + extentBytes
         || packs.roomBytes() < 2 * packBytes() + Extent.MAX_BYTES;
   }
 
@@ -69,8 +72,8 @@ public final class DiskUsage {
     return bytes <= Math.min(freeBytes() / 2, packs.roomBytes());
   }
 
-  /** A pack is sealed once it has this size. */
+  /** Returns the size at which the open pack is rolled. */
   long packBytes() {
-    return Math.max(SMALLEST_PACK, Math.min(LARGEST_PACK, capacityBytes / PACKS_AT_LEAST));
+    return Math.max(MIN_PACK_BYTES, Math.min(MAX_PACK_BYTES, capacityBytes / MIN_PACK_COUNT));
   }
 }

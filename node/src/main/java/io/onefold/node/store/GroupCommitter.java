@@ -29,16 +29,21 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Runs a node's edits one at a time, and makes them durable in groups.
+ * Runs a node's edits one at a time, and makes them durable by group commit. Thread-safe.
  *
- * <p>A caller that finds no group under way leads the next, for all who wait. The pack is synced
- * before the index, so the index never names bytes that a crash could take; bytes that the index
- * does not name are garbage.
+ * <p>A caller that finds no commit in progress becomes the leader, and commits the edits of all
+ * waiting callers. The pack is fsynced before the index, so the index never points to bytes that a
+ * crash could lose; bytes that the index does not point to are garbage.
+ *
+ * <p>A failed pack write or a full disk fails the group with a {@link Refusal}. After any other
+ * failed index write, the node refuses all changes until it is restarted.
  */
 public final class GroupCommitter {
-  /** A change. If it throws a refusal, none of it counts. */
+  /**
+   * A change to the index and the packs. If it throws a refusal, none of its index changes apply.
+   */
   public interface Edit<T> {
-    T apply(RefCountEditor counts) throws IOException;
+    T apply(RefCountEditor editor) throws IOException;
   }
 
   private static final class Pending<T> {
@@ -46,15 +51,17 @@ public final class GroupCommitter {
     @Nullable T result;
     @Nullable Refusal refusal;
 
-    /** Completes with true if its caller is to lead a group, or else once it is done. */
+    /**
+     * Completes with true if its caller is to lead a group, or with false once the edit is done.
+     */
     final CompletableFuture<Boolean> leads = new CompletableFuture<>();
 
     Pending(Edit<T> edit) {
       this.edit = edit;
     }
 
-    void run(RefCountEditor counts) throws IOException {
-      result = edit.apply(counts);
+    void run(RefCountEditor editor) throws IOException {
+      result = edit.apply(editor);
     }
   }
 
@@ -63,11 +70,13 @@ public final class GroupCommitter {
   private final NodeId node;
   private final BloomFilteredIndex index;
   private final PackStore packs;
-  private final DiskUsage space;
-  private final Supplier<SessionStatus> standing;
+  private final DiskUsage diskUsage;
+  private final Supplier<SessionStatus> sessionStatus;
   private final Clock clock;
 
-  /** As long as the callers' threads are many. Guards {@code leading} too. */
+  /**
+   * The queued edits, at most one for each calling thread. Its monitor also guards {@code leading}.
+   */
   private final List<Pending<?>> waiting = new ArrayList<>();
 
   private boolean leading;
@@ -78,14 +87,14 @@ public final class GroupCommitter {
       NodeId node,
       BloomFilteredIndex index,
       PackStore packs,
-      DiskUsage space,
-      Supplier<SessionStatus> standing,
+      DiskUsage diskUsage,
+      Supplier<SessionStatus> sessionStatus,
       Clock clock) {
     this.node = node;
     this.index = index;
     this.packs = packs;
-    this.space = space;
-    this.standing = standing;
+    this.diskUsage = diskUsage;
+    this.sessionStatus = sessionStatus;
     this.clock = clock;
     this.totals = IndexTables.totals(index);
   }
@@ -95,12 +104,12 @@ public final class GroupCommitter {
     return totals;
   }
 
-  /** Why the node takes no more changes, if that is so. */
+  /** Returns why the node refuses changes, or empty if it accepts them. */
   public Optional<String> fault() {
     return Optional.ofNullable(fault);
   }
 
-  /** Returns once the edit is durable. An interrupt waits until then. */
+  /** Returns once the edit is durable. An interrupt does not end the wait, and stays set. */
   public <T> T commit(Edit<T> edit) {
     Pending<T> mine = new Pending<>(edit);
     synchronized (waiting) {
@@ -119,10 +128,10 @@ public final class GroupCommitter {
     return requireNonNull(mine.result);
   }
 
-  /** Runs work on the packs between two groups, when all that the index says is durable. */
+  /** Runs work on the packs between two group commits, when the whole index is durable. */
   public <T> T exclusively(Supplier<T> work) {
     synchronized (packs) {
-      requireSound();
+      requireWritable();
       return work.get();
     }
   }
@@ -137,7 +146,7 @@ public final class GroupCommitter {
 
   private void lead() {
     boolean interrupted = Thread.interrupted();
-    List<Pending<?>> group = gather();
+    List<Pending<?>> group = collectGroup();
     Refusal failure =
         new Refusal(RefusalReason.INTERNAL, "node " + node + " could not finish a commit");
     try {
@@ -156,7 +165,7 @@ public final class GroupCommitter {
     }
   }
 
-  private List<Pending<?>> gather() {
+  private List<Pending<?>> collectGroup() {
     GroupCommitDelay.await(
         () -> {
           synchronized (waiting) {
@@ -180,7 +189,7 @@ public final class GroupCommitter {
   }
 
   private Optional<Refusal> write(List<Pending<?>> group) {
-    Epoch witnessed = standing.get().acknowledged();
+    Epoch witnessed = sessionStatus.get().acknowledged();
     OverlayView changes = new OverlayView(index);
     NodeTotals after = totals;
     IndexTables.TOTALS.put(changes, TableKey.EMPTY, after);
@@ -202,14 +211,15 @@ public final class GroupCommitter {
       packs.abandon();
       return Optional.of(full(e));
     } catch (UncheckedIOException e) {
-      // The write may yet turn up after a restart, so nothing may be built on its absence.
-      fault = "its index cannot be written (" + e.getMessage() + "); mend the disk and restart it";
+      // The write may still appear after a restart, so no later commit may assume that it failed.
+      fault =
+          "its index cannot be written (" + e.getMessage() + "); repair the disk and restart it";
       LOG.error("node {} takes no more changes: {}", node, fault);
     }
-    requireSound();
-    packs.settle();
-    if (packs.openBytes() >= space.packBytes()) {
-      packs.seal();
+    requireWritable();
+    packs.markCommitted();
+    if (packs.openBytes() >= diskUsage.packBytes()) {
+      packs.roll();
     }
     totals = after;
     return Optional.empty();
@@ -219,10 +229,10 @@ public final class GroupCommitter {
       throws IOException {
     OverlayView own = new OverlayView(changes);
     try {
-      RefCountEditor counts = new RefCountEditor(own, clock.millis());
-      pending.run(counts);
-      counts.advance(Epoch.ZERO, witnessed);
-      NodeTotals after = counts.finish();
+      RefCountEditor editor = new RefCountEditor(own, clock.millis());
+      pending.run(editor);
+      editor.advance(Epoch.ZERO, witnessed);
+      NodeTotals after = editor.finish();
       own.applyTo(changes);
       return Optional.of(after);
     } catch (RuntimeException e) {
@@ -236,7 +246,7 @@ public final class GroupCommitter {
         RefusalReason.FULL, "node " + node + " is full: " + cause.getMessage(), cause);
   }
 
-  private void requireSound() {
+  private void requireWritable() {
     if (fault != null) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " takes no changes: " + fault);
     }

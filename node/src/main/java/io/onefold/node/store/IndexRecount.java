@@ -17,30 +17,30 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Recounts a node's index and mends it, in bounded steps, while writes go on. Thread-safe.
+ * Recounts a node's index and repairs it, in bounded steps, while writes continue. Thread-safe.
  *
- * <p>A round checks the index as it was at one moment. A round that mended something is followed by
+ * <p>Each round checks a frozen view of the index. A round that repaired something is followed by
  * another. Nothing about a recount is stored, so after a failure or a restart it starts over.
  */
 public final class IndexRecount implements AutoCloseable {
-  /** How many counts and rows a step mended, and whether it was the last. */
-  record Step(long mended, boolean last) {}
+  /** How many counts and rows a step repaired, and whether it was the last. */
+  record Step(long repaired, boolean last) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(IndexRecount.class);
-  private static final int MOST_ROUNDS = 8;
-  private static final int MENDED_IN_A_STEP = 128;
+  private static final int MAX_ROUNDS = 8;
+  private static final int REPAIRS_PER_STEP = 128;
 
-  /** A recount whose scrub has been silent for this long is given up. */
-  private static final Duration IDLE = Duration.ofMinutes(5);
+  /** A recount is abandoned if the scrub requests no step for this long. */
+  private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(5);
 
   private final NodeId node;
   private final Database index;
   private final GroupCommitter committer;
   private final Clock clock;
-  private final Queue<Mismatch> unmended = new ArrayDeque<>();
+  private final Queue<Mismatch> unrepaired = new ArrayDeque<>();
   private volatile @Nullable IndexCheck check;
   private int rounds;
-  private boolean roundMended;
+  private boolean roundRepaired;
   private long steppedAtMillis;
 
   public IndexRecount(NodeId node, Database index, GroupCommitter committer, Clock clock) {
@@ -50,12 +50,15 @@ public final class IndexRecount implements AutoCloseable {
     this.clock = clock;
   }
 
-  /** No pack may be deleted meanwhile: its count may be wrong, or its blocks be needed again. */
+  /**
+   * While this is true no pack may be deleted: its count may be wrong, or its blocks may be needed
+   * again.
+   */
   boolean isRunning() {
     return check != null;
   }
 
-  /** Goes on with the recount, or starts one. */
+  /** Runs the next step of the recount, or starts one. */
   synchronized Step step() {
     endIfIdle();
     steppedAtMillis = clock.millis();
@@ -65,19 +68,19 @@ public final class IndexRecount implements AutoCloseable {
         rounds = 0;
         round = beginRound();
       }
-      if (unmended.isEmpty()) {
-        unmended.addAll(round.step());
+      if (unrepaired.isEmpty()) {
+        unrepaired.addAll(round.step());
         return new Step(0, endRoundIfDone(round));
       }
-      return new Step(mendSome(round), endRoundIfDone(round));
+      return new Step(repairBatch(round), endRoundIfDone(round));
     } catch (RuntimeException e) {
-      close(); // A failed commit may yet count, and no mismatch may be mended twice.
+      close(); // A failed commit may still apply, and no mismatch may be repaired twice.
       throw e;
     }
   }
 
   synchronized void endIfIdle() {
-    if (Math.abs(clock.millis() - steppedAtMillis) > IDLE.toMillis()) {
+    if (Math.abs(clock.millis() - steppedAtMillis) > IDLE_TIMEOUT.toMillis()) {
       close();
     }
   }
@@ -87,7 +90,7 @@ public final class IndexRecount implements AutoCloseable {
     IndexCheck round = new IndexCheck(index);
     check = round;
     rounds++;
-    roundMended = false;
+    roundRepaired = false;
     if (earlier != null) {
       earlier.close();
     }
@@ -96,9 +99,9 @@ public final class IndexRecount implements AutoCloseable {
 
   /** Answers whether the whole recount has ended. */
   private boolean endRoundIfDone(IndexCheck round) {
-    if (!round.isComplete() || !unmended.isEmpty()) {
+    if (!round.isComplete() || !unrepaired.isEmpty()) {
       return false;
-    } else if (roundMended && rounds < MOST_ROUNDS) {
+    } else if (roundRepaired && rounds < MAX_ROUNDS) {
       beginRound();
       return false;
     }
@@ -106,35 +109,35 @@ public final class IndexRecount implements AutoCloseable {
     return true;
   }
 
-  private long mendSome(IndexCheck round) {
+  private long repairBatch(IndexCheck round) {
     List<Mismatch> batch = new ArrayList<>();
-    while (batch.size() < MENDED_IN_A_STEP && !unmended.isEmpty()) {
-      batch.add(unmended.remove());
+    while (batch.size() < REPAIRS_PER_STEP && !unrepaired.isEmpty()) {
+      batch.add(unrepaired.remove());
     }
-    List<Mismatch> mended =
+    List<Mismatch> repaired =
         committer.commit(
-            counts ->
-                batch.stream().filter(new IndexCorrector(counts, round.view())::mend).toList());
-    if (!mended.isEmpty()) {
-      roundMended = true;
-      Mismatch first = mended.get(0);
+            editor ->
+                batch.stream().filter(new IndexCorrector(editor, round.view())::repair).toList());
+    if (!repaired.isEmpty()) {
+      roundRepaired = true;
+      Mismatch first = repaired.get(0);
       LOG.warn(
-          "node {} mended {} wrong counts or rows in its index; the first, {} in table {}, by {}",
+          "node {} repaired {} wrong counts or rows in its index; the first, {} in table {}, by {}",
           node,
-          mended.size(),
+          repaired.size(),
           HexFormat.of().formatHex(first.key().bytes()),
           first.table(),
           first.error());
     }
-    return mended.size();
+    return repaired.size();
   }
 
-  /** Gives up the recount under way, if any. */
+  /** Abandons the recount in progress, if any. */
   @Override
   public synchronized void close() {
     IndexCheck round = check;
     check = null;
-    unmended.clear();
+    unrepaired.clear();
     if (round != null) {
       round.close();
     }

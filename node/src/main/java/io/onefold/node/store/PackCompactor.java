@@ -23,30 +23,34 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gives the space of unused blocks back. It copies a pack's live blocks to the open pack in
- * ordinary commits, and deletes the pack once the durable index counts nothing in it. So a crash at
- * any point leaves only garbage.
+ * Reclaims the space of unused blocks. It copies a pack's live blocks to the open pack in ordinary
+ * commits, and deletes the pack once the durable index counts no live bytes in it. So a crash at
+ * any point leaves only garbage. Thread-safe; steps run one at a time. A pack that cannot be read
+ * or deleted is logged and kept.
  */
 public final class PackCompactor {
   /** A block that may be live, and the bytes that the index has for it. */
-  private record Resident(Fingerprint fingerprint, BlockLocation location, PackedBlock bytes) {}
+  private record Candidate(Fingerprint fingerprint, BlockLocation location, PackedBlock bytes) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(PackCompactor.class);
 
   /** In the background, a pack is rewritten when this share of it is garbage. */
-  private static final double GARBAGE_WORTH_WORK = 0.3;
+  private static final double MIN_GARBAGE_RATIO = 0.3;
 
-  private static final int STRIDE_BYTES = 4 << 20;
+  private static final int BATCH_BYTES = 4 << 20;
   private static final long STEP_BYTES = 64 << 20;
 
   private final NodeId node;
   private final Database index;
   private final PackStore packs;
   private final GroupCommitter committer;
-  private final DiskUsage space;
+  private final DiskUsage diskUsage;
   private final IndexRecount recount;
 
-  /** The totals at the index's last compaction; while they stand, another would find nothing. */
+  /**
+   * The totals at the index's last compaction. While they are unchanged, another would free
+   * nothing.
+   */
   private @Nullable NodeTotals compacted;
 
   public PackCompactor(
@@ -54,21 +58,22 @@ public final class PackCompactor {
       Database index,
       PackStore packs,
       GroupCommitter committer,
-      DiskUsage space,
+      DiskUsage diskUsage,
       IndexRecount recount) {
     this.recount = recount;
     this.node = node;
     this.index = index;
     this.packs = packs;
     this.committer = committer;
-    this.space = space;
+    this.diskUsage = diskUsage;
   }
 
   public synchronized Optional<Long> step(MaintenanceRequest.Compact request) {
     recount.endIfIdle();
     long copied = 0;
     if (request.from() == 0) {
-      // Empty packs go first, which makes room for the copies; and none go into a doomed pack.
+      // Delete packs without live blocks first, to make room for the copies. Also roll the open
+      // pack if it will be compacted, so that no copy goes into it.
       List.copyOf(packs.sizes().keySet())
           .forEach(pack -> retireIfWasteful(pack, request.thorough()));
     }
@@ -77,9 +82,9 @@ public final class PackCompactor {
         return Optional.of(pack);
       }
       if (retireIfWasteful(pack, request.thorough())
-          && space.hasRoomToCopy(IndexTables.liveBytes(index, pack))) {
+          && diskUsage.hasRoomToCopy(IndexTables.liveBytes(index, pack))) {
         copied += IndexTables.liveBytes(index, pack);
-        evacuate(pack);
+        copyLiveBlocks(pack);
         retireIfWasteful(pack, true);
       }
     }
@@ -88,11 +93,14 @@ public final class PackCompactor {
       index.compact();
       compacted = totals;
     }
-    space.measure();
+    diskUsage.measure();
     return Optional.empty();
   }
 
-  /** Seals a pack with enough garbage, deletes it if that is all, and else answers true. */
+  /**
+   * If a pack has enough garbage, closes it, and deletes it if it has no live blocks. Returns
+   * whether it has live blocks that should be copied out.
+   */
   private boolean retireIfWasteful(long pack, boolean thorough) {
     return committer.exclusively(
         () -> {
@@ -101,11 +109,11 @@ public final class PackCompactor {
           }
           long size = packs.sizes().getOrDefault(pack, 0L);
           long live = IndexTables.liveBytes(index, pack);
-          if (live > 0 && size - live <= (thorough ? 0 : GARBAGE_WORTH_WORK * size)) {
+          if (live > 0 && size - live <= (thorough ? 0 : MIN_GARBAGE_RATIO * size)) {
             return false;
           }
           if (packs.isOpen(pack)) {
-            packs.seal();
+            packs.roll();
           }
           if (live == 0) {
             delete(pack);
@@ -122,7 +130,7 @@ public final class PackCompactor {
     }
   }
 
-  private void evacuate(long pack) {
+  private void copyLiveBlocks(long pack) {
     try {
       walkPack(pack);
       if (IndexTables.liveBytes(index, pack) > 0) {
@@ -133,36 +141,39 @@ public final class PackCompactor {
     }
   }
 
-  /** Follows the blocks' headers, as far as they make sense. */
+  /** Relocates live blocks by following the pack's block headers, up to the first invalid one. */
   private void walkPack(long pack) throws IOException {
     long size = packs.sizes().getOrDefault(pack, 0L);
     long start = 0;
     while (start < size) {
       byte[] bytes =
           packs.read(
-              List.of(new BlockLocation(pack, start, (int) Math.min(STRIDE_BYTES, size - start))));
-      List<Resident> residents = new ArrayList<>();
+              List.of(new BlockLocation(pack, start, (int) Math.min(BATCH_BYTES, size - start))));
+      List<Candidate> candidates = new ArrayList<>();
       int at = 0;
       for (Optional<PackedBlock> next = PackedBlock.at(bytes, 0);
           next.isPresent();
           next = PackedBlock.at(bytes, at)) {
         PackedBlock block = next.get();
-        residents.add(
-            new Resident(
+        candidates.add(
+            new Candidate(
                 block.fingerprint(), new BlockLocation(pack, start + at, block.size()), block));
         at += block.size();
       }
-      if (residents.isEmpty()) {
+      if (candidates.isEmpty()) {
         return;
       }
-      relocate(residents);
+      relocate(candidates);
       start += at;
     }
   }
 
-  /** Finds the blocks behind a broken header. Damaged ones move as they are, for scrub to mend. */
+  /**
+   * Relocates the blocks after a damaged header, by scanning the index. Damaged blocks are copied
+   * as they are, for the scrub to repair.
+   */
   private void walkIndex(long pack) throws IOException {
-    List<Resident> residents = new ArrayList<>();
+    List<Candidate> candidates = new ArrayList<>();
     long bytes = 0;
     try (Table<BlockRow>.Rows rows =
         IndexTables.BLOCKS.scan(index, TableKey.EMPTY, TableKey.EMPTY)) {
@@ -170,40 +181,40 @@ public final class PackCompactor {
         BlockLocation location = rows.value().location();
         if (location.pack() == pack) {
           PackedBlock block = new PackedBlock(packs.read(List.of(location)), 0, location.size());
-          residents.add(new Resident(IndexTables.fingerprint(rows.key()), location, block));
+          candidates.add(new Candidate(IndexTables.fingerprint(rows.key()), location, block));
           bytes += location.size();
         }
-        if (bytes >= STRIDE_BYTES) {
-          relocate(residents);
-          residents.clear();
+        if (bytes >= BATCH_BYTES) {
+          relocate(candidates);
+          candidates.clear();
           bytes = 0;
         }
       }
     }
-    relocate(residents);
+    relocate(candidates);
   }
 
-  private void relocate(List<Resident> residents) {
+  private void relocate(List<Candidate> candidates) {
     committer.commit(
-        counts -> {
-          List<Resident> live = new ArrayList<>();
+        editor -> {
+          List<Candidate> live = new ArrayList<>();
           List<BlockRow> rows = new ArrayList<>();
-          for (Resident resident : residents) {
+          for (Candidate candidate : candidates) {
             Optional<BlockRow> row =
-                IndexTables.BLOCKS.get(counts.view(), resident.fingerprint().key());
-            if (row.isPresent() && row.get().location().equals(resident.location())) {
-              live.add(resident);
+                IndexTables.BLOCKS.get(editor.view(), candidate.fingerprint().key());
+            if (row.isPresent() && row.get().location().equals(candidate.location())) {
+              live.add(candidate);
               rows.add(row.get());
             }
           }
           List<BlockLocation> appended =
               live.isEmpty()
                   ? List.of()
-                  : packs.append(live.stream().map(Resident::bytes).toList());
+                  : packs.append(live.stream().map(Candidate::bytes).toList());
           for (int i = 0; i < live.size(); i++) {
             ExtentRecipe.Part part =
                 new ExtentRecipe.Part(live.get(i).fingerprint(), rows.get(i).length());
-            counts.place(part, Optional.of(rows.get(i)), appended.get(i));
+            editor.place(part, Optional.of(rows.get(i)), appended.get(i));
           }
           return Done.DONE;
         });

@@ -1,2 +1,5 @@
-/** The paths by which blocks enter a node, leave it, and move within it. */
+/**
+ * A node's data path: writing, reading, replicating, verifying and compacting blocks, and group
+ * commit.
+ */
 package io.onefold.node.store;

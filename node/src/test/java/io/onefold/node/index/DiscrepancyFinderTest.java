@@ -13,7 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DiscrepancyFinderTest {
-  private static final int MOST_ITEMS = 50;
+  private static final int MAX_ITEMS = 50;
 
   @ParameterizedTest
   @ValueSource(ints = {0, 1, 500})
@@ -30,14 +30,14 @@ class DiscrepancyFinderTest {
     amounts.addAll(errors.entrySet());
     Collections.shuffle(amounts, random);
 
-    DiscrepancyFinder discrepancies = new DiscrepancyFinder(MOST_ITEMS);
+    DiscrepancyFinder discrepancies = new DiscrepancyFinder(MAX_ITEMS);
     List<Map.Entry<Long, Long>> found = new ArrayList<>();
     int passes = 0;
     for (; !discrepancies.isComplete(); passes++) {
       amounts.forEach(
           one -> discrepancies.add(TableKey.EMPTY.number(one.getKey()).bytes(), one.getValue()));
       Map<byte[], Long> pass = discrepancies.endPass();
-      assertThat(pass).hasSizeLessThanOrEqualTo(MOST_ITEMS);
+      assertThat(pass).hasSizeLessThanOrEqualTo(MAX_ITEMS);
       pass.forEach((item, sum) -> found.add(Map.entry(TableKey.of(item).reader().number(), sum)));
     }
     assertThat(found).containsExactlyElementsOf(errors.entrySet());

@@ -38,27 +38,27 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A real node whose index has the wrong counts that a stale read leaves. */
-class RecountTest {
+class IndexRecountTest {
   private static final List<Block> FIRST = NodeFixture.extent(1, 2);
   private static final List<Block> SECOND = NodeFixture.extent(2, 3);
   private static final Fingerprint SHARED = FIRST.get(1).fingerprint();
 
   @TempDir Path folder;
-  private NodeFixture bench;
-  private long mended;
+  private NodeFixture fixture;
+  private long repaired;
 
   @BeforeEach
   void open() {
-    bench = new NodeFixture(folder);
+    fixture = new NodeFixture(folder);
   }
 
   @AfterEach
   void close() {
-    bench.close();
+    fixture.close();
   }
 
   private void editIndex(Consumer<MutableView> edit) {
-    bench.whileStopped(
+    fixture.whileStopped(
         () -> {
           try (LevelDb index = LevelDb.open(folder.resolve("000/index"), 1 << 20)) {
             OverlayView entries = new OverlayView(index);
@@ -103,8 +103,8 @@ class RecountTest {
 
   private MaintenanceRequest.ScanPage step(Fingerprint from) {
     MaintenanceRequest.ScanPage found =
-        bench.node.handle(new MaintenanceRequest.Verify(from, true));
-    mended += found.mendedCounts();
+        fixture.node.handle(new MaintenanceRequest.Verify(from, true));
+    repaired += found.mendedCounts();
     return found;
   }
 
@@ -121,19 +121,19 @@ class RecountTest {
   }
 
   private void assertEmptyAfterReleasing(UniqueName... names) {
-    List.of(names).forEach(bench::release);
-    bench.compact();
-    assertThat(DurableFiles.list(bench.packs())).isEmpty();
-    assertThat(bench.storedBlocks()).isZero();
+    List.of(names).forEach(fixture::release);
+    fixture.compact();
+    assertThat(DurableFiles.list(fixture.packs())).isEmpty();
+    assertThat(fixture.storedBlocks()).isZero();
     assertThat(rows()).as("only the totals").hasSize(1);
   }
 
   @Test
   void everyCountAndDerivedRowComesBackAsItWas() {
-    List.of(FIRST, FIRST, SECOND).forEach(extent -> bench.store(bench.node, extent));
-    Map<String, String> sound = rows();
+    List.of(FIRST, FIRST, SECOND).forEach(extent -> fixture.store(fixture.node, extent));
+    Map<String, String> correct = rows();
     assertThat(scrub()).isEmpty();
-    assertThat(mended).isZero();
+    assertThat(repaired).isZero();
     editIndex(
         entries -> {
           addUses(entries, SHARED, -1);
@@ -170,95 +170,95 @@ class RecountTest {
         });
 
     assertThat(scrub()).isEmpty();
-    assertThat(mended).isEqualTo(14);
-    assertThat(rows()).isEqualTo(sound);
+    assertThat(repaired).isEqualTo(14);
+    assertThat(rows()).isEqualTo(correct);
     scrub();
-    assertThat(mended).isEqualTo(14);
+    assertThat(repaired).isEqualTo(14);
   }
 
   @Test
   void whatOnlyAWrongCountKeptIsFreed() {
-    UniqueName first = bench.store(bench.node, FIRST);
-    UniqueName second = bench.store(bench.node, SECOND);
+    UniqueName first = fixture.store(fixture.node, FIRST);
+    UniqueName second = fixture.store(fixture.node, SECOND);
     editIndex(
         entries -> {
           addReferences(entries, FIRST, 1);
           addUses(entries, SECOND.get(1).fingerprint(), 1);
         });
-    bench.release(first);
-    bench.release(second);
-    assertThat(bench.storedBlocks()).isEqualTo(3);
+    fixture.release(first);
+    fixture.release(second);
+    assertThat(fixture.storedBlocks()).isEqualTo(3);
     scrub();
     assertEmptyAfterReleasing();
   }
 
   @Test
   void whatALowCountFreesDuringTheRecountComesBackWithoutAReplica() {
-    UniqueName early = bench.store(bench.node, FIRST);
-    UniqueName kept = bench.store(bench.node, FIRST);
-    UniqueName second = bench.store(bench.node, SECOND);
+    UniqueName early = fixture.store(fixture.node, FIRST);
+    UniqueName kept = fixture.store(fixture.node, FIRST);
+    UniqueName second = fixture.store(fixture.node, SECOND);
     editIndex(
         entries -> {
           addReferences(entries, FIRST, -1);
           addUses(entries, SHARED, -1);
         });
     step(Fingerprint.FIRST);
-    bench.release(second);
-    bench.release(early);
-    bench.compact();
-    assertThatThrownBy(() -> bench.assertReads(FIRST)).isInstanceOf(Refusal.class);
+    fixture.release(second);
+    fixture.release(early);
+    fixture.compact();
+    assertThatThrownBy(() -> fixture.assertReads(FIRST)).isInstanceOf(Refusal.class);
 
     assertThat(scrub()).isEmpty();
-    bench.compact();
-    bench.assertReads(FIRST);
+    fixture.compact();
+    fixture.assertReads(FIRST);
     assertEmptyAfterReleasing(kept);
   }
 
   @Test
   void aBlockThatALowCountFreedIsFetchedFromAReplica() {
-    UniqueName first = bench.store(bench.node, FIRST);
-    UniqueName second = bench.store(bench.node, SECOND);
-    bench.store(bench.peer, SECOND);
+    UniqueName first = fixture.store(fixture.node, FIRST);
+    UniqueName second = fixture.store(fixture.node, SECOND);
+    fixture.store(fixture.peer, SECOND);
     editIndex(entries -> addUses(entries, SHARED, -1));
-    bench.release(first);
-    bench.compact();
+    fixture.release(first);
+    fixture.compact();
 
     assertThat(scrub()).containsExactly(SHARED);
     assertThat(
-            bench.node.handle(
-                new DataRequest.RepairBlocks(List.of(SHARED), List.of(bench.peer.id()))))
+            fixture.node.handle(
+                new DataRequest.RepairBlocks(List.of(SHARED), List.of(fixture.peer.id()))))
         .isEmpty();
-    bench.assertReads(SECOND);
+    fixture.assertReads(SECOND);
     assertEmptyAfterReleasing(second);
   }
 
   @Test
-  void aReferenceWhoseExtentALowCountRemovedIsReportedLacking() {
-    UniqueName first = bench.store(bench.node, FIRST);
-    UniqueName second = bench.store(bench.node, FIRST);
-    DataRequest.Store third = bench.storing(FIRST);
-    bench.node.handle(third);
+  void aReferenceWhoseExtentALowCountRemovedIsReportedMissing() {
+    UniqueName first = fixture.store(fixture.node, FIRST);
+    UniqueName second = fixture.store(fixture.node, FIRST);
+    DataRequest.Store third = fixture.storeRequest(FIRST);
+    fixture.node.handle(third);
     editIndex(entries -> addReferences(entries, FIRST, -2));
-    bench.release(first);
-    assertThat(bench.release(second)).isOne();
+    fixture.release(first);
+    assertThat(fixture.release(second)).isOne();
 
     scrub();
     ExtentRecipe recipe = NodeFixture.recipe(FIRST);
     ReferenceRequest.HeldReference held =
         new ReferenceRequest.HeldReference(
             third.reference(), recipe.fingerprint(), recipe.length());
-    assertThat(bench.node.handle(new ReferenceRequest.FindMissing(List.of(held))))
+    assertThat(fixture.node.handle(new ReferenceRequest.FindMissing(List.of(held))))
         .containsExactly(third.reference().name());
     assertEmptyAfterReleasing();
   }
 
   @Test
-  void atFormatOneTheNodeMendsButSendsNoNewField() {
-    UniqueName name = bench.store(bench.node, FIRST);
+  void atFormatOneTheNodeRepairsButSendsNoNewField() {
+    UniqueName name = fixture.store(fixture.node, FIRST);
     editIndex(entries -> addReferences(entries, FIRST, 1));
     MaintenanceRequest.ScanPage found;
     do {
-      found = bench.node.handle(new MaintenanceRequest.Verify(Fingerprint.FIRST, false));
+      found = fixture.node.handle(new MaintenanceRequest.Verify(Fingerprint.FIRST, false));
       assertThat(Formats.neededBy(found)).isEqualTo(Formats.FIRST);
     } while (found.next().isPresent());
     assertEmptyAfterReleasing(name);
@@ -266,14 +266,14 @@ class RecountTest {
 
   @Test
   void anAbandonedRecountDoesNotHoldUpCompactionForLong() {
-    UniqueName name = bench.store(bench.node, FIRST);
+    UniqueName name = fixture.store(fixture.node, FIRST);
     editIndex(entries -> IndexTables.LIVE_BYTES.put(entries, TableKey.EMPTY.number(0), 1L));
     step(Fingerprint.FIRST);
-    bench.release(name);
-    bench.compact();
-    assertThat(DurableFiles.list(bench.packs())).hasSize(1);
-    bench.nowMillis.addAndGet(Duration.ofMinutes(6).toMillis());
-    bench.compact();
-    assertThat(DurableFiles.list(bench.packs())).isEmpty();
+    fixture.release(name);
+    fixture.compact();
+    assertThat(DurableFiles.list(fixture.packs())).hasSize(1);
+    fixture.nowMillis.addAndGet(Duration.ofMinutes(6).toMillis());
+    fixture.compact();
+    assertThat(DurableFiles.list(fixture.packs())).isEmpty();
   }
 }

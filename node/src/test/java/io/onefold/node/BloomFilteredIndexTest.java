@@ -27,7 +27,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class FilteredIndexTest {
+class BloomFilteredIndexTest {
   private static final BlockRow ROW = new BlockRow(new BlockLocation(1, 0, 100), 47, 1);
 
   private final Random random = new Random(1);
@@ -87,8 +87,8 @@ class FilteredIndexTest {
   }
 
   /**
-   * Another fingerprint than the block's, or the one's bits in the filter would cover for the
-   * other's.
+   * Uses a fingerprint other than the block's. With the same one, the block's filter bits would
+   * hide a missing extent key.
    */
   private static byte[] extentKey(Fingerprint block) {
     return TableKey.EMPTY
