@@ -22,5 +22,15 @@
       <groupId>com.typesafe.akka</groupId>
       <artifactId>akka-persistence-typed_2.13</artifactId>
     </dependency>
+    <dependency>
+      <groupId>io.onefold</groupId>
+      <artifactId>onefold-oracle</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.onefold</groupId>
+      <artifactId>onefold-node</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 </project>

@@ -1,0 +1,95 @@
+package io.onefold.coordinator.repair;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.onefold.coordinator.InMemoryCluster;
+import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.core.admin.JobResult;
+import io.onefold.core.admin.NodeState;
+import io.onefold.core.manifest.ExtentPosition;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class NodeEvacuatorTest {
+  private static final Duration REPAIR_AFTER = Duration.ofMinutes(10);
+
+  @TempDir Path folder;
+  private InMemoryCluster cluster;
+  private NodeEvacuator evacuator;
+
+  private void start(int replicas, String zones) {
+    cluster = new InMemoryCluster(folder, replicas, zones);
+    evacuator =
+        new NodeEvacuator(
+            cluster.context,
+            new ReferenceReleaser(cluster.context),
+            new StrayCollector(cluster.context),
+            REPAIR_AFTER);
+  }
+
+  @AfterEach
+  void stop() {
+    cluster.close();
+  }
+
+  @Test
+  void aNodeThatIsDownIsRebuiltInAFreeZoneOnlyAfterRepairAfter() {
+    start(2, "aabc");
+    ExtentPosition extent = cluster.put(1, 0, 2);
+    cluster.stop(2, REPAIR_AFTER.minusSeconds(1));
+    evacuator.step();
+    assertThat(cluster.holders(extent)).containsExactly(0, 2);
+
+    cluster.stop(2, REPAIR_AFTER);
+    evacuator.step();
+    assertThat(cluster.holders(extent)).containsExactly(0, 3);
+  }
+
+  @Test
+  void aRebuildKeepsDuplicatesTogether() {
+    start(2, "abbbb");
+    IntStream.range(0, 12).forEach(object -> cluster.put(object % 3, 0, 1));
+    cluster.stop(1, REPAIR_AFTER);
+    evacuator.step();
+    assertThat(cluster.storedExtents().subList(2, 5)).containsExactlyInAnyOrder(0L, 0L, 3L);
+  }
+
+  @Test
+  void aDrainEmptiesTheNodeAndReportsWhatItMoved() {
+    start(2, "aab");
+    List<ExtentPosition> extents =
+        List.of(cluster.put(1, 0, 2), cluster.put(2, 0, 2), cluster.put(3, 1, 2));
+    JobResult.Drained drained = evacuator.drain(cluster.id(0));
+    assertThat(drained.extentsMoved()).isEqualTo(2);
+    assertThat(drained.bytesSent()).isGreaterThanOrEqualTo(2L * InMemoryCluster.EXTENT_BYTES);
+    assertThat(extents)
+        .allSatisfy(extent -> assertThat(cluster.holders(extent)).containsExactly(1, 2));
+    assertThat(cluster.storedExtents()).containsExactly(0L, 3L, 3L);
+    assertThat(cluster.topology().nodes().get(cluster.id(0)).state()).isEqualTo(NodeState.DRAINED);
+  }
+
+  @Test
+  void aDrainThatWouldLeaveTooFewZonesIsRefusedAndChangesNothing() {
+    start(2, "aab");
+    assertThatThrownBy(() -> evacuator.drain(cluster.id(2)))
+        .hasMessageContaining("add a node first");
+    assertThat(cluster.topology().nodes().get(cluster.id(2)).state()).isEqualTo(NodeState.UP);
+  }
+
+  @Test
+  void aDrainOfTheOnlyReplicaOnANodeThatIsDownFailsAndKeepsTheEntry() {
+    start(1, "ab");
+    ExtentPosition extent = cluster.put(1, 0);
+    cluster.stop(0, Duration.ZERO);
+    assertThatThrownBy(() -> evacuator.drain(cluster.id(0)))
+        .hasMessageContaining("goes on draining");
+    assertThat(cluster.holders(extent)).containsExactly(0);
+  }
+}
