@@ -104,7 +104,7 @@ class IndexRecountTest {
   private MaintenanceRequest.ScanPage step(Fingerprint from) {
     MaintenanceRequest.ScanPage found =
         fixture.node.handle(new MaintenanceRequest.Verify(from, true));
-    repaired += found.mendedCounts();
+    repaired += found.repairedCounts();
     return found;
   }
 

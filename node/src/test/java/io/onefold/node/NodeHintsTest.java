@@ -48,7 +48,7 @@ class NodeHintsTest {
 
   private List<Long> newExtents(DedupHint hint, long checkpoint, long horizon) {
     StampRange range = new StampRange(REAL, hint, checkpoint, horizon);
-    return fixture.node.handle(new HintRequest.ListNewKeys(range, 0, 100)).marks().unpack().stream()
+    return fixture.node.handle(new HintRequest.ListNewKeys(range, 0, 100)).keys().unpack().stream()
         .map(HintKey::extent)
         .distinct()
         .toList();
@@ -92,7 +92,7 @@ class NodeHintsTest {
                 .handle(
                     new HintRequest.ListAllKeys(
                         new StampRange(REAL, DedupHint.SWEEP, 0, horizon), 0, 10))
-                .marks()
+                .keys()
                 .unpack())
         .containsExactly(HintKey.exact(prefix(1), true));
     assertThat(newExtents(DedupHint.SWEEP, horizon, horizon(0))).containsExactly(prefix(2));
@@ -117,7 +117,7 @@ class NodeHintsTest {
     while (from.isPresent()) {
       HintRequest.KeyPage page =
           fixture.node.handle(new HintRequest.ListAllKeys(range, from.get(), 3));
-      hintKeys.addAll(page.marks().unpack());
+      hintKeys.addAll(page.keys().unpack());
       from = page.next();
     }
     assertThat(hintKeys)
@@ -126,7 +126,7 @@ class NodeHintsTest {
         .isSortedAccordingTo(comparingLong(HintKey::key));
     HintKeys shared =
         HintKeys.of(List.of(HintKey.exact(extent(-1).get(0).fingerprint().prefix(), false)));
-    assertThat(fixture.node.handle(new HintRequest.Probe(range, shared, 0)).marks().unpack())
+    assertThat(fixture.node.handle(new HintRequest.Probe(range, shared, 0)).keys().unpack())
         .hasSize(20);
   }
 

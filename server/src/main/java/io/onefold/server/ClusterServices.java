@@ -158,12 +158,12 @@ final class ClusterServices implements Readiness {
    * space.
    */
   @Override
-  public List<String> obstacles() {
+  public List<String> notReadyReasons() {
     List<String> reasons = new ArrayList<>();
-    Optional<String> sessionProblem = sessionKeeper.obstacle();
+    Optional<String> sessionProblem = sessionKeeper.notReadyReason();
     sessionProblem.ifPresent(reasons::add);
     oracle
-        .flatMap(Oracle::obstacle)
+        .flatMap(Oracle::notReadyReason)
         .ifPresent(cause -> reasons.add("this process's oracle is not ready: " + cause));
     if (sessionProblem.isPresent()) {
       return reasons;

@@ -56,7 +56,7 @@ public final class Server implements Readiness, AutoCloseable {
     // The admin port opens first and closes last, so it must not say "ready" before S3 listens.
     AtomicBoolean listening = new AtomicBoolean();
     Readiness readiness =
-        () -> listening.get() ? services.obstacles() : List.of("opening its ports");
+        () -> listening.get() ? services.notReadyReasons() : List.of("opening its ports");
     AdminApi admin =
         new AdminApi(
             services.operations,
@@ -125,8 +125,8 @@ public final class Server implements Readiness, AutoCloseable {
   }
 
   @Override
-  public List<String> obstacles() {
-    return services.obstacles();
+  public List<String> notReadyReasons() {
+    return services.notReadyReasons();
   }
 
   public AdminOperations operations() {

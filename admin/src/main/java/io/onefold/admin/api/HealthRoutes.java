@@ -26,7 +26,7 @@ final class HealthRoutes {
   }
 
   private AdminReply ready() {
-    List<String> obstacles = readiness.obstacles();
+    List<String> obstacles = readiness.notReadyReasons();
     return obstacles.isEmpty()
         ? AdminReply.ok(new Ready(true, obstacles, null))
         : new AdminReply.Value(503, new Ready(false, obstacles, String.join("; ", obstacles)));

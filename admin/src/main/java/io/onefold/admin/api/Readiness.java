@@ -8,5 +8,5 @@ public interface Readiness {
    * Returns one line for each reason why the process is not ready; empty if it is ready. Returns
    * promptly.
    */
-  List<String> obstacles();
+  List<String> notReadyReasons();
 }

@@ -109,7 +109,7 @@ final class WorkWaiter {
         } catch (Refusal refusal) {
           if (refusal.reason() != RefusalReason.UNAVAILABLE
               || clock.instant().isAfter(deadline)
-              || !(everSucceeded || readiness.obstacles().isEmpty())) {
+              || !(everSucceeded || readiness.notReadyReasons().isEmpty())) {
             throw refusal;
           }
         }

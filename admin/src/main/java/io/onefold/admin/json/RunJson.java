@@ -28,7 +28,7 @@ public record RunJson(
     @Nullable String error) {
 
   /** The totals of one hint within a run. */
-  public record Step(DedupHint hint, @JsonUnwrapped RunTotals tally) {}
+  public record Step(DedupHint hint, @JsonUnwrapped RunTotals totals) {}
 
   public static RunJson of(DedupRun run) {
     return new RunJson(
@@ -40,7 +40,7 @@ public record RunJson(
         run.scheduled(),
         Instant.ofEpochMilli(run.startedAtMillis()).toString(),
         run.request().hints(),
-        run.steps().stream().map(step -> new Step(step.hint(), step.tally())).toList(),
+        run.steps().stream().map(step -> new Step(step.hint(), step.totals())).toList(),
         run.error().orElse(null));
   }
 }

@@ -107,9 +107,9 @@ final class ClusterGauges {
             "Blocks that the latest scrub repaired.",
             ofScrub(JobResult.Scrubbed::repaired))
         .addEach(
-            "onefold.scrub.mended.counts",
+            "onefold.scrub.repaired.counts",
             "Wrong counts that the latest scrub corrected.",
-            ofScrub(JobResult.Scrubbed::mendedCounts))
+            ofScrub(JobResult.Scrubbed::repairedCounts))
         .addEach(
             "onefold.scrub.lost.objects",
             "Objects that the latest scrub could not repair.",

@@ -68,7 +68,7 @@ public final class ProcessMetrics implements AutoCloseable {
         .description("The release that this process runs.")
         .tag("version", version)
         .register(registry);
-    watch(readiness::obstacles)
+    watch(readiness::notReadyReasons)
         .add(
             "onefold.ready",
             "1 if this process can serve.",

@@ -99,7 +99,7 @@ final class RunCounters {
   private static long valueOf(HintCounter hintCounter, DedupRun run) {
     return run.steps().stream()
         .filter(step -> step.hint() == hintCounter.hint())
-        .map(DedupRun.Step::tally)
+        .map(DedupRun.Step::totals)
         .mapToLong(hintCounter.value())
         .sum();
   }

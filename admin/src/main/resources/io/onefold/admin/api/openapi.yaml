@@ -507,7 +507,7 @@ components:
         blocks: { type: integer, format: int64, description: "Scrub: blocks checked." }
         damaged: { type: integer, format: int64, description: "Scrub: damaged blocks found." }
         repaired: { type: integer, format: int64, description: "Scrub: blocks repaired." }
-        mendedCounts:
+        repairedCounts:
           type: integer
           format: int64
           description: "Scrub: wrong counts corrected, on nodes and in the catalog. Always 0 at format 1."

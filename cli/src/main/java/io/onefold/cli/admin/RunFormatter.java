@@ -55,7 +55,7 @@ final class RunFormatter {
       TextTable table =
           new TextTable("lrrrrr").row("HINT", "HINTS", "HINT BYTES", "MOVED", "SENT", "FREED");
       for (RunJson.Step step : run.steps()) {
-        RunTotals totals = step.tally();
+        RunTotals totals = step.totals();
         table.row(
             EnumConverter.of(step.hint()),
             UnitFormatter.count(totals.hints()),

@@ -31,9 +31,9 @@ public final class ScrubCommand implements Runnable {
                 UnitFormatter.count(outcome.blocks(), "block"),
                 UnitFormatter.count(outcome.damaged()),
                 UnitFormatter.count(outcome.repaired())));
-    if (outcome.mendedCounts() > 0) {
+    if (outcome.repairedCounts() > 0) {
       terminal.printLine(
-          "Mended %s.".formatted(UnitFormatter.count(outcome.mendedCounts(), "wrong count")));
+          "Repaired %s.".formatted(UnitFormatter.count(outcome.repairedCounts(), "wrong count")));
     }
     outcome.lostObjects().forEach(object -> terminal.printLine("lost: " + object));
   }

@@ -77,9 +77,9 @@ final class TemporaryCluster implements AutoCloseable {
   AdminOperations start(int nodes) {
     Server started = launch(nodes);
     long start = System.nanoTime();
-    for (List<String> notReadyReasons = started.obstacles();
+    for (List<String> notReadyReasons = started.notReadyReasons();
         !notReadyReasons.isEmpty();
-        notReadyReasons = started.obstacles()) {
+        notReadyReasons = started.notReadyReasons()) {
       if (started.failure().isDone()) {
         throw Refusal.join(started.failure());
       } else if (System.nanoTime() - start > START_TIMEOUT.toNanos()) {

@@ -56,7 +56,7 @@ public final class ServeCommand implements Runnable {
     long lastReportNanos = System.nanoTime();
     List<String> reported = List.of();
     while (!server.failure().isDone()) {
-      List<String> notReadyReasons = server.obstacles();
+      List<String> notReadyReasons = server.notReadyReasons();
       if (notReadyReasons.isEmpty()) {
         return true;
       } else if (System.nanoTime() - lastReportNanos >= NOT_READY_INTERVAL.toNanos()

@@ -102,7 +102,7 @@ public final class NodeRouter implements NodeClient {
    */
   private void resend(NodeId node, ActorRef<Call> actor, Call call, CompletableFuture<?> answer) {
     NodeStatus status = directory.topology().nodes().get(node);
-    if (status == null || status.away().compareTo(RESEND_INTERVAL) > 0) {
+    if (status == null || status.downtime().compareTo(RESEND_INTERVAL) > 0) {
       answer.completeExceptionally(
           new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " is down"));
     } else {

@@ -74,7 +74,7 @@ public final class SessionKeeper implements AutoCloseable {
   }
 
   /** Why the process has no working session with the catalog, or empty if it has one. */
-  public Optional<String> obstacle() {
+  public Optional<String> notReadyReason() {
     if (!lastError.isEmpty()) {
       return Optional.of(lastError);
     }
@@ -171,7 +171,7 @@ public final class SessionKeeper implements AutoCloseable {
       Threads.stop(heartbeatThread);
     }
     Session last = session;
-    if (last != null && obstacle().isEmpty()) {
+    if (last != null && notReadyReason().isEmpty()) {
       try {
         catalog.change(new ClusterChange.CloseSession(last.process(), last.opened()));
       } catch (Refusal e) {

@@ -174,7 +174,7 @@ final class RunExecutor implements RunSupervisor {
    */
   private void addToTotals(RunTotals step) {
     DedupRun.Step last = steps.remove(steps.size() - 1);
-    RunTotals sum = last.tally().plus(step);
+    RunTotals sum = last.totals().plus(step);
     long freed =
         deduplicatedBytes.entrySet().stream()
             .mapToLong(
@@ -237,7 +237,7 @@ final class RunExecutor implements RunSupervisor {
   private Map<NodeId, Long> checkpointsAfter(DedupRun.Step step) {
     Map<NodeId, Long> checkpoints =
         new TreeMap<>(initialState.checkpoints().getOrDefault(step.hint(), Map.of()));
-    if (step.tally().hints() > 0) {
+    if (step.totals().hints() > 0) {
       checkpoints.keySet().retainAll(fanOut.present());
     }
     fanOut

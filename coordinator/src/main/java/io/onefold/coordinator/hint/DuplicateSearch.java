@@ -33,7 +33,7 @@ public interface DuplicateSearch {
     public long hintsUpTo(long key) {
       return nodeKeys.stream()
           .map(NodeHintKey::hintKey)
-          .filter(hintKey -> hintKey.fresh() && hintKey.key() <= key)
+          .filter(hintKey -> hintKey.isNew() && hintKey.key() <= key)
           .count();
     }
 
@@ -50,7 +50,7 @@ public interface DuplicateSearch {
           .filter(
               match ->
                   match.size() > replicas
-                      && match.stream().anyMatch(nodeKey -> nodeKey.hintKey().fresh()))
+                      && match.stream().anyMatch(nodeKey -> nodeKey.hintKey().isNew()))
           .filter(match -> match.stream().map(NodeHintKey::node).distinct().count() > replicas)
           .toList();
     }

@@ -67,7 +67,7 @@ final class MergeSearch implements DuplicateSearch {
         });
     buffers.values().removeIf(buffer -> buffer.next == END && buffer.keys.isEmpty());
     return Optional.of(
-        new Step(nodeKeys.stream().filter(nodeKey -> nodeKey.hintKey().fresh()).count(), nodeKeys));
+        new Step(nodeKeys.stream().filter(nodeKey -> nodeKey.hintKey().isNew()).count(), nodeKeys));
   }
 
   @Override
@@ -97,7 +97,7 @@ final class MergeSearch implements DuplicateSearch {
                 new HintRequest.ListAllKeys(stampRanges.apply(node), buffer(node).next, pageSize))
         .forEach(
             (node, answer) -> {
-              buffer(node).keys.addAll(answer.marks().unpack());
+              buffer(node).keys.addAll(answer.keys().unpack());
               buffer(node).next = answer.next().orElse(END);
             });
     buffers.keySet().retainAll(fanOut.present());

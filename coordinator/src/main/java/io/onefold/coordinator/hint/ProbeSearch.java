@@ -92,7 +92,7 @@ final class ProbeSearch implements DuplicateSearch {
     from.clear();
     pages.forEach(
         (node, page) -> {
-          page.marks().unpack().forEach(hintKey -> into.add(new NodeHintKey(node, hintKey)));
+          page.keys().unpack().forEach(hintKey -> into.add(new NodeHintKey(node, hintKey)));
           page.next().ifPresent(next -> from.put(node, next));
         });
   }

@@ -139,7 +139,7 @@ public final class NodeEvacuator {
   private boolean isLeaving(NodeStatus node) {
     return switch (node.member().lifecycle()) {
       case DRAINING, REPLACED, FORGOTTEN -> true;
-      case SERVING, DRAINED -> !node.isUp() && node.away().compareTo(repairAfter) >= 0;
+      case SERVING, DRAINED -> !node.isUp() && node.downtime().compareTo(repairAfter) >= 0;
     };
   }
 

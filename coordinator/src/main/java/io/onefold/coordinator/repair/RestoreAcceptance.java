@@ -52,7 +52,7 @@ public final class RestoreAcceptance {
             node ->
                 !node.isUp()
                     && node.member().lifecycle() != NodeLifecycle.REPLACED
-                    && node.away().compareTo(repairAfter) < 0);
+                    && node.downtime().compareTo(repairAfter) < 0);
     if (!awaited.isEmpty()) {
       throw new Refusal(
           RefusalReason.CONFLICT,

@@ -88,7 +88,7 @@ public final class Scrubber {
     ManifestChange.Recounted step;
     do {
       step = context.catalog().change(new ManifestChange.Recount());
-      damage.correctedCounts.addAndGet(step.mended());
+      damage.correctedCounts.addAndGet(step.repaired());
       step.lostObjects().forEach(damage::addLost);
     } while (!step.last());
   }
@@ -179,7 +179,7 @@ public final class Scrubber {
     while (from.isPresent()) {
       ScanPage found = context.await(node, step.apply(from.get()));
       read += found.read();
-      damage.correctedCounts.addAndGet(found.mendedCounts());
+      damage.correctedCounts.addAndGet(found.repairedCounts());
       work.accept(found.fingerprints());
       from = found.next();
     }

@@ -116,7 +116,7 @@ public final class HintPass {
         copies.containsKey(nodeKey.hintKey().extent())
             ? 0
             : MIN_COPY_WEIGHT + nodeKey.hintKey().blocks();
-    copies.merge(nodeKey.hintKey().extent(), nodeKey.hintKey().fresh(), Boolean::logicalOr);
+    copies.merge(nodeKey.hintKey().extent(), nodeKey.hintKey().isNew(), Boolean::logicalOr);
   }
 
   private void flushWindow(DedupHint hint) {

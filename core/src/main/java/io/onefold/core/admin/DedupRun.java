@@ -22,9 +22,9 @@ public record DedupRun(
     Optional<String> error) {
   /** One hint's part in a run. */
   @MessageId(1251658)
-  public record Step(DedupHint hint, RunTotals tally) {}
+  public record Step(DedupHint hint, RunTotals totals) {}
 
   public RunTotals total() {
-    return steps.stream().map(Step::tally).reduce(RunTotals.ZERO, RunTotals::plus);
+    return steps.stream().map(Step::totals).reduce(RunTotals.ZERO, RunTotals::plus);
   }
 }

@@ -18,7 +18,7 @@ public sealed interface JobResult {
    *
    * @param lostObjects the objects with bytes that no node has, as {@code bucket/key}; at most
    *     1,000
-   * @param mendedCounts the wrong counts and derived rows that it repaired, on nodes and in the
+   * @param repairedCounts the wrong counts and derived rows that it repaired, on nodes and in the
    *     catalog
    */
   @MessageId(1788931)
@@ -27,7 +27,7 @@ public sealed interface JobResult {
       long damaged,
       long repaired,
       List<String> lostObjects,
-      @Since(2) long mendedCounts)
+      @Since(2) long repairedCounts)
       implements JobResult {}
 
   /** The result of a drain. */

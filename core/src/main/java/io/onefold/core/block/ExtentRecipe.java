@@ -16,7 +16,7 @@ import java.util.stream.Stream;
  *     of that extent finds all of its pieces
  */
 @MessageId(472501)
-public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> kin) {
+public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> parentFeatures) {
   /** A block by fingerprint and uncompressed length. */
   @MessageId(523208)
   public record Part(Fingerprint fingerprint, int length) {}
@@ -48,7 +48,9 @@ public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> kin) {
 
   /** The keys for the similarity hint: the smallest block prefixes, and the parent features. */
   public List<Long> features() {
-    return hinted ? Stream.concat(smallest(FEATURES), kin.stream()).distinct().toList() : List.of();
+    return hinted
+        ? Stream.concat(smallest(FEATURES), parentFeatures.stream()).distinct().toList()
+        : List.of();
   }
 
   /** The piece that holds these bytes, which must begin and end with a block. */
@@ -62,7 +64,10 @@ public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> kin) {
       at += block.length();
     }
     ExtentRecipe piece =
-        new ExtentRecipe(inside, hinted, kin.isEmpty() ? smallest(PARENT_FEATURES).toList() : kin);
+        new ExtentRecipe(
+            inside,
+            hinted,
+            parentFeatures.isEmpty() ? smallest(PARENT_FEATURES).toList() : parentFeatures);
     if (piece.length() != length) {
       throw new Refusal(RefusalReason.INVALID, "a piece must begin and end with a block");
     }

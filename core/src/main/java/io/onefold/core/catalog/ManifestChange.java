@@ -45,7 +45,7 @@ public sealed interface ManifestChange<R> extends CatalogChange<R> {
    * @param lostObjects objects whose content was released because of a wrong count, as {@code
    *     bucket/key}
    */
-  record Recounted(long mended, List<String> lostObjects, boolean last) {}
+  record Recounted(long repaired, List<String> lostObjects, boolean last) {}
 
   /**
    * Makes a bounded step of recounting and repairing every count. Starts a recount if none runs.

@@ -59,7 +59,7 @@ public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
    * {@link #MAX_COUNT}.
    */
   record BacklogSize(long manifests, long references) {
-    public static final int MOST = 100_000;
+    public static final int MAX_COUNT = 100_000;
   }
 
   /** What is yet to be released. */

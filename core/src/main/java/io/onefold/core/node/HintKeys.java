@@ -19,7 +19,7 @@ public record HintKeys(byte[] bytes) {
    * @param blocks the extent's number of blocks if the key is a feature; else 0
    * @param isNew whether the extent is new to the run
    */
-  public record HintKey(long key, long extent, int blocks, boolean fresh) {
+  public record HintKey(long key, long extent, int blocks, boolean isNew) {
     public static HintKey exact(long prefix, boolean isNew) {
       return new HintKey(prefix, prefix, 0, isNew);
     }
@@ -37,7 +37,7 @@ public record HintKeys(byte[] bytes) {
       out.varint(
           (hintKey.key() - previous) << FLAG_BITS
               | (feature ? FEATURE : 0)
-              | (hintKey.fresh() ? NEW : 0));
+              | (hintKey.isNew() ? NEW : 0));
       if (feature) {
         out.fixed(hintKey.extent(), Fingerprint.PREFIX_BYTES);
         out.varint(hintKey.blocks());

@@ -27,14 +27,14 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
    * A feature shared by more of a node's extents than this, such as a block of zeros, is a poor
    * sign of similarity.
    */
-  int MARKS_PER_KEY = 32;
+  int MAX_EXTENTS_PER_FEATURE = 32;
 
   /**
    * What a run is to handle at a node: the stamps above {@code checkpoint} up to {@code horizon}.
    * Earlier extents are old, and serve only as matches for new ones. Later extents are ignored.
    */
   @MessageId(661696)
-  record StampRange(long stage, DedupHint hint, long checkpoint, long horizon) {}
+  record StampRange(long simulationId, DedupHint hint, long checkpoint, long horizon) {}
 
   /**
    * A node's horizon and its savings so far.
@@ -46,49 +46,52 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   record NodeProgress(long horizon, long deduplicatedBytes) {}
 
   @MessageId(493878)
-  record GetProgress(long stage, long minimumAgeMillis) implements HintRequest<NodeProgress> {}
+  record GetProgress(long simulationId, long minimumAgeMillis)
+      implements HintRequest<NodeProgress> {}
 
   /** How many extents the range holds, counted no further than {@code limit}. */
   @MessageId(1737002)
-  record CountNewExtents(StampRange span, long limit) implements HintRequest<Long> {}
+  record CountNewExtents(StampRange range, long limit) implements HintRequest<Long> {}
 
   /** A page of hint keys, and where the next page starts. */
   @MessageId(558085)
-  record KeyPage(HintKeys marks, Optional<Long> next) {}
+  record KeyPage(HintKeys keys, Optional<Long> next) {}
 
   /**
    * The hint keys of about {@code limit} of the range's extents, from the stamp {@code from} on.
    */
   @MessageId(502857)
-  record ListNewKeys(StampRange span, long from, int limit) implements HintRequest<KeyPage> {}
+  record ListNewKeys(StampRange range, long from, int limit) implements HintRequest<KeyPage> {}
 
   /**
    * About {@code limit} hint keys, old and new, from the key {@code from} on. Entries with equal
    * keys stay on one page.
    */
   @MessageId(1394762)
-  record ListAllKeys(StampRange span, long from, int limit) implements HintRequest<KeyPage> {}
+  record ListAllKeys(StampRange range, long from, int limit) implements HintRequest<KeyPage> {}
 
   /**
    * The node's hint keys that match {@code keys}, from the key {@code from} on. Entries with equal
    * keys stay on one page.
    */
   @MessageId(834572)
-  record Probe(StampRange span, HintKeys keys, long from) implements HintRequest<KeyPage> {}
+  record Probe(StampRange range, HintKeys keys, long from) implements HintRequest<KeyPage> {}
 
   /** A copy of an extent. {@code ownBytes} is what dropping it would free. */
   @MessageId(1765141)
   record ExtentCopy(Fingerprint extent, int length, long references, int ownBytes) {}
 
   @MessageId(2081340)
-  record FindCopies(long stage, List<Long> extents) implements HintRequest<List<ExtentCopy>> {}
+  record FindCopies(long simulationId, List<Long> extents)
+      implements HintRequest<List<ExtentCopy>> {}
 
   @MessageId(348001)
-  record GetOutlines(long stage, List<Long> extents) implements HintRequest<List<ExtentOutline>> {}
+  record GetOutlines(long simulationId, List<Long> extents)
+      implements HintRequest<List<ExtentOutline>> {}
 
   /** The recipes of those extents that the node holds. */
   @MessageId(807775)
-  record GetRecipes(long stage, List<Fingerprint> extents)
+  record GetRecipes(long simulationId, List<Fingerprint> extents)
       implements HintRequest<List<ExtentRecipe>> {}
 
   /** Gives extents new stamps, so that the next run retries what this one could not finish. */
@@ -104,13 +107,13 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
    * lacked.
    */
   @MessageId(1030595)
-  record SimulateReplicate(long stage, List<SimulatedReferences> gains)
+  record SimulateReplicate(long simulationId, List<SimulatedReferences> gains)
       implements HintRequest<Long> {}
 
   /** Simulates dropping extents in a dry run, with all their references. */
   @MessageId(312412)
-  record SimulateDrop(long stage, List<Fingerprint> extents) implements HintRequest<Done> {}
+  record SimulateDrop(long simulationId, List<Fingerprint> extents) implements HintRequest<Done> {}
 
   @MessageId(831770)
-  record EndDryRun(long stage) implements HintRequest<Done> {}
+  record EndDryRun(long simulationId) implements HintRequest<Done> {}
 }

@@ -26,7 +26,7 @@ public sealed interface MaintenanceRequest<R> extends ControlRequest<R> {
       long read,
       List<Fingerprint> fingerprints,
       Optional<Fingerprint> next,
-      @Since(2) long mendedCounts) {
+      @Since(2) long repairedCounts) {
     public ScanPage(long read, List<Fingerprint> fingerprints, Optional<Fingerprint> next) {
       this(read, fingerprints, next, 0);
     }
@@ -39,7 +39,7 @@ public sealed interface MaintenanceRequest<R> extends ControlRequest<R> {
    * @param reportsRepairs whether the answer may tell what the recount repaired
    */
   @MessageId(71882)
-  record Verify(Fingerprint from, @Since(2) boolean reportsMended)
+  record Verify(Fingerprint from, @Since(2) boolean reportsRepairs)
       implements MaintenanceRequest<ScanPage> {}
 
   /** Finds the extents that use any of these blocks. */

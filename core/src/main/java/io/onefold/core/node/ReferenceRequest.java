@@ -27,7 +27,7 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
    * @param deduplicating whether a run asks, so that the extents need no new hints
    */
   @MessageId(838232)
-  record Replicate(List<ReplicaSpec> adoptions, boolean deduplicating)
+  record Replicate(List<ReplicaSpec> copies, boolean deduplicating)
       implements ReferenceRequest<Replicated> {}
 
   /**

@@ -11,7 +11,7 @@ import java.util.Optional;
  * @param report empty while the node is unreachable
  * @param downtime how long it has been unreachable
  */
-public record NodeStatus(NodeRecord member, Optional<NodeReport> report, Duration away) {
+public record NodeStatus(NodeRecord member, Optional<NodeReport> report, Duration downtime) {
   public NodeId id() {
     return member.id();
   }

@@ -95,7 +95,7 @@ final class ModelCatalog implements MoveExecutor {
     for (PlannedMove.Piece piece : entry.move().pieces()) {
       ExtentRecipe recipe = whole.slice(piece.offset(), piece.length());
       int extent = extents.of(recipe.blocks().stream().mapToInt(DistinctBlocks::number).toArray());
-      targets.add(new Target(extent, recipe.kin(), piece.targets()));
+      targets.add(new Target(extent, recipe.parentFeatures(), piece.targets()));
     }
     return targets;
   }

@@ -77,8 +77,8 @@ final class ModelHintKeys {
       int count = kept.size();
       boolean repeated = count > 0 && kept.get(count - 1).equals(hintKey);
       boolean overLimit =
-          count >= HintRequest.MARKS_PER_KEY
-              && kept.get(count - HintRequest.MARKS_PER_KEY).key() == hintKey.key();
+          count >= HintRequest.MAX_EXTENTS_PER_FEATURE
+              && kept.get(count - HintRequest.MAX_EXTENTS_PER_FEATURE).key() == hintKey.key();
       if (!repeated
           && !overLimit
           && contents.references(DistinctExtents.withPrefix(hintKey.extent())) > 0) {

@@ -70,7 +70,7 @@ final class ModelNode {
 
   private Long countNewExtents(HintRequest.CountNewExtents request) {
     int count =
-        request.span().hint() == DedupHint.REFCOUNT ? repeats.size() : contents.extents().size();
+        request.range().hint() == DedupHint.REFCOUNT ? repeats.size() : contents.extents().size();
     return Math.min(count, request.limit());
   }
 
@@ -97,7 +97,7 @@ final class ModelNode {
 
   private KeyPage listAllKeys(HintRequest.ListAllKeys request) {
     if (keyIndex == null) {
-      keyIndex = new ModelHintKeys(contents, request.span().hint());
+      keyIndex = new ModelHintKeys(contents, request.range().hint());
     }
     return keyIndex.listAllKeys(request.from(), request.limit());
   }

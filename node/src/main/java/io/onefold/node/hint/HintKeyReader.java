@@ -72,7 +72,11 @@ final class HintKeyReader {
       if (hintKeys.size() >= ControlRequest.MAX_ITEMS) {
         return new KeyPage(HintKeys.of(hintKeys), Optional.of(key.key()));
       } else if (key.key() >= from) {
-        read(IndexTables.prefix(key.key()), key.key(), HintRequest.MARKS_PER_KEY, hintKeys);
+        read(
+            IndexTables.prefix(key.key()),
+            key.key(),
+            HintRequest.MAX_EXTENTS_PER_FEATURE,
+            hintKeys);
       }
     }
     return new KeyPage(HintKeys.of(hintKeys), Optional.empty());
@@ -121,7 +125,7 @@ final class HintKeyReader {
         rowsWithKey = key == last ? rowsWithKey + 1 : 1;
         if (key != last && read >= limit) {
           return Optional.of(key);
-        } else if (rowsWithKey > HintRequest.MARKS_PER_KEY) {
+        } else if (rowsWithKey > HintRequest.MAX_EXTENTS_PER_FEATURE) {
           return Optional.of(key + 1).filter(next -> next <= Fingerprint.LAST_PREFIX);
         }
         last = key;

@@ -34,40 +34,43 @@ public final class HintRequestHandler {
   }
 
   public NodeProgress getProgress(HintRequest.GetProgress request) {
-    if (request.stage() == HintRequest.REAL && request.minimumAgeMillis() > 0) {
+    if (request.simulationId() == HintRequest.REAL && request.minimumAgeMillis() > 0) {
       dryRuns.close(); // A scheduled run discards a dry run whose daemon died.
     }
-    NodeTotals totals = dryRuns.read(request.stage(), IndexTables::totals);
+    NodeTotals totals = dryRuns.read(request.simulationId(), IndexTables::totals);
     return new NodeProgress(
         totals.horizon(clock.millis(), request.minimumAgeMillis()), totals.deduplicatedBytes());
   }
 
   public Long countNewExtents(HintRequest.CountNewExtents request) {
-    return readKeys(request.span(), reader -> reader.countNewExtents(request.limit()));
+    return readKeys(request.range(), reader -> reader.countNewExtents(request.limit()));
   }
 
   public HintRequest.KeyPage listNewKeys(HintRequest.ListNewKeys request) {
-    return readKeys(request.span(), reader -> reader.listNewKeys(request.from(), request.limit()));
+    return readKeys(request.range(), reader -> reader.listNewKeys(request.from(), request.limit()));
   }
 
   public HintRequest.KeyPage listAllKeys(HintRequest.ListAllKeys request) {
-    return readKeys(request.span(), reader -> reader.listAllKeys(request.from(), request.limit()));
+    return readKeys(request.range(), reader -> reader.listAllKeys(request.from(), request.limit()));
   }
 
   public HintRequest.KeyPage probe(HintRequest.Probe request) {
-    return readKeys(request.span(), reader -> reader.probe(request.keys(), request.from()));
+    return readKeys(request.range(), reader -> reader.probe(request.keys(), request.from()));
   }
 
   public List<HintRequest.ExtentCopy> findCopies(HintRequest.FindCopies request) {
-    return dryRuns.read(request.stage(), view -> ExtentDescriber.copies(view, request.extents()));
+    return dryRuns.read(
+        request.simulationId(), view -> ExtentDescriber.copies(view, request.extents()));
   }
 
   public List<ExtentOutline> getOutlines(HintRequest.GetOutlines request) {
-    return dryRuns.read(request.stage(), view -> ExtentDescriber.outlines(view, request.extents()));
+    return dryRuns.read(
+        request.simulationId(), view -> ExtentDescriber.outlines(view, request.extents()));
   }
 
   public List<ExtentRecipe> getRecipes(HintRequest.GetRecipes request) {
-    return dryRuns.read(request.stage(), view -> ExtentDescriber.recipes(view, request.extents()));
+    return dryRuns.read(
+        request.simulationId(), view -> ExtentDescriber.recipes(view, request.extents()));
   }
 
   public Done restamp(HintRequest.Restamp request) {
@@ -81,7 +84,7 @@ public final class HintRequestHandler {
   /** Returns the unpacked length of the new blocks; only the source knows their packed size. */
   public Long simulateReplicate(HintRequest.SimulateReplicate request) {
     return simulate(
-        request.stage(),
+        request.simulationId(),
         editor -> {
           long sent = 0;
           for (HintRequest.SimulatedReferences simulated : request.gains()) {
@@ -99,7 +102,7 @@ public final class HintRequestHandler {
 
   public Done simulateDrop(HintRequest.SimulateDrop request) {
     return simulate(
-        request.stage(),
+        request.simulationId(),
         editor -> {
           for (Fingerprint extent : request.extents()) {
             IndexTables.EXTENTS
@@ -111,11 +114,11 @@ public final class HintRequestHandler {
   }
 
   public Done endDryRun(HintRequest.EndDryRun request) {
-    return dryRuns.end(request.stage());
+    return dryRuns.end(request.simulationId());
   }
 
   private <T> T readKeys(StampRange range, Function<HintKeyReader, T> reader) {
-    return dryRuns.read(range.stage(), view -> reader.apply(new HintKeyReader(view, range)));
+    return dryRuns.read(range.simulationId(), view -> reader.apply(new HintKeyReader(view, range)));
   }
 
   private <T> T simulate(long dryRunId, Function<RefCountEditor, T> edit) {

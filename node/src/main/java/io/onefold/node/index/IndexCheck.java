@@ -65,13 +65,13 @@ public final class IndexCheck implements AutoCloseable {
         rows = view.scanAll();
         return discrepancies.endPass().entrySet().stream().map(IndexCheck::mismatch).toList();
       }
-      tally(rows.key(), rows.value());
+      countRow(rows.key(), rows.value());
     }
     return List.of();
   }
 
   /** Adds the counts and derived rows that this row implies, and subtracts those that it stores. */
-  private void tally(byte[] stored, byte[] value) {
+  private void countRow(byte[] stored, byte[] value) {
     char table = (char) stored[0];
     TableKey key = TableKey.of(Arrays.copyOfRange(stored, 1, stored.length));
     if (table == IndexTables.REFERENCES.letter()) {

@@ -66,14 +66,14 @@ public final class BlockReplicator {
   }
 
   public Replicated replicate(ReferenceRequest.Replicate request) {
-    List<Boolean> taken = new ArrayList<>(Collections.nCopies(request.adoptions().size(), false));
+    List<Boolean> taken = new ArrayList<>(Collections.nCopies(request.copies().size(), false));
     List<Prepared> group = new ArrayList<>();
     Set<Fingerprint> intact = new HashSet<>();
     Set<NodeId> failedSources = new HashSet<>();
     long sent = 0;
     long groupBytes = 0;
     for (int i = 0; i < taken.size(); i++) {
-      ReplicaSpec spec = request.adoptions().get(i);
+      ReplicaSpec spec = request.copies().get(i);
       List<ExtentRecipe.Part> missing =
           spec.recipe().distinctBlocks().stream()
               .filter(

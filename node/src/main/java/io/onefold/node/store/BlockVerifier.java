@@ -60,7 +60,7 @@ public final class BlockVerifier {
         found.read(),
         found.fingerprints(),
         found.next(),
-        request.reportsMended() ? recounted.repaired() : 0);
+        request.reportsRepairs() ? recounted.repaired() : 0);
   }
 
   public ScanPage usersOf(MaintenanceRequest.UsersOf request) {

@@ -36,8 +36,8 @@ final class ReleaseLog {
         ManifestQuery.Backlog.class,
         (view, query) ->
             new ManifestQuery.BacklogSize(
-                RELEASED.count(view, ManifestQuery.BacklogSize.MOST),
-                ReleaseQueues.QUEUED.count(view, ManifestQuery.BacklogSize.MOST)));
+                RELEASED.count(view, ManifestQuery.BacklogSize.MAX_COUNT),
+                ReleaseQueues.QUEUED.count(view, ManifestQuery.BacklogSize.MAX_COUNT)));
     rules.onQuery(
         ManifestQuery.Droppable.class,
         (view, query) ->

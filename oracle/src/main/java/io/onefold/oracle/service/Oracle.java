@@ -149,7 +149,7 @@ public final class Oracle implements AutoCloseable {
    * Returns why this oracle is not ready to count towards a quorum: it is damaged, stopped, not a
    * voter, or behind. Empty if it is ready. Contacts no other oracle, and does not block.
    */
-  public Optional<String> obstacle() {
+  public Optional<String> notReadyReason() {
     Running now = running;
     return now == null ? Optional.of(stoppedReason) : now.service().raft().notReadyReason();
   }

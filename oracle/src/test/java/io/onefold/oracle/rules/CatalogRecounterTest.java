@@ -168,14 +168,14 @@ class CatalogRecounterTest {
   }
 
   private Recounted recount(Runnable betweenSteps) {
-    long mended = 0;
+    long repaired = 0;
     List<String> lost = new ArrayList<>();
     while (true) {
       Recounted step = change(new ManifestChange.Recount());
-      mended += step.mended();
+      repaired += step.repaired();
       lost.addAll(step.lostObjects());
       if (step.last()) {
-        return new Recounted(mended, lost, true);
+        return new Recounted(repaired, lost, true);
       }
       betweenSteps.run();
     }
@@ -235,7 +235,7 @@ class CatalogRecounterTest {
     assertThat(recount(busy)).isEqualTo(new Recounted(34, List.of(), true));
     // With its different rows, the other oracle may be a step ahead or behind.
     while (!CatalogRecounter.PROGRESS.all(healthy).isEmpty()) {
-      assertThat(rules.apply(healthy, index, new ManifestChange.Recount()).mended()).isZero();
+      assertThat(rules.apply(healthy, index, new ManifestChange.Recount()).repaired()).isZero();
     }
     assertOraclesAgree();
   }

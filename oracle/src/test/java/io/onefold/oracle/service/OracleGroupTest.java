@@ -102,7 +102,7 @@ class OracleGroupTest {
                 assertThat(fixture.digest()).isEqualTo(fixtures[0].digest());
               }
               assertThat(fixtures)
-                  .allSatisfy(fixture -> assertThat(fixture.oracle.obstacle()).isEmpty());
+                  .allSatisfy(fixture -> assertThat(fixture.oracle.notReadyReason()).isEmpty());
               assertThat(fixtures).filteredOn(OracleFixture::leads).hasSize(1);
             });
     return IntStream.range(0, 3).filter(i -> fixtures[i].leads()).findAny().orElseThrow();
@@ -131,7 +131,8 @@ class OracleGroupTest {
     List<Future<?>> writers =
         Stream.<Future<?>>generate(() -> threads.submit(writer)).limit(8).toList();
     soon().until(() -> epochs.size() > 200);
-    assertThat(fixtures).allSatisfy(fixture -> assertThat(fixture.oracle.obstacle()).isEmpty());
+    assertThat(fixtures)
+        .allSatisfy(fixture -> assertThat(fixture.oracle.notReadyReason()).isEmpty());
     fixtures[leader].crash();
     int before = epochs.size();
     soon().until(() -> epochs.size() > before + 200);
@@ -175,7 +176,7 @@ class OracleGroupTest {
     start(behind);
     soon()
         .pollInterval(Duration.ofMillis(1))
-        .until(() -> fixtures[behind].oracle.obstacle().isEmpty());
+        .until(() -> fixtures[behind].oracle.notReadyReason().isEmpty());
     assertThat(fixtures[behind].digest()).isEqualTo(fixtures[0].digest());
     settled();
     assertThat(fixtures[behind].folder.resolve("state-1")).doesNotExist();
@@ -233,9 +234,9 @@ class OracleGroupTest {
         .hasMessageContaining("cannot reach " + join.get(1));
     assertThatThrownBy(() -> fixtures[0].catalog.change(new JournalChange.Append(1, List.of())))
         .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE);
-    assertThat(fixtures[0].oracle.obstacle())
+    assertThat(fixtures[0].oracle.notReadyReason())
         .contains("it has no vote yet: it hears from no leader");
-    assertThat(fixtures[2].oracle.obstacle()).contains("it hears from no leader");
+    assertThat(fixtures[2].oracle.notReadyReason()).contains("it hears from no leader");
     start(1);
     settled();
     assertThat(lastNumber(fixtures[0].catalog)).isEqualTo(3);

@@ -155,7 +155,7 @@ class CommandsTest {
     CompletableFuture<CommandResult> scrub = admin.meanwhile(() -> admin.command("scrub"));
     cluster.endJob(new JobResult.Scrubbed(9, 0, 0, List.of(), 3));
 
-    assertThat(scrub.join().out()).contains("Mended 3 wrong counts.");
+    assertThat(scrub.join().out()).contains("Repaired 3 wrong counts.");
   }
 
   @Test

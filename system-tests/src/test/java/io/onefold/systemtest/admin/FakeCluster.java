@@ -101,7 +101,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   }
 
   @Override
-  public List<String> obstacles() {
+  public List<String> notReadyReasons() {
     return notReadyReasons;
   }
 

@@ -62,7 +62,7 @@ final class OracleGroup implements AutoCloseable {
 
   /** Why each oracle that is not ready is not. */
   List<String> notReadyReasons() {
-    return oracles.stream().flatMap(oracle -> oracle.obstacle().stream()).toList();
+    return oracles.stream().flatMap(oracle -> oracle.notReadyReason().stream()).toList();
   }
 
   @Override

@@ -1,7 +1,7 @@
 package io.onefold.systemtest.harness;
 
+import io.onefold.cli.load.LoopbackPorts;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Path;
@@ -38,7 +38,7 @@ public record TestPorts(int s3, int admin, int cluster) {
       Optional<ServerSocket> reservation = bind(first);
       reservation.ifPresent(RESERVATIONS::add);
       if (reservation.isPresent()
-          && IntStream.range(first + 1, first + BLOCK).allMatch(TestPorts::isFree)) {
+          && IntStream.range(first + 1, first + BLOCK).allMatch(LoopbackPorts::isFree)) {
         return new TestPorts(first + 1, first + 2, first + 3);
       }
     }
@@ -79,14 +79,6 @@ public record TestPorts(int s3, int admin, int cluster) {
                 "off"),
             more.stream())
         .toList();
-  }
-
-  private static boolean isFree(int port) {
-    try (ServerSocket socket = bind(port).orElse(null)) {
-      return socket != null;
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 
   private static Optional<ServerSocket> bind(int port) {

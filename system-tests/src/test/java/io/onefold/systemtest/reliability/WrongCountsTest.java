@@ -39,11 +39,11 @@ class WrongCountsTest {
       }
       server.restart();
 
-      assertThat(server.admin().scrub().mendedCounts()).isOne();
+      assertThat(server.admin().scrub().repairedCounts()).isOne();
       server.s3().delete("bucket", "deleted");
       server.admin().reclaim();
       assertThat(server.s3().get("bucket", "kept")).isEqualTo(data);
-      assertThat(server.admin().scrub().mendedCounts()).isZero();
+      assertThat(server.admin().scrub().repairedCounts()).isZero();
     }
   }
 }

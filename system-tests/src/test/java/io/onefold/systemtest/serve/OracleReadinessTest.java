@@ -52,7 +52,7 @@ class OracleReadinessTest {
         .atMost(Duration.ofMinutes(2))
         .untilAsserted(
             () ->
-                assertThat(third.server().obstacles())
+                assertThat(third.server().notReadyReasons())
                     .singleElement()
                     .asString()
                     .startsWith("this process's oracle is not ready: it has no vote yet"));

@@ -30,7 +30,7 @@ final class FinalAudit {
     JobResult.Scrubbed scrubbed = coordinator.scrub();
     assertThat(scrubbed.lostObjects()).isEmpty();
     assertThat(scrubbed.repaired()).isEqualTo(scrubbed.damaged());
-    assertThat(scrubbed.mendedCounts()).isZero();
+    assertThat(scrubbed.repairedCounts()).isZero();
     cluster.catalogAudit().requireExact(entries);
     coordinator.compact(true);
     cluster.disks().forEach(disk -> disk.audit().requireExact(entries));

@@ -145,8 +145,8 @@ final class SeededSimulation {
   private JobResult.Scrubbed scrub(SimulatedCoordinator coordinator) {
     JobResult.Scrubbed scrubbed = coordinator.scrub();
     counts.add("blocks that scrubs repaired", scrubbed.repaired());
-    counts.add("counts that scrubs corrected", scrubbed.mendedCounts());
-    assertThat(scrubbed.mendedCounts() == 0 || cluster.miscounted)
+    counts.add("counts that scrubs corrected", scrubbed.repairedCounts());
+    assertThat(scrubbed.repairedCounts() == 0 || cluster.miscounted)
         .as("only wrong counts are corrected")
         .isTrue();
     return scrubbed;

@@ -98,8 +98,8 @@ function progress(run, hint) {
   if (!step) {
     return element("li", "", title, small("waiting"));
   }
-  const tally = `${count(step.hints, "hint")} · ${count(step.extentsMoved)} moved · ${bytes(step.bytesFreed)} freed`;
-  return element("li", step === run.steps.at(-1) ? run.state : "done", title, tally);
+  const totals = `${count(step.hints, "hint")} · ${count(step.extentsMoved)} moved · ${bytes(step.bytesFreed)} freed`;
+  return element("li", step === run.steps.at(-1) ? run.state : "done", title, totals);
 }
 
 function outcome(run) {
