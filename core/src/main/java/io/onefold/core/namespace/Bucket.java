@@ -3,7 +3,9 @@ package io.onefold.core.namespace;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.StoragePolicy;
+import io.onefold.core.codec.Since;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
 /**
@@ -19,7 +21,8 @@ public record Bucket(
     StoragePolicy policy,
     DedupScope ownScope,
     String location,
-    Map<String, String> tags) {
+    Map<String, String> tags,
+    @Since(2) BucketAccess access) {
   /** Once versioning has been enabled, it can only be suspended. */
   public enum Versioning {
     OFF,
@@ -30,6 +33,20 @@ public record Bucket(
   private static final Pattern NAME =
       Pattern.compile(
           "(?!.*(\\.\\.|\\.-|-\\.))(?!\\d+(\\.\\d+){3}$)[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]");
+
+  /** A new bucket: private, without versions, and with the default policy. */
+  public static Bucket create(
+      String name, long nowMillis, DedupScope ownScope, String location, Map<String, String> tags) {
+    return new Bucket(
+        name,
+        nowMillis,
+        Versioning.OFF,
+        StoragePolicy.DEFAULT,
+        ownScope,
+        location,
+        tags,
+        BucketAccess.PRIVATE);
+  }
 
   /** S3's rule: 3 to 63 characters that make a DNS name in lower case, and not an IP address. */
   public static boolean isValidName(String name) {
@@ -48,14 +65,47 @@ public record Bucket(
   }
 
   public Bucket with(Versioning changed) {
-    return new Bucket(name, createdMillis, changed, policy, ownScope, location, tags);
+    return edit(copy -> copy.versioning = changed);
   }
 
   public Bucket with(StoragePolicy changed) {
-    return new Bucket(name, createdMillis, versioning, changed, ownScope, location, tags);
+    return edit(copy -> copy.policy = changed);
+  }
+
+  public Bucket with(BucketAccess changed) {
+    return edit(copy -> copy.access = changed);
   }
 
   public Bucket withTags(Map<String, String> changed) {
-    return new Bucket(name, createdMillis, versioning, policy, ownScope, location, changed);
+    return edit(copy -> copy.tags = changed);
+  }
+
+  private Bucket edit(Consumer<Settings> change) {
+    Settings copy = new Settings(this);
+    change.accept(copy);
+    return new Bucket(
+        name,
+        createdMillis,
+        copy.versioning,
+        copy.policy,
+        ownScope,
+        location,
+        copy.tags,
+        copy.access);
+  }
+
+  /** A mutable copy of the fields that can change. */
+  private static final class Settings {
+    Versioning versioning;
+    StoragePolicy policy;
+    Map<String, String> tags;
+    BucketAccess access;
+
+    Settings(Bucket bucket) {
+      versioning = bucket.versioning;
+      policy = bucket.policy;
+      tags = bucket.tags;
+      access = bucket.access;
+    }
   }
 }

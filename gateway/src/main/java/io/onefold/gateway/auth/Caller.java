@@ -1,5 +1,6 @@
 package io.onefold.gateway.auth;
 
+import io.onefold.core.access.S3Action;
 import io.onefold.core.namespace.AccessKey;
 import io.onefold.gateway.protocol.PercentEncoding;
 import io.onefold.gateway.protocol.S3Error;
@@ -12,15 +13,22 @@ import java.util.Optional;
  * @param chunks verifies the chunk signatures in the body; empty on a server without keys
  */
 public record Caller(Optional<AccessKey> key, Optional<ChunkSignatureVerifier> chunks) {
-  public boolean may(AccessKey.Access access, String bucket) {
-    return key.map(limited -> limited.allows(bucket, access)).orElse(true);
+  public boolean may(S3Action action, String bucket) {
+    return key.map(
+            limited ->
+                switch (action.level()) {
+                  case READ -> limited.allows(bucket, AccessKey.Access.READ);
+                  case WRITE -> limited.allows(bucket, AccessKey.Access.WRITE);
+                  case ROOT -> false;
+                })
+        .orElse(true);
   }
 
-  public void require(AccessKey.Access access, String bucket) {
-    if (!may(access, bucket)) {
+  public void require(S3Action action, String bucket) {
+    if (!may(action, bucket)) {
       throw S3Error.ACCESS_DENIED.because(
           "this key may not "
-              + (access == AccessKey.Access.READ ? "read" : "write to")
+              + (action.level() == S3Action.Level.READ ? "read" : "write to")
               + " the bucket "
               + PercentEncoding.encode(bucket));
     }

@@ -113,7 +113,7 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
     }
     S3Operation operation = found.get();
     if (operation != S3Operation.LIST_BUCKETS) {
-      caller.require(operation.access(), request.name().bucket());
+      caller.require(operation.action(), request.name().bucket());
     }
     Subresources.check(request, found);
     UnsupportedFeatures.checkHeaders(request);

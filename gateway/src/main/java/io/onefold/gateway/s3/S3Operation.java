@@ -2,7 +2,7 @@ package io.onefold.gateway.s3;
 
 import static java.util.stream.Collectors.joining;
 
-import io.onefold.core.namespace.AccessKey.Access;
+import io.onefold.core.access.S3Action;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.gateway.protocol.S3Request;
 import io.onefold.gateway.s3.read.CopySource;
@@ -16,42 +16,42 @@ import java.util.stream.Stream;
  * matters.
  */
 enum S3Operation {
-  LIST_BUCKETS("GET /", ""),
+  LIST_BUCKETS("GET /", "", S3Action.LIST_ALL_MY_BUCKETS),
 
-  GET_BUCKET_ACL("GET /bucket acl", ""),
-  PUT_BUCKET_ACL("PUT /bucket acl", ""),
-  GET_BUCKET_LOCATION("GET /bucket location", ""),
-  GET_BUCKET_TAGGING("GET /bucket tagging", ""),
-  PUT_BUCKET_TAGGING("PUT /bucket tagging", ""),
-  DELETE_BUCKET_TAGGING("DELETE /bucket tagging", ""),
-  GET_BUCKET_VERSIONING("GET /bucket versioning", ""),
-  PUT_BUCKET_VERSIONING("PUT /bucket versioning", ""),
-  LIST_MULTIPART_UPLOADS("GET /bucket uploads", ""),
-  LIST_OBJECT_VERSIONS("GET /bucket versions", ""),
-  LIST_OBJECTS_V2("GET /bucket list-type", ""),
-  LIST_OBJECTS("GET /bucket", ""),
-  DELETE_OBJECTS("POST /bucket delete", ""),
-  CREATE_BUCKET("PUT /bucket", ""),
-  HEAD_BUCKET("HEAD /bucket", ""),
-  DELETE_BUCKET("DELETE /bucket", ""),
+  GET_BUCKET_ACL("GET /bucket acl", "", S3Action.GET_BUCKET_ACL),
+  PUT_BUCKET_ACL("PUT /bucket acl", "", S3Action.PUT_BUCKET_ACL),
+  GET_BUCKET_LOCATION("GET /bucket location", "", S3Action.GET_BUCKET_LOCATION),
+  GET_BUCKET_TAGGING("GET /bucket tagging", "", S3Action.GET_BUCKET_TAGGING),
+  PUT_BUCKET_TAGGING("PUT /bucket tagging", "", S3Action.PUT_BUCKET_TAGGING),
+  DELETE_BUCKET_TAGGING("DELETE /bucket tagging", "", S3Action.PUT_BUCKET_TAGGING),
+  GET_BUCKET_VERSIONING("GET /bucket versioning", "", S3Action.GET_BUCKET_VERSIONING),
+  PUT_BUCKET_VERSIONING("PUT /bucket versioning", "", S3Action.PUT_BUCKET_VERSIONING),
+  LIST_MULTIPART_UPLOADS("GET /bucket uploads", "", S3Action.LIST_BUCKET_MULTIPART_UPLOADS),
+  LIST_OBJECT_VERSIONS("GET /bucket versions", "", S3Action.LIST_BUCKET_VERSIONS),
+  LIST_OBJECTS_V2("GET /bucket list-type", "", S3Action.LIST_BUCKET),
+  LIST_OBJECTS("GET /bucket", "", S3Action.LIST_BUCKET),
+  DELETE_OBJECTS("POST /bucket delete", "", S3Action.DELETE_OBJECT),
+  CREATE_BUCKET("PUT /bucket", "", S3Action.CREATE_BUCKET),
+  HEAD_BUCKET("HEAD /bucket", "", S3Action.LIST_BUCKET),
+  DELETE_BUCKET("DELETE /bucket", "", S3Action.DELETE_BUCKET),
 
-  GET_OBJECT_ACL("GET /bucket/key acl", "versionId"),
-  PUT_OBJECT_ACL("PUT /bucket/key acl", "versionId"),
-  GET_OBJECT_ATTRIBUTES("GET /bucket/key attributes", "versionId"),
-  GET_OBJECT_TAGGING("GET /bucket/key tagging", "versionId"),
-  PUT_OBJECT_TAGGING("PUT /bucket/key tagging", "versionId"),
-  DELETE_OBJECT_TAGGING("DELETE /bucket/key tagging", "versionId"),
-  CREATE_MULTIPART_UPLOAD("POST /bucket/key uploads", ""),
-  UPLOAD_PART_COPY("PUT /bucket/key uploadId x-amz-copy-source", "partNumber"),
-  UPLOAD_PART("PUT /bucket/key uploadId", "partNumber"),
-  LIST_PARTS("GET /bucket/key uploadId", ""),
-  COMPLETE_MULTIPART_UPLOAD("POST /bucket/key uploadId", ""),
-  ABORT_MULTIPART_UPLOAD("DELETE /bucket/key uploadId", ""),
-  COPY_OBJECT("PUT /bucket/key x-amz-copy-source", ""),
-  PUT_OBJECT("PUT /bucket/key", ""),
-  GET_OBJECT("GET /bucket/key", "versionId partNumber"),
-  HEAD_OBJECT("HEAD /bucket/key", "versionId partNumber"),
-  DELETE_OBJECT("DELETE /bucket/key", "versionId");
+  GET_OBJECT_ACL("GET /bucket/key acl", "versionId", S3Action.GET_OBJECT_ACL),
+  PUT_OBJECT_ACL("PUT /bucket/key acl", "versionId", S3Action.PUT_OBJECT_ACL),
+  GET_OBJECT_ATTRIBUTES("GET /bucket/key attributes", "versionId", S3Action.GET_OBJECT_ATTRIBUTES),
+  GET_OBJECT_TAGGING("GET /bucket/key tagging", "versionId", S3Action.GET_OBJECT_TAGGING),
+  PUT_OBJECT_TAGGING("PUT /bucket/key tagging", "versionId", S3Action.PUT_OBJECT_TAGGING),
+  DELETE_OBJECT_TAGGING("DELETE /bucket/key tagging", "versionId", S3Action.DELETE_OBJECT_TAGGING),
+  CREATE_MULTIPART_UPLOAD("POST /bucket/key uploads", "", S3Action.PUT_OBJECT),
+  UPLOAD_PART_COPY("PUT /bucket/key uploadId x-amz-copy-source", "partNumber", S3Action.PUT_OBJECT),
+  UPLOAD_PART("PUT /bucket/key uploadId", "partNumber", S3Action.PUT_OBJECT),
+  LIST_PARTS("GET /bucket/key uploadId", "", S3Action.LIST_MULTIPART_UPLOAD_PARTS),
+  COMPLETE_MULTIPART_UPLOAD("POST /bucket/key uploadId", "", S3Action.PUT_OBJECT),
+  ABORT_MULTIPART_UPLOAD("DELETE /bucket/key uploadId", "", S3Action.ABORT_MULTIPART_UPLOAD),
+  COPY_OBJECT("PUT /bucket/key x-amz-copy-source", "", S3Action.PUT_OBJECT),
+  PUT_OBJECT("PUT /bucket/key", "", S3Action.PUT_OBJECT),
+  GET_OBJECT("GET /bucket/key", "versionId partNumber", S3Action.GET_OBJECT),
+  HEAD_OBJECT("HEAD /bucket/key", "versionId partNumber", S3Action.GET_OBJECT),
+  DELETE_OBJECT("DELETE /bucket/key", "versionId", S3Action.DELETE_OBJECT);
 
   private static final List<S3Operation> ALL = List.of(values());
 
@@ -61,14 +61,17 @@ enum S3Operation {
   private final String subresource;
   private final boolean copies;
   private final String parameters;
+  private final S3Action action;
 
   /**
    * Describes an operation.
    *
    * @param shape the method, the kind of path, and the parameter and header that must be present
    * @param optional which of {@code versionId} and {@code partNumber} it takes
+   * @param action what the caller must be allowed to do
    */
-  S3Operation(String shape, String optional) {
+  S3Operation(String shape, String optional, S3Action action) {
+    this.action = action;
     List<String> words = List.of(shape.split(" ", -1));
     method = words.get(0);
     path = words.get(1);
@@ -102,9 +105,13 @@ enum S3Operation {
     return title;
   }
 
-  /** What the caller must be allowed to do with the bucket. */
-  Access access() {
-    return method.equals("GET") || method.equals("HEAD") ? Access.READ : Access.WRITE;
+  S3Action action() {
+    return action;
+  }
+
+  /** Whether it changes nothing. */
+  boolean reads() {
+    return method.equals("GET") || method.equals("HEAD");
   }
 
   /** Whether it takes one of the parameters that {@link Subresources} checks. */

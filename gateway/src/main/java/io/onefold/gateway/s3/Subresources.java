@@ -2,7 +2,6 @@ package io.onefold.gateway.s3;
 
 import static java.util.stream.Collectors.toUnmodifiableSet;
 
-import io.onefold.core.namespace.AccessKey;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
 import java.util.Locale;
@@ -46,7 +45,7 @@ final class Subresources {
    * @param operation empty if the request fits none
    */
   static void check(S3Request request, Optional<S3Operation> operation) {
-    boolean reads = operation.filter(found -> found.access() == AccessKey.Access.READ).isPresent();
+    boolean reads = operation.filter(S3Operation::reads).isPresent();
     for (Map.Entry<String, String> parameter : request.query()) {
       if (operation.isPresent() && operation.get().acceptsParameter(parameter.getKey())) {
         continue;

@@ -127,14 +127,8 @@ public final class BucketTable {
     }
     return store(
         tx,
-        new Bucket(
-            create.bucket(),
-            tx.nowMillis(),
-            Bucket.Versioning.OFF,
-            StoragePolicy.DEFAULT,
-            create.ownScope(),
-            create.location(),
-            create.tags()));
+        Bucket.create(
+            create.bucket(), tx.nowMillis(), create.ownScope(), create.location(), create.tags()));
   }
 
   private static StoragePolicy setPolicy(Transaction tx, BucketChange.SetPolicy set) {
@@ -149,7 +143,8 @@ public final class BucketTable {
     return policy;
   }
 
-  private static Done store(Transaction tx, Bucket bucket) {
+  /** Writes a bucket's changed settings. */
+  public static Done store(Transaction tx, Bucket bucket) {
     BUCKETS.put(tx.entries(), ObjectName.rowsOf(bucket.name()), bucket);
     return Done.DONE;
   }

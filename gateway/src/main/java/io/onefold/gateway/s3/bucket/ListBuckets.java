@@ -1,8 +1,8 @@
 package io.onefold.gateway.s3.bucket;
 
+import io.onefold.core.access.S3Action;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
-import io.onefold.core.namespace.AccessKey;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
 import io.onefold.gateway.protocol.NumberParser;
@@ -30,7 +30,7 @@ public record ListBuckets(Catalog catalog) {
     List<Bucket> buckets =
         catalog.query(new NamespaceQuery.ListBuckets()).stream()
             .map(BucketUsage::bucket)
-            .filter(bucket -> request.caller().may(AccessKey.Access.READ, bucket.name()))
+            .filter(bucket -> request.caller().may(S3Action.LIST_BUCKET, bucket.name()))
             .filter(
                 bucket -> bucket.name().startsWith(prefix) && bucket.name().compareTo(after) > 0)
             .filter(

@@ -1,8 +1,8 @@
 package io.onefold.gateway.s3.read;
 
+import io.onefold.core.access.S3Action;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
-import io.onefold.core.namespace.AccessKey;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.VersionId;
@@ -30,7 +30,7 @@ public record CopySource(
   public static CopySource of(AuthorizedRequest request) {
     String[] sides = request.header(HEADER).orElse("").split("\\?versionId=", 2);
     ObjectName name = parseName(sides[0]);
-    request.caller().require(AccessKey.Access.READ, name.bucket());
+    request.caller().require(S3Action.GET_OBJECT, name.bucket());
     return new CopySource(
         request.head(),
         name,

@@ -1,5 +1,6 @@
 package io.onefold.gateway.s3.request;
 
+import io.onefold.core.access.S3Action;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.UploadId;
@@ -66,6 +67,16 @@ public record AuthorizedRequest(
 
   public UploadId upload() {
     return RequestIdentifiers.upload(parameter("uploadId").orElse(""));
+  }
+
+  /** Whether the caller may also do {@code action}, to the given key of the request's bucket. */
+  public boolean may(S3Action action, String key) {
+    return caller.may(action, bucket());
+  }
+
+  /** Refuses the request unless the caller may also do {@code action} to what it names. */
+  public void require(S3Action action) {
+    caller.require(action, bucket());
   }
 
   public RequestPayload payload() {
