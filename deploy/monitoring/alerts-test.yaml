@@ -139,6 +139,18 @@ tests:
             exp_annotations:
               summary: Scrub found damaged blocks. Check the disks; a clean scrub ends this alert.
 
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_scrub_failed_nodes', values: 0x5 1x5 }
+    alert_rule_test:
+      - { alertname: OnefoldScrubIncomplete, eval_time: 4m }
+      - alertname: OnefoldScrubIncomplete
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: Scrub could not check some nodes. Bring them back or drain them, and scrub again.
+
   # One failure is no alert.
   - interval: 1m
     input_series:

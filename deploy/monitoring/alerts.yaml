@@ -73,6 +73,12 @@ groups:
         annotations:
           summary: Scrub found damaged blocks. Check the disks; a clean scrub ends this alert.
 
+      - alert: OnefoldScrubIncomplete
+        expr: max(onefold_scrub_failed_nodes) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: Scrub could not check some nodes. Bring them back or drain them, and scrub again.
+
       - alert: OnefoldRunsFailing
         expr: max(increase(onefold_dedup_runs_total{state="failed"}[1h])) > 2.5
         labels: { severity: warning }

@@ -16,6 +16,7 @@ import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.MemoryView;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.EpochLease;
@@ -80,14 +81,19 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
   private final BlockPacker packer = new BlockPacker();
   private final LeaseTracker leases = new LeaseTracker();
   private final Map<NodeId, Duration> down = new ConcurrentHashMap<>();
+  private final Map<NodeId, Class<?>> failing = new ConcurrentHashMap<>();
   private final LocalNodes local;
   private final List<StorageNode> nodes;
 
   /** {@code zones} has a letter for each node, which names its zone. */
   public InMemoryCluster(Path folder, int replicas, String zones) {
+    this(folder, replicas, zones, Formats.NEWEST);
+  }
+
+  public InMemoryCluster(Path folder, int replicas, String zones, int format) {
     Clock clock = ((InstantSource) () -> Instant.ofEpochMilli(nowMillis)).withZone(ZoneOffset.UTC);
     context = new ClusterContext(this, this, this, leases, clock, Runnable::run);
-    change(new ClusterChange.CreateCluster("test", replicas));
+    change(new ClusterChange.CreateCluster("test", replicas, format));
     change(new BucketChange.Create("bucket", DedupScope.random(new Random(1)), "", Map.of()));
     NodeContext nodeContext =
         new NodeContext(this, () -> new SessionStatus(state().epoch(), false), packer, clock);
@@ -123,6 +129,11 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
 
   public void start(int node) {
     down.remove(id(node));
+  }
+
+  /** Makes a node that stays up fail every control request of this type. */
+  public void failRequests(int node, Class<?> type) {
+    failing.put(id(node), type);
   }
 
   /** Stores an object of one extent on these nodes. Equal seeds give equal content. */
@@ -194,6 +205,9 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
 
   @Override
   public <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request) {
+    if (request.getClass().equals(failing.get(node))) {
+      return CompletableFuture.failedFuture(new Refusal(RefusalReason.INTERNAL, "I/O error"));
+    }
     return CompletableFuture.supplyAsync(() -> reach(node).handle(request), Runnable::run);
   }
 

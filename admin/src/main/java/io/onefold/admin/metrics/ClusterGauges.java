@@ -113,7 +113,11 @@ final class ClusterGauges {
         .addEach(
             "onefold.scrub.lost.objects",
             "Objects that the latest scrub could not repair.",
-            ofScrub(found -> found.lostObjects().size()));
+            ofScrub(found -> found.lostObjects().size()))
+        .addEach(
+            "onefold.scrub.failed.nodes",
+            "Nodes that the latest scrub could not check.",
+            ofScrub(found -> found.failedNodes().size()));
   }
 
   private static Map<Tags, Long> byState(ClusterStats stats) {

@@ -511,6 +511,15 @@ components:
           type: integer
           format: int64
           description: "Scrub: wrong counts corrected, on nodes and in the catalog. Always 0 at format 1."
+        failedNodes:
+          type: array
+          description: "Scrub: the nodes that were down or failed, and so were not checked in full."
+          items:
+            type: object
+            required: [node, error]
+            properties:
+              node: { type: string }
+              error: { type: string }
         lostObjects:
           type: array
           items: { type: string }

@@ -6,11 +6,14 @@ import io.onefold.core.admin.JobResult;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
-/** {@code onefold scrub}: verifies and repairs stored data. Fails if any object is lost. */
+/**
+ * {@code onefold scrub}: verifies and repairs stored data. Fails if any object is lost, or any node
+ * could not be checked.
+ */
 @Command(
     name = "scrub",
     description =
-        "Verify every block, reference and count, and repair what can be. Fails if objects are lost.")
+        "Verify every block, reference and count, and repair what can be. Fails if objects are lost, or a node could not be checked.")
 public final class ScrubCommand implements Runnable {
   @Mixin final JobFlags job;
 
@@ -21,7 +24,11 @@ public final class ScrubCommand implements Runnable {
   @Override
   public void run() {
     job.run("/scrub", "scrubbing", JobResult.Scrubbed.class, ScrubCommand::print)
-        .ifPresent(outcome -> WorkOutcomeCheck.requireNoLoss(outcome.lostObjects()));
+        .ifPresent(
+            outcome -> {
+              WorkOutcomeCheck.requireNoLoss(outcome.lostObjects());
+              WorkOutcomeCheck.requireAllChecked(outcome.failedNodes());
+            });
   }
 
   private static void print(JobResult.Scrubbed outcome, Terminal terminal) {
@@ -35,6 +42,11 @@ public final class ScrubCommand implements Runnable {
       terminal.printLine(
           "Repaired %s.".formatted(UnitFormatter.count(outcome.repairedCounts(), "wrong count")));
     }
+    outcome
+        .failedNodes()
+        .forEach(
+            failure ->
+                terminal.printLine("not checked: node " + failure.node() + ": " + failure.error()));
     outcome.lostObjects().forEach(object -> terminal.printLine("lost: " + object));
   }
 }

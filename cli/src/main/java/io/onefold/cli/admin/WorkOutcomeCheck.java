@@ -1,6 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -25,6 +26,18 @@ final class WorkOutcomeCheck {
           RefusalReason.DAMAGED,
           UnitFormatter.count(lostObjects.size(), "object")
               + " cannot be read whole; store again or delete each one that is listed");
+    }
+  }
+
+  static void requireAllChecked(List<NodeFailure> failedNodes) {
+    if (!failedNodes.isEmpty()) {
+      String others = failedNodes.size() == 1 ? "" : " and " + (failedNodes.size() - 1) + " more";
+      throw new Refusal(
+          RefusalReason.UNAVAILABLE,
+          "node "
+              + failedNodes.get(0).node()
+              + others
+              + " could not be checked; bring back or drain each one that is listed, and scrub again");
     }
   }
 }

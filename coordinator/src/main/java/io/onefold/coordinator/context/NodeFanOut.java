@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.ConcurrentSkipListSet;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
@@ -33,12 +34,14 @@ public final class NodeFanOut {
 
   private final NodeClient nodes;
   private final Set<NodeId> present;
+  private final Map<NodeId, String> failures;
 
   public NodeFanOut(NodeClient nodes, Collection<NodeId> members) {
-    this(new ConcurrentSkipListSet<>(members), nodes);
+    this(new ConcurrentSkipListSet<>(members), new ConcurrentSkipListMap<>(), nodes);
   }
 
-  private NodeFanOut(Set<NodeId> present, NodeClient nodes) {
+  private NodeFanOut(Set<NodeId> present, Map<NodeId, String> failures, NodeClient nodes) {
+    this.failures = failures;
     this.nodes = nodes;
     this.present = present;
   }
@@ -48,12 +51,17 @@ public final class NodeFanOut {
    * client.
    */
   public NodeFanOut withClient(UnaryOperator<NodeClient> wrapper) {
-    return new NodeFanOut(present, wrapper.apply(nodes));
+    return new NodeFanOut(present, failures, wrapper.apply(nodes));
   }
 
   /** Returns a live view of the nodes that still participate. */
   public Set<NodeId> present() {
     return Collections.unmodifiableSet(present);
+  }
+
+  /** Returns a live view of the nodes that were excluded, each with its error. */
+  public Map<NodeId, String> failures() {
+    return Collections.unmodifiableMap(failures);
   }
 
   /** Asks the given nodes in parallel, skipping those that no longer participate. */
@@ -74,6 +82,7 @@ public final class NodeFanOut {
             }
             LOG.warn("going on without node {}: {}", node, refusal.getMessage());
             present.remove(node);
+            failures.put(node, refusal.getMessage());
           }
         });
     return answers;

@@ -165,9 +165,7 @@ final class ReferenceRepair {
   private void reassembleOrphans() {
     Map<ExtentPosition, List<PieceLocation>> pieces = new HashMap<>();
     for (NodeId node : orphans.isEmpty() ? List.<NodeId>of() : List.copyOf(fanOut.present())) {
-      List<HeldReference> page =
-          context.await(
-              node, new ReferenceRequest.ListHeld(UniqueName.FIRST, ControlRequest.MAX_ITEMS));
+      List<HeldReference> page = listHeld(node, UniqueName.FIRST);
       while (!page.isEmpty()) {
         page.stream()
             .filter(this::isWithinOrphan)
@@ -177,7 +175,7 @@ final class ReferenceRepair {
                         .computeIfAbsent(held.reference().position(), key -> new ArrayList<>())
                         .add(new PieceLocation(node, held)));
         UniqueName next = page.get(page.size() - 1).reference().name().successor();
-        page = context.await(node, new ReferenceRequest.ListHeld(next, ControlRequest.MAX_ITEMS));
+        page = listHeld(node, next);
       }
     }
     List<EntryRewrite> rewrites = new ArrayList<>();
@@ -191,6 +189,13 @@ final class ReferenceRepair {
     Batching.of(rewrites, ControlRequest.MAX_ITEMS).forEach(this::apply);
     orphans.clear();
     orphanCount = 0;
+  }
+
+  /** Returns an empty page if the node fails. */
+  private List<HeldReference> listHeld(NodeId node, UniqueName from) {
+    return fanOut
+        .ask(List.of(node), asked -> new ReferenceRequest.ListHeld(from, ControlRequest.MAX_ITEMS))
+        .getOrDefault(node, List.of());
   }
 
   private boolean isWithinOrphan(HeldReference held) {

@@ -20,7 +20,9 @@ import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -32,8 +34,9 @@ import org.slf4j.LoggerFactory;
  * reference against the catalog, and repairs what it can. The recounts come before stray
  * collection, which frees data based on those counts.
  *
- * <p>{@link #run} blocks, and verifies several nodes in parallel. It throws a {@code Refusal} if a
- * node fails during verification, and can then be run again.
+ * <p>{@link #run} blocks, and verifies several nodes in parallel. It goes on past a node that is
+ * down or fails, and names it in the result. It throws a {@code Refusal} if the catalog fails, and
+ * can then be run again.
  */
 public final class Scrubber {
   private static final Logger LOG = LoggerFactory.getLogger(Scrubber.class);
@@ -44,6 +47,10 @@ public final class Scrubber {
   private final Topology topology;
 
   private final DamageReport damage = new DamageReport();
+  private final FailedNodes failed = new FailedNodes();
+
+  /** The damaged blocks that no node could replace, and whose users are yet to be reported. */
+  private final Map<NodeId, List<Fingerprint>> unrepairedByNode = new ConcurrentSkipListMap<>();
 
   private Scrubber(ClusterContext context) {
     this.context = context;
@@ -55,13 +62,17 @@ public final class Scrubber {
     if (scrub.isRecountFormat()) {
       scrub.recountCatalog();
     }
-    long blocks = context.sumOver(scrub.topology.up(), NODE_PARALLELISM, scrub::verify);
-    new ReferenceRepair(
-            context,
-            scrub.topology,
-            new NodeFanOut(context.nodes(), scrub.topology.up()),
-            scrub.damage)
-        .run();
+    long blocks =
+        context.sumOver(
+            scrub.topology.up(),
+            NODE_PARALLELISM,
+            node -> scrub.failed.attempt(node, () -> scrub.verify(node)));
+    NodeFanOut fanOut = new NodeFanOut(context.nodes(), scrub.topology.up());
+    new ReferenceRepair(context, scrub.topology, fanOut, scrub.damage).run();
+    fanOut.failures().forEach(scrub.failed::add);
+    // Last, because a node that has failed by now may have a good copy.
+    scrub.unrepairedByNode.forEach(
+        (node, unrepaired) -> scrub.failed.run(node, () -> scrub.reportLost(node, unrepaired)));
     if (!scrub.topology.cluster().deletesHeld()) {
       strayCollector.collect(true);
     }
@@ -76,7 +87,12 @@ public final class Scrubber {
           "the scrub corrected {} wrong counts; the nodes' and oracles' logs name them", corrected);
     }
     return new JobResult.Scrubbed(
-        blocks, scrub.damage.found.get(), scrub.damage.repaired.get(), lost, corrected);
+        blocks,
+        scrub.damage.found.get(),
+        scrub.damage.repaired.get(),
+        lost,
+        corrected,
+        scrub.failed.report(scrub.topology));
   }
 
   /** At an earlier format only the nodes recount, and only their logs show what they corrected. */
@@ -97,24 +113,22 @@ public final class Scrubber {
   private long verify(NodeId node) {
     List<NodeId> others = topology.up().stream().filter(other -> !other.equals(node)).toList();
     List<Fingerprint> unrepaired = new ArrayList<>();
-    long read =
-        scan(
-            node,
-            from -> new MaintenanceRequest.Verify(from, isRecountFormat()),
-            damaged -> {
-              for (List<Fingerprint> batch : Batching.of(damaged, REPAIR_BATCH_SIZE)) {
-                List<Fingerprint> failed =
-                    context.nodes().call(node, new DataRequest.RepairBlocks(batch, others));
-                damage.found.addAndGet(batch.size());
-                damage.repaired.addAndGet(batch.size() - failed.size());
-                unrepaired.addAll(failed);
-              }
-              if (unrepaired.size() >= ControlRequest.MAX_ITEMS) {
-                reportLost(node, unrepaired);
-              }
-            });
-    reportLost(node, unrepaired);
-    return read;
+    unrepairedByNode.put(node, unrepaired);
+    return scan(
+        node,
+        from -> new MaintenanceRequest.Verify(from, isRecountFormat()),
+        damaged -> {
+          for (List<Fingerprint> batch : Batching.of(damaged, REPAIR_BATCH_SIZE)) {
+            List<Fingerprint> left =
+                context.nodes().call(node, new DataRequest.RepairBlocks(batch, others));
+            damage.found.addAndGet(batch.size());
+            damage.repaired.addAndGet(batch.size() - left.size());
+            unrepaired.addAll(left);
+          }
+          if (unrepaired.size() >= ControlRequest.MAX_ITEMS) {
+            reportLost(node, unrepaired);
+          }
+        });
   }
 
   /**
@@ -157,17 +171,18 @@ public final class Scrubber {
   }
 
   /**
-   * Whether a node was down during this scrub and has not been replaced, so that it may still have
-   * a good copy.
+   * Whether a node failed or was down during this scrub and has not been replaced, so that it may
+   * still have a good copy.
    */
   private boolean mayReturn(NodeId node) {
-    return Stream.of(topology, context.directory().topology())
-        .map(seen -> seen.nodes().get(node))
-        .anyMatch(
-            status ->
-                status != null
-                    && !status.isUp()
-                    && status.member().lifecycle() != NodeLifecycle.REPLACED);
+    return failed.contains(node)
+        || Stream.of(topology, context.directory().topology())
+            .map(seen -> seen.nodes().get(node))
+            .anyMatch(
+                status ->
+                    status != null
+                        && !status.isUp()
+                        && status.member().lifecycle() != NodeLifecycle.REPLACED);
   }
 
   private long scan(

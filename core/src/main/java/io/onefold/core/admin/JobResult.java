@@ -3,6 +3,7 @@ package io.onefold.core.admin;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import java.util.List;
+import java.util.Objects;
 
 /** The result of a finished job. */
 public sealed interface JobResult {
@@ -20,6 +21,7 @@ public sealed interface JobResult {
    *     1,000
    * @param repairedCounts the wrong counts and derived rows that it repaired, on nodes and in the
    *     catalog
+   * @param failedNodes the nodes that were down or failed, and so were not checked in full
    */
   @MessageId(1788931)
   record Scrubbed(
@@ -27,8 +29,14 @@ public sealed interface JobResult {
       long damaged,
       long repaired,
       List<String> lostObjects,
-      @Since(2) long repairedCounts)
-      implements JobResult {}
+      @Since(2) long repairedCounts,
+      @Since(2) List<NodeFailure> failedNodes)
+      implements JobResult {
+    public Scrubbed {
+      // The JSON of an older release lacks the field.
+      failedNodes = Objects.requireNonNullElse(failedNodes, List.of());
+    }
+  }
 
   /** The result of a drain. */
   @MessageId(1868470)

@@ -11,6 +11,7 @@ import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.MoveRateLimit;
+import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.AccessKeyQuery;
@@ -139,7 +140,7 @@ class CommandsTest {
   @Test
   void aScrubListsLostObjectsAsTextAndFails() {
     CompletableFuture<CommandResult> scrub = admin.meanwhile(() -> admin.command("scrub"));
-    cluster.endJob(new JobResult.Scrubbed(9, 2, 1, List.of("photos/a\nb\033[2J"), 0));
+    cluster.endJob(new JobResult.Scrubbed(9, 2, 1, List.of("photos/a\nb\033[2J"), 0, List.of()));
 
     assertThat(scrub.join().errorLine()).contains("1 object cannot be read");
     assertThat(scrub.join().out().lines())
@@ -151,9 +152,21 @@ class CommandsTest {
   }
 
   @Test
+  void aScrubNamesTheNodesThatItCouldNotCheckAndFails() {
+    CompletableFuture<CommandResult> scrub = admin.meanwhile(() -> admin.command("scrub"));
+    cluster.endJob(
+        new JobResult.Scrubbed(
+            9, 0, 0, List.of(), 0, List.of(new NodeFailure(FakeCluster.NODE, "it is down"))));
+
+    assertThat(scrub.join().errorLine()).contains(FakeCluster.NODE + " could not be checked");
+    assertThat(scrub.join().out()).contains("Checked 9 blocks", FakeCluster.NODE + ": it is down");
+    assertThat(admin.http.get("/metrics").text()).contains("onefold_scrub_failed_nodes 1");
+  }
+
+  @Test
   void aScrubReportsHowManyCountsItCorrected() {
     CompletableFuture<CommandResult> scrub = admin.meanwhile(() -> admin.command("scrub"));
-    cluster.endJob(new JobResult.Scrubbed(9, 0, 0, List.of(), 3));
+    cluster.endJob(new JobResult.Scrubbed(9, 0, 0, List.of(), 3, List.of()));
 
     assertThat(scrub.join().out()).contains("Repaired 3 wrong counts.");
   }

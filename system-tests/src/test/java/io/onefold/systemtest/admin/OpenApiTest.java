@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.AccessKeyChange;
 import io.onefold.core.namespace.AccessKey;
@@ -85,7 +86,13 @@ class OpenApiTest {
             new JobTask.Reclaim(),
             new JobResult.Reclaimed(1, 2, 3),
             new JobTask.Scrub(),
-            new JobResult.Scrubbed(3, 2, 1, List.of("a/b"), 4),
+            new JobResult.Scrubbed(
+                3,
+                2,
+                1,
+                List.of("a/b"),
+                4,
+                List.of(new NodeFailure(FakeCluster.NODE, "it is down"))),
             new JobTask.Drain(FakeCluster.NODE),
             new JobResult.Drained(1, 2),
             new JobTask.Upgrade(),

@@ -60,7 +60,7 @@ class WaitTest {
     CompletableFuture<HttpResult> waiter = waitFor("/scrub", "");
 
     cluster.forgetJobs();
-    cluster.endJob(new JobResult.Scrubbed(81_000, 2, 2, List.of(), 0));
+    cluster.endJob(new JobResult.Scrubbed(81_000, 2, 2, List.of(), 0, List.of()));
 
     assertThat(waiter.join().ok().text())
         .contains(

@@ -29,6 +29,8 @@ final class FinalAudit {
 
     JobResult.Scrubbed scrubbed = coordinator.scrub();
     assertThat(scrubbed.lostObjects()).isEmpty();
+    assertThat(scrubbed.failedNodes())
+        .noneMatch(failure -> coordinator.context().directory().topology().isUp(failure.node()));
     assertThat(scrubbed.repaired()).isEqualTo(scrubbed.damaged());
     assertThat(scrubbed.repairedCounts()).isZero();
     cluster.catalogAudit().requireExact(entries);

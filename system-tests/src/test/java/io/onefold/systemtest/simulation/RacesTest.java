@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.admin.JobResult;
+import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
@@ -153,8 +154,9 @@ class RacesTest {
       new SimulatedClient(first).put("key", 1, DATA, Chunking.FIXED);
       cluster.disks().get(A).damage(PackDamage.FLIPPED_BIT);
       cluster.hosts.get(B).crash();
+      NodeFailure down = new NodeFailure(cluster.disks().get(B).node, "it is down");
       assertThat(new SimulatedCoordinator(first.context).scrub())
-          .isEqualTo(new JobResult.Scrubbed(10, 1, 0, List.of(), 0));
+          .isEqualTo(new JobResult.Scrubbed(10, 1, 0, List.of(), 0, List.of(down)));
 
       cluster.hosts.get(B).restoreService();
       FinalAudit.requireExact(cluster);
