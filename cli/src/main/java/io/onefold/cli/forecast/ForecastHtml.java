@@ -1,12 +1,15 @@
 package io.onefold.cli.forecast;
 
 import static io.onefold.cli.forecast.HtmlEscaper.escape;
+import static java.util.Objects.requireNonNull;
 
 import io.onefold.cli.forecast.ForecastText.Section;
 import io.onefold.cli.forecast.SvgBarChart.Bar;
 import io.onefold.cli.forecast.SvgBarChart.Group;
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.output.UnitFormatter;
+import io.onefold.loadgen.simulate.DiskForecast;
+import io.onefold.loadgen.simulate.SavingsForecast;
 import io.onefold.loadgen.simulate.SimulationStage;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,12 +55,16 @@ public record ForecastHtml(ForecastReport forecast, String source) {
     List<List<Group>> charts = List.of(clusters(), bands(text), policies());
     List<Section> sections = text.sections();
     for (int i = 0; i < sections.size(); i++) {
-      Section section = sections.get(i);
-      page.append(element("h2", section.title()))
-          .append(SvgBarChart.svg(section.title(), charts.get(i), forecast.logicalBytes()))
-          .append(table(section));
+      page.append(section(sections.get(i), charts.get(i)));
     }
+    text.disk().ifPresent(section -> page.append(section(section, disks())));
     return page.append("</html>\n").toString();
+  }
+
+  private String section(Section section, List<Group> chart) {
+    return element("h2", section.title())
+        + SvgBarChart.svg(section.title(), chart, forecast.logicalBytes())
+        + table(section);
   }
 
   private List<Group> clusters() {
@@ -100,6 +107,20 @@ public record ForecastHtml(ForecastReport forecast, String source) {
                             "one",
                             forecast.logicalBytes() - trial.oneNodeBytes()))))
         .toList();
+  }
+
+  private List<Group> disks() {
+    List<Group> groups = new ArrayList<>();
+    for (SavingsForecast cluster : forecast.clusters()) {
+      DiskForecast disk = requireNonNull(cluster.disk());
+      Bar replicated =
+          new Bar(
+              UnitFormatter.count(forecast.replicas(), "replica"), "local", disk.replicatedBytes());
+      Bar sealed = new Bar(requireNonNull(forecast.code()), "similarity", disk.sealedBytes());
+      groups.add(
+          new Group(UnitFormatter.count(cluster.nodes(), "node"), List.of(replicated, sealed)));
+    }
+    return groups;
   }
 
   private static Group group(

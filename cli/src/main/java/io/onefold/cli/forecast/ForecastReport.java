@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What {@code simulate} reports; with {@code --json}, this record.
  *
+ * @param code the erasure code, such as 4+2, if one was given
  * @param policies each policy on the largest cluster, if they were compared
  */
 public record ForecastReport(
@@ -19,6 +20,7 @@ public record ForecastReport(
     long oneNodeBytes,
     Chunking chunking,
     int replicas,
+    @Nullable String code,
     List<SavingsForecast> clusters,
     List<Trial> policies,
     @Nullable Chunking bestChunking) {
@@ -35,7 +37,7 @@ public record ForecastReport(
     Chunking best =
         Collections.min(trials, Comparator.comparingLong(Trial::storedBytes)).chunking();
     return new ForecastReport(
-        objects, logicalBytes, oneNodeBytes, chunking, replicas, clusters, trials, best);
+        objects, logicalBytes, oneNodeBytes, chunking, replicas, code, clusters, trials, best);
   }
 
   SavingsForecast largest() {

@@ -1,16 +1,20 @@
 package io.onefold.cli.forecast;
 
+import static java.util.Objects.requireNonNull;
+
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.block.Chunking;
+import io.onefold.loadgen.simulate.DiskForecast;
 import io.onefold.loadgen.simulate.SavingsForecast;
 import io.onefold.loadgen.simulate.SavingsForecast.Band;
 import io.onefold.loadgen.simulate.SimulationStage;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Renders a forecast as text and tables, for both the terminal and the HTML page. */
@@ -20,7 +24,7 @@ public record ForecastText(ForecastReport forecast) {
 
   public void print(Terminal terminal) {
     summary().forEach(terminal::printLine);
-    for (Section section : sections()) {
+    for (Section section : Stream.concat(sections().stream(), disk().stream()).toList()) {
       terminal.printLine("");
       terminal.printLine(section.title());
       TextTable columns = new TextTable(section.alignments());
@@ -46,6 +50,36 @@ public record ForecastText(ForecastReport forecast) {
     return forecast.bestChunking() == null
         ? List.of(stages(), bands())
         : List.of(stages(), bands(), policies(forecast.bestChunking()));
+  }
+
+  /** Returns the raw disk of each cluster, if a code was given. */
+  Optional<Section> disk() {
+    String code = forecast.code();
+    if (code == null) {
+      return Optional.empty();
+    }
+    List<List<String>> rows = new ArrayList<>();
+    rows.add(List.of("NODES", "KEPT AS", "RAW DISK", "FOR EACH BYTE", "OF IT REPLICAS"));
+    for (SavingsForecast cluster : forecast.clusters()) {
+      DiskForecast disk = requireNonNull(cluster.disk());
+      rows.add(
+          diskRow(
+              UnitFormatter.count(cluster.nodes()),
+              UnitFormatter.count(forecast.replicas(), "replica"),
+              disk.replicatedBytes(),
+              disk.replicatedBytes()));
+      rows.add(diskRow("", code, disk.sealedBytes(), disk.smallObjectBytes()));
+    }
+    return Optional.of(new Section("Raw disk after a run, without compression", "rlrrr", rows));
+  }
+
+  private List<String> diskRow(String nodes, String layout, long bytes, long replicaBytes) {
+    return List.of(
+        nodes,
+        layout,
+        UnitFormatter.bytes(bytes),
+        String.format(Locale.ROOT, "%.2f", (double) bytes / Math.max(1, forecast.logicalBytes())),
+        UnitFormatter.percent(replicaBytes, bytes));
   }
 
   static String label(SimulationStage stage) {

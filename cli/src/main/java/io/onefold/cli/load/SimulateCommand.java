@@ -7,11 +7,13 @@ import io.onefold.cli.forecast.ForecastText;
 import io.onefold.cli.input.BoundedIntConverter;
 import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.ErasureCodeConverter;
 import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.StoragePolicy;
+import io.onefold.core.topology.ErasureCode;
 import io.onefold.loadgen.dataset.DataSet;
 import io.onefold.loadgen.dataset.FolderDataSet;
 import io.onefold.loadgen.simulate.ChunkedDataSet;
@@ -47,20 +49,25 @@ public final class SimulateCommand implements Callable<Integer> {
   @Option(
       names = "--nodes",
       paramLabel = "LIST",
-      defaultValue = "4,16,128",
       split = ",",
       hideParamSyntax = true,
       converter = BoundedIntConverter.Nodes.class,
-      description = "The sizes of cluster.")
-  List<Integer> nodes;
+      description = "The sizes of cluster. Without it: 4, 16 and 128, each at least K+M.")
+  @Nullable List<Integer> nodes;
 
   @Option(
       names = "--replicas",
       paramLabel = "R",
-      defaultValue = "1",
       converter = BoundedIntConverter.Replicas.class,
-      description = "Copies of each extent.")
-  int replicas;
+      description = "Copies of each extent. Without it: 1, or M+1 with a code.")
+  @Nullable Integer replicas;
+
+  @Option(
+      names = "--code",
+      paramLabel = "K+M",
+      converter = ErasureCodeConverter.class,
+      description = "Also forecast the raw disk under this erasure code, such as 4+2.")
+  @Nullable ErasureCode code;
 
   @Option(
       names = "--chunking",
@@ -91,8 +98,12 @@ public final class SimulateCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    if (Collections.min(nodes) < replicas) {
-      throw CommandLineParser.invalid("--nodes: %d replicas need at least as many nodes", replicas);
+    if (Collections.min(nodes()) < fragments()) {
+      throw CommandLineParser.invalid(
+          "--nodes: the code %s needs at least %d nodes", String.valueOf(code), fragments());
+    } else if (Collections.min(nodes()) < replicas()) {
+      throw CommandLineParser.invalid(
+          "--nodes: %d replicas need at least as many nodes", replicas());
     } else if (report != null) {
       requireWritable(report);
     }
@@ -103,7 +114,7 @@ public final class SimulateCommand implements Callable<Integer> {
           simulate(
               data,
               Objects.requireNonNullElse(chunking, StoragePolicy.DEFAULT.chunking()),
-              nodes,
+              nodes(),
               progressLine);
       if (chunking == null && data instanceof FolderDataSet) {
         forecast = forecast.with(trials(data, forecast, progressLine));
@@ -114,6 +125,21 @@ public final class SimulateCommand implements Callable<Integer> {
       Files.writeString(report, new ForecastHtml(forecast, source.toString()).html());
     }
     return 0;
+  }
+
+  private List<Integer> nodes() {
+    return nodes != null
+        ? nodes
+        : Stream.of(4, 16, 128).map(size -> Math.max(size, fragments())).toList();
+  }
+
+  /** By default, replicas survive as many losses as the code that they are compared with. */
+  private int replicas() {
+    return Objects.requireNonNullElse(replicas, code == null ? 1 : code.parityFragments() + 1);
+  }
+
+  private int fragments() {
+    return code == null ? 0 : code.fragments();
   }
 
   /** Checks the report's path before the simulation, which may take minutes. */
@@ -128,7 +154,7 @@ public final class SimulateCommand implements Callable<Integer> {
   }
 
   private List<Trial> trials(DataSet data, ForecastReport first, ProgressLine progressLine) {
-    List<Integer> largest = List.of(Collections.max(nodes));
+    List<Integer> largest = List.of(Collections.max(nodes()));
     return Stream.of(Chunking.CDC, Chunking.FIXED, Chunking.WHOLE)
         .map(
             policy ->
@@ -149,7 +175,8 @@ public final class SimulateCommand implements Callable<Integer> {
           DedupSimulation.run(
               chunked,
               size,
-              replicas,
+              replicas(),
+              code,
               seed,
               stage -> progressLine.show(() -> activity + EnumConverter.of(stage))));
     }
@@ -158,7 +185,8 @@ public final class SimulateCommand implements Callable<Integer> {
         chunked.logicalBytes(),
         chunked.oneNodeBytes(),
         policy,
-        replicas,
+        replicas(),
+        code == null ? null : code.toString(),
         clusters,
         List.of(),
         null);

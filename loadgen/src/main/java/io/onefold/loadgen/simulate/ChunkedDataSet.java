@@ -10,6 +10,8 @@ import io.onefold.loadgen.dataset.ProgressCounter;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.BitSet;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
@@ -29,6 +31,9 @@ public final class ChunkedDataSet {
   /** Each extent that is written, in order. */
   final IntArrayList writes = new IntArrayList();
 
+  /** The extents that are all of some object. */
+  final BitSet wholeObjects = new BitSet();
+
   private long objects;
   private long logicalBytes;
 
@@ -39,7 +44,11 @@ public final class ChunkedDataSet {
     data.forEach(
         object -> {
           try {
-            chunker.cut(object).forEach(this::add);
+            List<ExtentRecipe> recipes = chunker.cut(object);
+            recipes.forEach(this::add);
+            if (recipes.size() == 1) {
+              wholeObjects.set(writes.getInt(writes.size() - 1));
+            }
             objects++;
             progress.add(1, object.size());
           } catch (IOException e) {

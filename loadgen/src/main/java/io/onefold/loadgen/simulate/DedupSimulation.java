@@ -8,6 +8,7 @@ import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.node.HintRequest;
+import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.oracle.placement.RandomPlacement;
 import java.util.EnumMap;
@@ -16,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes a data set to an empty model cluster, and simulates one run with each hint in turn. It
@@ -53,15 +55,27 @@ public final class DedupSimulation {
   /** Runs a simulation, which is deterministic. {@code onStage} is called as each stage begins. */
   public static SavingsForecast run(
       ChunkedDataSet data, int nodes, int replicas, long seed, Consumer<SimulationStage> onStage) {
+    return run(data, nodes, replicas, null, seed, onStage);
+  }
+
+  /** As above, and with a code also forecasts the raw disk. */
+  public static SavingsForecast run(
+      ChunkedDataSet data,
+      int nodes,
+      int replicas,
+      @Nullable ErasureCode code,
+      long seed,
+      Consumer<SimulationStage> onStage) {
     int extents = data.extents.count();
     try {
-      return new DedupSimulation(data, nodes, replicas).simulate(seed, onStage);
+      return new DedupSimulation(data, nodes, replicas).simulate(code, seed, onStage);
     } finally {
       data.extents.keepFirst(extents);
     }
   }
 
-  private SavingsForecast simulate(long seed, Consumer<SimulationStage> onStage) {
+  private SavingsForecast simulate(
+      @Nullable ErasureCode code, long seed, Consumer<SimulationStage> onStage) {
     Map<SimulationStage, Long> stored = new EnumMap<>(SimulationStage.class);
     Map<DedupHint, RunTotals> totalsByHint = new EnumMap<>(DedupHint.class);
     DuplicationHistogram histogram = new DuplicationHistogram(data.blocks);
@@ -80,8 +94,10 @@ public final class DedupSimulation {
       totalsByHint.put(hint, data.chunking == Chunking.NONE ? RunTotals.ZERO : pass(hint));
       measure.accept(SimulationStage.after(hint));
     }
+    DiskForecast disk =
+        code == null ? null : new ModelDiskLayout(data, code).forecast(cluster, replicas);
     return new SavingsForecast(
-        cluster.nodes.size(), stored, totalsByHint, histogram.list(replicas));
+        cluster.nodes.size(), stored, totalsByHint, histogram.list(replicas), disk);
   }
 
   private RunTotals pass(DedupHint hint) {

@@ -102,12 +102,32 @@ class OfflineCommandsTest {
     assertThat(page).content().contains("&lt;b&gt;", "<svg", "cdc does best").doesNotContain("<b>");
   }
 
+  @Test
+  void aCodeIsForecastBesideTheReplicasThatSurviveAsMuch() throws IOException {
+    Path data = Files.createDirectory(folder.resolve("data"));
+    Files.copy(
+        new SyntheticObject("noise", 1 << 20, block -> block).open(0), data.resolve("noise"));
+    JsonNode study = json(onefold("simulate", data, "--code", "4+2", "--json"));
+    assertThat(study.get("code").asText()).isEqualTo("4+2");
+    assertThat(study.get("replicas").asInt()).isEqualTo(3);
+    assertThat(study.at("/clusters/0/nodes").asInt()).isEqualTo(6);
+    assertThat(study.at("/clusters/0/disk/sealedBytes").asDouble() / (1 << 20)).isBetween(1.5, 1.6);
+    Path page = folder.resolve("report.html");
+    assertThat(onefold("simulate", data, "--code", "4+2", "--report", page).ok())
+        .containsPattern("3 replicas +3.0 MiB +3.0")
+        .containsPattern("4\\+2 +1.6 MiB +1.5");
+    assertThat(page).content().contains("<h2>Raw disk", ">4+2</text>", ">4+2</td>");
+    assertThat(onefold("simulate", data, "--json").ok()).doesNotContain("\"code\"", "\"disk\"");
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
       textBlock =
           """
           simulate . --nodes 2 --replicas 3                    | 3 replicas need at least as many nodes
+          simulate . --nodes 5 --code 4+2                      | the code 4+2 needs at least 6 nodes
+          simulate . --code 17+2                               | --code:
           generate --table t --out o --object-duplication 21.7 | is not a share below 1
           generate --table t --out o --object-size 1MB         | is not a multiple of 4KiB
           load . --endpoint ftp://127.0.0.1 --bucket b         | --endpoint: give a URL
