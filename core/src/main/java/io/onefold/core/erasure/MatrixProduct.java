@@ -20,7 +20,7 @@ final class MatrixProduct {
   private static final int TILE_WORDS = 512;
 
   private static final long EACH_BYTE = 0x0101010101010101L;
-  private static final long HIGH_BITS = 0x80 * EACH_BYTE;
+  private static final long HIGH_BITS = EACH_BYTE << 7;
   private static final long REDUCTION = (GaloisField.POLYNOMIAL & 0xFF) * EACH_BYTE;
 
   private MatrixProduct() {}
