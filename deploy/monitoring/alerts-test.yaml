@@ -151,6 +151,19 @@ tests:
             exp_annotations:
               summary: Scrub could not check some nodes. Bring them back or drain them, and scrub again.
 
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_recount_irreparable_counts{instance="a"}', values: 0x10 }
+      - { series: 'onefold_recount_irreparable_counts{instance="b"}', values: 0x5 1x5 }
+    alert_rule_test:
+      - { alertname: OnefoldOracleDamaged, eval_time: 4m }
+      - alertname: OnefoldOracleDamaged
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning, instance: b }
+            exp_annotations:
+              summary: "b has dropped objects' content by a wrong count. If other oracles have not, stop it and move its catalog folder away; else see 'onefold scrub'."
+
   # One failure is no alert.
   - interval: 1m
     input_series:

@@ -79,6 +79,12 @@ groups:
         annotations:
           summary: Scrub could not check some nodes. Bring them back or drain them, and scrub again.
 
+      - alert: OnefoldOracleDamaged
+        expr: onefold_recount_irreparable_counts > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} has dropped objects' content by a wrong count. If other oracles have not, stop it and move its catalog folder away; else see 'onefold scrub'."
+
       - alert: OnefoldRunsFailing
         expr: max(increase(onefold_dedup_runs_total{state="failed"}[1h])) > 2.5
         labels: { severity: warning }

@@ -12,6 +12,7 @@ import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.ToLongFunction;
 
 /**
  * Shares the free space of one file system among the writers of this process. Thread-safe. A
@@ -61,6 +62,21 @@ public final class DiskBudget {
       }
     }
 
+    /**
+     * Reserves room for a second copy of the database, since a cursor that is opened before or
+     * during a full compaction keeps all the tables that it replaces. The room that is always kept
+     * covers a small database. The rest is taken as packs take it, so that databases can still be
+     * written.
+     */
+    Reservation reserveForFullCompaction() {
+      synchronized (DiskBudget.this) {
+        sizeBytes = DurableFiles.size(folder);
+        return sizeBytes <= largestCompactionBytes
+            ? reserve(0)
+            : reserveOrThrow(folder, sizeBytes - largestCompactionBytes, Writer.PACK);
+      }
+    }
+
     @Override
     public void close() {
       synchronized (DiskBudget.this) {
@@ -91,19 +107,24 @@ public final class DiskBudget {
   /** By device. Free space is shared by the whole process, as is LevelDB's compaction thread. */
   private static final Map<Object, DiskBudget> BUDGETS = new ConcurrentHashMap<>();
 
+  private final ToLongFunction<Path> usableBytes;
   private final Set<Account> accounts = new HashSet<>();
   private long reservedBytes;
   private long headroomBytes;
   private volatile long packRoomBytes = Long.MAX_VALUE;
 
-  private DiskBudget() {}
+  /** {@code usableBytes} measures the free space of the file system that holds a folder. */
+  DiskBudget(ToLongFunction<Path> usableBytes) {
+    this.usableBytes = usableBytes;
+  }
 
   /** The budget of the file system that holds a folder, or will hold it. */
   public static DiskBudget of(Path folder) {
     File existing = existing(folder);
     try {
       Object device = Files.getAttribute(existing.toPath(), "unix:dev");
-      DiskBudget budget = BUDGETS.computeIfAbsent(device, absent -> new DiskBudget());
+      DiskBudget budget =
+          BUDGETS.computeIfAbsent(device, absent -> new DiskBudget(DiskBudget::usableSpace));
       synchronized (budget) {
         budget.headroomBytes =
             Math.min(MAX_HEADROOM_BYTES, existing.getTotalSpace() / HEADROOM_DIVISOR);
@@ -140,8 +161,9 @@ public final class DiskBudget {
 
   private Reservation reserveOrThrow(Path folder, long bytes, Writer writer) {
     long free = measure(folder, bytes);
-    if (free - bytes < minFreeBytes(writer)) {
-      throw new NoRoomException(folder, Math.max(0, free));
+    long needed = bytes + minFreeBytes(writer);
+    if (free < needed) {
+      throw new NoRoomException(folder, needed, Math.max(0, free));
     }
     reservedBytes += bytes;
     return () -> {
@@ -153,8 +175,7 @@ public final class DiskBudget {
 
   /** Returns the free bytes that nobody has reserved. Folders are listed only if room is short. */
   private long measure(Path folder, long wantedBytes) {
-    long usable = folder.toFile().getUsableSpace();
-    long free = (usable > 0 ? usable : existing(folder).getUsableSpace()) - reservedBytes;
+    long free = usableBytes.applyAsLong(folder) - reservedBytes;
     long floor = minFreeBytes(Writer.PACK);
     if (free - wantedBytes < floor + MAX_HEADROOM_BYTES) {
       measureLargest();
@@ -187,6 +208,11 @@ public final class DiskBudget {
       compaction = Math.max(compaction, account.compactionBytes());
     }
     return SPARE_BYTES + compaction + (writer == Writer.PACK ? compaction / 2 + headroomBytes : 0);
+  }
+
+  private static long usableSpace(Path folder) {
+    long usable = folder.toFile().getUsableSpace();
+    return usable > 0 ? usable : existing(folder).getUsableSpace();
   }
 
   private static File existing(Path folder) {

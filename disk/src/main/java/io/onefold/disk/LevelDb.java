@@ -1,13 +1,11 @@
 package io.onefold.disk;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.Database;
 import io.onefold.core.kv.KeyValueView;
-import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.OverlayView;
+import io.onefold.core.kv.StaleLookups;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
@@ -15,7 +13,7 @@ import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.List;
+import java.util.HexFormat;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -29,6 +27,8 @@ import org.iq80.leveldb.ReadOptions;
 import org.iq80.leveldb.WriteBatch;
 import org.iq80.leveldb.WriteOptions;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A {@link Database} stored in a LevelDB folder. Thread-safe. I/O failures are {@link
@@ -41,6 +41,7 @@ import org.jspecify.annotations.Nullable;
  * fsync the old log when it starts a new one, so a later commit would not make them durable.
  */
 public final class LevelDb implements Database, MutableView {
+  private static final Logger LOG = LoggerFactory.getLogger(LevelDb.class);
   private static final int MAX_OPEN_FILES = 200;
 
   /**
@@ -73,6 +74,10 @@ public final class LevelDb implements Database, MutableView {
    * refused. {@code memoryBytes} is shared by write buffer and cache.
    */
   public static LevelDb open(Path folder, int memoryBytes) {
+    return open(folder, memoryBytes, DiskBudget.of(folder));
+  }
+
+  static LevelDb open(Path folder, int memoryBytes, DiskBudget budget) {
     try {
       DurableFiles.create(folder);
       Path real = folder.toRealPath();
@@ -80,7 +85,7 @@ public final class LevelDb implements Database, MutableView {
         throw new IOException("it is in use by this process");
       }
       try {
-        return openExclusively(real, memoryBytes);
+        return openExclusively(real, memoryBytes, budget);
       } catch (IOException | RuntimeException e) {
         OPEN.remove(real);
         throw e;
@@ -90,14 +95,15 @@ public final class LevelDb implements Database, MutableView {
     }
   }
 
-  private static LevelDb openExclusively(Path folder, int memoryBytes) throws IOException {
+  private static LevelDb openExclusively(Path folder, int memoryBytes, DiskBudget budget)
+      throws IOException {
     Options options =
         new Options()
             .paranoidChecks(true)
             .writeBufferSize(memoryBytes / 4)
             .cacheSize(memoryBytes / 2)
             .maxOpenFiles(MAX_OPEN_FILES);
-    DiskBudget.Account account = DiskBudget.of(folder).open(folder, options.writeBufferSize());
+    DiskBudget.Account account = budget.open(folder, options.writeBufferSize());
     Optional<LevelDbLiveFiles> files;
     LevelDb database;
     try {
@@ -111,7 +117,7 @@ public final class LevelDb implements Database, MutableView {
     }
     try {
       DurableFiles.sync(folder); // LevelDB does not sync the rename that installs its new MANIFEST.
-      files.ifPresent(live -> database.rewrite(live.splitKeys()));
+      files.ifPresent(database::repairSplitKeys);
       return database;
     } catch (RuntimeException e) {
       database.close();
@@ -120,18 +126,26 @@ public final class LevelDb implements Database, MutableView {
   }
 
   /**
-   * Rewrites keys with their latest values, which hides all their older versions. The values are
-   * read with a cursor, which finds the latest version in any table; a lookup returns the first
-   * version that it finds.
+   * Rewrites the keys that are known to be split, and those whose lookups show it. The second kind
+   * needs no record of the split, which each opening discards with the old MANIFEST.
    */
-  private void rewrite(List<byte[]> keys) {
-    if (keys.isEmpty()) {
-      return;
+  private void repairSplitKeys(LevelDbLiveFiles live) {
+    OverlayView entries = new OverlayView(this);
+    live.splitKeys().forEach(key -> StaleLookups.rewrite(entries, key));
+    for (byte[] key : live.firstKeysAboveLastLevel()) {
+      try {
+        if (StaleLookups.repair(entries, key)) {
+          LOG.warn("repairing the stale key {} in {}", HexFormat.of().formatHex(key), folder);
+        }
+      } catch (UncheckedIOException damaged) {
+        // Reads of the damaged table fail, and the others still work.
+        LOG.warn("cannot check a table for stale keys: {}", damaged.getMessage());
+      }
     }
-    try (Frozen view = freeze()) {
-      MemoryView changes = new MemoryView();
-      keys.forEach(key -> changes.put(key, requireNonNullElse(view.get(key), new byte[0])));
-      commit(changes);
+    try (Cursor change = entries.changes().scanAll()) {
+      if (change.next()) {
+        commit(entries.changes());
+      }
     }
   }
 
@@ -218,17 +232,31 @@ public final class LevelDb implements Database, MutableView {
     return new IteratorView(folder, db.iterator(latest), closed::get, this::release);
   }
 
+  @Override
+  public boolean compact() {
+    DiskBudget.Reservation reservation;
+    try {
+      reservation = account.reserveForFullCompaction();
+    } catch (NoRoomException e) {
+      LOG.warn("skipping a full compaction: {}", e.getMessage());
+      return false;
+    }
+    try (reservation) {
+      mergeAllTables();
+    }
+    return true;
+  }
+
   /**
    * Compacts the whole database. LevelDB drops dead entries only from the tables that it merges
    * something into, so newly flushed tables and those in the deepest level would keep theirs. So
    * after a flush this deletes two unused keys, one at each end of the key space, which forces a
    * merge through all tables.
    */
-  @Override
-  public void compact() {
+  private void mergeAllTables() {
     byte[] first = {0};
     byte[] last = {(byte) 0xFF};
-    write(0, () -> db.compactRange(first, first));
+    use(() -> db.compactRange(first, first));
     OverlayView ends = new OverlayView(this);
     ends.delete(first);
     ends.delete(last);

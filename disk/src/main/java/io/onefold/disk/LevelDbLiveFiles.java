@@ -4,8 +4,10 @@ import java.io.IOException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 
@@ -25,7 +27,9 @@ final class LevelDbLiveFiles {
   private static final int NEW_FILE = 7;
   private static final int PREVIOUS_LOG_NUMBER = 9;
 
-  private final Set<Long> tables = new HashSet<>();
+  /** The level and first key of each live table, by its number. */
+  private final Map<Long, LevelKey> tables = new HashMap<>();
+
   private final Set<ByteBuffer> splitKeys = new HashSet<>();
 
   /** The last keys of the tables that the current record has added. */
@@ -34,7 +38,7 @@ final class LevelDbLiveFiles {
   private OptionalLong oldestLog = OptionalLong.empty();
 
   Set<Long> tables() {
-    return Collections.unmodifiableSet(tables);
+    return Collections.unmodifiableSet(tables.keySet());
   }
 
   /**
@@ -44,6 +48,18 @@ final class LevelDbLiveFiles {
    */
   List<byte[]> splitKeys() {
     return splitKeys.stream().map(ByteBuffer::array).toList();
+  }
+
+  /**
+   * The keys that an earlier split may have left stale: the older version begins a table, and the
+   * newer one lies in a deeper level. Level 0 is never split.
+   */
+  List<byte[]> firstKeysAboveLastLevel() {
+    long last = tables.values().stream().mapToLong(LevelKey::level).max().orElse(0);
+    return tables.values().stream()
+        .filter(table -> table.level() > 0 && table.level() < last)
+        .map(table -> table.key().array())
+        .toList();
   }
 
   /** Earlier logs have been written to tables. Zero while the database is being created. */
@@ -85,9 +101,10 @@ final class LevelDbLiveFiles {
   /** A record lists the tables of a level in the order of their keys. */
   private void addTable(ByteBuffer record) {
     long level = varint(record);
-    tables.add(varint(record));
+    long number = varint(record);
     varint(record); // The size.
     ByteBuffer first = key(record);
+    tables.put(number, new LevelKey(level, first));
     if (level > 0 && lastKeys.contains(new LevelKey(level, first))) {
       splitKeys.add(first);
     }

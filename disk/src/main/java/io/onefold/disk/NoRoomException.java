@@ -8,8 +8,14 @@ import java.nio.file.Path;
 public final class NoRoomException extends UncheckedIOException {
   private static final long serialVersionUID = 1;
 
-  public NoRoomException(Path folder, long freeBytes) {
-    this("No space left on device: " + freeBytes + " free bytes are too few for " + folder);
+  public NoRoomException(Path folder, long neededBytes, long freeBytes) {
+    this(
+        "No space left on device: "
+            + folder
+            + " needs "
+            + neededBytes
+            + " free bytes, and has "
+            + freeBytes);
   }
 
   private NoRoomException(String message) {

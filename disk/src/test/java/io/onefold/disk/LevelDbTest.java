@@ -227,7 +227,7 @@ class LevelDbTest {
       try (LevelDb database = LevelDb.open(stale, 4 << 20)) {
         assertThat(hasStaleRow(database::get, expected)).isFalse();
       }
-      // That reopening began a new MANIFEST, so here only a compaction helps.
+      // That reopening began a new MANIFEST. A compaction repairs the key wherever it now lies.
       try (LevelDb database = LevelDb.open(reopened, 4 << 20)) {
         database.compact();
         assertThat(hasStaleRow(database::get, expected)).isFalse();
@@ -235,6 +235,36 @@ class LevelDbTest {
       return;
     }
     throw new AssertionError("no stale read outlasted a restart");
+  }
+
+  @Test
+  void openingRepairsAStaleReadThatTheManifestNoLongerShows() throws IOException {
+    byte[] first = {'a'};
+    byte[] split = {'k'};
+    byte[] last = {'z'};
+    byte[] latest = new byte[3 << 20]; // A table ends after 2 MiB.
+    new Random(1).nextBytes(latest);
+    Options options = new Options().createIfMissing(true).writeBufferSize(16 << 20);
+    try (DB db = JniDBFactory.factory.open(folder.toFile(), options)) {
+      // Two tables in level 2, and one in level 1. Compacting an empty range only flushes.
+      for (byte[] key : List.of(first, last, first)) {
+        db.put(key, key);
+        db.compactRange(new byte[] {0}, new byte[] {0});
+      }
+      List.of(first, split, last).forEach(key -> db.put(key, key));
+      Snapshot held = db.getSnapshot();
+      try (held) {
+        db.put(split, latest);
+        db.compactRange(first, first);
+      }
+    }
+    try (DB db = JniDBFactory.factory.open(folder.toFile(), options)) {
+      assertThat(db.get(split)).as("stale, and under a new MANIFEST").isEqualTo(split);
+    }
+
+    try (LevelDb database = open()) {
+      assertThat(Arrays.equals(database.get(split), latest)).isTrue();
+    }
   }
 
   private static boolean hasStaleRow(

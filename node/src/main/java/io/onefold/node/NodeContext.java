@@ -9,7 +9,7 @@ import java.util.function.Supplier;
 /**
  * What the nodes of a process share.
  *
- * @param standing throws a refusal while the process has no session with the catalog
+ * @param sessionStatus throws a refusal while the process has no session with the catalog
  */
 public record NodeContext(
-    NodeClient peers, Supplier<SessionStatus> standing, BlockPacker packer, Clock clock) {}
+    NodeClient peers, Supplier<SessionStatus> sessionStatus, BlockPacker packer, Clock clock) {}

@@ -68,7 +68,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   public StorageNode(NodeId id, Storage storage, NodeContext context) {
     this.id = id;
     this.index = storage.index();
-    this.sessionStatus = context.standing();
+    this.sessionStatus = context.sessionStatus();
     PackStore packs = openPacks(storage);
     diskUsage = new DiskUsage(packs, storage.gauge());
     committer =

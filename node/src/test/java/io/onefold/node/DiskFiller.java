@@ -74,7 +74,7 @@ final class DiskFiller {
     assertThat(nodes).anyMatch(node -> node.report(true).full());
 
     rewriteCatalog();
-    catalog.compact();
+    assertThat(catalog.compact()).isTrue();
     assertThatThrownBy(this::growCatalog).isInstanceOf(NoRoomException.class);
     catalog.close();
 

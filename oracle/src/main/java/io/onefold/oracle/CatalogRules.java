@@ -24,7 +24,8 @@ public final class CatalogRules {
     BucketTable.registerCounts(rules.recounter());
     LayoutRefCounts.registerCounts(rules.recounter());
     VersionTables.registerCounts(rules.recounter());
-    rules.onChange(ManifestChange.Recount.class, (tx, recount) -> rules.recounter().step(tx));
+    rules.onChange(
+        ManifestChange.Recount.class, (tx, recount) -> rules.recounter().apply(tx, recount.step()));
     rules.requireComplete();
     return rules;
   }

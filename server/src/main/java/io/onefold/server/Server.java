@@ -16,6 +16,7 @@ import io.onefold.http.HttpServer;
 import io.onefold.http.ListenAddress;
 import io.onefold.http.PemKeyPair;
 import io.onefold.oracle.placement.RandomPlacement;
+import io.onefold.oracle.rules.CatalogRecounter;
 import io.onefold.oracle.service.Oracle;
 import java.security.SecureRandom;
 import java.time.Clock;
@@ -52,7 +53,7 @@ public final class Server implements Readiness, AutoCloseable {
     if (settings.has(ProcessRole.COORDINATOR)) {
       metrics.watchCluster(services.operations, services.catalog);
     }
-    services.oracle.ifPresent(oracle -> watchRaft(metrics, oracle));
+    services.oracle.ifPresent(oracle -> watchOracle(metrics, oracle));
     // The admin port opens first and closes last, so it must not say "ready" before S3 listens.
     AtomicBoolean listening = new AtomicBoolean();
     Readiness readiness =
@@ -94,7 +95,7 @@ public final class Server implements Readiness, AutoCloseable {
     }
   }
 
-  private static void watchRaft(ProcessMetrics metrics, Oracle oracle) {
+  private static void watchOracle(ProcessMetrics metrics, Oracle oracle) {
     metrics
         .watch(oracle::progress)
         .add(
@@ -102,6 +103,16 @@ public final class Server implements Readiness, AutoCloseable {
         .add("onefold.raft.term", "Rises with each election.", Oracle.Progress::term)
         .add("onefold.raft.applied.index", "The last entry applied.", Oracle.Progress::applied)
         .add("onefold.raft.voters", "The oracles that have a vote.", Oracle.Progress::voters);
+    metrics
+        .watch(oracle::recountFindings)
+        .add(
+            "onefold.recount.repaired.counts",
+            "Wrong counts that the latest recount repaired in this oracle.",
+            CatalogRecounter.Findings::repaired)
+        .add(
+            "onefold.recount.irreparable.counts",
+            "Wrong counts by which this oracle has dropped the content of objects.",
+            CatalogRecounter.Findings::irreparable);
   }
 
   private S3Api s3(ServerSettings settings, Clock clock, SecureRandom random) {

@@ -7,6 +7,7 @@ import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
@@ -97,16 +98,24 @@ public final class Scrubber {
 
   /** At an earlier format only the nodes recount, and only their logs show what they corrected. */
   private boolean isRecountFormat() {
-    return topology.cluster().format() >= Formats.neededBy(new ManifestChange.Recount());
+    return topology.cluster().format()
+        >= Formats.neededBy(new ManifestChange.Recount(RecountStep.START));
   }
 
   private void recountCatalog() {
-    ManifestChange.Recounted step;
-    do {
-      step = context.catalog().change(new ManifestChange.Recount());
-      damage.correctedCounts.addAndGet(step.repaired());
-      step.lostObjects().forEach(damage::addLost);
-    } while (!step.last());
+    boolean last = recount(RecountStep.START);
+    while (!last) {
+      last = recount(RecountStep.CONTINUE);
+    }
+    recount(RecountStep.FINISH);
+  }
+
+  /** Returns whether the leader has finished. */
+  private boolean recount(RecountStep step) {
+    ManifestChange.Recounted result = context.catalog().change(new ManifestChange.Recount(step));
+    damage.correctedCounts.addAndGet(result.repaired());
+    result.lostObjects().forEach(damage::addLost);
+    return result.last();
   }
 
   /** Returns the number of blocks read. */

@@ -48,9 +48,21 @@ public sealed interface ManifestChange<R> extends CatalogChange<R> {
   record Recounted(long repaired, List<String> lostObjects, boolean last) {}
 
   /**
-   * Makes a bounded step of recounting and repairing every count. Starts a recount if none runs.
+   * Where a step stands in its recount. Oracles whose rows differ need different numbers of steps.
    */
+  enum RecountStep {
+    /** Starts a recount on each oracle that runs none. */
+    START,
+    /** Does nothing on an oracle that has finished. */
+    CONTINUE,
+    /**
+     * Follows the leader's last step, and lets the other oracles make those that they still need.
+     */
+    FINISH
+  }
+
+  /** Makes a bounded step of recounting and repairing every count. */
   @Tag(104)
   @Since(2)
-  record Recount() implements ManifestChange<Recounted> {}
+  record Recount(RecountStep step) implements ManifestChange<Recounted> {}
 }

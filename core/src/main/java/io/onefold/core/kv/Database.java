@@ -22,8 +22,11 @@ public interface Database extends KeyValueView, AutoCloseable {
 
   Frozen freeze();
 
-  /** Gives the space of deleted entries back to the file system. */
-  void compact();
+  /**
+   * Gives the space of deleted entries back to the file system. Returns false, and does nothing, if
+   * the disk has no room for a second copy of the database.
+   */
+  boolean compact();
 
   @Override
   void close();

@@ -5,6 +5,7 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.StaleLookups;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Epoch;
@@ -76,6 +77,11 @@ public final class RefCountEditor {
    */
   public void distrust(long pack) {
     IndexTables.DISTRUSTED.put(entries, TableKey.EMPTY.number(pack), Done.DONE);
+  }
+
+  /** As {@link StaleLookups#repair}. */
+  public boolean repairLookup(byte[] key) {
+    return StaleLookups.repair(entries, key);
   }
 
   /**

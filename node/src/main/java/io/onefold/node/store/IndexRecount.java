@@ -1,7 +1,10 @@
 package io.onefold.node.store;
 
+import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.Database;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import io.onefold.node.index.IndexCheck;
 import io.onefold.node.index.IndexCheck.Mismatch;
 import io.onefold.node.index.IndexCorrector;
@@ -9,6 +12,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Queue;
@@ -19,8 +23,9 @@ import org.slf4j.LoggerFactory;
 /**
  * Recounts a node's index and repairs it, in bounded steps, while writes continue. Thread-safe.
  *
- * <p>Each round checks a frozen view of the index. A round that repaired something is followed by
- * another. Nothing about a recount is stored, so after a failure or a restart it starts over.
+ * <p>It first repairs stale lookups, since every edit reads its counts by lookup. Then each round
+ * checks a frozen view of the index. A round that repaired something is followed by another.
+ * Nothing about a recount is stored, so after a failure or a restart it starts over.
  */
 public final class IndexRecount implements AutoCloseable {
   /** How many counts and rows a step repaired, and whether it was the last. */
@@ -29,6 +34,9 @@ public final class IndexRecount implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(IndexRecount.class);
   private static final int MAX_ROUNDS = 8;
   private static final int REPAIRS_PER_STEP = 128;
+
+  private static final int LOOKUPS_PER_STEP = 16_384;
+  private static final byte[] FIRST_KEY = {};
 
   /** A recount is abandoned if the scrub requests no step for this long. */
   private static final Duration IDLE_TIMEOUT = Duration.ofMinutes(5);
@@ -39,6 +47,8 @@ public final class IndexRecount implements AutoCloseable {
   private final Clock clock;
   private final Queue<Mismatch> unrepaired = new ArrayDeque<>();
   private volatile @Nullable IndexCheck check;
+  private byte[] nextLookup = FIRST_KEY;
+  private boolean stopped;
   private int rounds;
   private boolean roundRepaired;
   private long steppedAtMillis;
@@ -60,29 +70,62 @@ public final class IndexRecount implements AutoCloseable {
 
   /** Runs the next step of the recount, or starts one. */
   synchronized Step step() {
+    if (stopped) {
+      throw new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " has been stopped");
+    }
     endIfIdle();
     steppedAtMillis = clock.millis();
     try {
       IndexCheck round = check;
+      long repaired = 0;
       if (round == null) {
+        repaired = repairLookups();
+        if (nextLookup.length > 0) {
+          return new Step(repaired, false);
+        }
         rounds = 0;
         round = beginRound();
       }
       if (unrepaired.isEmpty()) {
         unrepaired.addAll(round.step());
-        return new Step(0, endRoundIfDone(round));
+        return new Step(repaired, endRoundIfDone(round));
       }
       return new Step(repairBatch(round), endRoundIfDone(round));
     } catch (RuntimeException e) {
-      close(); // A failed commit may still apply, and no mismatch may be repaired twice.
+      abandon(); // A failed commit may still apply, and no mismatch may be repaired twice.
       throw e;
     }
   }
 
   synchronized void endIfIdle() {
     if (Math.abs(clock.millis() - steppedAtMillis) > IDLE_TIMEOUT.toMillis()) {
-      close();
+      abandon();
     }
+  }
+
+  /**
+   * Compares the next rows with their lookups, and returns how many it repaired. This holds no view
+   * between steps: lookups make LevelDB compact, and a view would keep the replaced tables.
+   */
+  private long repairLookups() {
+    List<byte[]> suspects = new ArrayList<>();
+    try (Cursor row = index.scan(FIRST_KEY, nextLookup)) {
+      for (int read = 0; read < LOOKUPS_PER_STEP && row.next(); read++) {
+        if (!Arrays.equals(index.get(row.key()), row.value())) {
+          suspects.add(row.key());
+        }
+      }
+      nextLookup = row.next() ? row.key() : FIRST_KEY;
+    }
+    // A row also differs if it was written meanwhile, so the commit compares it again.
+    long repaired =
+        suspects.isEmpty()
+            ? 0
+            : committer.commit(editor -> suspects.stream().filter(editor::repairLookup).count());
+    if (repaired > 0) {
+      LOG.warn("node {} repaired {} stale rows in its index", node, repaired);
+    }
+    return repaired;
   }
 
   private IndexCheck beginRound() {
@@ -105,7 +148,7 @@ public final class IndexRecount implements AutoCloseable {
       beginRound();
       return false;
     }
-    close();
+    abandon();
     return true;
   }
 
@@ -132,9 +175,15 @@ public final class IndexRecount implements AutoCloseable {
     return repaired.size();
   }
 
-  /** Abandons the recount in progress, if any. */
+  /** Abandons the recount in progress, if any, and refuses to start another. */
   @Override
   public synchronized void close() {
+    stopped = true;
+    abandon();
+  }
+
+  private void abandon() {
+    nextLookup = FIRST_KEY;
     IndexCheck round = check;
     check = null;
     unrepaired.clear();

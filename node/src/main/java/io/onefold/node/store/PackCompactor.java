@@ -90,8 +90,7 @@ public final class PackCompactor {
     }
     NodeTotals totals = committer.totals();
     if (request.thorough() && (copied > 0 || !totals.equals(compacted))) {
-      index.compact();
-      compacted = totals;
+      compacted = index.compact() ? totals : null;
     }
     diskUsage.measure();
     return Optional.empty();

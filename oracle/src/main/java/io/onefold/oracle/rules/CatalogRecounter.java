@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.onefold.core.block.SplitMix;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.catalog.ManifestChange.Recounted;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
+import io.onefold.core.kv.StaleLookups;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import java.util.ArrayList;
@@ -21,6 +23,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,7 +31,7 @@ import org.slf4j.LoggerFactory;
 /**
  * Verifies and repairs the catalog's counts in bounded steps, between which other changes run.
  * After setup it keeps all state in the catalog, so a recount survives restarts and leader changes.
- * Only the thread that applies the log uses it.
+ * Only the thread that applies the log uses it, but any may read the {@link #findings}.
  *
  * <p>A stale read may have damaged the counts of only one oracle. So the log entry of a step
  * carries no numbers: each oracle counts its own rows, and repairs its own counts.
@@ -57,6 +60,19 @@ public final class CatalogRecounter {
   /** Returns the name of a row's object, if its content was dropped because of a wrong count. */
   public interface LossFinder<V> {
     Optional<String> find(KeyValueView view, TableKey key, V value);
+  }
+
+  /**
+   * What the latest recount has found on this oracle, since its process started.
+   *
+   * @param irreparable wrong counts whose manifest or list has already been dropped
+   */
+  public record Findings(long repaired, long irreparable) {
+    static final Findings NONE = new Findings(0, 0);
+
+    Findings plus(long moreRepaired, long moreIrreparable) {
+      return new Findings(repaired + moreRepaired, irreparable + moreIrreparable);
+    }
   }
 
   /**
@@ -92,11 +108,13 @@ public final class CatalogRecounter {
   private static final int ROWS_IN_A_STEP = 1024;
   private static final int REPAIRS_IN_A_STEP = 256;
   private static final int LOSSES_IN_A_STEP = 100;
+  private static final int STEPS_IN_A_FINISH = 32;
   private static final byte[] START = {0};
   private static final byte[] END = {(byte) 0xFF};
 
   private final NavigableMap<Character, Source<?>> sources = new TreeMap<>();
   private final Map<Character, CountRepairer> repairers = new HashMap<>();
+  private final AtomicReference<Findings> findings = new AtomicReference<>(Findings.NONE);
 
   public <V> void onRow(Table<V> table, RowCounter<V> counter) {
     onRow(table, counter, (view, key, value) -> Optional.empty());
@@ -120,14 +138,40 @@ public final class CatalogRecounter {
         : new TrackingView(entries, new Pass(entries, progress.get()));
   }
 
-  /** Runs the next step of the recount, and starts one if none is running. */
-  public Recounted step(Transaction tx) {
+  /** A scrub hears only the leader's answers, so each oracle shows its own findings. */
+  public Findings findings() {
+    return requireNonNull(findings.get());
+  }
+
+  /**
+   * Runs a step of the recount. One that is unfinished after FINISH goes on with the next scrub.
+   */
+  public Recounted apply(Transaction tx, RecountStep step) {
+    if (step == RecountStep.START && PROGRESS.get(tx.entries(), TableKey.EMPTY).isEmpty()) {
+      PROGRESS.put(tx.entries(), TableKey.EMPTY, new Progress(false, START, 0));
+      findings.set(Findings.NONE);
+    }
+    long repaired = 0;
+    List<String> lost = new ArrayList<>();
+    Optional<Progress> progress = PROGRESS.get(tx.entries(), TableKey.EMPTY);
+    int steps = step == RecountStep.FINISH ? STEPS_IN_A_FINISH : 1;
+    for (int i = 0; i < steps && progress.isPresent(); i++) {
+      repaired += step(tx, progress.get(), lost);
+      progress = PROGRESS.get(tx.entries(), TableKey.EMPTY);
+    }
+    return new Recounted(repaired, lost, progress.isEmpty());
+  }
+
+  /** Returns the number of repairs, and adds the objects that it finds lost. */
+  private long step(Transaction tx, Progress progress, List<String> lost) {
     MutableView entries = tx.entries();
-    Progress progress = PROGRESS.get(entries, TableKey.EMPTY).orElse(new Progress(false, START, 0));
     Pass pass = new Pass(entries, progress);
     List<StoredRow> rows = read(entries, progress.next());
-    List<String> lost = new ArrayList<>();
+    long repaired = 0;
     for (StoredRow row : rows.subList(0, Math.min(rows.size(), ROWS_IN_A_STEP))) {
+      if (!progress.secondPass() && repairLookup(entries, row)) {
+        repaired++;
+      }
       if (progress.isCounting()) {
         pass.count(row.key(), row.value(), 1);
       }
@@ -141,9 +185,21 @@ public final class CatalogRecounter {
       pass.save(true, START);
     } else {
       pass.save(true, END);
-      return repairSome(tx, lost);
+      repaired += repairSome(tx);
     }
-    return new Recounted(0, lost, false);
+    return repaired;
+  }
+
+  /** Rules read counts by lookup, so a right count is of no use while its lookup is stale. */
+  private boolean repairLookup(MutableView entries, StoredRow row) {
+    if (Arrays.equals(entries.get(row.key()), row.value())) {
+      return false;
+    }
+    StaleLookups.rewrite(entries, row.key());
+    findings.updateAndGet(found -> found.plus(1, 0));
+    LOG.warn(
+        "the catalog's row {} was stale, and was repaired", HexFormat.of().formatHex(row.key()));
+    return true;
   }
 
   /** The rows of a step, and the one after them. */
@@ -163,7 +219,7 @@ public final class CatalogRecounter {
     return rows;
   }
 
-  private Recounted repairSome(Transaction tx, List<String> lost) {
+  private long repairSome(Transaction tx) {
     List<Table.Row<Long>> errors =
         ERRORS.page(tx.entries(), TableKey.EMPTY, TableKey.EMPTY, REPAIRS_IN_A_STEP);
     long repaired = 0;
@@ -173,6 +229,7 @@ public final class CatalogRecounter {
       TableKey key = withinTable(error.key().bytes());
       boolean done = requireNonNull(repairers.get(table)).repair(tx, key, error.value());
       repaired += done ? 1 : 0;
+      findings.updateAndGet(found -> done ? found.plus(1, 0) : found.plus(0, 1));
       LOG.warn(
           "the catalog's count {} in table {} was off by {}, {}",
           HexFormat.of().formatHex(key.bytes()),
@@ -180,11 +237,10 @@ public final class CatalogRecounter {
           -error.value(),
           done ? "and was repaired" : "and what it counted is gone");
     }
-    boolean last = errors.size() < REPAIRS_IN_A_STEP;
-    if (last) {
+    if (errors.size() < REPAIRS_IN_A_STEP) {
       PROGRESS.delete(tx.entries(), TableKey.EMPTY);
     }
-    return new Recounted(repaired, lost, last);
+    return repaired;
   }
 
   private Source<?> sourceOf(byte[] key) {

@@ -19,6 +19,7 @@ import io.onefold.oracle.membership.PeerId;
 import io.onefold.oracle.membership.PeerRequest;
 import io.onefold.oracle.membership.PeerStatus;
 import io.onefold.oracle.replication.RaftReplicator;
+import io.onefold.oracle.rules.CatalogRecounter;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.store.CatalogStore;
 import io.onefold.oracle.store.CommandApplier;
@@ -143,6 +144,11 @@ public final class Oracle implements AutoCloseable {
         raft.term(),
         service.store().applied().index(),
         raft.voters().get(0).size());
+  }
+
+  /** What the latest recount has found in this oracle's own copy of the catalog. */
+  public CatalogRecounter.Findings recountFindings() {
+    return rules.recounter().findings();
   }
 
   /**

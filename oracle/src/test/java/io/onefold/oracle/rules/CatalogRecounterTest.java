@@ -9,6 +9,7 @@ import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.catalog.ManifestChange.Recounted;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.NamespaceQuery;
@@ -18,6 +19,7 @@ import io.onefold.core.codec.Codecs;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.OverlayView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
@@ -46,6 +48,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 
 /** Two oracles that apply the same log, one of which has wrong counts. */
@@ -60,10 +63,12 @@ class CatalogRecounterTest {
 
   private final RuleSet rules = CatalogRules.create();
   private final CommandApplier commands = new CommandApplier(rules);
+  private final CommandApplier healthyCommands = new CommandApplier(CatalogRules.create());
   private final MemoryView healthy = new MemoryView();
   private final MemoryView damaged = new MemoryView();
   private final Random random = new Random(1);
   private final LogCommand.Client client = new LogCommand.Client(1, 1);
+  private boolean damagedLeads = true;
   private Epoch epoch = Epoch.ZERO;
   private long index;
   private long names;
@@ -74,12 +79,13 @@ class CatalogRecounterTest {
     change(new BucketChange.Create(BUCKET, new DedupScope(2), "", Map.of()));
   }
 
-  /** Returns the reply of the damaged oracle. */
+  /** Returns the reply of the leader. */
   private <R> R apply(LogCommand<R> command) {
     byte[] entry =
         Codecs.of(LogCommand.Stamped.class).encode(new LogCommand.Stamped(++index, command));
-    commands.apply(healthy, index, entry);
-    return ReplyCodec.open(command, commands.apply(damaged, index, entry));
+    byte[] healthyReply = healthyCommands.apply(healthy, index, entry);
+    byte[] damagedReply = commands.apply(damaged, index, entry);
+    return ReplyCodec.open(command, damagedLeads ? damagedReply : healthyReply);
   }
 
   private <R> R change(CatalogChange<R> change) {
@@ -170,11 +176,12 @@ class CatalogRecounterTest {
   private Recounted recount(Runnable betweenSteps) {
     long repaired = 0;
     List<String> lost = new ArrayList<>();
-    while (true) {
-      Recounted step = change(new ManifestChange.Recount());
+    for (RecountStep next = RecountStep.START; ; next = RecountStep.CONTINUE) {
+      Recounted step = change(new ManifestChange.Recount(next));
       repaired += step.repaired();
       lost.addAll(step.lostObjects());
       if (step.last()) {
+        change(new ManifestChange.Recount(RecountStep.FINISH));
         return new Recounted(repaired, lost, true);
       }
       betweenSteps.run();
@@ -233,11 +240,62 @@ class CatalogRecounterTest {
     damage(BY_NODES, 2, count -> count - 1);
     damage(USAGE, 1, usage -> usage.plus(new StorageUsage(-3, 77)));
     assertThat(recount(busy)).isEqualTo(new Recounted(34, List.of(), true));
-    // With its different rows, the other oracle may be a step ahead or behind.
-    while (!CatalogRecounter.PROGRESS.all(healthy).isEmpty()) {
-      assertThat(rules.apply(healthy, index, new ManifestChange.Recount()).repaired()).isZero();
-    }
     assertOraclesAgree();
+  }
+
+  @Test
+  void anOracleThatNeedsMoreStepsThanTheLeaderStillFinishes() {
+    damageMoreCountsThanOneStepRepairs();
+    damagedLeads = false;
+    assertThat(recount(() -> {}).repaired()).isZero();
+    assertThat(rules.recounter().findings()).isEqualTo(new CatalogRecounter.Findings(300, 0));
+    assertOraclesAgree();
+
+    recount(() -> {});
+    assertThat(rules.recounter().findings()).isEqualTo(CatalogRecounter.Findings.NONE);
+  }
+
+  @Test
+  void anOracleThatNeedsFewerStepsThanTheLeaderStartsNoOtherRecount() {
+    damageMoreCountsThanOneStepRepairs();
+    assertThat(recount(() -> {}).repaired()).isEqualTo(300);
+    assertOraclesAgree();
+  }
+
+  private void damageMoreCountsThanOneStepRepairs() {
+    createCluster(2);
+    for (int i = 0; i < 300; i++) {
+      put("key" + i);
+    }
+    damage(HEADERS, 300, header -> plus(header, 1));
+  }
+
+  @Test
+  void aRowWhoseLookupIsStaleIsRewritten() {
+    createCluster(2);
+    put("single");
+    Table.Row<Header> overwritten = HEADERS.all(damaged).get(0);
+    copy("single", "its copy");
+    MemoryView stale = new MemoryView();
+    HEADERS.put(stale, overwritten.key(), overwritten.value());
+    OverlayView entries =
+        new OverlayView(
+            new KeyValueView() {
+              @Override
+              public byte @Nullable [] get(byte[] key) {
+                return (stale.get(key) == null ? damaged : stale).get(key);
+              }
+
+              @Override
+              public Cursor scan(byte[] prefix, byte[] from) {
+                return damaged.scan(prefix, from);
+              }
+            });
+
+    assertThat(
+            rules.apply(entries, index, new ManifestChange.Recount(RecountStep.START)).repaired())
+        .isOne();
+    assertThat(HEADERS.get(entries, overwritten.key()).orElseThrow().users()).isEqualTo(2);
   }
 
   @Test
@@ -270,6 +328,7 @@ class CatalogRecounterTest {
 
     assertThat(recount(() -> {}).lostObjects())
         .containsExactly("bucket/lost list", "bucket/lost single");
+    assertThat(rules.recounter().findings().irreparable()).isEqualTo(2);
     List.of("lost single", "lost list").forEach(this::delete);
     assertThat(recount(() -> {})).isEqualTo(new Recounted(0, List.of(), true));
     assertOraclesAgree();

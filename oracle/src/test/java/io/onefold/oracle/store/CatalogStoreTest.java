@@ -184,7 +184,7 @@ class CatalogStoreTest {
     InvocationHandler fillable =
         (proxy, method, arguments) -> {
           if (full.get() && method.getName().equals("commit")) {
-            throw new NoRoomException(folder, 0);
+            throw new NoRoomException(folder, 1, 0);
           }
           return method.invoke(disk, arguments);
         };

@@ -5,6 +5,9 @@ import static org.awaitility.Awaitility.await;
 
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DedupRunRequest;
+import io.onefold.core.admin.JobResult;
+import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.manifest.NodeId;
@@ -74,6 +77,28 @@ class DashboardTest {
       assertThat(admin.http.get("/").header("Content-Security-Policy"))
           .startsWith("default-src 'none'")
           .doesNotContain("unsafe");
+    }
+  }
+
+  @Test
+  void theLatestScrubIsShownAndItsLossesNeedAttention() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      browser.open(admin.http);
+      admin.cluster.startJob(new JobTask.Scrub());
+      admin.cluster.endJob(
+          new JobResult.Scrubbed(
+              1_200,
+              3,
+              2,
+              List.of("bucket/" + MARKUP),
+              1,
+              List.of(new NodeFailure(FakeCluster.NODE, "it is down"))));
+      browser.awaitText(
+          "#health", "Needs attention", "bucket/" + MARKUP, "1,200 blocks", "1 node left out");
+
+      admin.cluster.startJob(new JobTask.Scrub());
+      admin.cluster.endJob(new JobResult.Scrubbed(1_199, 0, 0, List.of(), 0, List.of()));
+      browser.awaitText("#health", "Healthy", "1,199 blocks", "nothing wrong");
     }
   }
 

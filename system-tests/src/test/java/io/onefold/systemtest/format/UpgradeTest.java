@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 import io.onefold.cluster.wire.WireService;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.ProcessAddress;
@@ -78,7 +79,7 @@ class UpgradeTest {
           line.catalog()
               .change(new ClusterChange.OpenSession(7, gateway, List.of(), Map.of()))
               .epoch();
-      assertThatThrownBy(() -> line.catalog().change(new ManifestChange.Recount()))
+      assertThatThrownBy(() -> line.catalog().change(new ManifestChange.Recount(RecountStep.START)))
           .hasMessageContaining("run `onefold upgrade`");
       assertThat(server.command("upgrade").errorLine()).contains("cannot be asked");
       assertThat(server.admin().stats().format()).isOne();

@@ -31,7 +31,7 @@ record MountedIndex(MountedDisk mount) implements Database {
   public void commit(KeyValueView changes) {
     SimulatedDisk disk = mount.disk();
     if (disk.room() == 0) {
-      throw new NoRoomException(Path.of("index"), 0);
+      throw new NoRoomException(Path.of("index"), 1, 0);
     }
     Runnable apply =
         () -> {
@@ -79,7 +79,9 @@ record MountedIndex(MountedDisk mount) implements Database {
   }
 
   @Override
-  public void compact() {}
+  public boolean compact() {
+    return true;
+  }
 
   @Override
   public void close() {}

@@ -7,6 +7,7 @@ import io.onefold.core.admin.JobResult;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
+import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.systemtest.audit.ContentPool;
 import io.onefold.systemtest.audit.EventCounts;
@@ -157,7 +158,7 @@ final class SeededSimulation {
    */
   private void correctCounts(SimulatedCoordinator coordinator) {
     if (cluster.miscounted) {
-      while (!cluster.change(new ManifestChange.Recount()).last()) {
+      while (!cluster.change(new ManifestChange.Recount(RecountStep.CONTINUE)).last()) {
         counts.add("steps of recounts after the faults", 1);
       }
       assertThat(scrub(coordinator).lostObjects()).isEmpty();

@@ -6,18 +6,20 @@ import { count } from "./format.js";
 const MAX_SHOWN = 4;
 
 /** Each argument is {value}, {failure}, or {} while it is not known yet. */
-export function showHealth(ready, stats, daemon) {
+export function showHealth(ready, stats, daemon, jobs) {
   const outage = ready.failure ?? stats.failure;
-  const findings = [...ofStats(stats.value), ...ofDaemon(daemon)];
+  const scrub = jobs.value?.find((job) => job.task === "scrub" && job.state === "done");
+  const findings = [...ofScrub(scrub), ...ofStats(stats.value), ...ofDaemon(daemon)];
+  const notes = [...scrubNote(scrub), ...formatNote(stats.value)];
   if (outage?.status === 0) {
     show("warn", "Unknown", []);
   } else if (outage) {
     const advice = "Check that most oracles, and a node in enough zones, run and can be reached.";
     show("bad", "Not serving", lines([{ what: outage.message, advice }, ...findings]));
   } else if (findings.length > 0) {
-    show("warn", "Needs attention", [...lines(findings), ...formatNote(stats.value)]);
+    show("warn", "Needs attention", [...lines(findings), ...notes]);
   } else if (ready.value && stats.value) {
-    show("good", "Healthy", [...healthySummary(stats.value), ...formatNote(stats.value)]);
+    show("good", "Healthy", [...healthySummary(stats.value), ...notes]);
   }
 }
 
@@ -65,6 +67,28 @@ function ofDaemon({ value, failure }) {
   const last = value?.[1][0];
   const advice = "No data is at risk. Remove the cause, and run again.";
   return last?.state === "failed" ? [{ what: `The last run failed: ${last.error}`, advice }] : [];
+}
+
+function ofScrub(scrub) {
+  const lost = scrub?.lostObjects ?? [];
+  if (lost.length === 0) {
+    return [];
+  }
+  const what = `The latest scrub could not repair ${count(lost.length, "object")}, such as ${lost[0]}`;
+  return [{ what, advice: "'onefold scrub' lists them. Upload them again, or delete them." }];
+}
+
+function scrubNote(scrub) {
+  if (!scrub) {
+    return [];
+  }
+  const { blocks, damaged, repaired, repairedCounts, lostObjects, failedNodes = [] } = scrub;
+  const gap = failedNodes.length > 0 ? `, with ${count(failedNodes.length, "node")} left out` : "";
+  const found =
+    damaged + repairedCounts + lostObjects.length === 0
+      ? "It found nothing wrong."
+      : `It repaired ${count(repaired)} of ${count(damaged, "damaged block")}, and ${count(repairedCounts, "wrong count")}.`;
+  return [element("li", "quiet", `The latest scrub checked ${count(blocks, "block")}${gap}.`, small(found))];
 }
 
 function healthySummary(stats) {

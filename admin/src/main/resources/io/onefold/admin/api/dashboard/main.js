@@ -67,10 +67,12 @@ const daemon = new Poll(
   },
 );
 
-const cluster = [ready, stats, buckets, daemon];
+const jobs = new Poll(() => api.get("api/v1/jobs"), updateHealth);
+
+const cluster = [ready, stats, buckets, daemon, jobs];
 
 function updateHealth() {
-  showHealth(ready.latest, stats.latest, daemon.latest);
+  showHealth(ready.latest, stats.latest, daemon.latest, jobs.latest);
 }
 
 function markStale(ids, stale) {
