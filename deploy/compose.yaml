@@ -20,6 +20,7 @@ services:
       ONEFOLD_ACCESS_KEY: ${ONEFOLD_ACCESS_KEY:?choose an access key}
       ONEFOLD_SECRET_KEY: ${ONEFOLD_SECRET_KEY:?choose a secret key}
       ONEFOLD_ADMIN_TOKEN: ${ONEFOLD_ADMIN_TOKEN:?choose an admin token}
+      ONEFOLD_BUCKETS: ${ONEFOLD_BUCKETS:-}
     ports:
       - 127.0.0.1:9000:9000
       - 127.0.0.1:9001:9001

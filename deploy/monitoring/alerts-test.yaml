@@ -17,6 +17,19 @@ tests:
             exp_annotations:
               summary: Scrub found objects that it cannot heal. 'onefold scrub' lists them.
 
+  # The certificate expires 14 days and 5 minutes after the start.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_certificate_expiry_timestamp_seconds{port="s3"}', values: 1209900x10 }
+    alert_rule_test:
+      - { alertname: OnefoldCertificateExpiring, eval_time: 4m }
+      - alertname: OnefoldCertificateExpiring
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: { severity: warning, port: s3 }
+            exp_annotations:
+              summary: The s3 certificate expires within 14 days. Replace its files.
+
   # An election is no alert.
   - interval: 1m
     input_series:

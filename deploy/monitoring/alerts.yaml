@@ -39,6 +39,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} cannot serve. Its /ready says why."
 
+      - alert: OnefoldCertificateExpiring
+        expr: min by (port) (onefold_certificate_expiry_timestamp_seconds) - time() < 14 * 86400
+        labels: { severity: warning }
+        annotations:
+          summary: "The {{ $labels.port }} certificate expires within 14 days. Replace its files."
+
       - alert: OnefoldOracleAway
         expr: count(onefold_raft_leader) < max(onefold_raft_voters)
         for: 5m

@@ -142,8 +142,7 @@ public final class HttpServer implements AutoCloseable {
     http.setInputBufferSize(INPUT_BUFFER_BYTES);
     SslContextFactory.Server tls = null;
     if (address.tls().isPresent()) {
-      tls = new SslContextFactory.Server();
-      tls.setSslContext(address.tls().get().context());
+      tls = address.tls().get().connections();
       http.addCustomizer(new SecureRequestCustomizer(false));
     }
     ServerConnector connector =

@@ -7,4 +7,4 @@ import java.util.Optional;
  *
  * @param port 0 for any free port
  */
-public record ListenAddress(String host, int port, Optional<PemKeyPair> tls) {}
+public record ListenAddress(String host, int port, Optional<HttpsCertificate> tls) {}

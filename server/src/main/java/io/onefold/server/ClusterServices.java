@@ -60,9 +60,14 @@ final class ClusterServices implements Readiness {
   private final AkkaMembership membership;
   private final LocalNodes local;
 
-  ClusterServices(ServerSettings settings, CloseStack started, Clock clock, SecureRandom random) {
+  ClusterServices(
+      ServerSettings settings,
+      Optional<ClusterTls> tls,
+      CloseStack started,
+      Clock clock,
+      SecureRandom random) {
     this.settings = settings;
-    Optional<ClusterTls> tls = settings.tlsDir().map(ClusterTls::load);
+
     DataFolder folder = started.add(DataFolder.open(settings.data(), random));
     ClusterAdmission.requireOwnCatalog(settings, folder);
     packer = started.add(new BlockPacker());

@@ -4,6 +4,7 @@ import io.onefold.admin.api.AdminApi;
 import io.onefold.admin.api.Readiness;
 import io.onefold.admin.metrics.GaugeGroup;
 import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.PlacementPolicy;
@@ -13,8 +14,8 @@ import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.s3.S3Api;
 import io.onefold.gateway.s3.S3Settings;
 import io.onefold.http.HttpServer;
+import io.onefold.http.HttpsCertificate;
 import io.onefold.http.ListenAddress;
-import io.onefold.http.PemKeyPair;
 import io.onefold.oracle.placement.RandomPlacement;
 import io.onefold.oracle.rules.CatalogRecounter;
 import io.onefold.oracle.service.Oracle;
@@ -38,18 +39,28 @@ public final class Server implements Readiness, AutoCloseable {
 
   private final CloseStack started;
   private final ClusterServices services;
+  private final InitialBuckets buckets;
 
   private Server(ServerSettings settings, CloseStack started) {
     this.started = started;
     Clock clock = Clock.systemUTC();
     SecureRandom random = new SecureRandom();
-    Optional<PemKeyPair> https =
-        settings.https().map(files -> new PemKeyPair(files.certificate(), files.key()));
-    services = new ClusterServices(settings, started, clock, random);
+    CertificateWatcher certificates = started.add(new CertificateWatcher());
+    Optional<HttpsCertificate> s3Https =
+        settings.https().map(files -> load("s3", files, certificates));
+    Optional<HttpsCertificate> adminHttps =
+        settings.adminHttps().map(files -> load("admin", files, certificates));
+    Optional<ClusterTls> clusterTls = settings.tlsDir().map(ClusterTls::load);
+    clusterTls.ifPresent(tls -> certificates.watch("cluster", tls, tls.files()));
+    services = new ClusterServices(settings, clusterTls, started, clock, random);
+    buckets =
+        started.add(new InitialBuckets(settings.buckets(), services, services.catalog, random));
+    buckets.start();
     ProcessMetrics metrics =
         started.add(
             new ProcessMetrics(
-                BuildInfo.version(), services, services.directory, services.catalog, clock));
+                BuildInfo.version(), buckets, services.directory, services.catalog, clock));
+    metrics.watchCertificates(certificates::expiries);
     if (settings.has(ProcessRole.COORDINATOR)) {
       metrics.watchCluster(services.operations, services.catalog);
     }
@@ -57,7 +68,7 @@ public final class Server implements Readiness, AutoCloseable {
     // The admin port opens first and closes last, so it must not say "ready" before S3 listens.
     AtomicBoolean listening = new AtomicBoolean();
     Readiness readiness =
-        () -> listening.get() ? services.notReadyReasons() : List.of("opening its ports");
+        () -> listening.get() ? buckets.notReadyReasons() : List.of("opening its ports");
     AdminApi admin =
         new AdminApi(
             services.operations,
@@ -69,13 +80,10 @@ public final class Server implements Readiness, AutoCloseable {
             random);
     started.add(
         HttpServer.start(
-            "admin",
-            new ListenAddress(settings.bind(), settings.adminPort(), Optional.empty()),
-            admin));
+            "admin", new ListenAddress(settings.bind(), settings.adminPort(), adminHttps), admin));
     started.onClose(admin::endWaits);
     if (settings.has(ProcessRole.GATEWAY)) {
-
-      ListenAddress endpoint = new ListenAddress(settings.bind(), settings.port(), https);
+      ListenAddress endpoint = new ListenAddress(settings.bind(), settings.port(), s3Https);
       started.add(HttpServer.start("S3", endpoint, metrics.measure(s3(settings, clock, random))));
     }
     listening.set(true);
@@ -93,6 +101,13 @@ public final class Server implements Readiness, AutoCloseable {
       started.close();
       throw e;
     }
+  }
+
+  private static HttpsCertificate load(
+      String port, ServerSettings.Https files, CertificateWatcher watcher) {
+    HttpsCertificate certificate = new HttpsCertificate(files.certificate(), files.key());
+    watcher.watch(port, certificate, List.of(files.certificate(), files.key()));
+    return certificate;
   }
 
   private static void watchOracle(ProcessMetrics metrics, Oracle oracle) {
@@ -137,7 +152,7 @@ public final class Server implements Readiness, AutoCloseable {
 
   @Override
   public List<String> notReadyReasons() {
-    return services.notReadyReasons();
+    return buckets.notReadyReasons();
   }
 
   public AdminOperations operations() {

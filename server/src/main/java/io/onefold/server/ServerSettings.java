@@ -19,6 +19,8 @@ import java.util.Set;
  * @param dedupEvery empty for no scheduled runs
  * @param scrubEvery empty for no scheduled scrubs
  * @param nodeCapacity bytes for each node; empty for the size of the disk
+ * @param https for the S3 port
+ * @param buckets made at the start, if missing
  * @param rootKey empty when S3 is open, which it is on loopback only
  * @param adminToken empty when the admin API is open, which it is on loopback only
  */
@@ -42,10 +44,12 @@ public record ServerSettings(
     Optional<Path> tlsDir,
     Optional<String> domain,
     Optional<Https> https,
+    Optional<Https> adminHttps,
+    List<String> buckets,
     Optional<RootKey> rootKey,
     Optional<Secret> adminToken) {
 
-  /** The PEM files with which the S3 port speaks HTTPS. */
+  /** The PEM files with which a port speaks HTTPS. */
   public record Https(Path certificate, Path key) {}
 
   /** The S3 key pair that may do everything. */

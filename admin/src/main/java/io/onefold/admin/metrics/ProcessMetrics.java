@@ -1,6 +1,9 @@
 package io.onefold.admin.metrics;
 
+import static java.util.stream.Collectors.toMap;
+
 import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.jvm.JvmGcMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
@@ -21,7 +24,9 @@ import io.onefold.core.topology.NodeDirectory;
 import io.onefold.http.ErrorResponder;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -95,6 +100,20 @@ public final class ProcessMetrics implements AutoCloseable {
               counters.count(daemon.runs());
               return daemon;
             }));
+  }
+
+  /** Adds the expiry of each certificate, which the source gives by the name of its port. */
+  public void watchCertificates(Supplier<Map<String, Instant>> expiries) {
+    watch(expiries)
+        .addEach(
+            "onefold.certificate.expiry.timestamp.seconds",
+            "When the certificate that a port presents expires.",
+            found ->
+                found.entrySet().stream()
+                    .collect(
+                        toMap(
+                            entry -> Tags.of("port", entry.getKey()),
+                            entry -> entry.getValue().getEpochSecond())));
   }
 
   /** Reads {@code source} at each scrape. While it is refused, its gauges are absent. */

@@ -21,9 +21,11 @@ import java.net.http.HttpClient;
 import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import javax.net.ssl.SSLContext;
 import org.eclipse.jetty.http.HttpStatus;
 
 /**
@@ -35,16 +37,19 @@ final class AdminClient {
   private static final Duration RESPONSE_TIMEOUT = Duration.ofSeconds(60);
   private static final int MAX_ERROR_BYTES = 64 << 10;
 
-  private final HttpClient http =
-      HttpClient.newBuilder()
-          .version(HttpClient.Version.HTTP_1_1)
-          .connectTimeout(CONNECT_TIMEOUT)
-          .build();
+  private final HttpClient http;
   private final ObjectMapper json = AdminJsonMapper.mapper();
   private final URI base;
   private final Optional<Secret> token;
 
-  AdminClient(URI base, Optional<Secret> token) {
+  /** Without {@code trust}, an HTTPS port is verified by the authorities that Java trusts. */
+  AdminClient(URI base, Optional<Secret> token, Optional<SSLContext> trust) {
+    HttpClient.Builder builder =
+        HttpClient.newBuilder()
+            .version(HttpClient.Version.HTTP_1_1)
+            .connectTimeout(CONNECT_TIMEOUT);
+    trust.ifPresent(builder::sslContext);
+    this.http = builder.build();
     this.base = base;
     this.token = token;
   }
@@ -114,7 +119,7 @@ final class AdminClient {
           "nothing answers at " + base + "; start 'onefold serve', or give --admin-url",
           e);
     } catch (IOException e) {
-      throw noResponse(e);
+      throw notConnected(e);
     } catch (InterruptedException e) {
       throw Refusal.interrupted(e);
     }
@@ -132,6 +137,30 @@ final class AdminClient {
   private Refusal notOnefold() {
     return CommandLineParser.invalid(
         "%s is not Onefold's admin port; check --admin-url or --admin-port", base);
+  }
+
+  /** Explains a request that got no status line, which is how a mistake about TLS shows. */
+  private Refusal notConnected(IOException failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      if (cause instanceof CertificateException) {
+        return CommandLineParser.invalid(
+            "cannot verify the certificate of %s: %s; use a name that it holds, and give its authority with --admin-ca",
+            base, rootMessage(cause));
+      }
+    }
+    String otherScheme =
+        base.getScheme().equals("https")
+            ? "does not serve HTTPS, use http://"
+            : "serves HTTPS, use https:// or --admin-ca";
+    return new Refusal(
+        RefusalReason.UNAVAILABLE,
+        noResponse(failure).getMessage() + "; if the port " + otherScheme,
+        failure);
+  }
+
+  private static String rootMessage(Throwable failure) {
+    Throwable cause = failure.getCause();
+    return cause == null ? String.valueOf(failure.getMessage()) : rootMessage(cause);
   }
 
   private Refusal noResponse(IOException cause) {

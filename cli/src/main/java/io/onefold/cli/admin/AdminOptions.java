@@ -4,18 +4,22 @@ import io.onefold.cli.input.BoundedIntConverter;
 import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.Environment;
 import io.onefold.cli.input.SecretReader;
+import io.onefold.cli.input.TrustedAuthorities;
 import io.onefold.cli.input.UrlParser;
 import io.onefold.cli.output.Terminal;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.server.Secret;
 import java.net.URI;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.TypeConversionException;
@@ -27,6 +31,7 @@ import picocli.CommandLine.TypeConversionException;
 public final class AdminOptions {
   private static final String URL_VARIABLE = "ONEFOLD_ADMIN_URL";
   private static final String PORT_VARIABLE = "ONEFOLD_ADMIN_PORT";
+  private static final String CA_VARIABLE = "ONEFOLD_ADMIN_CA";
   private static final int DEFAULT_PORT = 9001;
   private static final Duration REDRAW_INTERVAL = Duration.ofMillis(500);
 
@@ -52,6 +57,13 @@ public final class AdminOptions {
               + ".")
   @Nullable String port;
 
+  @Option(
+      names = "--admin-ca",
+      paramLabel = "FILE",
+      description =
+          "Use HTTPS, and trust only the PEM certificates in this file. Also " + CA_VARIABLE + ".")
+  @Nullable Path authorities;
+
   @Option(names = "--json", description = "Print the admin API's answer as JSON.")
   boolean json;
 
@@ -64,8 +76,16 @@ public final class AdminOptions {
 
   AdminClient client() {
     if (client == null) {
+      Optional<SSLContext> trust = trust();
+      URI address = address(trust.isPresent() ? "https" : "http");
+      if (trust.isPresent() && !address.getScheme().equals("https")) {
+        throw CommandLineParser.invalid(
+            "%s cannot be verified; use https://, or leave out --admin-ca and %s",
+            address, CA_VARIABLE);
+      }
       client =
-          new AdminClient(address(), SecretReader.read(Secret.ADMIN_TOKEN, terminal.variables()));
+          new AdminClient(
+              address, SecretReader.read(Secret.ADMIN_TOKEN, terminal.variables()), trust);
     }
     return client;
   }
@@ -106,29 +126,46 @@ public final class AdminOptions {
             .completeOnTimeout(false, REDRAW_INTERVAL.toMillis(), TimeUnit.MILLISECONDS));
   }
 
-  /** Returns the admin URL. Either flag overrides both environment variables. */
-  private URI address() {
+  private Optional<SSLContext> trust() {
+    return authorities != null
+        ? Optional.of(TrustedAuthorities.read("--admin-ca", authorities))
+        : terminal
+            .variables()
+            .get(CA_VARIABLE)
+            .map(file -> TrustedAuthorities.read(CA_VARIABLE, Path.of(file)));
+  }
+
+  /**
+   * Returns the admin URL, with {@code scheme} if it names none. Either flag overrides both
+   * environment variables.
+   */
+  private URI address(String scheme) {
     if (url != null && port != null) {
       throw CommandLineParser.invalid("give --admin-url or --admin-port, not both");
     } else if (url != null) {
-      return UrlParser.parse("--admin-url", url, DEFAULT_PORT);
+      return parse("--admin-url", scheme, url);
     } else if (port != null) {
-      return onLoopback("--admin-port", port);
+      return onLoopback("--admin-port", scheme, port);
     }
     Environment variables = terminal.variables();
     return variables
         .get(URL_VARIABLE)
-        .map(text -> UrlParser.parse(URL_VARIABLE, text, DEFAULT_PORT))
+        .map(text -> parse(URL_VARIABLE, scheme, text))
         .orElseGet(
             () ->
                 onLoopback(
                     PORT_VARIABLE,
+                    scheme,
                     variables.get(PORT_VARIABLE).orElse(Integer.toString(DEFAULT_PORT))));
   }
 
-  private static URI onLoopback(String source, String port) {
+  private static URI parse(String source, String scheme, String url) {
+    return UrlParser.parse(source, url.contains("://") ? url : scheme + "://" + url, DEFAULT_PORT);
+  }
+
+  private static URI onLoopback(String source, String scheme, String port) {
     try {
-      return URI.create("http://127.0.0.1:" + new BoundedIntConverter.Port().convert(port));
+      return URI.create(scheme + "://127.0.0.1:" + new BoundedIntConverter.Port().convert(port));
     } catch (TypeConversionException e) {
       throw CommandLineParser.invalid("%s: %s", source, String.valueOf(e.getMessage()));
     }

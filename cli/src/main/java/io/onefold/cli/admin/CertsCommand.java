@@ -47,7 +47,7 @@ public final class CertsCommand implements Runnable {
     if (renew) {
       certificates.renew(folder);
       terminal.printLine("Renewed " + folder.resolve("cert.pem") + ". " + life);
-      terminal.printLine("Copy it to every process, and restart them one at a time.");
+      terminal.printLine("Copy it to every process. Each reloads it without a restart.");
     } else if (ifMissing && Files.exists(folder.resolve("cert.pem"))) {
       terminal.printLine(folder + " has a certificate already.");
     } else {

@@ -192,6 +192,27 @@ public final class ServeFlags {
       description = "The PEM private key of --https-cert.")
   @Nullable Path httpsKey;
 
+  @Option(
+      names = "--admin-https-cert",
+      paramLabel = "FILE",
+      description = "Serve the admin port over HTTPS with this PEM certificate chain.")
+  @Nullable Path adminHttpsCert;
+
+  @Option(
+      names = "--admin-https-key",
+      paramLabel = "FILE",
+      description = "The PEM private key of --admin-https-cert.")
+  @Nullable Path adminHttpsKey;
+
+  @Option(
+      names = "--buckets",
+      paramLabel = "LIST",
+      split = ",",
+      hideParamSyntax = true,
+      showDefaultValue = CommandLine.Help.Visibility.NEVER,
+      description = "Buckets to make at the start, if they are missing.")
+  List<String> buckets = new ArrayList<>();
+
   ServerSettings settings(Environment variables) {
     ServerSettings settings =
         new ServerSettings(
@@ -213,7 +234,9 @@ public final class ServeFlags {
             nodeCapacity == null ? OptionalLong.empty() : OptionalLong.of(nodeCapacity),
             Optional.ofNullable(tlsDir),
             Optional.ofNullable(domain).map(name -> name.toLowerCase(Locale.ROOT)),
-            https(),
+            https("--https", httpsCert, httpsKey),
+            https("--admin-https", adminHttpsCert, adminHttpsKey),
+            buckets.stream().map(String::strip).distinct().toList(),
             SecretReader.readPair(
                 Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, ServerSettings.RootKey::new),
             SecretReader.read(Secret.ADMIN_TOKEN, variables));
@@ -237,11 +260,12 @@ public final class ServeFlags {
     return flags.settings(variables);
   }
 
-  private Optional<ServerSettings.Https> https() {
-    if (httpsCert != null && httpsKey != null) {
-      return Optional.of(new ServerSettings.Https(httpsCert, httpsKey));
-    } else if (httpsCert != null || httpsKey != null) {
-      throw CommandLineParser.invalid("HTTPS needs both --https-cert and --https-key");
+  private static Optional<ServerSettings.Https> https(
+      String flag, @Nullable Path certificate, @Nullable Path key) {
+    if (certificate != null && key != null) {
+      return Optional.of(new ServerSettings.Https(certificate, key));
+    } else if (certificate != null || key != null) {
+      throw CommandLineParser.invalid("HTTPS needs both %s-cert and %s-key", flag, flag);
     }
     return Optional.empty();
   }

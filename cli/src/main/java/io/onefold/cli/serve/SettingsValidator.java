@@ -3,6 +3,7 @@ package io.onefold.cli.serve;
 import static io.onefold.cli.input.CommandLineParser.invalid;
 
 import io.onefold.cli.input.EnumConverter;
+import io.onefold.core.namespace.Bucket;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.server.ProcessRole;
 import io.onefold.server.Secret;
@@ -18,12 +19,14 @@ import java.util.Set;
  */
 final class SettingsValidator {
   private static final int MAX_ORACLES = 9;
+  private static final int MAX_BUCKETS = 1000;
   private static final long MIN_NODE_CAPACITY_BYTES = 16L << 20;
 
   private SettingsValidator() {}
 
   static void check(ServerSettings settings) {
     checkValues(settings);
+    checkBuckets(settings.buckets());
     checkPorts(settings);
     checkAuthentication(settings);
     checkMembership(settings);
@@ -46,6 +49,19 @@ final class SettingsValidator {
     }
     if (settings.rootKey().filter(key -> key.accessKey().text().matches(".*[/,].*")).isPresent()) {
       throw invalid("%s cannot hold '/' or ',', which signatures use", Secret.ACCESS_KEY);
+    }
+  }
+
+  private static void checkBuckets(List<String> names) {
+    if (names.size() > MAX_BUCKETS) {
+      throw invalid("--buckets: give at most %d", MAX_BUCKETS);
+    }
+    for (String name : names) {
+      if (!Bucket.isValidName(name)) {
+        throw invalid(
+            "--buckets: '%s' is not a DNS name of 3 to 63 lower-case letters, digits, dots and hyphens",
+            name);
+      }
     }
   }
 
@@ -124,10 +140,13 @@ final class SettingsValidator {
       throw invalid(
           "--tls-dir: %s is not a folder; 'onefold certs' makes one", settings.tlsDir().get());
     }
-    if (settings.https().isPresent()) {
-      checkReadable("--https-cert", settings.https().get().certificate());
-      checkReadable("--https-key", settings.https().get().key());
-    }
+    settings.https().ifPresent(files -> checkHttps("--https", files));
+    settings.adminHttps().ifPresent(files -> checkHttps("--admin-https", files));
+  }
+
+  private static void checkHttps(String flag, ServerSettings.Https files) {
+    checkReadable(flag + "-cert", files.certificate());
+    checkReadable(flag + "-key", files.key());
   }
 
   private static void checkReadable(String flag, Path file) {

@@ -7,6 +7,7 @@ import io.onefold.server.BuildInfo;
 import io.onefold.server.ProcessRole;
 import io.onefold.server.ServerSettings;
 import java.util.List;
+import java.util.Optional;
 
 /** The addresses and usage examples that a server prints at startup. */
 final class StartupBanner {
@@ -26,7 +27,7 @@ final class StartupBanner {
       lines.row(
           "S3", s3(settings) + (settings.rootKey().isEmpty() ? " (open: no keys are set)" : ""));
     }
-    lines.row("Dashboard", "http://" + new ProcessAddress(host(settings), settings.adminPort()));
+    lines.row("Dashboard", url(settings, settings.adminHttps(), settings.adminPort()));
     return settings.join().isEmpty() ? lines : lines.row("Cluster", settings.address().toString());
   }
 
@@ -45,8 +46,12 @@ final class StartupBanner {
   }
 
   private static String s3(ServerSettings settings) {
-    return (settings.https().isPresent() ? "https://" : "http://")
-        + new ProcessAddress(host(settings), settings.port());
+    return url(settings, settings.https(), settings.port());
+  }
+
+  private static String url(
+      ServerSettings settings, Optional<ServerSettings.Https> https, int port) {
+    return (https.isPresent() ? "https://" : "http://") + new ProcessAddress(host(settings), port);
   }
 
   private static String host(ServerSettings settings) {

@@ -99,6 +99,8 @@ class ServeFlagsTest {
       --port 9012                     | among the ports 9010 to 9012
       --zone=                         | --zone: give 1 to 63
       --https-cert a.pem              | needs both
+          --admin-https-key a.pem         | needs both --admin-https-cert
+          --buckets photos,My_Logs        | --buckets: 'My_Logs' is not
       --bind 0.0.0.0                  | without keys
       --bind 0.0.0.0 --roles oracle   | set ONEFOLD_ADMIN_TOKEN
       """)

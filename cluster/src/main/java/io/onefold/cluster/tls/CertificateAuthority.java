@@ -40,6 +40,8 @@ public final class CertificateAuthority {
   public static final Duration AUTHORITY_LIFE = Duration.ofDays(30 * 365);
   public static final Duration CERTIFICATE_LIFE = Duration.ofDays(5 * 365);
 
+  private static final String SIGNATURE = "SHA256withECDSA";
+
   /** Certificates start this long ago, for machines whose clocks are behind. */
   private static final Duration CLOCK_SKEW_ALLOWANCE = Duration.ofDays(1);
 
@@ -87,10 +89,9 @@ public final class CertificateAuthority {
    * accept each other, so processes can switch to it one at a time.
    */
   public void renew(Path dir) {
-    X509Certificate authority = PemFile.AUTHORITY.readCertificate(dir);
-    PrivateKey authorityKey = PemFile.AUTHORITY_KEY.readKey(dir);
-    ClusterTls.requirePair(authorityKey, PemFile.AUTHORITY_KEY.in(dir), authority);
-    PublicKey process = PemFile.CERTIFICATE.readCertificate(dir).getPublicKey();
+    X509Certificate authority = PemFile.AUTHORITY.readCertificates(dir).get(0);
+    PrivateKey authorityKey = PemFile.AUTHORITY_KEY.readKeyOf(authority, dir);
+    PublicKey process = PemFile.CERTIFICATE.readCertificates(dir).get(0).getPublicKey();
     try {
       PemFile.CERTIFICATE.write(
           dir, issue(authority.getSubjectX500Principal(), authorityKey, process));
@@ -126,9 +127,7 @@ public final class CertificateAuthority {
 
   private static byte[] sign(X509v3CertificateBuilder certificateBuilder, PrivateKey key)
       throws IOException, OperatorCreationException {
-    return certificateBuilder
-        .build(new JcaContentSignerBuilder(ClusterTls.SIGNATURE).build(key))
-        .getEncoded();
+    return certificateBuilder.build(new JcaContentSignerBuilder(SIGNATURE).build(key)).getEncoded();
   }
 
   private KeyPair newKeys() throws GeneralSecurityException {

@@ -2,60 +2,44 @@ package io.onefold.cluster.tls;
 
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.tls.ReloadableCertificate;
+import io.onefold.core.tls.TlsKeys;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.security.KeyStore;
 import java.security.PrivateKey;
-import java.security.Signature;
-import java.security.cert.Certificate;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import javax.net.ssl.KeyManager;
-import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLSocket;
 import javax.net.ssl.TrustManager;
-import javax.net.ssl.TrustManagerFactory;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A process's certificate and key, and its trust in the cluster's authority and in no other. Host
- * names are not checked, since a process may come back at any address. Immutable.
+ * A process's certificate and key, and its trust in the authorities of {@code ca.pem} and in no
+ * others. Host names are not checked, since a process may come back at any address. Thread-safe.
  */
-public final class ClusterTls {
-  static final String SIGNATURE = "SHA256withECDSA";
+public final class ClusterTls implements ReloadableCertificate {
+  private record Loaded(KeyManager keys, TrustManager trust, SSLContext context, Instant expiry) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(ClusterTls.class);
   private static final Duration EXPIRY_WARNING_PERIOD = Duration.ofDays(90);
   private static final String PROTOCOL = "TLSv1.3";
 
-  private final KeyManager keyManager;
-  private final TrustManager trustManager;
-  private final SSLContext context;
+  private final Path dir;
+  private final Clock clock;
+  private volatile Loaded loaded;
 
-  private ClusterTls(X509Certificate authority, X509Certificate certificate, PrivateKey key)
-      throws GeneralSecurityException, IOException {
-    // The store never leaves memory, so it needs neither a password nor PKCS #12's slow hashing.
-    char[] noPassword = {};
-    KeyStore own = emptyStore();
-    own.setKeyEntry("process", key, noPassword, new Certificate[] {certificate, authority});
-    KeyManagerFactory keys = KeyManagerFactory.getInstance("SunX509");
-    keys.init(own, noPassword);
-    keyManager = keys.getKeyManagers()[0];
-
-    KeyStore trusted = emptyStore();
-    trusted.setCertificateEntry("authority", authority);
-    TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
-    trust.init(trusted);
-    trustManager = trust.getTrustManagers()[0];
-
-    context = SSLContext.getInstance(PROTOCOL);
-    context.init(new KeyManager[] {keyManager}, new TrustManager[] {trustManager}, null);
+  private ClusterTls(Path dir, Clock clock) {
+    this.dir = dir;
+    this.clock = clock;
+    loaded = read(dir, clock.instant());
   }
 
   public static ClusterTls load(Path dir) {
@@ -66,48 +50,38 @@ public final class ClusterTls {
    * Reads what {@link CertificateAuthority} wrote. Refuses missing, expired or mismatched files.
    */
   public static ClusterTls load(Path dir, Clock clock) {
-    X509Certificate authority = PemFile.AUTHORITY.readCertificate(dir);
-    X509Certificate certificate = PemFile.CERTIFICATE.readCertificate(dir);
-    PrivateKey key = PemFile.KEY.readKey(dir);
-    requireValidAt(
-        authority,
-        PemFile.AUTHORITY.in(dir),
-        clock.instant(),
-        "make new certificates for all processes with `onefold certs`");
-    requireValidAt(
-        certificate,
-        PemFile.CERTIFICATE.in(dir),
-        clock.instant(),
-        "renew it with `onefold certs --renew DIR`");
-    requirePair(key, PemFile.KEY.in(dir), certificate);
-    try {
-      certificate.verify(authority.getPublicKey());
-    } catch (GeneralSecurityException e) {
-      throw new Refusal(
-          RefusalReason.FOREIGN,
-          "%s was not issued by %s; they are from different clusters"
-              .formatted(PemFile.CERTIFICATE.in(dir), PemFile.AUTHORITY.in(dir)),
-          e);
-    }
-    try {
-      return new ClusterTls(authority, certificate, key);
-    } catch (GeneralSecurityException | IOException e) {
-      throw new Refusal(
-          RefusalReason.INVALID, "cannot use the certificates in " + dir + ": " + e, e);
-    }
+    return new ClusterTls(dir, clock);
   }
 
-  /** A server that is made from this must itself ask for the client's certificate. */
+  /** Returns the files that a process reads from its folder. */
+  public List<Path> files() {
+    return List.of(PemFile.AUTHORITY.in(dir), PemFile.CERTIFICATE.in(dir), PemFile.KEY.in(dir));
+  }
+
+  @Override
+  public void reload() {
+    loaded = read(dir, clock.instant());
+  }
+
+  @Override
+  public Instant expiry() {
+    return loaded.expiry();
+  }
+
+  /**
+   * Returns the context for one new connection. A server that is made from it must itself ask for
+   * the client's certificate.
+   */
   public SSLContext context() {
-    return context;
+    return loaded.context();
   }
 
   public KeyManager keyManager() {
-    return keyManager;
+    return loaded.keys();
   }
 
   public TrustManager trustManager() {
-    return trustManager;
+    return loaded.trust();
   }
 
   /**
@@ -117,7 +91,7 @@ public final class ClusterTls {
   public Socket secure(Socket plain, boolean asClient) throws IOException {
     String host = plain.getInetAddress().getHostAddress();
     SSLSocket socket =
-        (SSLSocket) context.getSocketFactory().createSocket(plain, host, plain.getPort(), true);
+        (SSLSocket) context().getSocketFactory().createSocket(plain, host, plain.getPort(), true);
     socket.setUseClientMode(asClient);
     socket.setNeedClientAuth(true);
     socket.setEnabledProtocols(new String[] {PROTOCOL});
@@ -125,17 +99,45 @@ public final class ClusterTls {
     return socket;
   }
 
-  static void requirePair(PrivateKey key, Path keyFile, X509Certificate certificate) {
+  private static Loaded read(Path dir, Instant now) {
+    List<X509Certificate> authorities = PemFile.AUTHORITY.readCertificates(dir);
+    X509Certificate certificate = PemFile.CERTIFICATE.readCertificates(dir).get(0);
+    PrivateKey key = PemFile.KEY.readKeyOf(certificate, dir);
+    X509Certificate issuer =
+        authorities.stream()
+            .filter(authority -> hasIssued(authority, certificate))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new Refusal(
+                        RefusalReason.FOREIGN,
+                        "%s was not issued by %s; they are from different clusters"
+                            .formatted(PemFile.CERTIFICATE.in(dir), PemFile.AUTHORITY.in(dir))));
+    requireValidAt(
+        issuer,
+        PemFile.AUTHORITY.in(dir),
+        now,
+        "make new certificates for all processes with `onefold certs`");
+    requireValidAt(
+        certificate, PemFile.CERTIFICATE.in(dir), now, "renew it with `onefold certs --renew DIR`");
     try {
-      Signature signature = Signature.getInstance(SIGNATURE);
-      signature.initSign(key);
-      byte[] signed = signature.sign();
-      signature.initVerify(certificate.getPublicKey());
-      if (!signature.verify(signed)) {
-        throw new GeneralSecurityException("a trial signature does not verify");
-      }
+      KeyManager keys = TlsKeys.presenting(List.of(certificate, issuer), key);
+      TrustManager trust = TlsKeys.trusting(authorities);
+      SSLContext context = SSLContext.getInstance(PROTOCOL);
+      context.init(new KeyManager[] {keys}, new TrustManager[] {trust}, null);
+      return new Loaded(keys, trust, context, certificate.getNotAfter().toInstant());
     } catch (GeneralSecurityException e) {
-      throw new Refusal(RefusalReason.INVALID, keyFile + " is not the key of its certificate", e);
+      throw new Refusal(
+          RefusalReason.INVALID, "cannot use the certificates in " + dir + ": " + e, e);
+    }
+  }
+
+  private static boolean hasIssued(X509Certificate authority, X509Certificate certificate) {
+    try {
+      certificate.verify(authority.getPublicKey());
+      return true;
+    } catch (GeneralSecurityException e) {
+      return false;
     }
   }
 
@@ -152,11 +154,5 @@ public final class ClusterTls {
     } else if (now.plus(EXPIRY_WARNING_PERIOD).isAfter(until)) {
       LOG.warn("{} expires on {}; {}", file, until, advice);
     }
-  }
-
-  private static KeyStore emptyStore() throws GeneralSecurityException, IOException {
-    KeyStore store = KeyStore.getInstance("JKS");
-    store.load(null, null);
-    return store;
   }
 }

@@ -1,10 +1,8 @@
 package io.onefold.cluster.tls;
 
-import static java.nio.charset.StandardCharsets.US_ASCII;
-
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import java.io.ByteArrayInputStream;
+import io.onefold.core.tls.Pem;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -14,12 +12,10 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.GeneralSecurityException;
-import java.security.KeyFactory;
 import java.security.PrivateKey;
-import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
-import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.Base64;
+import java.util.List;
 
 /** The files of a TLS folder. */
 enum PemFile {
@@ -27,8 +23,6 @@ enum PemFile {
   AUTHORITY_KEY("ca-key.pem", "PRIVATE KEY"),
   CERTIFICATE("cert.pem", "CERTIFICATE"),
   KEY("key.pem", "PRIVATE KEY");
-
-  private static final int MAX_BYTES = 64 * 1024;
 
   private final String fileName;
   private final String begin;
@@ -44,22 +38,20 @@ enum PemFile {
     return dir.resolve(fileName);
   }
 
-  X509Certificate readCertificate(Path dir) {
+  /** Returns the file's certificates. Never empty. */
+  List<X509Certificate> readCertificates(Path dir) {
     try {
-      return (X509Certificate)
-          CertificateFactory.getInstance("X.509")
-              .generateCertificate(new ByteArrayInputStream(read(dir)));
-    } catch (GeneralSecurityException | IllegalArgumentException e) {
-      throw new Refusal(RefusalReason.INVALID, in(dir) + " is not a certificate in PEM form", e);
+      return Pem.certificates(read(dir));
+    } catch (GeneralSecurityException e) {
+      throw new Refusal(RefusalReason.INVALID, in(dir) + " " + e.getMessage(), e);
     }
   }
 
-  PrivateKey readKey(Path dir) {
+  PrivateKey readKeyOf(X509Certificate certificate, Path dir) {
     try {
-      return KeyFactory.getInstance("EC").generatePrivate(new PKCS8EncodedKeySpec(read(dir)));
-    } catch (GeneralSecurityException | IllegalArgumentException e) {
-      throw new Refusal(
-          RefusalReason.INVALID, in(dir) + " is not an EC key in PKCS #8 PEM form", e);
+      return Pem.privateKey(read(dir), certificate);
+    } catch (GeneralSecurityException e) {
+      throw new Refusal(RefusalReason.INVALID, in(dir) + " " + e.getMessage(), e);
     }
   }
 
@@ -78,13 +70,7 @@ enum PemFile {
 
   private byte[] read(Path dir) {
     try (InputStream file = Files.newInputStream(in(dir))) {
-      String text = new String(file.readNBytes(MAX_BYTES), US_ASCII);
-      int from = text.indexOf(begin);
-      int to = text.indexOf(end, from + begin.length());
-      if (from < 0 || to < 0) {
-        throw new IllegalArgumentException("no " + begin + " section");
-      }
-      return Base64.getMimeDecoder().decode(text.substring(from + begin.length(), to));
+      return file.readNBytes(Pem.MAX_BYTES);
     } catch (NoSuchFileException e) {
       throw new Refusal(
           RefusalReason.MISSING,

@@ -8,12 +8,15 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.SecureRandom;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.util.List;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.X509TrustManager;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -95,5 +98,25 @@ class ClusterTlsTest {
     ClusterTls.load(dir, later);
     assertThatThrownBy(() -> ClusterTls.load(dir, at(now)))
         .hasMessageContaining("check this machine's clock");
+  }
+
+  @Test
+  void aReloadTakesANewAuthorityOnlyOnceAllFilesFit() throws IOException {
+    Path dir = create("old");
+    Path next = create("next");
+    ClusterTls tls = ClusterTls.load(dir);
+    SSLContext before = tls.context();
+
+    copy(next, dir, "cert.pem", "key.pem");
+    assertThatThrownBy(tls::reload).hasMessageContaining("different clusters");
+    assertThat(tls.context()).isSameAs(before);
+
+    Files.write(
+        dir.resolve("ca.pem"),
+        Files.readAllBytes(next.resolve("ca.pem")),
+        StandardOpenOption.APPEND);
+    tls.reload();
+    assertThat(tls.context()).isNotSameAs(before);
+    assertThat(((X509TrustManager) tls.trustManager()).getAcceptedIssuers()).hasSize(2);
   }
 }

@@ -98,7 +98,9 @@ class ImageIT {
         .at("/onefold/environment")
         .forEachEntry(
             (name, value) ->
-                variables.put(name, chosen.get(value.asText().replaceAll("\\$\\{(\\w+).*", "$1"))));
+                variables.put(
+                    name,
+                    chosen.getOrDefault(value.asText().replaceAll("\\$\\{(\\w+).*", "$1"), "")));
 
     ChildProcess.run(folder, Map.of(), command(services.get("certs")).toArray(String[]::new)).ok();
     try (ChildProcess server =

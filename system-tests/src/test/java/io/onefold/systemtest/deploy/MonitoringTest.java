@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.admin.json.RunJson;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.systemtest.harness.ChildProcess;
+import io.onefold.systemtest.harness.CommandResult;
 import io.onefold.systemtest.harness.ExternalTools;
 import io.onefold.systemtest.harness.InProcessServer;
 import java.io.IOException;
@@ -44,7 +45,9 @@ class MonitoringTest {
     folder = scratch;
     byte[] content = new byte[BYTES];
     new Random(1).nextBytes(content);
-    try (InProcessServer server = InProcessServer.start(folder.resolve("data"))) {
+    String tls = folder.resolve("tls").toString();
+    CommandResult.ofCommand(Map.of(), "certs", tls).ok();
+    try (InProcessServer server = InProcessServer.start(folder.resolve("data"), "--tls-dir", tls)) {
       server.s3().makeBucket("photos");
       IntStream.range(0, COPIES).forEach(copy -> server.s3().put("photos", "cat-" + copy, content));
       server.s3().get("photos", "cat-0");

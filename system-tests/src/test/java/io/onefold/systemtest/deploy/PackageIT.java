@@ -66,6 +66,7 @@ class PackageIT {
                 folder.resolve("onefold"), folder.relativize(home.resolve(name + "/bin/onefold")))
             .toString();
     Map<String, String> variables = Map.of("JAVA_HOME", jdk.toString());
+    assertThat(home.resolve(name + "/deploy/systemd/onefold.service")).isRegularFile();
     byte[] content = new byte[100_000];
     new Random(1).nextBytes(content);
 

@@ -2,6 +2,7 @@ package io.onefold.systemtest.harness;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.onefold.cli.input.TrustedAuthorities;
 import io.onefold.core.rpc.Refusal;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -9,6 +10,7 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 
@@ -18,8 +20,8 @@ import java.util.Map;
 public final class HttpTestClient {
   private static final Duration RESPONSE_TIMEOUT = Duration.ofMinutes(3);
 
-  private final HttpClient client =
-      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+  private final HttpClient client;
+  private final String scheme;
   private final String host;
   private final int port;
   private final Map<String, String> defaultHeaders;
@@ -31,13 +33,32 @@ public final class HttpTestClient {
 
   /** For a server in a network namespace of the test's own. */
   public HttpTestClient(String host, int port, Map<String, String> defaultHeaders) {
+    this(HttpClient.newBuilder(), "http", host, port, defaultHeaders);
+  }
+
+  /** Returns a client of an HTTPS port, which trusts the certificates in a PEM file. */
+  public static HttpTestClient https(
+      int port, Path authorities, Map<String, String> defaultHeaders) {
+    HttpClient.Builder verifying =
+        HttpClient.newBuilder().sslContext(TrustedAuthorities.read("authorities", authorities));
+    return new HttpTestClient(verifying, "https", "127.0.0.1", port, defaultHeaders);
+  }
+
+  private HttpTestClient(
+      HttpClient.Builder builder,
+      String scheme,
+      String host,
+      int port,
+      Map<String, String> defaultHeaders) {
+    this.client = builder.version(HttpClient.Version.HTTP_1_1).build();
+    this.scheme = scheme;
     this.host = host;
     this.port = port;
     this.defaultHeaders = defaultHeaders;
   }
 
   public URI uri(String path) {
-    return URI.create("http://" + host + ":" + port + path);
+    return URI.create(scheme + "://" + host + ":" + port + path);
   }
 
   public HttpResult get(String path, String... headers) {

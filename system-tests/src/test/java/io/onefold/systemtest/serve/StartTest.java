@@ -39,6 +39,17 @@ class StartTest {
   }
 
   @Test
+  void listedBucketsExistOnceItIsReadyAndKeepTheirObjects() {
+    try (InProcessServer server =
+        InProcessServer.start(folder, "--nodes", "1", "--buckets", "photos")) {
+      server.s3().put("photos", "cat", new byte[] {1});
+      server.restart("--buckets", "photos,logs");
+      server.s3().put("logs", "today", new byte[] {2});
+      assertThat(server.s3().get("photos", "cat")).containsExactly(1);
+    }
+  }
+
+  @Test
   void disksMayBeMountedBeforeTheFirstStart() throws IOException {
     for (String disk : List.of("catalog", "nodes/000", "nodes/001")) {
       Files.createDirectories(folder.resolve(disk).resolve("lost+found"));
