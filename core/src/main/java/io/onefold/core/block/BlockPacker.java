@@ -84,6 +84,20 @@ public final class BlockPacker implements AutoCloseable {
     }
   }
 
+  /** Compresses a part of a patch, harder than {@link #pack} does. The dictionary may be empty. */
+  public byte[] compress(byte[] bytes, byte[] dictionary) {
+    return withContext(
+        zstd -> {
+          ByteBuffer frame = zstd.compressHard(ByteBuffer.wrap(bytes), dictionary);
+          return ByteBuffer.allocate(frame.remaining()).put(frame).array();
+        });
+  }
+
+  /** Undoes {@link #compress}, which was given {@code length} bytes and the same dictionary. */
+  public byte[] decompress(byte[] frame, int length, byte[] dictionary) {
+    return withContext(zstd -> zstd.decompress(ByteBuffer.wrap(frame), length, dictionary).array());
+  }
+
   private static boolean looksRandom(Block block) {
     long[] seen = new long[256 / Long.SIZE];
     int stride = Math.max(1, block.length() / SAMPLES - 1);

@@ -1,0 +1,33 @@
+package io.onefold.core.block;
+
+import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
+import java.util.List;
+
+/**
+ * Says what a patch rebuilds, and from what. The catalog's entry and the node's recipe both hold
+ * it.
+ *
+ * @param original the fingerprint of the extent that it rebuilds
+ * @param length that extent's length
+ * @param bases the bytes that it is applied to, in order; a base is never a patch
+ */
+@Since(2)
+@MessageId(280)
+public record Patch(Fingerprint original, int length, DedupScope scope, List<BaseRange> bases) {
+  /** The part of a base that a patch uses. */
+  @Since(2)
+  @MessageId(281)
+  public record BaseRange(Fingerprint base, int offset, int length) {
+    public int end() {
+      return offset + length;
+    }
+  }
+
+  /** The most bases of one patch. */
+  public static final int MAX_BASES = 6;
+
+  public List<Fingerprint> baseFingerprints() {
+    return bases.stream().map(BaseRange::base).toList();
+  }
+}

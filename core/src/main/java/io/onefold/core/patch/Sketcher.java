@@ -1,0 +1,68 @@
+package io.onefold.core.patch;
+
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.SplitMix;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.TreeSet;
+import java.util.stream.LongStream;
+
+/**
+ * Computes an extent's sketch: the smallest hashes of its 32-byte windows. An edit changes only the
+ * windows that touch it, so near copies have nearly the same sketch. The rules are part of the
+ * stored format. Stateless.
+ */
+public final class Sketcher {
+  /** A sketch grows with its extent, so that a short extent is also found inside a long one. */
+  public static final int BYTES_PER_FEATURE = 16 << 10;
+
+  /** A shorter extent has no features: a patch of it would not pay for its rows. */
+  public static final int MIN_EXTENT_BYTES = 8 << 10;
+
+  private static final int MIN_FEATURES = 6;
+
+  /** The hash drops two bits for each byte, and so forgets a byte after this many more. */
+  private static final int WINDOW = Long.SIZE / 2;
+
+  /** The second 256 outputs of SplitMix64 from the seed 0. The first decide where blocks end. */
+  private static final long[] GEAR =
+      LongStream.rangeClosed(257, 512).map(step -> SplitMix.mix(step * SplitMix.STEP)).toArray();
+
+  private Sketcher() {}
+
+  /** Returns 48-bit features. Those of different scopes never match. */
+  public static List<Long> sketch(PlainExtent extent) {
+    byte[] bytes = extent.bytes();
+    if (bytes.length < MIN_EXTENT_BYTES) {
+      return List.of();
+    }
+    long mask = extent.scope().fingerprint(bytes, 0, 0).first();
+    return smallestHashes(bytes, Math.max(MIN_FEATURES, bytes.length / BYTES_PER_FEATURE)).stream()
+        .map(hash -> SplitMix.mix(hash ^ mask) & Fingerprint.LAST_PREFIX)
+        .distinct()
+        .sorted()
+        .toList();
+  }
+
+  private static NavigableSet<Long> smallestHashes(byte[] bytes, int count) {
+    NavigableSet<Long> smallest = new TreeSet<>();
+    long limit = Long.MAX_VALUE;
+    long hash = 0;
+    for (int at = 0; at < WINDOW - 1; at++) {
+      hash = (hash << 2) + GEAR[bytes[at] & 0xFF];
+    }
+    long latest = limit;
+    for (int at = WINDOW - 1; at < bytes.length; at++) {
+      hash = (hash << 2) + GEAR[bytes[at] & 0xFF];
+      // In a run of one byte, every window has the same hash.
+      if (hash < limit && hash != latest) {
+        latest = hash;
+        if (smallest.add(hash) && smallest.size() > count) {
+          smallest.pollLast();
+          limit = smallest.last();
+        }
+      }
+    }
+    return smallest;
+  }
+}
