@@ -11,6 +11,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Function;
 
 /**
@@ -41,7 +42,7 @@ final class BucketRoutes {
   }
 
   private AdminReply setPolicy(AdminRequest request) throws IOException {
-    JsonBody body = request.body("chunking", "compression", "scope");
+    JsonBody body = request.body("chunking", "compression", "scope", "deltas");
     return withBucket(
         request,
         name ->
@@ -50,7 +51,18 @@ final class BucketRoutes {
                     name,
                     body.enumValue("chunking", Chunking.class),
                     body.enumValue("compression", Compression.class),
-                    body.enumValue("scope", StoragePolicy.Sharing.class))));
+                    body.enumValue("scope", StoragePolicy.Sharing.class),
+                    changedDeltas(name, body))));
+  }
+
+  /**
+   * Leaves out a value that changes nothing, so that a policy can be read and put back at format 1.
+   */
+  private Optional<Boolean> changedDeltas(String bucket, JsonBody body) {
+    return body.flag("deltas")
+        .filter(
+            wanted ->
+                wanted != catalog.query(new NamespaceQuery.GetBucket(bucket)).policy().deltas());
   }
 
   private static AdminReply withBucket(

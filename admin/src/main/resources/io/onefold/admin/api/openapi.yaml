@@ -549,6 +549,7 @@ components:
         chunking: { type: string, enum: [cdc, fixed, whole, none] }
         compression: { type: string, enum: [zstd, none] }
         scope: { type: string, enum: [cluster, bucket] }
+        deltas: { type: boolean, description: Whether runs may store its data as patches. }
     Key:
       type: object
       required: [accessKey, createdAt, read, write]

@@ -52,6 +52,13 @@ public final class PolicyCommand implements Runnable {
       description = "Deduplicate with the whole cluster, or only within the bucket.")
   StoragePolicy.@Nullable Sharing scope;
 
+  @Option(
+      names = "--deltas",
+      paramLabel = "BOOL",
+      arity = "1",
+      description = "true lets runs store near copies as patches; false keeps reads at full speed.")
+  @Nullable Boolean deltas;
+
   @Mixin final AdminOptions admin;
 
   public PolicyCommand(Terminal terminal) {
@@ -65,6 +72,7 @@ public final class PolicyCommand implements Runnable {
             .with("chunking", chunking)
             .with("compression", compression)
             .with("scope", scope)
+            .with("deltas", deltas)
             .getOrPut(admin.client(), "/buckets/" + AdminClient.segment(bucket) + "/policy");
     StoragePolicy policy = response.as(StoragePolicy.class);
     admin.report(
@@ -73,6 +81,7 @@ public final class PolicyCommand implements Runnable {
                 .row("chunking", EnumConverter.of(policy.chunking()))
                 .row("compression", EnumConverter.of(policy.compression()))
                 .row("scope", EnumConverter.of(policy.scope()))
+                .row("deltas", Boolean.toString(policy.deltas()))
             ::print);
   }
 }

@@ -84,7 +84,32 @@ public final class BlockPacker implements AutoCloseable {
     }
   }
 
-  /** Compresses a part of a patch, harder than {@link #pack} does. The dictionary may be empty. */
+  /**
+   * Compresses a block harder, and checks that the result unpacks to the same bytes. It is never
+   * larger, and needs format 2. Returns the block itself if it is damaged, or not lightly
+   * compressed.
+   */
+  public PackedBlock recompress(PackedBlock block) {
+    if (!block.isIntact() || !block.isLightlyCompressed()) {
+      return block;
+    }
+    try {
+      ByteBuffer bytes = unpack(block);
+      byte[] frame = compress(bytes.array(), new byte[0]);
+      PackedBlock settled =
+          PackedBlock.settled(
+              new Block(block.fingerprint(), bytes.array(), 0, block.length()),
+              block.scope(),
+              frame.length < block.payload().remaining()
+                  ? ByteBuffer.wrap(frame)
+                  : block.payload());
+      return unpack(settled).equals(bytes) ? settled : block;
+    } catch (Refusal damaged) {
+      return block;
+    }
+  }
+
+  /** Compresses bytes harder than {@link #pack} does. The dictionary may be empty. */
   public byte[] compress(byte[] bytes, byte[] dictionary) {
     return withContext(
         zstd -> {

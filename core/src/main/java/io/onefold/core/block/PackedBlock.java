@@ -21,6 +21,11 @@ public final class PackedBlock {
   private static final byte PLAIN = 0;
   private static final byte ZSTD = 1;
 
+  /**
+   * From format 2: a zstd frame like any other, which has been compressed as hard as it will be.
+   */
+  private static final byte SETTLED_ZSTD = 3;
+
   private final ByteBuffer bytes;
 
   /** Wraps the range without validating it. Call {@link #isIntact} before any other method. */
@@ -30,10 +35,21 @@ public final class PackedBlock {
 
   /** Appends a block whose payload is either its own bytes or, if shorter, their zstd frame. */
   static void write(ByteBuffer to, Block block, DedupScope scope, ByteBuffer payload) {
+    write(to, block, scope, payload, payload.remaining() < block.length() ? ZSTD : PLAIN);
+  }
+
+  /** A block with a frame that is shorter than its bytes, and is not to be compressed again. */
+  static PackedBlock settled(Block block, DedupScope scope, ByteBuffer frame) {
+    ByteBuffer to = ByteBuffer.allocate(HEADER_BYTES + frame.remaining());
+    write(to, block, scope, frame, SETTLED_ZSTD);
+    return new PackedBlock(to.array(), 0, to.capacity());
+  }
+
+  private static void write(
+      ByteBuffer to, Block block, DedupScope scope, ByteBuffer payload, byte codec) {
     int start = to.position();
     int size = HEADER_BYTES + payload.remaining();
-    to.putInt(0).putInt(size).putInt(block.length());
-    to.put(payload.remaining() < block.length() ? ZSTD : PLAIN).putLong(scope.id());
+    to.putInt(0).putInt(size).putInt(block.length()).put(codec).putLong(scope.id());
     block.fingerprint().write(to);
     to.put(payload);
     to.putInt(start, new PackedBlock(to.array(), to.arrayOffset() + start, size).checksum());
@@ -53,7 +69,7 @@ public final class PackedBlock {
         && bytes.getInt(SIZE_AT) == size()
         && length() >= size() - HEADER_BYTES
         && length() <= MAX_LENGTH
-        && bytes.get(CODEC_AT) == (length() > size() - HEADER_BYTES ? ZSTD : PLAIN)
+        && (length() > size() - HEADER_BYTES ? isCompressed() : bytes.get(CODEC_AT) == PLAIN)
         && bytes.getInt(0) == checksum();
   }
 
@@ -85,8 +101,13 @@ public final class PackedBlock {
     return bytes.duplicate();
   }
 
-  boolean isCompressed() {
+  /** Whether it is compressed only as hard as the write path can afford. */
+  public boolean isLightlyCompressed() {
     return bytes.get(CODEC_AT) == ZSTD;
+  }
+
+  boolean isCompressed() {
+    return isLightlyCompressed() || bytes.get(CODEC_AT) == SETTLED_ZSTD;
   }
 
   ByteBuffer payload() {

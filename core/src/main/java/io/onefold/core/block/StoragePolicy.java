@@ -1,7 +1,17 @@
 package io.onefold.core.block;
 
-/** How a bucket stores new data. */
-public record StoragePolicy(Chunking chunking, Compression compression, Sharing scope) {
+import io.onefold.core.codec.Since;
+
+/**
+ * How a bucket stores new data.
+ *
+ * @param deltas whether runs may replace its extents with patches
+ */
+public record StoragePolicy(
+    Chunking chunking,
+    Compression compression,
+    Sharing scope,
+    @Since(value = 2, byDefault = 1) boolean deltas) {
   /** Whose data a bucket's data is deduplicated with. */
   public enum Sharing {
     CLUSTER,
@@ -9,5 +19,5 @@ public record StoragePolicy(Chunking chunking, Compression compression, Sharing 
   }
 
   public static final StoragePolicy DEFAULT =
-      new StoragePolicy(Chunking.CDC, Compression.ZSTD, Sharing.CLUSTER);
+      new StoragePolicy(Chunking.CDC, Compression.ZSTD, Sharing.CLUSTER, true);
 }

@@ -4,6 +4,7 @@ import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.StoragePolicy;
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.rpc.Done;
 import java.util.Map;
@@ -35,7 +36,8 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
       String bucket,
       Optional<Chunking> chunking,
       Optional<Compression> compression,
-      Optional<StoragePolicy.Sharing> scope)
+      Optional<StoragePolicy.Sharing> scope,
+      @Since(2) Optional<Boolean> deltas)
       implements BucketChange<StoragePolicy> {}
 
   /** Enables or suspends versioning. */

@@ -1,19 +1,22 @@
 package io.onefold.core.catalog;
 
 import io.onefold.core.block.DedupScope;
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectContent;
+import io.onefold.core.namespace.ObjectLayout;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Changes to objects. Tags 20 to 39. */
+/** Changes to objects. Tags 20 to 39, and 180. */
 public sealed interface ObjectChange<R> extends CatalogChange<R> {
   /**
    * The version that a write created. {@code versioned} tells whether versioning was ever enabled
@@ -61,4 +64,19 @@ public sealed interface ObjectChange<R> extends CatalogChange<R> {
   @Tag(23)
   record SetTags(ObjectName name, Optional<VersionId> version, Map<String, String> tags)
       implements ObjectChange<Stored> {}
+
+  /**
+   * Gives a version new manifests with the same bytes, one for each that it has, and keeps all else
+   * about it. Answers false, and releases the new manifests, if the version no longer has the
+   * layout {@code old}.
+   */
+  @Tag(180)
+  @Since(2)
+  record ReplaceManifests(
+      ObjectName name,
+      VersionId version,
+      ObjectLayout old,
+      List<NewManifest> manifests,
+      StorageOptions storage)
+      implements ObjectChange<Boolean> {}
 }

@@ -60,7 +60,8 @@ public record Bucket(
 
   /** How data that is written now is stored. */
   public StorageOptions storage() {
-    StorageOptions shared = new StorageOptions(policy.chunking(), policy.compression(), scope());
+    StorageOptions shared =
+        new StorageOptions(policy.chunking(), policy.compression(), scope(), policy.deltas());
     return policy.chunking() == Chunking.NONE ? shared.withoutDedup() : shared;
   }
 

@@ -12,4 +12,8 @@ public record MultipartPart(
     long modifiedMillis,
     ManifestId manifest) {
   public static final int MAX_NUMBER = 10_000;
+
+  public MultipartPart with(ManifestId changed) {
+    return new MultipartPart(number, size, etag, checksum, modifiedMillis, changed);
+  }
 }

@@ -1,13 +1,30 @@
 package io.onefold.core.namespace;
 
 import io.onefold.core.block.DedupScope;
+import io.onefold.core.codec.Since;
 import java.util.Optional;
 
 /**
- * An object's bytes, and the properties computed during their upload. None of it ever changes.
+ * An object's bytes, and the properties computed during their upload. Only applying a policy
+ * changes any of it: the scope, the layout and the storage.
  *
  * @param etag without quotes
  * @param scope what the bytes were deduplicated within
+ * @param storage how the bytes were written; empty if that was at format 1
  */
 public record ObjectContent(
-    long size, String etag, Optional<Checksum> checksum, DedupScope scope, ObjectLayout layout) {}
+    long size,
+    String etag,
+    Optional<Checksum> checksum,
+    DedupScope scope,
+    ObjectLayout layout,
+    @Since(2) Optional<StorageOptions> storage) {
+  public boolean allowsPatches() {
+    return storage.map(StorageOptions::deltas).orElse(true);
+  }
+
+  /** The same bytes, written again. */
+  public ObjectContent rewritten(ObjectLayout changed, StorageOptions options) {
+    return new ObjectContent(size, etag, checksum, options.scope(), changed, Optional.of(options));
+  }
+}

@@ -21,4 +21,8 @@ public record ObjectVersion(
   public ObjectVersion with(ObjectMetadata changed) {
     return new ObjectVersion(id, sequence, modifiedMillis, content, changed);
   }
+
+  public ObjectVersion with(ObjectContent changed) {
+    return new ObjectVersion(id, sequence, modifiedMillis, Optional.of(changed), metadata);
+  }
 }

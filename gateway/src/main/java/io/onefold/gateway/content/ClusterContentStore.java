@@ -1,20 +1,22 @@
 package io.onefold.gateway.content;
 
 import io.onefold.core.block.BlockPacker;
-import io.onefold.core.block.Chunking;
-import io.onefold.core.block.Compression;
-import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.EpochLeases;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.gateway.chunking.Chunker;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.random.RandomGenerator;
 
@@ -24,6 +26,7 @@ import java.util.random.RandomGenerator;
  */
 public final class ClusterContentStore implements ContentStore, AutoCloseable {
   private final Catalog catalog;
+  private final NodeDirectory directory;
   private final EpochLeases leases;
   private final RandomGenerator random;
   private final TransferPool transfers;
@@ -54,6 +57,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
       ExecutorService threads) {
     this.transfers = new TransferPool(threads);
     this.catalog = catalog;
+    this.directory = directory;
     this.leases = leases;
     this.random = random;
     writer = new ExtentWriter(nodes, directory, placement, packer, transfers);
@@ -61,12 +65,14 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
   }
 
   @Override
-  public Written write(
-      InputStream body, Chunking chunking, Compression compression, DedupScope scope)
-      throws IOException {
-    StreamUploader uploader = new StreamUploader(catalog, writer, transfers, leases.open());
+  public Written write(InputStream body, StorageOptions storage) throws IOException {
+    Optional<StorageOptions> recorded =
+        Optional.of(storage).filter(any -> directory.topology().cluster().format() > Formats.FIRST);
+    StreamUploader uploader =
+        new StreamUploader(catalog, writer, transfers, leases.open(), recorded);
     try {
-      uploader.send(new Chunker(body, chunking, scope, random), compression);
+      uploader.send(
+          new Chunker(body, storage.chunking(), storage.scope(), random), storage.compression());
       return uploader;
     } catch (IOException | RuntimeException | Error e) {
       uploader.close();
@@ -77,6 +83,19 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
   @Override
   public InputStream read(ManifestId manifest, long from, long to, List<Extent> known) {
     return new ReadAheadStream(reader, transfers, manifest, from, to, known);
+  }
+
+  /**
+   * Writes a manifest's bytes again. The caller must hold a lease until it has committed the
+   * result.
+   */
+  public NewManifest copy(ManifestId source, long length, StorageOptions storage) {
+    try (InputStream bytes = read(source, 0, length, List.of());
+        Written written = write(bytes, storage)) {
+      return written.manifest();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   @Override

@@ -1,11 +1,9 @@
 package io.onefold.gateway.content;
 
-import io.onefold.core.block.Chunking;
-import io.onefold.core.block.Compression;
-import io.onefold.core.block.DedupScope;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.namespace.StorageOptions;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -31,8 +29,7 @@ public interface ContentStore {
    * committed, its references are collected as strays once their epoch is fenced. The stream's own
    * exceptions pass through unchanged.
    */
-  Written write(InputStream body, Chunking chunking, Compression compression, DedupScope scope)
-      throws IOException;
+  Written write(InputStream body, StorageOptions storage) throws IOException;
 
   /**
    * The bytes {@code from} to {@code to} of a manifest, the last excluded, read ahead and checked.

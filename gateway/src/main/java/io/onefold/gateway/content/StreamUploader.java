@@ -9,6 +9,7 @@ import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.chunking.Chunker;
 import java.io.IOException;
@@ -16,6 +17,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 
@@ -42,11 +44,18 @@ final class StreamUploader implements ContentStore.Written {
   private final TransferPool transfers;
   private final EpochLease lease;
   private final ManifestId id;
+  private final Optional<StorageOptions> storage;
   private final Deque<CompletableFuture<Extent>> inFlight = new ArrayDeque<>();
   private final List<Extent> unstaged = new ArrayList<>();
   private long length;
 
-  StreamUploader(Catalog catalog, ExtentWriter writer, TransferPool transfers, EpochLease lease) {
+  StreamUploader(
+      Catalog catalog,
+      ExtentWriter writer,
+      TransferPool transfers,
+      EpochLease lease,
+      Optional<StorageOptions> storage) {
+    this.storage = storage;
     this.catalog = catalog;
     this.writer = writer;
     this.transfers = transfers;
@@ -86,7 +95,7 @@ final class StreamUploader implements ContentStore.Written {
 
   @Override
   public NewManifest manifest() {
-    return new NewManifest(id, length, List.copyOf(unstaged));
+    return new NewManifest(id, length, List.copyOf(unstaged), storage);
   }
 
   @Override

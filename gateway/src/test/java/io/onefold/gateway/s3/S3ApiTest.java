@@ -6,8 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import io.onefold.core.block.Chunking;
-import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
@@ -22,6 +20,7 @@ import io.onefold.core.namespace.ObjectLayout;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.ReadPlan;
+import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -182,7 +181,12 @@ class S3ApiTest {
     ManifestId manifest = new ManifestId(UniqueName.startOf(Epoch.ZERO));
     ObjectContent content =
         new ObjectContent(
-            SIZE, "etag", Optional.empty(), DedupScope.CLUSTER, new ObjectLayout.Single(manifest));
+            SIZE,
+            "etag",
+            Optional.empty(),
+            DedupScope.CLUSTER,
+            new ObjectLayout.Single(manifest),
+            Optional.empty());
     return new ReadPlan(
         false,
         new ObjectVersion(VersionId.NULL, 0, 0, Optional.of(content), ObjectMetadata.NONE),
@@ -214,8 +218,7 @@ class S3ApiTest {
     ContentStore contentStore =
         new ContentStore() {
           @Override
-          public Written write(
-              InputStream body, Chunking chunking, Compression compression, DedupScope scope) {
+          public Written write(InputStream body, StorageOptions storage) {
             throw new AssertionError("a write");
           }
 

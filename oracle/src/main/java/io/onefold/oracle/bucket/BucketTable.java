@@ -138,7 +138,8 @@ public final class BucketTable {
         new StoragePolicy(
             set.chunking().orElse(old.chunking()),
             set.compression().orElse(old.compression()),
-            set.scope().orElse(old.scope()));
+            set.scope().orElse(old.scope()),
+            set.deltas().orElse(old.deltas()));
     store(tx, bucket.with(policy));
     return policy;
   }

@@ -3,6 +3,7 @@ package io.onefold.oracle.manifest;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.codec.Since;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
@@ -32,7 +33,19 @@ public final class ManifestRules {
   public static final int PAGE = 256;
 
   /** A manifest without users is being staged, or waits in the release log. */
-  record Header(long length, long users, boolean committed) {}
+  record Header(
+      long length,
+      long users,
+      boolean committed,
+      @Since(value = 2, byDefault = 1) boolean allowsPatches) {
+    static Header staged(long length) {
+      return new Header(length, 0, false, true);
+    }
+
+    Header plusUsers(long more) {
+      return new Header(length, users + more, true, allowsPatches);
+    }
+  }
 
   /** By name. */
   static final Table<Header> HEADERS = new Table<>('M', Header.class);
@@ -88,7 +101,7 @@ public final class ManifestRules {
       return false;
     }
     Header header = HEADERS.get(tx.entries(), key).orElseThrow();
-    HEADERS.put(tx.entries(), key, new Header(header.length(), header.users() + error, true));
+    HEADERS.put(tx.entries(), key, header.plusUsers(error));
     if (header.users() + error == 0) {
       ReleaseLog.append(tx, id);
     }
@@ -107,7 +120,7 @@ public final class ManifestRules {
     if (length > 0 && (manifest.tail().isEmpty() || manifest.tail().get(0).offset() > 0)) {
       ReleaseLog.STAGED.delete(tx.entries(), key);
     }
-    HEADERS.put(tx.entries(), key, new Header(length, 1, true));
+    HEADERS.put(tx.entries(), key, new Header(length, 1, true, manifest.allowsPatches()));
   }
 
   /** Adds a user to a manifest that has one. */
@@ -154,7 +167,7 @@ public final class ManifestRules {
     }
     TableKey key = stage.manifest().name().key();
     long length = append(tx.entries(), stage.manifest(), stage.extents());
-    HEADERS.put(tx.entries(), key, new Header(length, 0, false));
+    HEADERS.put(tx.entries(), key, Header.staged(length));
     ReleaseLog.STAGED.put(tx.entries(), key, Done.DONE);
     return Done.DONE;
   }
@@ -167,7 +180,7 @@ public final class ManifestRules {
           RefusalReason.FENCED,
           "this gateway lost touch with the catalog during the upload; send it again");
     }
-    Header header = HEADERS.get(entries, id.name().key()).orElse(new Header(0, 0, false));
+    Header header = HEADERS.get(entries, id.name().key()).orElse(Header.staged(0));
     if (header.committed()) {
       throw new Refusal(RefusalReason.INVALID, "manifest " + id.name() + " is complete already");
     }
@@ -198,8 +211,7 @@ public final class ManifestRules {
                 () ->
                     new Refusal(
                         RefusalReason.MISSING, "manifest " + id.name() + " has been deleted"));
-    HEADERS.put(
-        tx.entries(), id.name().key(), new Header(header.length(), header.users() + more, true));
+    HEADERS.put(tx.entries(), id.name().key(), header.plusUsers(more));
     return header.users() + more;
   }
 }

@@ -43,6 +43,7 @@ public final class ObjectWrites {
         });
     rules.onChange(ObjectChange.Delete.class, ObjectWrites::deleteSome);
     rules.onChange(ObjectChange.SetTags.class, ObjectWrites::setTags);
+    rules.onChange(ObjectChange.ReplaceManifests.class, ManifestReplacement::replace);
   }
 
   /** Stores content as a key's latest version. The caller has already counted this user. */
@@ -80,7 +81,8 @@ public final class ObjectWrites {
             put.etag(),
             put.checksum(),
             put.scope(),
-            new ObjectLayout.Single(manifest.id()));
+            new ObjectLayout.Single(manifest.id()),
+            manifest.storage());
     return write(tx, put.name(), content, put.metadata(), put.condition());
   }
 

@@ -3,6 +3,7 @@ package io.onefold.oracle.upload;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.catalog.UploadQuery;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
@@ -24,9 +25,11 @@ import io.onefold.oracle.object.LayoutRefCounts;
 import io.onefold.oracle.object.ObjectWrites;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
+import io.onefold.oracle.session.FormatRules;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /**
@@ -131,7 +134,9 @@ public final class UploadRules {
             complete.etag(),
             complete.checksum(),
             upload.storage().scope(),
-            LayoutRefCounts.create(tx, upload.id(), parts));
+            LayoutRefCounts.create(tx, upload.id(), parts),
+            Optional.of(upload.storage())
+                .filter(storage -> FormatRules.current(tx.entries()) > Formats.FIRST));
     return ObjectWrites.write(
         tx, complete.name(), content, upload.metadata(), complete.condition());
   }

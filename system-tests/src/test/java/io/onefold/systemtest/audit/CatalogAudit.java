@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.onefold.core.codec.Since;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
@@ -27,7 +28,11 @@ import java.util.Set;
  */
 public record CatalogAudit(KeyValueView catalog) {
   /** A manifest's row, as it is stored. */
-  public record Header(long length, long users, boolean committed) {}
+  public record Header(
+      long length,
+      long users,
+      boolean committed,
+      @Since(value = 2, byDefault = 1) boolean allowsPatches) {}
 
   public static final Table<Header> HEADERS = new Table<>('M', Header.class);
   public static final Table<Long> BY_NODES = new Table<>('P', Long.class);

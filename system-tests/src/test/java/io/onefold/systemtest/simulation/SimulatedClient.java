@@ -10,6 +10,7 @@ import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
+import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -37,7 +38,8 @@ record SimulatedClient(Catalog catalog, ContentStore contents) {
   void put(String key, long write, byte[] content, Chunking chunking) {
     try (ContentStore.Written written =
         contents.write(
-            new ByteArrayInputStream(content), chunking, Compression.ZSTD, DedupScope.CLUSTER)) {
+            new ByteArrayInputStream(content),
+            new StorageOptions(chunking, Compression.ZSTD, DedupScope.CLUSTER))) {
       catalog.change(
           new ObjectChange.Put(
               new ObjectName(BUCKET, key),

@@ -68,7 +68,10 @@ record WrongCountInjector(Random random, EventCounts counts) {
               CatalogAudit.HEADERS,
               old ->
                   new CatalogAudit.Header(
-                      old.length(), old.users() == 0 ? 0 : old.users() + 1, old.committed()));
+                      old.length(),
+                      old.users() == 0 ? 0 : old.users() + 1,
+                      old.committed(),
+                      old.allowsPatches()));
       case 1 -> change(catalog, CatalogAudit.BY_NODES, count -> count + 1);
       default -> change(catalog, CatalogAudit.USAGE, usage -> usage.plus(new StorageUsage(1, -10)));
     }

@@ -23,6 +23,7 @@ function policy({ policy, versioning }) {
     policy.chunking === "none" ? "no deduplication" : policy.chunking,
     policy.compression === "none" ? "uncompressed" : policy.compression,
     ...(policy.scope === "bucket" ? ["own scope"] : []),
+    ...(policy.deltas ? [] : ["no patches"]),
     ...(versioning === "enabled" ? ["versioned"] : []),
   ].join(" · ");
 }

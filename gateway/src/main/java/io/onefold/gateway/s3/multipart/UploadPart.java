@@ -68,8 +68,7 @@ public record UploadPart(Catalog catalog, ContentStore contentStore) {
       AuthorizedRequest request, MultipartUpload upload, int number, ChecksumInputStream body)
       throws IOException {
     StorageOptions storage = WriteHeaders.storage(request, upload.storage());
-    try (ContentStore.Written written =
-        contentStore.write(body, storage.chunking(), storage.compression(), storage.scope())) {
+    try (ContentStore.Written written = contentStore.write(body, storage)) {
       return catalog.change(
           new UploadChange.PutPart(
               request.name(),

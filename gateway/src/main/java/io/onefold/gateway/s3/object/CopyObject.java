@@ -30,7 +30,8 @@ import java.util.Optional;
 
 /**
  * Copies an object by sharing its manifests, without reading data. Only a copy into another dedup
- * scope, or one that needs a new kind of checksum, writes the bytes again.
+ * scope, one that changes whether the bytes may be patched, or one that needs a new kind of
+ * checksum, writes the bytes again.
  */
 public record CopyObject(Catalog catalog, ContentStore contentStore) {
   private static final int ATTEMPTS = 8;
@@ -93,7 +94,9 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
           .scope()
           .equals(target.scope());
     }
-    return !optsOut && content.scope().equals(target.scope());
+    return !optsOut
+        && content.scope().equals(target.scope())
+        && content.allowsPatches() == target.policy().deltas();
   }
 
   private S3Reply rewrite(

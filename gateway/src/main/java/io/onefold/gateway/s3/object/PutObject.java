@@ -36,8 +36,7 @@ public record PutObject(Catalog catalog, ContentStore contentStore) {
       AuthorizedRequest request, Bucket bucket, ChecksumInputStream body, ObjectMetadata metadata)
       throws IOException {
     StorageOptions storage = WriteHeaders.storage(request, bucket.storage());
-    try (ContentStore.Written written =
-        contentStore.write(body, storage.chunking(), storage.compression(), storage.scope())) {
+    try (ContentStore.Written written = contentStore.write(body, storage)) {
       PayloadDigests digests = body.digests();
       return catalog.change(
           new ObjectChange.Put(
