@@ -100,7 +100,7 @@ class AdminApiTest {
     assertThat(admin.http.get("/api/v1/buckets/photos/policy").text())
         .isEqualToIgnoringWhitespace(
             """
-        {"chunking": "whole", "compression": "zstd", "scope": "bucket"}""");
+        {"chunking": "whole", "compression": "zstd", "scope": "bucket", "deltas": true}""");
     assertThat(admin.cluster.daemon().limit()).isEqualTo(new MoveRateLimit(7, 3));
   }
 

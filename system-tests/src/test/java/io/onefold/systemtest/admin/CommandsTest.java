@@ -187,7 +187,7 @@ class CommandsTest {
     admin.command("policy", "photos", "--chunking", "fixed", "--scope", "bucket").ok();
 
     assertThat(admin.command("policy", "photos").ok())
-        .isEqualToIgnoringWhitespace("chunking fixed compression zstd scope bucket");
+        .isEqualToIgnoringWhitespace("chunking fixed compression zstd scope bucket deltas true");
     assertThat(admin.command("policy", "absent").errorLine()).contains("no bucket 'absent'");
   }
 
