@@ -95,7 +95,7 @@ final class BackgroundWorkers implements AutoCloseable {
     } else if (task instanceof JobTask.Reclaim) {
       return reclaimer.reclaim();
     } else if (task instanceof JobTask.Upgrade) {
-      return new JobResult.Upgraded(upgrade.awaitRelabelled());
+      return UpgradeJob.run(context, upgrade);
     } else if (task instanceof JobTask.Scrub) {
       JobResult.Scrubbed result = Scrubber.run(context, strayCollector);
       daemon.record(new DaemonEvent.Scrubbed(context.clock().millis()));

@@ -100,6 +100,7 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
     local =
         LocalNodes.open(
             folder, zones.length(), OptionalLong.of(1L << 30), nodeContext, new SecureRandom());
+    local.raiseFormat(format);
     nodes = local.all();
     ProcessAddress address = new ProcessAddress("localhost", 1);
     List<NodeRecord> records =

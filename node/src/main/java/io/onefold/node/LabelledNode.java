@@ -21,7 +21,7 @@ record LabelledNode(StorageNode node, NodeLabel label) implements HostedNode {
   @Override
   public <R> R handle(NodeRequest<R> request) {
     if (label.get().format() < Formats.NEWEST) {
-      label.raiseFormat(Formats.neededBy(request));
+      raiseFormat(Formats.neededBy(request));
     }
     return node.handle(request);
   }
@@ -29,5 +29,9 @@ record LabelledNode(StorageNode node, NodeLabel label) implements HostedNode {
   @Override
   public NodeReport report(boolean measured) {
     return node.report(measured);
+  }
+
+  void raiseFormat(int format) {
+    node.raiseFormat(label, format);
   }
 }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 
 import io.onefold.core.concurrent.Threads;
-import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.HostedNode;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -15,6 +14,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.FileStore;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -101,9 +101,7 @@ public final class LocalNodes implements AutoCloseable {
                 new NodeFolder(
                     path, capacityBytes, nodesPerDisk.getOrDefault(disk(path), 1L).intValue());
             NodeLabel label = requireNonNull(local.labels.get(path));
-            local.nodes.add(
-                new LabelledNode(
-                    node.open(new NodeId(label.get().id()), memory, filter, context), label));
+            local.nodes.add(new LabelledNode(node.open(label, memory, filter, context), label));
           });
       return local;
     } catch (RuntimeException e) {
@@ -154,7 +152,7 @@ public final class LocalNodes implements AutoCloseable {
 
   /** Raises every node's label. If one fails, that is thrown after the others are raised. */
   public void raiseFormat(int format) {
-    inParallel(labels.keySet(), path -> requireNonNull(labels.get(path)).raiseFormat(format));
+    inParallel(nodes, node -> node.raiseFormat(format));
   }
 
   private static FileStore disk(Path path) {
@@ -166,12 +164,12 @@ public final class LocalNodes implements AutoCloseable {
   }
 
   /** Waits for all, so that nothing is still being opened when a failure is thrown. */
-  private static void inParallel(Set<Path> paths, Consumer<Path> work) {
-    ExecutorService pool = Threads.pool("node-open", OPEN_THREADS, Math.max(1, paths.size()));
+  private static <T> void inParallel(Collection<T> items, Consumer<T> work) {
+    ExecutorService pool = Threads.pool("node-open", OPEN_THREADS, Math.max(1, items.size()));
     try {
       CompletableFuture.allOf(
-              paths.stream()
-                  .map(path -> CompletableFuture.runAsync(() -> work.accept(path), pool))
+              items.stream()
+                  .map(item -> CompletableFuture.runAsync(() -> work.accept(item), pool))
                   .toArray(CompletableFuture<?>[]::new))
           .join();
     } catch (CompletionException e) {

@@ -38,7 +38,7 @@ final class NodeFolder implements DiskUsage.Gauge {
             + " so that its replicas are rebuilt. Nothing was deleted");
   }
 
-  StorageNode open(NodeId id, int memoryBytes, int filterBytes, NodeContext context) {
+  StorageNode open(NodeLabel label, int memoryBytes, int filterBytes, NodeContext context) {
     Path indexFolder = path.resolve("index");
     if (!LevelDb.holdsData(indexFolder) && !DurableFiles.list(path.resolve("packs")).isEmpty()) {
       throw packsWithoutIndex(path.toString());
@@ -47,8 +47,8 @@ final class NodeFolder implements DiskUsage.Gauge {
     try {
       PackFolder packs = new DiskPackFolder(path.resolve("packs"));
       return new StorageNode(
-          id,
-          new StorageNode.Storage(index, filterBytes, packs, this, path.resolve("dry-run")),
+          new NodeId(label.get().id()),
+          new StorageNode.Storage(index, filterBytes, packs, label, this, path.resolve("dry-run")),
           context);
     } catch (RuntimeException e) {
       index.close();

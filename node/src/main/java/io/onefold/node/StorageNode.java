@@ -36,6 +36,8 @@ import io.onefold.node.store.DiskUsage;
 import io.onefold.node.store.GroupCommitter;
 import io.onefold.node.store.IndexRecount;
 import io.onefold.node.store.PackCompactor;
+import io.onefold.node.store.RecipeCoverage;
+import io.onefold.node.store.RecipeRecorder;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -54,7 +56,12 @@ public final class StorageNode implements HostedNode, AutoCloseable {
    * @param scratch the folder for a dry run's changes
    */
   public record Storage(
-      Database index, int filterBytes, PackFolder packs, DiskUsage.Gauge gauge, Path scratch) {}
+      Database index,
+      int filterBytes,
+      PackFolder packs,
+      RecipeCoverage coverage,
+      DiskUsage.Gauge gauge,
+      Path scratch) {}
 
   private final NodeId id;
   private final Database index;
@@ -63,13 +70,15 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   private final GroupCommitter committer;
   private final DryRunIndexes dryRuns;
   private final IndexRecount recount;
+  private final PackStore packs;
+  private final RecipeRecorder recorder;
   private final RequestHandlers<StorageNode> handlers = new RequestHandlers<>();
 
   public StorageNode(NodeId id, Storage storage, NodeContext context) {
     this.id = id;
     this.index = storage.index();
     this.sessionStatus = context.sessionStatus();
-    PackStore packs = openPacks(storage);
+    packs = openPacks(storage);
     diskUsage = new DiskUsage(packs, storage.gauge());
     committer =
         new GroupCommitter(
@@ -81,7 +90,8 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             context.clock());
     dryRuns = new DryRunIndexes(index, storage.scratch());
     recount = new IndexRecount(id, index, committer, context.clock());
-    handleData(packs, context);
+    recorder = new RecipeRecorder(id, index, packs, committer, storage.coverage());
+    handleData(storage.coverage(), context);
     handleReferences();
     handleHints(new HintRequestHandler(dryRuns, committer, context.clock()));
     handlers.requireAll(NodeRequest.class);
@@ -125,6 +135,13 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     return committer.totals().witnessed();
   }
 
+  /** Raises the node's label between two commits, so that each commit sees one format. */
+  void raiseFormat(NodeLabel label, int format) {
+    if (format > label.get().format()) {
+      committer.betweenCommits(() -> label.raiseFormat(format, !packs.sizes().isEmpty()));
+    }
+  }
+
   /**
    * Refuses an empty index if packs exist: the index has been lost, and compaction would delete all
    * packs as garbage.
@@ -150,9 +167,10 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     }
   }
 
-  private void handleData(PackStore packs, NodeContext context) {
+  private void handleData(RecipeCoverage coverage, NodeContext context) {
     BlockReader reader = new BlockReader(id, index, packs);
-    BlockWriter writer = new BlockWriter(id, committer, packs, diskUsage, context.packer());
+    BlockWriter writer =
+        new BlockWriter(id, committer, packs, diskUsage, context.packer(), coverage);
     BlockReplicator replicator =
         new BlockReplicator(
             committer,
@@ -161,7 +179,8 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             context.packer(),
             context.peers(),
             () -> report(false).roomForMoves());
-    BlockVerifier verifier = new BlockVerifier(index, committer, reader, context.packer(), recount);
+    BlockVerifier verifier =
+        new BlockVerifier(index, committer, reader, context.packer(), recount, recorder);
     on(DataRequest.Store.class, writer::store);
     on(DataRequest.Read.class, reader::read);
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));
@@ -172,6 +191,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
         new PackCompactor(id, index, packs, committer, diskUsage, recount)::step);
     on(MaintenanceRequest.Verify.class, verifier::verify);
     on(MaintenanceRequest.UsersOf.class, verifier::usersOf);
+    on(MaintenanceRequest.RecordRecipes.class, request -> recorder.backfillStep());
   }
 
   private void handleReferences() {

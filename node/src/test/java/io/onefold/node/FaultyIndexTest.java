@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.block.Block;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.Database;
 import io.onefold.core.kv.KeyValueView;
@@ -12,6 +13,7 @@ import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.MaintenanceRequest;
+import io.onefold.disk.FolderLabel;
 import io.onefold.disk.LevelDb;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.ExtentRow;
@@ -88,6 +90,8 @@ class FaultyIndexTest {
             index,
             0,
             new DiskPackFolder(folder.resolve("packs")),
+            new NodeLabel(
+                folder, new FolderLabel(NodeFolder.KIND, Formats.NEWEST, 1, Optional.empty())),
             new NodeFolder(folder, OptionalLong.empty(), 1),
             folder.resolve("dry-run"));
     node = new StorageNode(new NodeId(1), storage, fixture.context());

@@ -50,6 +50,7 @@ class IndexRecountTest {
   @BeforeEach
   void open() {
     fixture = new NodeFixture(folder);
+    fixture.upgrade();
   }
 
   @AfterEach
@@ -98,7 +99,8 @@ class IndexRecountTest {
             row.born(),
             row.repeated(),
             row.length(),
-            row.encodedRecipe()));
+            row.encodedRecipe(),
+            row.recipeRecord()));
   }
 
   private MaintenanceRequest.ScanPage step(Fingerprint from) {

@@ -9,6 +9,7 @@ import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
@@ -73,6 +74,11 @@ final class NodeFixture implements NodeClient, AutoCloseable {
         nodes.all().stream().sorted(comparing(one -> one.id().bits() != first)).toList();
     node = both.get(0);
     peer = both.get(1);
+  }
+
+  /** Raises the labels to the newest format. Until then the nodes write no recipe records. */
+  void upgrade() {
+    nodes.raiseFormat(Formats.NEWEST);
   }
 
   void restart() {

@@ -133,6 +133,21 @@ public final class RecordLayout {
     }
   }
 
+  /** Returns a copy of the record in which one field has another value. */
+  public Object copyWith(Object record, String name, Object value) {
+    Object[] values = newValues();
+    Stream.concat(original.stream(), added.stream().map(Added::field))
+        .forEach(
+            field ->
+                values[field.position()] =
+                    field.component().getName().equals(name) ? value : field.valueIn(record));
+    try {
+      return constructor.newInstance(values);
+    } catch (ReflectiveOperationException e) {
+      throw new MalformedException("not a valid " + constructor.getName(), e);
+    }
+  }
+
   int formatNeededBy(Object record) {
     int needed = format;
     for (Field field : original) {

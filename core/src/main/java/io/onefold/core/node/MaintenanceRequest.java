@@ -46,4 +46,9 @@ public sealed interface MaintenanceRequest<R> extends ControlRequest<R> {
   @MessageId(1840654)
   record UsersOf(List<Fingerprint> blocks, Fingerprint from)
       implements MaintenanceRequest<ScanPage> {}
+
+  /** Writes into the packs some recipes of extents from format 1. Answers whether more are left. */
+  @MessageId(200)
+  @Since(2)
+  record RecordRecipes() implements MaintenanceRequest<Boolean> {}
 }

@@ -10,6 +10,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.IndexTables.ExtentRow;
 import io.onefold.node.index.IndexTables.ReferenceRow;
+import io.onefold.node.pack.BlockLocation;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -83,6 +84,7 @@ public final class IndexCheck implements AutoCloseable {
       ExtentRecipe recipe = extent.recipe();
       add(IndexTables.EXTENTS, key, TableKey.EMPTY, -extent.references());
       add(IndexTables.TOTALS, TableKey.EMPTY, TOTAL_EXTENTS, 1);
+      extent.recipeRecord().ifPresent(this::countLiveBytes);
       for (ExtentRecipe.Part block : recipe.distinctBlocks()) {
         add(
             IndexTables.BLOCKS,
@@ -93,9 +95,9 @@ public final class IndexCheck implements AutoCloseable {
       expect(DerivedRows.ofExtent(IndexTables.fingerprint(key), extent, recipe));
     } else if (table == IndexTables.BLOCKS.letter()) {
       BlockRow block = decode(IndexTables.BLOCKS, value);
-      TableKey pack = TableKey.EMPTY.number(block.location().pack());
+
       add(IndexTables.BLOCKS, key, TableKey.EMPTY.number(block.length()), -block.uses());
-      add(IndexTables.LIVE_BYTES, pack, TableKey.EMPTY, block.location().size());
+      countLiveBytes(block.location());
       add(IndexTables.TOTALS, TableKey.EMPTY, TOTAL_BYTES, block.length());
     } else if (table == IndexTables.LIVE_BYTES.letter()) {
       add(IndexTables.LIVE_BYTES, key, TableKey.EMPTY, -decode(IndexTables.LIVE_BYTES, value));
@@ -106,6 +108,14 @@ public final class IndexCheck implements AutoCloseable {
     } else if (DerivedRows.isDerived(table)) {
       add(TableKey.of(stored), value, -1);
     }
+  }
+
+  private void countLiveBytes(BlockLocation location) {
+    add(
+        IndexTables.LIVE_BYTES,
+        TableKey.EMPTY.number(location.pack()),
+        TableKey.EMPTY,
+        location.size());
   }
 
   private void expect(KeyValueView derived) {

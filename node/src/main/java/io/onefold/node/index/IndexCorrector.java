@@ -102,17 +102,18 @@ public final class IndexCorrector {
       editor.setReferences(extent, row.get(), references, false);
       return true;
     }
-    Optional<ExtentRecipe> recipe =
-        IndexTables.EXTENTS.get(checked, extent.key()).map(ExtentRow::recipe);
-    if (recipe.isEmpty()) {
+    Optional<ExtentRow> removed = IndexTables.EXTENTS.get(checked, extent.key());
+    if (removed.isEmpty()) {
       return dropReferences(extent);
     }
-    for (ExtentRecipe.Part part : recipe.get().distinctBlocks()) {
+    ExtentRecipe recipe = removed.get().recipe();
+    for (ExtentRecipe.Part part : recipe.distinctBlocks()) {
       if (IndexTables.BLOCKS.get(entries, part.fingerprint().key()).isEmpty()) {
         restore(part);
       }
     }
-    editor.raiseReferenceCount(recipe.get(), references, false);
+    editor.raiseReferenceCount(recipe, references, false);
+    removed.get().recipeRecord().ifPresent(location -> editor.placeRecord(extent, location));
     return true;
   }
 

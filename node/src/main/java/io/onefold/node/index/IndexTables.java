@@ -3,6 +3,7 @@ package io.onefold.node.index;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Since;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
@@ -12,6 +13,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.node.pack.BlockLocation;
 import java.nio.ByteBuffer;
+import java.util.Optional;
 
 /** The tables of a node's index. docs/format.md describes them. */
 public final class IndexTables {
@@ -24,9 +26,15 @@ public final class IndexTables {
    * @param born its stamp in {@link #ARRIVALS}; 0 if it gives no hints
    * @param repeated its stamp in {@link #REPEATS}, or 0
    * @param encodedRecipe decoded on demand by {@link #recipe}
+   * @param recipeRecord where the packs hold its recipe; empty if it was stored at format 1
    */
   public record ExtentRow(
-      long references, long born, long repeated, int length, byte[] encodedRecipe) {
+      long references,
+      long born,
+      long repeated,
+      int length,
+      byte[] encodedRecipe,
+      @Since(2) Optional<BlockLocation> recipeRecord) {
     public ExtentRecipe recipe() {
       return Codecs.of(ExtentRecipe.class).decode(encodedRecipe);
     }
@@ -59,7 +67,9 @@ public final class IndexTables {
   /** By feature, then the extent's prefix. */
   public static final Table<FeatureRow> FEATURES = new Table<>('s', FeatureRow.class);
 
-  /** By pack: the bytes that blocks in use take there. A pack without any has no row. */
+  /**
+   * By pack: the bytes that blocks and records in use take there. A pack without any has no row.
+   */
   public static final Table<Long> LIVE_BYTES = new Table<>('p', Long.class);
 
   /**

@@ -27,8 +27,8 @@ import java.util.Optional;
 
 /**
  * Edits an index and keeps its counts exact: a block counts its extents, an extent its references,
- * and a pack the bytes of its blocks. It touches no pack file. The caller ends with {@link
- * #finish}, or discards the edits if a method throws. Not thread-safe.
+ * and a pack the bytes of its blocks and recipe records. It touches no pack file. The caller ends
+ * with {@link #finish}, or discards the edits if a method throws. Not thread-safe.
  */
 public final class RefCountEditor {
   private final MutableView entries;
@@ -69,6 +69,23 @@ public final class RefCountEditor {
     long uses = old.map(BlockRow::uses).orElse(0L);
     IndexTables.BLOCKS.put(
         entries, block.fingerprint().key(), new BlockRow(location, block.length(), uses));
+  }
+
+  /** Records the location of the new or moved recipe record of an extent that the index has. */
+  public void placeRecord(Fingerprint extent, BlockLocation location) {
+    ExtentRow row = IndexTables.EXTENTS.get(entries, extent.key()).orElseThrow();
+    row.recipeRecord().ifPresent(old -> countLiveBytes(old, -1));
+    countLiveBytes(location, 1);
+    IndexTables.EXTENTS.put(
+        entries,
+        extent.key(),
+        new ExtentRow(
+            row.references(),
+            row.born(),
+            row.repeated(),
+            row.length(),
+            row.encodedRecipe(),
+            Optional.of(location)));
   }
 
   /**
@@ -170,6 +187,7 @@ public final class RefCountEditor {
                 IndexTables.FEATURES.delete(entries, IndexTables.featureKey(feature, extent)));
     unstamp(IndexTables.ARRIVALS, row.born());
     unstamp(IndexTables.REPEATS, row.repeated());
+    row.recipeRecord().ifPresent(location -> countLiveBytes(location, -1));
     IndexTables.EXTENTS.delete(entries, extent.key());
     totals = totals.plus(-1, -freed, deduplicating);
   }
@@ -187,6 +205,11 @@ public final class RefCountEditor {
               putFeatures(extent, row.recipe(), born);
               put(extent, row, row.references(), born, repeated);
             });
+  }
+
+  /** The epoch that the process had acknowledged when this edit began, or a later one. */
+  public Epoch witnessed() {
+    return totals.witnessed();
   }
 
   /** Advances the fence and the witnessed epoch. Neither ever moves back. */
@@ -223,14 +246,21 @@ public final class RefCountEditor {
       IndexTables.ARRIVALS.put(entries, TableKey.EMPTY.number(born), extent.prefix());
       putFeatures(extent, recipe, born);
     }
-    return new ExtentRow(0, born, 0, recipe.length(), Codecs.of(ExtentRecipe.class).encode(recipe));
+    return new ExtentRow(
+        0,
+        born,
+        0,
+        recipe.length(),
+        Codecs.of(ExtentRecipe.class).encode(recipe),
+        Optional.empty());
   }
 
   private void put(Fingerprint extent, ExtentRow row, long references, long born, long repeated) {
     IndexTables.EXTENTS.put(
         entries,
         extent.key(),
-        new ExtentRow(references, born, repeated, row.length(), row.encodedRecipe()));
+        new ExtentRow(
+            references, born, repeated, row.length(), row.encodedRecipe(), row.recipeRecord()));
   }
 
   private void putFeatures(Fingerprint extent, ExtentRecipe recipe, long born) {

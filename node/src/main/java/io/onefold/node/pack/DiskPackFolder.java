@@ -22,12 +22,6 @@ import java.util.regex.Pattern;
 public final class DiskPackFolder implements PackFolder {
   private static final Pattern NAME = Pattern.compile("([0-9]{1,18})\\.pack");
 
-  /**
-   * The most bytes in one read or write call. The JDK copies them through native memory, and this
-   * many stay in the CPU's cache.
-   */
-  private static final int MAX_IO_BYTES = 120 << 10;
-
   private final Path folder;
   private final DiskBudget budget;
 

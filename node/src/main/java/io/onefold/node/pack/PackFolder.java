@@ -11,6 +11,12 @@ import java.util.Map;
  * fsync, the end of the pack is undefined.
  */
 public interface PackFolder {
+  /**
+   * The most bytes in one read or write call. The JDK copies them through native memory, and this
+   * many stay in the CPU's cache.
+   */
+  int MAX_IO_BYTES = 120 << 10;
+
   /** A new pack that is open for appending. */
   interface Appender extends Closeable {
     void append(byte[] bytes, int offset, int length) throws IOException;

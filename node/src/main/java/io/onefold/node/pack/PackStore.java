@@ -16,9 +16,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Appends blocks to a node's packs and reads them back. Any thread may read; only one at a time may
- * append, fsync, roll or delete. After an append or fsync throws an {@link IOException}, the caller
- * must call {@link #abandon}.
+ * Appends blocks and recipe records to a node's packs, and reads them back. Any thread may read;
+ * only one at a time may append, fsync, roll or delete. After an append or fsync throws an {@link
+ * IOException}, the caller must call {@link #abandon}.
  */
 public final class PackStore implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(PackStore.class);
@@ -26,6 +26,9 @@ public final class PackStore implements AutoCloseable {
   private final PackFolder folder;
   private final NavigableMap<Long, Long> sizes = new ConcurrentSkipListMap<>();
   private final AtomicLong totalBytes = new AtomicLong();
+
+  /** Gathers small pieces of an append, so that they share a write call. */
+  private final ByteBuffer gathered = ByteBuffer.allocate(PackFolder.MAX_IO_BYTES);
 
   /**
    * Null when no pack is open. A pack is never reopened after a restart, as its end may be torn.
@@ -64,18 +67,21 @@ public final class PackStore implements AutoCloseable {
   }
 
   /**
-   * Appends blocks to the open pack, or to a new one. They are durable after {@link #sync}. A
-   * {@link io.onefold.disk.NoRoomException} leaves the packs as they were.
+   * Appends blocks or records to the open pack, or to a new one. They are durable after {@link
+   * #sync}. A {@link io.onefold.disk.NoRoomException} leaves the packs as they were.
    */
-  public List<BlockLocation> append(List<PackedBlock> blocks) throws IOException {
+  public List<BlockLocation> append(List<ByteBuffer> items) throws IOException {
+    if (items.isEmpty()) {
+      return List.of();
+    }
     DiskBudget.Reservation room =
-        folder.reserve(blocks.stream().mapToLong(PackedBlock::size).sum());
+        folder.reserve(items.stream().mapToLong(ByteBuffer::remaining).sum());
     try (room) {
-      return write(blocks);
+      return write(items);
     }
   }
 
-  private List<BlockLocation> write(List<PackedBlock> blocks) throws IOException {
+  private List<BlockLocation> write(List<ByteBuffer> items) throws IOException {
     if (appender != null && !unsynced && !hasExpectedSize()) {
       LOG.warn("pack {} has been cut short or removed, and takes no more blocks", newest);
       roll();
@@ -88,16 +94,37 @@ public final class PackStore implements AutoCloseable {
     }
     long offset = sizes.getOrDefault(newest, 0L);
     List<BlockLocation> locations = new ArrayList<>();
-    for (PackedBlock block : blocks) {
-      locations.add(new BlockLocation(newest, offset, block.size()));
-      offset += block.size();
+    for (ByteBuffer item : items) {
+      locations.add(new BlockLocation(newest, offset, item.remaining()));
+      offset += item.remaining();
     }
     grow(newest, offset - sizes.getOrDefault(newest, 0L));
     unsynced = true;
-    for (ByteBuffer run : contiguousBuffers(blocks)) {
-      appender.append(run.array(), run.arrayOffset() + run.position(), run.remaining());
-    }
+    writeGathered(appender, contiguousBuffers(items));
     return locations;
+  }
+
+  /** Makes as few write calls as the bytes allow. Only what does not fill a call is copied. */
+  private void writeGathered(PackFolder.Appender to, List<ByteBuffer> runs) throws IOException {
+    gathered.clear();
+    for (ByteBuffer run : runs) {
+      while (run.hasRemaining()) {
+        int length = Math.min(run.remaining(), gathered.remaining());
+        if (length == gathered.capacity()) {
+          to.append(run.array(), run.position(), length);
+        } else {
+          gathered.put(run.array(), run.position(), length);
+        }
+        run.position(run.position() + length);
+        if (!gathered.hasRemaining()) {
+          to.append(gathered.array(), 0, gathered.position());
+          gathered.clear();
+        }
+      }
+    }
+    if (gathered.position() > 0) {
+      to.append(gathered.array(), 0, gathered.position());
+    }
   }
 
   public void sync() throws IOException {
@@ -235,18 +262,16 @@ public final class PackStore implements AutoCloseable {
     return blocks;
   }
 
-  /** Joins the blocks that follow each other in one array, so that they take one write. */
-  private static List<ByteBuffer> contiguousBuffers(List<PackedBlock> blocks) {
+  /** Joins the items that follow each other in one array. The results have no array offset. */
+  private static List<ByteBuffer> contiguousBuffers(List<ByteBuffer> items) {
     List<ByteBuffer> runs = new ArrayList<>();
-    for (PackedBlock block : blocks) {
-      ByteBuffer bytes = block.bytes();
+    for (ByteBuffer item : items) {
+      int start = item.arrayOffset() + item.position();
       ByteBuffer last = runs.isEmpty() ? null : runs.get(runs.size() - 1);
-      if (last != null
-          && last.arrayOffset() + last.limit() == bytes.arrayOffset()
-          && last.array() == bytes.array()) {
-        last.limit(last.limit() + block.size());
+      if (last != null && last.limit() == start && last.array() == item.array()) {
+        last.limit(start + item.remaining());
       } else {
-        runs.add(ByteBuffer.wrap(bytes.array(), bytes.arrayOffset(), block.size()));
+        runs.add(ByteBuffer.wrap(item.array(), start, item.remaining()));
       }
     }
     return runs;

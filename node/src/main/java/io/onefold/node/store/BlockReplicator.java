@@ -148,12 +148,14 @@ public final class BlockReplicator {
         List<ExtentReference> references =
             prepared.spec().references().stream().filter(editor::isNew).toList();
         if (!references.isEmpty()) {
-          writer.writeBlocks(
+          writer.writeExtent(
               editor,
+              recipe,
               prepared.fetched().stream()
                   .filter(block -> !has(editor, block.fingerprint()))
-                  .toList());
-          editor.addReferences(recipe, references, deduplicating);
+                  .toList(),
+              references,
+              deduplicating);
         }
         taken.add(prepared.number());
       }

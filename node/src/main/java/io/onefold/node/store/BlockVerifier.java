@@ -12,15 +12,18 @@ import io.onefold.core.rpc.Done;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.IndexTables.ExtentRow;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * Runs a node's part of a scrub in pages: it recounts the index, verifies blocks against their
- * fingerprints, and finds the extents that use damaged blocks. Thread-safe. An unreadable block is
- * reported as damaged.
+ * fingerprints, replaces damaged recipe records, and finds the extents that use damaged blocks.
+ * Thread-safe. An unreadable block is reported as damaged.
  */
 public final class BlockVerifier {
   private static final int BLOCKS_PER_STEP = 256;
@@ -31,13 +34,16 @@ public final class BlockVerifier {
   private final BlockReader reader;
   private final BlockPacker packer;
   private final IndexRecount recount;
+  private final RecipeRecorder recorder;
 
   public BlockVerifier(
       KeyValueView index,
       GroupCommitter committer,
       BlockReader reader,
       BlockPacker packer,
-      IndexRecount recount) {
+      IndexRecount recount,
+      RecipeRecorder recorder) {
+    this.recorder = recorder;
     this.recount = recount;
     this.committer = committer;
     this.index = index;
@@ -54,7 +60,7 @@ public final class BlockVerifier {
         request.from().equals(Fingerprint.FIRST) ? recount.step() : new IndexRecount.Step(0, true);
     ScanPage found =
         recounted.last()
-            ? step(IndexTables.BLOCKS, request.from(), BLOCKS_PER_STEP, this::isDamaged)
+            ? verifyRange(request.from())
             : new ScanPage(0, List.of(), Optional.of(Fingerprint.FIRST));
     return new ScanPage(
         found.read(),
@@ -65,11 +71,47 @@ public final class BlockVerifier {
 
   public ScanPage usersOf(MaintenanceRequest.UsersOf request) {
     Set<Fingerprint> blocks = Set.copyOf(request.blocks());
-    Predicate<Table.Row<ExtentRow>> uses =
-        row ->
-            row.value().recipe().blocks().stream()
-                .anyMatch(block -> blocks.contains(block.fingerprint()));
-    return step(IndexTables.EXTENTS, request.from(), EXTENTS_PER_STEP, uses);
+    List<Table.Row<ExtentRow>> rows =
+        IndexTables.EXTENTS.page(index, TableKey.EMPTY, request.from().key(), EXTENTS_PER_STEP + 1);
+    return new ScanPage(
+        Math.min(EXTENTS_PER_STEP, rows.size()),
+        rows.stream()
+            .limit(EXTENTS_PER_STEP)
+            .filter(
+                row ->
+                    row.value().recipe().blocks().stream()
+                        .anyMatch(block -> blocks.contains(block.fingerprint())))
+            .map(row -> IndexTables.fingerprint(row.key()))
+            .toList(),
+        rows.stream()
+            .skip(EXTENTS_PER_STEP)
+            .findFirst()
+            .map(row -> IndexTables.fingerprint(row.key())));
+  }
+
+  /** Verifies the blocks and the extents' records in one range of keys, which bounds both. */
+  private ScanPage verifyRange(Fingerprint from) {
+    List<Table.Row<BlockRow>> blocks =
+        IndexTables.BLOCKS.page(index, TableKey.EMPTY, from.key(), BLOCKS_PER_STEP + 1);
+    List<Table.Row<ExtentRow>> extents =
+        IndexTables.EXTENTS.page(index, TableKey.EMPTY, from.key(), BLOCKS_PER_STEP + 1);
+    Comparator<TableKey> order = Comparator.comparing(TableKey::bytes, Arrays::compareUnsigned);
+    Optional<TableKey> end =
+        Stream.<Table.Row<?>>concat(
+                blocks.stream().skip(BLOCKS_PER_STEP), extents.stream().skip(BLOCKS_PER_STEP))
+            .map(Table.Row::key)
+            .min(order);
+    Predicate<Table.Row<?>> inRange =
+        row -> end.isEmpty() || order.compare(row.key(), end.get()) < 0;
+    recorder.verify(extents.stream().filter(inRange).toList());
+    return new ScanPage(
+        blocks.stream().filter(inRange).count(),
+        blocks.stream()
+            .filter(inRange)
+            .filter(this::isDamaged)
+            .map(row -> IndexTables.fingerprint(row.key()))
+            .toList(),
+        end.map(IndexTables::fingerprint));
   }
 
   private boolean isDamaged(Table.Row<BlockRow> row) {
@@ -86,18 +128,5 @@ public final class BlockVerifier {
           });
     }
     return damaged.isPresent();
-  }
-
-  private <V> ScanPage step(
-      Table<V> table, Fingerprint from, int limit, Predicate<Table.Row<V>> wanted) {
-    List<Table.Row<V>> rows = table.page(index, TableKey.EMPTY, from.key(), limit + 1);
-    return new ScanPage(
-        Math.min(limit, rows.size()),
-        rows.stream()
-            .limit(limit)
-            .filter(wanted)
-            .map(row -> IndexTables.fingerprint(row.key()))
-            .toList(),
-        rows.stream().skip(limit).findFirst().map(row -> IndexTables.fingerprint(row.key())));
   }
 }

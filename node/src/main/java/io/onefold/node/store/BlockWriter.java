@@ -5,6 +5,7 @@ import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.rpc.Done;
@@ -15,7 +16,9 @@ import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.RefCountEditor;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.PackStore;
+import io.onefold.node.pack.RecipeRecord;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -24,13 +27,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Writes uploaded or fetched blocks to a node's packs, and stores each block once. Thread-safe.
- * {@link #store} returns once the extent is durable, and throws a {@link Refusal} if the blocks are
- * damaged, the node is full, or the commit fails.
+ * Writes uploaded or fetched blocks to a node's packs, and stores each block once. A new extent's
+ * recipe record follows its blocks. Thread-safe. {@link #store} returns once the extent is durable,
+ * and throws a {@link Refusal} if the blocks are damaged, the node is full, or the commit fails.
  */
 public final class BlockWriter {
   private static final Logger LOG = LoggerFactory.getLogger(BlockWriter.class);
@@ -40,18 +44,21 @@ public final class BlockWriter {
   private final PackStore packs;
   private final DiskUsage diskUsage;
   private final BlockPacker packer;
+  private final RecipeCoverage coverage;
 
   public BlockWriter(
       NodeId node,
       GroupCommitter committer,
       PackStore packs,
       DiskUsage diskUsage,
-      BlockPacker packer) {
+      BlockPacker packer,
+      RecipeCoverage coverage) {
     this.node = node;
     this.committer = committer;
     this.packs = packs;
     this.diskUsage = diskUsage;
     this.packer = packer;
+    this.coverage = coverage;
   }
 
   public Done store(DataRequest.Store request) {
@@ -70,11 +77,36 @@ public final class BlockWriter {
             if (diskUsage.isFull()) {
               throw new Refusal(RefusalReason.FULL, "node " + node + " is full");
             }
-            writeBlocks(editor, blocks);
-            editor.addReferences(recipe, List.of(request.reference()), false);
+            writeExtent(editor, recipe, blocks, List.of(request.reference()), false);
           }
           return Done.DONE;
         });
+  }
+
+  /**
+   * Writes blocks as {@link #writeBlocks} does, and adds new references to the extent that they
+   * complete. If the extent is new, its recipe record goes out in the same append.
+   */
+  void writeExtent(
+      RefCountEditor editor,
+      ExtentRecipe recipe,
+      Collection<PackedBlock> blocks,
+      List<ExtentReference> references,
+      boolean deduplicating)
+      throws IOException {
+    Fingerprint extent = recipe.fingerprint();
+    boolean needsRecord =
+        coverage.state() != RecipeCoverage.State.NONE
+            && IndexTables.EXTENTS.get(editor.view(), extent.key()).isEmpty();
+    List<BlockLocation> recorded =
+        write(
+            editor,
+            blocks,
+            needsRecord
+                ? List.of(RecipeRecord.encode(extent, recipe, editor.witnessed()))
+                : List.of());
+    editor.addReferences(recipe, references, deduplicating);
+    recorded.forEach(location -> editor.placeRecord(extent, location));
   }
 
   /**
@@ -82,6 +114,13 @@ public final class BlockWriter {
    * checked before the incoming one is discarded, and is replaced if it is damaged.
    */
   void writeBlocks(RefCountEditor editor, Collection<PackedBlock> blocks) throws IOException {
+    write(editor, blocks, List.of());
+  }
+
+  /** Returns the locations of the records, which are appended after the blocks. */
+  private List<BlockLocation> write(
+      RefCountEditor editor, Collection<PackedBlock> blocks, List<ByteBuffer> records)
+      throws IOException {
     Map<Fingerprint, BlockRow> rows = new HashMap<>();
     List<PackedBlock> toAppend = new ArrayList<>();
     List<PackedBlock> known = new ArrayList<>();
@@ -108,11 +147,14 @@ public final class BlockWriter {
         }
       }
     }
-    List<BlockLocation> appended = toAppend.isEmpty() ? List.of() : packs.append(toAppend);
+    List<BlockLocation> appended =
+        packs.append(
+            Stream.concat(toAppend.stream().map(PackedBlock::bytes), records.stream()).toList());
     for (int i = 0; i < toAppend.size(); i++) {
       ExtentRecipe.Part part = part(toAppend.get(i));
       editor.place(part, Optional.ofNullable(rows.get(part.fingerprint())), appended.get(i));
     }
+    return appended.subList(toAppend.size(), appended.size());
   }
 
   private static ExtentRecipe.Part part(PackedBlock block) {

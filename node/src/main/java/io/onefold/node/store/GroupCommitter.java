@@ -136,6 +136,13 @@ public final class GroupCommitter {
     }
   }
 
+  /** Runs work while no group commit does, even if the node refuses changes. */
+  public void betweenCommits(Runnable work) {
+    synchronized (packs) {
+      work.run();
+    }
+  }
+
   /** Waits for the group under way, and refuses all later ones. */
   public void close() {
     synchronized (packs) {
@@ -230,8 +237,8 @@ public final class GroupCommitter {
     OverlayView own = new OverlayView(changes);
     try {
       RefCountEditor editor = new RefCountEditor(own, clock.millis());
-      pending.run(editor);
       editor.advance(Epoch.ZERO, witnessed);
+      pending.run(editor);
       NodeTotals after = editor.finish();
       own.applyTo(changes);
       return Optional.of(after);

@@ -11,26 +11,41 @@ import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.BlockRow;
+import io.onefold.node.index.IndexTables.ExtentRow;
 import io.onefold.node.index.NodeTotals;
+import io.onefold.node.index.RefCountEditor;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.PackStore;
+import io.onefold.node.pack.RecipeRecord;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Reclaims the space of unused blocks. It copies a pack's live blocks to the open pack in ordinary
- * commits, and deletes the pack once the durable index counts no live bytes in it. So a crash at
- * any point leaves only garbage. Thread-safe; steps run one at a time. A pack that cannot be read
- * or deleted is logged and kept.
+ * Reclaims the space of unused blocks. It copies a pack's live blocks and recipe records to the
+ * open pack in ordinary commits, and deletes the pack once the durable index counts no live bytes
+ * in it. So a crash at any point leaves only garbage. Thread-safe; steps run one at a time. A pack
+ * that cannot be read or deleted is logged and kept.
  */
 public final class PackCompactor {
-  /** A block that may be live, and the bytes that the index has for it. */
-  private record Candidate(Fingerprint fingerprint, BlockLocation location, PackedBlock bytes) {}
+  /** Something in a pack that may be live. */
+  private sealed interface Candidate {}
+
+  /** A block, and the bytes that the index has for it. */
+  private record BlockCandidate(Fingerprint fingerprint, BlockLocation location, PackedBlock bytes)
+      implements Candidate {}
+
+  /** An extent's recipe record. It is written afresh from the index, which also heals it. */
+  private record RecordCandidate(Fingerprint extent, BlockLocation location) implements Candidate {}
+
+  /** Bytes to append, and the edit that points the index at them. */
+  private record Copy(ByteBuffer bytes, Consumer<BlockLocation> place) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(PackCompactor.class);
 
@@ -133,14 +148,15 @@ public final class PackCompactor {
     try {
       walkPack(pack);
       if (IndexTables.liveBytes(index, pack) > 0) {
-        walkIndex(pack);
+        walkBlockRows(pack);
+        walkExtentRows(pack);
       }
     } catch (IOException e) {
       LOG.warn("node {} keeps pack {}, which it cannot read: {}", node, pack, e.toString());
     }
   }
 
-  /** Relocates live blocks by following the pack's block headers, up to the first invalid one. */
+  /** Relocates what is live by following the pack's headers, up to the first invalid one. */
   private void walkPack(long pack) throws IOException {
     long size = packs.sizes().getOrDefault(pack, 0L);
     long start = 0;
@@ -150,16 +166,22 @@ public final class PackCompactor {
               List.of(new BlockLocation(pack, start, (int) Math.min(BATCH_BYTES, size - start))));
       List<Candidate> candidates = new ArrayList<>();
       int at = 0;
-      for (Optional<PackedBlock> next = PackedBlock.at(bytes, 0);
-          next.isPresent();
-          next = PackedBlock.at(bytes, at)) {
-        PackedBlock block = next.get();
-        candidates.add(
-            new Candidate(
-                block.fingerprint(), new BlockLocation(pack, start + at, block.size()), block));
-        at += block.size();
+      while (at < bytes.length) {
+        Optional<RecipeRecord> record = RecipeRecord.at(bytes, at);
+        Optional<PackedBlock> block = PackedBlock.at(bytes, at);
+        if (record.isPresent()) {
+          ownerOf(record.get(), new BlockLocation(pack, start + at, record.get().size()))
+              .ifPresent(candidates::add);
+          at += record.get().size();
+        } else if (block.isPresent()) {
+          BlockLocation location = new BlockLocation(pack, start + at, block.get().size());
+          candidates.add(new BlockCandidate(block.get().fingerprint(), location, block.get()));
+          at += location.size();
+        } else {
+          break;
+        }
       }
-      if (candidates.isEmpty()) {
+      if (at == 0) {
         return;
       }
       relocate(candidates);
@@ -167,11 +189,20 @@ public final class PackCompactor {
     }
   }
 
+  private Optional<RecordCandidate> ownerOf(RecipeRecord record, BlockLocation location) {
+    return IndexTables.EXTENTS
+        .page(index, record.keyPrefix(), TableKey.EMPTY, Integer.MAX_VALUE)
+        .stream()
+        .filter(row -> row.value().recipeRecord().equals(Optional.of(location)))
+        .map(row -> new RecordCandidate(IndexTables.fingerprint(row.key()), location))
+        .findFirst();
+  }
+
   /**
    * Relocates the blocks after a damaged header, by scanning the index. Damaged blocks are copied
    * as they are, for the scrub to repair.
    */
-  private void walkIndex(long pack) throws IOException {
+  private void walkBlockRows(long pack) throws IOException {
     List<Candidate> candidates = new ArrayList<>();
     long bytes = 0;
     try (Table<BlockRow>.Rows rows =
@@ -180,7 +211,7 @@ public final class PackCompactor {
         BlockLocation location = rows.value().location();
         if (location.pack() == pack) {
           PackedBlock block = new PackedBlock(packs.read(List.of(location)), 0, location.size());
-          candidates.add(new Candidate(IndexTables.fingerprint(rows.key()), location, block));
+          candidates.add(new BlockCandidate(IndexTables.fingerprint(rows.key()), location, block));
           bytes += location.size();
         }
         if (bytes >= BATCH_BYTES) {
@@ -193,29 +224,70 @@ public final class PackCompactor {
     relocate(candidates);
   }
 
+  /** Relocates the recipe records that are damaged, or come after a damaged header. */
+  private void walkExtentRows(long pack) {
+    List<Candidate> candidates = new ArrayList<>();
+    long bytes = 0;
+    try (Table<ExtentRow>.Rows rows =
+        IndexTables.EXTENTS.scan(index, TableKey.EMPTY, TableKey.EMPTY)) {
+      while (rows.next()) {
+        Optional<BlockLocation> location = rows.value().recipeRecord();
+        if (location.isPresent() && location.get().pack() == pack) {
+          candidates.add(new RecordCandidate(IndexTables.fingerprint(rows.key()), location.get()));
+          bytes += location.get().size();
+        }
+        if (bytes >= BATCH_BYTES) {
+          relocate(candidates);
+          candidates.clear();
+          bytes = 0;
+        }
+      }
+    }
+    relocate(candidates);
+  }
+
+  /** Keeps the order, so that no record comes between the blocks of one extent. */
   private void relocate(List<Candidate> candidates) {
+    if (candidates.isEmpty()) {
+      return;
+    }
     committer.commit(
         editor -> {
-          List<Candidate> live = new ArrayList<>();
-          List<BlockRow> rows = new ArrayList<>();
-          for (Candidate candidate : candidates) {
-            Optional<BlockRow> row =
-                IndexTables.BLOCKS.get(editor.view(), candidate.fingerprint().key());
-            if (row.isPresent() && row.get().location().equals(candidate.location())) {
-              live.add(candidate);
-              rows.add(row.get());
-            }
-          }
-          List<BlockLocation> appended =
-              live.isEmpty()
-                  ? List.of()
-                  : packs.append(live.stream().map(Candidate::bytes).toList());
-          for (int i = 0; i < live.size(); i++) {
-            ExtentRecipe.Part part =
-                new ExtentRecipe.Part(live.get(i).fingerprint(), rows.get(i).length());
-            editor.place(part, Optional.of(rows.get(i)), appended.get(i));
+          List<Copy> copies =
+              candidates.stream()
+                  .flatMap(candidate -> copyIfLive(editor, candidate).stream())
+                  .toList();
+          List<BlockLocation> appended = packs.append(copies.stream().map(Copy::bytes).toList());
+          for (int i = 0; i < copies.size(); i++) {
+            copies.get(i).place().accept(appended.get(i));
           }
           return Done.DONE;
         });
+  }
+
+  private static Optional<Copy> copyIfLive(RefCountEditor editor, Candidate candidate) {
+    if (candidate instanceof BlockCandidate block) {
+      return IndexTables.BLOCKS
+          .get(editor.view(), block.fingerprint().key())
+          .filter(row -> row.location().equals(block.location()))
+          .map(
+              row ->
+                  new Copy(
+                      block.bytes().bytes(),
+                      to ->
+                          editor.place(
+                              new ExtentRecipe.Part(block.fingerprint(), row.length()),
+                              Optional.of(row),
+                              to)));
+    }
+    RecordCandidate record = (RecordCandidate) candidate;
+    return IndexTables.EXTENTS
+        .get(editor.view(), record.extent().key())
+        .filter(row -> row.recipeRecord().equals(Optional.of(record.location())))
+        .map(
+            row ->
+                new Copy(
+                    RecipeRecord.encode(record.extent(), row.recipe(), editor.witnessed()),
+                    to -> editor.placeRecord(record.extent(), to)));
   }
 }

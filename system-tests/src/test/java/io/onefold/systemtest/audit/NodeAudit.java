@@ -10,6 +10,7 @@ import io.onefold.core.block.PackedBlock;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.manifest.ExtentPosition;
@@ -24,6 +25,7 @@ import io.onefold.node.index.IndexTables;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.DiskPackFolder;
 import io.onefold.node.pack.PackFolder;
+import io.onefold.node.pack.RecipeRecord;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -36,6 +38,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Recomputes a node's counts, and checks that its index, its packs and the catalog agree. */
 public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
@@ -59,9 +62,14 @@ public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
     assertThat(folders).isNotEmpty();
     for (Path folder : folders) {
       try (LevelDb index = LevelDb.open(folder.resolve("index"), 1 << 20)) {
-        NodeId node = new NodeId(FolderLabel.read(folder, "node").orElseThrow().id());
-        new NodeAudit(node, index, new DiskPackFolder(folder.resolve("packs")))
-            .requireExact(entries);
+        FolderLabel label = FolderLabel.read(folder, "node").orElseThrow();
+        NodeAudit audit =
+            new NodeAudit(
+                new NodeId(label.id()), index, new DiskPackFolder(folder.resolve("packs")));
+        audit.requireExact(entries);
+        if (label.format() > Formats.FIRST) {
+          audit.requireRecipeRecords();
+        }
       }
     }
   }
@@ -90,7 +98,7 @@ public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
         .isEqualTo(uses);
     assertThat(IndexTables.CLAIMANTS.all(index)).hasSameSizeAs(IndexTables.REFERENCES.all(index));
     assertThat(IndexTables.totals(index).extents()).isEqualTo(extents.size());
-    requireExactSpace(byFingerprint(IndexTables.BLOCKS, row -> row).values());
+    requireExactSpace(byFingerprint(IndexTables.BLOCKS, row -> row).values(), extents.values());
     requireExactHints(extents.values());
   }
 
@@ -147,22 +155,45 @@ public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
     byFingerprint(IndexTables.BLOCKS, IndexTables.BlockRow::location)
         .forEach(
             (block, at) -> {
-              byte[] bytes = new byte[at.size()];
-              try (PackFolder.Source pack = packs.open(at.pack())) {
-                pack.read(at.offset(), bytes, 0, bytes.length);
-              } catch (IOException e) {
-                throw new AssertionError("node " + node + " cannot read " + at, e);
-              }
-              if (!new PackedBlock(bytes, 0, bytes.length).isIntact(block)) {
+              if (!new PackedBlock(read(at), 0, at.size()).isIntact(block)) {
                 throw new AssertionError("node " + node + " has lost the block at " + at);
               }
             });
   }
 
-  private void requireExactSpace(Collection<IndexTables.BlockRow> blocks) {
+  /**
+   * Holds at every moment on an undamaged disk of format 2: the packs have each extent's recipe.
+   */
+  public void requireRecipeRecords() {
+    byFingerprint(IndexTables.EXTENTS, row -> row)
+        .forEach(
+            (extent, row) -> {
+              if (row.recipeRecord()
+                  .flatMap(at -> RecipeRecord.at(read(at), 0))
+                  .filter(record -> record.describes(extent, row.recipe()))
+                  .isEmpty()) {
+                throw new AssertionError(
+                    "node " + node + " has no recipe record of extent " + extent);
+              }
+            });
+  }
+
+  private byte[] read(BlockLocation at) {
+    byte[] bytes = new byte[at.size()];
+    try (PackFolder.Source pack = packs.open(at.pack())) {
+      pack.read(at.offset(), bytes, 0, bytes.length);
+    } catch (IOException e) {
+      throw new AssertionError("node " + node + " cannot read " + at, e);
+    }
+    return bytes;
+  }
+
+  private void requireExactSpace(
+      Collection<IndexTables.BlockRow> blocks, Collection<IndexTables.ExtentRow> extents) {
     Map<Long, Long> live =
-        blocks.stream()
-            .map(IndexTables.BlockRow::location)
+        Stream.concat(
+                blocks.stream().map(IndexTables.BlockRow::location),
+                extents.stream().flatMap(row -> row.recipeRecord().stream()))
             .collect(groupingBy(BlockLocation::pack, Collectors.summingLong(BlockLocation::size)));
     Map<Long, Long> counted =
         IndexTables.LIVE_BYTES.all(index).stream()

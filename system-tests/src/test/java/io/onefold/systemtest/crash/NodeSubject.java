@@ -57,6 +57,7 @@ final class NodeSubject implements CrashSubject {
       List<ManifestEntry> entries = serials.stream().map(serial -> readBack(node, serial)).toList();
       assertThat(node.storage().handle(new MaintenanceRequest.Compact(true, 0))).isEmpty();
       node.audit().requireExact(entries);
+      node.audit().requireRecipeRecords();
     }
   }
 

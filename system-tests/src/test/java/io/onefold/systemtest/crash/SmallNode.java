@@ -23,6 +23,8 @@ import io.onefold.node.StorageNode;
 import io.onefold.node.pack.DiskPackFolder;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.store.DiskUsage;
+import io.onefold.node.store.RecipeCoverage;
+import io.onefold.systemtest.audit.MemoryRecipeCoverage;
 import io.onefold.systemtest.audit.NodeAudit;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -58,7 +60,12 @@ final class SmallNode implements AutoCloseable {
           new StorageNode(
               ID,
               new StorageNode.Storage(
-                  index, FILTER_BYTES, packs, new FixedCapacity(), folder.resolve("dry-run")),
+                  index,
+                  FILTER_BYTES,
+                  packs,
+                  new MemoryRecipeCoverage(RecipeCoverage.State.COMPLETE),
+                  new FixedCapacity(),
+                  folder.resolve("dry-run")),
               new NodeContext(
                   new NoPeers(), () -> new SessionStatus(EPOCH, false), packer, Clock.systemUTC()));
     } catch (RuntimeException e) {

@@ -9,6 +9,7 @@ import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.kv.Table;
 import io.onefold.core.rpc.ReplyCodec;
+import io.onefold.node.pack.RecipeRecord;
 import io.onefold.oracle.store.DumpPage;
 import io.onefold.oracle.store.LogCommand;
 import java.io.IOException;
@@ -40,6 +41,7 @@ class StoredFormatTest {
             LogCommand.class,
             CatalogChange.class,
             ExtentRecipe.class,
+            RecipeRecord.Body.class,
             DaemonEvent.class,
             DaemonState.class)
         .forEach(shapes::add);

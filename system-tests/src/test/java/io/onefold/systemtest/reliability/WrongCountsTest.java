@@ -34,7 +34,13 @@ class WrongCountsTest {
         IndexTables.EXTENTS.put(
             entries,
             extent.key(),
-            new ExtentRow(1, row.born(), row.repeated(), row.length(), row.encodedRecipe()));
+            new ExtentRow(
+                1,
+                row.born(),
+                row.repeated(),
+                row.length(),
+                row.encodedRecipe(),
+                row.recipeRecord()));
         index.commit(entries.changes());
       }
       server.restart();

@@ -36,6 +36,7 @@ final class FinalAudit {
     cluster.catalogAudit().requireExact(entries);
     coordinator.compact(true);
     cluster.disks().forEach(disk -> disk.audit().requireExact(entries));
+    cluster.disks().forEach(disk -> disk.audit().requireRecipeRecords());
 
     Topology topology = coordinator.context().directory().refresh();
     for (ManifestEntry entry : entries) {

@@ -2,7 +2,9 @@ package io.onefold.systemtest.simulation;
 
 import io.onefold.core.kv.MemoryView;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.node.store.RecipeCoverage;
 import io.onefold.systemtest.audit.EventCounts;
+import io.onefold.systemtest.audit.MemoryRecipeCoverage;
 import io.onefold.systemtest.audit.NodeAudit;
 import io.onefold.systemtest.audit.PackDamage;
 import java.util.ArrayList;
@@ -39,6 +41,8 @@ final class SimulatedDisk {
 
   /** Commits that failed, but that the next start may still replay from the log. */
   final List<Runnable> inDoubtCommits = new ArrayList<>();
+
+  MemoryRecipeCoverage coverage = new MemoryRecipeCoverage(RecipeCoverage.State.COMPLETE);
 
   /** The bytes that the packs may take before the file system is full. */
   long limit = CAPACITY;

@@ -3,6 +3,7 @@ package io.onefold.systemtest.simulation;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.rpc.Request;
+import io.onefold.node.store.RecipeCoverage;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -107,6 +108,9 @@ final class SimulatedHost implements InstantSource {
     }
     if (!mayLoseData) {
       disks.forEach(disk -> cluster.check(disk.audit()::requireIntactBlocks));
+      disks.stream()
+          .filter(disk -> disk.coverage.state() == RecipeCoverage.State.COMPLETE)
+          .forEach(disk -> cluster.check(disk.audit()::requireRecipeRecords));
     }
   }
 

@@ -80,7 +80,12 @@ final class SimulatedProcess implements SessionOwner {
           new StorageNode(
               disk.node,
               new StorageNode.Storage(
-                  new MountedIndex(mount), 64, mount, mount, cluster.scratch.resolve("dry-run")),
+                  new MountedIndex(mount),
+                  64,
+                  mount,
+                  disk.coverage,
+                  mount,
+                  cluster.scratch.resolve("dry-run")),
               nodeContext));
     }
   }

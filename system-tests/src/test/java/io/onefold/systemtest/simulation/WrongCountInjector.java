@@ -31,7 +31,8 @@ record WrongCountInjector(Random random, EventCounts counts) {
                         row.born(),
                         row.repeated(),
                         row.length(),
-                        row.encodedRecipe()));
+                        row.encodedRecipe(),
+                        row.recipeRecord()));
         case 2 ->
             change(
                 index,
