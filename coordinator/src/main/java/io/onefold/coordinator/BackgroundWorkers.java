@@ -1,10 +1,14 @@
 package io.onefold.coordinator;
 
+import io.onefold.cluster.actor.ActorMessage;
+import io.onefold.cluster.actor.ActorMessage.Call;
 import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.DaemonClient;
 import io.onefold.coordinator.daemon.DaemonEvent;
 import io.onefold.coordinator.daemon.RunScheduler;
+import io.onefold.coordinator.job.JobHandlers;
+import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
@@ -22,6 +26,8 @@ import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -54,7 +60,10 @@ final class BackgroundWorkers implements AutoCloseable {
   private final FormatUpgrade upgrade;
   private final JobRunner jobs;
 
-  /** Bounded by the number of periodic tasks plus the limit on concurrent jobs. */
+  /**
+   * Bounded by the number of periodic tasks, the limit on concurrent jobs, and the admin ports'
+   * threads.
+   */
   private final ExecutorService threads =
       Executors.newCachedThreadPool(Threads.named("coordinator"));
 
@@ -73,7 +82,8 @@ final class BackgroundWorkers implements AutoCloseable {
     reclaimer =
         new SpaceReclaimer(context, releaser, strayCollector, schedule.grace(), catalogCompaction);
     evacuator = new NodeEvacuator(context, releaser, strayCollector, schedule.repairAfter());
-    jobs = new JobRunner(this::runJob, threads, context.clock());
+    jobs = new JobRunner(context, jobHandlers(), threads);
+    runPeriodically(SHORT_INTERVAL, jobs::sync);
     threads.execute(new RunScheduler(context, releaser, daemon, schedule.dedupEvery()));
     runPeriodically(
         EPOCH_TICK, () -> context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
@@ -89,19 +99,33 @@ final class BackgroundWorkers implements AutoCloseable {
     return jobs;
   }
 
-  private JobResult runJob(JobTask task) {
-    if (task instanceof JobTask.Drain drain) {
-      return evacuator.drain(drain.node());
-    } else if (task instanceof JobTask.Reclaim) {
-      return reclaimer.reclaim();
-    } else if (task instanceof JobTask.Upgrade) {
-      return UpgradeJob.run(context, upgrade);
-    } else if (task instanceof JobTask.Scrub) {
-      JobResult.Scrubbed result = Scrubber.run(context, strayCollector);
-      daemon.record(new DaemonEvent.Scrubbed(context.clock().millis()));
-      return result;
+  /** Answers a call on another thread, since the work may wait for the catalog. */
+  void answer(Call call, Supplier<?> work) {
+    try {
+      threads.execute(() -> call.answer(work));
+    } catch (RejectedExecutionException stopping) {
+      call.replyTo().tell(ActorMessage.Refused.of(Refusal.from(stopping)));
     }
-    return RestoreAcceptance.run(context, schedule.repairAfter());
+  }
+
+  private JobHandlers jobHandlers() {
+    JobHandlers handlers = new JobHandlers();
+    handlers.on(JobTask.Reclaim.class, (task, job) -> reclaimer.reclaim());
+    handlers.on(JobTask.Scrub.class, (task, job) -> scrub());
+    handlers.on(JobTask.Drain.class, (task, job) -> evacuator.drain(task.node()));
+    handlers.on(
+        JobTask.AcceptRestore.class,
+        (task, job) -> RestoreAcceptance.run(context, schedule.repairAfter()));
+    handlers.on(
+        JobTask.Upgrade.class, (task, job) -> UpgradeJob.run(context, upgrade));
+    handlers.requireComplete();
+    return handlers;
+  }
+
+  private JobResult.Scrubbed scrub() {
+    JobResult.Scrubbed result = Scrubber.run(context, strayCollector);
+    daemon.record(new DaemonEvent.Scrubbed(context.clock().millis()));
+    return result;
   }
 
   /** Only a successful scrub is recorded, so one that fails or loses its coordinator is retried. */

@@ -18,6 +18,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.DaemonClient;
 import io.onefold.coordinator.daemon.DedupDaemon;
+import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.journal.JournalSetup;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -119,7 +120,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
         new BackgroundWorkers(cluster, schedule, daemonClient, catalogCompaction, upgrade);
     activeWorkers = workers;
     return Behaviors.receive(Call.class)
-        .onMessage(Call.class, call -> route(call, workers.jobs(), daemon))
+        .onMessage(Call.class, call -> route(call, workers, daemon))
         .onSignal(
             PostStop.class,
             signal -> {
@@ -129,11 +130,12 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
         .build();
   }
 
-  private static Behavior<Call> route(Call call, JobRunner jobs, ActorRef<Call> daemon) {
+  private static Behavior<Call> route(Call call, BackgroundWorkers workers, ActorRef<Call> daemon) {
+    JobRunner jobs = workers.jobs();
     if (call.request() instanceof CoordinatorRequest.StartJob start) {
-      call.answer(() -> jobs.start(start.task()));
+      workers.answer(call, () -> jobs.start(start.task()));
     } else if (call.request() instanceof CoordinatorRequest.ListJobs) {
-      call.answer(jobs::list);
+      workers.answer(call, jobs::list);
     } else {
       daemon.tell(call);
     }

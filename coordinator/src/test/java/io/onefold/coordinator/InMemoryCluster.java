@@ -48,6 +48,7 @@ import io.onefold.node.NodeContext;
 import io.onefold.node.StorageNode;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.session.RestoreRules;
 import java.nio.file.Path;
 import java.security.SecureRandom;
 import java.time.Clock;
@@ -130,6 +131,11 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
 
   public void start(int node) {
     down.remove(id(node));
+  }
+
+  /** Begins a new incarnation of the catalog, as a restore does. */
+  public synchronized void restoreCatalog() {
+    RestoreRules.begin(rows, nowMillis);
   }
 
   /** Makes a node that stays up fail every control request of this type. */

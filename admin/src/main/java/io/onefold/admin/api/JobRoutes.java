@@ -52,8 +52,8 @@ final class JobRoutes {
   }
 
   /**
-   * Starts a job and waits for it. A job is lost when its coordinator stops; every task is
-   * idempotent, so a lost job is started again.
+   * Starts a job and waits for it. At format 1 a job is lost when its coordinator stops; every task
+   * is idempotent, so it is then started again.
    */
   private Job runToEnd(WorkWaiter.Wait wait, JobTask task) {
     for (int start = 0; start < MAX_ATTEMPTS; start++) {
@@ -91,7 +91,8 @@ final class JobRoutes {
         .orElseThrow(
             () ->
                 new Refusal(
-                    RefusalReason.MISSING, unknown + "; it forgets its jobs when it stops"));
+                    RefusalReason.MISSING,
+                    unknown + "; 'onefold jobs' lists those that it remembers"));
   }
 
   private AdminReply backup() {

@@ -3,10 +3,13 @@ package io.onefold.admin.json;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import io.onefold.core.admin.Job;
+import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.manifest.NodeId;
+import java.time.Instant;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * them from the same JSON.
  *
  * @param node the node of a drain
+ * @param startedAt absent at format 1
+ * @param progress absent once the job is done, and if it reports none
  */
 public record JobJson(
     String id,
@@ -21,38 +26,41 @@ public record JobJson(
     @Nullable NodeId node,
     WorkState state,
     double seconds,
+    @Nullable String startedAt,
+    @Nullable JobProgress progress,
     @JsonUnwrapped @JsonProperty(access = JsonProperty.Access.READ_ONLY)
         @Nullable JobResult findings,
     @Nullable String error) {
 
   /** The tasks by name. */
   public enum Kind {
-    RECLAIM,
-    SCRUB,
-    DRAIN,
-    ACCEPT,
-    UPGRADE
+    RECLAIM(JobTask.Reclaim.class),
+    SCRUB(JobTask.Scrub.class),
+    DRAIN(JobTask.Drain.class),
+    ACCEPT(JobTask.AcceptRestore.class),
+    UPGRADE(JobTask.Upgrade.class);
+
+    private final Class<? extends JobTask> type;
+
+    Kind(Class<? extends JobTask> type) {
+      this.type = type;
+    }
+
+    public static Kind of(JobTask task) {
+      return Stream.of(values()).filter(kind -> kind.type.isInstance(task)).findAny().orElseThrow();
+    }
   }
 
   public static JobJson of(Job job) {
     return new JobJson(
         Long.toString(job.id()),
-        kindOf(job.task()),
+        Kind.of(job.task()),
         job.task() instanceof JobTask.Drain drain ? drain.node() : null,
         job.state(),
         job.elapsedMillis() / 1000.0,
+        job.startedAtMillis() == 0 ? null : Instant.ofEpochMilli(job.startedAtMillis()).toString(),
+        job.progress().orElse(null),
         job.findings().orElse(null),
         job.error().orElse(null));
-  }
-
-  private static Kind kindOf(JobTask task) {
-    if (task instanceof JobTask.Reclaim) {
-      return Kind.RECLAIM;
-    } else if (task instanceof JobTask.Scrub) {
-      return Kind.SCRUB;
-    } else if (task instanceof JobTask.Upgrade) {
-      return Kind.UPGRADE;
-    }
-    return task instanceof JobTask.Drain ? Kind.DRAIN : Kind.ACCEPT;
   }
 }

@@ -3,11 +3,13 @@ package io.onefold.admin.metrics;
 import static java.util.stream.Collectors.toMap;
 
 import io.micrometer.core.instrument.Tags;
+import io.onefold.admin.json.JobJson;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.ManifestQuery;
 import java.util.List;
 import java.util.Locale;
@@ -120,6 +122,26 @@ final class ClusterGauges {
             ofScrub(found -> found.failedNodes().size()));
   }
 
+  static void addJobs(GaugeGroup<List<Job>> gauges) {
+    gauges.addEach(
+        "onefold.jobs.running",
+        "Jobs of each task that are under way.",
+        ClusterGauges::runningByTask);
+  }
+
+  private static Map<Tags, Long> runningByTask(List<Job> jobs) {
+    List<JobJson.Kind> running =
+        jobs.stream()
+            .filter(job -> !job.state().isOver())
+            .map(job -> JobJson.Kind.of(job.task()))
+            .toList();
+    return Stream.of(JobJson.Kind.values())
+        .collect(
+            toMap(
+                kind -> Tags.of("task", kind.name().toLowerCase(Locale.ROOT)),
+                kind -> running.stream().filter(kind::equals).count()));
+  }
+
   private static Map<Tags, Long> byState(ClusterStats stats) {
     return Stream.of(NodeState.values())
         .collect(
@@ -142,6 +164,7 @@ final class ClusterGauges {
       ToLongFunction<JobResult.Scrubbed> figure) {
     return jobs ->
         jobs.stream()
+            .filter(job -> job.state() == WorkState.DONE)
             .flatMap(job -> job.findings().stream())
             .filter(JobResult.Scrubbed.class::isInstance)
             .map(JobResult.Scrubbed.class::cast)

@@ -16,6 +16,7 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.onefold.admin.api.Readiness;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.DaemonStatus;
+import io.onefold.core.admin.Job;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.concurrent.Threads;
@@ -91,7 +92,9 @@ public final class ProcessMetrics implements AutoCloseable {
   public void watchCluster(AdminOperations operations, Catalog catalog) {
     ClusterGauges.addSpace(watch(operations::stats));
     ClusterGauges.addBacklog(watch(() -> catalog.query(new ManifestQuery.Backlog())));
-    ClusterGauges.addScrub(watch(operations::jobs));
+    GaugeGroup<List<Job>> jobs = watch(operations::jobs);
+    ClusterGauges.addJobs(jobs);
+    ClusterGauges.addScrub(jobs);
     RunCounters counters = new RunCounters(registry, clock.millis());
     ClusterGauges.addDaemon(
         watch(

@@ -237,7 +237,7 @@ paths:
   /api/v1/jobs:
     get:
       operationId: listJobs
-      summary: The latest jobs. The coordinator forgets them when it stops.
+      summary: The latest jobs, newest first. At format 1 the coordinator forgets them when it stops.
       responses:
         "200":
           description: The jobs, newest first.
@@ -493,13 +493,22 @@ components:
 
     Job:
       type: object
-      description: A job that is done also has the fields of its task.
+      description: A job that is done also has the fields of its task. Another may have them as they stand so far.
       required: [id, task, state, seconds]
       properties:
         id: { type: string }
         task: { type: string, enum: [reclaim, scrub, drain, accept, upgrade] }
         state: { $ref: "#/components/schemas/State" }
         seconds: { type: number }
+        startedAt: { type: string, format: date-time, description: Absent at format 1. }
+        progress:
+          type: object
+          description: Absent once the job is done, and if it reports none. The total is an estimate.
+          required: [done, total, unit]
+          properties:
+            done: { $ref: "#/components/schemas/Count" }
+            total: { $ref: "#/components/schemas/Count" }
+            unit: { type: string, enum: [bytes, extents, objects, nodes] }
         error: { type: string }
         released: { type: integer, format: int64, description: "Reclaim: references released." }
         strays: { type: integer, format: int64, description: "Reclaim: stray references collected." }

@@ -131,7 +131,14 @@ final class AdminClient {
     } else if (status == HttpStatus.UNAUTHORIZED_401 && token.isEmpty()) {
       return CommandLineParser.invalid("%s needs its token; set %s", base, Secret.ADMIN_TOKEN);
     }
-    return new Refusal(RefusalReason.INVALID, problem.path("error").asText());
+    RefusalReason reason =
+        switch (status) {
+          case HttpStatus.NOT_FOUND_404 -> RefusalReason.MISSING;
+          case HttpStatus.CONFLICT_409 -> RefusalReason.CONFLICT;
+          case HttpStatus.SERVICE_UNAVAILABLE_503 -> RefusalReason.UNAVAILABLE;
+          default -> RefusalReason.INVALID;
+        };
+    return new Refusal(reason, problem.path("error").asText());
   }
 
   private Refusal notOnefold() {

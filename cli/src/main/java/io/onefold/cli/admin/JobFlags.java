@@ -3,7 +3,6 @@ package io.onefold.cli.admin;
 import io.onefold.admin.json.JobJson;
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.WorkState;
 import java.util.Map;
@@ -22,21 +21,21 @@ public final class JobFlags {
 
   @Mixin final AdminOptions admin;
 
+  private final Terminal console;
+
   public JobFlags(Terminal terminal) {
+    console = terminal;
     admin = new AdminOptions(terminal);
   }
 
   /** Runs a job and prints its outcome. Returns its result, or empty if it has not ended yet. */
   <F extends JobResult> Optional<F> run(
       String path, String activity, Class<F> type, BiConsumer<F, Terminal> asText) {
-    long began = System.nanoTime();
+
     AdminResponse response =
         noWait
             ? admin.client().send("POST", path, Map.of())
-            : admin.startAndWait(
-                path,
-                Map.of(),
-                () -> activity + ", " + UnitFormatter.seconds((System.nanoTime() - began) / 1e9));
+            : new JobFollower(admin, console, activity).run(path);
     JobJson job = response.as(JobJson.class);
     Optional<F> result =
         job.state() == WorkState.DONE ? Optional.of(response.as(type)) : Optional.empty();

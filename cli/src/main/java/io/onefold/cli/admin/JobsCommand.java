@@ -10,7 +10,9 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
 /** {@code onefold jobs}: lists recent jobs. */
-@Command(name = "jobs", description = "List the latest reclaims, scrubs, drains and upgrades.")
+@Command(
+    name = "jobs",
+    description = "List the latest jobs, such as scrubs and drains, with their progress.")
 public final class JobsCommand implements Runnable {
   @Mixin final AdminOptions admin;
 
@@ -29,7 +31,7 @@ public final class JobsCommand implements Runnable {
           Objects.toString(job.node(), "-"),
           EnumConverter.of(job.state()),
           UnitFormatter.seconds(job.seconds()),
-          Objects.requireNonNullElse(job.error(), ""));
+          Objects.requireNonNullElse(job.error(), JobFormatter.progress(job)));
     }
     admin.report(response, table::print);
   }

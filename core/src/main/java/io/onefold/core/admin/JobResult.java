@@ -2,15 +2,17 @@ package io.onefold.core.admin;
 
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
+import io.onefold.core.codec.Tag;
 import java.util.List;
 import java.util.Objects;
 
-/** The result of a finished job. */
+/** What a job has done. Part of the stored format. */
 public sealed interface JobResult {
   /**
    * The result of a reclaim: references released, strays collected, and the decrease in bytes on
    * disk.
    */
+  @Tag(0)
   @MessageId(1591487)
   record Reclaimed(long released, long strays, long diskBytesFreed) implements JobResult {}
 
@@ -23,6 +25,7 @@ public sealed interface JobResult {
    *     catalog
    * @param failedNodes the nodes that were down or failed, and so were not checked in full
    */
+  @Tag(1)
   @MessageId(1788931)
   record Scrubbed(
       long blocks,
@@ -39,17 +42,20 @@ public sealed interface JobResult {
   }
 
   /** The result of a drain. */
+  @Tag(2)
   @MessageId(1868470)
   record Drained(long extentsMoved, long bytesSent) implements JobResult {}
 
   /**
    * The result of accepting a restore: the extents that were found where later runs had moved them.
    */
+  @Tag(3)
   @MessageId(1343340)
   record Accepted(long extentsRelinked, List<String> lostObjects) implements JobResult {}
 
   /** The result of an upgrade: the format that the cluster now has. */
   @Since(2)
+  @Tag(4)
   @MessageId(101)
   record Upgraded(int format) implements JobResult {}
 }

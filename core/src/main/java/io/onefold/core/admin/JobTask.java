@@ -2,28 +2,37 @@ package io.onefold.core.admin;
 
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
+import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.NodeId;
 
-/** Work across nodes that an operator can ask for, besides a run. */
+/**
+ * Work across nodes that an operator can ask for, besides a run. Part of the stored format. Every
+ * task must be safe to run again after it broke off.
+ */
 public sealed interface JobTask {
   /** Releases data whose grace period has passed, collects stray references, and compacts. */
+  @Tag(0)
   @MessageId(752287)
   record Reclaim() implements JobTask {}
 
   /** Verifies every block and reference, and repairs what it can. */
+  @Tag(1)
   @MessageId(1705641)
   record Scrub() implements JobTask {}
 
   /** Empties a node, so that it can leave. */
+  @Tag(2)
   @MessageId(865294)
   record Drain(NodeId node) implements JobTask {}
 
   /** Reconciles a restored catalog with what the nodes hold, then lets the nodes delete again. */
+  @Tag(3)
   @MessageId(1981940)
   record AcceptRestore() implements JobTask {}
 
   /** Raises the cluster's format, and brings every process's folders up to it. */
   @Since(2)
+  @Tag(4)
   @MessageId(100)
   record Upgrade() implements JobTask {}
 }

@@ -10,6 +10,7 @@ public sealed interface CatalogChange<R> extends Request<R>
         UploadChange,
         AccessKeyChange,
         ClusterChange,
+        JobChange,
         JournalChange,
         ManifestChange {
   /** The format that the cluster must have before this change may enter its log. */

@@ -10,6 +10,7 @@ public sealed interface CatalogQuery<R> extends Request<R>
         UploadQuery,
         AccessKeyQuery,
         ClusterQuery,
+        JobQuery,
         JournalQuery,
         ManifestQuery {
   /** The format that the cluster must have before this query may be sent. */

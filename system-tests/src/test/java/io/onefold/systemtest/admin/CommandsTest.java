@@ -9,6 +9,7 @@ import io.onefold.cli.output.Terminal;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRunRequest;
+import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.NodeFailure;
@@ -161,6 +162,31 @@ class CommandsTest {
     assertThat(scrub.join().errorLine()).contains(FakeCluster.NODE + " could not be checked");
     assertThat(scrub.join().out()).contains("Checked 9 blocks", FakeCluster.NODE + ": it is down");
     assertThat(admin.http.get("/metrics").text()).contains("onefold_scrub_failed_nodes 1");
+  }
+
+  @Test
+  void aCommandFollowsItsJobWhileTheServerIsAwayAndJobsShowsTheProgress() {
+    CompletableFuture<CommandResult> reclaim = admin.meanwhile(() -> admin.command("reclaim"));
+    cluster.reportProgress(new JobProgress(3, 12, JobProgress.Unit.NODES));
+    assertThat(admin.command("jobs").ok()).contains("running", "3 of 12 nodes (25.0%)");
+
+    admin.stopListening();
+    cluster.endJob(new JobResult.Reclaimed(7, 0, 0));
+    admin.listen();
+
+    assertThat(reclaim.join().ok()).contains("Released 7 references");
+    assertThat(cluster.jobs()).hasSize(1);
+  }
+
+  @Test
+  void aCommandStartsAgainAJobThatWasForgotten() {
+    CompletableFuture<CommandResult> reclaim = admin.meanwhile(() -> admin.command("reclaim"));
+    cluster.reportProgress(new JobProgress(3, 12, JobProgress.Unit.NODES));
+
+    cluster.forgetJobs();
+    cluster.endJob(new JobResult.Reclaimed(7, 0, 0));
+
+    assertThat(reclaim.join().ok()).contains("Released 7 references");
   }
 
   @Test

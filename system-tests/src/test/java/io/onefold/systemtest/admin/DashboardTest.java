@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DedupRunRequest;
+import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.NodeFailure;
@@ -57,6 +58,22 @@ class DashboardTest {
 
       browser.awaitText("#runs", "Run 2", "cancelled");
       assertThat(browser.complaints()).isEmpty();
+    }
+  }
+
+  @Test
+  void jobsShowTheirProgressAndTheirTrouble() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      admin.cluster.startJob(new JobTask.Scrub());
+      admin.cluster.reportProgress(new JobProgress(1 << 20, 4 << 20, JobProgress.Unit.BYTES));
+      browser.open(admin.http);
+      browser.awaitText("#jobs", "scrub", "running", "1 MiB of 4 MiB (25.0%)");
+
+      admin.cluster.endJob(
+          new JobResult.Scrubbed(
+              9, 0, 0, List.of(), 0, List.of(new NodeFailure(FakeCluster.NODE, MARKUP))));
+
+      browser.awaitText("#jobs", "done", FakeCluster.NODE + " was not checked", MARKUP);
     }
   }
 

@@ -10,6 +10,7 @@ import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.Job;
+import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.MoveRateLimit;
@@ -88,6 +89,25 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
           0,
           new Job(
               job.id(), job.task(), WorkState.DONE, 1_500, Optional.of(result), Optional.empty()));
+    }
+  }
+
+  /** Waits until the latest job is under way, and sets its progress. */
+  void reportProgress(JobProgress progress) {
+    await().until(() -> jobs().stream().limit(1).anyMatch(job -> !job.state().isOver()));
+    synchronized (this) {
+      Job job = jobs.get(0);
+      jobs.set(
+          0,
+          new Job(
+              job.id(),
+              job.task(),
+              job.state(),
+              1_500,
+              job.findings(),
+              job.error(),
+              1_700_000_000_000L,
+              Optional.of(progress)));
     }
   }
 

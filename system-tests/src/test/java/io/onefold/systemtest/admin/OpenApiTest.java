@@ -5,11 +5,13 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.onefold.core.admin.DedupRunRequest;
+import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.AccessKeyChange;
+import io.onefold.core.manifest.NodeId;
 import io.onefold.core.namespace.AccessKey;
 import io.onefold.systemtest.harness.HttpResult;
 import io.swagger.v3.oas.models.OpenAPI;
@@ -104,6 +106,8 @@ class OpenApiTest {
               cluster.startJob(task);
               cluster.endJob(findings);
             });
+    cluster.startJob(new JobTask.Drain(new NodeId(1)));
+    cluster.reportProgress(new JobProgress(1, 2, JobProgress.Unit.EXTENTS));
     await()
         .atMost(Duration.ofMinutes(1))
         .until(() -> !admin.http.get("/api/v1/activity", TOKEN).json().isEmpty());

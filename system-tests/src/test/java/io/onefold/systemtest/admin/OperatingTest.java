@@ -2,12 +2,14 @@ package io.onefold.systemtest.admin;
 
 import static java.util.Comparator.comparingLong;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.disk.DurableFiles;
 import io.onefold.systemtest.harness.InProcessServer;
 import io.onefold.systemtest.harness.TestServer;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
@@ -42,6 +44,15 @@ class OperatingTest {
               .orElseThrow();
       assertThat(server.command("drain", holder.id().toString()).ok()).contains("is empty");
       assertThat(server.command("scrub").ok()).contains("0 damaged");
+      String jobs = server.command("jobs", "--json").ok();
+
+      server.restart();
+
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .untilAsserted(() -> assertThat(server.command("jobs", "--json").ok()).isEqualTo(jobs));
+      assertThat(server.admin().http().get("/metrics").text())
+          .contains("onefold_scrub_damaged_blocks 0");
       assertThat(server.s3().get("photos", "cat-3")).isEqualTo(content);
     }
   }

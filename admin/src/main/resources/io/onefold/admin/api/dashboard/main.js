@@ -8,6 +8,7 @@ import { connectButtons, showDaemon, showDaemonUnreachable } from "./daemon.js";
 import { byId, setText } from "./dom.js";
 import { clock } from "./format.js";
 import { showHealth } from "./health.js";
+import { isUnderWay, showJobs } from "./jobs.js";
 import { showNodes } from "./nodes.js";
 import { Poll } from "./poll.js";
 import { showSpace } from "./space.js";
@@ -67,7 +68,17 @@ const daemon = new Poll(
   },
 );
 
-const jobs = new Poll(() => api.get("api/v1/jobs"), updateHealth);
+const jobs = new Poll(
+  () => api.get("api/v1/jobs"),
+  ({ value }) => {
+    markStale(["jobs"], !value);
+    if (value) {
+      showJobs(value);
+    }
+    updateHealth();
+    return value?.some(isUnderWay) ? ACTIVE_RUN_POLL_MILLIS : undefined;
+  },
+);
 
 const cluster = [ready, stats, buckets, daemon, jobs];
 

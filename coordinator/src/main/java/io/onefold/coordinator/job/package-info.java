@@ -1,0 +1,2 @@
+/** Runs the jobs that operators start, keeps them in the catalog, and resumes them. */
+package io.onefold.coordinator.job;
