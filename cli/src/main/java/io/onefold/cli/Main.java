@@ -19,6 +19,7 @@ import io.onefold.cli.load.LoadCommand;
 import io.onefold.cli.load.ScanCommand;
 import io.onefold.cli.load.SimulateCommand;
 import io.onefold.cli.output.Terminal;
+import io.onefold.cli.serve.RebuildIndexCommand;
 import io.onefold.cli.serve.ServeCommand;
 import io.onefold.server.BuildInfo;
 import io.onefold.server.FailureMessages;
@@ -47,6 +48,7 @@ import picocli.CommandLine.Option;
       PolicyCommand.class,
       KeyCommand.class,
       CatalogCommand.class,
+      RebuildIndexCommand.class,
       CertsCommand.class,
       ScanCommand.class,
       GenerateCommand.class,

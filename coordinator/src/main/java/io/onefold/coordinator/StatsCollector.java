@@ -91,6 +91,7 @@ final class StatsCollector {
       report
           .fault()
           .ifPresent(fault -> warnings.add("node " + report.id() + " takes no changes: " + fault));
+      report.notice().ifPresent(notice -> warnings.add("node " + report.id() + " " + notice));
       if (report.full()) {
         warnings.add(
             "node "

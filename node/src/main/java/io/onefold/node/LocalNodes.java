@@ -9,6 +9,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
+import io.onefold.disk.FolderLock;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileStore;
@@ -50,6 +51,8 @@ public final class LocalNodes implements AutoCloseable {
 
   private final Map<Path, NodeLabel> labels;
   private final List<LabelledNode> nodes = new CopyOnWriteArrayList<>();
+
+  private final List<FolderLock> locks = new CopyOnWriteArrayList<>();
 
   private LocalNodes(Map<Path, NodeLabel> labels) {
     this.labels = labels;
@@ -97,6 +100,7 @@ public final class LocalNodes implements AutoCloseable {
       inParallel(
           paths,
           path -> {
+            local.locks.add(NodeFolder.lock(path));
             NodeFolder node =
                 new NodeFolder(
                     path, capacityBytes, nodesPerDisk.getOrDefault(disk(path), 1L).intValue());
@@ -182,5 +186,6 @@ public final class LocalNodes implements AutoCloseable {
   @Override
   public void close() {
     all().forEach(StorageNode::close);
+    locks.forEach(FolderLock::close);
   }
 }

@@ -4,6 +4,7 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
+import io.onefold.disk.FolderLock;
 import io.onefold.disk.LevelDb;
 import io.onefold.node.pack.DiskPackFolder;
 import io.onefold.node.pack.PackFolder;
@@ -18,6 +19,8 @@ import java.util.OptionalLong;
  */
 final class NodeFolder implements DiskUsage.Gauge {
   static final String KIND = "node";
+  static final String INDEX = "index";
+  static final String PACKS = "packs";
 
   private final Path path;
   private final OptionalLong limitBytes;
@@ -34,18 +37,29 @@ final class NodeFolder implements DiskUsage.Gauge {
     return new Refusal(
         RefusalReason.DAMAGED,
         node
-            + " has packs but no index; bring its index folder back, or move the node's folder away"
-            + " so that its replicas are rebuilt. Nothing was deleted");
+            + " has packs but no index; bring its index folder back, run `onefold rebuild-index` on"
+            + " the node's folder, or move that away so that its replicas are rebuilt. Nothing was deleted");
+  }
+
+  /** Keeps a running node and a rebuild of its index apart. */
+  static FolderLock lock(Path folder) {
+    return FolderLock.tryAcquire(folder)
+        .orElseThrow(
+            () ->
+                new Refusal(
+                    RefusalReason.CONFLICT,
+                    "another process uses " + folder + "; stop it, or wait for it to end"));
   }
 
   StorageNode open(NodeLabel label, int memoryBytes, int filterBytes, NodeContext context) {
-    Path indexFolder = path.resolve("index");
-    if (!LevelDb.holdsData(indexFolder) && !DurableFiles.list(path.resolve("packs")).isEmpty()) {
+    Path indexFolder = path.resolve(INDEX);
+    if (!LevelDb.holdsData(indexFolder) && !DurableFiles.list(path.resolve(PACKS)).isEmpty()) {
       throw packsWithoutIndex(path.toString());
     }
+    OfflineRebuild.deleteLeftovers(path);
     LevelDb index = LevelDb.open(indexFolder, memoryBytes);
     try {
-      PackFolder packs = new DiskPackFolder(path.resolve("packs"));
+      PackFolder packs = new DiskPackFolder(path.resolve(PACKS));
       return new StorageNode(
           new NodeId(label.get().id()),
           new StorageNode.Storage(index, filterBytes, packs, label, this, path.resolve("dry-run")),
@@ -59,7 +73,7 @@ final class NodeFolder implements DiskUsage.Gauge {
   @Override
   public long overheadBytes() {
     return DurableFiles.list(path).stream()
-        .filter(entry -> !entry.endsWith("packs") && !entry.endsWith("lost+found"))
+        .filter(entry -> !entry.endsWith(PACKS) && !entry.endsWith("lost+found"))
         .mapToLong(
             entry -> Files.isDirectory(entry) ? DurableFiles.size(entry) : entry.toFile().length())
         .sum();

@@ -1,5 +1,6 @@
 package io.onefold.node;
 
+import io.onefold.core.catalog.Catalog;
 import io.onefold.core.codec.MalformedException;
 import io.onefold.core.kv.Database;
 import io.onefold.core.kv.MemoryView;
@@ -28,6 +29,7 @@ import io.onefold.node.index.NodeTotals;
 import io.onefold.node.index.ReferenceReader;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.pack.PackStore;
+import io.onefold.node.rebuild.ReferenceRestorer;
 import io.onefold.node.store.BlockReader;
 import io.onefold.node.store.BlockReplicator;
 import io.onefold.node.store.BlockVerifier;
@@ -41,6 +43,7 @@ import io.onefold.node.store.RecipeRecorder;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -72,6 +75,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   private final IndexRecount recount;
   private final PackStore packs;
   private final RecipeRecorder recorder;
+  private final ReferenceRestorer restorer;
   private final RequestHandlers<StorageNode> handlers = new RequestHandlers<>();
 
   public StorageNode(NodeId id, Storage storage, NodeContext context) {
@@ -91,6 +95,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     dryRuns = new DryRunIndexes(index, storage.scratch());
     recount = new IndexRecount(id, index, committer, context.clock());
     recorder = new RecipeRecorder(id, index, packs, committer, storage.coverage());
+    restorer = new ReferenceRestorer(id, index, committer, sessionStatus);
     handleData(storage.coverage(), context);
     handleReferences();
     handleHints(new HintRequestHandler(dryRuns, committer, context.clock()));
@@ -105,6 +110,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   @Override
   public <R> R handle(NodeRequest<R> request) {
     try {
+      restorer.requireAllowed(request);
       return handlers.handle(this, request);
     } catch (NoRoomException e) {
       throw new Refusal(RefusalReason.FULL, "node " + id + " is full: " + e.getMessage(), e);
@@ -127,12 +133,38 @@ public final class StorageNode implements HostedNode, AutoCloseable {
         diskUsage.diskBytes(),
         diskUsage.capacityBytes(),
         diskUsage.isFull(),
-        committer.fault());
+        committer.fault(),
+        restorer.notice().or(recorder::notice));
   }
 
   /** The epoch that the process had acknowledged when this node last changed. */
   public Epoch witnessed() {
     return committer.totals().witnessed();
+  }
+
+  /**
+   * Does a step of the work that the node owes after a rebuild of its index or an upgrade. Returns
+   * whether another step can follow at once. For one thread at a time.
+   */
+  public boolean catchUp(Catalog catalog) {
+    return restorer.step(catalog) || recorder.backfillStep();
+  }
+
+  /** Whether the node has yet to finish the rebuild of its index, and so deletes nothing. */
+  public boolean isRebuilding() {
+    return !restorer.isDone();
+  }
+
+  /** Why the node's process is not ready, as far as this node is the cause. */
+  public Optional<String> notReadyReason() {
+    return committer
+        .fault()
+        .map(fault -> "node " + id + " takes no changes: " + fault)
+        .or(
+            () ->
+                restorer.isStarting()
+                    ? Optional.of("node " + id + " is finishing the rebuild of its index")
+                    : Optional.empty());
   }
 
   /** Raises the node's label between two commits, so that each commit sees one format. */
@@ -189,7 +221,12 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     on(
         MaintenanceRequest.Compact.class,
         new PackCompactor(id, index, packs, committer, diskUsage, recount)::step);
-    on(MaintenanceRequest.Verify.class, verifier::verify);
+    on(
+        MaintenanceRequest.Verify.class,
+        request -> {
+          restorer.scrubStarted();
+          return verifier.verify(request);
+        });
     on(MaintenanceRequest.UsersOf.class, verifier::usersOf);
     on(MaintenanceRequest.RecordRecipes.class, request -> recorder.backfillStep());
   }
@@ -204,7 +241,9 @@ public final class StorageNode implements HostedNode, AutoCloseable {
         ReferenceRequest.ListHeldOn.class,
         on -> dryRuns.read(HintRequest.REAL, view -> ReferenceReader.listHeldOn(view, on)));
     on(ReferenceRequest.ListReferences.class, list -> ReferenceReader.listReferences(index, list));
-    on(ReferenceRequest.FindMissing.class, request -> ReferenceReader.findMissing(index, request));
+    on(
+        ReferenceRequest.FindMissing.class,
+        request -> ReferenceReader.findMissing(index, restorer.withoutProvisional(request)));
   }
 
   private void handleHints(HintRequestHandler hints) {
@@ -229,7 +268,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   private Integer releaseReferences(ReferenceRequest.ReleaseReferences request) {
     return committer.commit(
         editor -> {
-          requireDeletesAllowed(request.incarnation());
+          sessionStatus.get().requireDeletesAllowed(id, request.incarnation());
           int released = 0;
           for (ReferenceRelease release : request.releases()) {
             released += editor.release(release) ? 1 : 0;
@@ -241,22 +280,10 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   private Done setFence(ReferenceRequest.SetFence request) {
     return committer.commit(
         editor -> {
-          requireDeletesAllowed(request.epoch().incarnation());
+          sessionStatus.get().requireDeletesAllowed(id, request.epoch().incarnation());
           editor.advance(request.epoch(), Epoch.ZERO);
           return Done.DONE;
         });
-  }
-
-  /**
-   * Refuses the request unless it comes from the catalog incarnation that the process has checked
-   * its nodes against, and deletes are not on hold.
-   */
-  private void requireDeletesAllowed(long incarnation) {
-    SessionStatus now = sessionStatus.get();
-    if (now.deletesHeld() || now.acknowledged().incarnation() != incarnation) {
-      throw new Refusal(
-          RefusalReason.FOREIGN, "node " + id + " deletes nothing for a catalog that was restored");
-    }
   }
 
   @Override

@@ -24,6 +24,7 @@ import io.onefold.core.block.BlockPacker;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.node.CatchUpWorker;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.NodeContext;
 import io.onefold.node.StorageNode;
@@ -137,6 +138,7 @@ final class ClusterServices implements Readiness {
                 upgrade,
                 () -> host.serve(streams),
                 random));
+    started.add(new CatchUpWorker(local.all(), catalog, sessionKeeper::wasAdmitted)).start();
     started.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
     started.add(coordinator);
   }
@@ -149,6 +151,11 @@ final class ClusterServices implements Readiness {
             .collect(toSet());
     return new ActorSystemSettings(
         settings.bind(), settings.address(), settings.join(), roles, tls);
+  }
+
+  /** How many of this process's nodes have yet to finish the rebuild of their index. */
+  long rebuildingNodes() {
+    return local.all().stream().filter(StorageNode::isRebuilding).count();
   }
 
   private Optional<ProcessAddress> leaderIfAdmitted() {
@@ -176,11 +183,7 @@ final class ClusterServices implements Readiness {
     if (!membership.isMember()) {
       reasons.add("joining the cluster");
     }
-    for (StorageNode node : local.all()) {
-      node.report(false)
-          .fault()
-          .ifPresent(fault -> reasons.add("node " + node.id() + " takes no changes: " + fault));
-    }
+    local.all().forEach(node -> node.notReadyReason().ifPresent(reasons::add));
     if (settings.has(ProcessRole.GATEWAY)) {
       directory
           .topology()

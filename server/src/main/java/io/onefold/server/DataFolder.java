@@ -4,12 +4,9 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
-import java.io.IOException;
+import io.onefold.disk.FolderLock;
 import java.io.UncheckedIOException;
-import java.nio.channels.FileChannel;
-import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.random.RandomGenerator;
 
 /**
@@ -23,10 +20,10 @@ public final class DataFolder implements AutoCloseable {
   private static final String NODES = "nodes";
 
   private final Path path;
-  private final FileChannel lock;
+  private final FolderLock lock;
   private volatile FolderLabel label;
 
-  private DataFolder(Path path, FileChannel lock, FolderLabel label) {
+  private DataFolder(Path path, FolderLock lock, FolderLabel label) {
     this.path = path;
     this.lock = lock;
     this.label = label;
@@ -36,21 +33,20 @@ public final class DataFolder implements AutoCloseable {
     try {
       FolderLabel.read(path, KIND, CATALOG, NODES);
       DurableFiles.create(path);
-      FileChannel lock =
-          FileChannel.open(
-              path.resolve("LOCK"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      FolderLock lock =
+          FolderLock.tryAcquire(path)
+              .orElseThrow(
+                  () ->
+                      new Refusal(
+                          RefusalReason.CONFLICT,
+                          "another process uses " + path + "; stop it, or choose another --data"));
       try {
-        if (!tryLock(lock)) {
-          throw new Refusal(
-              RefusalReason.CONFLICT,
-              "another process uses " + path + "; stop it, or choose another --data");
-        }
         return new DataFolder(path, lock, FolderLabel.open(path, KIND, random, CATALOG, NODES));
-      } catch (IOException | RuntimeException e) {
+      } catch (RuntimeException e) {
         lock.close();
         throw e;
       }
-    } catch (IOException | UncheckedIOException e) {
+    } catch (UncheckedIOException e) {
       throw new Refusal(
           RefusalReason.INVALID,
           "cannot write to "
@@ -59,14 +55,6 @@ public final class DataFolder implements AutoCloseable {
               + FailureMessages.describe(e)
               + "); choose another --data",
           e);
-    }
-  }
-
-  private static boolean tryLock(FileChannel file) throws IOException {
-    try {
-      return file.tryLock() != null;
-    } catch (OverlappingFileLockException e) {
-      return false;
     }
   }
 
@@ -95,7 +83,7 @@ public final class DataFolder implements AutoCloseable {
   }
 
   @Override
-  public void close() throws IOException {
+  public void close() {
     lock.close();
   }
 }

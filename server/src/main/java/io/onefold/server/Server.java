@@ -65,6 +65,14 @@ public final class Server implements Readiness, AutoCloseable {
       metrics.watchCluster(services.operations, services.catalog);
     }
     services.oracle.ifPresent(oracle -> watchOracle(metrics, oracle));
+    if (settings.has(ProcessRole.NODE)) {
+      metrics
+          .watch(services::rebuildingNodes)
+          .add(
+              "onefold.rebuilding.nodes",
+              "This process's nodes that have yet to finish the rebuild of their index.",
+              count -> count);
+    }
     // The admin port opens first and closes last, so it must not say "ready" before S3 listens.
     AtomicBoolean listening = new AtomicBoolean();
     Readiness readiness =

@@ -64,6 +64,13 @@ public final class PackedBlock {
         : Optional.empty();
   }
 
+  /** The fingerprint in what should be a header at this offset. Nothing is checked but its room. */
+  public static Optional<Fingerprint> claimedFingerprint(byte[] array, int offset) {
+    return array.length - offset < HEADER_BYTES
+        ? Optional.empty()
+        : Optional.of(new PackedBlock(array, offset, HEADER_BYTES).fingerprint());
+  }
+
   public boolean isIntact() {
     return size() > HEADER_BYTES
         && bytes.getInt(SIZE_AT) == size()

@@ -33,7 +33,11 @@ final class HintKeyReader {
 
   HintKeyReader(KeyValueView view, StampRange range) {
     this.view = view;
-    this.range = range;
+    // A checkpoint above every stamp is of an index that was lost, and says nothing of this one.
+    this.range =
+        range.checkpoint() > IndexTables.totals(view).stamp()
+            ? new StampRange(range.simulationId(), range.hint(), 0, range.horizon())
+            : range;
   }
 
   long countNewExtents(long limit) {

@@ -2,7 +2,6 @@ package io.onefold.node.index;
 
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.PackedBlock;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
@@ -11,7 +10,6 @@ import io.onefold.core.rpc.Done;
 import io.onefold.node.index.IndexCheck.Mismatch;
 import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.IndexTables.ExtentRow;
-import io.onefold.node.pack.BlockLocation;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -28,9 +26,6 @@ import java.util.Optional;
  * in order, so that a block's count is right before the removal of an extent lowers it.
  */
 public final class IndexCorrector {
-  /** No pack has this number, so a block placed there reads as damaged, and is fetched again. */
-  private static final long NO_PACK = 0;
-
   private static final int MAX_REFERENCES_DROPPED = 16_384;
 
   private final RefCountEditor editor;
@@ -85,12 +80,11 @@ public final class IndexCorrector {
 
   /** Recreates the row of a block that was freed too early, with a use count of zero. */
   private void restore(ExtentRecipe.Part part) {
-    BlockLocation location =
-        IndexTables.BLOCKS
-            .get(checked, part.fingerprint().key())
-            .map(BlockRow::location)
-            .orElse(new BlockLocation(NO_PACK, 0, PackedBlock.HEADER_BYTES + part.length()));
-    editor.place(part, Optional.empty(), location);
+    IndexTables.BLOCKS
+        .get(checked, part.fingerprint().key())
+        .ifPresentOrElse(
+            row -> editor.place(part, Optional.empty(), row.location()),
+            () -> editor.placeMissing(part));
   }
 
   private boolean repairExtent(Fingerprint extent, long error) {

@@ -77,6 +77,9 @@ public final class IndexTables {
    */
   public static final Table<Done> DISTRUSTED = new Table<>('f', Done.class);
 
+  /** Has its one row from the rebuild of the index until the references are restored. */
+  public static final Table<Done> REBUILDING = new Table<>('g', Done.class);
+
   public static final Table<NodeTotals> TOTALS = new Table<>('t', NodeTotals.class);
 
   private IndexTables() {}

@@ -2,6 +2,7 @@ package io.onefold.node.index;
 
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.PackedBlock;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
@@ -31,6 +32,9 @@ import java.util.Optional;
  * with {@link #finish}, or discards the edits if a method throws. Not thread-safe.
  */
 public final class RefCountEditor {
+  /** No pack has this number. */
+  private static final long NO_PACK = 0;
+
   private final MutableView entries;
   private final long nowMillis;
   private final Map<Long, Long> liveChanges = new HashMap<>();
@@ -69,6 +73,14 @@ public final class RefCountEditor {
     long uses = old.map(BlockRow::uses).orElse(0L);
     IndexTables.BLOCKS.put(
         entries, block.fingerprint().key(), new BlockRow(location, block.length(), uses));
+  }
+
+  /** Adds a block whose bytes are gone. It reads as damaged, and so is fetched again. */
+  public void placeMissing(ExtentRecipe.Part block) {
+    place(
+        block,
+        Optional.empty(),
+        new BlockLocation(NO_PACK, 0, PackedBlock.HEADER_BYTES + block.length()));
   }
 
   /** Records the location of the new or moved recipe record of an extent that the index has. */
@@ -215,6 +227,11 @@ public final class RefCountEditor {
   /** Advances the fence and the witnessed epoch. Neither ever moves back. */
   public void advance(Epoch fence, Epoch witnessed) {
     totals = totals.advanced(fence, witnessed);
+  }
+
+  /** Records that a rebuilt index has all its references back. */
+  public void endRebuild() {
+    IndexTables.REBUILDING.delete(entries, TableKey.EMPTY);
   }
 
   public NodeTotals finish() {

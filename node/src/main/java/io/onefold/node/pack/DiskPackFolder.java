@@ -118,6 +118,13 @@ public final class DiskPackFolder implements PackFolder {
   }
 
   @Override
+  public void sync(long pack) throws IOException {
+    try (RandomAccessFile file = new RandomAccessFile(file(pack), "r")) {
+      file.getFD().sync();
+    }
+  }
+
+  @Override
   public void truncate(long pack, long size) throws IOException {
     try (RandomAccessFile file = new RandomAccessFile(file(pack), "rw")) {
       file.setLength(size);

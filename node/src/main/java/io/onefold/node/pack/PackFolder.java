@@ -53,6 +53,9 @@ public interface PackFolder {
   /** The size of one pack now; 0 if it is missing. */
   long size(long pack);
 
+  /** Makes all the bytes of a pack that is not open for appending durable. */
+  void sync(long pack) throws IOException;
+
   /** Truncates a pack to the given size. */
   void truncate(long pack, long size) throws IOException;
 

@@ -51,6 +51,14 @@ public final class RecipeRecorder {
     this.coverage = coverage;
   }
 
+  /** What an operator should know, as the end of a sentence about the node. */
+  public Optional<String> notice() {
+    return coverage.state() == RecipeCoverage.State.PARTIAL
+        ? Optional.of(
+            "is writing the recipes of older extents into its packs; until then its index cannot be rebuilt")
+        : Optional.empty();
+  }
+
   /** Writes the records of some extents from format 1. Returns whether more are left. */
   public synchronized boolean backfillStep() {
     if (coverage.state() != RecipeCoverage.State.PARTIAL) {

@@ -15,6 +15,11 @@ public final class MemoryRecipeCoverage implements RecipeCoverage {
     return state;
   }
 
+  /** Must be called before the node stores anything. */
+  public void startAtFormatOne() {
+    state = State.NONE;
+  }
+
   /** Does what raising the label to format 2 does. */
   public void raise() {
     if (state == State.NONE) {

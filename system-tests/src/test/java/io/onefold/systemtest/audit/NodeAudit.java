@@ -139,6 +139,19 @@ public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
             });
   }
 
+  /**
+   * Holds even while a rebuilt index gets its references back: the node has each extent that the
+   * catalog names.
+   */
+  public void requireNamedExtents(List<ManifestEntry> entries) {
+    for (IndexTables.ReferenceRow wanted : named(entries).values()) {
+      if (IndexTables.EXTENTS.get(index, wanted.extent().key()).isEmpty()) {
+        throw new AssertionError(
+            "the catalog names extent " + wanted.extent() + ", which node " + node + " lacks");
+      }
+    }
+  }
+
   public void requireNoStrays(List<ManifestEntry> entries) {
     requireNamedReferences(entries);
     Set<UniqueName> named = named(entries).keySet();

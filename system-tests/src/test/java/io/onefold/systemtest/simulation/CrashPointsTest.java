@@ -15,8 +15,12 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** Interrupts a PUT, a move, a release and a compaction at each of their steps in turn. */
+/**
+ * Interrupts a PUT, a move, a release, a compaction, and the work after an upgrade and a rebuild,
+ * at each of their steps in turn.
+ */
 class CrashPointsTest {
   private static final byte[] FIRST = randomBytes(1, 20_000);
   private static final byte[] SECOND = Arrays.copyOf(FIRST, 30_000);
@@ -40,6 +44,60 @@ class CrashPointsTest {
       step++;
     }
     assertThat(step).isGreaterThan(5);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aCrashOrAFailureAtAnyStepOfAnUpgradeOrARebuildLosesNothing(boolean crashes) {
+    int step = 1;
+    while (upgradeAndRebuildWithFault(
+        new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
+      step++;
+    }
+    assertThat(step).isGreaterThan(10);
+  }
+
+  /** The fault is armed for each part. Returns false if neither lasted until it fired. */
+  private boolean upgradeAndRebuildWithFault(SimulatedHost.FaultTrigger trigger) {
+    log.clear();
+    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
+      scenario.disk(A).coverage.startAtFormatOne();
+      scenario.put(A, "first", FIRST);
+      scenario.put(A, "second", SECOND);
+      scenario.put(A, "doomed", randomBytes(2, 10_000));
+      scenario.disk(A).coverage.raise();
+      boolean fired = catchUpWithFault(scenario, trigger);
+
+      scenario.client().delete("doomed");
+      scenario.cluster.scheduler.sleep(SimulatedCoordinator.GRACE.toMillis());
+      scenario.coordinator().release();
+      scenario.loseIndex(A);
+      fired |= catchUpWithFault(scenario, trigger);
+
+      scenario.reclaim();
+      assertThat(scenario.get("first")).isEqualTo(FIRST);
+      assertThat(scenario.get("second")).isEqualTo(SECOND);
+      return fired;
+    } catch (AssertionError | RuntimeException e) {
+      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
+    }
+  }
+
+  /** Lets the node work until it must wait for the fence, and then to its end. */
+  private static boolean catchUpWithFault(
+      ScriptedScenario scenario, SimulatedHost.FaultTrigger trigger) {
+    SimulatedHost host = scenario.cluster.hosts.get(A);
+    host.armFault(trigger);
+    scenario.cluster.attempt(
+        () -> {
+          host.catchUp();
+          scenario.cluster.heartbeat();
+          host.catchUp();
+        });
+    boolean fired = !host.disarmFault();
+    host.restoreService();
+    scenario.cluster.catchUp();
+    return fired;
   }
 
   /** Runs the work with one fault. Returns false if the work ended before the fault fired. */

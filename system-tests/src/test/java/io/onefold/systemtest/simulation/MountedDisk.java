@@ -98,6 +98,12 @@ record MountedDisk(
   }
 
   @Override
+  public void sync(long pack) throws IOException {
+    step(SideEffect.FSYNC);
+    find(pack).synced = find(pack).bytes.length;
+  }
+
+  @Override
   public void truncate(long pack, long size) throws IOException {
     step(SideEffect.TRUNCATE);
     find(pack).resize((int) size);

@@ -5,6 +5,7 @@ import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.node.store.RecipeCoverage;
 import io.onefold.systemtest.audit.PackDamage;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -43,11 +44,16 @@ final class RandomFaults {
             this::drain,
             this::damagePack,
             this::miscountIndex,
+            this::loseIndex,
             host -> cluster.miscountCatalog(),
             this::replaceDisk);
     kinds.stream().filter(kind -> random.nextInt(3) > 0).forEach(faults::add);
     // One zone may lose data, if another zone has a replica.
     cluster.hosts.get(0).mayLoseData = replicas > 1 && random.nextBoolean();
+    // Some disks start with a label of format 1, and are upgraded later.
+    cluster.disks().stream()
+        .filter(disk -> random.nextInt(4) == 0)
+        .forEach(disk -> disk.coverage.startAtFormatOne());
     cluster.network.setFaultRate(List.of(0.001, 0.02, 0.06).get(random.nextInt(3)));
   }
 
@@ -142,6 +148,17 @@ final class RandomFaults {
     disk.undercounted |= host.mayLoseData;
     cluster.miscounted = true;
     host.restoreService();
+  }
+
+  /** A disk whose packs lack recipes is upgraded instead. */
+  private void loseIndex(SimulatedHost host) {
+    SimulatedDisk disk = diskOf(host);
+    if (disk.coverage.state() == RecipeCoverage.State.COMPLETE) {
+      disk.undercounted |= host.mayLoseData;
+      host.loseIndex(disk);
+    } else {
+      disk.coverage.raise();
+    }
   }
 
   private void replaceDisk(SimulatedHost host) {

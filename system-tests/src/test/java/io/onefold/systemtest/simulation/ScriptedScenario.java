@@ -79,6 +79,12 @@ final class ScriptedScenario implements AutoCloseable {
         .sum();
   }
 
+  /** Loses and rebuilds a node's index, and lets its process open a session. */
+  void loseIndex(int host) {
+    cluster.hosts.get(host).loseIndex(disk(host));
+    cluster.hosts.get(host).process().heartbeat();
+  }
+
   /** Waits out the grace period, then releases references, collects strays and compacts. */
   void reclaim() {
     cluster.scheduler.sleep(SimulatedCoordinator.GRACE.toMillis());
@@ -93,6 +99,7 @@ final class ScriptedScenario implements AutoCloseable {
   public void close() {
     try (cluster) {
       assertThat(cluster.network.hasUnusedScripts()).as("a scripted request never came").isFalse();
+      cluster.catchUp();
       FinalAudit.requireExact(cluster);
     }
   }

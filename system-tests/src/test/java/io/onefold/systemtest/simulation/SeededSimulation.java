@@ -65,6 +65,7 @@ final class SeededSimulation {
     repeat(
         12_000, () -> anyProcess().context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
     cluster.hosts.forEach(host -> repeat(4_000, () -> host.process().heartbeat()));
+    cluster.hosts.forEach(host -> repeat(3_000, () -> host.process().catchUp()));
     repeat(12_000, faults::injectOne);
     cluster.scheduler.join();
   }
@@ -157,7 +158,7 @@ final class SeededSimulation {
    * Finishes any recount that a fault interrupted, as it may predate the last fault; then scrubs.
    */
   private void correctCounts(SimulatedCoordinator coordinator) {
-    if (cluster.miscounted) {
+    if (cluster.miscounted || cluster.disks().stream().anyMatch(disk -> disk.undercounted)) {
       while (!cluster.change(new ManifestChange.Recount(RecountStep.CONTINUE)).last()) {
         counts.add("steps of recounts after the faults", 1);
       }
@@ -174,7 +175,7 @@ final class SeededSimulation {
     SimulatedCoordinator coordinator = new SimulatedCoordinator(process.context);
     history.keys().forEach(key -> read(client, key, new RequestedRange.Whole()));
     history.requireLinearizable();
-    cluster.advanceEpoch();
+    cluster.catchUp();
     correctCounts(coordinator);
     coordinator.evacuate();
     coordinator.evacuate();

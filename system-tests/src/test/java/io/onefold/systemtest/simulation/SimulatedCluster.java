@@ -1,5 +1,7 @@
 package io.onefold.systemtest.simulation;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.SplitMix;
@@ -10,7 +12,11 @@ import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.MutableView;
+import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.NodeRequest;
 import io.onefold.core.node.ReferenceRequest;
@@ -19,6 +25,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.session.RestoreRules;
 import io.onefold.systemtest.audit.CatalogAudit;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.NodeAudit;
@@ -105,6 +112,36 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
     miscounted = true;
   }
 
+  /** Returns a copy of the catalog as it is now. */
+  KeyValueView backUpCatalog() {
+    MemoryView backup = new MemoryView();
+    copy(catalog, backup);
+    return backup;
+  }
+
+  /** Puts an older copy in the catalog's place, without telling it so. */
+  void rollBackCatalog(KeyValueView backup) {
+    try (Cursor row = catalog.scanAll()) {
+      while (row.next()) {
+        catalog.delete(row.key());
+      }
+    }
+    copy(backup, catalog);
+  }
+
+  void restoreCatalog(KeyValueView backup) {
+    rollBackCatalog(backup);
+    RestoreRules.begin(catalog, 0);
+  }
+
+  private static void copy(KeyValueView from, MutableView to) {
+    try (Cursor row = from.scanAll()) {
+      while (row.next()) {
+        to.put(row.key(), row.value());
+      }
+    }
+  }
+
   CatalogAudit catalogAudit() {
     return new CatalogAudit(catalog);
   }
@@ -124,6 +161,15 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
   void advanceEpoch() {
     change(new ClusterChange.AdvanceEpoch(true));
     hosts.forEach(host -> attempt(host.process()::heartbeat));
+  }
+
+  /** Lets every node finish the work after a rebuild or an upgrade. No upload may be under way. */
+  void catchUp() {
+    disks().forEach(disk -> disk.coverage.raise());
+    advanceEpoch();
+    heartbeat();
+    hosts.forEach(SimulatedHost::catchUp);
+    assertThat(disks()).noneMatch(SimulatedDisk::isRebuilding);
   }
 
   /** Runs work that a fault may interrupt. A refusal is counted, not thrown. */
@@ -148,9 +194,14 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
   }
 
   private void requireNamedReferences(SimulatedDisk disk) {
-    if (!disk.undercounted) {
-      check(() -> disk.audit().requireNamedReferences(NodeAudit.entries(this)));
+    if (disk.undercounted) {
+      return;
     }
+    List<ManifestEntry> entries = NodeAudit.entries(this);
+    check(
+        disk.isRebuilding()
+            ? () -> disk.audit().requireNamedExtents(entries)
+            : () -> disk.audit().requireNamedReferences(entries));
   }
 
   /**

@@ -1,12 +1,19 @@
 package io.onefold.systemtest.simulation;
 
+import io.onefold.core.block.BlockPacker;
 import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.node.index.IndexTables;
+import io.onefold.node.rebuild.IndexBuilder;
 import io.onefold.node.store.RecipeCoverage;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.MemoryRecipeCoverage;
 import io.onefold.systemtest.audit.NodeAudit;
 import io.onefold.systemtest.audit.PackDamage;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -34,7 +41,7 @@ final class SimulatedDisk {
 
   final NodeId node;
   final NavigableMap<Long, File> packs = new TreeMap<>();
-  final MemoryView index = new MemoryView();
+  MemoryView index = new MemoryView();
 
   /** Packs whose deletion has not been synced. */
   final Map<Long, File> deleted = new TreeMap<>();
@@ -42,7 +49,7 @@ final class SimulatedDisk {
   /** Commits that failed, but that the next start may still replay from the log. */
   final List<Runnable> inDoubtCommits = new ArrayList<>();
 
-  MemoryRecipeCoverage coverage = new MemoryRecipeCoverage(RecipeCoverage.State.COMPLETE);
+  final MemoryRecipeCoverage coverage = new MemoryRecipeCoverage(RecipeCoverage.State.COMPLETE);
 
   /** The bytes that the packs may take before the file system is full. */
   long limit = CAPACITY;
@@ -50,7 +57,10 @@ final class SimulatedDisk {
   /** Bytes that other programs use, which the node's gauge does not see. */
   long takenByOthers;
 
-  /** Whether a count that was too low may have dropped references that the catalog names. */
+  /**
+   * Whether a count that was too low, or a rebuild from damaged packs, may have dropped references
+   * that the catalog names.
+   */
   boolean undercounted;
 
   private final Random random;
@@ -117,7 +127,34 @@ final class SimulatedDisk {
     counts.add("packs damaged", 1);
   }
 
+  /** Replaces the index of a stopped node with one that is built from the packs alone. */
+  void rebuildIndex(BlockPacker packer, Clock clock) {
+    SimulatedDisk elsewhere = new SimulatedDisk(random, counts);
+    try {
+      new IndexBuilder(
+              mountWithoutFaults(),
+              new MountedIndex(elsewhere.mountWithoutFaults()),
+              new MemoryView(),
+              packer,
+              clock)
+          .build((stage, done, total) -> {});
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    index = elsewhere.index;
+    inDoubtCommits.clear();
+    counts.add("indexes rebuilt", 1);
+  }
+
+  boolean isRebuilding() {
+    return IndexTables.REBUILDING.get(index, TableKey.EMPTY).isPresent();
+  }
+
+  private MountedDisk mountWithoutFaults() {
+    return new MountedDisk(this, () -> true, step -> false, () -> {});
+  }
+
   NodeAudit audit() {
-    return new NodeAudit(node, index, new MountedDisk(this, () -> true, step -> false, () -> {}));
+    return new NodeAudit(node, index, mountWithoutFaults());
   }
 }

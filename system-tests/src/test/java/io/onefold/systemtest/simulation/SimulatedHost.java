@@ -6,6 +6,7 @@ import io.onefold.core.rpc.Request;
 import io.onefold.node.store.RecipeCoverage;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -111,6 +112,20 @@ final class SimulatedHost implements InstantSource {
       disks.stream()
           .filter(disk -> disk.coverage.state() == RecipeCoverage.State.COMPLETE)
           .forEach(disk -> cluster.check(disk.audit()::requireRecipeRecords));
+    }
+  }
+
+  /** Kills the process, loses a disk's index and rebuilds it, and starts the process again. */
+  void loseIndex(SimulatedDisk disk) {
+    crash();
+    disk.rebuildIndex(cluster.packer, withZone(ZoneOffset.UTC));
+    start();
+  }
+
+  /** Runs the nodes' work after a rebuild or an upgrade, until it is done or must wait. */
+  void catchUp() {
+    while (process().catchUp()) {
+      cluster.counts.add("steps after rebuilds and upgrades", 1);
     }
   }
 

@@ -94,6 +94,17 @@ final class SimulatedProcess implements SessionOwner {
     sessions.heartbeat(this);
   }
 
+  /**
+   * Does a step of each node's work after a rebuild or an upgrade. Returns whether more can follow.
+   */
+  boolean catchUp() {
+    boolean more = false;
+    for (StorageNode node : nodes.values()) {
+      more |= alive && node.catchUp(context.catalog());
+    }
+    return more;
+  }
+
   void kill() {
     alive = false;
   }

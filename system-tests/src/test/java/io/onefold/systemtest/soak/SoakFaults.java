@@ -1,9 +1,12 @@
 package io.onefold.systemtest.soak;
 
 import io.onefold.core.concurrent.Threads;
+import io.onefold.disk.DurableFiles;
+import io.onefold.node.OfflineRebuild;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.PackDamage;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
@@ -30,6 +33,10 @@ final class SoakFaults {
   private final SoakCluster cluster;
   private final EventCounts counts;
   private final Deque<Consumer<Random>> round = new ArrayDeque<>();
+
+  /** A rebuild refuses a pack that shrinks while it is read, so no pack is damaged meanwhile. */
+  private final Object packChanges = new Object();
+
   private int rounds;
   private volatile boolean pastFirstRound;
 
@@ -72,14 +79,17 @@ final class SoakFaults {
             .get(random.nextInt(5));
     if (!packs.isEmpty()) {
       Path pack = packs.get(random.nextInt(packs.size()));
-      if (damage.applyTo(pack, random)) {
-        logFault("pack: " + damage.name().toLowerCase(Locale.ROOT).replace('_', ' '), pack);
+      synchronized (packChanges) {
+        if (damage.applyTo(pack, random)) {
+          logFault("pack: " + damage.name().toLowerCase(Locale.ROOT).replace('_', ' '), pack);
+        }
       }
     }
   }
 
   private void planRound(Random random) {
-    List<Consumer<Random>> outages = new ArrayList<>(List.of(this::kill, this::pause));
+    List<Consumer<Random>> outages =
+        new ArrayList<>(List.of(rounds % 2 == 0 ? this::loseIndex : this::kill, this::pause));
     cluster
         .network()
         .ifPresent(
@@ -102,6 +112,20 @@ final class SoakFaults {
     int victim = random.nextInt(SoakCluster.SIZE);
     logFault("kill -9", victim);
     cluster.kill(victim);
+    cluster.launch();
+  }
+
+  /** Kills a process, and rebuilds the index of one of its nodes before it starts again. */
+  private void loseIndex(Random random) {
+    int victim = random.nextInt(SoakCluster.SIZE);
+    List<Path> nodes = DurableFiles.list(cluster.data(victim).resolve("nodes"));
+    Path node = nodes.get(random.nextInt(nodes.size()));
+    logFault("kill -9 and a lost index", node);
+    cluster.kill(victim);
+    DurableFiles.delete(node.resolve("index"));
+    synchronized (packChanges) {
+      OfflineRebuild.run(node, false, Clock.systemUTC(), (stage, done, total) -> {});
+    }
     cluster.launch();
   }
 

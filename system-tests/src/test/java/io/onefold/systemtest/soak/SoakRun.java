@@ -70,6 +70,12 @@ final class SoakRun {
       cluster.awaitReady();
       clients.readAll();
       history.requireLinearizable();
+      await()
+          .atMost(Duration.ofMinutes(5))
+          .untilAsserted(
+              () ->
+                  assertThat(cluster.admin(0).stats().warnings())
+                      .noneMatch(warning -> warning.contains("deletes nothing")));
       await().atMost(Duration.ofMinutes(5)).untilAsserted(() -> cluster.admin(0).run());
       JobResult.Scrubbed scrubbed = cluster.admin(0).scrub();
       counts.add("blocks that scrubs repaired", scrubbed.repaired());
