@@ -203,3 +203,20 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations:
               summary: Space is not coming back. Look for a node that is down or takes no changes.
+
+  # A bucket without a quota is never near it.
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_bucket_logical_bytes{bucket="limited"}', values: 80x30 }
+      - { series: 'onefold_bucket_upload_bytes{bucket="limited"}', values: 15x30 }
+      - { series: 'onefold_bucket_quota_bytes{bucket="limited"}', values: 100x30 }
+      - { series: 'onefold_bucket_logical_bytes{bucket="free"}', values: 80x30 }
+      - { series: 'onefold_bucket_upload_bytes{bucket="free"}', values: 0x30 }
+      - { series: 'onefold_bucket_quota_bytes{bucket="free"}', values: 0x30 }
+    alert_rule_test:
+      - alertname: OnefoldBucketNearQuota
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { severity: warning, bucket: limited }
+            exp_annotations:
+              summary: A bucket holds over 90% of its quota. Delete data, or raise it with 'onefold quota'.

@@ -103,3 +103,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Space is not coming back. Look for a node that is down or takes no changes.
+
+      - alert: OnefoldBucketNearQuota
+        expr: >-
+          max by (bucket) ((onefold_bucket_logical_bytes + onefold_bucket_upload_bytes)
+          / (onefold_bucket_quota_bytes > 0)) > 0.9
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: A bucket holds over 90% of its quota. Delete data, or raise it with 'onefold quota'.

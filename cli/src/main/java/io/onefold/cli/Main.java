@@ -7,6 +7,7 @@ import io.onefold.cli.admin.DrainCommand;
 import io.onefold.cli.admin.JobsCommand;
 import io.onefold.cli.admin.KeyCommand;
 import io.onefold.cli.admin.PolicyCommand;
+import io.onefold.cli.admin.QuotaCommand;
 import io.onefold.cli.admin.ReclaimCommand;
 import io.onefold.cli.admin.ScrubCommand;
 import io.onefold.cli.admin.StatusCommand;
@@ -46,6 +47,7 @@ import picocli.CommandLine.Option;
       UpgradeCommand.class,
       JobsCommand.class,
       PolicyCommand.class,
+      QuotaCommand.class,
       KeyCommand.class,
       CatalogCommand.class,
       RebuildIndexCommand.class,

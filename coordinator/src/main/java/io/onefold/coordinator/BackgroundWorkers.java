@@ -9,6 +9,7 @@ import io.onefold.coordinator.daemon.DaemonEvent;
 import io.onefold.coordinator.daemon.RunScheduler;
 import io.onefold.coordinator.job.JobHandlers;
 import io.onefold.coordinator.job.JobRunner;
+import io.onefold.coordinator.lifecycle.LifecycleWorker;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
@@ -90,6 +91,7 @@ final class BackgroundWorkers implements AutoCloseable {
     runPeriodically(SHORT_INTERVAL, reclaimer::release);
     runPeriodically(LONG_INTERVAL, reclaimer::tidy);
     runPeriodically(SHORT_INTERVAL, evacuator::step);
+    runPeriodically(SHORT_INTERVAL, new LifecycleWorker(context)::runPass);
     schedule
         .scrubEvery()
         .ifPresent(interval -> runPeriodically(SHORT_INTERVAL, () -> scrubIfDue(interval)));

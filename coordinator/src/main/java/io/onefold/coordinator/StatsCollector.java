@@ -5,11 +5,13 @@ import static java.util.stream.Collectors.groupingBy;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.RestoreGuard;
+import io.onefold.core.admin.BucketSpace;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.NodeState;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeReport;
@@ -30,7 +32,9 @@ final class StatsCollector {
 
   static ClusterStats collect(ClusterContext context) {
     Topology topology = context.directory().refresh();
-    StorageUsage usage = context.catalog().query(new NamespaceQuery.Totals());
+    List<BucketUsage> buckets = context.catalog().query(new NamespaceQuery.ListBuckets());
+    StorageUsage usage =
+        buckets.stream().map(BucketUsage::usage).reduce(StorageUsage.NONE, StorageUsage::plus);
     List<ClusterStats.Node> nodes =
         topology.nodes().values().stream()
             .map(StatsCollector::describe)
@@ -50,7 +54,8 @@ final class StatsCollector {
         topology.cluster().format(),
         Formats.NEWEST,
         nodes,
-        warnings(topology));
+        warnings(topology),
+        buckets.stream().map(BucketSpace::of).toList());
   }
 
   private static ClusterStats.Node describe(NodeStatus node) {

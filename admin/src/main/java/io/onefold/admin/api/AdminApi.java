@@ -123,7 +123,12 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
       if (route.method().equals(method)) {
         return route
             .action()
-            .answer(new AdminRequest(request, route.match(segments).orElseThrow(), json));
+            .answer(
+                new AdminRequest(
+                    request,
+                    route.match(segments).orElseThrow(),
+                    json,
+                    authenticator.refusal(request, true).isEmpty()));
       }
     }
     String allowed = matching.stream().map(AdminRoute::method).sorted().collect(joining(", "));

@@ -24,11 +24,19 @@ final class AdminRequest {
   private final Request request;
   private final Map<String, String> pathParameters;
   private final ObjectMapper json;
+  private final boolean authorized;
 
-  AdminRequest(Request request, Map<String, String> pathParameters, ObjectMapper json) {
+  AdminRequest(
+      Request request, Map<String, String> pathParameters, ObjectMapper json, boolean authorized) {
     this.request = request;
     this.pathParameters = pathParameters;
     this.json = json;
+    this.authorized = authorized;
+  }
+
+  /** Whether the caller may use the API: it sent the token, or the server has none. */
+  boolean isAuthorized() {
+    return authorized;
   }
 
   /** Returns the path segment that matched this placeholder of the route. */

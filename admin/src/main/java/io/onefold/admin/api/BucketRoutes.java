@@ -1,6 +1,7 @@
 package io.onefold.admin.api;
 
 import io.onefold.admin.json.BucketJson;
+import io.onefold.core.admin.BucketSpace;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.StoragePolicy;
@@ -15,8 +16,8 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * Routes that list buckets and get or set their storage policies. Buckets are created and deleted
- * on the S3 port. Thread-safe; failures are thrown as {@link Refusal}.
+ * Routes that list buckets and get or set their storage policies and quotas. Buckets are created
+ * and deleted on the S3 port. Thread-safe; failures are thrown as {@link Refusal}.
  */
 final class BucketRoutes {
   private final Catalog catalog;
@@ -29,7 +30,9 @@ final class BucketRoutes {
     return List.of(
         AdminRoute.api("GET", "/buckets", request -> list()),
         AdminRoute.api("GET", "/buckets/{name}/policy", this::policy),
-        AdminRoute.api("PUT", "/buckets/{name}/policy", this::setPolicy));
+        AdminRoute.api("PUT", "/buckets/{name}/policy", this::setPolicy),
+        AdminRoute.api("GET", "/buckets/{name}/quota", request -> withBucket(request, this::space)),
+        AdminRoute.api("PUT", "/buckets/{name}/quota", this::setQuota));
   }
 
   private AdminReply list() {
@@ -65,8 +68,26 @@ final class BucketRoutes {
                 wanted != catalog.query(new NamespaceQuery.GetBucket(bucket)).policy().deltas());
   }
 
-  private static AdminReply withBucket(
-      AdminRequest request, Function<String, StoragePolicy> action) {
+  private AdminReply setQuota(AdminRequest request) throws IOException {
+    Optional<Long> bytes = request.body("quotaBytes").count("quotaBytes");
+    return withBucket(
+        request,
+        name ->
+            bytes.isPresent()
+                ? BucketSpace.of(catalog.change(new BucketChange.SetQuota(name, bytes.get())))
+                : space(name));
+  }
+
+  private BucketSpace space(String bucket) {
+    return catalog.query(new NamespaceQuery.ListBuckets()).stream()
+        .filter(listed -> listed.bucket().name().equals(bucket))
+        .findFirst()
+        .map(BucketSpace::of)
+        .orElseThrow(
+            () -> new Refusal(RefusalReason.NO_SUCH_BUCKET, "there is no bucket with that name"));
+  }
+
+  private static AdminReply withBucket(AdminRequest request, Function<String, ?> action) {
     String name = request.pathParameter("name");
     try {
       return AdminReply.ok(action.apply(name));

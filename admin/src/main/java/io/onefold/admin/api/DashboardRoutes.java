@@ -48,7 +48,7 @@ final class DashboardRoutes {
             request ->
                 new AdminReply.Bytes(
                     "text/plain; version=0.0.4; charset=utf-8",
-                    out -> out.write(metrics.scrape().getBytes(UTF_8)))),
+                    out -> out.write(metrics.scrape(request.isAuthorized()).getBytes(UTF_8)))),
         AdminRoute.api("GET", "/activity", request -> AdminReply.ok(metrics.activity())));
   }
 

@@ -9,6 +9,7 @@ import java.time.Instant;
  * A bucket with its usage and storage policy.
  *
  * @param createdAt in ISO 8601
+ * @param quotaBytes 0 if it has no quota
  */
 public record BucketJson(
     String name,
@@ -16,7 +17,11 @@ public record BucketJson(
     Bucket.Versioning versioning,
     long objects,
     long logicalBytes,
-    StoragePolicy policy) {
+    StoragePolicy policy,
+    long uploadBytes,
+    long quotaBytes,
+    boolean objectLock,
+    boolean lifecycle) {
   public static BucketJson of(BucketUsage listed) {
     Bucket bucket = listed.bucket();
     return new BucketJson(
@@ -25,6 +30,10 @@ public record BucketJson(
         bucket.versioning(),
         listed.usage().objects(),
         listed.usage().logicalBytes(),
-        bucket.policy());
+        bucket.policy(),
+        listed.usage().uploadBytes(),
+        bucket.quotaBytes(),
+        bucket.objectLock().isPresent(),
+        bucket.hasLifecycle());
   }
 }

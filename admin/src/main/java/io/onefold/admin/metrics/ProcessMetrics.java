@@ -18,7 +18,9 @@ import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.Job;
 import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.LifecycleQuery;
 import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.NodeDirectory;
@@ -50,6 +52,11 @@ public final class ProcessMetrics implements AutoCloseable {
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+
+  /** The metrics whose labels name buckets. */
+  private final PrometheusMeterRegistry bucketRegistry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+
   private final JvmGcMetrics gcMetrics = new JvmGcMetrics();
   private final ExecutorService readers = Executors.newCachedThreadPool(Threads.named("metrics"));
   private final List<GaugeGroup<?>> watched = new CopyOnWriteArrayList<>();
@@ -95,6 +102,14 @@ public final class ProcessMetrics implements AutoCloseable {
     GaugeGroup<List<Job>> jobs = watch(operations::jobs);
     ClusterGauges.addJobs(jobs);
     ClusterGauges.addScrub(jobs);
+
+    BucketGauges.addSpace(
+        watch(bucketRegistry, () -> catalog.query(new NamespaceQuery.ListBuckets())));
+    BucketGauges.addLifecycle(
+        watch(
+            () ->
+                catalog.query(
+                    new LifecycleQuery.CountPending(clock.millis(), BucketGauges.MAX_COUNTED))));
     RunCounters counters = new RunCounters(registry, clock.millis());
     ClusterGauges.addDaemon(
         watch(
@@ -121,19 +136,26 @@ public final class ProcessMetrics implements AutoCloseable {
 
   /** Reads {@code source} at each scrape. While it is refused, its gauges are absent. */
   public <T> GaugeGroup<T> watch(Supplier<T> source) {
-    GaugeGroup<T> gauges = new GaugeGroup<>(registry, source, readers);
+    return watch(registry, source);
+  }
+
+  private <T> GaugeGroup<T> watch(PrometheusMeterRegistry into, Supplier<T> source) {
+    GaugeGroup<T> gauges = new GaugeGroup<>(into, source, readers);
     watched.add(gauges);
     return gauges;
   }
 
-  /** Returns all metrics in Prometheus's text format. */
-  public String scrape() {
+  /**
+   * Returns the metrics in Prometheus's text format. Only {@code withBuckets} does any name a
+   * bucket.
+   */
+  public String scrape(boolean withBuckets) {
     List<CompletableFuture<Runnable>> readings =
         watched.stream().map(gauges -> gauges.read(SCRAPE_TIMEOUT)).toList();
     List<Runnable> updates = readings.stream().map(Refusal::join).toList();
     synchronized (this) {
       updates.forEach(Runnable::run);
-      return registry.scrape();
+      return registry.scrape() + (withBuckets ? bucketRegistry.scrape() : "");
     }
   }
 
@@ -148,5 +170,6 @@ public final class ProcessMetrics implements AutoCloseable {
     readers.shutdownNow();
     gcMetrics.close();
     registry.close();
+    bucketRegistry.close();
   }
 }

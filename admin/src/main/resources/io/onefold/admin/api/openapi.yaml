@@ -64,7 +64,7 @@ paths:
   /metrics:
     get:
       operationId: getMetrics
-      summary: Metrics.
+      summary: Metrics. Those that name buckets are included only with the token, if there is one.
       security: []
       responses:
         "200": { description: Prometheus's text format., content: { text/plain: {} } }
@@ -287,6 +287,30 @@ paths:
       responses:
         "200": { $ref: "#/components/responses/Policy" }
         default: { $ref: "#/components/responses/Error" }
+  /api/v1/buckets/{name}/quota:
+    get:
+      operationId: getQuota
+      summary: What a bucket holds, and may hold.
+      parameters: *bucket
+      responses: &space
+        "200":
+          description: The bucket's use and quota.
+          content: { application/json: { schema: { $ref: "#/components/schemas/BucketSpace" } } }
+        default: { $ref: "#/components/responses/Error" }
+    put:
+      operationId: setQuota
+      summary: Sets the quota. A bucket that holds more keeps its data, and takes no more.
+      parameters: *bucket
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                quotaBytes: { $ref: "#/components/schemas/Quota" }
+            example: { quotaBytes: 1073741824 }
+      responses: *space
 
   /api/v1/keys:
     get:
@@ -421,6 +445,7 @@ components:
         format: { type: integer, description: "The cluster's format." }
         newestFormat: { type: integer, description: The newest format that this process's release knows. }
         nodes: { type: array, items: { $ref: "#/components/schemas/Node" } }
+        buckets: { type: array, items: { $ref: "#/components/schemas/BucketSpace" } }
         warnings: { type: array, items: { type: string }, description: Problems that need an operator. }
     Node:
       type: object
@@ -552,6 +577,24 @@ components:
         objects: { $ref: "#/components/schemas/Count" }
         logicalBytes: { $ref: "#/components/schemas/Count" }
         policy: { $ref: "#/components/schemas/Policy" }
+        uploadBytes: { $ref: "#/components/schemas/Count" }
+        quotaBytes: { $ref: "#/components/schemas/Quota" }
+        objectLock: { type: boolean }
+        lifecycle: { type: boolean, description: Whether it has enabled lifecycle rules. }
+    BucketSpace:
+      type: object
+      required: [name, objects, logicalBytes, uploadBytes, quotaBytes]
+      properties:
+        name: { type: string }
+        objects: { $ref: "#/components/schemas/Count" }
+        logicalBytes: { $ref: "#/components/schemas/Count" }
+        uploadBytes: { $ref: "#/components/schemas/Count" }
+        quotaBytes: { $ref: "#/components/schemas/Quota" }
+    Quota:
+      type: integer
+      format: int64
+      minimum: 0
+      description: The most that logicalBytes and uploadBytes, the parts of unfinished uploads, may add up to. 0 means no limit.
     Policy:
       type: object
       properties:

@@ -14,7 +14,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
 /** {@code onefold status}: prints the cluster's nodes, space and health. */
-@Command(name = "status", description = "Show nodes, space, savings and health.")
+@Command(name = "status", description = "Show nodes, buckets, space, savings and health.")
 public final class StatusCommand implements Runnable {
   @Mixin final AdminOptions admin;
 
@@ -32,6 +32,10 @@ public final class StatusCommand implements Runnable {
         terminal -> {
           nodes(stats).print(terminal);
           terminal.printLine("");
+          if (!stats.buckets().isEmpty()) {
+            QuotaCommand.table(stats.buckets()).print(terminal);
+            terminal.printLine("");
+          }
           space(stats).print(terminal);
           terminal.printLine("");
           health(stats).forEach(terminal::printLine);

@@ -1,5 +1,7 @@
 package io.onefold.core.admin;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import java.util.List;
@@ -25,12 +27,14 @@ public record ClusterStats(
     int format,
     int newestFormat,
     List<Node> nodes,
-    List<String> warnings) {
+    List<String> warnings,
+    List<BucketSpace> buckets) {
 
-  /** A format 1 release leaves both formats out of its JSON. */
+  /** A format 1 release leaves both formats and the buckets out of its JSON. */
   public ClusterStats {
     format = Math.max(format, Formats.FIRST);
     newestFormat = Math.max(newestFormat, Formats.FIRST);
+    buckets = requireNonNullElse(buckets, List.of());
   }
 
   /** One storage node. {@code address} is that of its process. */

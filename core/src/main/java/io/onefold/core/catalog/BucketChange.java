@@ -6,6 +6,8 @@ import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.StoragePolicy;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
+import io.onefold.core.namespace.BucketUsage;
+import io.onefold.core.namespace.LockConfiguration;
 import io.onefold.core.rpc.Done;
 import java.util.Map;
 import java.util.Optional;
@@ -20,8 +22,18 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
    * DedupScope#random}.
    */
   @Tag(0)
-  record Create(String bucket, DedupScope ownScope, String location, Map<String, String> tags)
-      implements BucketChange<Done> {}
+  record Create(
+      String bucket,
+      DedupScope ownScope,
+      String location,
+      Map<String, String> tags,
+      @Since(2) boolean objectLock)
+      implements BucketChange<Done> {
+    /** Makes a bucket without object lock. */
+    public Create(String bucket, DedupScope ownScope, String location, Map<String, String> tags) {
+      this(bucket, ownScope, location, tags, false);
+    }
+  }
 
   /**
    * Deletes a bucket that holds no versions, and aborts its uploads. When those are too many for
@@ -46,4 +58,15 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
 
   @Tag(4)
   record SetTags(String bucket, Map<String, String> tags) implements BucketChange<Done> {}
+
+  /** Sets the quota, or with 0 removes it. Nothing is deleted if the bucket already holds more. */
+  @Tag(85)
+  @Since(2)
+  record SetQuota(String bucket, long bytes) implements BucketChange<BucketUsage> {}
+
+  /** Turns object lock on, or changes its default. Versioning must be enabled. */
+  @Tag(86)
+  @Since(2)
+  record SetObjectLock(String bucket, LockConfiguration configuration)
+      implements BucketChange<Done> {}
 }

@@ -8,6 +8,7 @@ public sealed interface CatalogChange<R> extends Request<R>
     permits BucketChange,
         ObjectChange,
         UploadChange,
+        LifecycleChange,
         AccessKeyChange,
         ClusterChange,
         JobChange,

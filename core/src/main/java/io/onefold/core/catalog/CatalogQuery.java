@@ -8,6 +8,7 @@ public sealed interface CatalogQuery<R> extends Request<R>
     permits NamespaceQuery,
         ObjectQuery,
         UploadQuery,
+        LifecycleQuery,
         AccessKeyQuery,
         ClusterQuery,
         JobQuery,

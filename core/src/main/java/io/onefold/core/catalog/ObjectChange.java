@@ -3,12 +3,14 @@ package io.onefold.core.catalog;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
+import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectLayout;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.Retention;
 import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
@@ -22,18 +24,39 @@ public sealed interface ObjectChange<R> extends CatalogChange<R> {
    * The version that a write created. {@code versioned} tells whether versioning was ever enabled
    * in the bucket.
    */
-  record Stored(boolean versioned, VersionId id, long modifiedMillis) {}
+  record Stored(
+      boolean versioned, VersionId id, long modifiedMillis, @Since(2) Optional<Expiry> expiry) {}
 
   /** What to delete: one version permanently, or else the key's current object. */
-  record Target(String key, Optional<VersionId> version, WriteCondition condition) {}
+  record Target(
+      String key,
+      Optional<VersionId> version,
+      WriteCondition condition,
+      @Since(2) boolean bypassGovernance) {
+    /** A target that respects every retention. */
+    public Target(String key, Optional<VersionId> version, WriteCondition condition) {
+      this(key, version, condition, false);
+    }
+
+    public Target bypassingGovernance() {
+      return new Target(key, version, condition, true);
+    }
+  }
 
   /**
    * What a delete did.
    *
-   * @param allowed false if its condition failed, so that it did nothing
+   * @param allowed false if it did nothing: its condition failed, or the version is {@code locked}
    * @param marker the delete marker that it made or removed
    */
-  record Deleted(boolean allowed, Optional<VersionId> marker) {}
+  record Deleted(boolean allowed, Optional<VersionId> marker, @Since(2) boolean locked) {
+    public static final Deleted LOCKED = new Deleted(false, Optional.empty(), true);
+
+    /** The outcome for a version that no lock protects. */
+    public Deleted(boolean allowed, Optional<VersionId> marker) {
+      this(allowed, marker, false);
+    }
+  }
 
   /** Commits a manifest, and makes it a key's latest version. */
   @Tag(20)
@@ -79,4 +102,19 @@ public sealed interface ObjectChange<R> extends CatalogChange<R> {
       List<NewManifest> manifests,
       StorageOptions storage)
       implements ObjectChange<Boolean> {}
+
+  /** Sets or removes a retention. {@code LOCKED} if that would weaken one that binds the caller. */
+  @Tag(87)
+  @Since(2)
+  record SetRetention(
+      ObjectName name,
+      Optional<VersionId> version,
+      Optional<Retention> retention,
+      boolean bypassGovernance)
+      implements ObjectChange<Stored> {}
+
+  @Tag(88)
+  @Since(2)
+  record SetLegalHold(ObjectName name, Optional<VersionId> version, boolean on)
+      implements ObjectChange<Stored> {}
 }

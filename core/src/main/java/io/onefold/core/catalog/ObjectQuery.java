@@ -1,5 +1,6 @@
 package io.onefold.core.catalog;
 
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.ListingRange;
@@ -9,6 +10,7 @@ import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.VersionId;
+import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
 
@@ -41,4 +43,9 @@ public sealed interface ObjectQuery<R> extends CatalogQuery<R> {
   @Tag(23)
   record ListParts(UploadId list, int skip, int limit)
       implements ObjectQuery<List<MultipartPart>> {}
+
+  /** Refused with {@code QUOTA_EXCEEDED} if a put of this size would be refused now. */
+  @Tag(85)
+  @Since(2)
+  record CheckQuota(ObjectName name, long bytes) implements ObjectQuery<Done> {}
 }

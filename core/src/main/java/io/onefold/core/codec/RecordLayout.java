@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A record's original fields, which a serializer writes in place, and its {@link Since added}
@@ -24,7 +25,18 @@ public final class RecordLayout {
     }
   }
 
-  private record Added(Field field, int format, Codec<Object> codec, byte[] encodedDefault) {}
+  private record Added(
+      Field field, int format, Codec<Object> codec, Object byDefault, byte[] encodedDefault) {
+    /** The field's bytes, or null if it has its default. The usual case encodes nothing. */
+    byte @Nullable [] encodeIn(Object record) {
+      Object value = field.valueIn(record);
+      if (byDefault.equals(value)) {
+        return null;
+      }
+      byte[] encoded = codec.encode(value);
+      return Arrays.equals(encoded, encodedDefault) ? null : encoded;
+    }
+  }
 
   /** More than the longest value that is made of zeros. */
   private static final int ZERO_PADDING_BYTES = 1024;
@@ -80,7 +92,7 @@ public final class RecordLayout {
     zeros.varint(since.byDefault());
     zeros.raw(new byte[ZERO_PADDING_BYTES]);
     Object byDefault = codec.read(new ByteReader(zeros.toBytes()));
-    return new Added(field, since.value(), codec, codec.encode(byDefault));
+    return new Added(field, since.value(), codec, byDefault, codec.encode(byDefault));
   }
 
   /** The fields that the record had from the start, in order. */
@@ -97,9 +109,8 @@ public final class RecordLayout {
   public void finishWriting(Object record, AddedFields.Writer trailer) {
     boolean hasAddedValues = false;
     for (int i = 0; i < added.size(); i++) {
-      Added field = added.get(i);
-      byte[] encoded = field.codec().encode(field.field().valueIn(record));
-      if (!Arrays.equals(encoded, field.encodedDefault())) {
+      byte[] encoded = added.get(i).encodeIn(record);
+      if (encoded != null) {
         trailer.add(i, encoded);
         hasAddedValues = true;
       }
@@ -123,7 +134,7 @@ public final class RecordLayout {
       Added field = added.get(i);
       byte[] encoded = trailer.take(i);
       values[field.field().position()] =
-          field.codec().decode(encoded == null ? field.encodedDefault() : encoded);
+          encoded == null ? field.byDefault() : field.codec().decode(encoded);
     }
     trailer.endRecord();
     try {
@@ -156,8 +167,8 @@ public final class RecordLayout {
       }
     }
     for (Added field : added) {
-      Object value = field.field().valueIn(record);
-      if (!Arrays.equals(field.codec().encode(value), field.encodedDefault())) {
+      if (field.encodeIn(record) != null) {
+        Object value = field.field().valueIn(record);
         needed = Math.max(needed, Math.max(field.format(), Formats.neededBy(value)));
       }
     }

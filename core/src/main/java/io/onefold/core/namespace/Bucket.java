@@ -5,6 +5,7 @@ import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.StoragePolicy;
 import io.onefold.core.codec.Since;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 
@@ -13,6 +14,8 @@ import java.util.regex.Pattern;
  *
  * @param ownScope what its data is deduplicated within while its policy says {@code BUCKET}
  * @param location the region that its creator named, if any
+ * @param quotaBytes the most that its versions and unfinished uploads may hold; 0 for no limit
+ * @param hasLifecycle whether it has enabled lifecycle rules, or still has rows in the expiry index
  */
 public record Bucket(
     String name,
@@ -22,7 +25,10 @@ public record Bucket(
     DedupScope ownScope,
     String location,
     Map<String, String> tags,
-    @Since(2) BucketAccess access) {
+    @Since(2) BucketAccess access,
+    @Since(2) Optional<LockConfiguration> objectLock,
+    @Since(2) long quotaBytes,
+    @Since(2) boolean hasLifecycle) {
   /** Once versioning has been enabled, it can only be suspended. */
   public enum Versioning {
     OFF,
@@ -45,7 +51,10 @@ public record Bucket(
         ownScope,
         location,
         tags,
-        BucketAccess.PRIVATE);
+        BucketAccess.PRIVATE,
+        Optional.empty(),
+        0,
+        false);
   }
 
   /** S3's rule: 3 to 63 characters that make a DNS name in lower case, and not an IP address. */
@@ -81,6 +90,18 @@ public record Bucket(
     return edit(copy -> copy.tags = changed);
   }
 
+  public Bucket with(LockConfiguration changed) {
+    return edit(copy -> copy.objectLock = Optional.of(changed));
+  }
+
+  public Bucket withQuota(long bytes) {
+    return edit(copy -> copy.quotaBytes = bytes);
+  }
+
+  public Bucket withLifecycle(boolean has) {
+    return edit(copy -> copy.hasLifecycle = has);
+  }
+
   private Bucket edit(Consumer<Settings> change) {
     Settings copy = new Settings(this);
     change.accept(copy);
@@ -92,7 +113,10 @@ public record Bucket(
         ownScope,
         location,
         copy.tags,
-        copy.access);
+        copy.access,
+        copy.objectLock,
+        copy.quotaBytes,
+        copy.hasLifecycle);
   }
 
   /** A mutable copy of the fields that can change. */
@@ -101,12 +125,18 @@ public record Bucket(
     StoragePolicy policy;
     Map<String, String> tags;
     BucketAccess access;
+    Optional<LockConfiguration> objectLock;
+    long quotaBytes;
+    boolean hasLifecycle;
 
     Settings(Bucket bucket) {
       versioning = bucket.versioning;
       policy = bucket.policy;
       tags = bucket.tags;
       access = bucket.access;
+      objectLock = bucket.objectLock;
+      quotaBytes = bucket.quotaBytes;
+      hasLifecycle = bucket.hasLifecycle;
     }
   }
 }

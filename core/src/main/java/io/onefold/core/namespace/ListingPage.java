@@ -1,10 +1,11 @@
 package io.onefold.core.namespace;
 
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import java.util.List;
 import java.util.Optional;
 
-/** A page of a listing, in order. The metadata of its entries is left out. */
+/** A page of a listing, in order. Of the metadata of its entries, it has only the storage class. */
 public record ListingPage(List<Entry> entries, boolean truncated) {
   /** A line of a listing. */
   public sealed interface Entry {
@@ -22,7 +23,11 @@ public record ListingPage(List<Entry> entries, boolean truncated) {
   /** An unfinished upload. */
   @Tag(2)
   public record OfUpload(
-      String key, UploadId id, long startedMillis, Optional<Checksum.Plan> checksum)
+      String key,
+      UploadId id,
+      long startedMillis,
+      Optional<Checksum.Plan> checksum,
+      @Since(2) StorageClass storageClass)
       implements Entry {}
 
   /** The entries of one kind. */

@@ -1,17 +1,40 @@
 package io.onefold.core.namespace;
 
+import io.onefold.core.codec.Since;
 import java.util.Map;
 
 /**
- * The headers and tags that the user set on an object.
+ * What the user set on an object.
  *
  * @param headers content headers and {@code x-amz-meta-*}, by name in lower case, a character for
  *     each byte that was sent
  */
-public record ObjectMetadata(Map<String, String> headers, Map<String, String> tags) {
+public record ObjectMetadata(
+    Map<String, String> headers,
+    Map<String, String> tags,
+    @Since(2) StorageClass storageClass,
+    @Since(2) ObjectLock lock) {
   public static final ObjectMetadata NONE = new ObjectMetadata(Map.of(), Map.of());
 
+  /** Headers and tags, with the defaults for the rest. */
+  public ObjectMetadata(Map<String, String> headers, Map<String, String> tags) {
+    this(headers, tags, StorageClass.STANDARD, ObjectLock.NONE);
+  }
+
+  /** The part that listings show. */
+  public ObjectMetadata listed() {
+    return storageClass == StorageClass.STANDARD ? NONE : NONE.with(storageClass);
+  }
+
+  public ObjectMetadata with(StorageClass changed) {
+    return new ObjectMetadata(headers, tags, changed, lock);
+  }
+
+  public ObjectMetadata with(ObjectLock changed) {
+    return new ObjectMetadata(headers, tags, storageClass, changed);
+  }
+
   public ObjectMetadata withTags(Map<String, String> changed) {
-    return new ObjectMetadata(headers, changed);
+    return new ObjectMetadata(headers, changed, storageClass, lock);
   }
 }

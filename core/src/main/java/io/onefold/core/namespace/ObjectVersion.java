@@ -18,6 +18,11 @@ public record ObjectVersion(
     return content.isEmpty();
   }
 
+  /** A delete marker has no bytes. */
+  public long size() {
+    return content.map(ObjectContent::size).orElse(0L);
+  }
+
   public ObjectVersion with(ObjectMetadata changed) {
     return new ObjectVersion(id, sequence, modifiedMillis, content, changed);
   }

@@ -1,5 +1,7 @@
 package io.onefold.core.namespace;
 
+import io.onefold.core.codec.Since;
+import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import java.util.List;
@@ -10,8 +12,13 @@ import java.util.Optional;
  *
  * @param versioned whether the bucket has ever had versioning enabled
  * @param slice absent for a delete marker, and when the object has no such range
+ * @param expiry when a lifecycle rule expires the version, if it is the current object
  */
-public record ReadPlan(boolean versioned, ObjectVersion version, Optional<Slice> slice) {
+public record ReadPlan(
+    boolean versioned,
+    ObjectVersion version,
+    Optional<Slice> slice,
+    @Since(2) Optional<Expiry> expiry) {
   /**
    * The bytes {@code from} to {@code to} of an object, the last excluded.
    *

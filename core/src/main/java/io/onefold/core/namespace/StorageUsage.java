@@ -1,10 +1,29 @@
 package io.onefold.core.namespace;
 
-/** What users have stored. Every version counts; delete markers and unfinished uploads do not. */
-public record StorageUsage(long objects, long logicalBytes) {
+import io.onefold.core.codec.Since;
+
+/**
+ * What users have stored.
+ *
+ * @param objects every version, but no delete marker and no unfinished upload
+ * @param logicalBytes the size of those objects
+ * @param uploadBytes the size of the parts of unfinished uploads
+ */
+public record StorageUsage(long objects, long logicalBytes, @Since(2) long uploadBytes) {
   public static final StorageUsage NONE = new StorageUsage(0, 0);
 
+  /** The usage of objects alone. */
+  public StorageUsage(long objects, long logicalBytes) {
+    this(objects, logicalBytes, 0);
+  }
+
   public StorageUsage plus(StorageUsage more) {
-    return new StorageUsage(objects + more.objects, logicalBytes + more.logicalBytes);
+    return new StorageUsage(
+        objects + more.objects, logicalBytes + more.logicalBytes, uploadBytes + more.uploadBytes);
+  }
+
+  /** What counts against a quota. */
+  public long totalBytes() {
+    return logicalBytes + uploadBytes;
   }
 }

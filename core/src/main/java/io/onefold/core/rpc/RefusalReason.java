@@ -1,6 +1,7 @@
 package io.onefold.core.rpc;
 
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
 
 /** Why a request was refused. Stored by position: add constants at the end. */
 @MessageId(69312)
@@ -35,5 +36,17 @@ public enum RefusalReason {
   /** The object is not as a conditional write demands. */
   PRECONDITION_FAILED,
   /** An upload's part is not the one that its completion names. */
-  INVALID_PART
+  INVALID_PART,
+  /** Object lock protects the version. */
+  @Since(2)
+  LOCKED,
+  /** The end of a new retention is not in the future. */
+  @Since(2)
+  RETENTION_IN_THE_PAST,
+  /** The bucket would have object lock without versioning. */
+  @Since(2)
+  INVALID_BUCKET_STATE,
+  /** The write would take the bucket past its quota. */
+  @Since(2)
+  QUOTA_EXCEEDED
 }

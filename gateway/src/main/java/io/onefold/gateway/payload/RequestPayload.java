@@ -60,6 +60,11 @@ public final class RequestPayload {
     }
   }
 
+  /** The length of the decoded body, if the headers declare it. */
+  public Optional<Long> declaredLength() {
+    return length;
+  }
+
   /**
    * Opens the body. The stream throws at its end if the body does not match its headers.
    *

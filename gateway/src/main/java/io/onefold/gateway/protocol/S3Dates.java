@@ -10,12 +10,15 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 
 /**
- * Formats and parses S3's timestamps. All formats have whole seconds, so that headers and listings
- * agree.
+ * Formats and parses S3's timestamps. Times of objects have whole seconds, so that headers and
+ * listings agree.
  */
 public final class S3Dates {
   private static final DateTimeFormatter HEADER = utc("EEE, dd MMM uuuu HH:mm:ss 'GMT'");
   private static final DateTimeFormatter XML = utc("uuuu-MM-dd'T'HH:mm:ss'.000Z'");
+
+  private static final DateTimeFormatter WITH_MILLIS = utc("uuuu-MM-dd'T'HH:mm:ss.SSS'Z'");
+  private static final long END_OF_9999_SECONDS = 253_402_300_800L;
 
   /** Every signed request has this form, which a formatter would be slow to read and write. */
   private static final Pattern COMPACT = Pattern.compile("\\d{8}T\\d{6}Z");
@@ -28,6 +31,22 @@ public final class S3Dates {
 
   public static String xml(long millis) {
     return XML.format(Instant.ofEpochMilli(millis));
+  }
+
+  /** The form of a date that a client has set, which keeps its milliseconds. */
+  public static String iso(long millis) {
+    return WITH_MILLIS.format(Instant.ofEpochMilli(millis));
+  }
+
+  /** Reads a time in ISO 8601 from the years 1970 to 9999, as milliseconds. */
+  public static Optional<Long> parseIso(String text) {
+    return parse(text.strip())
+        .filter(
+            time ->
+                text.contains("-")
+                    && time.getEpochSecond() >= 0
+                    && time.getEpochSecond() < END_OF_9999_SECONDS)
+        .map(Instant::toEpochMilli);
   }
 
   /** The form in signatures, for a year of four digits. */

@@ -20,6 +20,7 @@ public enum S3Error {
   INVALID_ACCESS_KEY_ID(403, "InvalidAccessKeyId"),
   INVALID_ARGUMENT(400, "InvalidArgument"),
   INVALID_BUCKET_NAME(400, "InvalidBucketName"),
+  INVALID_BUCKET_STATE(409, "InvalidBucketState"),
   INVALID_DIGEST(400, "InvalidDigest"),
   INVALID_LOCATION_CONSTRAINT(400, "InvalidLocationConstraint"),
   INVALID_PART(400, "InvalidPart"),
@@ -27,6 +28,8 @@ public enum S3Error {
   INVALID_PART_ORDER(400, "InvalidPartOrder"),
   INVALID_RANGE(416, "InvalidRange"),
   INVALID_REQUEST(400, "InvalidRequest"),
+  INVALID_RETENTION_PERIOD(400, "InvalidRetentionPeriod"),
+  INVALID_STORAGE_CLASS(400, "InvalidStorageClass"),
   INVALID_TAG(400, "InvalidTag"),
   INVALID_TOKEN(400, "InvalidToken"),
   INVALID_URI(400, "InvalidURI"),
@@ -40,12 +43,16 @@ public enum S3Error {
   MISSING_SECURITY_HEADER(400, "MissingSecurityHeader"),
   NO_SUCH_BUCKET(404, "NoSuchBucket"),
   NO_SUCH_KEY(404, "NoSuchKey"),
+  NO_SUCH_LIFECYCLE_CONFIGURATION(404, "NoSuchLifecycleConfiguration"),
+  NO_SUCH_OBJECT_LOCK_CONFIGURATION(404, "NoSuchObjectLockConfiguration"),
   NO_SUCH_TAG_SET(404, "NoSuchTagSet"),
   NO_SUCH_UPLOAD(404, "NoSuchUpload"),
   NO_SUCH_VERSION(404, "NoSuchVersion"),
   NOT_IMPLEMENTED(501, "NotImplemented"),
+  OBJECT_LOCK_CONFIGURATION_NOT_FOUND(404, "ObjectLockConfigurationNotFoundError"),
   OPERATION_ABORTED(409, "OperationAborted"),
   PRECONDITION_FAILED(412, "PreconditionFailed"),
+  QUOTA_EXCEEDED(403, "QuotaExceeded"),
   REQUEST_HEADER_SECTION_TOO_LARGE(400, "RequestHeaderSectionTooLarge"),
   REQUEST_TIME_TOO_SKEWED(403, "RequestTimeTooSkewed"),
   REQUEST_TIMEOUT(400, "RequestTimeout"),
@@ -80,6 +87,10 @@ public enum S3Error {
       case TOO_MANY_BUCKETS -> TOO_MANY_BUCKETS;
       case PRECONDITION_FAILED -> PRECONDITION_FAILED;
       case INVALID_PART -> INVALID_PART;
+      case LOCKED -> ACCESS_DENIED;
+      case RETENTION_IN_THE_PAST -> INVALID_ARGUMENT;
+      case INVALID_BUCKET_STATE -> INVALID_BUCKET_STATE;
+      case QUOTA_EXCEEDED -> QUOTA_EXCEEDED;
     };
   }
 

@@ -26,6 +26,20 @@ public record XmlElement(String name, String characters, List<XmlElement> childr
     return characters;
   }
 
+  /** Reads the text as a whole number. One that is out of range throws {@code outOfRange}. */
+  public long number(long min, long max, S3Error outOfRange) {
+    String digits = text().strip();
+    if (!digits.matches("-?[0-9]{1,18}")) {
+      throw S3Error.MALFORMED_XML.because(
+          "<" + name + "> must hold a whole number of up to 18 digits");
+    }
+    long number = Long.parseLong(digits);
+    if (number < min || number > max) {
+      throw outOfRange.because("<" + name + "> is from " + min + " to " + max);
+    }
+    return number;
+  }
+
   public List<XmlElement> all(String child) {
     return children.stream().filter(element -> element.name.equals(child)).toList();
   }
@@ -42,6 +56,19 @@ public record XmlElement(String name, String characters, List<XmlElement> childr
   public XmlElement require(String child) {
     return find(child)
         .orElseThrow(() -> S3Error.MALFORMED_XML.because("<" + name + "> lacks <" + child + ">"));
+  }
+
+  /**
+   * Refuses any other child, and any text, so that a misspelt setting is not taken for an absent
+   * one.
+   */
+  public XmlElement allowOnly(String... names) {
+    if (!characters.isBlank()
+        || !children.stream().map(XmlElement::name).allMatch(List.of(names)::contains)) {
+      throw S3Error.MALFORMED_XML.because(
+          "<" + name + "> may hold only " + String.join(", ", names));
+    }
+    return this;
   }
 
   public Optional<String> textOf(String child) {

@@ -26,6 +26,15 @@ enum S3Operation {
   DELETE_BUCKET_TAGGING("DELETE /bucket tagging", "", S3Action.PUT_BUCKET_TAGGING),
   GET_BUCKET_VERSIONING("GET /bucket versioning", "", S3Action.GET_BUCKET_VERSIONING),
   PUT_BUCKET_VERSIONING("PUT /bucket versioning", "", S3Action.PUT_BUCKET_VERSIONING),
+  GET_BUCKET_LIFECYCLE_CONFIGURATION(
+      "GET /bucket lifecycle", "", S3Action.GET_LIFECYCLE_CONFIGURATION),
+  PUT_BUCKET_LIFECYCLE_CONFIGURATION(
+      "PUT /bucket lifecycle", "", S3Action.PUT_LIFECYCLE_CONFIGURATION),
+  DELETE_BUCKET_LIFECYCLE("DELETE /bucket lifecycle", "", S3Action.PUT_LIFECYCLE_CONFIGURATION),
+  GET_OBJECT_LOCK_CONFIGURATION(
+      "GET /bucket object-lock", "", S3Action.GET_BUCKET_OBJECT_LOCK_CONFIGURATION),
+  PUT_OBJECT_LOCK_CONFIGURATION(
+      "PUT /bucket object-lock", "", S3Action.PUT_BUCKET_OBJECT_LOCK_CONFIGURATION),
   LIST_MULTIPART_UPLOADS("GET /bucket uploads", "", S3Action.LIST_BUCKET_MULTIPART_UPLOADS),
   LIST_OBJECT_VERSIONS("GET /bucket versions", "", S3Action.LIST_BUCKET_VERSIONS),
   LIST_OBJECTS_V2("GET /bucket list-type", "", S3Action.LIST_BUCKET),
@@ -41,6 +50,10 @@ enum S3Operation {
   GET_OBJECT_TAGGING("GET /bucket/key tagging", "versionId", S3Action.GET_OBJECT_TAGGING),
   PUT_OBJECT_TAGGING("PUT /bucket/key tagging", "versionId", S3Action.PUT_OBJECT_TAGGING),
   DELETE_OBJECT_TAGGING("DELETE /bucket/key tagging", "versionId", S3Action.DELETE_OBJECT_TAGGING),
+  GET_OBJECT_RETENTION("GET /bucket/key retention", "versionId", S3Action.GET_OBJECT_RETENTION),
+  PUT_OBJECT_RETENTION("PUT /bucket/key retention", "versionId", S3Action.PUT_OBJECT_RETENTION),
+  GET_OBJECT_LEGAL_HOLD("GET /bucket/key legal-hold", "versionId", S3Action.GET_OBJECT_LEGAL_HOLD),
+  PUT_OBJECT_LEGAL_HOLD("PUT /bucket/key legal-hold", "versionId", S3Action.PUT_OBJECT_LEGAL_HOLD),
   CREATE_MULTIPART_UPLOAD("POST /bucket/key uploads", "", S3Action.PUT_OBJECT),
   UPLOAD_PART_COPY("PUT /bucket/key uploadId x-amz-copy-source", "partNumber", S3Action.PUT_OBJECT),
   UPLOAD_PART("PUT /bucket/key uploadId", "partNumber", S3Action.PUT_OBJECT),

@@ -18,20 +18,20 @@ import java.util.stream.Stream;
 final class Subresources {
   /** Amazon's, and the appends and links of other stores. */
   private static final Set<String> UNSUPPORTED_ON_OBJECTS =
-      names(
-          "annotation append legal-hold renameObject restore retention select select-type symlink torrent");
+      names("annotation append renameObject restore select select-type symlink torrent");
 
   private static final Set<String> UNSUPPORTED_ON_BUCKETS =
       names(
           """
-          abac accelerate analytics cors encryption intelligent-tiering inventory lifecycle logging
+          abac accelerate analytics cors encryption intelligent-tiering inventory logging
           metadataAnnotationTable metadataConfiguration metadataInventoryTable metadataJournalTable
-          metadataTable metrics notification object-lock ownershipControls policy policyStatus
+          metadataTable metrics notification ownershipControls policy policyStatus
           publicAccessBlock replication requestPayment session website
           """);
 
   private static final Set<String> SUPPORTED =
-      names("acl attributes delete list-type location tagging uploads versioning versions");
+      names(
+          "acl attributes delete legal-hold lifecycle list-type location object-lock retention tagging uploads versioning versions");
 
   /** These name one version, upload or part of an object. */
   private static final Set<String> SELECTORS = names("partNumber uploadId versionId");

@@ -21,8 +21,7 @@ final class UnsupportedFeatures {
       List.of(
           new Feature("x-amz-server-side-encryption", "encryption"),
           new Feature("x-amz-copy-source-server-side-encryption", "encryption"),
-          new Feature("x-amz-object-lock-", "object lock"),
-          new Feature("x-amz-bucket-object-lock-", "object lock", "false"),
+
           // One account owns every bucket and object, so these three mean the same.
           new Feature(
               "x-amz-acl",
@@ -32,7 +31,10 @@ final class UnsupportedFeatures {
               "bucket-owner-read"),
           new Feature("x-amz-grant-", "any ACL but private"),
           new Feature("x-amz-object-ownership", "ownership by writers", "BucketOwnerEnforced"),
-          new Feature("x-amz-storage-class", "any storage class but STANDARD", "STANDARD"),
+          new Feature(
+              "x-amz-transition-default-minimum-object-size",
+              "lifecycle transitions",
+              "all_storage_classes_128K"),
           new Feature("x-amz-website-redirect-location", "websites"),
           new Feature("x-amz-write-offset-bytes", "appending"),
           new Feature("x-amz-rename-source", "renaming"),

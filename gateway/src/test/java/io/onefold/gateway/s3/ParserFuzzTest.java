@@ -3,18 +3,24 @@ package io.onefold.gateway.s3;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.onefold.core.lifecycle.LifecycleRule;
 import io.onefold.gateway.auth.RootCredentials;
 import io.onefold.gateway.auth.S3Authenticator;
 import io.onefold.gateway.payload.RequestPayload;
+import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
 import io.onefold.gateway.protocol.XmlElement;
+import io.onefold.gateway.s3.lifecycle.LifecycleXmlParser;
+import io.onefold.gateway.s3.lifecycle.LifecycleXmlWriter;
+import io.onefold.gateway.s3.lock.LockXml;
 import io.onefold.gateway.s3.read.RangeHeaders;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneOffset;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
@@ -72,6 +78,43 @@ class ParserFuzzTest {
         text ->
             assertThat(XmlElement.parse(text.getBytes(UTF_8), "Delete").name())
                 .isEqualTo("Delete"));
+  }
+
+  @Test
+  void lifecycleRulesAreRefusedOrReadBackTheSame() {
+    fuzz(
+"""
+<LifecycleConfiguration><Rule><ID>old logs</ID><Status>Enabled</Status><Filter><And><Prefix>logs/2030</Prefix>\
+<Tag><Key>kind</Key><Value>debug</Value></Tag><ObjectSizeLessThan>10000</ObjectSizeLessThan></And></Filter>\
+<Expiration><Date>2030-01-01T00:00:00Z</Date></Expiration><NoncurrentVersionExpiration>\
+<NoncurrentDays>30</NoncurrentDays></NoncurrentVersionExpiration></Rule></LifecycleConfiguration>""",
+        text -> {
+          List<LifecycleRule> rules = lifecycleRules(text.getBytes(UTF_8));
+          assertThat(lifecycleRules(LifecycleXmlWriter.write(rules).toBytes())).isEqualTo(rules);
+          assertThat(rules.get(0).filter().tags()).as(text).hasSize(1);
+        });
+  }
+
+  private static List<LifecycleRule> lifecycleRules(byte[] xml) {
+    return LifecycleXmlParser.parse(XmlElement.parse(xml, LifecycleXmlParser.ROOT));
+  }
+
+  @Test
+  void objectLock() {
+    fuzz(
+        "<Retention><Mode>COMPLIANCE</Mode><RetainUntilDate>2030-01-01T10:00:00.123456+01:00</RetainUntilDate></Retention>",
+        text ->
+            LockXml.retention(XmlElement.parse(text.getBytes(UTF_8), "Retention"))
+                .ifPresent(
+                    retention ->
+                        assertThat(S3Dates.parseIso(S3Dates.iso(retention.untilMillis())))
+                            .contains(retention.untilMillis())));
+    fuzz(
+        "<C><ObjectLockEnabled>Enabled</ObjectLockEnabled><Rule><DefaultRetention><Mode>GOVERNANCE</Mode><Years>10</Years></DefaultRetention></Rule></C>",
+        text ->
+            LockXml.configuration(XmlElement.parse(text.getBytes(UTF_8), "C"))
+                .defaultRetention()
+                .ifPresent(retention -> assertThat(retention.period()).isBetween(1, 100)));
   }
 
   @Test

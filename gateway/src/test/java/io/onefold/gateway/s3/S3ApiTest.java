@@ -196,7 +196,8 @@ class S3ApiTest {
                 SIZE,
                 Optional.empty(),
                 List.of(new ReadPlan.Segment(manifest, 0, SIZE)),
-                List.of())));
+                List.of())),
+        Optional.empty());
   }
 
   /** An open server with one object, whose bytes are damaged from {@code goodBytes} on. */

@@ -8,6 +8,7 @@ import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
+import io.onefold.core.namespace.LockConfiguration;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.rpc.Done;
@@ -32,20 +33,14 @@ public final class BucketTable {
   private static final TableKey OBJECTS = TableKey.EMPTY.fixed(0, 1);
 
   private static final TableKey BYTES = TableKey.EMPTY.fixed(1, 1);
+  private static final TableKey UPLOAD_BYTES = TableKey.EMPTY.fixed(2, 1);
 
   private BucketTable() {}
 
   public static void register(RuleSet rules) {
     rules.onChange(BucketChange.Create.class, BucketTable::create);
     rules.onChange(BucketChange.SetPolicy.class, BucketTable::setPolicy);
-    rules.onChange(
-        BucketChange.SetVersioning.class,
-        (tx, set) ->
-            store(
-                tx,
-                require(tx.entries(), set.bucket())
-                    .with(
-                        set.enabled() ? Bucket.Versioning.ENABLED : Bucket.Versioning.SUSPENDED)));
+    rules.onChange(BucketChange.SetVersioning.class, BucketTable::setVersioning);
     rules.onChange(
         BucketChange.SetTags.class,
         (tx, set) -> store(tx, require(tx.entries(), set.bucket()).withTags(set.tags())));
@@ -66,13 +61,22 @@ public final class BucketTable {
 
   public static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(
-        USAGE, (row, usage, sums) -> add(sums, row, -usage.objects(), -usage.logicalBytes()));
+        USAGE,
+        (row, usage, sums) -> {
+          add(sums, row, -usage.objects(), -usage.logicalBytes());
+          sums.add(USAGE, UPLOAD_BYTES.raw(row.bytes()), -usage.uploadBytes());
+        });
     recounter.onError(USAGE, BucketTable::repairUsage);
   }
 
   /** Adds one object to a recount. */
   public static void countObject(String bucket, long size, CatalogRecounter.Sums sums) {
     add(sums, ObjectName.rowsOf(bucket), 1, size);
+  }
+
+  /** Adds the parts of one unfinished upload to a recount. */
+  public static void countUpload(String bucket, long partBytes, CatalogRecounter.Sums sums) {
+    sums.add(USAGE, UPLOAD_BYTES.raw(ObjectName.rowsOf(bucket).bytes()), partBytes);
   }
 
   private static void add(CatalogRecounter.Sums sums, TableKey row, long objects, long bytes) {
@@ -82,10 +86,13 @@ public final class BucketTable {
 
   private static boolean repairUsage(Transaction tx, TableKey count, long error) {
     TableKey row = TableKey.of(Arrays.copyOfRange(count.bytes(), 1, count.bytes().length));
-    boolean objects = TableKey.startsWith(count.bytes(), OBJECTS.bytes());
     StorageUsage usage =
         usage(tx.entries(), row)
-            .plus(objects ? new StorageUsage(error, 0) : new StorageUsage(0, error));
+            .plus(
+                new StorageUsage(
+                    TableKey.startsWith(count.bytes(), OBJECTS.bytes()) ? error : 0,
+                    TableKey.startsWith(count.bytes(), BYTES.bytes()) ? error : 0,
+                    TableKey.startsWith(count.bytes(), UPLOAD_BYTES.bytes()) ? error : 0));
     if (usage.equals(StorageUsage.NONE)) {
       USAGE.delete(tx.entries(), row);
     } else {
@@ -113,6 +120,10 @@ public final class BucketTable {
     USAGE.delete(tx.entries(), ObjectName.rowsOf(name));
   }
 
+  static StorageUsage usage(KeyValueView view, Bucket bucket) {
+    return usage(view, ObjectName.rowsOf(bucket.name()));
+  }
+
   private static StorageUsage usage(KeyValueView view, TableKey row) {
     return USAGE.get(view, row).orElse(StorageUsage.NONE);
   }
@@ -125,10 +136,25 @@ public final class BucketTable {
           RefusalReason.TOO_MANY_BUCKETS,
           "there are " + MAX_BUCKETS + " buckets; delete one first");
     }
+    Bucket bucket =
+        Bucket.create(
+            create.bucket(), tx.nowMillis(), create.ownScope(), create.location(), create.tags());
     return store(
         tx,
-        Bucket.create(
-            create.bucket(), tx.nowMillis(), create.ownScope(), create.location(), create.tags()));
+        create.objectLock()
+            ? bucket.with(Bucket.Versioning.ENABLED).with(LockConfiguration.WITHOUT_DEFAULT)
+            : bucket);
+  }
+
+  private static Done setVersioning(Transaction tx, BucketChange.SetVersioning set) {
+    Bucket bucket = require(tx.entries(), set.bucket());
+    if (!set.enabled() && bucket.objectLock().isPresent()) {
+      throw new Refusal(
+          RefusalReason.INVALID_BUCKET_STATE,
+          "the bucket has object lock, so its versioning cannot be suspended");
+    }
+    return store(
+        tx, bucket.with(set.enabled() ? Bucket.Versioning.ENABLED : Bucket.Versioning.SUSPENDED));
   }
 
   private static StoragePolicy setPolicy(Transaction tx, BucketChange.SetPolicy set) {

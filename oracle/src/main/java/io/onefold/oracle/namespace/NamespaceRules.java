@@ -5,7 +5,9 @@ import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.accesskey.AccessKeyRules;
+import io.onefold.oracle.bucket.BucketQuota;
 import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.object.ObjectLockRules;
 import io.onefold.oracle.object.ObjectReads;
 import io.onefold.oracle.object.ObjectWrites;
 import io.onefold.oracle.object.VersionTables;
@@ -22,6 +24,9 @@ public final class NamespaceRules {
     ObjectWrites.register(rules);
     ObjectReads.register(rules);
     UploadRules.register(rules);
+    BucketQuota.register(rules);
+    ObjectLockRules.register(rules);
+    LifecycleRules.register(rules);
     AccessKeyRules.register(rules);
     rules.onChange(BucketChange.Delete.class, (tx, delete) -> deleteBucket(tx, delete.bucket()));
     rules.onQuery(NamespaceQuery.Owners.class, ManifestOwnerSearch::step);
@@ -36,6 +41,7 @@ public final class NamespaceRules {
     }
     boolean empty = UploadRules.abortAllIn(tx, bucket);
     if (empty) {
+      LifecycleRules.removeAll(tx, bucket);
       BucketTable.remove(tx, bucket);
     }
     return empty;

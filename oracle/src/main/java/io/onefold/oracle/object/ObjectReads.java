@@ -2,13 +2,13 @@ package io.onefold.oracle.object;
 
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectLayout;
-import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.ReadPlan.Segment;
@@ -16,6 +16,7 @@ import io.onefold.core.namespace.ReadPlan.Slice;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.bucket.KeyLister;
+import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.object.LayoutRefCounts.PartAtOffset;
 import io.onefold.oracle.rules.RuleSet;
@@ -40,7 +41,8 @@ public final class ObjectReads {
                     view,
                     VersionTables.CURRENT,
                     (key, version) ->
-                        new ListingPage.OfVersion(key, version.with(ObjectMetadata.NONE), true))));
+                        new ListingPage.OfVersion(
+                            key, version.with(version.metadata().listed()), true))));
     rules.onQuery(ObjectQuery.ListVersions.class, VersionScan::list);
   }
 
@@ -56,7 +58,11 @@ public final class ObjectReads {
                         .map(
                             found ->
                                 read.locate() ? locate(view, content.layout(), found) : found));
-    return new ReadPlan(bucket.versioning() != Bucket.Versioning.OFF, version, slice);
+    Optional<Expiry> expiry =
+        bucket.hasLifecycle() && VersionTables.isCurrent(view, read.name(), version)
+            ? LifecycleTable.of(view, bucket, read.name().key()).ofLatest(version)
+            : Optional.empty();
+    return new ReadPlan(bucket.versioning() != Bucket.Versioning.OFF, version, slice, expiry);
   }
 
   private static Optional<Slice> resolve(

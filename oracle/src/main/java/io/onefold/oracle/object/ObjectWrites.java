@@ -3,10 +3,13 @@ package io.onefold.oracle.object;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectChange.Deleted;
 import io.onefold.core.catalog.ObjectChange.Stored;
+import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Bucket.Versioning;
+import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectLayout;
 import io.onefold.core.namespace.ObjectMetadata;
@@ -15,16 +18,20 @@ import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.bucket.BucketQuota;
 import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.bucket.SerialNumbers;
+import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 
 /** Writes and deletes of objects, by S3's rules for each state of versioning. */
 public final class ObjectWrites {
@@ -42,18 +49,70 @@ public final class ObjectWrites {
           return write(tx, share.name(), share.content(), share.metadata(), share.condition());
         });
     rules.onChange(ObjectChange.Delete.class, ObjectWrites::deleteSome);
-    rules.onChange(ObjectChange.SetTags.class, ObjectWrites::setTags);
+
     rules.onChange(ObjectChange.ReplaceManifests.class, ManifestReplacement::replace);
+    rules.onChange(
+        ObjectChange.SetTags.class,
+        (tx, set) ->
+            editMetadata(tx, set.name(), set.version(), metadata -> metadata.withTags(set.tags())));
+    rules.onQuery(
+        ObjectQuery.CheckQuota.class,
+        (view, check) -> {
+          requireRoom(
+              view, BucketTable.require(view, check.name().bucket()), check.name(), check.bytes());
+          return Done.DONE;
+        });
   }
 
-  /** Stores content as a key's latest version. The caller has already counted this user. */
-  public static Stored write(
+  /**
+   * Stores an upload's content as a key's latest version. The upload's lock was checked at its
+   * start.
+   */
+  public static Stored complete(
+      Transaction tx,
+      ObjectName name,
+      ObjectContent content,
+      MultipartUpload upload,
+      WriteCondition condition) {
+    Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
+    if (content.size() > upload.partBytes()) {
+      // Only parts from before the upgrade have not counted against the quota yet.
+      requireRoom(tx.entries(), bucket, name, content.size());
+    }
+    return store(tx, bucket, name, content, upload.metadata(), condition);
+  }
+
+  private static Stored write(
       Transaction tx,
       ObjectName name,
       ObjectContent content,
       ObjectMetadata metadata,
       WriteCondition condition) {
     Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
+    ObjectLockRules.requireValid(tx, bucket, metadata.lock());
+    requireRoom(tx.entries(), bucket, name, content.size());
+    return store(tx, bucket, name, content, metadata, condition);
+  }
+
+  /** Unless versioning is enabled, a write frees the null version that it replaces. */
+  private static void requireRoom(KeyValueView view, Bucket bucket, ObjectName name, long size) {
+    if (bucket.quotaBytes() > 0) {
+      long replaced =
+          bucket.versioning() == Versioning.ENABLED
+              ? 0
+              : VersionTables.find(view, name, VersionId.NULL).map(ObjectVersion::size).orElse(0L);
+      BucketQuota.requireRoom(view, bucket, size - replaced);
+    }
+  }
+
+  /** Stores content as a key's latest version. The caller has already counted this user. */
+  private static Stored store(
+      Transaction tx,
+      Bucket bucket,
+      ObjectName name,
+      ObjectContent content,
+      ObjectMetadata metadata,
+      WriteCondition condition) {
     Optional<ObjectVersion> current = VersionTables.current(tx.entries(), name);
     if (current.isEmpty() && !condition.match().isEmpty()) {
       throw VersionTables.noSuchKey();
@@ -63,13 +122,18 @@ public final class ObjectWrites {
     }
     BucketTable.count(tx, name.bucket(), new StorageUsage(1, content.size()));
     if (bucket.versioning() != Versioning.OFF) {
-      return stored(bucket, addVersion(tx, bucket, name, Optional.of(content), metadata));
+      return addVersion(
+          tx,
+          bucket,
+          name,
+          Optional.of(content),
+          ObjectLockRules.withDefault(tx, bucket, metadata));
     }
-    current.ifPresent(old -> releaseContent(tx, name, old));
+    current.ifPresent(old -> releaseContent(tx, name, old, false));
     ObjectVersion only =
         new ObjectVersion(VersionId.NULL, 0, tx.nowMillis(), Optional.of(content), metadata);
     VersionTables.CURRENT.put(tx.entries(), name.row(), only);
-    return stored(bucket, only);
+    return stored(bucket, only, new VersionExpiry(tx.entries(), bucket, name).added(only));
   }
 
   private static Stored put(Transaction tx, ObjectChange.Put put) {
@@ -86,7 +150,7 @@ public final class ObjectWrites {
     return write(tx, put.name(), content, put.metadata(), put.condition());
   }
 
-  private static ObjectVersion addVersion(
+  private static Stored addVersion(
       Transaction tx,
       Bucket bucket,
       ObjectName name,
@@ -96,21 +160,39 @@ public final class ObjectWrites {
     VersionId id =
         bucket.versioning() == Versioning.ENABLED ? new VersionId(sequence) : VersionId.NULL;
     if (id.equals(VersionId.NULL)) {
-      VersionTables.find(tx.entries(), name, id).ifPresent(old -> remove(tx, name, old));
+      VersionTables.find(tx.entries(), name, id)
+          .ifPresent(old -> remove(tx, bucket, name, old, false));
     }
     ObjectVersion version = new ObjectVersion(id, sequence, tx.nowMillis(), content, metadata);
     VersionTables.push(tx.entries(), name, version);
-    return version;
+    return stored(bucket, version, new VersionExpiry(tx.entries(), bucket, name).added(version));
+  }
+
+  /**
+   * Expires a version: a current object is deleted as a request without a version would delete it,
+   * and any other is removed. Returns the number of manifests that this may have released.
+   */
+  public static int expire(Transaction tx, Bucket bucket, ObjectName name, ObjectVersion version) {
+    Optional<VersionId> id =
+        VersionTables.isCurrent(tx.entries(), name, version)
+            ? Optional.empty()
+            : Optional.of(version.id());
+    int manifests = manifestCount(tx.entries(), name, id.orElse(VersionId.NULL));
+    delete(tx, bucket, name, new ObjectChange.Target(name.key(), id, WriteCondition.NONE));
+    return manifests;
   }
 
   private static List<Deleted> deleteSome(Transaction tx, ObjectChange.Delete delete) {
     Bucket bucket = BucketTable.require(tx.entries(), delete.bucket());
     List<Deleted> results = new ArrayList<>();
+    int lifecycleWork = LifecycleTable.workPerKey(tx.entries(), bucket);
     int work = 0;
     for (int i = 0; i < delete.targets().size() && work < MANIFESTS_IN_A_STEP; i++) {
       ObjectChange.Target target = delete.targets().get(i);
       ObjectName name = new ObjectName(bucket.name(), target.key());
-      work += manifestCount(tx.entries(), name, target.version().orElse(VersionId.NULL));
+      work +=
+          lifecycleWork
+              + manifestCount(tx.entries(), name, target.version().orElse(VersionId.NULL));
       results.add(delete(tx, bucket, name, target));
     }
     return results;
@@ -138,17 +220,34 @@ public final class ObjectWrites {
       return new Deleted(
           true,
           Optional.of(addVersion(tx, bucket, name, Optional.empty(), ObjectMetadata.NONE).id()));
+    } else if (found.isPresent() && isLocked(tx, found.get(), target.bypassGovernance())) {
+      return Deleted.LOCKED;
     }
-    found.ifPresent(version -> remove(tx, name, version));
+    found.ifPresent(version -> remove(tx, bucket, name, version, target.bypassGovernance()));
     return new Deleted(true, found.filter(ObjectVersion::isDeleteMarker).map(ObjectVersion::id));
   }
 
-  private static void remove(Transaction tx, ObjectName name, ObjectVersion version) {
+  private static void remove(
+      Transaction tx,
+      Bucket bucket,
+      ObjectName name,
+      ObjectVersion version,
+      boolean bypassGovernance) {
     VersionTables.remove(tx.entries(), name, version);
-    releaseContent(tx, name, version);
+    releaseContent(tx, name, version, bypassGovernance);
+    new VersionExpiry(tx.entries(), bucket, name).removed(version);
   }
 
-  private static void releaseContent(Transaction tx, ObjectName name, ObjectVersion version) {
+  private static boolean isLocked(Transaction tx, ObjectVersion version, boolean bypassGovernance) {
+    return version.metadata().lock().forbidsDelete(tx.nowMillis(), bypassGovernance);
+  }
+
+  /** Every removal and every overwrite comes through here, so none can get past a lock. */
+  private static void releaseContent(
+      Transaction tx, ObjectName name, ObjectVersion version, boolean bypassGovernance) {
+    if (isLocked(tx, version, bypassGovernance)) {
+      throw new Refusal(RefusalReason.LOCKED, "object lock protects the version");
+    }
     if (version.content().isPresent()) {
       ObjectContent content = version.content().get();
       LayoutRefCounts.release(tx, content.layout());
@@ -156,19 +255,24 @@ public final class ObjectWrites {
     }
   }
 
-  private static Stored setTags(Transaction tx, ObjectChange.SetTags set) {
-    Bucket bucket = BucketTable.require(tx.entries(), set.name().bucket());
-    ObjectVersion version = VersionTables.require(tx.entries(), set.name(), set.version());
+  /** Changes the metadata of an object's version, or of the latest. */
+  public static Stored editMetadata(
+      Transaction tx,
+      ObjectName name,
+      Optional<VersionId> id,
+      UnaryOperator<ObjectMetadata> change) {
+    Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
+    ObjectVersion version = VersionTables.require(tx.entries(), name, id);
     if (version.isDeleteMarker()) {
       throw VersionTables.noSuchKey();
     }
-    VersionTables.update(
-        tx.entries(), set.name(), version.with(version.metadata().withTags(set.tags())));
-    return stored(bucket, version);
+    ObjectVersion changed = version.with(change.apply(version.metadata()));
+    VersionTables.update(tx.entries(), name, changed);
+    return stored(bucket, changed, new VersionExpiry(tx.entries(), bucket, name).refresh(changed));
   }
 
-  private static Stored stored(Bucket bucket, ObjectVersion version) {
+  private static Stored stored(Bucket bucket, ObjectVersion version, Optional<Expiry> expiry) {
     return new Stored(
-        bucket.versioning() != Versioning.OFF, version.id(), version.modifiedMillis());
+        bucket.versioning() != Versioning.OFF, version.id(), version.modifiedMillis(), expiry);
   }
 }

@@ -5,7 +5,6 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.namespace.ListingPage;
-import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.VersionId;
@@ -81,7 +80,7 @@ final class VersionScan implements KeyLister.Scan {
       hasHistory = history.next();
     }
     return Optional.of(
-        new ListingPage.OfVersion(name.key(), version.with(ObjectMetadata.NONE), latest));
+        new ListingPage.OfVersion(name.key(), version.with(version.metadata().listed()), latest));
   }
 
   @Override

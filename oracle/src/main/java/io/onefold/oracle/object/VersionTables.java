@@ -4,6 +4,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
+import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.VersionId;
@@ -11,6 +12,8 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.rules.CatalogRecounter;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -58,7 +61,7 @@ public final class VersionTables {
         || !HISTORY.page(view, rows, rows, 1).isEmpty();
   }
 
-  static Optional<ObjectVersion> current(KeyValueView view, ObjectName name) {
+  public static Optional<ObjectVersion> current(KeyValueView view, ObjectName name) {
     return CURRENT.get(view, name.row());
   }
 
@@ -70,6 +73,31 @@ public final class VersionTables {
     return current(view, name)
         .filter(version -> version.id().equals(id))
         .or(() -> findInHistory(view, name, id));
+  }
+
+  public static Optional<ObjectVersion> withSequence(
+      KeyValueView view, ObjectName name, long sequence) {
+    return current(view, name)
+        .filter(version -> version.sequence() == sequence)
+        .or(() -> HISTORY.get(view, historyRow(name, sequence)));
+  }
+
+  /** The sequences of up to {@code limit} of the versions below the latest, newest first. */
+  static List<Long> noncurrentSequences(KeyValueView view, ObjectName name, int limit) {
+    List<Long> sequences = new ArrayList<>();
+    if (limit == 0) {
+      return sequences;
+    }
+    try (Table<ObjectVersion>.Rows rows = HISTORY.scan(view, name.row(), name.row())) {
+      // Without a current object, the first row is the latest version: a delete marker.
+      boolean more = current(view, name).isPresent() || rows.next();
+      while (more && sequences.size() < limit && rows.next()) {
+        TableKeyReader key = rows.key().reader();
+        ObjectName.read(key);
+        sequences.add(~key.fixed(Long.BYTES));
+      }
+    }
+    return sequences;
   }
 
   /** The version that a request names, or else the latest. */
@@ -126,7 +154,7 @@ public final class VersionTables {
     return name.row().fixed(~sequence, Long.BYTES);
   }
 
-  private static boolean isCurrent(KeyValueView view, ObjectName name, ObjectVersion version) {
+  static boolean isCurrent(KeyValueView view, ObjectName name, ObjectVersion version) {
     return current(view, name).filter(current -> current.id().equals(version.id())).isPresent();
   }
 

@@ -8,6 +8,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.MultipartUpload;
@@ -17,11 +18,14 @@ import io.onefold.core.namespace.UploadId;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.bucket.BucketQuota;
 import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.bucket.KeyLister;
 import io.onefold.oracle.bucket.SerialNumbers;
+import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.object.LayoutRefCounts;
+import io.onefold.oracle.object.ObjectLockRules;
 import io.onefold.oracle.object.ObjectWrites;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
@@ -61,14 +65,8 @@ public final class UploadRules {
     rules.onQuery(
         UploadQuery.HasStale.class,
         (view, query) -> !UploadTables.stale(view, query.startedBeforeMillis(), 1).isEmpty());
-    rules.onQuery(
-        UploadQuery.GetUpload.class,
-        (view, get) ->
-            new UploadQuery.Progress(
-                UploadTables.require(view, get.name(), get.upload()),
-                get.limit() == 0
-                    ? List.of()
-                    : UploadTables.parts(view, get.upload(), get.afterPart(), get.limit())));
+    rules.onQuery(UploadQuery.GetUpload.class, UploadRules::get);
+    rules.onQuery(UploadQuery.CheckPartQuota.class, UploadRules::checkQuota);
     rules.onQuery(UploadQuery.ListUploads.class, UploadRules::list);
   }
 
@@ -81,18 +79,20 @@ public final class UploadRules {
   }
 
   private static UploadId start(Transaction tx, UploadChange.Start start) {
-    BucketTable.require(tx.entries(), start.name().bucket());
+    Bucket bucket = BucketTable.require(tx.entries(), start.name().bucket());
+    ObjectLockRules.requireValid(tx, bucket, start.metadata().lock());
     UploadId id = new UploadId(SerialNumbers.next(tx));
     UploadTables.add(
         tx.entries(),
+        bucket,
         start.name(),
         new MultipartUpload(
-            id, tx.nowMillis(), start.storage(), start.metadata(), start.checksum()));
+            id, tx.nowMillis(), start.storage(), start.metadata(), start.checksum(), 0));
     return id;
   }
 
   private static long putPart(Transaction tx, UploadChange.PutPart put) {
-    UploadTables.require(tx.entries(), put.name(), put.upload());
+    MultipartUpload upload = UploadTables.require(tx.entries(), put.name(), put.upload());
     if (put.number() < 1 || put.number() > MultipartPart.MAX_NUMBER) {
       throw new Refusal(
           RefusalReason.INVALID, "a part's number is from 1 to " + MultipartPart.MAX_NUMBER);
@@ -101,7 +101,8 @@ public final class UploadRules {
     ManifestRules.commit(tx, manifest);
     UploadTables.putPart(
         tx,
-        put.upload(),
+        put.name(),
+        upload,
         new MultipartPart(
             put.number(),
             manifest.length(),
@@ -115,7 +116,7 @@ public final class UploadRules {
   private static ObjectChange.Stored complete(Transaction tx, UploadChange.Complete complete) {
     MultipartUpload upload = UploadTables.require(tx.entries(), complete.name(), complete.upload());
     Map<Integer, MultipartPart> unused = new TreeMap<>();
-    UploadTables.remove(tx.entries(), complete.name(), upload)
+    UploadTables.remove(tx, complete.name(), upload)
         .forEach(part -> unused.put(part.number(), part));
     List<MultipartPart> parts = new ArrayList<>();
     for (UploadChange.ChosenPart chosen : complete.parts()) {
@@ -137,8 +138,8 @@ public final class UploadRules {
             LayoutRefCounts.create(tx, upload.id(), parts),
             Optional.of(upload.storage())
                 .filter(storage -> FormatRules.current(tx.entries()) > Formats.FIRST));
-    return ObjectWrites.write(
-        tx, complete.name(), content, upload.metadata(), complete.condition());
+
+    return ObjectWrites.complete(tx, complete.name(), content, upload, complete.condition());
   }
 
   /** Aborts the leading uploads that fit in one step, and tells how many. */
@@ -153,11 +154,32 @@ public final class UploadRules {
     return aborted;
   }
 
-  /** Returns the number of parts released. */
-  private static int abort(Transaction tx, ObjectName name, MultipartUpload upload) {
-    List<MultipartPart> parts = UploadTables.remove(tx.entries(), name, upload);
+  /** Aborts an upload, and returns the number of parts released. */
+  public static int abort(Transaction tx, ObjectName name, MultipartUpload upload) {
+    List<MultipartPart> parts = UploadTables.remove(tx, name, upload);
     parts.forEach(part -> ManifestRules.release(tx, part.manifest()));
     return parts.size();
+  }
+
+  private static UploadQuery.Progress get(KeyValueView view, UploadQuery.GetUpload get) {
+    Bucket bucket = BucketTable.require(view, get.name().bucket());
+    MultipartUpload upload = UploadTables.require(view, get.name(), get.upload());
+    return new UploadQuery.Progress(
+        upload,
+        get.limit() == 0
+            ? List.of()
+            : UploadTables.parts(view, get.upload(), get.afterPart(), get.limit()),
+        LifecycleTable.of(view, bucket, get.name().key()).ofUpload(upload),
+        bucket.quotaBytes() > 0);
+  }
+
+  private static Done checkQuota(KeyValueView view, UploadQuery.CheckPartQuota check) {
+    MultipartUpload upload = UploadTables.require(view, check.name(), check.upload());
+    BucketQuota.requireRoom(
+        view,
+        BucketTable.require(view, check.name().bucket()),
+        UploadTables.growth(view, upload, check.number(), check.bytes()));
+    return Done.DONE;
   }
 
   private static ListingPage list(KeyValueView view, UploadQuery.ListUploads list) {
@@ -171,6 +193,10 @@ public final class UploadRules {
             UploadTables.UPLOADS,
             (key, upload) ->
                 new ListingPage.OfUpload(
-                    key, upload.id(), upload.startedMillis(), upload.checksum())));
+                    key,
+                    upload.id(),
+                    upload.startedMillis(),
+                    upload.checksum(),
+                    upload.metadata().storageClass())));
   }
 }

@@ -1,22 +1,31 @@
 package io.onefold.oracle.upload;
 
+import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
+import io.onefold.core.lifecycle.Expiry;
+import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.bucket.BucketQuota;
 import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.lifecycle.ExpiryIndex;
+import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.rules.CatalogRecounter;
 import io.onefold.oracle.rules.Transaction;
+import io.onefold.oracle.session.FormatRules;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** The tables of unfinished uploads and their parts. */
 public final class UploadTables {
@@ -26,13 +35,18 @@ public final class UploadTables {
   /** By upload, then number. Each is the user of its manifest. */
   private static final Table<MultipartPart> PARTS = new Table<>('p', MultipartPart.class);
 
-  /** By the time of the start, then id. */
+  /** By the time of the start, then id. Uploads that a lifecycle rule aborts are left out. */
   private static final Table<ObjectName> BY_AGE = new Table<>('a', ObjectName.class);
 
   private UploadTables() {}
 
   static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(PARTS, (key, part, sums) -> ManifestRules.countUser(part.manifest(), sums));
+    recounter.onRow(
+        UPLOADS,
+        (key, upload, sums) ->
+            BucketTable.countUpload(
+                ObjectName.read(key.reader()).bucket(), upload.partBytes(), sums));
   }
 
   public static List<MultipartPart> parts(KeyValueView view, UploadId id) {
@@ -45,10 +59,13 @@ public final class UploadTables {
         .toList();
   }
 
+  public static Optional<MultipartUpload> find(KeyValueView view, ObjectName name, UploadId id) {
+    return UPLOADS.get(view, row(name, id));
+  }
+
   static MultipartUpload require(KeyValueView view, ObjectName name, UploadId id) {
     BucketTable.require(view, name.bucket());
-    return UPLOADS
-        .get(view, row(name, id))
+    return find(view, name, id)
         .orElseThrow(
             () ->
                 new Refusal(
@@ -56,23 +73,59 @@ public final class UploadTables {
                     "there is no such upload; it may have been completed, aborted or expired"));
   }
 
-  static void add(MutableView entries, ObjectName name, MultipartUpload upload) {
+  static void add(MutableView entries, Bucket bucket, ObjectName name, MultipartUpload upload) {
     UPLOADS.put(entries, row(name, upload.id()), upload);
-    BY_AGE.put(entries, ageRow(upload), name);
+    refreshExpiry(entries, bucket, name, upload);
   }
 
-  static void putPart(Transaction tx, UploadId id, MultipartPart part) {
-    TableKey row = partsOf(id).number(part.number());
+  /**
+   * Leaves an upload's expiry to a lifecycle rule if one applies, and else to the usual limit on
+   * its age.
+   */
+  public static Optional<Expiry> refreshExpiry(
+      MutableView entries, Bucket bucket, ObjectName name, MultipartUpload upload) {
+    Optional<Expiry> expiry = LifecycleTable.of(entries, bucket, name.key()).ofUpload(upload);
+    ExpiryIndex.setUpload(entries, name, upload.id(), expiry);
+    if (expiry.isPresent()) {
+      BY_AGE.delete(entries, ageRow(upload));
+    } else {
+      BY_AGE.put(entries, ageRow(upload), name);
+    }
+    return expiry;
+  }
+
+  /** By how many bytes a part of this size would make the upload grow. */
+  static long growth(KeyValueView view, MultipartUpload upload, int number, long size) {
+    long replaced =
+        PARTS.get(view, partsOf(upload.id()).number(number)).map(MultipartPart::size).orElse(0L);
+    return size - Math.min(replaced, upload.partBytes());
+  }
+
+  static void putPart(Transaction tx, ObjectName name, MultipartUpload upload, MultipartPart part) {
+    if (FormatRules.current(tx.entries()) > Formats.FIRST) {
+      long growth = growth(tx.entries(), upload, part.number(), part.size());
+      BucketQuota.requireRoom(
+          tx.entries(), BucketTable.require(tx.entries(), name.bucket()), growth);
+      BucketTable.count(tx, name.bucket(), new StorageUsage(0, 0, growth));
+      UPLOADS.put(
+          tx.entries(), row(name, upload.id()), upload.withPartBytes(upload.partBytes() + growth));
+    }
+    TableKey row = partsOf(upload.id()).number(part.number());
     PARTS.get(tx.entries(), row).ifPresent(old -> ManifestRules.release(tx, old.manifest()));
     PARTS.put(tx.entries(), row, part);
   }
 
   /** Removes an upload and returns its parts, whose manifests the caller must keep or release. */
-  static List<MultipartPart> remove(MutableView entries, ObjectName name, MultipartUpload upload) {
+  static List<MultipartPart> remove(Transaction tx, ObjectName name, MultipartUpload upload) {
+    MutableView entries = tx.entries();
     List<MultipartPart> parts = parts(entries, upload.id());
     parts.forEach(part -> PARTS.delete(entries, partsOf(upload.id()).number(part.number())));
     UPLOADS.delete(entries, row(name, upload.id()));
     BY_AGE.delete(entries, ageRow(upload));
+    ExpiryIndex.remove(entries, name, upload.id().number());
+    if (upload.partBytes() > 0) {
+      BucketTable.count(tx, name.bucket(), new StorageUsage(0, 0, -upload.partBytes()));
+    }
     return parts;
   }
 

@@ -52,9 +52,22 @@ class CommandsTest {
             FakeCluster.NODE.toString(),
             "deduplication saved 2.0 MiB (50.0%)",
             "compression saved 1.0 MiB (50.0%)",
-            "Healthy: 1 of 1 node up");
+            "Healthy: 1 of 1 node up")
+        .containsIgnoringWhitespaces("photos 2 4.0 MiB 1.0 MiB 10.0 MiB 50.0%");
     assertThat(admin.command("status", "--json").ok())
         .isEqualToIgnoringWhitespace(admin.http.get("/api/v1/stats").text());
+  }
+
+  @Test
+  void aQuotaIsSetShownAndRemoved() {
+    admin.command("quota", "photos", "2GiB").ok();
+
+    assertThat(admin.command("quota", "photos").ok()).contains("photos", "2.0 GiB");
+    assertThat(admin.http.get("/api/v1/buckets").json().get(0).path("quotaBytes").asLong())
+        .isEqualTo(2L << 30);
+    assertThat(admin.command("quota", "photos", "off").ok()).contains("none");
+    assertThat(admin.command("quota", "absent", "1").errorLine()).contains("no bucket 'absent'");
+    assertThat(admin.command("quota", "absent").errorLine()).contains("no bucket 'absent'");
   }
 
   @Test
@@ -70,7 +83,8 @@ class CommandsTest {
             2,
             2,
             List.of(FakeCluster.node(FakeCluster.NODE, "a", NodeState.DOWN)),
-            List.of("a disk is failing"));
+            List.of("a disk is failing"),
+            List.of());
 
     assertThat(admin.command("status").ok())
         .contains("Needs attention", "3 extents under-replicated", "a disk is failing")

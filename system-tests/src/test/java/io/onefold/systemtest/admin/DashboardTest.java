@@ -185,6 +185,7 @@ class DashboardTest {
                     FakeCluster.node(
                         new NodeId(i), zones.get(i % 4), i == 4 ? NodeState.DOWN : NodeState.UP))
             .toList();
-    return new ClusterStats(2, 4 << 20, 2 << 20, 1 << 20, 3, 7, 1, 2, nodes, List.of(MARKUP));
+    return new ClusterStats(
+        2, 4 << 20, 2 << 20, 1 << 20, 3, 7, 1, 2, nodes, List.of(MARKUP), List.of());
   }
 }

@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.onefold.admin.api.Readiness;
 import io.onefold.core.admin.AdminOperations;
+import io.onefold.core.admin.BucketSpace;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.DedupRun;
@@ -53,7 +54,8 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
           2,
           2,
           List.of(node(NODE, "a", NodeState.UP)),
-          List.of());
+          List.of(),
+          List.of(new BucketSpace("photos", 2, 4 << 20, 1 << 20, 10 << 20)));
   volatile List<String> notReadyReasons = List.of();
   volatile boolean coordinatorAway;
   volatile boolean backupBreaksOff;

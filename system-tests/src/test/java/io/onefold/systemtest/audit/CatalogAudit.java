@@ -71,6 +71,15 @@ public record CatalogAudit(KeyValueView catalog) {
                 .collect(groupingBy(entry -> Set.copyOf(entry.extent().nodes()), counting())));
   }
 
+  /** For a catalog in which no lifecycle rule applies to anything. */
+  public void requireEmptyExpiryIndex() {
+    for (char table : List.of('i', 'j')) {
+      assertThat(new Table<>(table, byte[].class).count(catalog, 1))
+          .as("rows in table %s", table)
+          .isZero();
+    }
+  }
+
   private static Set<NodeId> nodes(TableKey key) {
     Set<NodeId> nodes = new HashSet<>();
     for (TableKeyReader reader = key.reader(); reader.hasMore(); ) {

@@ -84,7 +84,9 @@ class MonitoringTest {
     assertThat(sum("onefold_release_backlog_manifests")).isOne();
     assertThat(sum("onefold_scrub_blocks")).isPositive();
     assertThat(sum("onefold_raft_leader")).isOne();
-    assertThat(scrape).doesNotContain("photos");
+    assertThat(sum("onefold_bucket_logical_bytes{bucket=\"photos\"}"))
+        .isEqualTo((COPIES - 1) * BYTES);
+    assertThat(scrape).doesNotContain("cat-");
   }
 
   @Test

@@ -88,6 +88,8 @@ class RequestFuzzTest {
         "PUT /bucket/key|{Content-MD5: GH70Q2Ei0cwvQNwrkvDroA==\r\nx-amz-tagging: a=1&b=2\r\nx-amz-meta-c: 3}|ab",
         "POST /bucket?delete||{<Delete><Quiet>true</Quiet><Object><Key>a&amp;1</Key><VersionId>null</VersionId><Size>1</Size></Object></Delete>}",
         "POST /bucket/parts?uploadId=UPLOAD||{<CompleteMultipartUpload><Part><PartNumber>1</PartNumber><ETag>\"00\"</ETag></Part></CompleteMultipartUpload>}",
+        "PUT /bucket?lifecycle||<LifecycleConfiguration><Rule><Status>Enabled</Status><Prefix>none/</Prefix>{<ID>a</ID><Expiration><Days>30</Days></Expiration>}</Rule></LifecycleConfiguration>",
+        "PUT /bucket/key|{x-amz-object-lock-mode: GOVERNANCE\r\nx-amz-object-lock-retain-until-date: 2100-01-01T00:00:00Z\r\nx-amz-storage-class: STANDARD_IA}|ab",
         "PUT /bucket/source?tagging||{<Tagging><TagSet><Tag><Key>a</Key><Value>1</Value></Tag></TagSet></Tagging>}");
   }
 

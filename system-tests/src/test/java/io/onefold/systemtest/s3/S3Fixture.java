@@ -73,7 +73,11 @@ abstract class S3Fixture {
                           .map(marker -> id(marker.key(), marker.versionId())))
                   .toList();
           if (!all.isEmpty()) {
-            root.deleteObjects(r -> r.bucket(bucket).delete(delete -> delete.objects(all)));
+            root.deleteObjects(
+                r ->
+                    r.bucket(bucket)
+                        .bypassGovernanceRetention(true)
+                        .delete(delete -> delete.objects(all)));
           }
         }
         root.deleteBucket(r -> r.bucket(bucket));

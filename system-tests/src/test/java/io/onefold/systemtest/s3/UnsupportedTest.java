@@ -10,7 +10,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 import software.amazon.awssdk.services.s3.model.GetObjectAclResponse;
 import software.amazon.awssdk.services.s3.model.Grant;
 import software.amazon.awssdk.services.s3.model.ObjectCannedACL;
-import software.amazon.awssdk.services.s3.model.ObjectLockLegalHoldStatus;
 import software.amazon.awssdk.services.s3.model.PutObjectRequest;
 import software.amazon.awssdk.services.s3.model.ServerSideEncryption;
 import software.amazon.awssdk.services.s3.model.StorageClass;
@@ -41,24 +40,14 @@ class UnsupportedTest extends S3Fixture {
         List.of(
             r -> r.serverSideEncryption(ServerSideEncryption.AES256),
             r -> r.sseCustomerAlgorithm("AES256"),
-            r -> r.objectLockLegalHoldStatus(ObjectLockLegalHoldStatus.ON),
             r -> r.acl(ObjectCannedACL.PUBLIC_READ),
             r -> r.grantRead("id=other"),
             r -> r.storageClass(StorageClass.GLACIER),
             r -> r.writeOffsetBytes(10L),
             r ->
-                r.overrideConfiguration(
-                    settings -> settings.putRawQueryParameter("retention", "1")));
+                r.overrideConfiguration(settings -> settings.putRawQueryParameter("restore", "1")));
     features.forEach(
         feature -> assertError("NotImplemented", () -> put("key", data(2, 10), feature)));
-    assertError(
-        "NotImplemented",
-        () ->
-            s3.putObjectRetention(
-                r ->
-                    r.bucket(BUCKET)
-                        .key("key")
-                        .retention(retention -> retention.mode("GOVERNANCE"))));
     assertError(
         "NotImplemented",
         () ->
@@ -71,10 +60,7 @@ class UnsupportedTest extends S3Fixture {
   @Test
   void missingSettingsAreNotTakenForTheBucket() {
     assertError("NotImplemented", () -> s3.deleteBucketPolicy(r -> r.bucket(BUCKET)));
-    assertError("NotImplemented", () -> s3.getBucketLifecycleConfiguration(r -> r.bucket(BUCKET)));
-    assertError(
-        "NotImplemented",
-        () -> s3.createBucket(r -> r.bucket("locked").objectLockEnabledForBucket(true)));
+    assertError("NotImplemented", () -> s3.deleteBucketReplication(r -> r.bucket(BUCKET)));
     assertThat(s3.listBuckets().buckets()).map(bucket -> bucket.name()).containsExactly(BUCKET);
   }
 

@@ -31,6 +31,7 @@ final class SeededSimulation {
   private final Random random;
   private final EventCounts counts;
   private final ContentPool pool;
+  private final SimulatedLifecycle lifecycle;
   private final OperationHistory history = new OperationHistory();
 
   private SeededSimulation(SimulatedCluster cluster) {
@@ -38,6 +39,7 @@ final class SeededSimulation {
     this.random = cluster.random;
     this.counts = cluster.counts;
     this.pool = new ContentPool(random.nextLong(), LARGEST_BYTES);
+    this.lifecycle = new SimulatedLifecycle(cluster, pool);
   }
 
   /** Throws if an invariant is violated. Returns a hash of the requests sent and their times. */
@@ -66,6 +68,7 @@ final class SeededSimulation {
         12_000, () -> anyProcess().context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
     cluster.hosts.forEach(host -> repeat(4_000, () -> host.process().heartbeat()));
     cluster.hosts.forEach(host -> repeat(3_000, () -> host.process().catchUp()));
+    repeat(10_000, () -> lifecycle.randomStep(anyProcess()));
     repeat(12_000, faults::injectOne);
     cluster.scheduler.join();
   }
@@ -184,6 +187,7 @@ final class SeededSimulation {
                 process.context.directory().refresh().select(node -> !node.takesWrites())))
         .as("extents left on nodes that are draining or gone")
         .isZero();
+    lifecycle.verify(process);
     FinalAudit.requireExact(cluster);
     history.keys().forEach(client::delete);
     assertThat(FinalAudit.requireExact(cluster)).isEmpty();

@@ -36,18 +36,23 @@ record SimulatedClient(Catalog catalog, ContentStore contents) {
   }
 
   void put(String key, long write, byte[] content, Chunking chunking) {
+    put(new ObjectName(BUCKET, key), write, content, chunking, label(write));
+  }
+
+  ObjectChange.Stored put(
+      ObjectName name, long write, byte[] content, Chunking chunking, ObjectMetadata metadata) {
     try (ContentStore.Written written =
         contents.write(
             new ByteArrayInputStream(content),
             new StorageOptions(chunking, Compression.ZSTD, DedupScope.CLUSTER))) {
-      catalog.change(
+      return catalog.change(
           new ObjectChange.Put(
-              new ObjectName(BUCKET, key),
+              name,
               written.manifest(),
               Long.toString(write),
               Optional.empty(),
               DedupScope.CLUSTER,
-              label(write),
+              metadata,
               WriteCondition.NONE));
     } catch (IOException e) {
       throw new UncheckedIOException(e);

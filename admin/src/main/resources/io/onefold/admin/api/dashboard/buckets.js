@@ -1,14 +1,14 @@
-// The largest buckets, with their policies.
+// The largest buckets, with their policies and quotas.
 
 import { byId, element, setChildren, setText, small, table } from "./dom.js";
-import { bytes, count } from "./format.js";
+import { bytes, count, percent } from "./format.js";
 
 const MAX_SHOWN = 200;
 
 const COLUMNS = [
   { title: "Name and policy", cell: (bucket) => [bucket.name, small(policy(bucket))] },
   { title: "Objects", number: true, cell: (bucket) => [count(bucket.objects)] },
-  { title: "Size", number: true, cell: (bucket) => [bytes(bucket.logicalBytes)] },
+  { title: "Size", number: true, cell: (bucket) => [bytes(bucket.logicalBytes), ...quota(bucket)] },
 ];
 
 export function showBuckets(buckets) {
@@ -18,13 +18,20 @@ export function showBuckets(buckets) {
   setChildren(byId("buckets"), shown.length > 0 ? table(COLUMNS, shown) : none());
 }
 
-function policy({ policy, versioning }) {
+function quota({ logicalBytes, uploadBytes, quotaBytes }) {
+  const used = logicalBytes + uploadBytes;
+  return quotaBytes > 0 ? [small(`${percent(used, quotaBytes)} of ${bytes(quotaBytes)}`)] : [];
+}
+
+function policy({ policy, versioning, objectLock, lifecycle }) {
   return [
     policy.chunking === "none" ? "no deduplication" : policy.chunking,
     policy.compression === "none" ? "uncompressed" : policy.compression,
     ...(policy.scope === "bucket" ? ["own scope"] : []),
     ...(policy.deltas ? [] : ["no patches"]),
     ...(versioning === "enabled" ? ["versioned"] : []),
+    ...(objectLock ? ["object lock"] : []),
+    ...(lifecycle ? ["lifecycle"] : []),
   ].join(" · ");
 }
 

@@ -1,8 +1,10 @@
 package io.onefold.gateway.s3.bucket;
 
+import io.onefold.core.access.S3Action;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -20,6 +22,7 @@ import java.util.regex.Pattern;
 
 /** Creates a bucket. Creating it again changes nothing and succeeds, as in S3's us-east-1. */
 public record CreateBucket(Catalog catalog, RandomGenerator random) {
+  private static final String OBJECT_LOCK_HEADER = "x-amz-bucket-object-lock-enabled";
   private static final Pattern LOCATION = Pattern.compile("[\\w.:-]{0,63}");
   private static final Set<String> SETTINGS = Set.of("LocationConstraint", "Tags");
 
@@ -39,14 +42,32 @@ public record CreateBucket(Catalog catalog, RandomGenerator random) {
     }
     Map<String, String> tags =
         settings.find("Tags").map(set -> TagSets.in(set, TagSets.MAX_FOR_BUCKET)).orElse(Map.of());
+    boolean objectLock = asksForObjectLock(request);
     try {
       catalog.change(
-          new BucketChange.Create(request.bucket(), DedupScope.random(random), location, tags));
+          new BucketChange.Create(
+              request.bucket(), DedupScope.random(random), location, tags, objectLock));
     } catch (Refusal e) {
       if (e.reason() != RefusalReason.BUCKET_EXISTS) {
         throw e;
+      } else if (objectLock
+          && catalog.query(new NamespaceQuery.GetBucket(request.bucket())).objectLock().isEmpty()) {
+        throw S3Error.BUCKET_ALREADY_OWNED_BY_YOU.because(
+            "the bucket exists, and does not have object lock");
       }
     }
     return S3Reply.ok().header("Location", "/" + request.bucket());
+  }
+
+  private static boolean asksForObjectLock(AuthorizedRequest request) {
+    String value = request.nonEmptyHeader(OBJECT_LOCK_HEADER).orElse("false");
+    if (value.equalsIgnoreCase("false")) {
+      return false;
+    } else if (!value.equalsIgnoreCase("true")) {
+      throw S3Error.INVALID_ARGUMENT.because(OBJECT_LOCK_HEADER + " is true or false");
+    }
+    request.require(S3Action.PUT_BUCKET_OBJECT_LOCK_CONFIGURATION);
+    request.require(S3Action.PUT_BUCKET_VERSIONING);
+    return true;
   }
 }

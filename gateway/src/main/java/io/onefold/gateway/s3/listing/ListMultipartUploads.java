@@ -50,7 +50,7 @@ public record ListMultipartUploads(Catalog catalog) {
           .add("Key", parameters.encodeKey(upload.key()))
           .add("UploadId", upload.id())
           .add("Initiated", S3Dates.xml(upload.startedMillis()))
-          .add("StorageClass", "STANDARD")
+          .add("StorageClass", upload.storageClass())
           .addIfPresent("ChecksumAlgorithm", upload.checksum().map(Checksum.Plan::algorithm))
           .addIfPresent("ChecksumType", upload.checksum().map(Checksum.Plan::type));
       AccountOwner.add(AccountOwner.add(xml, "Initiator"), "Owner").close();

@@ -81,7 +81,7 @@ final class ListingParameters {
                     .addIfPresent("ChecksumAlgorithm", content.checksum().map(Checksum::algorithm))
                     .addIfPresent("ChecksumType", content.checksum().map(Checksum::type))
                     .add("Size", content.size())
-                    .add("StorageClass", "STANDARD"));
+                    .add("StorageClass", entry.version().metadata().storageClass()));
     return xml;
   }
 

@@ -69,7 +69,7 @@ public record CompleteMultipartUpload(Catalog catalog) {
         catalog.change(
             new UploadChange.Complete(
                 request.name(), id, chosen, etag, checksum, WriteHeaders.condition(request)));
-    return reply(request, etag, checksum).version(stored);
+    return reply(request, etag, checksum).version(stored).expiration(stored.expiry());
   }
 
   private static Optional<Checksum> checksum(
@@ -124,7 +124,10 @@ public record CompleteMultipartUpload(Catalog catalog) {
             && parts.list().equals(id)
             && partList.etag().equals(Optional.of(content.etag()));
     return same
-        ? Optional.of(reply(request, content.etag(), content.checksum()).version(object.plan()))
+        ? Optional.of(
+            reply(request, content.etag(), content.checksum())
+                .version(object.plan())
+                .expiration(object.plan().expiry()))
         : Optional.empty();
   }
 

@@ -3,6 +3,8 @@ package io.onefold.gateway.s3.multipart;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.UploadChange;
+import io.onefold.core.catalog.UploadQuery;
+import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectMetadata;
@@ -33,11 +35,16 @@ public record CreateMultipartUpload(Catalog catalog) {
         catalog.change(
             new UploadChange.Start(
                 request.name(), WriteHeaders.storage(request, bucket.storage()), metadata, plan));
+    Optional<Expiry> expiry =
+        bucket.hasLifecycle()
+            ? catalog.query(new UploadQuery.GetUpload(request.name(), id, 0, 0)).expiry()
+            : Optional.empty();
     return S3Reply.xml(
             XmlWriter.document("InitiateMultipartUploadResult")
                 .add("Bucket", request.bucket())
                 .add("Key", request.name().key())
                 .add("UploadId", id))
+        .abortDate(expiry)
         .headerIfPresent(ChecksumHeaders.ALGORITHM_HEADER, plan.map(Checksum.Plan::algorithm))
         .headerIfPresent(ChecksumHeaders.TYPE_HEADER, plan.map(Checksum.Plan::type));
   }

@@ -32,7 +32,7 @@ public record ListParts(Catalog catalog) {
             .add("Bucket", request.bucket())
             .add("Key", request.name().key())
             .add("UploadId", progress.upload().id())
-            .add("StorageClass", "STANDARD")
+            .add("StorageClass", progress.upload().metadata().storageClass())
             .addIfPresent("ChecksumAlgorithm", plan.map(Checksum.Plan::algorithm))
             .addIfPresent("ChecksumType", plan.map(Checksum.Plan::type))
             .add("PartNumberMarker", after)
@@ -50,7 +50,7 @@ public record ListParts(Catalog catalog) {
           .add("Size", part.size());
       ChecksumHeaders.add(xml, part.checksum()).close();
     }
-    return S3Reply.xml(xml);
+    return S3Reply.xml(xml).abortDate(progress.expiry());
   }
 
   private static Optional<Integer> number(AuthorizedRequest request, String parameter, int max) {

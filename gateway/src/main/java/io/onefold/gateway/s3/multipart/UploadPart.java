@@ -20,6 +20,7 @@ import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.read.ObjectRangeStream;
 import io.onefold.gateway.s3.read.RangeHeaders;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.EarlyQuotaCheck;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
@@ -29,8 +30,12 @@ import java.util.Optional;
 public record UploadPart(Catalog catalog, ContentStore contentStore) {
   public S3Reply fromBody(AuthorizedRequest request) throws IOException {
     int number = number(request);
-    MultipartUpload upload = find(request);
+    UploadQuery.Progress progress = find(request);
+    MultipartUpload upload = progress.upload();
     ChecksumInputStream body = request.data(algorithm(upload));
+    if (progress.hasQuota()) {
+      EarlyQuotaCheck.lengthOf(request).ifPresent(length -> checkQuota(request, number, length));
+    }
     store(request, upload, number, body);
     return S3Reply.ok().etag(body.digests().etag()).checksum(body.digests().checksum());
   }
@@ -41,7 +46,8 @@ public record UploadPart(Catalog catalog, ContentStore contentStore) {
     CopySource source = CopySource.of(request);
     Optional<RequestedRange.Range> range =
         request.header(CopySource.HEADER + "-range").map(RangeHeaders::ofCopy);
-    MultipartUpload upload = find(request);
+    UploadQuery.Progress progress = find(request);
+    MultipartUpload upload = progress.upload();
     FoundObject original =
         source.find(catalog, range.isPresent() ? range.get() : new RequestedRange.Whole(), true);
     if (range.isPresent() && range.get().last() >= original.content().size()) {
@@ -49,6 +55,8 @@ public record UploadPart(Catalog catalog, ContentStore contentStore) {
           "x-amz-copy-source-range is not within the source's "
               + original.content().size()
               + " bytes");
+    } else if (progress.hasQuota()) {
+      checkQuota(request, number, original.plan().slice().orElseThrow().length());
     }
     try (ChecksumInputStream body =
         new ChecksumInputStream(
@@ -80,10 +88,12 @@ public record UploadPart(Catalog catalog, ContentStore contentStore) {
     }
   }
 
-  private MultipartUpload find(AuthorizedRequest request) {
-    return catalog
-        .query(new UploadQuery.GetUpload(request.name(), request.upload(), 0, 0))
-        .upload();
+  private UploadQuery.Progress find(AuthorizedRequest request) {
+    return catalog.query(new UploadQuery.GetUpload(request.name(), request.upload(), 0, 0));
+  }
+
+  private void checkQuota(AuthorizedRequest request, int number, long length) {
+    catalog.query(new UploadQuery.CheckPartQuota(request.name(), request.upload(), number, length));
   }
 
   private static int number(AuthorizedRequest request) {

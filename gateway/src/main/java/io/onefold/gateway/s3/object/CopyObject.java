@@ -4,6 +4,7 @@ import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectContent;
@@ -23,6 +24,7 @@ import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.read.ObjectRangeStream;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
+import io.onefold.gateway.s3.request.StorageClasses;
 import io.onefold.gateway.s3.request.TagSets;
 import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
@@ -105,6 +107,9 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
       Bucket target,
       Optional<Checksum.Algorithm> algorithm)
       throws IOException {
+    if (target.quotaBytes() > 0) {
+      catalog.query(new ObjectQuery.CheckQuota(request.name(), original.content().size()));
+    }
     try (ChecksumInputStream body =
         new ChecksumInputStream(
             new ObjectRangeStream(contentStore, original.plan().slice().orElseThrow()),
@@ -120,11 +125,12 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
     return replaces(request, "metadata")
         || replaces(request, "tagging")
         || request.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).isPresent()
-        || request.header("x-amz-storage-class").isPresent();
+        || request.header(StorageClasses.HEADER).isPresent();
   }
 
   private static ObjectMetadata metadata(AuthorizedRequest request, FoundObject original) {
-    return new ObjectMetadata(
+    return WriteHeaders.metadata(
+        request,
         replaces(request, "metadata")
             ? WriteHeaders.headers(request)
             : original.metadata().headers(),
@@ -147,6 +153,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
             .add("LastModified", S3Dates.xml(stored.modifiedMillis()))
             .add("ETag", RequestIdentifiers.quoted(etag));
     return CopySource.describe(S3Reply.xml(ChecksumHeaders.addWithType(xml, checksum)), original)
-        .version(stored);
+        .version(stored)
+        .expiration(stored.expiry());
   }
 }

@@ -1,7 +1,6 @@
 package io.onefold.gateway.s3.object;
 
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectChange.Deleted;
 import io.onefold.core.catalog.ObjectChange.Target;
 import io.onefold.gateway.protocol.RequestIdentifiers;
@@ -9,7 +8,6 @@ import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.protocol.XmlWriter;
-import io.onefold.gateway.s3.read.ReadPreconditions;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.io.IOException;
@@ -49,20 +47,16 @@ public record DeleteObjects(Catalog catalog) {
         addError(xml, key, version, e);
       }
     }
-    int done = 0;
-    do {
-      for (Deleted deleted :
-          catalog.change(
-              new ObjectChange.Delete(request.bucket(), targets.subList(done, targets.size())))) {
-        addResult(xml, targets.get(done++), deleted, quiet);
-      }
-    } while (done < targets.size());
+    List<Deleted> results = new DeleteObject(catalog).deleteAll(request, targets);
+    for (int i = 0; i < targets.size(); i++) {
+      addResult(xml, targets.get(i), results.get(i), quiet);
+    }
     return S3Reply.xml(xml);
   }
 
   private static void addResult(XmlWriter xml, Target target, Deleted deleted, boolean quiet) {
     if (!deleted.allowed()) {
-      addError(xml, target.key(), target.version(), ReadPreconditions.failed());
+      addError(xml, target.key(), target.version(), DeleteObject.errorFor(deleted));
     } else if (!quiet) {
       xml.open("Deleted").add("Key", target.key()).addIfPresent("VersionId", target.version());
       deleted

@@ -20,7 +20,9 @@ import io.onefold.gateway.s3.read.ObjectRangeStream;
 import io.onefold.gateway.s3.read.RangeHeaders;
 import io.onefold.gateway.s3.read.ReadPreconditions;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.LockHeaders;
 import io.onefold.gateway.s3.request.S3Reply;
+import io.onefold.gateway.s3.request.StorageClasses;
 import io.onefold.gateway.s3.request.WriteHeaders;
 import java.util.Map;
 import java.util.Optional;
@@ -80,6 +82,7 @@ public record GetObject(Catalog catalog, ContentStore contentStore) {
           .headerIfPresent(ChecksumHeaders.TYPE_HEADER, content.checksum().map(Checksum::type));
     }
     return describe(identify(reply, object), request, object.metadata())
+        .expiration(object.plan().expiry())
         .body(slice.length(), () -> new ObjectRangeStream(contentStore, slice));
   }
 
@@ -122,6 +125,8 @@ public record GetObject(Catalog catalog, ContentStore contentStore) {
       S3Reply reply, AuthorizedRequest request, ObjectMetadata metadata) {
     reply.header("Accept-Ranges", "bytes").header("Content-Type", "binary/octet-stream");
     metadata.headers().forEach(reply::header);
+    reply.headerIfPresent(StorageClasses.HEADER, StorageClasses.shown(metadata));
+    LockHeaders.describe(reply, request, metadata.lock());
     if (!request.head().query().isEmpty()) {
       for (String name : WriteHeaders.CONTENT) {
         reply.headerIfPresent(

@@ -33,18 +33,18 @@ public record GetObjectAttributes(Catalog catalog) {
       return new S3Reply(304).etag(object.content().etag());
     }
     XmlWriter xml = XmlWriter.document("GetObjectAttributesResponse");
-    wanted.forEach(attribute -> add(xml, attribute, request, object.content()));
+    wanted.forEach(attribute -> add(xml, attribute, request, object));
     return S3Reply.xml(xml)
         .header("Last-Modified", S3Dates.header(object.modifiedMillis()))
         .version(object.plan());
   }
 
-  private void add(
-      XmlWriter xml, String attribute, AuthorizedRequest request, ObjectContent content) {
+  private void add(XmlWriter xml, String attribute, AuthorizedRequest request, FoundObject object) {
+    ObjectContent content = object.content();
     switch (attribute) {
       case "ETag" -> xml.add(attribute, content.etag());
       case "ObjectSize" -> xml.add(attribute, content.size());
-      case "StorageClass" -> xml.add(attribute, "STANDARD");
+      case "StorageClass" -> xml.add(attribute, object.metadata().storageClass());
       case "Checksum" -> {
         if (content.checksum().isPresent()) {
           ChecksumHeaders.addWithType(xml.open(attribute), content.checksum()).close();

@@ -3,6 +3,7 @@ package io.onefold.gateway.s3.object;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectMetadata;
@@ -12,6 +13,7 @@ import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.payload.ChecksumInputStream;
 import io.onefold.gateway.payload.PayloadDigests;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.EarlyQuotaCheck;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
@@ -23,11 +25,16 @@ public record PutObject(Catalog catalog, ContentStore contentStore) {
     ObjectMetadata metadata = WriteHeaders.metadata(request);
     ChecksumInputStream body = request.data(Optional.empty());
     Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
+    if (bucket.quotaBytes() > 0) {
+      EarlyQuotaCheck.lengthOf(request)
+          .ifPresent(length -> catalog.query(new ObjectQuery.CheckQuota(request.name(), length)));
+    }
     ObjectChange.Stored stored = store(request, bucket, body, metadata);
     PayloadDigests digests = body.digests();
     return S3Reply.ok()
         .etag(digests.etag())
         .version(stored)
+        .expiration(stored.expiry())
         .checksum(digests.checksum())
         .headerIfPresent(ChecksumHeaders.TYPE_HEADER, digests.checksum().map(Checksum::type));
   }

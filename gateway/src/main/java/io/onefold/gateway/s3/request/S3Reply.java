@@ -1,11 +1,14 @@
 package io.onefold.gateway.s3.request;
 
 import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.protocol.PercentEncoding;
 import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.http.LingeringClose;
 import java.io.IOException;
@@ -80,6 +83,26 @@ public final class S3Reply {
   /** Names the version that was written, unless it is the null version. */
   public S3Reply version(ObjectChange.Stored stored) {
     return stored.id().equals(VersionId.NULL) ? this : header(VERSION_ID, stored.id());
+  }
+
+  /** Tells when a lifecycle rule expires the object. */
+  public S3Reply expiration(Optional<Expiry> expiry) {
+    return headerIfPresent(
+        "x-amz-expiration",
+        expiry.map(
+            found ->
+                "expiry-date=\"%s\", rule-id=\"%s\""
+                    .formatted(
+                        S3Dates.header(found.dueMillis()),
+                        PercentEncoding.encode(found.ruleId()))));
+  }
+
+  /** Tells when a lifecycle rule aborts the upload. */
+  public S3Reply abortDate(Optional<Expiry> expiry) {
+    return headerIfPresent(
+            "x-amz-abort-date", expiry.map(found -> S3Dates.header(found.dueMillis())))
+        .headerIfPresent(
+            "x-amz-abort-rule-id", expiry.map(found -> PercentEncoding.encode(found.ruleId())));
   }
 
   /** Sets a streamed body, which is not opened for a HEAD. */

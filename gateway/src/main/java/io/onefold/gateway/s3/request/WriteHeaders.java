@@ -35,7 +35,13 @@ public final class WriteHeaders {
   private WriteHeaders() {}
 
   public static ObjectMetadata metadata(AuthorizedRequest request) {
-    return new ObjectMetadata(headers(request), TagSets.inHeader(request));
+    return metadata(request, headers(request), TagSets.inHeader(request));
+  }
+
+  /** The given headers and tags, with the settings that a copy never takes from its source. */
+  public static ObjectMetadata metadata(
+      AuthorizedRequest request, Map<String, String> headers, Map<String, String> tags) {
+    return new ObjectMetadata(headers, tags, StorageClasses.of(request), LockHeaders.lock(request));
   }
 
   /** The headers to keep. */

@@ -1,0 +1,2 @@
+/** Drives the catalog's steps that apply lifecycle rules. */
+package io.onefold.coordinator.lifecycle;

@@ -1,0 +1,47 @@
+package io.onefold.gateway.s3.lock;
+
+import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.namespace.LockConfiguration;
+import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.S3Reply;
+import java.io.IOException;
+
+/** GetObjectLockConfiguration and PutObjectLockConfiguration. */
+public record BucketObjectLock(Catalog catalog) {
+  private static final String ROOT = "ObjectLockConfiguration";
+
+  public S3Reply get(AuthorizedRequest request) {
+    LockConfiguration configuration =
+        catalog
+            .query(new NamespaceQuery.GetBucket(request.bucket()))
+            .objectLock()
+            .orElseThrow(
+                () ->
+                    S3Error.OBJECT_LOCK_CONFIGURATION_NOT_FOUND.because(
+                        "the bucket does not have object lock"));
+    XmlWriter xml = XmlWriter.document(ROOT).add("ObjectLockEnabled", "Enabled");
+    configuration
+        .defaultRetention()
+        .ifPresent(
+            retention ->
+                xml.open("Rule")
+                    .open("DefaultRetention")
+                    .add("Mode", retention.mode())
+                    .add(
+                        retention.unit() == LockConfiguration.Unit.DAYS ? "Days" : "Years",
+                        retention.period()));
+    return S3Reply.xml(xml);
+  }
+
+  public S3Reply put(AuthorizedRequest request) throws IOException {
+    catalog.change(
+        new BucketChange.SetObjectLock(
+            request.bucket(),
+            LockXml.configuration(request.xml(ROOT, AuthorizedRequest.SMALL_XML_BYTES))));
+    return S3Reply.ok();
+  }
+}
