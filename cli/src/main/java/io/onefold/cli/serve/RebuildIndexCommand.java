@@ -7,7 +7,7 @@ import io.onefold.node.OfflineRebuild;
 import io.onefold.node.rebuild.IndexBuilder;
 import java.nio.file.Path;
 import java.time.Clock;
-import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -31,7 +31,7 @@ public final class RebuildIndexCommand implements Runnable {
       long blocks,
       long damagedBytes,
       long damagedBlocks,
-      Optional<String> oldIndex) {}
+      @Nullable String oldIndex) {}
 
   @Parameters(paramLabel = "NODE_DIR", description = "The node's folder, such as DATA/nodes/000.")
   Path folder;
@@ -73,7 +73,7 @@ public final class RebuildIndexCommand implements Runnable {
             found.blocks(),
             found.damagedBytes(),
             found.damagedBlocks(),
-            rebuilt.oldIndex().map(Path::toString));
+            rebuilt.oldIndex().map(Path::toString).orElse(null));
     terminal.printResult(json, result, output -> print(result, output));
   }
 
@@ -93,14 +93,12 @@ public final class RebuildIndexCommand implements Runnable {
                   UnitFormatter.bytes(result.damagedBytes()),
                   UnitFormatter.count(result.damagedBlocks(), "block")));
     }
-    result
-        .oldIndex()
-        .ifPresent(
-            old ->
-                terminal.printLine(
-                    "The old index is in "
-                        + old
-                        + ". It is of no use once the node has run; delete it then."));
+    if (result.oldIndex() != null) {
+      terminal.printLine(
+          "The old index is in "
+              + result.oldIndex()
+              + ". It is of no use once the node has run; delete it then.");
+    }
     terminal.printLine(
         "Start the process. The node then restores its references from the catalog.");
   }

@@ -44,6 +44,11 @@ class RebuildIndexTest {
         assertThat(rebuild(node).ok()).startsWith("Rebuilt the index").doesNotContain("Damaged");
       }
 
+      assertThat(
+              CommandResult.ofCommand(Map.of(), "rebuild-index", "--json", nodes.get(0).toString())
+                  .ok())
+          .contains("\"damagedBytes\" : 0", "index.old");
+
       server.restart();
 
       fixture.assertReads(server);
