@@ -11,6 +11,8 @@ import io.onefold.coordinator.job.JobHandlers;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.lifecycle.LifecycleWorker;
 import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.policy.ManifestCopier;
+import io.onefold.coordinator.policy.PolicyApplier;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.coordinator.repair.NodeEvacuator;
@@ -59,6 +61,7 @@ final class BackgroundWorkers implements AutoCloseable {
   private final SpaceReclaimer reclaimer;
   private final NodeEvacuator evacuator;
   private final FormatUpgrade upgrade;
+  private final ManifestCopier copier;
   private final JobRunner jobs;
 
   /**
@@ -73,7 +76,9 @@ final class BackgroundWorkers implements AutoCloseable {
       BackgroundSchedule schedule,
       DaemonClient daemon,
       Runnable catalogCompaction,
-      FormatUpgrade upgrade) {
+      FormatUpgrade upgrade,
+      ManifestCopier copier) {
+    this.copier = copier;
     this.context = context;
     this.schedule = schedule;
     this.daemon = daemon;
@@ -118,8 +123,10 @@ final class BackgroundWorkers implements AutoCloseable {
     handlers.on(
         JobTask.AcceptRestore.class,
         (task, job) -> RestoreAcceptance.run(context, schedule.repairAfter()));
+    handlers.on(JobTask.Upgrade.class, (task, job) -> UpgradeJob.run(context, upgrade));
     handlers.on(
-        JobTask.Upgrade.class, (task, job) -> UpgradeJob.run(context, upgrade));
+        JobTask.ApplyPolicy.class,
+        (task, job) -> PolicyApplier.run(context, copier, task.bucket(), job));
     handlers.requireComplete();
     return handlers;
   }

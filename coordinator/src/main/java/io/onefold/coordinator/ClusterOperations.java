@@ -5,6 +5,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.DaemonEvent;
+import io.onefold.coordinator.policy.PolicyApplier;
 import io.onefold.coordinator.repair.NodeEvacuator;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.ClusterStats;
@@ -101,6 +102,8 @@ public final class ClusterOperations implements AdminOperations {
       NodeEvacuator.requireDrainable(topology, drain.node());
     } else if (task instanceof JobTask.Reclaim) {
       RestoreGuard.requireAccepted(topology);
+    } else if (task instanceof JobTask.ApplyPolicy apply) {
+      PolicyApplier.requireBucket(context.catalog(), apply.bucket());
     } else if (task instanceof JobTask.Upgrade) {
       // Done here, since the coordinator may be a release that does not know the task.
       upgrade.raise();

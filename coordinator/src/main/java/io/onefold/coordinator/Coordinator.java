@@ -20,6 +20,7 @@ import io.onefold.coordinator.daemon.DaemonClient;
 import io.onefold.coordinator.daemon.DedupDaemon;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.journal.JournalSetup;
+import io.onefold.coordinator.policy.ManifestCopier;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.time.Duration;
@@ -64,6 +65,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
   private final BackgroundSchedule schedule;
   private final Runnable catalogCompaction;
   private final FormatUpgrade upgrade;
+  private final ManifestCopier copier;
   private volatile @Nullable ActorTransport transport;
   private volatile @Nullable BackgroundWorkers activeWorkers;
 
@@ -71,7 +73,9 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
       ClusterContext cluster,
       BackgroundSchedule schedule,
       Runnable catalogCompaction,
-      FormatUpgrade upgrade) {
+      FormatUpgrade upgrade,
+      ManifestCopier copier) {
+    this.copier = copier;
     this.cluster = cluster;
     this.schedule = schedule;
     this.catalogCompaction = catalogCompaction;
@@ -117,7 +121,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
     ActorRef<Call> daemon =
         context.spawn(new DedupDaemon(cluster.clock(), daemonClient::publish), "daemon");
     BackgroundWorkers workers =
-        new BackgroundWorkers(cluster, schedule, daemonClient, catalogCompaction, upgrade);
+        new BackgroundWorkers(cluster, schedule, daemonClient, catalogCompaction, upgrade, copier);
     activeWorkers = workers;
     return Behaviors.receive(Call.class)
         .onMessage(Call.class, call -> route(call, workers, daemon))

@@ -40,6 +40,7 @@ import io.onefold.node.store.IndexRecount;
 import io.onefold.node.store.PackCompactor;
 import io.onefold.node.store.RecipeCoverage;
 import io.onefold.node.store.RecipeRecorder;
+import io.onefold.node.store.Recompressor;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -213,6 +214,12 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             () -> report(false).roomForMoves());
     BlockVerifier verifier =
         new BlockVerifier(index, committer, reader, context.packer(), recount, recorder);
+    Recompressor recompressor =
+        new Recompressor(
+            packs,
+            context.packer(),
+            () -> coverage.state() != RecipeCoverage.State.NONE,
+            context.clock());
     on(DataRequest.Store.class, writer::store);
     on(DataRequest.Read.class, reader::read);
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));
@@ -220,7 +227,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     on(ReferenceRequest.Replicate.class, replicator::replicate);
     on(
         MaintenanceRequest.Compact.class,
-        new PackCompactor(id, index, packs, committer, diskUsage, recount)::step);
+        new PackCompactor(id, index, packs, committer, diskUsage, recount, recompressor)::step);
     on(
         MaintenanceRequest.Verify.class,
         request -> {

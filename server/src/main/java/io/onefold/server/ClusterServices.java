@@ -24,12 +24,14 @@ import io.onefold.core.block.BlockPacker;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.gateway.content.ClusterContentStore;
 import io.onefold.node.CatchUpWorker;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.NodeContext;
 import io.onefold.node.StorageNode;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.client.CatalogClient;
+import io.onefold.oracle.placement.RandomPlacement;
 import io.onefold.oracle.service.Oracle;
 import java.security.SecureRandom;
 import java.time.Clock;
@@ -39,6 +41,8 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.random.RandomGenerator;
 
 /**
  * Creates, wires and starts everything behind a process's HTTP ports. Components are registered
@@ -48,12 +52,17 @@ import java.util.concurrent.ExecutorService;
 final class ClusterServices implements Readiness {
   private static final int COORDINATOR_THREADS = 64;
 
+  /** Randomness for load balancing. It need not be secure, but threads must not contend for it. */
+  private static final RandomGenerator PLACEMENT_RANDOM =
+      () -> ThreadLocalRandom.current().nextLong();
+
   final Optional<Oracle> oracle;
   final CatalogClient catalog;
   final NodeMonitor directory;
   final NodeRouter nodes;
   final LeaseTracker leases = new LeaseTracker();
   final BlockPacker packer;
+  final ClusterContentStore contents;
   final SessionKeeper sessionKeeper;
   final AdminOperations operations;
 
@@ -122,7 +131,18 @@ final class ClusterServices implements Readiness {
             settings.dedupEvery(), settings.scrubEvery(), settings.grace(), settings.repairAfter());
     FormatUpgrade upgrade =
         new FormatUpgrade(catalog, directory, survey, settings.oracles(), membership::members);
-    Coordinator coordinator = new Coordinator(context, schedule, catalog::compact, upgrade);
+    contents =
+        started.add(
+            new ClusterContentStore(
+                catalog,
+                nodes,
+                directory,
+                new RandomPlacement(directory, PLACEMENT_RANDOM),
+                leases,
+                packer,
+                random));
+    Coordinator coordinator =
+        new Coordinator(context, schedule, catalog::compact, upgrade, contents::copy);
     operations = new ClusterOperations(context, coordinator, catalog::backUp, upgrade);
 
     directory.start();

@@ -7,16 +7,12 @@ import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.gateway.auth.RootCredentials;
-import io.onefold.gateway.content.ClusterContentStore;
-import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.s3.S3Api;
 import io.onefold.gateway.s3.S3Settings;
 import io.onefold.http.HttpServer;
 import io.onefold.http.HttpsCertificate;
 import io.onefold.http.ListenAddress;
-import io.onefold.oracle.placement.RandomPlacement;
 import io.onefold.oracle.rules.CatalogRecounter;
 import io.onefold.oracle.service.Oracle;
 import java.security.SecureRandom;
@@ -24,18 +20,13 @@ import java.time.Clock;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.random.RandomGenerator;
 
 /**
  * One process of a cluster, with the roles that its settings give it. Thread-safe. A failed start
  * closes whatever it had started; a later fatal error completes {@link #failure}.
  */
 public final class Server implements Readiness, AutoCloseable {
-  /** Randomness for load balancing. It need not be secure, but threads must not contend for it. */
-  private static final RandomGenerator PLACEMENT_RANDOM =
-      () -> ThreadLocalRandom.current().nextLong();
 
   private final CloseStack started;
   private final ClusterServices services;
@@ -139,23 +130,16 @@ public final class Server implements Readiness, AutoCloseable {
   }
 
   private S3Api s3(ServerSettings settings, Clock clock, SecureRandom random) {
-    PlacementPolicy placement = new RandomPlacement(services.directory, PLACEMENT_RANDOM);
-    ContentStore contents =
-        started.add(
-            new ClusterContentStore(
-                services.catalog,
-                services.nodes,
-                services.directory,
-                placement,
-                services.leases,
-                services.packer,
-                random));
     Optional<RootCredentials> rootKey =
         settings
             .rootKey()
             .map(key -> new RootCredentials(key.accessKey().text(), key.secretKey().text()));
     return new S3Api(
-        services.catalog, contents, new S3Settings(settings.domain(), rootKey), clock, random);
+        services.catalog,
+        services.contents,
+        new S3Settings(settings.domain(), rootKey),
+        clock,
+        random);
   }
 
   @Override

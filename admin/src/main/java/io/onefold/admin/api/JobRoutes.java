@@ -38,6 +38,10 @@ final class JobRoutes {
         AdminRoute.api(
             "POST", "/catalog/accept", request -> start(request, new JobTask.AcceptRestore())),
         AdminRoute.api("POST", "/upgrade", request -> start(request, new JobTask.Upgrade())),
+        AdminRoute.api(
+            "POST",
+            "/buckets/{name}/policy/apply",
+            request -> start(request, new JobTask.ApplyPolicy(request.pathParameter("name")))),
         AdminRoute.api("GET", "/catalog/backup", request -> backup()),
         AdminRoute.api("GET", "/jobs", request -> AdminReply.ok(jobs())),
         AdminRoute.api(

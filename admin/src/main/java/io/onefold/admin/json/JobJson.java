@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * them from the same JSON.
  *
  * @param node the node of a drain
+ * @param bucket the bucket whose policy is applied
  * @param startedAt absent at format 1
  * @param progress absent once the job is done, and if it reports none
  */
@@ -24,6 +25,7 @@ public record JobJson(
     String id,
     Kind task,
     @Nullable NodeId node,
+    @Nullable String bucket,
     WorkState state,
     double seconds,
     @Nullable String startedAt,
@@ -38,6 +40,7 @@ public record JobJson(
     SCRUB(JobTask.Scrub.class),
     DRAIN(JobTask.Drain.class),
     ACCEPT(JobTask.AcceptRestore.class),
+    APPLY(JobTask.ApplyPolicy.class),
     UPGRADE(JobTask.Upgrade.class);
 
     private final Class<? extends JobTask> type;
@@ -56,6 +59,7 @@ public record JobJson(
         Long.toString(job.id()),
         Kind.of(job.task()),
         job.task() instanceof JobTask.Drain drain ? drain.node() : null,
+        job.task() instanceof JobTask.ApplyPolicy apply ? apply.bucket() : null,
         job.state(),
         job.elapsedMillis() / 1000.0,
         job.startedAtMillis() == 0 ? null : Instant.ofEpochMilli(job.startedAtMillis()).toString(),

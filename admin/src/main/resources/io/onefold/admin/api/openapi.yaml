@@ -277,7 +277,7 @@ paths:
         default: { $ref: "#/components/responses/Error" }
     put:
       operationId: setPolicy
-      summary: Sets the fields that are given. Existing data is not rewritten.
+      summary: Sets the fields that are given. They hold for new data, until the policy is applied.
       parameters: *bucket
       requestBody:
         content:
@@ -311,6 +311,15 @@ paths:
                 quotaBytes: { $ref: "#/components/schemas/Quota" }
             example: { quotaBytes: 1073741824 }
       responses: *space
+  /api/v1/buckets/{name}/policy/apply:
+    post:
+      operationId: applyPolicy
+      summary: Writes the objects again that were written under another policy.
+      description: Each version keeps its id, ETag, time, metadata and lock. Needs format 2.
+      parameters:
+        - { name: name, in: path, required: true, schema: { type: string }, example: photos }
+        - $ref: "#/components/parameters/Wait"
+      responses: *started
 
   /api/v1/keys:
     get:
@@ -522,7 +531,7 @@ components:
       required: [id, task, state, seconds]
       properties:
         id: { type: string }
-        task: { type: string, enum: [reclaim, scrub, drain, accept, upgrade] }
+        task: { type: string, enum: [reclaim, scrub, drain, accept, apply, upgrade] }
         state: { $ref: "#/components/schemas/State" }
         seconds: { type: number }
         startedAt: { type: string, format: date-time, description: Absent at format 1. }
@@ -559,6 +568,9 @@ components:
           items: { type: string }
           description: "Scrub and accept: up to 1,000 objects that lack bytes, as bucket/key."
         format: { type: integer, description: "Upgrade: the format that the cluster now has." }
+        bucket: { type: string, description: "Apply: the bucket." }
+        objectsRewritten: { type: integer, format: int64, description: "Apply: versions written again." }
+        bytesRewritten: { type: integer, format: int64, description: "Apply: their size." }
         node: { type: string, description: "Drain: the node." }
         extentsMoved: { type: integer, format: int64, description: "Drain: extents moved." }
         bytesSent: { type: integer, format: int64, description: "Drain: bytes sent." }

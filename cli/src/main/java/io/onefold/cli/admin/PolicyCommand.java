@@ -3,6 +3,8 @@ package io.onefold.cli.admin;
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
+import io.onefold.cli.output.UnitFormatter;
+import io.onefold.core.admin.JobResult;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.StoragePolicy;
@@ -13,7 +15,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** {@code onefold policy}: shows or sets a bucket's storage policy. */
-@Command(name = "policy", description = "Show or set how a bucket stores new data.")
+@Command(name = "policy", description = "Show or set how a bucket stores data.")
 public final class PolicyCommand implements Runnable {
 
   static final class CompressionConverter extends EnumConverter<Compression> {
@@ -59,23 +61,42 @@ public final class PolicyCommand implements Runnable {
       description = "true lets runs store near copies as patches; false keeps reads at full speed.")
   @Nullable Boolean deltas;
 
-  @Mixin final AdminOptions admin;
+  @Option(
+      names = "--apply",
+      description = "Also write the objects again that were written under another policy.")
+  boolean apply;
+
+  @Mixin final JobFlags job;
 
   public PolicyCommand(Terminal terminal) {
-    admin = new AdminOptions(terminal);
+    job = new JobFlags(terminal);
   }
 
   @Override
   public void run() {
+    String path = "/buckets/" + AdminClient.segment(bucket) + "/policy";
     AdminResponse response =
         new GivenFields()
             .with("chunking", chunking)
             .with("compression", compression)
             .with("scope", scope)
             .with("deltas", deltas)
-            .getOrPut(admin.client(), "/buckets/" + AdminClient.segment(bucket) + "/policy");
+            .getOrPut(job.admin.client(), path);
+    if (apply) {
+      job.run(
+          path + "/apply",
+          "applying",
+          JobResult.PolicyApplied.class,
+          (outcome, terminal) ->
+              terminal.printLine(
+                  "The bucket's objects are under its policy: wrote %s again, %s."
+                      .formatted(
+                          UnitFormatter.count(outcome.objectsRewritten(), "object"),
+                          UnitFormatter.bytes(outcome.bytesRewritten()))));
+      return;
+    }
     StoragePolicy policy = response.as(StoragePolicy.class);
-    admin.report(
+    job.admin.report(
         response,
         new TextTable("ll")
                 .row("chunking", EnumConverter.of(policy.chunking()))

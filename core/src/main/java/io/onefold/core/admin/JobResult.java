@@ -58,4 +58,10 @@ public sealed interface JobResult {
   @Tag(4)
   @MessageId(101)
   record Upgraded(int format) implements JobResult {}
+
+  /** The result of applying a policy: the versions that were written again, and their size. */
+  @Since(2)
+  @Tag(20)
+  @MessageId(284)
+  record PolicyApplied(long objectsRewritten, long bytesRewritten) implements JobResult {}
 }

@@ -35,4 +35,10 @@ public sealed interface JobTask {
   @Tag(4)
   @MessageId(100)
   record Upgrade() implements JobTask {}
+
+  /** Writes those of a bucket's objects again that were written under another policy. */
+  @Since(2)
+  @Tag(20)
+  @MessageId(283)
+  record ApplyPolicy(String bucket) implements JobTask {}
 }

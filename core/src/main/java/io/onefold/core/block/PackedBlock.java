@@ -11,7 +11,7 @@ import java.util.zip.CRC32C;
  */
 public final class PackedBlock {
   public static final int HEADER_BYTES = 53;
-  static final int MAX_LENGTH = 1 << 20;
+  public static final int MAX_LENGTH = 1 << 20;
 
   private static final int SIZE_AT = 4;
   private static final int LENGTH_AT = 8;

@@ -28,16 +28,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Reclaims the space of unused blocks. It copies a pack's live blocks and recipe records to the
- * open pack in ordinary commits, and deletes the pack once the durable index counts no live bytes
- * in it. So a crash at any point leaves only garbage. Thread-safe; steps run one at a time. A pack
- * that cannot be read or deleted is logged and kept.
+ * Reclaims the space of unused blocks, and compresses settled ones harder. It copies a pack's live
+ * blocks and recipe records to the open pack in ordinary commits, and deletes the pack once the
+ * durable index counts no live bytes in it. So a crash at any point leaves only garbage.
+ * Thread-safe; steps run one at a time. A pack that cannot be read or deleted is logged and kept.
  */
 public final class PackCompactor {
   /** Something in a pack that may be live. */
   private sealed interface Candidate {}
 
-  /** A block, and the bytes that the index has for it. */
+  /** A block, where the index has it, and the bytes to keep for it. */
   private record BlockCandidate(Fingerprint fingerprint, BlockLocation location, PackedBlock bytes)
       implements Candidate {}
 
@@ -61,6 +61,7 @@ public final class PackCompactor {
   private final GroupCommitter committer;
   private final DiskUsage diskUsage;
   private final IndexRecount recount;
+  private final Recompressor recompressor;
 
   /**
    * The totals at the index's last compaction. While they are unchanged, another would free
@@ -74,7 +75,9 @@ public final class PackCompactor {
       PackStore packs,
       GroupCommitter committer,
       DiskUsage diskUsage,
-      IndexRecount recount) {
+      IndexRecount recount,
+      Recompressor recompressor) {
+    this.recompressor = recompressor;
     this.recount = recount;
     this.node = node;
     this.index = index;
@@ -85,22 +88,24 @@ public final class PackCompactor {
 
   public synchronized Optional<Long> step(MaintenanceRequest.Compact request) {
     recount.endIfIdle();
+    recompressor.forgetDeletedPacks();
     long copied = 0;
     if (request.from() == 0) {
       // Delete packs without live blocks first, to make room for the copies. Also roll the open
       // pack if it will be compacted, so that no copy goes into it.
       List.copyOf(packs.sizes().keySet())
-          .forEach(pack -> retireIfWasteful(pack, request.thorough()));
+          .forEach(pack -> retireIfWasteful(pack, request.thorough(), false));
     }
     for (long pack : List.copyOf(packs.sizes().tailMap(request.from()).keySet())) {
       if (copied >= STEP_BYTES) {
         return Optional.of(pack);
       }
-      if (retireIfWasteful(pack, request.thorough())
+      boolean recompressing = recompressor.pays(pack, request.thorough());
+      if (retireIfWasteful(pack, request.thorough(), recompressing)
           && diskUsage.hasRoomToCopy(IndexTables.liveBytes(index, pack))) {
         copied += IndexTables.liveBytes(index, pack);
-        copyLiveBlocks(pack);
-        retireIfWasteful(pack, true);
+        copyLiveBlocks(pack, recompressing);
+        retireIfWasteful(pack, true, false);
       }
     }
     NodeTotals totals = committer.totals();
@@ -112,10 +117,10 @@ public final class PackCompactor {
   }
 
   /**
-   * If a pack has enough garbage, closes it, and deletes it if it has no live blocks. Returns
-   * whether it has live blocks that should be copied out.
+   * If a pack has enough garbage or is to be recompressed, closes it, and deletes it if it has no
+   * live blocks. Returns whether it has live blocks that should be copied out.
    */
-  private boolean retireIfWasteful(long pack, boolean thorough) {
+  private boolean retireIfWasteful(long pack, boolean thorough, boolean recompressing) {
     return committer.exclusively(
         () -> {
           if (recount.isRunning()) {
@@ -123,7 +128,9 @@ public final class PackCompactor {
           }
           long size = packs.sizes().getOrDefault(pack, 0L);
           long live = IndexTables.liveBytes(index, pack);
-          if (live > 0 && size - live <= (thorough ? 0 : MIN_GARBAGE_RATIO * size)) {
+          if (live > 0
+              && !recompressing
+              && size - live <= (thorough ? 0 : MIN_GARBAGE_RATIO * size)) {
             return false;
           }
           if (packs.isOpen(pack)) {
@@ -144,9 +151,9 @@ public final class PackCompactor {
     }
   }
 
-  private void copyLiveBlocks(long pack) {
+  private void copyLiveBlocks(long pack, boolean recompressing) {
     try {
-      walkPack(pack);
+      walkPack(pack, recompressing);
       if (IndexTables.liveBytes(index, pack) > 0) {
         walkBlockRows(pack);
         walkExtentRows(pack);
@@ -157,7 +164,7 @@ public final class PackCompactor {
   }
 
   /** Relocates what is live by following the pack's headers, up to the first invalid one. */
-  private void walkPack(long pack) throws IOException {
+  private void walkPack(long pack, boolean recompressing) throws IOException {
     long size = packs.sizes().getOrDefault(pack, 0L);
     long start = 0;
     while (start < size) {
@@ -175,7 +182,11 @@ public final class PackCompactor {
           at += record.get().size();
         } else if (block.isPresent()) {
           BlockLocation location = new BlockLocation(pack, start + at, block.get().size());
-          candidates.add(new BlockCandidate(block.get().fingerprint(), location, block.get()));
+          candidates.add(
+              new BlockCandidate(
+                  block.get().fingerprint(),
+                  location,
+                  recompressing ? recompressIfLive(block.get(), location) : block.get()));
           at += location.size();
         } else {
           break;
@@ -187,6 +198,15 @@ public final class PackCompactor {
       relocate(candidates);
       start += at;
     }
+  }
+
+  private PackedBlock recompressIfLive(PackedBlock block, BlockLocation location) {
+    boolean live =
+        IndexTables.BLOCKS
+            .get(index, block.fingerprint().key())
+            .filter(row -> row.location().equals(location))
+            .isPresent();
+    return live ? recompressor.recompress(block) : block;
   }
 
   private Optional<RecordCandidate> ownerOf(RecipeRecord record, BlockLocation location) {

@@ -97,6 +97,8 @@ class OpenApiTest {
                 List.of(new NodeFailure(FakeCluster.NODE, "it is down"))),
             new JobTask.Drain(FakeCluster.NODE),
             new JobResult.Drained(1, 2),
+            new JobTask.ApplyPolicy("photos"),
+            new JobResult.PolicyApplied(1, 2),
             new JobTask.Upgrade(),
             new JobResult.Upgraded(2),
             new JobTask.AcceptRestore(),

@@ -22,8 +22,8 @@ export function showJobs(jobs) {
   setChildren(byId("job-list"), shown.length > 0 ? table(COLUMNS, shown) : element("p", "empty", none));
 }
 
-function title({ task, node }) {
-  return node ? `${task} ${node}` : task;
+function title({ task, node, bucket }) {
+  return [task, node, bucket && `the policy of ${bucket}`].filter(Boolean).join(" ");
 }
 
 function state(job) {
