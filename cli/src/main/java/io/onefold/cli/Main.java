@@ -9,7 +9,9 @@ import io.onefold.cli.admin.KeyCommand;
 import io.onefold.cli.admin.PolicyCommand;
 import io.onefold.cli.admin.QuotaCommand;
 import io.onefold.cli.admin.ReclaimCommand;
+import io.onefold.cli.admin.RedundancyCommand;
 import io.onefold.cli.admin.ScrubCommand;
+import io.onefold.cli.admin.SealCommand;
 import io.onefold.cli.admin.StatusCommand;
 import io.onefold.cli.admin.UpgradeCommand;
 import io.onefold.cli.input.CommandLineParser;
@@ -44,6 +46,8 @@ import picocli.CommandLine.Option;
       ReclaimCommand.class,
       ScrubCommand.class,
       DrainCommand.class,
+      RedundancyCommand.class,
+      SealCommand.class,
       UpgradeCommand.class,
       JobsCommand.class,
       PolicyCommand.class,

@@ -15,9 +15,10 @@ import io.onefold.coordinator.policy.ManifestCopier;
 import io.onefold.coordinator.policy.PolicyApplier;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
-import io.onefold.coordinator.repair.NodeEvacuator;
+import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.coordinator.repair.RestoreAcceptance;
 import io.onefold.coordinator.repair.Scrubber;
+import io.onefold.coordinator.seal.Sealer;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.catalog.ClusterChange;
@@ -36,7 +37,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Runs the background work while this process is the coordinator: dedup runs, epoch ticks, reclaim,
- * repair, scrub and jobs.
+ * repair, sealing, scrub and jobs.
  *
  * <p>Each periodic task has its own thread. A failure is logged, and the task runs again after its
  * interval. {@link #close} interrupts the threads and does not wait for them.
@@ -51,6 +52,7 @@ final class BackgroundWorkers implements AutoCloseable {
   private static final Duration EPOCH_TICK = Duration.ofSeconds(10);
 
   private static final Duration SHORT_INTERVAL = Duration.ofSeconds(1);
+  private static final Duration SEAL_INTERVAL = Duration.ofSeconds(10);
   private static final Duration LONG_INTERVAL = Duration.ofSeconds(30);
   private static final Duration SCRUB_RETRY_INTERVAL = Duration.ofHours(1);
 
@@ -59,7 +61,8 @@ final class BackgroundWorkers implements AutoCloseable {
   private final DaemonClient daemon;
   private final StrayCollector strayCollector;
   private final SpaceReclaimer reclaimer;
-  private final NodeEvacuator evacuator;
+  private final RepairWorker repair;
+  private final Sealer sealer;
   private final FormatUpgrade upgrade;
   private final ManifestCopier copier;
   private final JobRunner jobs;
@@ -87,7 +90,8 @@ final class BackgroundWorkers implements AutoCloseable {
     strayCollector = new StrayCollector(context);
     reclaimer =
         new SpaceReclaimer(context, releaser, strayCollector, schedule.grace(), catalogCompaction);
-    evacuator = new NodeEvacuator(context, releaser, strayCollector, schedule.repairAfter());
+    repair = new RepairWorker(context, releaser, strayCollector, schedule.repairAfter());
+    sealer = new Sealer(context, releaser);
     jobs = new JobRunner(context, jobHandlers(), threads);
     runPeriodically(SHORT_INTERVAL, jobs::sync);
     threads.execute(new RunScheduler(context, releaser, daemon, schedule.dedupEvery()));
@@ -95,8 +99,9 @@ final class BackgroundWorkers implements AutoCloseable {
         EPOCH_TICK, () -> context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
     runPeriodically(SHORT_INTERVAL, reclaimer::release);
     runPeriodically(LONG_INTERVAL, reclaimer::tidy);
-    runPeriodically(SHORT_INTERVAL, evacuator::step);
     runPeriodically(SHORT_INTERVAL, new LifecycleWorker(context)::runPass);
+    runPeriodically(SHORT_INTERVAL, repair::step);
+    runPeriodically(SEAL_INTERVAL, sealer::sealAged);
     schedule
         .scrubEvery()
         .ifPresent(interval -> runPeriodically(SHORT_INTERVAL, () -> scrubIfDue(interval)));
@@ -119,14 +124,15 @@ final class BackgroundWorkers implements AutoCloseable {
     JobHandlers handlers = new JobHandlers();
     handlers.on(JobTask.Reclaim.class, (task, job) -> reclaimer.reclaim());
     handlers.on(JobTask.Scrub.class, (task, job) -> scrub());
-    handlers.on(JobTask.Drain.class, (task, job) -> evacuator.drain(task.node()));
+    handlers.on(JobTask.Drain.class, (task, job) -> repair.drain(task.node()));
     handlers.on(
         JobTask.AcceptRestore.class,
         (task, job) -> RestoreAcceptance.run(context, schedule.repairAfter()));
-    handlers.on(JobTask.Upgrade.class, (task, job) -> UpgradeJob.run(context, upgrade));
+    handlers.on(JobTask.Upgrade.class, (task, job) -> UpgradeJob.run(context, upgrade, repair));
     handlers.on(
         JobTask.ApplyPolicy.class,
         (task, job) -> PolicyApplier.run(context, copier, task.bucket(), job));
+    handlers.on(JobTask.Seal.class, (task, job) -> SealJob.run(context, repair, sealer, job));
     handlers.requireComplete();
     return handlers;
   }

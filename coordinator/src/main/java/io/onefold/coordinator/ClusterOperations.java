@@ -6,7 +6,7 @@ import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.DaemonEvent;
 import io.onefold.coordinator.policy.PolicyApplier;
-import io.onefold.coordinator.repair.NodeEvacuator;
+import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DaemonStatus;
@@ -15,14 +15,17 @@ import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.MoveRateLimit;
+import io.onefold.core.admin.RedundancyStatus;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.concurrent.Threads;
+import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.Topology;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
 /**
  * Implements the admin operations on any process, mostly by forwarding them to the coordinator.
@@ -46,6 +49,8 @@ public final class ClusterOperations implements AdminOperations {
   private final Coordinator coordinator;
   private final Backup backup;
   private final FormatUpgrade upgrade;
+  private final StatsCollector stats;
+  private final RedundancySettings redundancy;
 
   public ClusterOperations(
       ClusterContext context, Coordinator coordinator, Backup backup, FormatUpgrade upgrade) {
@@ -53,11 +58,13 @@ public final class ClusterOperations implements AdminOperations {
     this.coordinator = coordinator;
     this.backup = backup;
     this.upgrade = upgrade;
+    this.stats = new StatsCollector(context, coordinator.schedule().repairAfter());
+    this.redundancy = new RedundancySettings(context);
   }
 
   @Override
   public ClusterStats stats() {
-    return StatsCollector.collect(context);
+    return stats.collect();
   }
 
   @Override
@@ -96,14 +103,27 @@ public final class ClusterOperations implements AdminOperations {
   }
 
   @Override
+  public RedundancyStatus redundancy() {
+    return redundancy.status();
+  }
+
+  @Override
+  public RedundancyStatus changeRedundancy(UnaryOperator<Redundancy> change) {
+    redundancy.change(change);
+    return redundancy.status();
+  }
+
+  @Override
   public Job startJob(JobTask task) {
     Topology topology = context.directory().refresh();
     if (task instanceof JobTask.Drain drain) {
-      NodeEvacuator.requireDrainable(topology, drain.node());
+      RepairWorker.requireDrainable(topology, drain.node());
     } else if (task instanceof JobTask.Reclaim) {
       RestoreGuard.requireAccepted(topology);
     } else if (task instanceof JobTask.ApplyPolicy apply) {
       PolicyApplier.requireBucket(context.catalog(), apply.bucket());
+    } else if (task instanceof JobTask.Seal) {
+      SealJob.requirePossible(context, topology);
     } else if (task instanceof JobTask.Upgrade) {
       // Done here, since the coordinator may be a release that does not know the task.
       upgrade.raise();

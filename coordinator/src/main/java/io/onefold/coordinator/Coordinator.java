@@ -82,6 +82,10 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
     this.upgrade = upgrade;
   }
 
+  BackgroundSchedule schedule() {
+    return schedule;
+  }
+
   @Override
   public ActorSystemSetup prepare(ActorSystemSetup setup) {
     return setup.withSetup(new JournalSetup(cluster.catalog()));

@@ -5,18 +5,19 @@ import static java.util.stream.Collectors.groupingBy;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.RestoreGuard;
+import io.onefold.coordinator.repair.ProtectionSurvey;
 import io.onefold.core.admin.BucketSpace;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.NodeState;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.manifest.NodeId;
 import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -28,9 +29,15 @@ import java.util.stream.Collectors;
  * any process.
  */
 final class StatsCollector {
-  private StatsCollector() {}
+  private final ClusterContext context;
+  private final ProtectionSurvey survey;
 
-  static ClusterStats collect(ClusterContext context) {
+  StatsCollector(ClusterContext context, Duration repairAfter) {
+    this.context = context;
+    this.survey = new ProtectionSurvey(context, repairAfter);
+  }
+
+  ClusterStats collect() {
     Topology topology = context.directory().refresh();
     List<BucketUsage> buckets = context.catalog().query(new NamespaceQuery.ListBuckets());
     StorageUsage usage =
@@ -43,19 +50,20 @@ final class StatsCollector {
                     .thenComparing(ClusterStats.Node::address)
                     .thenComparing(ClusterStats.Node::id))
             .toList();
-    List<NodeId> down = topology.select(node -> !node.isUp());
+    ProtectionSurvey.Result protection = survey.take(topology);
     return new ClusterStats(
         usage.objects(),
         usage.logicalBytes(),
         topology.sum(NodeReport::storedBytes),
         topology.sum(NodeReport::diskBytes),
         topology.cluster().replicas(),
-        context.countOn(down),
+        protection.underReplicated(),
         topology.cluster().format(),
         Formats.NEWEST,
         nodes,
         warnings(topology),
-        buckets.stream().map(BucketSpace::of).toList());
+        buckets.stream().map(BucketSpace::of).toList(),
+        protection.protection());
   }
 
   private static ClusterStats.Node describe(NodeStatus node) {
@@ -77,7 +85,14 @@ final class StatsCollector {
     if (topology.cluster().deletesHeld()) {
       warnings.add(RestoreGuard.DELETES_HELD_MESSAGE);
     }
-    topology.obstacleToWrites().ifPresent(refusal -> warnings.add(refusal.getMessage()));
+    topology.writeRefusal().ifPresent(refusal -> warnings.add(refusal.getMessage()));
+    long zones = topology.domains(NodeStatus::takesWrites);
+    if (zones >= topology.cluster().minZones() && zones < topology.cluster().replicas()) {
+      warnings.add(
+          "new data goes to %d of %d zones, and is spread when another zone takes writes"
+              .formatted(zones, topology.cluster().replicas()));
+    }
+    RedundancySettings.sealingProblem(topology).ifPresent(warnings::add);
     topology.nodes().values().stream()
         .filter(
             node ->

@@ -2,6 +2,7 @@ package io.onefold.coordinator;
 
 import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
@@ -9,17 +10,19 @@ import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.rpc.Refusal;
 
 /**
- * The part of an upgrade that follows the catalog's change: it waits for the labels, and has every
- * node write the recipes of its older extents into its packs. It blocks, and throws a refusal if a
- * node fails. It can then be run again.
+ * The part of an upgrade that follows the catalog's change: it waits for the labels, indexes the
+ * entries by layout, and has every node write the recipes of its older extents into its packs. It
+ * blocks, and throws a refusal if a node fails. It can then be run again.
  */
 final class UpgradeJob {
   private static final int NODE_PARALLELISM = 16;
 
   private UpgradeJob() {}
 
-  static JobResult.Upgraded run(ClusterContext context, FormatUpgrade upgrade) {
+  static JobResult.Upgraded run(
+      ClusterContext context, FormatUpgrade upgrade, RepairWorker repair) {
     int format = upgrade.awaitRelabelled();
+    repair.indexEntries(context.directory().refresh().cluster());
     if (format >= Formats.neededBy(new MaintenanceRequest.RecordRecipes())) {
       context.sumOver(
           context.directory().refresh().up(),

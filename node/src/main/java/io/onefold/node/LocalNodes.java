@@ -115,7 +115,7 @@ public final class LocalNodes implements AutoCloseable {
   }
 
   /** The folders of the nodes that exist. */
-  private static List<Path> folders(Path folder) {
+  public static List<Path> folders(Path folder) {
     return DurableFiles.list(folder).stream()
         .filter(path -> path.getFileName().toString().matches("\\d+"))
         .toList();

@@ -30,6 +30,7 @@ import io.onefold.node.index.ReferenceReader;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.pack.PackStore;
 import io.onefold.node.rebuild.ReferenceRestorer;
+import io.onefold.node.recode.ExtentRecoder;
 import io.onefold.node.store.BlockReader;
 import io.onefold.node.store.BlockReplicator;
 import io.onefold.node.store.BlockVerifier;
@@ -225,6 +226,10 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));
     on(DataRequest.RepairBlocks.class, replicator::repair);
     on(ReferenceRequest.Replicate.class, replicator::replicate);
+    on(DataRequest.Describe.class, describe -> reader.describe(describe.extent()));
+    on(DataRequest.FindFragments.class, reader::findFragments);
+    on(DataRequest.Deliver.class, replicator::accept);
+    on(ReferenceRequest.Recode.class, new ExtentRecoder(context.peers(), context.packer())::recode);
     on(
         MaintenanceRequest.Compact.class,
         new PackCompactor(id, index, packs, committer, diskUsage, recount, recompressor)::step);

@@ -168,7 +168,7 @@ class IndexRecountTest {
           IndexTables.FEATURES.put(
               entries,
               IndexTables.FEATURES.all(entries).get(0).key(),
-              new IndexTables.FeatureRow(1, 1));
+              new IndexTables.FeatureRow(1, 1, 0));
         });
 
     assertThat(scrub()).isEmpty();

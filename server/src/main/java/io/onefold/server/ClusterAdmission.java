@@ -4,8 +4,10 @@ import static java.util.stream.Collectors.toMap;
 
 import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.cluster.session.SessionOwner;
+import io.onefold.core.admin.JobTask;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
@@ -86,11 +88,13 @@ final class ClusterAdmission implements SessionOwner {
       }
     }
     ClusterState cluster = found.orElseGet(this::createCluster);
-    if (settings.replicas().orElse(cluster.replicas()) != cluster.replicas()) {
+    // Once the setting has been changed, the flag may still be the one that founded the cluster.
+    if (cluster.redundancyChanged().isEmpty()
+        && settings.replicas().orElse(cluster.replicas()) != cluster.replicas()) {
       throw new Refusal(
           RefusalReason.INVALID,
-          "this cluster keeps %d replicas, which cannot be changed; leave --replicas out, or give %d"
-              .formatted(cluster.replicas(), cluster.replicas()));
+          "this cluster keeps %d replicas; leave --replicas out, and change them with `onefold redundancy`"
+              .formatted(cluster.replicas()));
     }
     if (folder.label().cluster().isPresent()) {
       folder.join(cluster.id());
@@ -110,9 +114,13 @@ final class ClusterAdmission implements SessionOwner {
 
   private ClusterState createCluster() {
     String id = HexFormat.of().toHexDigits(random.nextLong());
+    int format = upgrade.formatForNewCluster();
+    if (settings.code().isPresent()) {
+      Formats.requireAllowed(Formats.neededBy(new JobTask.Seal()), format);
+    }
     return catalog.change(
         new ClusterChange.CreateCluster(
-            id, settings.replicasOfNewCluster(), upgrade.formatForNewCluster()));
+            id, settings.replicasOfNewCluster(), format, settings.code()));
   }
 
   @Override

@@ -23,7 +23,8 @@ import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.topology.Topology;
 import io.onefold.gateway.content.ClusterContentStore;
 import io.onefold.node.CatchUpWorker;
 import io.onefold.node.LocalNodes;
@@ -186,7 +187,7 @@ final class ClusterServices implements Readiness {
   }
 
   /**
-   * A cluster that is out of space is still ready: it serves reads, and the deletes that free
+   * A cluster that takes no writes is still ready: it serves reads, and the deletes that free
    * space.
    */
   @Override
@@ -205,12 +206,18 @@ final class ClusterServices implements Readiness {
     }
     local.all().forEach(node -> node.notReadyReason().ifPresent(reasons::add));
     if (settings.has(ProcessRole.GATEWAY)) {
-      directory
-          .topology()
-          .obstacleToWrites()
-          .filter(refusal -> refusal.reason() != RefusalReason.FULL)
-          .ifPresent(refusal -> reasons.add(refusal.getMessage()));
+      servingProblem(directory.topology()).ifPresent(reasons::add);
     }
     return reasons;
+  }
+
+  /**
+   * A gateway is ready once its cluster has the zones for a write, and for as long as it can read.
+   */
+  private static Optional<String> servingProblem(Topology topology) {
+    boolean forming = topology.domains(node -> true) < topology.cluster().minZones();
+    return forming || topology.up().isEmpty()
+        ? topology.writeRefusal().map(Refusal::getMessage)
+        : Optional.empty();
   }
 }

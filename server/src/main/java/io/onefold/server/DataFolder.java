@@ -5,7 +5,9 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
 import io.onefold.disk.FolderLock;
+import io.onefold.node.LocalNodes;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.random.RandomGenerator;
 
@@ -56,6 +58,13 @@ public final class DataFolder implements AutoCloseable {
               + "); choose another --data",
           e);
     }
+  }
+
+  /** The number of nodes in a data folder, which need not exist. */
+  public static int countNodes(Path path) {
+    return Files.isDirectory(path.resolve(NODES))
+        ? LocalNodes.folders(path.resolve(NODES)).size()
+        : 0;
   }
 
   Path path() {

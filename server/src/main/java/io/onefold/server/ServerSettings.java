@@ -1,6 +1,7 @@
 package io.onefold.server;
 
 import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.topology.ErasureCode;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -15,6 +16,7 @@ import java.util.Set;
  * @param data absolute
  * @param nodes the least number of storage nodes, if the process hosts any
  * @param replicas empty unless it was given
+ * @param code the erasure code of a new cluster
  * @param join every oracle process; empty for a lone process
  * @param dedupEvery empty for no scheduled runs
  * @param scrubEvery empty for no scheduled scrubs
@@ -28,6 +30,7 @@ public record ServerSettings(
     Path data,
     int nodes,
     OptionalInt replicas,
+    Optional<ErasureCode> code,
     String bind,
     String advertise,
     int port,

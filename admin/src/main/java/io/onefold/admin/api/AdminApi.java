@@ -64,6 +64,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
                 new DashboardRoutes(metrics).routes(),
                 new HealthRoutes(operations, readiness).routes(),
                 new DedupRoutes(operations, waiter).routes(),
+                new RedundancyRoutes(operations).routes(),
                 new JobRoutes(operations, waiter).routes(),
                 new BucketRoutes(catalog).routes(),
                 new KeyRoutes(catalog, clock, random).routes())

@@ -37,6 +37,7 @@ final class JobRoutes {
             request -> start(request, new JobTask.Drain(node(request)))),
         AdminRoute.api(
             "POST", "/catalog/accept", request -> start(request, new JobTask.AcceptRestore())),
+        AdminRoute.api("POST", "/seal", request -> start(request, new JobTask.Seal())),
         AdminRoute.api("POST", "/upgrade", request -> start(request, new JobTask.Upgrade())),
         AdminRoute.api(
             "POST",

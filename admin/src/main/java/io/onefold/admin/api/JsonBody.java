@@ -47,6 +47,10 @@ final class JsonBody {
     return field(name, JsonNode::isBoolean, "true or false").map(JsonNode::booleanValue);
   }
 
+  Optional<String> text(String name) {
+    return field(name, JsonNode::isTextual, "a string").map(JsonNode::textValue);
+  }
+
   Optional<Long> count(String name) {
     Predicate<JsonNode> fits =
         value -> value.isIntegralNumber() && value.canConvertToLong() && value.longValue() >= 0;

@@ -41,6 +41,7 @@ public record JobJson(
     DRAIN(JobTask.Drain.class),
     ACCEPT(JobTask.AcceptRestore.class),
     APPLY(JobTask.ApplyPolicy.class),
+    SEAL(JobTask.Seal.class),
     UPGRADE(JobTask.Upgrade.class);
 
     private final Class<? extends JobTask> type;

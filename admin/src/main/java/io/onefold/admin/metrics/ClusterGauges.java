@@ -14,6 +14,7 @@ import io.onefold.core.catalog.ManifestQuery;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
@@ -39,8 +40,24 @@ final class ClusterGauges {
             ClusterStats::newestFormat)
         .add(
             "onefold.under.replicated.extents",
-            "Extents with a replica on a node that is down.",
+            "Extents that lack a replica, a fragment or a zone.",
             ClusterStats::underReplicated)
+        .add(
+            "onefold.unreadable.extents",
+            "Extents with too few nodes up to be read.",
+            stats -> stats.protection().unreadableExtents())
+        .add(
+            "onefold.sealed.extents",
+            "Extents that are stored as fragments.",
+            stats -> stats.protection().sealedExtents())
+        .add(
+            "onefold.repair.pending.extents",
+            "Extents that repair can move now.",
+            stats -> stats.protection().repairExtents())
+        .add(
+            "onefold.repair.remaining.seconds",
+            "How long repair will take; 0 if it is idle, or its speed is unknown.",
+            stats -> Objects.requireNonNullElse(stats.protection().repairSeconds(), 0L))
         .add(
             "onefold.warnings",
             "Things that need an operator; 'onefold status' lists them.",

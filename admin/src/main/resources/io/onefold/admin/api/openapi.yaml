@@ -215,6 +215,33 @@ paths:
       parameters:
         - $ref: "#/components/parameters/Wait"
       responses: *started
+  /api/v1/seal:
+    post:
+      operationId: seal
+      summary: Seals all data with the cluster's code now, whatever its age, and converts what has an earlier code.
+      description: The job is paused while a zone is down. Answers 409 if there is no code and no sealed data.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+      responses: *started
+  /api/v1/redundancy:
+    get:
+      operationId: getRedundancy
+      summary: The replicas and the erasure code.
+      responses: &redundancy
+        "200":
+          description: The settings.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Redundancy" } } }
+        default: { $ref: "#/components/responses/Error" }
+    put:
+      operationId: setRedundancy
+      summary: Sets the fields that are given. It answers at once, and the data follows in the background.
+      description: Answers 409, with the reason, if the nodes and zones cannot carry the replicas or the code.
+      requestBody:
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/Redundancy" }
+            example: { replicas: 3, code: "4+2", sealAfter: 1h }
+      responses: *redundancy
   /api/v1/upgrade:
     post:
       operationId: upgrade
@@ -435,6 +462,14 @@ components:
     Hint: { type: string, enum: [refcount, sweep, similarity] }
     State: { type: string, enum: [running, paused, done, cancelled, failed] }
 
+    Redundancy:
+      type: object
+      properties:
+        replicas: { type: integer, minimum: 1, maximum: 9 }
+        minZones: { type: integer, minimum: 1, description: The zones that a write needs. At most the replicas. }
+        code: { type: string, description: "K+M, with K from 2 to 16 and M from 1 to 4; or off." }
+        sealAfter: { type: string, description: "The age at which data is sealed, such as 30m or 1h." }
+        survives: { type: string, readOnly: true, description: "What the data survives with these settings, in words." }
     Stats:
       type: object
       required: [objects, logicalBytes, storedBytes, diskBytes, replicas, underReplicated, format, newestFormat, nodes, warnings]
@@ -450,7 +485,16 @@ components:
         underReplicated:
           type: integer
           format: int64
-          description: Extents with a replica on a node that is down.
+          description: Extents that lack a replica, a fragment or a zone.
+        protection:
+          type: object
+          required: [code, sealedExtents, unreadableExtents, repairExtents]
+          properties:
+            code: { type: string, description: "Such as 4+2, or off." }
+            sealedExtents: { type: integer, format: int64 }
+            unreadableExtents: { type: integer, format: int64, description: Those with too few nodes up. }
+            repairExtents: { type: integer, format: int64, description: Those that repair can move now. }
+            repairSeconds: { type: integer, format: int64, description: How long that will take. Absent if unknown. }
         format: { type: integer, description: "The cluster's format." }
         newestFormat: { type: integer, description: The newest format that this process's release knows. }
         nodes: { type: array, items: { $ref: "#/components/schemas/Node" } }
@@ -531,7 +575,7 @@ components:
       required: [id, task, state, seconds]
       properties:
         id: { type: string }
-        task: { type: string, enum: [reclaim, scrub, drain, accept, apply, upgrade] }
+        task: { type: string, enum: [reclaim, scrub, drain, accept, apply, seal, upgrade] }
         state: { $ref: "#/components/schemas/State" }
         seconds: { type: number }
         startedAt: { type: string, format: date-time, description: Absent at format 1. }
@@ -573,7 +617,8 @@ components:
         bytesRewritten: { type: integer, format: int64, description: "Apply: their size." }
         node: { type: string, description: "Drain: the node." }
         extentsMoved: { type: integer, format: int64, description: "Drain: extents moved." }
-        bytesSent: { type: integer, format: int64, description: "Drain: bytes sent." }
+        bytesSent: { type: integer, format: int64, description: "Drain, seal: bytes sent." }
+        extentsSealed: { type: integer, format: int64, description: "Seal: extents sealed." }
         extentsRelinked:
           type: integer
           format: int64

@@ -7,9 +7,13 @@ import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.admin.ClusterStats;
+import io.onefold.core.admin.DurationText;
 import io.onefold.core.admin.NodeState;
+import io.onefold.core.topology.ErasureCode;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
@@ -66,22 +70,34 @@ public final class StatusCommand implements Runnable {
   }
 
   private static TextTable space(ClusterStats stats) {
-    long replicated = stats.logicalBytes() * stats.replicas();
     // The data of a down node is not counted, and must not be shown as a saving.
     boolean allUp = down(stats) == 0;
+    Optional<ErasureCode> code =
+        ErasureCode.parseOrOff(stats.protection().code())
+            .filter(any -> stats.protection().sealedExtents() > 0);
+    long protectedBytes =
+        code.map(given -> stats.logicalBytes() * given.fragments() / given.dataFragments())
+            .orElse(stats.logicalBytes() * stats.replicas());
     return new TextTable("lrl")
         .row(
             "Users stored",
             UnitFormatter.bytes(stats.logicalBytes()),
             "in " + UnitFormatter.count(stats.objects(), "object"))
         .row(
-            "With " + UnitFormatter.count(stats.replicas(), "replica"),
-            UnitFormatter.bytes(replicated))
+            "With "
+                + code.map(ErasureCode::toString)
+                    .orElse(UnitFormatter.count(stats.replicas(), "replica")),
+            UnitFormatter.bytes(protectedBytes),
+            code.map(
+                    any ->
+                        UnitFormatter.count(stats.protection().sealedExtents(), "extent")
+                            + " sealed")
+                .orElse(""))
         .row(
             "Deduplicated",
             UnitFormatter.bytes(stats.storedBytes()),
             allUp
-                ? saving("deduplication", replicated, stats.storedBytes())
+                ? saving("deduplication", protectedBytes, stats.storedBytes())
                 : "on the nodes that are up")
         .row(
             "On disk",
@@ -115,6 +131,22 @@ public final class StatusCommand implements Runnable {
                 UnitFormatter.count(stats.nodes().size() - down),
                 UnitFormatter.count(stats.nodes().size(), "node"),
                 UnitFormatter.count(stats.underReplicated(), "extent")));
+    ClusterStats.Protection protection = stats.protection();
+    if (protection.unreadableExtents() > 0) {
+      lines.add(
+          "  %s cannot be read until nodes return"
+              .formatted(UnitFormatter.count(protection.unreadableExtents(), "extent")));
+    }
+    if (protection.repairExtents() > 0) {
+      Long seconds = protection.repairSeconds();
+      lines.add(
+          "  repair has %s to move%s"
+              .formatted(
+                  UnitFormatter.count(protection.repairExtents(), "extent"),
+                  seconds == null
+                      ? ""
+                      : ", which takes about " + DurationText.format(Duration.ofSeconds(seconds))));
+    }
     stats.warnings().forEach(warning -> lines.add("  " + warning));
     if (stats.format() < stats.newestFormat()) {
       lines.add(

@@ -11,6 +11,7 @@ import io.onefold.cli.input.SizeConverter;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ErasureCode;
 import io.onefold.server.ProcessRole;
 import io.onefold.server.Secret;
 import io.onefold.server.ServerSettings;
@@ -70,6 +71,13 @@ public final class ServeFlags {
       converter = BoundedIntConverter.Replicas.class,
       description = "Copies of each extent. A new cluster takes 1 alone, and 3 with --join.")
   @Nullable Integer replicas;
+
+  @Option(
+      names = "--code",
+      paramLabel = "K+M",
+      defaultValue = "off",
+      description = "The erasure code of a new cluster, such as 4+2.")
+  String code;
 
   @Option(
       names = "--bind",
@@ -219,6 +227,7 @@ public final class ServeFlags {
             data.folder(),
             nodes,
             replicas == null ? OptionalInt.empty() : OptionalInt.of(replicas),
+            ErasureCode.parseOrOff(code),
             bind,
             Objects.requireNonNullElse(advertise, bind),
             port,

@@ -5,6 +5,7 @@ import static io.onefold.cli.input.CommandLineParser.invalid;
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.server.DataFolder;
 import io.onefold.server.ProcessRole;
 import io.onefold.server.Secret;
 import io.onefold.server.ServerSettings;
@@ -30,6 +31,7 @@ final class SettingsValidator {
     checkPorts(settings);
     checkAuthentication(settings);
     checkMembership(settings);
+    checkLoneNodes(settings);
     checkFiles(settings);
   }
 
@@ -132,6 +134,24 @@ final class SettingsValidator {
           "--join lists this process, %s, but --roles has no oracle; add it, or change"
               + " --cluster-port",
           settings.address());
+    }
+  }
+
+  /** A folder keeps the nodes that it has, whatever {@code --nodes} says. */
+  private static void checkLoneNodes(ServerSettings settings) {
+    if (!settings.join().isEmpty() || !settings.has(ProcessRole.NODE)) {
+      return;
+    }
+    int nodes = Math.max(settings.nodes(), DataFolder.countNodes(settings.data()));
+    if (settings.replicasOfNewCluster() > nodes) {
+      throw invalid(
+          "--replicas %d needs as many nodes, and this process has %d; raise --nodes, or give --join",
+          settings.replicasOfNewCluster(), nodes);
+    }
+    if (settings.code().filter(code -> code.fragments() > nodes).isPresent()) {
+      throw invalid(
+          "--code %s needs %d nodes, and this process has %d; raise --nodes, or give --join",
+          settings.code().get(), settings.code().get().fragments(), nodes);
     }
   }
 

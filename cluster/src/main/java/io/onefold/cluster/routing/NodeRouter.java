@@ -66,7 +66,9 @@ public final class NodeRouter implements NodeClient {
     byte[] message =
         Codecs.of(NodeWireMessage.class).encode(new NodeWireMessage.ToNode(node, request));
     Duration timeout =
-        request instanceof DataRequest.RepairBlocks ? LONG_REQUEST_TIMEOUT : EXTENT_TIMEOUT;
+        request instanceof DataRequest.RepairBlocks || request instanceof DataRequest.Deliver
+            ? LONG_REQUEST_TIMEOUT
+            : EXTENT_TIMEOUT;
     return ReplyCodec.open(
         request, wire.call(addressOf(node), WireService.NODES, message, timeout));
   }

@@ -1,6 +1,7 @@
 package io.onefold.coordinator.context;
 
 import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.manifest.EpochLeases;
 import io.onefold.core.manifest.ExtentPosition;
@@ -10,6 +11,7 @@ import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.StripeSets;
 import java.time.Clock;
 import java.util.Collection;
 import java.util.List;
@@ -97,5 +99,12 @@ public record ClusterContext(
       from = step.next();
     }
     return count;
+  }
+
+  /** Reads the stripe sets from the catalog. Format 1 has none. */
+  public StripeSets stripeSets() {
+    return directory.topology().cluster().hasFlexibleLayouts()
+        ? catalog.query(new ClusterQuery.CurrentStripeSets())
+        : StripeSets.NONE;
   }
 }

@@ -87,7 +87,14 @@ final class RunExecutor implements RunSupervisor {
           dryRunId == HintRequest.REAL
               ? new ClusterMoveExecutor(context, fanOut, releaser)
               : new DryRunMoveExecutor(fanOut, dryRunId, context.directory().topology());
-      HintPass pass = new HintPass(fanOut, context.directory(), moveExecutor, this, dryRunId);
+      HintPass pass =
+          new HintPass(
+              fanOut,
+              context.directory(),
+              () -> context.stripeSets().sets(),
+              moveExecutor,
+              this,
+              dryRunId);
       List<DedupHint> hints = run.request().hints();
       for (int index = Math.max(0, steps.size() - 1); index < hints.size(); index++) {
         if (index == steps.size()) {

@@ -39,7 +39,7 @@ public interface DuplicateSearch {
 
     /**
      * Groups the occurrences by key, in key order. Keeps the keys that are new on some node, and
-     * occur on more than {@code replicas} nodes.
+     * occur on more than {@code replicas} nodes, or in a stripe set and elsewhere.
      */
     public List<List<NodeHintKey>> matches(int replicas) {
       return nodeKeys.stream()
@@ -49,10 +49,17 @@ public interface DuplicateSearch {
           .stream()
           .filter(
               match ->
-                  match.size() > replicas
-                      && match.stream().anyMatch(nodeKey -> nodeKey.hintKey().isNew()))
-          .filter(match -> match.stream().map(NodeHintKey::node).distinct().count() > replicas)
+                  match.size() > 1 && match.stream().anyMatch(nodeKey -> nodeKey.hintKey().isNew()))
+          .filter(match -> spansPlaces(match, replicas))
           .toList();
+    }
+
+    private static boolean spansPlaces(List<NodeHintKey> match, int replicas) {
+      int stripeSet = match.get(0).hintKey().stripeSet();
+      return match.stream().anyMatch(nodeKey -> nodeKey.hintKey().stripeSet() != stripeSet)
+          || (stripeSet == 0
+              && match.size() > replicas
+              && match.stream().map(NodeHintKey::node).distinct().count() > replicas);
     }
   }
 

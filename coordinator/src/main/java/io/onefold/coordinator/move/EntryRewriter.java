@@ -1,14 +1,13 @@
 package io.onefold.coordinator.move;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.partitioningBy;
+import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.Batching;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite.Part;
-import io.onefold.coordinator.move.EntryRewrite.Range;
-import io.onefold.core.block.ExtentRecipe;
-import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.Replacement;
@@ -16,32 +15,25 @@ import io.onefold.core.manifest.EpochLease;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
-import io.onefold.core.manifest.UniqueName;
-import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.ReplicaSpec;
-import io.onefold.core.node.ReferenceRequest.Replicated;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /**
  * Applies one batch of manifest entry rewrites.
  *
- * <p>The targets replicate the data and take their references first. The catalog then swaps each
- * entry only if it is unchanged since it was read. So the catalog names only references that exist,
- * despite concurrent changes or a crash at any point. Unused references become strays; the lease
- * keeps them from being collected while a swap could still name them.
+ * <p>The targets store their replicas or fragments and take their references first. The catalog
+ * then swaps each entry only if it is unchanged since it was read. So the catalog names only
+ * references that exist, despite concurrent changes or a crash at any point. Unused references
+ * become strays; the lease keeps them from being collected while a swap could still name them.
  *
  * <p>Concurrent calls are safe. A rewrite that could not be applied is left out of the outcome.
  */
@@ -49,132 +41,75 @@ public final class EntryRewriter {
   /** The entries that were rewritten, and the bytes of block data sent between nodes. */
   public record Outcome(Set<ExtentPosition> rewritten, long bytesSent) {}
 
-  private record Slice(ExtentRecipe recipe, Fingerprint fingerprint) {}
-
-  /**
-   * The weight limit of one request to a node. A block, a reference or 16 KiB of extent data weighs
-   * about 1.
-   */
-  private static final int MAX_REQUEST_WEIGHT = 8192;
-
-  private static final int BYTES_PER_WEIGHT = 16 << 10;
   private static final int MAX_EXTENTS_PER_SWAP = 1024;
 
-  private final NodeFanOut fanOut;
-  private final EpochLease lease;
-  private final Map<Fingerprint, ExtentRecipe> recipes;
-  private final Map<Range, Slice> slices = new HashMap<>();
-  private final Map<NodeId, Map<Fingerprint, ReplicaSpec>> specsByNode = new LinkedHashMap<>();
-  private final Set<UniqueName> unconfirmed = new HashSet<>();
-
-  private EntryRewriter(
-      NodeFanOut fanOut, EpochLease lease, Map<Fingerprint, ExtentRecipe> recipes) {
-    this.fanOut = fanOut;
-    this.lease = lease;
-    this.recipes = recipes;
-  }
+  private EntryRewriter() {}
 
   public static Outcome apply(
       ClusterContext context,
       NodeFanOut fanOut,
       List<EntryRewrite> rewrites,
       boolean deduplicating) {
-    Map<Fingerprint, List<NodeId>> holders = new LinkedHashMap<>();
-    rewrites.forEach(
-        rewrite ->
-            rewrite.parts().forEach(part -> holders.put(part.range().extent(), part.sources())));
-    Map<Fingerprint, ExtentRecipe> recipes = RecipeFetcher.fetch(fanOut, HintRequest.REAL, holders);
     try (EpochLease lease = context.leases().open()) {
-      EntryRewriter rewriter = new EntryRewriter(fanOut, lease, recipes);
-      List<Replacement> planned =
-          rewrites.stream().filter(rewriter::hasRecipes).map(rewriter::prepare).toList();
-      long sent = rewriter.replicate(deduplicating);
-      List<Replacement> ready = planned.stream().filter(rewriter::isReplicated).toList();
-      return new Outcome(swap(context.catalog(), ready, deduplicating), sent);
+      List<List<PartCopy>> copies =
+          rewrites.stream().map(rewrite -> copiesOf(rewrite, lease)).toList();
+      Map<Boolean, List<PartCopy>> byCoding =
+          copies.stream()
+              .flatMap(List::stream)
+              .collect(partitioningBy(copy -> copy.part().needsCoding()));
+      PartCopy.Results copied =
+          ReplicaCopier.copy(fanOut, requireNonNull(byCoding.get(false)), deduplicating);
+      PartCopy.Results coded =
+          StripeCopier.copy(fanOut, requireNonNull(byCoding.get(true)), deduplicating);
+      Map<PartCopy, ExtentSource> stored = new HashMap<>(copied.stored());
+      stored.putAll(coded.stored());
+      List<Replacement> ready =
+          IntStream.range(0, rewrites.size())
+              .filter(i -> copies.get(i).stream().allMatch(stored::containsKey))
+              .mapToObj(i -> replacement(rewrites.get(i), copies.get(i), stored))
+              .toList();
+      return new Outcome(
+          swap(context.catalog(), ready, deduplicating), copied.bytesSent() + coded.bytesSent());
     }
   }
 
-  private boolean hasRecipes(EntryRewrite rewrite) {
-    return rewrite.parts().stream().allMatch(part -> recipes.containsKey(part.range().extent()));
-  }
-
-  private Replacement prepare(EntryRewrite rewrite) {
-    List<Extent> extents = new ArrayList<>();
+  private static List<PartCopy> copiesOf(EntryRewrite rewrite, EpochLease lease) {
+    Set<NodeId> kept = rewrite.kept().stream().map(Replica::node).collect(toSet());
+    List<PartCopy> copies = new ArrayList<>();
     ExtentPosition position = rewrite.old().position();
     for (Part part : rewrite.parts()) {
-      Slice slice = slices.computeIfAbsent(part.range(), this::slice);
-      List<Replica> replicas = new ArrayList<>(rewrite.kept());
-      for (NodeId target : part.targets()) {
-        ExtentReference reference = new ExtentReference(lease.nextName(), position);
-        specsByNode
-            .computeIfAbsent(target, node -> new LinkedHashMap<>())
-            .computeIfAbsent(
-                slice.fingerprint(),
-                key -> new ReplicaSpec(slice.recipe(), new ArrayList<>(), part.sources()))
-            .references()
-            .add(reference);
-        unconfirmed.add(reference.name());
-        replicas.add(new Replica(target, reference.name()));
-      }
-      extents.add(
-          new Extent(position.offset(), part.range().length(), slice.fingerprint(), replicas));
-      position = position.plus(part.range().length());
-    }
-    return new Replacement(rewrite.old(), extents);
-  }
-
-  private Slice slice(Range range) {
-    ExtentRecipe piece =
-        requireNonNull(recipes.get(range.extent())).slice(range.offset(), range.length());
-    return new Slice(piece, piece.fingerprint());
-  }
-
-  /** Asks the targets to replicate their extents, and returns the bytes sent. */
-  private long replicate(boolean deduplicating) {
-    Map<NodeId, List<ReplicaSpec>> asked = new LinkedHashMap<>();
-    specsByNode.forEach(
-        (node, specs) ->
-            asked.put(
-                node,
-                specs.values().stream().flatMap(EntryRewriter::splitByMessageLimit).toList()));
-    long sent = 0;
-    Map<NodeId, List<Replicated>> answers =
-        fanOut.askInBatches(
-            asked,
-            MAX_REQUEST_WEIGHT,
-            EntryRewriter::weight,
-            batch -> new ReferenceRequest.Replicate(batch, deduplicating));
-    for (Map.Entry<NodeId, List<Replicated>> node : answers.entrySet()) {
-      Iterator<ReplicaSpec> inOrder = requireNonNull(asked.get(node.getKey())).iterator();
-      for (Replicated answer : node.getValue()) {
-        sent += answer.bytesSent();
-        for (boolean taken : answer.taken()) {
-          List<ExtentReference> references = inOrder.next().references();
-          if (taken) {
-            references.forEach(reference -> unconfirmed.remove(reference.name()));
-          }
+      Map<NodeId, ExtentReference> references = new LinkedHashMap<>();
+      for (NodeId target : part.target().nodes()) {
+        if (!kept.contains(target)) {
+          references.put(target, new ExtentReference(lease.nextName(), position));
         }
       }
+      copies.add(new PartCopy(part, references));
+      position = position.plus(part.length());
     }
-    return sent;
+    return copies;
   }
 
-  private static Stream<ReplicaSpec> splitByMessageLimit(ReplicaSpec spec) {
-    return Batching.of(spec.references(), ControlRequest.MAX_ITEMS).stream()
-        .map(references -> new ReplicaSpec(spec.recipe(), references, spec.sources()));
-  }
-
-  private static long weight(ReplicaSpec spec) {
-    ExtentRecipe recipe = spec.recipe();
-    return (long) Math.max(recipe.blocks().size(), recipe.length() / BYTES_PER_WEIGHT)
-        + spec.references().size()
-        + spec.sources().size();
-  }
-
-  private boolean isReplicated(Replacement replacement) {
-    return replacement.extents().stream()
-        .flatMap(extent -> extent.replicas().stream())
-        .noneMatch(replica -> unconfirmed.contains(replica.reference()));
+  private static Replacement replacement(
+      EntryRewrite rewrite, List<PartCopy> copies, Map<PartCopy, ExtentSource> stored) {
+    List<Extent> extents = new ArrayList<>();
+    long offset = rewrite.old().extent().offset();
+    for (PartCopy copy : copies) {
+      Map<NodeId, Replica> replicas = new HashMap<>();
+      rewrite.kept().forEach(replica -> replicas.put(replica.node(), replica));
+      copy.references()
+          .forEach((node, reference) -> replicas.put(node, new Replica(node, reference.name())));
+      ExtentSource source = requireNonNull(stored.get(copy));
+      extents.add(
+          new Extent(
+              offset,
+              copy.part().length(),
+              source.extent(),
+              source.nodes().stream().map(node -> requireNonNull(replicas.get(node))).toList(),
+              source.stripe()));
+      offset += copy.part().length();
+    }
+    return new Replacement(rewrite.old(), extents);
   }
 
   private static Set<ExtentPosition> swap(

@@ -79,7 +79,10 @@ final class ExtentCutPlanner {
     return layout;
   }
 
-  /** Returns the extent's current replica set, and those that hold most of its bytes. */
+  /**
+   * Returns the extent's current replica set, and those that hold most of its bytes. A sealed
+   * extent stays sealed.
+   */
   private static List<ReplicaSet> candidates(
       PlacementModel model, List<Block> blocks, Optional<ReplicaSet> current) {
     Map<Integer, Long> bytes = new TreeMap<>();
@@ -93,6 +96,8 @@ final class ExtentCutPlanner {
             .sorted(Map.Entry.<Integer, Long>comparingByValue().reversed())
             .map(entry -> model.replicaSet(entry.getKey()))
             .filter(ReplicaSet::eligible)
+            .filter(
+                other -> other.isStripeSet() || current.filter(ReplicaSet::isStripeSet).isEmpty())
             .limit(MAX_CANDIDATES);
     return Stream.concat(current.stream(), others).distinct().toList();
   }

@@ -7,12 +7,14 @@ import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.ToLongFunction;
 import java.util.stream.DoubleStream;
 import java.util.stream.LongStream;
 
@@ -22,7 +24,9 @@ import java.util.stream.LongStream;
  */
 public final class NodeLoads {
   private final int replicas;
-  private final List<NodeStatus> nodes;
+  private final Topology topology;
+  private final Places places;
+  private final List<NodeId> ids = new ArrayList<>();
   private final Map<NodeId, Integer> numbers = new HashMap<>();
   private final double[] capacity;
   private final long[] stored;
@@ -31,18 +35,52 @@ public final class NodeLoads {
 
   /** Includes only the nodes that are up and in {@code present}. */
   public NodeLoads(Topology topology, Set<NodeId> present) {
-    replicas = topology.cluster().replicas();
-    nodes =
-        topology.nodes().values().stream()
-            .filter(node -> node.isUp() && present.contains(node.id()))
-            .toList();
-    nodes.forEach(node -> numbers.put(node.id(), numbers.size()));
-    List<NodeReport> reports = nodes.stream().map(node -> node.report().orElseThrow()).toList();
+    this(topology, present, new Places());
+  }
+
+  /** Also includes the stripe sets of {@code places}. */
+  public NodeLoads(Topology topology, Set<NodeId> present, Places places) {
+    this.replicas = topology.cluster().replicas();
+    this.topology = topology;
+    this.places = places;
+    ids.addAll(topology.select(node -> node.isUp() && present.contains(node.id())));
+    int nodes = ids.size();
+    ids.addAll(places.stripeSets().keySet());
+    ids.forEach(id -> numbers.put(id, numbers.size()));
     capacity =
-        reports.stream().mapToDouble(report -> Math.max(1, report.capacityBytes())).toArray();
-    stored = reports.stream().mapToLong(NodeReport::storedBytes).toArray();
-    room = reports.stream().mapToLong(NodeReport::roomForMoves).toArray();
-    meanFill = Math.max(1, LongStream.of(stored).sum()) / DoubleStream.of(capacity).sum();
+        ids.stream()
+            .mapToDouble(id -> Math.max(1, figures(id, NodeReport::capacityBytes).sum()))
+            .toArray();
+    stored = ids.stream().mapToLong(id -> figures(id, NodeReport::storedBytes).sum()).toArray();
+    room =
+        ids.stream()
+            .mapToLong(id -> figures(id, NodeReport::roomForMoves).min().orElse(0))
+            .toArray();
+    meanFill =
+        Math.max(1, LongStream.of(stored).limit(nodes).sum())
+            / DoubleStream.of(capacity).limit(nodes).sum();
+  }
+
+  private LongStream figures(NodeId place, ToLongFunction<NodeReport> figure) {
+    return places.layoutOf(List.of(place)).nodes().stream()
+        .flatMap(node -> status(node).report().stream())
+        .mapToLong(figure);
+  }
+
+  private NodeStatus status(NodeId node) {
+    return requireNonNull(topology.nodes().get(node));
+  }
+
+  boolean isStripeSet(NodeId place) {
+    return places.isStripeSet(place);
+  }
+
+  /**
+   * Replicas are sealed in the end, so a byte in a stripe set counts as much as a byte on a whole
+   * replica set.
+   */
+  int weight(int node) {
+    return isStripeSet(id(node)) ? replicas : 1;
   }
 
   int replicas() {
@@ -58,7 +96,7 @@ public final class NodeLoads {
   }
 
   NodeId id(int node) {
-    return nodes.get(node).id();
+    return ids.get(node);
   }
 
   /** Returns the node's fill divided by the cluster's mean fill. */
@@ -78,12 +116,16 @@ public final class NodeLoads {
 
   /**
    * Picks the first eligible nodes, one per replica, each in a different failure domain. Empty if
-   * there are too few.
+   * there are too few. A stripe set among them is picked alone, since a run never unseals.
    */
   Optional<List<NodeId>> pickReplicas(List<NodeId> preferred) {
+    Optional<NodeId> stripeSet = preferred.stream().filter(this::isStripeSet).findFirst();
+    if (stripeSet.isPresent()) {
+      return Optional.of(List.of(stripeSet.get()));
+    }
     Map<String, NodeId> picked = new LinkedHashMap<>();
     for (NodeId id : preferred) {
-      NodeStatus node = nodes.get(number(id));
+      NodeStatus node = status(id);
       boolean eligible =
           node.member().lifecycle() == NodeLifecycle.SERVING
               && node.report().orElseThrow().fault().isEmpty();

@@ -17,7 +17,7 @@ final class PlacementModel {
    * The nodes that hold one extent's replicas. It is {@code eligible} if it is a valid target for
    * other extents.
    */
-  record ReplicaSet(int number, int[] nodes, boolean eligible) {}
+  record ReplicaSet(int number, int[] nodes, boolean eligible, boolean isStripeSet) {}
 
   /** A distinct block, and where it is used. */
   static final class Block {
@@ -69,10 +69,13 @@ final class PlacementModel {
         Set.copyOf(nodes),
         key -> {
           boolean eligible =
-              nodes.size() == loads.replicas() && loads.pickReplicas(nodes).isPresent();
+              loads.pickReplicas(nodes).filter(picked -> picked.size() == nodes.size()).isPresent();
           ReplicaSet replicaSet =
               new ReplicaSet(
-                  replicaSets.size(), nodes.stream().mapToInt(loads::number).toArray(), eligible);
+                  replicaSets.size(),
+                  nodes.stream().mapToInt(loads::number).toArray(),
+                  eligible,
+                  nodes.stream().allMatch(loads::isStripeSet));
           replicaSets.add(replicaSet);
           return replicaSet;
         });
@@ -123,7 +126,9 @@ final class PlacementModel {
 
   private double price(Block block, int node) {
     double loadPenalty = LOAD_PRICE * (Math.min(loads.relativeFill(node), 3) - 1);
-    return block.length * (1 + loadPenalty + (block.originalNodes.has(node) ? 0 : sendingPrice));
+    return (double) block.length
+        * loads.weight(node)
+        * (1 + loadPenalty + (block.originalNodes.has(node) ? 0 : sendingPrice));
   }
 
   private Cost change(List<Segment> layout, int sign) {
@@ -137,8 +142,9 @@ final class PlacementModel {
           if (block.nodes.add(node, sign) == (sign > 0 ? 1 : 0)) {
             boolean mustBeSent = !block.originalNodes.has(node);
             price += price(block, node);
-            added += (long) sign * block.length;
-            sent += mustBeSent ? (long) sign * block.length : 0;
+            long bytes = (long) sign * block.length * loads.weight(node);
+            added += bytes;
+            sent += mustBeSent ? bytes : 0;
             loads.store(node, (long) sign * block.length, mustBeSent);
           }
         }

@@ -5,7 +5,8 @@ import io.onefold.core.manifest.NodeId;
 import java.util.List;
 
 /**
- * A plan to remove an extent from some nodes and store its bytes on others, whole or in pieces.
+ * A plan to remove an extent from some nodes and store its bytes on others, whole or in pieces. A
+ * node may stand for a stripe set; see {@link Places}.
  *
  * @param holders the nodes that hold the extent
  * @param vacated the holders that are to release it

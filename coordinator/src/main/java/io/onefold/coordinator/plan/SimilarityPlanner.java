@@ -153,7 +153,8 @@ public final class SimilarityPlanner {
   }
 
   private boolean mayMove(WindowExtent windowExtent) {
-    return windowExtent.holders.size() >= loads.replicas()
+    return (windowExtent.holders.size() >= loads.replicas()
+            || windowExtent.holders.stream().anyMatch(loads::isStripeSet))
         && windowExtent.copies.stream()
             .allMatch(copy -> copy.outline().references() <= PlannedMove.MOST_REFERENCES);
   }

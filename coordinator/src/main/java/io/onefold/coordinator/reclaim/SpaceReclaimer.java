@@ -1,6 +1,9 @@
 package io.onefold.coordinator.reclaim;
 
+import static java.util.Objects.requireNonNull;
+
 import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.core.admin.JobResult;
@@ -19,6 +22,10 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -40,7 +47,8 @@ public final class SpaceReclaimer {
    */
   private static final Duration FENCE_TIMEOUT = Duration.ofSeconds(3);
 
-  private static final int COMPACTION_PARALLELISM = 4;
+  /** Half of a process's threads for control requests, so that releases and moves go on. */
+  private static final int COMPACTIONS_PER_PROCESS = 8;
 
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
@@ -127,18 +135,29 @@ public final class SpaceReclaimer {
     }
   }
 
+  /**
+   * Compacts all nodes at once, in rounds of one step each. A node that fails is logged and left
+   * out.
+   */
   private void compact(boolean thorough) {
-    context.sumOver(
-        context.directory().topology().up(),
-        thorough ? COMPACTION_PARALLELISM : 1,
-        node -> {
-          try {
-            compact(context, node, thorough);
-            return 1;
-          } catch (Refusal e) {
-            LOG.warn("node {} was not compacted: {}", node, e.getMessage());
-            return 0;
-          }
-        });
+    Topology topology = context.directory().topology();
+    NodeFanOut fanOut = new NodeFanOut(context.nodes(), topology.up());
+    Map<NodeId, Long> nextPack = new LinkedHashMap<>();
+    topology.up().forEach(node -> nextPack.put(node, 0L));
+    while (!nextPack.isEmpty()) {
+      Map<Long, Integer> busy = new HashMap<>();
+      List<NodeId> round =
+          topology.select(
+              node ->
+                  nextPack.containsKey(node.id())
+                      && busy.merge(node.member().process(), 1, Integer::sum)
+                          <= COMPACTIONS_PER_PROCESS);
+      Map<NodeId, Optional<Long>> answers =
+          fanOut.ask(
+              round,
+              node -> new MaintenanceRequest.Compact(thorough, requireNonNull(nextPack.get(node))));
+      round.forEach(nextPack::remove);
+      answers.forEach((node, next) -> next.ifPresent(pack -> nextPack.put(node, pack)));
+    }
   }
 }

@@ -14,7 +14,7 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** The damage that a scrub or a restore check has found so far. Thread-safe. */
 final class DamageReport {
-  private static final int MAX_LISTED = 1000;
+  static final int MAX_LISTED = 1000;
 
   final AtomicLong found = new AtomicLong();
   final AtomicLong repaired = new AtomicLong();

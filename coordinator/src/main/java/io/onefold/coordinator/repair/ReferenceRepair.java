@@ -1,18 +1,27 @@
 package io.onefold.coordinator.repair;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
+
 import io.onefold.coordinator.context.Batching;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
 import io.onefold.coordinator.move.EntryRewriter;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.FragmentOf;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.ExtentSource;
+import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
+import io.onefold.core.manifest.Stripe;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintRequest;
@@ -32,20 +41,28 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /**
  * Finds the manifest entries that name a reference which its node does not have, and gives them new
  * references.
  *
- * <p>The bytes come from any node that has the extent. If none has it, a dedup run may have cut it
- * into pieces that a restored catalog does not know. The pieces' references record their positions,
- * so the entry can be reassembled from them.
+ * <p>The bytes come from any nodes that have the extent, as a replica or in fragments. If none has
+ * it, a dedup run may have cut it into pieces that a restored catalog does not know. The pieces'
+ * references record their positions, so the entry can be reassembled from them.
  *
  * <p>Not thread-safe. Entries that cannot be recovered are recorded in the {@link DamageReport}.
  */
 final class ReferenceRepair {
-  /** An entry, and those of its replicas that are not known to be bad. */
-  private record BrokenEntry(ManifestEntry entry, List<Replica> kept) {}
+  /**
+   * An entry, those of its replicas that are not known to be bad, and those whose nodes lack their
+   * references.
+   */
+  private record BrokenEntry(ManifestEntry entry, List<Replica> kept, List<Replica> missing) {
+    boolean isReadable() {
+      return kept.size() >= entry.extent().layout().dataFragments();
+    }
+  }
 
   /** A reference that may cover part of an orphan, and the node that holds it. */
   private record PieceLocation(NodeId node, HeldReference held) {}
@@ -58,6 +75,7 @@ final class ReferenceRepair {
 
   private final ClusterContext context;
   private final Topology topology;
+  private final Set<NodeId> serving;
   private final NodeFanOut fanOut;
   private final DamageReport damage;
   private final Map<ManifestId, NavigableMap<Long, ManifestEntry>> orphans = new HashMap<>();
@@ -67,6 +85,10 @@ final class ReferenceRepair {
       ClusterContext context, Topology topology, NodeFanOut fanOut, DamageReport damage) {
     this.context = context;
     this.topology = topology;
+    this.serving =
+        Set.copyOf(
+            topology.select(
+                node -> node.isUp() && node.member().lifecycle() == NodeLifecycle.SERVING));
     this.fanOut = fanOut;
     this.damage = damage;
   }
@@ -80,12 +102,13 @@ final class ReferenceRepair {
     Map<NodeId, List<HeldReference>> expected = new LinkedHashMap<>();
     for (ManifestEntry entry : entries) {
       Extent extent = entry.extent();
-      for (Replica replica : extent.replicas()) {
+      for (int index = 0; index < extent.replicas().size(); index++) {
+        Replica replica = extent.replicas().get(index);
         ExtentReference reference = new ExtentReference(replica.reference(), entry.position());
         NodeFanOut.add(
             expected,
             replica.node(),
-            new HeldReference(reference, extent.fingerprint(), extent.length()));
+            new HeldReference(reference, extent.storedKey(index), extent.length()));
       }
     }
     Set<UniqueName> missing = new HashSet<>();
@@ -93,20 +116,28 @@ final class ReferenceRepair {
         .gather(expected, ControlRequest.MAX_ITEMS, ReferenceRequest.FindMissing::new)
         .values()
         .forEach(missing::addAll);
-    Set<NodeId> replaced =
-        Set.copyOf(topology.select(node -> node.member().lifecycle() == NodeLifecycle.REPLACED));
+    // After a restore, the data of a node that is down may have been rebuilt elsewhere since the
+    // backup.
+    Set<NodeId> gone =
+        Set.copyOf(
+            topology.select(
+                node ->
+                    node.member().lifecycle() == NodeLifecycle.REPLACED
+                        || (!node.isUp() && topology.cluster().deletesHeld())));
     Map<ManifestEntry, BrokenEntry> broken = new LinkedHashMap<>();
     for (ManifestEntry entry : entries) {
       List<Replica> replicas = entry.extent().replicas();
-      List<Replica> kept =
-          replicas.stream()
-              .filter(
-                  replica ->
-                      !missing.contains(replica.reference()) && !replaced.contains(replica.node()))
-              .toList();
-      if (kept.isEmpty()
-          || replicas.stream().anyMatch(replica -> missing.contains(replica.reference()))) {
-        broken.put(entry, new BrokenEntry(entry, kept));
+      BrokenEntry checked =
+          new BrokenEntry(
+              entry,
+              replicas.stream()
+                  .filter(
+                      replica ->
+                          !missing.contains(replica.reference()) && !gone.contains(replica.node()))
+                  .toList(),
+              replicas.stream().filter(replica -> missing.contains(replica.reference())).toList());
+      if (!checked.isReadable() || !checked.missing().isEmpty()) {
+        broken.put(entry, checked);
       }
     }
     // Skip entries that changed since they were read: their old references were released normally.
@@ -128,35 +159,40 @@ final class ReferenceRepair {
             .map(brokenEntry -> brokenEntry.entry().extent().fingerprint().prefix())
             .distinct()
             .toList();
-    Map<Fingerprint, List<NodeId>> holders = new HashMap<>();
+    Map<Fingerprint, SurvivingCopies> survivors = new HashMap<>();
     fanOut
         .ask(fanOut.present(), node -> new HintRequest.FindCopies(HintRequest.REAL, prefixes))
         .forEach(
             (node, held) ->
                 held.forEach(
                     copy ->
-                        holders
-                            .computeIfAbsent(copy.extent(), key -> new ArrayList<>())
-                            .add(node)));
+                        survivors
+                            .computeIfAbsent(copy.extent(), SurvivingCopies::new)
+                            .add(node, copy.fragment())));
     List<EntryRewrite> rewrites = new ArrayList<>();
     for (BrokenEntry brokenEntry : broken) {
       Extent extent = brokenEntry.entry().extent();
-      List<NodeId> sources = holders.get(extent.fingerprint());
-      if (sources != null) {
+      Optional<ExtentSource> source =
+          Optional.ofNullable(survivors.get(extent.fingerprint())).flatMap(SurvivingCopies::source);
+      if (extent.stripe().isPresent() && brokenEntry.isReadable()) {
+        rewrites.add(
+            EntryRewrite.toLayout(brokenEntry.entry(), extent.source(), extent.layout())
+                .renewing(brokenEntry.missing()::contains));
+      } else if (source.isPresent()) {
+        List<Replica> kept = extent.stripe().isPresent() ? List.of() : brokenEntry.kept();
         rewrites.add(
             EntryRewrite.whole(
-                brokenEntry.entry(),
-                brokenEntry.kept(),
-                sources,
-                chooseTargets(extent.fingerprint(), brokenEntry.kept(), sources)));
-      } else if (brokenEntry.kept().isEmpty()) {
+                brokenEntry.entry(), kept, source.get(), chooseTarget(kept, source.get())));
+      } else if (!brokenEntry.isReadable()) {
         orphans
             .computeIfAbsent(brokenEntry.entry().manifest(), key -> new TreeMap<>())
             .put(extent.offset(), brokenEntry.entry());
         orphanCount++;
       }
     }
-    apply(rewrites);
+    apply(
+        rewrites,
+        broken.stream().filter(BrokenEntry::isReadable).map(BrokenEntry::entry).collect(toSet()));
     if (orphanCount >= ORPHAN_BATCH_SIZE) {
       reassembleOrphans();
     }
@@ -186,7 +222,7 @@ final class ReferenceRepair {
               parts -> rewrites.add(new EntryRewrite(orphan, List.of(), parts)),
               () -> damage.addLost(orphan));
     }
-    Batching.of(rewrites, ControlRequest.MAX_ITEMS).forEach(this::apply);
+    Batching.of(rewrites, ControlRequest.MAX_ITEMS).forEach(batch -> apply(batch, Set.of()));
     orphans.clear();
     orphanCount = 0;
   }
@@ -217,41 +253,72 @@ final class ReferenceRepair {
       return Optional.of(new ArrayList<>());
     }
     List<PieceLocation> candidates = Objects.requireNonNullElse(pieces.remove(from), List.of());
+
+    Map<Fingerprint, SurvivingCopies> survivors = new LinkedHashMap<>();
+    Map<Fingerprint, Integer> lengths = new HashMap<>();
     for (PieceLocation location : candidates) {
       HeldReference held = location.held();
-      Optional<List<EntryRewrite.Part>> rest = coverRange(from.plus(held.length()), end, pieces);
+      Fingerprint extent = held.fragment().map(FragmentOf::extent).orElse(held.extent());
+      survivors.computeIfAbsent(extent, SurvivingCopies::new).add(location.node(), held.fragment());
+      lengths.put(extent, held.length());
+    }
+    for (ExtentSource source :
+        survivors.values().stream().flatMap(found -> found.source().stream()).toList()) {
+      int length = requireNonNull(lengths.get(source.extent()));
+      Optional<List<EntryRewrite.Part>> rest = coverRange(from.plus(length), end, pieces);
       if (rest.isPresent()) {
-        List<NodeId> sources =
-            candidates.stream()
-                .filter(other -> other.held().extent().equals(held.extent()))
-                .map(PieceLocation::node)
-                .distinct()
-                .toList();
-        EntryRewrite.Range range = new EntryRewrite.Range(held.extent(), 0, held.length());
         rest.get()
-            .add(
-                0,
-                new EntryRewrite.Part(
-                    range, sources, chooseTargets(held.extent(), List.of(), sources)));
+            .add(0, new EntryRewrite.Part(source, 0, length, chooseTarget(List.of(), source)));
         return rest;
       }
     }
     return Optional.empty();
   }
 
-  /** Returns no targets if too few nodes are eligible; the catalog then refuses the swap. */
-  private List<NodeId> chooseTargets(Fingerprint extent, List<Replica> kept, List<NodeId> holders) {
+  /**
+   * Prefers the nodes that have the data already. If too few are eligible, the catalog refuses the
+   * swap.
+   */
+  private Layout chooseTarget(List<Replica> kept, ExtentSource source) {
+    if (kept.isEmpty() && source.stripe().isPresent()) {
+      Stripe stripe = source.stripe().get();
+      Layout found = new Layout(stripe.set(), stripe.code().dataFragments(), source.nodes());
+      if (maySealInto(found)) {
+        return found;
+      }
+    }
+    List<NodeId> staying = kept.stream().map(Replica::node).toList();
+    long seed =
+        kept.isEmpty() ? source.extent().first() : staying.stream().mapToLong(NodeId::bits).sum();
+    Stream<NodeId> holders =
+        source.stripe().isPresent()
+            ? Stream.of()
+            : source.nodes().stream().filter(serving::contains);
     return RepairTargets.choose(
-            topology, extent, kept.stream().map(Replica::node).toList(), holders)
-        .orElse(List.of());
+        topology,
+        staying,
+        Stream.concat(holders, RepairTargets.candidatesByHash(topology, seed).stream()).toList(),
+        List.of());
   }
 
-  private void apply(List<EntryRewrite> rewrites) {
+  private boolean maySealInto(Layout layout) {
+    long mostInOneDomain =
+        Collections.max(
+            layout.nodes().stream().collect(groupingBy(topology::domain, counting())).values());
+    return topology.cluster().redundancy().code().equals(Optional.of(layout.code()))
+        && Set.copyOf(layout.nodes()).size() == layout.nodes().size()
+        && serving.containsAll(layout.nodes())
+        && (topology.cluster().replicas() == 1
+            || mostInOneDomain <= layout.code().parityFragments());
+  }
+
+  /** An entry that is not rewritten is lost, unless it is {@code readable} as it stands. */
+  private void apply(List<EntryRewrite> rewrites, Set<ManifestEntry> readable) {
     Set<ExtentPosition> rewritten =
         EntryRewriter.apply(context, fanOut, rewrites, false).rewritten();
     damage.repaired.addAndGet(rewritten.size());
     for (EntryRewrite rewrite : rewrites) {
-      if (rewrite.kept().isEmpty() && !rewritten.contains(rewrite.old().position())) {
+      if (!readable.contains(rewrite.old()) && !rewritten.contains(rewrite.old().position())) {
         damage.unlinked.incrementAndGet();
         damage.addLost(rewrite.old());
       }

@@ -3,12 +3,15 @@ package io.onefold.coordinator.repair;
 import io.onefold.coordinator.context.Batching;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.coordinator.move.EntryRewrite;
+import io.onefold.coordinator.move.EntryRewriter;
 import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
@@ -73,7 +76,8 @@ public final class Scrubber {
     fanOut.failures().forEach(scrub.failed::add);
     // Last, because a node that has failed by now may have a good copy.
     scrub.unrepairedByNode.forEach(
-        (node, unrepaired) -> scrub.failed.run(node, () -> scrub.reportLost(node, unrepaired)));
+        (node, unrepaired) ->
+            scrub.failed.run(node, () -> scrub.rebuildOrReportLost(node, unrepaired)));
     if (!scrub.topology.cluster().deletesHeld()) {
       strayCollector.collect(true);
     }
@@ -135,48 +139,96 @@ public final class Scrubber {
             unrepaired.addAll(left);
           }
           if (unrepaired.size() >= ControlRequest.MAX_ITEMS) {
-            reportLost(node, unrepaired);
+            rebuildOrReportLost(node, unrepaired);
           }
         });
   }
 
   /**
-   * Reports the entries that need these blocks on this node, and clears the list. No node that is
-   * up has a good copy, so an entry is lost unless one of its nodes may return.
+   * Deals with the blocks that no other node has, and clears the list. Fragments are rebuilt from
+   * their stripes. An entry that needs any of the rest is lost, unless one of its nodes may return.
    */
-  private void reportLost(NodeId node, List<Fingerprint> blocks) {
+  private void rebuildOrReportLost(NodeId node, List<Fingerprint> blocks) {
+    List<Fingerprint> left = List.copyOf(blocks);
+    if (!left.isEmpty() && topology.cluster().hasFlexibleLayouts()) {
+      forUsersOf(node, left, false, entries -> rebuildFragments(node, entries));
+      left =
+          Batching.of(left, REPAIR_BATCH_SIZE).stream()
+              .flatMap(
+                  batch ->
+                      context
+                          .nodes()
+                          .call(node, new DataRequest.RepairBlocks(batch, List.of()))
+                          .stream())
+              .toList();
+      damage.repaired.addAndGet(blocks.size() - left.size());
+    }
+    forUsersOf(
+        node,
+        left,
+        true,
+        entries ->
+            entries.stream()
+                .filter(entry -> entry.extent().nodes().stream().noneMatch(this::mayReturn))
+                .forEach(damage::addLost));
+    blocks.clear();
+  }
+
+  private void rebuildFragments(NodeId node, List<ManifestEntry> entries) {
+    List<EntryRewrite> rewrites =
+        entries.stream()
+            .filter(entry -> entry.extent().stripe().isPresent())
+            .map(
+                entry ->
+                    EntryRewrite.toLayout(entry, entry.extent().source(), entry.extent().layout())
+                        .renewing(replica -> replica.node().equals(node)))
+            .toList();
+    if (!rewrites.isEmpty()) {
+      EntryRewriter.apply(context, new NodeFanOut(context.nodes(), topology.up()), rewrites, false);
+    }
+  }
+
+  /**
+   * Passes on the entries that need these blocks on this node: all of them, or at least one for
+   * each extent.
+   */
+  private void forUsersOf(
+      NodeId node, List<Fingerprint> blocks, boolean all, Consumer<List<ManifestEntry>> work) {
     if (!blocks.isEmpty()) {
-      List<Fingerprint> lost = List.copyOf(blocks);
       scan(
           node,
-          from -> new MaintenanceRequest.UsersOf(lost, from),
-          extents -> extents.forEach(extent -> reportLost(node, extent)));
-      blocks.clear();
+          from -> new MaintenanceRequest.UsersOf(blocks, from),
+          keys -> {
+            List<ManifestEntry> entries = new ArrayList<>();
+            keys.forEach(
+                key -> entries.addAll(entriesOn(node, key, all ? DamageReport.MAX_LISTED : 1)));
+            work.accept(entries);
+          });
     }
   }
 
-  private void reportLost(NodeId node, Fingerprint extent) {
-    List<HeldReference> page = listReferences(node, extent, UniqueName.FIRST);
-    while (!page.isEmpty() && !damage.isFull()) {
-      reportLost(node, extent, page);
-      page = listReferences(node, extent, page.get(page.size() - 1).reference().name().successor());
+  /** Up to {@code limit} of the entries for which the node stores that key. */
+  private List<ManifestEntry> entriesOn(NodeId node, Fingerprint key, int limit) {
+    List<ManifestEntry> entries = new ArrayList<>();
+    UniqueName from = UniqueName.FIRST;
+    while (entries.size() < limit && !(limit > 1 && damage.isFull())) {
+      List<HeldReference> page =
+          context.await(node, new ReferenceRequest.ListHeldOn(List.of(key), from));
+      if (page.isEmpty()) {
+        break;
+      }
+      context
+          .entriesAt(page.stream().map(held -> held.reference().position()).distinct().toList())
+          .stream()
+          .filter(
+              entry ->
+                  entry.extent().nodes().contains(node)
+                      && entry.extent().storedKey(entry.extent().nodes().indexOf(node)).equals(key))
+          .limit(limit - entries.size())
+          .forEach(entries::add);
+      from = page.get(page.size() - 1).reference().name().successor();
     }
-  }
-
-  private List<HeldReference> listReferences(NodeId node, Fingerprint extent, UniqueName from) {
-    return context.await(node, new ReferenceRequest.ListHeldOn(List.of(extent), from));
-  }
-
-  private void reportLost(NodeId node, Fingerprint extent, List<HeldReference> references) {
-    context
-        .entriesAt(references.stream().map(held -> held.reference().position()).toList())
-        .stream()
-        .filter(
-            entry ->
-                entry.extent().fingerprint().equals(extent)
-                    && entry.extent().nodes().contains(node))
-        .filter(entry -> entry.extent().nodes().stream().noneMatch(this::mayReturn))
-        .forEach(damage::addLost);
+    return entries;
   }
 
   /**

@@ -1,24 +1,26 @@
 package io.onefold.coordinator.run;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
 import io.onefold.coordinator.move.EntryRewriter;
 import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.manifest.ExtentSource;
+import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.HeldReference;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -47,76 +49,82 @@ public final class ClusterMoveExecutor implements MoveExecutor {
   }
 
   @Override
-  public RunTotals move(List<PlannedMove> moves) {
-    Map<Fingerprint, PlannedMove> byExtent = new HashMap<>();
-    Map<NodeId, List<PlannedMove>> vacating = new LinkedHashMap<>();
+  public RunTotals move(List<PlannedMove> moves, Places places) {
+    Map<Fingerprint, PlannedMove> byKey = new HashMap<>();
+    Map<NodeId, List<Fingerprint>> vacating = new LinkedHashMap<>();
     for (PlannedMove move : moves) {
-      byExtent.put(move.extent(), move);
-      move.vacated().forEach(node -> NodeFanOut.add(vacating, node, move));
+      for (NodeId place : move.vacated()) {
+        Places.Holder holder = places.holder(place, move.extent());
+        byKey.put(holder.key(), move);
+        NodeFanOut.add(vacating, holder.node(), holder.key());
+      }
     }
-    Map<ExtentPosition, Fingerprint> extentsByPosition = new LinkedHashMap<>();
-
+    Map<ExtentPosition, PlannedMove> byPosition = new LinkedHashMap<>();
     fanOut
         .askInBatches(
             vacating,
             ControlRequest.MAX_ITEMS / 2,
-            PlannedMove::references,
-            ClusterMoveExecutor::listReferences)
+            key -> requireNonNull(byKey.get(key)).references(),
+            keys -> new ReferenceRequest.ListHeldOn(keys, UniqueName.FIRST))
         .values()
-        .forEach(pages -> pages.forEach(page -> indexByPosition(page, extentsByPosition)));
+        .stream()
+        .flatMap(List::stream)
+        .flatMap(List::stream)
+        .forEach(
+            held ->
+                byPosition.put(
+                    held.reference().position(), requireNonNull(byKey.get(held.extent()))));
 
     List<EntryRewrite> rewrites = new ArrayList<>();
-    for (ManifestEntry entry : context.entriesAt(extentsByPosition.keySet())) {
-      if (entry.extent().fingerprint().equals(extentsByPosition.get(entry.position()))) {
-        rewrite(entry, requireNonNull(byExtent.get(entry.extent().fingerprint())))
-            .ifPresent(rewrites::add);
+    for (ManifestEntry entry : context.entriesAt(byPosition.keySet())) {
+      PlannedMove move = requireNonNull(byPosition.get(entry.position()));
+      if (entry.extent().fingerprint().equals(move.extent())) {
+        rewrite(entry, move, places).ifPresent(rewrites::add);
       }
     }
     EntryRewriter.Outcome outcome = EntryRewriter.apply(context, fanOut, rewrites, true);
     releaser.drain();
 
-    extentsByPosition.keySet().removeAll(outcome.rewritten());
-    Set<Fingerprint> unfinished = Set.copyOf(extentsByPosition.values());
+    byPosition.keySet().removeAll(outcome.rewritten());
+    Set<Fingerprint> unfinished =
+        byPosition.values().stream().map(PlannedMove::extent).collect(toSet());
     vacating
         .values()
-        .forEach(nodeMoves -> nodeMoves.removeIf(move -> !unfinished.contains(move.extent())));
-    fanOut.askInBatches(
-        vacating,
-        ControlRequest.MAX_ITEMS,
-        batch -> new HintRequest.Restamp(batch.stream().map(PlannedMove::extent).toList()));
+        .forEach(
+            keys ->
+                keys.removeIf(
+                    key -> !unfinished.contains(requireNonNull(byKey.get(key)).extent())));
+    fanOut.askInBatches(vacating, ControlRequest.MAX_ITEMS, HintRequest.Restamp::new);
     return new RunTotals(0, 0, outcome.rewritten().size(), outcome.bytesSent(), 0);
   }
 
-  private static ControlRequest<List<HeldReference>> listReferences(List<PlannedMove> moves) {
-    return new ReferenceRequest.ListHeldOn(
-        moves.stream().map(PlannedMove::extent).toList(), UniqueName.FIRST);
-  }
-
-  private static void indexByPosition(
-      List<HeldReference> references, Map<ExtentPosition, Fingerprint> extentsByPosition) {
-    references.forEach(held -> extentsByPosition.put(held.reference().position(), held.extent()));
-  }
-
-  /** Returns empty if the entry is already on the move's targets. */
-  private static Optional<EntryRewrite> rewrite(ManifestEntry entry, PlannedMove move) {
-    if (move.pieces().size() > 1) {
-      List<EntryRewrite.Part> parts = new ArrayList<>();
-      for (PlannedMove.Piece piece : move.pieces()) {
-        EntryRewrite.Range range =
-            new EntryRewrite.Range(move.extent(), piece.offset(), piece.length());
-        parts.add(new EntryRewrite.Part(range, move.holders(), piece.targets()));
-      }
+  /**
+   * Returns empty if the entry is already on the move's targets, or has been sealed since the plan
+   * was made.
+   */
+  private static Optional<EntryRewrite> rewrite(
+      ManifestEntry entry, PlannedMove move, Places places) {
+    boolean isSealed = entry.extent().stripe().isPresent();
+    ExtentSource source =
+        isSealed
+            ? entry.extent().source()
+            : ExtentSource.ofReplicas(
+                move.extent(),
+                move.holders().stream().filter(place -> !places.isStripeSet(place)).toList());
+    List<EntryRewrite.Part> parts =
+        move.pieces().stream()
+            .map(
+                piece ->
+                    new EntryRewrite.Part(
+                        source, piece.offset(), piece.length(), places.layoutOf(piece.targets())))
+            .toList();
+    if (isSealed && !parts.stream().allMatch(part -> part.target().isSealed())) {
+      return Optional.empty();
+    } else if (parts.size() > 1) {
       return Optional.of(new EntryRewrite(entry, List.of(), parts));
     }
-    List<NodeId> targets = move.pieces().get(0).targets();
-    List<Replica> kept =
-        entry.extent().replicas().stream()
-            .filter(replica -> targets.contains(replica.node()))
-            .toList();
-    List<NodeId> added =
-        targets.stream().filter(node -> !entry.extent().nodes().contains(node)).toList();
-    return added.isEmpty()
-        ? Optional.empty()
-        : Optional.of(EntryRewrite.whole(entry, kept, move.holders(), added));
+    Layout target = parts.get(0).target();
+    return Optional.of(EntryRewrite.toLayout(entry, source, target))
+        .filter(rewrite -> rewrite.kept().size() < target.nodes().size());
   }
 }

@@ -5,14 +5,17 @@ import io.onefold.coordinator.hint.DuplicateSearch;
 import io.onefold.coordinator.hint.NodeHintKey;
 import io.onefold.coordinator.plan.ExactDuplicatePlanner;
 import io.onefold.coordinator.plan.NodeLoads;
+import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.coordinator.plan.SimilarityPlanner;
 import io.onefold.coordinator.plan.SimilarityPlanner.Copy;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
+import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
 import io.onefold.core.topology.NodeDirectory;
@@ -28,6 +31,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
  * Processes one hint: searches the nodes' hint keys for matches, and plans and executes moves, one
@@ -48,6 +52,7 @@ public final class HintPass {
 
   private final NodeFanOut fanOut;
   private final NodeDirectory directory;
+  private final Supplier<List<Layout>> stripeSets;
   private final MoveExecutor moveExecutor;
   private final RunSupervisor supervisor;
   private final long dryRunId;
@@ -61,11 +66,13 @@ public final class HintPass {
   public HintPass(
       NodeFanOut fanOut,
       NodeDirectory directory,
+      Supplier<List<Layout>> stripeSets,
       MoveExecutor moveExecutor,
       RunSupervisor supervisor,
       long dryRunId) {
     this.fanOut = fanOut.withClient(nodes -> new HintTrafficMeter(nodes, hintBytes));
     this.directory = directory;
+    this.stripeSets = stripeSets;
     this.moveExecutor = moveExecutor;
     this.supervisor = supervisor;
     this.dryRunId = dryRunId;
@@ -125,26 +132,39 @@ public final class HintPass {
     }
     Map<NodeId, List<Long>> extents = new LinkedHashMap<>();
     window.forEach((node, copies) -> extents.put(node, List.copyOf(copies.keySet())));
+    Topology topology = directory.refresh();
+    Places places = new Places(stripeSets.get(), topology, fanOut.present());
+    Supplier<NodeLoads> loads = () -> new NodeLoads(topology, fanOut.present(), places);
     Deque<PlannedMove> moves =
-        new ArrayDeque<>(hint == DedupHint.SIMILARITY ? planSimilar(extents) : planExact(extents));
+        new ArrayDeque<>(
+            hint == DedupHint.SIMILARITY
+                ? SimilarityPlanner.plan(outlines(extents, places), loads)
+                : ExactDuplicatePlanner.plan(copies(extents, places), loads.get()));
     window.clear();
     windowWeight = 0;
     report(RunTotals.ZERO);
     while (!moves.isEmpty()) {
-      report(moveExecutor.move(takeBatch(moves)));
+      report(moveExecutor.move(takeBatch(moves), places));
     }
   }
 
-  private List<PlannedMove> planExact(Map<NodeId, List<Long>> extents) {
-    return ExactDuplicatePlanner.plan(
-        fanOut.gather(
-            extents,
-            ControlRequest.MAX_ITEMS,
-            batch -> new HintRequest.FindCopies(dryRunId, batch)),
-        new NodeLoads(directory.refresh(), fanOut.present()));
+  private Map<NodeId, List<HintRequest.ExtentCopy>> copies(
+      Map<NodeId, List<Long>> extents, Places places) {
+    Map<NodeId, List<HintRequest.ExtentCopy>> byPlace = new LinkedHashMap<>();
+    fanOut
+        .gather(
+            extents, ControlRequest.MAX_ITEMS, batch -> new HintRequest.FindCopies(dryRunId, batch))
+        .forEach(
+            (node, copies) ->
+                copies.forEach(
+                    copy ->
+                        places
+                            .add(node, copy.fragment())
+                            .ifPresent(place -> NodeFanOut.add(byPlace, place, copy))));
+    return byPlace;
   }
 
-  private List<PlannedMove> planSimilar(Map<NodeId, List<Long>> extents) {
+  private List<Copy> outlines(Map<NodeId, List<Long>> extents, Places places) {
     List<Copy> copies = new ArrayList<>();
     fanOut
         .gather(
@@ -153,17 +173,17 @@ public final class HintPass {
             batch -> new HintRequest.GetOutlines(dryRunId, batch))
         .forEach(
             (node, outlines) -> {
-              Map<Long, Boolean> isNew = window.getOrDefault(node, Map.of());
-              outlines.forEach(
-                  outline ->
-                      copies.add(
-                          new Copy(
-                              node,
-                              outline,
-                              isNew.getOrDefault(outline.extent().prefix(), false))));
+              for (ExtentOutline outline : outlines) {
+                boolean isNew =
+                    window
+                        .getOrDefault(node, Map.of())
+                        .getOrDefault(outline.extent().prefix(), false);
+                places
+                    .add(node, outline.fragment())
+                    .ifPresent(place -> copies.add(new Copy(place, outline, isNew)));
+              }
             });
-    Topology topology = directory.refresh();
-    return SimilarityPlanner.plan(copies, () -> new NodeLoads(topology, fanOut.present()));
+    return copies;
   }
 
   private List<PlannedMove> takeBatch(Deque<PlannedMove> moves) {

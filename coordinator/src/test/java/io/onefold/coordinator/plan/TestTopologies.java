@@ -1,7 +1,6 @@
 package io.onefold.coordinator.plan;
 
 import io.onefold.core.codec.Formats;
-import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.topology.ClusterState;
@@ -44,8 +43,7 @@ final class TestTopologies {
   }
 
   NodeLoads terrain() {
-    ClusterState state =
-        new ClusterState("test", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
+    ClusterState state = ClusterState.founded("test", replicas, Formats.NEWEST);
     return new NodeLoads(new Topology(state, nodes), nodes.keySet());
   }
 }

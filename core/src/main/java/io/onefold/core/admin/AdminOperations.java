@@ -1,8 +1,10 @@
 package io.onefold.core.admin;
 
+import io.onefold.core.topology.Redundancy;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
+import java.util.function.UnaryOperator;
 
 /**
  * The operator's view and controls of the cluster, available in any process. Calls block briefly,
@@ -25,6 +27,14 @@ public interface AdminOperations {
   DaemonStatus cancel();
 
   DaemonStatus limit(MoveRateLimit limit);
+
+  RedundancyStatus redundancy();
+
+  /**
+   * Changes the redundancy at once; the data follows. Refused with {@code CONFLICT} if the nodes
+   * cannot carry it.
+   */
+  RedundancyStatus changeRedundancy(UnaryOperator<Redundancy> change);
 
   /** Starts a job. Refused with {@code CONFLICT} while a job of the same task is under way. */
   Job startJob(JobTask task);

@@ -64,4 +64,10 @@ public sealed interface JobResult {
   @Tag(20)
   @MessageId(284)
   record PolicyApplied(long objectsRewritten, long bytesRewritten) implements JobResult {}
+
+  /** The result of a seal: the extents that it sealed, and the bytes of fragments sent for them. */
+  @Tag(8)
+  @Since(2)
+  @MessageId(249)
+  record Sealed(long extentsSealed, long bytesSent) implements JobResult {}
 }

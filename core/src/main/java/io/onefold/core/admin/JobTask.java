@@ -41,4 +41,10 @@ public sealed interface JobTask {
   @Tag(20)
   @MessageId(283)
   record ApplyPolicy(String bucket) implements JobTask {}
+
+  /** Seals all data now, whatever its age, and converts what has an earlier code. */
+  @Tag(8)
+  @Since(2)
+  @MessageId(248)
+  record Seal() implements JobTask {}
 }

@@ -71,6 +71,8 @@ public final class BlockPacker implements AutoCloseable {
   public boolean isAuthentic(PackedBlock block, Fingerprint expected) {
     if (!block.isIntact(expected)) {
       return false;
+    } else if (block.isFragment()) {
+      return FragmentFingerprints.matches(expected, block.payload());
     }
     try {
       ByteBuffer bytes = unpack(block);

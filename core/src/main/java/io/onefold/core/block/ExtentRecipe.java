@@ -1,11 +1,14 @@
 package io.onefold.core.block;
 
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
@@ -14,9 +17,14 @@ import java.util.stream.Stream;
  * @param hinted false for data that is never deduplicated
  * @param parentFeatures features of the extent that this one was cut from, by which a later upload
  *     of that extent finds all of its pieces
+ * @param fragment present if the blocks are fragments. Each part then has its whole block's length.
  */
 @MessageId(472501)
-public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> parentFeatures) {
+public record ExtentRecipe(
+    List<Part> blocks,
+    boolean hinted,
+    List<Long> parentFeatures,
+    @Since(2) Optional<FragmentOf> fragment) {
   /** A block by fingerprint and uncompressed length. */
   @MessageId(523208)
   public record Part(Fingerprint fingerprint, int length) {}
@@ -26,6 +34,11 @@ public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> parentF
 
   private static final int PARENT_FEATURES = 2;
 
+  /** The recipe of a replica. */
+  public ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> parentFeatures) {
+    this(blocks, hinted, parentFeatures, Optional.empty());
+  }
+
   public static ExtentRecipe of(List<Block> blocks, DedupScope scope) {
     return new ExtentRecipe(
         blocks.stream().map(block -> new Part(block.fingerprint(), block.length())).toList(),
@@ -33,8 +46,29 @@ public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> parentF
         List.of());
   }
 
+  /** The key under which a node stores it: the extent's fingerprint, unless it is a fragment. */
   public Fingerprint fingerprint() {
-    return Fingerprint.ofExtent(blocks.stream().map(Part::fingerprint).toList());
+    return fragment.isPresent()
+        ? fragment.get().key()
+        : Fingerprint.ofExtent(blocks.stream().map(Part::fingerprint).toList());
+  }
+
+  /** The same extent in another layout, in which its blocks have these fingerprints. */
+  public ExtentRecipe withBlocks(List<Fingerprint> fingerprints, Optional<FragmentOf> asFragment) {
+    List<Part> parts =
+        IntStream.range(0, blocks.size())
+            .mapToObj(i -> new Part(fingerprints.get(i), blocks.get(i).length()))
+            .toList();
+    return new ExtentRecipe(parts, hinted, parentFeatures, asFragment);
+  }
+
+  public boolean givesHints() {
+    return hinted && fragment.map(FragmentOf::isFirst).orElse(true);
+  }
+
+  /** The number of the fragment's stripe set, or 0 for a replica. */
+  public int stripeSet() {
+    return fragment.map(of -> of.stripe().set()).orElse(0);
   }
 
   public int length() {
@@ -46,9 +80,19 @@ public record ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> parentF
     return blocks.size() == 1 ? blocks : List.copyOf(new LinkedHashSet<>(blocks));
   }
 
+  /**
+   * A block as its header and a node's stored bytes count it. A fragment counts as its share of the
+   * block.
+   */
+  public Part asStored(Part block) {
+    return fragment
+        .map(of -> new Part(block.fingerprint(), of.stripe().code().share(block.length())))
+        .orElse(block);
+  }
+
   /** The keys for the similarity hint: the smallest block prefixes, and the parent features. */
   public List<Long> features() {
-    return hinted
+    return givesHints()
         ? Stream.concat(smallest(FEATURES), parentFeatures.stream()).distinct().toList()
         : List.of();
   }

@@ -20,6 +20,7 @@ public final class PackedBlock {
   private static final int FINGERPRINT_AT = 21;
   private static final byte PLAIN = 0;
   private static final byte ZSTD = 1;
+  private static final byte FRAGMENT = 2;
 
   /**
    * From format 2: a zstd frame like any other, which has been compressed as hard as it will be.
@@ -55,6 +56,22 @@ public final class PackedBlock {
     to.putInt(start, new PackedBlock(to.array(), to.arrayOffset() + start, size).checksum());
   }
 
+  /**
+   * Appends a fragment of a block. Its length is its share of the block's uncompressed length,
+   * which is what it counts as in a node's stored bytes.
+   */
+  public static PackedBlock writeFragment(
+      ByteBuffer to, Fingerprint fingerprint, int length, ByteBuffer payload) {
+    int start = to.position();
+    int size = HEADER_BYTES + payload.remaining();
+    to.putInt(0).putInt(size).putInt(length).put(FRAGMENT).putLong(DedupScope.CLUSTER.id());
+    fingerprint.write(to);
+    to.put(payload);
+    PackedBlock fragment = new PackedBlock(to.array(), to.arrayOffset() + start, size);
+    to.putInt(start, fragment.checksum());
+    return fragment;
+  }
+
   /** The block that starts at an offset, if a header there gives a size that the array holds. */
   public static Optional<PackedBlock> at(byte[] array, int offset) {
     int left = array.length - offset;
@@ -74,9 +91,8 @@ public final class PackedBlock {
   public boolean isIntact() {
     return size() > HEADER_BYTES
         && bytes.getInt(SIZE_AT) == size()
-        && length() >= size() - HEADER_BYTES
         && length() <= MAX_LENGTH
-        && (length() > size() - HEADER_BYTES ? isCompressed() : bytes.get(CODEC_AT) == PLAIN)
+        && (isFragment() || hasCodecOfItsLength())
         && bytes.getInt(0) == checksum();
   }
 
@@ -117,7 +133,23 @@ public final class PackedBlock {
     return isLightlyCompressed() || bytes.get(CODEC_AT) == SETTLED_ZSTD;
   }
 
-  ByteBuffer payload() {
+  public boolean isFragment() {
+    return bytes.get(CODEC_AT) == FRAGMENT;
+  }
+
+  /** The checksum in the header. It tells the stored forms of one block apart. */
+  public int storedChecksum() {
+    return bytes.getInt(0);
+  }
+
+  private boolean hasCodecOfItsLength() {
+    int payloadBytes = size() - HEADER_BYTES;
+    return length() > payloadBytes
+        ? isCompressed()
+        : length() == payloadBytes && bytes.get(CODEC_AT) == PLAIN;
+  }
+
+  public ByteBuffer payload() {
     return bytes.slice(HEADER_BYTES, size() - HEADER_BYTES);
   }
 

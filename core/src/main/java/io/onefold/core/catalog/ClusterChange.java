@@ -9,20 +9,32 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
+import io.onefold.core.topology.Redundancy;
+import io.onefold.core.topology.StripeSets;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** Changes to the cluster's epochs, sessions and nodes. Tags 120 to 139. */
 public sealed interface ClusterChange<R> extends CatalogChange<R> {
   /** Initializes an empty catalog for a new cluster. Has no effect if it already has a cluster. */
   @Tag(120)
   record CreateCluster(
-      String id, int replicas, @Since(value = 2, byDefault = Formats.FIRST) int format)
+      String id,
+      int replicas,
+      @Since(value = 2, byDefault = Formats.FIRST) int format,
+      @Since(2) Optional<ErasureCode> code)
       implements ClusterChange<ClusterState> {
     public CreateCluster {
       Formats.requireKnown(format);
+    }
+
+    /** Creates a cluster without a code. */
+    public CreateCluster(String id, int replicas, int format) {
+      this(id, replicas, format, Optional.empty());
     }
 
     /** Creates a cluster of the newest format. */
@@ -95,4 +107,19 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
       return Formats.FIRST;
     }
   }
+
+  /** Changes the redundancy, if it is still {@code from}, and begins a new epoch. */
+  @Tag(129)
+  @Since(2)
+  record SetRedundancy(Redundancy from, Redundancy to) implements ClusterChange<ClusterState> {}
+
+  /** Replaces the stripe sets, if they are still {@code from}. Answers what they are now. */
+  @Tag(130)
+  @Since(2)
+  record SetStripeSets(StripeSets from, StripeSets to) implements ClusterChange<StripeSets> {}
+
+  /** Records the speed of the repair under way, so that any process can estimate its end. */
+  @Tag(131)
+  @Since(2)
+  record SetRepairRate(long entriesPerHour) implements ClusterChange<Done> {}
 }

@@ -7,6 +7,7 @@ import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.NodeRecord;
+import io.onefold.core.topology.StripeSets;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -36,4 +37,18 @@ public sealed interface ClusterQuery<R> extends CatalogQuery<R> {
       return Formats.FIRST;
     }
   }
+
+  @Tag(129)
+  @Since(2)
+  record CurrentStripeSets() implements ClusterQuery<StripeSets> {}
+
+  /** The entries that the latest repair moved in an hour, or 0 if none has run. */
+  @Tag(130)
+  @Since(2)
+  record RepairRate() implements ClusterQuery<Long> {}
+
+  /** The latest epoch that is known to have begun by that time, or {@link Epoch#ZERO}. */
+  @Tag(131)
+  @Since(2)
+  record EpochAt(long millis) implements ClusterQuery<Epoch> {}
 }

@@ -20,9 +20,9 @@ public sealed interface ManifestChange<R> extends CatalogChange<R> {
   record Replacement(ManifestEntry old, List<Extent> extents) {}
 
   /**
-   * Applies each replacement whose entry is still exactly as given, and which keeps its number of
-   * replicas and zones. Queues the release of the references that it drops. Answers which were
-   * applied.
+   * Applies each replacement whose entry is still exactly as given, and which does not lower its
+   * protection below the cluster's settings. Queues the release of the references that it drops.
+   * Answers which were applied.
    */
   @Tag(101)
   record Swap(List<Replacement> replacements, boolean deduplicating)
@@ -65,4 +65,12 @@ public sealed interface ManifestChange<R> extends CatalogChange<R> {
   @Tag(104)
   @Since(2)
   record Recount(RecountStep step) implements ManifestChange<Recounted> {}
+
+  /**
+   * Adds a bounded number of format 1 entries to the indexes by layout. Answers whether all are
+   * there.
+   */
+  @Tag(108)
+  @Since(2)
+  record IndexEntries() implements ManifestChange<Boolean> {}
 }

@@ -1,9 +1,12 @@
 package io.onefold.core.catalog;
 
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NodeId;
@@ -65,4 +68,42 @@ public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
   /** What is yet to be released. */
   @Tag(119)
   record Backlog() implements ManifestQuery<BacklogSize> {}
+
+  /** A layout, and the number of its entries. */
+  record LayoutCount(Layout layout, long entries) {}
+
+  /**
+   * A step of a scan of layouts, and where the next one starts.
+   *
+   * @param version changes whenever a layout of replicas appears that the settings do not ask for
+   */
+  record LayoutPage(List<LayoutCount> layouts, Optional<byte[]> next, long version) {}
+
+  /**
+   * A step of listing the layouts of replicas that have too many or too few replicas or zones, or
+   * any of the nodes. {@code from} starts empty. If the version is still {@code emptyAtVersion},
+   * the answer is empty without a scan.
+   */
+  @Tag(108)
+  @Since(2)
+  record IrregularLayouts(List<NodeId> nodes, byte[] from, Optional<Long> emptyAtVersion)
+      implements ManifestQuery<LayoutPage> {}
+
+  /** The layouts of all sealed entries. There are about as many as stripe sets. */
+  @Tag(109)
+  @Since(2)
+  record SealedLayouts() implements ManifestQuery<List<LayoutCount>> {}
+
+  /** A page of the entries that have this layout. */
+  @Tag(110)
+  @Since(2)
+  record EntriesWith(Layout layout, ExtentPosition from) implements ManifestQuery<EntryPage> {}
+
+  /**
+   * A page of the replicated entries that are long enough to seal, of uploads from before that
+   * epoch.
+   */
+  @Tag(111)
+  @Since(2)
+  record Unsealed(Epoch before, ExtentPosition from) implements ManifestQuery<EntryPage> {}
 }

@@ -1,7 +1,9 @@
 package io.onefold.core.node;
 
+import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
@@ -32,4 +34,29 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
   @Tag(3)
   record RepairBlocks(List<Fingerprint> blocks, List<NodeId> sources)
       implements DataRequest<List<Fingerprint>> {}
+
+  /** The recipe that the node stores under that key. */
+  @Tag(4)
+  @Since(2)
+  record Describe(Fingerprint extent) implements DataRequest<ExtentRecipe> {}
+
+  /** The fingerprints of the node's fragments that have these stems; a few for each at most. */
+  @Tag(5)
+  @Since(2)
+  record FindFragments(List<Fingerprint> stems) implements DataRequest<List<Fingerprint>> {}
+
+  /** References to take on an extent or a fragment. */
+  record Delivery(ExtentRecipe recipe, List<ExtentReference> references) {}
+
+  /**
+   * Takes references, with the blocks that the node has intact and those that come along. It also
+   * replaces its damaged copies of the latter. Answers, after the fsync, which deliveries had all
+   * their blocks.
+   *
+   * @param deduplicating as in {@link ReferenceRequest.Replicate}
+   */
+  @Tag(6)
+  @Since(2)
+  record Deliver(List<Delivery> deliveries, PackedBlocks blocks, boolean deduplicating)
+      implements DataRequest<List<Boolean>> {}
 }

@@ -1,15 +1,19 @@
 package io.onefold.core.node;
 
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.FragmentOf;
 import io.onefold.core.codec.ByteReader;
 import io.onefold.core.codec.ByteWriter;
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** A copy of an extent as the planner needs it: about ten bytes for each block. */
 @MessageId(86300)
-public record ExtentOutline(Fingerprint extent, long references, byte[] packed) {
+public record ExtentOutline(
+    Fingerprint extent, long references, byte[] packed, @Since(2) Optional<FragmentOf> fragment) {
   /** A block, and how many of the node's extents use it. */
   public record BlockSummary(long prefix, int length, long uses) {}
 
@@ -20,7 +24,12 @@ public record ExtentOutline(Fingerprint extent, long references, byte[] packed) 
       out.varint(block.length());
       out.varint(block.uses());
     }
-    return new ExtentOutline(extent, references, out.toBytes());
+    return new ExtentOutline(extent, references, out.toBytes(), Optional.empty());
+  }
+
+  /** This outline as that of a whole sealed extent, of which it describes a fragment. */
+  public ExtentOutline asOutlineOf(FragmentOf of) {
+    return new ExtentOutline(of.extent(), references, packed, Optional.of(of));
   }
 
   public List<BlockSummary> blocks() {

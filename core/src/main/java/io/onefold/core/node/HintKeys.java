@@ -6,20 +6,34 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.ByteReader;
 import io.onefold.core.codec.ByteWriter;
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 
-/** A sorted list of hint keys, packed so that a sweep costs a few bytes for each extent. */
+/**
+ * A sorted list of hint keys, packed so that a sweep costs a few bytes for each extent.
+ *
+ * @param stripeSets each key's stripe set; empty if all are of replicas
+ */
 @MessageId(71260)
-public record HintKeys(byte[] bytes) {
+public record HintKeys(byte[] bytes, @Since(2) List<Integer> stripeSets) {
   /**
    * Says that a node holds an extent with a key: its own prefix, or one of its features.
    *
    * @param blocks the extent's number of blocks if the key is a feature; else 0
    * @param isNew whether the extent is new to the run
+   * @param stripeSet the set that the node speaks for, or 0 if it holds a replica
    */
-  public record HintKey(long key, long extent, int blocks, boolean isNew) {
+  public record HintKey(long key, long extent, int blocks, boolean isNew, int stripeSet) {
+    public HintKey(long key, long extent, int blocks, boolean isNew) {
+      this(key, extent, blocks, isNew, 0);
+    }
+
+    public HintKey inStripeSet(int set) {
+      return new HintKey(key, extent, blocks, isNew, set);
+    }
+
     public static HintKey exact(long prefix, boolean isNew) {
       return new HintKey(prefix, prefix, 0, isNew);
     }
@@ -32,7 +46,8 @@ public record HintKeys(byte[] bytes) {
   public static HintKeys of(Collection<HintKey> hintKeys) {
     ByteWriter out = new ByteWriter();
     long previous = 0;
-    for (HintKey hintKey : hintKeys.stream().sorted(comparingLong(HintKey::key)).toList()) {
+    List<HintKey> sorted = hintKeys.stream().sorted(comparingLong(HintKey::key)).toList();
+    for (HintKey hintKey : sorted) {
       boolean feature = hintKey.blocks() > 0;
       out.varint(
           (hintKey.key() - previous) << FLAG_BITS
@@ -44,7 +59,9 @@ public record HintKeys(byte[] bytes) {
       }
       previous = hintKey.key();
     }
-    return new HintKeys(out.toBytes());
+    boolean anySealed = sorted.stream().anyMatch(hintKey -> hintKey.stripeSet() != 0);
+    return new HintKeys(
+        out.toBytes(), anySealed ? sorted.stream().map(HintKey::stripeSet).toList() : List.of());
   }
 
   public List<HintKey> unpack() {
@@ -54,10 +71,12 @@ public record HintKeys(byte[] bytes) {
       long head = in.varint();
       key += head >>> FLAG_BITS;
       boolean isNew = (head & NEW) != 0;
-      hintKeys.add(
+      HintKey hintKey =
           (head & FEATURE) == 0
               ? HintKey.exact(key, isNew)
-              : new HintKey(key, in.fixed(Fingerprint.PREFIX_BYTES), (int) in.varint(), isNew));
+              : new HintKey(key, in.fixed(Fingerprint.PREFIX_BYTES), (int) in.varint(), isNew);
+      hintKeys.add(
+          stripeSets.isEmpty() ? hintKey : hintKey.inStripeSet(stripeSets.get(hintKeys.size())));
     }
     return hintKeys;
   }

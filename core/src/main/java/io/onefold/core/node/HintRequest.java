@@ -3,7 +3,9 @@ package io.onefold.core.node;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.FragmentOf;
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
 import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
@@ -77,9 +79,21 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   @MessageId(834572)
   record Probe(StampRange range, HintKeys keys, long from) implements HintRequest<KeyPage> {}
 
-  /** A copy of an extent. {@code ownBytes} is what dropping it would free. */
+  /**
+   * A copy of an extent. {@code ownBytes} is the length of the blocks that dropping it would free.
+   * For a fragment, {@code extent} is the whole extent's fingerprint.
+   */
   @MessageId(1765141)
-  record ExtentCopy(Fingerprint extent, int length, long references, int ownBytes) {}
+  record ExtentCopy(
+      Fingerprint extent,
+      int length,
+      long references,
+      int ownBytes,
+      @Since(2) Optional<FragmentOf> fragment) {
+    public ExtentCopy(Fingerprint extent, int length, long references, int ownBytes) {
+      this(extent, length, references, ownBytes, Optional.empty());
+    }
+  }
 
   @MessageId(2081340)
   record FindCopies(long simulationId, List<Long> extents)

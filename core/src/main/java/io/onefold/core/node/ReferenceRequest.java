@@ -2,14 +2,19 @@ package io.onefold.core.node;
 
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.FragmentOf;
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.ExtentSource;
+import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Done;
 import java.util.List;
+import java.util.Optional;
 
 /** The requests that take, list and release references. */
 public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
@@ -42,9 +47,17 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   @MessageId(1290149)
   record SetFence(Epoch epoch) implements ReferenceRequest<Done> {}
 
-  /** A reference, with the extent that it refers to. */
+  /** A reference, with the node's key for the replica or fragment that it refers to. */
   @MessageId(812874)
-  record HeldReference(ExtentReference reference, Fingerprint extent, int length) {}
+  record HeldReference(
+      ExtentReference reference,
+      Fingerprint extent,
+      int length,
+      @Since(2) Optional<FragmentOf> fragment) {
+    public HeldReference(ExtentReference reference, Fingerprint extent, int length) {
+      this(reference, extent, length, Optional.empty());
+    }
+  }
 
   /** The first {@code limit} references in order of name. */
   @MessageId(614929)
@@ -63,4 +76,38 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   /** Which of these references the node does not have. */
   @MessageId(1657155)
   record FindMissing(List<HeldReference> claims) implements ReferenceRequest<List<UniqueName>> {}
+
+  /**
+   * A range of a stored extent, and the layout to store it in.
+   *
+   * @param references for each node of the target, those to take. A node with none keeps the
+   *     fragment that it has, so the others must be of the source's form.
+   */
+  @Since(2)
+  @MessageId(245)
+  record RecodeSpec(
+      ExtentSource source,
+      int offset,
+      int length,
+      Layout target,
+      List<List<ExtentReference>> references) {}
+
+  /**
+   * What was stored for each spec, if all its references were taken; and the bytes of block data
+   * sent.
+   */
+  @Since(2)
+  @MessageId(246)
+  record Recoded(List<Optional<ExtentSource>> stored, long bytesSent) {}
+
+  /**
+   * Has a node read extents, verify them, code them for their targets, and deliver them there. This
+   * seals, unseals, and rebuilds lost fragments.
+   *
+   * @param down nodes that are not worth asking
+   */
+  @Since(2)
+  @MessageId(247)
+  record Recode(List<RecodeSpec> specs, List<NodeId> down, boolean deduplicating)
+      implements ReferenceRequest<Recoded> {}
 }

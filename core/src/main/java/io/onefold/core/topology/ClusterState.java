@@ -3,6 +3,7 @@ package io.onefold.core.topology;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
+import java.util.Optional;
 
 /**
  * What the catalog says of the cluster as a whole.
@@ -13,6 +14,8 @@ import io.onefold.core.manifest.Epoch;
  * @param deletesHeld set when the catalog is older than the nodes' data, until an operator accepts
  *     that
  * @param format the newest format that processes may store or send
+ * @param givenRedundancy empty while only the replicas have been given; see {@link #redundancy}
+ * @param redundancyChanged the epoch that began with the last change of the replicas or zones
  */
 public record ClusterState(
     String id,
@@ -22,7 +25,9 @@ public record ClusterState(
     long ticks,
     long membersVersion,
     boolean deletesHeld,
-    @Since(value = 2, byDefault = Formats.FIRST) int format) {
+    @Since(value = 2, byDefault = Formats.FIRST) int format,
+    @Since(2) Optional<Redundancy> givenRedundancy,
+    @Since(2) Optional<Epoch> redundancyChanged) {
 
   public ClusterState {
     Formats.requireKnown(format);
@@ -31,6 +36,21 @@ public record ClusterState(
   /** The state of a cluster that has just been created. */
   public static ClusterState founded(String id, int replicas, int format) {
     Epoch first = new Epoch(1, 0);
-    return new ClusterState(id, replicas, first, first, 0, 0, false, format);
+    return new ClusterState(
+        id, replicas, first, first, 0, 0, false, format, Optional.empty(), Optional.empty());
+  }
+
+  public Redundancy redundancy() {
+    return givenRedundancy.orElseGet(() -> Redundancy.of(replicas));
+  }
+
+  /** Whether entries may differ in their number of replicas, or be sealed. */
+  public boolean hasFlexibleLayouts() {
+    return format > Formats.FIRST;
+  }
+
+  /** The zones that a write needs. */
+  public int minZones() {
+    return hasFlexibleLayouts() ? redundancy().minZones() : replicas;
   }
 }

@@ -49,6 +49,11 @@ public record ErasureCode(int dataFragments, int parityFragments) {
     return dataFragments + parityFragments;
   }
 
+  /** The length of each fragment of that many bytes. */
+  public int share(int bytes) {
+    return (bytes + dataFragments - 1) / dataFragments;
+  }
+
   @Override
   public String toString() {
     return dataFragments + "+" + parityFragments;

@@ -7,7 +7,8 @@ import java.util.Set;
 /** Chooses the nodes for new data. */
 public interface PlacementPolicy {
   /**
-   * The nodes that an extent still needs, or a refusal that says why there are too few.
+   * The nodes that an extent still needs, or a refusal that says why there are too few. While a
+   * zone is down they may be fewer than its replicas, or none.
    *
    * @param placed the nodes that have it already
    * @param failed the nodes on which the write has failed

@@ -4,6 +4,7 @@ import io.onefold.core.admin.NodeState;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -37,21 +38,27 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
   }
 
   /** The refusal for writes if too few failure domains are writable; otherwise empty. */
-  public Optional<Refusal> obstacleToWrites() {
+  public Optional<Refusal> writeRefusal() {
     long writable = domains(NodeStatus::takesWrites);
-    if (writable >= cluster.replicas()) {
+    if (writable >= cluster.minZones()) {
       return Optional.empty();
     }
     boolean full =
-        domains(node -> node.takesWrites() || node.state() == NodeState.FULL) >= cluster.replicas();
+        domains(node -> node.takesWrites() || node.state() == NodeState.FULL) >= cluster.minZones();
+    String remedy = full ? "add nodes or delete data" : "start more nodes";
+    if (writable >= cluster.redundancy().minZones()) {
+      remedy += ". After `onefold upgrade`, writes go on with a zone down";
+    }
     return Optional.of(
         new Refusal(
             full ? RefusalReason.FULL : RefusalReason.UNAVAILABLE,
             "writes need a node with room in each of %d zones, and %d have one; %s"
-                .formatted(
-                    cluster.replicas(),
-                    writable,
-                    full ? "add nodes or delete data" : "start more nodes")));
+                .formatted(cluster.minZones(), writable, remedy)));
+  }
+
+  /** The number of failure domains that these nodes are in. */
+  public int domainsOf(Collection<NodeId> some) {
+    return (int) some.stream().map(this::domain).distinct().count();
   }
 
   /** The number of failure domains with such a node. */

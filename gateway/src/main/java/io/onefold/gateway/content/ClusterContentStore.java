@@ -60,7 +60,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
     this.directory = directory;
     this.leases = leases;
     this.random = random;
-    writer = new ExtentWriter(nodes, directory, placement, packer, transfers);
+    writer = new ExtentWriter(nodes, placement, packer, transfers);
     reader = new ExtentReader(catalog, nodes, directory, packer, transfers, random);
   }
 

@@ -4,10 +4,12 @@ import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.block.BlockPacker;
-import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.PackedBlocks;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.erasure.BlockCoder;
+import io.onefold.core.erasure.StripeReader;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NodeId;
@@ -23,14 +25,15 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
 import java.util.random.RandomGenerator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Reads an extent from any replica that responds, and looks it up again if it has moved. A damaged
- * replica is repaired in the background. Thread-safe. Throws a {@link Refusal} if no copy can be
- * read.
+ * Reads an extent from any replica that responds, or from its fragments, and looks it up again if
+ * it has moved. A damaged replica or fragment is repaired in the background. Thread-safe. Throws a
+ * {@link Refusal} if no copy can be read.
  */
 final class ExtentReader {
   private static final Logger LOG = LoggerFactory.getLogger(ExtentReader.class);
@@ -44,6 +47,7 @@ final class ExtentReader {
   private final BlockPacker packer;
   private final TransferPool transfers;
   private final RandomGenerator random;
+  private final StripeReader stripes;
   private final Semaphore repairSlots = new Semaphore(MAX_CONCURRENT_REPAIRS);
 
   ExtentReader(
@@ -59,6 +63,9 @@ final class ExtentReader {
     this.packer = packer;
     this.transfers = transfers;
     this.random = random;
+    this.stripes =
+        new StripeReader(
+            nodes, node -> directory.topology().isUp(node), packer, transfers::execute);
   }
 
   /** A page of extents, the first of which holds the byte {@code from}. */
@@ -76,7 +83,11 @@ final class ExtentReader {
    */
   List<ByteBuffer> read(ManifestId manifest, Extent extent, long from, long to) {
     try {
-      return readReplicas(extent, (int) (from - extent.offset()), (int) (to - extent.offset()));
+      int start = (int) (from - extent.offset());
+      int end = (int) (to - extent.offset());
+      return extent.stripe().isPresent()
+          ? readSealed(extent, start, end)
+          : readReplicas(extent, start, end);
     } catch (Refusal refusal) {
       List<ByteBuffer> pieces = new ArrayList<>();
       long at = from;
@@ -94,6 +105,23 @@ final class ExtentReader {
       }
       return pieces;
     }
+  }
+
+  private List<ByteBuffer> readSealed(Extent extent, int from, int to) {
+    StripeReader.Blocks read = stripes.read(extent.source(), from, to);
+    List<ByteBuffer> pieces = unpack(read.offset(), read.blocks(), from, to);
+    for (int index : read.damaged()) {
+      NodeId node = extent.replicas().get(index).node();
+      LOG.warn("node {} has a damaged fragment of extent {}", node, extent.fingerprint());
+      repairInBackground(
+          node,
+          () -> {
+            List<PackedBlock> fragments =
+                new BlockCoder(extent.layout().code()).cut(read.blocks()).get(index);
+            return new DataRequest.Deliver(List.of(), PackedBlocks.of(fragments), false);
+          });
+    }
+    return pieces;
   }
 
   private List<ByteBuffer> readReplicas(Extent extent, int from, int to) {
@@ -145,8 +173,22 @@ final class ExtentReader {
     DataRequest.Slice slice =
         nodes.call(node, new DataRequest.Read(extent.fingerprint(), from, to));
     List<PackedBlock> blocks = slice.blocks().split();
+    List<ByteBuffer> pieces = unpack(slice.offset(), blocks, from, to);
+    for (NodeId bad : damaged) {
+      repairInBackground(
+          bad,
+          () ->
+              new DataRequest.RepairBlocks(
+                  blocks.stream().map(PackedBlock::fingerprint).distinct().toList(),
+                  List.of(node)));
+    }
+    return pieces;
+  }
+
+  /** The extent's bytes {@code from} to {@code to}, out of blocks that start at {@code offset}. */
+  private List<ByteBuffer> unpack(int offset, List<PackedBlock> blocks, int from, int to) {
     List<ByteBuffer> pieces = new ArrayList<>(blocks.size());
-    int at = slice.offset();
+    int at = offset;
     for (PackedBlock block : blocks) {
       int start = Math.max(from - at, 0);
       int end = Math.min(to - at, block.length());
@@ -155,11 +197,10 @@ final class ExtentReader {
       }
       at += block.length();
     }
-    if (slice.offset() > from || at < to) {
+    if (offset > from || at < to) {
       throw new Refusal(
-          RefusalReason.DAMAGED, "node " + node + " holds less than the catalog says");
+          RefusalReason.DAMAGED, "a node holds less of an extent than the catalog says");
     }
-    damaged.forEach(bad -> repairInBackground(bad, blocks, node));
     return pieces;
   }
 
@@ -174,14 +215,12 @@ final class ExtentReader {
     return order;
   }
 
-  private void repairInBackground(NodeId node, List<PackedBlock> blocks, NodeId source) {
+  private void repairInBackground(NodeId node, Supplier<DataRequest<?>> repair) {
     if (repairSlots.tryAcquire()) {
-      List<Fingerprint> fingerprints =
-          blocks.stream().map(PackedBlock::fingerprint).distinct().toList();
       transfers.execute(
           () -> {
             try {
-              nodes.call(node, new DataRequest.RepairBlocks(fingerprints, List.of(source)));
+              nodes.call(node, repair.get());
             } catch (Refusal e) {
               LOG.warn("node {} failed to repair its damaged blocks: {}", node, e.getMessage());
             } finally {

@@ -1,7 +1,5 @@
 package io.onefold.gateway.content;
 
-import static java.util.stream.Collectors.toSet;
-
 import io.onefold.core.block.Block;
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
@@ -19,9 +17,7 @@ import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.PlacementPolicy;
-import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -38,23 +34,20 @@ import org.slf4j.LoggerFactory;
  */
 final class ExtentWriter {
   private static final Logger LOG = LoggerFactory.getLogger(ExtentWriter.class);
-  private static final int MAX_ATTEMPTS = 6;
+  private static final int MAX_ATTEMPTS = 8;
 
   private final NodeClient nodes;
-  private final NodeDirectory directory;
+
   private final PlacementPolicy placement;
   private final PlacementBatcher batcher;
   private final BlockPacker packer;
   private final TransferPool transfers;
 
   ExtentWriter(
-      NodeClient nodes,
-      NodeDirectory directory,
-      PlacementPolicy placement,
-      BlockPacker packer,
-      TransferPool transfers) {
+      NodeClient nodes, PlacementPolicy placement, BlockPacker packer, TransferPool transfers) {
+
     this.nodes = nodes;
-    this.directory = directory;
+
     this.placement = placement;
     this.batcher = new PlacementBatcher(placement);
     this.packer = packer;
@@ -70,7 +63,8 @@ final class ExtentWriter {
     ExtentRecipe recipe = ExtentRecipe.of(blocks, scope);
     Fingerprint fingerprint = recipe.fingerprint();
     PackedBlocks packed = packer.pack(blocks, compression, scope);
-    try (PlacementBatcher.Batch batch = batcher.join(fingerprint, packed.bytes().length)) {
+    try (PlacementBatcher.Batch batch =
+        batcher.join(position.manifest().name().epoch(), fingerprint, packed.bytes().length)) {
       return new Extent(
           position.offset(),
           recipe.length(),
@@ -84,7 +78,10 @@ final class ExtentWriter {
     List<Replica> replicas = new ArrayList<>();
     Set<NodeId> failed = new HashSet<>();
     for (int attempt = 1; ; attempt++) {
-      List<NodeId> chosen = attempt == 1 ? firstChoice : chooseOthers(replicas, failed);
+      List<NodeId> chosen =
+          attempt == 1
+              ? firstChoice
+              : placement.choose(replicas.stream().map(Replica::node).toList(), failed);
       List<CompletableFuture<Replica>> stores = new ArrayList<>();
       for (NodeId node : chosen) {
         Supplier<Replica> store =
@@ -109,26 +106,6 @@ final class ExtentWriter {
       if (replicas.size() == wanted) {
         return List.copyOf(replicas);
       }
-    }
-  }
-
-  /**
-   * Chooses replacements for failed nodes. Often a node's whole process has failed, so nodes of
-   * other processes are preferred.
-   */
-  private List<NodeId> chooseOthers(List<Replica> replicas, Set<NodeId> failed) {
-    List<NodeId> placed = replicas.stream().map(Replica::node).toList();
-    Topology topology = directory.topology();
-    Set<Long> suspects =
-        topology.nodes().values().stream()
-            .filter(node -> failed.contains(node.id()))
-            .map(node -> node.member().process())
-            .collect(toSet());
-    try {
-      return placement.choose(
-          placed, Set.copyOf(topology.select(node -> suspects.contains(node.member().process()))));
-    } catch (Refusal noOthers) {
-      return placement.choose(placed, failed);
     }
   }
 

@@ -1,6 +1,7 @@
 package io.onefold.gateway.content;
 
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.PlacementPolicy;
 import java.util.HashSet;
@@ -17,10 +18,12 @@ import org.jspecify.annotations.Nullable;
 final class PlacementBatcher {
   /** The nodes chosen for one or more extents. Close it once they have responded. */
   final class Batch implements AutoCloseable {
+    private final Epoch epoch;
     private final List<NodeId> nodes;
     private final Set<Fingerprint> extents = new HashSet<>();
 
-    private Batch(List<NodeId> nodes) {
+    private Batch(Epoch epoch, List<NodeId> nodes) {
+      this.epoch = epoch;
       this.nodes = nodes;
     }
 
@@ -49,13 +52,17 @@ final class PlacementBatcher {
     this.placement = placement;
   }
 
-  Batch join(Fingerprint extent, int bytes) {
+  /**
+   * Only uploads of one epoch share a batch, since a later one must follow the settings and nodes
+   * of its own.
+   */
+  Batch join(Epoch epoch, Fingerprint extent, int bytes) {
     boolean small = bytes <= SMALL_BYTES;
     Batch open = openBatch.get();
-    if (small && open != null && open.tryAdd(extent)) {
+    if (small && open != null && open.epoch.equals(epoch) && open.tryAdd(extent)) {
       return open;
     }
-    Batch own = new Batch(placement.choose(List.of(), Set.of()));
+    Batch own = new Batch(epoch, placement.choose(List.of(), Set.of()));
     if (small && own.tryAdd(extent)) {
       openBatch.set(own);
     }

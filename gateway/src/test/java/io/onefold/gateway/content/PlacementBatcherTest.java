@@ -3,6 +3,7 @@ package io.onefold.gateway.content;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import java.util.List;
 import java.util.Random;
@@ -17,7 +18,7 @@ class PlacementBatcherTest {
       new PlacementBatcher((placed, failed) -> List.of(new NodeId(random.nextLong())));
 
   private PlacementBatcher.Batch join(int bytes) {
-    return batcher.join(Fingerprint.random(random), bytes);
+    return batcher.join(Epoch.ZERO, Fingerprint.random(random), bytes);
   }
 
   @Test
@@ -40,8 +41,8 @@ class PlacementBatcherTest {
   void copiesOfOneExtentArePlacedIndependently() {
     Fingerprint extent = Fingerprint.random(random);
 
-    assertThat(batcher.join(extent, SMALL).nodes())
-        .isNotEqualTo(batcher.join(extent, SMALL).nodes());
+    assertThat(batcher.join(Epoch.ZERO, extent, SMALL).nodes())
+        .isNotEqualTo(batcher.join(Epoch.ZERO, extent, SMALL).nodes());
   }
 
   @Test

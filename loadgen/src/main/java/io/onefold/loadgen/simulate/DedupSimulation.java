@@ -104,7 +104,7 @@ public final class DedupSimulation {
     long before = cluster.storedBytes();
     TotalsCollector collector = new TotalsCollector();
     NodeFanOut fanOut = new NodeFanOut(cluster, cluster.refresh().up());
-    new HintPass(fanOut, cluster, catalog, collector, HintRequest.REAL)
+    new HintPass(fanOut, cluster, List::of, catalog, collector, HintRequest.REAL)
         .run(hint, Map.of(), Map.of());
     cluster.nodes.forEach(ModelNode::endPass);
     return collector.sum.plus(new RunTotals(0, 0, 0, 0, before - cluster.storedBytes()));

@@ -1,7 +1,6 @@
 package io.onefold.loadgen.simulate;
 
 import io.onefold.core.codec.Formats;
-import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
@@ -40,8 +39,7 @@ final class ModelCluster implements NodeClient, NodeDirectory {
 
   ModelCluster(ChunkedDataSet data, int size, int replicas) {
     nodes = IntStream.range(0, size).mapToObj(i -> new ModelNode(new NodeId(i), data)).toList();
-    state =
-        new ClusterState("model", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
+    state = ClusterState.founded("model", replicas, Formats.NEWEST);
     topology = buildTopology(state, nodes);
   }
 

@@ -2,13 +2,13 @@ package io.onefold.node.hint;
 
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.FragmentOf;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintRequest.ExtentCopy;
 import io.onefold.node.index.IndexTables;
-import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.IndexTables.ExtentRow;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,8 +19,11 @@ import java.util.stream.Stream;
  * not change during a call.
  */
 final class ExtentDescriber {
-  /** The limit on extents read for one prefix. Even two with the same prefix are rare. */
-  private static final int MAX_EXTENTS_PER_PREFIX = 8;
+  /**
+   * The limit on extents read for one prefix. Only an extent's replica and its fragments share one,
+   * as a rule.
+   */
+  private static final int MAX_EXTENTS_PER_PREFIX = 32;
 
   private ExtentDescriber() {}
 
@@ -53,22 +56,29 @@ final class ExtentDescriber {
   }
 
   private static ExtentCopy describeCopy(KeyValueView view, Fingerprint extent, ExtentRow row) {
+    ExtentRecipe recipe = row.recipe();
     int ownBytes =
-        row.recipe().distinctBlocks().stream()
-            .map(block -> IndexTables.usedBlock(view, block.fingerprint()))
-            .filter(block -> block.uses() == 1)
-            .mapToInt(BlockRow::length)
+        recipe.distinctBlocks().stream()
+            .filter(block -> IndexTables.usedBlock(view, block.fingerprint()).uses() == 1)
+            .mapToInt(ExtentRecipe.Part::length)
             .sum();
-    return new ExtentCopy(extent, row.length(), row.references(), ownBytes);
+    return new ExtentCopy(
+        recipe.fragment().map(FragmentOf::extent).orElse(extent),
+        row.length(),
+        row.references(),
+        ownBytes,
+        recipe.fragment());
   }
 
   private static ExtentOutline outline(KeyValueView view, Fingerprint extent, ExtentRow row) {
     List<ExtentOutline.BlockSummary> summaries = new ArrayList<>();
-    for (ExtentRecipe.Part block : row.recipe().blocks()) {
+    ExtentRecipe recipe = row.recipe();
+    for (ExtentRecipe.Part block : recipe.blocks()) {
       long uses = IndexTables.usedBlock(view, block.fingerprint()).uses();
       summaries.add(
           new ExtentOutline.BlockSummary(block.fingerprint().prefix(), block.length(), uses));
     }
-    return ExtentOutline.of(extent, row.references(), summaries);
+    ExtentOutline outline = ExtentOutline.of(extent, row.references(), summaries);
+    return recipe.fragment().map(outline::asOutlineOf).orElse(outline);
   }
 }

@@ -102,7 +102,10 @@ final class HintKeyReader {
       ExtentRecipe recipe = row.value().recipe();
       recipe
           .features()
-          .forEach(key -> hintKeys.add(new HintKey(key, extent, recipe.blocks().size(), true)));
+          .forEach(
+              key ->
+                  hintKeys.add(
+                      new HintKey(key, extent, recipe.blocks().size(), true, recipe.stripeSet())));
     }
     return hintKeys;
   }
@@ -142,7 +145,8 @@ final class HintKeyReader {
   private Optional<HintKey> exactKey(TableKeyReader key, ExtentRow row) {
     return isWithinHorizon(row.born())
         ? Optional.of(
-            HintKey.exact(key.fixed(Fingerprint.PREFIX_BYTES), row.born() > range.checkpoint()))
+            HintKey.exact(key.fixed(Fingerprint.PREFIX_BYTES), row.born() > range.checkpoint())
+                .inStripeSet(row.recipe().stripeSet()))
         : Optional.empty();
   }
 
@@ -150,7 +154,9 @@ final class HintKeyReader {
     long feature = key.fixed(Fingerprint.PREFIX_BYTES);
     long extent = key.fixed(Fingerprint.PREFIX_BYTES);
     return isWithinHorizon(row.born())
-        ? Optional.of(new HintKey(feature, extent, row.blocks(), row.born() > range.checkpoint()))
+        ? Optional.of(
+            new HintKey(
+                feature, extent, row.blocks(), row.born() > range.checkpoint(), row.stripeSet()))
         : Optional.empty();
   }
 

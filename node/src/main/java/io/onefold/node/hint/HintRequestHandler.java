@@ -2,6 +2,9 @@ package io.onefold.node.hint;
 
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.FragmentFingerprints;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.TableKey;
 import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.NodeProgress;
@@ -88,13 +91,15 @@ public final class HintRequestHandler {
         editor -> {
           long sent = 0;
           for (HintRequest.SimulatedReferences simulated : request.gains()) {
-            for (ExtentRecipe.Part block : simulated.recipe().distinctBlocks()) {
+            ExtentRecipe recipe = withStoredFragments(editor.view(), simulated.recipe());
+            long before = editor.storedBytes();
+            for (ExtentRecipe.Part block : recipe.distinctBlocks()) {
               if (IndexTables.BLOCKS.get(editor.view(), block.fingerprint().key()).isEmpty()) {
-                editor.place(block, Optional.empty(), new BlockLocation(0, 0, 0));
-                sent += block.length();
+                editor.place(recipe.asStored(block), Optional.empty(), new BlockLocation(0, 0, 0));
               }
             }
-            editor.raiseReferenceCount(simulated.recipe(), simulated.references(), true);
+            editor.raiseReferenceCount(recipe, simulated.references(), true);
+            sent += countForWholeStripe(editor, recipe, before);
           }
           return sent;
         });
@@ -107,7 +112,12 @@ public final class HintRequestHandler {
           for (Fingerprint extent : request.extents()) {
             IndexTables.EXTENTS
                 .get(editor.view(), extent.key())
-                .ifPresent(row -> editor.remove(extent, row, true));
+                .ifPresent(
+                    row -> {
+                      long before = editor.storedBytes();
+                      editor.remove(extent, row, true);
+                      countForWholeStripe(editor, row.recipe(), before);
+                    });
           }
           return Done.DONE;
         });
@@ -115,6 +125,40 @@ public final class HintRequestHandler {
 
   public Done endDryRun(HintRequest.EndDryRun request) {
     return dryRuns.end(request.simulationId());
+  }
+
+  /**
+   * A simulated fragment names its blocks by their stems. This uses the stored fragments where
+   * there are any.
+   */
+  private static ExtentRecipe withStoredFragments(KeyValueView view, ExtentRecipe recipe) {
+    if (recipe.fragment().isEmpty()) {
+      return recipe;
+    }
+    List<Fingerprint> blocks =
+        recipe.blocks().stream()
+            .map(ExtentRecipe.Part::fingerprint)
+            .map(
+                stem ->
+                    IndexTables.BLOCKS
+                        .page(view, FragmentFingerprints.stemKey(stem), TableKey.EMPTY, 1)
+                        .stream()
+                        .map(row -> IndexTables.fingerprint(row.key()))
+                        .findFirst()
+                        .orElse(stem))
+            .toList();
+    return recipe.withBlocks(blocks, recipe.fragment());
+  }
+
+  /**
+   * A dry run simulates only a stripe's first fragment, so its change counts for all of them.
+   * Returns the change in stored bytes since they were {@code before}.
+   */
+  private static long countForWholeStripe(RefCountEditor editor, ExtentRecipe recipe, long before) {
+    int fragments = recipe.fragment().map(of -> of.stripe().code().fragments()).orElse(1);
+    long change = editor.storedBytes() - before;
+    editor.addSimulatedBytes(change * (fragments - 1));
+    return change * fragments;
   }
 
   private <T> T readKeys(StampRange range, Function<HintKeyReader, T> reader) {

@@ -42,9 +42,9 @@ final class DerivedRows {
     MemoryView rows = new MemoryView();
     if (row.born() != 0) {
       IndexTables.ARRIVALS.put(rows, TableKey.EMPTY.number(row.born()), extent.prefix());
-      FeatureRow value = new FeatureRow(row.born(), recipe.blocks().size());
+      FeatureRow value = new FeatureRow(row.born(), recipe.blocks().size(), recipe.stripeSet());
       for (long feature : recipe.features()) {
-        IndexTables.FEATURES.put(rows, IndexTables.featureKey(feature, extent), value);
+        IndexTables.FEATURES.put(rows, IndexTables.featureKey(feature, extent, recipe), value);
       }
     }
     if (row.repeated() != 0) {
@@ -88,7 +88,7 @@ final class DerivedRows {
     }
     TableKey prefix =
         table == IndexTables.FEATURES.letter()
-            ? afterPrefix(key)
+            ? IndexTables.prefix(afterPrefix(key).reader().fixed(Fingerprint.PREFIX_BYTES))
             : IndexTables.prefix(Codecs.of(Long.class).decode(value));
     return IndexTables.EXTENTS.page(view, prefix, TableKey.EMPTY, Integer.MAX_VALUE).stream()
         .map(

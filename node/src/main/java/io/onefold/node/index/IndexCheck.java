@@ -89,7 +89,7 @@ public final class IndexCheck implements AutoCloseable {
         add(
             IndexTables.BLOCKS,
             block.fingerprint().key(),
-            TableKey.EMPTY.number(block.length()),
+            TableKey.EMPTY.number(recipe.asStored(block).length()),
             1);
       }
       expect(DerivedRows.ofExtent(IndexTables.fingerprint(key), extent, recipe));

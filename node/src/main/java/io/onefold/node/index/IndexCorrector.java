@@ -103,7 +103,7 @@ public final class IndexCorrector {
     ExtentRecipe recipe = removed.get().recipe();
     for (ExtentRecipe.Part part : recipe.distinctBlocks()) {
       if (IndexTables.BLOCKS.get(entries, part.fingerprint().key()).isEmpty()) {
-        restore(part);
+        restore(recipe.asStored(part));
       }
     }
     editor.raiseReferenceCount(recipe, references, false);

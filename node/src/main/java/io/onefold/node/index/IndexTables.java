@@ -44,7 +44,7 @@ public final class IndexTables {
   public record ReferenceRow(Fingerprint extent, ExtentPosition position) {}
 
   /** An extent that has a feature. */
-  public record FeatureRow(long born, int blocks) {}
+  public record FeatureRow(long born, int blocks, @Since(2) int stripeSet) {}
 
   /** By fingerprint. */
   public static final Table<BlockRow> BLOCKS = new Table<>('b', BlockRow.class);
@@ -64,7 +64,7 @@ public final class IndexTables {
   /** By stamp: the prefix of each extent that has been uploaded more than once. */
   public static final Table<Long> REPEATS = new Table<>('d', Long.class);
 
-  /** By feature, then the extent's prefix. */
+  /** By feature, then the extent's prefix, then for a fragment the end of its key. */
   public static final Table<FeatureRow> FEATURES = new Table<>('s', FeatureRow.class);
 
   /**
@@ -89,8 +89,10 @@ public final class IndexTables {
     return TableKey.EMPTY.fixed(prefix, Fingerprint.PREFIX_BYTES);
   }
 
-  static TableKey featureKey(long feature, Fingerprint extent) {
-    return prefix(feature).fixed(extent.prefix(), Fingerprint.PREFIX_BYTES);
+  /** A node may hold an extent both as a replica and as fragments, which share its prefix. */
+  static TableKey featureKey(long feature, Fingerprint extent, ExtentRecipe recipe) {
+    TableKey key = prefix(feature).fixed(extent.prefix(), Fingerprint.PREFIX_BYTES);
+    return recipe.fragment().isEmpty() ? key : key.fixed(extent.fourth(), Long.BYTES);
   }
 
   public static Fingerprint fingerprint(TableKey key) {

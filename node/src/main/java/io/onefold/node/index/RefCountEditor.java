@@ -138,7 +138,7 @@ public final class RefCountEditor {
             .get(entries, extent.key())
             .orElseGet(() -> add(extent, recipe, deduplicating));
     long count = row.references() + references;
-    boolean isRepeatUpload = recipe.hinted() && count > 1 && !deduplicating;
+    boolean isRepeatUpload = recipe.givesHints() && count > 1 && !deduplicating;
     put(
         extent,
         row,
@@ -196,7 +196,8 @@ public final class RefCountEditor {
         .features()
         .forEach(
             feature ->
-                IndexTables.FEATURES.delete(entries, IndexTables.featureKey(feature, extent)));
+                IndexTables.FEATURES.delete(
+                    entries, IndexTables.featureKey(feature, extent, recipe)));
     unstamp(IndexTables.ARRIVALS, row.born());
     unstamp(IndexTables.REPEATS, row.repeated());
     row.recipeRecord().ifPresent(location -> countLiveBytes(location, -1));
@@ -222,6 +223,15 @@ public final class RefCountEditor {
   /** The epoch that the process had acknowledged when this edit began, or a later one. */
   public Epoch witnessed() {
     return totals.witnessed();
+  }
+
+  public long storedBytes() {
+    return totals.storedBytes();
+  }
+
+  /** Counts bytes that a dry run's move adds on other nodes. */
+  public void addSimulatedBytes(long bytes) {
+    totals = totals.plus(0, bytes, true);
   }
 
   /** Advances the fence and the witnessed epoch. Neither ever moves back. */
@@ -257,7 +267,7 @@ public final class RefCountEditor {
     }
     totals = totals.plus(1, added, deduplicating);
     long born = 0;
-    if (recipe.hinted()) {
+    if (recipe.givesHints()) {
       totals = deduplicating ? totals.stampedQuietly() : totals.stamped(nowMillis);
       born = deduplicating ? totals.quietStamp() : totals.stamp();
       IndexTables.ARRIVALS.put(entries, TableKey.EMPTY.number(born), extent.prefix());
@@ -281,12 +291,13 @@ public final class RefCountEditor {
   }
 
   private void putFeatures(Fingerprint extent, ExtentRecipe recipe, long born) {
-    FeatureRow row = new FeatureRow(born, recipe.blocks().size());
+    FeatureRow row = new FeatureRow(born, recipe.blocks().size(), recipe.stripeSet());
     recipe
         .features()
         .forEach(
             feature ->
-                IndexTables.FEATURES.put(entries, IndexTables.featureKey(feature, extent), row));
+                IndexTables.FEATURES.put(
+                    entries, IndexTables.featureKey(feature, extent, recipe), row));
   }
 
   MutableView entries() {

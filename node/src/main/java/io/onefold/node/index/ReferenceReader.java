@@ -1,5 +1,6 @@
 package io.onefold.node.index;
 
+import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
@@ -24,9 +25,9 @@ public final class ReferenceReader {
 
   public static List<HeldReference> listHeld(KeyValueView view, ReferenceRequest.ListHeld request) {
     int limit = Math.min(request.limit(), ControlRequest.MAX_ITEMS);
-    Map<Fingerprint, Integer> lengths = new HashMap<>();
+    Map<Fingerprint, Optional<ExtentRecipe>> recipes = new HashMap<>();
     return IndexTables.REFERENCES.page(view, TableKey.EMPTY, request.from().key(), limit).stream()
-        .map(row -> heldReference(view, UniqueName.read(row.key().reader()), row.value(), lengths))
+        .map(row -> heldReference(view, UniqueName.read(row.key().reader()), row.value(), recipes))
         .toList();
   }
 
@@ -42,7 +43,7 @@ public final class ReferenceReader {
   public static List<HeldReference> listHeldOn(
       KeyValueView view, ReferenceRequest.ListHeldOn request) {
     List<HeldReference> references = new ArrayList<>();
-    Map<Fingerprint, Integer> lengths = new HashMap<>();
+    Map<Fingerprint, Optional<ExtentRecipe>> recipes = new HashMap<>();
     for (Fingerprint extent : request.extents()) {
       TableKey prefix = IndexTables.prefix(extent.prefix());
       try (Table<Done>.Rows rows =
@@ -52,7 +53,7 @@ public final class ReferenceReader {
           key.fixed(Fingerprint.PREFIX_BYTES);
           UniqueName name = UniqueName.read(key);
           find(view, name, extent)
-              .map(row -> heldReference(view, name, row, lengths))
+              .map(row -> heldReference(view, name, row, recipes))
               .filter(held -> held.length() > 0)
               .ifPresent(references::add);
         }
@@ -76,15 +77,19 @@ public final class ReferenceReader {
 
   /** Describes a reference. The length is zero if a wrong count has removed the extent. */
   private static HeldReference heldReference(
-      KeyValueView view, UniqueName name, ReferenceRow row, Map<Fingerprint, Integer> lengths) {
-    int length =
-        lengths.computeIfAbsent(
+      KeyValueView view,
+      UniqueName name,
+      ReferenceRow row,
+      Map<Fingerprint, Optional<ExtentRecipe>> recipes) {
+    Optional<ExtentRecipe> recipe =
+        recipes.computeIfAbsent(
             row.extent(),
             extent ->
-                IndexTables.EXTENTS
-                    .get(view, extent.key())
-                    .map(IndexTables.ExtentRow::length)
-                    .orElse(0));
-    return new HeldReference(new ExtentReference(name, row.position()), row.extent(), length);
+                IndexTables.EXTENTS.get(view, extent.key()).map(IndexTables.ExtentRow::recipe));
+    return new HeldReference(
+        new ExtentReference(name, row.position()),
+        row.extent(),
+        recipe.map(ExtentRecipe::length).orElse(0),
+        recipe.flatMap(ExtentRecipe::fragment));
   }
 }

@@ -178,7 +178,7 @@ public final class IndexBuilder {
               Optional.empty(),
               block.location().get());
         } else {
-          editor.placeMissing(recipe.blocks().get(i));
+          editor.placeMissing(recipe.asStored(recipe.blocks().get(i)));
           damagedBlocks++;
         }
       }

@@ -265,7 +265,7 @@ public final class ReferenceRestorer {
         if (replicas.get(i).node().equals(node)
             && IndexTables.REFERENCES.get(editor.view(), name.key()).isEmpty()) {
           untaken
-              .computeIfAbsent(entry.extent().fingerprint(), key -> new ArrayList<>())
+              .computeIfAbsent(entry.extent().storedKey(i), key -> new ArrayList<>())
               .add(new ExtentReference(name, entry.position()));
         }
       }

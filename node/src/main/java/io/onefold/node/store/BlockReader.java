@@ -2,6 +2,7 @@ package io.onefold.node.store;
 
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.FragmentFingerprints;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.PackedBlocks;
 import io.onefold.core.kv.KeyValueView;
@@ -30,6 +31,9 @@ public final class BlockReader {
   /** With fewer blocks, looking each one up costs no more than trying one contiguous read. */
   private static final int MIN_CONTIGUOUS_BLOCKS = 4;
 
+  /** The most stored forms of one block that a search for fragments reports. */
+  private static final int MAX_FORMS = 4;
+
   private final NodeId node;
   private final KeyValueView index;
   private final PackStore packs;
@@ -40,16 +44,27 @@ public final class BlockReader {
     this.packs = packs;
   }
 
+  public ExtentRecipe describe(Fingerprint extent) {
+    return IndexTables.EXTENTS
+        .get(index, extent.key())
+        .orElseThrow(
+            () -> new Refusal(RefusalReason.MISSING, "node " + node + " has no extent " + extent))
+        .recipe();
+  }
+
+  public List<Fingerprint> findFragments(DataRequest.FindFragments request) {
+    return request.stems().stream()
+        .flatMap(
+            stem ->
+                IndexTables.BLOCKS
+                    .page(index, FragmentFingerprints.stemKey(stem), TableKey.EMPTY, MAX_FORMS)
+                    .stream())
+        .map(row -> IndexTables.fingerprint(row.key()))
+        .toList();
+  }
+
   public Slice read(DataRequest.Read request) {
-    ExtentRecipe recipe =
-        IndexTables.EXTENTS
-            .get(index, request.extent().key())
-            .orElseThrow(
-                () ->
-                    new Refusal(
-                        RefusalReason.MISSING,
-                        "node " + node + " has no extent " + request.extent()))
-            .recipe();
+    ExtentRecipe recipe = describe(request.extent());
     List<Fingerprint> wanted = new ArrayList<>();
     int maxBytes = 0;
     int start = 0;
@@ -96,6 +111,10 @@ public final class BlockReader {
       location = now;
     }
     return Optional.empty();
+  }
+
+  boolean has(Fingerprint block) {
+    return locate(block).isPresent();
   }
 
   private Optional<BlockLocation> locate(Fingerprint block) {

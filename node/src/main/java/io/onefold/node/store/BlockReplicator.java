@@ -15,24 +15,29 @@ import io.onefold.core.node.ReferenceRequest.ReplicaSpec;
 import io.onefold.core.node.ReferenceRequest.Replicated;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.RefCountEditor;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Replicates extents and repairs blocks by fetching from other nodes only the blocks that this node
- * lacks or holds damaged. Thread-safe. A source that fails is skipped for the rest of the request,
- * and the result says what could not be replicated or repaired. A failed commit throws a {@link
- * Refusal}.
+ * lacks or holds damaged, or from the blocks that another node delivers. Thread-safe. A source that
+ * fails is skipped for the rest of the request, and the result says what could not be replicated or
+ * repaired. A failed commit throws a {@link Refusal}.
  */
 public final class BlockReplicator {
   /** An extent to replicate, its position in the request, and the blocks fetched for it. */
@@ -106,6 +111,52 @@ public final class BlockReplicator {
     return new Replicated(taken, sent);
   }
 
+  public List<Boolean> accept(DataRequest.Deliver request) {
+    Map<Fingerprint, PackedBlock> supplied = new LinkedHashMap<>();
+    for (PackedBlock block : request.blocks().split()) {
+      if (!block.isIntact()) {
+        throw new Refusal(RefusalReason.DAMAGED, "a block was damaged on its way between nodes");
+      }
+      supplied.put(block.fingerprint(), block);
+    }
+    List<Prepared> group = new ArrayList<>();
+    long room = roomForMoves.getAsLong();
+    for (int i = 0; i < request.deliveries().size(); i++) {
+      DataRequest.Delivery delivery = request.deliveries().get(i);
+      List<Fingerprint> needed =
+          delivery.recipe().distinctBlocks().stream().map(ExtentRecipe.Part::fingerprint).toList();
+      List<PackedBlock> blocks =
+          needed.stream().filter(supplied::containsKey).map(supplied::get).toList();
+      long bytes =
+          blocks.stream()
+              .filter(block -> !reader.has(block.fingerprint()))
+              .mapToLong(PackedBlock::size)
+              .sum();
+      if (bytes <= room
+          && needed.stream().allMatch(block -> supplied.containsKey(block) || isIntact(block))) {
+        room -= bytes;
+        group.add(
+            new Prepared(
+                i, new ReplicaSpec(delivery.recipe(), delivery.references(), List.of()), blocks));
+      }
+    }
+    boolean repairOnly = request.deliveries().isEmpty();
+    if (group.isEmpty() && !repairOnly) {
+      return Collections.nCopies(request.deliveries().size(), false);
+    }
+    List<Integer> taken =
+        committer.commit(
+            editor -> {
+              if (repairOnly) {
+                replaceIfDamaged(editor, supplied.values());
+              }
+              return addReplicas(editor, group, request.deduplicating());
+            });
+    return IntStream.range(0, request.deliveries().size())
+        .mapToObj(Set.copyOf(taken)::contains)
+        .toList();
+  }
+
   /** Returns the blocks that are still damaged. */
   public List<Fingerprint> repair(DataRequest.RepairBlocks request) {
     List<Fingerprint> stillDamaged = new ArrayList<>();
@@ -120,9 +171,7 @@ public final class BlockReplicator {
       } else {
         committer.commit(
             editor -> {
-              if (has(editor, block)) {
-                writer.writeBlocks(editor, good);
-              }
+              replaceIfDamaged(editor, good);
               return Done.DONE;
             });
       }
@@ -136,15 +185,15 @@ public final class BlockReplicator {
     for (Prepared prepared : group) {
       ExtentRecipe recipe = prepared.spec().recipe();
       // Later extents rely on these blocks being repaired, even if this one is not taken.
-      writer.writeBlocks(
-          editor,
-          prepared.fetched().stream().filter(block -> has(editor, block.fingerprint())).toList());
+      replaceIfDamaged(editor, prepared.fetched());
       Set<Fingerprint> fetched =
           prepared.fetched().stream().map(PackedBlock::fingerprint).collect(toSet());
       // A block that was here a moment ago may have lost its last user since.
-      if (recipe.distinctBlocks().stream()
-          .allMatch(
-              block -> fetched.contains(block.fingerprint()) || has(editor, block.fingerprint()))) {
+      if (!holdsElsewhere(editor, prepared.spec())
+          && recipe.distinctBlocks().stream()
+              .allMatch(
+                  block ->
+                      fetched.contains(block.fingerprint()) || has(editor, block.fingerprint()))) {
         List<ExtentReference> references =
             prepared.spec().references().stream().filter(editor::isNew).toList();
         if (!references.isEmpty()) {
@@ -161,6 +210,27 @@ public final class BlockReplicator {
       }
     }
     return taken;
+  }
+
+  private void replaceIfDamaged(RefCountEditor editor, Collection<PackedBlock> good)
+      throws IOException {
+    writer.writeBlocks(
+        editor, good.stream().filter(block -> has(editor, block.fingerprint())).toList());
+  }
+
+  /**
+   * A request that is repeated may code an extent in another form than the first time. A reference
+   * that the first took holds the other form's fragment, and must not be confirmed for this one.
+   */
+  private static boolean holdsElsewhere(RefCountEditor editor, ReplicaSpec spec) {
+    if (spec.recipe().fragment().isEmpty()) {
+      return false;
+    }
+    Fingerprint key = spec.recipe().fingerprint();
+    return spec.references().stream()
+        .flatMap(
+            reference -> IndexTables.REFERENCES.get(editor.view(), reference.name().key()).stream())
+        .anyMatch(row -> !row.extent().equals(key));
   }
 
   /**

@@ -1,13 +1,11 @@
 package io.onefold.oracle.manifest;
 
 import io.onefold.core.catalog.ManifestQuery;
-import io.onefold.core.catalog.ManifestQuery.Count;
 import io.onefold.core.catalog.ManifestQuery.EntryPage;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
-import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
@@ -15,16 +13,15 @@ import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
-import io.onefold.oracle.rules.CatalogRecounter;
+import io.onefold.core.topology.ClusterState;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.session.ClusterStateTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
 
-/** Stores the extents of all manifests, and counts the extents on each set of nodes. */
+/** Stores the extents of all manifests, and keeps their counts and indexes by layout up to date. */
 final class ExtentTable {
   /** The most rows that one step of a scan reads. */
   private static final int ROWS_IN_A_STEP = 4096;
@@ -32,17 +29,12 @@ final class ExtentTable {
   /** By position. */
   static final Table<Extent> EXTENTS = new Table<>('E', Extent.class);
 
-  /**
-   * By sorted nodes. Gives the number of extents that a node failure affects without a full scan.
-   */
-  static final Table<Long> BY_NODES = new Table<>('P', Long.class);
-
   private ExtentTable() {}
 
   static void register(RuleSet rules) {
     rules.onQuery(ManifestQuery.EntriesAt.class, ExtentTable::entriesAt);
     rules.onQuery(ManifestQuery.EntriesOn.class, ExtentTable::entriesOn);
-    rules.onQuery(ManifestQuery.CountOn.class, ExtentTable::countOn);
+
     rules.onQuery(ManifestQuery.Strays.class, ExtentTable::strays);
   }
 
@@ -50,58 +42,45 @@ final class ExtentTable {
     return EXTENTS.get(view, position.key());
   }
 
-  static boolean isValid(Extent extent, int replicas) {
+  static Optional<ManifestEntry> entryAt(KeyValueView view, ExtentPosition position) {
+    return find(view, position).map(extent -> new ManifestEntry(position.manifest(), extent));
+  }
+
+  /** Whether the length is in range, and the nodes are distinct and as many as the code needs. */
+  static boolean isWellFormed(Extent extent) {
+    int nodes = extent.replicas().size();
     return extent.length() > 0
         && extent.length() <= Extent.MAX_BYTES
-        && extent.replicas().size() == replicas
-        && Set.copyOf(extent.nodes()).size() == replicas;
+        && Set.copyOf(extent.nodes()).size() == nodes
+        && extent
+            .stripe()
+            .map(
+                stripe ->
+                    stripe.set() > 0
+                        && stripe.code().isSupported()
+                        && stripe.code().fragments() == nodes)
+            .orElse(nodes > 0);
   }
 
-  static void add(MutableView entries, ManifestEntry entry) {
+  static void add(MutableView entries, ClusterState cluster, ManifestEntry entry) {
     EXTENTS.put(entries, entry.position().key(), entry.extent());
-    count(entries, nodesOf(entry.extent()), 1);
-  }
-
-  static void remove(MutableView entries, ManifestEntry entry) {
-    EXTENTS.delete(entries, entry.position().key());
-    count(entries, nodesOf(entry.extent()), -1);
-  }
-
-  static void registerCounts(CatalogRecounter recounter) {
-    recounter.onRow(EXTENTS, (key, extent, sums) -> sums.add(BY_NODES, nodesOf(extent), 1));
-    recounter.onRow(BY_NODES, (key, count, sums) -> sums.add(BY_NODES, key, -count));
-    recounter.onError(
-        BY_NODES,
-        (tx, key, error) -> {
-          count(tx.entries(), key, error);
-          return true;
-        });
-  }
-
-  private static TableKey nodesOf(Extent extent) {
-    TableKey key = TableKey.EMPTY;
-    for (NodeId node : new TreeSet<>(extent.nodes())) {
-      key = key.raw(node.key().bytes());
+    LayoutCounts.add(entries, entry.extent().layout(), 1);
+    if (cluster.hasFlexibleLayouts()) {
+      LayoutIndex.add(entries, entry);
     }
-    return key;
   }
 
-  private static void count(MutableView entries, TableKey key, long more) {
-    long count = BY_NODES.get(entries, key).orElse(0L) + more;
-    if (count == 0) {
-      BY_NODES.delete(entries, key);
-    } else {
-      BY_NODES.put(entries, key, count);
+  static void remove(MutableView entries, ClusterState cluster, ManifestEntry entry) {
+    EXTENTS.delete(entries, entry.position().key());
+    LayoutCounts.add(entries, entry.extent().layout(), -1);
+    if (cluster.hasFlexibleLayouts()) {
+      LayoutIndex.remove(entries, entry);
     }
   }
 
   private static List<ManifestEntry> entriesAt(KeyValueView view, ManifestQuery.EntriesAt query) {
     return query.positions().stream()
-        .flatMap(
-            position ->
-                find(view, position)
-                    .map(extent -> new ManifestEntry(position.manifest(), extent))
-                    .stream())
+        .flatMap(position -> entryAt(view, position).stream())
         .toList();
   }
 
@@ -121,24 +100,6 @@ final class ExtentTable {
       }
     }
     return new EntryPage(found, Optional.empty());
-  }
-
-  private static Count countOn(KeyValueView view, ManifestQuery.CountOn query) {
-    Set<NodeId> nodes = Set.copyOf(query.nodes());
-    long count = 0;
-    try (Table<Long>.Rows rows = BY_NODES.scan(view, TableKey.EMPTY, TableKey.of(query.from()))) {
-      for (int read = 0; rows.next(); read++) {
-        if (read == ROWS_IN_A_STEP) {
-          return new Count(count, Optional.of(rows.key().bytes()));
-        }
-        boolean exposed = false;
-        for (TableKeyReader key = rows.key().reader(); key.hasMore(); ) {
-          exposed |= nodes.contains(NodeId.read(key));
-        }
-        count += exposed ? rows.value() : 0;
-      }
-    }
-    return new Count(count, Optional.empty());
   }
 
   /**

@@ -58,6 +58,8 @@ public final class ManifestRules {
         ManifestQuery.Extents.class,
         (view, query) -> extents(view, query.manifest(), query.from(), query.to()));
     ExtentTable.register(rules);
+    LayoutCounts.register(rules);
+    LayoutIndex.register(rules);
     SwapRules.register(rules);
     ReleaseLog.register(rules);
     ReleaseQueues.register(rules);
@@ -66,7 +68,7 @@ public final class ManifestRules {
   public static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(HEADERS, (key, header, sums) -> sums.add(HEADERS, key, -header.users()));
     recounter.onError(HEADERS, ManifestRules::repairUsers);
-    ExtentTable.registerCounts(recounter);
+    LayoutCounts.registerCounts(recounter);
   }
 
   /** Adds one user of a manifest to a recount. */
@@ -191,15 +193,27 @@ public final class ManifestRules {
               .allMatch(replica -> ClusterStateTable.admits(cluster, replica.reference()));
       if (extent.offset() != length
           || !admitted
-          || !ExtentTable.isValid(extent, cluster.replicas())) {
+          || !ExtentTable.isWellFormed(extent)
+          || !hasWriteRedundancy(cluster, id, extent)) {
         throw new Refusal(
             RefusalReason.INVALID,
             "the extent at " + extent.offset() + " does not fit its manifest");
       }
-      ExtentTable.add(entries, new ManifestEntry(id, extent));
+      ExtentTable.add(entries, cluster, new ManifestEntry(id, extent));
       length = extent.end();
     }
     return length;
+  }
+
+  /**
+   * An upload that began before the settings changed may follow the old ones. Repair then adapts
+   * it.
+   */
+  private static boolean hasWriteRedundancy(ClusterState cluster, ManifestId id, Extent extent) {
+    int replicas = extent.replicas().size();
+    return extent.stripe().isEmpty()
+        && ((replicas >= cluster.minZones() && replicas <= cluster.replicas())
+            || cluster.redundancyChanged().filter(id.name().epoch()::isBefore).isPresent());
   }
 
   private static long addUsers(Transaction tx, ManifestId id, int more) {

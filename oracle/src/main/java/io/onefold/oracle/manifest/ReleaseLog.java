@@ -12,6 +12,7 @@ import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Done;
+import io.onefold.core.topology.ClusterState;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.session.ClusterStateTable;
@@ -78,8 +79,9 @@ final class ReleaseLog {
     }
     List<Table.Row<Extent>> rows =
         ExtentTable.EXTENTS.page(entries, id.name().key(), TableKey.EMPTY, budget);
+    ClusterState cluster = ClusterStateTable.state(entries);
     for (Table.Row<Extent> row : rows) {
-      ExtentTable.remove(entries, new ManifestEntry(id, row.value()));
+      ExtentTable.remove(entries, cluster, new ManifestEntry(id, row.value()));
       row.value().replicas().forEach(replica -> ReleaseQueues.add(entries, replica, false));
     }
     if (rows.size() < budget) {

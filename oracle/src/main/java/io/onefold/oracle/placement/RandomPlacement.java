@@ -1,5 +1,8 @@
 package io.onefold.oracle.placement;
 
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -10,17 +13,25 @@ import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.random.RandomGenerator;
 
 /**
  * Picks random nodes, weighted by free space, in different failure domains and, if possible, on
- * different hosts. Thread-safe. If too few nodes qualify, it refreshes the topology once before it
- * refuses.
+ * different hosts. With too few domains it takes all that there are, and then more nodes in them,
+ * as long as it has the cluster's {@code minZones}. Thread-safe. It refreshes the topology once
+ * before it refuses.
  */
 public final class RandomPlacement implements PlacementPolicy {
+  /**
+   * After this many of its nodes have failed one write, the rest of a process is not waited for.
+   */
+  private static final int FAILURES_OF_A_DEAD_PROCESS = 3;
+
   private final NodeDirectory directory;
   private final RandomGenerator random;
 
@@ -32,15 +43,38 @@ public final class RandomPlacement implements PlacementPolicy {
 
   @Override
   public List<NodeId> choose(List<NodeId> placed, Set<NodeId> failed) {
-    return draw(directory.topology(), placed, failed)
+    return choose(directory.topology(), placed, failed)
         .orElseGet(
             () -> {
               Topology latest = directory.refresh();
-              return draw(latest, placed, failed).orElseThrow(() -> tooFew(latest));
+              return choose(latest, placed, failed).orElseThrow(() -> tooFew(latest));
             });
   }
 
-  private Optional<List<NodeId>> draw(Topology topology, List<NodeId> placed, Set<NodeId> failed) {
+  /** Often a node's whole process has failed, so nodes of other processes are tried first. */
+  private Optional<List<NodeId>> choose(
+      Topology topology, List<NodeId> placed, Set<NodeId> failed) {
+    int replicas = topology.cluster().replicas();
+    if (failed.isEmpty()) {
+      return draw(topology, placed, node -> true, topology.cluster().minZones());
+    }
+    Map<Long, Long> failures =
+        topology.nodes().values().stream()
+            .filter(node -> failed.contains(node.id()))
+            .collect(groupingBy(node -> node.member().process(), counting()));
+    Predicate<NodeRecord> untried = node -> !failed.contains(node.id());
+    Predicate<NodeRecord> likely =
+        untried.and(
+            node ->
+                node.alone()
+                    || failures.getOrDefault(node.process(), 0L) < FAILURES_OF_A_DEAD_PROCESS);
+    return draw(topology, placed, node -> !failures.containsKey(node.process()), replicas)
+        .or(() -> draw(topology, placed, likely, topology.cluster().minZones()))
+        .or(() -> draw(topology, placed, untried, topology.cluster().minZones()));
+  }
+
+  private Optional<List<NodeId>> draw(
+      Topology topology, List<NodeId> placed, Predicate<NodeRecord> allowed, int minZones) {
     List<NodeRecord> taken = new ArrayList<>();
     for (NodeId node : placed) {
       Optional.ofNullable(topology.nodes().get(node))
@@ -50,17 +84,23 @@ public final class RandomPlacement implements PlacementPolicy {
     while (placed.size() + chosen.size() < topology.cluster().replicas()) {
       List<NodeStatus> apart = new ArrayList<>();
       List<NodeStatus> sameHost = new ArrayList<>();
+      List<NodeStatus> sameDomain = new ArrayList<>();
       for (NodeStatus node : topology.nodes().values()) {
-        if (node.takesWrites()
-            && !failed.contains(node.id())
-            && !shares(taken, node, NodeRecord::domain)) {
+        if (!node.takesWrites() || !allowed.test(node.member()) || taken.contains(node.member())) {
+          continue;
+        } else if (shares(taken, node, NodeRecord::domain)) {
+          sameDomain.add(node);
+        } else {
           (shares(taken, node, member -> member.address().host()) ? sameHost : apart).add(node);
         }
       }
-      if (apart.isEmpty() && sameHost.isEmpty()) {
+      List<NodeStatus> best = apart.isEmpty() ? sameHost : apart;
+      if (best.isEmpty() && taken.stream().map(NodeRecord::domain).distinct().count() < minZones) {
         return Optional.empty();
+      } else if (best.isEmpty() && sameDomain.isEmpty()) {
+        break;
       }
-      NodeRecord drawn = drawByFreeSpace(apart.isEmpty() ? sameHost : apart).member();
+      NodeRecord drawn = drawByFreeSpace(best.isEmpty() ? sameDomain : best).member();
       taken.add(drawn);
       chosen.add(drawn.id());
     }
@@ -92,7 +132,7 @@ public final class RandomPlacement implements PlacementPolicy {
 
   private static Refusal tooFew(Topology topology) {
     return topology
-        .obstacleToWrites()
+        .writeRefusal()
         .orElseGet(() -> new Refusal(RefusalReason.UNAVAILABLE, "too few nodes took the write"));
   }
 }

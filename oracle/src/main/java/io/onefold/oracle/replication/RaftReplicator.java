@@ -27,6 +27,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
@@ -277,7 +278,11 @@ public final class RaftReplicator implements AutoCloseable {
   /** Deletes the log's segments up to an index, which the store must have flushed. */
   public Future<?> trim(long index) {
     // Uses a separate thread, because Ratis shuts down if the purging thread is interrupted.
-    return trimmer.submit(() -> division.getRaftLog().purge(index).join());
+    try {
+      return trimmer.submit(() -> division.getRaftLog().purge(index).join());
+    } catch (RejectedExecutionException stopping) {
+      throw Refusal.from(stopping);
+    }
   }
 
   public byte[] deliver(PeerRequest.Raft call) {

@@ -10,6 +10,7 @@ import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.Redundancy;
 import java.util.Optional;
 
 /** Reads and updates the single row that holds the {@link ClusterState}. */
@@ -45,12 +46,14 @@ public final class ClusterStateTable {
   }
 
   static ClusterState createCluster(MutableView entries, ClusterChange.CreateCluster create) {
-    return find(entries)
-        .orElseGet(
-            () ->
-                put(
-                    entries,
-                    ClusterState.founded(create.id(), create.replicas(), create.format())));
+    if (find(entries).isEmpty()) {
+      put(entries, ClusterState.founded(create.id(), create.replicas(), create.format()));
+      if (create.code().isPresent()) {
+        setRedundancy(
+            entries, Redundancy.of(create.replicas()).withCode(create.code()), Optional.empty());
+      }
+    }
+    return state(entries);
   }
 
   /** Begins the next epoch. */
@@ -66,7 +69,9 @@ public final class ClusterStateTable {
             old.ticks() + (tick ? 1 : 0),
             old.membersVersion() + (membersChanged ? 1 : 0),
             old.deletesHeld(),
-            old.format()));
+            old.format(),
+            old.givenRedundancy(),
+            old.redundancyChanged()));
   }
 
   static ClusterState set(MutableView entries, Epoch epoch, Epoch fence, boolean deletesHeld) {
@@ -81,7 +86,9 @@ public final class ClusterStateTable {
             old.ticks(),
             old.membersVersion(),
             deletesHeld,
-            old.format()));
+            old.format(),
+            old.givenRedundancy(),
+            old.redundancyChanged()));
   }
 
   static void setFormat(MutableView entries, int format) {
@@ -96,7 +103,27 @@ public final class ClusterStateTable {
             old.ticks(),
             old.membersVersion(),
             old.deletesHeld(),
-            format));
+            format,
+            old.givenRedundancy(),
+            old.redundancyChanged()));
+  }
+
+  static ClusterState setRedundancy(
+      MutableView entries, Redundancy redundancy, Optional<Epoch> changed) {
+    ClusterState old = state(entries);
+    return put(
+        entries,
+        new ClusterState(
+            old.id(),
+            redundancy.replicas(),
+            old.epoch(),
+            old.fence(),
+            old.ticks(),
+            old.membersVersion(),
+            old.deletesHeld(),
+            old.format(),
+            Optional.of(redundancy),
+            changed));
   }
 
   private static ClusterState put(MutableView entries, ClusterState state) {

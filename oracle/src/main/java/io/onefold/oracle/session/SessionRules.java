@@ -55,6 +55,8 @@ public final class SessionRules {
     rules.onQuery(ClusterQuery.LiveProcesses.class, (view, query) -> liveProcesses(view));
     NodeRegistry.register(rules);
     FormatRules.register(rules);
+    RedundancyRules.register(rules);
+    EpochTimes.register(rules);
   }
 
   private static ClusterState open(Transaction tx, OpenSession open) {
@@ -122,6 +124,9 @@ public final class SessionRules {
   private static ClusterState advance(Transaction tx, AdvanceEpoch advance) {
     MutableView entries = tx.entries();
     ClusterState state = ClusterStateTable.advance(entries, advance.tick(), false);
+    if (advance.tick() && state.hasFlexibleLayouts()) {
+      EpochTimes.mark(tx, state.epoch());
+    }
     for (Table.Row<Session> row : SESSIONS.all(entries)) {
       if (row.value().pin().isPresent()
           && state.ticks() - row.value().heardAtTick() > EXPIRY_TICKS) {

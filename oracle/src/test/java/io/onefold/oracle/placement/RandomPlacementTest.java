@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.codec.Formats;
-import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.RefusalReason;
@@ -43,8 +42,7 @@ class RandomPlacementTest {
 
   /** Knows the nodes of this moment, and those added later once it refreshes. */
   private PlacementPolicy placement(int replicas) {
-    ClusterState cluster =
-        new ClusterState("blue", replicas, Epoch.ZERO, Epoch.ZERO, 0, 0, false, Formats.NEWEST);
+    ClusterState cluster = ClusterState.founded("blue", replicas, Formats.NEWEST);
     Topology seen = new Topology(cluster, new TreeMap<>(nodes));
     NodeDirectory directory =
         new NodeDirectory() {

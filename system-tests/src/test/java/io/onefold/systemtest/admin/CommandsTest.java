@@ -84,7 +84,8 @@ class CommandsTest {
             2,
             List.of(FakeCluster.node(FakeCluster.NODE, "a", NodeState.DOWN)),
             List.of("a disk is failing"),
-            List.of());
+            List.of(),
+            new ClusterStats.Protection("off", 0, 3, 2, 90L));
 
     assertThat(admin.command("status").ok())
         .contains("Needs attention", "3 extents under-replicated", "a disk is failing")

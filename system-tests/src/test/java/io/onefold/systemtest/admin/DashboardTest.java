@@ -186,6 +186,17 @@ class DashboardTest {
                         new NodeId(i), zones.get(i % 4), i == 4 ? NodeState.DOWN : NodeState.UP))
             .toList();
     return new ClusterStats(
-        2, 4 << 20, 2 << 20, 1 << 20, 3, 7, 1, 2, nodes, List.of(MARKUP), List.of());
+        2,
+        4 << 20,
+        2 << 20,
+        1 << 20,
+        3,
+        7,
+        1,
+        2,
+        nodes,
+        List.of(MARKUP),
+        List.of(),
+        new ClusterStats.Protection("4+2", 5, 0, 7, 90L));
   }
 }

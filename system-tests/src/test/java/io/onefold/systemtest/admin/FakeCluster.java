@@ -10,12 +10,14 @@ import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
+import io.onefold.core.admin.DurationText;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.RedundancyStatus;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.Catalog;
@@ -25,14 +27,18 @@ import io.onefold.core.kv.MemoryView;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ErasureCode;
+import io.onefold.core.topology.Redundancy;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.rules.RuleSet;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
@@ -55,7 +61,8 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
           2,
           List.of(node(NODE, "a", NodeState.UP)),
           List.of(),
-          List.of(new BucketSpace("photos", 2, 4 << 20, 1 << 20, 10 << 20)));
+          List.of(new BucketSpace("photos", 2, 4 << 20, 1 << 20, 10 << 20)),
+          ClusterStats.Protection.NONE);
   volatile List<String> notReadyReasons = List.of();
   volatile boolean coordinatorAway;
   volatile boolean backupBreaksOff;
@@ -70,6 +77,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   private final List<Job> jobs = new ArrayList<>();
   private long lastJob;
   private boolean paused;
+  private Redundancy redundancy = Redundancy.of(1);
   private MoveRateLimit limit = MoveRateLimit.NONE;
 
   static ClusterStats.Node node(NodeId id, String zone, NodeState state) {
@@ -176,6 +184,22 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   public synchronized DaemonStatus limit(MoveRateLimit wanted) {
     limit = wanted;
     return daemon();
+  }
+
+  @Override
+  public synchronized RedundancyStatus redundancy() {
+    return new RedundancyStatus(
+        redundancy.replicas(),
+        redundancy.minZones(),
+        redundancy.code().map(ErasureCode::toString).orElse("off"),
+        DurationText.format(Duration.ofMillis(redundancy.sealAfterMillis())),
+        "Data survives.");
+  }
+
+  @Override
+  public synchronized RedundancyStatus changeRedundancy(UnaryOperator<Redundancy> change) {
+    redundancy = change.apply(redundancy);
+    return redundancy();
   }
 
   @Override

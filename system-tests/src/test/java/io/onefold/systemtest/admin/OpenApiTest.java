@@ -99,6 +99,8 @@ class OpenApiTest {
             new JobResult.Drained(1, 2),
             new JobTask.ApplyPolicy("photos"),
             new JobResult.PolicyApplied(1, 2),
+            new JobTask.Seal(),
+            new JobResult.Sealed(1, 2),
             new JobTask.Upgrade(),
             new JobResult.Upgraded(2),
             new JobTask.AcceptRestore(),

@@ -5,18 +5,25 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.codec.Since;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectLayout;
 import io.onefold.core.namespace.StorageUsage;
+import io.onefold.core.rpc.Done;
+import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.object.VersionTables;
+import io.onefold.oracle.rules.RuleSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -68,7 +75,46 @@ public record CatalogAudit(KeyValueView catalog) {
         .as("extents by their nodes")
         .isEqualTo(
             entries.stream()
+                .filter(entry -> entry.extent().stripe().isEmpty())
                 .collect(groupingBy(entry -> Set.copyOf(entry.extent().nodes()), counting())));
+    requireExactLayouts(entries);
+  }
+
+  private void requireExactLayouts(List<ManifestEntry> entries) {
+    RuleSet rules = CatalogRules.create();
+    Map<Layout, List<ManifestEntry>> byLayout =
+        entries.stream().collect(groupingBy(entry -> entry.extent().layout()));
+    assertThat(rules.answer(catalog, new ManifestQuery.SealedLayouts()))
+        .containsExactlyInAnyOrderElementsOf(
+            byLayout.entrySet().stream()
+                .filter(group -> group.getKey().isSealed())
+                .map(
+                    group -> new ManifestQuery.LayoutCount(group.getKey(), group.getValue().size()))
+                .toList());
+    assertThat(new Table<>('H', Done.class).all(catalog))
+        .as("the index by layout")
+        .hasSameSizeAs(entries);
+    byLayout.forEach(
+        (layout, group) ->
+            assertThat(group)
+                .startsWith(
+                    rules
+                        .answer(
+                            catalog, new ManifestQuery.EntriesWith(layout, ExtentPosition.START))
+                        .entries()
+                        .toArray(ManifestEntry[]::new)));
+    assertThat(
+            new Table<>('Z', Done.class)
+                .all(catalog).stream().map(row -> ExtentPosition.read(row.key().reader())).toList())
+        .as("the index of unsealed entries")
+        .isEqualTo(
+            entries.stream()
+                .filter(
+                    entry ->
+                        entry.extent().stripe().isEmpty()
+                            && entry.extent().length() >= Extent.MIN_SEALED_BYTES)
+                .map(ManifestEntry::position)
+                .toList());
   }
 
   /** For a catalog in which no lifecycle rule applies to anything. */

@@ -231,7 +231,8 @@ public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
                   named.put(
                       replica.reference(),
                       new IndexTables.ReferenceRow(
-                          entry.extent().fingerprint(), entry.position())));
+                          entry.extent().storedKey(entry.extent().replicas().indexOf(replica)),
+                          entry.position())));
     }
     return named;
   }

@@ -1,11 +1,16 @@
 package io.onefold.systemtest.simulation;
 
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.admin.JobResult;
+import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
+import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.Topology;
 import io.onefold.systemtest.audit.NodeAudit;
+import java.util.Collection;
 import java.util.List;
 
 /** Finishes the background work of a cluster whose faults have stopped, and audits it. */
@@ -39,11 +44,27 @@ final class FinalAudit {
     cluster.disks().forEach(disk -> disk.audit().requireRecipeRecords());
 
     Topology topology = coordinator.context().directory().refresh();
-    for (ManifestEntry entry : entries) {
-      assertThat(entry.extent().nodes().stream().map(topology::domain).distinct())
-          .hasSize(topology.cluster().replicas());
-    }
+    entries.forEach(entry -> requireFullRedundancy(entry.extent().layout(), topology));
     cluster.scheduler.join();
     return entries;
+  }
+
+  private static void requireFullRedundancy(Layout layout, Topology topology) {
+    Redundancy redundancy = topology.cluster().redundancy();
+    Collection<Long> perZone =
+        layout.nodes().stream().collect(groupingBy(topology::domain, counting())).values();
+    if (!layout.isSealed()) {
+      assertThat(perZone)
+          .as("replicas in each zone")
+          .hasSize(redundancy.replicas())
+          .containsOnly(1L);
+      return;
+    }
+    assertThat(redundancy.code()).contains(layout.code());
+    if (redundancy.replicas() > 1) {
+      assertThat(perZone)
+          .as("fragments in each zone")
+          .allMatch(count -> count <= layout.code().parityFragments());
+    }
   }
 }

@@ -1,5 +1,6 @@
 package io.onefold.systemtest.simulation;
 
+import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.admin.DedupHint;
@@ -8,14 +9,19 @@ import io.onefold.core.block.Chunking;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.RecountStep;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
+import io.onefold.core.topology.ErasureCode;
 import io.onefold.systemtest.audit.ContentPool;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.OperationHistory;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.Optional;
 import java.util.Random;
+import java.util.Set;
 
 /**
  * Simulates one seed: runs clients and two coordinators under random faults, stops the faults, and
@@ -45,16 +51,48 @@ final class SeededSimulation {
   /** Throws if an invariant is violated. Returns a hash of the requests sent and their times. */
   static long run(long seed, EventCounts counts, Path scratch) {
     int replicas = 1 + Math.floorMod(seed, 3);
+    boolean reshapes = Math.floorMod(seed / 3, 3) > 0;
     try (SimulatedCluster cluster =
         new SimulatedCluster(
-            seed, replicas, Collections.nCopies(replicas + 1, 2), counts, scratch)) {
+            seed, replicas, Collections.nCopies(replicas + 1, reshapes ? 3 : 2), counts, scratch)) {
       SeededSimulation simulation = new SeededSimulation(cluster);
+      if (reshapes) {
+        simulation.startReshaping(replicas);
+      }
       RandomFaults faults = new RandomFaults(cluster, replicas);
       simulation.runWithFaults(faults);
       faults.stop();
       simulation.verify();
       return cluster.network.trace();
     }
+  }
+
+  /** Seals data all the time, and now and then changes the replicas and the code. */
+  private void startReshaping(int replicas) {
+    SimulatedCoordinator first = new SimulatedCoordinator(cluster.hosts.get(0).process().context);
+    first.setRedundancy(
+        replicas, Optional.of(new ErasureCode(2, replicas == 1 ? 2 : 1 + random.nextInt(2))));
+    first.repair();
+    repeat(
+        3_000,
+        () ->
+            counts.add(
+                "extents sealed", new SimulatedCoordinator(anyProcess().context).seal().sealed()));
+    repeat(
+        70_000,
+        () -> {
+          // A zone may lose its data only if the cluster began with several replicas, so it keeps
+          // several.
+          int newReplicas = random.nextInt(Math.min(replicas, 2), cluster.hosts.size() + 1);
+          // Two nodes of each host are never drained.
+          ErasureCode code =
+              new ErasureCode(
+                  random.nextInt(2, 2 * cluster.hosts.size() - 1), 1 + random.nextInt(2));
+          new SimulatedCoordinator(anyProcess().context)
+              .setRedundancy(
+                  newReplicas, random.nextInt(4) == 0 ? Optional.empty() : Optional.of(code));
+          counts.add("changes of redundancy", 1);
+        });
   }
 
   private void runWithFaults(RandomFaults faults) {
@@ -128,9 +166,29 @@ final class SeededSimulation {
                         throw new AssertionError(key + " has wrong bytes");
                       }
                       counts.add("reads compared", 1);
+                      countLayouts(plan);
                       return SimulatedClient.writeOf(plan);
                     })
                 .orElse(OperationHistory.ABSENT));
+  }
+
+  private void countLayouts(ReadPlan plan) {
+    Set<NodeId> up =
+        cluster.hosts.stream()
+            .filter(host -> host.process().isReachable())
+            .flatMap(host -> host.disks.stream())
+            .map(disk -> disk.node)
+            .collect(toSet());
+    plan.slice().stream()
+        .flatMap(slice -> slice.firstExtents().stream())
+        .filter(extent -> extent.stripe().isPresent())
+        .forEach(
+            extent ->
+                counts.add(
+                    up.containsAll(extent.nodes())
+                        ? "sealed extents read"
+                        : "sealed extents read with a node down",
+                    1));
   }
 
   private void randomCoordinatorTask(SimulatedCoordinator coordinator) {
@@ -142,7 +200,7 @@ final class SeededSimulation {
       case 3, 4 -> counts.add("references released", coordinator.release());
       case 5, 6 -> counts.add("strays collected", coordinator.collectStrays());
       case 7 -> coordinator.compact(random.nextBoolean());
-      case 8 -> coordinator.evacuate();
+      case 8 -> counts.add("extents that repair moved", coordinator.repair());
       default -> scrub(coordinator);
     }
   }
@@ -180,8 +238,13 @@ final class SeededSimulation {
     history.requireLinearizable();
     cluster.catchUp();
     correctCounts(coordinator);
-    coordinator.evacuate();
-    coordinator.evacuate();
+    coordinator.repair();
+    coordinator.repair();
+    if (process.context.directory().topology().cluster().redundancy().code().isPresent()) {
+      assertThat(coordinator.seal().left()).as("extents that could not be sealed").isZero();
+    }
+    history.keys().forEach(key -> read(client, key, new RequestedRange.Whole()));
+    history.requireLinearizable();
     assertThat(
             process.context.countOn(
                 process.context.directory().refresh().select(node -> !node.takesWrites())))

@@ -28,6 +28,9 @@ class SeedsTest {
     }
     System.out.printf("%d seeds, trace %016x%n%s%n", seeds, trace, counts);
     assertThat(counts.of("reads compared")).isPositive();
+    if (seeds >= 30) {
+      assertThat(counts.of("sealed extents read with a node down")).isPositive();
+    }
   }
 
   @Test

@@ -1,26 +1,33 @@
 package io.onefold.systemtest.simulation;
 
+import io.onefold.coordinator.RedundancySettings;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
-import io.onefold.coordinator.repair.NodeEvacuator;
+import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.coordinator.repair.Scrubber;
 import io.onefold.coordinator.run.ClusterMoveExecutor;
 import io.onefold.coordinator.run.HintPass;
 import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.coordinator.seal.Sealer;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
+import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.HintRequest;
+import io.onefold.core.topology.ErasureCode;
+import io.onefold.core.topology.Redundancy;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -52,6 +59,7 @@ record SimulatedCoordinator(ClusterContext context) {
     new HintPass(
             fanOut,
             context.directory(),
+            () -> context.stripeSets().sets(),
             new ClusterMoveExecutor(context, fanOut, new ReferenceReleaser(context)),
             supervisor,
             HintRequest.REAL)
@@ -70,7 +78,7 @@ record SimulatedCoordinator(ClusterContext context) {
             List.of(new PlannedMove.Piece(0, extent.length(), targets)),
             0);
     return new ClusterMoveExecutor(context, fanOutToUpNodes(), new ReferenceReleaser(context))
-        .move(List.of(move))
+        .move(List.of(move), new Places())
         .extentsMoved();
   }
 
@@ -96,11 +104,22 @@ record SimulatedCoordinator(ClusterContext context) {
     return Scrubber.run(context, new StrayCollector(context));
   }
 
-  void evacuate() {
-    context.directory().refresh();
-    new NodeEvacuator(
+  /** Returns the number of extents moved. */
+  long repair() {
+    return new RepairWorker(
             context, new ReferenceReleaser(context), new StrayCollector(context), REPAIR_AFTER)
-        .step();
+        .pass()
+        .moved();
+  }
+
+  /** Seals all data, whatever its age. */
+  Sealer.Pass seal() {
+    Epoch now = context.directory().refresh().cluster().epoch().next();
+    return new Sealer(context, new ReferenceReleaser(context)).seal(now, soFar -> {});
+  }
+
+  void setRedundancy(int replicas, Optional<ErasureCode> code) {
+    new RedundancySettings(context).change(old -> Redundancy.of(replicas).withCode(code));
   }
 
   private NodeFanOut fanOutToUpNodes() {

@@ -17,17 +17,17 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class NodeEvacuatorTest {
+class RepairWorkerTest {
   private static final Duration REPAIR_AFTER = Duration.ofMinutes(10);
 
   @TempDir Path folder;
   private InMemoryCluster cluster;
-  private NodeEvacuator evacuator;
+  private RepairWorker repair;
 
   private void start(int replicas, String zones) {
     cluster = new InMemoryCluster(folder, replicas, zones);
-    evacuator =
-        new NodeEvacuator(
+    repair =
+        new RepairWorker(
             cluster.context,
             new ReferenceReleaser(cluster.context),
             new StrayCollector(cluster.context),
@@ -44,11 +44,11 @@ class NodeEvacuatorTest {
     start(2, "aabc");
     ExtentPosition extent = cluster.put(1, 0, 2);
     cluster.stop(2, REPAIR_AFTER.minusSeconds(1));
-    evacuator.step();
+    repair.step();
     assertThat(cluster.holders(extent)).containsExactly(0, 2);
 
     cluster.stop(2, REPAIR_AFTER);
-    evacuator.step();
+    repair.step();
     assertThat(cluster.holders(extent)).containsExactly(0, 3);
   }
 
@@ -57,7 +57,7 @@ class NodeEvacuatorTest {
     start(2, "abbbb");
     IntStream.range(0, 12).forEach(object -> cluster.put(object % 3, 0, 1));
     cluster.stop(1, REPAIR_AFTER);
-    evacuator.step();
+    repair.step();
     assertThat(cluster.storedExtents().subList(2, 5)).containsExactlyInAnyOrder(0L, 0L, 3L);
   }
 
@@ -66,7 +66,7 @@ class NodeEvacuatorTest {
     start(2, "aab");
     List<ExtentPosition> extents =
         List.of(cluster.put(1, 0, 2), cluster.put(2, 0, 2), cluster.put(3, 1, 2));
-    JobResult.Drained drained = evacuator.drain(cluster.id(0));
+    JobResult.Drained drained = repair.drain(cluster.id(0));
     assertThat(drained.extentsMoved()).isEqualTo(2);
     assertThat(drained.bytesSent()).isGreaterThanOrEqualTo(2L * InMemoryCluster.EXTENT_BYTES);
     assertThat(extents)
@@ -78,8 +78,7 @@ class NodeEvacuatorTest {
   @Test
   void aDrainThatWouldLeaveTooFewZonesIsRefusedAndChangesNothing() {
     start(2, "aab");
-    assertThatThrownBy(() -> evacuator.drain(cluster.id(2)))
-        .hasMessageContaining("add a node first");
+    assertThatThrownBy(() -> repair.drain(cluster.id(2))).hasMessageContaining("add a node first");
     assertThat(cluster.topology().nodes().get(cluster.id(2)).state()).isEqualTo(NodeState.UP);
   }
 
@@ -88,8 +87,7 @@ class NodeEvacuatorTest {
     start(1, "ab");
     ExtentPosition extent = cluster.put(1, 0);
     cluster.stop(0, Duration.ZERO);
-    assertThatThrownBy(() -> evacuator.drain(cluster.id(0)))
-        .hasMessageContaining("goes on draining");
+    assertThatThrownBy(() -> repair.drain(cluster.id(0))).hasMessageContaining("goes on draining");
     assertThat(cluster.holders(extent)).containsExactly(0);
   }
 }

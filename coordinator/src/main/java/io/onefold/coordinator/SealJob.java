@@ -1,0 +1,88 @@
+package io.onefold.coordinator;
+
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.context.RestoreGuard;
+import io.onefold.coordinator.job.JobControl;
+import io.onefold.coordinator.repair.RepairWorker;
+import io.onefold.coordinator.seal.Sealer;
+import io.onefold.coordinator.seal.StripeSetChooser;
+import io.onefold.core.admin.JobProgress;
+import io.onefold.core.admin.JobResult;
+import io.onefold.core.admin.JobTask;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.catalog.ManifestQuery.LayoutCount;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ErasureCode;
+import io.onefold.core.topology.Topology;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Gives all data that exists now the cluster's code: it seals replicated entries, and has repair
+ * convert the sealed ones. It waits while no stripe set takes data, and fails if entries are left
+ * that cannot be moved.
+ */
+final class SealJob {
+  private static final int MAX_STUCK_PASSES = 3;
+  private static final Duration RETRY_INTERVAL = Duration.ofSeconds(1);
+
+  private SealJob() {}
+
+  /** Refuses a seal that would have nothing to do. */
+  static void requirePossible(ClusterContext context, Topology topology) {
+    RestoreGuard.requireAccepted(topology);
+    context.directory().requireFormatFor(new JobTask.Seal());
+    if (topology.cluster().redundancy().code().isEmpty()
+        && context.catalog().query(new ManifestQuery.SealedLayouts()).isEmpty()) {
+      throw new Refusal(
+          RefusalReason.CONFLICT,
+          "the cluster has no code to seal with; set one with `onefold redundancy --code 4+2`");
+    }
+  }
+
+  static JobResult.Sealed run(
+      ClusterContext context, RepairWorker repair, Sealer sealer, JobControl job) {
+    Epoch now = context.catalog().change(new ClusterChange.AdvanceEpoch(false)).epoch();
+    JobResult.Sealed total = new JobResult.Sealed(0, 0);
+    for (int stuck = 0; stuck < MAX_STUCK_PASSES; ) {
+      RepairWorker.Pass converted = repair.pass();
+      Topology topology = context.directory().topology();
+      RestoreGuard.requireAccepted(topology);
+      Optional<ErasureCode> code = topology.cluster().redundancy().code();
+      List<LayoutCount> layouts = context.catalog().query(new ManifestQuery.SealedLayouts());
+      long replicated =
+          context.countOn(List.copyOf(topology.nodes().keySet()))
+              - layouts.stream().mapToLong(LayoutCount::entries).sum();
+      Sealer.Pass pass =
+          code.isEmpty()
+              ? new Sealer.Pass(0, 0, 0, false)
+              : sealer.seal(
+                  now,
+                  soFar ->
+                      job.report(
+                          new JobProgress(
+                              soFar.sealed(),
+                              Math.max(soFar.sealed(), replicated),
+                              JobProgress.Unit.EXTENTS)));
+      total =
+          new JobResult.Sealed(
+              total.extentsSealed() + pass.sealed(), total.bytesSent() + pass.bytesSent());
+      if (pass.left() == 0
+          && layouts.stream().allMatch(each -> code.equals(Optional.of(each.layout().code())))) {
+        return total;
+      }
+      boolean waiting = pass.waiting() || StripeSetChooser.downZone(topology).isPresent();
+      job.showPaused(waiting);
+      stuck = waiting || pass.sealed() + converted.moved() > 0 ? 0 : stuck + 1;
+      Threads.pause(RETRY_INTERVAL);
+    }
+    throw new Refusal(
+        RefusalReason.CONFLICT,
+        "some extents cannot be read, or no nodes have room for them; see `onefold status` and `onefold scrub`");
+  }
+}

@@ -1,0 +1,78 @@
+package io.onefold.coordinator.repair;
+
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.core.admin.ClusterStats;
+import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.catalog.ManifestQuery.LayoutCount;
+import io.onefold.core.manifest.Layout;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ErasureCode;
+import io.onefold.core.topology.StripeSets;
+import io.onefold.core.topology.Topology;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/**
+ * Counts the entries that are short of their redundancy, and estimates their repair. Thread-safe;
+ * works on any process.
+ */
+public final class ProtectionSurvey {
+  /** The entries that lack a replica, a fragment or a zone; and the rest of what stats show. */
+  public record Result(long underReplicated, ClusterStats.Protection protection) {}
+
+  private final ClusterContext context;
+  private final Duration repairAfter;
+  private final LayoutSurvey survey;
+
+  public ProtectionSurvey(ClusterContext context, Duration repairAfter) {
+    this.context = context;
+    this.repairAfter = repairAfter;
+    this.survey = new LayoutSurvey(context.catalog());
+  }
+
+  public Result take(Topology topology) {
+    ClusterState cluster = topology.cluster();
+    List<NodeId> leaving = RepairSituation.of(topology, repairAfter).leaving();
+    String code = cluster.redundancy().code().map(ErasureCode::toString).orElse("off");
+    if (!cluster.hasFlexibleLayouts()) {
+      return new Result(
+          context.countOn(topology.select(node -> !node.isUp())),
+          new ClusterStats.Protection(code, 0, 0, context.countOn(leaving), null));
+    }
+    List<LayoutCount> layouts =
+        survey.list(cluster, topology.select(node -> !node.isUp() || leaving.contains(node.id())));
+    StripeSets sets =
+        cluster.redundancy().code().isEmpty() ? StripeSets.NONE : context.stripeSets();
+    long toMove =
+        new RepairPlanner(topology, Set.copyOf(leaving), sets)
+            .plan(layouts).stream().mapToLong(RepairPlanner.Task::entries).sum();
+    long entriesPerHour = toMove == 0 ? 0 : context.catalog().query(new ClusterQuery.RepairRate());
+    return new Result(
+        count(layouts, layout -> isShort(layout, topology)),
+        new ClusterStats.Protection(
+            code,
+            count(layouts, Layout::isSealed),
+            count(layouts, layout -> layout.spareNodes(topology) < 0),
+            toMove,
+            entriesPerHour == 0
+                ? null
+                : 1 + toMove * Duration.ofHours(1).toSeconds() / entriesPerHour));
+  }
+
+  private static boolean isShort(Layout layout, Topology topology) {
+    List<NodeId> up = layout.nodes().stream().filter(topology::isUp).toList();
+    return layout.isSealed()
+        ? up.size() < layout.nodes().size()
+        : topology.domainsOf(up) < topology.cluster().replicas();
+  }
+
+  private static long count(List<LayoutCount> layouts, Predicate<Layout> counted) {
+    return layouts.stream()
+        .filter(each -> counted.test(each.layout()))
+        .mapToLong(LayoutCount::entries)
+        .sum();
+  }
+}
