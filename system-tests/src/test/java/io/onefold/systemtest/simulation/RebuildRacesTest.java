@@ -69,10 +69,19 @@ class RebuildRacesTest {
   }
 
   @Test
-  void aReferenceThatIsDroppedAfterTheScanReadItIsReleasedLater() {
-    scenario.put(A, "key", DATA);
+  void aReferenceThatIsDroppedAfterTheFinalScanReadItIsReleasedLater() {
+    // These two let the stray watermark pass the reference, so that only its release can free it.
+    scenario.put(A, "earlier", OTHER);
     scenario.reclaim();
-    scenario.loseIndex(A);
+    scenario.put(A, "beside", OTHER);
+    cluster.network.intercept(
+        ObjectChange.Put.class,
+        commit -> {
+          scenario.loseIndex(A);
+          host.catchUp();
+          commit.run();
+        });
+    scenario.put(A, "key", DATA);
     cluster.network.intercept(
         ManifestQuery.EntriesOn.class,
         scan -> {
@@ -84,7 +93,7 @@ class RebuildRacesTest {
     cluster.catchUp();
 
     scenario.reclaim();
-    assertThat(scenario.disk(A).used()).isZero();
+    assertThat(IndexTables.totals(scenario.disk(A).index).storedBytes()).isEqualTo(OTHER.length);
   }
 
   @Test
