@@ -8,6 +8,7 @@ import io.onefold.cli.admin.JobsCommand;
 import io.onefold.cli.admin.KeyCommand;
 import io.onefold.cli.admin.PolicyCommand;
 import io.onefold.cli.admin.QuotaCommand;
+import io.onefold.cli.admin.RebalanceCommand;
 import io.onefold.cli.admin.ReclaimCommand;
 import io.onefold.cli.admin.RedundancyCommand;
 import io.onefold.cli.admin.ScrubCommand;
@@ -45,6 +46,7 @@ import picocli.CommandLine.Option;
       DedupCommand.class,
       ReclaimCommand.class,
       ScrubCommand.class,
+      RebalanceCommand.class,
       DrainCommand.class,
       RedundancyCommand.class,
       SealCommand.class,

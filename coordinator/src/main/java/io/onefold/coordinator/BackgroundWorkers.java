@@ -6,13 +6,16 @@ import io.onefold.cluster.format.FormatUpgrade;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.DaemonClient;
 import io.onefold.coordinator.daemon.DaemonEvent;
+import io.onefold.coordinator.daemon.JobThrottle;
 import io.onefold.coordinator.daemon.RunScheduler;
+import io.onefold.coordinator.job.JobControl;
 import io.onefold.coordinator.job.JobHandlers;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.lifecycle.LifecycleWorker;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.policy.ManifestCopier;
 import io.onefold.coordinator.policy.PolicyApplier;
+import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.coordinator.repair.RepairWorker;
@@ -31,7 +34,7 @@ import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.function.Supplier;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -59,6 +62,7 @@ final class BackgroundWorkers implements AutoCloseable {
   private final ClusterContext context;
   private final BackgroundSchedule schedule;
   private final DaemonClient daemon;
+  private final ReferenceReleaser releaser;
   private final StrayCollector strayCollector;
   private final SpaceReclaimer reclaimer;
   private final RepairWorker repair;
@@ -86,7 +90,7 @@ final class BackgroundWorkers implements AutoCloseable {
     this.schedule = schedule;
     this.daemon = daemon;
     this.upgrade = upgrade;
-    ReferenceReleaser releaser = new ReferenceReleaser(context);
+    releaser = new ReferenceReleaser(context);
     strayCollector = new StrayCollector(context);
     reclaimer =
         new SpaceReclaimer(context, releaser, strayCollector, schedule.grace(), catalogCompaction);
@@ -111,12 +115,24 @@ final class BackgroundWorkers implements AutoCloseable {
     return jobs;
   }
 
-  /** Answers a call on another thread, since the work may wait for the catalog. */
-  void answer(Call call, Supplier<?> work) {
+  /**
+   * Handles a call on another thread, since that may wait for the catalog. If it throws, the call
+   * is refused.
+   */
+  void handle(Call call, Runnable handler) {
+    Consumer<RuntimeException> refuse =
+        failure -> call.replyTo().tell(ActorMessage.Refused.of(Refusal.from(failure)));
     try {
-      threads.execute(() -> call.answer(work));
+      threads.execute(
+          () -> {
+            try {
+              handler.run();
+            } catch (RuntimeException e) {
+              refuse.accept(e);
+            }
+          });
     } catch (RejectedExecutionException stopping) {
-      call.replyTo().tell(ActorMessage.Refused.of(Refusal.from(stopping)));
+      refuse.accept(stopping);
     }
   }
 
@@ -133,8 +149,14 @@ final class BackgroundWorkers implements AutoCloseable {
         JobTask.ApplyPolicy.class,
         (task, job) -> PolicyApplier.run(context, copier, task.bucket(), job));
     handlers.on(JobTask.Seal.class, (task, job) -> SealJob.run(context, repair, sealer, job));
+    handlers.on(JobTask.Rebalance.class, (task, job) -> rebalance(job));
     handlers.requireComplete();
     return handlers;
+  }
+
+  private JobResult.Rebalanced rebalance(JobControl job) {
+    return new RebalanceJob(context, releaser, new JobThrottle(daemon, job), job::report)
+        .run(job.resultSoFar().map(JobResult.Rebalanced.class::cast));
   }
 
   private JobResult.Scrubbed scrub() {

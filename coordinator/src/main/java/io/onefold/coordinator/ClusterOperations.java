@@ -26,6 +26,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /**
  * Implements the admin operations on any process, mostly by forwarding them to the coordinator.
@@ -40,8 +41,8 @@ public final class ClusterOperations implements AdminOperations {
   }
 
   /**
-   * A run reacts to pause, resume and cancel only between steps. Those calls wait up to this long,
-   * so that the status they return shows the effect.
+   * A run or job reacts to pause, resume and cancel only between steps. Those calls wait up to this
+   * long, so that the status they return shows the effect.
    */
   private static final Duration RUN_STATE_TIMEOUT = Duration.ofSeconds(10);
 
@@ -118,7 +119,7 @@ public final class ClusterOperations implements AdminOperations {
     Topology topology = context.directory().refresh();
     if (task instanceof JobTask.Drain drain) {
       RepairWorker.requireDrainable(topology, drain.node());
-    } else if (task instanceof JobTask.Reclaim) {
+    } else if (task instanceof JobTask.Reclaim || task instanceof JobTask.Rebalance) {
       RestoreGuard.requireAccepted(topology);
     } else if (task instanceof JobTask.ApplyPolicy apply) {
       PolicyApplier.requireBucket(context.catalog(), apply.bucket());
@@ -145,11 +146,16 @@ public final class ClusterOperations implements AdminOperations {
       CoordinatorRequest<DaemonStatus> request, Predicate<WorkState> expected) {
     long deadline = System.nanoTime() + RUN_STATE_TIMEOUT.toNanos();
     DaemonStatus status = coordinator.ask(request);
-    while (status.latest().filter(run -> !expected.test(run.state())).isPresent()
-        && System.nanoTime() - deadline < 0) {
+    while (!statesUnderControl(status).allMatch(expected) && System.nanoTime() - deadline < 0) {
       Threads.pause(Duration.ofMillis(50));
       status = daemon();
     }
     return status;
+  }
+
+  private Stream<WorkState> statesUnderControl(DaemonStatus status) {
+    return Stream.concat(
+        status.latest().stream().map(DedupRun::state),
+        jobs().stream().filter(job -> job.task().obeysDaemon()).map(Job::state));
   }
 }

@@ -21,6 +21,7 @@ import io.onefold.coordinator.daemon.DedupDaemon;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.journal.JournalSetup;
 import io.onefold.coordinator.policy.ManifestCopier;
+import io.onefold.core.admin.JobTask;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.time.Duration;
@@ -141,9 +142,16 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
   private static Behavior<Call> route(Call call, BackgroundWorkers workers, ActorRef<Call> daemon) {
     JobRunner jobs = workers.jobs();
     if (call.request() instanceof CoordinatorRequest.StartJob start) {
-      workers.answer(call, () -> jobs.start(start.task()));
+      workers.handle(call, () -> call.answer(() -> jobs.start(start.task())));
     } else if (call.request() instanceof CoordinatorRequest.ListJobs) {
-      workers.answer(call, jobs::list);
+      workers.handle(call, () -> call.answer(jobs::list));
+    } else if (call.request() instanceof CoordinatorRequest.Cancel) {
+      workers.handle(
+          call,
+          () -> {
+            jobs.cancel(JobTask::obeysDaemon);
+            daemon.tell(call);
+          });
     } else {
       daemon.tell(call);
     }

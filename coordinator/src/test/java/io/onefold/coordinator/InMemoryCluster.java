@@ -145,9 +145,13 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
 
   /** Stores an object of one extent on these nodes. Equal seeds give equal content. */
   public ExtentPosition put(int seed, int... on) {
-    byte[] data = new byte[EXTENT_BYTES];
-    new Random(seed).nextBytes(data);
-    List<Block> blocks = List.of(new Block(Fingerprint.sha256(data), data, 0, data.length));
+    return put(List.of(seed), on);
+  }
+
+  /** Stores an object of one extent, which has a block for each seed. */
+  public ExtentPosition put(List<Integer> seeds, int... on) {
+    List<Block> blocks = seeds.stream().map(InMemoryCluster::block).toList();
+    int length = blocks.size() * EXTENT_BYTES;
     PackedBlocks packed = packer.pack(blocks, Compression.NONE, DedupScope.CLUSTER);
     leases.advance(state().epoch());
     try (EpochLease lease = leases.open()) {
@@ -163,11 +167,11 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
       }
       Extent extent =
           new Extent(
-              0, data.length, ExtentRecipe.of(blocks, DedupScope.CLUSTER).fingerprint(), replicas);
+              0, length, ExtentRecipe.of(blocks, DedupScope.CLUSTER).fingerprint(), replicas);
       change(
           new ObjectChange.Put(
               new ObjectName("bucket", position.manifest().name().toString()),
-              new NewManifest(position.manifest(), data.length, List.of(extent)),
+              new NewManifest(position.manifest(), length, List.of(extent)),
               "etag",
               Optional.empty(),
               DedupScope.CLUSTER,
@@ -188,6 +192,10 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
         .filter(node -> extent.nodes().contains(id(node)))
         .boxed()
         .toList();
+  }
+
+  public List<Long> storedBytes() {
+    return nodes.stream().map(node -> node.report(false).storedBytes()).toList();
   }
 
   /** The number of different extents on each node. */
@@ -239,6 +247,12 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
     // No session holds the fence back, so a new epoch moves it.
     change(new ClusterChange.AdvanceEpoch(false));
     return topology();
+  }
+
+  private static Block block(int seed) {
+    byte[] data = new byte[EXTENT_BYTES];
+    new Random(seed).nextBytes(data);
+    return new Block(Fingerprint.sha256(data), data, 0, data.length);
   }
 
   private ClusterState state() {

@@ -1,6 +1,7 @@
 package io.onefold.admin.api;
 
 import io.onefold.admin.json.DaemonJson;
+import io.onefold.admin.json.JobJson;
 import io.onefold.admin.json.RunJson;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.DaemonStatus;
@@ -13,6 +14,7 @@ import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Routes that start, list, pause, cancel and rate-limit the dedup daemon's runs. Thread-safe;
@@ -29,8 +31,7 @@ final class DedupRoutes {
 
   List<AdminRoute> routes() {
     return List.of(
-        AdminRoute.api(
-            "GET", "/dedup", request -> AdminReply.ok(DaemonJson.of(operations.daemon()))),
+        AdminRoute.api("GET", "/dedup", request -> AdminReply.ok(describe(operations.daemon()))),
         AdminRoute.api("POST", "/dedup/runs", this::trigger),
         AdminRoute.api("GET", "/dedup/runs", request -> history()),
         AdminRoute.api(
@@ -63,25 +64,33 @@ final class DedupRoutes {
     return AdminReply.ok(operations.daemon().runs().stream().map(RunJson::of).toList());
   }
 
-  private static AdminReply control(AdminRequest request, Supplier<DaemonStatus> command)
+  private AdminReply control(AdminRequest request, Supplier<DaemonStatus> command)
       throws IOException {
     request.body();
-    return AdminReply.ok(DaemonJson.of(command.get()));
+    return AdminReply.ok(describe(command.get()));
   }
 
-  /** With {@code ?wait}, replies once the current run has ended, and includes its final state. */
+  /**
+   * With {@code ?wait}, replies once the current run and job have ended, and includes their final
+   * states.
+   */
   private AdminReply cancel(AdminRequest request) throws IOException {
     request.body();
     if (!request.waits()) {
-      return AdminReply.ok(DaemonJson.of(operations.cancel()));
+      return AdminReply.ok(describe(operations.cancel()));
     }
     return waiter.withWait(
         wait -> {
-          RunJson before = DaemonJson.of(operations.daemon()).run();
-          DaemonJson daemon = DaemonJson.of(operations.cancel());
-          RunJson run = daemon.run() == null ? before : daemon.run();
-          RunJson ended = run == null ? null : awaitEnd(wait, run);
-          return AdminReply.ok(new DaemonJson(daemon.paused(), daemon.limit(), ended));
+          DaemonJson before = describe(operations.daemon());
+          DaemonJson daemon = describe(operations.cancel());
+          RunJson run = daemon.run() == null ? before.run() : daemon.run();
+          JobJson job = daemon.job() == null ? before.job() : daemon.job();
+          return AdminReply.ok(
+              new DaemonJson(
+                  daemon.paused(),
+                  daemon.limit(),
+                  run == null ? null : awaitEnd(wait, run),
+                  job == null ? null : awaitEnd(wait, job)));
         });
   }
 
@@ -99,8 +108,23 @@ final class DedupRoutes {
     return wait.until(() -> find(started.id()), run -> run.state().isOver());
   }
 
+  private @Nullable JobJson awaitEnd(WorkWaiter.Wait wait, JobJson started) {
+    return wait.until(
+            () ->
+                operations.jobs().stream()
+                    .map(JobJson::of)
+                    .filter(job -> job.id().equals(started.id()))
+                    .findAny(),
+            job -> job.isEmpty() || job.get().state().isOver())
+        .orElse(null);
+  }
+
+  private DaemonJson describe(DaemonStatus daemon) {
+    return DaemonJson.of(daemon, operations.jobs());
+  }
+
   private boolean isRunUnderWay() {
-    return DaemonJson.of(operations.daemon()).run() != null;
+    return operations.daemon().underWay().isPresent();
   }
 
   private RunJson find(String id) {

@@ -30,6 +30,7 @@ final class JobRoutes {
   List<AdminRoute> routes() {
     return List.of(
         AdminRoute.api("POST", "/reclaim", request -> start(request, new JobTask.Reclaim())),
+        AdminRoute.api("POST", "/rebalance", request -> start(request, new JobTask.Rebalance())),
         AdminRoute.api("POST", "/scrub", request -> start(request, new JobTask.Scrub())),
         AdminRoute.api(
             "POST",

@@ -39,6 +39,7 @@ public record JobJson(
     RECLAIM(JobTask.Reclaim.class),
     SCRUB(JobTask.Scrub.class),
     DRAIN(JobTask.Drain.class),
+    REBALANCE(JobTask.Rebalance.class),
     ACCEPT(JobTask.AcceptRestore.class),
     APPLY(JobTask.ApplyPolicy.class),
     SEAL(JobTask.Seal.class),

@@ -8,6 +8,7 @@ import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobResult;
+import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.ManifestQuery;
@@ -140,10 +141,23 @@ final class ClusterGauges {
   }
 
   static void addJobs(GaugeGroup<List<Job>> gauges) {
-    gauges.addEach(
-        "onefold.jobs.running",
-        "Jobs of each task that are under way.",
-        ClusterGauges::runningByTask);
+    gauges
+        .addEach(
+            "onefold.jobs.running",
+            "Jobs of each task that are under way.",
+            ClusterGauges::runningByTask)
+        .add(
+            "onefold.rebalance.remaining.bytes",
+            "What the rebalance under way has yet to move.",
+            ClusterGauges::remainingToRebalance);
+  }
+
+  private static long remainingToRebalance(List<Job> jobs) {
+    return jobs.stream()
+        .filter(job -> job.task() instanceof JobTask.Rebalance && !job.state().isOver())
+        .flatMap(job -> job.progress().stream())
+        .mapToLong(progress -> progress.total() - progress.done())
+        .sum();
   }
 
   private static Map<Tags, Long> runningByTask(List<Job> jobs) {

@@ -144,7 +144,7 @@ paths:
   /api/v1/dedup/pause:
     post:
       operationId: pauseDaemon
-      summary: Pauses the current run, and prevents new runs from starting.
+      summary: Pauses the current run and rebalance, and prevents new runs from starting.
       responses:
         "200": { $ref: "#/components/responses/Daemon" }
         default: { $ref: "#/components/responses/Error" }
@@ -158,7 +158,7 @@ paths:
   /api/v1/dedup/cancel:
     post:
       operationId: cancelRun
-      summary: Cancels the current run, if any. With `wait`, the answer's `run` shows how it ended.
+      summary: Cancels the current run and rebalance. With `wait`, the answer's `run` and `job` show how they ended.
       parameters:
         - $ref: "#/components/parameters/Wait"
       responses:
@@ -197,6 +197,14 @@ paths:
     post:
       operationId: scrub
       summary: Verifies every block and reference, and repairs what it can.
+      parameters:
+        - $ref: "#/components/parameters/Wait"
+      responses: *started
+  /api/v1/rebalance:
+    post:
+      operationId: rebalance
+      summary: Levels the nodes by their capacity, and moves extents that share blocks together.
+      description: Obeys the daemon's limit, pause and cancel, and waits while a run is under way. Needs format 2.
       parameters:
         - $ref: "#/components/parameters/Wait"
       responses: *started
@@ -444,6 +452,7 @@ components:
               paused: { type: boolean }
               limit: { $ref: "#/components/schemas/Limit" }
               run: { $ref: "#/components/schemas/Run" }
+              job: { $ref: "#/components/schemas/Job" }
     Run:
       description: The run.
       content: { application/json: { schema: { $ref: "#/components/schemas/Run" } } }
@@ -575,7 +584,7 @@ components:
       required: [id, task, state, seconds]
       properties:
         id: { type: string }
-        task: { type: string, enum: [reclaim, scrub, drain, accept, apply, seal, upgrade] }
+        task: { type: string, enum: [reclaim, scrub, drain, rebalance, accept, apply, seal, upgrade] }
         state: { $ref: "#/components/schemas/State" }
         seconds: { type: number }
         startedAt: { type: string, format: date-time, description: Absent at format 1. }
@@ -600,7 +609,7 @@ components:
           description: "Scrub: wrong counts corrected, on nodes and in the catalog. Always 0 at format 1."
         failedNodes:
           type: array
-          description: "Scrub: the nodes that were down or failed, and so were not checked in full."
+          description: "Scrub and rebalance: the nodes that were down or failed, and so were left out."
           items:
             type: object
             required: [node, error]
@@ -616,8 +625,12 @@ components:
         objectsRewritten: { type: integer, format: int64, description: "Apply: versions written again." }
         bytesRewritten: { type: integer, format: int64, description: "Apply: their size." }
         node: { type: string, description: "Drain: the node." }
-        extentsMoved: { type: integer, format: int64, description: "Drain: extents moved." }
-        bytesSent: { type: integer, format: int64, description: "Drain, seal: bytes sent." }
+        extentsMoved: { type: integer, format: int64, description: "Drain and rebalance: extents moved." }
+        bytesSent: { type: integer, format: int64, description: "Drain, rebalance, seal: bytes sent." }
+        bytesMoved: { type: integer, format: int64, description: "Rebalance: stored bytes that the fuller nodes gave up." }
+        bytesDuplicated: { type: integer, format: int64, description: "Rebalance: at most how much storedBytes grew." }
+        imbalancePercent: { type: integer, format: int64, description: "Rebalance: the largest distance of a node from its share." }
+        level: { type: boolean, description: "Rebalance: whether every node is within 10% of its share." }
         extentsSealed: { type: integer, format: int64, description: "Seal: extents sealed." }
         extentsRelinked:
           type: integer

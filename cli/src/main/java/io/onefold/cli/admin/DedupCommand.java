@@ -1,6 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.admin.json.DaemonJson;
+import io.onefold.admin.json.JobJson;
 import io.onefold.admin.json.RunJson;
 import io.onefold.cli.input.BoundedIntConverter;
 import io.onefold.cli.input.EnumConverter;
@@ -81,7 +82,7 @@ public final class DedupCommand {
 
   @Command(
       name = "pause",
-      description = "Hold the run under way, and start no other, until 'resume'.")
+      description = "Hold the run and the rebalance under way, and start no run, until 'resume'.")
   void pause(@Mixin AdminOptions admin) {
     admin.report(
         admin.client().send("POST", "/dedup/pause", Map.of()),
@@ -96,14 +97,24 @@ public final class DedupCommand {
         terminal -> terminal.printLine("The daemon is no longer paused."));
   }
 
-  @Command(name = "cancel", description = "End the run under way. What it has moved stays moved.")
+  @Command(
+      name = "cancel",
+      description = "End the run and the rebalance under way. What they have moved stays moved.")
   void cancel(@Mixin AdminOptions admin) {
     AdminResponse response = admin.startAndWait("/dedup/cancel", Map.of(), () -> "cancelling");
     RunJson run = response.as(DaemonJson.class).run();
+    JobJson job = response.as(DaemonJson.class).job();
     admin.report(
         response,
-        terminal ->
-            terminal.printLine(run == null ? "No run is under way." : RunFormatter.outcome(run)));
+        terminal -> {
+          if (job != null) {
+            terminal.printLine(
+                "The %s, job %s, is %s."
+                    .formatted(
+                        EnumConverter.of(job.task()), job.id(), EnumConverter.of(job.state())));
+          }
+          terminal.printLine(run == null ? "No run is under way." : RunFormatter.outcome(run));
+        });
   }
 
   @Command(name = "history", description = "List the latest runs, or show one by hint.")
@@ -124,7 +135,7 @@ public final class DedupCommand {
 
   @Command(
       name = "limit",
-      description = "Show or set how fast runs may move data. It applies at once.")
+      description = "Show or set how fast runs and rebalances may move data. It applies at once.")
   void limit(
       @Option(
               names = "--bytes",

@@ -27,7 +27,8 @@ public final class ScrubCommand implements Runnable {
         .ifPresent(
             outcome -> {
               WorkOutcomeCheck.requireNoLoss(outcome.lostObjects());
-              WorkOutcomeCheck.requireAllChecked(outcome.failedNodes());
+              WorkOutcomeCheck.requireNoFailedNodes(
+                  outcome.failedNodes(), "could not be checked", "scrub");
             });
   }
 

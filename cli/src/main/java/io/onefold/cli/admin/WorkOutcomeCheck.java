@@ -29,15 +29,13 @@ final class WorkOutcomeCheck {
     }
   }
 
-  static void requireAllChecked(List<NodeFailure> failedNodes) {
+  static void requireNoFailedNodes(List<NodeFailure> failedNodes, String effect, String command) {
     if (!failedNodes.isEmpty()) {
       String others = failedNodes.size() == 1 ? "" : " and " + (failedNodes.size() - 1) + " more";
       throw new Refusal(
           RefusalReason.UNAVAILABLE,
-          "node "
-              + failedNodes.get(0).node()
-              + others
-              + " could not be checked; bring back or drain each one that is listed, and scrub again");
+          "node %s%s %s; bring back or drain each one that is listed, and %s again"
+              .formatted(failedNodes.get(0).node(), others, effect, command));
     }
   }
 }

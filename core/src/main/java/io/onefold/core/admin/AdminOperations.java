@@ -23,7 +23,10 @@ public interface AdminOperations {
 
   DaemonStatus resume();
 
-  /** Tells the run under way, if any, to end; it is over once its state says so. */
+  /**
+   * Tells the run under way, and the jobs that obey the daemon, to end. Each is over once its state
+   * says so.
+   */
   DaemonStatus cancel();
 
   DaemonStatus limit(MoveRateLimit limit);

@@ -70,4 +70,27 @@ public sealed interface JobResult {
   @Since(2)
   @MessageId(249)
   record Sealed(long extentsSealed, long bytesSent) implements JobResult {}
+
+  /**
+   * The result of a rebalance.
+   *
+   * @param bytesMoved the stored bytes that the fuller nodes gave up
+   * @param bytesDuplicated at most how much the stored bytes grew, because extents that share
+   *     blocks were parted
+   * @param imbalancePercent how far the node that is farthest from its share is from it
+   * @param level whether that is within the tolerance
+   * @param failedNodes the nodes that were down or failed at the end, and so may not be level
+   */
+  @Since(2)
+  @Tag(5)
+  @MessageId(224)
+  record Rebalanced(
+      long extentsMoved,
+      long bytesSent,
+      long bytesMoved,
+      long bytesDuplicated,
+      long imbalancePercent,
+      boolean level,
+      List<NodeFailure> failedNodes)
+      implements JobResult {}
 }

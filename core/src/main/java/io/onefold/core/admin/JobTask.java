@@ -10,6 +10,11 @@ import io.onefold.core.manifest.NodeId;
  * task must be safe to run again after it broke off.
  */
 public sealed interface JobTask {
+  /** Whether the daemon's limit, pause and cancel apply to the job. */
+  default boolean obeysDaemon() {
+    return false;
+  }
+
   /** Releases data whose grace period has passed, collects stray references, and compacts. */
   @Tag(0)
   @MessageId(752287)
@@ -47,4 +52,15 @@ public sealed interface JobTask {
   @Since(2)
   @MessageId(248)
   record Seal() implements JobTask {}
+
+  /** Moves data from the fuller nodes to the emptier ones. */
+  @Since(2)
+  @Tag(5)
+  @MessageId(223)
+  record Rebalance() implements JobTask {
+    @Override
+    public boolean obeysDaemon() {
+      return true;
+    }
+  }
 }

@@ -64,16 +64,17 @@ class DashboardTest {
   @Test
   void jobsShowTheirProgressAndTheirTrouble() {
     try (FakeAdminServer admin = new FakeAdminServer()) {
-      admin.cluster.startJob(new JobTask.Scrub());
-      admin.cluster.reportProgress(new JobProgress(1 << 20, 4 << 20, JobProgress.Unit.BYTES));
       browser.open(admin.http);
-      browser.awaitText("#jobs", "scrub", "running", "1 MiB of 4 MiB (25.0%)");
+      browser.press("#rebalance");
+      admin.cluster.reportProgress(new JobProgress(1 << 20, 4 << 20, JobProgress.Unit.BYTES));
+      browser.awaitText("#daemon-state", "A rebalance is under way");
+      browser.awaitText("#jobs", "rebalance", "running", "1 MiB of 4 MiB (25.0%)");
 
       admin.cluster.endJob(
-          new JobResult.Scrubbed(
-              9, 0, 0, List.of(), 0, List.of(new NodeFailure(FakeCluster.NODE, MARKUP))));
+          new JobResult.Rebalanced(
+              9, 0, 3 << 20, 0, 30, false, List.of(new NodeFailure(FakeCluster.NODE, MARKUP))));
 
-      browser.awaitText("#jobs", "done", FakeCluster.NODE + " was not checked", MARKUP);
+      browser.awaitText("#jobs", "done", "3 MiB moved", FakeCluster.NODE + " was left out", MARKUP);
     }
   }
 

@@ -101,6 +101,8 @@ class OpenApiTest {
             new JobResult.PolicyApplied(1, 2),
             new JobTask.Seal(),
             new JobResult.Sealed(1, 2),
+            new JobTask.Rebalance(),
+            new JobResult.Rebalanced(1, 2, 3, 4, 5, true, List.of()),
             new JobTask.Upgrade(),
             new JobResult.Upgraded(2),
             new JobTask.AcceptRestore(),

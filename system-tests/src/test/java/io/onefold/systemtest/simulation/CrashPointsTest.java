@@ -9,7 +9,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.onefold.core.namespace.RequestedRange;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -18,8 +20,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
- * Interrupts a PUT, a move, a release, a compaction, and the work after an upgrade and a rebuild,
- * at each of their steps in turn.
+ * Interrupts a PUT, a move, a rebalance, a release, a compaction, and the work after an upgrade and
+ * a rebuild, at each of their steps in turn.
  */
 class CrashPointsTest {
   private static final byte[] FIRST = randomBytes(1, 20_000);
@@ -129,6 +131,50 @@ class CrashPointsTest {
           || scenario.client().find("second", new RequestedRange.Whole()).isPresent()) {
         assertThat(scenario.get("second")).isEqualTo(SECOND);
       }
+      return fired;
+    } catch (AssertionError | RuntimeException e) {
+      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    A + ",true",
+    A + ",false",
+    B + ",true",
+    B + ",false",
+    GATEWAY + ",true",
+    GATEWAY + ",false"
+  })
+  void aRebalanceThatBreaksOffAtAnyStepLosesNothingAndCanBeFinished(int victim, boolean crashes) {
+    int step = 1;
+    while (rebalanceWithFault(
+        victim, new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
+      step++;
+    }
+    assertThat(step).isGreaterThan(1);
+  }
+
+  private boolean rebalanceWithFault(int victim, SimulatedHost.FaultTrigger trigger) {
+    log.clear();
+    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
+      Map<String, byte[]> objects =
+          new TreeMap<>(Map.of("first", FIRST, "second", SECOND, "other", randomBytes(2, 33_000)));
+      objects.forEach((key, content) -> scenario.put(A, key, content));
+      SimulatedHost host = scenario.cluster.hosts.get(victim);
+
+      host.armFault(trigger);
+      scenario.cluster.attempt(() -> scenario.coordinator().rebalance());
+      boolean fired = !host.disarmFault();
+      host.restoreService();
+      scenario.cluster.heartbeat();
+
+      objects.forEach((key, content) -> assertThat(scenario.get(key)).isEqualTo(content));
+      scenario.reclaim();
+      scenario.coordinator().rebalance();
+      assertThat(scenario.extents("first").get(0).nodes())
+          .isEqualTo(scenario.extents("second").get(0).nodes())
+          .isNotEqualTo(scenario.extents("other").get(0).nodes());
       return fired;
     } catch (AssertionError | RuntimeException e) {
       throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);

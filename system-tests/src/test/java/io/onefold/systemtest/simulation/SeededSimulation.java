@@ -192,7 +192,7 @@ final class SeededSimulation {
   }
 
   private void randomCoordinatorTask(SimulatedCoordinator coordinator) {
-    switch (random.nextInt(10)) {
+    switch (random.nextInt(11)) {
       case 0, 1, 2 ->
           counts.add(
               "extents that runs moved",
@@ -201,6 +201,7 @@ final class SeededSimulation {
       case 5, 6 -> counts.add("strays collected", coordinator.collectStrays());
       case 7 -> coordinator.compact(random.nextBoolean());
       case 8 -> counts.add("extents that repair moved", coordinator.repair());
+      case 9 -> counts.add("extents that rebalances moved", coordinator.rebalance());
       default -> scrub(coordinator);
     }
   }

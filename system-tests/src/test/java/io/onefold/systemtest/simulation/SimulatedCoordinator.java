@@ -6,6 +6,7 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
+import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.coordinator.repair.RepairWorker;
@@ -29,10 +30,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.atomic.AtomicLong;
 
 /** Runs the coordinator's tasks one by one. Several processes may run them concurrently. */
 record SimulatedCoordinator(ClusterContext context) {
+  private static final class UnlimitedSupervisor implements RunSupervisor {
+    long extentsMoved;
+
+    @Override
+    public MoveRateLimit limit() {
+      return MoveRateLimit.NONE;
+    }
+
+    @Override
+    public void stepped(RunTotals step) {
+      extentsMoved += step.extentsMoved();
+    }
+  }
+
   static final Duration GRACE = Duration.ofSeconds(2);
   private static final Duration REPAIR_AFTER = Duration.ofSeconds(20);
 
@@ -43,19 +57,7 @@ record SimulatedCoordinator(ClusterContext context) {
     fanOut
         .ask(fanOut.present(), node -> new HintRequest.GetProgress(HintRequest.REAL, 0))
         .forEach((node, progress) -> horizons.put(node, progress.horizon()));
-    AtomicLong moved = new AtomicLong();
-    RunSupervisor supervisor =
-        new RunSupervisor() {
-          @Override
-          public MoveRateLimit limit() {
-            return MoveRateLimit.NONE;
-          }
-
-          @Override
-          public void stepped(RunTotals step) {
-            moved.addAndGet(step.extentsMoved());
-          }
-        };
+    UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
     new HintPass(
             fanOut,
             context.directory(),
@@ -64,7 +66,18 @@ record SimulatedCoordinator(ClusterContext context) {
             supervisor,
             HintRequest.REAL)
         .run(hint, Map.of(), horizons);
-    return moved.get();
+    return supervisor.extentsMoved;
+  }
+
+  /** Returns the number of extents moved. */
+  long rebalance() {
+    return new RebalanceJob(
+            context,
+            new ReferenceReleaser(context),
+            new UnlimitedSupervisor(),
+            (progress, soFar) -> {})
+        .run(Optional.empty())
+        .extentsMoved();
   }
 
   /** Moves a whole extent, whether or not that saves space. */

@@ -128,8 +128,8 @@ final class SoakRun {
 
   private void randomAdminJob(Random random) {
     String work =
-        List.of("dedup/runs", "dedup/runs", "dedup/runs", "reclaim", "scrub")
-            .get(random.nextInt(5));
+        List.of("dedup/runs", "dedup/runs", "dedup/runs", "reclaim", "scrub", "rebalance")
+            .get(random.nextInt(6));
     try {
       JsonNode outcome =
           cluster
@@ -138,7 +138,7 @@ final class SoakRun {
               .send("POST", "/api/v1/" + work + "?wait=true", "")
               .json();
       counts.add(work + ": " + outcome.path("state").asText("refused"), 1);
-      counts.add("extents that runs moved", outcome.path("extentsMoved").asLong());
+      counts.add(work + ": extents moved", outcome.path("extentsMoved").asLong());
       counts.add("blocks that scrubs repaired", outcome.path("repaired").asLong());
     } catch (UncheckedIOException e) {
       counts.add(work + ": no answer", 1);

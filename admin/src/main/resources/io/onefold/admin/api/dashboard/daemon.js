@@ -43,7 +43,7 @@ export function showDaemon(daemon, runs) {
   const { run } = daemon;
   paused = daemon.paused;
   const free = !run && !paused;
-  enable({ estimate: free, run: free, pause: true, cancel: Boolean(run) });
+  enable({ estimate: free, run: free, pause: true, cancel: Boolean(run ?? daemon.job) });
   setText(byId("pause"), paused ? "Resume" : "Pause");
   setText(byId("daemon-state"), state(daemon) + limits(daemon.limit));
   setText(byId("elapsed"), run ? `${duration(run.seconds)} so far` : "");
@@ -77,9 +77,12 @@ function kind(run) {
   return run.scheduled ? "Scheduled run" : "Run";
 }
 
-function state({ run }) {
+function state({ run, job }) {
   if (run) {
     return `${kind(run)} ${run.id} is ${paused ? "paused" : "under way"}.`;
+  }
+  if (job) {
+    return `A ${job.task} is ${paused ? "paused" : "under way"}; these controls apply to it.`;
   }
   return paused ? "Paused: no run starts until you resume." : "Idle.";
 }

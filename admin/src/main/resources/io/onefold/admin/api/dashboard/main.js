@@ -8,7 +8,7 @@ import { connectButtons, showDaemon, showDaemonUnreachable } from "./daemon.js";
 import { byId, setText } from "./dom.js";
 import { clock } from "./format.js";
 import { showHealth } from "./health.js";
-import { isUnderWay, showJobs } from "./jobs.js";
+import { connectRebalance, isUnderWay, showJobs } from "./jobs.js";
 import { showNodes } from "./nodes.js";
 import { Poll } from "./poll.js";
 import { showSpace } from "./space.js";
@@ -122,4 +122,5 @@ byId("sign-in").addEventListener("submit", (event) => {
   activity.start();
 });
 connectButtons(() => daemon.start());
+connectRebalance(() => [jobs, daemon].forEach((poll) => poll.start()));
 activity.start();
