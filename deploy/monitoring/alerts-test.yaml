@@ -114,6 +114,27 @@ tests:
             exp_annotations:
               summary: "Node n1 is down. Start its process again."
 
+  - interval: 1m
+    input_series:
+      - { series: 'onefold_unreadable_extents', values: 0x10 4x20 }
+      - { series: 'onefold_under_replicated_extents', values: 0x10 9x20 }
+      - { series: 'onefold_repair_remaining_seconds', values: 172800x30 }
+    alert_rule_test:
+      - { alertname: OnefoldDataUnreadable, eval_time: 10m }
+      - { alertname: OnefoldRepairSlow, eval_time: 20m }
+      - alertname: OnefoldDataUnreadable
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: critical }
+            exp_annotations:
+              summary: Some objects cannot be read, because too many of their nodes are down. Start those nodes.
+      - alertname: OnefoldRepairSlow
+        eval_time: 28m
+        exp_alerts:
+          - exp_labels: { severity: warning }
+            exp_annotations:
+              summary: Data is short of its redundancy, and repair needs another 2d 0h 0m 0s.
+
   # Repair has an hour.
   - interval: 1m
     input_series:

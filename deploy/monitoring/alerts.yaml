@@ -66,6 +66,20 @@ groups:
         annotations:
           summary: Repair has not caught up in an hour. Check that enough zones have a node with room.
 
+      - alert: OnefoldDataUnreadable
+        expr: max(onefold_unreadable_extents) > 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: Some objects cannot be read, because too many of their nodes are down. Start those nodes.
+
+      - alert: OnefoldRepairSlow
+        expr: max(onefold_repair_remaining_seconds) > 86400 and max(onefold_under_replicated_extents) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "Data is short of its redundancy, and repair needs another {{ $value | humanizeDuration }}."
+
       - alert: OnefoldNodeFillingUp
         expr: max by (node_id, zone) (onefold_node_disk_bytes / onefold_node_capacity_bytes) > 0.85
         for: 15m

@@ -8,6 +8,7 @@ import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.PackedBlocks;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
@@ -15,8 +16,10 @@ import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.erasure.VerifiedExtentReader;
 import io.onefold.core.kv.MemoryView;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.EpochLease;
@@ -145,14 +148,25 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
 
   /** Stores an object of one extent on these nodes. Equal seeds give equal content. */
   public ExtentPosition put(int seed, int... on) {
-    return put(List.of(seed), on);
+    return put(List.of(block(seed)), Compression.NONE, on);
   }
 
   /** Stores an object of one extent, which has a block for each seed. */
   public ExtentPosition put(List<Integer> seeds, int... on) {
-    List<Block> blocks = seeds.stream().map(InMemoryCluster::block).toList();
-    int length = blocks.size() * EXTENT_BYTES;
-    PackedBlocks packed = packer.pack(blocks, Compression.NONE, DedupScope.CLUSTER);
+    return put(seeds.stream().map(InMemoryCluster::block).toList(), Compression.NONE, on);
+  }
+
+  /** A block of random bytes. Equal seeds give equal blocks. */
+  public static Block block(int seed) {
+    byte[] data = new byte[EXTENT_BYTES];
+    new Random(seed).nextBytes(data);
+    return new Block(Fingerprint.sha256(data), data, 0, data.length);
+  }
+
+  /** Stores an object of one extent with these blocks. */
+  public ExtentPosition put(List<Block> blocks, Compression compression, int... on) {
+    int length = blocks.stream().mapToInt(Block::length).sum();
+    PackedBlocks packed = packer.pack(blocks, compression, DedupScope.CLUSTER);
     leases.advance(state().epoch());
     try (EpochLease lease = leases.open()) {
       ExtentPosition position = new ExtentPosition(new ManifestId(lease.nextName()), 0);
@@ -184,10 +198,13 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
   /** The nodes that the catalog names for an extent. Each that is up must be able to read it. */
   public List<Integer> holders(ExtentPosition position) {
     Extent extent = context.entriesAt(List.of(position)).get(0).extent();
-    extent.nodes().stream()
-        .filter(node -> !down.containsKey(node))
+    IntStream.range(0, extent.nodes().size())
+        .filter(index -> !down.containsKey(extent.nodes().get(index)))
         .forEach(
-            node -> call(node, new DataRequest.Read(extent.fingerprint(), 0, extent.length())));
+            index ->
+                call(
+                    extent.nodes().get(index),
+                    new DataRequest.Read(extent.storedKey(index), 0, extent.length())));
     return IntStream.range(0, nodes.size())
         .filter(node -> extent.nodes().contains(id(node)))
         .boxed()
@@ -196,6 +213,26 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
 
   public List<Long> storedBytes() {
     return nodes.stream().map(node -> node.report(false).storedBytes()).toList();
+  }
+
+  /** The entries of the object that starts at this position. */
+  public List<Extent> extents(ExtentPosition position) {
+    return query(new ManifestQuery.Extents(position.manifest(), 0, Long.MAX_VALUE));
+  }
+
+  /** Reads an object from the nodes that are up, and returns its blocks' fingerprints, verified. */
+  public List<Fingerprint> read(ExtentPosition position) {
+    return extents(position).stream()
+        .flatMap(
+            extent ->
+                new VerifiedExtentReader(this, packer)
+                    .read(extent.source(), node -> !down.containsKey(node)).blocks().stream())
+        .map(PackedBlock::fingerprint)
+        .toList();
+  }
+
+  public long totalStoredBytes() {
+    return nodes.stream().mapToLong(node -> node.report(false).storedBytes()).sum();
   }
 
   /** The number of different extents on each node. */
@@ -247,12 +284,6 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
     // No session holds the fence back, so a new epoch moves it.
     change(new ClusterChange.AdvanceEpoch(false));
     return topology();
-  }
-
-  private static Block block(int seed) {
-    byte[] data = new byte[EXTENT_BYTES];
-    new Random(seed).nextBytes(data);
-    return new Block(Fingerprint.sha256(data), data, 0, data.length);
   }
 
   private ClusterState state() {

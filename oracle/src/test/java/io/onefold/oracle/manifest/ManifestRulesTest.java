@@ -17,11 +17,15 @@ import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
+import io.onefold.core.manifest.Stripe;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.NodeLifecycle;
+import io.onefold.core.topology.Redundancy;
 import io.onefold.oracle.SampleCluster;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -242,5 +246,54 @@ class ManifestRulesTest {
     assertThat(read(399, 401)).containsExactly(head, tail);
     assertThat(releases(0)).containsExactly(old.replicas().get(0).reference());
     assertThat(releases(2)).containsExactly(old.replicas().get(1).reference());
+  }
+
+  @Test
+  void aSwapSealsOnlyWithTheClustersCodeAcrossZonesAndUnderNewReferences() {
+    Extent old = committed();
+    ErasureCode code = new ErasureCode(2, 2);
+    List<Replica> fragments = IntStream.range(0, 4).mapToObj(cluster::replica).toList();
+    Extent good = coded(code, 1, fragments);
+    assertThat(swap(old, good)).isFalse();
+    cluster.change(
+        new ClusterChange.SetRedundancy(
+            Redundancy.of(2), Redundancy.of(2).withCode(Optional.of(new ErasureCode(3, 1)))));
+    assertThat(swap(old, coded(new ErasureCode(3, 1), 1, fragments))).isFalse();
+    cluster.change(
+        new ClusterChange.SetRedundancy(
+            Redundancy.of(2).withCode(Optional.of(new ErasureCode(3, 1))),
+            Redundancy.of(2).withCode(Optional.of(code))));
+    assertThat(swap(old, coded(code, 1, fragments.subList(0, 3)))).isFalse();
+    assertThat(
+            swap(
+                old,
+                coded(
+                    code,
+                    1,
+                    List.of(
+                        old.replicas().get(0),
+                        fragments.get(1),
+                        fragments.get(2),
+                        fragments.get(3)))))
+        .isFalse();
+    assertThat(swap(old, good)).isTrue();
+    assertThat(releases(0)).containsExactly(old.replicas().get(0).reference());
+
+    assertThat(swap(good, coded(code, 2, fragments))).isFalse();
+    assertThat(
+            swap(
+                good,
+                coded(
+                    code,
+                    1,
+                    List.of(
+                        fragments.get(1), fragments.get(0), fragments.get(2), fragments.get(3)))))
+        .isFalse();
+    assertThat(swap(good, on(cluster.replica(0)))).isFalse();
+    assertThat(swap(good, on(cluster.replica(0), cluster.replica(2)))).isTrue();
+  }
+
+  private static Extent coded(ErasureCode code, long form, List<Replica> fragments) {
+    return new Extent(0, LENGTH, FINGERPRINT, fragments, Optional.of(new Stripe(1, code, form)));
   }
 }

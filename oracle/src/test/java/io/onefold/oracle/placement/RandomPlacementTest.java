@@ -42,7 +42,11 @@ class RandomPlacementTest {
 
   /** Knows the nodes of this moment, and those added later once it refreshes. */
   private PlacementPolicy placement(int replicas) {
-    ClusterState cluster = ClusterState.founded("blue", replicas, Formats.NEWEST);
+    return placement(replicas, Formats.NEWEST);
+  }
+
+  private PlacementPolicy placement(int replicas, int format) {
+    ClusterState cluster = ClusterState.founded("blue", replicas, format);
     Topology seen = new Topology(cluster, new TreeMap<>(nodes));
     NodeDirectory directory =
         new NodeDirectory() {
@@ -92,5 +96,19 @@ class RandomPlacementTest {
         .hasFieldOrPropertyWithValue("reason", RefusalReason.FULL);
     NodeId late = add("c", "three", 1_000);
     assertThat(placement.choose(List.of(), Set.of())).containsExactlyInAnyOrder(first, late);
+  }
+
+  @Test
+  void withAZoneDownAWriteTakesEveryZoneAndThenEveryNodeThatItCan() {
+    NodeId a = add("a", "one", 1_000);
+    NodeId b = add("b", "two", 1);
+    assertThat(placement(3).choose(List.of(), Set.of())).containsExactlyInAnyOrder(a, b);
+    NodeId alsoA = add("a", "one", 1_000);
+    assertThat(placement(3).choose(List.of(), Set.of())).containsExactlyInAnyOrder(a, alsoA, b);
+    assertThat(placement(3).choose(List.of(a, b), Set.of(alsoA))).isEmpty();
+    assertThatThrownBy(() -> placement(3).choose(List.of(a, alsoA), Set.of(b)))
+        .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE);
+    assertThatThrownBy(() -> placement(3, Formats.FIRST).choose(List.of(), Set.of()))
+        .hasMessageContaining("onefold upgrade");
   }
 }

@@ -44,10 +44,14 @@ public final class CatalogTestClient implements AutoCloseable {
   }
 
   /**
-   * Waits until the fence has passed all earlier work and no release is pending, then reclaims.
-   * Returns the manifest entries that remain.
+   * Waits until repair is idle, the fence has passed all earlier work and no release is pending,
+   * then reclaims. Returns the manifest entries that remain.
    */
   public List<ManifestEntry> settle(AdminTestClient admin) {
+    await()
+        .atMost(TIMEOUT)
+        .pollDelay(Duration.ZERO)
+        .untilAsserted(() -> assertThat(admin.stats().protection().repairExtents()).isZero());
     Epoch begun = catalog.change(new ClusterChange.AdvanceEpoch(false)).epoch();
     await()
         .atMost(TIMEOUT)

@@ -103,7 +103,7 @@ class ProcessesTest {
     failsOverWithItsJournal(objects, a, b);
     rebuildsAWipedProcess(objects, a, b);
     drains(objects, c);
-    servesReadsFromTheLastReplica(objects, a, b, d);
+    readsAndWritesWithTwoZonesDown(objects, a, b, d);
     saysWhyWithoutAMajority(a, c);
   }
 
@@ -176,14 +176,14 @@ class ProcessesTest {
     objects.assertIntact(c);
   }
 
-  private void servesReadsFromTheLastReplica(
+  private void readsAndWritesWithTwoZonesDown(
       SeededObjects objects, ChildProcessServer a, ChildProcessServer b, ChildProcessServer d) {
     b.kill();
     d.kill();
     eventually(() -> a.admin().stats());
     objects.assertIntact(a);
-    assertThat(a.s3().http().send("PUT", "/data/refused", noise(1, 10)).status()).isEqualTo(503);
-    eventually(() -> assertThat(a.admin().notReadyReason().orElseThrow()).contains("zones"));
+    eventually(() -> objects.put(a, "in-two-zones", noise(1, 10)));
+    assertThat(a.admin().notReadyReason()).isEmpty();
   }
 
   private void saysWhyWithoutAMajority(ChildProcessServer a, ChildProcessServer c) {

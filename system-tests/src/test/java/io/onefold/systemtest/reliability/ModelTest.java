@@ -42,6 +42,7 @@ class ModelTest {
     RUN,
     RECLAIM,
     SCRUB,
+    SEAL,
     RESTART
   }
 
@@ -76,6 +77,7 @@ class ModelTest {
             Tuple.of(5, Verb.RUN),
             Tuple.of(3, Verb.RECLAIM),
             Tuple.of(2, Verb.SCRUB),
+            Tuple.of(4, Verb.SEAL),
             Tuple.of(1, Verb.RESTART));
     return Combinators.combine(verbs, slots, slots, Arbitraries.integers().between(0, 99))
         .as(Command::new)
@@ -151,6 +153,15 @@ class ModelTest {
       case RUN -> server.admin().run();
       case RECLAIM -> server.admin().reclaim();
       case SCRUB -> assertThat(server.admin().scrub().damaged()).isZero();
+      case SEAL -> {
+        server
+            .admin()
+            .send(
+                "PUT",
+                "/redundancy",
+                command.content() % 4 == 0 ? "{\"code\": \"2+1\"}" : "{\"code\": \"3+2\"}");
+        server.admin().finish("/seal", "");
+      }
       case RESTART -> server.restart();
     }
   }

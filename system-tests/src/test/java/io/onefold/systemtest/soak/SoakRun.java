@@ -12,6 +12,7 @@ import io.onefold.systemtest.audit.ContentPool;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.NodeAudit;
 import io.onefold.systemtest.audit.OperationHistory;
+import io.onefold.systemtest.harness.HttpTestClient;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -63,6 +64,9 @@ final class SoakRun {
   private void run(Duration length) throws InterruptedException {
     cluster.launch();
     cluster.awaitReady();
+    // Packs are damaged in two zones, so a write needs a third, and a code four fragments of
+    // parity.
+    cluster.admin(0).send("PUT", "/redundancy", "{\"minZones\": 3, \"code\": \"2+4\"}");
     try (SoakClients clients =
         new SoakClients(
             cluster, history, new ContentPool(seeds.nextLong(), LARGEST_BYTES), counts)) {
@@ -100,6 +104,7 @@ final class SoakRun {
       threads.add(repeat(finished, Duration.ofMillis(150), clients::randomRequest));
     }
     threads.add(repeat(finished, Duration.ofSeconds(3), this::randomAdminJob));
+    threads.add(repeat(finished, Duration.ofSeconds(10), this::sealOrChangeRedundancy));
     threads.add(repeat(finished, Duration.ofSeconds(1), faults::outage));
     threads.add(repeat(finished, Duration.ofSeconds(10), faults::damage));
     for (Thread thread : threads) {
@@ -124,6 +129,26 @@ final class SoakRun {
     thread.setUncaughtExceptionHandler((failed, cause) -> failure.compareAndSet(null, cause));
     thread.start();
     return thread;
+  }
+
+  private void sealOrChangeRedundancy(Random random) {
+    HttpTestClient http = cluster.admin(random.nextInt(SoakCluster.SIZE)).http();
+    try {
+      if (random.nextInt(5) == 0) {
+        String change =
+            "{\"replicas\": %d, \"code\": \"%s\"}"
+                .formatted(
+                    3 + random.nextInt(2), List.of("2+4", "3+4", "off").get(random.nextInt(3)));
+        counts.add(
+            "changes of redundancy",
+            http.send("PUT", "/api/v1/redundancy", change).status() == 200 ? 1 : 0);
+      }
+      JsonNode outcome = http.send("POST", "/api/v1/seal?wait=true", "").json();
+      counts.add("seal: " + outcome.path("state").asText("refused"), 1);
+      counts.add("extents sealed", outcome.path("extentsSealed").asLong());
+    } catch (UncheckedIOException e) {
+      counts.add("seal: no answer", 1);
+    }
   }
 
   private void randomAdminJob(Random random) {

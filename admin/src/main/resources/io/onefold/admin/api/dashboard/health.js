@@ -1,7 +1,7 @@
 // The health panel: overall status, and advice for each problem.
 
 import { byId, element, setChildren, setText, small } from "./dom.js";
-import { count } from "./format.js";
+import { count, duration } from "./format.js";
 
 const MAX_SHOWN = 4;
 
@@ -44,14 +44,26 @@ function ofStats(stats) {
   if (!stats) {
     return [];
   }
-  const shortage = {
-    what: `Short of a replica: ${count(stats.underReplicated, "extent")}`,
-    advice:
-      stats.replicas > 1
-        ? "They are rebuilt on other nodes once --repair-after has passed."
-        : "There is no other replica: they cannot be read until their node is back.",
-  };
-  return [...(stats.underReplicated > 0 ? [shortage] : []), ...stats.warnings.map(split)];
+  const { code, unreadableExtents, repairExtents, repairSeconds } = stats.protection;
+  const findings = [];
+  if (unreadableExtents > 0) {
+    const what = `Cannot be read: ${count(unreadableExtents, "extent")}`;
+    findings.push({ what, advice: "Too few of their nodes are up. Start those nodes again." });
+  }
+  if (stats.underReplicated > 0) {
+    findings.push({
+      what: `Short of a replica, a fragment or a zone: ${count(stats.underReplicated, "extent")}`,
+      advice:
+        stats.replicas > 1 || code !== "off"
+          ? "They are repaired when their nodes return, or on other nodes once --repair-after has passed."
+          : "There is no other replica: they cannot be read until their node is back.",
+    });
+  }
+  if (repairExtents > 0) {
+    const what = `Repair has ${count(repairExtents, "extent")} to move`;
+    findings.push({ what, advice: repairSeconds ? `That takes about ${duration(repairSeconds)}.` : "" });
+  }
+  return [...findings, ...stats.warnings.map(split)];
 }
 
 /** The server says what is wrong, then a semicolon, then what to do. */
@@ -92,11 +104,14 @@ function scrubNote(scrub) {
 }
 
 function healthySummary(stats) {
+  const { code, sealedExtents } = stats.protection;
+  const subject = code === "off" ? "extent" : "other extent";
   return [
     `${count(stats.nodes.length, "node")}, none down.`,
+    ...(code === "off" ? [] : [`${count(sealedExtents, "extent")} sealed with ${code}.`]),
     stats.replicas > 1
-      ? `Every extent has its ${stats.replicas} replicas.`
-      : "One replica of each extent: a lost disk loses data.",
+      ? `Every ${subject} has its ${stats.replicas} replicas.`
+      : `One replica of each ${subject}: a lost disk loses data.`,
   ].map((line) => element("li", "quiet", line));
 }
 

@@ -4,17 +4,18 @@ import { byId, setText } from "./dom.js";
 import { bytes, count, percent } from "./format.js";
 
 export function showSpace(stats) {
-  const replicated = stats.logicalBytes * stats.replicas;
+  const { factor, words } = protection(stats);
+  const replicated = stats.logicalBytes * factor;
   // Data on a node that is down is not counted, and must not be shown as a saving.
   const known = stats.objects > 0 && stats.nodes.every((node) => node.state !== "down");
   const dedup = known ? Math.max(0, replicated - stats.storedBytes) : 0;
   const zstd = known ? Math.max(0, stats.storedBytes - stats.diskBytes) : 0;
-  const copies = stats.replicas > 1 ? `, kept ${stats.replicas} times` : "";
+  const perByte = known && stats.logicalBytes > 0 ? stats.diskBytes / stats.logicalBytes : 0;
 
-  showFigure("logical", bytes(stats.logicalBytes), count(stats.objects, "object") + copies);
-  showFigure("disk", bytes(stats.diskBytes), known ? ratio(replicated, stats.diskBytes) : "");
+  showFigure("logical", bytes(stats.logicalBytes), count(stats.objects, "object") + words);
+  showFigure("disk", bytes(stats.diskBytes), perByte ? `${perByte.toFixed(2)} bytes for each byte stored` : "");
   if (known) {
-    const whole = stats.replicas > 1 ? "all replicas" : "what was stored";
+    const whole = factor > 1 ? "the protected size" : "what was stored";
     showFigure("dedup", bytes(dedup), `${percent(dedup, replicated)} of ${whole}`);
     showFigure("zstd", bytes(zstd), `${percent(zstd, stats.storedBytes)} of the rest`);
   } else {
@@ -33,8 +34,13 @@ function showFigure(id, figure, remark) {
   setText(byId(`${id}-note`), remark);
 }
 
-function ratio(replicated, onDisk) {
-  return replicated > onDisk && onDisk > 0 ? `${(replicated / onDisk).toFixed(1)} times smaller` : "";
+/** The bytes that one byte takes before any savings, and how to say so. */
+function protection({ replicas, protection: { code, sealedExtents } }) {
+  if (code !== "off" && sealedExtents > 0) {
+    const [data, parity] = code.split("+").map(Number);
+    return { factor: (data + parity) / data, words: `, sealed with ${code}` };
+  }
+  return { factor: replicas, words: replicas > 1 ? `, kept ${replicas} times` : "" };
 }
 
 function note(stats, known) {
