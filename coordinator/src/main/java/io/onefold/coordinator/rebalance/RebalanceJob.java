@@ -77,7 +77,9 @@ public final class RebalanceJob {
       int maxWindowWeight) {
     this.context = context;
     this.releaser = releaser;
-    this.steps = List.of(new ReplicaLeveler(context, releaser, maxWindowWeight));
+    this.steps =
+        List.of(
+            new StripeSetLeveler(context), new ReplicaLeveler(context, releaser, maxWindowWeight));
     this.supervisor = supervisor;
     this.listener = listener;
   }

@@ -106,6 +106,13 @@ public final class TargetFills {
     return bytesToMove(fill(from), fill(to), Extent.MAX_BYTES);
   }
 
+  /** Whether moving that many bytes in one piece leaves the two nodes closer together. */
+  public boolean narrowsGap(NodeId from, NodeId to, long bytes) {
+    return wanted(from, to) > 0
+        && bytes <= fill(to).room
+        && bytes <= MAX_SHARE_OF_GAP * (fill(from).excess() - fill(to).excess());
+  }
+
   /** Whether the node should give anything to any other. */
   public boolean shouldGive(NodeId source) {
     return fills.containsKey(source)

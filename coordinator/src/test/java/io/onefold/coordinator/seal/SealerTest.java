@@ -11,6 +11,7 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
 import io.onefold.coordinator.move.EntryRewriter;
 import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.coordinator.run.ClusterMoveExecutor;
@@ -62,6 +63,17 @@ class SealerTest {
   private static final Duration REPAIR_AFTER = Duration.ofMinutes(10);
   private static final int BLOCKS = 24;
   private static final long BYTES = (long) BLOCKS * InMemoryCluster.EXTENT_BYTES;
+
+  private static final RunSupervisor UNLIMITED =
+      new RunSupervisor() {
+        @Override
+        public MoveRateLimit limit() {
+          return MoveRateLimit.NONE;
+        }
+
+        @Override
+        public void stepped(RunTotals step) {}
+      };
 
   @TempDir Path folder;
   private InMemoryCluster cluster;
@@ -115,16 +127,6 @@ class SealerTest {
     NodeFanOut fanOut = new NodeFanOut(cluster, topology.up());
     Map<NodeId, HintRequest.NodeProgress> before =
         fanOut.ask(topology.up(), node -> new HintRequest.GetProgress(dryRunId, 0));
-    RunSupervisor unlimited =
-        new RunSupervisor() {
-          @Override
-          public MoveRateLimit limit() {
-            return MoveRateLimit.NONE;
-          }
-
-          @Override
-          public void stepped(RunTotals step) {}
-        };
     MoveExecutor executor =
         dryRunId == HintRequest.REAL
             ? new ClusterMoveExecutor(cluster.context, fanOut, releaser)
@@ -134,7 +136,7 @@ class SealerTest {
             cluster,
             () -> cluster.context.stripeSets().sets(),
             executor,
-            unlimited,
+            UNLIMITED,
             dryRunId)
         .run(
             hint,
@@ -162,7 +164,11 @@ class SealerTest {
             sets,
             new StripeSets(
                 set.stripeSet(), Stream.concat(sets.sets().stream(), Stream.of(set)).toList())));
-    ExtentPosition position = cluster.put(blocks, Compression.ZSTD, 1, 4, 7);
+    return putSealedInto(blocks, set);
+  }
+
+  private ExtentPosition putSealedInto(List<Block> blocks, Layout set) {
+    ExtentPosition position = cluster.put(blocks, Compression.ZSTD, 1, 4, 8);
     ManifestEntry entry = cluster.context.entriesAt(List.of(position)).get(0);
     EntryRewriter.apply(
         cluster.context,
@@ -330,5 +336,38 @@ class SealerTest {
                     PackedBlocks.of(List.of()),
                     false)))
         .containsExactly(true, false);
+  }
+
+  @Test
+  void aRebalanceMovesFragmentsToEmptierNodesAndDuplicatesNothing() {
+    cluster.close();
+    cluster = new InMemoryCluster(folder.resolve("grown"), 3, "aaaabbbbcccc");
+    releaser = new ReferenceReleaser(cluster.context);
+    repair =
+        new RepairWorker(
+            cluster.context, releaser, new StrayCollector(cluster.context), REPAIR_AFTER);
+    List<Integer> added = List.of(2, 3, 6, 7, 10, 11);
+    added.forEach(node -> cluster.stop(node, Duration.ZERO));
+    setCode("4+2");
+    List<ExtentPosition> positions = new ArrayList<>();
+    for (Layout set : cluster.context.stripeSets().sets()) {
+      positions.add(putSealedInto(blocks(100 * positions.size()), set));
+    }
+    added.forEach(cluster::start);
+    long before = cluster.totalStoredBytes();
+
+    assertThat(
+            new RebalanceJob(cluster.context, releaser, UNLIMITED, (progress, soFar) -> {})
+                .run(Optional.empty())
+                .level())
+        .isTrue();
+
+    assertThat(cluster.storedBytes()).containsOnly(before / 12);
+    assertThat(repair.pass().planned()).isZero();
+    IntStream.range(0, positions.size())
+        .forEach(
+            i ->
+                assertThat(cluster.read(positions.get(i)))
+                    .isEqualTo(fingerprints(blocks(100 * i))));
   }
 }

@@ -10,8 +10,6 @@ import io.onefold.loadgen.dataset.ProgressCounter;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.util.BitSet;
-import java.util.List;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
@@ -31,9 +29,6 @@ public final class ChunkedDataSet {
   /** Each extent that is written, in order. */
   final IntArrayList writes = new IntArrayList();
 
-  /** The extents that are all of some object. */
-  final BitSet wholeObjects = new BitSet();
-
   private long objects;
   private long logicalBytes;
 
@@ -44,11 +39,7 @@ public final class ChunkedDataSet {
     data.forEach(
         object -> {
           try {
-            List<ExtentRecipe> recipes = chunker.cut(object);
-            recipes.forEach(this::add);
-            if (recipes.size() == 1) {
-              wholeObjects.set(writes.getInt(writes.size() - 1));
-            }
+            chunker.cut(object).forEach(this::add);
             objects++;
             progress.add(1, object.size());
           } catch (IOException e) {

@@ -1,5 +1,6 @@
 package io.onefold.loadgen.simulate;
 
+import io.onefold.core.manifest.Extent;
 import io.onefold.core.topology.ErasureCode;
 import it.unimi.dsi.fastutil.ints.IntOpenHashSet;
 import it.unimi.dsi.fastutil.ints.IntSet;
@@ -20,9 +21,6 @@ final class ModelDiskLayout {
   private static final int BLOCK_ROW_BYTES = 45;
   private static final int RECIPE_PART_BYTES = 46;
   private static final int EXTENT_ROWS_BYTES = 250;
-
-  /** An object of one extent stays replicas if it has less than this for each data fragment. */
-  private static final int MIN_FRAGMENT_BYTES = 8 * 1024;
 
   private final ChunkedDataSet data;
   private final ErasureCode code;
@@ -47,9 +45,8 @@ final class ModelDiskLayout {
   }
 
   private boolean staysReplicas(int extent) {
-    return data.wholeObjects.get(extent)
-        && IntStream.of(data.extents.blocks(extent)).map(data.blocks::length).sum()
-            < MIN_FRAGMENT_BYTES * code.dataFragments();
+    return IntStream.of(data.extents.blocks(extent)).map(data.blocks::length).sum()
+        < Extent.MIN_SEALED_BYTES;
   }
 
   private long replicaBytes(IntStream extents) {

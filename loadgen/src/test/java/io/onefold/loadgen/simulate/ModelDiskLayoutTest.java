@@ -37,19 +37,12 @@ class ModelDiskLayoutTest {
   }
 
   @Test
-  void smallObjectsStayReplicasUpToASizeThatGrowsWithTheCode() {
-    long replicas = 3 * onNode(32_767);
-    assertThat(forecast("4+2", object(32_767)))
+  void shortExtentsStayReplicas() {
+    long replicas = 3 * onNode(8_191);
+    assertThat(forecast("4+2", object(8_191)))
         .isEqualTo(new DiskForecast(replicas, replicas, replicas));
-    assertThat(forecast("4+2", object(32_768)).sealedBytes()).isEqualTo(6 * onNode(8_206));
-    assertThat(forecast("8+2", object(32_768)).smallObjectBytes()).isEqualTo(3 * onNode(32_768));
-  }
-
-  @Test
-  void theShortTailOfALargeObjectIsSealed() {
-    DiskForecast disk = forecast("4+2", object(MIB + 47));
-    assertThat(disk.smallObjectBytes()).isZero();
-    assertThat(disk.sealedBytes()).isEqualTo(6 * (onNode(262_158) + onNode(25)));
+    assertThat(forecast("4+2", object(8_192)).sealedBytes()).isEqualTo(6 * onNode(2_062));
+    assertThat(forecast("4+2", object(MIB + 47)).smallObjectBytes()).isEqualTo(3 * onNode(47));
   }
 
   @Test

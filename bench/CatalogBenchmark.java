@@ -1,0 +1,153 @@
+import io.onefold.cluster.wire.WireClient;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.Replica;
+import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.topology.NodeRecord;
+import io.onefold.oracle.client.CatalogClient;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
+
+/**
+ * Fills a throwaway server's catalog with objects whose bytes no node has, and times its commits
+ * and the queries of a repair pass that finds nothing. The argument is the server's cluster port.
+ */
+public final class CatalogBenchmark {
+  private static final int THREADS = 256;
+  private static final long PROCESS = 1;
+
+  private final Catalog catalog;
+  private final List<NodeId> nodes;
+  private final Epoch session;
+  private final AtomicLong objects = new AtomicLong();
+
+  private CatalogBenchmark(Catalog catalog) {
+    this.catalog = catalog;
+    nodes = catalog.query(new ClusterQuery.Members()).stream().map(NodeRecord::id).toList();
+    ProcessAddress nowhere = new ProcessAddress("127.0.0.1", 1);
+    session =
+        catalog
+            .change(new ClusterChange.OpenSession(PROCESS, nowhere, List.of(), Map.of()))
+            .epoch();
+    catalog.change(
+        new BucketChange.Create("bench", DedupScope.random(new SecureRandom()), "", Map.of()));
+  }
+
+  public static void main(String[] arguments) throws InterruptedException {
+    ProcessAddress oracle = new ProcessAddress("127.0.0.1", Integer.parseInt(arguments[0]));
+    try (WireClient wire = new WireClient(Optional.empty());
+        CatalogClient catalog =
+            new CatalogClient(
+                List.of(oracle), Optional.empty(), wire, Clock.systemUTC(), new SecureRandom())) {
+      CatalogBenchmark benchmark = new CatalogBenchmark(catalog);
+      benchmark.measureAt(100_000);
+      benchmark.measureAt(1_000_000);
+    }
+  }
+
+  private void measureAt(long count) throws InterruptedException {
+    long added = count - objects.get();
+    long start = System.nanoTime();
+    List<Thread> threads =
+        Stream.generate(() -> new Thread(() -> fillTo(count))).limit(THREADS).toList();
+    threads.forEach(Thread::start);
+    for (Thread thread : threads) {
+      thread.join();
+    }
+    objects.set(count);
+    System.out.printf(
+        "%,d objects: %,.0f commits/s; nothing to repair in %.1f ms; a scan of all entries takes %.0f ms%n",
+        count,
+        added / ((System.nanoTime() - start) / 1e9),
+        medianMillis(21, this::surveyLayouts),
+        medianMillis(3, this::scanEntries));
+  }
+
+  private void fillTo(long count) {
+    for (long number = objects.getAndIncrement();
+        number < count;
+        number = objects.getAndIncrement()) {
+      if (number % 10_000 == 0) {
+        catalog.change(new ClusterChange.RenewSession(PROCESS, session, session, session));
+      }
+      List<NodeId> order = new ArrayList<>(nodes);
+      Collections.shuffle(order, ThreadLocalRandom.current());
+      List<Replica> replicas = new ArrayList<>();
+      for (int replica = 0; replica < 3; replica++) {
+        replicas.add(new Replica(order.get(replica), name(4 * number + replica + 1)));
+      }
+      Extent extent =
+          new Extent(0, 4096, Fingerprint.random(ThreadLocalRandom.current()), replicas);
+      catalog.change(
+          new ObjectChange.Put(
+              new ObjectName("bench", Long.toHexString(extent.fingerprint().first())),
+              new NewManifest(new ManifestId(name(4 * number)), extent.length(), List.of(extent)),
+              "0".repeat(32),
+              Optional.empty(),
+              DedupScope.CLUSTER,
+              new ObjectMetadata(Map.of(), Map.of()),
+              WriteCondition.NONE));
+    }
+  }
+
+  private UniqueName name(long serial) {
+    return new UniqueName(session, session.number(), serial);
+  }
+
+  /** The first pass after a start or a change. Later ones skip the scan of layouts. */
+  private void surveyLayouts() {
+    catalog.query(new ClusterQuery.CurrentStripeSets());
+    catalog.query(new ManifestQuery.SealedLayouts());
+    if (!catalog
+        .query(new ManifestQuery.IrregularLayouts(List.of(), new byte[0], Optional.empty()))
+        .layouts()
+        .isEmpty()) {
+      throw new IllegalStateException("there is something to repair");
+    }
+  }
+
+  /** What repair does at format 1. */
+  private void scanEntries() {
+    Optional<ExtentPosition> from = Optional.of(ExtentPosition.START);
+    while (from.isPresent()) {
+      from = catalog.query(new ManifestQuery.EntriesOn(List.of(), from.get())).next();
+    }
+  }
+
+  private static double medianMillis(int times, Runnable work) {
+    return DoubleStream.generate(
+            () -> {
+              long start = System.nanoTime();
+              work.run();
+              return (System.nanoTime() - start) / 1e6;
+            })
+        .limit(times)
+        .sorted()
+        .toArray()[times / 2];
+  }
+}
