@@ -13,6 +13,7 @@ import io.onefold.cli.admin.ReclaimCommand;
 import io.onefold.cli.admin.RedundancyCommand;
 import io.onefold.cli.admin.ScrubCommand;
 import io.onefold.cli.admin.SealCommand;
+import io.onefold.cli.admin.ShareCommand;
 import io.onefold.cli.admin.StatusCommand;
 import io.onefold.cli.admin.UpgradeCommand;
 import io.onefold.cli.input.CommandLineParser;
@@ -55,6 +56,7 @@ import picocli.CommandLine.Option;
       PolicyCommand.class,
       QuotaCommand.class,
       KeyCommand.class,
+      ShareCommand.class,
       CatalogCommand.class,
       RebuildIndexCommand.class,
       CertsCommand.class,

@@ -19,8 +19,12 @@ import org.jspecify.annotations.Nullable;
  */
 public record RawRequestTarget(String path, String query) {
   private static final String PLACEHOLDER_TARGET = "/-";
+  private static final String REPLACEMENT = RawRequestTarget.class.getName();
 
   public static RawRequestTarget of(Request request) {
+    if (request.getAttribute(REPLACEMENT) instanceof RawRequestTarget replacement) {
+      return replacement;
+    }
     if (request.getConnectionMetaData().getConnection() instanceof RawTargetConnection connection
         && connection.rejectedTarget != null) {
       String[] pathAndQuery = connection.rejectedTarget.split("\\?", 2);
@@ -30,6 +34,11 @@ public record RawRequestTarget(String path, String query) {
     return new RawRequestTarget(
         Objects.requireNonNullElse(uri.getPath(), "/"),
         Objects.requireNonNullElse(uri.getQuery(), ""));
+  }
+
+  /** Makes this the target of a request, before it is passed to another handler. */
+  public void replaceIn(Request request) {
+    request.setAttribute(REPLACEMENT, this);
   }
 
   static HttpConnectionFactory connections(HttpConfiguration settings) {

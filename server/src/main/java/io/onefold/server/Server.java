@@ -2,12 +2,14 @@ package io.onefold.server;
 
 import io.onefold.admin.api.AdminApi;
 import io.onefold.admin.api.Readiness;
+import io.onefold.admin.api.S3Backend;
 import io.onefold.admin.metrics.GaugeGroup;
 import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.auth.RootCredentials;
+import io.onefold.gateway.auth.UrlPresigner;
 import io.onefold.gateway.s3.S3Api;
 import io.onefold.gateway.s3.S3Settings;
 import io.onefold.http.HttpServer;
@@ -21,12 +23,16 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.eclipse.jetty.server.Handler;
 
 /**
  * One process of a cluster, with the roles that its settings give it. Thread-safe. A failed start
  * closes whatever it had started; a later fatal error completes {@link #failure}.
  */
 public final class Server implements Readiness, AutoCloseable {
+
+  /** For S3 requests through the admin port, which has checked its token by then. */
+  private static final S3Settings OPEN = new S3Settings(Optional.empty(), Optional.empty());
 
   private final CloseStack started;
   private final ClusterServices services;
@@ -64,6 +70,7 @@ public final class Server implements Readiness, AutoCloseable {
               "This process's nodes that have yet to finish the rebuild of their index.",
               count -> count);
     }
+
     // The admin port opens first and closes last, so it must not say "ready" before S3 listens.
     AtomicBoolean listening = new AtomicBoolean();
     Readiness readiness =
@@ -73,6 +80,7 @@ public final class Server implements Readiness, AutoCloseable {
             services.operations,
             readiness,
             services.catalog,
+            s3Backend(settings, metrics.measure(s3(OPEN, clock, random)), clock),
             metrics,
             settings.adminToken().map(Secret::text),
             clock,
@@ -83,7 +91,9 @@ public final class Server implements Readiness, AutoCloseable {
     started.onClose(admin::endWaits);
     if (settings.has(ProcessRole.GATEWAY)) {
       ListenAddress endpoint = new ListenAddress(settings.bind(), settings.port(), s3Https);
-      started.add(HttpServer.start("S3", endpoint, metrics.measure(s3(settings, clock, random))));
+      started.add(
+          HttpServer.start(
+              "S3", endpoint, metrics.measure(s3(s3Settings(settings), clock, random))));
     }
     listening.set(true);
   }
@@ -129,17 +139,28 @@ public final class Server implements Readiness, AutoCloseable {
             CatalogRecounter.Findings::irreparable);
   }
 
-  private S3Api s3(ServerSettings settings, Clock clock, SecureRandom random) {
-    Optional<RootCredentials> rootKey =
+  private S3Api s3(S3Settings settings, Clock clock, SecureRandom random) {
+    return new S3Api(services.catalog, services.contents, settings, clock, random);
+  }
+
+  private static S3Settings s3Settings(ServerSettings settings) {
+    return new S3Settings(
+        settings.domain(),
         settings
             .rootKey()
-            .map(key -> new RootCredentials(key.accessKey().text(), key.secretKey().text()));
-    return new S3Api(
-        services.catalog,
-        services.contents,
-        new S3Settings(settings.domain(), rootKey),
-        clock,
-        random);
+            .map(key -> new RootCredentials(key.accessKey().text(), key.secretKey().text())));
+  }
+
+  private static S3Backend s3Backend(ServerSettings settings, Handler handler, Clock clock) {
+    S3Backend.Port port =
+        new S3Backend.Port(
+            settings.port(), settings.https().isPresent(), settings.rootKey().isEmpty());
+    return new S3Backend(
+        handler,
+        new UrlPresigner(clock)::download,
+        new S3Backend.Endpoint(
+            settings.publicUrl(),
+            settings.has(ProcessRole.GATEWAY) ? Optional.of(port) : Optional.empty()));
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.onefold.server;
 
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.topology.ErasureCode;
+import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -21,6 +22,7 @@ import java.util.Set;
  * @param dedupEvery empty for no scheduled runs
  * @param scrubEvery empty for no scheduled scrubs
  * @param nodeCapacity bytes for each node; empty for the size of the disk
+ * @param publicUrl where clients reach S3
  * @param https for the S3 port
  * @param buckets made at the start, if missing
  * @param rootKey empty when S3 is open, which it is on loopback only
@@ -46,6 +48,7 @@ public record ServerSettings(
     OptionalLong nodeCapacity,
     Optional<Path> tlsDir,
     Optional<String> domain,
+    Optional<URI> publicUrl,
     Optional<Https> https,
     Optional<Https> adminHttps,
     List<String> buckets,

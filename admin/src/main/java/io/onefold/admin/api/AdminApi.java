@@ -41,6 +41,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
   private final AdminReplyWriter replyWriter = new AdminReplyWriter(json);
   private final AdminAuthenticator authenticator;
   private final WorkWaiter waiter;
+  private final S3Routes s3Routes;
   private final List<AdminRoute> routes;
 
   /**
@@ -53,12 +54,14 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
       AdminOperations operations,
       Readiness readiness,
       Catalog catalog,
+      S3Backend s3,
       ProcessMetrics metrics,
       Optional<String> token,
       Clock clock,
       SecureRandom random) {
     authenticator = new AdminAuthenticator(token);
     waiter = new WorkWaiter(readiness, clock);
+    s3Routes = new S3Routes(s3.handler(), new DownloadTickets(token, clock));
     routes =
         Stream.of(
                 new DashboardRoutes(metrics).routes(),
@@ -67,6 +70,8 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
                 new RedundancyRoutes(operations).routes(),
                 new JobRoutes(operations, waiter).routes(),
                 new BucketRoutes(catalog).routes(),
+                s3Routes.routes(),
+                new LinkRoutes(catalog, s3, clock, random).routes(),
                 new KeyRoutes(catalog, clock, random).routes())
             .flatMap(List::stream)
             .toList();
@@ -110,8 +115,9 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
     List<String> segments = segments(path);
     List<AdminRoute> matching =
         routes.stream().filter(route -> route.match(segments).isPresent()).toList();
-    Optional<AdminReply> refusal =
-        authenticator.refusal(request, matching.stream().anyMatch(AdminRoute::needsToken));
+    boolean needsToken =
+        matching.stream().anyMatch(AdminRoute::needsToken) && !s3Routes.hasTicket(request);
+    Optional<AdminReply> refusal = authenticator.refusal(request, needsToken);
     if (refusal.isPresent()) {
       return refusal.get();
     } else if (matching.isEmpty()) {

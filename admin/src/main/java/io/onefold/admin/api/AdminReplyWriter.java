@@ -29,6 +29,10 @@ final class AdminReplyWriter {
 
   /** Blocks while a streamed body is written. If it throws, {@code done} has not been completed. */
   void send(AdminReply reply, Response response, Callback done) throws IOException {
+    if (reply instanceof AdminReply.Delegated delegated) {
+      delegated.responder().respond(response, done);
+      return;
+    }
     HttpFields.Mutable headers = response.getHeaders();
     headers.put(HttpHeader.CACHE_CONTROL, "no-store");
     headers.put("Content-Security-Policy", CONTENT_SECURITY_POLICY);

@@ -39,6 +39,10 @@ final class AdminRequest {
     return authorized;
   }
 
+  Request http() {
+    return request;
+  }
+
   /** Returns the path segment that matched this placeholder of the route. */
   String pathParameter(String name) {
     return requireNonNull(pathParameters.get(name));

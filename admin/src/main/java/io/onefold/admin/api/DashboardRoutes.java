@@ -53,7 +53,7 @@ final class DashboardRoutes {
   }
 
   private static AdminReply asset(String name) throws IOException {
-    if (!name.matches("[a-z]+\\.(js|css|svg)")) {
+    if (!name.matches("[a-z0-9-]+\\.(js|css|svg)")) {
       throw missing();
     }
     return file(LIBRARY.getOrDefault(name, "dashboard/" + name));

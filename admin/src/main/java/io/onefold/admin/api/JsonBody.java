@@ -1,6 +1,8 @@
 package io.onefold.admin.api;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.onefold.core.namespace.Bucket;
+import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.util.EnumSet;
@@ -68,6 +70,16 @@ final class JsonBody {
                 list.valueStream()
                     .map(each -> constant("each of '" + name + "'", each, type))
                     .toList());
+  }
+
+  /** The object that the fields {@code bucket} and {@code key} name. */
+  ObjectName objectName() {
+    String bucket = text("bucket").orElse("");
+    String key = text("key").orElse("");
+    if (!Bucket.isValidName(bucket) || key.isEmpty()) {
+      throw new Refusal(RefusalReason.INVALID, "name an object with a valid 'bucket' and a 'key'");
+    }
+    return new ObjectName(bucket, key);
   }
 
   /** A list of strings, which is empty when it is absent. */

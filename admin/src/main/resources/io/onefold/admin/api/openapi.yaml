@@ -403,6 +403,108 @@ paths:
                 properties:
                   accessKey: { type: string }
         default: { $ref: "#/components/responses/Error" }
+  /api/v1/s3:
+    description: >-
+      Makes an S3 request as the root key, in a process of any role. Other parameters, the body and S3's
+      headers are passed on, and the answer is S3's, errors included. So that no browser runs an object, the
+      answer is always an attachment of type application/octet-stream; its own content headers are renamed
+      to x-onefold-content-type and so on.
+    parameters:
+      - name: resource
+        in: query
+        description: BUCKET or BUCKET/KEY. Without it, the request is about no bucket.
+        schema: { type: string }
+    get:
+      operationId: getS3
+      summary: An S3 GET or HEAD.
+      responses: &s3
+        "200": { description: S3's answer., content: { application/octet-stream: {} } }
+        default: { description: "Another answer of S3's, or this port's own error in JSON." }
+    put:
+      operationId: putS3
+      summary: An S3 PUT.
+      responses: *s3
+    post:
+      operationId: postS3
+      summary: An S3 POST.
+      responses: *s3
+    delete:
+      operationId: deleteS3
+      summary: An S3 DELETE.
+      responses: *s3
+  /api/v1/downloads:
+    post:
+      operationId: createDownload
+      summary: A URL on this port that downloads one object without the token, for 5 minutes.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [bucket, key]
+              properties:
+                bucket: { type: string }
+                key: { type: string }
+                versionId: { type: string }
+            example: { bucket: photos, key: cat.jpg }
+      responses:
+        "200":
+          description: The URL, relative to this port's root.
+          content:
+            application/json:
+              schema: { type: object, required: [url], properties: { url: { type: string } } }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/endpoint:
+    get:
+      operationId: getEndpoint
+      summary: Where clients reach S3, as far as this process knows.
+      responses:
+        "200":
+          description: The endpoint.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [guessed, open]
+                properties:
+                  url: { type: string, description: Absent in a process with neither --public-url nor the gateway role. }
+                  guessed: { type: boolean, description: The URL is this request's host with the S3 port. }
+                  open: { type: boolean, description: This process's S3 port has no keys. }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/links:
+    post:
+      operationId: createLink
+      summary: A presigned URL that downloads one object from the S3 port. The object need not exist yet.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [bucket, key]
+              properties:
+                bucket: { type: string }
+                key: { type: string }
+                versionId: { type: string }
+                seconds: { type: integer, minimum: 1, maximum: 604800, default: 86400 }
+                endpoint: { type: string, description: "By default, that of /api/v1/endpoint." }
+            example: { bucket: photos, key: cat.jpg, seconds: 3600, endpoint: "https://s3.example.com" }
+      responses:
+        "200":
+          description: The link. On a server without keys it has no signature, and only its URL is given.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [url]
+                properties:
+                  url: { type: string }
+                  expiresAt: { type: string, format: date-time }
+                  accessKey: { type: string, description: "links-BUCKET, made on first use. Deleting it revokes the bucket's links." }
+        default: { $ref: "#/components/responses/Error" }
 
 components:
   securitySchemes:

@@ -19,4 +19,8 @@ final class GivenFields {
   AdminResponse getOrPut(AdminClient client, String path) {
     return client.send(given.isEmpty() ? "GET" : "PUT", path, given);
   }
+
+  AdminResponse post(AdminClient client, String path) {
+    return client.send("POST", path, given);
+  }
 }

@@ -8,6 +8,7 @@ import io.onefold.cli.input.Environment;
 import io.onefold.cli.input.FlagsFromEnvironment;
 import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.SizeConverter;
+import io.onefold.cli.input.UrlParser;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -189,6 +190,12 @@ public final class ServeFlags {
   @Nullable String domain;
 
   @Option(
+      names = "--public-url",
+      paramLabel = "URL",
+      description = "Where clients reach S3, for the links that the console and 'share' make.")
+  @Nullable String publicUrl;
+
+  @Option(
       names = "--https-cert",
       paramLabel = "FILE",
       description = "Serve S3 over HTTPS with this PEM certificate chain.")
@@ -243,6 +250,7 @@ public final class ServeFlags {
             nodeCapacity == null ? OptionalLong.empty() : OptionalLong.of(nodeCapacity),
             Optional.ofNullable(tlsDir),
             Optional.ofNullable(domain).map(name -> name.toLowerCase(Locale.ROOT)),
+            Optional.ofNullable(publicUrl).map(url -> UrlParser.parse("--public-url", url, port)),
             https("--https", httpsCert, httpsKey),
             https("--admin-https", adminHttpsCert, adminHttpsKey),
             buckets.stream().map(String::strip).distinct().toList(),

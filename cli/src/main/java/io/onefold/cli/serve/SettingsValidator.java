@@ -49,6 +49,9 @@ final class SettingsValidator {
     if (!settings.domain().orElse("any").matches("[a-z0-9]([a-z0-9.-]{0,187}[a-z0-9])?")) {
       throw invalid("--domain: give a host name with no scheme or port, such as s3.example.com");
     }
+    if (settings.publicUrl().filter(url -> !url.getRawPath().isEmpty()).isPresent()) {
+      throw invalid("--public-url: give a URL with no path, such as https://s3.example.com");
+    }
     if (settings.rootKey().filter(key -> key.accessKey().text().matches(".*[/,].*")).isPresent()) {
       throw invalid("%s cannot hold '/' or ',', which signatures use", Secret.ACCESS_KEY);
     }

@@ -23,8 +23,11 @@ final class SignatureVerifier {
 
   /** Compares in constant time. */
   boolean verify(String signature, String algorithm, String... lines) {
+    return MessageDigest.isEqual(sign(algorithm, lines).getBytes(UTF_8), signature.getBytes(UTF_8));
+  }
+
+  String sign(String algorithm, String... lines) {
     String text = algorithm + "\n" + timeAndScope + "\n" + String.join("\n", lines);
-    return MessageDigest.isEqual(
-        Digests.hex(mac.doFinal(text.getBytes(UTF_8))).getBytes(UTF_8), signature.getBytes(UTF_8));
+    return Digests.hex(mac.doFinal(text.getBytes(UTF_8)));
   }
 }

@@ -1,6 +1,7 @@
 package io.onefold.systemtest.admin;
 
 import io.onefold.admin.api.AdminApi;
+import io.onefold.admin.api.S3Backend;
 import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
@@ -9,6 +10,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.Topology;
+import io.onefold.gateway.auth.UrlPresigner;
 import io.onefold.http.HttpServer;
 import io.onefold.http.ListenAddress;
 import io.onefold.systemtest.harness.CommandResult;
@@ -46,6 +48,7 @@ final class FakeAdminServer implements AutoCloseable {
             cluster,
             cluster,
             cluster,
+            emptyS3(),
             metrics,
             Stream.of(token).findFirst(),
             Clock.systemUTC(),
@@ -79,6 +82,17 @@ final class FakeAdminServer implements AutoCloseable {
     server.close();
     metrics.close();
     callers.shutdownNow();
+  }
+
+  /** Answers every request with an empty 200. {@code ConsoleApiTest} has the real handler. */
+  private static S3Backend emptyS3() {
+    return new S3Backend(
+        (request, response, done) -> {
+          response.write(true, null, done);
+          return true;
+        },
+        new UrlPresigner(Clock.systemUTC())::download,
+        new S3Backend.Endpoint(Optional.empty(), Optional.empty()));
   }
 
   private static final class NoDirectory implements NodeDirectory {

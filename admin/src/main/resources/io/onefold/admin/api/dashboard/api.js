@@ -19,6 +19,10 @@ export function keepToken(token) {
   sessionStorage.setItem(TOKEN, token);
 }
 
+export function authorization() {
+  return hasToken() ? { Authorization: `Bearer ${sessionStorage.getItem(TOKEN)}` } : {};
+}
+
 export function get(path) {
   return call("GET", path);
 }
@@ -27,8 +31,16 @@ export function post(path, body) {
   return call("POST", path, JSON.stringify(body));
 }
 
+export function put(path, body) {
+  return call("PUT", path, JSON.stringify(body));
+}
+
+export function remove(path) {
+  return call("DELETE", path);
+}
+
 async function call(method, path, body) {
-  const headers = hasToken() ? { Authorization: `Bearer ${sessionStorage.getItem(TOKEN)}` } : {};
+  const headers = authorization();
   const signal = AbortSignal.timeout(TIMEOUT_MILLIS);
   let response;
   let answer;

@@ -1,14 +1,16 @@
 // The largest buckets, with their policies and quotas.
 
+import { link } from "./controls.js";
 import { byId, element, setChildren, setText, small, table } from "./dom.js";
 import { bytes, count, percent } from "./format.js";
+import { BUCKETS, folderRoute } from "./routes.js";
 
 const MAX_SHOWN = 200;
 
 const COLUMNS = [
-  { title: "Name and policy", cell: (bucket) => [bucket.name, small(policy(bucket))] },
+  { title: "Name and policy", cell: (bucket) => [link(folderRoute(bucket.name), bucket.name), small(describePolicy(bucket))] },
   { title: "Objects", number: true, cell: (bucket) => [count(bucket.objects)] },
-  { title: "Size", number: true, cell: (bucket) => [bytes(bucket.logicalBytes), ...quota(bucket)] },
+  { title: "Size", number: true, cell: (bucket) => [bytes(bucket.logicalBytes), ...quotaNote(bucket)] },
 ];
 
 export function showBuckets(buckets) {
@@ -18,12 +20,12 @@ export function showBuckets(buckets) {
   setChildren(byId("buckets"), shown.length > 0 ? table(COLUMNS, shown) : none());
 }
 
-function quota({ logicalBytes, uploadBytes, quotaBytes }) {
+export function quotaNote({ logicalBytes, uploadBytes, quotaBytes }) {
   const used = logicalBytes + uploadBytes;
   return quotaBytes > 0 ? [small(`${percent(used, quotaBytes)} of ${bytes(quotaBytes)}`)] : [];
 }
 
-function policy({ policy, versioning, objectLock, lifecycle }) {
+export function describePolicy({ policy, versioning, objectLock, lifecycle }) {
   return [
     policy.chunking === "none" ? "no deduplication" : policy.chunking,
     policy.compression === "none" ? "uncompressed" : policy.compression,
@@ -39,7 +41,9 @@ function none() {
   return element(
     "p",
     "empty",
-    "No buckets yet. Make one with any S3 client. On an open server with the default port:",
+    "No buckets yet. Make one ",
+    link(BUCKETS, "here"),
+    ", or with any S3 client. On an open server with the default port:",
     element("code", "", "curl -X PUT localhost:9000/photos"),
     element("code", "", "curl -T cat.jpg localhost:9000/photos/cat.jpg"),
   );

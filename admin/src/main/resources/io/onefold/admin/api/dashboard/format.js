@@ -44,3 +44,9 @@ export function moment(iso) {
   const date = new Date(iso);
   return `${date.toLocaleDateString([], { month: "short", day: "numeric" })}, ${clock(date)}`;
 }
+
+/** With the year, for what may be old. */
+export function timestamp(iso) {
+  const date = new Date(iso);
+  return `${date.toLocaleDateString([], { dateStyle: "medium" })}, ${clock(date)}`;
+}

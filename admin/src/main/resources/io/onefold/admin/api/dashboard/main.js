@@ -9,9 +9,11 @@ import { byId, setText } from "./dom.js";
 import { clock } from "./format.js";
 import { showHealth } from "./health.js";
 import { connectRebalance, isUnderWay, showJobs } from "./jobs.js";
+import { Navigation } from "./navigation.js";
 import { showNodes } from "./nodes.js";
 import { Poll } from "./poll.js";
 import { showSpace } from "./space.js";
+import { connectUploadPanel } from "./upload-panel.js";
 
 const ACTIVE_RUN_POLL_MILLIS = 1000;
 
@@ -25,7 +27,8 @@ const activity = new Poll(
     if (failure?.status === 401) {
       askForToken();
     } else if (value) {
-      showPanels();
+      byId("sign-in").hidden = true;
+      navigation.start();
       showActivity(value);
     }
   },
@@ -82,6 +85,9 @@ const jobs = new Poll(
 
 const cluster = [ready, stats, buckets, daemon, jobs];
 
+/** Some of these polls ask every node, so they run only while the overview is in sight. */
+const navigation = new Navigation((shown) => cluster.forEach((poll) => (shown ? poll.start() : poll.stop())));
+
 function updateHealth() {
   showHealth(ready.latest, stats.latest, daemon.latest, jobs.latest);
 }
@@ -99,17 +105,9 @@ function showUnreachable(away) {
   byId("away").hidden = !away;
 }
 
-function showPanels() {
-  if (byId("panels").hidden) {
-    byId("sign-in").hidden = true;
-    byId("panels").hidden = false;
-    cluster.forEach((poll) => poll.start());
-  }
-}
-
 function askForToken() {
-  [activity, ...cluster].forEach((poll) => poll.stop());
-  byId("panels").hidden = true;
+  activity.stop();
+  navigation.stop();
   byId("sign-in").hidden = false;
   setText(byId("token-error"), api.hasToken() ? "That token is wrong." : "");
   byId("token").focus();
@@ -123,4 +121,5 @@ byId("sign-in").addEventListener("submit", (event) => {
 });
 connectButtons(() => daemon.start());
 connectRebalance(() => [jobs, daemon].forEach((poll) => poll.start()));
+connectUploadPanel();
 activity.start();
