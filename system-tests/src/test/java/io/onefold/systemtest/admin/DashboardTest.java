@@ -11,6 +11,8 @@ import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.WorkState;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.manifest.NodeId;
 import java.time.Duration;
 import java.util.List;
@@ -75,6 +77,17 @@ class DashboardTest {
               9, 0, 3 << 20, 0, 30, false, List.of(new NodeFailure(FakeCluster.NODE, MARKUP))));
 
       browser.awaitText("#jobs", "done", "3 MiB moved", FakeCluster.NODE + " was left out", MARKUP);
+    }
+  }
+
+  @Test
+  void aBucketShowsItsQuotaAndItsLock() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      admin.cluster.change(new BucketChange.Create("vault", new DedupScope(3), "", Map.of(), true));
+      admin.cluster.change(new BucketChange.SetQuota("vault", 10 << 20));
+      browser.open(admin.http);
+
+      browser.awaitText("#buckets", "vault", "object lock", "of 10 MiB");
     }
   }
 
