@@ -1,5 +1,6 @@
 package io.onefold.cli;
 
+import io.onefold.cli.admin.AccessCommand;
 import io.onefold.cli.admin.CatalogCommand;
 import io.onefold.cli.admin.CertsCommand;
 import io.onefold.cli.admin.DedupCommand;
@@ -55,6 +56,7 @@ import picocli.CommandLine.Option;
       JobsCommand.class,
       PolicyCommand.class,
       QuotaCommand.class,
+      AccessCommand.class,
       KeyCommand.class,
       ShareCommand.class,
       CatalogCommand.class,

@@ -27,12 +27,21 @@ public final class CrossOriginGuard {
 
   /** Why the request must be answered 403, if it must. */
   public Optional<String> objection(Request request) {
+    return hostObjection(request).or(() -> originObjection(request));
+  }
+
+  /** Objects to a name that DNS rebinding could have pointed here. */
+  public Optional<String> hostObjection(Request request) {
+    return isAllowedHost(PORT.matcher(host(request)).replaceFirst("").toLowerCase(Locale.ROOT))
+        ? Optional.empty()
+        : Optional.of(
+            "this server has no keys, so it refuses a foreign Host; call it as localhost");
+  }
+
+  /** Objects to a request that a page of another origin makes. */
+  public Optional<String> originObjection(Request request) {
     HttpFields headers = request.getHeaders();
-    String host = Objects.requireNonNullElse(headers.get(HttpHeader.HOST), "localhost");
-    if (!isAllowedHost(PORT.matcher(host).replaceFirst("").toLowerCase(Locale.ROOT))) {
-      return Optional.of(
-          "this server has no keys, so it refuses a foreign Host; call it as localhost");
-    }
+    String host = host(request);
     String origin = headers.get(HttpHeader.ORIGIN);
     boolean foreignOrigin =
         origin != null
@@ -44,6 +53,10 @@ public final class CrossOriginGuard {
     return foreignOrigin || embedded
         ? Optional.of("this server has no keys, so it refuses requests from a foreign Origin")
         : Optional.empty();
+  }
+
+  private static String host(Request request) {
+    return Objects.requireNonNullElse(request.getHeaders().get(HttpHeader.HOST), "localhost");
   }
 
   private boolean isAllowedHost(String host) {

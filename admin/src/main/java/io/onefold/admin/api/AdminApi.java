@@ -70,6 +70,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
                 new RedundancyRoutes(operations).routes(),
                 new JobRoutes(operations, waiter).routes(),
                 new BucketRoutes(catalog).routes(),
+                new BucketAccessRoutes(catalog).routes(),
                 s3Routes.routes(),
                 new LinkRoutes(catalog, s3, clock, random).routes(),
                 new KeyRoutes(catalog, clock, random).routes())
@@ -179,7 +180,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
     return switch (reason) {
       case INVALID -> HttpStatus.BAD_REQUEST_400;
       case MISSING -> HttpStatus.NOT_FOUND_404;
-      case CONFLICT, FOREIGN -> HttpStatus.CONFLICT_409;
+      case CONFLICT, FOREIGN, PUBLIC_ACCESS_BLOCKED, ACLS_DISABLED -> HttpStatus.CONFLICT_409;
       case UNAVAILABLE, OVERLOADED, FENCED -> HttpStatus.SERVICE_UNAVAILABLE_503;
       case FULL -> HttpStatus.INSUFFICIENT_STORAGE_507;
       default -> HttpStatus.INTERNAL_SERVER_ERROR_500;

@@ -87,7 +87,8 @@ final class BucketRoutes {
             () -> new Refusal(RefusalReason.NO_SUCH_BUCKET, "there is no bucket with that name"));
   }
 
-  private static AdminReply withBucket(AdminRequest request, Function<String, ?> action) {
+  /** Answers with what {@code action} returns for the bucket in the path, or with 404. */
+  static AdminReply withBucket(AdminRequest request, Function<String, ?> action) {
     String name = request.pathParameter("name");
     try {
       return AdminReply.ok(action.apply(name));

@@ -53,6 +53,11 @@ final class JsonBody {
     return field(name, JsonNode::isTextual, "a string").map(JsonNode::textValue);
   }
 
+  /** A nested object with no fields but these. */
+  Optional<JsonBody> object(String name, List<String> fields) {
+    return field(name, JsonNode::isObject, "an object").map(value -> new JsonBody(value, fields));
+  }
+
   Optional<Long> count(String name) {
     Predicate<JsonNode> fits =
         value -> value.isIntegralNumber() && value.canConvertToLong() && value.longValue() >= 0;

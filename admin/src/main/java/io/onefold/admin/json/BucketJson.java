@@ -1,5 +1,6 @@
 package io.onefold.admin.json;
 
+import com.fasterxml.jackson.annotation.JsonProperty;
 import io.onefold.core.block.StoragePolicy;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
@@ -10,6 +11,7 @@ import java.time.Instant;
  *
  * @param createdAt in ISO 8601
  * @param quotaBytes 0 if it has no quota
+ * @param isPublic whether its access policy or its ACL is public and in force
  */
 public record BucketJson(
     String name,
@@ -21,7 +23,8 @@ public record BucketJson(
     long uploadBytes,
     long quotaBytes,
     boolean objectLock,
-    boolean lifecycle) {
+    boolean lifecycle,
+    @JsonProperty("public") boolean isPublic) {
   public static BucketJson of(BucketUsage listed) {
     Bucket bucket = listed.bucket();
     return new BucketJson(
@@ -34,6 +37,7 @@ public record BucketJson(
         listed.usage().uploadBytes(),
         bucket.quotaBytes(),
         bucket.objectLock().isPresent(),
-        bucket.hasLifecycle());
+        bucket.hasLifecycle(),
+        bucket.access().isPublic());
   }
 }

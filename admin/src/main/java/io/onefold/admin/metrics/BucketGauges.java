@@ -11,7 +11,7 @@ import java.util.Map;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
 
-/** Defines the gauges of the buckets' space, and of their lifecycle rules. */
+/** Defines the gauges of the buckets' space and access, and of their lifecycle rules. */
 final class BucketGauges {
   /** Bounds the catalog's work for a scrape. */
   static final int MAX_COUNTED = 100_000;
@@ -36,6 +36,13 @@ final class BucketGauges {
             "onefold.bucket.quota.bytes",
             "The bucket's quota; 0 if it has none.",
             byBucket(BucketSpace::quotaBytes));
+  }
+
+  static void addPublic(GaugeGroup<List<BucketUsage>> gauges) {
+    gauges.add(
+        "onefold.public.buckets",
+        "Buckets whose policy or ACL is public and in force.",
+        buckets -> buckets.stream().filter(listed -> listed.bucket().access().isPublic()).count());
   }
 
   static void addLifecycle(GaugeGroup<LifecycleQuery.PendingWork> gauges) {

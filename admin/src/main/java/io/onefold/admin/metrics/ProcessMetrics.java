@@ -22,6 +22,7 @@ import io.onefold.core.catalog.LifecycleQuery;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.concurrent.Threads;
+import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.NodeDirectory;
 import io.onefold.http.ErrorResponder;
@@ -103,8 +104,10 @@ public final class ProcessMetrics implements AutoCloseable {
     ClusterGauges.addJobs(jobs);
     ClusterGauges.addScrub(jobs);
 
-    BucketGauges.addSpace(
-        watch(bucketRegistry, () -> catalog.query(new NamespaceQuery.ListBuckets())));
+    GaugeGroup<List<BucketUsage>> buckets =
+        watch(bucketRegistry, () -> catalog.query(new NamespaceQuery.ListBuckets()));
+    BucketGauges.addSpace(buckets);
+    BucketGauges.addPublic(buckets);
     BucketGauges.addLifecycle(
         watch(
             () ->

@@ -355,6 +355,33 @@ paths:
         - { name: name, in: path, required: true, schema: { type: string }, example: photos }
         - $ref: "#/components/parameters/Wait"
       responses: *started
+  /api/v1/buckets/{name}/access:
+    get:
+      operationId: getAccess
+      summary: Who may use a bucket.
+      parameters: *bucket
+      responses: &access
+        "200":
+          description: The bucket's access settings.
+          content:
+            application/json:
+              schema: { $ref: "#/components/schemas/Access" }
+        default: { $ref: "#/components/responses/Error" }
+    put:
+      operationId: setAccess
+      summary: Sets all the fields that are given, or none. 409 if the public access block or the ownership forbids one.
+      parameters: *bucket
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                acl: { $ref: "#/components/schemas/Acl" }
+                publicAccessBlock: { $ref: "#/components/schemas/PublicAccessBlock" }
+                policy: { type: string, description: The JSON text of a bucket policy. An empty string removes it. }
+            example: { acl: private }
+      responses: *access
 
   /api/v1/keys:
     get:
@@ -741,7 +768,7 @@ components:
 
     Bucket:
       type: object
-      required: [name, createdAt, versioning, objects, logicalBytes, policy]
+      required: [name, createdAt, versioning, objects, logicalBytes, policy, public]
       properties:
         name: { type: string }
         createdAt: { type: string, format: date-time }
@@ -749,6 +776,7 @@ components:
         objects: { $ref: "#/components/schemas/Count" }
         logicalBytes: { $ref: "#/components/schemas/Count" }
         policy: { $ref: "#/components/schemas/Policy" }
+        public: { type: boolean, description: As in Access. }
         uploadBytes: { $ref: "#/components/schemas/Count" }
         quotaBytes: { $ref: "#/components/schemas/Quota" }
         objectLock: { type: boolean }
@@ -774,6 +802,25 @@ components:
         compression: { type: string, enum: [zstd, none] }
         scope: { type: string, enum: [cluster, bucket] }
         deltas: { type: boolean, description: Whether runs may store its data as patches. }
+    Access:
+      type: object
+      required: [public, acl, publicAccessBlock, corsRules]
+      properties:
+        public: { type: boolean, description: Whether the bucket's policy or ACL is public and in force. Objects' own ACLs do not count. }
+        acl: { $ref: "#/components/schemas/Acl" }
+        ownership: { type: string, enum: [BucketOwnerEnforced, BucketOwnerPreferred, ObjectWriter] }
+        publicAccessBlock: { $ref: "#/components/schemas/PublicAccessBlock" }
+        policy: { type: string, description: The JSON text of the bucket policy as it was set. }
+        corsRules: { $ref: "#/components/schemas/Count" }
+    Acl: { type: string, enum: [private, public-read, public-read-write, authenticated-read] }
+    PublicAccessBlock:
+      type: object
+      required: [blockPublicAcls, ignorePublicAcls, blockPublicPolicy, restrictPublicBuckets]
+      properties:
+        blockPublicAcls: { type: boolean }
+        ignorePublicAcls: { type: boolean }
+        blockPublicPolicy: { type: boolean }
+        restrictPublicBuckets: { type: boolean }
     Key:
       type: object
       required: [accessKey, createdAt, read, write]

@@ -8,13 +8,17 @@ import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.namespace.LockConfiguration;
+import io.onefold.core.namespace.AccessConfiguration;
+import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.rpc.Done;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /**
- * Changes to buckets. Tags 0 to 19. All but {@code Create} are refused with {@code NO_SUCH_BUCKET}
- * if the bucket does not exist.
+ * Changes to buckets. Tags 0 to 19, and 70. All but {@code Create} are refused with {@code
+ * NO_SUCH_BUCKET} if the bucket does not exist.
  */
 public sealed interface BucketChange<R> extends CatalogChange<R> {
   /**
@@ -27,11 +31,10 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
       DedupScope ownScope,
       String location,
       Map<String, String> tags,
-      @Since(2) boolean objectLock)
-      implements BucketChange<Done> {
-    /** Makes a bucket without object lock. */
-    public Create(String bucket, DedupScope ownScope, String location, Map<String, String> tags) {
-      this(bucket, ownScope, location, tags, false);
+@Since(2) boolean objectLock, @Since(2) BucketAccess access) implements BucketChange<Done> {
+/** Makes a private bucket without object lock. */
+public Create(String bucket, DedupScope ownScope, String location, Map<String, String> tags) {
+this(bucket, ownScope, location, tags, false, BucketAccess.PRIVATE);
     }
   }
 
@@ -58,6 +61,19 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
 
   @Tag(4)
   record SetTags(String bucket, Map<String, String> tags) implements BucketChange<Done> {}
+
+  /**
+   * Changes all of these settings or none. The new ACL and policy must suit the new public access
+   * block and ownership.
+   */
+  @Tag(70)
+  @Since(2)
+  record SetAccess(String bucket, List<AccessSetting> settings)
+      implements BucketChange<AccessConfiguration> {
+    public SetAccess(String bucket, AccessSetting setting) {
+      this(bucket, List.of(setting));
+    }
+  }
 
   /** Sets the quota, or with 0 removes it. Nothing is deleted if the bucket already holds more. */
   @Tag(85)

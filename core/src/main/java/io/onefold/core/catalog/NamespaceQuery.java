@@ -1,14 +1,16 @@
 package io.onefold.core.catalog;
 
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.namespace.AccessConfiguration;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.namespace.ManifestOwnersPage;
 import io.onefold.core.namespace.StorageUsage;
 import java.util.List;
 
-/** Reads of buckets, and across them. Tags 0 to 19. */
+/** Reads of buckets, and across them. Tags 0 to 19, and 70. */
 public sealed interface NamespaceQuery<R> extends CatalogQuery<R> {
   @Tag(0)
   record Totals() implements NamespaceQuery<StorageUsage> {}
@@ -28,4 +30,9 @@ public sealed interface NamespaceQuery<R> extends CatalogQuery<R> {
   @Tag(3)
   record Owners(List<ManifestId> manifests, byte[] from)
       implements NamespaceQuery<ManifestOwnersPage> {}
+
+  /** Refused with {@code NO_SUCH_BUCKET}. */
+  @Tag(70)
+  @Since(2)
+  record GetAccess(String bucket) implements NamespaceQuery<AccessConfiguration> {}
 }

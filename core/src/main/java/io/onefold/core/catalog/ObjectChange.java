@@ -5,6 +5,7 @@ import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectLayout;
@@ -116,5 +117,10 @@ public sealed interface ObjectChange<R> extends CatalogChange<R> {
   @Tag(88)
   @Since(2)
   record SetLegalHold(ObjectName name, Optional<VersionId> version, boolean on)
+implements ObjectChange<Stored> {}
+
+  @Tag(71)
+  @Since(2)
+  record SetAcl(ObjectName name, Optional<VersionId> version, CannedAcl acl)
       implements ObjectChange<Stored> {}
 }

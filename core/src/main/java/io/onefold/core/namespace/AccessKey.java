@@ -30,11 +30,6 @@ public record AccessKey(String id, String secret, long createdMillis, Map<String
     return text.toString();
   }
 
-  public boolean allows(String bucket, Access wanted) {
-    Access granted = buckets.get(bucket);
-    return granted == Access.WRITE || granted == wanted;
-  }
-
   /** Leaves the secret out. */
   @Override
   public String toString() {

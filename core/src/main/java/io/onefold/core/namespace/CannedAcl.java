@@ -1,6 +1,8 @@
 package io.onefold.core.namespace;
 
 import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * Who besides the owner may use a bucket or an object. One account owns everything, so these are
@@ -16,5 +18,9 @@ public enum CannedAcl {
   /** Its name in S3, such as {@code public-read}. */
   public String title() {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  public static Optional<CannedAcl> parse(String title) {
+    return Stream.of(values()).filter(acl -> acl.title().equals(title)).findFirst();
   }
 }

@@ -13,12 +13,12 @@ public record ObjectMetadata(
     Map<String, String> headers,
     Map<String, String> tags,
     @Since(2) StorageClass storageClass,
-    @Since(2) ObjectLock lock) {
+    @Since(2) ObjectLock lock, @Since(2) CannedAcl acl) {
   public static final ObjectMetadata NONE = new ObjectMetadata(Map.of(), Map.of());
 
   /** Headers and tags, with the defaults for the rest. */
   public ObjectMetadata(Map<String, String> headers, Map<String, String> tags) {
-    this(headers, tags, StorageClass.STANDARD, ObjectLock.NONE);
+    this(headers, tags, StorageClass.STANDARD, ObjectLock.NONE, CannedAcl.PRIVATE);
   }
 
   /** The part that listings show. */
@@ -27,14 +27,18 @@ public record ObjectMetadata(
   }
 
   public ObjectMetadata with(StorageClass changed) {
-    return new ObjectMetadata(headers, tags, changed, lock);
+    return new ObjectMetadata(headers, tags, changed, lock, acl);
   }
 
   public ObjectMetadata with(ObjectLock changed) {
-    return new ObjectMetadata(headers, tags, storageClass, changed);
+    return new ObjectMetadata(headers, tags, storageClass, changed, acl);
   }
 
   public ObjectMetadata withTags(Map<String, String> changed) {
-    return new ObjectMetadata(headers, changed, storageClass, lock);
+    return new ObjectMetadata(headers, changed, storageClass, lock, acl);
+}
+
+public ObjectMetadata with(CannedAcl changed) {
+return new ObjectMetadata(headers, tags, storageClass, lock, changed);
   }
 }

@@ -17,4 +17,5 @@ public record PublicAccessBlock(
     boolean blockPublicPolicy,
     boolean restrictPublicBuckets) {
   public static final PublicAccessBlock NONE = new PublicAccessBlock(false, false, false, false);
+  public static final PublicAccessBlock ALL = new PublicAccessBlock(true, true, true, true);
 }

@@ -13,12 +13,14 @@ import java.util.Optional;
  * @param versioned whether the bucket has ever had versioning enabled
  * @param slice absent for a delete marker, and when the object has no such range
  * @param expiry when a lifecycle rule expires the version, if it is the current object
+ * @param access the bucket's, so that deciding on the read takes no second query
  */
 public record ReadPlan(
     boolean versioned,
     ObjectVersion version,
     Optional<Slice> slice,
-    @Since(2) Optional<Expiry> expiry) {
+    @Since(2) Optional<Expiry> expiry,
+    @Since(2) BucketAccess access) {
   /**
    * The bytes {@code from} to {@code to} of an object, the last excluded.
    *

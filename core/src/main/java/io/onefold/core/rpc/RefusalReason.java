@@ -48,5 +48,14 @@ public enum RefusalReason {
   INVALID_BUCKET_STATE,
   /** The write would take the bucket past its quota. */
   @Since(2)
-  QUOTA_EXCEEDED
+  QUOTA_EXCEEDED,
+  /** The bucket's public access block forbids the ACL or the policy. */
+  @Since(2)
+  PUBLIC_ACCESS_BLOCKED,
+  /** The bucket's ownership controls turn ACLs off. */
+  @Since(2)
+  ACLS_DISABLED,
+  /** ACLs cannot be turned off while the bucket's own grants something. */
+  @Since(2)
+  ACL_IN_USE
 }

@@ -1,36 +1,44 @@
 package io.onefold.gateway.auth;
 
-import io.onefold.core.access.S3Action;
-import io.onefold.core.namespace.AccessKey;
-import io.onefold.gateway.protocol.PercentEncoding;
+import io.onefold.core.access.Requester;
 import io.onefold.gateway.protocol.S3Error;
+import java.time.Instant;
 import java.util.Optional;
 
 /**
  * The authenticated sender of a request.
  *
- * @param key empty for the root key, and for anyone on a server without keys
- * @param chunks verifies the chunk signatures in the body; empty on a server without keys
+ * @param signing empty if the request is anonymous, and on a server without keys
+ * @param chunks verifies the chunk signatures in the body, if the request has Signature Version 4
  */
-public record Caller(Optional<AccessKey> key, Optional<ChunkSignatureVerifier> chunks) {
-  public boolean may(S3Action action, String bucket) {
-    return key.map(
-            limited ->
-                switch (action.level()) {
-                  case READ -> limited.allows(bucket, AccessKey.Access.READ);
-                  case WRITE -> limited.allows(bucket, AccessKey.Access.WRITE);
-                  case ROOT -> false;
-                })
-        .orElse(true);
+public record Caller(
+    Requester requester, Optional<Signing> signing, Optional<ChunkSignatureVerifier> chunks) {
+  /** Where a signature was. */
+  public enum Place {
+    HEADER,
+    QUERY,
+    FORM
   }
 
-  public void require(S3Action action, String bucket) {
-    if (!may(action, bucket)) {
+  /**
+   * How a request was signed.
+   *
+   * @param time absent where Signature Version 2 states only when it expires
+   */
+  public record Signing(boolean version4, Place place, Optional<Instant> time) {}
+
+  public static Caller unsigned(Requester requester) {
+    return new Caller(requester, Optional.empty(), Optional.empty());
+  }
+
+  /**
+   * Refuses a subresource that the signature leaves out. Otherwise the holder of a presigned URL
+   * could turn it into another operation.
+   */
+  public void requireSigned(String subresource) {
+    if (signing.filter(how -> !how.version4()).isPresent() && !SignatureV2.isSafeFor(subresource)) {
       throw S3Error.ACCESS_DENIED.because(
-          "this key may not "
-              + (action.level() == S3Action.Level.READ ? "read" : "write to")
-              + " the bucket "
-              + PercentEncoding.encode(bucket));
+          "Signature V2 does not cover ?" + subresource + "; use " + SignatureFields.ALGORITHM);
     }
   }
 }

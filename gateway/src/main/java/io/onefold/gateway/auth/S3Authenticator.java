@@ -1,22 +1,31 @@
 package io.onefold.gateway.auth;
 
+import io.onefold.core.access.Requester;
 import io.onefold.core.namespace.AccessKey;
 import io.onefold.gateway.protocol.PercentEncoding;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
- * Verifies a request's Signature Version 4 and identifies its caller. Any region is accepted.
- * Thread-safe. A request that fails authentication throws an {@code S3Exception}.
+ * Verifies a request's signature, of Version 4 or 2, and identifies its caller. A request without
+ * one is anonymous. Any region is accepted. Thread-safe. A request that fails authentication throws
+ * an {@code S3Exception}.
  */
 public final class S3Authenticator {
+  /** A key that exists. */
+  private record Signer(Requester requester, String secret) {}
+
+  private static final Caller ON_OPEN_SERVER = Caller.unsigned(Requester.root(""));
   private static final Duration MAX_SKEW = Duration.ofMinutes(15);
   private static final String PAYLOAD_HASH = "x-amz-content-sha256";
 
@@ -40,19 +49,63 @@ public final class S3Authenticator {
 
   public Caller authenticate(S3Request request) {
     if (root.isEmpty()) {
-      return new Caller(Optional.empty(), Optional.empty());
+      return ON_OPEN_SERVER;
     }
-    SignatureFields fields = SignatureFields.of(request);
-    checkRequestTime(fields);
+    return SignatureV2.of(request)
+        .map(fields -> verify(request, fields))
+        .or(() -> SignatureFields.of(request).map(fields -> verify(request, fields)))
+        .orElseGet(() -> Caller.unsigned(Requester.ANONYMOUS));
+  }
+
+  /**
+   * Verifies the signature of a form's policy. The caller must check the form against that policy.
+   *
+   * @param form the fields, by name in lower case
+   */
+  public Caller authenticateForm(Map<String, String> form) {
+    if (root.isEmpty()) {
+      return ON_OPEN_SERVER;
+    } else if (Stream.of(
+            "policy", "signature", "awsaccesskeyid", "x-amz-signature", "x-amz-credential")
+        .noneMatch(form::containsKey)) {
+      return Caller.unsigned(Requester.ANONYMOUS);
+    }
+    refuseSessionToken(form);
+    String policy = field(form, "policy");
+    if (form.containsKey("awsaccesskeyid")) {
+      String signature = field(form, "signature");
+      Signer signer = find(field(form, "awsaccesskeyid"));
+      requireMatch(SignatureV2.verify(signature, signer.secret(), policy));
+      return signed(signer, new Caller.Signing(false, Caller.Place.FORM, Optional.empty()));
+    }
+    SignatureFields fields = SignatureFields.ofForm(form);
+    Signer signer = find(fields.accessKey());
+    requireMatch(verifier(signer, fields).verifyText(fields.signature(), policy));
+    return signed(signer, new Caller.Signing(true, Caller.Place.FORM, Optional.of(fields.time())));
+  }
+
+  private Caller verify(S3Request request, SignatureV2 fields) {
+    boolean presigned = fields.place() == Caller.Place.QUERY;
+    if (!presigned) {
+      checkRequestTime(fields.time(), Optional.empty());
+    } else if (!clock.instant().isBefore(fields.time())) {
+      throw expired();
+    }
+    refuseSessionToken(request.headers());
+    Signer signer = find(fields.accessKey());
+    requireMatch(fields.verify(request, signer.secret()));
+    return signed(
+        signer,
+        new Caller.Signing(
+            false, fields.place(), presigned ? Optional.empty() : Optional.of(fields.time())));
+  }
+
+  private Caller verify(S3Request request, SignatureFields fields) {
+    checkRequestTime(fields.time(), fields.lifetime());
     checkSignedHeaders(request, fields);
-    Optional<AccessKey> key =
-        fields.accessKey().equals(root.get().accessKey())
-            ? Optional.empty()
-            : Optional.of(find(fields.accessKey()));
-    String secret = key.map(AccessKey::secret).orElse(root.get().secretKey());
-    SignatureVerifier verifier =
-        new SignatureVerifier(
-            signingKeys.newMac(secret, fields.scope()), fields.time(), fields.scope());
+    refuseSessionToken(request.headers());
+    Signer signer = find(fields.accessKey());
+    SignatureVerifier verifier = verifier(signer, fields);
     String payloadHash = payloadHash(request, fields);
     Predicate<String> signedWithPath =
         path ->
@@ -61,24 +114,57 @@ public final class S3Authenticator {
                 SignatureFields.ALGORITHM,
                 CanonicalRequest.hash(request, path, fields.signedHeaders(), payloadHash));
     // A client signs either the path as sent or its canonical encoding.
-    if (!signedWithPath.test(request.rawPath())
-        && !signedWithPath.test(
-            PercentEncoding.encodePath(PercentEncoding.decode(request.rawPath())))) {
-      throw S3Error.SIGNATURE_DOES_NOT_MATCH.because(
-          "the signature is wrong; check the secret key, and that no proxy changes the request");
-    }
-    return new Caller(key, Optional.of(new ChunkSignatureVerifier(verifier, fields.signature())));
+    requireMatch(
+        signedWithPath.test(request.rawPath())
+            || signedWithPath.test(
+                PercentEncoding.encodePath(PercentEncoding.decode(request.rawPath()))));
+    Caller.Place place = fields.lifetime().isPresent() ? Caller.Place.QUERY : Caller.Place.HEADER;
+    return new Caller(
+        signer.requester(),
+        Optional.of(new Caller.Signing(true, place, Optional.of(fields.time()))),
+        Optional.of(new ChunkSignatureVerifier(verifier, fields.signature())));
   }
 
-  private AccessKey find(String id) {
+  private SignatureVerifier verifier(Signer signer, SignatureFields fields) {
+    return new SignatureVerifier(
+        signingKeys.newMac(signer.secret(), fields.scope()), fields.time(), fields.scope());
+  }
+
+  private Signer find(String id) {
+    RootCredentials rootKey = root.orElseThrow();
+    if (id.equals(rootKey.accessKey())) {
+      return new Signer(Requester.root(id), rootKey.secretKey());
+    }
     return keys.apply(id)
+        .map(key -> new Signer(Requester.of(key), key.secret()))
         .orElseThrow(() -> S3Error.INVALID_ACCESS_KEY_ID.because("there is no such access key"));
   }
 
-  private void checkRequestTime(SignatureFields fields) {
+  private static Caller signed(Signer signer, Caller.Signing signing) {
+    return new Caller(signer.requester(), Optional.of(signing), Optional.empty());
+  }
+
+  private static String field(Map<String, String> form, String name) {
+    return Optional.ofNullable(form.get(name))
+        .orElseThrow(
+            () -> S3Error.INVALID_ARGUMENT.because("a signed form needs the field " + name));
+  }
+
+  private static void requireMatch(boolean matches) {
+    if (!matches) {
+      throw S3Error.SIGNATURE_DOES_NOT_MATCH.because(
+          "the signature is wrong; check the secret key, and that no proxy changes the request");
+    }
+  }
+
+  private static S3Exception expired() {
+    return S3Error.ACCESS_DENIED.because("Request has expired");
+  }
+
+  private void checkRequestTime(Instant time, Optional<Duration> lifetime) {
     Instant now = clock.instant();
-    Duration age = Duration.between(fields.time(), now);
-    if (fields.lifetime().isEmpty() && age.abs().compareTo(MAX_SKEW) > 0) {
+    Duration age = Duration.between(time, now);
+    if (lifetime.isEmpty() && age.abs().compareTo(MAX_SKEW) > 0) {
       throw S3Error.REQUEST_TIME_TOO_SKEWED.because(
           "the request's time is over "
               + MAX_SKEW.toMinutes()
@@ -86,8 +172,8 @@ public final class S3Authenticator {
               + S3Dates.compact(now));
     } else if (age.negated().compareTo(MAX_SKEW) > 0) {
       throw S3Error.ACCESS_DENIED.because("Request is not valid yet");
-    } else if (fields.lifetime().filter(lifetime -> age.compareTo(lifetime) >= 0).isPresent()) {
-      throw S3Error.ACCESS_DENIED.because("Request has expired");
+    } else if (lifetime.filter(limit -> age.compareTo(limit) >= 0).isPresent()) {
+      throw expired();
     }
   }
 
@@ -103,7 +189,10 @@ public final class S3Authenticator {
         throw S3Error.ACCESS_DENIED.because("the header " + name + " is not signed");
       }
     }
-    if (request.header("x-amz-security-token").filter(token -> !token.isEmpty()).isPresent()) {
+  }
+
+  private static void refuseSessionToken(Map<String, String> fields) {
+    if (!fields.getOrDefault("x-amz-security-token", "").isEmpty()) {
       throw S3Error.INVALID_TOKEN.because("Onefold has no session tokens; unset AWS_SESSION_TOKEN");
     }
   }

@@ -2,18 +2,21 @@ package io.onefold.gateway.auth;
 
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
+import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 
 /**
- * The unverified signature fields of a request, from its {@code Authorization} header or its query.
+ * The unverified fields of Signature Version 4, from an {@code Authorization} header, a query or a
+ * form.
  *
  * @param scope the date, region, service and terminator, separated by slashes
  * @param lifetime how long a presigned URL is valid; empty for a signature in the header
@@ -32,22 +35,65 @@ record SignatureFields(
   private static final String SCOPE_END = "/s3/aws4_request";
   private static final int DATE_DIGITS = 8;
 
-  static SignatureFields of(S3Request request) {
+  /** Returns empty if the request has no signature at all. */
+  static Optional<SignatureFields> of(S3Request request) {
     Optional<String> header = request.header("authorization");
     Optional<String> presigned = request.parameter("X-Amz-Algorithm");
     if (header.isPresent() && presigned.isPresent()) {
-      throw S3Error.INVALID_ARGUMENT.because("sign in the header or in the query, not in both");
+      throw signedTwice();
     } else if (header.filter(value -> value.startsWith(ALGORITHM + " ")).isPresent()) {
-      return ofHeader(request, header.get().substring(ALGORITHM.length()));
+      return Optional.of(ofHeader(request, header.get().substring(ALGORITHM.length())));
     } else if (presigned.filter(ALGORITHM::equals).isPresent()) {
-      return ofQuery(request);
-    } else if (header.isPresent()
-        || presigned.isPresent()
-        || request.parameter("AWSAccessKeyId").isPresent()) {
-      throw S3Error.INVALID_REQUEST.because(
-          "this kind of signature is not supported. Please use " + ALGORITHM + ".");
+      return Optional.of(ofQuery(request));
+    } else if (header.isPresent() || presigned.isPresent()) {
+      throw unknownAlgorithm();
     }
-    throw S3Error.ACCESS_DENIED.because("this server has keys, so every request must be signed");
+    return Optional.empty();
+  }
+
+  /**
+   * Reads the fields of a form, by their names in lower case. A form signs its policy, and no
+   * headers.
+   */
+  static SignatureFields ofForm(Map<String, String> form) {
+    if (!ALGORITHM.equals(form.get("x-amz-algorithm"))) {
+      throw unknownAlgorithm();
+    }
+    Instant time =
+        S3Dates.parse(form.getOrDefault("x-amz-date", ""))
+            .orElseThrow(
+                () ->
+                    S3Error.INVALID_ARGUMENT.because(
+                        "the field x-amz-date is missing or not a date"));
+    return read(
+        name ->
+            Optional.ofNullable(
+                name.equals("SignedHeaders")
+                    ? ""
+                    : form.get("x-amz-" + name.toLowerCase(Locale.ROOT))),
+        time,
+        Optional.empty(),
+        S3Error.INVALID_ARGUMENT);
+  }
+
+  static Instant timeInHeader(S3Request request) {
+    return request
+        .header("x-amz-date")
+        .or(() -> request.header("date"))
+        .flatMap(S3Dates::parse)
+        .orElseThrow(
+            () ->
+                S3Error.ACCESS_DENIED.because(
+                    "a signed request needs a valid x-amz-date or Date header"));
+  }
+
+  static S3Exception signedTwice() {
+    return S3Error.INVALID_ARGUMENT.because("sign in the header or in the query, not in both");
+  }
+
+  private static S3Exception unknownAlgorithm() {
+    return S3Error.INVALID_REQUEST.because(
+        "this kind of signature is not supported. Please use " + ALGORITHM + ".");
   }
 
   private static SignatureFields ofHeader(S3Request request, String list) {
@@ -56,18 +102,9 @@ record SignatureFields(
       String[] sides = field.strip().split("=", 2);
       fields.put(sides[0], sides.length == 2 ? sides[1] : "");
     }
-    Instant time =
-        request
-            .header("x-amz-date")
-            .or(() -> request.header("date"))
-            .flatMap(S3Dates::parse)
-            .orElseThrow(
-                () ->
-                    S3Error.ACCESS_DENIED.because(
-                        "a signed request needs a valid x-amz-date or Date header"));
     return read(
         name -> Optional.ofNullable(fields.get(name)),
-        time,
+        timeInHeader(request),
         Optional.empty(),
         S3Error.AUTHORIZATION_HEADER_MALFORMED);
   }

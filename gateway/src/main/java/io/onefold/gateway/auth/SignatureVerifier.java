@@ -30,4 +30,10 @@ final class SignatureVerifier {
     String text = algorithm + "\n" + timeAndScope + "\n" + String.join("\n", lines);
     return Digests.hex(mac.doFinal(text.getBytes(UTF_8)));
   }
+
+  /** As {@link #verify}, for a text that is signed as it stands. */
+  boolean verifyText(String signature, String text) {
+    return MessageDigest.isEqual(
+        Digests.hex(mac.doFinal(text.getBytes(UTF_8))).getBytes(UTF_8), signature.getBytes(UTF_8));
+  }
 }

@@ -23,7 +23,8 @@ import java.util.stream.Stream;
  * headers declare. Not thread-safe. A mismatch throws an {@code S3Exception}.
  */
 public final class RequestPayload {
-  private static final long MAX_BYTES = 5L << 40;
+  public static final long MAX_BYTES = 5L << 40;
+
   private static final Pattern SHA256 = Pattern.compile("[0-9a-fA-F]{64}");
   private static final Pattern MD5 = Pattern.compile("[A-Za-z0-9+/]{22}==");
   private static final String UNSIGNED = "UNSIGNED-PAYLOAD";

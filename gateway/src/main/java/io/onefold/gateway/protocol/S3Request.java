@@ -73,8 +73,8 @@ public record S3Request(
     return new ObjectName(parts[0], parts.length == 2 ? RequestIdentifiers.key(parts[1]) : "");
   }
 
-  /** Whether a parameter of the query stands for a header. */
-  private static boolean isHeader(String parameter) {
+  /** Whether a parameter of the query, or a field of a form, stands for a header. */
+  public static boolean isHeader(String parameter) {
     return AMZ_HEADER.matcher(parameter).matches();
   }
 

@@ -2,19 +2,16 @@ package io.onefold.gateway.s3;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.core.catalog.AccessKeyQuery;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.gateway.auth.Caller;
-import io.onefold.gateway.auth.S3Authenticator;
+import io.onefold.gateway.authorization.AccessRulesCache;
+import io.onefold.gateway.authorization.RequestLookups;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.request.AccountOwner;
-import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.cors.CorsHeaders;
 import io.onefold.gateway.s3.request.S3Reply;
-import io.onefold.http.CrossOriginGuard;
 import io.onefold.http.ErrorResponder;
 import io.onefold.http.OperationName;
 import io.onefold.http.RawRequestTarget;
@@ -48,8 +45,9 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
   private static final String REQUEST_ID = "x-amz-request-id";
 
   private final Optional<String> domain;
-  private final Optional<CrossOriginGuard> guard;
-  private final S3Authenticator authenticator;
+  private final Catalog catalog;
+  private final AccessRulesCache accessRules;
+  private final RequestAdmission admission;
   private final Map<S3Operation, S3Router.Route> routes;
   private final AtomicLong requestIds;
 
@@ -61,13 +59,9 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
       Clock clock,
       RandomGenerator random) {
     domain = settings.domain();
-    guard =
-        settings.rootKey().isPresent()
-            ? Optional.empty()
-            : Optional.of(new CrossOriginGuard(domain));
-    authenticator =
-        new S3Authenticator(
-            settings.rootKey(), id -> catalog.query(new AccessKeyQuery.FindKey(id)), clock);
+    this.catalog = catalog;
+    accessRules = new AccessRulesCache(catalog);
+    admission = new RequestAdmission(catalog, settings, clock);
     routes = S3Router.all(catalog, contentStore, random);
     requestIds = new AtomicLong(random.nextLong());
   }
@@ -75,10 +69,14 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
   @Override
   public boolean handle(Request request, Response response, Callback done) {
     String id = nextRequestId();
+    Map<String, String> always = new HashMap<>();
+    always.put(REQUEST_ID, id);
     try (RequestBody body = new RequestBody(request, response)) {
-      answer(request, body).header(REQUEST_ID, id).send(request, response, done);
+      S3Reply reply = answer(request, body, always);
+      always.forEach(reply::header);
+      reply.send(request, response, done);
     } catch (IOException | RuntimeException e) {
-      fail(request, response, done, id, e);
+      fail(request, response, done, id, always, e);
     }
     return true;
   }
@@ -98,28 +96,30 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
     sendError(request, response, done, nextRequestId(), error.because(message));
   }
 
-  private S3Reply answer(Request http, InputStream body) throws IOException {
-    Optional<String> objection = guard.flatMap(open -> open.objection(http));
-    if (objection.isPresent()) {
-      throw S3Error.ACCESS_DENIED.because(objection.get());
-    }
+  /** Adds to {@code always} the headers that an error needs as much as a reply. */
+  private S3Reply answer(Request http, InputStream body, Map<String, String> always)
+      throws IOException {
+    admission.checkHost(http);
     S3Request request = parse(http);
-    Optional<S3Operation> found = S3Operation.of(request);
-    found.ifPresent(operation -> OperationName.set(http, operation.title()));
-    Caller caller = authenticator.authenticate(request);
-    if (found.isEmpty()) {
-      Subresources.check(request, found);
-      throw UnsupportedFeatures.operation(request);
+    RequestLookups lookups = new RequestLookups(catalog, accessRules);
+    if (request.method().equals("OPTIONS") && !request.name().bucket().isEmpty()) {
+      OperationName.set(http, "Preflight");
+      return CorsHeaders.preflight(request, lookups);
     }
-    S3Operation operation = found.get();
-    if (operation != S3Operation.LIST_BUCKETS) {
-      caller.require(operation.action(), request.name().bucket());
+    S3Operation operation =
+        S3Operation.of(request).orElseThrow(() -> admission.unknownOperation(request));
+    OperationName.set(http, operation.title());
+    try {
+      always.putAll(CorsHeaders.of(request, lookups));
+      return requireNonNull(routes.get(operation))
+          .answer(admission.admit(http, request, operation, body, lookups));
+    } finally {
+      if (lookups.sawCors(request.name().bucket())) {
+        // Also without an Origin, or a cache would serve that reply to a page that needs the
+        // headers.
+        always.put("Vary", CorsHeaders.VARY);
+      }
     }
-    Subresources.check(request, found);
-    UnsupportedFeatures.checkHeaders(request);
-    AccountOwner.checkExpected(request);
-    return requireNonNull(routes.get(operation))
-        .answer(new AuthorizedRequest(request, http.isSecure(), caller, body));
   }
 
   private S3Request parse(Request http) {
@@ -135,7 +135,12 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
   }
 
   private static void fail(
-      Request request, Response response, Callback done, String id, Exception cause) {
+      Request request,
+      Response response,
+      Callback done,
+      String id,
+      Map<String, String> headers,
+      Exception cause) {
     S3Exception error;
     if (cause instanceof S3Exception own) {
       error = own;
@@ -154,6 +159,9 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
       done.failed(new Request.Handler.AbortException(cause));
     } else {
       response.reset();
+      for (Map.Entry<String, String> header : headers.entrySet()) {
+        error = error.withHeader(header.getKey(), header.getValue());
+      }
       sendError(request, response, done, id, error);
     }
   }

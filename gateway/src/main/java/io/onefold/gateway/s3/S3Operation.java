@@ -20,6 +20,25 @@ enum S3Operation {
 
   GET_BUCKET_ACL("GET /bucket acl", "", S3Action.GET_BUCKET_ACL),
   PUT_BUCKET_ACL("PUT /bucket acl", "", S3Action.PUT_BUCKET_ACL),
+  GET_BUCKET_CORS("GET /bucket cors", "", S3Action.GET_BUCKET_CORS),
+  PUT_BUCKET_CORS("PUT /bucket cors", "", S3Action.PUT_BUCKET_CORS),
+  DELETE_BUCKET_CORS("DELETE /bucket cors", "", S3Action.PUT_BUCKET_CORS),
+  GET_BUCKET_OWNERSHIP_CONTROLS(
+      "GET /bucket ownershipControls", "", S3Action.GET_BUCKET_OWNERSHIP_CONTROLS),
+  PUT_BUCKET_OWNERSHIP_CONTROLS(
+      "PUT /bucket ownershipControls", "", S3Action.PUT_BUCKET_OWNERSHIP_CONTROLS),
+  DELETE_BUCKET_OWNERSHIP_CONTROLS(
+      "DELETE /bucket ownershipControls", "", S3Action.PUT_BUCKET_OWNERSHIP_CONTROLS),
+  GET_BUCKET_POLICY("GET /bucket policy", "", S3Action.GET_BUCKET_POLICY),
+  PUT_BUCKET_POLICY("PUT /bucket policy", "", S3Action.PUT_BUCKET_POLICY),
+  DELETE_BUCKET_POLICY("DELETE /bucket policy", "", S3Action.DELETE_BUCKET_POLICY),
+  GET_PUBLIC_ACCESS_BLOCK(
+      "GET /bucket publicAccessBlock", "", S3Action.GET_BUCKET_PUBLIC_ACCESS_BLOCK),
+  PUT_PUBLIC_ACCESS_BLOCK(
+      "PUT /bucket publicAccessBlock", "", S3Action.PUT_BUCKET_PUBLIC_ACCESS_BLOCK),
+  DELETE_PUBLIC_ACCESS_BLOCK(
+      "DELETE /bucket publicAccessBlock", "", S3Action.PUT_BUCKET_PUBLIC_ACCESS_BLOCK),
+  GET_BUCKET_POLICY_STATUS("GET /bucket policyStatus", "", S3Action.GET_BUCKET_POLICY_STATUS),
   GET_BUCKET_LOCATION("GET /bucket location", "", S3Action.GET_BUCKET_LOCATION),
   GET_BUCKET_TAGGING("GET /bucket tagging", "", S3Action.GET_BUCKET_TAGGING),
   PUT_BUCKET_TAGGING("PUT /bucket tagging", "", S3Action.PUT_BUCKET_TAGGING),
@@ -40,6 +59,7 @@ enum S3Operation {
   LIST_OBJECTS_V2("GET /bucket list-type", "", S3Action.LIST_BUCKET),
   LIST_OBJECTS("GET /bucket", "", S3Action.LIST_BUCKET),
   DELETE_OBJECTS("POST /bucket delete", "", S3Action.DELETE_OBJECT),
+  POST_OBJECT("POST /bucket", "", S3Action.PUT_OBJECT),
   CREATE_BUCKET("PUT /bucket", "", S3Action.CREATE_BUCKET),
   HEAD_BUCKET("HEAD /bucket", "", S3Action.LIST_BUCKET),
   DELETE_BUCKET("DELETE /bucket", "", S3Action.DELETE_BUCKET),
@@ -120,6 +140,15 @@ enum S3Operation {
 
   S3Action action() {
     return action;
+  }
+
+  /** The parameter that selects it; empty if none does. */
+  String subresource() {
+    return subresource;
+  }
+
+  boolean copies() {
+    return copies;
   }
 
   /** Whether it changes nothing. */

@@ -23,15 +23,18 @@ final class Subresources {
   private static final Set<String> UNSUPPORTED_ON_BUCKETS =
       names(
           """
-          abac accelerate analytics cors encryption intelligent-tiering inventory logging
+          abac accelerate analytics encryption intelligent-tiering inventory logging
           metadataAnnotationTable metadataConfiguration metadataInventoryTable metadataJournalTable
-          metadataTable metrics notification ownershipControls policy policyStatus
-          publicAccessBlock replication requestPayment session website
+          metadataTable metrics notification replication requestPayment session website
           """);
 
   private static final Set<String> SUPPORTED =
       names(
-          "acl attributes delete legal-hold lifecycle list-type location object-lock retention tagging uploads versioning versions");
+          """
+          acl attributes cors delete legal-hold lifecycle list-type location object-lock
+          ownershipControls policy policyStatus publicAccessBlock retention tagging uploads
+          versioning versions
+          """);
 
   /** These name one version, upload or part of an object. */
   private static final Set<String> SELECTORS = names("partNumber uploadId versionId");

@@ -1,7 +1,6 @@
 package io.onefold.gateway.s3;
 
 import io.onefold.gateway.protocol.S3Error;
-import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
 import java.util.List;
 
@@ -21,20 +20,8 @@ final class UnsupportedFeatures {
       List.of(
           new Feature("x-amz-server-side-encryption", "encryption"),
           new Feature("x-amz-copy-source-server-side-encryption", "encryption"),
-
-          // One account owns every bucket and object, so these three mean the same.
-          new Feature(
-              "x-amz-acl",
-              "any ACL but private",
-              "private",
-              "bucket-owner-full-control",
-              "bucket-owner-read"),
-          new Feature("x-amz-grant-", "any ACL but private"),
-          new Feature("x-amz-object-ownership", "ownership by writers", "BucketOwnerEnforced"),
-          new Feature(
-              "x-amz-transition-default-minimum-object-size",
-              "lifecycle transitions",
-              "all_storage_classes_128K"),
+new Feature("x-amz-confirm-remove-self-bucket-access", "locking the root key out", "false"),
+new Feature("x-amz-transition-default-minimum-object-size", "lifecycle transitions", "all_storage_classes_128K"),
           new Feature("x-amz-website-redirect-location", "websites"),
           new Feature("x-amz-write-offset-bytes", "appending"),
           new Feature("x-amz-rename-source", "renaming"),
@@ -42,17 +29,6 @@ final class UnsupportedFeatures {
           new Feature("x-amz-mfa", "MFA"));
 
   private UnsupportedFeatures() {}
-
-  /** The error for a request that fits no operation and names no subresource. */
-  static S3Exception operation(S3Request request) {
-    boolean hasBucket = !request.name().bucket().isEmpty();
-    if (hasBucket && request.method().equals("OPTIONS")) {
-      return S3Error.NOT_IMPLEMENTED.because("Onefold does not support CORS");
-    } else if (hasBucket && request.name().key().isEmpty() && request.method().equals("POST")) {
-      return S3Error.NOT_IMPLEMENTED.because("Onefold does not support uploads from an HTML form");
-    }
-    return S3Error.METHOD_NOT_ALLOWED.because("S3 has no such method for this path");
-  }
 
   static void checkHeaders(S3Request request) {
     request.headers().forEach(UnsupportedFeatures::refuseHeader);

@@ -1,5 +1,6 @@
 package io.onefold.gateway.s3;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -14,12 +15,23 @@ import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.s3.lifecycle.LifecycleXmlParser;
 import io.onefold.gateway.s3.lifecycle.LifecycleXmlWriter;
 import io.onefold.gateway.s3.lock.LockXml;
+import io.onefold.gateway.protocol.PercentEncoding;
+import io.onefold.gateway.protocol.S3Exception;
+import io.onefold.gateway.protocol.S3Request;
+import io.onefold.gateway.protocol.XmlElement;
+import io.onefold.gateway.s3.access.BucketPolicy;
+import io.onefold.gateway.s3.cors.BucketCors;
+import io.onefold.gateway.s3.form.UploadForm;
 import io.onefold.gateway.s3.read.RangeHeaders;
+import io.onefold.gateway.s3.request.AclGrants;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.ZoneOffset;
+import java.util.Base64;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -136,6 +148,114 @@ class ParserFuzzTest {
               .asString(UTF_8)
               .isEqualTo("123456789");
         });
+  }
+
+  @Test
+  void signaturesOfVersion2() {
+    fuzz(
+        "AWSAccessKeyId=id&Expires=60&Signature=AA%3D&versionId=1&x-amz-acl=private",
+        text ->
+            authenticator.authenticate(
+                S3Request.parse("GET", "/bucket/a%20b", text, Map.of(), Optional.empty())));
+    fuzz(
+        "Thu, 01 Jan 1970 00:00:00 GMT|AWS id:AA=",
+        text -> {
+          String[] sides = (text + "|").split("\\|", -1);
+          authenticator.authenticate(request(Map.of("date", sides[0], "authorization", sides[1])));
+        });
+  }
+
+  @Test
+  void bucketPolicies() {
+    fuzz(
+        """
+      {"Version":"2012-10-17","Statement":[{"Effect":"Allow","Principal":{"AWS":["*","arn:aws:iam::1:user/K"]},
+      "Action":"s3:Get*","Resource":"arn:aws:s3:::bucket/${aws:username}/?*","Condition":{
+      "IpAddress":{"aws:SourceIp":["10.1.2.0/24","2001:db8::1/64"]},"NumericLessThanIfExists":{"s3:max-keys":1.5},
+      "DateLessThan":{"aws:CurrentTime":"2030-01-01T00:00:00Z"},"ForAnyValue:StringLike":{"s3:ExistingObjectTag/a":"b"}}}]}
+      """,
+        text -> BucketPolicy.parse("bucket", text.getBytes(ISO_8859_1)));
+  }
+
+  @Test
+  void corsRules() {
+    fuzz(
+        "<C><CORSRule><AllowedOrigin>https://*.a</AllowedOrigin><AllowedMethod>GET</AllowedMethod><AllowedHeader>x-*</AllowedHeader><MaxAgeSeconds>1</MaxAgeSeconds></CORSRule></C>",
+        text ->
+            assertThat(BucketCors.parse(XmlElement.parse(text.getBytes(UTF_8), "C")))
+                .noneMatch(rule -> rule.allows("https://a", "PUT", List.of("x-a"))));
+  }
+
+  @Test
+  void grants() {
+    fuzz(
+        "uri=\"http://acs.amazonaws.com/groups/global/AllUsers\", id=onefold",
+        text -> AclGrants.inHeaders(request(Map.of("x-amz-grant-read", text))));
+  }
+
+  @Test
+  void forms() {
+    fuzz(
+        "multipart/form-data; boundary=\"b\"|"
+            + form(
+                "key",
+                "a/${filename}",
+                "tagging",
+                "<Tagging><TagSet/></Tagging>",
+                "x-amz-meta-a",
+                "b"),
+        text -> {
+          String[] sides = (text + "|").split("\\|", -1);
+          readForm(sides[0], sides[1]);
+        });
+  }
+
+  @Test
+  void policiesOfForms() {
+    fuzz(
+        """
+      {"expiration":"2030-01-01T00:00:00.000Z","conditions":[{"bucket":"bucket"},["starts-with","$key","a"],["content-length-range",1,"99"]]}
+      """,
+        text ->
+            readForm(
+                "multipart/form-data; boundary=b",
+                form(
+                    "key",
+                    "a",
+                    "policy",
+                    Base64.getEncoder().encodeToString(text.getBytes(ISO_8859_1)))));
+  }
+
+  @Test
+  void signaturesOfForms() {
+    fuzz(
+        "policy=e30&x-amz-algorithm=AWS4-HMAC-SHA256&x-amz-credential=id/19700101/r/s3/aws4_request&x-amz-date=19700101T000000Z&x-amz-signature=00",
+        text -> {
+          Map<String, String> fields = new HashMap<>();
+          PercentEncoding.decodeQuery(text)
+              .forEach(pair -> fields.put(pair.getKey(), pair.getValue()));
+          assertThat(authenticator.authenticateForm(fields).requester().isAnonymous()).isTrue();
+        });
+  }
+
+  private static String form(String... fields) {
+    StringBuilder form = new StringBuilder();
+    for (int i = 0; i < fields.length; i += 2) {
+      form.append(
+          "--b\r\nContent-Disposition: form-data; name=\"%s\"\r\n\r\n%s\r\n"
+              .formatted(fields[i], fields[i + 1]));
+    }
+    return form
+        + "--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"f\"\r\n\r\ndata\r\n--b--\r\n";
+  }
+
+  private static void readForm(String contentType, String body) throws IOException {
+    UploadForm form =
+        UploadForm.read(
+            request(Map.of("content-type", contentType)),
+            new ByteArrayInputStream(body.getBytes(ISO_8859_1)));
+    assertThat(form.asRequest().name().key()).isNotEmpty();
+    form.checkPolicyAndOpenFile(Instant.EPOCH).transferTo(OutputStream.nullOutputStream());
   }
 
   private interface Parser {

@@ -10,11 +10,13 @@ import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
+import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectLayout;
 import io.onefold.core.namespace.ObjectMetadata;
@@ -123,7 +125,7 @@ class S3ApiTest {
       socket.setSoTimeout(60_000);
       OutputStream out = socket.getOutputStream();
       out.write(
-          "PUT /bucket/key?retention HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99000000\r\n\r\n"
+          "PUT /bucket/key?restore HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99000000\r\n\r\n"
               .getBytes(UTF_8));
       assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
           .startsWith("HTTP/1.1 501");
@@ -197,7 +199,7 @@ class S3ApiTest {
                 Optional.empty(),
                 List.of(new ReadPlan.Segment(manifest, 0, SIZE)),
                 List.of())),
-        Optional.empty());
+Optional.empty(), BucketAccess.PRIVATE);
   }
 
   /** An open server with one object, whose bytes are damaged from {@code goodBytes} on. */
@@ -212,6 +214,9 @@ class S3ApiTest {
 
           @Override
           public <R> R query(CatalogQuery<R> query) {
+            if (query instanceof NamespaceQuery.GetBucket) {
+              throw new Refusal(RefusalReason.NO_SUCH_BUCKET, "only the object is here");
+            }
             return ReplyCodec.open(
                 query, ReplyCodec.answer((ObjectQuery.Read) query, lookUp.apply(query)));
           }

@@ -138,7 +138,12 @@ public final class BucketTable {
     }
     Bucket bucket =
         Bucket.create(
-            create.bucket(), tx.nowMillis(), create.ownScope(), create.location(), create.tags());
+                create.bucket(),
+                tx.nowMillis(),
+                create.ownScope(),
+                create.location(),
+                create.tags())
+            .with(create.access());
     return store(
         tx,
         create.objectLock()

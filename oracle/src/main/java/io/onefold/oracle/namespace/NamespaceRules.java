@@ -2,10 +2,12 @@ package io.onefold.oracle.namespace;
 
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.namespace.Bucket;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.accesskey.AccessKeyRules;
 import io.onefold.oracle.bucket.BucketQuota;
+import io.onefold.oracle.bucket.BucketAccessRules;
 import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.object.ObjectLockRules;
 import io.onefold.oracle.object.ObjectReads;
@@ -21,6 +23,7 @@ public final class NamespaceRules {
 
   public static void register(RuleSet rules) {
     BucketTable.register(rules);
+    BucketAccessRules.register(rules);
     ObjectWrites.register(rules);
     ObjectReads.register(rules);
     UploadRules.register(rules);
@@ -33,7 +36,7 @@ public final class NamespaceRules {
   }
 
   private static boolean deleteBucket(Transaction tx, String bucket) {
-    BucketTable.require(tx.entries(), bucket);
+    Bucket settings = BucketTable.require(tx.entries(), bucket);
     if (VersionTables.anyIn(tx.entries(), bucket)) {
       throw new Refusal(
           RefusalReason.BUCKET_NOT_EMPTY,
@@ -42,6 +45,7 @@ public final class NamespaceRules {
     boolean empty = UploadRules.abortAllIn(tx, bucket);
     if (empty) {
       LifecycleRules.removeAll(tx, bucket);
+      BucketAccessRules.remove(tx, settings);
       BucketTable.remove(tx, bucket);
     }
     return empty;

@@ -62,6 +62,7 @@ public final class ObjectWrites {
               view, BucketTable.require(view, check.name().bucket()), check.name(), check.bytes());
           return Done.DONE;
         });
+    rules.onChange(ObjectChange.SetAcl.class, ObjectWrites::setAcl);
   }
 
   /**
@@ -253,6 +254,11 @@ public final class ObjectWrites {
       LayoutRefCounts.release(tx, content.layout());
       BucketTable.count(tx, name.bucket(), new StorageUsage(-1, -content.size()));
     }
+  }
+
+  private static Stored setAcl(Transaction tx, ObjectChange.SetAcl set) {
+    BucketTable.require(tx.entries(), set.name().bucket()).access().requireAccepts(set.acl());
+    return editMetadata(tx, set.name(), set.version(), old -> old.with(set.acl()));
   }
 
   /** Changes the metadata of an object's version, or of the latest. */

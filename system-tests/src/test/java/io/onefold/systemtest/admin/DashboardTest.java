@@ -14,9 +14,12 @@ import io.onefold.core.admin.WorkState;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.namespace.BucketAccess;
+import io.onefold.core.namespace.CannedAcl;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -64,6 +67,23 @@ class DashboardTest {
   }
 
   @Test
+  void publicBucketsAreMarked() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      admin.cluster.change(
+          new BucketChange.Create(
+              "website",
+              new DedupScope(3),
+              "",
+              Map.of(),
+              false,
+              BucketAccess.of(CannedAcl.PUBLIC_READ, Optional.empty())));
+      browser.open(admin.http);
+      browser.awaitText("#buckets", "photos", "website public");
+      assertThat(browser.findAll("#buckets .public")).hasSize(1);
+    }
+  }
+
+  @Test
   void jobsShowTheirProgressAndTheirTrouble() {
     try (FakeAdminServer admin = new FakeAdminServer()) {
       browser.open(admin.http);
@@ -83,7 +103,9 @@ class DashboardTest {
   @Test
   void aBucketShowsItsQuotaAndItsLock() {
     try (FakeAdminServer admin = new FakeAdminServer()) {
-      admin.cluster.change(new BucketChange.Create("vault", new DedupScope(3), "", Map.of(), true));
+      admin.cluster.change(
+          new BucketChange.Create(
+              "vault", new DedupScope(3), "", Map.of(), true, BucketAccess.PRIVATE));
       admin.cluster.change(new BucketChange.SetQuota("vault", 10 << 20));
       browser.open(admin.http);
 

@@ -30,14 +30,14 @@ import org.openqa.selenium.logging.LogEntry;
 import org.openqa.selenium.logging.LogType;
 
 /** The machine's own Chromium, which resolves no name and so reaches only loopback. */
-final class HeadlessBrowser implements AutoCloseable {
+public final class HeadlessBrowser implements AutoCloseable {
   private static final int PHONE_WIDTH = 360;
   private static final String FITS =
       "return [document.documentElement, ...document.querySelectorAll('dialog, #page .panel')].every(box => box.scrollWidth <= box.clientWidth)";
 
-  final ChromeDriver driver;
+  public final ChromeDriver driver;
 
-  HeadlessBrowser() {
+  public HeadlessBrowser() {
     ChromeOptions options =
         new ChromeOptions()
             .setBinary(ExternalTools.find("chromium", "chromium-browser", "google-chrome"))
@@ -77,7 +77,7 @@ final class HeadlessBrowser implements AutoCloseable {
     driver.get(admin.uri("/") + route);
   }
 
-  WebElement find(String selector) {
+  public WebElement find(String selector) {
     return driver.findElement(By.cssSelector(selector));
   }
 

@@ -90,6 +90,11 @@ class RequestFuzzTest {
         "POST /bucket/parts?uploadId=UPLOAD||{<CompleteMultipartUpload><Part><PartNumber>1</PartNumber><ETag>\"00\"</ETag></Part></CompleteMultipartUpload>}",
         "PUT /bucket?lifecycle||<LifecycleConfiguration><Rule><Status>Enabled</Status><Prefix>none/</Prefix>{<ID>a</ID><Expiration><Days>30</Days></Expiration>}</Rule></LifecycleConfiguration>",
         "PUT /bucket/key|{x-amz-object-lock-mode: GOVERNANCE\r\nx-amz-object-lock-retain-until-date: 2100-01-01T00:00:00Z\r\nx-amz-storage-class: STANDARD_IA}|ab",
+        "PUT /bucket?cors||{<CORSConfiguration><CORSRule><AllowedOrigin>*</AllowedOrigin><AllowedMethod>GET</AllowedMethod></CORSRule></CORSConfiguration>}",
+        "OPTIONS /bucket/key|{Origin: https://site.example\r\nAccess-Control-Request-Method: GET\r\nAccess-Control-Request-Headers: a, b}|",
+        "PUT /bucket/source?acl||{<AccessControlPolicy><AccessControlList><Grant><Grantee><ID>onefold</ID></Grantee><Permission>FULL_CONTROL</Permission></Grant></AccessControlList></AccessControlPolicy>}",
+        "POST /bucket|Content-Type: multipart/form-data; boundary=b|{--b\r\nContent-Disposition: form-data; name=\"key\"\r\n\r\nform\r\n"
+            + "--b\r\nContent-Disposition: form-data; name=\"file\"; filename=\"f\"\r\n\r\ndata\r\n--b--\r\n}",
         "PUT /bucket/source?tagging||{<Tagging><TagSet><Tag><Key>a</Key><Value>1</Value></Tag></TagSet></Tagging>}");
   }
 

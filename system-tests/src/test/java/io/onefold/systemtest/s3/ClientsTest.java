@@ -90,14 +90,17 @@ class ClientsTest extends S3Fixture {
     Files.writeString(
         folder.resolve("script.py"),
         """
-        import sys, urllib.request, boto3, botocore.config
-        config = botocore.config.Config(signature_version="s3v4")
-        s3 = boto3.client("s3", endpoint_url=sys.argv[1], config=config)
+        import sys, urllib.request, boto3
+        s3 = boto3.client("s3", endpoint_url=sys.argv[1])
         s3.upload_file("in/deep/er/large", "bucket", "a+b c")
         url = s3.generate_presigned_url("get_object", {"Bucket": "bucket", "Key": "a+b c"})
         urllib.request.urlretrieve(url, "large")
+        put = {"Bucket": "bucket", "Key": "caf\\u00e9 ?", "ContentType": "text/plain", "Metadata": {"m": "1"}}
+        url = s3.generate_presigned_url("put_object", put)
+        urllib.request.urlopen(urllib.request.Request(url, b"text", {"Content-Type": "text/plain"}, method="PUT"))
         """);
     run(python + " script.py " + endpoint);
+    assertThat(head("caf\u00e9 ?").metadata()).containsEntry("m", "1");
     assertThat(folder.resolve("large")).hasSameBinaryContentAs(folder.resolve("in/deep/er/large"));
   }
 

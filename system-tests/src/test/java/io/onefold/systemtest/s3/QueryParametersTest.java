@@ -58,8 +58,8 @@ class QueryParametersTest extends S3Fixture {
 
   @ParameterizedTest
   @CsvSource({
-    "PUT,retention,NotImplemented",
-    "GET,retention=1,NotImplemented",
+    "PUT,annotation,NotImplemented",
+    "GET,torrent=1,NotImplemented",
     "PUT,append&position=10,NotImplemented",
     "POST,restore,NotImplemented",
     "POST,other,MethodNotAllowed",

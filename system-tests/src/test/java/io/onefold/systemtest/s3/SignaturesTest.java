@@ -6,6 +6,7 @@ import io.onefold.systemtest.harness.HttpTestClient;
 import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
@@ -113,6 +114,57 @@ class SignaturesTest extends S3Fixture {
                             .putProperty(
                                 AwsV4HttpSigner.EXPIRATION_DURATION, Duration.ofHours(1))));
     assertThat(send(sent.whole())).contains(answer);
+  }
+
+  @Test
+  void urlOfVersion2DoesOnlyWhatWasSigned() throws IOException {
+    HttpTestClient plain = server.s3().http();
+    String query = BrowserSigner.signQuery("PUT", "/bucket/key", Duration.ofHours(1));
+    String upload = "/bucket/key" + query;
+
+    plain.send("PUT", upload, "shared").ok();
+    assertThat(
+            List.of(
+                plain.send("PUT", "/bucket/other" + query, ""),
+                plain.send("DELETE", upload, ""),
+                plain.send("PUT", upload + "&tagging", ""),
+                plain.send("PUT", upload + "&x-amz-acl=public-read", ""),
+                plain.send("PUT", upload, "", "x-amz-copy-source", "bucket/private"),
+                plain.send("PUT", upload, "", "Content-Type", "text/html")))
+        .allSatisfy(reply -> assertThat(reply.text()).contains("SignatureDoesNotMatch"));
+    assertThat(
+            send(
+                "PUT "
+                    + upload
+                    + " HTTP/1.1\r\nHost: other."
+                    + SharedServer.DOMAIN
+                    + "\r\nContent-Length: 0\r\n\r\n"))
+        .contains("SignatureDoesNotMatch");
+    assertThat(
+            send(
+                "GET /key"
+                    + BrowserSigner.signQuery("GET", "/bucket/key", Duration.ofHours(1))
+                    + " HTTP/1.1\r\nHost: bucket."
+                    + SharedServer.DOMAIN
+                    + "\r\n\r\n"))
+        .endsWith("shared");
+    assertThat(
+            plain
+                .send(
+                    "PUT",
+                    "/bucket"
+                        + BrowserSigner.signQuery("PUT", "/bucket", Duration.ofHours(1))
+                        + "&publicAccessBlock",
+                    "")
+                .text())
+        .contains("does not cover");
+    assertThat(
+            plain
+                .get(
+                    "/bucket/key"
+                        + BrowserSigner.signQuery("GET", "/bucket/key", Duration.ofMinutes(-1)))
+                .text())
+        .contains("Request has expired");
   }
 
   private static Consumer<SignRequest.Builder<AwsCredentialsIdentity>> at(Duration offset) {

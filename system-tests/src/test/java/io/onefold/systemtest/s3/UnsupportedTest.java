@@ -40,8 +40,8 @@ class UnsupportedTest extends S3Fixture {
         List.of(
             r -> r.serverSideEncryption(ServerSideEncryption.AES256),
             r -> r.sseCustomerAlgorithm("AES256"),
-            r -> r.acl(ObjectCannedACL.PUBLIC_READ),
-            r -> r.grantRead("id=other"),
+            r -> r.acl(ObjectCannedACL.AWS_EXEC_READ),
+            r -> r.grantReadACP("uri=http://acs.amazonaws.com/groups/global/AllUsers"),
             r -> r.storageClass(StorageClass.GLACIER),
             r -> r.writeOffsetBytes(10L),
             r ->
@@ -59,19 +59,16 @@ class UnsupportedTest extends S3Fixture {
 
   @Test
   void missingSettingsAreNotTakenForTheBucket() {
-    assertError("NotImplemented", () -> s3.deleteBucketPolicy(r -> r.bucket(BUCKET)));
+    assertError("NotImplemented", () -> s3.deleteBucketWebsite(r -> r.bucket(BUCKET)));
     assertError("NotImplemented", () -> s3.deleteBucketReplication(r -> r.bucket(BUCKET)));
     assertThat(s3.listBuckets().buckets()).map(bucket -> bucket.name()).containsExactly(BUCKET);
   }
 
   @Test
-  void onlyThePrivateAclCanBeSet() {
+  void onlyCannedAclsCanBeSet() {
     put("key", data(1, 10), r -> r.acl(ObjectCannedACL.PRIVATE));
     GetObjectAclResponse acl = s3.getObjectAcl(r -> r.bucket(BUCKET).key("key"));
-    Grant other =
-        acl.grants()
-            .get(0)
-            .copy(grant -> grant.grantee(grantee -> grantee.type("CanonicalUser").id("other")));
+    Grant other = acl.grants().get(0).copy(grant -> grant.permission("WRITE_ACP"));
 
     s3.putObjectAcl(
         r ->

@@ -11,6 +11,7 @@ import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.lifecycle.LifecycleFilter;
 import io.onefold.core.lifecycle.LifecycleRule;
+import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.ListingRange;
 import io.onefold.core.namespace.ObjectLock;
@@ -48,7 +49,8 @@ final class SimulatedLifecycle {
     this.cluster = cluster;
     this.pool = pool;
     cluster.change(
-        new BucketChange.Create(BUCKET, DedupScope.random(cluster.random), "", Map.of(), true));
+        new BucketChange.Create(
+            BUCKET, DedupScope.random(cluster.random), "", Map.of(), true, BucketAccess.PRIVATE));
     cluster.change(new BucketChange.SetQuota(BUCKET, QUOTA_BYTES));
     cluster.change(rules(""));
   }

@@ -8,7 +8,7 @@ import { BUCKETS, folderRoute } from "./routes.js";
 const MAX_SHOWN = 200;
 
 const COLUMNS = [
-  { title: "Name and policy", cell: (bucket) => [link(folderRoute(bucket.name), bucket.name), small(describePolicy(bucket))] },
+  { title: "Name and policy", cell: (bucket) => [link(folderRoute(bucket.name), bucket.name), ...publicMark(bucket), small(describePolicy(bucket))] },
   { title: "Objects", number: true, cell: (bucket) => [count(bucket.objects)] },
   { title: "Size", number: true, cell: (bucket) => [bytes(bucket.logicalBytes), ...quotaNote(bucket)] },
 ];
@@ -18,6 +18,10 @@ export function showBuckets(buckets) {
   const some = shown.length < buckets.length ? `the largest ${shown.length} of ` : "";
   setText(byId("bucket-count"), some + count(buckets.length));
   setChildren(byId("buckets"), shown.length > 0 ? table(COLUMNS, shown) : none());
+}
+
+function publicMark(bucket) {
+  return bucket.public ? [" ", element("span", "public", "public")] : [];
 }
 
 export function quotaNote({ logicalBytes, uploadBytes, quotaBytes }) {

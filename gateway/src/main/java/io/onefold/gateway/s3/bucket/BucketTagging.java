@@ -2,7 +2,6 @@ package io.onefold.gateway.s3.bucket;
 
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
@@ -13,7 +12,7 @@ import java.util.Map;
 /** Gets, puts and deletes a bucket's tags. */
 public record BucketTagging(Catalog catalog) {
   public S3Reply get(AuthorizedRequest request) {
-    Map<String, String> tags = catalog.query(new NamespaceQuery.GetBucket(request.bucket())).tags();
+    Map<String, String> tags = request.settings().tags();
     if (tags.isEmpty()) {
       throw S3Error.NO_SUCH_TAG_SET.because("the bucket has no tags");
     }

@@ -2,7 +2,6 @@ package io.onefold.gateway.s3.bucket;
 
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -15,7 +14,7 @@ public record BucketVersioning(Catalog catalog) {
   public S3Reply get(AuthorizedRequest request) {
     XmlWriter xml = XmlWriter.document("VersioningConfiguration");
     return S3Reply.xml(
-        switch (catalog.query(new NamespaceQuery.GetBucket(request.bucket())).versioning()) {
+        switch (request.settings().versioning()) {
           case OFF -> xml;
           case ENABLED -> xml.add("Status", "Enabled");
           case SUSPENDED -> xml.add("Status", "Suspended");

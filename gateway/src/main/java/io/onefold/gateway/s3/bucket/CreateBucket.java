@@ -1,15 +1,20 @@
 package io.onefold.gateway.s3.bucket;
 
-import io.onefold.core.access.S3Action;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.namespace.Bucket;
+import io.onefold.core.namespace.BucketAccess;
+import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ClusterState;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlElement;
+import io.onefold.gateway.s3.access.BucketOwnership;
+import io.onefold.gateway.s3.request.AclGrants;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.TagSets;
@@ -42,19 +47,20 @@ public record CreateBucket(Catalog catalog, RandomGenerator random) {
     }
     Map<String, String> tags =
         settings.find("Tags").map(set -> TagSets.in(set, TagSets.MAX_FOR_BUCKET)).orElse(Map.of());
+    BucketAccess access = access(request);
     boolean objectLock = asksForObjectLock(request);
     try {
       catalog.change(
           new BucketChange.Create(
-              request.bucket(), DedupScope.random(random), location, tags, objectLock));
+              request.bucket(), DedupScope.random(random), location, tags, objectLock, access));
     } catch (Refusal e) {
       if (e.reason() != RefusalReason.BUCKET_EXISTS) {
         throw e;
-      } else if (objectLock
-          && catalog.query(new NamespaceQuery.GetBucket(request.bucket())).objectLock().isEmpty()) {
+      } else if (objectLock && request.settings().objectLock().isEmpty()) {
         throw S3Error.BUCKET_ALREADY_OWNED_BY_YOU.because(
             "the bucket exists, and does not have object lock");
       }
+      requireHas(request.settings().access(), access);
     }
     return S3Reply.ok().header("Location", "/" + request.bucket());
   }
@@ -66,8 +72,40 @@ public record CreateBucket(Catalog catalog, RandomGenerator random) {
     } else if (!value.equalsIgnoreCase("true")) {
       throw S3Error.INVALID_ARGUMENT.because(OBJECT_LOCK_HEADER + " is true or false");
     }
-    request.require(S3Action.PUT_BUCKET_OBJECT_LOCK_CONFIGURATION);
-    request.require(S3Action.PUT_BUCKET_VERSIONING);
     return true;
+  }
+
+  private BucketAccess access(AuthorizedRequest request) {
+    BucketAccess access =
+        BucketAccess.of(
+            AclGrants.inHeaders(request.head()).orElse(CannedAcl.PRIVATE),
+            request
+                .nonEmptyHeader("x-amz-object-ownership")
+                .map(name -> BucketOwnership.parse(name, S3Error.INVALID_ARGUMENT)));
+    if (access.disablesAcls() && access.acl() != CannedAcl.PRIVATE) {
+      throw S3Error.INVALID_BUCKET_ACL_WITH_OBJECT_OWNERSHIP.because(
+          "a bucket with BucketOwnerEnforced cannot have an ACL");
+    }
+    // Format 1 has no ACLs to turn off, and takes this header as it always has.
+    return access.disablesAcls()
+            && catalog
+                    .query(new ClusterQuery.State())
+                    .map(ClusterState::format)
+                    .orElse(Formats.FIRST)
+                == Formats.FIRST
+        ? BucketAccess.PRIVATE
+        : access;
+  }
+
+  /**
+   * Clients make a bucket by habit before they write to it, and that must not change who may read
+   * it.
+   */
+  private static void requireHas(BucketAccess existing, BucketAccess wanted) {
+    if ((wanted.acl() != CannedAcl.PRIVATE && wanted.acl() != existing.acl())
+        || (wanted.ownership().isPresent() && !wanted.ownership().equals(existing.ownership()))) {
+      throw S3Error.BUCKET_ALREADY_EXISTS.because(
+          "the bucket exists with another ACL or ownership; change it with PutBucketAcl or PutBucketOwnershipControls");
+    }
   }
 }

@@ -30,7 +30,9 @@ public record ListBuckets(Catalog catalog) {
     List<Bucket> buckets =
         catalog.query(new NamespaceQuery.ListBuckets()).stream()
             .map(BucketUsage::bucket)
-            .filter(bucket -> request.caller().may(S3Action.LIST_BUCKET, bucket.name()))
+            .filter(
+                bucket ->
+                    request.caller().requester().isGranted(S3Action.LIST_BUCKET, bucket.name()))
             .filter(
                 bucket -> bucket.name().startsWith(prefix) && bucket.name().compareTo(after) > 0)
             .filter(

@@ -4,7 +4,6 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.LifecycleChange;
 import io.onefold.core.catalog.LifecycleQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.lifecycle.LifecycleRule;
 import io.onefold.core.namespace.Bucket;
@@ -43,7 +42,7 @@ public record BucketLifecycle(Catalog catalog) {
 
   /** At format 1 a bucket has no rules, and the catalog cannot be asked for them. */
   private List<LifecycleRule> rulesOf(AuthorizedRequest request) {
-    Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
+    Bucket bucket = request.settings();
     boolean mayHaveRules =
         bucket.hasLifecycle()
             || catalog

@@ -2,7 +2,6 @@ package io.onefold.gateway.s3.lock;
 
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.namespace.LockConfiguration;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -16,8 +15,8 @@ public record BucketObjectLock(Catalog catalog) {
 
   public S3Reply get(AuthorizedRequest request) {
     LockConfiguration configuration =
-        catalog
-            .query(new NamespaceQuery.GetBucket(request.bucket()))
+        request
+            .settings()
             .objectLock()
             .orElseThrow(
                 () ->

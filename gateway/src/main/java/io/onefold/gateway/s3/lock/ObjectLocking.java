@@ -1,7 +1,6 @@
 package io.onefold.gateway.s3.lock;
 
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.Retention;
 import io.onefold.gateway.protocol.S3Dates;
@@ -57,7 +56,7 @@ public record ObjectLocking(Catalog catalog) {
   }
 
   private S3Exception absent(AuthorizedRequest request, String what) {
-    return catalog.query(new NamespaceQuery.GetBucket(request.bucket())).objectLock().isEmpty()
+    return request.settings().objectLock().isEmpty()
         ? S3Error.INVALID_REQUEST.because("the bucket does not have object lock")
         : S3Error.NO_SUCH_OBJECT_LOCK_CONFIGURATION.because("the version has no " + what);
   }

@@ -1,7 +1,6 @@
 package io.onefold.gateway.s3.multipart;
 
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.catalog.UploadQuery;
 import io.onefold.core.lifecycle.Expiry;
@@ -30,7 +29,7 @@ public record CreateMultipartUpload(Catalog catalog) {
       throw S3Error.INVALID_REQUEST.because(
           ChecksumHeaders.TYPE_HEADER + " needs " + ChecksumHeaders.ALGORITHM_HEADER);
     }
-    Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
+    Bucket bucket = request.settings();
     UploadId id =
         catalog.change(
             new UploadChange.Start(

@@ -43,13 +43,16 @@ public record UploadPart(Catalog catalog, ContentStore contentStore) {
   /** Reads the bytes and writes them again, since the part's ETag is their MD5. */
   public S3Reply fromObject(AuthorizedRequest request) throws IOException {
     int number = number(request);
-    CopySource source = CopySource.of(request);
+    CopySource source = CopySource.of(request.head());
     Optional<RequestedRange.Range> range =
         request.header(CopySource.HEADER + "-range").map(RangeHeaders::ofCopy);
     UploadQuery.Progress progress = find(request);
     MultipartUpload upload = progress.upload();
     FoundObject original =
-        source.find(catalog, range.isPresent() ? range.get() : new RequestedRange.Whole(), true);
+        source.find(
+            request.authorizer(),
+            range.isPresent() ? range.get() : new RequestedRange.Whole(),
+            true);
     if (range.isPresent() && range.get().last() >= original.content().size()) {
       throw S3Error.INVALID_ARGUMENT.because(
           "x-amz-copy-source-range is not within the source's "

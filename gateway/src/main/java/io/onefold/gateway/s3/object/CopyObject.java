@@ -1,5 +1,6 @@
 package io.onefold.gateway.s3.object;
 
+import io.onefold.core.access.S3Action;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
@@ -39,8 +40,8 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
   private static final int ATTEMPTS = 8;
 
   public S3Reply answer(AuthorizedRequest request) throws IOException {
-    CopySource source = CopySource.of(request);
-    Bucket target = catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
+    CopySource source = CopySource.of(request.head());
+    Bucket target = request.settings();
     for (int attempt = 1; ; attempt++) {
       try {
         return copy(request, source, target);
@@ -57,7 +58,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
       throws IOException {
     Optional<Checksum.Algorithm> algorithm =
         request.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).map(ChecksumHeaders::algorithm);
-    FoundObject original = source.find(catalog, new RequestedRange.Whole(), false);
+    FoundObject original = source.find(request.authorizer(), new RequestedRange.Whole(), false);
     ObjectContent content = original.content();
     boolean hasChecksum =
         algorithm.isEmpty()
@@ -68,7 +69,10 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
                     .map(Checksum::algorithm));
     if (!hasChecksum || !mayShare(request, source, content, target)) {
       return rewrite(
-          request, source.find(catalog, new RequestedRange.Whole(), true), target, algorithm);
+          request,
+          source.find(request.authorizer(), new RequestedRange.Whole(), true),
+          target,
+          algorithm);
     }
     if (original.name().equals(request.name())
         && source.version().isEmpty()
@@ -129,7 +133,13 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
   }
 
   private static ObjectMetadata metadata(AuthorizedRequest request, FoundObject original) {
-    return WriteHeaders.metadata(
+    if (!replaces(request, "tagging") && !original.metadata().tags().isEmpty()) {
+      request
+          .authorizer()
+          .on(original.name(), CopySource.of(request.head()).version())
+          .require(S3Action.GET_OBJECT_TAGGING);
+    }
+        return WriteHeaders.metadata(
         request,
         replaces(request, "metadata")
             ? WriteHeaders.headers(request)

@@ -25,6 +25,7 @@ public record DeleteObject(Catalog catalog) {
             request.header("if-match"),
             request.header("x-amz-if-match-size"),
             request.header("x-amz-if-match-last-modified-time"));
+    request.authorizer().requireMayTest(condition);
     ObjectChange.Target target =
         new ObjectChange.Target(request.name().key(), request.version(), condition);
     ObjectChange.Deleted deleted = deleteAll(request, List.of(target)).get(0);

@@ -1,8 +1,11 @@
 package io.onefold.gateway.s3.object;
 
+import io.onefold.core.access.S3Action;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectChange.Deleted;
 import io.onefold.core.catalog.ObjectChange.Target;
+import io.onefold.core.namespace.ObjectName;
+import io.onefold.gateway.authorization.RequestAuthorizer;
 import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
@@ -35,15 +38,25 @@ public record DeleteObjects(Catalog catalog) {
         if (key.isEmpty()) {
           throw S3Error.INVALID_ARGUMENT.because("a key cannot be empty");
         }
-        targets.add(
+        Target target =
             new Target(
                 RequestIdentifiers.key(key),
                 version.map(RequestIdentifiers::version),
                 DeleteObject.condition(
                     object.textOf("ETag"),
                     object.textOf("Size"),
-                    object.textOf("LastModifiedTime"))));
+                    object.textOf("LastModifiedTime")));
+        RequestAuthorizer authorizer =
+            request.authorizer().on(new ObjectName(request.bucket(), key), target.version());
+        authorizer.require(S3Action.DELETE_OBJECT);
+        authorizer.requireMayTest(target.condition());
+        targets.add(target);
       } catch (S3Exception e) {
+        if (e.error() == S3Error.ACCESS_DENIED && !request.authorizer().hasPolicy()) {
+          // Only a policy tells keys apart, so the whole request is refused.
+          throw e;
+        }
+
         addError(xml, key, version, e);
       }
     }

@@ -1,7 +1,6 @@
 package io.onefold.gateway.s3.object;
 
-import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.access.S3Action;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectLayout;
@@ -28,20 +27,15 @@ import java.util.Map;
 import java.util.Optional;
 
 /** GetObject and HeadObject. One query finds the object and its first extents. */
-public record GetObject(Catalog catalog, ContentStore contentStore) {
+public record GetObject(ContentStore contentStore) {
   public S3Reply answer(AuthorizedRequest request) {
     return answer(request, requestedRange(request));
   }
 
   private S3Reply answer(AuthorizedRequest request, RequestedRange requestedRange) {
     FoundObject object =
-        FoundObject.lookUp(
-            catalog,
-            new ObjectQuery.Read(
-                request.name(),
-                request.version(),
-                requestedRange,
-                request.head().method().equals("GET")));
+        FoundObject.read(
+            request.authorizer(), requestedRange, request.head().method().equals("GET"));
     if (!ReadPreconditions.isModified(request.head(), "", object)) {
       Map<String, String> stored = object.metadata().headers();
       return identify(new S3Reply(304), object)
@@ -129,12 +123,20 @@ public record GetObject(Catalog catalog, ContentStore contentStore) {
     LockHeaders.describe(reply, request, metadata.lock());
     if (!request.head().query().isEmpty()) {
       for (String name : WriteHeaders.CONTENT) {
-        reply.headerIfPresent(
-            name, request.nonEmptyParameter("response-" + name).map(S3Request::headerValue));
+        reply.headerIfPresent(name, override(request, name));
       }
     }
-    return metadata.tags().isEmpty()
+    return metadata.tags().isEmpty() || !request.authorizer().may(S3Action.GET_OBJECT_TAGGING)
         ? reply
         : reply.header("x-amz-tagging-count", metadata.tags().size());
+  }
+
+  /** Without a signature, anyone could have a public file served as a web page. */
+  private static Optional<String> override(AuthorizedRequest request, String header) {
+    Optional<String> value = request.nonEmptyParameter("response-" + header);
+    if (value.isPresent() && request.caller().requester().isAnonymous()) {
+      throw S3Error.INVALID_REQUEST.because("only a signed request may have response-" + header);
+    }
+    return value.map(S3Request::headerValue);
   }
 }

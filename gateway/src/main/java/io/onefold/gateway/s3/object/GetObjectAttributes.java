@@ -5,6 +5,7 @@ import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.RequestedRange;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.S3Dates;
@@ -28,7 +29,7 @@ public record GetObjectAttributes(Catalog catalog) {
             .map(String::strip)
             .distinct()
             .toList();
-    FoundObject object = FoundObject.lookUp(catalog, request);
+    FoundObject object = FoundObject.read(request.authorizer(), new RequestedRange.Whole(), false);
     if (!ReadPreconditions.isModified(request.head(), "", object)) {
       return new S3Reply(304).etag(object.content().etag());
     }

@@ -1,5 +1,6 @@
 package io.onefold.gateway.s3.object;
 
+import io.onefold.core.access.S3Action;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.gateway.s3.read.FoundObject;
@@ -17,7 +18,9 @@ public record ObjectTagging(Catalog catalog) {
   }
 
   public S3Reply put(AuthorizedRequest request) throws IOException {
-    return S3Reply.ok().version(set(request, TagSets.inBody(request, TagSets.MAX_FOR_OBJECT)));
+    Map<String, String> tags = TagSets.inBody(request, TagSets.MAX_FOR_OBJECT);
+    request.authorizer().require(S3Action.PUT_OBJECT_TAGGING, tags);
+    return S3Reply.ok().version(set(request, tags));
   }
 
   public S3Reply delete(AuthorizedRequest request) {

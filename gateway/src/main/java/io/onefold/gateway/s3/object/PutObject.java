@@ -1,13 +1,13 @@
 package io.onefold.gateway.s3.object;
 
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteCondition;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.payload.ChecksumInputStream;
@@ -24,7 +24,7 @@ public record PutObject(Catalog catalog, ContentStore contentStore) {
   public S3Reply answer(AuthorizedRequest request) throws IOException {
     ObjectMetadata metadata = WriteHeaders.metadata(request);
     ChecksumInputStream body = request.data(Optional.empty());
-    Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(request.bucket()));
+    Bucket bucket = request.settings();
     if (bucket.quotaBytes() > 0) {
       EarlyQuotaCheck.lengthOf(request)
           .ifPresent(length -> catalog.query(new ObjectQuery.CheckQuota(request.name(), length)));
@@ -42,6 +42,7 @@ public record PutObject(Catalog catalog, ContentStore contentStore) {
   ObjectChange.Stored store(
       AuthorizedRequest request, Bucket bucket, ChecksumInputStream body, ObjectMetadata metadata)
       throws IOException {
+    WriteCondition condition = WriteHeaders.condition(request);
     StorageOptions storage = WriteHeaders.storage(request, bucket.storage());
     try (ContentStore.Written written = contentStore.write(body, storage)) {
       PayloadDigests digests = body.digests();
@@ -53,7 +54,7 @@ public record PutObject(Catalog catalog, ContentStore contentStore) {
               digests.checksum(),
               storage.scope(),
               metadata,
-              WriteHeaders.condition(request)));
+              condition));
     }
   }
 }

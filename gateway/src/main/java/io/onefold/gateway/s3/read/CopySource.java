@@ -1,18 +1,15 @@
 package io.onefold.gateway.s3.read;
 
-import io.onefold.core.access.S3Action;
-import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.rpc.Refusal;
+import io.onefold.gateway.authorization.RequestAuthorizer;
 import io.onefold.gateway.protocol.PercentEncoding;
 import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.util.Optional;
 
@@ -26,23 +23,31 @@ public record CopySource(
     S3Request request, ObjectName name, ObjectName withSpaces, Optional<VersionId> version) {
   public static final String HEADER = "x-amz-copy-source";
 
-  /** Reads the header, and refuses a caller who may not read that bucket. */
-  public static CopySource of(AuthorizedRequest request) {
+  public static CopySource of(S3Request request) {
     String[] sides = request.header(HEADER).orElse("").split("\\?versionId=", 2);
     ObjectName name = parseName(sides[0]);
-    request.caller().require(S3Action.GET_OBJECT, name.bucket());
+
     return new CopySource(
-        request.head(),
+        request,
         name,
         new ObjectName(name.bucket(), parseName(sides[0].replace('+', ' ')).key()),
         sides.length == 2 ? Optional.of(RequestIdentifiers.version(sides[1])) : Optional.empty());
   }
 
-  /** Finds the object, which must meet the {@code x-amz-copy-source-if-} conditions. */
-  public FoundObject find(Catalog catalog, RequestedRange requestedRange, boolean locate) {
+  /** The header in the one spelling that a policy's conditions see. */
+  public String toHeader() {
+    return name.bucket() + "/" + name.key() + version.map(id -> "?versionId=" + id).orElse("");
+  }
+
+  /**
+   * Finds the object, which the caller must be allowed to read, and which must meet the {@code
+   * x-amz-copy-source-if-} conditions.
+   */
+  public FoundObject find(
+      RequestAuthorizer authorizer, RequestedRange requestedRange, boolean locate) {
     FoundObject object;
     try {
-      object = findEitherSpelling(catalog, requestedRange, locate);
+      object = findEitherSpelling(authorizer, requestedRange, locate);
     } catch (S3Exception e) {
       // Drop the error's headers: the client would take them to describe the destination.
       throw (e.error() == S3Error.METHOD_NOT_ALLOWED ? S3Error.INVALID_REQUEST : e.error())
@@ -62,10 +67,9 @@ public record CopySource(
   }
 
   private FoundObject findEitherSpelling(
-      Catalog catalog, RequestedRange requestedRange, boolean locate) {
+      RequestAuthorizer authorizer, RequestedRange requestedRange, boolean locate) {
     try {
-      return FoundObject.lookUp(
-          catalog, new ObjectQuery.Read(name, version, requestedRange, locate));
+      return FoundObject.read(authorizer.on(name, version), requestedRange, locate);
     } catch (S3Exception | Refusal e) {
       S3Error error =
           e instanceof Refusal refusal ? S3Error.of(refusal.reason()) : ((S3Exception) e).error();
@@ -73,8 +77,7 @@ public record CopySource(
           || (error != S3Error.NO_SUCH_KEY && error != S3Error.NO_SUCH_VERSION)) {
         throw e;
       }
-      return FoundObject.lookUp(
-          catalog, new ObjectQuery.Read(withSpaces, version, requestedRange, locate));
+      return FoundObject.read(authorizer.on(withSpaces, version), requestedRange, locate);
     }
   }
 

@@ -8,27 +8,40 @@ import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
+import io.onefold.core.namespace.VersionId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.gateway.authorization.RequestAuthorizer;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
+import java.util.Optional;
+import java.util.function.Supplier;
 
 /** A version that is an object, and not a delete marker. */
 public record FoundObject(ObjectName name, ReadPlan plan, ObjectContent content) {
-  /** Looks up the object that a request names, without locating its extents. */
+  /**
+   * Looks up the object that a request names, for an operation that is already allowed and reads no
+   * data.
+   */
   public static FoundObject lookUp(Catalog catalog, AuthorizedRequest request) {
-    return lookUp(
-        catalog,
-        new ObjectQuery.Read(request.name(), request.version(), new RequestedRange.Whole(), false));
+    ObjectQuery.Read query =
+        new ObjectQuery.Read(request.name(), request.version(), new RequestedRange.Whole(), false);
+    return of(query.name(), query.version(), () -> catalog.query(query));
   }
 
-  public static FoundObject lookUp(Catalog catalog, ObjectQuery.Read query) {
+  /** Looks up an object that the caller must be allowed to read. */
+  public static FoundObject read(RequestAuthorizer object, RequestedRange range, boolean locate) {
+    return of(object.name(), object.version(), () -> object.read(range, locate));
+  }
+
+  private static FoundObject of(
+      ObjectName name, Optional<VersionId> wanted, Supplier<ReadPlan> lookUp) {
     ReadPlan plan;
     try {
-      plan = catalog.query(query);
+      plan = lookUp.get();
     } catch (Refusal e) {
       throw e.reason() == RefusalReason.NO_SUCH_KEY
           ? S3Exception.of(e).withHeader(S3Reply.DELETE_MARKER, false)
@@ -36,10 +49,10 @@ public record FoundObject(ObjectName name, ReadPlan plan, ObjectContent content)
     }
     ObjectVersion version = plan.version();
     if (version.content().isPresent()) {
-      return new FoundObject(query.name(), plan, version.content().get());
+      return new FoundObject(name, plan, version.content().get());
     }
     S3Exception error =
-        query.version().isPresent()
+        wanted.isPresent()
             ? S3Error.METHOD_NOT_ALLOWED
                 .because("that version is a delete marker")
                 .withHeader("Allow", "DELETE")

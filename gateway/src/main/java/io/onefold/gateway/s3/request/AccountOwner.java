@@ -1,5 +1,6 @@
 package io.onefold.gateway.s3.request;
 
+import io.onefold.core.access.Requester;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -7,7 +8,7 @@ import java.util.List;
 
 /** The one account that owns everything. */
 public final class AccountOwner {
-  public static final String ID = "onefold";
+  public static final String ID = Requester.ACCOUNT;
 
   private static final List<String> EXPECTED_HEADERS =
       List.of("x-amz-expected-bucket-owner", "x-amz-source-expected-bucket-owner");

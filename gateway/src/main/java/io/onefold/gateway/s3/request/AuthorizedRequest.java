@@ -1,11 +1,13 @@
 package io.onefold.gateway.s3.request;
 
 import io.onefold.core.access.S3Action;
+import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.gateway.auth.Caller;
+import io.onefold.gateway.authorization.RequestAuthorizer;
 import io.onefold.gateway.payload.ChecksumInputStream;
 import io.onefold.gateway.payload.RequestPayload;
 import io.onefold.gateway.protocol.RequestIdentifiers;
@@ -19,10 +21,15 @@ import java.util.Optional;
 /**
  * A request that has passed authentication and authorization. Not thread-safe.
  *
+ * @param authorizer decides whatever else the handler finds that the request wants
  * @param rawBody may be read once
  */
 public record AuthorizedRequest(
-    S3Request head, boolean secure, Caller caller, InputStream rawBody) {
+    S3Request head,
+    boolean secure,
+    Caller caller,
+    RequestAuthorizer authorizer,
+    InputStream rawBody) {
   /** Enough for settings, tags and ACLs. */
   public static final int SMALL_XML_BYTES = 256 << 10;
 
@@ -35,6 +42,11 @@ public record AuthorizedRequest(
 
   public String bucket() {
     return name().bucket();
+  }
+
+  /** The bucket's settings. Deciding on the request has read them, so this costs no query. */
+  public Bucket settings() {
+    return authorizer.bucket();
   }
 
   public Optional<String> header(String lowerCaseName) {
@@ -71,12 +83,13 @@ public record AuthorizedRequest(
 
   /** Whether the caller may also do {@code action}, to the given key of the request's bucket. */
   public boolean may(S3Action action, String key) {
-    return caller.may(action, bucket());
+    ObjectName other = new ObjectName(bucket(), key);
+    return (other.equals(name()) ? authorizer : authorizer.on(other, Optional.empty())).may(action);
   }
 
   /** Refuses the request unless the caller may also do {@code action} to what it names. */
   public void require(S3Action action) {
-    caller.require(action, bucket());
+    authorizer.require(action);
   }
 
   public RequestPayload payload() {
@@ -106,7 +119,7 @@ public record AuthorizedRequest(
     byte[] bytes = body.readNBytes(maxBytes + 1);
     if (bytes.length > maxBytes) {
       throw S3Error.MAX_MESSAGE_LENGTH_EXCEEDED.because(
-          "this request's XML has at most " + maxBytes + " bytes");
+          "this request's body has at most " + maxBytes + " bytes");
     }
     return bytes;
   }

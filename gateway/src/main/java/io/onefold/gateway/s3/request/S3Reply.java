@@ -51,8 +51,12 @@ public final class S3Reply {
   }
 
   public static S3Reply xml(int status, XmlWriter xml) {
-    S3Reply reply = new S3Reply(status).header("Content-Type", "application/xml");
-    reply.document = xml.toBytes();
+    return document(status, "application/xml", xml.toBytes());
+  }
+
+  public static S3Reply document(int status, String contentType, byte[] document) {
+    S3Reply reply = new S3Reply(status).header("Content-Type", contentType);
+    reply.document = document;
     return reply.header("Content-Length", reply.document.length);
   }
 

@@ -2,6 +2,7 @@ package io.onefold.gateway.s3.request;
 
 import static java.util.stream.Collectors.joining;
 
+import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.WriteCondition;
@@ -34,6 +35,7 @@ public final class WriteHeaders {
 
   private WriteHeaders() {}
 
+  /** A new object's metadata. Refuses tags or an ACL that the caller may not set. */
   public static ObjectMetadata metadata(AuthorizedRequest request) {
     return metadata(request, headers(request), TagSets.inHeader(request));
   }
@@ -41,7 +43,9 @@ public final class WriteHeaders {
   /** The given headers and tags, with the settings that a copy never takes from its source. */
   public static ObjectMetadata metadata(
       AuthorizedRequest request, Map<String, String> headers, Map<String, String> tags) {
-    return new ObjectMetadata(headers, tags, StorageClasses.of(request), LockHeaders.lock(request));
+    ObjectMetadata metadata = new ObjectMetadata(headers, tags, StorageClasses.of(request), LockHeaders.lock(request), AclGrants.inHeaders(request.head()).orElse(CannedAcl.PRIVATE));
+request.authorizer().requireMayCreate(metadata);
+return metadata;
   }
 
   /** The headers to keep. */
@@ -73,12 +77,16 @@ public final class WriteHeaders {
     return kept;
   }
 
+  /** Refuses a condition on an object that the caller may not read. */
   public static WriteCondition condition(AuthorizedRequest request) {
-    return new WriteCondition(
-        etags(request, "if-match"),
-        etags(request, "if-none-match"),
-        Optional.empty(),
-        Optional.empty());
+    WriteCondition condition =
+        new WriteCondition(
+            etags(request, "if-match"),
+            etags(request, "if-none-match"),
+            Optional.empty(),
+            Optional.empty());
+    request.authorizer().requireMayTest(condition);
+    return condition;
   }
 
   /** Whether the request says {@code x-onefold-dedup: off}. */
@@ -90,8 +98,14 @@ public final class WriteHeaders {
     };
   }
 
+  /**
+   * An anonymous write is never deduplicated: a known block is stored faster, which would show that
+   * someone holds it.
+   */
   public static StorageOptions storage(AuthorizedRequest request, StorageOptions usual) {
-    return optsOutOfDedup(request) ? usual.withoutDedup() : usual;
+    return optsOutOfDedup(request) || request.caller().requester().isAnonymous()
+        ? usual.withoutDedup()
+        : usual;
   }
 
   private static List<String> etags(AuthorizedRequest request, String header) {
