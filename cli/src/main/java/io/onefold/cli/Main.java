@@ -5,6 +5,7 @@ import io.onefold.cli.admin.CatalogCommand;
 import io.onefold.cli.admin.CertsCommand;
 import io.onefold.cli.admin.DedupCommand;
 import io.onefold.cli.admin.DrainCommand;
+import io.onefold.cli.admin.EncryptionCommand;
 import io.onefold.cli.admin.JobsCommand;
 import io.onefold.cli.admin.KeyCommand;
 import io.onefold.cli.admin.PolicyCommand;
@@ -59,6 +60,7 @@ import picocli.CommandLine.Option;
       AccessCommand.class,
       KeyCommand.class,
       ShareCommand.class,
+      EncryptionCommand.class,
       CatalogCommand.class,
       RebuildIndexCommand.class,
       CertsCommand.class,

@@ -2,6 +2,7 @@ package io.onefold.oracle;
 
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.encryption.EncryptionRules;
 import io.onefold.oracle.job.JobRules;
 import io.onefold.oracle.journal.JournalRules;
 import io.onefold.oracle.manifest.ManifestRules;
@@ -20,6 +21,7 @@ public final class CatalogRules {
     SessionRules.register(rules);
     ManifestRules.register(rules);
     JournalRules.register(rules);
+    EncryptionRules.register(rules);
     JobRules.register(rules);
     NamespaceRules.register(rules);
     ManifestRules.registerCounts(rules.recounter());

@@ -34,6 +34,7 @@ final class ClusterAdmission implements SessionOwner {
   private final FolderFormats formats;
   private final Catalog catalog;
   private final FormatUpgrade upgrade;
+  private final DataKeyLoader dataKey;
   private final Runnable onAdmitted;
   private final RandomGenerator random;
 
@@ -44,6 +45,7 @@ final class ClusterAdmission implements SessionOwner {
       FolderFormats formats,
       Catalog catalog,
       FormatUpgrade upgrade,
+      DataKeyLoader dataKey,
       Runnable onAdmitted,
       RandomGenerator random) {
     this.settings = settings;
@@ -52,6 +54,7 @@ final class ClusterAdmission implements SessionOwner {
     this.formats = formats;
     this.catalog = catalog;
     this.upgrade = upgrade;
+    this.dataKey = dataKey;
     this.onAdmitted = onAdmitted;
     this.random = random;
   }
@@ -104,12 +107,14 @@ final class ClusterAdmission implements SessionOwner {
     if (formats.highest() > cluster.format()) {
       upgrade.raiseRestoredCatalog(formats.highest());
     }
+    dataKey.reload(cluster.format());
     return true;
   }
 
   @Override
   public void adoptFormat(int format) {
     formats.raise(format);
+    dataKey.loadOnce(format);
   }
 
   private ClusterState createCluster() {

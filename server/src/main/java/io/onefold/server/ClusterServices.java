@@ -22,6 +22,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.concurrent.Threads;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.Topology;
@@ -62,6 +63,7 @@ final class ClusterServices implements Readiness {
   final NodeMonitor directory;
   final NodeRouter nodes;
   final LeaseTracker leases = new LeaseTracker();
+  final KeyRing keys;
   final BlockPacker packer;
   final ClusterContentStore contents;
   final SessionKeeper sessionKeeper;
@@ -81,7 +83,8 @@ final class ClusterServices implements Readiness {
 
     DataFolder folder = started.add(DataFolder.open(settings.data(), random));
     ClusterAdmission.requireOwnCatalog(settings, folder);
-    packer = started.add(new BlockPacker());
+    keys = new KeyRing(settings.masterKey().isPresent());
+    packer = started.add(new BlockPacker(keys));
     WireClient wire = started.add(new WireClient(tls));
     WireServer streams =
         started.add(WireServer.start(settings.bind(), settings.address().streamPort(), tls));
@@ -157,6 +160,7 @@ final class ClusterServices implements Readiness {
                 formats,
                 catalog,
                 upgrade,
+                new DataKeyLoader(settings, keys, catalog, random),
                 () -> host.serve(streams),
                 random));
     started.add(new CatchUpWorker(local.all(), catalog, sessionKeeper::wasAdmitted)).start();

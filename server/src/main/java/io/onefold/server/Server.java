@@ -31,9 +31,6 @@ import org.eclipse.jetty.server.Handler;
  */
 public final class Server implements Readiness, AutoCloseable {
 
-  /** For S3 requests through the admin port, which has checked its token by then. */
-  private static final S3Settings OPEN = new S3Settings(Optional.empty(), Optional.empty());
-
   private final CloseStack started;
   private final ClusterServices services;
   private final InitialBuckets buckets;
@@ -58,6 +55,12 @@ public final class Server implements Readiness, AutoCloseable {
             new ProcessMetrics(
                 BuildInfo.version(), buckets, services.directory, services.catalog, clock));
     metrics.watchCertificates(certificates::expiries);
+    metrics
+        .watch(services.keys::find)
+        .add(
+            "onefold.encryption.key.loaded",
+            "1 if this process holds the data key of SSE-S3.",
+            key -> GaugeGroup.flag(key.isPresent()));
     if (settings.has(ProcessRole.COORDINATOR)) {
       metrics.watchCluster(services.operations, services.catalog);
     }
@@ -80,7 +83,9 @@ public final class Server implements Readiness, AutoCloseable {
             services.operations,
             readiness,
             services.catalog,
-            s3Backend(settings, metrics.measure(s3(OPEN, clock, random)), clock),
+            s3Backend(
+                settings, metrics.measure(s3(consoleSettings(settings), clock, random)), clock),
+            services.keys,
             metrics,
             settings.adminToken().map(Secret::text),
             clock,
@@ -143,12 +148,23 @@ public final class Server implements Readiness, AutoCloseable {
     return new S3Api(services.catalog, services.contents, settings, clock, random);
   }
 
-  private static S3Settings s3Settings(ServerSettings settings) {
+  /** For S3 requests through the admin port, which has checked its token by then. */
+  private S3Settings consoleSettings(ServerSettings settings) {
+    return new S3Settings(
+        Optional.empty(),
+        Optional.empty(),
+        services.keys,
+        settings.adminHttps().isPresent() || settings.isOnLoopback());
+  }
+
+  private S3Settings s3Settings(ServerSettings settings) {
     return new S3Settings(
         settings.domain(),
         settings
             .rootKey()
-            .map(key -> new RootCredentials(key.accessKey().text(), key.secretKey().text())));
+            .map(key -> new RootCredentials(key.accessKey().text(), key.secretKey().text())),
+        services.keys,
+        settings.https().isPresent() || settings.isOnLoopback());
   }
 
   private static S3Backend s3Backend(ServerSettings settings, Handler handler, Clock clock) {

@@ -1,7 +1,10 @@
 package io.onefold.server;
 
+import io.onefold.core.encryption.EncryptionKey;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.topology.ErasureCode;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -27,6 +30,7 @@ import java.util.Set;
  * @param buckets made at the start, if missing
  * @param rootKey empty when S3 is open, which it is on loopback only
  * @param adminToken empty when the admin API is open, which it is on loopback only
+ * @param masterKey empty when the process cannot use SSE-S3
  */
 public record ServerSettings(
     Path data,
@@ -53,7 +57,8 @@ public record ServerSettings(
     Optional<Https> adminHttps,
     List<String> buckets,
     Optional<RootKey> rootKey,
-    Optional<Secret> adminToken) {
+    Optional<Secret> adminToken,
+    Optional<EncryptionKey> masterKey) {
 
   /** The PEM files with which a port speaks HTTPS. */
   public record Https(Path certificate, Path key) {}
@@ -63,6 +68,12 @@ public record ServerSettings(
 
   public boolean has(ProcessRole role) {
     return roles.contains(role);
+  }
+
+  /** Whether its ports are out of reach of other machines. */
+  boolean isOnLoopback() {
+    InetAddress address = new InetSocketAddress(bind, port).getAddress();
+    return address != null && address.isLoopbackAddress();
   }
 
   /** Where the other processes reach this one. */

@@ -8,6 +8,7 @@ import io.onefold.admin.json.AdminJsonMapper;
 import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.catalog.Catalog;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.http.ErrorResponder;
@@ -55,6 +56,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
       Readiness readiness,
       Catalog catalog,
       S3Backend s3,
+      KeyRing keys,
       ProcessMetrics metrics,
       Optional<String> token,
       Clock clock,
@@ -73,6 +75,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
                 new BucketAccessRoutes(catalog).routes(),
                 s3Routes.routes(),
                 new LinkRoutes(catalog, s3, clock, random).routes(),
+                new EncryptionRoutes(catalog, keys).routes(),
                 new KeyRoutes(catalog, clock, random).routes())
             .flatMap(List::stream)
             .toList();

@@ -24,7 +24,8 @@ public record BucketJson(
     long quotaBytes,
     boolean objectLock,
     boolean lifecycle,
-    @JsonProperty("public") boolean isPublic) {
+    @JsonProperty("public") boolean isPublic,
+    boolean encryptsByDefault) {
   public static BucketJson of(BucketUsage listed) {
     Bucket bucket = listed.bucket();
     return new BucketJson(
@@ -38,6 +39,7 @@ public record BucketJson(
         bucket.quotaBytes(),
         bucket.objectLock().isPresent(),
         bucket.hasLifecycle(),
-        bucket.access().isPublic());
+        bucket.access().isPublic(),
+        bucket.encryptsByDefault());
   }
 }

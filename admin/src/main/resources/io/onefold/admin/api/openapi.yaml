@@ -383,6 +383,36 @@ paths:
             example: { acl: private }
       responses: *access
 
+  /api/v1/encryption:
+    get:
+      operationId: getEncryption
+      summary: The data key of SSE-S3, wrapped by the master key.
+      responses:
+        "200": { $ref: "#/components/responses/Encryption" }
+        default: { $ref: "#/components/responses/Error" }
+  /api/v1/encryption/key:
+    put:
+      operationId: changeMasterKey
+      summary: Stores the data key as a new master key wraps it. `onefold encryption change-key` makes the body.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [generation, ciphertext, proof]
+              properties:
+                generation: { type: integer, format: int64, description: One more than the present one. }
+                ciphertext: { type: string }
+                proof: { type: string, description: Shows that the caller has unwrapped the data key. }
+            example:
+              generation: 2
+              ciphertext: pKvURIxJVi2CgRXROh/M6pJ/UrTVRZKX+LQ+QtqJI4vBNibkPcs43bCCSIkn7JBPtCBXRDmD6IWFF51QVRr+Yg==
+              proof: "7adc8c5484358e3b1f072d663d1de5d3e807deff96f6871269295ee1c5179b7a"
+      responses:
+        "200": { $ref: "#/components/responses/Encryption" }
+        default: { $ref: "#/components/responses/Error" }
   /api/v1/keys:
     get:
       operationId: listKeys
@@ -559,6 +589,24 @@ components:
             required: [error]
             properties:
               error: { type: string }
+    Encryption:
+      description: The state of SSE-S3.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [keyLoaded]
+            properties:
+              keyLoaded: { type: boolean, description: Whether this process holds the data key. }
+              dataKey:
+                type: object
+                description: Absent until a process is first started with a master key.
+                required: [id, generation, ciphertext, wrappedAt]
+                properties:
+                  id: { type: string }
+                  generation: { type: integer, format: int64, description: Counts the master keys. }
+                  ciphertext: { type: string }
+                  wrappedAt: { type: string, format: date-time }
     Ready:
       description: Whether the process is ready, and if not, why.
       content:
@@ -781,6 +829,7 @@ components:
         quotaBytes: { $ref: "#/components/schemas/Quota" }
         objectLock: { type: boolean }
         lifecycle: { type: boolean, description: Whether it has enabled lifecycle rules. }
+        encryptsByDefault: { type: boolean, description: Whether new objects get SSE-S3. }
     BucketSpace:
       type: object
       required: [name, objects, logicalBytes, uploadBytes, quotaBytes]

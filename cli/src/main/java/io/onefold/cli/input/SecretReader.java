@@ -2,12 +2,14 @@ package io.onefold.cli.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.onefold.core.encryption.EncryptionKey;
 import io.onefold.server.FailureMessages;
 import io.onefold.server.Secret;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.Optional;
 import java.util.function.BiFunction;
 
@@ -31,6 +33,16 @@ public final class SecretReader {
     } catch (IOException e) {
       throw CommandLineParser.invalid("%s: %s", fileName, FailureMessages.describe(e));
     }
+  }
+
+  /** Reads a key of 256 bits, in hex. */
+  public static Optional<EncryptionKey> readKey(String name, Environment variables) {
+    Optional<String> hex = read(name, variables).map(Secret::text);
+    if (hex.isPresent() && !hex.get().matches("\\p{XDigit}{" + 2 * EncryptionKey.BYTES + "}")) {
+      throw CommandLineParser.invalid(
+          "%s must give 64 hex digits; 'openssl rand -hex 32' makes a key", name);
+    }
+    return hex.map(digits -> new EncryptionKey(HexFormat.of().parseHex(digits)));
   }
 
   /** Reads a key pair. Returns empty if neither key is set, and throws if only one is. */

@@ -9,6 +9,7 @@ import io.onefold.cli.input.FlagsFromEnvironment;
 import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.SizeConverter;
 import io.onefold.cli.input.UrlParser;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -256,7 +257,8 @@ public final class ServeFlags {
             buckets.stream().map(String::strip).distinct().toList(),
             SecretReader.readPair(
                 Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, ServerSettings.RootKey::new),
-            SecretReader.read(Secret.ADMIN_TOKEN, variables));
+            SecretReader.read(Secret.ADMIN_TOKEN, variables),
+            SecretReader.readKey(KeyRing.VARIABLE, variables));
     SettingsValidator.check(settings);
     return settings;
   }

@@ -5,6 +5,7 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.job.JobControl;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
+import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestChange;
@@ -38,9 +39,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Writes each version in a bucket again unless it was written with the bucket's present options.
- * The catalog gives the version its new manifests only if it still has the old ones, so clients may
- * write and delete meanwhile. An instance serves one job. If that breaks off, it can be run again.
+ * Writes each version in a bucket again unless it was written with the bucket's present options. A
+ * version keeps its encryption, and one under a client's key is left alone. The catalog gives the
+ * version its new manifests only if it still has the old ones, so clients may write and delete
+ * meanwhile. An instance serves one job. If that breaks off, it can be run again.
  */
 public final class PolicyApplier {
   private static final Logger LOG = LoggerFactory.getLogger(PolicyApplier.class);
@@ -120,10 +122,14 @@ public final class PolicyApplier {
     }
   }
 
-  private long apply(ListingPage.OfVersion listed, StorageOptions storage) {
+  private long apply(ListingPage.OfVersion listed, StorageOptions policy) {
     Optional<ObjectContent> content = listed.version().content();
+    DedupScope scope = content.map(ObjectContent::scope).orElse(policy.scope());
+    StorageOptions storage = scope.isEncrypted() ? policy.encrypted() : policy;
     boolean rewritten = false;
-    if (content.isPresent() && !content.get().storage().equals(Optional.of(storage))) {
+    if (content.isPresent()
+        && !scope.equals(DedupScope.CUSTOMER_KEY)
+        && !content.get().storage().equals(Optional.of(storage))) {
       ObjectName name = new ObjectName(bucket, listed.key());
       try {
         rewritten = rewrite(name, listed.version().id(), content.get(), storage);

@@ -1,6 +1,9 @@
 package io.onefold.core.block;
 
+import io.onefold.core.encryption.AuthenticatedCipher;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.BitSet;
@@ -10,11 +13,13 @@ import java.util.Objects;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Semaphore;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Compresses and checksums blocks into {@link PackedBlock}s, and unpacks them. Thread-safe; at most
- * two calls for each processor use zstd at once, and others wait. A block that does not decompress
- * is refused as {@code DAMAGED}.
+ * Compresses, encrypts and checksums blocks into {@link PackedBlock}s, and unpacks them.
+ * Thread-safe; at most two calls for each processor use zstd at once, and others wait. A block that
+ * does not decrypt or decompress is refused as {@code DAMAGED}, and one whose key the process lacks
+ * as {@code UNAVAILABLE}.
  */
 public final class BlockPacker implements AutoCloseable {
   /** Compression must save one byte in this many to be worth decompressing on each read. */
@@ -28,12 +33,64 @@ public final class BlockPacker implements AutoCloseable {
   /** Random data has about 162 distinct bytes in the sample, and text under 100. */
   private static final int RANDOM_DISTINCT_BYTES = 140;
 
-  private final Semaphore permits = new Semaphore(2 * Runtime.getRuntime().availableProcessors());
-  private final Deque<ZstdContext> idle = new ConcurrentLinkedDeque<>();
+  private final KeyRing keys;
+  private final @Nullable AuthenticatedCipher customerCipher;
+  private final Semaphore permits;
+  private final Deque<ZstdContext> idle;
 
+  /** A packer without keys. */
+  public BlockPacker() {
+    this(KeyRing.empty());
+  }
+
+  public BlockPacker(KeyRing keys) {
+    this(
+        keys,
+        null,
+        new Semaphore(2 * Runtime.getRuntime().availableProcessors()),
+        new ConcurrentLinkedDeque<>());
+  }
+
+  private BlockPacker(
+      KeyRing keys,
+      @Nullable AuthenticatedCipher customerCipher,
+      Semaphore permits,
+      Deque<ZstdContext> idle) {
+    this.keys = keys;
+    this.customerCipher = customerCipher;
+    this.permits = permits;
+    this.idle = idle;
+  }
+
+  /**
+   * A view of this packer for one request, which also serves {@link DedupScope#CUSTOMER_KEY}. It
+   * needs no closing.
+   */
+  public BlockPacker withCustomerKey(AuthenticatedCipher cipher) {
+    return new BlockPacker(keys, cipher, permits, idle);
+  }
+
+  /** Whether it can pack and unpack the blocks of a scope. */
+  public boolean hasKeyFor(DedupScope scope) {
+    return scope.equals(DedupScope.CUSTOMER_KEY)
+        ? customerCipher != null
+        : !scope.isEncrypted() || keys.find().isPresent();
+  }
+
+  public ScopeHasher hasher(DedupScope scope) {
+    return new ScopeHasher(
+        scope,
+        scope.isEncrypted() && scope.deduplicates() ? keys.require().ofScope(scope.id()) : null);
+  }
+
+  /**
+   * Packs blocks in order. An encrypted block that is never deduplicated gets a new fingerprint, so
+   * take the recipe from the result.
+   */
   public PackedBlocks pack(List<Block> blocks, Compression compression, DedupScope scope) {
+    AuthenticatedCipher cipher = scope.isEncrypted() ? cipher(scope) : null;
     int maxBytes =
-        blocks.stream().mapToInt(block -> PackedBlock.HEADER_BYTES + block.length()).sum();
+        blocks.stream().mapToInt(block -> PackedBlock.overhead(scope) + block.length()).sum();
     ByteBuffer packed = ByteBuffer.allocate(maxBytes);
     return withContext(
         zstd -> {
@@ -49,7 +106,7 @@ public final class BlockPacker implements AutoCloseable {
               payload = savesEnough ? frame : payload;
               skipsLeft = savesEnough ? 0 : MAX_SKIPPED_BLOCKS;
             }
-            PackedBlock.write(packed, block, scope, payload);
+            PackedBlock.write(packed, block, scope, payload, cipher);
           }
           return new PackedBlocks(
               packed.hasRemaining()
@@ -60,25 +117,30 @@ public final class BlockPacker implements AutoCloseable {
 
   /** The bytes of an intact block, in a buffer with an array. A plain block's are not copied. */
   public ByteBuffer unpack(PackedBlock block) {
+    ByteBuffer stored = decrypted(block);
     return block.isCompressed()
-        ? withContext(zstd -> zstd.decompress(block.payload(), block.length()))
-        : block.payload();
+        ? withContext(zstd -> zstd.decompress(stored, block.length()))
+        : stored;
   }
 
   /**
    * Whether the block matches {@code expected}, by its checksum and then by the hash of its bytes.
+   * Without the data key, a deduplicated block under SSE-S3 is judged by its checksum alone.
    */
   public boolean isAuthentic(PackedBlock block, Fingerprint expected) {
     if (!block.isIntact(expected)) {
       return false;
     } else if (block.isFragment()) {
       return FragmentFingerprints.matches(expected, block.payload());
+    } else if (block.isNamedByCiphertext()) {
+      return block.hashOfPayload().equals(expected);
+    } else if (!hasKeyFor(block.scope())) {
+      return true;
     }
     try {
       ByteBuffer bytes = unpack(block);
-      return block.scope().equals(DedupScope.NONE)
-          || block
-              .scope()
+      return !block.scope().deduplicates()
+          || hasher(block.scope())
               .fingerprint(bytes.array(), bytes.arrayOffset(), block.length())
               .equals(expected);
     } catch (Refusal damaged) {
@@ -88,23 +150,26 @@ public final class BlockPacker implements AutoCloseable {
 
   /**
    * Compresses a block harder, and checks that the result unpacks to the same bytes. It is never
-   * larger, and needs format 2. Returns the block itself if it is damaged, or not lightly
-   * compressed.
+   * larger, and needs format 2. Returns the block itself if it is damaged, is not lightly
+   * compressed, or is encrypted and cannot keep its fingerprint or be read.
    */
   public PackedBlock recompress(PackedBlock block) {
-    if (!block.isIntact() || !block.isLightlyCompressed()) {
+    if (!block.isIntact()
+        || !block.isLightlyCompressed()
+        || block.isNamedByCiphertext()
+        || !hasKeyFor(block.scope())) {
       return block;
     }
     try {
       ByteBuffer bytes = unpack(block);
       byte[] frame = compress(bytes.array(), new byte[0]);
+      int lightBytes = block.size() - PackedBlock.overhead(block.scope());
       PackedBlock settled =
           PackedBlock.settled(
               new Block(block.fingerprint(), bytes.array(), 0, block.length()),
               block.scope(),
-              frame.length < block.payload().remaining()
-                  ? ByteBuffer.wrap(frame)
-                  : block.payload());
+              frame.length < lightBytes ? ByteBuffer.wrap(frame) : decrypted(block),
+              block.isEncrypted() ? cipher(block.scope()) : null);
       return unpack(settled).equals(bytes) ? settled : block;
     } catch (Refusal damaged) {
       return block;
@@ -123,6 +188,23 @@ public final class BlockPacker implements AutoCloseable {
   /** Undoes {@link #compress}, which was given {@code length} bytes and the same dictionary. */
   public byte[] decompress(byte[] frame, int length, byte[] dictionary) {
     return withContext(zstd -> zstd.decompress(ByteBuffer.wrap(frame), length, dictionary).array());
+  }
+
+  /** The block's bytes or their zstd frame. */
+  private ByteBuffer decrypted(PackedBlock block) {
+    return block.isEncrypted()
+        ? ByteBuffer.wrap(
+            cipher(block.scope()).decrypt(block.payload(), block.authenticatedHeader()))
+        : block.payload();
+  }
+
+  private AuthenticatedCipher cipher(DedupScope scope) {
+    if (!scope.equals(DedupScope.CUSTOMER_KEY)) {
+      return keys.require().ofScope(scope.id()).cipher();
+    } else if (customerCipher == null) {
+      throw new Refusal(RefusalReason.UNAVAILABLE, "only its client has the key to this data");
+    }
+    return customerCipher;
   }
 
   private static boolean looksRandom(Block block) {

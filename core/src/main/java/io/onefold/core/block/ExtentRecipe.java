@@ -39,10 +39,18 @@ public record ExtentRecipe(
     this(blocks, hinted, parentFeatures, Optional.empty());
   }
 
+  /** The recipe of an extent that was just packed. It has at least one block. */
+  public static ExtentRecipe ofPacked(List<PackedBlock> blocks) {
+    return new ExtentRecipe(
+        blocks.stream().map(block -> new Part(block.fingerprint(), block.length())).toList(),
+        blocks.get(0).scope().deduplicates(),
+        List.of());
+  }
+
   public static ExtentRecipe of(List<Block> blocks, DedupScope scope) {
     return new ExtentRecipe(
         blocks.stream().map(block -> new Part(block.fingerprint(), block.length())).toList(),
-        !scope.equals(DedupScope.NONE),
+        scope.deduplicates(),
         List.of());
   }
 

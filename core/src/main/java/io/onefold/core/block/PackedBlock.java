@@ -1,8 +1,12 @@
 package io.onefold.core.block;
 
+import static java.util.Objects.requireNonNull;
+
+import io.onefold.core.encryption.AuthenticatedCipher;
 import java.nio.ByteBuffer;
 import java.util.Optional;
 import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A block as packs store it and connections carry it: a header, then the payload. It describes
@@ -27,6 +31,9 @@ public final class PackedBlock {
    */
   private static final byte SETTLED_ZSTD = 3;
 
+  /** From format 2: added to any of those codecs if the payload is encrypted. */
+  private static final byte ENCRYPTED = 4;
+
   private final ByteBuffer bytes;
 
   /** Wraps the range without validating it. Call {@link #isIntact} before any other method. */
@@ -34,26 +41,64 @@ public final class PackedBlock {
     bytes = ByteBuffer.wrap(array, offset, size).slice();
   }
 
-  /** Appends a block whose payload is either its own bytes or, if shorter, their zstd frame. */
-  static void write(ByteBuffer to, Block block, DedupScope scope, ByteBuffer payload) {
-    write(to, block, scope, payload, payload.remaining() < block.length() ? ZSTD : PLAIN);
+  /** The most bytes that a block of this length takes. */
+  public static int maxSize(int length) {
+    return HEADER_BYTES + length + AuthenticatedCipher.OVERHEAD_BYTES;
+  }
+
+  /** The bytes that a block of this scope takes beyond its own, or beyond their zstd frame. */
+  static int overhead(DedupScope scope) {
+    return HEADER_BYTES + (scope.isEncrypted() ? AuthenticatedCipher.OVERHEAD_BYTES : 0);
+  }
+
+  /**
+   * Appends a block whose payload is either its own bytes or, if shorter, their zstd frame. An
+   * encrypted scope has a cipher.
+   */
+  static void write(
+      ByteBuffer to,
+      Block block,
+      DedupScope scope,
+      ByteBuffer payload,
+      @Nullable AuthenticatedCipher cipher) {
+    write(to, block, scope, payload, cipher, payload.remaining() < block.length() ? ZSTD : PLAIN);
   }
 
   /** A block with a frame that is shorter than its bytes, and is not to be compressed again. */
-  static PackedBlock settled(Block block, DedupScope scope, ByteBuffer frame) {
-    ByteBuffer to = ByteBuffer.allocate(HEADER_BYTES + frame.remaining());
-    write(to, block, scope, frame, SETTLED_ZSTD);
-    return new PackedBlock(to.array(), 0, to.capacity());
+  static PackedBlock settled(
+      Block block, DedupScope scope, ByteBuffer frame, @Nullable AuthenticatedCipher cipher) {
+    return write(
+        ByteBuffer.allocate(overhead(scope) + frame.remaining()),
+        block,
+        scope,
+        frame,
+        cipher,
+        SETTLED_ZSTD);
   }
 
-  private static void write(
-      ByteBuffer to, Block block, DedupScope scope, ByteBuffer payload, byte codec) {
+  private static PackedBlock write(
+      ByteBuffer to,
+      Block block,
+      DedupScope scope,
+      ByteBuffer payload,
+      @Nullable AuthenticatedCipher cipher,
+      byte codec) {
     int start = to.position();
-    int size = HEADER_BYTES + payload.remaining();
-    to.putInt(0).putInt(size).putInt(block.length()).put(codec).putLong(scope.id());
+    int size = overhead(scope) + payload.remaining();
+    PackedBlock written = new PackedBlock(to.array(), to.arrayOffset() + start, size);
+    to.putInt(0).putInt(size).putInt(block.length());
+    to.put(scope.isEncrypted() ? (byte) (codec | ENCRYPTED) : codec).putLong(scope.id());
     block.fingerprint().write(to);
-    to.put(payload);
-    to.putInt(start, new PackedBlock(to.array(), to.arrayOffset() + start, size).checksum());
+    if (scope.isEncrypted()) {
+      requireNonNull(cipher).encrypt(payload, written.authenticatedHeader(), to);
+    } else {
+      to.put(payload);
+    }
+    if (written.isNamedByCiphertext()) {
+      written.hashOfPayload().write(to.slice(start + FINGERPRINT_AT, Fingerprint.BYTES));
+    }
+    to.putInt(start, written.checksum());
+    return written;
   }
 
   /**
@@ -126,11 +171,47 @@ public final class PackedBlock {
 
   /** Whether it is compressed only as hard as the write path can afford. */
   public boolean isLightlyCompressed() {
-    return bytes.get(CODEC_AT) == ZSTD;
+    return compression() == ZSTD;
   }
 
   boolean isCompressed() {
-    return isLightlyCompressed() || bytes.get(CODEC_AT) == SETTLED_ZSTD;
+    return isLightlyCompressed() || compression() == SETTLED_ZSTD;
+  }
+
+  boolean isEncrypted() {
+    return (bytes.get(CODEC_AT) & ENCRYPTED) != 0;
+  }
+
+  /**
+   * Whether its fingerprint is the hash of its payload, which a node can check without a key. That
+   * holds for encrypted blocks that are never deduplicated.
+   */
+  boolean isNamedByCiphertext() {
+    return isEncrypted() && !scope().deduplicates();
+  }
+
+  Fingerprint hashOfPayload() {
+    return Fingerprint.sha256(
+        bytes.array(), bytes.arrayOffset() + HEADER_BYTES, size() - HEADER_BYTES);
+  }
+
+  /** The part of the header that the cipher authenticates along with the payload. */
+  ByteBuffer authenticatedHeader() {
+    return bytes.slice(
+        LENGTH_AT, (isNamedByCiphertext() ? FINGERPRINT_AT : HEADER_BYTES) - LENGTH_AT);
+  }
+
+  private int compression() {
+    return bytes.get(CODEC_AT) & ~ENCRYPTED;
+  }
+
+  private boolean hasCodecOfItsLength() {
+    int storedLength = size() - overhead(scope());
+    return isEncrypted() == scope().isEncrypted()
+        && storedLength > 0
+        && (length() > storedLength
+            ? isCompressed()
+            : length() == storedLength && compression() == PLAIN);
   }
 
   public boolean isFragment() {
@@ -140,13 +221,6 @@ public final class PackedBlock {
   /** The checksum in the header. It tells the stored forms of one block apart. */
   public int storedChecksum() {
     return bytes.getInt(0);
-  }
-
-  private boolean hasCodecOfItsLength() {
-    int payloadBytes = size() - HEADER_BYTES;
-    return length() > payloadBytes
-        ? isCompressed()
-        : length() == payloadBytes && bytes.get(CODEC_AT) == PLAIN;
   }
 
   public ByteBuffer payload() {

@@ -6,18 +6,18 @@ import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.StoragePolicy;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
-import io.onefold.core.namespace.BucketUsage;
-import io.onefold.core.namespace.LockConfiguration;
 import io.onefold.core.namespace.AccessConfiguration;
 import io.onefold.core.namespace.AccessSetting;
 import io.onefold.core.namespace.BucketAccess;
+import io.onefold.core.namespace.BucketUsage;
+import io.onefold.core.namespace.LockConfiguration;
 import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /**
- * Changes to buckets. Tags 0 to 19, and 70. All but {@code Create} are refused with {@code
+ * Changes to buckets. Tags 0 to 19, 70 and 175. All but {@code Create} are refused with {@code
  * NO_SUCH_BUCKET} if the bucket does not exist.
  */
 public sealed interface BucketChange<R> extends CatalogChange<R> {
@@ -31,10 +31,12 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
       DedupScope ownScope,
       String location,
       Map<String, String> tags,
-@Since(2) boolean objectLock, @Since(2) BucketAccess access) implements BucketChange<Done> {
-/** Makes a private bucket without object lock. */
-public Create(String bucket, DedupScope ownScope, String location, Map<String, String> tags) {
-this(bucket, ownScope, location, tags, false, BucketAccess.PRIVATE);
+      @Since(2) boolean objectLock,
+      @Since(2) BucketAccess access)
+      implements BucketChange<Done> {
+    /** Makes a private bucket without object lock. */
+    public Create(String bucket, DedupScope ownScope, String location, Map<String, String> tags) {
+      this(bucket, ownScope, location, tags, false, BucketAccess.PRIVATE);
     }
   }
 
@@ -58,6 +60,11 @@ this(bucket, ownScope, location, tags, false, BucketAccess.PRIVATE);
   /** Enables or suspends versioning. */
   @Tag(3)
   record SetVersioning(String bucket, boolean enabled) implements BucketChange<Done> {}
+
+  /** Sets whether new objects get SSE-S3 when their request names no encryption. */
+  @Tag(175)
+  @Since(2)
+  record SetEncryption(String bucket, boolean byDefault) implements BucketChange<Done> {}
 
   @Tag(4)
   record SetTags(String bucket, Map<String, String> tags) implements BucketChange<Done> {}

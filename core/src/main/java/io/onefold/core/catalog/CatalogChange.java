@@ -10,6 +10,7 @@ public sealed interface CatalogChange<R> extends Request<R>
         UploadChange,
         LifecycleChange,
         AccessKeyChange,
+        EncryptionChange,
         ClusterChange,
         JobChange,
         JournalChange,

@@ -10,6 +10,7 @@ public sealed interface CatalogQuery<R> extends Request<R>
         UploadQuery,
         LifecycleQuery,
         AccessKeyQuery,
+        EncryptionQuery,
         ClusterQuery,
         JobQuery,
         JournalQuery,

@@ -16,6 +16,7 @@ import java.util.regex.Pattern;
  * @param location the region that its creator named, if any
  * @param quotaBytes the most that its versions and unfinished uploads may hold; 0 for no limit
  * @param hasLifecycle whether it has enabled lifecycle rules, or still has rows in the expiry index
+ * @param encryptsByDefault whether a write that names no encryption gets SSE-S3
  */
 public record Bucket(
     String name,
@@ -28,7 +29,8 @@ public record Bucket(
     @Since(2) BucketAccess access,
     @Since(2) Optional<LockConfiguration> objectLock,
     @Since(2) long quotaBytes,
-    @Since(2) boolean hasLifecycle) {
+    @Since(2) boolean hasLifecycle,
+    @Since(2) boolean encryptsByDefault) {
   /** Once versioning has been enabled, it can only be suspended. */
   public enum Versioning {
     OFF,
@@ -54,6 +56,7 @@ public record Bucket(
         BucketAccess.PRIVATE,
         Optional.empty(),
         0,
+        false,
         false);
   }
 
@@ -67,7 +70,7 @@ public record Bucket(
     return policy.scope() == StoragePolicy.Sharing.BUCKET ? ownScope : DedupScope.CLUSTER;
   }
 
-  /** How data that is written now is stored. */
+  /** How data that is written now is stored, apart from its encryption. */
   public StorageOptions storage() {
     StorageOptions shared =
         new StorageOptions(policy.chunking(), policy.compression(), scope(), policy.deltas());
@@ -84,6 +87,10 @@ public record Bucket(
 
   public Bucket with(BucketAccess changed) {
     return edit(copy -> copy.access = changed);
+  }
+
+  public Bucket withEncryption(boolean byDefault) {
+    return edit(copy -> copy.encryptsByDefault = byDefault);
   }
 
   public Bucket withTags(Map<String, String> changed) {
@@ -116,7 +123,8 @@ public record Bucket(
         copy.access,
         copy.objectLock,
         copy.quotaBytes,
-        copy.hasLifecycle);
+        copy.hasLifecycle,
+        copy.encryptsByDefault);
   }
 
   /** A mutable copy of the fields that can change. */
@@ -128,6 +136,7 @@ public record Bucket(
     Optional<LockConfiguration> objectLock;
     long quotaBytes;
     boolean hasLifecycle;
+    boolean encryptsByDefault;
 
     Settings(Bucket bucket) {
       versioning = bucket.versioning;
@@ -137,6 +146,7 @@ public record Bucket(
       objectLock = bucket.objectLock;
       quotaBytes = bucket.quotaBytes;
       hasLifecycle = bucket.hasLifecycle;
+      encryptsByDefault = bucket.encryptsByDefault;
     }
   }
 }

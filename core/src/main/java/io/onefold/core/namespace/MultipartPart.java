@@ -16,4 +16,8 @@ public record MultipartPart(
   public MultipartPart with(ManifestId changed) {
     return new MultipartPart(number, size, etag, checksum, modifiedMillis, changed);
   }
+
+  public MultipartPart withDigests(String otherEtag, Optional<Checksum> otherChecksum) {
+    return new MultipartPart(number, size, otherEtag, otherChecksum, modifiedMillis, manifest);
+  }
 }

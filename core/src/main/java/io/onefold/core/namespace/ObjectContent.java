@@ -8,7 +8,8 @@ import java.util.Optional;
  * An object's bytes, and the properties computed during their upload. Only applying a policy
  * changes any of it: the scope, the layout and the storage.
  *
- * @param etag without quotes
+ * @param etag without quotes; encrypted under SSE-S3
+ * @param checksum its value is encrypted under SSE-S3 and SSE-C
  * @param scope what the bytes were deduplicated within
  * @param storage how the bytes were written; empty if that was at format 1
  */
@@ -26,5 +27,9 @@ public record ObjectContent(
   /** The same bytes, written again. */
   public ObjectContent rewritten(ObjectLayout changed, StorageOptions options) {
     return new ObjectContent(size, etag, checksum, options.scope(), changed, Optional.of(options));
+  }
+
+  public ObjectContent withDigests(String otherEtag, Optional<Checksum> otherChecksum) {
+    return new ObjectContent(size, otherEtag, otherChecksum, scope, layout, storage);
   }
 }

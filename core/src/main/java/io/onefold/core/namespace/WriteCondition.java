@@ -22,15 +22,15 @@ public record WriteCondition(
     return etags.contains("*") || etags.contains(content.etag());
   }
 
+  public boolean etagsAllow(ObjectContent content) {
+    return (match.isEmpty() || names(match, content)) && !names(noneMatch, content);
+  }
+
   /** A delete marker has no ETag and no size to match. */
   public boolean holdsFor(ObjectVersion version) {
     return version
             .content()
-            .map(
-                content ->
-                    (match.isEmpty() || names(match, content))
-                        && !names(noneMatch, content)
-                        && size.orElse(content.size()) == content.size())
+            .map(content -> etagsAllow(content) && size.orElse(content.size()) == content.size())
             .orElse(size.isEmpty() && (match.isEmpty() || match.contains("*")))
         && modifiedSeconds.map(seconds -> seconds == version.modifiedMillis() / 1000).orElse(true);
   }

@@ -81,7 +81,7 @@ public final class PatchCodec {
           || blockLengths.stream().mapToLong(length -> length).sum() != bytes.length) {
         throw new MalformedException("the result fails its checksum");
       }
-      return new PlainExtent(bytes, blockLengths, patch.scope());
+      return new PlainExtent(bytes, blockLengths, packer.hasher(patch.scope()));
     } catch (MalformedException e) {
       throw new Refusal(
           RefusalReason.DAMAGED,

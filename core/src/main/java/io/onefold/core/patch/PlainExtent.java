@@ -5,12 +5,13 @@ import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.ScopeHasher;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 
 /** An extent's bytes as the user wrote them, and where its blocks end. Nobody changes the array. */
-public record PlainExtent(byte[] bytes, List<Integer> blockLengths, DedupScope scope) {
+public record PlainExtent(byte[] bytes, List<Integer> blockLengths, ScopeHasher hasher) {
   /**
    * Unpacks intact blocks of one scope. Throws a {@code DAMAGED} refusal if one does not
    * decompress.
@@ -19,7 +20,13 @@ public record PlainExtent(byte[] bytes, List<Integer> blockLengths, DedupScope s
     ByteBuffer bytes = ByteBuffer.allocate(blocks.stream().mapToInt(PackedBlock::length).sum());
     blocks.forEach(block -> bytes.put(packer.unpack(block)));
     return new PlainExtent(
-        bytes.array(), blocks.stream().map(PackedBlock::length).toList(), blocks.get(0).scope());
+        bytes.array(),
+        blocks.stream().map(PackedBlock::length).toList(),
+        packer.hasher(blocks.get(0).scope()));
+  }
+
+  public DedupScope scope() {
+    return hasher.scope();
   }
 
   /** Hashes the blocks anew. */
@@ -27,7 +34,7 @@ public record PlainExtent(byte[] bytes, List<Integer> blockLengths, DedupScope s
     List<Block> blocks = new ArrayList<>();
     int at = 0;
     for (int length : blockLengths) {
-      blocks.add(new Block(scope.fingerprint(bytes, at, length), bytes, at, length));
+      blocks.add(new Block(hasher.fingerprint(bytes, at, length), bytes, at, length));
       at += length;
     }
     return blocks;

@@ -1,6 +1,7 @@
 package io.onefold.core.patch;
 
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.ScopeHasher;
 import io.onefold.core.block.SplitMix;
 import java.util.List;
 import java.util.NavigableSet;
@@ -36,24 +37,25 @@ public final class Sketcher {
     if (bytes.length < MIN_EXTENT_BYTES) {
       return List.of();
     }
-    long mask = extent.scope().fingerprint(bytes, 0, 0).first();
-    return smallestHashes(bytes, Math.max(MIN_FEATURES, bytes.length / BYTES_PER_FEATURE)).stream()
-        .map(hash -> SplitMix.mix(hash ^ mask) & Fingerprint.LAST_PREFIX)
+    ScopeHasher hasher = extent.hasher();
+    int count = Math.max(MIN_FEATURES, bytes.length / BYTES_PER_FEATURE);
+    return smallestHashes(bytes, hasher.sketchTable(GEAR), count).stream()
+        .map(hash -> hasher.feature(hash) & Fingerprint.LAST_PREFIX)
         .distinct()
         .sorted()
         .toList();
   }
 
-  private static NavigableSet<Long> smallestHashes(byte[] bytes, int count) {
+  private static NavigableSet<Long> smallestHashes(byte[] bytes, long[] gear, int count) {
     NavigableSet<Long> smallest = new TreeSet<>();
     long limit = Long.MAX_VALUE;
     long hash = 0;
     for (int at = 0; at < WINDOW - 1; at++) {
-      hash = (hash << 2) + GEAR[bytes[at] & 0xFF];
+      hash = (hash << 2) + gear[bytes[at] & 0xFF];
     }
     long latest = limit;
     for (int at = WINDOW - 1; at < bytes.length; at++) {
-      hash = (hash << 2) + GEAR[bytes[at] & 0xFF];
+      hash = (hash << 2) + gear[bytes[at] & 0xFF];
       // In a run of one byte, every window has the same hash.
       if (hash < limit && hash != latest) {
         latest = hash;

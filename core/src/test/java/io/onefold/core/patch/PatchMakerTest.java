@@ -7,6 +7,7 @@ import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.Patch;
+import io.onefold.core.block.ScopeHasher;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.io.ByteArrayOutputStream;
@@ -88,7 +89,8 @@ class PatchMakerTest {
   @Test
   void aBaseOfAnotherScopeIsNeitherFoundNorUsed() {
     PlainExtent base = extent(text(100_000));
-    PlainExtent original = new PlainExtent(base.bytes(), base.blockLengths(), OWN_SCOPE);
+    PlainExtent original =
+        new PlainExtent(base.bytes(), base.blockLengths(), ScopeHasher.plain(OWN_SCOPE));
     assertThat(Sketcher.sketch(original))
         .isNotEmpty()
         .doesNotContainAnyElementsOf(Sketcher.sketch(base));
@@ -181,7 +183,7 @@ class PatchMakerTest {
     for (int left = bytes.length; left > 0; left -= lengths.get(lengths.size() - 1)) {
       lengths.add(Math.min(left, 4_096 + random.nextInt(20_000)));
     }
-    return new PlainExtent(bytes, lengths, DedupScope.CLUSTER);
+    return new PlainExtent(bytes, lengths, ScopeHasher.plain(DedupScope.CLUSTER));
   }
 
   private byte[] text(int length) {

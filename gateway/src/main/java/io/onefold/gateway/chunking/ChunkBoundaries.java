@@ -2,6 +2,7 @@ package io.onefold.gateway.chunking;
 
 import io.onefold.core.block.Block;
 import io.onefold.core.block.Chunking;
+import io.onefold.core.block.ScopeHasher;
 import io.onefold.core.block.SplitMix;
 import io.onefold.core.manifest.Extent;
 
@@ -37,24 +38,28 @@ public final class ChunkBoundaries {
    * Returns the length of the next block. {@code available} may be less than the longest block only
    * at the end of the stream.
    */
-  static int nextBlock(Chunking chunking, byte[] data, int from, int available) {
+  static int nextBlock(
+      Chunking chunking, ScopeHasher hasher, byte[] data, int from, int available) {
     int longest = Math.min(available, longestBlock(chunking));
     if (chunking != Chunking.CDC || longest <= MIN_BLOCK) {
       return longest;
     }
+    long[] gear = hasher.cutTable(GEAR);
+    // The mask is 0xFF. Taking it from the length lets the compiler drop the bounds checks.
+    int mask = gear.length - 1;
     long hash = 0;
     int at = from + MIN_BLOCK - WINDOW;
     for (; at < from + MIN_BLOCK - 1; at++) {
-      hash = (hash << 1) + GEAR[data[at] & 0xFF];
+      hash = (hash << 1) + gear[data[at] & mask];
     }
     // Hashing two bytes per iteration halves the chain of dependent additions. The last byte is not
     // tested, since the block ends there anyway.
     for (int last = from + longest - 1; at < last; at += 2) {
-      long first = GEAR[data[at] & 0xFF];
+      long first = gear[data[at] & mask];
       if (endsBlock((hash << 1) + first)) {
         return at + 1 - from;
       }
-      hash = (hash << 2) + ((first << 1) + GEAR[data[at + 1] & 0xFF]);
+      hash = (hash << 2) + ((first << 1) + gear[data[at + 1] & mask]);
       if (endsBlock(hash)) {
         return at + 2 - from;
       }

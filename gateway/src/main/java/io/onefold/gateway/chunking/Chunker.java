@@ -4,6 +4,7 @@ import io.onefold.core.block.Block;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.ScopeHasher;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -21,6 +22,7 @@ public final class Chunker {
 
   private final InputStream in;
   private final Chunking chunking;
+  private final ScopeHasher hasher;
   private final DedupScope scope;
   private final RandomGenerator random;
 
@@ -31,11 +33,17 @@ public final class Chunker {
   private int end;
   private boolean endOfStream;
 
-  /** The random source generates the fingerprints of blocks under {@link Chunking#NONE}. */
+  /** For a scope that is not encrypted. */
   public Chunker(InputStream in, Chunking chunking, DedupScope scope, RandomGenerator random) {
+    this(in, chunking, ScopeHasher.plain(scope), random);
+  }
+
+  /** The random source generates the fingerprints of blocks under {@link Chunking#NONE}. */
+  public Chunker(InputStream in, Chunking chunking, ScopeHasher hasher, RandomGenerator random) {
     this.in = in;
     this.chunking = chunking;
-    this.scope = chunking == Chunking.NONE ? DedupScope.NONE : scope;
+    this.hasher = hasher;
+    this.scope = chunking == Chunking.NONE ? hasher.scope().withoutDedup() : hasher.scope();
     this.random = random;
   }
 
@@ -65,11 +73,11 @@ public final class Chunker {
     List<Block> blocks = new ArrayList<>();
     int extentLength = 0;
     while (hasNext()) {
-      int length = ChunkBoundaries.nextBlock(chunking, buffer, start, end - start);
+      int length = ChunkBoundaries.nextBlock(chunking, hasher, buffer, start, end - start);
       Fingerprint fingerprint =
-          scope.equals(DedupScope.NONE)
-              ? Fingerprint.random(random)
-              : scope.fingerprint(buffer, start, length);
+          scope.deduplicates()
+              ? hasher.fingerprint(buffer, start, length)
+              : Fingerprint.random(random);
       Block block = new Block(fingerprint, buffer, start, length);
       blocks.add(block);
       start += length;

@@ -3,6 +3,7 @@ package io.onefold.gateway.content;
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.encryption.AuthenticatedCipher;
 import io.onefold.core.manifest.EpochLeases;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
@@ -28,6 +29,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
   private final Catalog catalog;
   private final NodeDirectory directory;
   private final EpochLeases leases;
+  private final BlockPacker packer;
   private final RandomGenerator random;
   private final TransferPool transfers;
   private final ExtentWriter writer;
@@ -59,20 +61,42 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
     this.catalog = catalog;
     this.directory = directory;
     this.leases = leases;
+    this.packer = packer;
     this.random = random;
     writer = new ExtentWriter(nodes, placement, packer, transfers);
     reader = new ExtentReader(catalog, nodes, directory, packer, transfers, random);
   }
 
+  private ClusterContentStore(ClusterContentStore shared, BlockPacker packer) {
+    this.transfers = shared.transfers;
+    this.catalog = shared.catalog;
+    this.directory = shared.directory;
+    this.leases = shared.leases;
+    this.packer = packer;
+    this.random = shared.random;
+    writer = new ExtentWriter(shared.writer, packer);
+    reader = new ExtentReader(shared.reader, packer);
+  }
+
+  @Override
+  public ContentStore withCustomerKey(AuthenticatedCipher cipher) {
+    return new ClusterContentStore(this, packer.withCustomerKey(cipher));
+  }
+
   @Override
   public Written write(InputStream body, StorageOptions storage) throws IOException {
     Optional<StorageOptions> recorded =
-        Optional.of(storage).filter(any -> directory.topology().cluster().format() > Formats.FIRST);
+        Optional.of(storage)
+            .filter(
+                any ->
+                    storage.scope().isEncrypted()
+                        || directory.topology().cluster().format() > Formats.FIRST);
     StreamUploader uploader =
         new StreamUploader(catalog, writer, transfers, leases.open(), recorded);
     try {
       uploader.send(
-          new Chunker(body, storage.chunking(), storage.scope(), random), storage.compression());
+          new Chunker(body, storage.chunking(), packer.hasher(storage.scope()), random),
+          storage.compression());
       return uploader;
     } catch (IOException | RuntimeException | Error e) {
       uploader.close();

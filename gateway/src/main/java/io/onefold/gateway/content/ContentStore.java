@@ -1,5 +1,6 @@
 package io.onefold.gateway.content;
 
+import io.onefold.core.encryption.AuthenticatedCipher;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
@@ -39,4 +40,9 @@ public interface ContentStore {
    * @param known the first of the extents in that range, if the caller has them; may be empty
    */
   InputStream read(ManifestId manifest, long from, long to, List<Extent> known);
+
+  /**
+   * A view of this store for one request, which also writes and reads data under a client's key.
+   */
+  ContentStore withCustomerKey(AuthenticatedCipher cipher);
 }

@@ -48,7 +48,7 @@ final class ExtentReader {
   private final TransferPool transfers;
   private final RandomGenerator random;
   private final StripeReader stripes;
-  private final Semaphore repairSlots = new Semaphore(MAX_CONCURRENT_REPAIRS);
+  private final Semaphore repairSlots;
 
   ExtentReader(
       Catalog catalog,
@@ -66,6 +66,19 @@ final class ExtentReader {
     this.stripes =
         new StripeReader(
             nodes, node -> directory.topology().isUp(node), packer, transfers::execute);
+    this.repairSlots = new Semaphore(MAX_CONCURRENT_REPAIRS);
+  }
+
+  /** A reader that shares this one's limit on repairs, and unpacks with other keys. */
+  ExtentReader(ExtentReader shared, BlockPacker packer) {
+    this.catalog = shared.catalog;
+    this.nodes = shared.nodes;
+    this.directory = shared.directory;
+    this.packer = packer;
+    this.transfers = shared.transfers;
+    this.random = shared.random;
+    this.stripes = shared.stripes;
+    this.repairSlots = shared.repairSlots;
   }
 
   /** A page of extents, the first of which holds the byte {@code from}. */

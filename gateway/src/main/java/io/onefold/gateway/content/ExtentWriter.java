@@ -54,15 +54,25 @@ final class ExtentWriter {
     this.transfers = transfers;
   }
 
+  /** A writer that shares this one's placement batches, and packs with other keys. */
+  ExtentWriter(ExtentWriter shared, BlockPacker packer) {
+    this.nodes = shared.nodes;
+
+    this.placement = shared.placement;
+    this.batcher = shared.batcher;
+    this.packer = packer;
+    this.transfers = shared.transfers;
+  }
+
   Extent write(
       EpochLease lease,
       ExtentPosition position,
       List<Block> blocks,
       Compression compression,
       DedupScope scope) {
-    ExtentRecipe recipe = ExtentRecipe.of(blocks, scope);
-    Fingerprint fingerprint = recipe.fingerprint();
     PackedBlocks packed = packer.pack(blocks, compression, scope);
+    ExtentRecipe recipe = ExtentRecipe.ofPacked(packed.split());
+    Fingerprint fingerprint = recipe.fingerprint();
     try (PlacementBatcher.Batch batch =
         batcher.join(position.manifest().name().epoch(), fingerprint, packed.bytes().length)) {
       return new Extent(

@@ -11,6 +11,7 @@ import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
 import io.onefold.gateway.s3.cors.CorsHeaders;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.http.ErrorResponder;
 import io.onefold.http.OperationName;
@@ -51,7 +52,7 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
   private final Map<S3Operation, S3Router.Route> routes;
   private final AtomicLong requestIds;
 
-  /** The random source must be safe for any number of threads. */
+  /** The random source must be secure, and safe for any number of threads. */
   public S3Api(
       Catalog catalog,
       ContentStore contentStore,
@@ -62,7 +63,9 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
     this.catalog = catalog;
     accessRules = new AccessRulesCache(catalog);
     admission = new RequestAdmission(catalog, settings, clock);
-    routes = S3Router.all(catalog, contentStore, random);
+    ServerSideEncryption sse =
+        new ServerSideEncryption(catalog, settings.keys(), settings.privateTransport(), random);
+    routes = S3Router.all(catalog, contentStore, sse, random);
     requestIds = new AtomicLong(random.nextLong());
   }
 

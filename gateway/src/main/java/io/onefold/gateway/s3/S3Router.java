@@ -13,6 +13,8 @@ import io.onefold.gateway.s3.bucket.CreateBucket;
 import io.onefold.gateway.s3.bucket.DeleteBucket;
 import io.onefold.gateway.s3.bucket.ListBuckets;
 import io.onefold.gateway.s3.cors.BucketCors;
+import io.onefold.gateway.s3.encryption.BucketEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.lifecycle.BucketLifecycle;
 import io.onefold.gateway.s3.listing.ListMultipartUploads;
 import io.onefold.gateway.s3.listing.ListObjectVersions;
@@ -55,16 +57,23 @@ final class S3Router {
   private S3Router() {}
 
   static Map<S3Operation, Route> all(
-      Catalog catalog, ContentStore contentStore, RandomGenerator random) {
+      Catalog catalog,
+      ContentStore contentStore,
+      ServerSideEncryption sse,
+      RandomGenerator random) {
     Map<S3Operation, Route> routes = new EnumMap<>(S3Operation.class);
     for (S3Operation operation : S3Operation.values()) {
-      routes.put(operation, route(operation, catalog, contentStore, random));
+      routes.put(operation, route(operation, catalog, contentStore, sse, random));
     }
     return routes;
   }
 
   private static Route route(
-      S3Operation operation, Catalog catalog, ContentStore contentStore, RandomGenerator random) {
+      S3Operation operation,
+      Catalog catalog,
+      ContentStore contentStore,
+      ServerSideEncryption sse,
+      RandomGenerator random) {
     return switch (operation) {
       case LIST_BUCKETS -> new ListBuckets(catalog)::answer;
       case CREATE_BUCKET -> new CreateBucket(catalog, random)::answer;
@@ -73,6 +82,9 @@ final class S3Router {
       case DELETE_BUCKET -> new DeleteBucket(catalog)::answer;
       case GET_BUCKET_VERSIONING -> new BucketVersioning(catalog)::get;
       case PUT_BUCKET_VERSIONING -> new BucketVersioning(catalog)::put;
+      case GET_BUCKET_ENCRYPTION -> new BucketEncryption(catalog, sse)::get;
+      case PUT_BUCKET_ENCRYPTION -> new BucketEncryption(catalog, sse)::put;
+      case DELETE_BUCKET_ENCRYPTION -> new BucketEncryption(catalog, sse)::delete;
       case GET_BUCKET_TAGGING -> new BucketTagging(catalog)::get;
       case PUT_BUCKET_TAGGING -> new BucketTagging(catalog)::put;
       case DELETE_BUCKET_TAGGING -> new BucketTagging(catalog)::delete;
@@ -93,17 +105,17 @@ final class S3Router {
       case PUT_PUBLIC_ACCESS_BLOCK -> new BucketPublicAccessBlock(catalog)::put;
       case DELETE_PUBLIC_ACCESS_BLOCK -> new BucketPublicAccessBlock(catalog)::delete;
       case GET_BUCKET_POLICY_STATUS -> new BucketPolicy(catalog)::status;
-      case LIST_OBJECTS -> new ListObjects(catalog)::version1;
-      case LIST_OBJECTS_V2 -> new ListObjects(catalog)::version2;
-      case LIST_OBJECT_VERSIONS -> new ListObjectVersions(catalog)::answer;
+      case LIST_OBJECTS -> new ListObjects(catalog, sse)::version1;
+      case LIST_OBJECTS_V2 -> new ListObjects(catalog, sse)::version2;
+      case LIST_OBJECT_VERSIONS -> new ListObjectVersions(catalog, sse)::answer;
       case LIST_MULTIPART_UPLOADS -> new ListMultipartUploads(catalog)::answer;
-      case PUT_OBJECT -> new PutObject(catalog, contentStore)::answer;
-      case POST_OBJECT -> new PostObject(catalog, contentStore)::answer;
-      case COPY_OBJECT -> new CopyObject(catalog, contentStore)::answer;
-      case GET_OBJECT, HEAD_OBJECT -> new GetObject(contentStore)::answer;
-      case GET_OBJECT_ATTRIBUTES -> new GetObjectAttributes(catalog)::answer;
-      case DELETE_OBJECT -> new DeleteObject(catalog)::answer;
-      case DELETE_OBJECTS -> new DeleteObjects(catalog)::answer;
+      case PUT_OBJECT -> new PutObject(catalog, contentStore, sse)::answer;
+      case POST_OBJECT -> new PostObject(catalog, contentStore, sse)::answer;
+      case COPY_OBJECT -> new CopyObject(catalog, contentStore, sse)::answer;
+      case GET_OBJECT, HEAD_OBJECT -> new GetObject(contentStore, sse)::answer;
+      case GET_OBJECT_ATTRIBUTES -> new GetObjectAttributes(catalog, sse)::answer;
+      case DELETE_OBJECT -> new DeleteObject(catalog, sse)::answer;
+      case DELETE_OBJECTS -> new DeleteObjects(catalog, sse)::answer;
       case GET_OBJECT_TAGGING -> new ObjectTagging(catalog)::get;
       case PUT_OBJECT_TAGGING -> new ObjectTagging(catalog)::put;
       case DELETE_OBJECT_TAGGING -> new ObjectTagging(catalog)::delete;
@@ -116,11 +128,11 @@ final class S3Router {
       case PUT_OBJECT_RETENTION -> new ObjectLocking(catalog)::putRetention;
       case GET_OBJECT_LEGAL_HOLD -> new ObjectLocking(catalog)::getLegalHold;
       case PUT_OBJECT_LEGAL_HOLD -> new ObjectLocking(catalog)::putLegalHold;
-      case CREATE_MULTIPART_UPLOAD -> new CreateMultipartUpload(catalog)::answer;
-      case UPLOAD_PART -> new UploadPart(catalog, contentStore)::fromBody;
-      case UPLOAD_PART_COPY -> new UploadPart(catalog, contentStore)::fromObject;
-      case LIST_PARTS -> new ListParts(catalog)::answer;
-      case COMPLETE_MULTIPART_UPLOAD -> new CompleteMultipartUpload(catalog)::answer;
+      case CREATE_MULTIPART_UPLOAD -> new CreateMultipartUpload(catalog, sse)::answer;
+      case UPLOAD_PART -> new UploadPart(catalog, contentStore, sse)::fromBody;
+      case UPLOAD_PART_COPY -> new UploadPart(catalog, contentStore, sse)::fromObject;
+      case LIST_PARTS -> new ListParts(catalog, sse)::answer;
+      case COMPLETE_MULTIPART_UPLOAD -> new CompleteMultipartUpload(catalog, sse)::answer;
       case ABORT_MULTIPART_UPLOAD -> new AbortMultipartUpload(catalog)::answer;
     };
   }

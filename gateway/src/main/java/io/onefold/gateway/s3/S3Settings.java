@@ -1,5 +1,6 @@
 package io.onefold.gateway.s3;
 
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.gateway.auth.RootCredentials;
 import java.util.Optional;
 
@@ -8,5 +9,10 @@ import java.util.Optional;
  *
  * @param domain if set, a request to {@code BUCKET.domain} names that bucket
  * @param rootKey empty for an open server
+ * @param privateTransport whether the port has HTTPS or is on loopback
  */
-public record S3Settings(Optional<String> domain, Optional<RootCredentials> rootKey) {}
+public record S3Settings(
+    Optional<String> domain,
+    Optional<RootCredentials> rootKey,
+    KeyRing keys,
+    boolean privateTransport) {}

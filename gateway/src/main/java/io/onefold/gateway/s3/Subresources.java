@@ -23,7 +23,7 @@ final class Subresources {
   private static final Set<String> UNSUPPORTED_ON_BUCKETS =
       names(
           """
-          abac accelerate analytics encryption intelligent-tiering inventory logging
+          abac accelerate analytics intelligent-tiering inventory logging
           metadataAnnotationTable metadataConfiguration metadataInventoryTable metadataJournalTable
           metadataTable metrics notification replication requestPayment session website
           """);
@@ -31,7 +31,7 @@ final class Subresources {
   private static final Set<String> SUPPORTED =
       names(
           """
-          acl attributes cors delete legal-hold lifecycle list-type location object-lock
+          acl attributes cors delete encryption legal-hold lifecycle list-type location object-lock
           ownershipControls policy policyStatus publicAccessBlock retention tagging uploads
           versioning versions
           """);

@@ -18,10 +18,12 @@ final class UnsupportedFeatures {
 
   private static final List<Feature> FEATURES =
       List.of(
-          new Feature("x-amz-server-side-encryption", "encryption"),
-          new Feature("x-amz-copy-source-server-side-encryption", "encryption"),
-new Feature("x-amz-confirm-remove-self-bucket-access", "locking the root key out", "false"),
-new Feature("x-amz-transition-default-minimum-object-size", "lifecycle transitions", "all_storage_classes_128K"),
+          new Feature(
+              "x-amz-confirm-remove-self-bucket-access", "locking the root key out", "false"),
+          new Feature(
+              "x-amz-transition-default-minimum-object-size",
+              "lifecycle transitions",
+              "all_storage_classes_128K"),
           new Feature("x-amz-website-redirect-location", "websites"),
           new Feature("x-amz-write-offset-bytes", "appending"),
           new Feature("x-amz-rename-source", "renaming"),

@@ -12,6 +12,8 @@ import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.encryption.AuthenticatedCipher;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
@@ -199,7 +201,8 @@ class S3ApiTest {
                 Optional.empty(),
                 List.of(new ReadPlan.Segment(manifest, 0, SIZE)),
                 List.of())),
-Optional.empty(), BucketAccess.PRIVATE);
+        Optional.empty(),
+        BucketAccess.PRIVATE);
   }
 
   /** An open server with one object, whose bytes are damaged from {@code goodBytes} on. */
@@ -224,6 +227,11 @@ Optional.empty(), BucketAccess.PRIVATE);
     ContentStore contentStore =
         new ContentStore() {
           @Override
+          public ContentStore withCustomerKey(AuthenticatedCipher cipher) {
+            return this;
+          }
+
+          @Override
           public Written write(InputStream body, StorageOptions storage) {
             throw new AssertionError("a write");
           }
@@ -243,7 +251,7 @@ Optional.empty(), BucketAccess.PRIVATE);
                 });
           }
         };
-    S3Settings open = new S3Settings(Optional.empty(), Optional.empty());
+    S3Settings open = new S3Settings(Optional.empty(), Optional.empty(), KeyRing.empty(), true);
     return HttpServer.start(
         "test",
         ANY_PORT,

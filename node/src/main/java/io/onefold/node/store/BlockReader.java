@@ -74,7 +74,7 @@ public final class BlockReader {
         start += block.length();
       } else if (at < request.to()) {
         wanted.add(block.fingerprint());
-        maxBytes += PackedBlock.HEADER_BYTES + block.length();
+        maxBytes += PackedBlock.maxSize(block.length());
       }
       at += block.length();
     }

@@ -85,7 +85,7 @@ public final class BlockReplicator {
                   block -> !intact.contains(block.fingerprint()) && !isIntact(block.fingerprint()))
               .toList();
       long maxBytes =
-          missing.stream().mapToLong(block -> PackedBlock.HEADER_BYTES + block.length()).sum();
+          missing.stream().mapToLong(block -> PackedBlock.maxSize(block.length())).sum();
       if (maxBytes == 0 || groupBytes + maxBytes <= roomForMoves.getAsLong()) {
         List<PackedBlock> fetched =
             fetch(

@@ -1,7 +1,6 @@
 package io.onefold.node.store;
 
 import io.onefold.core.block.BlockPacker;
-import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
@@ -66,11 +65,7 @@ public final class BlockWriter {
     if (blocks.isEmpty() || !blocks.stream().allMatch(PackedBlock::isIntact)) {
       throw new Refusal(RefusalReason.DAMAGED, "an extent was damaged on its way to node " + node);
     }
-    ExtentRecipe recipe =
-        new ExtentRecipe(
-            blocks.stream().map(BlockWriter::part).toList(),
-            !blocks.get(0).scope().equals(DedupScope.NONE),
-            List.of());
+    ExtentRecipe recipe = ExtentRecipe.ofPacked(blocks);
     return committer.commit(
         editor -> {
           if (editor.isNew(request.reference())) {

@@ -32,6 +32,10 @@ final class ManifestReplacement {
       change.manifests().forEach(manifest -> ManifestRules.release(tx, manifest.id()));
       return false;
     }
+    if (!content.get().scope().withoutDedup().equals(change.storage().scope().withoutDedup())) {
+      throw new Refusal(
+          RefusalReason.INVALID, "the new manifests are not encrypted as the object is");
+    }
     ObjectLayout layout = newLayout(tx, content.get(), change.manifests());
     VersionTables.update(
         tx.entries(),

@@ -6,6 +6,9 @@ import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.catalog.EncryptionChange;
+import io.onefold.core.encryption.DataKey;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.NodeDirectory;
@@ -29,6 +32,9 @@ import java.util.stream.Stream;
 
 /** A real admin port in front of a {@link FakeCluster}, which has the bucket {@code photos}. */
 final class FakeAdminServer implements AutoCloseable {
+  /** All zeros, for which the example in openapi.yaml has its proof. */
+  private static final DataKey DATA_KEY = DataKey.generate(() -> 0);
+
   final FakeCluster cluster = new FakeCluster();
   final int port = TestPorts.free().admin();
   final HttpTestClient http = new HttpTestClient(port, Map.of());
@@ -42,6 +48,7 @@ final class FakeAdminServer implements AutoCloseable {
   FakeAdminServer(String... token) {
     cluster.change(new ClusterChange.CreateCluster("test", 1));
     cluster.change(new BucketChange.Create("photos", new DedupScope(2), "", Map.of()));
+    cluster.change(new EncryptionChange.CreateDataKey(DATA_KEY.id(), "wrapped"));
     metrics.watchCluster(cluster, cluster);
     api =
         new AdminApi(
@@ -49,6 +56,7 @@ final class FakeAdminServer implements AutoCloseable {
             cluster,
             cluster,
             emptyS3(),
+            KeyRing.holding(DATA_KEY),
             metrics,
             Stream.of(token).findFirst(),
             Clock.systemUTC(),

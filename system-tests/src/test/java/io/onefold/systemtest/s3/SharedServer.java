@@ -1,5 +1,7 @@
 package io.onefold.systemtest.s3;
 
+import io.onefold.core.encryption.EncryptionKey;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.server.Secret;
 import io.onefold.systemtest.harness.ChildProcessServer;
 import io.onefold.systemtest.harness.TestPorts;
@@ -26,7 +28,9 @@ record SharedServer(Path folder, ChildProcessServer server) implements AutoClose
           Secret.SECRET_KEY,
           SECRET_KEY,
           Secret.ADMIN_TOKEN,
-          "admin-token-of-the-tests");
+          "admin-token-of-the-tests",
+          KeyRing.VARIABLE,
+          "5a".repeat(EncryptionKey.BYTES));
 
   /** Hands the server to methods that ask for a {@link ChildProcessServer}. */
   static final class Resolver implements ParameterResolver {

@@ -38,8 +38,8 @@ class UnsupportedTest extends S3Fixture {
     put("key", data(1, 10));
     List<Consumer<PutObjectRequest.Builder>> features =
         List.of(
-            r -> r.serverSideEncryption(ServerSideEncryption.AES256),
-            r -> r.sseCustomerAlgorithm("AES256"),
+            r -> r.serverSideEncryption(ServerSideEncryption.AWS_KMS),
+            r -> r.serverSideEncryption(ServerSideEncryption.AWS_KMS_DSSE),
             r -> r.acl(ObjectCannedACL.AWS_EXEC_READ),
             r -> r.grantReadACP("uri=http://acs.amazonaws.com/groups/global/AllUsers"),
             r -> r.storageClass(StorageClass.GLACIER),
@@ -53,7 +53,9 @@ class UnsupportedTest extends S3Fixture {
         () ->
             s3.createMultipartUpload(
                 r ->
-                    r.bucket(BUCKET).key("key").serverSideEncryption(ServerSideEncryption.AES256)));
+                    r.bucket(BUCKET)
+                        .key("key")
+                        .serverSideEncryption(ServerSideEncryption.AWS_KMS)));
     assertThat(get("key")).isEqualTo(data(1, 10));
   }
 

@@ -12,6 +12,7 @@ import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
+import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.systemtest.audit.ContentPool;
 import io.onefold.systemtest.audit.EventCounts;
@@ -144,7 +145,14 @@ final class SeededSimulation {
         random.nextBoolean()
             ? Chunking.CDC
             : Chunking.values()[random.nextInt(Chunking.values().length)];
-    history.write(key, write, () -> client.put(key, write, pool.get(write), chunking));
+    StorageOptions storage =
+        switch (random.nextInt(10)) {
+          case 0 -> SimulatedClient.underCustomerKey();
+          case 1, 2, 3 -> SimulatedClient.plain(chunking).encrypted();
+          default -> SimulatedClient.plain(chunking);
+        };
+    history.write(key, write, () -> client.put(key, write, pool.get(write), storage));
+    counts.add("acknowledged puts that were encrypted", storage.scope().isEncrypted() ? 1 : 0);
     counts.add("acknowledged puts", 1);
   }
 

@@ -6,6 +6,9 @@ import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectQuery;
+import io.onefold.core.encryption.AuthenticatedCipher;
+import io.onefold.core.encryption.CustomerKeyCheck;
+import io.onefold.core.encryption.EncryptionKey;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ReadPlan;
@@ -23,6 +26,7 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
 
 /**
  * Performs S3 operations on one bucket as a gateway does. An object's ETag is the number of its
@@ -31,27 +35,44 @@ import java.util.Optional;
 record SimulatedClient(Catalog catalog, ContentStore contents) {
   static final String BUCKET = "bucket";
 
+  private static final EncryptionKey CUSTOMER_KEY =
+      new EncryptionKey(new byte[EncryptionKey.BYTES]);
+
   SimulatedClient(SimulatedProcess gateway) {
     this(gateway.context.catalog(), gateway.contents);
   }
 
   void put(String key, long write, byte[] content, Chunking chunking) {
-    put(new ObjectName(BUCKET, key), write, content, chunking, label(write));
+    put(key, write, content, plain(chunking));
+  }
+
+  void put(String key, long write, byte[] content, StorageOptions storage) {
+    put(new ObjectName(BUCKET, key), write, content, storage, label(write));
+  }
+
+  static StorageOptions plain(Chunking chunking) {
+    return new StorageOptions(chunking, Compression.ZSTD, DedupScope.CLUSTER);
+  }
+
+  static StorageOptions underCustomerKey() {
+    return plain(Chunking.NONE).encryptedBy(CustomerKeyCheck.of(CUSTOMER_KEY, 0));
   }
 
   ObjectChange.Stored put(
-      ObjectName name, long write, byte[] content, Chunking chunking, ObjectMetadata metadata) {
+      ObjectName name,
+      long write,
+      byte[] content,
+      StorageOptions storage,
+      ObjectMetadata metadata) {
     try (ContentStore.Written written =
-        contents.write(
-            new ByteArrayInputStream(content),
-            new StorageOptions(chunking, Compression.ZSTD, DedupScope.CLUSTER))) {
+        withCustomerKey(write).write(new ByteArrayInputStream(content), storage)) {
       return catalog.change(
           new ObjectChange.Put(
               name,
               written.manifest(),
               Long.toString(write),
               Optional.empty(),
-              DedupScope.CLUSTER,
+              storage.scope(),
               metadata,
               WriteCondition.NONE));
     } catch (IOException e) {
@@ -88,7 +109,7 @@ record SimulatedClient(Catalog catalog, ContentStore contents) {
   }
 
   InputStream open(ReadPlan plan) {
-    return new ObjectRangeStream(contents, plan.slice().orElseThrow());
+    return new ObjectRangeStream(withCustomerKey(0), plan.slice().orElseThrow());
   }
 
   byte[] read(ReadPlan plan) {
@@ -105,6 +126,14 @@ record SimulatedClient(Catalog catalog, ContentStore contents) {
 
   static long contentOf(ReadPlan plan) {
     return Long.parseLong(plan.version().content().orElseThrow().etag());
+  }
+
+  /**
+   * Only requests have the customer key: the nodes' and the coordinators' work must do without it.
+   */
+  private ContentStore withCustomerKey(long seedOfNonces) {
+    return contents.withCustomerKey(
+        new AuthenticatedCipher(CUSTOMER_KEY, new Random(seedOfNonces)));
   }
 
   private static ObjectMetadata label(long write) {

@@ -12,6 +12,8 @@ import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.encryption.DataKey;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MemoryView;
@@ -42,7 +44,7 @@ import java.util.function.Supplier;
  */
 final class SimulatedCluster implements Catalog, AutoCloseable {
   final DeterministicScheduler scheduler = new DeterministicScheduler();
-  final BlockPacker packer = new BlockPacker();
+  final BlockPacker packer;
   final List<SimulatedHost> hosts = new ArrayList<>();
   final Random random;
   final EventCounts counts;
@@ -59,6 +61,7 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
       long seed, int replicas, List<Integer> diskCounts, EventCounts counts, Path scratch) {
     this.random = new Random(SplitMix.mix(seed));
     this.counts = counts;
+    this.packer = new BlockPacker(KeyRing.holding(DataKey.generate(new Random(seed))));
     this.scratch = scratch;
     this.network = new SimulatedNetwork(scheduler, random, counts);
     change(new ClusterChange.CreateCluster("simulated", replicas));

@@ -117,7 +117,7 @@ final class SimulatedLifecycle {
     ObjectMetadata metadata = ObjectMetadata.NONE.with(ObjectLock.NONE.withLegalHold(hold));
     VersionId id =
         new SimulatedClient(process)
-            .put(name, content, pool.get(content), Chunking.CDC, metadata)
+            .put(name, content, pool.get(content), SimulatedClient.plain(Chunking.CDC), metadata)
             .id();
     if (hold) {
       held.add(new HeldVersion(name, id, content));

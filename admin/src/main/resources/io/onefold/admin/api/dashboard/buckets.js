@@ -29,7 +29,7 @@ export function quotaNote({ logicalBytes, uploadBytes, quotaBytes }) {
   return quotaBytes > 0 ? [small(`${percent(used, quotaBytes)} of ${bytes(quotaBytes)}`)] : [];
 }
 
-export function describePolicy({ policy, versioning, objectLock, lifecycle }) {
+export function describePolicy({ policy, versioning, objectLock, lifecycle, encryptsByDefault }) {
   return [
     policy.chunking === "none" ? "no deduplication" : policy.chunking,
     policy.compression === "none" ? "uncompressed" : policy.compression,
@@ -38,6 +38,7 @@ export function describePolicy({ policy, versioning, objectLock, lifecycle }) {
     ...(versioning === "enabled" ? ["versioned"] : []),
     ...(objectLock ? ["object lock"] : []),
     ...(lifecycle ? ["lifecycle"] : []),
+    ...(encryptsByDefault ? ["encrypted"] : []),
   ].join(" · ");
 }
 

@@ -7,13 +7,14 @@ import io.onefold.core.namespace.VersionId;
 import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AccountOwner;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.util.Optional;
 
 /** Lists versions and delete markers, by key and then newest first. Any bucket has them. */
-public record ListObjectVersions(Catalog catalog) {
+public record ListObjectVersions(Catalog catalog, ServerSideEncryption sse) {
   public S3Reply answer(AuthorizedRequest request) {
     ListingParameters parameters =
         new ListingParameters(request, "max-keys", request.parameter("key-marker").orElse(""));
@@ -23,7 +24,8 @@ public record ListObjectVersions(Catalog catalog) {
     if (after.isPresent() && parameters.range().after().isEmpty()) {
       throw S3Error.INVALID_ARGUMENT.because("a version-id-marker needs a key-marker");
     }
-    ListingPage listing = catalog.query(new ObjectQuery.ListVersions(parameters.range(), after));
+    ListingPage listing =
+        sse.decrypt(catalog.query(new ObjectQuery.ListVersions(parameters.range(), after)));
     XmlWriter xml =
         XmlWriter.document("ListVersionsResult")
             .add("Name", request.bucket())

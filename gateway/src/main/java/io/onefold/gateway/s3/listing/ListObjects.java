@@ -7,6 +7,7 @@ import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AccountOwner;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
@@ -16,11 +17,12 @@ import java.util.Base64;
 import java.util.Optional;
 
 /** ListObjects and ListObjectsV2. */
-public record ListObjects(Catalog catalog) {
+public record ListObjects(Catalog catalog, ServerSideEncryption sse) {
   public S3Reply version1(AuthorizedRequest request) {
     ListingParameters parameters =
         new ListingParameters(request, "max-keys", request.parameter("marker").orElse(""));
-    ListingPage listing = catalog.query(new ObjectQuery.ListObjects(parameters.range()));
+    ListingPage listing =
+        sse.decrypt(catalog.query(new ObjectQuery.ListObjects(parameters.range())));
     XmlWriter xml =
         XmlWriter.document("ListBucketResult")
             .add("Name", request.bucket())
@@ -49,7 +51,8 @@ public record ListObjects(Catalog catalog) {
                 .map(ListObjects::keyOf)
                 .or(() -> startAfter)
                 .orElse(""));
-    ListingPage listing = catalog.query(new ObjectQuery.ListObjects(parameters.range()));
+    ListingPage listing =
+        sse.decrypt(catalog.query(new ObjectQuery.ListObjects(parameters.range())));
     XmlWriter xml =
         XmlWriter.document("ListBucketResult")
             .add("Name", request.bucket())

@@ -19,6 +19,9 @@ import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.ObjectEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
@@ -30,7 +33,7 @@ import java.util.Optional;
 /**
  * Assembles an upload's parts into an object. A retry gets the same response and changes nothing.
  */
-public record CompleteMultipartUpload(Catalog catalog) {
+public record CompleteMultipartUpload(Catalog catalog, ServerSideEncryption sse) {
   public S3Reply answer(AuthorizedRequest request) throws IOException {
     UploadId id = request.upload();
     byte[] body =
@@ -50,7 +53,11 @@ public record CompleteMultipartUpload(Catalog catalog) {
   private S3Reply complete(AuthorizedRequest request, UploadId id, PartList partList) {
     UploadQuery.Progress progress =
         catalog.query(new UploadQuery.GetUpload(request.name(), id, 0, MultipartPart.MAX_NUMBER));
-    List<MultipartPart> parts = partList.choose(progress.parts());
+    ObjectEncryption encryption = sse.forPartList(request.head(), progress.upload().storage());
+    if (progress.upload().checksum().isPresent() || partList.hasChecksums()) {
+      encryption.requireChecksumKey();
+    }
+    List<MultipartPart> parts = partList.choose(encryption.decrypt(progress.parts()));
     long size = parts.stream().mapToLong(MultipartPart::size).sum();
     if (request
         .nonEmptyHeader("x-amz-mp-object-size")
@@ -68,8 +75,17 @@ public record CompleteMultipartUpload(Catalog catalog) {
     ObjectChange.Stored stored =
         catalog.change(
             new UploadChange.Complete(
-                request.name(), id, chosen, etag, checksum, WriteHeaders.condition(request)));
-    return reply(request, etag, checksum).version(stored).expiration(stored.expiry());
+                request.name(),
+                id,
+                chosen,
+                encryption.encrypt(etag),
+                encryption.encrypt(checksum),
+                new EtagConditions(sse)
+                    .forCatalog(request.name(), WriteHeaders.condition(request))));
+    return encryption
+        .describe(reply(request, etag, checksum))
+        .version(stored)
+        .expiration(stored.expiry());
   }
 
   private static Optional<Checksum> checksum(
@@ -118,14 +134,21 @@ public record CompleteMultipartUpload(Catalog catalog) {
     } catch (S3Exception gone) {
       return Optional.empty();
     }
-    ObjectContent content = object.content();
-    boolean same =
-        content.layout() instanceof ObjectLayout.Parts parts
-            && parts.list().equals(id)
-            && partList.etag().equals(Optional.of(content.etag()));
-    return same
+    if (!(object.content().layout() instanceof ObjectLayout.Parts parts
+        && parts.list().equals(id))) {
+      return Optional.empty();
+    }
+    ObjectEncryption encryption =
+        object
+            .content()
+            .storage()
+            .map(storage -> sse.forPartList(request.head(), storage))
+            .orElse(ObjectEncryption.NONE);
+    ObjectContent content = encryption.decrypt(object.content());
+    return partList.etag().equals(Optional.of(content.etag()))
         ? Optional.of(
-            reply(request, content.etag(), content.checksum())
+            encryption
+                .describe(reply(request, content.etag(), content.checksum()))
                 .version(object.plan())
                 .expiration(object.plan().expiry()))
         : Optional.empty();

@@ -11,13 +11,15 @@ import io.onefold.core.namespace.UploadId;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.ObjectEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.WriteHeaders;
 import java.util.Optional;
 
 /** Starts an upload. All its parts are stored by the policy that its bucket has now. */
-public record CreateMultipartUpload(Catalog catalog) {
+public record CreateMultipartUpload(Catalog catalog, ServerSideEncryption sse) {
   public S3Reply answer(AuthorizedRequest request) {
     ObjectMetadata metadata = WriteHeaders.metadata(request);
     Optional<String> type = request.nonEmptyHeader(ChecksumHeaders.TYPE_HEADER);
@@ -30,21 +32,27 @@ public record CreateMultipartUpload(Catalog catalog) {
           ChecksumHeaders.TYPE_HEADER + " needs " + ChecksumHeaders.ALGORITHM_HEADER);
     }
     Bucket bucket = request.settings();
+    ObjectEncryption encryption = sse.forWrite(request.head(), bucket);
     UploadId id =
         catalog.change(
             new UploadChange.Start(
-                request.name(), WriteHeaders.storage(request, bucket.storage()), metadata, plan));
+                request.name(),
+                encryption.storage(WriteHeaders.storage(request, bucket.storage())),
+                metadata,
+                plan));
     Optional<Expiry> expiry =
         bucket.hasLifecycle()
             ? catalog.query(new UploadQuery.GetUpload(request.name(), id, 0, 0)).expiry()
             : Optional.empty();
-    return S3Reply.xml(
-            XmlWriter.document("InitiateMultipartUploadResult")
-                .add("Bucket", request.bucket())
-                .add("Key", request.name().key())
-                .add("UploadId", id))
-        .abortDate(expiry)
-        .headerIfPresent(ChecksumHeaders.ALGORITHM_HEADER, plan.map(Checksum.Plan::algorithm))
-        .headerIfPresent(ChecksumHeaders.TYPE_HEADER, plan.map(Checksum.Plan::type));
+    S3Reply reply =
+        S3Reply.xml(
+                XmlWriter.document("InitiateMultipartUploadResult")
+                    .add("Bucket", request.bucket())
+                    .add("Key", request.name().key())
+                    .add("UploadId", id))
+            .abortDate(expiry)
+            .headerIfPresent(ChecksumHeaders.ALGORITHM_HEADER, plan.map(Checksum.Plan::algorithm))
+            .headerIfPresent(ChecksumHeaders.TYPE_HEADER, plan.map(Checksum.Plan::type));
+    return encryption.describe(reply);
   }
 }

@@ -9,6 +9,7 @@ import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AccountOwner;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
@@ -16,7 +17,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** Lists the parts that an unfinished upload has so far. */
-public record ListParts(Catalog catalog) {
+public record ListParts(Catalog catalog, ServerSideEncryption sse) {
   private static final int MAX_PARTS = 1000;
 
   public S3Reply answer(AuthorizedRequest request) {
@@ -25,7 +26,9 @@ public record ListParts(Catalog catalog) {
     UploadQuery.Progress progress =
         catalog.query(
             new UploadQuery.GetUpload(request.name(), request.upload(), after, limit + 1));
-    List<MultipartPart> parts = progress.parts().stream().limit(limit).toList();
+    List<MultipartPart> parts =
+        sse.forPartList(request.head(), progress.upload().storage())
+            .decrypt(progress.parts().stream().limit(limit).toList());
     Optional<Checksum.Plan> plan = progress.upload().checksum();
     XmlWriter xml =
         XmlWriter.document("ListPartsResult")

@@ -60,6 +60,10 @@ record PartList(List<ListedPart> parts) {
     return new PartList(List.copyOf(parts.values()));
   }
 
+  boolean hasChecksums() {
+    return parts.stream().anyMatch(part -> !part.checksums().isEmpty());
+  }
+
   /** Picks these parts from those that were uploaded. */
   List<MultipartPart> choose(List<MultipartPart> uploaded) {
     Map<Integer, MultipartPart> byNumber =

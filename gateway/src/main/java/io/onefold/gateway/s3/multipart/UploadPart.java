@@ -15,9 +15,10 @@ import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.ObjectEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.CopySource;
 import io.onefold.gateway.s3.read.FoundObject;
-import io.onefold.gateway.s3.read.ObjectRangeStream;
 import io.onefold.gateway.s3.read.RangeHeaders;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.EarlyQuotaCheck;
@@ -27,17 +28,21 @@ import java.io.IOException;
 import java.util.Optional;
 
 /** UploadPart and UploadPartCopy. Of two parts with one number, the last to finish counts. */
-public record UploadPart(Catalog catalog, ContentStore contentStore) {
+public record UploadPart(Catalog catalog, ContentStore contentStore, ServerSideEncryption sse) {
   public S3Reply fromBody(AuthorizedRequest request) throws IOException {
     int number = number(request);
     UploadQuery.Progress progress = find(request);
     MultipartUpload upload = progress.upload();
+    ObjectEncryption encryption = sse.forPart(request.head(), upload);
     ChecksumInputStream body = request.data(algorithm(upload));
     if (progress.hasQuota()) {
       EarlyQuotaCheck.lengthOf(request).ifPresent(length -> checkQuota(request, number, length));
     }
-    store(request, upload, number, body);
-    return S3Reply.ok().etag(body.digests().etag()).checksum(body.digests().checksum());
+    store(request, upload, encryption, number, body);
+    return encryption
+        .describe(S3Reply.ok())
+        .etag(encryption.etagOf(body.digests().etag()))
+        .checksum(body.digests().checksum());
   }
 
   /** Reads the bytes and writes them again, since the part's ETag is their MD5. */
@@ -48,9 +53,11 @@ public record UploadPart(Catalog catalog, ContentStore contentStore) {
         request.header(CopySource.HEADER + "-range").map(RangeHeaders::ofCopy);
     UploadQuery.Progress progress = find(request);
     MultipartUpload upload = progress.upload();
+    ObjectEncryption encryption = sse.forPart(request.head(), upload);
     FoundObject original =
         source.find(
             request.authorizer(),
+            sse,
             range.isPresent() ? range.get() : new RequestedRange.Whole(),
             true);
     if (range.isPresent() && range.get().last() >= original.content().size()) {
@@ -62,32 +69,35 @@ public record UploadPart(Catalog catalog, ContentStore contentStore) {
       checkQuota(request, number, original.plan().slice().orElseThrow().length());
     }
     try (ChecksumInputStream body =
-        new ChecksumInputStream(
-            new ObjectRangeStream(contentStore, original.plan().slice().orElseThrow()),
-            algorithm(upload))) {
-      long modified = store(request, upload, number, body);
+        new ChecksumInputStream(original.open(contentStore), algorithm(upload))) {
+      long modified = store(request, upload, encryption, number, body);
       XmlWriter xml =
           XmlWriter.document("CopyPartResult")
               .add("LastModified", S3Dates.xml(modified))
-              .add("ETag", RequestIdentifiers.quoted(body.digests().etag()));
+              .add("ETag", RequestIdentifiers.quoted(encryption.etagOf(body.digests().etag())));
       return CopySource.describe(
-          S3Reply.xml(ChecksumHeaders.add(xml, body.digests().checksum())), original);
+          encryption.describe(S3Reply.xml(ChecksumHeaders.add(xml, body.digests().checksum()))),
+          original);
     }
   }
 
   private long store(
-      AuthorizedRequest request, MultipartUpload upload, int number, ChecksumInputStream body)
+      AuthorizedRequest request,
+      MultipartUpload upload,
+      ObjectEncryption encryption,
+      int number,
+      ChecksumInputStream body)
       throws IOException {
     StorageOptions storage = WriteHeaders.storage(request, upload.storage());
-    try (ContentStore.Written written = contentStore.write(body, storage)) {
+    try (ContentStore.Written written = encryption.contents(contentStore).write(body, storage)) {
       return catalog.change(
           new UploadChange.PutPart(
               request.name(),
               upload.id(),
               number,
               written.manifest(),
-              body.digests().etag(),
-              body.digests().checksum()));
+              encryption.encrypt(encryption.etagOf(body.digests().etag())),
+              encryption.encrypt(body.digests().checksum())));
     }
   }
 

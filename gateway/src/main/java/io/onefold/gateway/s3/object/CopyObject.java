@@ -20,9 +20,12 @@ import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.EncryptionHeaders;
+import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.ObjectEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.CopySource;
 import io.onefold.gateway.s3.read.FoundObject;
-import io.onefold.gateway.s3.read.ObjectRangeStream;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.StorageClasses;
@@ -33,10 +36,10 @@ import java.util.Optional;
 
 /**
  * Copies an object by sharing its manifests, without reading data. Only a copy into another dedup
- * scope, one that changes whether the bytes may be patched, or one that needs a new kind of
- * checksum, writes the bytes again.
+ * scope or encryption, one under a customer key, one that changes whether the bytes may be patched,
+ * or one that needs a new kind of checksum, writes the bytes again.
  */
-public record CopyObject(Catalog catalog, ContentStore contentStore) {
+public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideEncryption sse) {
   private static final int ATTEMPTS = 8;
 
   public S3Reply answer(AuthorizedRequest request) throws IOException {
@@ -58,7 +61,9 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
       throws IOException {
     Optional<Checksum.Algorithm> algorithm =
         request.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).map(ChecksumHeaders::algorithm);
-    FoundObject original = source.find(request.authorizer(), new RequestedRange.Whole(), false);
+    ObjectEncryption encryption = sse.forWrite(request.head(), target);
+    FoundObject original =
+        source.find(request.authorizer(), sse, new RequestedRange.Whole(), false);
     ObjectContent content = original.content();
     boolean hasChecksum =
         algorithm.isEmpty()
@@ -67,11 +72,12 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
                     .checksum()
                     .filter(sum -> sum.type() == Checksum.Type.FULL_OBJECT)
                     .map(Checksum::algorithm));
-    if (!hasChecksum || !mayShare(request, source, content, target)) {
+    if (!hasChecksum || !mayShare(request, source, content, target, encryption)) {
       return rewrite(
           request,
-          source.find(request.authorizer(), new RequestedRange.Whole(), true),
+          source.find(request.authorizer(), sse, new RequestedRange.Whole(), true),
           target,
+          encryption,
           algorithm);
     }
     if (original.name().equals(request.name())
@@ -84,16 +90,24 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
         catalog.change(
             new ObjectChange.Share(
                 request.name(),
-                content,
+                original.storedContent(),
                 metadata(request, original),
-                WriteHeaders.condition(request)));
-    return reply(original, stored, content.etag(), content.checksum());
+                new EtagConditions(sse)
+                    .forCatalog(request.name(), WriteHeaders.condition(request))));
+    return encryption.describe(reply(original, stored, content.etag(), content.checksum()));
   }
 
   private boolean mayShare(
-      AuthorizedRequest request, CopySource source, ObjectContent content, Bucket target) {
+      AuthorizedRequest request,
+      CopySource source,
+      ObjectContent content,
+      Bucket target,
+      ObjectEncryption encryption) {
     boolean optsOut = WriteHeaders.optsOutOfDedup(request);
-    if (content.scope().equals(DedupScope.NONE)) {
+    DedupScope wanted = encryption.storage(target.storage()).scope().withoutDedup();
+    if (wanted.equals(DedupScope.CUSTOMER_KEY) || !wanted.equals(content.scope().withoutDedup())) {
+      return false;
+    } else if (!content.scope().deduplicates()) {
       // Data stored without dedup has no scope, so compare the scopes of the buckets.
       return catalog
           .query(new NamespaceQuery.GetBucket(source.name().bucket()))
@@ -101,7 +115,9 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
           .equals(target.scope());
     }
     return !optsOut
-        && content.scope().equals(target.scope())
+        && content
+            .scope()
+            .equals(wanted.isEncrypted() ? target.scope().encrypted() : target.scope())
         && content.allowsPatches() == target.policy().deltas();
   }
 
@@ -109,6 +125,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
       AuthorizedRequest request,
       FoundObject original,
       Bucket target,
+      ObjectEncryption encryption,
       Optional<Checksum.Algorithm> algorithm)
       throws IOException {
     if (target.quotaBytes() > 0) {
@@ -116,18 +133,24 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
     }
     try (ChecksumInputStream body =
         new ChecksumInputStream(
-            new ObjectRangeStream(contentStore, original.plan().slice().orElseThrow()),
+            original.open(contentStore),
             algorithm.or(() -> original.content().checksum().map(Checksum::algorithm)))) {
       ObjectChange.Stored stored =
-          new PutObject(catalog, contentStore)
-              .store(request, target, body, metadata(request, original));
-      return reply(original, stored, body.digests().etag(), body.digests().checksum());
+          new PutObject(catalog, contentStore, sse)
+              .store(request, target, encryption, body, metadata(request, original));
+      return encryption.describe(
+          reply(
+              original,
+              stored,
+              encryption.etagOf(body.digests().etag()),
+              body.digests().checksum()));
     }
   }
 
   private static boolean changesSomething(AuthorizedRequest request) {
     return replaces(request, "metadata")
         || replaces(request, "tagging")
+        || EncryptionHeaders.arePresent(request.head())
         || request.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).isPresent()
         || request.header(StorageClasses.HEADER).isPresent();
   }
@@ -139,7 +162,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore) {
           .on(original.name(), CopySource.of(request.head()).version())
           .require(S3Action.GET_OBJECT_TAGGING);
     }
-        return WriteHeaders.metadata(
+    return WriteHeaders.metadata(
         request,
         replaces(request, "metadata")
             ? WriteHeaders.headers(request)

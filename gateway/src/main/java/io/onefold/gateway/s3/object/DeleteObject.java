@@ -8,6 +8,8 @@ import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
+import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.ReadPreconditions;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.LockHeaders;
@@ -18,7 +20,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Deletes an object or a version, or adds a delete marker. */
-public record DeleteObject(Catalog catalog) {
+public record DeleteObject(Catalog catalog, ServerSideEncryption sse) {
   public S3Reply answer(AuthorizedRequest request) {
     WriteCondition condition =
         condition(
@@ -27,7 +29,10 @@ public record DeleteObject(Catalog catalog) {
             request.header("x-amz-if-match-last-modified-time"));
     request.authorizer().requireMayTest(condition);
     ObjectChange.Target target =
-        new ObjectChange.Target(request.name().key(), request.version(), condition);
+        new ObjectChange.Target(
+            request.name().key(),
+            request.version(),
+            new EtagConditions(sse).forCatalog(request.name(), request.version(), condition));
     ObjectChange.Deleted deleted = deleteAll(request, List.of(target)).get(0);
     if (!deleted.allowed()) {
       throw errorFor(deleted);

@@ -5,12 +5,16 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectChange.Deleted;
 import io.onefold.core.catalog.ObjectChange.Target;
 import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.VersionId;
+import io.onefold.core.namespace.WriteCondition;
 import io.onefold.gateway.authorization.RequestAuthorizer;
 import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.io.IOException;
@@ -19,7 +23,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** Deletes up to 1,000 objects or versions, most often in one commit. */
-public record DeleteObjects(Catalog catalog) {
+public record DeleteObjects(Catalog catalog, ServerSideEncryption sse) {
   private static final int MAX_KEYS = 1000;
 
   public S3Reply answer(AuthorizedRequest request) throws IOException {
@@ -38,19 +42,16 @@ public record DeleteObjects(Catalog catalog) {
         if (key.isEmpty()) {
           throw S3Error.INVALID_ARGUMENT.because("a key cannot be empty");
         }
-        Target target =
-            new Target(
-                RequestIdentifiers.key(key),
-                version.map(RequestIdentifiers::version),
-                DeleteObject.condition(
-                    object.textOf("ETag"),
-                    object.textOf("Size"),
-                    object.textOf("LastModifiedTime")));
-        RequestAuthorizer authorizer =
-            request.authorizer().on(new ObjectName(request.bucket(), key), target.version());
+        ObjectName name = new ObjectName(request.bucket(), RequestIdentifiers.key(key));
+        Optional<VersionId> id = version.map(RequestIdentifiers::version);
+        WriteCondition condition =
+            DeleteObject.condition(
+                object.textOf("ETag"), object.textOf("Size"), object.textOf("LastModifiedTime"));
+        RequestAuthorizer authorizer = request.authorizer().on(name, id);
         authorizer.require(S3Action.DELETE_OBJECT);
-        authorizer.requireMayTest(target.condition());
-        targets.add(target);
+        authorizer.requireMayTest(condition);
+        targets.add(
+            new Target(name.key(), id, new EtagConditions(sse).forCatalog(name, id, condition)));
       } catch (S3Exception e) {
         if (e.error() == S3Error.ACCESS_DENIED && !request.authorizer().hasPolicy()) {
           // Only a policy tells keys apart, so the whole request is refused.
@@ -60,7 +61,7 @@ public record DeleteObjects(Catalog catalog) {
         addError(xml, key, version, e);
       }
     }
-    List<Deleted> results = new DeleteObject(catalog).deleteAll(request, targets);
+    List<Deleted> results = new DeleteObject(catalog, sse).deleteAll(request, targets);
     for (int i = 0; i < targets.size(); i++) {
       addResult(xml, targets.get(i), results.get(i), quiet);
     }

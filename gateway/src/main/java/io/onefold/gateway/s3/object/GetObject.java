@@ -14,8 +14,8 @@ import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.FoundObject;
-import io.onefold.gateway.s3.read.ObjectRangeStream;
 import io.onefold.gateway.s3.read.RangeHeaders;
 import io.onefold.gateway.s3.read.ReadPreconditions;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
@@ -27,7 +27,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** GetObject and HeadObject. One query finds the object and its first extents. */
-public record GetObject(ContentStore contentStore) {
+public record GetObject(ContentStore contentStore, ServerSideEncryption sse) {
   public S3Reply answer(AuthorizedRequest request) {
     return answer(request, requestedRange(request));
   }
@@ -35,7 +35,8 @@ public record GetObject(ContentStore contentStore) {
   private S3Reply answer(AuthorizedRequest request, RequestedRange requestedRange) {
     FoundObject object =
         FoundObject.read(
-            request.authorizer(), requestedRange, request.head().method().equals("GET"));
+                request.authorizer(), requestedRange, request.head().method().equals("GET"))
+            .decrypted(sse, request);
     if (!ReadPreconditions.isModified(request.head(), "", object)) {
       Map<String, String> stored = object.metadata().headers();
       return identify(new S3Reply(304), object)
@@ -72,12 +73,12 @@ public record GetObject(ContentStore contentStore) {
             .filter("ENABLED"::equalsIgnoreCase)
             .isPresent()) {
       reply
-          .checksum(slice.checksum())
+          .checksum(object.encryption().decrypt(slice.checksum()))
           .headerIfPresent(ChecksumHeaders.TYPE_HEADER, content.checksum().map(Checksum::type));
     }
     return describe(identify(reply, object), request, object.metadata())
         .expiration(object.plan().expiry())
-        .body(slice.length(), () -> new ObjectRangeStream(contentStore, slice));
+        .body(slice.length(), () -> object.open(contentStore));
   }
 
   private static RequestedRange requestedRange(AuthorizedRequest request) {
@@ -109,7 +110,9 @@ public record GetObject(ContentStore contentStore) {
   }
 
   private static S3Reply identify(S3Reply reply, FoundObject object) {
-    return reply
+    return object
+        .encryption()
+        .describe(reply)
         .etag(object.content().etag())
         .header("Last-Modified", S3Dates.header(object.modifiedMillis()))
         .version(object.plan());

@@ -11,6 +11,8 @@ import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.ObjectEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.read.ReadPreconditions;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
@@ -20,7 +22,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Returns an object's ETag, checksum, size and parts. */
-public record GetObjectAttributes(Catalog catalog) {
+public record GetObjectAttributes(Catalog catalog, ServerSideEncryption sse) {
   private static final int MAX_PARTS = 1000;
 
   public S3Reply answer(AuthorizedRequest request) {
@@ -29,7 +31,9 @@ public record GetObjectAttributes(Catalog catalog) {
             .map(String::strip)
             .distinct()
             .toList();
-    FoundObject object = FoundObject.read(request.authorizer(), new RequestedRange.Whole(), false);
+    FoundObject object =
+        FoundObject.read(request.authorizer(), new RequestedRange.Whole(), false)
+            .decrypted(sse, request);
     if (!ReadPreconditions.isModified(request.head(), "", object)) {
       return new S3Reply(304).etag(object.content().etag());
     }
@@ -53,7 +57,7 @@ public record GetObjectAttributes(Catalog catalog) {
       }
       case "ObjectParts" -> {
         if (content.layout() instanceof ObjectLayout.Parts parts) {
-          addParts(xml.open(attribute), request, parts).close();
+          addParts(xml.open(attribute), request, parts, object.encryption()).close();
         }
       }
       default ->
@@ -63,12 +67,17 @@ public record GetObjectAttributes(Catalog catalog) {
   }
 
   /** Parts are numbered by their place in the object, as a read by part number counts them. */
-  private XmlWriter addParts(XmlWriter xml, AuthorizedRequest request, ObjectLayout.Parts layout) {
+  private XmlWriter addParts(
+      XmlWriter xml,
+      AuthorizedRequest request,
+      ObjectLayout.Parts layout,
+      ObjectEncryption encryption) {
     int limit = number(request, "x-amz-max-parts", MAX_PARTS).orElse(MAX_PARTS);
     int number = number(request, "x-amz-part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
     xml.add("PartsCount", layout.count()).add("PartNumberMarker", number).add("MaxParts", limit);
     for (MultipartPart part :
-        catalog.query(new ObjectQuery.ListParts(layout.list(), number, limit))) {
+        encryption.decrypt(
+            catalog.query(new ObjectQuery.ListParts(layout.list(), number, limit)))) {
       number++;
       ChecksumHeaders.add(
               xml.open("Part").add("PartNumber", number).add("Size", part.size()), part.checksum())

@@ -11,6 +11,8 @@ import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.ObjectEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.WriteHeaders;
@@ -23,7 +25,7 @@ import java.util.Optional;
  * Stores the file of an HTML form, whose fields arrive here as headers, and answers as the form
  * asks.
  */
-public record PostObject(Catalog catalog, ContentStore contentStore) {
+public record PostObject(Catalog catalog, ContentStore contentStore, ServerSideEncryption sse) {
   private static final int MAX_REDIRECT_LENGTH = 4 << 10;
 
   public S3Reply answer(AuthorizedRequest request) throws IOException {
@@ -33,15 +35,18 @@ public record PostObject(Catalog catalog, ContentStore contentStore) {
             .or(() -> request.parameter("redirect"))
             .map(PostObject::redirect);
     ObjectMetadata metadata = WriteHeaders.metadata(request);
+    ObjectEncryption encryption = sse.forWrite(request.head(), request.settings());
     ChecksumInputStream body = request.data(Optional.empty());
     ObjectChange.Stored stored =
-        new PutObject(catalog, contentStore).store(request, request.settings(), body, metadata);
-    String etag = body.digests().etag();
+        new PutObject(catalog, contentStore, sse)
+            .store(request, request.settings(), encryption, body, metadata);
+    String etag = encryption.etagOf(body.digests().etag());
     S3Reply reply =
         redirect.isPresent()
             ? seeOther(redirect.get(), request.name(), etag)
             : status(request, etag).header("Location", request.url());
-    return reply
+    return encryption
+        .describe(reply)
         .etag(etag)
         .version(stored)
         .expiration(stored.expiry())

@@ -12,6 +12,9 @@ import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.payload.ChecksumInputStream;
 import io.onefold.gateway.payload.PayloadDigests;
+import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.ObjectEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.EarlyQuotaCheck;
 import io.onefold.gateway.s3.request.S3Reply;
@@ -20,7 +23,7 @@ import java.io.IOException;
 import java.util.Optional;
 
 /** Streams a body to the nodes. One commit then makes it the key's latest version. */
-public record PutObject(Catalog catalog, ContentStore contentStore) {
+public record PutObject(Catalog catalog, ContentStore contentStore, ServerSideEncryption sse) {
   public S3Reply answer(AuthorizedRequest request) throws IOException {
     ObjectMetadata metadata = WriteHeaders.metadata(request);
     ChecksumInputStream body = request.data(Optional.empty());
@@ -29,10 +32,12 @@ public record PutObject(Catalog catalog, ContentStore contentStore) {
       EarlyQuotaCheck.lengthOf(request)
           .ifPresent(length -> catalog.query(new ObjectQuery.CheckQuota(request.name(), length)));
     }
-    ObjectChange.Stored stored = store(request, bucket, body, metadata);
+    ObjectEncryption encryption = sse.forWrite(request.head(), bucket);
+    ObjectChange.Stored stored = store(request, bucket, encryption, body, metadata);
     PayloadDigests digests = body.digests();
-    return S3Reply.ok()
-        .etag(digests.etag())
+    return encryption
+        .describe(S3Reply.ok())
+        .etag(encryption.etagOf(digests.etag()))
         .version(stored)
         .expiration(stored.expiry())
         .checksum(digests.checksum())
@@ -40,21 +45,25 @@ public record PutObject(Catalog catalog, ContentStore contentStore) {
   }
 
   ObjectChange.Stored store(
-      AuthorizedRequest request, Bucket bucket, ChecksumInputStream body, ObjectMetadata metadata)
+      AuthorizedRequest request,
+      Bucket bucket,
+      ObjectEncryption encryption,
+      ChecksumInputStream body,
+      ObjectMetadata metadata)
       throws IOException {
     WriteCondition condition = WriteHeaders.condition(request);
-    StorageOptions storage = WriteHeaders.storage(request, bucket.storage());
-    try (ContentStore.Written written = contentStore.write(body, storage)) {
+    StorageOptions storage = encryption.storage(WriteHeaders.storage(request, bucket.storage()));
+    try (ContentStore.Written written = encryption.contents(contentStore).write(body, storage)) {
       PayloadDigests digests = body.digests();
       return catalog.change(
           new ObjectChange.Put(
               request.name(),
               written.manifest(),
-              digests.etag(),
-              digests.checksum(),
+              encryption.encrypt(encryption.etagOf(digests.etag())),
+              encryption.encrypt(digests.checksum()),
               storage.scope(),
               metadata,
-              condition));
+              new EtagConditions(sse).forCatalog(request.name(), condition)));
     }
   }
 }

@@ -10,6 +10,7 @@ import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.util.Optional;
 
@@ -40,14 +41,18 @@ public record CopySource(
   }
 
   /**
-   * Finds the object, which the caller must be allowed to read, and which must meet the {@code
-   * x-amz-copy-source-if-} conditions.
+   * Finds and decrypts the object, which the caller must be allowed to read, and which must meet
+   * the {@code x-amz-copy-source-if-} conditions.
    */
   public FoundObject find(
-      RequestAuthorizer authorizer, RequestedRange requestedRange, boolean locate) {
+      RequestAuthorizer authorizer,
+      ServerSideEncryption sse,
+      RequestedRange requestedRange,
+      boolean locate) {
     FoundObject object;
     try {
       object = findEitherSpelling(authorizer, requestedRange, locate);
+      object = object.decrypted(sse.forCopySource(request, object.content()));
     } catch (S3Exception e) {
       // Drop the error's headers: the client would take them to describe the destination.
       throw (e.error() == S3Error.METHOD_NOT_ALLOWED ? S3Error.INVALID_REQUEST : e.error())

@@ -12,16 +12,25 @@ import io.onefold.core.namespace.VersionId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.gateway.authorization.RequestAuthorizer;
+import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
+import io.onefold.gateway.s3.encryption.ObjectEncryption;
+import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
+import java.io.InputStream;
 import java.util.Optional;
 import java.util.function.Supplier;
 
-/** A version that is an object, and not a delete marker. */
-public record FoundObject(ObjectName name, ReadPlan plan, ObjectContent content) {
+/**
+ * A version that is an object, and not a delete marker.
+ *
+ * @param content with its ETag and checksum as the catalog keeps them, until {@link #decrypted}
+ */
+public record FoundObject(
+    ObjectName name, ReadPlan plan, ObjectContent content, ObjectEncryption encryption) {
   /**
    * Looks up the object that a request names, for an operation that is already allowed and reads no
    * data.
@@ -49,7 +58,7 @@ public record FoundObject(ObjectName name, ReadPlan plan, ObjectContent content)
     }
     ObjectVersion version = plan.version();
     if (version.content().isPresent()) {
-      return new FoundObject(name, plan, version.content().get());
+      return new FoundObject(name, plan, version.content().get(), ObjectEncryption.NONE);
     }
     S3Exception error =
         wanted.isPresent()
@@ -61,6 +70,26 @@ public record FoundObject(ObjectName name, ReadPlan plan, ObjectContent content)
     throw error
         .withHeader(S3Reply.DELETE_MARKER, true)
         .withHeader(S3Reply.VERSION_ID, version.id());
+  }
+
+  /** The object as clients see it. */
+  public FoundObject decrypted(ObjectEncryption with) {
+    return new FoundObject(name, plan, with.decrypt(content), with);
+  }
+
+  /** Decrypts it with the keys of a request that reads it. */
+  public FoundObject decrypted(ServerSideEncryption sse, AuthorizedRequest request) {
+    return decrypted(sse.forRead(request.head(), content));
+  }
+
+  /** The content as the catalog keeps it. */
+  public ObjectContent storedContent() {
+    return plan.version().content().orElseThrow();
+  }
+
+  /** Streams the bytes that the lookup located. */
+  public InputStream open(ContentStore store) {
+    return new ObjectRangeStream(encryption.contents(store), plan.slice().orElseThrow());
   }
 
   public ObjectMetadata metadata() {

@@ -1,0 +1,14 @@
+package io.onefold.core.catalog;
+
+import io.onefold.core.codec.Since;
+import io.onefold.core.codec.Tag;
+import io.onefold.core.encryption.WrappedKey;
+import java.util.Optional;
+
+/** Reads of the wrapped data key. Tags 170 to 174. */
+public sealed interface EncryptionQuery<R> extends CatalogQuery<R> {
+  /** Empty until a process is first started with a master key. */
+  @Tag(170)
+  @Since(2)
+  record FindDataKey() implements EncryptionQuery<Optional<WrappedKey>> {}
+}
