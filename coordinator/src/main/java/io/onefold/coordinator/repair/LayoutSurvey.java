@@ -3,6 +3,7 @@ package io.onefold.coordinator.repair;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
+import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ClusterState;
 import java.util.ArrayList;
@@ -16,7 +17,10 @@ import java.util.Optional;
 final class LayoutSurvey {
   /** What decides whether a layout of replicas is irregular. */
   private record Criteria(
-      long incarnation, long membersVersion, int replicas, List<NodeId> nodes) {}
+      long incarnation,
+      long membersVersion,
+      Optional<Epoch> redundancyChanged,
+      List<NodeId> nodes) {}
 
   /**
    * A scan that found no layout of replicas. That holds until the catalog's version of them
@@ -37,7 +41,10 @@ final class LayoutSurvey {
   List<LayoutCount> list(ClusterState cluster, List<NodeId> nodes) {
     Criteria criteria =
         new Criteria(
-            cluster.epoch().incarnation(), cluster.membersVersion(), cluster.replicas(), nodes);
+            cluster.epoch().incarnation(),
+            cluster.membersVersion(),
+            cluster.redundancyChanged(),
+            nodes);
     // A regular layout can gain a node that is down or leaving without a new version.
     Optional<Long> emptyAt =
         lastEmptyScan

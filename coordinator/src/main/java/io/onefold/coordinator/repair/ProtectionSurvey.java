@@ -64,9 +64,11 @@ public final class ProtectionSurvey {
 
   private static boolean isShort(Layout layout, Topology topology) {
     List<NodeId> up = layout.nodes().stream().filter(topology::isUp).toList();
+    int replicas = topology.cluster().replicas();
     return layout.isSealed()
         ? up.size() < layout.nodes().size()
-        : topology.domainsOf(up) < topology.cluster().replicas();
+            || (replicas > 1 && topology.mostInOneDomain(up) > layout.code().parityFragments())
+        : topology.domainsOf(up) < replicas;
   }
 
   private static long count(List<LayoutCount> layouts, Predicate<Layout> counted) {

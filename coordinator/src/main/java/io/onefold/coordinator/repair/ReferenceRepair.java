@@ -1,8 +1,6 @@
 package io.onefold.coordinator.repair;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.counting;
-import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.Batching;
@@ -302,14 +300,11 @@ final class ReferenceRepair {
   }
 
   private boolean maySealInto(Layout layout) {
-    long mostInOneDomain =
-        Collections.max(
-            layout.nodes().stream().collect(groupingBy(topology::domain, counting())).values());
     return topology.cluster().redundancy().code().equals(Optional.of(layout.code()))
         && Set.copyOf(layout.nodes()).size() == layout.nodes().size()
         && serving.containsAll(layout.nodes())
         && (topology.cluster().replicas() == 1
-            || mostInOneDomain <= layout.code().parityFragments());
+            || topology.mostInOneDomain(layout.nodes()) <= layout.code().parityFragments());
   }
 
   /** An entry that is not rewritten is lost, unless it is {@code readable} as it stands. */

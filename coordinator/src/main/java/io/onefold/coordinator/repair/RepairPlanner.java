@@ -106,16 +106,22 @@ final class RepairPlanner {
     }
     Optional<Layout> set =
         stripeSets.find(from.stripeSet()).filter(found -> found.code().equals(from.code()));
-    return set.isEmpty() ? chooser.choose(from) : set.filter(to -> canTakeOver(from, to));
+    if (from.nodes().stream().allMatch(this::stays)) {
+      // Nothing is lost, so like sealing, a conversion waits while a zone is down.
+      return set.isPresent()
+          ? set.filter(to -> canTakeOver(from, to))
+          : chooser.choose(from).filter(to -> StripeSetChooser.downZone(topology).isEmpty());
+    }
+    // If its own set cannot take the missing fragments, the whole stripe moves to another.
+    return set.filter(to -> canTakeOver(from, to)).or(() -> chooser.choose(from));
   }
 
   private boolean canTakeOver(Layout from, Layout to) {
-    Set<NodeId> writable = Set.copyOf(topology.select(NodeStatus::takesWrites));
     return IntStream.range(0, to.nodes().size())
         .allMatch(
             i ->
                 to.nodes().get(i).equals(from.nodes().get(i))
-                    || writable.contains(to.nodes().get(i)));
+                    || StripeSetChooser.room(topology, to.nodes().get(i)) > 0);
   }
 
   private Layout replicatedTarget(List<NodeId> current) {

@@ -30,7 +30,7 @@ public final class Sealer {
    * What a pass did.
    *
    * @param left the entries that it met and could not seal
-   * @param waiting whether it stopped because no stripe set takes data
+   * @param waiting whether it stopped because a zone is down, or no stripe set takes data
    */
   public record Pass(long sealed, long bytesSent, long left, boolean waiting) {}
 
@@ -66,7 +66,9 @@ public final class Sealer {
       if (!page.entries().isEmpty()) {
         Topology topology = context.directory().refresh();
         StripeSetChooser chooser = new StripeSetChooser(context.stripeSets(), topology);
-        if (!chooser.hasSets() || topology.cluster().deletesHeld()) {
+        if (!chooser.hasSets()
+            || StripeSetChooser.downZone(topology).isPresent()
+            || topology.cluster().deletesHeld()) {
           return new Pass(
               pass.sealed(), pass.bytesSent(), pass.left() + page.entries().size(), true);
         }

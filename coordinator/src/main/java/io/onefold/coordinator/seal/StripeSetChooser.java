@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.Rendezvous;
+import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeLifecycle;
@@ -37,7 +38,7 @@ public final class StripeSetChooser {
         sets.stream()
             .flatMap(set -> set.nodes().stream())
             .collect(groupingBy(node -> node, counting()));
-    for (Layout set : downZone(topology).isPresent() ? List.<Layout>of() : sets) {
+    for (Layout set : sets) {
       double weight =
           set.nodes().stream()
               .mapToDouble(
@@ -77,11 +78,13 @@ public final class StripeSetChooser {
         .map(Map.Entry::getKey);
   }
 
-  private static long room(Topology topology, NodeId node) {
+  /** What moves may still add to a node; 0 if it takes no writes, or not even one extent. */
+  public static long room(Topology topology, NodeId node) {
     return Optional.ofNullable(topology.nodes().get(node))
         .filter(NodeStatus::takesWrites)
         .flatMap(NodeStatus::report)
         .map(NodeReport::roomForMoves)
+        .filter(room -> room >= Extent.MAX_BYTES)
         .orElse(0L);
   }
 }

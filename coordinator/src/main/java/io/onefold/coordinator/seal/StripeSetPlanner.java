@@ -85,7 +85,7 @@ public final class StripeSetPlanner {
   }
 
   private boolean isCandidate(NodeStatus node) {
-    return stays(node.id()) && node.takesWrites() && node.report().orElseThrow().roomForMoves() > 0;
+    return stays(node.id()) && StripeSetChooser.room(topology, node.id()) > 0;
   }
 
   /** A node for which there is no successor stays in its place. */

@@ -189,4 +189,16 @@ class RepairWorkerTest {
     repair.step();
     assertThat(cluster.holders(extent)).containsExactly(2, 3);
   }
+
+  @Test
+  void aSurveyNoticesThatTheReplicasWentDownAndUpAgainMeanwhile() {
+    start(3, "abc");
+    cluster.put(1, 0, 1, 2);
+    ProtectionSurvey survey = new ProtectionSurvey(cluster.context, REPAIR_AFTER);
+    assertThat(survey.take(cluster.topology()).underReplicated()).isZero();
+    new RedundancySettings(cluster.context).change(old -> Redundancy.of(2));
+    repair.step();
+    new RedundancySettings(cluster.context).change(old -> Redundancy.of(3));
+    assertThat(survey.take(cluster.topology()).underReplicated()).isOne();
+  }
 }

@@ -23,12 +23,16 @@ import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Block;
+import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
+import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.PackedBlocks;
 import io.onefold.core.catalog.ClusterChange;
+import io.onefold.core.erasure.BlockCoder;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
@@ -369,5 +373,51 @@ class SealerTest {
             i ->
                 assertThat(cluster.read(positions.get(i)))
                     .isEqualTo(fingerprints(blocks(100 * i))));
+  }
+
+  @Test
+  void aStripeMovesToAnotherSetIfItsSuccessorNodeTakesNothing() {
+    ExtentPosition position = putSealed(blocks(0));
+    List<Integer> holders = cluster.holders(position);
+    List<Integer> spares =
+        IntStream.range(0, 9).boxed().filter(node -> !holders.contains(node)).toList();
+    Layout from = cluster.extents(position).get(0).layout();
+    Layout repaired = replacing(from, holders.get(0), spares.get(0));
+    Layout stuck = replacing(repaired, holders.get(2), spares.get(1));
+    cluster.change(
+        new ClusterChange.SetStripeSets(
+            cluster.context.stripeSets(),
+            new StripeSets(99, List.of(stuck, new Layout(99, 4, repaired.nodes())))));
+    cluster.stop(holders.get(0), REPAIR_AFTER);
+    cluster.stop(spares.get(1), Duration.ZERO);
+
+    assertThat(repair.pass().moved()).isOne();
+    assertThat(cluster.extents(position).get(0).layout().spareNodes(cluster.topology()))
+        .isEqualTo(2);
+    assertThat(cluster.read(position)).isEqualTo(fingerprints(blocks(0)));
+  }
+
+  @Test
+  void equalFragmentsOfDifferentBlocksDifferInTheEndOfTheirNames() {
+    byte[] edited = InMemoryCluster.block(1).data().clone();
+    edited[0]++;
+    List<Block> twins =
+        List.of(
+            InMemoryCluster.block(1),
+            new Block(Fingerprint.sha256(edited), edited, 0, edited.length));
+    try (BlockPacker packer = new BlockPacker()) {
+      List<PackedBlock> third =
+          new BlockCoder(new ErasureCode(4, 2))
+              .cut(packer.pack(twins, Compression.NONE, DedupScope.CLUSTER).split())
+              .get(2);
+      assertThat(third.get(0).payload()).isEqualTo(third.get(1).payload());
+      assertThat(third.get(0).fingerprint().fourth())
+          .isNotEqualTo(third.get(1).fingerprint().fourth());
+    }
+  }
+
+  private Layout replacing(Layout set, int node, int by) {
+    return set.withNodes(
+        set.nodes().stream().map(id -> id.equals(cluster.id(node)) ? cluster.id(by) : id).toList());
   }
 }

@@ -14,7 +14,7 @@ import java.util.Arrays;
  *       by which a node finds the fragment whatever the block's stored form.
  *   <li>The 4 bytes of the stored form's checksum.
  *   <li>16 bytes of the SHA-256 of the fragment's own bytes, so different fragments never share a
- *       name.
+ *       name. The last 8 are XORed with the first 8 and the second 8 of the name.
  * </ol>
  */
 public final class FragmentFingerprints {
@@ -24,12 +24,8 @@ public final class FragmentFingerprints {
 
   public static Fingerprint of(PackedBlock block, ErasureCode code, int index, ByteBuffer payload) {
     Fingerprint stem = stem(block.fingerprint(), code, index);
-    Fingerprint hash = hash(payload);
-    return new Fingerprint(
-        stem.first(),
-        stem.second() | Integer.toUnsignedLong(block.storedChecksum()),
-        hash.first(),
-        hash.second());
+    return complete(
+        stem.first(), stem.second() | Integer.toUnsignedLong(block.storedChecksum()), payload);
   }
 
   /** The stem, followed by zeros. */
@@ -49,12 +45,17 @@ public final class FragmentFingerprints {
   }
 
   static boolean matches(Fingerprint fragment, ByteBuffer payload) {
-    Fingerprint hash = hash(payload);
-    return fragment.third() == hash.first() && fragment.fourth() == hash.second();
+    return complete(fragment.first(), fragment.second(), payload).equals(fragment);
   }
 
-  private static Fingerprint hash(ByteBuffer payload) {
-    return Fingerprint.sha256(
-        payload.array(), payload.arrayOffset() + payload.position(), payload.remaining());
+  /**
+   * Recipe records name a block by its last 8 bytes, so those differ even where two blocks have an
+   * equal fragment.
+   */
+  private static Fingerprint complete(long first, long second, ByteBuffer payload) {
+    Fingerprint hash =
+        Fingerprint.sha256(
+            payload.array(), payload.arrayOffset() + payload.position(), payload.remaining());
+    return new Fingerprint(first, second, hash.first(), hash.second() ^ first ^ second);
   }
 }

@@ -1,5 +1,8 @@
 package io.onefold.core.topology;
 
+import static java.util.stream.Collectors.counting;
+import static java.util.stream.Collectors.groupingBy;
+
 import io.onefold.core.admin.NodeState;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
@@ -59,6 +62,12 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
   /** The number of failure domains that these nodes are in. */
   public int domainsOf(Collection<NodeId> some) {
     return (int) some.stream().map(this::domain).distinct().count();
+  }
+
+  /** The most of these nodes that share a failure domain. */
+  public long mostInOneDomain(Collection<NodeId> some) {
+    return some.stream().collect(groupingBy(this::domain, counting())).values().stream()
+        .reduce(0L, Math::max);
   }
 
   /** The number of failure domains with such a node. */
