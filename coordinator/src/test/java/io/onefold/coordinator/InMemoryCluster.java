@@ -124,6 +124,10 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
     leases.begin(session);
   }
 
+  public synchronized void advanceClock(Duration time) {
+    nowMillis += time.toMillis();
+  }
+
   public NodeId id(int node) {
     return nodes.get(node).id();
   }

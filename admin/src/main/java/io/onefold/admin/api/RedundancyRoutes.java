@@ -32,7 +32,7 @@ final class RedundancyRoutes {
     JsonBody body = request.body("replicas", "minZones", "code", "sealAfter", "survives");
     Optional<Integer> replicas = count(body, "replicas");
     Optional<Integer> minZones = count(body, "minZones");
-    Optional<Optional<ErasureCode>> code = body.text("code").map(ErasureCode::parseOrOff);
+    Optional<String> code = body.text("code");
     Optional<Long> sealAfter =
         body.text("sealAfter").map(text -> DurationText.parse(text).toMillis());
     return AdminReply.ok(
@@ -47,7 +47,7 @@ final class RedundancyRoutes {
               return new Redundancy(
                   newReplicas,
                   minZones.orElse(old.givenMinZones()),
-                  code.orElse(old.code()),
+                  code.isPresent() ? ErasureCode.parseOrOff(code.get()) : old.code(),
                   sealAfter.orElse(old.sealAfterMillis()));
             }));
   }

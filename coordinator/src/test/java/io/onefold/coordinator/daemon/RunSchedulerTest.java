@@ -40,7 +40,7 @@ class RunSchedulerTest implements DaemonClient.Transport {
         await().atMost(Duration.ofMinutes(1)).until(() -> !finishedRuns().isEmpty());
         assertThat(cluster.storedExtents()).containsExactly(1L, 1L);
 
-        cluster.nowMillis += Duration.ofMinutes(6).toMillis();
+        cluster.advanceClock(Duration.ofMinutes(6));
         await()
             .atMost(Duration.ofMinutes(1))
             .until(() -> finishedRuns().stream().anyMatch(run -> run.total().extentsMoved() == 1));
@@ -74,10 +74,15 @@ class RunSchedulerTest implements DaemonClient.Transport {
               0,
               List.of(),
               Optional.empty());
-      daemon.publish(state = state.after(new DaemonEvent.Started(run)));
+      apply(new DaemonEvent.Started(run));
       return (R) run;
     }
-    daemon.publish(state = state.after(((CoordinatorRequest.RecordEvent) request).event()));
+    apply(((CoordinatorRequest.RecordEvent) request).event());
     return (R) state.status();
+  }
+
+  private void apply(DaemonEvent event) {
+    state = state.after(event);
+    daemon.publish(state);
   }
 }

@@ -222,7 +222,7 @@ class SealerTest {
     ExtentPosition younger = cluster.put(blocks(100), Compression.ZSTD, 0, 3, 6);
     for (int minute = 1; minute <= 60; minute++) {
       assertThat(cluster.holders(older)).hasSize(3);
-      cluster.nowMillis += Duration.ofMinutes(1).toMillis();
+      cluster.advanceClock(Duration.ofMinutes(1));
       cluster.change(new ClusterChange.AdvanceEpoch(true));
       sealer.sealAged();
     }

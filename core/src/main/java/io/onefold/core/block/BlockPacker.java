@@ -161,16 +161,17 @@ public final class BlockPacker implements AutoCloseable {
       return block;
     }
     try {
-      ByteBuffer bytes = unpack(block);
-      byte[] frame = compress(bytes.array(), new byte[0]);
+      byte[] bytes = new byte[block.length()];
+      unpack(block).get(bytes);
+      byte[] frame = compress(bytes, new byte[0]);
       int lightBytes = block.size() - PackedBlock.overhead(block.scope());
       PackedBlock settled =
           PackedBlock.settled(
-              new Block(block.fingerprint(), bytes.array(), 0, block.length()),
+              new Block(block.fingerprint(), bytes, 0, block.length()),
               block.scope(),
               frame.length < lightBytes ? ByteBuffer.wrap(frame) : decrypted(block),
               block.isEncrypted() ? cipher(block.scope()) : null);
-      return unpack(settled).equals(bytes) ? settled : block;
+      return unpack(settled).equals(ByteBuffer.wrap(bytes)) ? settled : block;
     } catch (Refusal damaged) {
       return block;
     }

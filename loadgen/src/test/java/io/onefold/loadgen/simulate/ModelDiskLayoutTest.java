@@ -27,7 +27,7 @@ class ModelDiskLayoutTest {
 
   /** What a node takes for an extent of one block, of which it keeps these bytes. */
   private static long onNode(int bytes) {
-    return 53 + bytes + 45 + 46 + 250;
+    return 53L + bytes + 45 + 46 + 250;
   }
 
   @Test

@@ -111,9 +111,9 @@ public final class PackStore implements AutoCloseable {
       while (run.hasRemaining()) {
         int length = Math.min(run.remaining(), gathered.remaining());
         if (length == gathered.capacity()) {
-          to.append(run.array(), run.position(), length);
+          to.append(run.array(), run.arrayOffset() + run.position(), length);
         } else {
-          gathered.put(run.array(), run.position(), length);
+          gathered.put(run.array(), run.arrayOffset() + run.position(), length);
         }
         run.position(run.position() + length);
         if (!gathered.hasRemaining()) {
@@ -262,13 +262,15 @@ public final class PackStore implements AutoCloseable {
     return blocks;
   }
 
-  /** Joins the items that follow each other in one array. The results have no array offset. */
+  /** Joins the items that follow each other in one array. */
   private static List<ByteBuffer> contiguousBuffers(List<ByteBuffer> items) {
     List<ByteBuffer> runs = new ArrayList<>();
     for (ByteBuffer item : items) {
       int start = item.arrayOffset() + item.position();
       ByteBuffer last = runs.isEmpty() ? null : runs.get(runs.size() - 1);
-      if (last != null && last.limit() == start && last.array() == item.array()) {
+      if (last != null
+          && last.arrayOffset() + last.limit() == start
+          && last.array() == item.array()) {
         last.limit(start + item.remaining());
       } else {
         runs.add(ByteBuffer.wrap(item.array(), start, item.remaining()));

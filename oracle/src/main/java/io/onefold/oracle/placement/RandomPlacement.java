@@ -88,7 +88,8 @@ public final class RandomPlacement implements PlacementPolicy {
       for (NodeStatus node : topology.nodes().values()) {
         if (!node.takesWrites() || !allowed.test(node.member()) || taken.contains(node.member())) {
           continue;
-        } else if (shares(taken, node, NodeRecord::domain)) {
+        }
+        if (shares(taken, node, NodeRecord::domain)) {
           sameDomain.add(node);
         } else {
           (shares(taken, node, member -> member.address().host()) ? sameHost : apart).add(node);
