@@ -42,6 +42,8 @@
     <awssdk.version>2.59.7</awssdk.version>
     <ratis.version>3.3.0</ratis.version>
     <slf4j.version>2.0.20</slf4j.version>
+    <!-- Tests are short, and on two cores the optimizing compiler costs them more than it saves. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
     <!-- Messages carry bytes in records, and the codec writes enums by position. -->
     <errorprone>-Xplugin:ErrorProne -Xep:ArrayRecordComponent:OFF -Xep:EnumOrdinal:OFF</errorprone>
   </properties>
