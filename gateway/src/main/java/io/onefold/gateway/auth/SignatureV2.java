@@ -103,6 +103,8 @@ record SignatureV2(
             amzHeaders(request));
     String query = signedQuery(request);
     return paths(request)
+        .flatMap(path -> Stream.of(path, path + repeatedSubresource(request)))
+        .distinct()
         .anyMatch(
             path ->
                 verify(
@@ -145,6 +147,22 @@ record SignatureV2(
                         : pair.getKey() + "=" + pair.getValue())
             .collect(joining("&"));
     return query.isEmpty() ? "" : "?" + query;
+  }
+
+  /**
+   * Some releases of botocore, such as Debian 12's, also sign the subresource as part of the path.
+   */
+  private static String repeatedSubresource(S3Request request) {
+    if (request.query().isEmpty()) {
+      return "";
+    }
+    Map.Entry<String, String> first = request.query().get(0);
+    if (first.equals(Map.entry("list-type", "2"))) {
+      return "?list-type=2";
+    }
+    return first.getValue().isEmpty() && SIGNED_PARAMETERS.contains(first.getKey())
+        ? "?" + first.getKey()
+        : "";
   }
 
   /**

@@ -98,6 +98,8 @@ class ClientsTest extends S3Fixture {
         put = {"Bucket": "bucket", "Key": "caf\\u00e9 ?", "ContentType": "text/plain", "Metadata": {"m": "1"}}
         url = s3.generate_presigned_url("put_object", put)
         urllib.request.urlopen(urllib.request.Request(url, b"text", {"Content-Type": "text/plain"}, method="PUT"))
+        for listing in ["list_objects_v2", "list_object_versions"]:
+            urllib.request.urlopen(s3.generate_presigned_url(listing, {"Bucket": "bucket"}))
         """);
     run(python + " script.py " + endpoint);
     assertThat(head("caf\u00e9 ?").metadata()).containsEntry("m", "1");

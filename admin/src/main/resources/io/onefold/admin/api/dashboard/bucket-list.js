@@ -1,7 +1,7 @@
 // The page of all buckets.
 
 import * as api from "./api.js";
-import { describePolicy, quotaNote } from "./buckets.js";
+import { describePolicy, publicMark, quotaNote } from "./buckets.js";
 import { button, checkbox, control, field, fill, heading, input, link } from "./controls.js";
 import { ask } from "./dialogs.js";
 import { element, small, table } from "./dom.js";
@@ -14,7 +14,7 @@ const MAX_SHOWN = 200;
 const NAME_RULE = "3 to 63 lower-case letters, digits, dots and hyphens.";
 
 const COLUMNS = [
-  { title: "Name", cell: (bucket) => [link(folderRoute(bucket.name), bucket.name), small(describePolicy(bucket))] },
+  { title: "Name", cell: (bucket) => [link(folderRoute(bucket.name), bucket.name), ...publicMark(bucket), small(describePolicy(bucket))] },
   { title: "Objects", number: true, cell: (bucket) => [count(bucket.objects)] },
   { title: "Size", number: true, cell: (bucket) => [bytes(bucket.logicalBytes), ...quotaNote(bucket)] },
   { title: "Made", cell: (bucket) => [timestamp(bucket.createdAt)] },

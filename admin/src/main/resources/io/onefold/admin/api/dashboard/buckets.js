@@ -20,7 +20,7 @@ export function showBuckets(buckets) {
   setChildren(byId("buckets"), shown.length > 0 ? table(COLUMNS, shown) : none());
 }
 
-function publicMark(bucket) {
+export function publicMark(bucket) {
   return bucket.public ? [" ", element("span", "public", "public")] : [];
 }
 

@@ -71,11 +71,6 @@ public final class AclGrants {
 
   /** The ACL in an {@code AccessControlPolicy}. */
   public static CannedAcl inXml(XmlElement policy) {
-    Optional<String> owner = policy.find("Owner").flatMap(element -> element.textOf("ID"));
-    if (!owner.orElse(AccountOwner.ID).strip().equals(AccountOwner.ID)) {
-      throw S3Error.ACCESS_DENIED.because(
-          "the owner is " + AccountOwner.ID + ", and cannot change");
-    }
     List<Grant> grants = new ArrayList<>();
     for (XmlElement grant : policy.require("AccessControlList").withOnly("Grant").children()) {
       XmlElement grantee =
@@ -86,6 +81,11 @@ public final class AclGrants {
       grants.add(
           grant(
               grantee.name(), grantee.text().strip(), grant.require("Permission").text().strip()));
+    }
+    Optional<String> owner = policy.find("Owner").flatMap(element -> element.textOf("ID"));
+    if (!owner.orElse(AccountOwner.ID).strip().equals(AccountOwner.ID)) {
+      throw S3Error.ACCESS_DENIED.because(
+          "the owner is " + AccountOwner.ID + ", and cannot change");
     }
     return toCanned(grants);
   }
