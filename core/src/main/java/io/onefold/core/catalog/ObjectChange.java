@@ -117,7 +117,7 @@ public sealed interface ObjectChange<R> extends CatalogChange<R> {
   @Tag(88)
   @Since(2)
   record SetLegalHold(ObjectName name, Optional<VersionId> version, boolean on)
-implements ObjectChange<Stored> {}
+      implements ObjectChange<Stored> {}
 
   @Tag(71)
   @Since(2)

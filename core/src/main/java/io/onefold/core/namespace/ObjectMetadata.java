@@ -13,7 +13,8 @@ public record ObjectMetadata(
     Map<String, String> headers,
     Map<String, String> tags,
     @Since(2) StorageClass storageClass,
-    @Since(2) ObjectLock lock, @Since(2) CannedAcl acl) {
+    @Since(2) ObjectLock lock,
+    @Since(2) CannedAcl acl) {
   public static final ObjectMetadata NONE = new ObjectMetadata(Map.of(), Map.of());
 
   /** Headers and tags, with the defaults for the rest. */
@@ -36,9 +37,9 @@ public record ObjectMetadata(
 
   public ObjectMetadata withTags(Map<String, String> changed) {
     return new ObjectMetadata(headers, changed, storageClass, lock, acl);
-}
+  }
 
-public ObjectMetadata with(CannedAcl changed) {
-return new ObjectMetadata(headers, tags, storageClass, lock, changed);
+  public ObjectMetadata with(CannedAcl changed) {
+    return new ObjectMetadata(headers, tags, storageClass, lock, changed);
   }
 }

@@ -62,7 +62,8 @@ public final class ObjectReads {
         bucket.hasLifecycle() && VersionTables.isCurrent(view, read.name(), version)
             ? LifecycleTable.of(view, bucket, read.name().key()).ofLatest(version)
             : Optional.empty();
-    return new ReadPlan(bucket.versioning() != Bucket.Versioning.OFF, version, slice, expiry, bucket.access());
+    return new ReadPlan(
+        bucket.versioning() != Bucket.Versioning.OFF, version, slice, expiry, bucket.access());
   }
 
   private static Optional<Slice> resolve(

@@ -43,9 +43,15 @@ public final class WriteHeaders {
   /** The given headers and tags, with the settings that a copy never takes from its source. */
   public static ObjectMetadata metadata(
       AuthorizedRequest request, Map<String, String> headers, Map<String, String> tags) {
-    ObjectMetadata metadata = new ObjectMetadata(headers, tags, StorageClasses.of(request), LockHeaders.lock(request), AclGrants.inHeaders(request.head()).orElse(CannedAcl.PRIVATE));
-request.authorizer().requireMayCreate(metadata);
-return metadata;
+    ObjectMetadata metadata =
+        new ObjectMetadata(
+            headers,
+            tags,
+            StorageClasses.of(request),
+            LockHeaders.lock(request),
+            AclGrants.inHeaders(request.head()).orElse(CannedAcl.PRIVATE));
+    request.authorizer().requireMayCreate(metadata);
+    return metadata;
   }
 
   /** The headers to keep. */
