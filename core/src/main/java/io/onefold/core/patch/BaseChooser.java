@@ -1,6 +1,5 @@
 package io.onefold.core.patch;
 
-import java.util.function.LongFunction;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.block.Patch;
@@ -9,6 +8,7 @@ import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongFunction;
 
 /**
  * Chooses the extents that a patch is tried against, by the features that they share. Stateless.
