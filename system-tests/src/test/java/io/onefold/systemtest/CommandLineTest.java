@@ -59,7 +59,7 @@ class CommandLineTest {
           """
       statu                          | did you mean status
       dedup                          | see 'onefold dedup --help'
-      dedup run --hints magic        | --hints: 'magic' is not one of refcount, sweep, similarity
+      dedup run --hints magic        | --hints: 'magic' is not one of refcount, sweep, similarity, resemblance
       dedup limit --bytes fast       | --bytes: 'fast' is not a size
       status --admin-port 0          | --admin-port: '0' is not a whole number
       status --admin-url ftp://x     | --admin-url: give a URL

@@ -68,8 +68,8 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
         Stream.of(
                 new DashboardRoutes(metrics).routes(),
                 new HealthRoutes(operations, readiness).routes(),
-                new DedupRoutes(operations, waiter).routes(),
                 new RedundancyRoutes(operations).routes(),
+                new DedupRoutes(operations, catalog, waiter).routes(),
                 new JobRoutes(operations, waiter).routes(),
                 new BucketRoutes(catalog).routes(),
                 new BucketAccessRoutes(catalog).routes(),

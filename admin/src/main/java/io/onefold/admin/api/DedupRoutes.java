@@ -9,8 +9,12 @@ import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.MoveRateLimit;
+import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ClusterQuery;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.ClusterState;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Supplier;
@@ -22,9 +26,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class DedupRoutes {
   private final AdminOperations operations;
+  private final Catalog catalog;
   private final WorkWaiter waiter;
 
-  DedupRoutes(AdminOperations operations, WorkWaiter waiter) {
+  DedupRoutes(AdminOperations operations, Catalog catalog, WorkWaiter waiter) {
+    this.catalog = catalog;
     this.operations = operations;
     this.waiter = waiter;
   }
@@ -48,7 +54,7 @@ final class DedupRoutes {
     JsonBody body = request.body("hints", "dryRun");
     DedupRunRequest runRequest =
         new DedupRunRequest(
-            body.enumValues("hints", DedupHint.class).orElse(DedupRunRequest.DEFAULT.hints()),
+            body.enumValues("hints", DedupHint.class).orElseGet(this::defaultHints),
             body.flag("dryRun").orElse(false));
     if (!request.waits()) {
       return AdminReply.accepted(RunJson.of(operations.startRun(runRequest)));
@@ -58,6 +64,15 @@ final class DedupRoutes {
           DedupRun run = wait.start(() -> operations.startRun(runRequest), this::isRunUnderWay);
           return AdminReply.ok(awaitEnd(wait, RunJson.of(run)));
         });
+  }
+
+  private List<DedupHint> defaultHints() {
+    return DedupRunRequest.defaultAt(
+            catalog
+                .query(new ClusterQuery.State())
+                .map(ClusterState::format)
+                .orElse(Formats.NEWEST))
+        .hints();
   }
 
   private AdminReply history() {

@@ -125,7 +125,7 @@ paths:
                   type: array
                   minItems: 1
                   items: { $ref: "#/components/schemas/Hint" }
-                  default: [refcount, sweep, similarity]
+                  description: By default, all that the cluster's format allows. Resemblance needs format 2.
                 dryRun: { type: boolean, default: false, description: Move nothing. }
             example: { hints: [refcount, sweep], dryRun: true }
       responses:
@@ -645,7 +645,7 @@ components:
 
   schemas:
     Count: { type: integer, format: int64 }
-    Hint: { type: string, enum: [refcount, sweep, similarity] }
+    Hint: { type: string, enum: [refcount, sweep, similarity, resemblance] }
     State: { type: string, enum: [running, paused, done, cancelled, failed] }
 
     Redundancy:

@@ -9,7 +9,6 @@ import io.onefold.cli.input.SizeConverter;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.admin.DedupHint;
-import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.MoveRateLimit;
 import java.util.ArrayList;
 import java.util.List;
@@ -35,7 +34,7 @@ public final class DedupCommand {
         split = ",",
         hideParamSyntax = true,
         converter = HintConverter.class,
-        description = "Which of refcount, sweep and similarity to use. Default: all.")
+        description = "Which of refcount, sweep, similarity and resemblance to use. Default: all.")
     List<DedupHint> hints = new ArrayList<>();
 
     @Option(names = "--no-wait", description = "Return once the run has begun.")
@@ -172,11 +171,9 @@ public final class DedupCommand {
 
   private static void start(RunFlags flags, boolean dryRun, AdminOptions admin) {
     Map<String, ?> body =
-        Map.of(
-            "hints",
-            flags.hints.isEmpty() ? DedupRunRequest.DEFAULT.hints() : flags.hints,
-            "dryRun",
-            dryRun);
+        flags.hints.isEmpty()
+            ? Map.of("dryRun", dryRun)
+            : Map.of("hints", flags.hints, "dryRun", dryRun);
     AdminResponse response =
         flags.noWait
             ? admin.client().send("POST", "/dedup/runs", body)

@@ -13,7 +13,7 @@ import io.onefold.loadgen.simulate.SavingsForecast;
 import io.onefold.loadgen.simulate.SimulationStage;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.function.ToLongFunction;
+import java.util.Map;
 
 /** Renders a forecast as one HTML page, with no scripts or external resources. */
 public record ForecastHtml(ForecastReport forecast, String source) {
@@ -43,7 +43,7 @@ public record ForecastHtml(ForecastReport forecast, String source) {
       .local { fill: #d9822b; }
       .refcount { fill: #8fc1e8; }
       .sweep { fill: #4a94d1; }
-      .similarity { fill: #1f66b0; }
+      .similarity { fill: #1f66b0; } .resemblance { fill: #2e9e6b; }
       </style>
       """;
 
@@ -75,7 +75,7 @@ public record ForecastHtml(ForecastReport forecast, String source) {
                     UnitFormatter.count(cluster.nodes(), "node"),
                     forecast.logicalBytes(),
                     forecast.oneNodeBytes(),
-                    cluster::stored))
+                    cluster.storedBytes()))
         .toList();
   }
 
@@ -87,7 +87,7 @@ public record ForecastHtml(ForecastReport forecast, String source) {
                     ForecastText.label(band) + " copies",
                     band.logicalBytes(),
                     band.oneNodeBytes(),
-                    band::stored))
+                    band.storedBytes()))
         .toList();
   }
 
@@ -124,15 +124,11 @@ public record ForecastHtml(ForecastReport forecast, String source) {
   }
 
   private static Group group(
-      String label, long logical, long oneNode, ToLongFunction<SimulationStage> stored) {
+      String label, long logical, long oneNode, Map<SimulationStage, Long> stored) {
     List<Bar> bars = new ArrayList<>();
-    for (SimulationStage stage : SimulationStage.values()) {
-      bars.add(
-          new Bar(
-              ForecastText.label(stage),
-              EnumConverter.of(stage),
-              logical - stored.applyAsLong(stage)));
-    }
+    stored.forEach(
+        (stage, bytes) ->
+            bars.add(new Bar(ForecastText.label(stage), EnumConverter.of(stage), logical - bytes)));
     bars.add(new Bar("one big node", "one", logical - oneNode));
     return new Group(label, bars);
   }

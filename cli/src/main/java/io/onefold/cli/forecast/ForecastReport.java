@@ -1,5 +1,6 @@
 package io.onefold.cli.forecast;
 
+import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Chunking;
 import io.onefold.loadgen.simulate.SavingsForecast;
 import io.onefold.loadgen.simulate.SimulationStage;
@@ -25,7 +26,7 @@ public record ForecastReport(
     List<Trial> policies,
     @Nullable Chunking bestChunking) {
 
-  /** What a policy stores, on one node and on a cluster after all hints. */
+  /** What a policy stores, on one node and on a cluster before patches. */
   public record Trial(Chunking chunking, long oneNodeBytes, int nodes, long storedBytes) {}
 
   public Trial trial() {
@@ -38,6 +39,19 @@ public record ForecastReport(
         Collections.min(trials, Comparator.comparingLong(Trial::storedBytes)).chunking();
     return new ForecastReport(
         objects, logicalBytes, oneNodeBytes, chunking, replicas, code, clusters, trials, best);
+  }
+
+  public ForecastReport withPatches(RunTotals patches) {
+    return new ForecastReport(
+        objects,
+        logicalBytes,
+        oneNodeBytes,
+        chunking,
+        replicas,
+        code,
+        clusters.stream().map(cluster -> cluster.withPatches(patches, replicas)).toList(),
+        policies,
+        bestChunking);
   }
 
   SavingsForecast largest() {

@@ -70,7 +70,8 @@ public record ForecastText(ForecastReport forecast) {
               disk.replicatedBytes()));
       rows.add(diskRow("", code, disk.sealedBytes(), disk.smallObjectBytes()));
     }
-    return Optional.of(new Section("Raw disk after a run, without compression", "rlrrr", rows));
+    return Optional.of(
+        new Section("Raw disk after a run, without compression or patches", "rlrrr", rows));
   }
 
   private List<String> diskRow(String nodes, String layout, long bytes, long replicaBytes) {
@@ -139,7 +140,7 @@ public record ForecastText(ForecastReport forecast) {
       Stream<String> shares =
           Stream.concat(
                   Stream.of(band.oneNodeBytes()),
-                  Stream.of(SimulationStage.values()).map(band::stored))
+                  SimulationStage.exact().stream().map(band::stored))
               .map(
                   stored ->
                       UnitFormatter.percent(band.logicalBytes() - stored, forecast.logicalBytes()));

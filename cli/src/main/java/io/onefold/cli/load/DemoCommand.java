@@ -168,7 +168,7 @@ public final class DemoCommand implements Callable<Integer> {
 
   private static String bar(String label, long bytes, long logical) {
     String bar = "█".repeat((int) Math.max(1, Math.round((double) BAR_WIDTH * bytes / logical)));
-    return "%-12s  %s%s  %10s  %6s"
+    return "%-13s  %s%s  %10s  %6s"
         .formatted(
             label,
             bar,
@@ -189,13 +189,18 @@ public final class DemoCommand implements Callable<Integer> {
         result.logicalBytes()
             - Objects.requireNonNull(result.storedBytes().get(SimulationStage.SIMILARITY));
     long possible = result.logicalBytes() - result.oneNodeBytes();
-    return "Verified %s byte for byte. %s"
+    long patched =
+        result.logicalBytes()
+            - saved
+            - Objects.requireNonNull(result.storedBytes().get(SimulationStage.RESEMBLANCE));
+    return "Verified %s byte for byte. %s%s"
         .formatted(
             UnitFormatter.count(result.verifiedObjects(), "object"),
             possible == 0
                 ? "The data has no duplicates."
                 : "The cluster saved "
                     + UnitFormatter.percent(saved, possible)
-                    + " of what one big node would.");
+                    + " of what one big node would.",
+            patched <= 0 ? "" : " Patches saved " + UnitFormatter.bytes(patched) + " more.");
   }
 }

@@ -18,6 +18,7 @@ import io.onefold.loadgen.dataset.DataSet;
 import io.onefold.loadgen.dataset.FolderDataSet;
 import io.onefold.loadgen.simulate.ChunkedDataSet;
 import io.onefold.loadgen.simulate.DedupSimulation;
+import io.onefold.loadgen.simulate.PatchSimulation;
 import io.onefold.loadgen.simulate.SavingsForecast;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -116,6 +117,13 @@ public final class SimulateCommand implements Callable<Integer> {
               Objects.requireNonNullElse(chunking, StoragePolicy.DEFAULT.chunking()),
               nodes(),
               progressLine);
+      // A CSV says which blocks are equal, but not which are nearly so.
+      if (data instanceof FolderDataSet) {
+        forecast =
+            forecast.withPatches(
+                PatchSimulation.run(
+                    data, forecast.chunking(), progressLine.count("patching", forecast.objects())));
+      }
       if (chunking == null && data instanceof FolderDataSet) {
         forecast = forecast.with(trials(data, forecast, progressLine));
       }

@@ -66,7 +66,9 @@ public final class RunScheduler implements Runnable {
     if (due
         && !daemon.state().status().paused()
         && !context.directory().topology().cluster().deletesHeld()) {
-      daemon.ask(new CoordinatorRequest.StartRun(DedupRunRequest.DEFAULT, true));
+      daemon.ask(
+          new CoordinatorRequest.StartRun(
+              DedupRunRequest.defaultAt(context.directory().topology().cluster().format()), true));
     }
   }
 

@@ -1,6 +1,7 @@
 package io.onefold.core.admin;
 
 import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
 
 /** A way to find duplicates on different nodes. A run uses its hints in this order. */
 @MessageId(792484)
@@ -10,5 +11,11 @@ public enum DedupHint {
   /** Prefixes of all fingerprints are merged, which finds every identical extent. */
   SWEEP,
   /** Each extent's smallest block fingerprints are merged, which finds extents that overlap. */
-  SIMILARITY
+  SIMILARITY,
+  /**
+   * Features that survive small edits find an extent's relatives, and it is replaced with a patch
+   * against them.
+   */
+  @Since(2)
+  RESEMBLANCE
 }

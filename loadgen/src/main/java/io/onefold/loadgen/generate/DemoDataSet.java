@@ -6,8 +6,12 @@ import io.onefold.loadgen.dataset.SyntheticObject;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
-/** A small data set with something for each hint to find: popular files, pairs, and edits. */
+/**
+ * A small data set with something for each hint to find: popular files, pairs, edits, and nightly
+ * dumps.
+ */
 public final class DemoDataSet implements DataSet {
   /**
    * A group of files. Each version of a file differs from the previous one by a number of block
@@ -22,8 +26,11 @@ public final class DemoDataSet implements DataSet {
           new FileGroup("photos", 60, 96, 3, 0),
           new FileGroup("reports", 10, 192, 10, 2));
 
+  private static final int NIGHTS = 7;
+
   @Override
   public void forEach(Consumer<? super DataSetObject> each) {
+    IntStream.range(0, NIGHTS).mapToObj(NightlyDump::new).forEach(each);
     SplittableRandom random = new SplittableRandom(1);
     for (FileGroup group : GROUPS) {
       for (int file = 0; file < group.files(); file++) {

@@ -20,9 +20,10 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes a data set to an empty model cluster, and simulates one run with each hint in turn. It
- * runs on the calling thread. Simulations that share a {@link ChunkedDataSet} must not overlap;
- * each restores it when it ends, even by failure.
+ * Writes a data set to an empty model cluster, and simulates one run with each hint in turn, except
+ * for resemblance, which {@link PatchSimulation} covers. It runs on the calling thread. Simulations
+ * that share a {@link ChunkedDataSet} must not overlap; each restores it when it ends, even by
+ * failure.
  */
 public final class DedupSimulation {
   /** Sums the totals of a pass's steps, and applies no rate limit. */
@@ -89,7 +90,7 @@ public final class DedupSimulation {
     data.writes.forEach(
         (int extent) -> catalog.write(extent, placement.choose(List.of(), Set.of())));
     measure.accept(SimulationStage.LOCAL);
-    for (DedupHint hint : DedupHint.values()) {
+    for (DedupHint hint : List.of(DedupHint.REFCOUNT, DedupHint.SWEEP, DedupHint.SIMILARITY)) {
       onStage.accept(SimulationStage.after(hint));
       totalsByHint.put(hint, data.chunking == Chunking.NONE ? RunTotals.ZERO : pass(hint));
       measure.accept(SimulationStage.after(hint));

@@ -2,6 +2,7 @@ package io.onefold.loadgen.simulate;
 
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.RunTotals;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -11,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * The simulated savings of one cluster size. Stored bytes are per replica.
  *
  * @param hints the totals of each hint's run, over all replicas
- * @param disk the raw disk after the last hint, if a code was given
+ * @param disk the raw disk without patches, if a code was given
  */
 public record SavingsForecast(
     int nodes,
@@ -33,5 +34,22 @@ public record SavingsForecast(
 
   public long stored(SimulationStage stage) {
     return Objects.requireNonNull(storedBytes.get(stage));
+  }
+
+  /** Adds the last stage, from what {@link PatchSimulation} found for one replica. */
+  public SavingsForecast withPatches(RunTotals patches, int replicas) {
+    Map<SimulationStage, Long> stored = new EnumMap<>(storedBytes);
+    stored.put(
+        SimulationStage.RESEMBLANCE, stored(SimulationStage.SIMILARITY) - patches.bytesFreed());
+    Map<DedupHint, RunTotals> totals = new EnumMap<>(hints);
+    totals.put(
+        DedupHint.RESEMBLANCE,
+        new RunTotals(
+            patches.hints(),
+            0,
+            patches.extentsMoved(),
+            patches.bytesSent(),
+            patches.bytesFreed() * replicas));
+    return new SavingsForecast(nodes, stored, totals, byCopies, disk);
   }
 }

@@ -1,13 +1,20 @@
 package io.onefold.loadgen.simulate;
 
 import io.onefold.core.admin.DedupHint;
+import java.util.List;
 
 /** A point at which a simulation measures: after node-local deduplication, and after each hint. */
 public enum SimulationStage {
   LOCAL,
   REFCOUNT,
   SWEEP,
-  SIMILARITY;
+  SIMILARITY,
+  RESEMBLANCE;
+
+  /** The stages that remove only identical blocks, and so can be simulated without the bytes. */
+  public static List<SimulationStage> exact() {
+    return List.of(LOCAL, REFCOUNT, SWEEP, SIMILARITY);
+  }
 
   public static SimulationStage after(DedupHint hint) {
     return valueOf(hint.name());

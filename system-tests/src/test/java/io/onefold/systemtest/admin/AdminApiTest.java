@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.MoveRateLimit;
+import io.onefold.core.codec.Formats;
 import io.onefold.systemtest.harness.HttpResult;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -30,7 +31,8 @@ class AdminApiTest {
     assertThat(started.status()).isEqualTo(202);
     assertThat(started.text())
         .contains("\"id\":\"1\"", "\"state\":\"running\"", "\"hints\":4500", "\"seconds\":41.5");
-    assertThat(admin.cluster.daemon().runs().get(0).request()).isEqualTo(DedupRunRequest.DEFAULT);
+    assertThat(admin.cluster.daemon().runs().get(0).request())
+        .isEqualTo(DedupRunRequest.defaultAt(Formats.NEWEST));
     assertThat(admin.post("/dedup/runs", "").status()).isEqualTo(409);
   }
 
@@ -46,7 +48,7 @@ class AdminApiTest {
       ``           | {"dryRun": "true"}                | 'dryRun' must be true or false
       ``           | {"dryRun": true, "dryRun": false} | not JSON
       ``           | {"hints": []}                     | a list of one or more
-      ``           | {"hints": ["magic"]}              | refcount, sweep, similarity, not 'magic'
+      ``           | {"hints": ["magic"]}              | refcount, sweep, similarity, resemblance, not 'magic'
       ``           | {} {}                             | not JSON
       ``           | [1]                               | must be a JSON object
       """)

@@ -13,6 +13,7 @@ import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.CannedAcl;
@@ -117,7 +118,7 @@ class DashboardTest {
   void troubleIsExplainedAndItsTextStaysText() {
     try (FakeAdminServer admin = new FakeAdminServer()) {
       admin.cluster.stats = manyNodes();
-      admin.cluster.startRun(DedupRunRequest.DEFAULT);
+      admin.cluster.startRun(DedupRunRequest.defaultAt(Formats.NEWEST));
       admin.cluster.endRun(WorkState.FAILED, MARKUP);
 
       browser.open(admin.http);

@@ -12,6 +12,7 @@ import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.AccessKeyChange;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.namespace.AccessKey;
 import io.onefold.systemtest.harness.HttpResult;
 import io.swagger.v3.oas.models.OpenAPI;
@@ -82,7 +83,7 @@ class OpenApiTest {
     cluster.change(
         new AccessKeyChange.CreateKey(
             new AccessKey("OFEXAMPLE", "secret", 0, Map.of("photos", AccessKey.Access.READ))));
-    cluster.startRun(DedupRunRequest.DEFAULT);
+    cluster.startRun(DedupRunRequest.defaultAt(Formats.NEWEST));
     cluster.endRun(WorkState.FAILED, "a node is away");
     Map.of(
             new JobTask.Reclaim(),

@@ -8,6 +8,7 @@ const HINTS = {
   refcount: "popular data",
   sweep: "identical extents",
   similarity: "edited or shifted data",
+  resemblance: "near copies, as patches",
 };
 const COLOURS = { done: "good", cancelled: "warn", failed: "bad" };
 
