@@ -23,12 +23,14 @@ import io.onefold.core.topology.SessionStatus;
 import io.onefold.disk.NoRoomException;
 import io.onefold.node.hint.DryRunIndexes;
 import io.onefold.node.hint.HintRequestHandler;
+import io.onefold.node.hint.SketchRequestHandler;
 import io.onefold.node.index.BloomFilteredIndex;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.NodeTotals;
 import io.onefold.node.index.ReferenceReader;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.pack.PackStore;
+import io.onefold.node.patch.PatchWorker;
 import io.onefold.node.rebuild.ReferenceRestorer;
 import io.onefold.node.recode.ExtentRecoder;
 import io.onefold.node.store.BlockReader;
@@ -101,6 +103,9 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     handleData(storage.coverage(), context);
     handleReferences();
     handleHints(new HintRequestHandler(dryRuns, committer, context.clock()));
+    handlePatches(
+        new SketchRequestHandler(dryRuns, committer),
+        new PatchWorker(id, context.peers(), context.packer()));
     handlers.requireAll(NodeRequest.class);
   }
 
@@ -226,6 +231,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));
     on(DataRequest.RepairBlocks.class, replicator::repair);
     on(ReferenceRequest.Replicate.class, replicator::replicate);
+    on(ReferenceRequest.Retain.class, replicator::retain);
     on(DataRequest.Describe.class, describe -> reader.describe(describe.extent()));
     on(DataRequest.FindFragments.class, reader::findFragments);
     on(DataRequest.Deliver.class, replicator::accept);
@@ -251,7 +257,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
         list -> dryRuns.read(HintRequest.REAL, view -> ReferenceReader.listHeld(view, list)));
     on(
         ReferenceRequest.ListHeldOn.class,
-        on -> dryRuns.read(HintRequest.REAL, view -> ReferenceReader.listHeldOn(view, on)));
+        on -> dryRuns.read(on.simulationId(), view -> ReferenceReader.listHeldOn(view, on)));
     on(ReferenceRequest.ListReferences.class, list -> ReferenceReader.listReferences(index, list));
     on(
         ReferenceRequest.FindMissing.class,
@@ -271,6 +277,16 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     on(HintRequest.SimulateReplicate.class, hints::simulateReplicate);
     on(HintRequest.SimulateDrop.class, hints::simulateDrop);
     on(HintRequest.EndDryRun.class, hints::endDryRun);
+    on(HintRequest.MeasureCompression.class, hints::measureCompression);
+  }
+
+  private void handlePatches(SketchRequestHandler sketches, PatchWorker worker) {
+    on(HintRequest.ListUnsketched.class, sketches::listUnsketched);
+    on(HintRequest.MarkConsidered.class, sketches::markConsidered);
+    on(HintRequest.StoreSketches.class, sketches::storeSketches);
+    on(HintRequest.ComputeSketches.class, worker::sketch);
+    on(DataRequest.MakePatch.class, worker::make);
+    on(DataRequest.ExpandPatch.class, worker::expand);
   }
 
   private <R, Q extends NodeRequest<R>> void on(Class<Q> type, Function<Q, R> handler) {

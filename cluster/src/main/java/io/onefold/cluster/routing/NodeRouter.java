@@ -66,7 +66,10 @@ public final class NodeRouter implements NodeClient {
     byte[] message =
         Codecs.of(NodeWireMessage.class).encode(new NodeWireMessage.ToNode(node, request));
     Duration timeout =
-        request instanceof DataRequest.RepairBlocks || request instanceof DataRequest.Deliver
+        request instanceof DataRequest.RepairBlocks
+                || request instanceof DataRequest.MakePatch
+                || request instanceof DataRequest.ExpandPatch
+                || request instanceof DataRequest.Deliver
             ? LONG_REQUEST_TIMEOUT
             : EXTENT_TIMEOUT;
     return ReplyCodec.open(

@@ -1,8 +1,11 @@
 package io.onefold.coordinator.context;
 
+import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery;
+import io.onefold.core.catalog.PatchQuery;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.EpochLeases;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
@@ -13,8 +16,11 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.StripeSets;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
@@ -106,5 +112,29 @@ public record ClusterContext(
     return directory.topology().cluster().hasFlexibleLayouts()
         ? catalog.query(new ClusterQuery.CurrentStripeSets())
         : StripeSets.NONE;
+  }
+
+  /** The hidden entries of those of the extents that are bases of patches. */
+  public Map<Fingerprint, ManifestEntry> basesAmong(Collection<Fingerprint> extents) {
+    Map<Fingerprint, ManifestEntry> bases = new LinkedHashMap<>();
+    if (!extents.isEmpty() && directory.topology().cluster().format() > Formats.FIRST) {
+      Batching.of(extents.stream().distinct().toList(), ControlRequest.MAX_ITEMS).stream()
+          .flatMap(batch -> catalog.query(new PatchQuery.Bases(batch)).stream())
+          .forEach(base -> bases.put(base.extent().fingerprint(), base));
+    }
+    return bases;
+  }
+
+  /** The entries that are patches against a base, up to {@code limit} of them. */
+  public List<ManifestEntry> usersOfBase(Fingerprint base, int limit) {
+    List<ManifestEntry> users = new ArrayList<>();
+    Optional<ExtentPosition> from = Optional.of(ExtentPosition.START);
+    while (from.isPresent() && users.size() < limit) {
+      ManifestQuery.EntryPage page =
+          catalog.query(new PatchQuery.UsersOfBase(base, from.get(), limit - users.size()));
+      users.addAll(page.entries());
+      from = page.next();
+    }
+    return users;
   }
 }

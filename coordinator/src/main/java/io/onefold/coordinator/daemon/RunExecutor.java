@@ -4,10 +4,6 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.run.ClusterMoveExecutor;
-import io.onefold.coordinator.run.DryRunMoveExecutor;
-import io.onefold.coordinator.run.HintPass;
-import io.onefold.coordinator.run.MoveExecutor;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRun;
@@ -83,18 +79,7 @@ final class RunExecutor implements RunSupervisor {
   void execute() {
     try {
       selectNodes();
-      MoveExecutor moveExecutor =
-          dryRunId == HintRequest.REAL
-              ? new ClusterMoveExecutor(context, fanOut, releaser)
-              : new DryRunMoveExecutor(fanOut, dryRunId, context.directory().topology());
-      HintPass pass =
-          new HintPass(
-              fanOut,
-              context.directory(),
-              () -> context.stripeSets().sets(),
-              moveExecutor,
-              this,
-              dryRunId);
+      RunPasses passes = new RunPasses(context, fanOut, releaser, this, dryRunId);
       List<DedupHint> hints = run.request().hints();
       for (int index = Math.max(0, steps.size() - 1); index < hints.size(); index++) {
         if (index == steps.size()) {
@@ -103,7 +88,7 @@ final class RunExecutor implements RunSupervisor {
         }
         recordProgress(WorkState.RUNNING);
         checkPauseAndCancel();
-        pass.run(
+        passes.run(
             hints.get(index),
             initialState.checkpoints().getOrDefault(hints.get(index), Map.of()),
             horizons);

@@ -1,5 +1,6 @@
 package io.onefold.coordinator.move;
 
+import io.onefold.core.block.Patch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.Layout;
@@ -8,6 +9,7 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.topology.Topology;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -21,8 +23,20 @@ public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> par
   /**
    * One consecutive part of the entry: a range of a stored extent, and the layout that it gets. The
    * target's nodes take new references, except those that are kept.
+   *
+   * @param patch present if the source is a patch, which is always taken whole
    */
-  public record Part(ExtentSource source, int offset, int length, Layout target) {
+  public record Part(
+      ExtentSource source, int offset, int length, Layout target, Optional<Patch> patch) {
+    public Part(ExtentSource source, int offset, int length, Layout target) {
+      this(source, offset, length, target, Optional.empty());
+    }
+
+    /** How many of the manifest's bytes it holds. */
+    public int contentLength() {
+      return patch.map(Patch::length).orElse(length);
+    }
+
     /** Whether fragments are read or written. Otherwise the targets copy blocks as they are. */
     boolean needsCoding() {
       return source.stripe().isPresent() || target.isSealed();
@@ -42,7 +56,10 @@ public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> par
 
   public static EntryRewrite whole(
       ManifestEntry old, List<Replica> kept, ExtentSource source, Layout target) {
-    return new EntryRewrite(old, kept, List.of(new Part(source, 0, old.extent().length(), target)));
+    return new EntryRewrite(
+        old,
+        kept,
+        List.of(new Part(source, 0, old.extent().storedLength(), target, old.extent().patch())));
   }
 
   /**

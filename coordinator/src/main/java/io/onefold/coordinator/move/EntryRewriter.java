@@ -4,28 +4,28 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.partitioningBy;
 import static java.util.stream.Collectors.toSet;
 
-import io.onefold.coordinator.context.Batching;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite.Part;
-import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.Replacement;
 import io.onefold.core.manifest.EpochLease;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ExtentSource;
+import io.onefold.core.manifest.ManifestEntry;
+import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Applies one batch of manifest entry rewrites.
@@ -41,8 +41,6 @@ public final class EntryRewriter {
   /** The entries that were rewritten, and the bytes of block data sent between nodes. */
   public record Outcome(Set<ExtentPosition> rewritten, long bytesSent) {}
 
-  private static final int MAX_EXTENTS_PER_SWAP = 1024;
-
   private EntryRewriter() {}
 
   public static Outcome apply(
@@ -50,12 +48,29 @@ public final class EntryRewriter {
       NodeFanOut fanOut,
       List<EntryRewrite> rewrites,
       boolean deduplicating) {
+    return apply(context, fanOut, rewrites, List.of(), deduplicating);
+  }
+
+  /**
+   * As above, for rewrites to patches whose bases the catalog lacks: each of {@code newBases} is a
+   * whole extent.
+   */
+  public static Outcome apply(
+      ClusterContext context,
+      NodeFanOut fanOut,
+      List<EntryRewrite> rewrites,
+      List<Part> newBases,
+      boolean deduplicating) {
     try (EpochLease lease = context.leases().open()) {
+      Map<ManifestId, PartCopy> baseCopies = new LinkedHashMap<>();
+      for (Part base : newBases) {
+        ManifestId hidden = new ManifestId(lease.nextName());
+        baseCopies.put(hidden, copyOf(base, new ExtentPosition(hidden, 0), Set.of(), lease));
+      }
       List<List<PartCopy>> copies =
           rewrites.stream().map(rewrite -> copiesOf(rewrite, lease)).toList();
       Map<Boolean, List<PartCopy>> byCoding =
-          copies.stream()
-              .flatMap(List::stream)
+          Stream.concat(copies.stream().flatMap(List::stream), baseCopies.values().stream())
               .collect(partitioningBy(copy -> copy.part().needsCoding()));
       PartCopy.Results copied =
           ReplicaCopier.copy(fanOut, requireNonNull(byCoding.get(false)), deduplicating);
@@ -68,8 +83,17 @@ public final class EntryRewriter {
               .filter(i -> copies.get(i).stream().allMatch(stored::containsKey))
               .mapToObj(i -> replacement(rewrites.get(i), copies.get(i), stored))
               .toList();
+      List<ManifestEntry> offers =
+          baseCopies.entrySet().stream()
+              .filter(base -> stored.containsKey(base.getValue()))
+              .map(
+                  base ->
+                      new ManifestEntry(
+                          base.getKey(), extentOf(base.getValue(), 0, List.of(), stored)))
+              .toList();
       return new Outcome(
-          swap(context.catalog(), ready, deduplicating), copied.bytesSent() + coded.bytesSent());
+          SwapSender.send(context.catalog(), ready, offers, deduplicating),
+          copied.bytesSent() + coded.bytesSent());
     }
   }
 
@@ -78,16 +102,21 @@ public final class EntryRewriter {
     List<PartCopy> copies = new ArrayList<>();
     ExtentPosition position = rewrite.old().position();
     for (Part part : rewrite.parts()) {
-      Map<NodeId, ExtentReference> references = new LinkedHashMap<>();
-      for (NodeId target : part.target().nodes()) {
-        if (!kept.contains(target)) {
-          references.put(target, new ExtentReference(lease.nextName(), position));
-        }
-      }
-      copies.add(new PartCopy(part, references));
-      position = position.plus(part.length());
+      copies.add(copyOf(part, position, kept, lease));
+      position = position.plus(part.contentLength());
     }
     return copies;
+  }
+
+  private static PartCopy copyOf(
+      Part part, ExtentPosition position, Set<NodeId> kept, EpochLease lease) {
+    Map<NodeId, ExtentReference> references = new LinkedHashMap<>();
+    for (NodeId target : part.target().nodes()) {
+      if (!kept.contains(target)) {
+        references.put(target, new ExtentReference(lease.nextName(), position));
+      }
+    }
+    return new PartCopy(part, references);
   }
 
   private static Replacement replacement(
@@ -95,34 +124,26 @@ public final class EntryRewriter {
     List<Extent> extents = new ArrayList<>();
     long offset = rewrite.old().extent().offset();
     for (PartCopy copy : copies) {
-      Map<NodeId, Replica> replicas = new HashMap<>();
-      rewrite.kept().forEach(replica -> replicas.put(replica.node(), replica));
-      copy.references()
-          .forEach((node, reference) -> replicas.put(node, new Replica(node, reference.name())));
-      ExtentSource source = requireNonNull(stored.get(copy));
-      extents.add(
-          new Extent(
-              offset,
-              copy.part().length(),
-              source.extent(),
-              source.nodes().stream().map(node -> requireNonNull(replicas.get(node))).toList(),
-              source.stripe()));
-      offset += copy.part().length();
+      extents.add(extentOf(copy, offset, rewrite.kept(), stored));
+      offset += copy.part().contentLength();
     }
     return new Replacement(rewrite.old(), extents);
   }
 
-  private static Set<ExtentPosition> swap(
-      Catalog catalog, List<Replacement> ready, boolean deduplicating) {
-    Set<ExtentPosition> swapped = new HashSet<>();
-    for (List<Replacement> batch :
-        Batching.byWeight(
-            ready, MAX_EXTENTS_PER_SWAP, replacement -> replacement.extents().size())) {
-      List<Boolean> applied = catalog.change(new ManifestChange.Swap(batch, deduplicating));
-      IntStream.range(0, batch.size())
-          .filter(applied::get)
-          .forEach(i -> swapped.add(batch.get(i).old().position()));
-    }
-    return swapped;
+  private static Extent extentOf(
+      PartCopy copy, long offset, List<Replica> kept, Map<PartCopy, ExtentSource> stored) {
+    Map<NodeId, Replica> replicas = new HashMap<>();
+    kept.forEach(replica -> replicas.put(replica.node(), replica));
+    copy.references()
+        .forEach((node, reference) -> replicas.put(node, new Replica(node, reference.name())));
+    ExtentSource source = requireNonNull(stored.get(copy));
+    return new Extent(
+        offset,
+        copy.part().contentLength(),
+        source.extent(),
+        source.nodes().stream().map(node -> requireNonNull(replicas.get(node))).toList(),
+        source.stripe(),
+        copy.part().patch(),
+        Optional.empty());
   }
 }

@@ -7,6 +7,7 @@ import io.onefold.coordinator.plan.PlacementModel.Block;
 import io.onefold.coordinator.plan.PlacementModel.Cost;
 import io.onefold.coordinator.plan.PlacementModel.ReplicaSet;
 import io.onefold.coordinator.plan.PlacementModel.Segment;
+import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ExtentOutline;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -78,14 +80,20 @@ public final class SimilarityPlanner {
 
   private static final int CUT_BYTES_PER_REFERENCE = 512;
 
+  /** More than any placement costs, but finite, so that zero cuts cost nothing. */
+  private static final double PROHIBITIVE_PRICE = 1e15;
+
   /** Tried in order, until a plan frees more bytes than it sends. */
   private static final List<Double> SENDING_PRICES = List.of(0.05, 0.3, 1.0);
 
+  private final Set<Fingerprint> uncuttable;
   private final NodeLoads loads;
   private final PlacementModel model;
   private final List<WindowExtent> extents;
 
-  private SimilarityPlanner(List<Copy> window, NodeLoads loads, double sendingPrice) {
+  private SimilarityPlanner(
+      List<Copy> window, Set<Fingerprint> uncuttable, NodeLoads loads, double sendingPrice) {
+    this.uncuttable = uncuttable;
     this.loads = loads;
     this.model = new PlacementModel(loads, sendingPrice);
     Map<Long, Block> blocks = new HashMap<>();
@@ -109,11 +117,12 @@ public final class SimilarityPlanner {
    * {@code loadsSupplier} must return a new instance for each attempt, because planning modifies
    * it.
    */
-  public static List<PlannedMove> plan(List<Copy> window, Supplier<NodeLoads> loadsSupplier) {
+  public static List<PlannedMove> plan(
+      List<Copy> window, Set<Fingerprint> uncuttable, Supplier<NodeLoads> loadsSupplier) {
     for (double sendingPrice : SENDING_PRICES) {
       for (boolean rebuild : List.of(true, false)) {
         SimilarityPlanner planner =
-            new SimilarityPlanner(window, loadsSupplier.get(), sendingPrice);
+            new SimilarityPlanner(window, uncuttable, loadsSupplier.get(), sendingPrice);
         planner.improve(rebuild);
         long freed = -planner.model.added();
         if (freed > planner.model.sent()
@@ -179,8 +188,10 @@ public final class SimilarityPlanner {
   private void placeBest(WindowExtent windowExtent) {
     int replicas = loads.replicas();
     double cutPrice =
-        CUT_BYTES * replicas
-            + CUT_BYTES_PER_REFERENCE * (double) windowExtent.references(windowExtent.holders);
+        uncuttable.contains(windowExtent.copies.get(0).outline().extent())
+            ? PROHIBITIVE_PRICE
+            : CUT_BYTES * replicas
+                + CUT_BYTES_PER_REFERENCE * (double) windowExtent.references(windowExtent.holders);
     Optional<ReplicaSet> current = loads.pickReplicas(windowExtent.holders).map(model::replicaSet);
     Cost originalCost = model.costOf(windowExtent.original);
     List<Segment> best = windowExtent.original;

@@ -200,9 +200,11 @@ public final class PolicyApplier {
       Map<NodeId, List<Fingerprint>> held = new LinkedHashMap<>();
       List<Extent> page =
           context.catalog().query(new ManifestQuery.Extents(source.manifest(), from, source.to()));
-      page.forEach(
-          extent ->
-              extent.nodes().forEach(node -> NodeFanOut.add(held, node, extent.fingerprint())));
+      for (Extent extent : page) {
+        for (int i = 0; i < extent.replicas().size(); i++) {
+          NodeFanOut.add(held, extent.replicas().get(i).node(), extent.storedKey(i));
+        }
+      }
       fanOut.askInBatches(held, ControlRequest.MAX_ITEMS, HintRequest.Restamp::new);
       from = page.isEmpty() ? source.to() : page.get(page.size() - 1).end();
     }

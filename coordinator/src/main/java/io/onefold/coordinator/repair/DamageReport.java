@@ -1,6 +1,6 @@
 package io.onefold.coordinator.repair;
 
-import io.onefold.core.catalog.Catalog;
+import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
@@ -16,6 +16,9 @@ import java.util.concurrent.atomic.AtomicLong;
 final class DamageReport {
   static final int MAX_LISTED = 1000;
 
+  /** Many users may be in one manifest, so more are looked at than can be listed. */
+  private static final int MAX_USERS_OF_A_BASE = 50_000;
+
   final AtomicLong found = new AtomicLong();
   final AtomicLong repaired = new AtomicLong();
 
@@ -27,6 +30,9 @@ final class DamageReport {
   private final Set<String> lostNames = ConcurrentHashMap.newKeySet();
   private final Set<ManifestId> lostManifests = ConcurrentHashMap.newKeySet();
 
+  /** The lost entries that may be bases, whose patches are then lost too. */
+  private final Set<ManifestEntry> possibleBases = ConcurrentHashMap.newKeySet();
+
   /** Whether the report has reached its limit, and would not list further lost objects. */
   boolean isFull() {
     return lostManifests.size() >= MAX_LISTED;
@@ -35,6 +41,9 @@ final class DamageReport {
   void addLost(ManifestEntry entry) {
     if (!isFull()) {
       lostManifests.add(entry.manifest());
+      if (entry.extent().offset() == 0) {
+        possibleBases.add(entry);
+      }
     }
   }
 
@@ -45,12 +54,25 @@ final class DamageReport {
   }
 
   /** Returns the lost objects as {@code bucket/key}, sorted. */
-  List<String> lostObjects(Catalog catalog) {
+  List<String> lostObjects(ClusterContext context) {
+    for (ManifestEntry base :
+        context
+            .basesAmong(possibleBases.stream().map(entry -> entry.extent().fingerprint()).toList())
+            .values()) {
+      if (possibleBases.stream().anyMatch(lost -> lost.manifest().equals(base.manifest()))) {
+        lostManifests.remove(base.manifest());
+        context
+            .usersOfBase(base.extent().fingerprint(), MAX_USERS_OF_A_BASE)
+            .forEach(this::addLost);
+      }
+    }
     Set<String> objects = new TreeSet<>(lostNames);
     Optional<byte[]> from = lostManifests.isEmpty() ? Optional.empty() : Optional.of(new byte[0]);
     while (from.isPresent() && objects.size() < MAX_LISTED) {
       ManifestOwnersPage page =
-          catalog.query(new NamespaceQuery.Owners(List.copyOf(lostManifests), from.get()));
+          context
+              .catalog()
+              .query(new NamespaceQuery.Owners(List.copyOf(lostManifests), from.get()));
       objects.addAll(page.objects());
       from = page.next();
     }

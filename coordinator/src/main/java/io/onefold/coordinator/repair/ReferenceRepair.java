@@ -1,6 +1,7 @@
 package io.onefold.coordinator.repair;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.Batching;
@@ -8,8 +9,10 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
 import io.onefold.coordinator.move.EntryRewriter;
+import io.onefold.coordinator.move.SwapSender;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.Patch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
@@ -28,10 +31,12 @@ import io.onefold.core.node.ReferenceRequest.HeldReference;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -47,7 +52,8 @@ import java.util.stream.Stream;
  *
  * <p>The bytes come from any nodes that have the extent, as a replica or in fragments. If none has
  * it, a dedup run may have cut it into pieces that a restored catalog does not know. The pieces'
- * references record their positions, so the entry can be reassembled from them.
+ * references record their positions, so the entry can be reassembled from them. So can one that has
+ * become a patch, whose recipe names its bases.
  *
  * <p>Not thread-safe. Entries that cannot be recovered are recorded in the {@link DamageReport}.
  */
@@ -152,21 +158,10 @@ final class ReferenceRepair {
       return;
     }
     damage.found.addAndGet(broken.size());
-    List<Long> prefixes =
-        broken.stream()
-            .map(brokenEntry -> brokenEntry.entry().extent().fingerprint().prefix())
-            .distinct()
-            .toList();
-    Map<Fingerprint, SurvivingCopies> survivors = new HashMap<>();
-    fanOut
-        .ask(fanOut.present(), node -> new HintRequest.FindCopies(HintRequest.REAL, prefixes))
-        .forEach(
-            (node, held) ->
-                held.forEach(
-                    copy ->
-                        survivors
-                            .computeIfAbsent(copy.extent(), SurvivingCopies::new)
-                            .add(node, copy.fragment())));
+    List<Fingerprint> extents =
+        broken.stream().map(brokenEntry -> brokenEntry.entry().extent().fingerprint()).toList();
+    Map<Fingerprint, SurvivingCopies> survivors = findSurvivors(extents);
+    Map<Fingerprint, ManifestEntry> bases = context.basesAmong(extents);
     List<EntryRewrite> rewrites = new ArrayList<>();
     for (BrokenEntry brokenEntry : broken) {
       Extent extent = brokenEntry.entry().extent();
@@ -181,19 +176,47 @@ final class ReferenceRepair {
         rewrites.add(
             EntryRewrite.whole(
                 brokenEntry.entry(), kept, source.get(), chooseTarget(kept, source.get())));
+      } else if (!brokenEntry.isReadable()
+          && brokenEntry.entry().equals(bases.get(extent.fingerprint()))) {
+        // The base is gone, but a later run may have stored its patches' bytes in another way.
+        context.usersOfBase(extent.fingerprint(), ORPHAN_BATCH_SIZE).forEach(this::addOrphan);
       } else if (!brokenEntry.isReadable()) {
-        orphans
-            .computeIfAbsent(brokenEntry.entry().manifest(), key -> new TreeMap<>())
-            .put(extent.offset(), brokenEntry.entry());
-        orphanCount++;
+        addOrphan(brokenEntry.entry());
       }
     }
     apply(
         rewrites,
+        List.of(),
         broken.stream().filter(BrokenEntry::isReadable).map(BrokenEntry::entry).collect(toSet()));
     if (orphanCount >= ORPHAN_BATCH_SIZE) {
       reassembleOrphans();
     }
+  }
+
+  private Map<Fingerprint, SurvivingCopies> findSurvivors(Collection<Fingerprint> extents) {
+    Map<Fingerprint, SurvivingCopies> survivors = new HashMap<>();
+    for (List<Long> prefixes :
+        Batching.of(
+            extents.stream().map(Fingerprint::prefix).distinct().toList(),
+            ControlRequest.MAX_ITEMS)) {
+      fanOut
+          .ask(fanOut.present(), node -> new HintRequest.FindCopies(HintRequest.REAL, prefixes))
+          .forEach(
+              (node, held) ->
+                  held.forEach(
+                      copy ->
+                          survivors
+                              .computeIfAbsent(copy.extent(), SurvivingCopies::new)
+                              .add(node, copy.fragment(), copy.length())));
+    }
+    return survivors;
+  }
+
+  private void addOrphan(ManifestEntry entry) {
+    orphans
+        .computeIfAbsent(entry.manifest(), key -> new TreeMap<>())
+        .put(entry.extent().offset(), entry);
+    orphanCount++;
   }
 
   private void reassembleOrphans() {
@@ -212,17 +235,64 @@ final class ReferenceRepair {
         page = listHeld(node, next);
       }
     }
+    Map<Fingerprint, EntryRewrite.Part> bases = findBases(pieces.values());
+    pieces
+        .values()
+        .forEach(
+            found ->
+                found.removeIf(
+                    piece -> !bases.keySet().containsAll(basesOf(piece.held().patch()))));
     List<EntryRewrite> rewrites = new ArrayList<>();
+    // An orphan that was added for its base's sake may have been relinked since.
     for (ManifestEntry orphan :
-        orphans.values().stream().flatMap(entries -> entries.values().stream()).toList()) {
+        context.entriesAt(
+            orphans.values().stream()
+                .flatMap(entries -> entries.values().stream())
+                .map(ManifestEntry::position)
+                .toList())) {
       coverRange(orphan.position(), orphan.extent().end(), pieces)
           .ifPresentOrElse(
               parts -> rewrites.add(new EntryRewrite(orphan, List.of(), parts)),
               () -> damage.addLost(orphan));
     }
-    Batching.of(rewrites, ControlRequest.MAX_ITEMS).forEach(batch -> apply(batch, Set.of()));
+    for (List<EntryRewrite> batch :
+        Batching.byWeight(
+            rewrites, SwapSender.MAX_EXTENTS_PER_SWAP, rewrite -> rewrite.parts().size())) {
+      Set<Fingerprint> needed =
+          batch.stream()
+              .flatMap(rewrite -> rewrite.parts().stream())
+              .flatMap(part -> basesOf(part.patch()).stream())
+              .collect(toCollection(LinkedHashSet::new));
+      needed.removeAll(context.basesAmong(needed).keySet());
+      apply(batch, needed.stream().map(base -> requireNonNull(bases.get(base))).toList(), Set.of());
+    }
     orphans.clear();
     orphanCount = 0;
+  }
+
+  /** Finds by fingerprint those bases of the patches among the pieces that can still be read. */
+  private Map<Fingerprint, EntryRewrite.Part> findBases(Collection<List<PieceLocation>> pieces) {
+    Map<Fingerprint, EntryRewrite.Part> bases = new HashMap<>();
+    findSurvivors(
+            pieces.stream()
+                .flatMap(List::stream)
+                .flatMap(piece -> basesOf(piece.held().patch()).stream())
+                .toList())
+        .forEach(
+            (base, copies) ->
+                copies
+                    .source()
+                    .ifPresent(
+                        source ->
+                            bases.put(
+                                base,
+                                new EntryRewrite.Part(
+                                    source, 0, copies.length(), chooseTarget(List.of(), source)))));
+    return bases;
+  }
+
+  private static List<Fingerprint> basesOf(Optional<Patch> patch) {
+    return patch.map(Patch::baseFingerprints).orElse(List.of());
   }
 
   /** Returns an empty page if the node fails. */
@@ -238,7 +308,9 @@ final class ReferenceRepair {
         orphans
             .getOrDefault(position.manifest(), Collections.emptyNavigableMap())
             .floorEntry(position.offset());
-    return before != null && position.offset() + held.length() <= before.getValue().extent().end();
+    return before != null
+        && position.offset() + held.patch().map(Patch::length).orElse(held.length())
+            <= before.getValue().extent().end();
   }
 
   /**
@@ -253,20 +325,28 @@ final class ReferenceRepair {
     List<PieceLocation> candidates = Objects.requireNonNullElse(pieces.remove(from), List.of());
 
     Map<Fingerprint, SurvivingCopies> survivors = new LinkedHashMap<>();
-    Map<Fingerprint, Integer> lengths = new HashMap<>();
+    Map<Fingerprint, Patch> patches = new HashMap<>();
     for (PieceLocation location : candidates) {
       HeldReference held = location.held();
       Fingerprint extent = held.fragment().map(FragmentOf::extent).orElse(held.extent());
-      survivors.computeIfAbsent(extent, SurvivingCopies::new).add(location.node(), held.fragment());
-      lengths.put(extent, held.length());
+      survivors
+          .computeIfAbsent(extent, SurvivingCopies::new)
+          .add(location.node(), held.fragment(), held.length());
+      held.patch().ifPresent(patch -> patches.put(extent, patch));
     }
     for (ExtentSource source :
         survivors.values().stream().flatMap(found -> found.source().stream()).toList()) {
-      int length = requireNonNull(lengths.get(source.extent()));
-      Optional<List<EntryRewrite.Part>> rest = coverRange(from.plus(length), end, pieces);
+      EntryRewrite.Part part =
+          new EntryRewrite.Part(
+              source,
+              0,
+              requireNonNull(survivors.get(source.extent())).length(),
+              chooseTarget(List.of(), source),
+              Optional.ofNullable(patches.get(source.extent())));
+      Optional<List<EntryRewrite.Part>> rest =
+          coverRange(from.plus(part.contentLength()), end, pieces);
       if (rest.isPresent()) {
-        rest.get()
-            .add(0, new EntryRewrite.Part(source, 0, length, chooseTarget(List.of(), source)));
+        rest.get().add(0, part);
         return rest;
       }
     }
@@ -308,9 +388,10 @@ final class ReferenceRepair {
   }
 
   /** An entry that is not rewritten is lost, unless it is {@code readable} as it stands. */
-  private void apply(List<EntryRewrite> rewrites, Set<ManifestEntry> readable) {
+  private void apply(
+      List<EntryRewrite> rewrites, List<EntryRewrite.Part> newBases, Set<ManifestEntry> readable) {
     Set<ExtentPosition> rewritten =
-        EntryRewriter.apply(context, fanOut, rewrites, false).rewritten();
+        EntryRewriter.apply(context, fanOut, rewrites, newBases, false).rewritten();
     damage.repaired.addAndGet(rewritten.size());
     for (EntryRewrite rewrite : rewrites) {
       if (!readable.contains(rewrite.old()) && !rewritten.contains(rewrite.old().position())) {

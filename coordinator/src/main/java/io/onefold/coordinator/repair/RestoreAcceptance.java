@@ -38,7 +38,7 @@ public final class RestoreAcceptance {
         .catalog()
         .change(new ClusterChange.AllowDeletes(topology.cluster().epoch().incarnation()));
     context.directory().refresh();
-    return new JobResult.Accepted(damage.repaired.get(), damage.lostObjects(context.catalog()));
+    return new JobResult.Accepted(damage.repaired.get(), damage.lostObjects(context));
   }
 
   private static void requireReady(Topology topology, Duration repairAfter) {

@@ -81,7 +81,7 @@ public final class Scrubber {
     if (!scrub.topology.cluster().deletesHeld()) {
       strayCollector.collect(true);
     }
-    List<String> lost = scrub.damage.lostObjects(context.catalog());
+    List<String> lost = scrub.damage.lostObjects(context);
     if (!lost.isEmpty()) {
       LOG.error(
           "{} objects have bytes that no node can read; `onefold scrub` lists them", lost.size());

@@ -22,14 +22,21 @@ final class SurvivingCopies {
   private final Set<NodeId> replicas = new LinkedHashSet<>();
   private final Map<Stripe, Map<Integer, NodeId>> fragments = new LinkedHashMap<>();
 
+  private int length;
+
   SurvivingCopies(Fingerprint extent) {
     this.extent = extent;
   }
 
-  void add(NodeId node, Optional<FragmentOf> fragment) {
+  void add(NodeId node, Optional<FragmentOf> fragment, int extentLength) {
+    length = extentLength;
     fragment.ifPresentOrElse(
         of -> fragments.computeIfAbsent(of.stripe(), key -> new HashMap<>()).put(of.index(), node),
         () -> replicas.add(node));
+  }
+
+  int length() {
+    return length;
   }
 
   /**

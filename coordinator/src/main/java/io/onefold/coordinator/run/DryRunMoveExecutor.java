@@ -1,7 +1,10 @@
 package io.onefold.coordinator.run;
 
 import static java.util.Comparator.comparing;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 
+import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.RecipeFetcher;
 import io.onefold.coordinator.plan.Places;
@@ -11,19 +14,28 @@ import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentFingerprints;
 import io.onefold.core.block.FragmentOf;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Stripe;
+import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.SimulatedReferences;
+import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.Topology;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.BinaryOperator;
 
 /**
  * Has the nodes simulate moves under a dry-run id, so that the dry run's later hints see their
@@ -32,25 +44,22 @@ import java.util.Optional;
  * <p>Used by one run's thread. A node that fails is left out of the estimate.
  */
 public final class DryRunMoveExecutor implements MoveExecutor {
+  private final ClusterContext context;
   private final NodeFanOut fanOut;
   private final long dryRunId;
-  private final int replicas;
+  private final Topology topology;
+  private long simulatedNames;
 
-  private final double compressionRatio;
-
-  /**
-   * Blocks are sent compressed, so the bytes sent are estimated with the cluster's compression
-   * ratio.
-   */
-  public DryRunMoveExecutor(NodeFanOut fanOut, long dryRunId, Topology topology) {
-    this.compressionRatio =
-        Math.min(
-            1,
-            (double) topology.sum(NodeReport::diskBytes)
-                / Math.max(1, topology.sum(NodeReport::storedBytes)));
+  public DryRunMoveExecutor(ClusterContext context, NodeFanOut fanOut, long dryRunId) {
+    this.context = context;
     this.fanOut = fanOut;
     this.dryRunId = dryRunId;
-    this.replicas = topology.cluster().replicas();
+    this.topology = context.directory().topology();
+  }
+
+  @Override
+  public Set<Fingerprint> basesAmong(Collection<Fingerprint> extents) {
+    return context.basesAmong(extents).keySet();
   }
 
   @Override
@@ -59,6 +68,8 @@ public final class DryRunMoveExecutor implements MoveExecutor {
     moves.forEach(
         move -> holders.put(source(move, places).key(), List.of(source(move, places).node())));
     Map<Fingerprint, ExtentRecipe> recipes = RecipeFetcher.fetch(fanOut, dryRunId, holders);
+    Map<Fingerprint, ExtentPosition> positions = firstPositions(moves, places);
+    double compression = compression(moves, places);
     Map<NodeId, List<SimulatedReferences>> additions = new LinkedHashMap<>();
     Map<NodeId, List<Fingerprint>> drops = new LinkedHashMap<>();
     long moved = 0;
@@ -68,23 +79,31 @@ public final class DryRunMoveExecutor implements MoveExecutor {
         int copiesOfAnEntry =
             move.vacated().stream().allMatch(places::isStripeSet)
                 ? 1
-                : Math.min(move.vacated().size(), replicas);
+                : Math.min(move.vacated().size(), topology.cluster().replicas());
         long entries = Math.max(1, move.references() / copiesOfAnEntry);
         for (PlannedMove.Piece piece : move.pieces()) {
           ExtentRecipe slice = recipe.slice(piece.offset(), piece.length());
+          Optional<ExtentReference> first =
+              Optional.ofNullable(positions.get(move.extent()))
+                  .map(
+                      start ->
+                          new ExtentReference(
+                              new UniqueName(Epoch.ZERO, 1, ++simulatedNames),
+                              start.plus(piece.offset())));
           Layout target = places.layoutOf(piece.targets());
           if (!target.isSealed()) {
             target
                 .nodes()
                 .forEach(
                     node ->
-                        NodeFanOut.add(additions, node, new SimulatedReferences(slice, entries)));
+                        NodeFanOut.add(
+                            additions, node, new SimulatedReferences(slice, entries, first)));
           } else if (move.pieces().size() > 1 || !move.holders().containsAll(piece.targets())) {
             Fingerprint extent = move.pieces().size() > 1 ? slice.fingerprint() : move.extent();
             NodeFanOut.add(
                 additions,
                 target.nodes().get(0),
-                new SimulatedReferences(firstFragment(slice, extent, target), entries));
+                new SimulatedReferences(firstFragment(slice, extent, target), entries, first));
           }
         }
         move.vacated().stream()
@@ -106,7 +125,70 @@ public final class DryRunMoveExecutor implements MoveExecutor {
             .sum();
     fanOut.askInBatches(
         drops, ControlRequest.MAX_ITEMS, batch -> new HintRequest.SimulateDrop(dryRunId, batch));
-    return new RunTotals(0, 0, moved, (long) (sent * compressionRatio), 0);
+    return new RunTotals(0, 0, moved, (long) (sent * compression), 0);
+  }
+
+  /**
+   * Where each extent begins in one of its manifests, by which the resemblance hint finds a
+   * simulated piece's bytes.
+   */
+  private Map<Fingerprint, ExtentPosition> firstPositions(List<PlannedMove> moves, Places places) {
+    Map<NodeId, List<Fingerprint>> keys = new LinkedHashMap<>();
+    if (topology.cluster().format() > Formats.FIRST) {
+      moves.forEach(
+          move ->
+              move.vacated().stream()
+                  .map(place -> places.holder(place, move.extent()))
+                  .forEach(holder -> NodeFanOut.add(keys, holder.node(), holder.key())));
+    }
+    return fanOut
+        .gather(
+            keys,
+            ControlRequest.MAX_ITEMS,
+            batch -> new ReferenceRequest.ListHeldOn(batch, UniqueName.FIRST, dryRunId, 1))
+        .values()
+        .stream()
+        .flatMap(List::stream)
+        .collect(
+            toMap(
+                held -> held.fragment().map(FragmentOf::extent).orElse(held.extent()),
+                held -> held.reference().position(),
+                BinaryOperator.minBy(ExtentPosition.ORDER)));
+  }
+
+  /**
+   * Blocks are sent compressed. At format 1, only the whole cluster's ratio is known, which counts
+   * its indexes too.
+   */
+  private double compression(List<PlannedMove> moves, Places places) {
+    if (topology.cluster().format() == Formats.FIRST) {
+      return Math.min(
+          1,
+          (double) topology.sum(NodeReport::diskBytes)
+              / Math.max(1, topology.sum(NodeReport::storedBytes)));
+    }
+    Map<NodeId, List<PlannedMove>> sending = new LinkedHashMap<>();
+    moves.stream()
+        .filter(move -> move.bytesToSend() > 0)
+        .forEach(move -> NodeFanOut.add(sending, source(move, places).node(), move));
+    double length = 0;
+    double size = 0;
+    for (Map.Entry<NodeId, List<Integer>> node :
+        fanOut
+            .gather(
+                sending,
+                ControlRequest.MAX_ITEMS,
+                batch ->
+                    new HintRequest.MeasureCompression(
+                        dryRunId, batch.stream().map(move -> source(move, places).key()).toList()))
+            .entrySet()) {
+      for (int i = 0; i < node.getValue().size(); i++) {
+        long bytes = requireNonNull(sending.get(node.getKey())).get(i).bytesToSend();
+        length += bytes;
+        size += bytes * (node.getValue().get(i) / 1000.0);
+      }
+    }
+    return length == 0 ? 1 : size / length;
   }
 
   /**

@@ -82,12 +82,7 @@ public final class HintPass {
   public void run(DedupHint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
     Topology topology = directory.topology();
     long extents = topology.sum(NodeReport::extents);
-    Function<NodeId, StampRange> stampRanges =
-        node -> {
-          long checkpoint = checkpoints.getOrDefault(node, 0L);
-          return new StampRange(
-              dryRunId, hint, checkpoint, Math.max(checkpoint, horizons.getOrDefault(node, 0L)));
-        };
+    Function<NodeId, StampRange> stampRanges = stampRanges(dryRunId, hint, checkpoints, horizons);
     DuplicateSearch search = DuplicateSearch.begin(fanOut, hint, stampRanges, extents);
     for (Optional<DuplicateSearch.Step> step = search.next();
         step.isPresent();
@@ -98,6 +93,16 @@ public final class HintPass {
     }
     flushWindow(hint);
     report(RunTotals.ZERO);
+  }
+
+  /** What is new to a run on each node. */
+  public static Function<NodeId, StampRange> stampRanges(
+      long dryRunId, DedupHint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
+    return node -> {
+      long checkpoint = checkpoints.getOrDefault(node, 0L);
+      return new StampRange(
+          dryRunId, hint, checkpoint, Math.max(checkpoint, horizons.getOrDefault(node, 0L)));
+    };
   }
 
   /** Returns the number of hints processed. */
@@ -138,7 +143,7 @@ public final class HintPass {
     Deque<PlannedMove> moves =
         new ArrayDeque<>(
             hint == DedupHint.SIMILARITY
-                ? SimilarityPlanner.plan(outlines(extents, places), loads)
+                ? planSimilar(outlines(extents, places), loads)
                 : ExactDuplicatePlanner.plan(copies(extents, places), loads.get()));
     window.clear();
     windowWeight = 0;
@@ -162,6 +167,13 @@ public final class HintPass {
                             .add(node, copy.fragment())
                             .ifPresent(place -> NodeFanOut.add(byPlace, place, copy))));
     return byPlace;
+  }
+
+  private List<PlannedMove> planSimilar(List<Copy> copies, Supplier<NodeLoads> loads) {
+    return SimilarityPlanner.plan(
+        copies,
+        moveExecutor.basesAmong(copies.stream().map(copy -> copy.outline().extent()).toList()),
+        loads);
   }
 
   private List<Copy> outlines(Map<NodeId, List<Long>> extents, Places places) {

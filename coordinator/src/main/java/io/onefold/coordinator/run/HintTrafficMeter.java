@@ -12,15 +12,15 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * A node client that counts the Kryo-encoded bytes of control requests and their answers. Failures
+ * A node client that counts the Kryo-encoded bytes of hint requests and their answers. Failures
  * pass through unchanged.
  */
-final class HintTrafficMeter implements NodeClient {
+public final class HintTrafficMeter implements NodeClient {
   private final NodeClient nodes;
   private final MessageKryo kryo = new MessageKryo(List.of(HintRequest.class), Map.of());
   private final AtomicLong bytes;
 
-  HintTrafficMeter(NodeClient nodes, AtomicLong bytes) {
+  public HintTrafficMeter(NodeClient nodes, AtomicLong bytes) {
     this.nodes = nodes;
     this.bytes = bytes;
   }
@@ -32,6 +32,9 @@ final class HintTrafficMeter implements NodeClient {
 
   @Override
   public <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request) {
+    if (!(request instanceof HintRequest)) {
+      return nodes.ask(node, request);
+    }
     bytes.addAndGet(kryo.write(request).length);
     return nodes
         .ask(node, request)

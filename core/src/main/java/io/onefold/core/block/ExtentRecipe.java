@@ -18,13 +18,17 @@ import java.util.stream.Stream;
  * @param parentFeatures features of the extent that this one was cut from, by which a later upload
  *     of that extent finds all of its pieces
  * @param fragment present if the blocks are fragments. Each part then has its whole block's length.
+ * @param patch present if its one block is a patch
+ * @param sketch its features for the resemblance hint, once a run has decided to keep it plain
  */
 @MessageId(472501)
 public record ExtentRecipe(
     List<Part> blocks,
     boolean hinted,
     List<Long> parentFeatures,
-    @Since(2) Optional<FragmentOf> fragment) {
+    @Since(2) Optional<FragmentOf> fragment,
+    @Since(2) Optional<Patch> patch,
+    @Since(2) List<Long> sketch) {
   /** A block by fingerprint and uncompressed length. */
   @MessageId(523208)
   public record Part(Fingerprint fingerprint, int length) {}
@@ -36,7 +40,18 @@ public record ExtentRecipe(
 
   /** The recipe of a replica. */
   public ExtentRecipe(List<Part> blocks, boolean hinted, List<Long> parentFeatures) {
-    this(blocks, hinted, parentFeatures, Optional.empty());
+    this(blocks, hinted, parentFeatures, Optional.empty(), Optional.empty(), List.of());
+  }
+
+  /** A patch gives no hints, so no run moves or cuts it. */
+  public static ExtentRecipe ofPatch(Block block, Patch patch) {
+    return new ExtentRecipe(
+        List.of(new Part(block.fingerprint(), block.length())),
+        false,
+        List.of(),
+        Optional.empty(),
+        Optional.of(patch),
+        List.of());
   }
 
   /** The recipe of an extent that was just packed. It has at least one block. */
@@ -54,11 +69,21 @@ public record ExtentRecipe(
         List.of());
   }
 
-  /** The key under which a node stores it: the extent's fingerprint, unless it is a fragment. */
+  /**
+   * The key under which a node stores it: the extent's fingerprint, unless it is a fragment or a
+   * patch.
+   */
   public Fingerprint fingerprint() {
-    return fragment.isPresent()
-        ? fragment.get().key()
+    if (fragment.isPresent()) {
+      return fragment.get().key();
+    }
+    return patch.isPresent()
+        ? patch.get().key(blocks.get(0).fingerprint())
         : Fingerprint.ofExtent(blocks.stream().map(Part::fingerprint).toList());
+  }
+
+  public ExtentRecipe withSketch(List<Long> features) {
+    return new ExtentRecipe(blocks, hinted, parentFeatures, fragment, patch, features);
   }
 
   /** The same extent in another layout, in which its blocks have these fingerprints. */
@@ -67,7 +92,13 @@ public record ExtentRecipe(
         IntStream.range(0, blocks.size())
             .mapToObj(i -> new Part(fingerprints.get(i), blocks.get(i).length()))
             .toList();
-    return new ExtentRecipe(parts, hinted, parentFeatures, asFragment);
+    return new ExtentRecipe(
+        parts,
+        hinted,
+        parentFeatures,
+        asFragment,
+        patch,
+        asFragment.map(FragmentOf::isFirst).orElse(true) ? sketch : List.of());
   }
 
   public boolean givesHints() {

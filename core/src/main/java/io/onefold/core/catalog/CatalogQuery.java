@@ -14,7 +14,8 @@ public sealed interface CatalogQuery<R> extends Request<R>
         ClusterQuery,
         JobQuery,
         JournalQuery,
-        ManifestQuery {
+        ManifestQuery,
+        PatchQuery {
   /** The format that the cluster must have before this query may be sent. */
   default int formatNeeded() {
     return Formats.neededBy(this);

@@ -23,10 +23,18 @@ public sealed interface ManifestChange<R> extends CatalogChange<R> {
    * Applies each replacement whose entry is still exactly as given, and which does not lower its
    * protection below the cluster's settings. Queues the release of the references that it drops.
    * Answers which were applied.
+   *
+   * @param newBases hidden entries that become bases if a patch that is applied needs them. Each
+   *     may be offered in one change only.
    */
   @Tag(101)
-  record Swap(List<Replacement> replacements, boolean deduplicating)
-      implements ManifestChange<List<Boolean>> {}
+  record Swap(
+      List<Replacement> replacements, boolean deduplicating, @Since(2) List<ManifestEntry> newBases)
+      implements ManifestChange<List<Boolean>> {
+    public Swap(List<Replacement> replacements, boolean deduplicating) {
+      this(replacements, deduplicating, List.of());
+    }
+  }
 
   /**
    * Drops some of the manifests that lost their last user by that time, or whose upload is behind
@@ -73,4 +81,9 @@ public sealed interface ManifestChange<R> extends CatalogChange<R> {
   @Tag(108)
   @Since(2)
   record IndexEntries() implements ManifestChange<Boolean> {}
+
+  /** Takes bases off the review queue, unless they have changed again since they were listed. */
+  @Tag(181)
+  @Since(2)
+  record BasesReviewed(List<PatchQuery.BaseToReview> bases) implements ManifestChange<Done> {}
 }

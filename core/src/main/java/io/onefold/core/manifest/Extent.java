@@ -1,6 +1,7 @@
 package io.onefold.core.manifest;
 
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.Patch;
 import io.onefold.core.codec.Since;
 import java.util.List;
 import java.util.Optional;
@@ -10,13 +11,18 @@ import java.util.Optional;
  *
  * @param replicas its copies or, if it is sealed, its fragments in order
  * @param stripe present if it is sealed
+ * @param patch present if what is stored is a patch. The fingerprint is then the patch's key, and
+ *     the length still the original's.
+ * @param origin present if a run has cut it from a longer extent. The catalog sets it.
  */
 public record Extent(
     long offset,
     int length,
     Fingerprint fingerprint,
     List<Replica> replicas,
-    @Since(2) Optional<Stripe> stripe) {
+    @Since(2) Optional<Stripe> stripe,
+    @Since(2) Optional<Patch> patch,
+    @Since(2) Optional<Origin> origin) {
   public static final int MAX_BYTES = 2 << 20;
 
   /**
@@ -28,6 +34,34 @@ public record Extent(
   /** An extent that is replicated. */
   public Extent(long offset, int length, Fingerprint fingerprint, List<Replica> replicas) {
     this(offset, length, fingerprint, replicas, Optional.empty());
+  }
+
+  /** An extent that is not a patch. */
+  public Extent(
+      long offset,
+      int length,
+      Fingerprint fingerprint,
+      List<Replica> replicas,
+      Optional<Stripe> stripe) {
+    this(offset, length, fingerprint, replicas, stripe, Optional.empty(), Optional.empty());
+  }
+
+  /** The fingerprint of the bytes that a reader gets. */
+  public Fingerprint content() {
+    return patch.map(Patch::original).orElse(fingerprint);
+  }
+
+  /** The length of what its nodes store, before compression and coding. */
+  public int storedLength() {
+    return patch.map(Patch::size).orElse(length);
+  }
+
+  public Origin originOrSelf() {
+    return origin.orElseGet(() -> new Origin(content(), 0));
+  }
+
+  public Extent withOrigin(Optional<Origin> changed) {
+    return new Extent(offset, length, fingerprint, replicas, stripe, patch, changed);
   }
 
   public long end() {

@@ -3,12 +3,16 @@ package io.onefold.core.node;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.block.Patch;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
+import io.onefold.core.manifest.ExtentRange;
 import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Done;
 import java.util.List;
+import java.util.Optional;
 
 /** The requests that carry block data, or that the data path cannot do without. */
 public sealed interface DataRequest<R> extends NodeRequest<R> {
@@ -59,4 +63,32 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
   @Since(2)
   record Deliver(List<Delivery> deliveries, PackedBlocks blocks, boolean deduplicating)
       implements DataRequest<List<Boolean>> {}
+
+  /**
+   * An extent, and where its bytes can be read. In a dry run it may be a piece that is yet to be
+   * cut.
+   */
+  record NamedRange(Fingerprint extent, ExtentRange bytes) {}
+
+  /** An extent or a patch, ready to be delivered. */
+  record StoredForm(ExtentRecipe recipe, PackedBlocks blocks) {}
+
+  /** A verified patch, if one pays; and the stored size of each candidate, if they were read. */
+  record PatchAttempt(Optional<StoredForm> patch, List<Integer> bytesRead) {}
+
+  /**
+   * Has a node try a patch of an extent against some of the candidates. It stores nothing.
+   *
+   * @param ownBlocks the places in the extent of the blocks that the patch would free
+   */
+  @Tag(20)
+  @Since(2)
+  record MakePatch(NamedRange original, List<Integer> ownBlocks, List<NamedRange> candidates)
+      implements DataRequest<PatchAttempt> {}
+
+  /** Has a node rebuild and verify a patch's original. It stores nothing. */
+  @Tag(21)
+  @Since(2)
+  record ExpandPatch(Patch patch, ExtentSource stored, List<ExtentRange> bases)
+      implements DataRequest<StoredForm> {}
 }

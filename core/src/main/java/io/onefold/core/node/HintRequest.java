@@ -6,6 +6,8 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentOf;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
+import io.onefold.core.manifest.ExtentRange;
+import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
@@ -112,9 +114,17 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   @MessageId(1581282)
   record Restamp(List<Fingerprint> extents) implements HintRequest<Done> {}
 
-  /** References that a dry run would take. */
+  /**
+   * References that a dry run would take. The position of the first tells where the extent's bytes
+   * are.
+   */
   @MessageId(290037)
-  record SimulatedReferences(ExtentRecipe recipe, long references) {}
+  record SimulatedReferences(
+      ExtentRecipe recipe, long references, @Since(2) Optional<ExtentReference> first) {
+    public SimulatedReferences(ExtentRecipe recipe, long references) {
+      this(recipe, references, Optional.empty());
+    }
+  }
 
   /**
    * Simulates taking references in a dry run. Answers the length of the blocks that the node
@@ -130,4 +140,57 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
 
   @MessageId(831770)
   record EndDryRun(long simulationId) implements HintRequest<Done> {}
+
+  /** For each extent, how large its stored blocks are for their length, in thousandths. */
+  @Since(2)
+  @MessageId(285)
+  record MeasureCompression(long simulationId, List<Fingerprint> extents)
+      implements HintRequest<List<Integer>> {}
+
+  /**
+   * How far the resemblance hint has got among a node's extents with quiet stamps, and among the
+   * others.
+   */
+  @Since(2)
+  @MessageId(286)
+  record ArrivalCursor(long quietStamp, long stamp) {}
+
+  /**
+   * A page of extents, the cursor after it, whether more may follow, and whether the cursor moved.
+   */
+  @Since(2)
+  @MessageId(287)
+  record UnsketchedPage(
+      List<ExtentOutline> outlines, ArrivalCursor next, boolean more, boolean advanced) {}
+
+  /**
+   * About {@code limit} of the extents that could have a sketch and have none. Without {@code
+   * from}, it starts at the node's own cursor.
+   */
+  @Since(2)
+  @MessageId(288)
+  record ListUnsketched(long simulationId, Optional<ArrivalCursor> from, long horizon, int limit)
+      implements HintRequest<UnsketchedPage> {}
+
+  /** Moves the node's own cursor on. It never moves back. */
+  @Since(2)
+  @MessageId(289)
+  record MarkConsidered(ArrivalCursor cursor) implements HintRequest<Done> {}
+
+  /** Reads each extent, and answers with its sketch, which is empty if it could not be read. */
+  @Since(2)
+  @MessageId(290)
+  record ComputeSketches(List<ExtentRange> extents) implements HintRequest<List<List<Long>>> {}
+
+  /** The features of what a node stores under a key. */
+  @Since(2)
+  @MessageId(291)
+  record Sketch(Fingerprint extent, List<Long> features) {}
+
+  /**
+   * Adds sketches to the recipes that have none, which makes their extents candidates for bases.
+   */
+  @Since(2)
+  @MessageId(292)
+  record StoreSketches(long simulationId, List<Sketch> sketches) implements HintRequest<Done> {}
 }

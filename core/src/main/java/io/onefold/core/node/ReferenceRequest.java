@@ -3,6 +3,7 @@ package io.onefold.core.node;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.Patch;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
@@ -53,9 +54,10 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
       ExtentReference reference,
       Fingerprint extent,
       int length,
-      @Since(2) Optional<FragmentOf> fragment) {
+      @Since(2) Optional<FragmentOf> fragment,
+      @Since(2) Optional<Patch> patch) {
     public HeldReference(ExtentReference reference, Fingerprint extent, int length) {
-      this(reference, extent, length, Optional.empty());
+      this(reference, extent, length, Optional.empty(), Optional.empty());
     }
   }
 
@@ -68,10 +70,23 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   record ListReferences(UniqueName from, int limit)
       implements ReferenceRequest<List<ExtentReference>> {}
 
-  /** The references to these extents, extent by extent; a full page may be followed by more. */
+  /**
+   * The references to these extents, extent by extent; a full page may be followed by more.
+   *
+   * @param simulationId as in {@link HintRequest}
+   * @param mostForEach how many to list for one extent at most; 0 for no limit
+   */
   @MessageId(292478)
-  record ListHeldOn(List<Fingerprint> extents, UniqueName from)
-      implements ReferenceRequest<List<HeldReference>> {}
+  record ListHeldOn(
+      List<Fingerprint> extents,
+      UniqueName from,
+      @Since(2) long simulationId,
+      @Since(2) int mostForEach)
+      implements ReferenceRequest<List<HeldReference>> {
+    public ListHeldOn(List<Fingerprint> extents, UniqueName from) {
+      this(extents, from, HintRequest.REAL, 0);
+    }
+  }
 
   /** Which of these references the node does not have. */
   @MessageId(1657155)
@@ -110,4 +125,17 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
   @MessageId(247)
   record Recode(List<RecodeSpec> specs, List<NodeId> down, boolean deduplicating)
       implements ReferenceRequest<Recoded> {}
+
+  /** One more reference to what a node stores under a key. */
+  @Since(2)
+  @MessageId(293)
+  record Retention(Fingerprint extent, ExtentReference reference) {}
+
+  /**
+   * Takes references to extents that the node holds with all their blocks intact. Answers which it
+   * took.
+   */
+  @Since(2)
+  @MessageId(294)
+  record Retain(List<Retention> retentions) implements ReferenceRequest<List<UniqueName>> {}
 }

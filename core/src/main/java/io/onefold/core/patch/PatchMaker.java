@@ -100,7 +100,8 @@ public final class PatchMaker {
     if (bytes.length > budget(freedBytes)) {
       return Optional.empty();
     }
-    Patch patch = new Patch(fingerprint, original.bytes().length, original.scope(), ranges);
+    Patch patch =
+        new Patch(fingerprint, original.bytes().length, bytes.length, original.scope(), ranges);
     if (!codec.decode(patch, bytes, source).fingerprint().equals(fingerprint)) {
       throw new Refusal(
           RefusalReason.DAMAGED, "a new patch does not rebuild extent " + fingerprint);

@@ -15,6 +15,7 @@ import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
+import io.onefold.core.patch.PatchCodec;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.NodeDirectory;
@@ -98,9 +99,13 @@ final class ExtentReader {
     try {
       int start = (int) (from - extent.offset());
       int end = (int) (to - extent.offset());
-      return extent.stripe().isPresent()
-          ? readSealed(extent, start, end)
-          : readReplicas(extent, start, end);
+      return extent.patch().isPresent()
+          ? List.of(
+              ByteBuffer.wrap(
+                      new PatchReader(catalog, new PatchCodec(packer), this)
+                          .rebuild(extent, extent.patch().get()))
+                  .slice(start, end - start))
+          : readStored(extent, start, end);
     } catch (Refusal refusal) {
       List<ByteBuffer> pieces = new ArrayList<>();
       long at = from;
@@ -118,6 +123,13 @@ final class ExtentReader {
       }
       return pieces;
     }
+  }
+
+  /** Part of what the entry's nodes store: for a patch, of the patch's own bytes. */
+  List<ByteBuffer> readStored(Extent extent, int from, int to) {
+    return extent.stripe().isPresent()
+        ? readSealed(extent, from, to)
+        : readReplicas(extent, from, to);
   }
 
   private List<ByteBuffer> readSealed(Extent extent, int from, int to) {

@@ -9,6 +9,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintRequest.ExtentCopy;
 import io.onefold.node.index.IndexTables;
+import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.IndexTables.ExtentRow;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,6 +52,22 @@ final class ExtentDescriber {
         .toList();
   }
 
+  /**
+   * In thousandths. Blocks that a dry run has only simulated here have no size, and are left out.
+   */
+  static int compression(KeyValueView view, Fingerprint extent) {
+    List<BlockRow> blocks =
+        recipes(view, List.of(extent)).stream()
+            .flatMap(recipe -> recipe.distinctBlocks().stream())
+            .map(block -> IndexTables.usedBlock(view, block.fingerprint()))
+            .filter(block -> block.location().size() > 0)
+            .toList();
+    long length = blocks.stream().mapToLong(BlockRow::length).sum();
+    return length == 0
+        ? 1000
+        : (int) (1000 * blocks.stream().mapToLong(block -> block.location().size()).sum() / length);
+  }
+
   private static Stream<Table.Row<ExtentRow>> rows(KeyValueView view, List<Long> prefixes) {
     return prefixes.stream().flatMap(prefix -> withPrefix(view, prefix).stream());
   }
@@ -70,7 +87,7 @@ final class ExtentDescriber {
         recipe.fragment());
   }
 
-  private static ExtentOutline outline(KeyValueView view, Fingerprint extent, ExtentRow row) {
+  static ExtentOutline outline(KeyValueView view, Fingerprint extent, ExtentRow row) {
     List<ExtentOutline.BlockSummary> summaries = new ArrayList<>();
     ExtentRecipe recipe = row.recipe();
     for (ExtentRecipe.Part block : recipe.blocks()) {

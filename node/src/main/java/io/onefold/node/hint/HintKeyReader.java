@@ -111,6 +111,21 @@ final class HintKeyReader {
   }
 
   private Optional<Long> read(TableKey prefix, long from, int limit, List<HintKey> hintKeys) {
+    if (range.hint() == DedupHint.RESEMBLANCE) {
+      return read(
+          IndexTables.SKETCHES,
+          prefix,
+          from,
+          limit,
+          hintKeys,
+          (key, row) ->
+              Optional.of(
+                  new HintKey(
+                      key.fixed(Fingerprint.PREFIX_BYTES),
+                      key.fixed(Fingerprint.PREFIX_BYTES),
+                      1,
+                      false)));
+    }
     return range.hint() == DedupHint.SIMILARITY
         ? read(IndexTables.FEATURES, prefix, from, limit, hintKeys, this::featureKey)
         : read(IndexTables.EXTENTS, prefix, from, limit, hintKeys, this::exactKey);

@@ -5,6 +5,7 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentFingerprints;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.TableKey;
+import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.NodeProgress;
@@ -76,6 +77,15 @@ public final class HintRequestHandler {
         request.simulationId(), view -> ExtentDescriber.recipes(view, request.extents()));
   }
 
+  public List<Integer> measureCompression(HintRequest.MeasureCompression request) {
+    return dryRuns.read(
+        request.simulationId(),
+        view ->
+            request.extents().stream()
+                .map(extent -> ExtentDescriber.compression(view, extent))
+                .toList());
+  }
+
   public Done restamp(HintRequest.Restamp request) {
     return committer.commit(
         editor -> {
@@ -98,7 +108,9 @@ public final class HintRequestHandler {
                 editor.place(recipe.asStored(block), Optional.empty(), new BlockLocation(0, 0, 0));
               }
             }
-            editor.raiseReferenceCount(recipe, simulated.references(), true);
+            List<ExtentReference> named = simulated.first().stream().toList();
+            editor.addReferences(recipe, named, true);
+            editor.raiseReferenceCount(recipe, simulated.references() - named.size(), true);
             sent += countForWholeStripe(editor, recipe, before);
           }
           return sent;

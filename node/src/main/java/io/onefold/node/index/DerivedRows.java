@@ -28,7 +28,8 @@ final class DerivedRows {
     return table == IndexTables.CLAIMANTS.letter()
         || table == IndexTables.ARRIVALS.letter()
         || table == IndexTables.REPEATS.letter()
-        || table == IndexTables.FEATURES.letter();
+        || table == IndexTables.FEATURES.letter()
+        || table == IndexTables.SKETCHES.letter();
   }
 
   static KeyValueView ofReference(TableKey name, ReferenceRow reference) {
@@ -47,6 +48,12 @@ final class DerivedRows {
         IndexTables.FEATURES.put(rows, IndexTables.featureKey(feature, extent, recipe), value);
       }
     }
+    recipe
+        .sketch()
+        .forEach(
+            feature ->
+                IndexTables.SKETCHES.put(
+                    rows, IndexTables.featureKey(feature, extent, recipe), Done.DONE));
     if (row.repeated() != 0) {
       IndexTables.REPEATS.put(rows, TableKey.EMPTY.number(row.repeated()), extent.prefix());
     }
@@ -87,7 +94,7 @@ final class DerivedRows {
       return IndexTables.REFERENCES.get(view, name).stream().map(row -> ofReference(name, row));
     }
     TableKey prefix =
-        table == IndexTables.FEATURES.letter()
+        (table == IndexTables.FEATURES.letter() || table == IndexTables.SKETCHES.letter())
             ? IndexTables.prefix(afterPrefix(key).reader().fixed(Fingerprint.PREFIX_BYTES))
             : IndexTables.prefix(Codecs.of(Long.class).decode(value));
     return IndexTables.EXTENTS.page(view, prefix, TableKey.EMPTY, Integer.MAX_VALUE).stream()

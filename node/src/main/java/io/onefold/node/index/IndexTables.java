@@ -8,6 +8,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.ExtentPosition;
+import io.onefold.core.node.HintRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -66,6 +67,13 @@ public final class IndexTables {
 
   /** By feature, then the extent's prefix, then for a fragment the end of its key. */
   public static final Table<FeatureRow> FEATURES = new Table<>('s', FeatureRow.class);
+
+  /** As {@link #FEATURES}, for the features of sketches. */
+  public static final Table<Done> SKETCHES = new Table<>('k', Done.class);
+
+  /** One row: how far the resemblance hint has got in {@link #ARRIVALS}. */
+  public static final Table<HintRequest.ArrivalCursor> CONSIDERED =
+      new Table<>('l', HintRequest.ArrivalCursor.class);
 
   /**
    * By pack: the bytes that blocks and records in use take there. A pack without any has no row.

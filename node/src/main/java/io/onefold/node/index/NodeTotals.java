@@ -24,7 +24,7 @@ public record NodeTotals(
   private static final long STAMPS_PER_MILLI = 1000;
 
   /** No stamp of new data is below this, whatever the clock says. */
-  private static final long FIRST_STAMP = 1L << 48;
+  public static final long FIRST_STAMP = 1L << 48;
 
   public static final NodeTotals EMPTY =
       new NodeTotals(0, 0, 0, FIRST_STAMP, 0, Epoch.ZERO, Epoch.ZERO);

@@ -13,6 +13,7 @@ import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.node.HintRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -198,11 +199,51 @@ public final class RefCountEditor {
             feature ->
                 IndexTables.FEATURES.delete(
                     entries, IndexTables.featureKey(feature, extent, recipe)));
+    recipe
+        .sketch()
+        .forEach(
+            feature ->
+                IndexTables.SKETCHES.delete(
+                    entries, IndexTables.featureKey(feature, extent, recipe)));
     unstamp(IndexTables.ARRIVALS, row.born());
     unstamp(IndexTables.REPEATS, row.repeated());
     row.recipeRecord().ifPresent(location -> countLiveBytes(location, -1));
     IndexTables.EXTENTS.delete(entries, extent.key());
     totals = totals.plus(-1, -freed, deduplicating);
+  }
+
+  /** Does nothing unless the node has the extent, and that gives hints and has no sketch yet. */
+  public void addSketch(Fingerprint extent, List<Long> sketch) {
+    IndexTables.EXTENTS
+        .get(entries, extent.key())
+        .filter(row -> row.born() != 0 && row.recipe().sketch().isEmpty())
+        .ifPresent(
+            row -> {
+              ExtentRecipe recipe = row.recipe().withSketch(sketch);
+              IndexTables.EXTENTS.put(
+                  entries,
+                  extent.key(),
+                  new ExtentRow(
+                      row.references(),
+                      row.born(),
+                      row.repeated(),
+                      row.length(),
+                      Codecs.of(ExtentRecipe.class).encode(recipe),
+                      row.recipeRecord()));
+              putSketch(extent, recipe);
+            });
+  }
+
+  /** Moves the resemblance hint's cursor on, but never past the stamps that exist. */
+  public void markConsidered(HintRequest.ArrivalCursor cursor) {
+    HintRequest.ArrivalCursor old =
+        IndexTables.CONSIDERED.get(entries, TableKey.EMPTY).orElse(cursor);
+    IndexTables.CONSIDERED.put(
+        entries,
+        TableKey.EMPTY,
+        new HintRequest.ArrivalCursor(
+            Math.min(totals.quietStamp(), Math.max(old.quietStamp(), cursor.quietStamp())),
+            Math.min(totals.stamp(), Math.max(old.stamp(), cursor.stamp()))));
   }
 
   /** Gives an extent new stamps, so that every hint reports it as new again. */
@@ -266,6 +307,7 @@ public final class RefCountEditor {
       addUses(part, block, 1);
     }
     totals = totals.plus(1, added, deduplicating);
+    putSketch(extent, recipe);
     long born = 0;
     if (recipe.givesHints()) {
       totals = deduplicating ? totals.stampedQuietly() : totals.stamped(nowMillis);
@@ -288,6 +330,15 @@ public final class RefCountEditor {
         extent.key(),
         new ExtentRow(
             references, born, repeated, row.length(), row.encodedRecipe(), row.recipeRecord()));
+  }
+
+  private void putSketch(Fingerprint extent, ExtentRecipe recipe) {
+    recipe
+        .sketch()
+        .forEach(
+            feature ->
+                IndexTables.SKETCHES.put(
+                    entries, IndexTables.featureKey(feature, extent, recipe), Done.DONE));
   }
 
   private void putFeatures(Fingerprint extent, ExtentRecipe recipe, long born) {

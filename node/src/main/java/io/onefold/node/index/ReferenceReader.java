@@ -45,10 +45,16 @@ public final class ReferenceReader {
     List<HeldReference> references = new ArrayList<>();
     Map<Fingerprint, Optional<ExtentRecipe>> recipes = new HashMap<>();
     for (Fingerprint extent : request.extents()) {
+      long limit =
+          Math.min(
+              ControlRequest.MAX_ITEMS,
+              request.mostForEach() == 0
+                  ? Long.MAX_VALUE
+                  : (long) references.size() + request.mostForEach());
       TableKey prefix = IndexTables.prefix(extent.prefix());
       try (Table<Done>.Rows rows =
           IndexTables.CLAIMANTS.scan(view, prefix, request.from().appendTo(prefix))) {
-        while (references.size() < ControlRequest.MAX_ITEMS && rows.next()) {
+        while (references.size() < limit && rows.next()) {
           TableKeyReader key = rows.key().reader();
           key.fixed(Fingerprint.PREFIX_BYTES);
           UniqueName name = UniqueName.read(key);
@@ -90,6 +96,7 @@ public final class ReferenceReader {
         new ExtentReference(name, row.position()),
         row.extent(),
         recipe.map(ExtentRecipe::length).orElse(0),
-        recipe.flatMap(ExtentRecipe::fragment));
+        recipe.flatMap(ExtentRecipe::fragment),
+        recipe.flatMap(ExtentRecipe::patch));
   }
 }

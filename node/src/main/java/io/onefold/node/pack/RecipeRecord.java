@@ -34,7 +34,8 @@ public record RecipeRecord(int size, int keyStart, Body body) {
    *
    * @param blocksHash tells whether the right blocks were found for the short names
    * @param witnessed the node's witnessed epoch when the record was written
-   * @param rest the recipe with every field but its blocks
+   * @param rest the recipe with every field but its blocks and its sketch, which a run computes
+   *     again
    */
   @Since(2)
   public record Body(
@@ -54,7 +55,12 @@ public record RecipeRecord(int size, int keyStart, Body body) {
             .map(part -> new ShortPart(suffixOf(part.fingerprint()), part.length()))
             .toList();
     byte[] body =
-        BODY.encode(new Body(hashOf(recipe), witnessed, withBlocks(recipe, List.of()), blocks));
+        BODY.encode(
+            new Body(
+                hashOf(recipe),
+                witnessed,
+                withBlocks(recipe.withSketch(List.of()), List.of()),
+                blocks));
     ByteBuffer bytes = ByteBuffer.allocate(HEADER_BYTES + body.length);
     bytes.putInt(0).putInt(bytes.capacity()).putInt(keyStartOf(extent)).put(CODEC).put(body);
     return bytes.putInt(0, checksum(bytes.array(), 0, bytes.capacity())).flip();

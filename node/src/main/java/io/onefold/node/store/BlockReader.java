@@ -45,11 +45,13 @@ public final class BlockReader {
   }
 
   public ExtentRecipe describe(Fingerprint extent) {
-    return IndexTables.EXTENTS
-        .get(index, extent.key())
+    return findRecipe(extent)
         .orElseThrow(
-            () -> new Refusal(RefusalReason.MISSING, "node " + node + " has no extent " + extent))
-        .recipe();
+            () -> new Refusal(RefusalReason.MISSING, "node " + node + " has no extent " + extent));
+  }
+
+  Optional<ExtentRecipe> findRecipe(Fingerprint extent) {
+    return IndexTables.EXTENTS.get(index, extent.key()).map(IndexTables.ExtentRow::recipe);
   }
 
   public List<Fingerprint> findFragments(DataRequest.FindFragments request) {

@@ -8,6 +8,7 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.node.ReferenceRequest;
@@ -154,6 +155,31 @@ public final class BlockReplicator {
             });
     return IntStream.range(0, request.deliveries().size())
         .mapToObj(Set.copyOf(taken)::contains)
+        .toList();
+  }
+
+  /** Returns the names of the references that were taken. */
+  public List<UniqueName> retain(ReferenceRequest.Retain request) {
+    Map<Fingerprint, List<ExtentReference>> references = new LinkedHashMap<>();
+    request
+        .retentions()
+        .forEach(
+            each ->
+                references
+                    .computeIfAbsent(each.extent(), key -> new ArrayList<>())
+                    .add(each.reference()));
+    List<ReplicaSpec> specs = new ArrayList<>();
+    references.forEach(
+        (extent, wanted) ->
+            reader
+                .findRecipe(extent)
+                .ifPresent(recipe -> specs.add(new ReplicaSpec(recipe, wanted, List.of()))));
+    List<Boolean> taken = replicate(new ReferenceRequest.Replicate(specs, true)).taken();
+    return IntStream.range(0, specs.size())
+        .filter(taken::get)
+        .mapToObj(specs::get)
+        .flatMap(spec -> spec.references().stream())
+        .map(ExtentReference::name)
         .toList();
   }
 

@@ -1,5 +1,6 @@
 package io.onefold.oracle.manifest;
 
+import io.onefold.core.block.Patch;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ManifestQuery.EntryPage;
 import io.onefold.core.kv.KeyValueView;
@@ -51,6 +52,7 @@ final class ExtentTable {
     int nodes = extent.replicas().size();
     return extent.length() > 0
         && extent.length() <= Extent.MAX_BYTES
+        && extent.patch().map(Patch::length).orElse(extent.length()) == extent.length()
         && Set.copyOf(extent.nodes()).size() == nodes
         && extent
             .stripe()

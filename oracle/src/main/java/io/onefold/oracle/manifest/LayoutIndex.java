@@ -63,7 +63,7 @@ final class LayoutIndex {
   }
 
   private static boolean isSealable(Extent extent) {
-    return extent.stripe().isEmpty() && extent.length() >= Extent.MIN_SEALED_BYTES;
+    return extent.stripe().isEmpty() && extent.storedLength() >= Extent.MIN_SEALED_BYTES;
   }
 
   private static TableKey prefix(Layout layout) {

@@ -61,6 +61,7 @@ public final class ManifestRules {
     LayoutCounts.register(rules);
     LayoutIndex.register(rules);
     SwapRules.register(rules);
+    PatchRules.register(rules);
     ReleaseLog.register(rules);
     ReleaseQueues.register(rules);
   }
@@ -193,6 +194,8 @@ public final class ManifestRules {
               .allMatch(replica -> ClusterStateTable.admits(cluster, replica.reference()));
       if (extent.offset() != length
           || !admitted
+          || extent.patch().isPresent()
+          || extent.origin().isPresent()
           || !ExtentTable.isWellFormed(extent)
           || !hasWriteRedundancy(cluster, id, extent)) {
         throw new Refusal(

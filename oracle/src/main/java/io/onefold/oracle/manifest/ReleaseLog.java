@@ -82,6 +82,7 @@ final class ReleaseLog {
     ClusterState cluster = ClusterStateTable.state(entries);
     for (Table.Row<Extent> row : rows) {
       ExtentTable.remove(entries, cluster, new ManifestEntry(id, row.value()));
+      PatchRules.drop(entries, cluster, new ManifestEntry(id, row.value()));
       row.value().replicas().forEach(replica -> ReleaseQueues.add(entries, replica, false));
     }
     if (rows.size() < budget) {

@@ -2,15 +2,18 @@ package io.onefold.oracle.manifest;
 
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.Replacement;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestEntry;
+import io.onefold.core.manifest.Origin;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.session.ClusterStateTable;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -23,11 +26,13 @@ final class SwapRules {
   private final ClusterState cluster;
   private final boolean deduplicating;
   private final NodeDomains domains;
+  private final PatchRules patches;
 
-  private SwapRules(MutableView entries, boolean deduplicating) {
+  private SwapRules(MutableView entries, ManifestChange.Swap swap) {
     this.entries = entries;
     this.cluster = ClusterStateTable.state(entries);
-    this.deduplicating = deduplicating;
+    this.deduplicating = swap.deduplicating();
+    this.patches = new PatchRules(entries, cluster, swap);
     this.domains = new NodeDomains(entries);
   }
 
@@ -35,23 +40,25 @@ final class SwapRules {
     rules.onChange(
         ManifestChange.Swap.class,
         (tx, swap) ->
-            swap.replacements().stream()
-                .map(new SwapRules(tx.entries(), swap.deduplicating())::swap)
-                .toList());
+            swap.replacements().stream().map(new SwapRules(tx.entries(), swap)::swap).toList());
   }
 
   /** Stray collection releases a refused replacement's references, since it might be retried. */
   private boolean swap(Replacement replacement) {
     ManifestEntry old = replacement.old();
     if (!ExtentTable.find(entries, old.position()).equals(Optional.of(old.extent()))
-        || !isValid(replacement)) {
+        || !isValid(replacement)
+        || !patches.allows(replacement, base -> isStoredWell(old.extent(), base))) {
       return false;
     }
     ExtentTable.remove(entries, cluster, old);
-    replacement
-        .extents()
-        .forEach(
-            extent -> ExtentTable.add(entries, cluster, new ManifestEntry(old.manifest(), extent)));
+    List<Extent> extents =
+        replacement.extents().stream()
+            .map(extent -> extent.withOrigin(originOf(old.extent(), extent)))
+            .toList();
+    extents.forEach(
+        extent -> ExtentTable.add(entries, cluster, new ManifestEntry(old.manifest(), extent)));
+    patches.apply(old, extents);
     for (Replica replica : old.extent().replicas()) {
       if (!ExtentTable.hasReplica(entries, old.position(), replica)) {
         ReleaseQueues.add(entries, replica, deduplicating);
@@ -66,7 +73,7 @@ final class SwapRules {
     for (Extent extent : replacement.extents()) {
       boolean whole = extent.length() == old.length();
       if (extent.offset() != reached
-          || (whole && !extent.fingerprint().equals(old.fingerprint()))
+          || (whole && !extent.content().equals(old.content()))
           || !ExtentTable.isWellFormed(extent)
           || !keepsProtection(old, extent)
           || !IntStream.range(0, extent.replicas().size())
@@ -79,6 +86,22 @@ final class SwapRules {
       reached = extent.end();
     }
     return reached == old.end();
+  }
+
+  /** A new base must be protected as well as the entry that comes to depend on it has to be. */
+  private boolean isStoredWell(Extent user, Extent base) {
+    return ExtentTable.isWellFormed(base)
+        && keepsProtection(user, base)
+        && base.replicas().stream().allMatch(replica -> isNew(user, replica));
+  }
+
+  private Optional<Origin> originOf(Extent old, Extent extent) {
+    if (extent.length() == old.length() || cluster.format() == Formats.FIRST) {
+      return old.origin();
+    }
+    Origin whole = old.originOrSelf();
+    return Optional.of(
+        new Origin(whole.extent(), whole.offset() + (int) (extent.offset() - old.offset())));
   }
 
   /** Protection may fall only to what the cluster's settings ask for. */

@@ -3,6 +3,7 @@ package io.onefold.systemtest.simulation;
 import io.onefold.coordinator.RedundancySettings;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.coordinator.daemon.RunPasses;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
@@ -12,7 +13,6 @@ import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.coordinator.repair.Scrubber;
 import io.onefold.coordinator.run.ClusterMoveExecutor;
-import io.onefold.coordinator.run.HintPass;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.coordinator.seal.Sealer;
 import io.onefold.core.admin.DedupHint;
@@ -58,13 +58,7 @@ record SimulatedCoordinator(ClusterContext context) {
         .ask(fanOut.present(), node -> new HintRequest.GetProgress(HintRequest.REAL, 0))
         .forEach((node, progress) -> horizons.put(node, progress.horizon()));
     UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
-    new HintPass(
-            fanOut,
-            context.directory(),
-            () -> context.stripeSets().sets(),
-            new ClusterMoveExecutor(context, fanOut, new ReferenceReleaser(context)),
-            supervisor,
-            HintRequest.REAL)
+    new RunPasses(context, fanOut, new ReferenceReleaser(context), supervisor, HintRequest.REAL)
         .run(hint, Map.of(), horizons);
     return supervisor.extentsMoved;
   }

@@ -1,0 +1,96 @@
+package io.onefold.coordinator.daemon;
+
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.patch.BaseReview;
+import io.onefold.coordinator.patch.ClusterPatchExecutor;
+import io.onefold.coordinator.patch.DryRunPatchExecutor;
+import io.onefold.coordinator.patch.PatchContext;
+import io.onefold.coordinator.patch.PatchedCopyPass;
+import io.onefold.coordinator.patch.ResemblancePass;
+import io.onefold.coordinator.run.ClusterMoveExecutor;
+import io.onefold.coordinator.run.DryRunMoveExecutor;
+import io.onefold.coordinator.run.HintPass;
+import io.onefold.coordinator.run.HintTrafficMeter;
+import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.MoveRateLimit;
+import io.onefold.core.admin.RunTotals;
+import io.onefold.core.codec.Formats;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.HintRequest;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * The passes that make up each hint of one run, on the cluster or as a dry run. Confined to the
+ * run's thread. A node that fails is dropped from the fan-out.
+ */
+public final class RunPasses {
+  /** Adds the hint traffic since the last step to each step. */
+  private record MeteredSupervisor(RunSupervisor supervisor, AtomicLong hintBytes)
+      implements RunSupervisor {
+    @Override
+    public MoveRateLimit limit() {
+      return supervisor.limit();
+    }
+
+    @Override
+    public void stepped(RunTotals step) {
+      supervisor.stepped(step.plus(new RunTotals(0, hintBytes.getAndSet(0), 0, 0, 0)));
+    }
+  }
+
+  private final ReferenceReleaser releaser;
+  private final HintPass moves;
+  private final PatchContext patches;
+
+  /** {@code dryRunId} is {@link HintRequest#REAL} unless the run is an estimate. */
+  public RunPasses(
+      ClusterContext context,
+      NodeFanOut fanOut,
+      ReferenceReleaser releaser,
+      RunSupervisor supervisor,
+      long dryRunId) {
+    this.releaser = releaser;
+    boolean real = dryRunId == HintRequest.REAL;
+    moves =
+        new HintPass(
+            fanOut,
+            context.directory(),
+            () -> context.stripeSets().sets(),
+            real
+                ? new ClusterMoveExecutor(context, fanOut, releaser)
+                : new DryRunMoveExecutor(context, fanOut, dryRunId),
+            supervisor,
+            dryRunId);
+    AtomicLong hintBytes = new AtomicLong();
+    patches =
+        new PatchContext(
+            context,
+            fanOut.withClient(nodes -> new HintTrafficMeter(nodes, hintBytes)),
+            real
+                ? new ClusterPatchExecutor(context, fanOut, releaser)
+                : new DryRunPatchExecutor(fanOut, dryRunId),
+            new MeteredSupervisor(supervisor, hintBytes),
+            dryRunId);
+  }
+
+  /** All extents of a node that is missing from {@code checkpoints} count as new. */
+  public void run(DedupHint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
+    if (hint == DedupHint.RESEMBLANCE) {
+      if (patches.dryRunId() == HintRequest.REAL) {
+        BaseReview.run(patches, releaser);
+      }
+      ResemblancePass.run(patches, horizons);
+      return;
+    }
+    if (hint == DedupHint.SWEEP
+        && patches.cluster().directory().topology().cluster().format() > Formats.FIRST) {
+      PatchedCopyPass.run(
+          patches, HintPass.stampRanges(patches.dryRunId(), hint, checkpoints, horizons));
+    }
+    moves.run(hint, checkpoints, horizons);
+  }
+}
