@@ -1,5 +1,6 @@
 package io.onefold.core.block;
 
+import io.onefold.core.codec.MessageId;
 import java.nio.ByteBuffer;
 import java.util.random.RandomGenerator;
 
@@ -7,6 +8,7 @@ import java.util.random.RandomGenerator;
  * The data that a block may be deduplicated with: the cluster's, one bucket's, or none. From format
  * 2 each scope has an encrypted counterpart, whose id is the bitwise complement of its own.
  */
+@MessageId(295)
 public record DedupScope(long id) {
   public static final DedupScope CLUSTER = new DedupScope(0);
 

@@ -78,6 +78,7 @@ public record CatalogAudit(KeyValueView catalog) {
                 .filter(entry -> entry.extent().stripe().isEmpty())
                 .collect(groupingBy(entry -> Set.copyOf(entry.extent().nodes()), counting())));
     requireExactLayouts(entries);
+    new PatchAudit(catalog).requireExact(entries);
   }
 
   private void requireExactLayouts(List<ManifestEntry> entries) {
@@ -112,7 +113,7 @@ public record CatalogAudit(KeyValueView catalog) {
                 .filter(
                     entry ->
                         entry.extent().stripe().isEmpty()
-                            && entry.extent().length() >= Extent.MIN_SEALED_BYTES)
+                            && entry.extent().storedLength() >= Extent.MIN_SEALED_BYTES)
                 .map(ManifestEntry::position)
                 .toList());
   }

@@ -6,13 +6,17 @@ import java.util.Arrays;
 import java.util.SplittableRandom;
 
 /**
- * Generates content with many duplicates: overlapping slices of one buffer, some slightly edited.
+ * Generates content with many duplicates: overlapping slices of one buffer, some slightly edited,
+ * and some edited in every page, which only patches can share.
  */
 public final class ContentPool {
   private static final int SHAPES = 24;
   private static final int LARGE_SHAPES = 6;
   private static final int SMALL_BYTES = 60_000;
   private static final int PAGE = 4096;
+
+  /** Few, so that some content is a copy of what has been patched. */
+  private static final int EDITIONS = 3;
 
   private final long seed;
   private final int largestBytes;
@@ -41,6 +45,11 @@ public final class ContentPool {
     byte[] content = Arrays.copyOfRange(text, from, from + length);
     if (length > Long.BYTES && own.nextInt(3) == 0) {
       ByteBuffer.wrap(content).putLong(own.nextInt(length - Long.BYTES), number);
+    } else if (own.nextInt(3) == 0) {
+      int edition = 1 + own.nextInt(EDITIONS);
+      for (int at = edition; at < length; at += PAGE) {
+        content[at] ^= 1;
+      }
     }
     return content;
   }

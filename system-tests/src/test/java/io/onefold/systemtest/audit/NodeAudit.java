@@ -125,6 +125,8 @@ public record NodeAudit(NodeId node, KeyValueView index, PackFolder packs) {
                 .toList());
     assertThat(IndexTables.FEATURES.count(index, Integer.MAX_VALUE))
         .isEqualTo(extents.stream().mapToInt(row -> row.recipe().features().size()).sum());
+    assertThat(IndexTables.SKETCHES.count(index, Integer.MAX_VALUE))
+        .isEqualTo(extents.stream().mapToInt(row -> row.recipe().sketch().size()).sum());
   }
 
   /** Holds at every moment: the node has each reference that the catalog names. */

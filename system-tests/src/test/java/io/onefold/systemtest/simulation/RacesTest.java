@@ -56,7 +56,7 @@ class RacesTest {
   @ValueSource(classes = {DataRequest.Store.class, ObjectChange.Put.class})
   void theLastReferenceIsReleasedDuringAnIdenticalPut(Class<?> step) {
     scenario.put(A, "old", DATA);
-    before(step, () -> deleteAndReclaim("old"));
+    scenario.before(step, () -> deleteAndReclaim("old"));
     scenario.put(A, "new", DATA);
     assertThat(scenario.get("new")).isEqualTo(DATA);
   }
@@ -71,7 +71,7 @@ class RacesTest {
   void theTargetsLastReferenceIsReleasedDuringAMove(Class<?> step) {
     scenario.put(A, "moved", DATA);
     scenario.put(B, "twin", DATA);
-    before(step, () -> deleteAndReclaim("twin"));
+    scenario.before(step, () -> deleteAndReclaim("twin"));
     assertThat(scenario.move("moved", B)).isOne();
     assertThat(scenario.get("moved")).isEqualTo(DATA);
   }
@@ -80,7 +80,7 @@ class RacesTest {
   void blocksThatTheTargetHadAreFreedWhileItFetchesTheRest() {
     scenario.put(A, "moved", DATA);
     scenario.put(B, "half", Arrays.copyOf(DATA, 20_480));
-    before(DataRequest.Fetch.class, () -> deleteAndReclaim("half"));
+    scenario.before(DataRequest.Fetch.class, () -> deleteAndReclaim("half"));
     assertThat(scenario.move("moved", B)).isZero();
     assertThat(scenario.get("moved")).isEqualTo(DATA);
   }
@@ -88,7 +88,7 @@ class RacesTest {
   @Test
   void anObjectIsDeletedWhileItIsMoved() {
     scenario.put(A, "moved", DATA);
-    before(ManifestChange.Swap.class, () -> deleteAndReclaim("moved"));
+    scenario.before(ManifestChange.Swap.class, () -> deleteAndReclaim("moved"));
     assertThat(scenario.move("moved", B)).isZero();
   }
 
@@ -115,7 +115,7 @@ class RacesTest {
         });
     scenario.put(A, "key", DATA);
     scenario.client().delete("key");
-    before(
+    scenario.before(
         ManifestChange.Released.class,
         () -> {
           again.get(0).run();
@@ -233,7 +233,7 @@ class RacesTest {
 
   @Test
   void theFenceWaitsForASlowUpload() {
-    before(
+    scenario.before(
         ObjectChange.Put.class, () -> IntStream.range(0, 20).forEach(round -> scenario.reclaim()));
     scenario.put(A, "key", DATA);
     assertThat(scenario.get("key")).isEqualTo(DATA);
@@ -241,7 +241,7 @@ class RacesTest {
 
   @Test
   void anUploadThatTheFenceHasPassedIsRefused() {
-    before(ObjectChange.Put.class, this::collectStraysWithGatewayCutOff);
+    scenario.before(ObjectChange.Put.class, this::collectStraysWithGatewayCutOff);
     assertThatThrownBy(() -> scenario.put(A, "key", DATA)).hasMessageContaining("lost touch");
     assertThat(scenario.client().find("key", new RequestedRange.Whole())).isEmpty();
     assertThat(scenario.disk(A).used()).isZero();
@@ -250,7 +250,7 @@ class RacesTest {
   @Test
   void aMoveThatTheFenceHasPassedIsRefused() {
     scenario.put(A, "key", DATA);
-    before(ManifestChange.Swap.class, this::collectStraysWithGatewayCutOff);
+    scenario.before(ManifestChange.Swap.class, this::collectStraysWithGatewayCutOff);
     assertThat(scenario.move("key", B)).isZero();
     assertThat(scenario.get("key")).isEqualTo(DATA);
   }
@@ -279,15 +279,6 @@ class RacesTest {
   private void deleteAndReclaim(String key) {
     scenario.client().delete(key);
     scenario.reclaim();
-  }
-
-  private void before(Class<?> request, Runnable work) {
-    scenario.cluster.network.intercept(
-        request,
-        delivery -> {
-          work.run();
-          delivery.run();
-        });
   }
 
   /** Holds the next request of this type. Running the result delivers it. */

@@ -103,4 +103,27 @@ final class ScriptedScenario implements AutoCloseable {
       FinalAudit.requireExact(cluster);
     }
   }
+
+  /** The same bytes with one changed in every block, so that only a patch can share them. */
+  static byte[] edited(byte[] bytes, int edition) {
+    byte[] copy = bytes.clone();
+    for (int at = edition; at < copy.length; at += 4096) {
+      copy[at] ^= 1;
+    }
+    return copy;
+  }
+
+  boolean isPatched(String key) {
+    return extents(key).stream().anyMatch(extent -> extent.patch().isPresent());
+  }
+
+  /** Runs work just before the next request of this type is delivered. */
+  void before(Class<?> request, Runnable work) {
+    cluster.network.intercept(
+        request,
+        delivery -> {
+          work.run();
+          delivery.run();
+        });
+  }
 }

@@ -108,6 +108,12 @@ final class SeededSimulation {
     cluster.hosts.forEach(host -> repeat(4_000, () -> host.process().heartbeat()));
     cluster.hosts.forEach(host -> repeat(3_000, () -> host.process().catchUp()));
     repeat(10_000, () -> lifecycle.randomStep(anyProcess()));
+    repeat(
+        6_000,
+        () ->
+            counts.add(
+                "entries that resemblance changed",
+                new SimulatedCoordinator(anyProcess().context).run(DedupHint.RESEMBLANCE)));
     repeat(12_000, faults::injectOne);
     cluster.scheduler.join();
   }
@@ -187,6 +193,12 @@ final class SeededSimulation {
             .flatMap(host -> host.disks.stream())
             .map(disk -> disk.node)
             .collect(toSet());
+    counts.add(
+        "patches read",
+        plan.slice().stream()
+            .flatMap(slice -> slice.firstExtents().stream())
+            .filter(extent -> extent.patch().isPresent())
+            .count());
     plan.slice().stream()
         .flatMap(slice -> slice.firstExtents().stream())
         .filter(extent -> extent.stripe().isPresent())

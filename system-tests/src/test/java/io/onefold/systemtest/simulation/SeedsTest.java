@@ -29,6 +29,7 @@ class SeedsTest {
     System.out.printf("%d seeds, trace %016x%n%s%n", seeds, trace, counts);
     assertThat(counts.of("reads compared")).isPositive();
     if (seeds >= 30) {
+      assertThat(counts.of("patches read")).isPositive();
       assertThat(counts.of("sealed extents read with a node down")).isPositive();
     }
   }

@@ -1,0 +1,93 @@
+package io.onefold.systemtest.simulation;
+
+import static io.onefold.systemtest.simulation.ScriptedScenario.A;
+import static io.onefold.systemtest.simulation.ScriptedScenario.B;
+import static io.onefold.systemtest.simulation.ScriptedScenario.GATEWAY;
+import static io.onefold.systemtest.simulation.ScriptedScenario.edited;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.block.SplitMix;
+import io.onefold.core.namespace.RequestedRange;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * Interrupts the making, sharing and expanding of a patch, and a recompression, at each of their
+ * steps in turn.
+ */
+class PatchCrashPointsTest {
+  private static final byte[] BASE =
+      new Random(1)
+          .ints(1_200, 0, 60)
+          .mapToObj(word -> Long.toString(SplitMix.mix(word / 4) >>> 30, 36) + word % 4)
+          .collect(Collectors.joining(" "))
+          .getBytes(StandardCharsets.US_ASCII);
+  private static final byte[] NEAR = edited(BASE, 1);
+
+  @RegisterExtension final LogOnFailure log = new LogOnFailure();
+  @TempDir Path scratch;
+
+  @ParameterizedTest
+  @CsvSource({
+    A + ",true",
+    A + ",false",
+    B + ",true",
+    B + ",false",
+    GATEWAY + ",true",
+    GATEWAY + ",false"
+  })
+  void aCrashOrAFailureAtAnyStepLosesNothing(int victim, boolean crashes) {
+    int step = 1;
+    while (runWithFault(
+        victim, new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
+      step++;
+    }
+    assertThat(step).isGreaterThan(10);
+  }
+
+  /** Returns false if the work ended before the fault fired. */
+  private boolean runWithFault(int victim, SimulatedHost.FaultTrigger trigger) {
+    log.clear();
+    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
+      scenario.put(A, "base", BASE);
+      scenario.put(B, "near", NEAR);
+      SimulatedHost host = scenario.cluster.hosts.get(victim);
+      List<Long> changes = new ArrayList<>();
+
+      host.armFault(trigger);
+      scenario.cluster.attempt(
+          () -> {
+            changes.add(scenario.coordinator().run(DedupHint.RESEMBLANCE));
+            scenario.put(A, "copy", NEAR);
+            changes.add(scenario.coordinator().run(DedupHint.SWEEP));
+            scenario.client().delete("base");
+            scenario.reclaim();
+            changes.add(scenario.coordinator().run(DedupHint.RESEMBLANCE));
+          });
+      boolean fired = !host.disarmFault();
+      host.restoreService();
+      scenario.cluster.heartbeat();
+
+      assertThat(scenario.get("near")).isEqualTo(NEAR);
+      if (scenario.client().find("copy", new RequestedRange.Whole()).isPresent()) {
+        assertThat(scenario.get("copy")).isEqualTo(NEAR);
+      }
+      if (!fired) {
+        assertThat(changes).as("entries patched, shared and expanded").containsExactly(1L, 1L, 2L);
+      }
+      return fired;
+    } catch (AssertionError | RuntimeException e) {
+      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
+    }
+  }
+}
