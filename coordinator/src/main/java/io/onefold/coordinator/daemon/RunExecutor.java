@@ -79,7 +79,8 @@ final class RunExecutor implements RunSupervisor {
   void execute() {
     try {
       selectNodes();
-      RunPasses passes = new RunPasses(context, fanOut, releaser, this, dryRunId);
+      RunPasses passes =
+          new RunPasses(context, fanOut, releaser, this, run.request().hints(), dryRunId);
       List<DedupHint> hints = run.request().hints();
       for (int index = Math.max(0, steps.size() - 1); index < hints.size(); index++) {
         if (index == steps.size()) {

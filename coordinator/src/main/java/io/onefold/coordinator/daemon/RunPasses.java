@@ -5,6 +5,7 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.patch.BaseReview;
 import io.onefold.coordinator.patch.ClusterPatchExecutor;
+import io.onefold.coordinator.patch.CutLimitFinder;
 import io.onefold.coordinator.patch.DryRunPatchExecutor;
 import io.onefold.coordinator.patch.PatchContext;
 import io.onefold.coordinator.patch.PatchedCopyPass;
@@ -20,6 +21,7 @@ import io.onefold.core.admin.RunTotals;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.HintRequest;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -45,6 +47,7 @@ public final class RunPasses {
   private final ReferenceReleaser releaser;
   private final HintPass moves;
   private final PatchContext patches;
+  private final boolean patching;
 
   /** {@code dryRunId} is {@link HintRequest#REAL} unless the run is an estimate. */
   public RunPasses(
@@ -52,7 +55,9 @@ public final class RunPasses {
       NodeFanOut fanOut,
       ReferenceReleaser releaser,
       RunSupervisor supervisor,
+      List<DedupHint> hints,
       long dryRunId) {
+    this.patching = hints.contains(DedupHint.RESEMBLANCE);
     this.releaser = releaser;
     boolean real = dryRunId == HintRequest.REAL;
     moves =
@@ -62,7 +67,7 @@ public final class RunPasses {
             () -> context.stripeSets().sets(),
             real
                 ? new ClusterMoveExecutor(context, fanOut, releaser)
-                : new DryRunMoveExecutor(context, fanOut, dryRunId),
+                : new DryRunMoveExecutor(fanOut, dryRunId, context.directory().topology()),
             supervisor,
             dryRunId);
     AtomicLong hintBytes = new AtomicLong();
@@ -91,6 +96,7 @@ public final class RunPasses {
       PatchedCopyPass.run(
           patches, HintPass.stampRanges(patches.dryRunId(), hint, checkpoints, horizons));
     }
-    moves.run(hint, checkpoints, horizons);
+    moves.run(
+        hint, checkpoints, horizons, window -> CutLimitFinder.find(patches, patching, window));
   }
 }

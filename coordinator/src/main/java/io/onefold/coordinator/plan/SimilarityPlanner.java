@@ -18,7 +18,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -78,6 +77,9 @@ public final class SimilarityPlanner {
    */
   private static final int CUT_BYTES = 4 << 10;
 
+  /** What a shorter run of blocks would save, a patch saves too. */
+  private static final int PATCHABLE_CUT_BYTES = 64 << 10;
+
   private static final int CUT_BYTES_PER_REFERENCE = 512;
 
   /** More than any placement costs, but finite, so that zero cuts cost nothing. */
@@ -86,14 +88,14 @@ public final class SimilarityPlanner {
   /** Tried in order, until a plan frees more bytes than it sends. */
   private static final List<Double> SENDING_PRICES = List.of(0.05, 0.3, 1.0);
 
-  private final Set<Fingerprint> uncuttable;
+  private final CutLimits limits;
   private final NodeLoads loads;
   private final PlacementModel model;
   private final List<WindowExtent> extents;
 
   private SimilarityPlanner(
-      List<Copy> window, Set<Fingerprint> uncuttable, NodeLoads loads, double sendingPrice) {
-    this.uncuttable = uncuttable;
+      List<Copy> window, CutLimits limits, NodeLoads loads, double sendingPrice) {
+    this.limits = limits;
     this.loads = loads;
     this.model = new PlacementModel(loads, sendingPrice);
     Map<Long, Block> blocks = new HashMap<>();
@@ -118,11 +120,11 @@ public final class SimilarityPlanner {
    * it.
    */
   public static List<PlannedMove> plan(
-      List<Copy> window, Set<Fingerprint> uncuttable, Supplier<NodeLoads> loadsSupplier) {
+      List<Copy> window, CutLimits limits, Supplier<NodeLoads> loadsSupplier) {
     for (double sendingPrice : SENDING_PRICES) {
       for (boolean rebuild : List.of(true, false)) {
         SimilarityPlanner planner =
-            new SimilarityPlanner(window, uncuttable, loadsSupplier.get(), sendingPrice);
+            new SimilarityPlanner(window, limits, loadsSupplier.get(), sendingPrice);
         planner.improve(rebuild);
         long freed = -planner.model.added();
         if (freed > planner.model.sent()
@@ -187,11 +189,7 @@ public final class SimilarityPlanner {
 
   private void placeBest(WindowExtent windowExtent) {
     int replicas = loads.replicas();
-    double cutPrice =
-        uncuttable.contains(windowExtent.copies.get(0).outline().extent())
-            ? PROHIBITIVE_PRICE
-            : CUT_BYTES * replicas
-                + CUT_BYTES_PER_REFERENCE * (double) windowExtent.references(windowExtent.holders);
+    double cutPrice = cutPrice(windowExtent);
     Optional<ReplicaSet> current = loads.pickReplicas(windowExtent.holders).map(model::replicaSet);
     Cost originalCost = model.costOf(windowExtent.original);
     List<Segment> best = windowExtent.original;
@@ -212,6 +210,16 @@ public final class SimilarityPlanner {
     }
     windowExtent.layout = best;
     model.place(best);
+  }
+
+  private double cutPrice(WindowExtent windowExtent) {
+    Fingerprint extent = windowExtent.copies.get(0).outline().extent();
+    if (limits.bases().contains(extent)) {
+      return PROHIBITIVE_PRICE;
+    }
+    return (limits.patchable().contains(extent) ? PATCHABLE_CUT_BYTES : CUT_BYTES)
+            * loads.replicas()
+        + CUT_BYTES_PER_REFERENCE * (double) windowExtent.references(windowExtent.holders);
   }
 
   private static boolean isUnmoved(WindowExtent windowExtent) {

@@ -22,7 +22,6 @@ import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.ReferenceRequest;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -97,11 +96,6 @@ public final class ClusterMoveExecutor implements MoveExecutor {
                     key -> !unfinished.contains(requireNonNull(byKey.get(key)).extent())));
     fanOut.askInBatches(vacating, ControlRequest.MAX_ITEMS, HintRequest.Restamp::new);
     return new RunTotals(0, 0, outcome.rewritten().size(), outcome.bytesSent(), 0);
-  }
-
-  @Override
-  public Set<Fingerprint> basesAmong(Collection<Fingerprint> extents) {
-    return context.basesAmong(extents).keySet();
   }
 
   /**

@@ -4,7 +4,6 @@ import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toMap;
 
-import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.RecipeFetcher;
 import io.onefold.coordinator.plan.Places;
@@ -28,13 +27,11 @@ import io.onefold.core.node.HintRequest.SimulatedReferences;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.Topology;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.BinaryOperator;
 
 /**
@@ -44,22 +41,16 @@ import java.util.function.BinaryOperator;
  * <p>Used by one run's thread. A node that fails is left out of the estimate.
  */
 public final class DryRunMoveExecutor implements MoveExecutor {
-  private final ClusterContext context;
+
   private final NodeFanOut fanOut;
   private final long dryRunId;
   private final Topology topology;
   private long simulatedNames;
 
-  public DryRunMoveExecutor(ClusterContext context, NodeFanOut fanOut, long dryRunId) {
-    this.context = context;
+  public DryRunMoveExecutor(NodeFanOut fanOut, long dryRunId, Topology topology) {
     this.fanOut = fanOut;
     this.dryRunId = dryRunId;
-    this.topology = context.directory().topology();
-  }
-
-  @Override
-  public Set<Fingerprint> basesAmong(Collection<Fingerprint> extents) {
-    return context.basesAmong(extents).keySet();
+    this.topology = topology;
   }
 
   @Override

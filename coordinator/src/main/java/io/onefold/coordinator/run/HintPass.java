@@ -3,6 +3,7 @@ package io.onefold.coordinator.run;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.hint.DuplicateSearch;
 import io.onefold.coordinator.hint.NodeHintKey;
+import io.onefold.coordinator.plan.CutLimits;
 import io.onefold.coordinator.plan.ExactDuplicatePlanner;
 import io.onefold.coordinator.plan.NodeLoads;
 import io.onefold.coordinator.plan.Places;
@@ -62,6 +63,8 @@ public final class HintPass {
   private final Map<NodeId, Map<Long, Boolean>> window = new TreeMap<>();
 
   private long windowWeight;
+  private Function<Map<NodeId, List<ExtentOutline>>, CutLimits> cutLimits =
+      outlines -> CutLimits.NONE;
 
   public HintPass(
       NodeFanOut fanOut,
@@ -80,6 +83,19 @@ public final class HintPass {
 
   /** All extents of a node that is missing from {@code checkpoints} count as new. */
   public void run(DedupHint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
+    run(hint, checkpoints, horizons, outlines -> CutLimits.NONE);
+  }
+
+  /**
+   * As above, where there may be patches. {@code limitFinder} is given each window of the
+   * similarity hint.
+   */
+  public void run(
+      DedupHint hint,
+      Map<NodeId, Long> checkpoints,
+      Map<NodeId, Long> horizons,
+      Function<Map<NodeId, List<ExtentOutline>>, CutLimits> limitFinder) {
+    cutLimits = limitFinder;
     Topology topology = directory.topology();
     long extents = topology.sum(NodeReport::extents);
     Function<NodeId, StampRange> stampRanges = stampRanges(dryRunId, hint, checkpoints, horizons);
@@ -143,7 +159,7 @@ public final class HintPass {
     Deque<PlannedMove> moves =
         new ArrayDeque<>(
             hint == DedupHint.SIMILARITY
-                ? planSimilar(outlines(extents, places), loads)
+                ? planSimilar(extents, places, loads)
                 : ExactDuplicatePlanner.plan(copies(extents, places), loads.get()));
     window.clear();
     windowWeight = 0;
@@ -169,33 +185,25 @@ public final class HintPass {
     return byPlace;
   }
 
-  private List<PlannedMove> planSimilar(List<Copy> copies, Supplier<NodeLoads> loads) {
-    return SimilarityPlanner.plan(
-        copies,
-        moveExecutor.basesAmong(copies.stream().map(copy -> copy.outline().extent()).toList()),
-        loads);
-  }
-
-  private List<Copy> outlines(Map<NodeId, List<Long>> extents, Places places) {
+  private List<PlannedMove> planSimilar(
+      Map<NodeId, List<Long>> extents, Places places, Supplier<NodeLoads> loads) {
     List<Copy> copies = new ArrayList<>();
-    fanOut
-        .gather(
+    Map<NodeId, List<ExtentOutline>> byNode =
+        fanOut.gather(
             extents,
             HintRequest.MAX_OUTLINES,
-            batch -> new HintRequest.GetOutlines(dryRunId, batch))
-        .forEach(
-            (node, outlines) -> {
-              for (ExtentOutline outline : outlines) {
-                boolean isNew =
-                    window
-                        .getOrDefault(node, Map.of())
-                        .getOrDefault(outline.extent().prefix(), false);
-                places
-                    .add(node, outline.fragment())
-                    .ifPresent(place -> copies.add(new Copy(place, outline, isNew)));
-              }
-            });
-    return copies;
+            batch -> new HintRequest.GetOutlines(dryRunId, batch));
+    byNode.forEach(
+        (node, outlines) -> {
+          for (ExtentOutline outline : outlines) {
+            boolean isNew =
+                window.getOrDefault(node, Map.of()).getOrDefault(outline.extent().prefix(), false);
+            places
+                .add(node, outline.fragment())
+                .ifPresent(place -> copies.add(new Copy(place, outline, isNew)));
+          }
+        });
+    return SimilarityPlanner.plan(copies, cutLimits.apply(byNode), loads);
   }
 
   private List<PlannedMove> takeBatch(Deque<PlannedMove> moves) {

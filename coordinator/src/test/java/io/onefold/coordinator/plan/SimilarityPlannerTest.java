@@ -67,7 +67,9 @@ class SimilarityPlannerTest {
   private List<PlannedMove> run() {
     List<PlannedMove> moves =
         SimilarityPlanner.plan(
-            stored.stream().map(one -> copy(one, true)).toList(), Set.of(), topology::terrain);
+            stored.stream().map(one -> copy(one, true)).toList(),
+            CutLimits.NONE,
+            topology::terrain);
     List<StoredExtent> added = new ArrayList<>();
     for (PlannedMove move : moves) {
       List<Integer> blocks =

@@ -134,7 +134,7 @@ class SealerTest {
     MoveExecutor executor =
         dryRunId == HintRequest.REAL
             ? new ClusterMoveExecutor(cluster.context, fanOut, releaser)
-            : new DryRunMoveExecutor(cluster.context, fanOut, dryRunId);
+            : new DryRunMoveExecutor(fanOut, dryRunId, topology);
     new HintPass(
             fanOut,
             cluster,

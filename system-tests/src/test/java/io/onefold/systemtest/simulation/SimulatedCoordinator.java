@@ -58,7 +58,13 @@ record SimulatedCoordinator(ClusterContext context) {
         .ask(fanOut.present(), node -> new HintRequest.GetProgress(HintRequest.REAL, 0))
         .forEach((node, progress) -> horizons.put(node, progress.horizon()));
     UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
-    new RunPasses(context, fanOut, new ReferenceReleaser(context), supervisor, HintRequest.REAL)
+    new RunPasses(
+            context,
+            fanOut,
+            new ReferenceReleaser(context),
+            supervisor,
+            List.of(hint),
+            HintRequest.REAL)
         .run(hint, Map.of(), horizons);
     return supervisor.extentsMoved;
   }

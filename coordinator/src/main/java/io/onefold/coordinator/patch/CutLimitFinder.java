@@ -1,0 +1,40 @@
+package io.onefold.coordinator.patch;
+
+import io.onefold.coordinator.plan.CutLimits;
+import io.onefold.core.block.Fingerprint;
+import io.onefold.core.catalog.PatchQuery;
+import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.ExtentOutline;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * Asks the catalog which extents of a similarity window are bases, and which may become patches.
+ */
+public final class CutLimitFinder {
+  private CutLimitFinder() {}
+
+  /**
+   * {@code patching} tells whether the run has the resemblance hint. One reference of each copy
+   * stands for all.
+   */
+  public static CutLimits find(
+      PatchContext context, boolean patching, Map<NodeId, List<ExtentOutline>> window) {
+    List<NodeCopy> copies = new ArrayList<>();
+    window.forEach(
+        (node, outlines) -> outlines.forEach(outline -> copies.add(NodeCopy.of(node, outline))));
+    Set<Fingerprint> patchable = new HashSet<>();
+    ExtentUsers.find(context, patching ? copies : List.of(), 1)
+        .forEach(
+            (extent, users) -> {
+              if (!users.any(PatchQuery.Patchability.FORBIDDEN)) {
+                patchable.add(extent);
+              }
+            });
+    return new CutLimits(
+        context.bases(copies.stream().map(NodeCopy::extent).toList()).keySet(), patchable);
+  }
+}
