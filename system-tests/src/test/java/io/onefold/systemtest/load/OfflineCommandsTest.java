@@ -87,7 +87,7 @@ class OfflineCommandsTest {
     assertThat(study.at("/clusters/1/nodes").asInt()).isEqualTo(128);
     assertThat(study.at("/clusters/1/storedBytes").fieldNames())
         .toIterable()
-        .containsExactly("local", "refcount", "sweep", "similarity", "resemblance");
+        .containsExactly("local", "refcount", "sweep", "similarity");
     assertThat(study.at("/clusters/1/storedBytes/sweep").asLong()).isEqualTo(153 * 4096);
   }
 
