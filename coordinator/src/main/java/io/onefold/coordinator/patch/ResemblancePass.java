@@ -16,6 +16,7 @@ import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.ArrivalCursor;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -132,9 +133,9 @@ public final class ResemblancePass {
                 requireNonNull(window.get(extent)).asBase = Optional.of(hidden.extent()));
     List<UnsketchedExtent> wanted =
         window.values().stream().filter(extent -> !isPassedOver(extent)).toList();
-    sketch(wanted.stream().filter(ResemblancePass::isReady).toList());
+    Set<UnsketchedExtent> read = sketch(wanted.stream().filter(ResemblancePass::isReady).toList());
     context.retryNextRun(
-        copiesOf(wanted.stream().filter(extent -> extent.sketch.isEmpty()).toList()));
+        copiesOf(wanted.stream().filter(extent -> !read.contains(extent)).toList()));
     new PatchPlanner(
             context,
             wanted.stream()
@@ -166,7 +167,9 @@ public final class ResemblancePass {
         && (extent.asBase.isPresent() || !extent.users.any(Patchability.UNCOMMITTED));
   }
 
-  private void sketch(List<UnsketchedExtent> extents) {
+  /** Returns those that could be read. */
+  private Set<UnsketchedExtent> sketch(List<UnsketchedExtent> extents) {
+    Set<UnsketchedExtent> read = new HashSet<>();
     for (List<UnsketchedExtent> step :
         Batching.byWeight(extents, SKETCH_STEP_BYTES, extent -> extent.primary().length())) {
       Map<NodeId, List<UnsketchedExtent>> byNode = new LinkedHashMap<>();
@@ -185,8 +188,14 @@ public final class ResemblancePass {
           .forEach(
               (node, answers) -> {
                 Iterator<UnsketchedExtent> inOrder = requireNonNull(byNode.get(node)).iterator();
-                answers.forEach(
-                    sketches -> sketches.forEach(sketch -> inOrder.next().sketch = sketch));
+                for (Optional<List<Long>> sketch :
+                    answers.stream().flatMap(List::stream).toList()) {
+                  UnsketchedExtent extent = inOrder.next();
+                  if (sketch.isPresent()) {
+                    extent.sketch = sketch.get();
+                    read.add(extent);
+                  }
+                }
               });
       context
           .supervisor()
@@ -194,6 +203,7 @@ public final class ResemblancePass {
               new RunTotals(
                   step.stream().mapToLong(extent -> extent.sketch.size()).sum(), 0, 0, 0, 0));
     }
+    return read;
   }
 
   /** A node that has failed may have missed a retry or a sketch, so it keeps its cursor. */

@@ -177,10 +177,14 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   @MessageId(289)
   record MarkConsidered(ArrivalCursor cursor) implements HintRequest<Done> {}
 
-  /** Reads each extent, and answers with its sketch, which is empty if it could not be read. */
+  /**
+   * Reads each extent, and answers with its sketch if it could be read. A node that lacks its key
+   * finds no features.
+   */
   @Since(2)
   @MessageId(290)
-  record ComputeSketches(List<ExtentRange> extents) implements HintRequest<List<List<Long>>> {}
+  record ComputeSketches(List<ExtentRange> extents)
+      implements HintRequest<List<Optional<List<Long>>>> {}
 
   /** The features of what a node stores under a key. */
   @Since(2)

@@ -113,7 +113,9 @@ public final class PatchSimulation {
     }
     PlainExtent original =
         new PlainExtent(
-            bytes.array(), blocks.stream().map(Block::length).toList(), DedupScope.CLUSTER);
+            bytes.array(),
+            blocks.stream().map(Block::length).toList(),
+            packer.hasher(DedupScope.CLUSTER));
     List<Long> sketch = Sketcher.sketch(original);
     Optional<PatchMaker.Made> made = tryPatch(extent, original, sketch, own);
     if (made.isEmpty()) {
@@ -157,12 +159,12 @@ public final class PatchSimulation {
     return maker.make(extent.fingerprint(), original, candidates, freedBytes);
   }
 
-  private static PlainExtent read(Base base) throws IOException {
+  private PlainExtent read(Base base) throws IOException {
     long skipped = base.offset() % SyntheticObject.BLOCK_BYTES;
     try (InputStream in = base.object().open(base.offset() - skipped)) {
       in.skipNBytes(skipped);
       byte[] bytes = in.readNBytes(base.length());
-      return new PlainExtent(bytes, List.of(bytes.length), DedupScope.CLUSTER);
+      return new PlainExtent(bytes, List.of(bytes.length), packer.hasher(DedupScope.CLUSTER));
     }
   }
 }

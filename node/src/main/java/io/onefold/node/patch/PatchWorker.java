@@ -45,7 +45,7 @@ public final class PatchWorker {
     this.packer = packer;
   }
 
-  public List<List<Long>> sketch(HintRequest.ComputeSketches request) {
+  public List<Optional<List<Long>>> sketch(HintRequest.ComputeSketches request) {
     return request.extents().stream().map(this::sketch).toList();
   }
 
@@ -99,12 +99,16 @@ public final class PatchWorker {
     return new DataRequest.StoredForm(recipe, packer.pack(blocks, Compression.ZSTD, patch.scope()));
   }
 
-  private List<Long> sketch(ExtentRange extent) {
+  private Optional<List<Long>> sketch(ExtentRange extent) {
     try {
-      return Sketcher.sketch(PlainExtent.unpack(reader.blocks(extent), packer));
+      List<PackedBlock> blocks = reader.blocks(extent);
+      return Optional.of(
+          packer.hasKeyFor(blocks.get(0).scope())
+              ? Sketcher.sketch(PlainExtent.unpack(blocks, packer))
+              : List.of());
     } catch (Refusal refusal) {
       LOG.debug("extent {} cannot be sketched", extent.source().extent(), refusal);
-      return List.of();
+      return Optional.empty();
     }
   }
 
@@ -122,7 +126,8 @@ public final class PatchWorker {
     }
     DedupScope scope = made.patch().scope();
     byte[] bytes = made.bytes();
-    Block block = new Block(scope.fingerprint(bytes, 0, bytes.length), bytes, 0, bytes.length);
+    Block block =
+        new Block(packer.hasher(scope).fingerprint(bytes, 0, bytes.length), bytes, 0, bytes.length);
     return new DataRequest.StoredForm(
         ExtentRecipe.ofPatch(block, made.patch()),
         packer.pack(List.of(block), Compression.NONE, scope));

@@ -15,6 +15,7 @@ import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
+import io.onefold.core.manifest.Origin;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.Stripe;
@@ -243,7 +244,10 @@ class ManifestRulesTest {
     Extent tail =
         new Extent(400, 600, FINGERPRINT, List.of(cluster.replica(1), cluster.replica(2)));
     assertThat(swap(old, head, tail)).isTrue();
-    assertThat(read(399, 401)).containsExactly(head, tail);
+    assertThat(read(399, 401))
+        .containsExactly(
+            head.withOrigin(Optional.of(new Origin(FINGERPRINT, 0))),
+            tail.withOrigin(Optional.of(new Origin(FINGERPRINT, 400))));
     assertThat(releases(0)).containsExactly(old.replicas().get(0).reference());
     assertThat(releases(2)).containsExactly(old.replicas().get(1).reference());
   }
