@@ -77,6 +77,11 @@ class EncryptedDataTest {
       put(server, "original", original, SSE_S3);
       put(server, "copy", original, SSE_S3);
       put(server, "shifted", Arrays.copyOfRange(original, 1000, SIZE), SSE_S3);
+      byte[] edited = original.clone();
+      for (int at = 0; at < SIZE; at += 4096) {
+        edited[at] ^= 1;
+      }
+      put(server, "patched", edited, SSE_S3);
       put(server, "customer", original, sseC);
       putOnCondition(server, "copy", original);
       assertReadableAndHidden(server);
