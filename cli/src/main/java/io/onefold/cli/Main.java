@@ -27,6 +27,7 @@ import io.onefold.cli.load.ScanCommand;
 import io.onefold.cli.load.SimulateCommand;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.serve.RebuildIndexCommand;
+import io.onefold.cli.rollout.RolloutCommand;
 import io.onefold.cli.serve.ServeCommand;
 import io.onefold.server.BuildInfo;
 import io.onefold.server.FailureMessages;
@@ -64,6 +65,7 @@ import picocli.CommandLine.Option;
       CatalogCommand.class,
       RebuildIndexCommand.class,
       CertsCommand.class,
+      RolloutCommand.class,
       ScanCommand.class,
       GenerateCommand.class,
       LoadCommand.class,

@@ -1,13 +1,12 @@
 package io.onefold.systemtest.deploy;
 
+import static java.util.Objects.requireNonNull;
+
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.PodTemplateSpec;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.api.model.apps.StatefulSet;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
-import io.onefold.systemtest.harness.ChildProcess;
-import io.onefold.systemtest.harness.ExternalTools;
-import io.onefold.systemtest.harness.TestPorts;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 
-/** What Kustomize makes of a folder of {@code deploy/kubernetes}, in Kubernetes's own types. */
+/** What Helm makes of the chart, or Kustomize of a folder, in Kubernetes's own types. */
 record KubernetesManifests(List<HasMetadata> resources) {
   /** A StatefulSet or a Deployment. */
   record Workload(
@@ -23,36 +22,35 @@ record KubernetesManifests(List<HasMetadata> resources) {
       int replicas,
       PodTemplateSpec pod,
       Map<String, String> selector,
-      List<String> claims) {}
+      List<String> claims) {
+    String role() {
+      return requireNonNull(selector.get("app.kubernetes.io/component"));
+    }
+  }
 
-  static KubernetesManifests render(String overlay, Path scratch) throws IOException {
-    // Some builds of kubectl first ask the current cluster for its version, so give it a dummy.
-    Path config =
-        Files.writeString(
-            scratch.resolve("kubeconfig"),
-            """
-        apiVersion: v1
-        kind: Config
-        current-context: none
-        contexts: [{name: none, context: {cluster: none}}]
-        clusters: [{name: none, cluster: {server: "http://127.0.0.1:%d"}}]
-        """
-                .formatted(TestPorts.free().admin()));
-    Path rendered = scratch.resolve(overlay + ".yaml");
-    ChildProcess.run(
-            scratch,
-            Map.of("KUBECONFIG", config.toString(), "HOME", scratch.toString()),
-            ExternalTools.find("kubectl"),
-            "kustomize",
-            Path.of("../deploy/kubernetes", overlay).toAbsolutePath().toString(),
-            "--output",
-            rendered.toString())
-        .ok();
+  static KubernetesManifests ofChart(Helm helm, String... flags) {
+    String[] all =
+        Stream.concat(Stream.of("--kube-version=1.30.0"), Stream.of(flags)).toArray(String[]::new);
+    String output = helm.release("template", all).ok();
+    // Helm's notes on its standard error come before the first document.
+    return parse(output.substring(output.indexOf("---\n") + "---\n".length()));
+  }
+
+  static KubernetesManifests ofFolder(Helm helm, Path folder) throws IOException {
+    Path rendered = helm.scratch().resolve(folder.getFileName() + ".yaml");
+    helm.run("kubectl", "kustomize", folder.toString(), "--output", rendered.toString()).ok();
+    return parse(Files.readString(rendered));
+  }
+
+  private static KubernetesManifests parse(String documents) {
     KubernetesSerialization yaml = new KubernetesSerialization();
     return new KubernetesManifests(
-        Stream.of(Files.readString(rendered).split("\n---\n", -1))
-            .<HasMetadata>map(yaml::unmarshal)
-            .toList());
+        Stream.of(documents.split("\n---\n", -1)).<HasMetadata>map(yaml::unmarshal).toList());
+  }
+
+  /** The workloads that run {@code onefold serve}. */
+  List<Workload> servers() {
+    return workloads().stream().filter(workload -> !workload.role().equals("rollout")).toList();
   }
 
   <T extends HasMetadata> List<T> all(Class<T> kind) {

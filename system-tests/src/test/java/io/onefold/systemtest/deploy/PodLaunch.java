@@ -1,19 +1,23 @@
 package io.onefold.systemtest.deploy;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.Container;
 import io.fabric8.kubernetes.api.model.EnvVar;
+import io.fabric8.kubernetes.api.model.KeyToPath;
+import io.fabric8.kubernetes.api.model.Secret;
+import io.fabric8.kubernetes.api.model.SecretVolumeSource;
 import io.fabric8.kubernetes.api.model.Volume;
 import io.fabric8.kubernetes.api.model.VolumeMount;
 import io.onefold.cli.serve.ServeFlags;
-import io.onefold.disk.DurableFiles;
 import io.onefold.server.ServerSettings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,12 +31,12 @@ record PodLaunch(
     String name, Container container, List<String> arguments, Map<String, String> variables) {
   static final String IP = "127.0.0.1";
 
-  /** {@code secrets} has a folder for each Secret. */
+  /** {@code secrets} holds the Secrets that the pod mounts. */
   static PodLaunch of(
       KubernetesManifests manifests,
       KubernetesManifests.Workload workload,
       int ordinal,
-      Path secrets,
+      KubernetesManifests secrets,
       Path pods)
       throws IOException {
     String name = workload.name() + "-" + ordinal;
@@ -90,7 +94,10 @@ record PodLaunch(
   }
 
   private static void mount(
-      KubernetesManifests.Workload workload, VolumeMount mount, Path secrets, Path at)
+      KubernetesManifests.Workload workload,
+      VolumeMount mount,
+      KubernetesManifests secrets,
+      Path at)
       throws IOException {
     Optional<Volume> volume =
         workload.pod().getSpec().getVolumes().stream()
@@ -101,9 +108,15 @@ record PodLaunch(
         .isTrue();
     Files.createDirectories(at);
     if (volume.map(Volume::getSecret).isPresent()) {
-      for (Path file :
-          DurableFiles.list(secrets.resolve(volume.get().getSecret().getSecretName()))) {
-        Files.copy(file, at.resolve(file.getFileName()));
+      SecretVolumeSource source = volume.get().getSecret();
+      Map<String, String> data = secrets.named(Secret.class, source.getSecretName()).getData();
+      Map<String, String> files =
+          source.getItems().isEmpty()
+              ? data.keySet().stream().collect(toMap(key -> key, key -> key))
+              : source.getItems().stream().collect(toMap(KeyToPath::getPath, KeyToPath::getKey));
+      for (Map.Entry<String, String> file : files.entrySet()) {
+        Files.write(
+            at.resolve(file.getKey()), Base64.getDecoder().decode(data.get(file.getValue())));
       }
     }
   }

@@ -18,6 +18,10 @@ final class SignedS3Client {
   private SignedS3Client() {}
 
   static void roundTrip(int port) {
+    roundTrip(port, SECRET_KEY);
+  }
+
+  static void roundTrip(int port, String secretKey) {
     byte[] content = new byte[1 << 20];
     new Random(1).nextBytes(content);
     HttpTestClient http = new HttpTestClient(port, Map.of());
@@ -26,7 +30,7 @@ final class SignedS3Client {
             .endpointOverride(http.uri(""))
             .forcePathStyle(true)
             .region(Region.US_EAST_1)
-            .credentialsProvider(() -> AwsBasicCredentials.create(ACCESS_KEY, SECRET_KEY))
+            .credentialsProvider(() -> AwsBasicCredentials.create(ACCESS_KEY, secretKey))
             .build()) {
       s3.createBucket(request -> request.bucket("photos"));
       s3.putObject(request -> request.bucket("photos").key("cat"), RequestBody.fromBytes(content));

@@ -1,0 +1,3 @@
+{{ include "onefold.deployment" (list . "coordinator") }}
+---
+{{ include "onefold.disruptionBudget" (list . "coordinator") }}
