@@ -12,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Matcher;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -44,11 +45,18 @@ class SystemdUnitTest {
   void theExamplesOfTheSettingsFileMakeAValidProcess() throws IOException {
     Files.writeString(folder.resolve("secret-key"), "hush-1");
     Files.writeString(folder.resolve("admin-token"), "hush-2");
+    Files.writeString(folder.resolve("master"), "5a".repeat(32));
     Files.createDirectory(folder.resolve("tls"));
     Map<String, String> variables =
         Files.readAllLines(SYSTEMD.resolve("onefold.env")).stream()
             .filter(line -> line.startsWith("#ONEFOLD_"))
-            .map(line -> line.substring(1).replace("/etc/onefold", folder.toString()).split("=", 2))
+            .map(
+                line ->
+                    line.substring(1)
+                        .replaceAll(
+                            "/etc/onefold|/run/onefold-keys",
+                            Matcher.quoteReplacement(folder.toString()))
+                        .split("=", 2))
             .collect(toMap(pair -> pair[0], pair -> pair[1]));
 
     ServerSettings settings = ServeFlags.parse(List.of(), variables);
