@@ -24,6 +24,7 @@ final class UnsupportedFeatures {
               "x-amz-transition-default-minimum-object-size",
               "lifecycle transitions",
               "all_storage_classes_128K"),
+          new Feature("x-amz-server-side-encryption-bucket-key-enabled", "bucket keys", "false"),
           new Feature("x-amz-website-redirect-location", "websites"),
           new Feature("x-amz-write-offset-bytes", "appending"),
           new Feature("x-amz-rename-source", "renaming"),

@@ -2,6 +2,7 @@ package io.onefold.systemtest.admin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.server.Secret;
 import io.onefold.systemtest.harness.InProcessServer;
 import java.net.URI;
@@ -40,7 +41,14 @@ abstract class ConsoleFixture {
         InProcessServer.start(
             data,
             Map.of(
-                Secret.ACCESS_KEY, "root", Secret.SECRET_KEY, SECRET, Secret.ADMIN_TOKEN, TOKEN));
+                Secret.ACCESS_KEY,
+                "root",
+                Secret.SECRET_KEY,
+                SECRET,
+                Secret.ADMIN_TOKEN,
+                TOKEN,
+                KeyRing.VARIABLE,
+                "5e".repeat(32)));
     s3 = client("root", SECRET);
     browser = new HeadlessBrowser();
     open("#/buckets");

@@ -192,7 +192,13 @@ class ConsoleTest extends ConsoleFixture {
         r ->
             r.bucket("history")
                 .versioningConfiguration(v -> v.status(BucketVersioningStatus.ENABLED)));
-    put("history", "plan", "first");
+    s3.putObject(
+        r ->
+            r.bucket("history")
+                .key("plan")
+                .serverSideEncryption("AES256")
+                .storageClass("STANDARD_IA"),
+        RequestBody.fromString("first"));
     put("history", "plan", "second");
     open("#/buckets/history");
     deletePage();
@@ -205,6 +211,9 @@ class ConsoleTest extends ConsoleFixture {
     browser.press("dialog [name=restore]");
     browser.awaitTexts(NAMES, "plan", "plan", "plan", "plan");
     assertThat(text("history", "plan")).isEqualTo("first");
+    HeadObjectResponse restored = s3.headObject(r -> r.bucket("history").key("plan"));
+    assertThat(restored.serverSideEncryptionAsString()).isEqualTo("AES256");
+    assertThat(restored.storageClassAsString()).isEqualTo("STANDARD_IA");
 
     deletePage();
     browser.awaitText("#entries", "Nothing is here yet");

@@ -246,6 +246,14 @@ class EncryptionTest extends S3Fixture {
   }
 
   @Test
+  void bucketKeyIsRefusedOnAWrite() {
+    assertError(
+        "NotImplemented",
+        () -> put("key", DATA, r -> r.serverSideEncryption("AES256").bucketKeyEnabled(true)));
+    put("key", DATA, r -> r.serverSideEncryption("AES256").bucketKeyEnabled(false));
+  }
+
+  @Test
   void missingOrWrongCustomerKeyIsRefused() {
     put("key", DATA, r -> r.overrideConfiguration(Mode.SSE_C::write));
     put("plain", DATA);

@@ -73,6 +73,44 @@ class ObjectLockTest extends S3Fixture {
   }
 
   @Test
+  void aBatchDecidesABypassByTheVersionThatItDeletes() {
+    String kept =
+        put(
+                "key",
+                data(1, 10),
+                r ->
+                    r.bucket(LOCKED)
+                        .tagging("keep=yes")
+                        .objectLockMode("GOVERNANCE")
+                        .objectLockRetainUntilDate(FAR))
+            .versionId();
+    String latest =
+        put(
+                "key",
+                data(2, 10),
+                r -> r.bucket(LOCKED).objectLockMode("GOVERNANCE").objectLockRetainUntilDate(FAR))
+            .versionId();
+    String policy =
+        """
+        {"Version": "2012-10-17", "Statement": [{"Effect": "Deny", "Principal": "*",
+          "Action": "s3:BypassGovernanceRetention", "Resource": "arn:aws:s3:::locked/*",
+          "Condition": {"StringEquals": {"s3:ExistingObjectTag/keep": "yes"}}}]}
+        """;
+    s3.putBucketPolicy(r -> r.bucket(LOCKED).policy(policy));
+
+    DeleteObjectsResponse response =
+        s3.deleteObjects(
+            r ->
+                r.bucket(LOCKED)
+                    .bypassGovernanceRetention(true)
+                    .delete(delete -> delete.objects(id("key", kept), id("key", latest))));
+    s3.deleteBucketPolicy(r -> r.bucket(LOCKED));
+
+    assertThat(response.errors()).map(error -> error.versionId()).containsExactly(kept);
+    assertThat(response.deleted()).map(deleted -> deleted.versionId()).containsExactly(latest);
+  }
+
+  @Test
   void aCopyTakesItsBucketsDefaultAndNotItsSourcesLock() {
     s3.putObjectLockConfiguration(
         r ->

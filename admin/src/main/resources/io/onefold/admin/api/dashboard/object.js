@@ -22,6 +22,8 @@ const HEADERS = {
   "x-amz-object-lock-retain-until-date": "Locked until",
   "x-amz-object-lock-legal-hold": "Legal hold",
 };
+/** A copy has these only if its request names them. */
+const NOT_COPIED = ["x-amz-server-side-encryption", "x-amz-storage-class"];
 
 /** Resolves with the action that the user chose: download, share, restore, delete, or "" for none. */
 export async function showDetails(bucket, entry) {
@@ -44,9 +46,11 @@ export async function download(bucket, { key, versionId }) {
 }
 
 /** Copies an older version over its key. The copy shares its data, and no version is lost. */
-export function restore(bucket, { key, versionId }) {
+export async function restore(bucket, { key, versionId }) {
+  const { headers } = await s3.send("HEAD", `${bucket}/${key}`, { query: { versionId } });
+  const kept = Object.fromEntries(NOT_COPIED.map((name) => [name, headers.get(name) ?? undefined]));
   const source = `${bucket}/${encodeURIComponent(key)}?versionId=${encodeURIComponent(versionId)}`;
-  return s3.send("PUT", `${bucket}/${key}`, { headers: { "x-amz-copy-source": source } });
+  return s3.send("PUT", `${bucket}/${key}`, { headers: { ...kept, "x-amz-copy-source": source } });
 }
 
 /** An object whose headers cannot be read, as under a customer's key, can still be deleted. */

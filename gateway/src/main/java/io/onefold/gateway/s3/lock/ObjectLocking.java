@@ -37,7 +37,8 @@ public record ObjectLocking(Catalog catalog) {
                     request.name(),
                     request.version(),
                     retention,
-                    LockHeaders.bypassesGovernance(request, request.name().key()))));
+                    LockHeaders.bypassesGovernance(
+                        request, request.name().key(), request.version()))));
   }
 
   public S3Reply getLegalHold(AuthorizedRequest request) {

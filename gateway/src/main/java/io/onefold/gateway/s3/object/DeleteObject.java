@@ -55,7 +55,8 @@ public record DeleteObject(Catalog catalog, ServerSideEncryption sse) {
             .filter(
                 i ->
                     results.get(i).locked()
-                        && LockHeaders.bypassesGovernance(request, targets.get(i).key()))
+                        && LockHeaders.bypassesGovernance(
+                            request, targets.get(i).key(), targets.get(i).version()))
             .boxed()
             .toList();
     if (!bypassed.isEmpty()) {

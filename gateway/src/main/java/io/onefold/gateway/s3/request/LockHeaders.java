@@ -2,7 +2,9 @@ package io.onefold.gateway.s3.request;
 
 import io.onefold.core.access.S3Action;
 import io.onefold.core.namespace.ObjectLock;
+import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.Retention;
+import io.onefold.core.namespace.VersionId;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import java.util.Optional;
@@ -49,10 +51,14 @@ public final class LockHeaders {
             .map(LockHeaders::status));
   }
 
-  /** Whether the request asks to bypass governance retention, and may do so for this key. */
-  public static boolean bypassesGovernance(AuthorizedRequest request, String key) {
+  /** Whether the request asks to bypass governance retention, and may do so for this version. */
+  public static boolean bypassesGovernance(
+      AuthorizedRequest request, String key, Optional<VersionId> version) {
     return request.header(BYPASS).filter("true"::equalsIgnoreCase).isPresent()
-        && request.may(S3Action.BYPASS_GOVERNANCE_RETENTION, key);
+        && request
+            .authorizer()
+            .on(new ObjectName(request.bucket(), key), version)
+            .may(S3Action.BYPASS_GOVERNANCE_RETENTION);
   }
 
   /** Parses a retention, or throws {@code invalid}. */
