@@ -47,7 +47,13 @@ public final class ObjectLockRules {
     return bucket
         .objectLock()
         .flatMap(LockConfiguration::defaultRetention)
-        .filter(any -> metadata.lock().retention().isEmpty())
+        .filter(
+            any ->
+                metadata
+                    .lock()
+                    .retention()
+                    .filter(given -> given.binds(tx.nowMillis(), false))
+                    .isEmpty())
         .map(
             byDefault ->
                 metadata.with(

@@ -30,12 +30,15 @@ public record EtagConditions(ServerSideEncryption sse) {
   /** Call it just before the commit: the condition fails if the object is replaced in between. */
   public WriteCondition forCatalog(
       ObjectName name, Optional<VersionId> version, WriteCondition condition) {
-    if (!sse.keys().hasMasterKey()
-        || Stream.concat(condition.match().stream(), condition.noneMatch().stream())
-            .allMatch(ANY::equals)) {
+    if (Stream.concat(condition.match().stream(), condition.noneMatch().stream())
+        .allMatch(ANY::equals)) {
       return condition;
     }
     Optional<ObjectContent> stored = find(name, version);
+    if (!sse.keys().hasMasterKey()
+        && stored.filter(content -> content.scope().isEncrypted()).isEmpty()) {
+      return condition;
+    }
     if (stored.isEmpty()) {
       return withEtags(
           condition,
