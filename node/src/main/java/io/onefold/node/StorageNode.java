@@ -287,6 +287,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     on(HintRequest.ComputeSketches.class, worker::sketch);
     on(DataRequest.MakePatch.class, worker::make);
     on(DataRequest.ExpandPatch.class, worker::expand);
+    on(DataRequest.VerifyPatch.class, worker::verify);
   }
 
   private <R, Q extends NodeRequest<R>> void on(Class<Q> type, Function<Q, R> handler) {

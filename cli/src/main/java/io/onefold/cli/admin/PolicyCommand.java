@@ -89,7 +89,7 @@ public final class PolicyCommand implements Runnable {
           JobResult.PolicyApplied.class,
           (outcome, terminal) ->
               terminal.printLine(
-                  "The bucket's objects are under its policy: wrote %s again, %s."
+                  "The bucket's objects are under its policy: wrote %s again, %s. Back up the catalog anew."
                       .formatted(
                           UnitFormatter.count(outcome.objectsRewritten(), "object"),
                           UnitFormatter.bytes(outcome.bytesRewritten()))));

@@ -69,6 +69,7 @@ public final class NodeRouter implements NodeClient {
         request instanceof DataRequest.RepairBlocks
                 || request instanceof DataRequest.MakePatch
                 || request instanceof DataRequest.ExpandPatch
+                || request instanceof DataRequest.VerifyPatch
                 || request instanceof DataRequest.Deliver
             ? LONG_REQUEST_TIMEOUT
             : EXTENT_TIMEOUT;

@@ -1,6 +1,5 @@
 package io.onefold.coordinator.patch;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.Batching;
@@ -17,7 +16,6 @@ import io.onefold.core.catalog.PatchQuery;
 import io.onefold.core.catalog.PatchQuery.BaseToReview;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
-import io.onefold.core.manifest.ExtentRange;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
@@ -44,6 +42,8 @@ import java.util.Set;
 public final class BaseReview {
   /** A base with more patches than this is kept without a look at them. */
   private static final int MAX_USERS = 128;
+
+  private static final int MAX_REFERENCES_LOOKED_UP = 16;
 
   private static final long MAX_BATCH_BYTES = 32 << 20;
   private static final int MAX_BATCH_EXTENTS = 256;
@@ -108,6 +108,7 @@ public final class BaseReview {
       unfinished.add(base.extent().fingerprint());
     }
     List<UnusedBase> unused = new ArrayList<>();
+    List<NodeCopy> shared = new ArrayList<>();
     context
         .fanOut()
         .gather(
@@ -118,11 +119,21 @@ public final class BaseReview {
             (node, copies) -> {
               for (HintRequest.ExtentCopy copy : copies) {
                 if (byKey.containsKey(NodeCopy.of(node, copy).key())) {
-                  unfinished.remove(copy.extent());
                   if (copy.references() == 1) {
+                    unfinished.remove(copy.extent());
                     withPatches(copy).ifPresent(unused::add);
+                  } else {
+                    shared.add(NodeCopy.of(node, copy));
                   }
                 }
+              }
+            });
+    // A manifest's entry queues the base again when it is dropped. A stray reference would not.
+    ExtentUsers.find(context, shared, MAX_REFERENCES_LOOKED_UP)
+        .forEach(
+            (base, itsUsers) -> {
+              if (itsUsers.anyCommitted()) {
+                unfinished.remove(base);
               }
             });
     return unused;
@@ -163,33 +174,13 @@ public final class BaseReview {
   }
 
   private void expand(List<List<ManifestEntry>> batch) {
-    Map<Fingerprint, ManifestEntry> bases =
-        context.bases(
-            batch.stream()
-                .flatMap(entries -> patchOf(entries).baseFingerprints().stream())
-                .toList());
-    Map<List<ManifestEntry>, DataRequest.StoredForm> forms =
-        context.callEach(
-            batch.stream()
-                .filter(entries -> bases.keySet().containsAll(patchOf(entries).baseFingerprints()))
-                .toList(),
-            entries -> entries.get(0).extent().nodes().get(0),
-            entries ->
-                new DataRequest.ExpandPatch(
-                    patchOf(entries),
-                    entries.get(0).extent().source(),
-                    patchOf(entries).bases().stream()
-                        .map(
-                            range ->
-                                new ExtentRange(
-                                    requireNonNull(bases.get(range.base())).extent().source(),
-                                    range.offset(),
-                                    range.length()))
-                        .toList()));
-
+    Map<Fingerprint, DataRequest.StoredForm> forms =
+        context.applyEach(
+            batch.stream().map(entries -> entries.get(0).extent()).toList(),
+            expansion -> expansion);
     List<PatchExecutor.Store> changes = new ArrayList<>();
     for (List<ManifestEntry> entries : batch) {
-      DataRequest.StoredForm form = forms.get(entries);
+      DataRequest.StoredForm form = forms.get(entries.get(0).extent().fingerprint());
       if (form != null) {
         context
             .targetsFor(entries.get(0).extent().nodes())

@@ -97,6 +97,10 @@ final class ExtentUsers {
     return patchabilities.contains(patchability);
   }
 
+  boolean anyCommitted() {
+    return patchabilities.stream().anyMatch(each -> each != Patchability.UNCOMMITTED);
+  }
+
   /**
    * The entries that may become patches. In a dry run, those that its simulated pieces would be cut
    * from.

@@ -111,7 +111,7 @@ final class PatchPlanner {
     Map<UnsketchedExtent, DataRequest.PatchAttempt> attempts =
         context.callEach(
             List.copyOf(chosen.keySet()),
-            extent -> extent.primary().node(),
+            extent -> List.of(extent.primary().node()),
             extent ->
                 new DataRequest.MakePatch(
                     extent.asCandidate().orElseThrow().range(),

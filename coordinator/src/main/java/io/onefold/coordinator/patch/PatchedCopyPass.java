@@ -12,6 +12,7 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.PatchQuery;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.HintRequest;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -21,17 +22,18 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * The part of the sweep that nodes cannot do alone: it finds new copies of extents that have become
- * patches, whole or in pieces, and lets their entries share those. It sends no block data.
+ * patches, whole or in pieces, and lets their entries share those. It stores no new blocks.
  *
  * <p>Not thread-safe. A node that fails is dropped from the pass, and an entry that fails is left
  * to the other hints.
  */
 public final class PatchedCopyPass {
   private static final int MAX_KEYS_IN_A_STEP = 4096;
-  private static final int MAX_BATCH_EXTENTS = 1024;
+  private static final int MAX_BATCH_EXTENTS = 256;
 
   private PatchedCopyPass() {}
 
@@ -62,10 +64,33 @@ public final class PatchedCopyPass {
           Batching.of(plan(context, prefixes), context.batchSize(MAX_BATCH_EXTENTS))) {
         context
             .supervisor()
-            .stepped(new RunTotals(0, 0, context.executor().apply(batch).size(), 0, 0));
+            .stepped(
+                new RunTotals(
+                    0, 0, context.executor().apply(verified(context, batch)).size(), 0, 0));
       }
       context.supervisor().stepped(RunTotals.ZERO);
     }
+  }
+
+  /**
+   * The new copy may be the only good one: an old patch is useless if a base of it has been damaged
+   * since.
+   */
+  private static List<PatchExecutor.Share> verified(
+      PatchContext context, List<PatchExecutor.Share> shares) {
+    Set<Fingerprint> sound =
+        context
+            .applyEach(
+                shares.stream().flatMap(PatchedCopyPass::patchesOf).toList(),
+                DataRequest.VerifyPatch::new)
+            .keySet();
+    return shares.stream()
+        .filter(share -> patchesOf(share).map(Extent::fingerprint).allMatch(sound::contains))
+        .toList();
+  }
+
+  private static Stream<Extent> patchesOf(PatchExecutor.Share share) {
+    return share.others().stream().filter(entry -> entry.patch().isPresent());
   }
 
   private static List<PatchExecutor.Share> plan(

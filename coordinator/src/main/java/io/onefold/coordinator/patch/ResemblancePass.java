@@ -145,22 +145,14 @@ public final class ResemblancePass {
         .run();
   }
 
-  /**
-   * What one user keeps plain costs nothing for the others. What only deleted objects use will soon
-   * be gone.
-   */
+  /** What one user keeps plain costs nothing for the others. */
   private static boolean isPassedOver(UnsketchedExtent extent) {
-    ExtentUsers users = extent.users;
-    return extent.asBase.isEmpty()
-        && (users.any(Patchability.FORBIDDEN)
-            || (users.any(Patchability.DELETED)
-                && !users.any(Patchability.ALLOWED)
-                && !users.any(Patchability.UNCOMMITTED)));
+    return extent.asBase.isEmpty() && extent.users.any(Patchability.FORBIDDEN);
   }
 
   /**
-   * An extent of an upload that is still running waits for a later run. A base's own reference
-   * looks like one.
+   * An extent waits for a later run if its upload is still running, or if only deleted objects use
+   * it, since it may be uploaded again. A base's own reference looks like one.
    */
   private static boolean isReady(UnsketchedExtent extent) {
     return extent.asCandidate().isPresent()

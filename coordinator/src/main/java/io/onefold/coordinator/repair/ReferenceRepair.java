@@ -1,6 +1,7 @@
 package io.onefold.coordinator.repair;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
@@ -221,7 +222,12 @@ final class ReferenceRepair {
 
   private void reassembleOrphans() {
     Map<ExtentPosition, List<PieceLocation>> pieces = new HashMap<>();
+    Map<Fingerprint, List<ManifestEntry>> byContent =
+        orphans.values().stream()
+            .flatMap(entries -> entries.values().stream())
+            .collect(groupingBy(orphan -> orphan.extent().content()));
     for (NodeId node : orphans.isEmpty() ? List.<NodeId>of() : List.copyOf(fanOut.present())) {
+      Set<Fingerprint> matchedKeys = new HashSet<>();
       List<HeldReference> page = listHeld(node, UniqueName.FIRST);
       while (!page.isEmpty()) {
         page.stream()
@@ -231,6 +237,17 @@ final class ReferenceRepair {
                     pieces
                         .computeIfAbsent(held.reference().position(), key -> new ArrayList<>())
                         .add(new PieceLocation(node, held)));
+        // The same bytes in another form will do too, whichever manifest they are held for.
+        for (HeldReference held : page) {
+          List<ManifestEntry> matching = byContent.get(contentOf(held));
+          if (matching != null && matchedKeys.add(held.extent())) {
+            matching.forEach(
+                orphan ->
+                    pieces
+                        .computeIfAbsent(orphan.position(), key -> new ArrayList<>())
+                        .add(new PieceLocation(node, held)));
+          }
+        }
         UniqueName next = page.get(page.size() - 1).reference().name().successor();
         page = listHeld(node, next);
       }
@@ -289,6 +306,13 @@ final class ReferenceRepair {
                                 new EntryRewrite.Part(
                                     source, 0, copies.length(), chooseTarget(List.of(), source)))));
     return bases;
+  }
+
+  private static Fingerprint contentOf(HeldReference held) {
+    return held.patch()
+        .map(Patch::original)
+        .or(() -> held.fragment().map(FragmentOf::extent))
+        .orElse(held.extent());
   }
 
   private static List<Fingerprint> basesOf(Optional<Patch> patch) {

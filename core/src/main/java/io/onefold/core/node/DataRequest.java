@@ -91,4 +91,9 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
   @Since(2)
   record ExpandPatch(Patch patch, ExtentSource stored, List<ExtentRange> bases)
       implements DataRequest<StoredForm> {}
+
+  /** As {@link ExpandPatch}, to learn only that the patch and its bases still give the original. */
+  @Tag(22)
+  @Since(2)
+  record VerifyPatch(ExpandPatch expansion) implements DataRequest<Done> {}
 }

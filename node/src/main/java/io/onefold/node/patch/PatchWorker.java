@@ -19,6 +19,7 @@ import io.onefold.core.patch.PatchCodec;
 import io.onefold.core.patch.PatchMaker;
 import io.onefold.core.patch.PlainExtent;
 import io.onefold.core.patch.Sketcher;
+import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.nio.ByteBuffer;
@@ -84,6 +85,18 @@ public final class PatchWorker {
 
   /** Throws a refusal unless the result has the original's fingerprint. */
   public DataRequest.StoredForm expand(DataRequest.ExpandPatch request) {
+    List<Block> blocks = rebuild(request);
+    DedupScope scope = request.patch().scope();
+    return new DataRequest.StoredForm(
+        ExtentRecipe.of(blocks, scope), packer.pack(blocks, Compression.ZSTD, scope));
+  }
+
+  public Done verify(DataRequest.VerifyPatch request) {
+    rebuild(request.expansion());
+    return Done.DONE;
+  }
+
+  private List<Block> rebuild(DataRequest.ExpandPatch request) {
     Patch patch = request.patch();
     ByteBuffer encoded = ByteBuffer.allocate(patch.size());
     reader.readInto(encoded, new ExtentRange(request.stored(), 0, patch.size()));
@@ -91,12 +104,11 @@ public final class PatchWorker {
     request.bases().forEach(range -> reader.readInto(source, range));
     List<Block> blocks =
         new PatchCodec(packer).decode(patch, encoded.array(), source.array()).blocks();
-    ExtentRecipe recipe = ExtentRecipe.of(blocks, patch.scope());
-    if (!recipe.fingerprint().equals(patch.original())) {
+    if (!ExtentRecipe.of(blocks, patch.scope()).fingerprint().equals(patch.original())) {
       throw new Refusal(
           RefusalReason.DAMAGED, "a patch does not rebuild extent " + patch.original());
     }
-    return new DataRequest.StoredForm(recipe, packer.pack(blocks, Compression.ZSTD, patch.scope()));
+    return blocks;
   }
 
   private Optional<List<Long>> sketch(ExtentRange extent) {

@@ -100,11 +100,15 @@ final class BaseTable {
         .isPresent();
   }
 
-  /** The same change must give it a user. */
+  /**
+   * The same change must give it a user. It is queued for a review, since its object may have gone
+   * already.
+   */
   static void add(
       MutableView entries, ClusterState cluster, ManifestEntry hidden, DedupScope scope) {
     ExtentTable.add(entries, cluster, hidden);
     BASES.put(entries, hidden.extent().fingerprint().key(), new Base(hidden.manifest(), scope));
+    queueReview(entries, hidden.extent().fingerprint());
   }
 
   /** Lists an entry among the users of its bases, which must exist. */

@@ -37,6 +37,7 @@ import org.junit.jupiter.api.io.TempDir;
 class PatchesTest {
   private static final int SIZE = 2 * MIB;
   private static final List<byte[]> NIGHTS = nights();
+  private static final byte[] SMALL = noise(2, 100_000);
 
   private final AtomicInteger buckets = new AtomicInteger();
   private Path folder;
@@ -165,8 +166,14 @@ class PatchesTest {
   @Test
   void anOlderCatalogFindsPatchesAndTheirSealedBases() {
     putNights();
+    objects.put(server, "small0", SMALL);
+    objects.put(server, "small1", edited(SMALL));
     String backup = folder.resolve("backup").toString();
     server.command("catalog", "backup", backup).ok();
+    admin.run();
+    // Only its fingerprint leads to this patch, once the manifest that the backup names is gone.
+
+    objects.put(server, "small1", edited(SMALL));
     admin.run();
     admin.send("PUT", "/redundancy", "{\"code\": \"2+1\"}");
     admin.finish("/seal", "");
@@ -183,6 +190,14 @@ class PatchesTest {
     admin.reclaim();
     assertThat(isPatched("night4")).isTrue();
     assertThat(admin.scrub().lostObjects()).isEmpty();
+  }
+
+  private static byte[] edited(byte[] bytes) {
+    byte[] copy = bytes.clone();
+    for (int at = 0; at < copy.length; at += 4096) {
+      copy[at] ^= 1;
+    }
+    return copy;
   }
 
   private void putNights() {

@@ -139,6 +139,34 @@ class PatchRacesTest {
     deleteAndReclaim("first", "second");
   }
 
+  @Test
+  void aCopyDoesNotShareAPatchWhoseBaseIsLost() {
+    assertThat(patch()).isOne();
+    deleteAndReclaim("base");
+    scenario.disk(A).damage(PackDamage.REMOVED);
+    scenario.put(B, "again", FIRST);
+    assertThat(scenario.coordinator().run(DedupHint.SWEEP) + patch()).isZero();
+    deleteAndReclaim("first");
+    assertThat(scenario.get("again")).isEqualTo(FIRST);
+  }
+
+  @Test
+  void aBaseWhoseObjectWentBeforeItsFirstPatchIsStillGivenUp() {
+    scenario.before(ManifestChange.Swap.class, () -> deleteAndReclaim("base"));
+    assertThat(patch()).isOne();
+    assertThat(patch()).isOne();
+    assertThat(scenario.isPatched("first")).isFalse();
+  }
+
+  @Test
+  void whatWasDeletedAndUploadedAgainIsStillPatched() {
+    scenario.client().delete("first");
+    assertThat(patch()).isZero();
+    scenario.put(B, "again", FIRST);
+    assertThat(patch()).isOne();
+    assertThat(scenario.get("again")).isEqualTo(FIRST);
+  }
+
   private long patch() {
     return scenario.coordinator().run(DedupHint.RESEMBLANCE);
   }
