@@ -113,8 +113,9 @@ final class ClusterAdmission implements SessionOwner {
 
   @Override
   public void adoptFormat(int format) {
-    formats.raise(format);
+    // The key comes first: an upgrade may be reported as done once the folders have their labels.
     dataKey.loadOnce(format);
+    formats.raise(format);
   }
 
   private ClusterState createCluster() {

@@ -10,6 +10,7 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.RefusalReason;
@@ -62,6 +63,24 @@ class UpgradeTest {
       server.restart();
       assertFormat(server, 2);
       fixture.assertReads(server);
+    }
+  }
+
+  @Test
+  void encryptionBeginsWithTheUpgradeAndNeedsNoRestart() throws IOException {
+    FormatFixture fixture = FormatFixture.unpack("format-1.zip", folder);
+    String[] sseS3 = {"x-amz-server-side-encryption", "AES256"};
+    try (InProcessServer server =
+        InProcessServer.start(fixture.data(), Map.of(KeyRing.VARIABLE, "0a".repeat(32)))) {
+      assertThat(server.s3().http().send("PUT", "/cdc/secret", "bytes", sseS3).text())
+          .contains("onefold upgrade");
+      assertThat(server.command("encryption", "status").ok()).contains("SSE-S3 is off");
+
+      server.command("upgrade").ok();
+
+      await()
+          .untilAsserted(() -> server.s3().http().send("PUT", "/cdc/secret", "bytes", sseS3).ok());
+      assertThat(server.s3().get("cdc", "secret")).asString().isEqualTo("bytes");
     }
   }
 
