@@ -8,7 +8,6 @@ import io.onefold.cli.admin.DrainCommand;
 import io.onefold.cli.admin.EncryptionCommand;
 import io.onefold.cli.admin.JobsCommand;
 import io.onefold.cli.admin.KeyCommand;
-import io.onefold.cli.admin.PolicyCommand;
 import io.onefold.cli.admin.QuotaCommand;
 import io.onefold.cli.admin.RebalanceCommand;
 import io.onefold.cli.admin.ReclaimCommand;
@@ -17,6 +16,7 @@ import io.onefold.cli.admin.ScrubCommand;
 import io.onefold.cli.admin.SealCommand;
 import io.onefold.cli.admin.ShareCommand;
 import io.onefold.cli.admin.StatusCommand;
+import io.onefold.cli.admin.StoragePolicyCommand;
 import io.onefold.cli.admin.UpgradeCommand;
 import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.load.BenchCommand;
@@ -26,8 +26,8 @@ import io.onefold.cli.load.LoadCommand;
 import io.onefold.cli.load.ScanCommand;
 import io.onefold.cli.load.SimulateCommand;
 import io.onefold.cli.output.Terminal;
-import io.onefold.cli.serve.RebuildIndexCommand;
 import io.onefold.cli.rollout.RolloutCommand;
+import io.onefold.cli.serve.RebuildIndexCommand;
 import io.onefold.cli.serve.ServeCommand;
 import io.onefold.server.BuildInfo;
 import io.onefold.server.FailureMessages;
@@ -56,7 +56,7 @@ import picocli.CommandLine.Option;
       SealCommand.class,
       UpgradeCommand.class,
       JobsCommand.class,
-      PolicyCommand.class,
+      StoragePolicyCommand.class,
       QuotaCommand.class,
       AccessCommand.class,
       KeyCommand.class,

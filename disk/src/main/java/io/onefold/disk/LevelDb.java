@@ -227,9 +227,9 @@ public final class LevelDb implements Database, MutableView {
     return iterate();
   }
 
-  private IteratorView iterate() {
+  private PointInTimeView iterate() {
     acquire();
-    return new IteratorView(folder, db.iterator(latest), closed::get, this::release);
+    return new PointInTimeView(folder, db.iterator(latest), closed::get, this::release);
   }
 
   @Override

@@ -1,8 +1,8 @@
 package io.onefold.server;
 
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.EncryptionChange;
-import io.onefold.core.catalog.EncryptionQuery;
+import io.onefold.core.catalog.DataKeyChange;
+import io.onefold.core.catalog.DataKeyQuery;
 import io.onefold.core.encryption.DataKey;
 import io.onefold.core.encryption.EncryptionKey;
 import io.onefold.core.encryption.KeyRing;
@@ -47,7 +47,7 @@ final class DataKeyLoader {
     if (loaded || format < FIRST_FORMAT) {
       return;
     }
-    Optional<WrappedKey> stored = catalog.query(new EncryptionQuery.FindDataKey());
+    Optional<WrappedKey> stored = catalog.query(new DataKeyQuery.FindDataKey());
     if (settings.masterKey().isPresent()) {
       EncryptionKey masterKey = settings.masterKey().get();
       load(stored.orElseGet(() -> create(masterKey)), masterKey);
@@ -63,7 +63,7 @@ final class DataKeyLoader {
   /** A catalog that was restored from before the data key gets the one that is still in memory. */
   private WrappedKey create(EncryptionKey masterKey) {
     DataKey key = keys.find().orElseGet(() -> DataKey.generate(random));
-    return catalog.change(new EncryptionChange.CreateDataKey(key.id(), key.wrap(masterKey)));
+    return catalog.change(new DataKeyChange.CreateDataKey(key.id(), key.wrap(masterKey)));
   }
 
   /** A process that has the data key already keeps running after the master key has changed. */

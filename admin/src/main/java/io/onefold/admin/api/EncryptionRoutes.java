@@ -5,8 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.onefold.admin.json.EncryptionJson;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterQuery;
-import io.onefold.core.catalog.EncryptionChange;
-import io.onefold.core.catalog.EncryptionQuery;
+import io.onefold.core.catalog.DataKeyChange;
+import io.onefold.core.catalog.DataKeyQuery;
 import io.onefold.core.encryption.DataKey;
 import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.encryption.WrappedKey;
@@ -38,7 +38,7 @@ final class EncryptionRoutes {
   }
 
   private Optional<WrappedKey> find() {
-    EncryptionQuery.FindDataKey query = new EncryptionQuery.FindDataKey();
+    DataKeyQuery.FindDataKey query = new DataKeyQuery.FindDataKey();
     return catalog
         .query(new ClusterQuery.State())
         .filter(cluster -> cluster.format() >= query.formatNeeded())
@@ -68,7 +68,7 @@ final class EncryptionRoutes {
     }
     return reply(
         Optional.of(
-            catalog.change(new EncryptionChange.RewrapDataKey(key.id(), generation, ciphertext))));
+            catalog.change(new DataKeyChange.RewrapDataKey(key.id(), generation, ciphertext))));
   }
 
   private AdminReply reply(Optional<WrappedKey> stored) {

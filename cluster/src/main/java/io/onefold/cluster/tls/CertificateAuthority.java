@@ -58,7 +58,7 @@ public final class CertificateAuthority {
    * {@code ca-key.pem}, which only {@link #renew} needs. Refuses if any of them is there.
    */
   public void create(Path dir) {
-    for (PemFile file : PemFile.values()) {
+    for (TlsFolderFile file : TlsFolderFile.values()) {
       if (Files.exists(file.in(dir), LinkOption.NOFOLLOW_LINKS)) {
         throw new Refusal(
             RefusalReason.CONFLICT,
@@ -75,10 +75,11 @@ public final class CertificateAuthority {
           certificateBuilder(name, name, authority.getPublic(), AUTHORITY_LIFE)
               .addExtension(Extension.basicConstraints, true, new BasicConstraints(0))
               .addExtension(Extension.keyUsage, true, new KeyUsage(KeyUsage.keyCertSign));
-      PemFile.AUTHORITY_KEY.write(dir, authority.getPrivate().getEncoded());
-      PemFile.AUTHORITY.write(dir, sign(root, authority.getPrivate()));
-      PemFile.KEY.write(dir, process.getPrivate().getEncoded());
-      PemFile.CERTIFICATE.write(dir, issue(name, authority.getPrivate(), process.getPublic()));
+      TlsFolderFile.AUTHORITY_KEY.write(dir, authority.getPrivate().getEncoded());
+      TlsFolderFile.AUTHORITY.write(dir, sign(root, authority.getPrivate()));
+      TlsFolderFile.KEY.write(dir, process.getPrivate().getEncoded());
+      TlsFolderFile.CERTIFICATE.write(
+          dir, issue(name, authority.getPrivate(), process.getPublic()));
     } catch (IOException | GeneralSecurityException | OperatorCreationException e) {
       throw new Refusal(RefusalReason.INVALID, "cannot write certificates to " + dir + ": " + e, e);
     }
@@ -89,11 +90,11 @@ public final class CertificateAuthority {
    * accept each other, so processes can switch to it one at a time.
    */
   public void renew(Path dir) {
-    X509Certificate authority = PemFile.AUTHORITY.readCertificates(dir).get(0);
-    PrivateKey authorityKey = PemFile.AUTHORITY_KEY.readKeyOf(authority, dir);
-    PublicKey process = PemFile.CERTIFICATE.readCertificates(dir).get(0).getPublicKey();
+    X509Certificate authority = TlsFolderFile.AUTHORITY.readCertificates(dir).get(0);
+    PrivateKey authorityKey = TlsFolderFile.AUTHORITY_KEY.readKeyOf(authority, dir);
+    PublicKey process = TlsFolderFile.CERTIFICATE.readCertificates(dir).get(0).getPublicKey();
     try {
-      PemFile.CERTIFICATE.write(
+      TlsFolderFile.CERTIFICATE.write(
           dir, issue(authority.getSubjectX500Principal(), authorityKey, process));
     } catch (IOException | OperatorCreationException e) {
       throw new Refusal(

@@ -55,7 +55,10 @@ public final class ClusterTls implements ReloadableCertificate {
 
   /** Returns the files that a process reads from its folder. */
   public List<Path> files() {
-    return List.of(PemFile.AUTHORITY.in(dir), PemFile.CERTIFICATE.in(dir), PemFile.KEY.in(dir));
+    return List.of(
+        TlsFolderFile.AUTHORITY.in(dir),
+        TlsFolderFile.CERTIFICATE.in(dir),
+        TlsFolderFile.KEY.in(dir));
   }
 
   @Override
@@ -100,9 +103,9 @@ public final class ClusterTls implements ReloadableCertificate {
   }
 
   private static Loaded read(Path dir, Instant now) {
-    List<X509Certificate> authorities = PemFile.AUTHORITY.readCertificates(dir);
-    X509Certificate certificate = PemFile.CERTIFICATE.readCertificates(dir).get(0);
-    PrivateKey key = PemFile.KEY.readKeyOf(certificate, dir);
+    List<X509Certificate> authorities = TlsFolderFile.AUTHORITY.readCertificates(dir);
+    X509Certificate certificate = TlsFolderFile.CERTIFICATE.readCertificates(dir).get(0);
+    PrivateKey key = TlsFolderFile.KEY.readKeyOf(certificate, dir);
     X509Certificate issuer =
         authorities.stream()
             .filter(authority -> hasIssued(authority, certificate))
@@ -112,14 +115,19 @@ public final class ClusterTls implements ReloadableCertificate {
                     new Refusal(
                         RefusalReason.FOREIGN,
                         "%s was not issued by %s; they are from different clusters"
-                            .formatted(PemFile.CERTIFICATE.in(dir), PemFile.AUTHORITY.in(dir))));
+                            .formatted(
+                                TlsFolderFile.CERTIFICATE.in(dir),
+                                TlsFolderFile.AUTHORITY.in(dir))));
     requireValidAt(
         issuer,
-        PemFile.AUTHORITY.in(dir),
+        TlsFolderFile.AUTHORITY.in(dir),
         now,
         "make new certificates for all processes with `onefold certs`");
     requireValidAt(
-        certificate, PemFile.CERTIFICATE.in(dir), now, "renew it with `onefold certs --renew DIR`");
+        certificate,
+        TlsFolderFile.CERTIFICATE.in(dir),
+        now,
+        "renew it with `onefold certs --renew DIR`");
     try {
       KeyManager keys = TlsKeys.presenting(List.of(certificate, issuer), key);
       TrustManager trust = TlsKeys.trusting(authorities);

@@ -90,7 +90,7 @@ public record ClusterContext(
   }
 
   public List<ManifestEntry> entriesAt(Collection<ExtentPosition> positions) {
-    return Batching.of(List.copyOf(positions), ControlRequest.MAX_ITEMS).stream()
+    return BatchSplitter.of(List.copyOf(positions), ControlRequest.MAX_ITEMS).stream()
         .flatMap(batch -> catalog.query(new ManifestQuery.EntriesAt(batch)).stream())
         .toList();
   }
@@ -118,7 +118,7 @@ public record ClusterContext(
   public Map<Fingerprint, ManifestEntry> basesAmong(Collection<Fingerprint> extents) {
     Map<Fingerprint, ManifestEntry> bases = new LinkedHashMap<>();
     if (!extents.isEmpty() && directory.topology().cluster().format() > Formats.FIRST) {
-      Batching.of(extents.stream().distinct().toList(), ControlRequest.MAX_ITEMS).stream()
+      BatchSplitter.of(extents.stream().distinct().toList(), ControlRequest.MAX_ITEMS).stream()
           .flatMap(batch -> catalog.query(new PatchQuery.Bases(batch)).stream())
           .forEach(base -> bases.put(base.extent().fingerprint(), base));
     }

@@ -104,7 +104,7 @@ public final class NodeFanOut {
     Map<NodeId, Iterator<List<T>>> remaining = new LinkedHashMap<>();
     items.forEach(
         (node, nodeItems) ->
-            remaining.put(node, Batching.byWeight(nodeItems, limit, weight).iterator()));
+            remaining.put(node, BatchSplitter.byWeight(nodeItems, limit, weight).iterator()));
     Map<NodeId, List<R>> answers = new LinkedHashMap<>();
     while (true) {
       remaining

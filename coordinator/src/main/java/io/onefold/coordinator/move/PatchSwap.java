@@ -2,7 +2,7 @@ package io.onefold.coordinator.move;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.block.Fingerprint;
@@ -166,7 +166,7 @@ public final class PatchSwap {
   private long deliver(NodeId node) {
     long taken = 0;
     for (List<Pending> batch :
-        Batching.byWeight(
+        BatchSplitter.byWeight(
             requireNonNull(deliveries.get(node)),
             MAX_DELIVERY_BYTES,
             pending ->

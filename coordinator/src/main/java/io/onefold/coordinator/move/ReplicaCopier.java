@@ -2,7 +2,7 @@ package io.onefold.coordinator.move;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
@@ -132,7 +132,7 @@ final class ReplicaCopier {
   }
 
   private static Stream<ReplicaSpec> splitByMessageLimit(ReplicaSpec spec) {
-    return Batching.of(spec.references(), ControlRequest.MAX_ITEMS).stream()
+    return BatchSplitter.of(spec.references(), ControlRequest.MAX_ITEMS).stream()
         .map(references -> new ReplicaSpec(spec.recipe(), references, spec.sources()));
   }
 

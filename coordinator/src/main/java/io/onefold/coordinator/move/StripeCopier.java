@@ -4,7 +4,7 @@ import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ExtentSource;
@@ -53,7 +53,7 @@ final class StripeCopier {
             workerFor(key, fanOut.present())
                 .ifPresent(
                     worker ->
-                        Batching.of(same, MAX_COPIES_PER_GROUP)
+                        BatchSplitter.of(same, MAX_COPIES_PER_GROUP)
                             .forEach(
                                 some ->
                                     NodeFanOut.add(

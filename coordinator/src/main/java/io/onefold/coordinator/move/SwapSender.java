@@ -1,6 +1,6 @@
 package io.onefold.coordinator.move;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestChange;
@@ -37,7 +37,7 @@ public final class SwapSender {
     newBases.forEach(base -> unsent.put(base.extent().fingerprint(), base));
     Set<ExtentPosition> swapped = new HashSet<>();
     for (List<Replacement> batch :
-        Batching.byWeight(
+        BatchSplitter.byWeight(
             ready, MAX_EXTENTS_PER_SWAP, replacement -> replacement.extents().size())) {
       List<ManifestEntry> offers =
           batch.stream()

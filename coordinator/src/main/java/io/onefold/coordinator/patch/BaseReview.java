@@ -2,7 +2,7 @@ package io.onefold.coordinator.patch;
 
 import static java.util.stream.Collectors.toSet;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.plan.BaseRetirementPlanner;
@@ -89,8 +89,8 @@ public final class BaseReview {
             .filter(entries -> going.contains(patchOf(entries)))
             .toList();
     for (List<List<ManifestEntry>> some :
-        Batching.byWeight(toExpand, MAX_BATCH_BYTES, entries -> patchOf(entries).length())) {
-      Batching.of(some, context.batchSize(MAX_BATCH_EXTENTS)).forEach(this::expand);
+        BatchSplitter.byWeight(toExpand, MAX_BATCH_BYTES, entries -> patchOf(entries).length())) {
+      BatchSplitter.of(some, context.batchSize(MAX_BATCH_EXTENTS)).forEach(this::expand);
     }
     context
         .catalog()

@@ -2,7 +2,7 @@ package io.onefold.coordinator.patch;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.hint.DuplicateSearch;
 import io.onefold.core.admin.DedupHint;
@@ -145,7 +145,7 @@ final class BaseSearch {
   }
 
   private void probe(NavigableSet<Long> features, Map<NodeId, Long> listedUpTo) {
-    for (List<Long> batch : Batching.of(List.copyOf(features), ControlRequest.MAX_ITEMS)) {
+    for (List<Long> batch : BatchSplitter.of(List.copyOf(features), ControlRequest.MAX_ITEMS)) {
       HintKeys keys =
           HintKeys.of(batch.stream().map(feature -> HintKey.exact(feature, false)).toList());
       Map<NodeId, Long> reached = new TreeMap<>(listedUpTo);

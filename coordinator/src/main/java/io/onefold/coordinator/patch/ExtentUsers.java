@@ -2,7 +2,7 @@ package io.onefold.coordinator.patch;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.PatchQuery;
@@ -73,7 +73,7 @@ final class ExtentUsers {
                   .add(held.reference().position());
             });
     Iterator<PatchQuery.EntryStatus> statuses =
-        Batching.of(
+        BatchSplitter.of(
                 positions.values().stream().flatMap(Set::stream).toList(), ControlRequest.MAX_ITEMS)
             .stream()
             .flatMap(batch -> context.catalog().query(new PatchQuery.StatusAt(batch)).stream())

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
@@ -61,7 +61,7 @@ public final class PatchedCopyPass {
             page.next().ifPresent(next -> reached.put(node, next));
           });
       for (List<PatchExecutor.Share> batch :
-          Batching.of(plan(context, prefixes), context.batchSize(MAX_BATCH_EXTENTS))) {
+          BatchSplitter.of(plan(context, prefixes), context.batchSize(MAX_BATCH_EXTENTS))) {
         context
             .supervisor()
             .stepped(
@@ -97,7 +97,7 @@ public final class PatchedCopyPass {
       PatchContext context, Map<NodeId, List<Long>> prefixes) {
     Map<Fingerprint, List<Extent>> patched = new HashMap<>();
     for (List<Long> batch :
-        Batching.of(
+        BatchSplitter.of(
             prefixes.values().stream().flatMap(List::stream).distinct().toList(),
             PatchQuery.PatchedCopies.MAX_PREFIXES)) {
       context

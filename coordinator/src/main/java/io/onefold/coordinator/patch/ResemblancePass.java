@@ -3,7 +3,7 @@ package io.onefold.coordinator.patch;
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
@@ -163,7 +163,7 @@ public final class ResemblancePass {
   private Set<UnsketchedExtent> sketch(List<UnsketchedExtent> extents) {
     Set<UnsketchedExtent> read = new HashSet<>();
     for (List<UnsketchedExtent> step :
-        Batching.byWeight(extents, SKETCH_STEP_BYTES, extent -> extent.primary().length())) {
+        BatchSplitter.byWeight(extents, SKETCH_STEP_BYTES, extent -> extent.primary().length())) {
       Map<NodeId, List<UnsketchedExtent>> byNode = new LinkedHashMap<>();
       step.forEach(extent -> NodeFanOut.add(byNode, extent.primary().node(), extent));
       context

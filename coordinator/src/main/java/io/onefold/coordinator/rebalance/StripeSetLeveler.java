@@ -3,7 +3,7 @@ package io.onefold.coordinator.rebalance;
 import static java.util.Comparator.comparingLong;
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.move.EntryRewrite;
 import io.onefold.coordinator.move.EntryRewriter;
@@ -143,7 +143,7 @@ final class StripeSetLeveler implements RebalanceStep {
       ManifestQuery.EntryPage page =
           context.catalog().query(new ManifestQuery.EntriesWith(old, from.get()));
       for (List<ManifestEntry> batch :
-          Batching.of(page.entries(), batchEntries(pass.limit(), handover.bytesPerEntry()))) {
+          BatchSplitter.of(page.entries(), batchEntries(pass.limit(), handover.bytesPerEntry()))) {
         EntryRewriter.Outcome outcome =
             EntryRewriter.apply(
                 context,

@@ -1,6 +1,6 @@
 package io.onefold.coordinator.rebalance;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.DedupHint;
@@ -115,7 +115,7 @@ final class WindowReader {
       pass.checkPauseAndCancel();
     }
     List<MovableCopy> copies =
-        Batching.byWeight(outlines, ControlRequest.MAX_ITEMS / 2, ExtentOutline::references)
+        BatchSplitter.byWeight(outlines, ControlRequest.MAX_ITEMS / 2, ExtentOutline::references)
             .stream()
             .flatMap(this::withEntries)
             .toList();
@@ -142,7 +142,7 @@ final class WindowReader {
 
   private void add(List<Long> extents) {
     for (List<Long> batch :
-        Batching.of(extents.stream().filter(asked::add).toList(), HintRequest.MAX_OUTLINES)) {
+        BatchSplitter.of(extents.stream().filter(asked::add).toList(), HintRequest.MAX_OUTLINES)) {
       if (weight < maxWeight) {
         ask(new HintRequest.GetOutlines(HintRequest.REAL, batch))
             .orElse(List.of())
@@ -179,7 +179,7 @@ final class WindowReader {
             .toList();
     unprobedBlocks.clear();
     Set<Long> found = new LinkedHashSet<>();
-    for (List<HintKey> batch : Batching.of(keys, ControlRequest.MAX_ITEMS)) {
+    for (List<HintKey> batch : BatchSplitter.of(keys, ControlRequest.MAX_ITEMS)) {
       Optional<Long> from = Optional.of(0L);
       while (from.isPresent() && found.size() < maxWeight / COPY_WEIGHT) {
         Optional<HintRequest.KeyPage> page =

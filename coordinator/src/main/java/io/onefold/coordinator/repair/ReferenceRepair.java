@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
@@ -197,7 +197,7 @@ final class ReferenceRepair {
   private Map<Fingerprint, SurvivingCopies> findSurvivors(Collection<Fingerprint> extents) {
     Map<Fingerprint, SurvivingCopies> survivors = new HashMap<>();
     for (List<Long> prefixes :
-        Batching.of(
+        BatchSplitter.of(
             extents.stream().map(Fingerprint::prefix).distinct().toList(),
             ControlRequest.MAX_ITEMS)) {
       fanOut
@@ -273,7 +273,7 @@ final class ReferenceRepair {
               () -> damage.addLost(orphan));
     }
     for (List<EntryRewrite> batch :
-        Batching.byWeight(
+        BatchSplitter.byWeight(
             rewrites, SwapSender.MAX_EXTENTS_PER_SWAP, rewrite -> rewrite.parts().size())) {
       Set<Fingerprint> needed =
           batch.stream()

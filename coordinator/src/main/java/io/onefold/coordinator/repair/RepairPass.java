@@ -2,7 +2,7 @@ package io.onefold.coordinator.repair;
 
 import static java.util.stream.Collectors.groupingBy;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
@@ -92,7 +92,7 @@ final class RepairPass {
                     layout -> planner.plan(List.of(new LayoutCount(layout, 1))))
                 .forEach(task -> rewrites.add(rewrite(entry, task)));
           }
-          Batching.of(rewrites, BATCH_ENTRIES).forEach(this::apply);
+          BatchSplitter.of(rewrites, BATCH_ENTRIES).forEach(this::apply);
         });
     return moved.get();
   }
@@ -103,7 +103,7 @@ final class RepairPass {
     while (from.isPresent() && !isOutdated.getAsBoolean()) {
       ManifestQuery.EntryPage page =
           context.catalog().query(new ManifestQuery.EntriesWith(task.from(), from.get()));
-      for (List<ManifestEntry> batch : Batching.of(page.entries(), BATCH_ENTRIES)) {
+      for (List<ManifestEntry> batch : BatchSplitter.of(page.entries(), BATCH_ENTRIES)) {
         count += apply(batch.stream().map(entry -> rewrite(entry, task)).toList());
       }
       reportRate();

@@ -1,6 +1,6 @@
 package io.onefold.coordinator.repair;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
@@ -131,7 +131,7 @@ public final class Scrubber {
         node,
         from -> new MaintenanceRequest.Verify(from, isRecountFormat()),
         damaged -> {
-          for (List<Fingerprint> batch : Batching.of(damaged, REPAIR_BATCH_SIZE)) {
+          for (List<Fingerprint> batch : BatchSplitter.of(damaged, REPAIR_BATCH_SIZE)) {
             List<Fingerprint> left =
                 context.nodes().call(node, new DataRequest.RepairBlocks(batch, others));
             damage.found.addAndGet(batch.size());
@@ -153,7 +153,7 @@ public final class Scrubber {
     if (!left.isEmpty() && topology.cluster().hasFlexibleLayouts()) {
       forUsersOf(node, left, false, entries -> rebuildFragments(node, entries));
       left =
-          Batching.of(left, REPAIR_BATCH_SIZE).stream()
+          BatchSplitter.of(left, REPAIR_BATCH_SIZE).stream()
               .flatMap(
                   batch ->
                       context

@@ -10,7 +10,7 @@ public sealed interface CatalogChange<R> extends Request<R>
         UploadChange,
         LifecycleChange,
         AccessKeyChange,
-        EncryptionChange,
+        DataKeyChange,
         ClusterChange,
         JobChange,
         JournalChange,

@@ -10,7 +10,7 @@ public sealed interface CatalogQuery<R> extends Request<R>
         UploadQuery,
         LifecycleQuery,
         AccessKeyQuery,
-        EncryptionQuery,
+        DataKeyQuery,
         ClusterQuery,
         JobQuery,
         JournalQuery,

@@ -1,8 +1,8 @@
 package io.onefold.oracle.encryption;
 
 import io.onefold.core.catalog.BucketChange;
-import io.onefold.core.catalog.EncryptionChange;
-import io.onefold.core.catalog.EncryptionQuery;
+import io.onefold.core.catalog.DataKeyChange;
+import io.onefold.core.catalog.DataKeyQuery;
 import io.onefold.core.encryption.WrappedKey;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
@@ -23,10 +23,10 @@ public final class EncryptionRules {
   private EncryptionRules() {}
 
   public static void register(RuleSet rules) {
-    rules.onChange(EncryptionChange.CreateDataKey.class, EncryptionRules::create);
-    rules.onChange(EncryptionChange.RewrapDataKey.class, EncryptionRules::rewrap);
+    rules.onChange(DataKeyChange.CreateDataKey.class, EncryptionRules::create);
+    rules.onChange(DataKeyChange.RewrapDataKey.class, EncryptionRules::rewrap);
     rules.onQuery(
-        EncryptionQuery.FindDataKey.class, (view, find) -> DATA_KEY.get(view, TableKey.EMPTY));
+        DataKeyQuery.FindDataKey.class, (view, find) -> DATA_KEY.get(view, TableKey.EMPTY));
     rules.onChange(
         BucketChange.SetEncryption.class,
         (tx, set) ->
@@ -35,13 +35,13 @@ public final class EncryptionRules {
                 BucketTable.require(tx.entries(), set.bucket()).withEncryption(set.byDefault())));
   }
 
-  private static WrappedKey create(Transaction tx, EncryptionChange.CreateDataKey create) {
+  private static WrappedKey create(Transaction tx, DataKeyChange.CreateDataKey create) {
     return DATA_KEY
         .get(tx.entries(), TableKey.EMPTY)
         .orElseGet(() -> store(tx, create.id(), 1, create.ciphertext()));
   }
 
-  private static WrappedKey rewrap(Transaction tx, EncryptionChange.RewrapDataKey rewrap) {
+  private static WrappedKey rewrap(Transaction tx, DataKeyChange.RewrapDataKey rewrap) {
     if (DATA_KEY
         .get(tx.entries(), TableKey.EMPTY)
         .filter(old -> old.id().equals(rewrap.id()) && old.generation() + 1 == rewrap.generation())

@@ -6,7 +6,7 @@ import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.ClusterChange;
-import io.onefold.core.catalog.EncryptionChange;
+import io.onefold.core.catalog.DataKeyChange;
 import io.onefold.core.encryption.DataKey;
 import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.rpc.Refusal;
@@ -48,7 +48,7 @@ final class FakeAdminServer implements AutoCloseable {
   FakeAdminServer(String... token) {
     cluster.change(new ClusterChange.CreateCluster("test", 1));
     cluster.change(new BucketChange.Create("photos", new DedupScope(2), "", Map.of()));
-    cluster.change(new EncryptionChange.CreateDataKey(DATA_KEY.id(), "wrapped"));
+    cluster.change(new DataKeyChange.CreateDataKey(DATA_KEY.id(), "wrapped"));
     metrics.watchCluster(cluster, cluster);
     api =
         new AdminApi(

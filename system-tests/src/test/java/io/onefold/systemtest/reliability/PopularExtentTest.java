@@ -3,7 +3,7 @@ package io.onefold.systemtest.reliability;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.onefold.coordinator.context.Batching;
+import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.core.block.Block;
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
@@ -104,7 +104,7 @@ class PopularExtentTest {
     ManifestId manifest = new ManifestId(new UniqueName(session, session.number(), 0));
     List<Block> blocks = List.of(new Block(Fingerprint.sha256(BYTE), BYTE, 0, 1));
     List<List<ExtentReference>> pages =
-        Batching.of(
+        BatchSplitter.of(
             IntStream.range(0, REFERENCES)
                 .mapToObj(
                     offset ->

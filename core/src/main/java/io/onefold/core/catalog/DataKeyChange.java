@@ -5,11 +5,11 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.encryption.WrappedKey;
 
 /** Changes to the wrapped data key. Tags 170 to 174. */
-public sealed interface EncryptionChange<R> extends CatalogChange<R> {
+public sealed interface DataKeyChange<R> extends CatalogChange<R> {
   /** Stores the data key, unless the catalog has one. Answers with the one that it has now. */
   @Tag(170)
   @Since(2)
-  record CreateDataKey(String id, String ciphertext) implements EncryptionChange<WrappedKey> {}
+  record CreateDataKey(String id, String ciphertext) implements DataKeyChange<WrappedKey> {}
 
   /**
    * Stores the same data key under another master key. Refused as {@code CONFLICT} unless {@code
@@ -18,5 +18,5 @@ public sealed interface EncryptionChange<R> extends CatalogChange<R> {
   @Tag(171)
   @Since(2)
   record RewrapDataKey(String id, long generation, String ciphertext)
-      implements EncryptionChange<WrappedKey> {}
+      implements DataKeyChange<WrappedKey> {}
 }

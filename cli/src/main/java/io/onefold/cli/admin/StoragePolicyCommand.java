@@ -16,7 +16,7 @@ import picocli.CommandLine.Parameters;
 
 /** {@code onefold policy}: shows or sets a bucket's storage policy. */
 @Command(name = "policy", description = "Show or set how a bucket stores data.")
-public final class PolicyCommand implements Runnable {
+public final class StoragePolicyCommand implements Runnable {
 
   static final class CompressionConverter extends EnumConverter<Compression> {
     CompressionConverter() {
@@ -68,7 +68,7 @@ public final class PolicyCommand implements Runnable {
 
   @Mixin final JobFlags job;
 
-  public PolicyCommand(Terminal terminal) {
+  public StoragePolicyCommand(Terminal terminal) {
     job = new JobFlags(terminal);
   }
 

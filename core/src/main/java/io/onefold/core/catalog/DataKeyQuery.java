@@ -6,9 +6,9 @@ import io.onefold.core.encryption.WrappedKey;
 import java.util.Optional;
 
 /** Reads of the wrapped data key. Tags 170 to 174. */
-public sealed interface EncryptionQuery<R> extends CatalogQuery<R> {
+public sealed interface DataKeyQuery<R> extends CatalogQuery<R> {
   /** Empty until a process is first started with a master key. */
   @Tag(170)
   @Since(2)
-  record FindDataKey() implements EncryptionQuery<Optional<WrappedKey>> {}
+  record FindDataKey() implements DataKeyQuery<Optional<WrappedKey>> {}
 }

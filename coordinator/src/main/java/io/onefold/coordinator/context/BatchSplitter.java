@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.function.ToLongFunction;
 
 /** Splits a list into batches of bounded size. */
-public final class Batching {
-  private Batching() {}
+public final class BatchSplitter {
+  private BatchSplitter() {}
 
   public static <T> List<List<T>> of(List<T> items, int size) {
     return byWeight(items, size, item -> 1);

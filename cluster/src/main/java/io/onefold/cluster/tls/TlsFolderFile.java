@@ -18,7 +18,7 @@ import java.util.Base64;
 import java.util.List;
 
 /** The files of a TLS folder. */
-enum PemFile {
+enum TlsFolderFile {
   AUTHORITY("ca.pem", "CERTIFICATE"),
   AUTHORITY_KEY("ca-key.pem", "PRIVATE KEY"),
   CERTIFICATE("cert.pem", "CERTIFICATE"),
@@ -28,7 +28,7 @@ enum PemFile {
   private final String begin;
   private final String end;
 
-  PemFile(String fileName, String type) {
+  TlsFolderFile(String fileName, String type) {
     this.fileName = fileName;
     this.begin = "-----BEGIN " + type + "-----";
     this.end = "-----END " + type + "-----";
