@@ -11,7 +11,7 @@ import io.onefold.cli.admin.KeyCommand;
 import io.onefold.cli.admin.QuotaCommand;
 import io.onefold.cli.admin.RebalanceCommand;
 import io.onefold.cli.admin.ReclaimCommand;
-import io.onefold.cli.admin.RedundancyCommand;
+import io.onefold.cli.admin.RedundancySettingsCommand;
 import io.onefold.cli.admin.ScrubCommand;
 import io.onefold.cli.admin.SealCommand;
 import io.onefold.cli.admin.ShareCommand;
@@ -52,7 +52,7 @@ import picocli.CommandLine.Option;
       ScrubCommand.class,
       RebalanceCommand.class,
       DrainCommand.class,
-      RedundancyCommand.class,
+      RedundancySettingsCommand.class,
       SealCommand.class,
       UpgradeCommand.class,
       JobsCommand.class,

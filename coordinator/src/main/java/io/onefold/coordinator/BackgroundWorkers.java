@@ -18,8 +18,8 @@ import io.onefold.coordinator.policy.PolicyApplier;
 import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.coordinator.repair.CatalogRestoreAcceptance;
 import io.onefold.coordinator.repair.RepairWorker;
-import io.onefold.coordinator.repair.RestoreAcceptance;
 import io.onefold.coordinator.repair.Scrubber;
 import io.onefold.coordinator.seal.Sealer;
 import io.onefold.core.admin.JobResult;
@@ -143,7 +143,7 @@ final class BackgroundWorkers implements AutoCloseable {
     handlers.on(JobTask.Drain.class, (task, job) -> repair.drain(task.node()));
     handlers.on(
         JobTask.AcceptRestore.class,
-        (task, job) -> RestoreAcceptance.run(context, schedule.repairAfter()));
+        (task, job) -> CatalogRestoreAcceptance.run(context, schedule.repairAfter()));
     handlers.on(JobTask.Upgrade.class, (task, job) -> UpgradeJob.run(context, upgrade, repair));
     handlers.on(
         JobTask.ApplyPolicy.class,

@@ -39,12 +39,12 @@ import io.onefold.core.node.NodeClient;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeStatus;
-import io.onefold.core.topology.SessionStatus;
 import io.onefold.core.topology.Topology;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.NodeContext;
@@ -100,7 +100,8 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
     change(new ClusterChange.CreateCluster("test", replicas, format));
     change(new BucketChange.Create("bucket", DedupScope.random(new Random(1)), "", Map.of()));
     NodeContext nodeContext =
-        new NodeContext(this, () -> new SessionStatus(state().epoch(), false), packer, clock);
+        new NodeContext(
+            this, () -> new AcknowledgedCatalogState(state().epoch(), false), packer, clock);
     local =
         LocalNodes.open(
             folder, zones.length(), OptionalLong.of(1L << 30), nodeContext, new SecureRandom());

@@ -2,7 +2,7 @@ package io.onefold.node;
 
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.node.NodeClient;
-import io.onefold.core.topology.SessionStatus;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import java.time.Clock;
 import java.util.function.Supplier;
 
@@ -12,4 +12,7 @@ import java.util.function.Supplier;
  * @param sessionStatus throws a refusal while the process has no session with the catalog
  */
 public record NodeContext(
-    NodeClient peers, Supplier<SessionStatus> sessionStatus, BlockPacker packer, Clock clock) {}
+    NodeClient peers,
+    Supplier<AcknowledgedCatalogState> sessionStatus,
+    BlockPacker packer,
+    Clock clock) {}

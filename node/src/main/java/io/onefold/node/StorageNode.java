@@ -18,8 +18,8 @@ import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.RequestHandlers;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.SessionStatus;
 import io.onefold.disk.NoRoomException;
 import io.onefold.node.hint.DryRunIndexes;
 import io.onefold.node.hint.HintRequestHandler;
@@ -72,7 +72,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
 
   private final NodeId id;
   private final Database index;
-  private final Supplier<SessionStatus> sessionStatus;
+  private final Supplier<AcknowledgedCatalogState> sessionStatus;
   private final DiskUsage diskUsage;
   private final GroupCommitter committer;
   private final DryRunIndexes dryRuns;

@@ -23,7 +23,7 @@ import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.node.ReferenceRequest.ReplicaSpec;
-import io.onefold.core.topology.SessionStatus;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
 import java.io.IOException;
@@ -48,7 +48,7 @@ final class NodeFixture implements NodeClient, AutoCloseable {
   final Path folder;
   final BlockPacker packer = new BlockPacker();
   final AtomicLong nowMillis = new AtomicLong(1_700_000_000_000L);
-  SessionStatus sessionStatus = new SessionStatus(EPOCH, false);
+  AcknowledgedCatalogState sessionStatus = new AcknowledgedCatalogState(EPOCH, false);
   OptionalLong capacity = OptionalLong.empty();
   StorageNode node;
   StorageNode peer;

@@ -17,7 +17,7 @@ import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.SessionStatus;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.disk.DurableFiles;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -177,9 +177,9 @@ class StorageNodeTest {
   @Test
   void nothingIsReleasedForARestoredCatalog() {
     UniqueName name = fixture.store(fixture.node, extent(1));
-    fixture.sessionStatus = new SessionStatus(NodeFixture.EPOCH, true);
+    fixture.sessionStatus = new AcknowledgedCatalogState(NodeFixture.EPOCH, true);
     assertRefused(RefusalReason.FOREIGN, () -> fixture.release(name));
-    fixture.sessionStatus = new SessionStatus(new Epoch(2, 0), false);
+    fixture.sessionStatus = new AcknowledgedCatalogState(new Epoch(2, 0), false);
     assertRefused(RefusalReason.FOREIGN, () -> fixture.release(name));
     fixture.assertReads(extent(1));
   }

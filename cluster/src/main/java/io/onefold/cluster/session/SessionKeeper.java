@@ -7,8 +7,8 @@ import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.SessionStatus;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -39,7 +39,7 @@ public final class SessionKeeper implements AutoCloseable {
   private final CompletableFuture<Refusal> failure = new CompletableFuture<>();
   private @Nullable Thread heartbeatThread;
   private volatile @Nullable Session session;
-  private volatile @Nullable SessionStatus sessionStatus;
+  private volatile @Nullable AcknowledgedCatalogState sessionStatus;
   private volatile String lastError = "waiting for the catalog";
   private volatile long lastHeartbeatAtNanos = System.nanoTime();
 
@@ -64,8 +64,8 @@ public final class SessionKeeper implements AutoCloseable {
     return sessionStatus != null;
   }
 
-  public SessionStatus sessionStatus() {
-    SessionStatus now = sessionStatus;
+  public AcknowledgedCatalogState sessionStatus() {
+    AcknowledgedCatalogState now = sessionStatus;
     if (now == null) {
       throw new Refusal(
           RefusalReason.UNAVAILABLE, "the node's process has not reached the catalog yet");
@@ -128,7 +128,7 @@ public final class SessionKeeper implements AutoCloseable {
     if (state.deletesHeld()) {
       LOG.warn("the catalog was restored; nodes delete nothing until `onefold catalog accept`");
     }
-    sessionStatus = new SessionStatus(state.epoch(), state.deletesHeld());
+    sessionStatus = new AcknowledgedCatalogState(state.epoch(), state.deletesHeld());
     stateListener.accept(state);
     leases.begin(state.epoch());
     session = new Session(request.process(), state.epoch(), state.epoch(), state);
@@ -160,7 +160,7 @@ public final class SessionKeeper implements AutoCloseable {
       }
     }
     session = new Session(last.process(), last.opened(), pin, state);
-    sessionStatus = new SessionStatus(state.epoch(), state.deletesHeld());
+    sessionStatus = new AcknowledgedCatalogState(state.epoch(), state.deletesHeld());
     return true;
   }
 

@@ -51,7 +51,7 @@ public final class Scrubber {
   private final Topology topology;
 
   private final DamageReport damage = new DamageReport();
-  private final FailedNodes failed = new FailedNodes();
+  private final UnscrubbedNodes failed = new UnscrubbedNodes();
 
   /** The damaged blocks that no node could replace, and whose users are yet to be reported. */
   private final Map<NodeId, List<Fingerprint>> unrepairedByNode = new ConcurrentSkipListMap<>();

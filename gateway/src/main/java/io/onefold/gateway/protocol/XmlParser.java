@@ -35,7 +35,7 @@ final class XmlParser {
 
   /** Returns the root element. */
   static XmlElement parse(byte[] document) {
-    String text = "<?xml version=\"1.1\"?>" + escapeControls(XmlDecoder.decode(document));
+    String text = "<?xml version=\"1.1\"?>" + escapeControls(XmlCharsetDecoder.decode(document));
     try {
       return new XmlParser(factory().createXMLStreamReader(new StringReader(text))).document();
     } catch (XMLStreamException e) {

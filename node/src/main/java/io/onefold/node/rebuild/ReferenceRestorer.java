@@ -25,8 +25,8 @@ import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.SessionStatus;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.ExtentRow;
 import io.onefold.node.index.IndexTables.ReferenceRow;
@@ -79,7 +79,7 @@ public final class ReferenceRestorer {
   private final NodeId node;
   private final KeyValueView index;
   private final GroupCommitter committer;
-  private final Supplier<SessionStatus> sessionStatus;
+  private final Supplier<AcknowledgedCatalogState> sessionStatus;
 
   private volatile Stage stage;
   private volatile String activity = WORKING;
@@ -101,7 +101,7 @@ public final class ReferenceRestorer {
       NodeId node,
       KeyValueView index,
       GroupCommitter committer,
-      Supplier<SessionStatus> sessionStatus) {
+      Supplier<AcknowledgedCatalogState> sessionStatus) {
     this.node = node;
     this.index = index;
     this.committer = committer;

@@ -9,7 +9,7 @@ import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.SessionStatus;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.disk.NoRoomException;
 import io.onefold.node.index.BloomFilteredIndex;
 import io.onefold.node.index.IndexTables;
@@ -71,7 +71,7 @@ public final class GroupCommitter {
   private final BloomFilteredIndex index;
   private final PackStore packs;
   private final DiskUsage diskUsage;
-  private final Supplier<SessionStatus> sessionStatus;
+  private final Supplier<AcknowledgedCatalogState> sessionStatus;
   private final Clock clock;
 
   /**
@@ -88,7 +88,7 @@ public final class GroupCommitter {
       BloomFilteredIndex index,
       PackStore packs,
       DiskUsage diskUsage,
-      Supplier<SessionStatus> sessionStatus,
+      Supplier<AcknowledgedCatalogState> sessionStatus,
       Clock clock) {
     this.node = node;
     this.index = index;

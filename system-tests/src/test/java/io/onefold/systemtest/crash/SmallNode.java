@@ -16,7 +16,7 @@ import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.topology.SessionStatus;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.disk.LevelDb;
 import io.onefold.node.NodeContext;
 import io.onefold.node.StorageNode;
@@ -67,7 +67,10 @@ final class SmallNode implements AutoCloseable {
                   new FixedCapacity(),
                   folder.resolve("dry-run")),
               new NodeContext(
-                  new NoPeers(), () -> new SessionStatus(EPOCH, false), packer, Clock.systemUTC()));
+                  new NoPeers(),
+                  () -> new AcknowledgedCatalogState(EPOCH, false),
+                  packer,
+                  Clock.systemUTC()));
     } catch (RuntimeException e) {
       index.close();
       throw e;

@@ -30,7 +30,7 @@ import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.core.topology.SessionStatus;
+import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.NodeContext;
 import io.onefold.node.StorageNode;
@@ -156,7 +156,10 @@ class PopularExtentTest {
                 0,
                 OptionalLong.empty(),
                 new NodeContext(
-                    null, () -> new SessionStatus(Epoch.ZERO, false), packer, Clock.systemUTC()),
+                    null,
+                    () -> new AcknowledgedCatalogState(Epoch.ZERO, false),
+                    packer,
+                    Clock.systemUTC()),
                 new Random(1))) {
       StorageNode node = nodes.all().get(0);
       node.handle(

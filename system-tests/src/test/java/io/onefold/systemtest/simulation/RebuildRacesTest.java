@@ -6,7 +6,7 @@ import static io.onefold.systemtest.simulation.ScriptedScenario.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.coordinator.repair.RestoreAcceptance;
+import io.onefold.coordinator.repair.CatalogRestoreAcceptance;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ObjectChange;
@@ -131,7 +131,9 @@ class RebuildRacesTest {
     host.catchUp();
     assertThat(notice()).contains("catalog accept");
 
-    assertThat(RestoreAcceptance.run(scenario.coordinator().context(), Duration.ZERO).lostObjects())
+    assertThat(
+            CatalogRestoreAcceptance.run(scenario.coordinator().context(), Duration.ZERO)
+                .lostObjects())
         .isEmpty();
 
     cluster.catchUp();
@@ -152,7 +154,7 @@ class RebuildRacesTest {
 
     assertThat(notice()).contains("catalog accept");
     assertThat(IndexTables.totals(scenario.disk(A).index).storedBytes()).isEqualTo(DATA.length);
-    RestoreAcceptance.run(scenario.coordinator().context(), Duration.ZERO);
+    CatalogRestoreAcceptance.run(scenario.coordinator().context(), Duration.ZERO);
   }
 
   @Test

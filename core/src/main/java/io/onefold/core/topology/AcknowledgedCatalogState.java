@@ -10,7 +10,7 @@ import io.onefold.core.rpc.RefusalReason;
  *
  * @param acknowledged the latest epoch that the catalog has recorded as known to the process
  */
-public record SessionStatus(Epoch acknowledged, boolean deletesHeld) {
+public record AcknowledgedCatalogState(Epoch acknowledged, boolean deletesHeld) {
   /**
    * Refuses a node's deletion unless it is for the catalog incarnation that the process has checked
    * its nodes against, and deletes are not on hold.

@@ -18,7 +18,7 @@ import picocli.CommandLine.Option;
     description = "Show or change the replicas and the erasure code.",
     footer =
         "%nA change holds at once for new data. Stored data follows in the background; 'onefold status' shows how far.")
-public final class RedundancyCommand implements Runnable {
+public final class RedundancySettingsCommand implements Runnable {
   @Option(
       names = "--replicas",
       paramLabel = "R",
@@ -48,7 +48,7 @@ public final class RedundancyCommand implements Runnable {
 
   @Mixin final AdminOptions admin;
 
-  public RedundancyCommand(Terminal terminal) {
+  public RedundancySettingsCommand(Terminal terminal) {
     admin = new AdminOptions(terminal);
   }
 

@@ -18,8 +18,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The nodes that a scrub could not check in full, each with its first error. Thread-safe. */
-final class FailedNodes {
-  private static final Logger LOG = LoggerFactory.getLogger(FailedNodes.class);
+final class UnscrubbedNodes {
+  private static final Logger LOG = LoggerFactory.getLogger(UnscrubbedNodes.class);
 
   private final Map<NodeId, String> errors = new ConcurrentSkipListMap<>();
 

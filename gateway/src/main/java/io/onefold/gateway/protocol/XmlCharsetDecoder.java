@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
  * tolerates the wrong declarations that clients send, but never replaces a byte that it cannot
  * decode. Stateless.
  */
-final class XmlDecoder {
+final class XmlCharsetDecoder {
   /** A declaration is looked for in this many bytes. */
   private static final int HEAD_BYTES = 1024;
 
@@ -33,7 +33,7 @@ final class XmlDecoder {
   private static final Pattern VERSION_1_1 = Pattern.compile("\\sversion\\s*=\\s*[\"']1\\.1[\"']");
   private static final Pattern LINE_END_1_1 = Pattern.compile("\\r[\\n\\x85]?|[\\x85\\x{2028}]");
 
-  private XmlDecoder() {}
+  private XmlCharsetDecoder() {}
 
   /** Returns what follows the declaration, with the line ends of XML 1.1 made line feeds. */
   static String decode(byte[] document) {

@@ -20,8 +20,8 @@ import java.util.List;
  * <p>If the repair is incomplete, it throws a {@code Refusal} and deletes stay disabled, so it can
  * be run again.
  */
-public final class RestoreAcceptance {
-  private RestoreAcceptance() {}
+public final class CatalogRestoreAcceptance {
+  private CatalogRestoreAcceptance() {}
 
   public static JobResult.Accepted run(ClusterContext context, Duration repairAfter) {
     Topology topology = context.directory().refresh();
