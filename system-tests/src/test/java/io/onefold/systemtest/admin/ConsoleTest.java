@@ -18,7 +18,11 @@ import org.openqa.selenium.Keys;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.s3.S3Client;
 import software.amazon.awssdk.services.s3.model.BucketVersioningStatus;
+import software.amazon.awssdk.services.s3.model.ExpirationStatus;
 import software.amazon.awssdk.services.s3.model.HeadObjectResponse;
+import software.amazon.awssdk.services.s3.model.LifecycleRule;
+import software.amazon.awssdk.services.s3.model.ObjectLockLegalHoldStatus;
+import software.amazon.awssdk.services.s3.model.Tag;
 
 class ConsoleTest extends ConsoleFixture {
   private static final String MARKUP = "<img src=x onerror=alert(1)>";
@@ -35,6 +39,10 @@ class ConsoleTest extends ConsoleFixture {
     open("#/buckets");
     browser.press("[name=new-bucket]");
     browser.type("media", Keys.ENTER);
+    browser.press(".folder header .buttons a");
+    browser.press("#encryption-settings [name=encrypted]");
+    save("#encryption-settings");
+    browser.driver.navigate().back();
     browser.awaitText("#entries", "Nothing is here yet");
 
     browser.drop(desktop.resolve("film.mov"), desktop.resolve("notes"));
@@ -46,6 +54,7 @@ class ConsoleTest extends ConsoleFixture {
     HeadObjectResponse film = s3.headObject(r -> r.bucket("media").key("film.mov"));
     assertThat(film.eTag()).endsWith("-3\"");
     assertThat(film.contentType()).isEqualTo("video/quicktime");
+    assertThat(film.serverSideEncryptionAsString()).isEqualTo("AES256");
 
     Path saved = desktop.resolve("downloads/film.mov");
     browser.saveDownloadsIn(desktop.resolve("downloads"));
@@ -55,7 +64,7 @@ class ConsoleTest extends ConsoleFixture {
   }
 
   @Test
-  void anUploadReplacesAnObjectOnlyWhenAskedTo(@TempDir Path desktop) throws IOException {
+  void anUploadReplacesOnlyWhenAskedToAndAFolderIsMade(@TempDir Path desktop) throws IOException {
     makeBucket("reports", "q1.txt");
     Path file = Files.writeString(desktop.resolve("q1.txt"), "new");
     open("#/buckets/reports");
@@ -67,6 +76,11 @@ class ConsoleTest extends ConsoleFixture {
 
     browser.awaitText("#uploads-state", "1 uploaded");
     assertThat(text("reports", "q1.txt")).isEqualTo("new");
+
+    browser.press("[name=new-folder]");
+    browser.type("2026", Keys.ENTER);
+    browser.awaitText("#page h2", "reports / 2026");
+    assertThat(keys("reports")).containsExactly("2026/", "q1.txt");
   }
 
   @Test
@@ -283,6 +297,7 @@ class ConsoleTest extends ConsoleFixture {
 
     browser.press("#storage-settings option[value=fixed]");
     browser.press("#storage-settings [name=deltas]");
+    browser.press("#storage-settings [name=apply]");
     save("#storage-settings");
     browser.press("#versioning-settings [name=versioned]");
     save("#versioning-settings");
@@ -290,6 +305,101 @@ class ConsoleTest extends ConsoleFixture {
     browser.press("#tab-buckets");
     browser.awaitText("#bucket-list", "fixed \u00b7 zstd \u00b7 no patches \u00b7 versioned");
     browser.checkLayout("buckets");
+    browser.press("#tab-overview");
+    browser.awaitText("#job-list", "apply the policy of images", "done");
+  }
+
+  @Test
+  void aLifecycleRuleIsAddedAndAnEditKeepsWhatTheFormLacks() {
+    makeBucket("expiring");
+    LifecycleRule tagged =
+        LifecycleRule.builder()
+            .id(MARKUP)
+            .status(ExpirationStatus.ENABLED)
+            .filter(
+                f ->
+                    f.and(
+                        and ->
+                            and.prefix("tmp/")
+                                .tags(
+                                    Tag.builder().key("a").value("1").build(),
+                                    Tag.builder().key("b").value("").build())
+                                .objectSizeGreaterThan(1024L)))
+            .noncurrentVersionExpiration(
+                older -> older.noncurrentDays(5).newerNoncurrentVersions(2))
+            .build();
+    s3.putBucketLifecycleConfiguration(
+        r -> r.bucket("expiring").lifecycleConfiguration(all -> all.rules(tagged)));
+    open("#/buckets/expiring/settings");
+
+    browser.press("#lifecycle-settings [name=edit]");
+    browser.fill("dialog", "days", "30");
+    browser.checkLayout("lifecycle-rule");
+    browser.submit("dialog");
+    browser.awaitText("#lifecycle-settings", MARKUP, "tagged a=1", "Delete after 30 days");
+    browser.press("#lifecycle-settings [name=add]");
+    browser.fill("dialog", "name", "uploads", "prefix", "a&b/", "uploads", "2");
+    browser.submit("dialog");
+    browser.awaitText("#lifecycle-settings", "starting with a&b/", "uploads after 2 days");
+    browser.checkLayout("settings");
+
+    assertThat(s3.getBucketLifecycleConfiguration(r -> r.bucket("expiring")).rules())
+        .hasSize(2)
+        .contains(tagged.toBuilder().expiration(expiry -> expiry.days(30)).build());
+    browser.press("#lifecycle-settings [name=delete]");
+    browser.submit("dialog");
+    browser.awaitTexts("#lifecycle-settings strong", "uploads");
+  }
+
+  @Test
+  void aQuotaAndALockHoldForTheConsoleToo(@TempDir Path desktop) throws IOException {
+    s3.createBucket(r -> r.bucket("vault").objectLockEnabledForBucket(true));
+    put("vault", "free", "");
+    s3.putObject(
+        r -> r.bucket("vault").key("held").objectLockLegalHoldStatus(ObjectLockLegalHoldStatus.ON),
+        RequestBody.fromString("evidence"));
+    open("#/buckets/vault/settings");
+    browser.fill("#quota-settings", "amount", "1");
+    browser.press("#quota-settings option[value='1048576']");
+    save("#quota-settings");
+    browser.press("#page h2 a:last-of-type");
+    browser.awaitTexts(NAMES, "free", "held");
+
+    browser.drop(Files.write(desktop.resolve("large"), new byte[2 * MIB]));
+    browser.awaitText("#uploads", "1 failed", "quota");
+    open("#/buckets/vault?versions=all");
+    deletePage();
+
+    browser.awaitText("dialog", "1 deleted, 1 refused", "held");
+    assertThat(keys("vault")).containsExactly("held");
+  }
+
+  @Test
+  void aBucketIsMadePublicAndBlockedAgain() {
+    makeBucket("site", "logo");
+    open("#/buckets/site/settings");
+    browser.awaitText("#access-verdict", "not public");
+    assertThat(server.s3().http().get("/site/logo").status()).isEqualTo(403);
+
+    browser.press("#access-settings [name=readable]");
+    save("#access-settings");
+    browser.awaitText("#access-verdict", "is public");
+    browser.checkLayout("public");
+    assertThat(server.s3().http().get("/site/logo").ok().text()).isEqualTo("logo");
+    assertThat(server.s3().http().get("/site").status()).isEqualTo(403);
+
+    browser.press("#access-settings [name=block]");
+    save("#access-settings");
+    assertThat(server.s3().http().get("/site/logo").status()).isEqualTo(403);
+
+    browser.fill(
+        "#access-settings",
+        "policy",
+        "{\"Statement\": {\"Effect\": \"Deny\", \"Principal\": \"*\", \"Action\": \"s3:DeleteObject\", \"Resource\": \"arn:aws:s3:::site/*\"}}");
+    save("#access-settings");
+    open("#/buckets/site");
+    deletePage();
+    browser.awaitText("dialog", "0 deleted, 1 refused");
   }
 
   private void save(String panel) {

@@ -115,6 +115,32 @@ class DashboardTest {
   }
 
   @Test
+  void jobsAreStartedAndTheRedundancyIsChanged() {
+    try (FakeAdminServer admin = new FakeAdminServer()) {
+      browser.open(admin.http);
+      browser.awaitText("#redundancy", "1 replica", "off");
+
+      browser.press("#change-redundancy");
+      browser.fill("dialog", "replicas", "3", "code", "4-2");
+      browser.submit("dialog");
+      browser.awaitText("dialog .problem", "such as 4+2");
+      browser.checkLayout("redundancy");
+      browser.fill("dialog", "code", "4+2", "sealAfter", "30m");
+      browser.submit("dialog");
+      browser.awaitText("#redundancy", "3 replicas, in at least 2 zones", "4+2", "30m");
+
+      browser.press("#seal");
+      browser.awaitText("#job-list", "seal", "running");
+      assertThat(browser.find("#seal").getDomAttribute("aria-disabled")).isEqualTo("true");
+      browser.press("#scrub");
+      browser.awaitText("#job-list", "scrub");
+      admin.cluster.endJob(new JobResult.Scrubbed(1_200, 3, 3, List.of(), 0, List.of()));
+      browser.awaitText("#job-list", "1,200 blocks checked", "3 damaged, 3 repaired");
+      browser.checkLayout("overview");
+    }
+  }
+
+  @Test
   void troubleIsExplainedAndItsTextStaysText() {
     try (FakeAdminServer admin = new FakeAdminServer()) {
       admin.cluster.stats = manyNodes();

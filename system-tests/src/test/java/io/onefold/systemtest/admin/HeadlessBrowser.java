@@ -191,7 +191,7 @@ public final class HeadlessBrowser implements AutoCloseable {
     return await()
         .atMost(Duration.ofMinutes(1))
         .pollDelay(Duration.ZERO)
-        .pollInterval(Duration.ofMillis(30))
+        .pollInterval(Duration.ofMillis(50))
         .ignoreExceptionsMatching(
             failure ->
                 failure instanceof StaleElementReferenceException

@@ -1,11 +1,11 @@
 // The page of all buckets.
 
 import * as api from "./api.js";
-import { describePolicy, publicMark, quotaNote } from "./buckets.js";
-import { button, checkbox, control, field, fill, heading, input, link } from "./controls.js";
+import { nameCell, sizeCell } from "./buckets.js";
+import { button, checkbox, control, field, fill, heading, input } from "./controls.js";
 import { ask } from "./dialogs.js";
-import { element, small, table } from "./dom.js";
-import { bytes, count, timestamp } from "./format.js";
+import { element, table } from "./dom.js";
+import { count, timestamp } from "./format.js";
 import { folderRoute, settingsRoute } from "./routes.js";
 import { arrowKeysChooseRow } from "./row-focus.js";
 import * as s3 from "./s3.js";
@@ -14,9 +14,9 @@ const MAX_SHOWN = 200;
 const NAME_RULE = "3 to 63 lower-case letters, digits, dots and hyphens.";
 
 const COLUMNS = [
-  { title: "Name", cell: (bucket) => [link(folderRoute(bucket.name), bucket.name), ...publicMark(bucket), small(describePolicy(bucket))] },
+  { title: "Name", cell: nameCell },
   { title: "Objects", number: true, cell: (bucket) => [count(bucket.objects)] },
-  { title: "Size", number: true, cell: (bucket) => [bytes(bucket.logicalBytes), ...quotaNote(bucket)] },
+  { title: "Size", number: true, cell: sizeCell },
   { title: "Made", cell: (bucket) => [timestamp(bucket.createdAt)] },
   { title: element("span", "unseen", "Settings"), number: true, cell: ({ name }) => [settingsLink(name)] },
 ];

@@ -8,9 +8,9 @@ import { BUCKETS, folderRoute } from "./routes.js";
 const MAX_SHOWN = 200;
 
 const COLUMNS = [
-  { title: "Name and policy", cell: (bucket) => [link(folderRoute(bucket.name), bucket.name), ...publicMark(bucket), small(describePolicy(bucket))] },
+  { title: "Name and policy", cell: nameCell },
   { title: "Objects", number: true, cell: (bucket) => [count(bucket.objects)] },
-  { title: "Size", number: true, cell: (bucket) => [bytes(bucket.logicalBytes), ...quotaNote(bucket)] },
+  { title: "Size", number: true, cell: sizeCell },
 ];
 
 export function showBuckets(buckets) {
@@ -20,16 +20,17 @@ export function showBuckets(buckets) {
   setChildren(byId("buckets"), shown.length > 0 ? table(COLUMNS, shown) : none());
 }
 
-export function publicMark(bucket) {
-  return bucket.public ? [" ", element("span", "public", "public")] : [];
+export function nameCell(bucket) {
+  const mark = bucket.public ? [" ", element("span", "public", "public")] : [];
+  return [link(folderRoute(bucket.name), bucket.name), ...mark, small(describePolicy(bucket))];
 }
 
-export function quotaNote({ logicalBytes, uploadBytes, quotaBytes }) {
-  const used = logicalBytes + uploadBytes;
-  return quotaBytes > 0 ? [small(`${percent(used, quotaBytes)} of ${bytes(quotaBytes)}`)] : [];
+export function sizeCell({ logicalBytes, uploadBytes, quotaBytes }) {
+  const share = quotaBytes > 0 ? [small(`${percent(logicalBytes + uploadBytes, quotaBytes)} of ${bytes(quotaBytes)}`)] : [];
+  return [bytes(logicalBytes), ...share];
 }
 
-export function describePolicy({ policy, versioning, objectLock, lifecycle, encryptsByDefault }) {
+function describePolicy({ policy, versioning, objectLock, lifecycle, encryptsByDefault }) {
   return [
     policy.chunking === "none" ? "no deduplication" : policy.chunking,
     policy.compression === "none" ? "uncompressed" : policy.compression,

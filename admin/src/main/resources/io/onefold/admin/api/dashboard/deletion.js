@@ -17,7 +17,7 @@ export async function confirmDeletion({ bucket, versions }, entries) {
   const versioning = xml.textOf(xml.parse(await s3.getSetting(bucket, "versioning")), "Status");
   const names = entries.slice(0, MAX_NAMED).map((entry) => element("li", "", nameOf(entry.key), remark(entry, versions)));
   const more = entries.length > MAX_NAMED ? [element("li", "", `and ${count(entries.length - MAX_NAMED)} more`)] : [];
-  const recoverable = versioning === "Enabled" && !versions;
+  const recoverable = versioning === "Enabled" && !versions && entries.every((entry) => !entry.versionId);
   const effect = recoverable ? "Their versions stay, and can be restored." : "This cannot be undone.";
   await ask({
     title: `Delete ${count(entries.length, "item")}?`,

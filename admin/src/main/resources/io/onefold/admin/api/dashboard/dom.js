@@ -42,6 +42,11 @@ export function table(columns, rows) {
   );
 }
 
+/** The content of a <dl>, from pairs of a term and its value. */
+export function definitions(pairs) {
+  return pairs.flatMap(([term, value]) => [element("dt", "", term), element("dd", "", value)]);
+}
+
 export function small(text) {
   return element("small", "", text);
 }

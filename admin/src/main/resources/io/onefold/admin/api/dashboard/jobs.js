@@ -1,11 +1,23 @@
 // The jobs that are under way, with their progress, and the latest that have ended.
 
 import * as api from "./api.js";
+import { explain, setEnabled } from "./controls.js";
 import { byId, element, setChildren, setText, small, table } from "./dom.js";
 import { bytes, count, duration, moment, percent } from "./format.js";
 
 const MAX_ENDED = 8;
+/** Each is a task, its route, and the id of its button. */
+const STARTABLE = ["scrub", "reclaim", "seal", "rebalance"];
 const COLOURS = { done: "good", cancelled: "warn", failed: "bad" };
+
+/** What a job found, by a field that only its kind of result has. */
+const FINDINGS = {
+  blocks: (job) => [`${count(job.blocks, "block")} checked`, small(`${count(job.damaged)} damaged, ${count(job.repaired)} repaired`)],
+  diskBytesFreed: (job) => [`${bytes(job.diskBytesFreed)} freed`],
+  extentsSealed: (job) => [`${count(job.extentsSealed, "extent")} sealed`],
+  bytesMoved: (job) => [`${bytes(job.bytesMoved)} moved`, small(`each node within ${job.imbalancePercent}% of its share`)],
+  bytesRewritten: (job) => [`${bytes(job.bytesRewritten)} written again`],
+};
 
 const COLUMNS = [
   { title: "Job", cell: (job) => [title(job), small(job.startedAt ? moment(job.startedAt) : "")] },
@@ -13,17 +25,19 @@ const COLUMNS = [
   { title: "Details", cell: details },
 ];
 
-/** Attaches the click handler, which calls `refresh` once the server has answered. */
-export function connectRebalance(refresh) {
-  const button = byId("rebalance");
-  button.addEventListener("click", async () => {
-    if (button.getAttribute("aria-disabled") !== "true") {
-      button.setAttribute("aria-disabled", "true");
-      setText(byId("job-error"), "");
-      await api.post("api/v1/rebalance", {}).catch((failure) => setText(byId("job-error"), failure.message));
-      refresh();
-    }
-  });
+/** Attaches the click handlers. Each calls `refresh` once the server has answered. */
+export function connectJobButtons(refresh) {
+  for (const task of STARTABLE) {
+    const button = byId(task);
+    button.addEventListener("click", async () => {
+      if (button.ariaDisabled !== "true") {
+        setEnabled(button, false);
+        setText(byId("job-error"), "");
+        await api.post(`api/v1/${task}`, {}).catch((failure) => setText(byId("job-error"), explain(failure)));
+        refresh();
+      }
+    });
+  }
 }
 
 export function isUnderWay(job) {
@@ -31,8 +45,7 @@ export function isUnderWay(job) {
 }
 
 export function showJobs(jobs) {
-  const rebalancing = jobs.some((job) => job.task === "rebalance" && isUnderWay(job));
-  byId("rebalance").setAttribute("aria-disabled", String(rebalancing));
+  STARTABLE.forEach((task) => setEnabled(byId(task), !jobs.some((job) => job.task === task && isUnderWay(job))));
   const shown = [...jobs.filter(isUnderWay), ...jobs.filter((job) => !isUnderWay(job)).slice(0, MAX_ENDED)];
   const none = "No jobs yet. Scrubs, drains and the like show here.";
   setChildren(byId("job-list"), shown.length > 0 ? table(COLUMNS, shown) : element("p", "empty", none));
@@ -56,8 +69,8 @@ function details(job) {
   return [...(progress ? meter(progress) : outcome(job)), ...problems.map((text) => element("small", "problem", text))];
 }
 
-function outcome({ bytesMoved, imbalancePercent }) {
-  return bytesMoved === undefined ? [] : [`${bytes(bytesMoved)} moved`, small(`each node within ${imbalancePercent}% of its share`)];
+function outcome(job) {
+  return Object.entries(FINDINGS).flatMap(([field, describe]) => (field in job ? describe(job) : []));
 }
 
 function meter({ done, total, unit }) {

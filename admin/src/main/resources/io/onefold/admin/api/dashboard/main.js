@@ -8,10 +8,11 @@ import { connectButtons, showDaemon, showDaemonUnreachable } from "./daemon.js";
 import { byId, setText } from "./dom.js";
 import { clock } from "./format.js";
 import { showHealth } from "./health.js";
-import { connectRebalance, isUnderWay, showJobs } from "./jobs.js";
+import { connectJobButtons, isUnderWay, showJobs } from "./jobs.js";
 import { Navigation } from "./navigation.js";
 import { showNodes } from "./nodes.js";
 import { Poll } from "./poll.js";
+import { connectRedundancy, showRedundancy } from "./redundancy.js";
 import { showSpace } from "./space.js";
 import { connectUploadPanel } from "./upload-panel.js";
 
@@ -83,7 +84,17 @@ const jobs = new Poll(
   },
 );
 
-const cluster = [ready, stats, buckets, daemon, jobs];
+const redundancy = new Poll(
+  () => api.get("api/v1/redundancy"),
+  ({ value }) => {
+    markStale(["redundancy"], !value);
+    if (value) {
+      showRedundancy(value);
+    }
+  },
+);
+
+const cluster = [ready, stats, buckets, daemon, jobs, redundancy];
 
 /** Some of these polls ask every node, so they run only while the overview is in sight. */
 const navigation = new Navigation((shown) => cluster.forEach((poll) => (shown ? poll.start() : poll.stop())));
@@ -120,6 +131,7 @@ byId("sign-in").addEventListener("submit", (event) => {
   activity.start();
 });
 connectButtons(() => daemon.start());
-connectRebalance(() => [jobs, daemon].forEach((poll) => poll.start()));
+connectJobButtons(() => [jobs, daemon].forEach((poll) => poll.start()));
+connectRedundancy(() => redundancy.start());
 connectUploadPanel();
 activity.start();

@@ -3,7 +3,7 @@
 import * as api from "./api.js";
 import { control } from "./controls.js";
 import { tell } from "./dialogs.js";
-import { element } from "./dom.js";
+import { definitions, element } from "./dom.js";
 import { bytes, count, timestamp } from "./format.js";
 import { lastSegment, nameOf } from "./names.js";
 import * as s3 from "./s3.js";
@@ -71,5 +71,5 @@ function asUtf8(value) {
 }
 
 function list(facts) {
-  return element("dl", "facts", ...facts.flatMap(([term, value]) => [element("dt", "", term), element("dd", "", nameOf(value))]));
+  return element("dl", "facts", ...definitions(facts.map(([term, value]) => [term, nameOf(value)])));
 }

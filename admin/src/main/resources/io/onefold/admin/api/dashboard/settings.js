@@ -1,9 +1,12 @@
 // The page of a bucket's settings. Each panel loads and saves by itself, so one that fails leaves the others.
 
+import { accessSettings } from "./access.js";
 import * as api from "./api.js";
 import { button, checkbox, control, field, fill, form, heading, link, select } from "./controls.js";
 import { ask } from "./dialogs.js";
 import { element } from "./dom.js";
+import { lifecycleSettings } from "./lifecycle.js";
+import { quotaSettings } from "./quota.js";
 import { BUCKETS, folderRoute } from "./routes.js";
 import * as s3 from "./s3.js";
 import * as xml from "./xml.js";
@@ -17,8 +20,12 @@ const CHUNKING = {
 
 /** `load(bucket, reload)` resolves with the panel's content. */
 const PANELS = [
+  { id: "access", title: "Access", load: accessSettings },
   { id: "storage", title: "Storage policy", load: storagePolicy },
   { id: "versioning", title: "Versioning", load: versioning },
+  { id: "quota", title: "Quota", load: quotaSettings },
+  { id: "encryption", title: "Encryption", load: encryption },
+  { id: "lifecycle", title: "Lifecycle", load: lifecycleSettings },
 ];
 
 export function settingsPage({ bucket }) {
@@ -46,11 +53,15 @@ async function storagePolicy(bucket) {
         field("Compression", select("compression", { zstd: "zstd", none: "None" }, policy.compression)),
         field("Deduplicate with", select("scope", { cluster: "The whole cluster", bucket: "This bucket only" }, policy.scope)),
         checkbox("deltas", "Store near copies as patches", policy.deltas, "It saves space, and makes their reads slower."),
+        checkbox("apply", "Also apply it to the objects that exist", false, "A job writes them again."),
       ],
       action: "Save",
-      submit: async ({ chunking, compression, scope, deltas }, report) => {
+      submit: async ({ chunking, compression, scope, deltas, apply }, report) => {
         await api.put(path, { chunking: chunking.value, compression: compression.value, scope: scope.value, deltas: deltas.checked });
-        report("Saved. It applies to new data.");
+        if (apply.checked) {
+          await api.post(`${path}/apply`, {});
+        }
+        report(apply.checked ? "Saved. The overview shows the job." : "Saved, for new data.");
       },
     }),
   ];
@@ -70,6 +81,22 @@ async function versioning(bucket) {
           await s3.putSetting(bucket, "versioning", { VersioningConfiguration: { Status } });
           everEnabled = true;
         }
+        report("Saved.");
+      },
+    }),
+  ];
+}
+
+async function encryption(bucket) {
+  const enabled = (await s3.getSetting(bucket, "encryption")) !== undefined;
+  const hint = "With SSE-S3, under the server's ONEFOLD_ENCRYPTION_KEY. The objects that exist stay as they are.";
+  const rule = { ServerSideEncryptionConfiguration: { Rule: { ApplyServerSideEncryptionByDefault: { SSEAlgorithm: "AES256" } } } };
+  return [
+    form({
+      body: [checkbox("encrypted", "Encrypt new objects", enabled, hint)],
+      action: "Save",
+      submit: async ({ encrypted }, report) => {
+        await s3.putSetting(bucket, "encryption", encrypted.checked ? rule : undefined);
         report("Saved.");
       },
     }),

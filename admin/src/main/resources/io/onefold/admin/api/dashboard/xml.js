@@ -12,6 +12,11 @@ export function parse(text) {
   return new DOMParser().parseFromString(policy?.createHTML(portable) ?? portable, "application/xml").documentElement;
 }
 
+/** Whether `parse` would lose a character. */
+export function hasControls(text) {
+  return text.search(CONTROL_REFERENCE) >= 0;
+}
+
 export function children(parent, name) {
   return [...parent.children].filter((child) => child.localName === name);
 }
