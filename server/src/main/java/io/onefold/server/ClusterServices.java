@@ -27,7 +27,7 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.Topology;
 import io.onefold.gateway.content.ClusterContentStore;
-import io.onefold.node.CatchUpWorker;
+import io.onefold.node.IndexCatchUpWorker;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.NodeContext;
 import io.onefold.node.StorageNode;
@@ -163,7 +163,7 @@ final class ClusterServices implements Readiness {
                 new DataKeyLoader(settings, keys, catalog, random),
                 () -> host.serve(streams),
                 random));
-    started.add(new CatchUpWorker(local.all(), catalog, sessionKeeper::wasAdmitted)).start();
+    started.add(new IndexCatchUpWorker(local.all(), catalog, sessionKeeper::wasAdmitted)).start();
     started.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
     started.add(coordinator);
   }

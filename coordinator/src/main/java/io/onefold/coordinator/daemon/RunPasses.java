@@ -8,7 +8,7 @@ import io.onefold.coordinator.patch.ClusterPatchExecutor;
 import io.onefold.coordinator.patch.CutLimitFinder;
 import io.onefold.coordinator.patch.DryRunPatchExecutor;
 import io.onefold.coordinator.patch.PatchContext;
-import io.onefold.coordinator.patch.PatchedCopyPass;
+import io.onefold.coordinator.patch.PatchSharingPass;
 import io.onefold.coordinator.patch.ResemblancePass;
 import io.onefold.coordinator.run.ClusterMoveExecutor;
 import io.onefold.coordinator.run.DryRunMoveExecutor;
@@ -93,7 +93,7 @@ public final class RunPasses {
     }
     if (hint == DedupHint.SWEEP
         && patches.cluster().directory().topology().cluster().format() > Formats.FIRST) {
-      PatchedCopyPass.run(
+      PatchSharingPass.run(
           patches, HintPass.stampRanges(patches.dryRunId(), hint, checkpoints, horizons));
     }
     moves.run(

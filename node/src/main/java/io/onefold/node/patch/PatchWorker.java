@@ -38,11 +38,11 @@ import org.slf4j.LoggerFactory;
 public final class PatchWorker {
   private static final Logger LOG = LoggerFactory.getLogger(PatchWorker.class);
 
-  private final RangeReader reader;
+  private final ExtentRangeReader reader;
   private final BlockPacker packer;
 
   public PatchWorker(NodeId node, NodeClient nodes, BlockPacker packer) {
-    this.reader = new RangeReader(node, nodes, packer);
+    this.reader = new ExtentRangeReader(node, nodes, packer);
     this.packer = packer;
   }
 

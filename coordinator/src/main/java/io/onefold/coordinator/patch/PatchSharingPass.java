@@ -31,11 +31,11 @@ import java.util.stream.Stream;
  * <p>Not thread-safe. A node that fails is dropped from the pass, and an entry that fails is left
  * to the other hints.
  */
-public final class PatchedCopyPass {
+public final class PatchSharingPass {
   private static final int MAX_KEYS_IN_A_STEP = 4096;
   private static final int MAX_BATCH_EXTENTS = 256;
 
-  private PatchedCopyPass() {}
+  private PatchSharingPass() {}
 
   public static void run(
       PatchContext context, Function<NodeId, HintRequest.StampRange> stampRanges) {
@@ -81,7 +81,7 @@ public final class PatchedCopyPass {
     Set<Fingerprint> sound =
         context
             .applyEach(
-                shares.stream().flatMap(PatchedCopyPass::patchesOf).toList(),
+                shares.stream().flatMap(PatchSharingPass::patchesOf).toList(),
                 DataRequest.VerifyPatch::new)
             .keySet();
     return shares.stream()

@@ -22,7 +22,7 @@ import java.util.Set;
  * are checked by their checksums only. Thread-safe. Throws a {@link Refusal} if no copy can be
  * read.
  */
-record RangeReader(NodeId self, NodeClient nodes, BlockPacker packer) {
+record ExtentRangeReader(NodeId self, NodeClient nodes, BlockPacker packer) {
   /** The blocks of a range that begins and ends with a block. */
   List<PackedBlock> blocks(ExtentRange range) {
     StripeReader.Blocks read = overlapping(range);

@@ -20,7 +20,7 @@ import scala.concurrent.Future;
  *
  * <p>Catalog calls run on Akka's blocking dispatcher, and a failed call fails the returned future.
  */
-public final class CatalogSnapshotStore extends SnapshotStore {
+public final class DaemonSnapshotStore extends SnapshotStore {
   private static final Codec<DaemonState> STATES = Codecs.of(DaemonState.class);
 
   private final JournalSetup.AsyncCatalog asyncCatalog =

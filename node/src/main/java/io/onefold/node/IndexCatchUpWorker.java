@@ -17,8 +17,8 @@ import org.slf4j.LoggerFactory;
  * Runs {@link StorageNode#catchUp} for the nodes of a process, in turns, on one thread. A node
  * whose step fails is logged and left out for a while.
  */
-public final class CatchUpWorker implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(CatchUpWorker.class);
+public final class IndexCatchUpWorker implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(IndexCatchUpWorker.class);
   private static final Duration IDLE_INTERVAL = Duration.ofMillis(200);
   private static final Duration RETRY_INTERVAL = Duration.ofSeconds(5);
 
@@ -29,7 +29,7 @@ public final class CatchUpWorker implements AutoCloseable {
   private final Thread thread = Threads.named("node-catch-up").newThread(this::run);
   private volatile boolean closed;
 
-  public CatchUpWorker(List<StorageNode> nodes, Catalog catalog, BooleanSupplier hasSession) {
+  public IndexCatchUpWorker(List<StorageNode> nodes, Catalog catalog, BooleanSupplier hasSession) {
     this.nodes = nodes;
     this.catalog = catalog;
     this.hasSession = hasSession;
