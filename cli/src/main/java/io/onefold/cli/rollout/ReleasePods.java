@@ -56,7 +56,11 @@ final class ReleasePods {
       for (int ordinal = 0; ordinal < set.at("/spec/replicas").asInt(); ordinal++) {
         String name = name(set) + "-" + ordinal;
         JsonNode pod = existing.get(name);
-        if (pod == null || pod.path("metadata").has("deletionTimestamp")) { role.add(ManagedPod.absent(name)); } else { role.add(describe(pod, set.at("/status/updateRevision").asText())); }
+        if (pod == null || pod.path("metadata").has("deletionTimestamp")) {
+          role.add(ManagedPod.absent(name));
+        } else {
+          role.add(describe(pod, set.at("/status/updateRevision").asText()));
+        }
       }
     }
     if (roles.isEmpty()) {
