@@ -2,6 +2,7 @@ package io.onefold.systemtest.s3;
 
 import io.onefold.core.encryption.EncryptionKey;
 import io.onefold.core.encryption.KeyRing;
+import io.onefold.disk.DurableFiles;
 import io.onefold.server.Secret;
 import io.onefold.systemtest.harness.ChildProcessServer;
 import io.onefold.systemtest.harness.TestPorts;
@@ -9,15 +10,13 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.Map;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.extension.ExtensionContext;
 import org.junit.jupiter.api.extension.ParameterContext;
 import org.junit.jupiter.api.extension.ParameterResolver;
 
 /** One server with keys for all the tests of this package, since a start takes seconds. */
-record SharedServer(Path folder, ChildProcessServer server) implements AutoCloseable {
+record SharedServer(Path folder, ChildProcessServer server) {
   static final String ACCESS_KEY = "root-key";
   static final String SECRET_KEY = "root-secret-of-the-tests";
   static final String DOMAIN = "s3.localhost";
@@ -32,6 +31,8 @@ record SharedServer(Path folder, ChildProcessServer server) implements AutoClose
           KeyRing.VARIABLE,
           "5a".repeat(EncryptionKey.BYTES));
 
+  private static SharedServer shared;
+
   /** Hands the server to methods that ask for a {@link ChildProcessServer}. */
   static final class Resolver implements ParameterResolver {
     @Override
@@ -42,12 +43,17 @@ record SharedServer(Path folder, ChildProcessServer server) implements AutoClose
     @Override
     public ChildProcessServer resolveParameter(
         ParameterContext parameter, ExtensionContext context) {
-      return context
-          .getRoot()
-          .getStore(ExtensionContext.Namespace.GLOBAL)
-          .getOrComputeIfAbsent(SharedServer.class, type -> start(), SharedServer.class)
-          .server();
+      return shared().server();
     }
+  }
+
+  /** The build runs each class by itself, so JUnit's own store would start a server for each. */
+  private static synchronized SharedServer shared() {
+    if (shared == null) {
+      shared = start();
+      Runtime.getRuntime().addShutdownHook(new Thread(shared::close));
+    }
+    return shared;
   }
 
   private static SharedServer start() {
@@ -69,13 +75,8 @@ record SharedServer(Path folder, ChildProcessServer server) implements AutoClose
     }
   }
 
-  @Override
-  public void close() throws IOException {
+  private void close() {
     server.close();
-    try (Stream<Path> files = Files.walk(folder)) {
-      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-        Files.delete(file);
-      }
-    }
+    DurableFiles.delete(folder);
   }
 }
