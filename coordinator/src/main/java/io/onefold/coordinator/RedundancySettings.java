@@ -8,8 +8,6 @@ import io.onefold.core.admin.RedundancyStatus;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ErasureCode;
-import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.Topology;
@@ -32,7 +30,7 @@ public final class RedundancySettings {
     return new RedundancyStatus(
         redundancy.replicas(),
         topology.cluster().minZones(),
-        redundancy.code().map(ErasureCode::toString).orElse("off"),
+        redundancy.codeName(),
         DurationText.format(Duration.ofMillis(redundancy.sealAfterMillis())),
         survives(topology, redundancy));
   }
@@ -44,7 +42,7 @@ public final class RedundancySettings {
     Topology topology = context.directory().refresh();
     Redundancy from = topology.cluster().redundancy();
     Redundancy to = change.apply(from);
-    long zones = topology.domains(RedundancySettings::serves);
+    long zones = topology.domains(NodeStatus::isServing);
     if (to.replicas() > from.replicas() && to.replicas() > zones) {
       throw new Refusal(
           RefusalReason.CONFLICT,
@@ -76,17 +74,12 @@ public final class RedundancySettings {
   private static Optional<CodeFit> fit(Topology topology, Redundancy redundancy) {
     return redundancy
         .code()
-        .map(code -> CodeFit.of(code, redundancy.replicas(), topology, RedundancySettings::serves));
-  }
-
-  private static boolean serves(NodeStatus node) {
-    return node.member().lifecycle() == NodeLifecycle.SERVING;
+        .map(code -> CodeFit.of(code, redundancy.replicas(), topology, NodeStatus::isServing));
   }
 
   private static String survives(Topology topology, Redundancy redundancy) {
     boolean alone = topology.nodes().values().stream().allMatch(node -> node.member().alone());
-    long spareZones =
-        Math.min(redundancy.replicas(), topology.domains(RedundancySettings::serves)) - 1;
+    long spareZones = Math.min(redundancy.replicas(), topology.domains(NodeStatus::isServing)) - 1;
     String replicas =
         spareZones < 1
             ? "does not survive the loss of its node"

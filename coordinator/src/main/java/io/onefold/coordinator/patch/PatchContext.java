@@ -178,7 +178,6 @@ public record PatchContext(
 
   /** How many extents one batch may change: about a second's worth under the run's limit. */
   int batchSize(int most) {
-    long limit = supervisor.limit().movesPerSecond();
-    return (int) (limit == 0 ? most : Math.min(most, limit));
+    return (int) supervisor.limit().capMoves(most);
   }
 }

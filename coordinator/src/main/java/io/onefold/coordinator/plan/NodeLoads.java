@@ -3,7 +3,6 @@ package io.onefold.coordinator.plan;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
@@ -126,9 +125,7 @@ public final class NodeLoads {
     Map<String, NodeId> picked = new LinkedHashMap<>();
     for (NodeId id : preferred) {
       NodeStatus node = status(id);
-      boolean eligible =
-          node.member().lifecycle() == NodeLifecycle.SERVING
-              && node.report().orElseThrow().fault().isEmpty();
+      boolean eligible = node.isServing() && node.report().orElseThrow().fault().isEmpty();
       if (eligible && picked.size() < replicas) {
         picked.putIfAbsent(node.member().domain(), id);
       }

@@ -4,7 +4,6 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentOf;
 import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.Topology;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -35,13 +34,9 @@ public final class Places {
     Set<NodeId> serving =
         Set.copyOf(
             topology.select(
-                node ->
-                    node.isUp()
-                        && node.member().lifecycle() == NodeLifecycle.SERVING
-                        && present.contains(node.id())));
+                node -> node.isUp() && node.isServing() && present.contains(node.id())));
     for (Layout set : sets) {
-      if (serving.containsAll(set.nodes())
-          && topology.cluster().redundancy().code().equals(Optional.of(set.code()))) {
+      if (serving.containsAll(set.nodes()) && topology.cluster().redundancy().hasCode(set.code())) {
         stripeSets.put(new NodeId(set.stripeSet()), set);
       }
     }

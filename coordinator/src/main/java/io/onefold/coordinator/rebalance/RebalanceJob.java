@@ -11,7 +11,6 @@ import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
@@ -152,7 +151,7 @@ public final class RebalanceJob {
           .nodes()
           .values()
           .forEach(node -> node.report().ifPresent(report -> reports.put(node.id(), report)));
-      reports.keySet().retainAll(topology.select(RebalanceJob::isServing));
+      reports.keySet().retainAll(topology.select(NodeStatus::isServing));
       List<NodeId> available =
           topology.select(node -> fanOut.present().contains(node.id()) && obstacle(node).isEmpty());
       TargetFills fills = new TargetFills(topology, reports.values(), Set.copyOf(available));
@@ -197,7 +196,7 @@ public final class RebalanceJob {
       TargetFills fills = measure();
       List<NodeFailure> failed =
           fills.topology().nodes().values().stream()
-              .filter(RebalanceJob::isServing)
+              .filter(NodeStatus::isServing)
               .flatMap(
                   node -> obstacle(node).map(error -> new NodeFailure(node.id(), error)).stream())
               .toList();
@@ -211,9 +210,5 @@ public final class RebalanceJob {
           .orElse(Optional.of("it is down"))
           .or(() -> Optional.ofNullable(fanOut.failures().get(node.id())));
     }
-  }
-
-  private static boolean isServing(NodeStatus node) {
-    return node.member().lifecycle() == NodeLifecycle.SERVING;
   }
 }

@@ -69,8 +69,8 @@ final class ReplicaLeveler implements RebalanceStep {
   }
 
   private static List<Move> takeBatch(Deque<Move> moves, MoveRateLimit limit) {
-    long entries = capped(MAX_BATCH_ENTRIES, limit.movesPerSecond());
-    long bytes = capped(MAX_BATCH_BYTES, limit.bytesPerSecond());
+    long entries = limit.capMoves(MAX_BATCH_ENTRIES);
+    long bytes = limit.capBytes(MAX_BATCH_BYTES);
     List<Move> batch = new ArrayList<>();
     while (!moves.isEmpty() && entries > 0 && bytes > 0) {
       Move move = moves.remove();
@@ -79,10 +79,6 @@ final class ReplicaLeveler implements RebalanceStep {
       bytes -= move.bytesAdded();
     }
     return batch;
-  }
-
-  private static long capped(long max, long limit) {
-    return limit == 0 ? max : Math.min(max, limit);
   }
 
   private void move(RebalancePass pass, NodeId source, List<Move> batch) {

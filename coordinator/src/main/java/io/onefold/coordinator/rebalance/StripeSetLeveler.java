@@ -174,11 +174,10 @@ final class StripeSetLeveler implements RebalanceStep {
   }
 
   private static int batchEntries(MoveRateLimit limit, double bytesPerEntry) {
-    long byMoves = limit.movesPerSecond() == 0 ? MAX_BATCH_ENTRIES : limit.movesPerSecond();
     long byBytes =
         limit.bytesPerSecond() == 0
             ? MAX_BATCH_ENTRIES
             : (long) ((double) limit.bytesPerSecond() / (bytesPerEntry + 1));
-    return (int) Math.max(1, Math.min(MAX_BATCH_ENTRIES, Math.min(byMoves, byBytes)));
+    return (int) Math.max(1, Math.min(limit.capMoves(MAX_BATCH_ENTRIES), byBytes));
   }
 }

@@ -40,9 +40,7 @@ final class NodeRetirer {
    */
   void retireEmptyNodes(Topology topology, List<NodeId> leaving) {
     List<NodeId> retiring =
-        topology.select(
-            node ->
-                leaving.contains(node.id()) && node.member().lifecycle() != NodeLifecycle.SERVING);
+        topology.select(node -> leaving.contains(node.id()) && !node.isServing());
     leavingSince.keySet().retainAll(retiring);
     for (NodeId node : retiring) {
       Epoch since = leavingSince.computeIfAbsent(node, key -> topology.cluster().epoch());

@@ -7,7 +7,6 @@ import io.onefold.core.catalog.ManifestQuery.LayoutCount;
 import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.StripeSets;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
@@ -36,7 +35,7 @@ public final class ProtectionSurvey {
   public Result take(Topology topology) {
     ClusterState cluster = topology.cluster();
     List<NodeId> leaving = RepairSituation.of(topology, repairAfter).leaving();
-    String code = cluster.redundancy().code().map(ErasureCode::toString).orElse("off");
+    String code = cluster.redundancy().codeName();
     if (!cluster.hasFlexibleLayouts()) {
       return new Result(
           context.countOn(topology.select(node -> !node.isUp())),

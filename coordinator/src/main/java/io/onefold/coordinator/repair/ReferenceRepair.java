@@ -90,10 +90,7 @@ final class ReferenceRepair {
       ClusterContext context, Topology topology, NodeFanOut fanOut, DamageReport damage) {
     this.context = context;
     this.topology = topology;
-    this.serving =
-        Set.copyOf(
-            topology.select(
-                node -> node.isUp() && node.member().lifecycle() == NodeLifecycle.SERVING));
+    this.serving = Set.copyOf(topology.select(node -> node.isUp() && node.isServing()));
     this.fanOut = fanOut;
     this.damage = damage;
   }
@@ -404,7 +401,7 @@ final class ReferenceRepair {
   }
 
   private boolean maySealInto(Layout layout) {
-    return topology.cluster().redundancy().code().equals(Optional.of(layout.code()))
+    return topology.cluster().redundancy().hasCode(layout.code())
         && Set.copyOf(layout.nodes()).size() == layout.nodes().size()
         && serving.containsAll(layout.nodes())
         && (topology.cluster().replicas() == 1

@@ -14,7 +14,6 @@ import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -56,10 +55,7 @@ final class RepairPass {
       ClusterContext context, Topology topology, BooleanSupplier isOutdated, Listener listener) {
     this.context = context;
     this.topology = topology;
-    this.servingNodes =
-        Set.copyOf(
-            topology.select(
-                node -> node.isUp() && node.member().lifecycle() == NodeLifecycle.SERVING));
+    this.servingNodes = Set.copyOf(topology.select(node -> node.isUp() && node.isServing()));
     this.isOutdated = isOutdated;
     this.listener = listener;
     this.startedAtMillis = context.clock().millis();

@@ -92,7 +92,7 @@ public final class RepairWorker {
           RefusalReason.MISSING, "there is no node " + id + "; `onefold status` lists the nodes");
     }
     RestoreGuard.requireAccepted(topology);
-    if (node.member().lifecycle() != NodeLifecycle.SERVING) {
+    if (!node.isServing()) {
       return node;
     }
     Predicate<NodeStatus> remains = other -> other.takesWrites() && !other.id().equals(id);
@@ -131,8 +131,7 @@ public final class RepairWorker {
 
   /** Marks a node as draining, which lasts through restarts, and returns when it is empty. */
   public JobResult.Drained drain(NodeId id) {
-    if (requireDrainable(context.directory().refresh(), id).member().lifecycle()
-        == NodeLifecycle.SERVING) {
+    if (requireDrainable(context.directory().refresh(), id).isServing()) {
       drained.put(id, new JobResult.Drained(0, 0));
       context
           .catalog()

@@ -208,8 +208,8 @@ public final class HintPass {
 
   private List<PlannedMove> takeBatch(Deque<PlannedMove> moves) {
     MoveRateLimit limit = supervisor.limit();
-    long references = capByLimit(MAX_BATCH_REFERENCES, limit.movesPerSecond());
-    long bytes = capByLimit(MAX_BATCH_BYTES, limit.bytesPerSecond());
+    long references = limit.capMoves(MAX_BATCH_REFERENCES);
+    long bytes = limit.capBytes(MAX_BATCH_BYTES);
     List<PlannedMove> batch = new ArrayList<>();
     while (!moves.isEmpty() && references > 0 && bytes > 0) {
       PlannedMove move = moves.remove();
@@ -218,10 +218,6 @@ public final class HintPass {
       bytes -= move.bytesToSend();
     }
     return batch;
-  }
-
-  private static long capByLimit(long max, long limit) {
-    return limit == 0 ? max : Math.min(max, limit);
   }
 
   private void report(RunTotals step) {

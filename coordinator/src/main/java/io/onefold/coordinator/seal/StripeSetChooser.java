@@ -32,7 +32,7 @@ public final class StripeSetChooser {
   public StripeSetChooser(StripeSets stripeSets, Topology topology) {
     List<Layout> sets =
         stripeSets.sets().stream()
-            .filter(set -> topology.cluster().redundancy().code().equals(Optional.of(set.code())))
+            .filter(set -> topology.cluster().redundancy().hasCode(set.code()))
             .toList();
     Map<NodeId, Long> memberships =
         sets.stream()

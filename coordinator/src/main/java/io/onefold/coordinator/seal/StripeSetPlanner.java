@@ -7,7 +7,6 @@ import io.onefold.core.block.SplitMix;
 import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ErasureCode;
-import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.StripeSets;
 import io.onefold.core.topology.Topology;
@@ -79,9 +78,7 @@ public final class StripeSetPlanner {
 
   private boolean stays(NodeId node) {
     NodeStatus status = topology.nodes().get(node);
-    return status != null
-        && !leaving.contains(node)
-        && status.member().lifecycle() == NodeLifecycle.SERVING;
+    return status != null && !leaving.contains(node) && status.isServing();
   }
 
   private boolean isCandidate(NodeStatus node) {

@@ -13,13 +13,17 @@ public interface Catalog {
 
   <R> R query(CatalogQuery<R> query);
 
+  /** The cluster's format, or the first if the cluster has not been created. */
+  default int format() {
+    return query(new ClusterQuery.State()).map(ClusterState::format).orElse(Formats.FIRST);
+  }
+
   /**
    * Refuses unless the cluster has this format. For values that a change carries as opaque bytes.
    */
   default void requireFormat(int needed) {
     if (needed > Formats.FIRST) {
-      Formats.requireAllowed(
-          needed, query(new ClusterQuery.State()).map(ClusterState::format).orElse(Formats.FIRST));
+      Formats.requireAllowed(needed, format());
     }
   }
 }

@@ -20,6 +20,11 @@ public record NodeStatus(NodeRecord member, Optional<NodeReport> report, Duratio
     return report.isPresent();
   }
 
+  /** Whether the node is meant to hold data, whether or not it is up. */
+  public boolean isServing() {
+    return member.lifecycle() == NodeLifecycle.SERVING;
+  }
+
   public boolean takesWrites() {
     return state() == NodeState.UP;
   }

@@ -26,6 +26,15 @@ public record Redundancy(
     return Math.min(replicas, givenMinZones == 0 ? DEFAULT_MIN_ZONES : givenMinZones);
   }
 
+  public boolean hasCode(ErasureCode other) {
+    return code.equals(Optional.of(other));
+  }
+
+  /** The code as users write it: "4+2", or "off". */
+  public String codeName() {
+    return code.map(ErasureCode::toString).orElse("off");
+  }
+
   public Redundancy withCode(Optional<ErasureCode> newCode) {
     return new Redundancy(replicas, givenMinZones, newCode, sealAfterMillis);
   }

@@ -89,7 +89,7 @@ public final class RequestLookups {
     }
   }
 
-  static boolean isMissingObject(Refusal refusal) {
+  public static boolean isMissingObject(Refusal refusal) {
     return refusal.reason() == RefusalReason.NO_SUCH_KEY
         || refusal.reason() == RefusalReason.NO_SUCH_VERSION;
   }

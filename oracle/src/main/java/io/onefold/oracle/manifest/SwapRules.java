@@ -130,7 +130,7 @@ final class SwapRules {
         && mostInOneDomain <= domains.mostInOne(old.nodes())) {
       return true;
     }
-    return cluster.redundancy().code().equals(Optional.of(code))
+    return cluster.redundancy().hasCode(code)
         && (cluster.replicas() == 1 || mostInOneDomain <= code.parityFragments());
   }
 

@@ -27,7 +27,6 @@ import io.onefold.core.kv.MemoryView;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.oracle.CatalogRules;
 import io.onefold.oracle.rules.RuleSet;
@@ -191,7 +190,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
     return new RedundancyStatus(
         redundancy.replicas(),
         redundancy.minZones(),
-        redundancy.code().map(ErasureCode::toString).orElse("off"),
+        redundancy.codeName(),
         DurationText.format(Duration.ofMillis(redundancy.sealAfterMillis())),
         "Data survives.");
   }

@@ -10,7 +10,6 @@ import io.onefold.core.namespace.RequestedRange;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -40,22 +39,15 @@ class CrashPointsTest {
     GATEWAY + ",false"
   })
   void aCrashOrAFailureAtAnyStepLosesNothing(int victim, boolean crashes) {
-    int step = 1;
-    while (runWithFault(
-        victim, new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
-      step++;
-    }
+    int step =
+        SimulatedHost.FaultTrigger.atEachStep(crashes, trigger -> runWithFault(victim, trigger));
     assertThat(step).isGreaterThan(5);
   }
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void aCrashOrAFailureAtAnyStepOfAnUpgradeOrARebuildLosesNothing(boolean crashes) {
-    int step = 1;
-    while (upgradeAndRebuildWithFault(
-        new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
-      step++;
-    }
+    int step = SimulatedHost.FaultTrigger.atEachStep(crashes, this::upgradeAndRebuildWithFault);
     assertThat(step).isGreaterThan(10);
   }
 
@@ -147,11 +139,9 @@ class CrashPointsTest {
     GATEWAY + ",false"
   })
   void aRebalanceThatBreaksOffAtAnyStepLosesNothingAndCanBeFinished(int victim, boolean crashes) {
-    int step = 1;
-    while (rebalanceWithFault(
-        victim, new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
-      step++;
-    }
+    int step =
+        SimulatedHost.FaultTrigger.atEachStep(
+            crashes, trigger -> rebalanceWithFault(victim, trigger));
     assertThat(step).isGreaterThan(1);
   }
 

@@ -14,7 +14,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
-import java.util.Set;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -47,11 +46,8 @@ class PatchCrashPointsTest {
     GATEWAY + ",false"
   })
   void aCrashOrAFailureAtAnyStepLosesNothing(int victim, boolean crashes) {
-    int step = 1;
-    while (runWithFault(
-        victim, new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
-      step++;
-    }
+    int step =
+        SimulatedHost.FaultTrigger.atEachStep(crashes, trigger -> runWithFault(victim, trigger));
     assertThat(step).isGreaterThan(10);
   }
 

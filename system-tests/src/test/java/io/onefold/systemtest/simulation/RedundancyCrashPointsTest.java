@@ -11,7 +11,6 @@ import io.onefold.systemtest.audit.EventCounts;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -31,11 +30,8 @@ class RedundancyCrashPointsTest {
   @ParameterizedTest
   @CsvSource({NODE + ",true", NODE + ",false", COORDINATOR + ",true", COORDINATOR + ",false"})
   void aCrashOrAFailureAtAnyStepLosesNothing(int victim, boolean crashes) {
-    int step = 1;
-    while (runWithFault(
-        victim, new SimulatedHost.FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
-      step++;
-    }
+    int step =
+        SimulatedHost.FaultTrigger.atEachStep(crashes, trigger -> runWithFault(victim, trigger));
     assertThat(step).isGreaterThan(10);
   }
 

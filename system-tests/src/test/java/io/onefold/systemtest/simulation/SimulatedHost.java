@@ -10,6 +10,7 @@ import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -19,7 +20,21 @@ final class SimulatedHost implements InstantSource {
    * A pending fault. Each of the {@code actions} decrements the countdown. The action that takes it
    * to zero fails, or the host crashes before it.
    */
-  record FaultTrigger(Set<SideEffect> actions, int countdown, boolean crashes) {}
+  record FaultTrigger(Set<SideEffect> actions, int countdown, boolean crashes) {
+    /**
+     * Runs the work with a fault at its first side effect, then at its second, and so on.
+     *
+     * @param work returns false if it ended before the fault fired
+     * @return the first step that the work did not reach
+     */
+    static int atEachStep(boolean crashes, Predicate<FaultTrigger> work) {
+      int step = 1;
+      while (work.test(new FaultTrigger(Set.of(SideEffect.values()), step, crashes))) {
+        step++;
+      }
+      return step;
+    }
+  }
 
   private static final long FREEZE_MILLIS = 60_000;
   private static final Instant START = Instant.parse("2030-01-01T00:00:00Z");

@@ -3,14 +3,12 @@ package io.onefold.gateway.s3.bucket;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.s3.access.BucketOwnership;
@@ -87,12 +85,7 @@ public record CreateBucket(Catalog catalog, RandomGenerator random) {
           "a bucket with BucketOwnerEnforced cannot have an ACL");
     }
     // Format 1 has no ACLs to turn off, and takes this header as it always has.
-    return access.disablesAcls()
-            && catalog
-                    .query(new ClusterQuery.State())
-                    .map(ClusterState::format)
-                    .orElse(Formats.FIRST)
-                == Formats.FIRST
+    return access.disablesAcls() && catalog.format() == Formats.FIRST
         ? BucketAccess.PRIVATE
         : access;
   }

@@ -7,7 +7,7 @@ import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.rpc.RefusalReason;
+import io.onefold.gateway.authorization.RequestLookups;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -56,8 +56,7 @@ public record EtagConditions(ServerSideEncryption sse) {
           .version()
           .content();
     } catch (Refusal refusal) {
-      if (refusal.reason() == RefusalReason.NO_SUCH_KEY
-          || refusal.reason() == RefusalReason.NO_SUCH_VERSION) {
+      if (RequestLookups.isMissingObject(refusal)) {
         return Optional.empty();
       }
       throw refusal;

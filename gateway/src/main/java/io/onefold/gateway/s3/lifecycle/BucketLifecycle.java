@@ -1,7 +1,6 @@
 package io.onefold.gateway.s3.lifecycle;
 
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.LifecycleChange;
 import io.onefold.core.catalog.LifecycleQuery;
 import io.onefold.core.codec.Formats;
@@ -43,12 +42,7 @@ public record BucketLifecycle(Catalog catalog) {
   /** At format 1 a bucket has no rules, and the catalog cannot be asked for them. */
   private List<LifecycleRule> rulesOf(AuthorizedRequest request) {
     Bucket bucket = request.settings();
-    boolean mayHaveRules =
-        bucket.hasLifecycle()
-            || catalog
-                .query(new ClusterQuery.State())
-                .filter(state -> state.format() > Formats.FIRST)
-                .isPresent();
+    boolean mayHaveRules = bucket.hasLifecycle() || catalog.format() > Formats.FIRST;
     return mayHaveRules ? catalog.query(new LifecycleQuery.GetRules(bucket.name())) : List.of();
   }
 

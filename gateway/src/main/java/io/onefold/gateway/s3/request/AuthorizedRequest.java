@@ -1,6 +1,5 @@
 package io.onefold.gateway.s3.request;
 
-import io.onefold.core.access.S3Action;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectName;
@@ -79,17 +78,6 @@ public record AuthorizedRequest(
 
   public UploadId upload() {
     return RequestIdentifiers.upload(parameter("uploadId").orElse(""));
-  }
-
-  /** Whether the caller may also do {@code action}, to the given key of the request's bucket. */
-  public boolean may(S3Action action, String key) {
-    ObjectName other = new ObjectName(bucket(), key);
-    return (other.equals(name()) ? authorizer : authorizer.on(other, Optional.empty())).may(action);
-  }
-
-  /** Refuses the request unless the caller may also do {@code action} to what it names. */
-  public void require(S3Action action) {
-    authorizer.require(action);
   }
 
   public RequestPayload payload() {

@@ -27,8 +27,8 @@ public final class LockHeaders {
       throw S3Error.INVALID_ARGUMENT.because(
           "send both " + MODE + " and " + UNTIL + ", or neither");
     }
-    mode.ifPresent(any -> request.require(S3Action.PUT_OBJECT_RETENTION));
-    hold.ifPresent(any -> request.require(S3Action.PUT_OBJECT_LEGAL_HOLD));
+    mode.ifPresent(any -> request.authorizer().require(S3Action.PUT_OBJECT_RETENTION));
+    hold.ifPresent(any -> request.authorizer().require(S3Action.PUT_OBJECT_LEGAL_HOLD));
     return new ObjectLock(
         mode.map(name -> retention(name, until.orElseThrow(), S3Error.INVALID_ARGUMENT)),
         hold.map(status -> legalHold(status, S3Error.INVALID_ARGUMENT)));
@@ -36,9 +36,8 @@ public final class LockHeaders {
 
   /** Adds as much of a version's lock to a response as the caller may see. */
   public static S3Reply describe(S3Reply reply, AuthorizedRequest request, ObjectLock lock) {
-    String key = request.name().key();
     lock.retention()
-        .filter(any -> request.may(S3Action.GET_OBJECT_RETENTION, key))
+        .filter(any -> request.authorizer().may(S3Action.GET_OBJECT_RETENTION))
         .ifPresent(
             retention ->
                 reply
@@ -47,7 +46,7 @@ public final class LockHeaders {
     return reply.headerIfPresent(
         LEGAL_HOLD,
         lock.legalHold()
-            .filter(any -> request.may(S3Action.GET_OBJECT_LEGAL_HOLD, key))
+            .filter(any -> request.authorizer().may(S3Action.GET_OBJECT_LEGAL_HOLD))
             .map(LockHeaders::status));
   }
 
