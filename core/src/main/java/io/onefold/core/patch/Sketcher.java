@@ -4,8 +4,6 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.ScopeHasher;
 import io.onefold.core.block.SplitMix;
 import java.util.List;
-import java.util.NavigableSet;
-import java.util.TreeSet;
 import java.util.stream.LongStream;
 
 /**
@@ -22,9 +20,6 @@ public final class Sketcher {
 
   private static final int MIN_FEATURES = 6;
 
-  /** The hash drops two bits for each byte, and so forgets a byte after this many more. */
-  private static final int WINDOW = Long.SIZE / 2;
-
   /** The second 256 outputs of SplitMix64 from the seed 0. The first decide where blocks end. */
   private static final long[] GEAR =
       LongStream.rangeClosed(257, 512).map(step -> SplitMix.mix(step * SplitMix.STEP)).toArray();
@@ -39,32 +34,11 @@ public final class Sketcher {
     }
     ScopeHasher hasher = extent.hasher();
     int count = Math.max(MIN_FEATURES, bytes.length / BYTES_PER_FEATURE);
-    return smallestHashes(bytes, hasher.sketchTable(GEAR), count).stream()
+    return LongStream.of(SmallestHashes.of(bytes, hasher.sketchTable(GEAR), count))
         .map(hash -> hasher.feature(hash) & Fingerprint.LAST_PREFIX)
         .distinct()
         .sorted()
+        .boxed()
         .toList();
-  }
-
-  private static NavigableSet<Long> smallestHashes(byte[] bytes, long[] gear, int count) {
-    NavigableSet<Long> smallest = new TreeSet<>();
-    long limit = Long.MAX_VALUE;
-    long hash = 0;
-    for (int at = 0; at < WINDOW - 1; at++) {
-      hash = (hash << 2) + gear[bytes[at] & 0xFF];
-    }
-    long latest = limit;
-    for (int at = WINDOW - 1; at < bytes.length; at++) {
-      hash = (hash << 2) + gear[bytes[at] & 0xFF];
-      // In a run of one byte, every window has the same hash.
-      if (hash < limit && hash != latest) {
-        latest = hash;
-        if (smallest.add(hash) && smallest.size() > count) {
-          smallest.pollLast();
-          limit = smallest.last();
-        }
-      }
-    }
-    return smallest;
   }
 }
