@@ -59,11 +59,15 @@ final class PatchPlanner {
   private final List<NodeCopy> failed = new ArrayList<>();
   private long madeBytes;
 
-  /** The extents have their sketches, and are in the order of their upload. */
-  PatchPlanner(PatchContext context, List<UnsketchedExtent> extents) {
+  /**
+   * The extents have their sketches, and are in the order of their upload. The {@code deleted} ones
+   * will soon keep no blocks.
+   */
+  PatchPlanner(
+      PatchContext context, List<UnsketchedExtent> extents, List<UnsketchedExtent> deleted) {
     this.context = context;
     undecided = new ArrayDeque<>(extents);
-    blocks = new KeptBlocks(extents);
+    blocks = new KeptBlocks(Stream.concat(extents.stream(), deleted.stream()).toList());
     bases =
         new BaseSearch(
             context,

@@ -141,13 +141,20 @@ public final class ResemblancePass {
             wanted.stream()
                 .filter(extent -> !extent.sketch.isEmpty())
                 .sorted(comparing(extent -> extent.users.first(), ExtentPosition.ORDER))
-                .toList())
+                .toList(),
+            wanted.stream().filter(ResemblancePass::isDeleted).toList())
         .run();
   }
 
   /** What one user keeps plain costs nothing for the others. */
   private static boolean isPassedOver(UnsketchedExtent extent) {
     return extent.asBase.isEmpty() && extent.users.any(Patchability.FORBIDDEN);
+  }
+
+  private static boolean isDeleted(UnsketchedExtent extent) {
+    return extent.asBase.isEmpty()
+        && extent.users.any(Patchability.DELETED)
+        && !extent.users.any(Patchability.ALLOWED);
   }
 
   /**

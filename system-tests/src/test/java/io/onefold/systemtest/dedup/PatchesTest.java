@@ -146,10 +146,10 @@ class PatchesTest {
     assertThat(isPatched("night1")).isFalse();
 
     server.command("policy", bucket, "--deltas", "true", "--apply").ok();
-    admin.run();
-    admin.reclaim();
-    assertThat(stored()).isLessThan(SIZE * 13L / 10);
     server.s3().delete(bucket, "copy");
+    admin.reclaim();
+    admin.run();
+    assertThat(stored()).isLessThan(SIZE * 13L / 10);
   }
 
   @Test

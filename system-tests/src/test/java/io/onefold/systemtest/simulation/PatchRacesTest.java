@@ -14,6 +14,7 @@ import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.systemtest.audit.PackDamage;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -165,6 +166,13 @@ class PatchRacesTest {
     scenario.put(B, "again", FIRST);
     assertThat(patch()).isOne();
     assertThat(scenario.get("again")).isEqualTo(FIRST);
+  }
+
+  @Test
+  void blocksThatOnlyADeletedObjectSharesCountAsFreed() {
+    scenario.put(B, "longer", Arrays.copyOf(FIRST, 50_000));
+    scenario.client().delete("longer");
+    assertThat(patch()).isOne();
   }
 
   private long patch() {
