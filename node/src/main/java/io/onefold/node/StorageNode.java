@@ -40,6 +40,7 @@ import io.onefold.node.store.BlockWriter;
 import io.onefold.node.store.DiskUsage;
 import io.onefold.node.store.GroupCommitter;
 import io.onefold.node.store.IndexRecount;
+import io.onefold.node.store.KnownExtentWriter;
 import io.onefold.node.store.PackCompactor;
 import io.onefold.node.store.RecipeCoverage;
 import io.onefold.node.store.RecipeRecorder;
@@ -227,6 +228,9 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             () -> coverage.state() != RecipeCoverage.State.NONE,
             context.clock());
     on(DataRequest.Store.class, writer::store);
+    on(
+        DataRequest.StoreKnown.class,
+        new KnownExtentWriter(index, committer, packs, reader, writer, context.packer())::store);
     on(DataRequest.Read.class, reader::read);
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));
     on(DataRequest.RepairBlocks.class, replicator::repair);

@@ -10,6 +10,7 @@ import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.auth.RootCredentials;
 import io.onefold.gateway.auth.UrlPresigner;
+import io.onefold.gateway.content.ClusterContentStore;
 import io.onefold.gateway.s3.S3Api;
 import io.onefold.gateway.s3.S3Settings;
 import io.onefold.http.HttpServer;
@@ -64,6 +65,7 @@ public final class Server implements Readiness, AutoCloseable {
     if (settings.has(ProcessRole.COORDINATOR)) {
       metrics.watchCluster(services.operations, services.catalog);
     }
+    watchInline(metrics, services.contents);
     services.oracle.ifPresent(oracle -> watchOracle(metrics, oracle));
     if (settings.has(ProcessRole.NODE)) {
       metrics
@@ -122,6 +124,18 @@ public final class Server implements Readiness, AutoCloseable {
     HttpsCertificate certificate = new HttpsCertificate(files.certificate(), files.key());
     watcher.watch(port, certificate, List.of(files.certificate(), files.key()));
     return certificate;
+  }
+
+  /** Any process may upload, since the console does so through the admin port. */
+  private static void watchInline(ProcessMetrics metrics, ClusterContentStore contents) {
+    metrics.count(
+        "onefold.inline.skipped.bytes",
+        "Users' bytes that uploads did not send, counted for each replica.",
+        () -> contents.inlineTotals().skippedBytes());
+    metrics.count(
+        "onefold.inline.stale.retries",
+        "Replicas that were sent in full after their node had declined a reference.",
+        () -> contents.inlineTotals().staleRetries());
   }
 
   private static void watchOracle(ProcessMetrics metrics, Oracle oracle) {

@@ -14,6 +14,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Predicate;
 
 /**
  * Routes that list buckets and get or set their storage policies and quotas. Buckets are created
@@ -45,7 +46,7 @@ final class BucketRoutes {
   }
 
   private AdminReply setPolicy(AdminRequest request) throws IOException {
-    JsonBody body = request.body("chunking", "compression", "scope", "deltas");
+    JsonBody body = request.body("chunking", "compression", "scope", "deltas", "inline");
     return withBucket(
         request,
         name ->
@@ -55,17 +56,18 @@ final class BucketRoutes {
                     body.enumValue("chunking", Chunking.class),
                     body.enumValue("compression", Compression.class),
                     body.enumValue("scope", StoragePolicy.Sharing.class),
-                    changedDeltas(name, body))));
+                    changed(name, body.flag("deltas"), StoragePolicy::deltas),
+                    changed(name, body.flag("inline"), StoragePolicy::inline))));
   }
 
   /**
    * Leaves out a value that changes nothing, so that a policy can be read and put back at format 1.
    */
-  private Optional<Boolean> changedDeltas(String bucket, JsonBody body) {
-    return body.flag("deltas")
-        .filter(
-            wanted ->
-                wanted != catalog.query(new NamespaceQuery.GetBucket(bucket)).policy().deltas());
+  private Optional<Boolean> changed(
+      String bucket, Optional<Boolean> given, Predicate<StoragePolicy> field) {
+    return given.filter(
+        wanted ->
+            wanted != field.test(catalog.query(new NamespaceQuery.GetBucket(bucket)).policy()));
   }
 
   private AdminReply setQuota(AdminRequest request) throws IOException {

@@ -2,6 +2,7 @@ package io.onefold.admin.metrics;
 
 import static java.util.stream.Collectors.toMap;
 
+import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.jvm.JvmGcMetrics;
@@ -36,6 +37,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.eclipse.jetty.server.Handler;
@@ -135,6 +137,13 @@ public final class ProcessMetrics implements AutoCloseable {
                         toMap(
                             entry -> Tags.of("port", entry.getKey()),
                             entry -> entry.getValue().getEpochSecond())));
+  }
+
+  /** Adds a counter whose total is kept elsewhere, and read at each scrape. */
+  public void count(String name, String help, LongSupplier total) {
+    FunctionCounter.builder(name, this, any -> (double) total.getAsLong())
+        .description(help)
+        .register(registry);
   }
 
   /** Reads {@code source} at each scrape. While it is refused, its gauges are absent. */

@@ -851,6 +851,7 @@ components:
         compression: { type: string, enum: [zstd, none] }
         scope: { type: string, enum: [cluster, bucket] }
         deltas: { type: boolean, description: Whether runs may store its data as patches. }
+        inline: { type: boolean, description: Whether gateways send data that they have seen lately as references. }
     Access:
       type: object
       required: [public, acl, publicAccessBlock, corsRules]

@@ -62,6 +62,14 @@ public final class StoragePolicyCommand implements Runnable {
   @Nullable Boolean deltas;
 
   @Option(
+      names = "--inline",
+      paramLabel = "BOOL",
+      arity = "1",
+      description =
+          "true lets uploads skip data that was sent lately; timing then shows what is stored.")
+  @Nullable Boolean inline;
+
+  @Option(
       names = "--apply",
       description = "Also write the objects again that were written under another policy.")
   boolean apply;
@@ -81,6 +89,7 @@ public final class StoragePolicyCommand implements Runnable {
             .with("compression", compression)
             .with("scope", scope)
             .with("deltas", deltas)
+            .with("inline", inline)
             .getOrPut(job.admin.client(), path);
     if (apply) {
       job.run(
@@ -103,6 +112,7 @@ public final class StoragePolicyCommand implements Runnable {
                 .row("compression", EnumConverter.of(policy.compression()))
                 .row("scope", EnumConverter.of(policy.scope()))
                 .row("deltas", Boolean.toString(policy.deltas()))
+                .row("inline", Boolean.toString(policy.inline()))
             ::print);
   }
 }

@@ -54,7 +54,8 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
       Optional<Chunking> chunking,
       Optional<Compression> compression,
       Optional<StoragePolicy.Sharing> scope,
-      @Since(2) Optional<Boolean> deltas)
+      @Since(2) Optional<Boolean> deltas,
+      @Since(2) Optional<Boolean> inline)
       implements BucketChange<StoragePolicy> {}
 
   /** Enables or suspends versioning. */

@@ -20,6 +20,15 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
   @Tag(0)
   record Store(ExtentReference reference, PackedBlocks blocks) implements DataRequest<Done> {}
 
+  /**
+   * As {@link Store} without the blocks. Answers true, after the fsync, only if the node has the
+   * extent and has verified all its blocks. Otherwise it changes nothing.
+   */
+  @Tag(30)
+  @Since(2)
+  record StoreKnown(ExtentReference reference, Fingerprint extent)
+      implements DataRequest<Boolean> {}
+
   /** Whole blocks of an extent, the first of which starts at its byte {@code offset}. */
   record Slice(int offset, PackedBlocks blocks) {}
 

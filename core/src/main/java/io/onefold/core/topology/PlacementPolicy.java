@@ -14,4 +14,10 @@ public interface PlacementPolicy {
    * @param failed the nodes on which the write has failed
    */
   List<NodeId> choose(List<NodeId> placed, Set<NodeId> failed);
+
+  /**
+   * The nodes for a new extent, under the same rules. Wherever those allow one of the preferred
+   * nodes, it is taken.
+   */
+  List<NodeId> choosePreferring(List<NodeId> preferred);
 }

@@ -31,6 +31,11 @@ public record Caller(
     return new Caller(requester, Optional.empty(), Optional.empty());
   }
 
+  /** False for an anonymous sender, and for one who was only handed a presigned URL or a form. */
+  public boolean holdsKey() {
+    return !requester.isAnonymous() && signing.map(how -> how.place() == Place.HEADER).orElse(true);
+  }
+
   /**
    * Refuses a subresource that the signature leaves out. Otherwise the holder of a presigned URL
    * could turn it into another operation.

@@ -33,6 +33,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
   private final RandomGenerator random;
   private final TransferPool transfers;
   private final ExtentWriter writer;
+  private final InlineExtentWriter inlineWriter;
   private final ExtentReader reader;
 
   /** The random source must be safe for many threads. */
@@ -64,6 +65,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
     this.packer = packer;
     this.random = random;
     writer = new ExtentWriter(nodes, placement, packer, transfers);
+    inlineWriter = new InlineExtentWriter(nodes, placement, packer, writer);
     reader = new ExtentReader(catalog, nodes, directory, packer, transfers, random);
   }
 
@@ -75,6 +77,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
     this.packer = packer;
     this.random = shared.random;
     writer = new ExtentWriter(shared.writer, packer);
+    inlineWriter = shared.inlineWriter;
     reader = new ExtentReader(shared.reader, packer);
   }
 
@@ -84,19 +87,19 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
   }
 
   @Override
-  public Written write(InputStream body, StorageOptions storage) throws IOException {
+  public Written write(InputStream body, StorageOptions storage, boolean inline)
+      throws IOException {
     Optional<StorageOptions> recorded =
         Optional.of(storage)
             .filter(
                 any ->
                     storage.scope().isEncrypted()
                         || directory.topology().cluster().format() > Formats.FIRST);
-    StreamUploader uploader =
-        new StreamUploader(catalog, writer, transfers, leases.open(), recorded);
+    Chunker chunker = new Chunker(body, storage.chunking(), packer.hasher(storage.scope()), random);
+    ExtentSink sink = inline && chunker.scope().deduplicates() ? inlineWriter : writer;
+    StreamUploader uploader = new StreamUploader(catalog, sink, transfers, leases.open(), recorded);
     try {
-      uploader.send(
-          new Chunker(body, storage.chunking(), packer.hasher(storage.scope()), random),
-          storage.compression());
+      uploader.send(chunker, storage.compression());
       return uploader;
     } catch (IOException | RuntimeException | Error e) {
       uploader.close();
@@ -115,11 +118,15 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
    */
   public NewManifest copy(ManifestId source, long length, StorageOptions storage) {
     try (InputStream bytes = read(source, 0, length, List.of());
-        Written written = write(bytes, storage)) {
+        Written written = write(bytes, storage, false)) {
       return written.manifest();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  public InlineTotals inlineTotals() {
+    return inlineWriter.totals();
   }
 
   @Override

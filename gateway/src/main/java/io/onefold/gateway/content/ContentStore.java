@@ -29,8 +29,11 @@ public interface ContentStore {
    * Reads a stream to its end and stores it on all its replicas. If the manifest is never
    * committed, its references are collected as strays once their epoch is fenced. The stream's own
    * exceptions pass through unchanged.
+   *
+   * @param inline whether extents that earlier inline writes stored may be sent without their
+   *     bytes. The time that the write takes then shows whether they are stored.
    */
-  Written write(InputStream body, StorageOptions storage) throws IOException;
+  Written write(InputStream body, StorageOptions storage, boolean inline) throws IOException;
 
   /**
    * The bytes {@code from} to {@code to} of a manifest, the last excluded, read ahead and checked.

@@ -23,6 +23,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,7 +33,7 @@ import org.slf4j.LoggerFactory;
  * Thread-safe. Throws a {@link Refusal} if the lease is fenced, placement fails, or the attempts
  * run out.
  */
-final class ExtentWriter {
+final class ExtentWriter implements ExtentSink {
   private static final Logger LOG = LoggerFactory.getLogger(ExtentWriter.class);
   private static final int MAX_ATTEMPTS = 8;
 
@@ -49,7 +50,7 @@ final class ExtentWriter {
     this.nodes = nodes;
 
     this.placement = placement;
-    this.batcher = new PlacementBatcher(placement);
+    this.batcher = new PlacementBatcher(() -> placement.choose(List.of(), Set.of()));
     this.packer = packer;
     this.transfers = transfers;
   }
@@ -64,7 +65,8 @@ final class ExtentWriter {
     this.transfers = shared.transfers;
   }
 
-  Extent write(
+  @Override
+  public Extent write(
       EpochLease lease,
       ExtentPosition position,
       List<Block> blocks,
@@ -79,12 +81,17 @@ final class ExtentWriter {
           position.offset(),
           recipe.length(),
           fingerprint,
-          replicate(lease, position, packed, batch.nodes()));
+          replicate(
+              lease, position, batch.nodes(), (node, reference) -> store(node, reference, packed)));
     }
   }
 
-  private List<Replica> replicate(
-      EpochLease lease, ExtentPosition position, PackedBlocks packed, List<NodeId> firstChoice) {
+  /** Has {@code send} make a replica on each node, and on others in place of those that fail. */
+  List<Replica> replicate(
+      EpochLease lease,
+      ExtentPosition position,
+      List<NodeId> firstChoice,
+      BiFunction<NodeId, ExtentReference, Replica> send) {
     List<Replica> replicas = new ArrayList<>();
     Set<NodeId> failed = new HashSet<>();
     for (int attempt = 1; ; attempt++) {
@@ -95,7 +102,7 @@ final class ExtentWriter {
       List<CompletableFuture<Replica>> stores = new ArrayList<>();
       for (NodeId node : chosen) {
         Supplier<Replica> store =
-            () -> store(node, new ExtentReference(lease.nextName(), position), packed);
+            () -> send.apply(node, new ExtentReference(lease.nextName(), position));
         stores.add(
             stores.size() == chosen.size() - 1
                 ? TransferPool.runOnCaller(store)
@@ -119,7 +126,7 @@ final class ExtentWriter {
     }
   }
 
-  private Replica store(NodeId node, ExtentReference reference, PackedBlocks blocks) {
+  Replica store(NodeId node, ExtentReference reference, PackedBlocks blocks) {
     nodes.call(node, new DataRequest.Store(reference, blocks));
     return new Replica(node, reference.name());
   }

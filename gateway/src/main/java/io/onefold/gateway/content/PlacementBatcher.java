@@ -3,11 +3,11 @@ package io.onefold.gateway.content;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.PlacementPolicy;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,10 +45,10 @@ final class PlacementBatcher {
   private static final int SMALL_BYTES = 64 << 10;
   private static final int MAX_BATCH_EXTENTS = 32;
 
-  private final PlacementPolicy placement;
+  private final Supplier<List<NodeId>> placement;
   private final AtomicReference<@Nullable Batch> openBatch = new AtomicReference<>();
 
-  PlacementBatcher(PlacementPolicy placement) {
+  PlacementBatcher(Supplier<List<NodeId>> placement) {
     this.placement = placement;
   }
 
@@ -62,7 +62,7 @@ final class PlacementBatcher {
     if (small && open != null && open.epoch.equals(epoch) && open.tryAdd(extent)) {
       return open;
     }
-    Batch own = new Batch(epoch, placement.choose(List.of(), Set.of()));
+    Batch own = new Batch(epoch, placement.get());
     if (small && own.tryAdd(extent)) {
       openBatch.set(own);
     }

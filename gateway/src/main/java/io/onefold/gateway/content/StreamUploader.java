@@ -40,7 +40,7 @@ final class StreamUploader implements ContentStore.Written {
   private static final int STAGE_BATCH_EXTENTS = 256;
 
   private final Catalog catalog;
-  private final ExtentWriter writer;
+  private final ExtentSink writer;
   private final TransferPool transfers;
   private final EpochLease lease;
   private final ManifestId id;
@@ -51,7 +51,7 @@ final class StreamUploader implements ContentStore.Written {
 
   StreamUploader(
       Catalog catalog,
-      ExtentWriter writer,
+      ExtentSink writer,
       TransferPool transfers,
       EpochLease lease,
       Optional<StorageOptions> storage) {

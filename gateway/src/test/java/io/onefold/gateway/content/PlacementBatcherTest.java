@@ -15,7 +15,7 @@ class PlacementBatcherTest {
 
   private final Random random = new Random(1);
   private final PlacementBatcher batcher =
-      new PlacementBatcher((placed, failed) -> List.of(new NodeId(random.nextLong())));
+      new PlacementBatcher(() -> List.of(new NodeId(random.nextLong())));
 
   private PlacementBatcher.Batch join(int bytes) {
     return batcher.join(Epoch.ZERO, Fingerprint.random(random), bytes);

@@ -232,7 +232,7 @@ class S3ApiTest {
           }
 
           @Override
-          public Written write(InputStream body, StorageOptions storage) {
+          public Written write(InputStream body, StorageOptions storage, boolean inline) {
             throw new AssertionError("a write");
           }
 

@@ -69,13 +69,18 @@ public final class BlockWriter {
     return committer.commit(
         editor -> {
           if (editor.isNew(request.reference())) {
-            if (diskUsage.isFull()) {
-              throw new Refusal(RefusalReason.FULL, "node " + node + " is full");
-            }
+            requireRoom();
             writeExtent(editor, recipe, blocks, List.of(request.reference()), false);
           }
           return Done.DONE;
         });
+  }
+
+  /** Refuses an upload if the node is full. */
+  void requireRoom() {
+    if (diskUsage.isFull()) {
+      throw new Refusal(RefusalReason.FULL, "node " + node + " is full");
+    }
   }
 
   /**

@@ -170,7 +170,8 @@ public final class BucketTable {
             set.chunking().orElse(old.chunking()),
             set.compression().orElse(old.compression()),
             set.scope().orElse(old.scope()),
-            set.deltas().orElse(old.deltas()));
+            set.deltas().orElse(old.deltas()),
+            set.inline().orElse(old.inline()));
     store(tx, bucket.with(policy));
     return policy;
   }

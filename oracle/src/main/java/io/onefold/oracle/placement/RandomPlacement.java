@@ -43,11 +43,23 @@ public final class RandomPlacement implements PlacementPolicy {
 
   @Override
   public List<NodeId> choose(List<NodeId> placed, Set<NodeId> failed) {
-    return choose(directory.topology(), placed, failed)
+    return require(topology -> choose(topology, placed, failed));
+  }
+
+  @Override
+  public List<NodeId> choosePreferring(List<NodeId> preferred) {
+    return require(
+        topology ->
+            draw(topology, List.of(), node -> true, topology.cluster().minZones(), preferred));
+  }
+
+  private List<NodeId> require(Function<Topology, Optional<List<NodeId>>> choice) {
+    return choice
+        .apply(directory.topology())
         .orElseGet(
             () -> {
               Topology latest = directory.refresh();
-              return choose(latest, placed, failed).orElseThrow(() -> tooFew(latest));
+              return choice.apply(latest).orElseThrow(() -> tooFew(latest));
             });
   }
 
@@ -75,6 +87,15 @@ public final class RandomPlacement implements PlacementPolicy {
 
   private Optional<List<NodeId>> draw(
       Topology topology, List<NodeId> placed, Predicate<NodeRecord> allowed, int minZones) {
+    return draw(topology, placed, allowed, minZones, List.of());
+  }
+
+  private Optional<List<NodeId>> draw(
+      Topology topology,
+      List<NodeId> placed,
+      Predicate<NodeRecord> allowed,
+      int minZones,
+      List<NodeId> preferred) {
     List<NodeRecord> taken = new ArrayList<>();
     for (NodeId node : placed) {
       Optional.ofNullable(topology.nodes().get(node))
@@ -101,7 +122,7 @@ public final class RandomPlacement implements PlacementPolicy {
       } else if (best.isEmpty() && sameDomain.isEmpty()) {
         break;
       }
-      NodeRecord drawn = drawByFreeSpace(best.isEmpty() ? sameDomain : best).member();
+      NodeRecord drawn = pick(best.isEmpty() ? sameDomain : best, preferred).member();
       taken.add(drawn);
       chosen.add(drawn.id());
     }
@@ -116,6 +137,17 @@ public final class RandomPlacement implements PlacementPolicy {
       }
     }
     return false;
+  }
+
+  private NodeStatus pick(List<NodeStatus> nodes, List<NodeId> preferred) {
+    for (NodeId wanted : preferred) {
+      for (NodeStatus node : nodes) {
+        if (node.id().equals(wanted)) {
+          return node;
+        }
+      }
+    }
+    return drawByFreeSpace(nodes);
   }
 
   private NodeStatus drawByFreeSpace(List<NodeStatus> nodes) {

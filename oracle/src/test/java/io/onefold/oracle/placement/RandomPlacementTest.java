@@ -111,4 +111,31 @@ class RandomPlacementTest {
     assertThatThrownBy(() -> placement(3, Formats.FIRST).choose(List.of(), Set.of()))
         .hasMessageContaining("onefold upgrade");
   }
+
+  @Test
+  void preferredNodesAreTakenOnlyWhereAnyWriteCouldGo() {
+    NodeId a = add("a", "one", 1);
+    NodeId alsoA = add("a", "one", 1_000_000);
+    NodeId b = add("b", "two", 1);
+    add("b", "two", 1_000_000);
+    NodeId full = add("c", "three", 0);
+    NodeId draining = add("c", "three", 1_000);
+    NodeStatus before = nodes.get(draining);
+    nodes.put(
+        draining,
+        new NodeStatus(
+            new NodeRecord(
+                draining, 0, before.member().address(), "c", false, NodeLifecycle.DRAINING),
+            before.report(),
+            Duration.ZERO));
+    NodeId down = add("c", "three", 1_000);
+    nodes.put(down, new NodeStatus(nodes.get(down).member(), Optional.empty(), Duration.ZERO));
+    NodeId c = add("c", "three", 1);
+    NodeId forgotten = new NodeId(-1);
+
+    assertThat(placement(3).choosePreferring(List.of(forgotten, full, draining, down, a, alsoA, b)))
+        .containsExactly(a, b, c);
+    assertThat(placement(2).choosePreferring(List.of(a, b, c))).containsExactly(a, b);
+    assertThat(placement(4).choosePreferring(List.of(a, alsoA, b))).containsExactly(a, b, c, alsoA);
+  }
 }

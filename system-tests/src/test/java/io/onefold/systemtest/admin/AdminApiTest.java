@@ -102,7 +102,8 @@ class AdminApiTest {
     assertThat(admin.http.get("/api/v1/buckets/photos/policy").text())
         .isEqualToIgnoringWhitespace(
             """
-        {"chunking": "whole", "compression": "zstd", "scope": "bucket", "deltas": true}""");
+        {"chunking": "whole", "compression": "zstd", "scope": "bucket", "deltas": true,
+          "inline": false}""");
     assertThat(admin.cluster.daemon().limit()).isEqualTo(new MoveRateLimit(7, 3));
   }
 

@@ -228,7 +228,8 @@ class CommandsTest {
     admin.command("policy", "photos", "--chunking", "fixed", "--scope", "bucket").ok();
 
     assertThat(admin.command("policy", "photos").ok())
-        .isEqualToIgnoringWhitespace("chunking fixed compression zstd scope bucket deltas true");
+        .isEqualToIgnoringWhitespace(
+            "chunking fixed compression zstd scope bucket deltas true inline false");
     assertThat(admin.command("policy", "absent").errorLine()).contains("no bucket 'absent'");
   }
 

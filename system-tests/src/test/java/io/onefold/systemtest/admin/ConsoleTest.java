@@ -297,13 +297,15 @@ class ConsoleTest extends ConsoleFixture {
 
     browser.press("#storage-settings option[value=fixed]");
     browser.press("#storage-settings [name=deltas]");
+    browser.press("#storage-settings [name=inline]");
     browser.press("#storage-settings [name=apply]");
     save("#storage-settings");
     browser.press("#versioning-settings [name=versioned]");
     save("#versioning-settings");
 
     browser.press("#tab-buckets");
-    browser.awaitText("#bucket-list", "fixed \u00b7 zstd \u00b7 no patches \u00b7 versioned");
+    browser.awaitText(
+        "#bucket-list", "fixed \u00b7 zstd \u00b7 no patches \u00b7 inline \u00b7 versioned");
     browser.checkLayout("buckets");
     browser.press("#tab-overview");
     browser.awaitText("#job-list", "apply the policy of images", "done");

@@ -7,9 +7,12 @@ import static io.onefold.systemtest.simulation.ScriptedScenario.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.namespace.RequestedRange;
+import io.onefold.gateway.content.InlineTotals;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -165,6 +168,52 @@ class CrashPointsTest {
       assertThat(scenario.extents("first").get(0).nodes())
           .isEqualTo(scenario.extents("second").get(0).nodes())
           .isNotEqualTo(scenario.extents("other").get(0).nodes());
+      return fired;
+    } catch (AssertionError | RuntimeException e) {
+      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({A + ",true", A + ",false", GATEWAY + ",true", GATEWAY + ",false"})
+  void anInlineUploadThatBreaksOffAtAnyStepLosesNothing(int victim, boolean crashes) {
+    int step =
+        SimulatedHost.FaultTrigger.atEachStep(
+            crashes, trigger -> putInlineWithFault(victim, trigger));
+    assertThat(step).isGreaterThan(1);
+  }
+
+  /** The memory is right about one of the two uploads, and stale for the other. */
+  private boolean putInlineWithFault(int victim, SimulatedHost.FaultTrigger trigger) {
+    log.clear();
+    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
+      Map<String, byte[]> repeats = new TreeMap<>(Map.of("known", FIRST, "stale", SECOND));
+      scenario.directWritesTo(A);
+      scenario.putInline("first", FIRST);
+      scenario.putInline("doomed", SECOND);
+      scenario.client().delete("doomed");
+      scenario.reclaim();
+      SimulatedHost host = scenario.cluster.hosts.get(victim);
+      Set<String> acknowledged = new HashSet<>();
+
+      host.armFault(trigger);
+      scenario.cluster.attempt(
+          () ->
+              repeats.forEach(
+                  (key, content) -> {
+                    scenario.putInline(key, content);
+                    acknowledged.add(key);
+                  }));
+      boolean fired = !host.disarmFault();
+      if (!fired) {
+        assertThat(scenario.inlineTotals()).isEqualTo(new InlineTotals(FIRST.length, 1));
+      }
+      host.restoreService();
+      scenario.cluster.heartbeat();
+      scenario.client().delete("first");
+      scenario.reclaim();
+
+      acknowledged.forEach(key -> assertThat(scenario.get(key)).isEqualTo(repeats.get(key)));
       return fired;
     } catch (AssertionError | RuntimeException e) {
       throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);

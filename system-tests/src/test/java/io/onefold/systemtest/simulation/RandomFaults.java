@@ -3,6 +3,7 @@ package io.onefold.systemtest.simulation;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.node.store.RecipeCoverage;
@@ -109,6 +110,7 @@ final class RandomFaults {
     List<Class<?>> steps =
         List.of(
             ObjectChange.Put.class,
+            DataRequest.StoreKnown.class,
             ManifestChange.Swap.class,
             ReferenceRequest.Replicate.class,
             ReferenceRequest.ReleaseReferences.class);

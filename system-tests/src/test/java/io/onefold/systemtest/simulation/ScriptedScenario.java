@@ -6,6 +6,7 @@ import io.onefold.core.block.Chunking;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
+import io.onefold.gateway.content.InlineTotals;
 import io.onefold.systemtest.audit.EventCounts;
 import java.nio.file.Path;
 import java.util.List;
@@ -58,6 +59,15 @@ final class ScriptedScenario implements AutoCloseable {
   void put(int host, String key, byte[] content) {
     directWritesTo(host);
     client().put(key, 1, content, Chunking.FIXED);
+  }
+
+  /** Writes to whichever node the gateway remembers or draws. */
+  void putInline(String key, byte[] content) {
+    client().writingInline().put(key, 1, content, Chunking.FIXED);
+  }
+
+  InlineTotals inlineTotals() {
+    return cluster.hosts.get(GATEWAY).process().contents.inlineTotals();
   }
 
   ReadPlan find(String key) {

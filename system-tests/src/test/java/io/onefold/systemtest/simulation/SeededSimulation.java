@@ -157,7 +157,8 @@ final class SeededSimulation {
           case 1, 2, 3 -> SimulatedClient.plain(chunking).encrypted();
           default -> SimulatedClient.plain(chunking);
         };
-    history.write(key, write, () -> client.put(key, write, pool.get(write), storage));
+    SimulatedClient writer = random.nextInt(3) > 0 ? client.writingInline() : client;
+    history.write(key, write, () -> writer.put(key, write, pool.get(write), storage));
     counts.add("acknowledged puts that were encrypted", storage.scope().isEncrypted() ? 1 : 0);
     counts.add("acknowledged puts", 1);
   }

@@ -30,6 +30,8 @@ class SeedsTest {
     assertThat(counts.of("reads compared")).isPositive();
     if (seeds >= 30) {
       assertThat(counts.of("patches read")).isPositive();
+      assertThat(counts.of("inline references taken")).isPositive();
+      assertThat(counts.of("inline references declined")).isPositive();
       assertThat(counts.of("sealed extents read with a node down")).isPositive();
     }
   }

@@ -32,14 +32,19 @@ import java.util.Random;
  * Performs S3 operations on one bucket as a gateway does. An object's ETag is the number of its
  * content.
  */
-record SimulatedClient(Catalog catalog, ContentStore contents) {
+record SimulatedClient(Catalog catalog, ContentStore contents, boolean inline) {
   static final String BUCKET = "bucket";
 
   private static final EncryptionKey CUSTOMER_KEY =
       new EncryptionKey(new byte[EncryptionKey.BYTES]);
 
   SimulatedClient(SimulatedProcess gateway) {
-    this(gateway.context.catalog(), gateway.contents);
+    this(gateway.context.catalog(), gateway.contents, false);
+  }
+
+  /** The same client, with writes that skip known data. */
+  SimulatedClient writingInline() {
+    return new SimulatedClient(catalog, contents, true);
   }
 
   void put(String key, long write, byte[] content, Chunking chunking) {
@@ -65,7 +70,7 @@ record SimulatedClient(Catalog catalog, ContentStore contents) {
       StorageOptions storage,
       ObjectMetadata metadata) {
     try (ContentStore.Written written =
-        withCustomerKey(write).write(new ByteArrayInputStream(content), storage)) {
+        withCustomerKey(write).write(new ByteArrayInputStream(content), storage, inline)) {
       return catalog.change(
           new ObjectChange.Put(
               name,

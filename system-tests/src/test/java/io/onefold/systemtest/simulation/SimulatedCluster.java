@@ -20,6 +20,7 @@ import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeRequest;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.rpc.Done;
@@ -97,6 +98,9 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
           R answer = failOnUnexpectedError(() -> host.process().handle(node, request));
           if (request instanceof ReferenceRequest.ReleaseReferences) {
             requireNamedReferences(disk);
+          } else if (request instanceof DataRequest.StoreKnown) {
+            counts.add(
+                answer.equals(true) ? "inline references taken" : "inline references declined", 1);
           }
           return answer;
         }

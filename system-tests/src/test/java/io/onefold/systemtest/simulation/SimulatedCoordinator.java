@@ -52,6 +52,11 @@ record SimulatedCoordinator(ClusterContext context) {
 
   /** Returns the number of extents moved. */
   long run(DedupHint hint) {
+    return run(hint, Map.of());
+  }
+
+  /** As above, for what is newer than each node's checkpoint. */
+  long run(DedupHint hint, Map<NodeId, Long> checkpoints) {
     NodeFanOut fanOut = fanOutToUpNodes();
     Map<NodeId, Long> horizons = new TreeMap<>();
     fanOut
@@ -65,7 +70,7 @@ record SimulatedCoordinator(ClusterContext context) {
             supervisor,
             List.of(hint),
             HintRequest.REAL)
-        .run(hint, Map.of(), horizons);
+        .run(hint, checkpoints, horizons);
     return supervisor.extentsMoved;
   }
 

@@ -19,7 +19,6 @@ import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.gateway.content.ClusterContentStore;
-import io.onefold.gateway.content.ContentStore;
 import io.onefold.node.NodeContext;
 import io.onefold.node.StorageNode;
 import io.onefold.oracle.placement.RandomPlacement;
@@ -36,7 +35,10 @@ import java.util.concurrent.ExecutorService;
 /** A process from its start to its crash: the product's components on a simulated host. */
 final class SimulatedProcess implements SessionOwner {
   final ClusterContext context;
-  final ContentStore contents;
+  final ClusterContentStore contents;
+
+  /** Runs once, when a node that holds no lock has looked blocks up and is about to read them. */
+  Runnable duringNextRead = () -> {};
 
   private final SimulatedHost host;
   private final SimulatedCluster cluster;
@@ -132,6 +134,7 @@ final class SimulatedProcess implements SessionOwner {
       throw new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " does not answer");
     }
     if (request instanceof MaintenanceRequest
+        || request instanceof DataRequest.StoreKnown
         || request instanceof DataRequest.Read
         || request instanceof DataRequest.Fetch) {
       readingWithoutLock.add(Thread.currentThread());
@@ -180,6 +183,9 @@ final class SimulatedProcess implements SessionOwner {
 
   private void yieldIfUnlocked() {
     if (readingWithoutLock.contains(Thread.currentThread())) {
+      Runnable script = duringNextRead;
+      duringNextRead = () -> {};
+      script.run();
       cluster.network.randomDelay();
     }
   }

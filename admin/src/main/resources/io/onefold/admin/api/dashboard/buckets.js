@@ -36,6 +36,7 @@ function describePolicy({ policy, versioning, objectLock, lifecycle, encryptsByD
     policy.compression === "none" ? "uncompressed" : policy.compression,
     ...(policy.scope === "bucket" ? ["own scope"] : []),
     ...(policy.deltas ? [] : ["no patches"]),
+    ...(policy.inline ? ["inline"] : []),
     ...(versioning === "enabled" ? ["versioned"] : []),
     ...(objectLock ? ["object lock"] : []),
     ...(lifecycle ? ["lifecycle"] : []),

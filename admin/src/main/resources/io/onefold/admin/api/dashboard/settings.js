@@ -53,11 +53,18 @@ async function storagePolicy(bucket) {
         field("Compression", select("compression", { zstd: "zstd", none: "None" }, policy.compression)),
         field("Deduplicate with", select("scope", { cluster: "The whole cluster", bucket: "This bucket only" }, policy.scope)),
         checkbox("deltas", "Store near copies as patches", policy.deltas, "It saves space, and makes their reads slower."),
+        checkbox("inline", "Let uploads skip known data", policy.inline, "A writer can then tell by timing what is stored."),
         checkbox("apply", "Also apply it to the objects that exist", false, "A job writes them again."),
       ],
       action: "Save",
-      submit: async ({ chunking, compression, scope, deltas, apply }, report) => {
-        await api.put(path, { chunking: chunking.value, compression: compression.value, scope: scope.value, deltas: deltas.checked });
+      submit: async ({ chunking, compression, scope, deltas, inline, apply }, report) => {
+        await api.put(path, {
+          chunking: chunking.value,
+          compression: compression.value,
+          scope: scope.value,
+          deltas: deltas.checked,
+          inline: inline.checked,
+        });
         if (apply.checked) {
           await api.post(`${path}/apply`, {});
         }

@@ -89,7 +89,8 @@ public record UploadPart(Catalog catalog, ContentStore contentStore, ServerSideE
       ChecksumInputStream body)
       throws IOException {
     StorageOptions storage = WriteHeaders.storage(request, upload.storage());
-    try (ContentStore.Written written = encryption.contents(contentStore).write(body, storage)) {
+    try (ContentStore.Written written =
+        encryption.contents(contentStore).write(body, storage, request.writesInline())) {
       return catalog.change(
           new UploadChange.PutPart(
               request.name(),

@@ -53,7 +53,8 @@ public record PutObject(Catalog catalog, ContentStore contentStore, ServerSideEn
       throws IOException {
     WriteCondition condition = WriteHeaders.condition(request);
     StorageOptions storage = encryption.storage(WriteHeaders.storage(request, bucket.storage()));
-    try (ContentStore.Written written = encryption.contents(contentStore).write(body, storage)) {
+    try (ContentStore.Written written =
+        encryption.contents(contentStore).write(body, storage, request.writesInline())) {
       PayloadDigests digests = body.digests();
       return catalog.change(
           new ObjectChange.Put(

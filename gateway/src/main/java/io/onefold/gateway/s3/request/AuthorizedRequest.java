@@ -48,6 +48,11 @@ public record AuthorizedRequest(
     return authorizer.bucket();
   }
 
+  /** Whether its data may be deduplicated inline, which shows the caller what is stored. */
+  public boolean writesInline() {
+    return caller.holdsKey() && settings().policy().inline();
+  }
+
   public Optional<String> header(String lowerCaseName) {
     return head.header(lowerCaseName);
   }
