@@ -100,6 +100,7 @@ public final class LevelDb implements Database, MutableView {
     Options options =
         new Options()
             .paranoidChecks(true)
+            .logger(new ManifestResync(folder))
             .writeBufferSize(memoryBytes / 4)
             .cacheSize(memoryBytes / 2)
             .maxOpenFiles(MAX_OPEN_FILES);

@@ -8,6 +8,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
@@ -68,6 +69,10 @@ final class LevelDbRecovery {
       }
     }
     return true;
+  }
+
+  static Collection<Path> manifests(Path folder) {
+    return numbered(folder, MANIFESTS).values();
   }
 
   /** Returns what the MANIFEST says, or nothing if the database is yet to be created. */

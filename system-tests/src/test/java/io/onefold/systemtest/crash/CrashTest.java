@@ -1,5 +1,6 @@
 package io.onefold.systemtest.crash;
 
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.disk.DurableFiles;
@@ -32,6 +33,7 @@ class CrashTest {
           new Round(NodeSubject::new, 50, 0));
 
   private static final String OPEN_SEGMENT = "fsync */log_inprogress_*";
+  private static final String MANIFEST = "msync */MANIFEST-*";
 
   @TempDir(cleanup = CleanupMode.ON_SUCCESS)
   Path folder;
@@ -87,6 +89,17 @@ class CrashTest {
   void entriesWhoseSyncFailedAreWrittenAgain() throws IOException {
     CrashSeries series = singleOracle();
     assertThat(series.kill(new TracedJvm.Plan(OPEN_SEGMENT, 8, 20))).hasSize(2);
+    series.cutPower(true);
+    series.audit();
+  }
+
+  @Test
+  void aManifestWhoseSyncFailedIsWrittenAgain() throws IOException {
+    CrashSeries series =
+        new CrashSeries(
+            new TracedJvm(folder, false), new NodeSubject(), folder.resolve("node"), 1, counts);
+    series.kill(new TracedJvm.Plan(MANIFEST, 0, 2));
+    assertThat(series.kill(new TracedJvm.Plan(MANIFEST, 1, 2))).hasSize(2);
     series.cutPower(true);
     series.audit();
   }
