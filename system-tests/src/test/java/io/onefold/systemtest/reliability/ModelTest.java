@@ -1,4 +1,6 @@
 package io.onefold.systemtest.reliability;
+import java.util.Random;
+import io.onefold.systemtest.audit.PackDamage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -110,6 +112,9 @@ class ModelTest {
         (command.verb().compareTo(Verb.RUN) < 0 ? Set.of(command.slot()) : model.keySet())
             .forEach(slot -> compare(slot, server));
       }
+      if (replicas > 1) {
+        readAndRepairSealedData(server);
+      }
       assertThat(server.admin().stats().logicalBytes())
           .isEqualTo(model.values().stream().mapToLong(bytes -> bytes.length).sum());
       audit(server);
@@ -153,17 +158,26 @@ class ModelTest {
       case RUN -> server.admin().run();
       case RECLAIM -> server.admin().reclaim();
       case SCRUB -> assertThat(server.admin().scrub().damaged()).isZero();
-      case SEAL -> {
-        server
-            .admin()
-            .send(
-                "PUT",
-                "/redundancy",
-                command.content() % 4 == 0 ? "{\"code\": \"2+1\"}" : "{\"code\": \"3+2\"}");
-        server.admin().finish("/seal", "");
-      }
-      case RESTART -> server.restart();
+      case SEAL -> seal(server, command.content() % 4 == 0 ? "2+1" : "3+2");
+case RESTART -> server.restart();
     }
+  }
+
+  private static void seal(InProcessServer server, String code) {
+    server.admin().send("PUT", "/redundancy", "{\"code\": \"" + code + "\"}");
+    server.admin().finish("/seal", "");
+  }
+
+  /** Truncates the packs of one node, which has a fragment of every sealed extent. */
+  private void readAndRepairSealedData(InProcessServer server) {
+    seal(server, "3+2");
+    Random random = new Random(1);
+    PackDamage.packsIn(server.data()).stream()
+        .filter(pack -> pack.startsWith(server.data().resolve("nodes/000")))
+        .forEach(pack -> PackDamage.TRUNCATED.applyTo(pack, random));
+    model.keySet().forEach(slot -> compare(slot, server));
+    assertThat(server.admin().scrub().lostObjects()).isEmpty();
+    assertThat(server.admin().scrub().damaged()).isZero();
   }
 
   /** Two parts, the second of which is sent twice, and a third that is left out. */

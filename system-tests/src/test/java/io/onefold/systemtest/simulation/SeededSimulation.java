@@ -1,4 +1,5 @@
 package io.onefold.systemtest.simulation;
+import java.util.List;
 
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -79,6 +80,12 @@ final class SeededSimulation {
         () ->
             counts.add(
                 "extents sealed", new SimulatedCoordinator(anyProcess().context).seal().sealed()));
+    repeat(6_000, () -> {
+      List<String> keys = history.keys();
+      if (!keys.isEmpty()) {
+        new DegradedReads(cluster, pool).read(new SimulatedClient(anyProcess()), keys.get(random.nextInt(keys.size())));
+      }
+    });
     repeat(
         70_000,
         () -> {
@@ -274,6 +281,7 @@ final class SeededSimulation {
         .isZero();
     lifecycle.verify(process);
     FinalAudit.requireExact(cluster);
+    history.keys().forEach(key -> new DegradedReads(cluster, pool).read(client, key));
     history.keys().forEach(client::delete);
     assertThat(FinalAudit.requireExact(cluster)).isEmpty();
   }

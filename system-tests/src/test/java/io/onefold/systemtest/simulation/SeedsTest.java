@@ -32,7 +32,7 @@ class SeedsTest {
       assertThat(counts.of("patches read")).isPositive();
       assertThat(counts.of("inline references taken")).isPositive();
       assertThat(counts.of("inline references declined")).isPositive();
-      assertThat(counts.of("sealed extents read with a node down")).isPositive();
+      assertThat(counts.of("sealed extents read with a node down")).isGreaterThan(seeds);
     }
   }
 

@@ -1,4 +1,6 @@
 package io.onefold.systemtest.simulation;
+import java.util.HashSet;
+import java.util.Set;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -55,6 +57,9 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
   /** Whether wrong counts were injected since the last scrub that ran without faults. */
   boolean miscounted;
 
+  /** Nodes that answer no request, though their processes run. */
+  final Set<NodeId> silentNodes = new HashSet<>();
+
   private final RuleSet rules = CatalogRules.create();
   private final MemoryView catalog = new MemoryView();
 
@@ -94,7 +99,7 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
   <R> R deliver(NodeId node, NodeRequest<R> request) {
     for (SimulatedHost host : hosts) {
       for (SimulatedDisk disk : host.disks) {
-        if (disk.node.equals(node)) {
+        if (disk.node.equals(node) && !silentNodes.contains(node)) {
           R answer = failOnUnexpectedError(() -> host.process().handle(node, request));
           if (request instanceof ReferenceRequest.ReleaseReferences) {
             requireNamedReferences(disk);
