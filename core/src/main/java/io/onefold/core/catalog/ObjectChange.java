@@ -59,7 +59,12 @@ public sealed interface ObjectChange<R> extends CatalogChange<R> {
     }
   }
 
-  /** Commits a manifest, and makes it a key's latest version. */
+  /**
+   * Commits a manifest, and makes it a key's latest version.
+   *
+   * @param needsFullRoom whether the quota must have room for it beside the object that it
+   *     replaces, so that the outcome does not depend on that object's size
+   */
   @Tag(20)
   record Put(
       ObjectName name,
@@ -68,8 +73,21 @@ public sealed interface ObjectChange<R> extends CatalogChange<R> {
       Optional<Checksum> checksum,
       DedupScope scope,
       ObjectMetadata metadata,
-      WriteCondition condition)
-      implements ObjectChange<Stored> {}
+      WriteCondition condition,
+      @Since(2) boolean needsFullRoom)
+      implements ObjectChange<Stored> {
+    /** A put that may take the room of the object that it replaces. */
+    public Put(
+        ObjectName name,
+        NewManifest manifest,
+        String etag,
+        Optional<Checksum> checksum,
+        DedupScope scope,
+        ObjectMetadata metadata,
+        WriteCondition condition) {
+      this(name, manifest, etag, checksum, scope, metadata, condition, false);
+    }
+  }
 
   /**
    * Makes another object's content a key's latest version. {@code MISSING} if it has no user left.

@@ -44,8 +44,11 @@ public sealed interface ObjectQuery<R> extends CatalogQuery<R> {
   record ListParts(UploadId list, int skip, int limit)
       implements ObjectQuery<List<MultipartPart>> {}
 
-  /** Refused with {@code QUOTA_EXCEEDED} if a put of this size would be refused now. */
+  /**
+   * Refused with {@code QUOTA_EXCEEDED} if such a {@link ObjectChange.Put} would be refused now.
+   */
   @Tag(85)
   @Since(2)
-  record CheckQuota(ObjectName name, long bytes) implements ObjectQuery<Done> {}
+  record CheckQuota(ObjectName name, long bytes, boolean needsFullRoom)
+      implements ObjectQuery<Done> {}
 }

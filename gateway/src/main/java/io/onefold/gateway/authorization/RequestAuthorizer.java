@@ -124,9 +124,14 @@ public final class RequestAuthorizer {
             new WriteCondition(List.of(), List.of("*"), Optional.empty(), Optional.empty()));
     if (!onlyAbsence && !condition.equals(WriteCondition.NONE)) {
       require(S3Action.GET_OBJECT);
-    } else if (onlyAbsence && requester.isAnonymous() && !mayList()) {
+    } else if (onlyAbsence && hidesExistence()) {
       throw denial(S3Action.LIST_BUCKET);
     }
+  }
+
+  /** Whether a write must not tell its caller if the key has an object, or how large that is. */
+  public boolean hidesExistence() {
+    return requester.isAnonymous() && !mayList();
   }
 
   /**

@@ -46,7 +46,8 @@ public final class ObjectWrites {
         ObjectChange.Share.class,
         (tx, share) -> {
           LayoutRefCounts.retain(tx, share.content().layout());
-          return write(tx, share.name(), share.content(), share.metadata(), share.condition());
+          return write(
+              tx, share.name(), share.content(), share.metadata(), share.condition(), false);
         });
     rules.onChange(ObjectChange.Delete.class, ObjectWrites::deleteSome);
 
@@ -59,7 +60,11 @@ public final class ObjectWrites {
         ObjectQuery.CheckQuota.class,
         (view, check) -> {
           requireRoom(
-              view, BucketTable.require(view, check.name().bucket()), check.name(), check.bytes());
+              view,
+              BucketTable.require(view, check.name().bucket()),
+              check.name(),
+              check.bytes(),
+              check.needsFullRoom());
           return Done.DONE;
         });
     rules.onChange(ObjectChange.SetAcl.class, ObjectWrites::setAcl);
@@ -78,7 +83,7 @@ public final class ObjectWrites {
     Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
     if (content.size() > upload.partBytes()) {
       // Only parts from before the upgrade have not counted against the quota yet.
-      requireRoom(tx.entries(), bucket, name, content.size());
+      requireRoom(tx.entries(), bucket, name, content.size(), false);
     }
     return store(tx, bucket, name, content, upload.metadata(), condition);
   }
@@ -88,18 +93,20 @@ public final class ObjectWrites {
       ObjectName name,
       ObjectContent content,
       ObjectMetadata metadata,
-      WriteCondition condition) {
+      WriteCondition condition,
+      boolean needsFullRoom) {
     Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
     ObjectLockRules.requireValid(tx, bucket, metadata.lock());
-    requireRoom(tx.entries(), bucket, name, content.size());
+    requireRoom(tx.entries(), bucket, name, content.size(), needsFullRoom);
     return store(tx, bucket, name, content, metadata, condition);
   }
 
   /** Unless versioning is enabled, a write frees the null version that it replaces. */
-  private static void requireRoom(KeyValueView view, Bucket bucket, ObjectName name, long size) {
+  private static void requireRoom(
+      KeyValueView view, Bucket bucket, ObjectName name, long size, boolean needsFullRoom) {
     if (bucket.quotaBytes() > 0) {
       long replaced =
-          bucket.versioning() == Versioning.ENABLED
+          needsFullRoom || bucket.versioning() == Versioning.ENABLED
               ? 0
               : VersionTables.find(view, name, VersionId.NULL).map(ObjectVersion::size).orElse(0L);
       BucketQuota.requireRoom(view, bucket, size - replaced);
@@ -148,7 +155,7 @@ public final class ObjectWrites {
             put.scope(),
             new ObjectLayout.Single(manifest.id()),
             manifest.storage());
-    return write(tx, put.name(), content, put.metadata(), put.condition());
+    return write(tx, put.name(), content, put.metadata(), put.condition(), put.needsFullRoom());
   }
 
   private static Stored addVersion(

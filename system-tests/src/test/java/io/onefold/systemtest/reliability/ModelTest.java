@@ -1,6 +1,4 @@
 package io.onefold.systemtest.reliability;
-import java.util.Random;
-import io.onefold.systemtest.audit.PackDamage;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,6 +8,7 @@ import io.onefold.disk.DurableFiles;
 import io.onefold.systemtest.audit.CatalogTestClient;
 import io.onefold.systemtest.audit.ContentPool;
 import io.onefold.systemtest.audit.NodeAudit;
+import io.onefold.systemtest.audit.PackDamage;
 import io.onefold.systemtest.harness.HttpResult;
 import io.onefold.systemtest.harness.HttpTestClient;
 import io.onefold.systemtest.harness.InProcessServer;
@@ -23,6 +22,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
 import java.util.Set;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -159,7 +159,7 @@ class ModelTest {
       case RECLAIM -> server.admin().reclaim();
       case SCRUB -> assertThat(server.admin().scrub().damaged()).isZero();
       case SEAL -> seal(server, command.content() % 4 == 0 ? "2+1" : "3+2");
-case RESTART -> server.restart();
+      case RESTART -> server.restart();
     }
   }
 

@@ -51,4 +51,30 @@ class QuotasTest extends S3Fixture {
         .contains("onefold_logical_bytes")
         .doesNotContain("bucket=");
   }
+
+  @Test
+  void anAnonymousWriterIsRefusedAlikeWhateverItWouldReplace() throws IOException {
+    server.admin().send("PUT", "/buckets/bucket/quota", "{\"quotaBytes\": " + (MIB + 100) + "}");
+    put("secret", data(1, MIB));
+    String policy =
+        """
+        {"Statement": [{"Effect": "Allow", "Principal": "*", "Action": "s3:PutObject",
+          "Resource": "arn:aws:s3:::bucket/*"}]}
+        """;
+    s3.putBucketPolicy(r -> r.bucket(BUCKET).policy(policy));
+    HttpTestClient anonymous = server.s3().http();
+
+    for (String path : List.of("/bucket/secret", "/bucket/missing")) {
+      assertThat(anonymous.send("PUT", path, data(2, 101)).text()).contains("QuotaExceeded");
+      try (RawS3Connection wire = wire()) {
+        String head =
+            "PUT %s HTTP/1.1\r\nHost: %s\r\nContent-Length: %d\r\nExpect: 100-continue\r\n\r\n";
+        assertThat(wire.send(head.formatted(path, endpoint.getAuthority(), MIB)))
+            .contains("QuotaExceeded");
+      }
+    }
+    assertThat(get("secret")).isEqualTo(data(1, MIB));
+    put("secret", data(3, MIB));
+    anonymous.send("PUT", "/bucket/secret", data(2, 100)).ok();
+  }
 }

@@ -1,14 +1,15 @@
 package io.onefold.systemtest.simulation;
-import io.onefold.core.topology.ErasureCode;
-import java.util.Random;
+
 import io.onefold.core.manifest.Extent;
-import java.util.List;
-import io.onefold.systemtest.audit.ContentPool;
-import io.onefold.core.namespace.RequestedRange;
-import java.util.Optional;
-import io.onefold.core.namespace.ReadPlan;
-import java.util.Arrays;
 import io.onefold.core.manifest.ManifestId;
+import io.onefold.core.namespace.ReadPlan;
+import io.onefold.core.namespace.RequestedRange;
+import io.onefold.core.topology.ErasureCode;
+import io.onefold.systemtest.audit.ContentPool;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
 
 /** Reads sealed extents while some of their nodes are down, so that they must be decoded. */
 record DegradedReads(SimulatedCluster cluster, ContentPool pool) {
@@ -19,11 +20,14 @@ record DegradedReads(SimulatedCluster cluster, ContentPool pool) {
    * Patches are left out, since a base may have its only replica on such a node.
    */
   void read(SimulatedClient client, String key) {
-    client.find(key, new RequestedRange.Whole()).ifPresent(plan ->
-        plan.slice().stream()
-            .flatMap(slice -> slice.firstExtents().stream())
-            .filter(extent -> extent.stripe().isPresent() && extent.patch().isEmpty())
-            .forEach(extent -> read(client, plan, extent)));
+    client
+        .find(key, new RequestedRange.Whole())
+        .ifPresent(
+            plan ->
+                plan.slice().stream()
+                    .flatMap(slice -> slice.firstExtents().stream())
+                    .filter(extent -> extent.stripe().isPresent() && extent.patch().isEmpty())
+                    .forEach(extent -> read(client, plan, extent)));
   }
 
   private void read(SimulatedClient client, ReadPlan plan, Extent extent) {
@@ -31,7 +35,13 @@ record DegradedReads(SimulatedCluster cluster, ContentPool pool) {
     long from = random.nextLong(extent.offset(), extent.end());
     long to = random.nextLong(from, extent.end()) + 1;
     ManifestId manifest = plan.slice().orElseThrow().segments().get(0).manifest();
-    ReadPlan.Slice part = new ReadPlan.Slice(from, to, Optional.empty(), List.of(new ReadPlan.Segment(manifest, from, to)), List.of(extent));
+    ReadPlan.Slice part =
+        new ReadPlan.Slice(
+            from,
+            to,
+            Optional.empty(),
+            List.of(new ReadPlan.Segment(manifest, from, to)),
+            List.of(extent));
     ErasureCode code = extent.layout().code();
     // The first holds a data fragment, so the read cannot do without parity.
     cluster.silentNodes.add(extent.nodes().get(random.nextInt(code.dataFragments())));
@@ -39,7 +49,14 @@ record DegradedReads(SimulatedCluster cluster, ContentPool pool) {
       cluster.silentNodes.add(extent.nodes().get(random.nextInt(code.fragments())));
     }
     try {
-      byte[] read = client.read(new ReadPlan(plan.versioned(), plan.version(), Optional.of(part), plan.expiry(), plan.access()));
+      byte[] read =
+          client.read(
+              new ReadPlan(
+                  plan.versioned(),
+                  plan.version(),
+                  Optional.of(part),
+                  plan.expiry(),
+                  plan.access()));
       byte[] whole = pool.get(SimulatedClient.contentOf(plan));
       if (!Arrays.equals(read, Arrays.copyOfRange(whole, (int) from, (int) to))) {
         throw new AssertionError("a degraded read gave wrong bytes");

@@ -1,5 +1,4 @@
 package io.onefold.systemtest.simulation;
-import java.util.List;
 
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -21,6 +20,7 @@ import io.onefold.systemtest.audit.OperationHistory;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
@@ -80,12 +80,15 @@ final class SeededSimulation {
         () ->
             counts.add(
                 "extents sealed", new SimulatedCoordinator(anyProcess().context).seal().sealed()));
-    repeat(6_000, () -> {
-      List<String> keys = history.keys();
-      if (!keys.isEmpty()) {
-        new DegradedReads(cluster, pool).read(new SimulatedClient(anyProcess()), keys.get(random.nextInt(keys.size())));
-      }
-    });
+    repeat(
+        6_000,
+        () -> {
+          List<String> keys = history.keys();
+          if (!keys.isEmpty()) {
+            new DegradedReads(cluster, pool)
+                .read(new SimulatedClient(anyProcess()), keys.get(random.nextInt(keys.size())));
+          }
+        });
     repeat(
         70_000,
         () -> {

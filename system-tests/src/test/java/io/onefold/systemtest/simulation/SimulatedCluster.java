@@ -1,6 +1,4 @@
 package io.onefold.systemtest.simulation;
-import java.util.HashSet;
-import java.util.Set;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -36,9 +34,11 @@ import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.NodeAudit;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.Supplier;
 
 /**

@@ -129,7 +129,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
       Optional<Checksum.Algorithm> algorithm)
       throws IOException {
     if (target.quotaBytes() > 0) {
-      catalog.query(new ObjectQuery.CheckQuota(request.name(), original.content().size()));
+      catalog.query(new ObjectQuery.CheckQuota(request.name(), original.content().size(), false));
     }
     try (ChecksumInputStream body =
         new ChecksumInputStream(

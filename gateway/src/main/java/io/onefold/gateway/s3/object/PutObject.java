@@ -30,7 +30,11 @@ public record PutObject(Catalog catalog, ContentStore contentStore, ServerSideEn
     Bucket bucket = request.settings();
     if (bucket.quotaBytes() > 0) {
       EarlyQuotaCheck.lengthOf(request)
-          .ifPresent(length -> catalog.query(new ObjectQuery.CheckQuota(request.name(), length)));
+          .ifPresent(
+              length ->
+                  catalog.query(
+                      new ObjectQuery.CheckQuota(
+                          request.name(), length, request.authorizer().hidesExistence())));
     }
     ObjectEncryption encryption = sse.forWrite(request.head(), bucket);
     ObjectChange.Stored stored = store(request, bucket, encryption, body, metadata);
@@ -64,7 +68,8 @@ public record PutObject(Catalog catalog, ContentStore contentStore, ServerSideEn
               encryption.encrypt(digests.checksum()),
               storage.scope(),
               metadata,
-              new EtagConditions(sse).forCatalog(request.name(), condition)));
+              new EtagConditions(sse).forCatalog(request.name(), condition),
+              request.authorizer().hidesExistence()));
     }
   }
 }
