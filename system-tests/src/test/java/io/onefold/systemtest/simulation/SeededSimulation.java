@@ -10,6 +10,7 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.StorageOptions;
@@ -18,6 +19,7 @@ import io.onefold.systemtest.audit.ContentPool;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.OperationHistory;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
@@ -30,10 +32,14 @@ import java.util.Set;
  * then verifies the history and the stored data.
  */
 final class SeededSimulation {
+  /** An acknowledged put, whose extents that client's gateway remembers until it crashes. */
+  private record InlinePut(SimulatedClient client, long content, StorageOptions storage) {}
+
   private static final long FAULT_PHASE_MILLIS = 150_000;
   private static final int CLIENTS = 3;
   private static final int KEYS = 10;
   private static final int LARGEST_BYTES = 500_000;
+  private static final int REPEATED_PUTS = 8;
 
   private final SimulatedCluster cluster;
   private final Random random;
@@ -41,6 +47,7 @@ final class SeededSimulation {
   private final ContentPool pool;
   private final SimulatedLifecycle lifecycle;
   private final OperationHistory history = new OperationHistory();
+  private final List<InlinePut> inlinePuts = new ArrayList<>();
 
   private SeededSimulation(SimulatedCluster cluster) {
     this.cluster = cluster;
@@ -124,6 +131,7 @@ final class SeededSimulation {
             counts.add(
                 "entries that resemblance changed",
                 new SimulatedCoordinator(anyProcess().context).run(DedupHint.RESEMBLANCE)));
+    repeat(8_000, this::repeatAnInlinePut);
     repeat(12_000, faults::injectOne);
     cluster.scheduler.join();
   }
@@ -167,10 +175,38 @@ final class SeededSimulation {
           case 1, 2, 3 -> SimulatedClient.plain(chunking).encrypted();
           default -> SimulatedClient.plain(chunking);
         };
-    SimulatedClient writer = random.nextInt(3) > 0 ? client.writingInline() : client;
+    boolean inline = random.nextBoolean();
+    SimulatedClient writer = inline ? client.writingInline() : client;
     history.write(key, write, () -> writer.put(key, write, pool.get(write), storage));
+    if (inline) {
+      inlinePuts.add(new InlinePut(writer, write, storage));
+    }
     counts.add("acknowledged puts that were encrypted", storage.scope().isEncrypted() ? 1 : 0);
     counts.add("acknowledged puts", 1);
+  }
+
+  /** Writes one of the latest contents again, which may since have been moved, damaged or freed. */
+  private void repeatAnInlinePut() {
+    if (inlinePuts.isEmpty()) {
+      return;
+    }
+    InlinePut earlier =
+        inlinePuts.get(
+            random.nextInt(Math.max(0, inlinePuts.size() - REPEATED_PUTS), inlinePuts.size()));
+    String key = "key-" + random.nextInt(KEYS);
+    long write = history.now();
+    history.write(
+        key,
+        write,
+        () ->
+            earlier
+                .client()
+                .put(
+                    new ObjectName(SimulatedClient.BUCKET, key),
+                    earlier.content(),
+                    pool.get(earlier.content()),
+                    earlier.storage(),
+                    SimulatedClient.label(write)));
   }
 
   private void read(SimulatedClient client, String key, RequestedRange range) {

@@ -141,7 +141,7 @@ record SimulatedClient(Catalog catalog, ContentStore contents, boolean inline) {
         new AuthenticatedCipher(CUSTOMER_KEY, new Random(seedOfNonces)));
   }
 
-  private static ObjectMetadata label(long write) {
+  static ObjectMetadata label(long write) {
     return new ObjectMetadata(Map.of("write", Long.toString(write)), Map.of());
   }
 }
