@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.systemtest.harness.ChildProcessServer;
 import io.onefold.systemtest.harness.HttpResult;
+import io.onefold.systemtest.harness.TestPorts;
 import io.onefold.systemtest.harness.UnsignedS3Client;
 import java.io.IOException;
 import java.nio.file.FileSystem;
@@ -14,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -32,14 +34,25 @@ class FixtureWriter {
   void write(@TempDir Path scratch) throws IOException {
     Path folder = Files.createDirectory(scratch.resolve("fixture"));
     try (ChildProcessServer started =
-        ChildProcessServer.start(folder.resolve("data"), "--replicas", "2")) {
+        new ChildProcessServer(
+            folder.resolve("data"), TestPorts.free(), FormatFixture.SECRETS, "--replicas", "2")) {
       server = started;
+      server.restart();
       storeByEachPolicy();
       storeInParts();
+      storeEncrypted();
+      storeNearCopies("cdc");
+      storeNearCopies("encrypted");
+      storeLocked();
       assertThat(server.admin().run().total().bytesFreed()).isPositive();
+      // What is written after the seal stays replicated.
+      server.command("redundancy", "--code", "2+1", "--seal-after", "3650d").ok();
+      server.command("seal").ok();
       server.admin().reclaim();
       // The catalog has flushed what came before. What follows is only in its log.
       storeVersions();
+      put("encrypted", "replicated", text(30_000));
+      storeSettings();
       server.command("key", "create", "--read", "versions").ok();
       server.command("dedup", "limit", "--moves", "5000").ok();
       server.command("catalog", "backup", folder.resolve("catalog.bak").toString()).ok();
@@ -99,6 +112,75 @@ class FixtureWriter {
     send("POST", upload, "<CompleteMultipartUpload>" + list + "</CompleteMultipartUpload>");
     paths.add("/cdc/parts");
     send("PUT", begin("/cdc/unfinished") + "&partNumber=1", text(1000));
+  }
+
+  private void storeEncrypted() {
+    server.s3().makeBucket("encrypted");
+    send(
+        "PUT",
+        "/encrypted?encryption",
+        """
+      <ServerSideEncryptionConfiguration><Rule><ApplyServerSideEncryptionByDefault>
+      <SSEAlgorithm>AES256</SSEAlgorithm>
+      </ApplyServerSideEncryptionByDefault></Rule></ServerSideEncryptionConfiguration>""");
+    put("encrypted", "checksum", text(100), "x-amz-sdk-checksum-algorithm", "SHA256");
+    put("encrypted", "opted-out", text(30_000), "x-onefold-dedup", "off");
+    server.s3().makeBucket(FormatFixture.CUSTOMER_KEY_BUCKET);
+    put(
+        FormatFixture.CUSTOMER_KEY_BUCKET,
+        "text",
+        text(30_000),
+        FormatFixture.CUSTOMER_KEY_HEADERS.toArray(String[]::new));
+  }
+
+  /** They differ in every block, so only a patch can share their bytes. */
+  private void storeNearCopies(String bucket) {
+    StringBuilder text = new StringBuilder(text(60_000));
+    put(bucket, "near-1", text.toString());
+    for (int at = 0; at < text.length(); at += 3000) {
+      text.setCharAt(at, '!');
+    }
+    put(bucket, "near-2", text.toString());
+  }
+
+  private void storeLocked() {
+    send("PUT", "/locked", "", "x-amz-bucket-object-lock-enabled", "true");
+    for (String mode : List.of("COMPLIANCE", "GOVERNANCE")) {
+      putLocked(
+          mode.toLowerCase(Locale.ROOT),
+          "x-amz-object-lock-mode",
+          mode,
+          "x-amz-object-lock-retain-until-date",
+          "2120-01-01T00:00:00Z");
+    }
+    putLocked("held", "x-amz-object-lock-legal-hold", "ON");
+    send(
+        "PUT",
+        "/locked?object-lock",
+        """
+      <ObjectLockConfiguration><ObjectLockEnabled>Enabled</ObjectLockEnabled><Rule>
+      <DefaultRetention><Mode>GOVERNANCE</Mode><Years>90</Years></DefaultRetention>
+      </Rule></ObjectLockConfiguration>""");
+    putLocked("by-default");
+  }
+
+  private void putLocked(String key, String... headers) {
+    String path = "/locked/" + key;
+    paths.add(
+        path + "?versionId=" + send("PUT", path, text(100), headers).header("x-amz-version-id"));
+  }
+
+  /** The lifecycle rule fits no object, so nothing expires as the fixture ages. */
+  private void storeSettings() {
+    server.command("policy", "tenant", "--deltas", "false", "--inline", "true").ok();
+    server.admin().send("PUT", "/buckets/tenant/quota", "{\"quotaBytes\": 1000000}");
+    send(
+        "PUT",
+        "/tenant?lifecycle",
+        """
+      <LifecycleConfiguration><Rule><ID>scratch</ID><Status>Enabled</Status>
+      <Filter><Prefix>tmp/</Prefix></Filter><Expiration><Days>7</Days></Expiration>
+      </Rule></LifecycleConfiguration>""");
   }
 
   private void storeVersions() {

@@ -3,6 +3,8 @@ package io.onefold.systemtest.format;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.onefold.core.encryption.EncryptionKey;
+import io.onefold.core.encryption.KeyRing;
 import io.onefold.disk.DurableFiles;
 import io.onefold.systemtest.harness.CommandResult;
 import io.onefold.systemtest.harness.TestServer;
@@ -17,6 +19,20 @@ import java.util.stream.Stream;
 
 /** An unpacked data folder of a released format, its catalog backup, and the objects in it. */
 record FormatFixture(Path folder, List<ExpectedObject> objects) {
+  /** The secrets with which fixtures are written and opened. */
+  static final Map<String, String> SECRETS =
+      Map.of(KeyRing.VARIABLE, "f2".repeat(EncryptionKey.BYTES));
+
+  /** The bucket whose objects are under SSE-C, with a key of zeros. */
+  static final String CUSTOMER_KEY_BUCKET = "customer";
+
+  static final List<String> CUSTOMER_KEY_HEADERS =
+      List.of(
+          "x-amz-server-side-encryption-customer-algorithm", "AES256",
+          "x-amz-server-side-encryption-customer-key",
+              "AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=",
+          "x-amz-server-side-encryption-customer-key-MD5", "cLyPS3KoaSFGi/joRB3OUQ==");
+
   static FormatFixture unpack(String name, Path folder) throws IOException {
     try (FileSystem zip = FileSystems.newFileSystem(Path.of("src/test/resources", name));
         Stream<Path> entries = Files.walk(zip.getPath("/")).skip(1)) {
