@@ -148,7 +148,9 @@ final class BackgroundWorkers implements AutoCloseable {
     handlers.on(
         JobTask.ApplyPolicy.class,
         (task, job) -> PolicyApplier.run(context, copier, task.bucket(), job));
-    handlers.on(JobTask.Seal.class, (task, job) -> SealJob.run(context, repair, sealer, job));
+    handlers.on(
+        JobTask.Seal.class,
+        (task, job) -> SealJob.run(context, repair, sealer, new JobThrottle(daemon, job), job));
     handlers.on(JobTask.Rebalance.class, (task, job) -> rebalance(job));
     handlers.requireComplete();
     return handlers;

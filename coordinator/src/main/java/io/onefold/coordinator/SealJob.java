@@ -4,11 +4,13 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.job.JobControl;
 import io.onefold.coordinator.repair.RepairWorker;
+import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.coordinator.seal.Sealer;
 import io.onefold.coordinator.seal.StripeSetChooser;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.RunTotals;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
@@ -21,13 +23,47 @@ import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /**
  * Gives all data that exists now the cluster's code: it seals replicated entries, and has repair
  * convert the sealed ones. It waits while no stripe set takes data, and fails if entries are left
- * that cannot be moved.
+ * that cannot be moved. The daemon's controls apply between pages of entries.
  */
 final class SealJob {
+  /** Reports each page of one pass, and then waits for the throttle. */
+  private static final class PageListener implements Consumer<Sealer.Pass> {
+    private final RunSupervisor throttle;
+    private final JobControl job;
+    private final JobResult.Sealed earlierPasses;
+    private final long replicated;
+    private Sealer.Pass previous = new Sealer.Pass(0, 0, 0, false);
+
+    PageListener(
+        RunSupervisor throttle, JobControl job, JobResult.Sealed earlierPasses, long replicated) {
+      this.throttle = throttle;
+      this.job = job;
+      this.earlierPasses = earlierPasses;
+      this.replicated = replicated;
+    }
+
+    @Override
+    public void accept(Sealer.Pass soFar) {
+      job.report(
+          new JobProgress(
+              soFar.sealed(), Math.max(soFar.sealed(), replicated), JobProgress.Unit.EXTENTS),
+          plus(earlierPasses, soFar));
+      throttle.stepped(
+          new RunTotals(
+              0,
+              0,
+              soFar.sealed() - previous.sealed(),
+              soFar.bytesSent() - previous.bytesSent(),
+              0));
+      previous = soFar;
+    }
+  }
+
   private static final int MAX_STUCK_PASSES = 3;
   private static final Duration RETRY_INTERVAL = Duration.ofSeconds(1);
 
@@ -46,7 +82,12 @@ final class SealJob {
   }
 
   static JobResult.Sealed run(
-      ClusterContext context, RepairWorker repair, Sealer sealer, JobControl job) {
+      ClusterContext context,
+      RepairWorker repair,
+      Sealer sealer,
+      RunSupervisor throttle,
+      JobControl job) {
+    throttle.stepped(RunTotals.ZERO);
     Epoch now = context.catalog().change(new ClusterChange.AdvanceEpoch(false)).epoch();
     JobResult.Sealed total = new JobResult.Sealed(0, 0);
     for (int stuck = 0; stuck < MAX_STUCK_PASSES; ) {
@@ -61,21 +102,13 @@ final class SealJob {
       Sealer.Pass pass =
           code.isEmpty()
               ? new Sealer.Pass(0, 0, 0, false)
-              : sealer.seal(
-                  now,
-                  soFar ->
-                      job.report(
-                          new JobProgress(
-                              soFar.sealed(),
-                              Math.max(soFar.sealed(), replicated),
-                              JobProgress.Unit.EXTENTS)));
-      total =
-          new JobResult.Sealed(
-              total.extentsSealed() + pass.sealed(), total.bytesSent() + pass.bytesSent());
+              : sealer.seal(now, new PageListener(throttle, job, total, replicated));
+      total = plus(total, pass);
       if (pass.left() == 0
           && layouts.stream().allMatch(each -> code.equals(Optional.of(each.layout().code())))) {
         return total;
       }
+      throttle.stepped(RunTotals.ZERO);
       boolean waiting = pass.waiting() || StripeSetChooser.downZone(topology).isPresent();
       job.showPaused(waiting);
       stuck = waiting || pass.sealed() + converted.moved() > 0 ? 0 : stuck + 1;
@@ -84,5 +117,10 @@ final class SealJob {
     throw new Refusal(
         RefusalReason.CONFLICT,
         "some extents cannot be read, or no nodes have room for them; see `onefold status` and `onefold scrub`");
+  }
+
+  private static JobResult.Sealed plus(JobResult.Sealed total, Sealer.Pass pass) {
+    return new JobResult.Sealed(
+        total.extentsSealed() + pass.sealed(), total.bytesSent() + pass.bytesSent());
   }
 }

@@ -144,7 +144,7 @@ paths:
   /api/v1/dedup/pause:
     post:
       operationId: pauseDaemon
-      summary: Pauses the current run and rebalance, and prevents new runs from starting.
+      summary: Pauses the current run, rebalance and seal, and prevents new runs from starting.
       responses:
         "200": { $ref: "#/components/responses/Daemon" }
         default: { $ref: "#/components/responses/Error" }
@@ -158,7 +158,7 @@ paths:
   /api/v1/dedup/cancel:
     post:
       operationId: cancelRun
-      summary: Cancels the current run and rebalance. With `wait`, the answer's `run` and `job` show how they ended.
+      summary: Cancels the current run, rebalance and seal. With `wait`, the answer's `run` and `job` show how they ended.
       parameters:
         - $ref: "#/components/parameters/Wait"
       responses:

@@ -81,7 +81,7 @@ public final class DedupCommand {
 
   @Command(
       name = "pause",
-      description = "Hold the run and the rebalance under way, and start no run, until 'resume'.")
+      description = "Hold the run, rebalance and seal under way, and start no run, until 'resume'.")
   void pause(@Mixin AdminOptions admin) {
     admin.report(
         admin.client().send("POST", "/dedup/pause", Map.of()),
@@ -98,7 +98,7 @@ public final class DedupCommand {
 
   @Command(
       name = "cancel",
-      description = "End the run and the rebalance under way. What they have moved stays moved.")
+      description = "End the run, rebalance and seal under way. What they have moved stays moved.")
   void cancel(@Mixin AdminOptions admin) {
     AdminResponse response = admin.startAndWait("/dedup/cancel", Map.of(), () -> "cancelling");
     RunJson run = response.as(DaemonJson.class).run();
@@ -134,7 +134,8 @@ public final class DedupCommand {
 
   @Command(
       name = "limit",
-      description = "Show or set how fast runs and rebalances may move data. It applies at once.")
+      description =
+          "Show or set how fast runs, rebalances and seals move data. It applies at once.")
   void limit(
       @Option(
               names = "--bytes",

@@ -51,7 +51,12 @@ public sealed interface JobTask {
   @Tag(8)
   @Since(2)
   @MessageId(248)
-  record Seal() implements JobTask {}
+  record Seal() implements JobTask {
+    @Override
+    public boolean obeysDaemon() {
+      return true;
+    }
+  }
 
   /** Moves data from the fuller nodes to the emptier ones. */
   @Since(2)

@@ -6,6 +6,7 @@ import static java.util.Comparator.comparingLong;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.JobResult;
@@ -18,6 +19,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.function.Predicate;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -122,6 +124,32 @@ class SealingTest {
 
   private List<Path> packsOf(String node) {
     return DurableFiles.list(server.data().resolve("nodes").resolve(node).resolve("packs"));
+  }
+
+  @Test
+  void aSealObeysTheDaemonsPauseLimitAndCancel() {
+    objects.put(server, "object", noise(1, MIB));
+    server.command("redundancy", "--code", "4+2").ok();
+
+    server.command("dedup", "pause").ok();
+    server.command("seal", "--no-wait").ok();
+    awaitLatestJob(job -> job.path("state").asText().equals("paused"));
+    assertThat(server.command("dedup", "cancel").ok()).contains("The seal", "is cancelled");
+    assertThat(server.admin().get("/stats").findValue("sealedExtents").asLong()).isZero();
+
+    // At this limit the job would wait for days after its first page.
+    server.command("dedup", "limit", "--bytes", "1").ok();
+    server.command("dedup", "resume").ok();
+    server.command("seal", "--no-wait").ok();
+    awaitLatestJob(job -> job.path("extentsSealed").asLong() > 0);
+    assertThat(server.command("dedup", "cancel").ok()).contains("The seal", "is cancelled");
+    objects.assertIntact(server);
+  }
+
+  private void awaitLatestJob(Predicate<JsonNode> condition) {
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(() -> server.admin().get("/jobs").path(0), condition);
   }
 
   @ParameterizedTest
