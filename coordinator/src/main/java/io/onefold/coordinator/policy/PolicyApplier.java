@@ -40,9 +40,10 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Writes each version in a bucket again unless it was written with the bucket's present options. A
- * version keeps its encryption, and one under a client's key is left alone. The catalog gives the
- * version its new manifests only if it still has the old ones, so clients may write and delete
- * meanwhile. An instance serves one job. If that breaks off, it can be run again.
+ * version keeps its encryption and its opt-out of deduplication, and one under a client's key is
+ * left alone. The catalog gives the version its new manifests only if it still has the old ones, so
+ * clients may write and delete meanwhile. An instance serves one job. If that breaks off, it can be
+ * run again.
  */
 public final class PolicyApplier {
   private static final Logger LOG = LoggerFactory.getLogger(PolicyApplier.class);
@@ -125,7 +126,9 @@ public final class PolicyApplier {
   private long apply(ListingPage.OfVersion listed, StorageOptions policy) {
     Optional<ObjectContent> content = listed.version().content();
     DedupScope scope = content.map(ObjectContent::scope).orElse(policy.scope());
-    StorageOptions storage = scope.isEncrypted() ? policy.encrypted() : policy;
+    StorageOptions wanted =
+        content.filter(ObjectContent::optedOut).isPresent() ? policy.optingOut() : policy;
+    StorageOptions storage = scope.isEncrypted() ? wanted.encrypted() : wanted;
     boolean rewritten = false;
     if (content.isPresent()
         && !scope.equals(DedupScope.CUSTOMER_KEY)

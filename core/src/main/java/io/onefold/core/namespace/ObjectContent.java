@@ -32,4 +32,9 @@ public record ObjectContent(
   public ObjectContent withDigests(String otherEtag, Optional<Checksum> otherChecksum) {
     return new ObjectContent(size, otherEtag, otherChecksum, scope, layout, storage);
   }
+
+  /** Whether its writer turned deduplication off. Format 1 did not record that. */
+  public boolean optedOut() {
+    return storage.map(StorageOptions::optedOut).orElse(false);
+  }
 }

@@ -12,16 +12,18 @@ import java.util.Optional;
  *
  * @param scope also says whether they are encrypted
  * @param customerKey present under SSE-C
+ * @param optedOut whether the writer turned deduplication off, which no later policy overrides
  */
 public record StorageOptions(
     Chunking chunking,
     Compression compression,
     DedupScope scope,
     @Since(value = 2, byDefault = 1) boolean deltas,
-    @Since(2) Optional<CustomerKeyCheck> customerKey) {
+    @Since(2) Optional<CustomerKeyCheck> customerKey,
+    @Since(2) boolean optedOut) {
   public StorageOptions(
       Chunking chunking, Compression compression, DedupScope scope, boolean deltas) {
-    this(chunking, compression, scope, deltas, Optional.empty());
+    this(chunking, compression, scope, deltas, Optional.empty(), false);
   }
 
   /** Options that allow patches. */
@@ -30,17 +32,30 @@ public record StorageOptions(
   }
 
   public StorageOptions withoutDedup() {
-    return new StorageOptions(Chunking.NONE, compression, scope.withoutDedup(), true, customerKey);
+    return new StorageOptions(
+        Chunking.NONE, compression, scope.withoutDedup(), true, customerKey, optedOut);
+  }
+
+  /** As {@link #withoutDedup}, at the writer's request. */
+  public StorageOptions optingOut() {
+    return new StorageOptions(
+        Chunking.NONE, compression, scope.withoutDedup(), true, customerKey, true);
+  }
+
+  /** The same options as format 1 can record them, which is without the opt-out. */
+  public StorageOptions atFirstFormat() {
+    return new StorageOptions(chunking, compression, scope, deltas, customerKey, false);
   }
 
   /** The same options under SSE-S3. */
   public StorageOptions encrypted() {
-    return new StorageOptions(chunking, compression, scope.encrypted(), deltas, customerKey);
+    return new StorageOptions(
+        chunking, compression, scope.encrypted(), deltas, customerKey, optedOut);
   }
 
   /** The same compression under SSE-C, which never deduplicates. */
   public StorageOptions encryptedBy(CustomerKeyCheck key) {
     return new StorageOptions(
-        Chunking.NONE, compression, DedupScope.CUSTOMER_KEY, true, Optional.of(key));
+        Chunking.NONE, compression, DedupScope.CUSTOMER_KEY, true, Optional.of(key), optedOut);
   }
 }

@@ -42,6 +42,7 @@ class UpgradeTest {
     try (InProcessServer server = InProcessServer.start(fixture.data());
         Format1Client oldProcess = new Format1Client(server)) {
       server.s3().put("cdc", "before", "written by this release".getBytes(UTF_8));
+      server.s3().http().send("POST", "/cdc/opted-out?uploads", "", "x-onefold-dedup", "off").ok();
       assertFormat(server, 1);
       assertThat(server.command("status").ok()).contains("has format 1", "onefold upgrade");
       assertThat(oldProcess.askForTheClusterState()).isEmpty();

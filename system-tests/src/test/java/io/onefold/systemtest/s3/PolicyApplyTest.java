@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
+import software.amazon.awssdk.awscore.AwsRequestOverrideConfiguration;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.s3.model.BucketVersioningStatus;
 import software.amazon.awssdk.services.s3.model.CompletedPart;
@@ -43,6 +45,34 @@ class PolicyApplyTest extends S3Fixture {
     assertThat(get("key", r -> r.versionId(old)).response().contentType()).isEqualTo("a/b");
     assertThat(get("parts", r -> r.partNumber(2)).asByteArray()).isEqualTo(bytes);
     assertThat(server.admin().scrub().repairedCounts()).isZero();
+  }
+
+  @Test
+  void anObjectThatOptedOutTakesANewCompressionAndIsStillNotDeduplicated() {
+    byte[] small = data(2, 100_000);
+    Consumer<AwsRequestOverrideConfiguration.Builder> off =
+        o -> o.putHeader("x-onefold-dedup", "off");
+    server.admin().setPolicy(BUCKET, "chunking", "none");
+    put("usual", small);
+    copy("usual", "copy", r -> r.overrideConfiguration(off));
+    server.admin().setPolicy(BUCKET, "chunking", "cdc");
+    put("put", small, r -> r.overrideConfiguration(off));
+    put("encrypted", small, r -> r.overrideConfiguration(off).serverSideEncryption("AES256"));
+    String upload =
+        s3.createMultipartUpload(r -> r.bucket(BUCKET).key("parts").overrideConfiguration(off))
+            .uploadId();
+    CompletedPart part = part(upload, 1);
+    s3.completeMultipartUpload(
+        r -> r.bucket(BUCKET).key("parts").uploadId(upload).multipartUpload(m -> m.parts(part)));
+
+    assertThat(apply().path("objectsRewritten").asLong()).isOne();
+    server.admin().setPolicy(BUCKET, "compression", "none");
+    assertThat(apply().path("objectsRewritten").asLong()).isEqualTo(5);
+    assertThat(apply().path("objectsRewritten").asLong()).isZero();
+
+    dedupAndReclaim();
+    awaitStoredBytes(4L * small.length + bytes.length);
+    assertThat(List.of(get("copy"), get("put"), get("encrypted"))).containsOnly(small);
   }
 
   @Test

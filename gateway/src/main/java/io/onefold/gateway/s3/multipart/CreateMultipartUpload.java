@@ -1,12 +1,15 @@
 package io.onefold.gateway.s3.multipart;
 
 import io.onefold.core.catalog.Catalog;
+import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.catalog.UploadQuery;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectMetadata;
+import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.protocol.S3Error;
@@ -37,7 +40,7 @@ public record CreateMultipartUpload(Catalog catalog, ServerSideEncryption sse) {
         catalog.change(
             new UploadChange.Start(
                 request.name(),
-                encryption.storage(WriteHeaders.storage(request, bucket.storage())),
+                recordable(encryption.storage(WriteHeaders.storage(request, bucket.storage()))),
                 metadata,
                 plan));
     Optional<Expiry> expiry =
@@ -54,5 +57,12 @@ public record CreateMultipartUpload(Catalog catalog, ServerSideEncryption sse) {
             .headerIfPresent(ChecksumHeaders.ALGORITHM_HEADER, plan.map(Checksum.Plan::algorithm))
             .headerIfPresent(ChecksumHeaders.TYPE_HEADER, plan.map(Checksum.Plan::type));
     return encryption.describe(reply);
+  }
+
+  private StorageOptions recordable(StorageOptions storage) {
+    return storage.optedOut()
+            && catalog.query(new ClusterQuery.State()).orElseThrow().format() == Formats.FIRST
+        ? storage.atFirstFormat()
+        : storage;
   }
 }

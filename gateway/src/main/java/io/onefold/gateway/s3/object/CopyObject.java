@@ -107,6 +107,9 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
     DedupScope wanted = encryption.storage(target.storage()).scope().withoutDedup();
     if (wanted.equals(DedupScope.CUSTOMER_KEY) || !wanted.equals(content.scope().withoutDedup())) {
       return false;
+    } else if (optsOut && content.storage().isPresent() && !content.optedOut()) {
+      // Shared content would not record the opt-out.
+      return false;
     } else if (!content.scope().deduplicates()) {
       // Data stored without dedup has no scope, so compare the scopes of the buckets.
       return catalog

@@ -109,9 +109,10 @@ public final class WriteHeaders {
    * someone holds it.
    */
   public static StorageOptions storage(AuthorizedRequest request, StorageOptions usual) {
-    return optsOutOfDedup(request) || request.caller().requester().isAnonymous()
-        ? usual.withoutDedup()
-        : usual;
+    if (optsOutOfDedup(request)) {
+      return usual.optingOut();
+    }
+    return request.caller().requester().isAnonymous() ? usual.withoutDedup() : usual;
   }
 
   private static List<String> etags(AuthorizedRequest request, String header) {
