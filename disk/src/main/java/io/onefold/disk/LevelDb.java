@@ -43,6 +43,7 @@ import org.slf4j.LoggerFactory;
 public final class LevelDb implements Database, MutableView {
   private static final Logger LOG = LoggerFactory.getLogger(LevelDb.class);
   private static final int MAX_OPEN_FILES = 200;
+  private static final int MAX_WRITE_BUFFER_BYTES = 16 << 20;
 
   /**
    * The folders that this process has open. A file lock belongs to the whole process, so it does
@@ -97,12 +98,14 @@ public final class LevelDb implements Database, MutableView {
 
   private static LevelDb openExclusively(Path folder, int memoryBytes, DiskBudget budget)
       throws IOException {
+    // There are two write buffers while one is being flushed.
+    int writeBufferBytes = Math.min(memoryBytes / 4, MAX_WRITE_BUFFER_BYTES);
     Options options =
         new Options()
             .paranoidChecks(true)
             .logger(new ManifestResync(folder))
-            .writeBufferSize(memoryBytes / 4)
-            .cacheSize(memoryBytes / 2)
+            .writeBufferSize(writeBufferBytes)
+            .cacheSize(memoryBytes - 2L * writeBufferBytes)
             .maxOpenFiles(MAX_OPEN_FILES);
     DiskBudget.Account account = budget.open(folder, options.writeBufferSize());
     Optional<LevelDbLiveFiles> files;

@@ -10,6 +10,7 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
 import io.onefold.disk.FolderLock;
+import io.onefold.disk.IndexMemory;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileStore;
@@ -39,12 +40,6 @@ import java.util.stream.IntStream;
  */
 public final class LocalNodes implements AutoCloseable {
   private static final int OPEN_THREADS = 8;
-
-  /** The memory in bytes that all indexes share. Each index's share has a minimum and a maximum. */
-  private static final int TOTAL_INDEX_MEMORY_BYTES = 256 << 20;
-
-  private static final int MAX_INDEX_MEMORY_BYTES = 64 << 20;
-  private static final int MIN_INDEX_MEMORY_BYTES = 1 << 20;
 
   /** The Bloom filters of all indexes together may use 1/n of the heap. */
   private static final int FILTER_HEAP_DIVISOR = 16;
@@ -85,11 +80,7 @@ public final class LocalNodes implements AutoCloseable {
       }
       Map<FileStore, Long> nodesPerDisk =
           paths.stream().collect(groupingBy(LocalNodes::disk, Collectors.counting()));
-      int memory =
-          Math.max(
-              MIN_INDEX_MEMORY_BYTES,
-              Math.min(
-                  MAX_INDEX_MEMORY_BYTES, TOTAL_INDEX_MEMORY_BYTES / Math.max(1, paths.size())));
+      int memory = IndexMemory.ofNode(paths.size());
       int filter =
           (int)
               Math.min(

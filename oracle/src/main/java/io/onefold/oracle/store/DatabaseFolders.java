@@ -6,6 +6,7 @@ import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.OverlayView;
 import io.onefold.core.kv.TableKey;
 import io.onefold.disk.DurableFiles;
+import io.onefold.disk.IndexMemory;
 import io.onefold.disk.LevelDb;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -24,7 +25,7 @@ import java.util.function.Consumer;
 public final class DatabaseFolders {
   /** A database that is being filled from a dump. */
   public final class Incoming implements AutoCloseable {
-    private final LevelDb database = LevelDb.open(incoming, MEMORY_BYTES / 4);
+    private final LevelDb database = LevelDb.open(incoming, INCOMING_MEMORY_BYTES);
 
     private Incoming() {}
 
@@ -48,7 +49,7 @@ public final class DatabaseFolders {
     }
   }
 
-  private static final int MEMORY_BYTES = 64 << 20;
+  private static final int INCOMING_MEMORY_BYTES = 16 << 20;
   private static final String PREFIX = "state-";
 
   private final Path folder;
@@ -70,7 +71,7 @@ public final class DatabaseFolders {
   /** Opens the latest database, or makes the first, and deletes all others. */
   public Database open() {
     long latest = Math.max(1, latest());
-    Database database = LevelDb.open(path(latest), MEMORY_BYTES);
+    Database database = LevelDb.open(path(latest), IndexMemory.ofCatalog());
     try {
       numbers().stream()
           .filter(number -> number < latest)
