@@ -1,12 +1,14 @@
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.SplitMix;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ObjectChange;
+import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
@@ -17,8 +19,10 @@ import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
+import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.oracle.client.CatalogClient;
 import java.security.SecureRandom;
@@ -28,17 +32,21 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 
 /**
- * Fills a throwaway server's catalog with objects whose bytes no node has, and times its commits
- * and the queries of a repair pass that finds nothing. The argument is the server's cluster port.
+ * Fills a throwaway server's catalog with objects whose bytes no node has, and times its commits,
+ * its look-ups, and the queries of a repair pass that finds nothing. The arguments are the largest
+ * number of objects, and the oracles' cluster ports.
  */
 public final class CatalogBenchmark {
   private static final int THREADS = 256;
+  private static final int LOOK_UPS_PER_THREAD = 1000;
   private static final long PROCESS = 1;
 
   private final Catalog catalog;
@@ -58,34 +66,57 @@ public final class CatalogBenchmark {
         new BucketChange.Create("bench", DedupScope.random(new SecureRandom()), "", Map.of()));
   }
 
-  public static void main(String[] arguments) throws InterruptedException {
-    ProcessAddress oracle = new ProcessAddress("127.0.0.1", Integer.parseInt(arguments[0]));
+  public static void main(String[] arguments) {
+    List<ProcessAddress> oracles =
+        Stream.of(arguments)
+            .skip(1)
+            .map(port -> new ProcessAddress("127.0.0.1", Integer.parseInt(port)))
+            .toList();
     try (WireClient wire = new WireClient(Optional.empty());
         CatalogClient catalog =
             new CatalogClient(
-                List.of(oracle), Optional.empty(), wire, Clock.systemUTC(), new SecureRandom())) {
+                oracles, Optional.empty(), wire, Clock.systemUTC(), new SecureRandom())) {
       CatalogBenchmark benchmark = new CatalogBenchmark(catalog);
       benchmark.measureAt(100_000);
-      benchmark.measureAt(1_000_000);
+      benchmark.measureAt(Long.parseLong(arguments[0]));
     }
   }
 
-  private void measureAt(long count) throws InterruptedException {
+  private void measureAt(long count) {
     long added = count - objects.get();
-    long start = System.nanoTime();
-    List<Thread> threads =
-        Stream.generate(() -> new Thread(() -> fillTo(count))).limit(THREADS).toList();
-    threads.forEach(Thread::start);
-    for (Thread thread : threads) {
-      thread.join();
-    }
+    double fillSeconds = secondsOnAllThreads(() -> fillTo(count));
     objects.set(count);
+    double lookUpSeconds = secondsOnAllThreads(() -> lookUp(count));
     System.out.printf(
-        "%,d objects: %,.0f commits/s; nothing to repair in %.1f ms; a scan of all entries takes %.0f ms%n",
+        "%,d objects: %,.0f commits/s, %,.0f look-ups/s; nothing to repair in %.1f ms;"
+            + " a scan of all entries takes %.0f ms%n",
         count,
-        added / ((System.nanoTime() - start) / 1e9),
+        added / fillSeconds,
+        THREADS * LOOK_UPS_PER_THREAD / lookUpSeconds,
         medianMillis(21, this::surveyLayouts),
         medianMillis(3, this::scanEntries));
+  }
+
+  private static double secondsOnAllThreads(Runnable work) {
+    ExecutorService threads = Executors.newFixedThreadPool(THREADS);
+    try {
+      long start = System.nanoTime();
+      Stream.generate(() -> threads.submit(work)).limit(THREADS).toList().forEach(Refusal::join);
+      return (System.nanoTime() - start) / 1e9;
+    } finally {
+      threads.shutdown();
+    }
+  }
+
+  private void lookUp(long count) {
+    for (int i = 0; i < LOOK_UPS_PER_THREAD; i++) {
+      ObjectName name = objectName(ThreadLocalRandom.current().nextLong(count));
+      catalog.query(new ObjectQuery.Read(name, Optional.empty(), new RequestedRange.Whole(), true));
+    }
+  }
+
+  private static ObjectName objectName(long number) {
+    return new ObjectName("bench", Long.toHexString(SplitMix.mix(number)));
   }
 
   private void fillTo(long count) {
@@ -105,7 +136,7 @@ public final class CatalogBenchmark {
           new Extent(0, 4096, Fingerprint.random(ThreadLocalRandom.current()), replicas);
       catalog.change(
           new ObjectChange.Put(
-              new ObjectName("bench", Long.toHexString(extent.fingerprint().first())),
+              objectName(number),
               new NewManifest(new ManifestId(name(4 * number)), extent.length(), List.of(extent)),
               "0".repeat(32),
               Optional.empty(),
