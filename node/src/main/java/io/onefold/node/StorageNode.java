@@ -48,6 +48,7 @@ import io.onefold.node.store.Recompressor;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -227,7 +228,8 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             context.packer(),
             () -> coverage.state() != RecipeCoverage.State.NONE,
             context.clock());
-    on(DataRequest.Store.class, writer::store);
+    on(DataRequest.Store.class, store -> writer.store(List.of(store)));
+    on(DataRequest.StoreAll.class, all -> writer.store(all.stores()));
     on(
         DataRequest.StoreKnown.class,
         new KnownExtentWriter(index, committer, packs, reader, writer, context.packer())::store);

@@ -8,6 +8,7 @@ import io.onefold.cluster.wire.WireService;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.ProcessAddress;
@@ -84,6 +85,12 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
       throw new Refusal(RefusalReason.UNAVAILABLE, "this process has not reached the catalog yet");
     }
     return known;
+  }
+
+  @Override
+  public boolean isNewestFormat() {
+    Topology known = topology;
+    return known != null && known.cluster().format() == Formats.NEWEST;
   }
 
   /** Callers that arrive during one refresh share the next. */

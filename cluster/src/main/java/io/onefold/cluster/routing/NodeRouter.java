@@ -78,6 +78,11 @@ public final class NodeRouter implements NodeClient {
   }
 
   @Override
+  public boolean isLocal(NodeId node) {
+    return localNodes.find(node).isPresent();
+  }
+
+  @Override
   public <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request) {
     try {
       directory.requireFormatFor(request);

@@ -45,8 +45,9 @@ public final class ByteWriter {
     raw(value);
   }
 
+  /** A full array is returned itself, since any further byte would go into a new one. */
   public byte[] toBytes() {
-    return Arrays.copyOf(bytes, size);
+    return size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
   }
 
   private void reserve(int more) {

@@ -20,6 +20,11 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
   @Tag(0)
   record Store(ExtentReference reference, PackedBlocks blocks) implements DataRequest<Done> {}
 
+  /** Carries out all the stores in one commit, or none of them. */
+  @Tag(31)
+  @Since(2)
+  record StoreAll(List<Store> stores) implements DataRequest<Done> {}
+
   /**
    * As {@link Store} without the blocks. Answers true, after the fsync, only if the node has the
    * extent and has verified all its blocks. Otherwise it changes nothing.

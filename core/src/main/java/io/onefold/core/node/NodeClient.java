@@ -11,6 +11,11 @@ public interface NodeClient {
   /** Carries block data, on the caller's thread. Throws a {@link io.onefold.core.rpc.Refusal}. */
   <R> R call(NodeId node, DataRequest<R> request);
 
+  /** Whether the node is in this process, so that a call to it crosses no network. */
+  default boolean isLocal(NodeId node) {
+    return false;
+  }
+
   /** Sends a control message. The future always completes, with the answer or a failure. */
   <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request);
 }

@@ -13,10 +13,18 @@ public interface NodeDirectory {
   /** Asks the catalog and every node now. */
   Topology refresh();
 
+  /** Whether the cluster is known to allow all that this release can send. Never refuses. */
+  default boolean isNewestFormat() {
+    return false;
+  }
+
   /**
    * Refuses a message that the cluster's format does not allow, since its receiver may be too old.
    */
   default void requireFormatFor(Object message) {
+    if (isNewestFormat()) {
+      return;
+    }
     int needed = Formats.neededBy(message);
     if (needed > Formats.FIRST && needed > topology().cluster().format()) {
       Formats.requireAllowed(needed, refresh().cluster().format());

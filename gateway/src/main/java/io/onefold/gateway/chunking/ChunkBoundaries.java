@@ -5,6 +5,9 @@ import io.onefold.core.block.Chunking;
 import io.onefold.core.block.ScopeHasher;
 import io.onefold.core.block.SplitMix;
 import io.onefold.core.manifest.Extent;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 
 /** Where blocks and extents end. These rules are part of the stored format. */
 public final class ChunkBoundaries {
@@ -22,6 +25,9 @@ public final class ChunkBoundaries {
   private static final int WINDOW = Long.SIZE;
 
   private static final long[] GEAR = gear();
+
+  private static final VarHandle LONGS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
   private ChunkBoundaries() {}
 
@@ -52,16 +58,21 @@ public final class ChunkBoundaries {
     for (; at < from + MIN_BLOCK - 1; at++) {
       hash = (hash << 1) + gear[data[at] & mask];
     }
-    // Hashing two bytes per iteration halves the chain of dependent additions. The last byte is not
-    // tested, since the block ends there anyway.
-    for (int last = from + longest - 1; at < last; at += 2) {
-      long first = gear[data[at] & mask];
-      if (endsBlock((hash << 1) + first)) {
-        return at + 1 - from;
+    // Loading eight bytes at once leaves one load, from the table, for each byte.
+    int end = from + longest;
+    for (; at <= end - Long.BYTES; at += Long.BYTES) {
+      long word = (long) LONGS.get(data, at);
+      for (int i = 0; i < Long.BYTES; i++) {
+        hash = (hash << 1) + gear[(int) (word >>> (Byte.SIZE * i)) & mask];
+        if (endsBlock(hash)) {
+          return at + i + 1 - from;
+        }
       }
-      hash = (hash << 2) + ((first << 1) + gear[data[at + 1] & mask]);
+    }
+    for (; at < end; at++) {
+      hash = (hash << 1) + gear[data[at] & mask];
       if (endsBlock(hash)) {
-        return at + 2 - from;
+        return at + 1 - from;
       }
     }
     return longest;

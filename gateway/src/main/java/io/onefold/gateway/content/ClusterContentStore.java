@@ -3,6 +3,7 @@ package io.onefold.gateway.content;
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.concurrent.Waiter;
 import io.onefold.core.encryption.AuthenticatedCipher;
 import io.onefold.core.manifest.EpochLeases;
 import io.onefold.core.manifest.Extent;
@@ -45,7 +46,16 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
       EpochLeases leases,
       BlockPacker packer,
       RandomGenerator random) {
-    this(catalog, nodes, directory, placement, leases, packer, random, TransferPool.newExecutor());
+    this(
+        catalog,
+        nodes,
+        directory,
+        placement,
+        leases,
+        packer,
+        random,
+        TransferPool.newExecutor(),
+        Waiter.BLOCKING);
   }
 
   /** Runs background transfers on {@code threads}, which {@link #close} shuts down. */
@@ -57,14 +67,21 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
       EpochLeases leases,
       BlockPacker packer,
       RandomGenerator random,
-      ExecutorService threads) {
+      ExecutorService threads,
+      Waiter waiter) {
     this.transfers = new TransferPool(threads);
     this.catalog = catalog;
     this.directory = directory;
     this.leases = leases;
     this.packer = packer;
     this.random = random;
-    writer = new ExtentWriter(nodes, placement, packer, transfers);
+    writer =
+        new ExtentWriter(
+            nodes,
+            placement,
+            new SmallExtentBatcher(nodes, directory, placement, transfers, waiter),
+            packer,
+            transfers);
     inlineWriter = new InlineExtentWriter(nodes, placement, packer, writer);
     reader = new ExtentReader(catalog, nodes, directory, packer, transfers, random);
   }

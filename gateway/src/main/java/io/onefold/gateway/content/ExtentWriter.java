@@ -21,10 +21,11 @@ import io.onefold.core.topology.PlacementPolicy;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -40,17 +41,21 @@ final class ExtentWriter implements ExtentSink {
   private final NodeClient nodes;
 
   private final PlacementPolicy placement;
-  private final PlacementBatcher batcher;
+  private final SmallExtentBatcher batcher;
   private final BlockPacker packer;
   private final TransferPool transfers;
 
   ExtentWriter(
-      NodeClient nodes, PlacementPolicy placement, BlockPacker packer, TransferPool transfers) {
+      NodeClient nodes,
+      PlacementPolicy placement,
+      SmallExtentBatcher batcher,
+      BlockPacker packer,
+      TransferPool transfers) {
 
     this.nodes = nodes;
 
     this.placement = placement;
-    this.batcher = new PlacementBatcher(() -> placement.choose(List.of(), Set.of()));
+    this.batcher = batcher;
     this.packer = packer;
     this.transfers = transfers;
   }
@@ -75,15 +80,14 @@ final class ExtentWriter implements ExtentSink {
     PackedBlocks packed = packer.pack(blocks, compression, scope);
     ExtentRecipe recipe = ExtentRecipe.ofPacked(packed.split());
     Fingerprint fingerprint = recipe.fingerprint();
-    try (PlacementBatcher.Batch batch =
-        batcher.join(position.manifest().name().epoch(), fingerprint, packed.bytes().length)) {
-      return new Extent(
-          position.offset(),
-          recipe.length(),
-          fingerprint,
-          replicate(
-              lease, position, batch.nodes(), (node, reference) -> store(node, reference, packed)));
-    }
+    Function<List<NodeId>, Map<NodeId, CompletableFuture<Replica>>> attempt =
+        chosen ->
+            sendTo(chosen, lease, position, (node, reference) -> store(node, reference, packed));
+    Map<NodeId, CompletableFuture<Replica>> first =
+        packed.bytes().length <= SmallExtentBatcher.MAX_EXTENT_BYTES
+            ? batcher.store(lease, position, fingerprint, packed)
+            : attempt.apply(placement.choose(List.of(), Set.of()));
+    return new Extent(position.offset(), recipe.length(), fingerprint, complete(first, attempt));
   }
 
   /** Has {@code send} make a replica on each node, and on others in place of those that fail. */
@@ -92,37 +96,44 @@ final class ExtentWriter implements ExtentSink {
       ExtentPosition position,
       List<NodeId> firstChoice,
       BiFunction<NodeId, ExtentReference, Replica> send) {
+    return complete(
+        sendTo(firstChoice, lease, position, send),
+        chosen -> sendTo(chosen, lease, position, send));
+  }
+
+  private Map<NodeId, CompletableFuture<Replica>> sendTo(
+      List<NodeId> chosen,
+      EpochLease lease,
+      ExtentPosition position,
+      BiFunction<NodeId, ExtentReference, Replica> send) {
+    return transfers.runEach(
+        chosen, node -> send.apply(node, new ExtentReference(lease.nextName(), position)));
+  }
+
+  /** Waits for the first attempt, and makes further ones on other nodes for what has failed. */
+  private List<Replica> complete(
+      Map<NodeId, CompletableFuture<Replica>> first,
+      Function<List<NodeId>, Map<NodeId, CompletableFuture<Replica>>> retry) {
     List<Replica> replicas = new ArrayList<>();
     Set<NodeId> failed = new HashSet<>();
+    Map<NodeId, CompletableFuture<Replica>> stores = first;
     for (int attempt = 1; ; attempt++) {
-      List<NodeId> chosen =
-          attempt == 1
-              ? firstChoice
-              : placement.choose(replicas.stream().map(Replica::node).toList(), failed);
-      List<CompletableFuture<Replica>> stores = new ArrayList<>();
-      for (NodeId node : chosen) {
-        Supplier<Replica> store =
-            () -> send.apply(node, new ExtentReference(lease.nextName(), position));
-        stores.add(
-            stores.size() == chosen.size() - 1
-                ? TransferPool.runOnCaller(store)
-                : transfers.submit(store));
-      }
-      int wanted = replicas.size() + chosen.size();
-      for (int i = 0; i < stores.size(); i++) {
+      int wanted = replicas.size() + stores.size();
+      for (Map.Entry<NodeId, CompletableFuture<Replica>> store : stores.entrySet()) {
         try {
-          replicas.add(Refusal.join(stores.get(i)));
+          replicas.add(Refusal.join(store.getValue()));
         } catch (Refusal refusal) {
           if (refusal.reason() == RefusalReason.FENCED || attempt == MAX_ATTEMPTS) {
             throw refusal;
           }
-          LOG.debug("node {} failed to store an extent", chosen.get(i), refusal);
-          failed.add(chosen.get(i));
+          LOG.debug("node {} failed to store an extent", store.getKey(), refusal);
+          failed.add(store.getKey());
         }
       }
       if (replicas.size() == wanted) {
         return List.copyOf(replicas);
       }
+      stores = retry.apply(placement.choose(replicas.stream().map(Replica::node).toList(), failed));
     }
   }
 

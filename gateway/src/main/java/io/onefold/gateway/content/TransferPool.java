@@ -1,12 +1,17 @@
 package io.onefold.gateway.content;
 
 import io.onefold.core.concurrent.Threads;
+import io.onefold.core.manifest.NodeId;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.Supplier;
 
 /**
@@ -52,6 +57,16 @@ final class TransferPool implements AutoCloseable {
 
   void execute(Runnable work) {
     threads.execute(work);
+  }
+
+  /** Calls all the nodes at once. The last call runs on the caller's thread. Keeps their order. */
+  <R> Map<NodeId, CompletableFuture<R>> runEach(List<NodeId> nodes, Function<NodeId, R> call) {
+    Map<NodeId, CompletableFuture<R>> results = new LinkedHashMap<>();
+    for (NodeId node : nodes) {
+      Supplier<R> task = () -> call.apply(node);
+      results.put(node, results.size() == nodes.size() - 1 ? runOnCaller(task) : submit(task));
+    }
+    return results;
   }
 
   /** Runs work on the caller's thread, and returns its result or failure as a completed future. */

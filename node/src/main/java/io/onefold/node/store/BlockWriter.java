@@ -6,6 +6,7 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
@@ -22,6 +23,8 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,10 +35,14 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Writes uploaded or fetched blocks to a node's packs, and stores each block once. A new extent's
- * recipe record follows its blocks. Thread-safe. {@link #store} returns once the extent is durable,
- * and throws a {@link Refusal} if the blocks are damaged, the node is full, or the commit fails.
+ * recipe record follows its blocks. Thread-safe. {@link #store} returns once the extents are
+ * durable, and throws a {@link Refusal} if the blocks are damaged, the node is full, or the commit
+ * fails.
  */
 public final class BlockWriter {
+  private record NewExtent(
+      ExtentRecipe recipe, Collection<PackedBlock> blocks, List<ExtentReference> references) {}
+
   private static final Logger LOG = LoggerFactory.getLogger(BlockWriter.class);
 
   private final NodeId node;
@@ -60,17 +67,27 @@ public final class BlockWriter {
     this.coverage = coverage;
   }
 
-  public Done store(DataRequest.Store request) {
-    List<PackedBlock> blocks = request.blocks().split();
-    if (blocks.isEmpty() || !blocks.stream().allMatch(PackedBlock::isIntact)) {
-      throw new Refusal(RefusalReason.DAMAGED, "an extent was damaged on its way to node " + node);
+  public Done store(List<DataRequest.Store> stores) {
+    Map<UniqueName, NewExtent> extents = new LinkedHashMap<>();
+    for (DataRequest.Store store : stores) {
+      List<PackedBlock> blocks = store.blocks().split();
+      if (blocks.isEmpty() || !blocks.stream().allMatch(PackedBlock::isIntact)) {
+        throw new Refusal(
+            RefusalReason.DAMAGED, "an extent was damaged on its way to node " + node);
+      }
+      extents.put(
+          store.reference().name(),
+          new NewExtent(ExtentRecipe.ofPacked(blocks), blocks, List.of(store.reference())));
     }
-    ExtentRecipe recipe = ExtentRecipe.ofPacked(blocks);
     return committer.commit(
         editor -> {
-          if (editor.isNew(request.reference())) {
+          List<NewExtent> untaken =
+              extents.values().stream()
+                  .filter(extent -> editor.isNew(extent.references().get(0)))
+                  .toList();
+          if (!untaken.isEmpty()) {
             requireRoom();
-            writeExtent(editor, recipe, blocks, List.of(request.reference()), false);
+            writeExtents(editor, untaken, false);
           }
           return Done.DONE;
         });
@@ -94,19 +111,26 @@ public final class BlockWriter {
       List<ExtentReference> references,
       boolean deduplicating)
       throws IOException {
-    Fingerprint extent = recipe.fingerprint();
-    boolean needsRecord =
-        coverage.state() != RecipeCoverage.State.NONE
-            && IndexTables.EXTENTS.get(editor.view(), extent.key()).isEmpty();
-    List<BlockLocation> recorded =
-        write(
-            editor,
-            blocks,
-            needsRecord
-                ? List.of(RecipeRecord.encode(extent, recipe, editor.witnessed()))
-                : List.of());
-    editor.addReferences(recipe, references, deduplicating);
-    recorded.forEach(location -> editor.placeRecord(extent, location));
+    writeExtents(editor, List.of(new NewExtent(recipe, blocks, references)), deduplicating);
+  }
+
+  private void writeExtents(RefCountEditor editor, List<NewExtent> extents, boolean deduplicating)
+      throws IOException {
+    List<PackedBlock> blocks = new ArrayList<>();
+    Map<Fingerprint, ByteBuffer> records = new LinkedHashMap<>();
+    for (NewExtent extent : extents) {
+      blocks.addAll(extent.blocks());
+      Fingerprint key = extent.recipe().fingerprint();
+      if (coverage.state() != RecipeCoverage.State.NONE
+          && IndexTables.EXTENTS.get(editor.view(), key.key()).isEmpty()) {
+        records.put(key, RecipeRecord.encode(key, extent.recipe(), editor.witnessed()));
+      }
+    }
+    Iterator<BlockLocation> recorded = write(editor, blocks, records.values()).iterator();
+    for (NewExtent extent : extents) {
+      editor.addReferences(extent.recipe(), extent.references(), deduplicating);
+    }
+    records.keySet().forEach(key -> editor.placeRecord(key, recorded.next()));
   }
 
   /**
@@ -119,7 +143,7 @@ public final class BlockWriter {
 
   /** Returns the locations of the records, which are appended after the blocks. */
   private List<BlockLocation> write(
-      RefCountEditor editor, Collection<PackedBlock> blocks, List<ByteBuffer> records)
+      RefCountEditor editor, Collection<PackedBlock> blocks, Collection<ByteBuffer> records)
       throws IOException {
     Map<Fingerprint, BlockRow> rows = new HashMap<>();
     List<PackedBlock> toAppend = new ArrayList<>();

@@ -51,7 +51,12 @@ public final class CatalogClient implements Catalog, AutoCloseable {
       Clock clock,
       RandomGenerator random) {
     Map<ProcessAddress, OracleConnection> byAddress = new LinkedHashMap<>();
-    oracles.forEach(address -> byAddress.put(address, new OracleConnection.Remote(address, wire)));
+    oracles.forEach(
+        address ->
+            byAddress.put(
+                address,
+                new BatchingConnection(
+                    new OracleConnection.Remote(address, wire), () -> confirmedFormat)));
     local
         .map(Oracle::localConnection)
         .ifPresent(connection -> byAddress.put(connection.address(), connection));
@@ -67,9 +72,15 @@ public final class CatalogClient implements Catalog, AutoCloseable {
 
   @Override
   public <R> R change(CatalogChange<R> change) {
-    requireFormat(change.formatNeeded());
+    if (confirmedFormat < Formats.NEWEST) {
+      requireFormat(change.formatNeeded());
+    }
     byte[] encoded = Codecs.of(CatalogChange.class).encode(change);
-    return ReplyCodec.open(change, Refusal.join(batcher.submit(encoded)));
+    R reply = ReplyCodec.open(change, Refusal.join(batcher.submit(encoded)));
+    if (reply instanceof ClusterState state) {
+      confirmedFormat = state.format();
+    }
+    return reply;
   }
 
   /** The leader checks too, but it refuses the whole batch, with other callers' changes. */
@@ -83,7 +94,9 @@ public final class CatalogClient implements Catalog, AutoCloseable {
 
   @Override
   public <R> R query(CatalogQuery<R> query) {
-    requireFormat(query.formatNeeded());
+    if (confirmedFormat < Formats.NEWEST) {
+      requireFormat(query.formatNeeded());
+    }
     return leader.call(System.nanoTime(), connection -> connection.ask(query)).get();
   }
 

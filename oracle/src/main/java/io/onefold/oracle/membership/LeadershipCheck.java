@@ -1,6 +1,11 @@
 package io.onefold.oracle.membership;
 
+import static java.util.Comparator.comparingLong;
+
+import io.onefold.core.concurrent.CallBatcher;
 import io.onefold.core.concurrent.Threads;
+import io.onefold.core.concurrent.Waiter;
+import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.time.Duration;
@@ -31,6 +36,9 @@ public final class LeadershipCheck implements AutoCloseable {
     long term = Long.MAX_VALUE;
   }
 
+  private record Claim(long term, List<List<PeerId>> voters) {}
+
+  private static final Duration SLOW_ANSWER = Duration.ofMillis(10);
   private static final Duration CONFIRM_TIMEOUT = Duration.ofSeconds(2);
   private static final Duration RETRY_BACKOFF = Duration.ofMillis(100);
 
@@ -38,6 +46,13 @@ public final class LeadershipCheck implements AutoCloseable {
   private final Function<PeerId, OptionalLong> termOf;
   private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("quorum"));
   private final Map<PeerId, PeerState> peerStates = new HashMap<>();
+  private final CallBatcher<Claim, Done> rounds =
+      new CallBatcher<>(
+          Integer.MAX_VALUE,
+          SLOW_ANSWER,
+          (claims, next) -> claims.get(0).equals(next),
+          claims -> confirm(claims.get(0)),
+          Waiter.BLOCKING);
   private long tickets;
 
   /** {@code termOf} asks another oracle for its term, and gives nothing if it does not answer. */
@@ -47,18 +62,32 @@ public final class LeadershipCheck implements AutoCloseable {
   }
 
   /** Returns once a majority of each set of voters knows no term after {@code term}. */
-  public synchronized void confirm(long term, List<List<PeerId>> voters) {
+  public void confirm(long term, List<List<PeerId>> voters) {
+    rounds.call(new Claim(term, voters));
+  }
+
+  /** Asks only as many peers as a majority needs, and all of them if those are slow. */
+  private synchronized Done confirm(Claim claim) {
     long ticket = ++tickets;
-    long deadline = System.nanoTime() + CONFIRM_TIMEOUT.toNanos();
+    long start = System.nanoTime();
     try {
-      while (!voters.stream().allMatch(set -> hasMajority(set, ticket, term))) {
-        long left = deadline - System.nanoTime();
-        if (left <= 0 || threads.isShutdown()) {
+      while (!claim.voters().stream().allMatch(set -> hasMajority(set, ticket, claim.term()))) {
+        long waited = System.nanoTime() - start;
+        if (waited >= CONFIRM_TIMEOUT.toNanos() || threads.isShutdown()) {
           throw new Refusal(RefusalReason.UNAVAILABLE, "it has lost touch with the other oracles");
         }
-        voters.forEach(set -> set.forEach(peer -> askIfNeeded(peer, ticket)));
-        TimeUnit.NANOSECONDS.timedWait(this, left);
+        boolean asksAll = waited >= SLOW_ANSWER.toNanos();
+        for (List<PeerId> set : claim.voters()) {
+          set.stream()
+              .filter(peer -> !peer.equals(self))
+              .sorted(comparingLong(peer -> -peerState(peer).answeredTicket))
+              .limit(asksAll ? set.size() : set.size() / 2)
+              .forEach(peer -> askIfNeeded(peer, ticket));
+        }
+        TimeUnit.NANOSECONDS.timedWait(
+            this, (asksAll ? CONFIRM_TIMEOUT : SLOW_ANSWER).toNanos() - waited);
       }
+      return Done.DONE;
     } catch (InterruptedException e) {
       throw Refusal.interrupted(e);
     }
@@ -77,7 +106,7 @@ public final class LeadershipCheck implements AutoCloseable {
 
   private void askIfNeeded(PeerId peer, long ticket) {
     PeerState peerState = peerState(peer);
-    if (!peer.equals(self) && !peerState.requestInFlight && peerState.answeredTicket < ticket) {
+    if (!peerState.requestInFlight && peerState.answeredTicket < ticket) {
       peerState.requestInFlight = true;
       long latest = tickets;
       threads.execute(() -> ask(peer, latest));

@@ -20,6 +20,7 @@ import io.onefold.oracle.store.LogPosition;
 import io.onefold.oracle.store.OpenDumps;
 import java.io.UncheckedIOException;
 import java.time.Clock;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -32,6 +33,7 @@ import org.slf4j.LoggerFactory;
 final class CatalogService implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(CatalogService.class);
   private static final RequestHandlers<CatalogService> HANDLERS = handlers();
+  private static final int MAX_BATCH_REPLY_BYTES = 4 << 20;
 
   private final CatalogStore store;
   private final RaftReplicator raft;
@@ -68,7 +70,9 @@ final class CatalogService implements AutoCloseable {
     RequestHandlers<CatalogService> handlers = new RequestHandlers<>();
     handlers.on(OracleRequest.Probe.class, (service, call) -> done(service::confirmLeadership));
     handlers.on(OracleRequest.Propose.class, (service, call) -> service.propose(call.command()));
-    handlers.on(OracleRequest.Ask.class, (service, call) -> service.encodedAnswer(call.query()));
+    handlers.on(
+        OracleRequest.Ask.class, (service, call) -> service.askAll(List.of(call.query())).get(0));
+    handlers.on(OracleRequest.AskAll.class, (service, call) -> service.askAll(call.queries()));
     handlers.on(OracleRequest.OpenDump.class, (service, call) -> service.openDump(call.name()));
     handlers.on(
         OracleRequest.ReadDump.class,
@@ -113,6 +117,25 @@ final class CatalogService implements AutoCloseable {
   /** As {@link OracleConnection#ask}. */
   <R> Supplier<R> ask(CatalogQuery<R> query) {
     confirmLeadership();
+    return answer(query);
+  }
+
+  private List<byte[]> askAll(List<CatalogQuery<?>> queries) {
+    confirmLeadership();
+    List<byte[]> replies = new ArrayList<>();
+    long bytes = 0;
+    for (CatalogQuery<?> query : queries) {
+      byte[] reply = encodedAnswer(query);
+      bytes += reply.length;
+      if (bytes > MAX_BATCH_REPLY_BYTES && !replies.isEmpty()) {
+        break;
+      }
+      replies.add(reply);
+    }
+    return replies;
+  }
+
+  private <R> Supplier<R> answer(CatalogQuery<R> query) {
     CatalogStore.ReadView readView = store.read();
     try (readView) {
       R answer = rules.answer(readView.view(), query);
@@ -132,7 +155,7 @@ final class CatalogService implements AutoCloseable {
   }
 
   private <R> byte[] encodedAnswer(CatalogQuery<R> query) {
-    Supplier<R> answer = ask(query);
+    Supplier<R> answer = answer(query);
     try {
       return ReplyCodec.answer(query, answer.get());
     } catch (Refusal refusal) {

@@ -2,12 +2,14 @@ package io.onefold.oracle.service;
 
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Request;
 import io.onefold.oracle.store.DumpPage;
 import io.onefold.oracle.store.LogCommand;
 import io.onefold.oracle.store.LogPosition;
+import java.util.List;
 import java.util.Optional;
 
 /** A client's request to an oracle. After UNAVAILABLE, the client may retry at another oracle. */
@@ -40,4 +42,12 @@ public sealed interface OracleRequest<R> extends Request<R> {
   /** Succeeds at any oracle that runs. */
   @Tag(8)
   record Ping() implements OracleRequest<Done> {}
+
+  /**
+   * As {@link Ask} for each query, with one confirmation of the leadership. If the replies are
+   * large, it answers only the first queries.
+   */
+  @Tag(9)
+  @Since(2)
+  record AskAll(List<CatalogQuery<?>> queries) implements OracleRequest<List<byte[]>> {}
 }

@@ -23,9 +23,9 @@ public final class FormatRules {
   }
 
   private static void requireFormat(KeyValueView view, CatalogChange<?> change) {
-    int needed = change.formatNeeded();
-    if (needed > Formats.FIRST) {
-      Formats.requireAllowed(needed, current(view));
+    int format = current(view);
+    if (format < Formats.NEWEST) {
+      Formats.requireAllowed(change.formatNeeded(), format);
     }
   }
 

@@ -8,11 +8,14 @@ import static org.awaitility.Awaitility.await;
 
 import io.onefold.cluster.tls.CertificateAuthority;
 import io.onefold.cluster.tls.ClusterTls;
+import io.onefold.core.block.DedupScope;
+import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.ProcessAddress;
@@ -33,12 +36,14 @@ import java.security.SecureRandom;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
@@ -106,6 +111,33 @@ class OracleGroupTest {
               assertThat(fixtures).filteredOn(OracleFixture::leads).hasSize(1);
             });
     return IntStream.range(0, 3).filter(i -> fixtures[i].leads()).findAny().orElseThrow();
+  }
+
+  @Test
+  void concurrentLookUpsAtAFollowerEachGetTheirOwnLatestAnswer() {
+    start(0, 1, 2);
+    int leader = settled();
+    Catalog follower = fixtures[(leader + 1) % 3].catalog;
+    follower.change(new ClusterChange.CreateCluster("cluster", 1));
+    ExecutorService threads = Executors.newCachedThreadPool();
+    IntStream.range(0, 32)
+        .mapToObj(
+            number ->
+                threads.submit(
+                    () ->
+                        lookUpAroundCreation(
+                            fixtures[leader].catalog, follower, "bucket-" + number)))
+        .toList()
+        .forEach(Refusal::join);
+    threads.shutdown();
+  }
+
+  private static void lookUpAroundCreation(Catalog writer, Catalog reader, String name) {
+    assertThatThrownBy(() -> reader.query(new NamespaceQuery.GetBucket(name)))
+        .hasMessageContaining("no bucket");
+    writer.change(new BucketChange.Create(name, new DedupScope(2), name, Map.of()));
+    assertThat(reader.query(new NamespaceQuery.GetBucket(name)))
+        .isEqualTo(writer.query(new NamespaceQuery.GetBucket(name)));
   }
 
   @Test

@@ -3,9 +3,14 @@ package io.onefold.systemtest.simulation;
 import static java.util.Comparator.comparingLong;
 
 import io.onefold.core.concurrent.Threads;
+import io.onefold.core.concurrent.Waiter;
+import io.onefold.core.rpc.Refusal;
+import java.time.Duration;
 import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Semaphore;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +18,12 @@ import org.jspecify.annotations.Nullable;
  * Runs threads one at a time, in simulated time. A thread yields only when it sleeps, and the
  * thread that wakes first runs next. So the lengths of the sleeps determine the order of all steps.
  */
-final class DeterministicScheduler {
+final class DeterministicScheduler implements Waiter {
+  private static final int POLL_MILLIS = 20;
+
+  /** Few uploads overlap in a simulation, so waits for others to join are this much longer. */
+  private static final int WAIT_FACTOR = 100;
+
   private record Sleeper(long wakesAtMillis, long sequence, Semaphore turn) {}
 
   private final Queue<Sleeper> sleepers =
@@ -48,6 +58,22 @@ final class DeterministicScheduler {
     Semaphore turn = enqueue(nowMillis + millis);
     wakeNext();
     turn.acquireUninterruptibly();
+  }
+
+  @Override
+  public void await(CountDownLatch event, Duration timeout) {
+    long end = nowMillis + WAIT_FACTOR * timeout.toMillis();
+    while (event.getCount() > 0 && nowMillis < end) {
+      sleep(POLL_MILLIS);
+    }
+  }
+
+  @Override
+  public <T> T join(CompletableFuture<T> result) {
+    while (!result.isDone()) {
+      sleep(POLL_MILLIS);
+    }
+    return Refusal.join(result);
   }
 
   /** Waits for all other threads to end, and throws the first recorded failure. */

@@ -24,6 +24,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -123,6 +124,29 @@ class RacesTest {
         });
     scenario.reclaim();
     assertThat(scenario.disk(A).used()).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void uploadsThatShareABatchShareBlocksAndSurviveItsLateArrival(boolean late) {
+    Map<String, byte[]> objects =
+        Map.of("half", Arrays.copyOf(DATA, 20_480), "whole", DATA, "other", randomBytes(3, 5000));
+    DeterministicScheduler scheduler = scenario.cluster.scheduler;
+    List<Runnable> batch = new ArrayList<>();
+    scenario.cluster.network.intercept(
+        DataRequest.StoreAll.class, late ? batch::add : Runnable::run);
+    scenario.before(
+        DataRequest.Store.class,
+        () -> {
+          objects.forEach(
+              (key, bytes) ->
+                  scheduler.start(() -> scenario.client().put(key, 1, bytes, Chunking.FIXED)));
+          scheduler.sleep(100);
+        });
+    scenario.client().put("first", 1, randomBytes(4, 100), Chunking.FIXED);
+    scheduler.join();
+    batch.forEach(Runnable::run);
+    objects.forEach((key, bytes) -> assertThat(scenario.get(key)).isEqualTo(bytes));
   }
 
   @Test

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.block.SplitMix;
 import io.onefold.core.catalog.CatalogChange;
+import io.onefold.core.node.DataRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.Request;
@@ -69,6 +70,9 @@ final class SimulatedNetwork {
   <R> R send(Request<R> request, BooleanSupplier connected, Supplier<R> receiver) {
     trace = SplitMix.mix(trace + scheduler.nowMillis()) + request.getClass().getName().hashCode();
     timeOutUnless(connected.getAsBoolean());
+    if (request instanceof DataRequest.StoreAll batch) {
+      counts.add("extents sent in batches", batch.stores().size());
+    }
     Consumer<Runnable> script = scripts.remove(request.getClass());
     if (script != null) {
       List<R> answers = new ArrayList<>();

@@ -72,7 +72,8 @@ final class SimulatedProcess implements SessionOwner {
             leases,
             cluster.packer,
             cluster.random,
-            directExecutor);
+            directExecutor,
+            cluster.scheduler);
     NodeContext nodeContext =
         new NodeContext(transport, sessions::sessionStatus, cluster.packer, clock);
     for (SimulatedDisk disk : host.disks) {
