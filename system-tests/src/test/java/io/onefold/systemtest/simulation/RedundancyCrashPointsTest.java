@@ -54,6 +54,7 @@ class RedundancyCrashPointsTest {
       coordinator(cluster).repair();
       requireReadable(cluster);
       FinalAudit.requireExact(cluster);
+      requireReadableWithoutAnyOneNode(cluster);
       return fired;
     } catch (AssertionError | RuntimeException e) {
       throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
@@ -80,6 +81,14 @@ class RedundancyCrashPointsTest {
     coordinator.repair();
     coordinator.setRedundancy(2, Optional.empty());
     coordinator.repair();
+  }
+
+  private static void requireReadableWithoutAnyOneNode(SimulatedCluster cluster) {
+    for (SimulatedDisk disk : cluster.disks()) {
+      cluster.silentNodes.add(disk.node);
+      requireReadable(cluster);
+      cluster.silentNodes.clear();
+    }
   }
 
   private static void requireReadable(SimulatedCluster cluster) {
