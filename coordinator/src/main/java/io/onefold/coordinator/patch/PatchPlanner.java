@@ -60,14 +60,14 @@ final class PatchPlanner {
   private long madeBytes;
 
   /**
-   * The extents have their sketches, and are in the order of their upload. The {@code deleted} ones
-   * will soon keep no blocks.
+   * The extents have their sketches, and are in the order of their upload. The {@code unused} ones
+   * count as keeping no blocks.
    */
   PatchPlanner(
-      PatchContext context, List<UnsketchedExtent> extents, List<UnsketchedExtent> deleted) {
+      PatchContext context, List<UnsketchedExtent> extents, List<UnsketchedExtent> unused) {
     this.context = context;
     undecided = new ArrayDeque<>(extents);
-    blocks = new KeptBlocks(Stream.concat(extents.stream(), deleted.stream()).toList());
+    blocks = new KeptBlocks(Stream.concat(extents.stream(), unused.stream()).toList());
     bases =
         new BaseSearch(
             context,

@@ -142,7 +142,7 @@ public final class ResemblancePass {
                 .filter(extent -> !extent.sketch.isEmpty())
                 .sorted(comparing(extent -> extent.users.first(), ExtentPosition.ORDER))
                 .toList(),
-            wanted.stream().filter(ResemblancePass::isDeleted).toList())
+            wanted.stream().filter(ResemblancePass::isUnused).toList())
         .run();
   }
 
@@ -151,10 +151,9 @@ public final class ResemblancePass {
     return extent.asBase.isEmpty() && extent.users.any(Patchability.FORBIDDEN);
   }
 
-  private static boolean isDeleted(UnsketchedExtent extent) {
-    return extent.asBase.isEmpty()
-        && extent.users.any(Patchability.DELETED)
-        && !extent.users.any(Patchability.ALLOWED);
+  /** Its objects are deleted, or their uploads have not committed. */
+  private static boolean isUnused(UnsketchedExtent extent) {
+    return extent.asBase.isEmpty() && !extent.users.any(Patchability.ALLOWED);
   }
 
   /**

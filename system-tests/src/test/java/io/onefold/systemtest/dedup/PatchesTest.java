@@ -145,11 +145,15 @@ class PatchesTest {
     admin.run();
     assertThat(isPatched("night1")).isFalse();
 
-    server.command("policy", bucket, "--deltas", "true", "--apply").ok();
-    server.s3().delete(bucket, "copy");
+    // Its extents have been bases. Whether they stay plain would depend on where their copies land.
+    objects.delete(server, "night0");
     admin.reclaim();
+    server.command("policy", bucket, "--deltas", "true", "--apply").ok();
     admin.run();
-    assertThat(stored()).isLessThan(SIZE * 13L / 10);
+    admin.reclaim();
+    long patched = stored();
+    server.s3().delete(bucket, "copy");
+    assertThat(patched).isLessThan(SIZE * 13L / 10);
   }
 
   @Test
