@@ -2,7 +2,7 @@ package io.onefold.admin.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.security.GeneralSecurityException;
+import io.onefold.core.encryption.Hmacs;
 import java.security.MessageDigest;
 import java.time.Clock;
 import java.time.Duration;
@@ -10,8 +10,6 @@ import java.util.HexFormat;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 /**
  * Signs the query of one download, because a browser that follows a link cannot send the token. A
@@ -22,16 +20,15 @@ final class DownloadTickets {
   /** The time to start the download in. It also absorbs the skew between processes' clocks. */
   static final Duration LIFETIME = Duration.ofMinutes(5);
 
-  private static final String HMAC = "HmacSHA256";
   private static final Pattern SIGNED =
       Pattern.compile("(.*&ticket-expires=(\\d{1,18}))&ticket=(\\p{XDigit}{64})");
 
-  private final SecretKeySpec key;
+  private final byte[] key;
   private final Clock clock;
 
   /** Without a token, tickets are still issued, and nothing asks for them. */
   DownloadTickets(Optional<String> token, Clock clock) {
-    key = new SecretKeySpec(("download:" + token.orElse("")).getBytes(UTF_8), HMAC);
+    key = ("download:" + token.orElse("")).getBytes(UTF_8);
     this.clock = clock;
   }
 
@@ -50,12 +47,6 @@ final class DownloadTickets {
   }
 
   private byte[] mac(String text) {
-    try {
-      Mac mac = Mac.getInstance(HMAC);
-      mac.init(key);
-      return mac.doFinal(text.getBytes(UTF_8));
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("every JDK has " + HMAC, e);
-    }
+    return Hmacs.sha256(key).doFinal(text.getBytes(UTF_8));
   }
 }

@@ -1,11 +1,11 @@
 package io.onefold.admin.api;
 
+import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.http.RawRequestTarget;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 import java.util.regex.Pattern;
@@ -31,16 +31,6 @@ final class S3Forwarder {
   /** The token, and what the browser says of the page, are no part of the S3 request. */
   private static final Pattern FORWARDED_HEADER =
       Pattern.compile("(content|if|x-amz|x-onefold)-.*|expect|range|transfer-encoding");
-
-  /** An object's writer chooses these, and a browser would act on them. */
-  private static final List<String> CONTENT_HEADERS =
-      List.of(
-          "cache-control",
-          "content-disposition",
-          "content-encoding",
-          "content-language",
-          "content-type",
-          "expires");
 
   /** With this type and no sniffing, no page can load an object as a script or a style sheet. */
   private static final Map<String, String> SAFE_HEADERS =
@@ -106,7 +96,7 @@ final class S3Forwarder {
   }
 
   private static void replaceContentHeaders(HttpFields.Mutable headers) {
-    for (String name : CONTENT_HEADERS) {
+    for (String name : ObjectMetadata.CONTENT_HEADERS) {
       String value = headers.get(name);
       if (value != null) {
         headers.remove(name).put(ORIGINAL + name, value);

@@ -1,6 +1,7 @@
 package io.onefold.core.namespace;
 
 import io.onefold.core.codec.Since;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -15,6 +16,16 @@ public record ObjectMetadata(
     @Since(2) StorageClass storageClass,
     @Since(2) ObjectLock lock,
     @Since(2) CannedAcl acl) {
+  /** The standard headers that are stored with an object. */
+  public static final List<String> CONTENT_HEADERS =
+      List.of(
+          "cache-control",
+          "content-disposition",
+          "content-encoding",
+          "content-language",
+          "content-type",
+          "expires");
+
   public static final ObjectMetadata NONE = new ObjectMetadata(Map.of(), Map.of());
 
   /** Headers and tags, with the defaults for the rest. */

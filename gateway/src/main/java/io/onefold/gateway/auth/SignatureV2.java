@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import io.onefold.core.encryption.Hmacs;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.gateway.protocol.PercentEncoding;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
-import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.time.Instant;
 import java.util.Base64;
@@ -17,8 +17,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 /**
  * The unverified fields of Signature Version 2, from a request's {@code Authorization} header or
@@ -31,7 +29,7 @@ record SignatureV2(
     String accessKey, String signature, Caller.Place place, String date, Instant time) {
   private static final String HEADER_START = "AWS ";
   private static final String KEY_PARAMETER = "AWSAccessKeyId";
-  private static final String HMAC = "HmacSHA1";
+
   private static final Pattern SECONDS = Pattern.compile("-?\\d{1,15}");
 
   /** The only parameters that clients sign. The list ended when the version was deprecated. */
@@ -81,15 +79,8 @@ record SignatureV2(
 
   /** Compares in constant time. The text has a character for each byte. */
   static boolean verify(String signature, String secret, String text) {
-    try {
-      Mac mac = Mac.getInstance(HMAC);
-      mac.init(new SecretKeySpec(secret.getBytes(UTF_8), HMAC));
-      return MessageDigest.isEqual(
-          Base64.getEncoder().encode(mac.doFinal(text.getBytes(ISO_8859_1))),
-          signature.getBytes(UTF_8));
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("every JDK has " + HMAC, e);
-    }
+    byte[] expected = Hmacs.sha1(secret.getBytes(UTF_8)).doFinal(text.getBytes(ISO_8859_1));
+    return MessageDigest.isEqual(Base64.getEncoder().encode(expected), signature.getBytes(UTF_8));
   }
 
   boolean verify(S3Request request, String secret) {

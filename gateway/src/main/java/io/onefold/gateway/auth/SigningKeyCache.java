@@ -2,12 +2,10 @@ package io.onefold.gateway.auth;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.security.GeneralSecurityException;
-import java.security.InvalidKeyException;
+import io.onefold.core.encryption.Hmacs;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.crypto.Mac;
-import javax.crypto.spec.SecretKeySpec;
 
 /**
  * A bounded cache of Signature Version 4 signing keys, each derived from a secret, a date and a
@@ -16,39 +14,31 @@ import javax.crypto.spec.SecretKeySpec;
 final class SigningKeyCache {
   private record CacheKey(String secret, String scope) {}
 
-  private static final String HMAC = "HmacSHA256";
   private static final int MAX_KEYS = 1024;
   private static final int MAX_SCOPE_LENGTH = 128;
 
-  private final Map<CacheKey, SecretKeySpec> keys = new ConcurrentHashMap<>();
+  private final Map<CacheKey, Mac> keys = new ConcurrentHashMap<>();
 
   /** Returns a new HMAC, initialized with the signing key for this secret and scope. */
   Mac newMac(String secret, String scope) {
-    try {
-      Mac mac = Mac.getInstance(HMAC);
-      CacheKey cacheKey = new CacheKey(secret, scope);
-      SecretKeySpec key = keys.get(cacheKey);
-      if (key == null) {
-        key = derive(mac, cacheKey);
-        put(cacheKey, key);
-      }
-      mac.init(key);
-      return mac;
-    } catch (GeneralSecurityException e) {
-      throw new IllegalStateException("every JDK has " + HMAC, e);
+    CacheKey cacheKey = new CacheKey(secret, scope);
+    Mac key = keys.get(cacheKey);
+    if (key == null) {
+      key = derive(cacheKey);
+      put(cacheKey, key);
     }
+    return Hmacs.copy(key);
   }
 
-  private static SecretKeySpec derive(Mac mac, CacheKey cacheKey) throws InvalidKeyException {
-    SecretKeySpec key = new SecretKeySpec(("AWS4" + cacheKey.secret()).getBytes(UTF_8), HMAC);
+  private static Mac derive(CacheKey cacheKey) {
+    Mac key = Hmacs.sha256(("AWS4" + cacheKey.secret()).getBytes(UTF_8));
     for (String step : cacheKey.scope().split("/", -1)) {
-      mac.init(key);
-      key = new SecretKeySpec(mac.doFinal(step.getBytes(UTF_8)), HMAC);
+      key = Hmacs.sha256(key.doFinal(step.getBytes(UTF_8)));
     }
     return key;
   }
 
-  private void put(CacheKey cacheKey, SecretKeySpec key) {
+  private void put(CacheKey cacheKey, Mac key) {
     if (keys.size() >= MAX_KEYS) {
       keys.clear();
     }

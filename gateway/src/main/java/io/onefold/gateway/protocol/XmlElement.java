@@ -44,17 +44,6 @@ public record XmlElement(String name, String characters, List<XmlElement> childr
     return children.stream().filter(element -> element.name.equals(child)).toList();
   }
 
-  /** Refuses any other child, which would be a setting that is accepted and ignored. */
-  public XmlElement withOnly(String... known) {
-    for (XmlElement child : children) {
-      if (!List.of(known).contains(child.name)) {
-        throw S3Error.MALFORMED_XML.because(
-            "<" + name + "> takes only " + String.join(", ", known));
-      }
-    }
-    return this;
-  }
-
   /** A child that may appear once. */
   public Optional<XmlElement> find(String child) {
     List<XmlElement> found = all(child);

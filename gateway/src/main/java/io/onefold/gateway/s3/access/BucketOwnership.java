@@ -44,11 +44,11 @@ public record BucketOwnership(Catalog catalog) {
 
   public S3Reply put(AuthorizedRequest request) throws IOException {
     XmlElement rule =
-        request.xml(ROOT, AuthorizedRequest.SMALL_XML_BYTES).withOnly("Rule").require("Rule");
+        request.xml(ROOT, AuthorizedRequest.SMALL_XML_BYTES).allowOnly("Rule").require("Rule");
     set(
         request,
         Optional.of(
-            parse(rule.withOnly(SETTING).require(SETTING).text().strip(), S3Error.MALFORMED_XML)));
+            parse(rule.allowOnly(SETTING).require(SETTING).text().strip(), S3Error.MALFORMED_XML)));
     return S3Reply.ok();
   }
 

@@ -43,7 +43,7 @@ public record BucketPublicAccessBlock(Catalog catalog) {
     XmlElement xml =
         request
             .xml(ROOT, AuthorizedRequest.SMALL_XML_BYTES)
-            .withOnly(BLOCK_ACLS, IGNORE_ACLS, BLOCK_POLICY, RESTRICT);
+            .allowOnly(BLOCK_ACLS, IGNORE_ACLS, BLOCK_POLICY, RESTRICT);
     set(
         request,
         Optional.of(

@@ -66,7 +66,7 @@ public record BucketCors(Catalog catalog) {
 
   /** Reads the rules of a {@code CORSConfiguration}. */
   public static List<CorsRule> parse(XmlElement configuration) {
-    List<XmlElement> rules = configuration.withOnly("CORSRule").children();
+    List<XmlElement> rules = configuration.allowOnly("CORSRule").children();
     if (rules.isEmpty() || rules.size() > MAX_RULES) {
       throw S3Error.MALFORMED_XML.because("a bucket has 1 to " + MAX_RULES + " CORS rules");
     }
@@ -78,7 +78,7 @@ public record BucketCors(Catalog catalog) {
   }
 
   private static CorsRule rule(XmlElement xml) {
-    xml.withOnly(
+    xml.allowOnly(
         "ID", "AllowedOrigin", "AllowedMethod", "AllowedHeader", "ExposeHeader", "MaxAgeSeconds");
     CorsRule rule =
         new CorsRule(

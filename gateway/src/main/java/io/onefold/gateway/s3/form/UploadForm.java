@@ -3,6 +3,7 @@ package io.onefold.gateway.s3.form;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.gateway.payload.BulkInputStream;
 import io.onefold.gateway.payload.RequestPayload;
@@ -12,7 +13,6 @@ import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.s3.request.TagSets;
-import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
 import java.io.InputStream;
 import java.time.Instant;
@@ -103,7 +103,7 @@ public final class UploadForm {
     fields.forEach(
         (name, value) -> {
           if (S3Request.isHeader(name)
-              || WriteHeaders.CONTENT.contains(name)
+              || ObjectMetadata.CONTENT_HEADERS.contains(name)
               || OTHER_HEADER_FIELDS.contains(name)) {
             headers.put(name, S3Request.headerValue(value));
           }

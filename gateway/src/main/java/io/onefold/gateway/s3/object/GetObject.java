@@ -22,7 +22,6 @@ import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.LockHeaders;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.StorageClasses;
-import io.onefold.gateway.s3.request.WriteHeaders;
 import java.util.Map;
 import java.util.Optional;
 
@@ -125,7 +124,7 @@ public record GetObject(ContentStore contentStore, ServerSideEncryption sse) {
     reply.headerIfPresent(StorageClasses.HEADER, StorageClasses.shown(metadata));
     LockHeaders.describe(reply, request, metadata.lock());
     if (!request.head().query().isEmpty()) {
-      for (String name : WriteHeaders.CONTENT) {
+      for (String name : ObjectMetadata.CONTENT_HEADERS) {
         reply.headerIfPresent(name, override(request, name));
       }
     }

@@ -72,7 +72,7 @@ public final class AclGrants {
   /** The ACL in an {@code AccessControlPolicy}. */
   public static CannedAcl inXml(XmlElement policy) {
     List<Grant> grants = new ArrayList<>();
-    for (XmlElement grant : policy.require("AccessControlList").withOnly("Grant").children()) {
+    for (XmlElement grant : policy.require("AccessControlList").allowOnly("Grant").children()) {
       XmlElement grantee =
           Stream.of("ID", "URI", "EmailAddress")
               .flatMap(kind -> grant.require("Grantee").find(kind).stream())

@@ -12,7 +12,8 @@ import org.eclipse.jetty.server.Response;
  * would copy the bytes once more, and again after each partial socket write. Not thread-safe.
  */
 final class ResponseBodyBuffer extends OutputStream {
-  private static final int BUFFER_BYTES = 256 << 10;
+  /** The largest that Jetty's pool keeps. */
+  private static final int BUFFER_BYTES = 64 << 10;
 
   private final Response response;
   private final RetainableByteBuffer pooled;

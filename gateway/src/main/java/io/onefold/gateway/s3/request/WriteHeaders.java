@@ -19,15 +19,6 @@ import java.util.stream.Stream;
  * Parses the headers of a write: the object's metadata, its preconditions and its storage options.
  */
 public final class WriteHeaders {
-  /** The standard headers that are kept with an object. */
-  public static final List<String> CONTENT =
-      List.of(
-          "cache-control",
-          "content-disposition",
-          "content-encoding",
-          "content-language",
-          "content-type",
-          "expires");
 
   private static final String USER = "x-amz-meta-";
   private static final int MAX_USER_BYTES = 2 << 10;
@@ -64,7 +55,7 @@ public final class WriteHeaders {
       if (name.startsWith(USER)) {
         userBytes += name.length() - USER.length() + header.getValue().length();
         kept.put(name, header.getValue());
-      } else if (CONTENT.contains(name)) {
+      } else if (ObjectMetadata.CONTENT_HEADERS.contains(name)) {
         String value =
             name.equals("content-encoding") ? withoutFraming(header.getValue()) : header.getValue();
         contentBytes += value.length();
