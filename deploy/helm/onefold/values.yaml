@@ -64,7 +64,7 @@ gateway:
   nodeSelector: {}
   tolerations: []
 
-# Background work. One pod does it, and any others stand by.
+# Background work. All pods share each deduplication run. One does the rest, and the others stand by for that.
 coordinator:
   pods: 1
   resources:

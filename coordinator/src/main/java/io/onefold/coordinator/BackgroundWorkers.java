@@ -15,6 +15,7 @@ import io.onefold.coordinator.lifecycle.LifecycleWorker;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.policy.ManifestCopier;
 import io.onefold.coordinator.policy.PolicyApplier;
+import io.onefold.coordinator.range.WorkerPool;
 import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
@@ -82,6 +83,7 @@ final class BackgroundWorkers implements AutoCloseable {
       ClusterContext context,
       BackgroundSchedule schedule,
       DaemonClient daemon,
+      WorkerPool rangeWorkers,
       Runnable catalogCompaction,
       FormatUpgrade upgrade,
       ManifestCopier copier) {
@@ -98,7 +100,8 @@ final class BackgroundWorkers implements AutoCloseable {
     sealer = new Sealer(context, releaser);
     jobs = new JobRunner(context, jobHandlers(), threads);
     runPeriodically(SHORT_INTERVAL, jobs::sync);
-    threads.execute(new RunScheduler(context, releaser, daemon, schedule.dedupEvery()));
+    threads.execute(
+        new RunScheduler(context, releaser, daemon, rangeWorkers, schedule.dedupEvery()));
     runPeriodically(
         EPOCH_TICK, () -> context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
     runPeriodically(SHORT_INTERVAL, reclaimer::release);

@@ -18,20 +18,24 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.DaemonClient;
 import io.onefold.coordinator.daemon.DedupDaemon;
+import io.onefold.coordinator.daemon.RangeWorker;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.journal.JournalSetup;
 import io.onefold.coordinator.policy.ManifestCopier;
+import io.onefold.coordinator.range.AkkaWorkerPool;
+import io.onefold.coordinator.range.WorkerRequest;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Hosts the Akka cluster singleton that runs the daemon and the background work, and sends requests
- * to it from any process.
+ * to it from any process. Also hosts the worker to which the singleton hands ranges of a run.
  *
  * <p>{@link #ask} is thread-safe and blocks. It throws an {@code UNAVAILABLE} refusal if this
  * process has not joined the cluster, or the singleton does not answer in time; after a timeout the
@@ -67,6 +71,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
   private final Runnable catalogCompaction;
   private final FormatUpgrade upgrade;
   private final ManifestCopier copier;
+  private final RangeWorker rangeWorker;
   private volatile @Nullable ActorTransport transport;
   private volatile @Nullable BackgroundWorkers activeWorkers;
 
@@ -77,6 +82,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
       FormatUpgrade upgrade,
       ManifestCopier copier) {
     this.copier = copier;
+    this.rangeWorker = new RangeWorker(cluster);
     this.cluster = cluster;
     this.schedule = schedule;
     this.catalogCompaction = catalogCompaction;
@@ -95,6 +101,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
   @Override
   public void spawnActors(ActorContext<Void> guardian) {
     ActorSystem<Void> system = guardian.getSystem();
+    guardian.spawn(Behaviors.receiveMessage(this::passToWorker), AkkaWorkerPool.ACTOR_NAME);
     SingletonActor<Call> singleton =
         SingletonActor.of(Behaviors.setup(this::startSingleton), ROLE)
             .withSettings(ClusterSingletonSettings.create(system).withRole(ROLE));
@@ -118,6 +125,19 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
   @Override
   public void close() {
     Optional.ofNullable(activeWorkers).ifPresent(BackgroundWorkers::close);
+    rangeWorker.close();
+  }
+
+  /** A poll waits for the work, so it is answered on another thread. */
+  private Behavior<Call> passToWorker(Call call) {
+    try {
+      cluster
+          .threads()
+          .execute(() -> call.answer(() -> rangeWorker.handle((WorkerRequest<?>) call.request())));
+    } catch (RejectedExecutionException e) {
+      call.replyTo().tell(ActorMessage.Refused.of(Refusal.from(e)));
+    }
+    return Behaviors.same();
   }
 
   private Behavior<Call> startSingleton(ActorContext<Call> context) {
@@ -126,7 +146,14 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
     ActorRef<Call> daemon =
         context.spawn(new DedupDaemon(cluster.clock(), daemonClient::publish), "daemon");
     BackgroundWorkers workers =
-        new BackgroundWorkers(cluster, schedule, daemonClient, catalogCompaction, upgrade, copier);
+        new BackgroundWorkers(
+            cluster,
+            schedule,
+            daemonClient,
+            new AkkaWorkerPool(context.getSystem(), ROLE),
+            catalogCompaction,
+            upgrade,
+            copier);
     activeWorkers = workers;
     return Behaviors.receive(Call.class)
         .onMessage(Call.class, call -> route(call, workers, daemon))

@@ -63,7 +63,7 @@ public final class Server implements Readiness, AutoCloseable {
             "1 if this process holds the data key of SSE-S3.",
             key -> GaugeGroup.flag(key.isPresent()));
     if (settings.has(ProcessRole.COORDINATOR)) {
-      metrics.watchCluster(services.operations, services.catalog);
+      metrics.watchCluster(services.operations, services.catalog, settings.address());
     }
     watchInline(metrics, services.contents);
     services.oracle.ifPresent(oracle -> watchOracle(metrics, oracle));

@@ -1,12 +1,14 @@
 package io.onefold.admin.json;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
+import io.onefold.core.admin.CoordinatorWork;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.admin.WorkState;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param startedAt in ISO 8601
  * @param steps one for each hint that has begun
+ * @param coordinators what each did; empty unless the run was split among several
  */
 public record RunJson(
     String id,
@@ -25,10 +28,35 @@ public record RunJson(
     String startedAt,
     List<DedupHint> requestedHints,
     List<Step> steps,
+    List<CoordinatorShare> coordinators,
     @Nullable String error) {
 
   /** The totals of one hint within a run. */
   public record Step(DedupHint hint, @JsonUnwrapped RunTotals totals) {}
+
+  /** One coordinator's part in a run. See {@link CoordinatorWork}. */
+  public record CoordinatorShare(
+      String address,
+      long ranges,
+      long rangesLost,
+      double seconds,
+      long hintBytes,
+      long extentsMoved) {
+    static CoordinatorShare of(CoordinatorWork work) {
+      return new CoordinatorShare(
+          work.address(),
+          work.ranges(),
+          work.rangesLost(),
+          work.busyMillis() / 1000.0,
+          work.hintBytes(),
+          work.extentsMoved());
+    }
+  }
+
+  /** A server of an older release sends no coordinators. */
+  public RunJson {
+    coordinators = Objects.requireNonNullElse(coordinators, List.of());
+  }
 
   public static RunJson of(DedupRun run) {
     return new RunJson(
@@ -41,6 +69,7 @@ public record RunJson(
         Instant.ofEpochMilli(run.startedAtMillis()).toString(),
         run.request().hints(),
         run.steps().stream().map(step -> new Step(step.hint(), step.totals())).toList(),
+        run.coordinators().stream().map(CoordinatorShare::of).toList(),
         run.error().orElse(null));
   }
 }

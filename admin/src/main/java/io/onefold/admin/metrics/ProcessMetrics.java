@@ -24,6 +24,7 @@ import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.namespace.BucketUsage;
+import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.NodeDirectory;
 import io.onefold.http.ErrorResponder;
@@ -99,7 +100,7 @@ public final class ProcessMetrics implements AutoCloseable {
   }
 
   /** Adds the whole cluster's figures. Each scrape asks every node, so few processes should. */
-  public void watchCluster(AdminOperations operations, Catalog catalog) {
+  public void watchCluster(AdminOperations operations, Catalog catalog, ProcessAddress self) {
     ClusterGauges.addSpace(watch(operations::stats));
     ClusterGauges.addBacklog(watch(() -> catalog.query(new ManifestQuery.Backlog())));
     GaugeGroup<List<Job>> jobs = watch(operations::jobs);
@@ -115,7 +116,7 @@ public final class ProcessMetrics implements AutoCloseable {
             () ->
                 catalog.query(
                     new LifecycleQuery.CountPending(clock.millis(), BucketGauges.MAX_COUNTED))));
-    RunCounters counters = new RunCounters(registry, clock.millis());
+    RunCounters counters = new RunCounters(registry, clock.millis(), self);
     ClusterGauges.addDaemon(
         watch(
             () -> {

@@ -5,15 +5,18 @@ import static java.util.stream.Collectors.toMap;
 
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.onefold.core.admin.CoordinatorWork;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.admin.WorkState;
+import io.onefold.core.rpc.ProcessAddress;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.ToDoubleFunction;
 import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 
@@ -22,17 +25,24 @@ import java.util.stream.Stream;
  * zero and only rise. Dry runs are left out. Thread-safe.
  */
 final class RunCounters {
-  /** The counter for one of a run's totals and one hint. */
-  private record HintCounter(DedupHint hint, ToLongFunction<RunTotals> value, Counter counter) {}
+  /** The counter for one figure of a run. */
+  private record RunCounter(ToDoubleFunction<DedupRun> value, Counter counter) {}
 
-  private final List<HintCounter> hintCounters = new ArrayList<>();
+  private final List<RunCounter> counters = new ArrayList<>();
   private final Map<WorkState, Counter> ended = new EnumMap<>(WorkState.class);
   private final long sinceMillis;
+  private final ProcessAddress self;
   private Map<Long, DedupRun> seen = Map.of();
 
-  /** Counts the runs that begin from that time on. */
-  RunCounters(MeterRegistry registry, long sinceMillis) {
+  /** Counts the runs that begin from that time on. {@code self} is this process. */
+  RunCounters(MeterRegistry registry, long sinceMillis, ProcessAddress self) {
     this.sinceMillis = sinceMillis;
+    this.self = self;
+    addOwn(registry, "ranges", "Ranges that this process finished.", CoordinatorWork::ranges);
+    addOwn(
+        registry, "lost.ranges", "Ranges that it failed to finish.", CoordinatorWork::rangesLost);
+    addOwn(registry, "busy.seconds", "How long it had a range.", work -> work.busyMillis() / 1e3);
+    addOwn(registry, "moves", "Extents that its ranges moved.", CoordinatorWork::extentsMoved);
     add(
         registry,
         "hints",
@@ -70,10 +80,9 @@ final class RunCounters {
             .collect(toMap(DedupRun::id, run -> run));
     for (DedupRun run : now.values()) {
       DedupRun before = seen.get(run.id());
-      for (HintCounter hintCounter : hintCounters) {
-        long delta =
-            valueOf(hintCounter, run) - (before == null ? 0 : valueOf(hintCounter, before));
-        hintCounter.counter().increment((double) Math.max(0, delta));
+      for (RunCounter each : counters) {
+        double earlier = before == null ? 0 : each.value().applyAsDouble(before);
+        each.counter().increment(Math.max(0, each.value().applyAsDouble(run) - earlier));
       }
       if (run.state().isOver() && (before == null || !before.state().isOver())) {
         requireNonNull(ended.get(run.state())).increment();
@@ -85,10 +94,9 @@ final class RunCounters {
   private void add(
       MeterRegistry registry, String name, String help, ToLongFunction<RunTotals> value) {
     for (DedupHint hint : DedupHint.values()) {
-      hintCounters.add(
-          new HintCounter(
-              hint,
-              value,
+      counters.add(
+          new RunCounter(
+              run -> (double) valueOf(run, hint, value),
               Counter.builder("onefold.dedup." + name)
                   .description(help)
                   .tag("hint", hint.name().toLowerCase(Locale.ROOT))
@@ -96,11 +104,23 @@ final class RunCounters {
     }
   }
 
-  private static long valueOf(HintCounter hintCounter, DedupRun run) {
+  private void addOwn(
+      MeterRegistry registry, String name, String help, ToDoubleFunction<CoordinatorWork> value) {
+    counters.add(
+        new RunCounter(
+            run ->
+                run.coordinators().stream()
+                    .filter(work -> work.address().equals(self.toString()))
+                    .mapToDouble(value)
+                    .sum(),
+            Counter.builder("onefold.dedup.worker." + name).description(help).register(registry)));
+  }
+
+  private static long valueOf(DedupRun run, DedupHint hint, ToLongFunction<RunTotals> value) {
     return run.steps().stream()
-        .filter(step -> step.hint() == hintCounter.hint())
+        .filter(step -> step.hint() == hint)
         .map(DedupRun.Step::totals)
-        .mapToLong(hintCounter.value())
+        .mapToLong(value)
         .sum();
   }
 }

@@ -716,7 +716,7 @@ components:
     Run:
       type: object
       required: [id, state, hints, hintBytes, extentsMoved, bytesSent, bytesFreed, seconds, dryRun,
-                 scheduled, startedAt, requestedHints, steps]
+                 scheduled, startedAt, requestedHints, steps, coordinators]
       properties:
         id: { type: string }
         state: { $ref: "#/components/schemas/State" }
@@ -737,7 +737,21 @@ components:
           type: array
           description: One for each hint that has begun. While the run lasts, the last is its progress.
           items: { $ref: "#/components/schemas/Step" }
+        coordinators:
+          type: array
+          description: What each coordinator did. Empty unless the run was split among several.
+          items: { $ref: "#/components/schemas/CoordinatorShare" }
         error: { type: string }
+    CoordinatorShare:
+      type: object
+      required: [address, ranges, rangesLost, seconds, hintBytes, extentsMoved]
+      properties:
+        address: { type: string, description: The host and cluster port of its process. }
+        ranges: { type: integer, format: int64, description: The ranges that it finished. }
+        rangesLost: { type: integer, format: int64, description: The ranges that it failed to finish. }
+        seconds: { type: number, description: How long it had a range. }
+        hintBytes: { $ref: "#/components/schemas/Count" }
+        extentsMoved: { $ref: "#/components/schemas/Count" }
     Step:
       type: object
       required: [hint, hints, hintBytes, extentsMoved, bytesSent, bytesFreed]

@@ -67,6 +67,22 @@ final class RunFormatter {
       table.print(terminal);
       terminal.printLine("");
     }
+    if (!run.coordinators().isEmpty()) {
+      TextTable table =
+          new TextTable("lrrrrr")
+              .row("COORDINATOR", "RANGES", "LOST", "TIME", "HINT BYTES", "MOVED");
+      for (RunJson.CoordinatorShare share : run.coordinators()) {
+        table.row(
+            share.address(),
+            UnitFormatter.count(share.ranges()),
+            UnitFormatter.count(share.rangesLost()),
+            UnitFormatter.seconds(share.seconds()),
+            UnitFormatter.bytes(share.hintBytes()),
+            UnitFormatter.count(share.extentsMoved()));
+      }
+      table.print(terminal);
+      terminal.printLine("");
+    }
     terminal.printLine(outcome(run));
   }
 

@@ -43,7 +43,7 @@ public final class ActorSystems {
   }
 
   /** The inverse of {@link #addressOf}. */
-  static ProcessAddress processAt(akka.actor.Address address) {
+  public static ProcessAddress processAt(akka.actor.Address address) {
     return new ProcessAddress(
         address.getHost().orElseThrow().replaceAll("[\\[\\]]", ""),
         address.getPort().orElseThrow());

@@ -64,6 +64,12 @@ public final class NodeFanOut {
     return Collections.unmodifiableMap(failures);
   }
 
+  /** Leaves a node out of all later requests. */
+  public void exclude(NodeId node, String error) {
+    present.remove(node);
+    failures.put(node, error);
+  }
+
   /** Asks the given nodes in parallel, skipping those that no longer participate. */
   public <R> Map<NodeId, R> ask(
       Collection<NodeId> asked, Function<NodeId, ControlRequest<R>> request) {
@@ -81,8 +87,7 @@ public final class NodeFanOut {
               throw refusal;
             }
             LOG.warn("going on without node {}: {}", node, refusal.getMessage());
-            present.remove(node);
-            failures.put(node, refusal.getMessage());
+            exclude(node, refusal.getMessage());
           }
         });
     return answers;

@@ -3,13 +3,18 @@ package io.onefold.coordinator.daemon;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.context.RestoreGuard;
+import io.onefold.coordinator.hint.SearchRange;
 import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.range.RangeDispatcher;
+import io.onefold.coordinator.range.SplitPass;
+import io.onefold.coordinator.range.WorkerPool;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.admin.WorkState;
+import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.HintRequest;
@@ -32,6 +37,8 @@ import java.util.concurrent.TimeUnit;
  *
  * <p>Confined to the scheduler's thread. It journals its progress between steps, so that another
  * attempt can resume the run if this one throws or the process dies.
+ *
+ * <p>With several coordinators, it hands each hint of a real run out to them in ranges.
  */
 final class RunExecutor implements RunSupervisor {
   /** A scheduled run skips extents that are younger than this. */
@@ -42,23 +49,33 @@ final class RunExecutor implements RunSupervisor {
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
   private final DaemonClient daemon;
+  private final WorkerPool workers;
   private final DaemonState initialState;
   private final DedupRun run;
   private final long dryRunId;
-  private final RunThrottle throttle;
+
   private final long startedAtNanos = System.nanoTime();
   private final List<DedupRun.Step> steps = new ArrayList<>();
   private final Map<NodeId, Long> horizons = new TreeMap<>();
   private final Map<NodeId, Long> baseline = new TreeMap<>();
   private final Map<NodeId, Long> deduplicatedBytes = new TreeMap<>();
   private NodeFanOut fanOut;
+
+  /** Present once a hint of this attempt has been split. */
+  private Optional<RangeDispatcher> dispatcher = Optional.empty();
+
+  private boolean splitting;
+  private RunThrottle throttle;
+  private Optional<List<SearchRange>> rangesLeft = Optional.empty();
   private long recordedAtNanos = startedAtNanos;
 
   RunExecutor(
       ClusterContext context,
       ReferenceReleaser releaser,
       DaemonClient daemon,
+      WorkerPool workers,
       DaemonState initialState) {
+    this.workers = workers;
     this.context = context;
     this.releaser = releaser;
     this.daemon = daemon;
@@ -73,6 +90,7 @@ final class RunExecutor implements RunSupervisor {
       steps.addAll(run.steps());
       horizons.putAll(initialState.progress().get().horizons());
       baseline.putAll(initialState.progress().get().baseline());
+      rangesLeft = initialState.progress().get().ranges();
     }
   }
 
@@ -86,17 +104,53 @@ final class RunExecutor implements RunSupervisor {
         if (index == steps.size()) {
           steps.add(new DedupRun.Step(hints.get(index), RunTotals.ZERO));
           baseline.putAll(deduplicatedBytes);
+          rangesLeft = Optional.empty();
         }
         recordProgress(WorkState.RUNNING);
         checkPauseAndCancel();
-        passes.run(
-            hints.get(index),
-            initialState.checkpoints().getOrDefault(hints.get(index), Map.of()),
-            horizons);
+        runHint(passes, hints.get(index));
       }
       end(WorkState.DONE, Optional.empty());
     } catch (CancellationException e) {
       end(WorkState.CANCELLED, Optional.empty());
+    }
+  }
+
+  private void runHint(RunPasses passes, DedupHint hint) {
+    Map<NodeId, Long> checkpoints = initialState.checkpoints().getOrDefault(hint, Map.of());
+    // A dry run's simulated moves are numbered in one process. At format 1, some have no worker.
+    splitting =
+        dryRunId == HintRequest.REAL
+            && context.directory().topology().cluster().format() > Formats.FIRST
+            && workers.members().size() > 1;
+    // Workers keep to a scheduled run's share of the time themselves.
+    throttle = new RunThrottle(run.scheduled() && !splitting);
+    if (!splitting) {
+      passes.run(hint, checkpoints, horizons);
+      return;
+    }
+    if (dispatcher.isEmpty()) {
+      dispatcher = Optional.of(new RangeDispatcher(workers, fanOut, this, run.coordinators()));
+    }
+    new SplitPass(dispatcher.get(), fanOut, run, hint, checkpoints, horizons)
+        .run(
+            context.directory().topology(),
+            rangesLeft,
+            left -> {
+              rangesLeft = Optional.of(left);
+              recordProgress(WorkState.RUNNING);
+            });
+    // A worker that died may have left its releases queued.
+    releaser.drain();
+    catchUpWithWorkers();
+  }
+
+  /** Waits until no worker moves anything, and brings the totals up to date. */
+  private void catchUpWithWorkers() {
+    if (splitting) {
+      RunTotals unseen = dispatcher.orElseThrow().awaitStops();
+      fetchNodeProgress();
+      addToTotals(unseen);
     }
   }
 
@@ -111,12 +165,14 @@ final class RunExecutor implements RunSupervisor {
 
   @Override
   public void stepped(RunTotals step) {
-    if (step.extentsMoved() > 0) {
+    boolean overdue = System.nanoTime() - recordedAtNanos > TimeUnit.SECONDS.toNanos(1);
+    // Workers report too often to ask all nodes each time.
+    boolean countFreed = splitting ? overdue : step.extentsMoved() > 0;
+    if (countFreed) {
       fetchNodeProgress();
     }
     addToTotals(step);
-    if (step.extentsMoved() > 0
-        || System.nanoTime() - recordedAtNanos > TimeUnit.SECONDS.toNanos(1)) {
+    if (countFreed || overdue) {
       recordProgress(WorkState.RUNNING);
     }
     throttle.recordStep(step);
@@ -183,6 +239,7 @@ final class RunExecutor implements RunSupervisor {
   /** Blocks while the daemon is paused, and throws if the run has been cancelled or has ended. */
   private void checkPauseAndCancel() {
     if (daemon.state().status().paused() && !isCancelled(daemon.state())) {
+      catchUpWithWorkers();
       recordProgress(WorkState.PAUSED);
       Optional<DaemonState> unpaused = Optional.empty();
       while (unpaused.isEmpty()) {
@@ -194,6 +251,7 @@ final class RunExecutor implements RunSupervisor {
       throttle.resetAfterPause();
     }
     if (isCancelled(daemon.state())) {
+      catchUpWithWorkers();
       throw new CancellationException();
     }
   }
@@ -208,7 +266,7 @@ final class RunExecutor implements RunSupervisor {
     daemon.record(
         new DaemonEvent.Progressed(
             report(state, Optional.empty()),
-            new RunProgress(new TreeMap<>(horizons), new TreeMap<>(baseline))));
+            new RunProgress(new TreeMap<>(horizons), new TreeMap<>(baseline), rangesLeft)));
     recordedAtNanos = System.nanoTime();
   }
 
@@ -250,6 +308,7 @@ final class RunExecutor implements RunSupervisor {
         run.startedAtMillis(),
         elapsed,
         List.copyOf(steps),
-        error);
+        error,
+        dispatcher.map(RangeDispatcher::work).orElse(run.coordinators()));
   }
 }

@@ -2,6 +2,7 @@ package io.onefold.coordinator.daemon;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.coordinator.hint.SearchRange;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.patch.BaseReview;
 import io.onefold.coordinator.patch.ClusterPatchExecutor;
@@ -10,6 +11,10 @@ import io.onefold.coordinator.patch.DryRunPatchExecutor;
 import io.onefold.coordinator.patch.PatchContext;
 import io.onefold.coordinator.patch.PatchSharingPass;
 import io.onefold.coordinator.patch.ResemblancePass;
+import io.onefold.coordinator.plan.CutLimits;
+import io.onefold.coordinator.range.RangeAssignment;
+import io.onefold.coordinator.range.RangeResult;
+import io.onefold.coordinator.range.RangeTask;
 import io.onefold.coordinator.run.ClusterMoveExecutor;
 import io.onefold.coordinator.run.DryRunMoveExecutor;
 import io.onefold.coordinator.run.HintPass;
@@ -20,10 +25,13 @@ import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintRequest;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 
 /**
  * The passes that make up each hint of one run, on the cluster or as a dry run. Confined to the
@@ -96,7 +104,45 @@ public final class RunPasses {
       PatchSharingPass.run(
           patches, HintPass.stampRanges(patches.dryRunId(), hint, checkpoints, horizons));
     }
-    moves.run(
-        hint, checkpoints, horizons, window -> CutLimitFinder.find(patches, patching, window));
+    moves.run(hint, checkpoints, horizons, this::cutLimits);
+  }
+
+  /** Does one range of a real run that several coordinators share. */
+  public RangeResult run(RangeAssignment assignment) {
+    RangeTask task = assignment.task();
+    if (task instanceof RangeTask.MoveIdentical identical) {
+      Function<NodeId, HintRequest.StampRange> stampRanges =
+          stampRanges(assignment, identical.range());
+      if (assignment.hint() == DedupHint.SWEEP) {
+        PatchSharingPass.run(patches, stampRanges);
+      }
+      moves.run(assignment.hint(), stampRanges, identical.range());
+    } else if (task instanceof RangeTask.FindSimilar find) {
+      HintPass.Matches matches =
+          moves.findSimilar(stampRanges(assignment, find.range()), find.range());
+      return new RangeResult(matches.extents(), matches.rest(), Optional.empty());
+    } else if (task instanceof RangeTask.PlaceSimilar place) {
+      moves.placeSimilar(place.group(), this::cutLimits);
+    } else if (task instanceof RangeTask.SketchArrivals sketch) {
+      ResemblancePass.Sketched sketched =
+          ResemblancePass.sketchRange(patches, assignment.horizons(), sketch.range());
+      return new RangeResult(sketched.extents(), Optional.empty(), Optional.of(sketched.range()));
+    } else if (task instanceof RangeTask.DecidePatches decide) {
+      ResemblancePass.decide(patches, decide.group());
+    } else {
+      BaseReview.run(patches, releaser);
+    }
+    return RangeResult.NONE;
+  }
+
+  private static Function<NodeId, HintRequest.StampRange> stampRanges(
+      RangeAssignment assignment, SearchRange range) {
+    return HintPass.stampRanges(
+            HintRequest.REAL, assignment.hint(), assignment.checkpoints(), assignment.horizons())
+        .andThen(stamps -> stamps.within(range.keys()));
+  }
+
+  private CutLimits cutLimits(Map<NodeId, List<ExtentOutline>> window) {
+    return CutLimitFinder.find(patches, patching, window);
   }
 }

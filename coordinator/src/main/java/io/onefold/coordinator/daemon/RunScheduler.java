@@ -2,6 +2,7 @@ package io.onefold.coordinator.daemon;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.range.WorkerPool;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -28,6 +29,7 @@ public final class RunScheduler implements Runnable {
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
   private final DaemonClient daemon;
+  private final WorkerPool workers;
   private final Optional<Duration> interval;
   private long idleSinceNanos = System.nanoTime();
   private int attempts;
@@ -39,7 +41,9 @@ public final class RunScheduler implements Runnable {
       ClusterContext context,
       ReferenceReleaser releaser,
       DaemonClient daemon,
+      WorkerPool workers,
       Optional<Duration> interval) {
+    this.workers = workers;
     this.context = context;
     this.releaser = releaser;
     this.daemon = daemon;
@@ -73,7 +77,7 @@ public final class RunScheduler implements Runnable {
   }
 
   private void executeRun(DaemonState state) {
-    RunExecutor attempt = new RunExecutor(context, releaser, daemon, state);
+    RunExecutor attempt = new RunExecutor(context, releaser, daemon, workers, state);
     try {
       attempt.execute();
     } catch (RuntimeException e) {

@@ -7,6 +7,7 @@ import io.onefold.core.admin.DedupHint;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
+import io.onefold.core.node.KeyRange;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -75,11 +76,60 @@ public interface DuplicateSearch {
     return false;
   }
 
+  /** Returns what is left to search, or empty when the search is complete. */
+  Optional<SearchRange> rest();
+
+  /** Begins a search of all keys. */
+  static DuplicateSearch begin(
+      NodeFanOut fanOut, DedupHint hint, Function<NodeId, StampRange> stampRanges, long extents) {
+    return of(
+        fanOut,
+        hint,
+        stampRanges,
+        new SearchRange(KeyRange.ALL, chooseProbes(fanOut, hint, stampRanges, extents)));
+  }
+
+  /**
+   * Splits a search into ranges that different processes can search at once. None if nothing is
+   * new.
+   */
+  static List<SearchRange> split(
+      NodeFanOut fanOut,
+      DedupHint hint,
+      Function<NodeId, StampRange> stampRanges,
+      long extents,
+      int parts) {
+    Optional<Map<NodeId, Long>> probes = chooseProbes(fanOut, hint, stampRanges, extents);
+    if (probes.filter(Map::isEmpty).isPresent()) {
+      return List.of();
+    }
+    // Features are the smallest prefixes of their extents, so low keys are the more common.
+    List<KeyRange> ranges =
+        hint == DedupHint.SIMILARITY && probes.isEmpty()
+            ? KeyRange.split(parts, share -> share * share)
+            : KeyRange.evenly(parts);
+    return ranges.stream().map(keys -> new SearchRange(keys, probes)).toList();
+  }
+
+  /**
+   * Begins or continues the search of one range. {@code stampRanges} must be limited to its keys.
+   */
+  static DuplicateSearch of(
+      NodeFanOut fanOut,
+      DedupHint hint,
+      Function<NodeId, StampRange> stampRanges,
+      SearchRange range) {
+    return range.probeFrom().isPresent()
+        ? new ProbeSearch(fanOut, hint, stampRanges, range)
+        : new MergeSearch(fanOut, stampRanges, range.keys());
+  }
+
   /**
    * Chooses the cheaper strategy, so that the cost is proportional to the new extents: probe every
-   * node for each new key, or merge all keys of all nodes.
+   * node for each new key, or merge all keys of all nodes. Returns where probes begin, or empty for
+   * a merge.
    */
-  static DuplicateSearch begin(
+  private static Optional<Map<NodeId, Long>> chooseProbes(
       NodeFanOut fanOut, DedupHint hint, Function<NodeId, StampRange> stampRanges, long extents) {
     long probeThreshold = extents / PROBE_COST / Math.max(1, fanOut.present().size());
     Map<NodeId, Long> newExtents =
@@ -87,9 +137,12 @@ public interface DuplicateSearch {
             fanOut.present(),
             node -> new HintRequest.CountNewExtents(stampRanges.apply(node), probeThreshold + 1));
     newExtents.values().removeIf(count -> count == 0);
-    return hint == DedupHint.REFCOUNT
-            || newExtents.values().stream().mapToLong(count -> count).sum() <= probeThreshold
-        ? new ProbeSearch(fanOut, hint, stampRanges, newExtents.keySet())
-        : new MergeSearch(fanOut, stampRanges);
+    if (hint != DedupHint.REFCOUNT
+        && newExtents.values().stream().mapToLong(count -> count).sum() > probeThreshold) {
+      return Optional.empty();
+    }
+    Map<NodeId, Long> firstStamps = new TreeMap<>();
+    newExtents.keySet().forEach(node -> firstStamps.put(node, 0L));
+    return Optional.of(firstStamps);
   }
 }

@@ -3,12 +3,12 @@ package io.onefold.coordinator.hint;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
+import io.onefold.core.node.KeyRange;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -38,12 +38,17 @@ final class MergeSearch implements DuplicateSearch {
   private final NodeFanOut fanOut;
   private final Function<NodeId, StampRange> stampRanges;
   private final int pageSize;
+  private final long lastKey;
   private final Map<NodeId, NodeBuffer> buffers = new TreeMap<>();
 
-  MergeSearch(NodeFanOut fanOut, Function<NodeId, StampRange> stampRanges) {
+  /** All keys below this have been returned. */
+  private long completeBelow;
+
+  MergeSearch(NodeFanOut fanOut, Function<NodeId, StampRange> stampRanges, KeyRange keys) {
+    this.lastKey = keys.last();
     this.fanOut = fanOut;
     this.stampRanges = stampRanges;
-    startFrom(0);
+    startFrom(keys.first());
     pageSize =
         Math.min(
             ControlRequest.MAX_ITEMS,
@@ -56,8 +61,7 @@ final class MergeSearch implements DuplicateSearch {
       return Optional.empty();
     }
     refill();
-    long completeBelow =
-        buffers.values().stream().mapToLong(buffer -> buffer.next).min().orElse(END);
+    completeBelow = buffers.values().stream().mapToLong(buffer -> buffer.next).min().orElse(END);
     List<NodeHintKey> nodeKeys = new ArrayList<>();
     buffers.forEach(
         (node, buffer) -> {
@@ -72,11 +76,19 @@ final class MergeSearch implements DuplicateSearch {
 
   @Override
   public boolean rereadAfter(long key) {
-    startFrom(key == Fingerprint.LAST_PREFIX ? END : key + 1);
+    startFrom(key == lastKey ? END : key + 1);
     return true;
   }
 
+  @Override
+  public Optional<SearchRange> rest() {
+    return buffers.isEmpty() || completeBelow > lastKey
+        ? Optional.empty()
+        : Optional.of(new SearchRange(new KeyRange(completeBelow, lastKey), Optional.empty()));
+  }
+
   private void startFrom(long key) {
+    completeBelow = key;
     buffers.clear();
     for (NodeId node : fanOut.present()) {
       NodeBuffer buffer = new NodeBuffer();

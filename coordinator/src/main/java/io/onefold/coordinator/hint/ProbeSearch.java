@@ -12,6 +12,7 @@ import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.KeyPage;
 import io.onefold.core.node.HintRequest.StampRange;
+import io.onefold.core.node.KeyRange;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +33,7 @@ final class ProbeSearch implements DuplicateSearch {
   private final NodeFanOut fanOut;
   private final Function<NodeId, StampRange> stampRanges;
   private final int extentsPerStep;
+  private final KeyRange prefixes;
 
   /** For each node that has more new extents, the stamp to continue from. */
   private final Map<NodeId, Long> cursors = new TreeMap<>();
@@ -40,14 +42,22 @@ final class ProbeSearch implements DuplicateSearch {
       NodeFanOut fanOut,
       DedupHint hint,
       Function<NodeId, StampRange> stampRanges,
-      Set<NodeId> nodesWithNewExtents) {
+      SearchRange range) {
+    this.prefixes = range.keys();
     this.fanOut = fanOut;
     this.stampRanges = stampRanges;
     int keys =
         Math.min(
             ControlRequest.MAX_ITEMS, MAX_PROBES_PER_STEP / Math.max(1, fanOut.present().size()));
     extentsPerStep = hint == DedupHint.SIMILARITY ? keys / ExtentRecipe.FEATURES : keys;
-    nodesWithNewExtents.forEach(node -> cursors.put(node, 0L));
+    cursors.putAll(range.probeFrom().orElseThrow());
+  }
+
+  @Override
+  public Optional<SearchRange> rest() {
+    return cursors.isEmpty()
+        ? Optional.empty()
+        : Optional.of(new SearchRange(prefixes, Optional.of(new TreeMap<>(cursors))));
   }
 
   @Override

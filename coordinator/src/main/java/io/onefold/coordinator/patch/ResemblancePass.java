@@ -5,9 +5,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.FragmentOf;
 import io.onefold.core.catalog.PatchQuery.Patchability;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.NodeId;
@@ -15,7 +17,9 @@ import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.ArrivalCursor;
+import io.onefold.core.node.KeyRange;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -37,8 +41,11 @@ import java.util.TreeSet;
  * pause or abort the pass between steps.
  */
 public final class ResemblancePass {
+  /** The extents of one window of a range, and how far that range has got. */
+  public record Sketched(List<FoundExtent> extents, ArrivalRange range) {}
+
   /** A window holds about this many blocks, which bounds the daemon's memory. */
-  private static final int WINDOW_BLOCKS = 200_000;
+  public static final int WINDOW_BLOCKS = 200_000;
 
   /** A reference and its entry weigh as much as this many blocks. */
   private static final int REFERENCE_WEIGHT = 4;
@@ -46,11 +53,15 @@ public final class ResemblancePass {
   /** One more than may be patched, so that all of those are seen even if they have just grown. */
   private static final int MAX_REFERENCES = PlannedMove.MOST_REFERENCES + 1;
 
+  /** How many of its smallest block prefixes relate an extent to those that keep its blocks. */
+  private static final int BLOCK_FEATURES = 4;
+
   private static final long SKETCH_REQUEST_BYTES = 32 << 20;
   private static final long SKETCH_STEP_BYTES = 256 << 20;
 
   private final PatchContext context;
   private final Map<NodeId, Long> horizons;
+  private final KeyRange prefixes;
 
   /** The nodes that may have more to list. */
   private final Set<NodeId> listing;
@@ -58,20 +69,93 @@ public final class ResemblancePass {
   private final Map<NodeId, ArrivalCursor> cursors = new TreeMap<>();
   private final Set<NodeId> advanced = new TreeSet<>();
 
-  private ResemblancePass(PatchContext context, Map<NodeId, Long> horizons) {
+  private ResemblancePass(PatchContext context, Map<NodeId, Long> horizons, ArrivalRange range) {
     this.context = context;
     this.horizons = horizons;
-    this.listing = new TreeSet<>(context.fanOut().present());
+    this.prefixes = range.prefixes();
+    this.listing = new TreeSet<>(range.listing());
+    cursors.putAll(range.cursors());
   }
 
   /** Handles each node's extents up to its horizon. */
   public static void run(PatchContext context, Map<NodeId, Long> horizons) {
-    ResemblancePass pass = new ResemblancePass(context, horizons);
-    while (!pass.listing.isEmpty()) {
-      pass.handle(pass.nextWindow());
-      pass.saveCursors();
+    ArrivalRange range = ArrivalRange.start(KeyRange.ALL, context.fanOut().present());
+    while (!range.listing().isEmpty()) {
+      ResemblancePass pass = new ResemblancePass(context, horizons, range);
+      plan(context, pass.sketchWindow());
+      range = pass.reached();
+      if (!context.isDryRun()) {
+        ArrivalRange.saveCursors(context.fanOut(), List.of(range));
+      }
       context.supervisor().stepped(RunTotals.ZERO);
     }
+  }
+
+  /** Has the next window of a range sketched, for {@link #decide} in any process. */
+  public static Sketched sketchRange(
+      PatchContext context, Map<NodeId, Long> horizons, ArrivalRange range) {
+    ResemblancePass pass = new ResemblancePass(context, horizons, range);
+    List<FoundExtent> extents =
+        pass.sketchWindow().stream()
+            .filter(extent -> !extent.sketch.isEmpty() || isUnused(extent))
+            .map(ResemblancePass::describe)
+            .toList();
+    context.supervisor().stepped(RunTotals.ZERO);
+    return new Sketched(extents, pass.reached());
+  }
+
+  /**
+   * Decides on these sketched extents as one window. Their users may have changed since they were
+   * sketched.
+   */
+  public static void decide(PatchContext context, List<FoundExtent> extents) {
+    Map<NodeId, List<Long>> asked = new LinkedHashMap<>();
+    Map<Long, List<Long>> sketches = new HashMap<>();
+    for (FoundExtent extent : extents) {
+      extent.holders().forEach(node -> NodeFanOut.add(asked, node, extent.prefix()));
+      sketches.put(extent.prefix(), extent.sketch());
+    }
+    Map<Fingerprint, UnsketchedExtent> window = new LinkedHashMap<>();
+    context
+        .fanOut()
+        .gather(
+            asked,
+            HintRequest.MAX_OUTLINES,
+            batch -> new HintRequest.GetOutlines(context.dryRunId(), batch))
+        .forEach(
+            (node, outlines) ->
+                outlines.stream()
+                    .filter(outline -> outline.fragment().map(FragmentOf::isFirst).orElse(true))
+                    .forEach(outline -> add(window, node, outline)));
+    List<UnsketchedExtent> wanted = findWanted(context, window);
+    wanted.stream()
+        .filter(ResemblancePass::isReady)
+        .forEach(
+            extent ->
+                extent.sketch = sketches.getOrDefault(extent.fingerprint.prefix(), List.of()));
+    context.retryNextRun(
+        copiesOf(wanted.stream().filter(extent -> extent.sketch.isEmpty()).toList()));
+    plan(context, wanted);
+    context.supervisor().stepped(RunTotals.ZERO);
+  }
+
+  private ArrivalRange reached() {
+    return new ArrivalRange(prefixes, cursors, List.copyOf(listing), List.copyOf(advanced));
+  }
+
+  private static FoundExtent describe(UnsketchedExtent extent) {
+    ExtentOutline outline = extent.outlines.get(0).outline();
+    return new FoundExtent(
+        extent.fingerprint.prefix(),
+        extent.copies().stream().map(NodeCopy::node).distinct().toList(),
+        true,
+        weight(outline) + extent.sketch.size(),
+        outline.blocks().stream()
+            .map(ExtentOutline.BlockSummary::prefix)
+            .sorted()
+            .limit(BLOCK_FEATURES)
+            .toList(),
+        extent.sketch);
   }
 
   private Map<Fingerprint, UnsketchedExtent> nextWindow() {
@@ -91,7 +175,8 @@ public final class ResemblancePass {
                           context.dryRunId(),
                           Optional.ofNullable(cursors.get(node)),
                           horizons.getOrDefault(node, 0L),
-                          limit));
+                          limit,
+                          prefixes));
       listing.clear();
       for (Map.Entry<NodeId, HintRequest.UnsketchedPage> page : pages.entrySet()) {
         weight += add(window, page.getKey(), page.getValue());
@@ -110,20 +195,38 @@ public final class ResemblancePass {
     if (page.more()) {
       listing.add(node);
     }
-    long weight = 0;
-    for (ExtentOutline outline : page.outlines()) {
-      window
-          .computeIfAbsent(outline.extent(), UnsketchedExtent::new)
-          .outlines
-          .add(new UnsketchedExtent.Outlined(NodeCopy.of(node, outline), outline));
-      weight +=
-          outline.blocks().size()
-              + REFERENCE_WEIGHT * Math.min(outline.references(), MAX_REFERENCES);
-    }
-    return weight;
+    page.outlines().forEach(outline -> add(window, node, outline));
+    return page.outlines().stream().mapToLong(ResemblancePass::weight).sum();
   }
 
-  private void handle(Map<Fingerprint, UnsketchedExtent> window) {
+  private static void add(
+      Map<Fingerprint, UnsketchedExtent> window, NodeId node, ExtentOutline outline) {
+    window
+        .computeIfAbsent(outline.extent(), UnsketchedExtent::new)
+        .outlines
+        .add(new UnsketchedExtent.Outlined(NodeCopy.of(node, outline), outline));
+  }
+
+  private static long weight(ExtentOutline outline) {
+    return outline.blocks().size()
+        + REFERENCE_WEIGHT * Math.min(outline.references(), MAX_REFERENCES);
+  }
+
+  /**
+   * Returns the next window's wanted extents. Those that could not be sketched are left to the next
+   * run.
+   */
+  private List<UnsketchedExtent> sketchWindow() {
+    List<UnsketchedExtent> wanted = findWanted(context, nextWindow());
+    Set<UnsketchedExtent> read = sketch(wanted.stream().filter(ResemblancePass::isReady).toList());
+    context.retryNextRun(
+        copiesOf(wanted.stream().filter(extent -> !read.contains(extent)).toList()));
+    return wanted;
+  }
+
+  /** Looks the window's extents up in the catalog, and returns those that are not passed over. */
+  private static List<UnsketchedExtent> findWanted(
+      PatchContext context, Map<Fingerprint, UnsketchedExtent> window) {
     ExtentUsers.find(context, copiesOf(window.values()), MAX_REFERENCES)
         .forEach((extent, users) -> requireNonNull(window.get(extent)).users = users);
     context
@@ -131,11 +234,10 @@ public final class ResemblancePass {
         .forEach(
             (extent, hidden) ->
                 requireNonNull(window.get(extent)).asBase = Optional.of(hidden.extent()));
-    List<UnsketchedExtent> wanted =
-        window.values().stream().filter(extent -> !isPassedOver(extent)).toList();
-    Set<UnsketchedExtent> read = sketch(wanted.stream().filter(ResemblancePass::isReady).toList());
-    context.retryNextRun(
-        copiesOf(wanted.stream().filter(extent -> !read.contains(extent)).toList()));
+    return window.values().stream().filter(extent -> !isPassedOver(extent)).toList();
+  }
+
+  private static void plan(PatchContext context, List<UnsketchedExtent> wanted) {
     new PatchPlanner(
             context,
             wanted.stream()
@@ -202,16 +304,6 @@ public final class ResemblancePass {
                   step.stream().mapToLong(extent -> extent.sketch.size()).sum(), 0, 0, 0, 0));
     }
     return read;
-  }
-
-  /** A node that has failed may have missed a retry or a sketch, so it keeps its cursor. */
-  private void saveCursors() {
-    if (!context.isDryRun()) {
-      context
-          .fanOut()
-          .ask(advanced, node -> new HintRequest.MarkConsidered(requireNonNull(cursors.get(node))));
-    }
-    advanced.clear();
   }
 
   private static List<NodeCopy> copiesOf(Collection<UnsketchedExtent> extents) {

@@ -2,7 +2,9 @@ package io.onefold.coordinator.run;
 
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.hint.DuplicateSearch;
+import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.hint.NodeHintKey;
+import io.onefold.coordinator.hint.SearchRange;
 import io.onefold.coordinator.plan.CutLimits;
 import io.onefold.coordinator.plan.ExactDuplicatePlanner;
 import io.onefold.coordinator.plan.NodeLoads;
@@ -17,6 +19,7 @@ import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.ExtentOutline;
+import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
 import io.onefold.core.topology.NodeDirectory;
@@ -42,8 +45,11 @@ import java.util.function.Supplier;
  * pause or abort the pass between steps.
  */
 public final class HintPass {
+  /** The extents of one window of a range, and what is left of that range. */
+  public record Matches(List<FoundExtent> extents, Optional<SearchRange> rest) {}
+
   /** A window holds about this many blocks of similar extents, which bounds the daemon's memory. */
-  private static final int WINDOW_BLOCKS = 300_000;
+  public static final int WINDOW_BLOCKS = 300_000;
 
   /** A copy in a window weighs at least as much as this many blocks. */
   private static final int MIN_COPY_WEIGHT = 8;
@@ -96,16 +102,49 @@ public final class HintPass {
       Map<NodeId, Long> horizons,
       Function<Map<NodeId, List<ExtentOutline>>, CutLimits> limitFinder) {
     cutLimits = limitFinder;
-    Topology topology = directory.topology();
-    long extents = topology.sum(NodeReport::extents);
-    Function<NodeId, StampRange> stampRanges = stampRanges(dryRunId, hint, checkpoints, horizons);
-    DuplicateSearch search = DuplicateSearch.begin(fanOut, hint, stampRanges, extents);
+    long extents = directory.topology().sum(NodeReport::extents);
+    run(
+        hint,
+        DuplicateSearch.begin(
+            fanOut, hint, stampRanges(dryRunId, hint, checkpoints, horizons), extents));
+  }
+
+  /** Handles one range of a hint that finds identical extents. */
+  public void run(DedupHint hint, Function<NodeId, StampRange> stampRanges, SearchRange range) {
+    run(hint, DuplicateSearch.of(fanOut, hint, stampRanges, range));
+  }
+
+  /** Searches a range for similar extents until it has a window of them. It moves nothing. */
+  public Matches findSimilar(Function<NodeId, StampRange> stampRanges, SearchRange range) {
+    DuplicateSearch search = DuplicateSearch.of(fanOut, DedupHint.SIMILARITY, stampRanges, range);
+    Map<Long, FoundExtent> found = new LinkedHashMap<>();
+    while (windowWeight < WINDOW_BLOCKS && search.rest().isPresent()) {
+      search
+          .next()
+          .ifPresent(step -> report(new RunTotals(collect(search, step, found), 0, 0, 0, 0)));
+    }
+    clearWindow();
+    return new Matches(List.copyOf(found.values()), search.rest());
+  }
+
+  /** Plans and executes the moves for these similar extents, as one window. */
+  public void placeSimilar(
+      List<FoundExtent> extents,
+      Function<Map<NodeId, List<ExtentOutline>>, CutLimits> limitFinder) {
+    cutLimits = limitFinder;
+    for (FoundExtent extent : extents) {
+      extent.holders().forEach(node -> copiesOn(node).put(extent.prefix(), extent.isNew()));
+    }
+    flushWindow(DedupHint.SIMILARITY);
+    report(RunTotals.ZERO);
+  }
+
+  private void run(DedupHint hint, DuplicateSearch search) {
+    int replicas = directory.topology().cluster().replicas();
     for (Optional<DuplicateSearch.Step> step = search.next();
         step.isPresent();
         step = search.next()) {
-      report(
-          new RunTotals(
-              handle(hint, search, step.get(), topology.cluster().replicas()), 0, 0, 0, 0));
+      report(new RunTotals(handle(hint, search, step.get(), replicas), 0, 0, 0, 0));
     }
     flushWindow(hint);
     report(RunTotals.ZERO);
@@ -137,9 +176,43 @@ public final class HintPass {
     return step.hints();
   }
 
+  /** Returns the number of hints processed. */
+  private long collect(
+      DuplicateSearch search, DuplicateSearch.Step step, Map<Long, FoundExtent> found) {
+    for (List<NodeHintKey> match : step.matches(directory.topology().cluster().replicas())) {
+      long key = match.get(0).hintKey().key();
+      for (NodeHintKey nodeKey : match) {
+        addToWindow(nodeKey);
+        HintKey hintKey = nodeKey.hintKey();
+        found.merge(
+            hintKey.extent(),
+            new FoundExtent(
+                hintKey.extent(),
+                List.of(nodeKey.node()),
+                hintKey.isNew(),
+                MIN_COPY_WEIGHT + hintKey.blocks(),
+                List.of(key),
+                List.of()),
+            FoundExtent::plus);
+      }
+      if (windowWeight >= WINDOW_BLOCKS && search.rereadAfter(key)) {
+        return step.hintsUpTo(key);
+      }
+    }
+    return step.hints();
+  }
+
+  private Map<Long, Boolean> copiesOn(NodeId node) {
+    return window.computeIfAbsent(node, key -> new LinkedHashMap<>());
+  }
+
+  private void clearWindow() {
+    window.clear();
+    windowWeight = 0;
+  }
+
   private void addToWindow(NodeHintKey nodeKey) {
-    Map<Long, Boolean> copies =
-        window.computeIfAbsent(nodeKey.node(), node -> new LinkedHashMap<>());
+    Map<Long, Boolean> copies = copiesOn(nodeKey.node());
     windowWeight +=
         copies.containsKey(nodeKey.hintKey().extent())
             ? 0
@@ -161,8 +234,7 @@ public final class HintPass {
             hint == DedupHint.SIMILARITY
                 ? planSimilar(extents, places, loads)
                 : ExactDuplicatePlanner.plan(copies(extents, places), loads.get()));
-    window.clear();
-    windowWeight = 0;
+    clearWindow();
     report(RunTotals.ZERO);
     while (!moves.isEmpty()) {
       report(moveExecutor.move(takeBatch(moves), places));

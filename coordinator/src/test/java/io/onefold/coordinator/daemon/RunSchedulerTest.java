@@ -16,17 +16,15 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class RunSchedulerTest implements DaemonClient.Transport {
+class RunSchedulerTest {
   @TempDir Path folder;
-  private final DaemonClient daemon = new DaemonClient(this);
-  private DaemonState state = DaemonState.INITIAL;
+  private final DaemonClient daemon = new InMemoryDaemon().client;
 
   @Test
   void aScheduledRunMovesDuplicatesOnceTheyAreOldEnough() {
     try (InMemoryCluster cluster = new InMemoryCluster(folder, 1, "ab")) {
       ExtentPosition left = cluster.put(1, 0);
       ExtentPosition right = cluster.put(1, 1);
-      daemon.publish(state);
       Thread scheduler =
           Threads.named("scheduler")
               .newThread(
@@ -34,6 +32,7 @@ class RunSchedulerTest implements DaemonClient.Transport {
                       cluster.context,
                       new ReferenceReleaser(cluster.context),
                       daemon,
+                      new LocalWorkerPool(cluster.context, 1),
                       Optional.of(Duration.ZERO)));
       scheduler.start();
       try {
@@ -57,32 +56,5 @@ class RunSchedulerTest implements DaemonClient.Transport {
     return daemon.state().status().runs().stream()
         .filter(run -> run.state() == WorkState.DONE)
         .toList();
-  }
-
-  /** The daemon's state machine, without its actor and journal. */
-  @Override
-  @SuppressWarnings("unchecked")
-  public synchronized <R> R ask(CoordinatorRequest<R> request) {
-    if (request instanceof CoordinatorRequest.StartRun start) {
-      DedupRun run =
-          new DedupRun(
-              state.status().runs().size() + 1,
-              start.request(),
-              start.scheduled(),
-              WorkState.RUNNING,
-              0,
-              0,
-              List.of(),
-              Optional.empty());
-      apply(new DaemonEvent.Started(run));
-      return (R) run;
-    }
-    apply(((CoordinatorRequest.RecordEvent) request).event());
-    return (R) state.status();
-  }
-
-  private void apply(DaemonEvent event) {
-    state = state.after(event);
-    daemon.publish(state);
   }
 }

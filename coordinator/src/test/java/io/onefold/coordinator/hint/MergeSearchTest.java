@@ -4,12 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.admin.DedupHint;
+import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.HintKeys;
 import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.KeyRange;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.rpc.RequestHandlers;
 import java.util.ArrayList;
@@ -48,7 +50,8 @@ class MergeSearchTest {
   private final DuplicateSearch search =
       new MergeSearch(
           new NodeFanOut(nodes, keys.keySet()),
-          node -> new HintRequest.StampRange(HintRequest.REAL, DedupHint.SWEEP, 0, 1));
+          node -> new HintRequest.StampRange(HintRequest.REAL, DedupHint.SWEEP, 0, 1),
+          KeyRange.ALL);
 
   @BeforeEach
   void serveKeyListings() {
@@ -86,6 +89,17 @@ class MergeSearchTest {
   @Test
   void everyCommonKeyIsFoundOnceAcrossPageBoundaries() {
     assertThat(remainingMatches()).isEqualTo(List.copyOf(multiplesOf(14)));
+  }
+
+  @Test
+  void theRestOfASearchContinuesInAnother() {
+    assertThat(search.next()).isPresent();
+    search.rereadAfter(14);
+
+    assertThat(search.rest())
+        .contains(new SearchRange(new KeyRange(15, Fingerprint.LAST_PREFIX), Optional.empty()));
+    assertThat(remainingMatches()).startsWith(28L);
+    assertThat(search.rest()).isEmpty();
   }
 
   @Test

@@ -20,4 +20,10 @@ public record MoveRateLimit(long bytesPerSecond, long movesPerSecond) {
   private static long cap(long max, long limit) {
     return limit == 0 ? max : Math.min(max, limit);
   }
+
+  /** One of so many equal parts of this limit, rounded up. */
+  public MoveRateLimit dividedBy(int parts) {
+    return new MoveRateLimit(
+        -Math.floorDiv(-bytesPerSecond, parts), -Math.floorDiv(-movesPerSecond, parts));
+  }
 }

@@ -23,4 +23,13 @@ public record RunTotals(
         bytesSent + other.bytesSent,
         bytesFreed + other.bytesFreed);
   }
+
+  public RunTotals minus(RunTotals other) {
+    return new RunTotals(
+        hints - other.hints,
+        hintBytes - other.hintBytes,
+        extentsMoved - other.extentsMoved,
+        bytesSent - other.bytesSent,
+        bytesFreed - other.bytesFreed);
+  }
 }

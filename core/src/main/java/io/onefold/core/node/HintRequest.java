@@ -36,9 +36,25 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   /**
    * What a run is to handle at a node: the stamps above {@code checkpoint} up to {@code horizon}.
    * Earlier extents are old, and serve only as matches for new ones. Later extents are ignored.
+   *
+   * @param keys limits {@link ListAllKeys} to these keys, and {@link ListNewKeys} to the extents
+   *     with these prefixes
    */
   @MessageId(661696)
-  record StampRange(long simulationId, DedupHint hint, long checkpoint, long horizon) {}
+  record StampRange(
+      long simulationId,
+      DedupHint hint,
+      long checkpoint,
+      long horizon,
+      @Since(2) Optional<KeyRange> keys) {
+    public StampRange(long simulationId, DedupHint hint, long checkpoint, long horizon) {
+      this(simulationId, hint, checkpoint, horizon, Optional.empty());
+    }
+
+    public StampRange within(KeyRange range) {
+      return new StampRange(simulationId, hint, checkpoint, horizon, Optional.of(range));
+    }
+  }
 
   /**
    * A node's horizon and its savings so far.
@@ -164,12 +180,13 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
       List<ExtentOutline> outlines, ArrivalCursor next, boolean more, boolean advanced) {}
 
   /**
-   * About {@code limit} of the extents that could have a sketch and have none. Without {@code
-   * from}, it starts at the node's own cursor.
+   * About {@code limit} of the extents with these prefixes that could have a sketch and have none.
+   * Without {@code from}, it starts at the node's own cursor.
    */
   @Since(2)
   @MessageId(288)
-  record ListUnsketched(long simulationId, Optional<ArrivalCursor> from, long horizon, int limit)
+  record ListUnsketched(
+      long simulationId, Optional<ArrivalCursor> from, long horizon, int limit, KeyRange prefixes)
       implements HintRequest<UnsketchedPage> {}
 
   /** Moves the node's own cursor on. It never moves back. */

@@ -13,6 +13,7 @@ import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.KeyPage;
 import io.onefold.core.node.HintRequest.StampRange;
+import io.onefold.core.node.KeyRange;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.ExtentRow;
 import io.onefold.node.index.IndexTables.FeatureRow;
@@ -27,12 +28,15 @@ import java.util.function.BiFunction;
  * failures.
  */
 final class HintKeyReader {
+  private static final int MAX_ROWS_IN_A_PAGE = 1 << 16;
 
   private final KeyValueView view;
   private final StampRange range;
+  private final KeyRange keyRange;
 
   HintKeyReader(KeyValueView view, StampRange range) {
     this.view = view;
+    this.keyRange = range.keys().orElse(KeyRange.ALL);
     // A checkpoint above every stamp is of an index that was lost, and says nothing of this one.
     this.range =
         range.checkpoint() > IndexTables.totals(view).stamp()
@@ -52,12 +56,18 @@ final class HintKeyReader {
 
   KeyPage listNewKeys(long from, int limit) {
     List<HintKey> hintKeys = new ArrayList<>();
+    int listed = 0;
     try (Table<Long>.Rows rows = log(from)) {
       for (int read = 0; rows.next() && rows.key().reader().number() <= range.horizon(); read++) {
-        if (read == limit || hintKeys.size() >= ControlRequest.MAX_ITEMS) {
+        if (listed == limit
+            || read == MAX_ROWS_IN_A_PAGE
+            || hintKeys.size() >= ControlRequest.MAX_ITEMS) {
           return new KeyPage(HintKeys.of(hintKeys), Optional.of(rows.key().reader().number()));
         }
-        hintKeys.addAll(keysOfNewExtent(rows.value()));
+        if (keyRange.contains(rows.value())) {
+          hintKeys.addAll(keysOfNewExtent(rows.value()));
+          listed++;
+        }
       }
     }
     return new KeyPage(HintKeys.of(hintKeys), Optional.empty());
@@ -66,7 +76,10 @@ final class HintKeyReader {
   KeyPage listAllKeys(long from, int limit) {
     List<HintKey> hintKeys = new ArrayList<>();
     Optional<Long> next =
-        read(TableKey.EMPTY, from, Math.min(limit, ControlRequest.MAX_ITEMS), hintKeys);
+        read(
+            new KeyRange(from, keyRange.last()),
+            Math.min(limit, ControlRequest.MAX_ITEMS),
+            hintKeys);
     return new KeyPage(HintKeys.of(hintKeys), next);
   }
 
@@ -76,11 +89,7 @@ final class HintKeyReader {
       if (hintKeys.size() >= ControlRequest.MAX_ITEMS) {
         return new KeyPage(HintKeys.of(hintKeys), Optional.of(key.key()));
       } else if (key.key() >= from) {
-        read(
-            IndexTables.prefix(key.key()),
-            key.key(),
-            HintRequest.MAX_EXTENTS_PER_FEATURE,
-            hintKeys);
+        read(new KeyRange(key.key(), key.key()), HintRequest.MAX_EXTENTS_PER_FEATURE, hintKeys);
       }
     }
     return new KeyPage(HintKeys.of(hintKeys), Optional.empty());
@@ -110,12 +119,11 @@ final class HintKeyReader {
     return hintKeys;
   }
 
-  private Optional<Long> read(TableKey prefix, long from, int limit, List<HintKey> hintKeys) {
+  private Optional<Long> read(KeyRange keys, int limit, List<HintKey> hintKeys) {
     if (range.hint() == DedupHint.RESEMBLANCE) {
       return read(
           IndexTables.SKETCHES,
-          prefix,
-          from,
+          keys,
           limit,
           hintKeys,
           (key, row) ->
@@ -127,28 +135,32 @@ final class HintKeyReader {
                       false)));
     }
     return range.hint() == DedupHint.SIMILARITY
-        ? read(IndexTables.FEATURES, prefix, from, limit, hintKeys, this::featureKey)
-        : read(IndexTables.EXTENTS, prefix, from, limit, hintKeys, this::exactKey);
+        ? read(IndexTables.FEATURES, keys, limit, hintKeys, this::featureKey)
+        : read(IndexTables.EXTENTS, keys, limit, hintKeys, this::exactKey);
   }
 
   /** Reads about {@code limit} rows, and returns the key at which the next page starts. */
   private <V> Optional<Long> read(
       Table<V> table,
-      TableKey prefix,
-      long from,
+      KeyRange keys,
       int limit,
       List<HintKey> hintKeys,
       BiFunction<TableKeyReader, V, Optional<HintKey>> toHintKey) {
+
     long last = -1;
     int rowsWithKey = 0;
-    try (Table<V>.Rows rows = table.scan(view, prefix, IndexTables.prefix(from))) {
+    TableKey start = IndexTables.prefix(keys.first());
+    try (Table<V>.Rows rows =
+        table.scan(view, keys.first() == keys.last() ? start : TableKey.EMPTY, start)) {
       for (int read = 0; rows.next(); read++) {
         long key = rows.key().reader().fixed(Fingerprint.PREFIX_BYTES);
         rowsWithKey = key == last ? rowsWithKey + 1 : 1;
-        if (key != last && read >= limit) {
+        if (key > keys.last()) {
+          break;
+        } else if (key != last && read >= limit) {
           return Optional.of(key);
         } else if (rowsWithKey > HintRequest.MAX_EXTENTS_PER_FEATURE) {
-          return Optional.of(key + 1).filter(next -> next <= Fingerprint.LAST_PREFIX);
+          return Optional.of(key + 1).filter(next -> next <= keys.last());
         }
         last = key;
         toHintKey.apply(rows.key().reader(), rows.value()).ifPresent(hintKeys::add);

@@ -80,7 +80,11 @@ public final class SketchRequestHandler {
         IndexTables.ARRIVALS.scan(view, TableKey.EMPTY, TableKey.EMPTY.number(reached + 1))) {
       for (int read = 0; !more && rows.next() && rows.key().reader().number() <= last; read++) {
         reached = rows.key().reader().number();
-        for (Table.Row<ExtentRow> row : ExtentDescriber.withPrefix(view, rows.value())) {
+        List<Table.Row<ExtentRow>> extents =
+            request.prefixes().contains(rows.value())
+                ? ExtentDescriber.withPrefix(view, rows.value())
+                : List.of();
+        for (Table.Row<ExtentRow> row : extents) {
           if (row.value().born() == reached
               && row.value().length() >= Sketcher.MIN_EXTENT_BYTES
               && row.value().recipe().sketch().isEmpty()) {

@@ -60,6 +60,7 @@ class DashboardTest {
       browser.awaitText("#daemon-state", "Run 2 is paused");
       browser.press("#pause");
       browser.awaitText("#daemon-state", "Run 2 is under way");
+      browser.awaitText("#coordinators", "10.0.0.7:9010", "11", "1 lost", "284");
       browser.press("#cancel");
 
       browser.awaitText("#runs", "Run 2", "cancelled");

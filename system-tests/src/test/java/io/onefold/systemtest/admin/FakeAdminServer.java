@@ -9,6 +9,7 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.DataKeyChange;
 import io.onefold.core.encryption.DataKey;
 import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.NodeDirectory;
@@ -49,7 +50,7 @@ final class FakeAdminServer implements AutoCloseable {
     cluster.change(new ClusterChange.CreateCluster("test", 1));
     cluster.change(new BucketChange.Create("photos", new DedupScope(2), "", Map.of()));
     cluster.change(new DataKeyChange.CreateDataKey(DATA_KEY.id(), "wrapped"));
-    metrics.watchCluster(cluster, cluster);
+    metrics.watchCluster(cluster, cluster, new ProcessAddress("10.0.0.7", 9010));
     api =
         new AdminApi(
             cluster,

@@ -7,6 +7,7 @@ import io.onefold.admin.api.Readiness;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.BucketSpace;
 import io.onefold.core.admin.ClusterStats;
+import io.onefold.core.admin.CoordinatorWork;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
@@ -152,7 +153,10 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
             System.currentTimeMillis(),
             41_500,
             steps,
-            Optional.empty()));
+            Optional.empty(),
+            request.dryRun()
+                ? List.of()
+                : List.of(new CoordinatorWork("10.0.0.7:9010", 11, 1, 9_000, 2048, 284))));
     return runs.get(0);
   }
 

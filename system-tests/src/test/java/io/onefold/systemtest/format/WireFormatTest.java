@@ -8,6 +8,8 @@ import io.onefold.cluster.routing.LocalNodeServer;
 import io.onefold.cluster.wire.WireService;
 import io.onefold.coordinator.Coordinator;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
+import io.onefold.coordinator.range.AkkaWorkerPool;
+import io.onefold.coordinator.range.WorkerRequest;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.rpc.ProcessAddress;
@@ -24,7 +26,7 @@ class WireFormatTest {
   @Test
   void everyActorMessageHasItsListedIdAndShape() throws IOException {
     RecordShapes shapes = new RecordShapes(RecordShapes.Use.ACTOR_MESSAGE);
-    List.of(ControlRequest.class, ActorMessage.class, CoordinatorRequest.class)
+    List.of(ControlRequest.class, ActorMessage.class, CoordinatorRequest.class, WorkerRequest.class)
         .forEach(shapes::add);
     shapes.assertMatches("actor-messages.txt");
   }
@@ -47,5 +49,6 @@ class WireFormatTest {
     assertThat(LocalNodeServer.actorPath(new ProcessAddress("::1", 9010), new NodeId(0xAB)))
         .isEqualTo("akka://onefold@[::1]:9010/user/node-00000000000000ab");
     assertThat(Coordinator.ROLE).as("the singleton's name and role").isEqualTo("coordinator");
+    assertThat(AkkaWorkerPool.ACTOR_NAME).isEqualTo("range-worker");
   }
 }

@@ -132,6 +132,13 @@ final class SeededSimulation {
                 "entries that resemblance changed",
                 new SimulatedCoordinator(anyProcess().context).run(DedupHint.RESEMBLANCE)));
     repeat(8_000, this::repeatAnInlinePut);
+    repeat(
+        30_000,
+        () ->
+            new SimulatedCoordinator(anyProcess().context)
+                .runSplit(
+                    DedupHint.values()[random.nextInt(DedupHint.values().length)],
+                    new SimulatedRangeRunner(cluster, this::anyProcess)));
     repeat(12_000, faults::injectOne);
     cluster.scheduler.join();
   }

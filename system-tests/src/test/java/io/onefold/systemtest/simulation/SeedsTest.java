@@ -34,6 +34,7 @@ class SeedsTest {
       assertThat(counts.of("inline references taken")).isPositive();
       assertThat(counts.of("inline references declined")).isPositive();
       assertThat(counts.of("sealed extents read with a node down")).isGreaterThan(seeds);
+      assertThat(counts.of("entries that ranges changed")).isPositive();
     }
   }
 

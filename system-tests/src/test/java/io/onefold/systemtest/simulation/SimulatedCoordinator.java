@@ -7,6 +7,10 @@ import io.onefold.coordinator.daemon.RunPasses;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
+import io.onefold.coordinator.range.RangeAssignment;
+import io.onefold.coordinator.range.RangeResult;
+import io.onefold.coordinator.range.RangeRunner;
+import io.onefold.coordinator.range.SplitPass;
 import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
@@ -16,15 +20,19 @@ import io.onefold.coordinator.run.ClusterMoveExecutor;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.coordinator.seal.Sealer;
 import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupRun;
+import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
+import io.onefold.core.admin.WorkState;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.Redundancy;
+import io.onefold.systemtest.audit.EventCounts;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -58,20 +66,58 @@ record SimulatedCoordinator(ClusterContext context) {
   /** As above, for what is newer than each node's checkpoint. */
   long run(DedupHint hint, Map<NodeId, Long> checkpoints) {
     NodeFanOut fanOut = fanOutToUpNodes();
+    Map<NodeId, Long> horizons = horizons(fanOut);
+    UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
+    passes(fanOut, supervisor, hint).run(hint, checkpoints, horizons);
+    return supervisor.extentsMoved;
+  }
+
+  /** Does the singleton's part of a run that several processes share. */
+  void runSplit(DedupHint hint, RangeRunner runner) {
+    NodeFanOut fanOut = fanOutToUpNodes();
+    DedupRun run =
+        new DedupRun(
+            1,
+            new DedupRunRequest(List.of(hint), false),
+            false,
+            WorkState.RUNNING,
+            0,
+            0,
+            List.of(),
+            Optional.empty());
+    new SplitPass(runner, fanOut, run, hint, Map.of(), horizons(fanOut))
+        .run(context.directory().topology(), Optional.empty(), left -> {});
+  }
+
+  RangeResult run(RangeAssignment assignment, EventCounts counts) {
+    UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
+    context.directory().refresh();
+    RangeResult result =
+        passes(
+                new NodeFanOut(context.nodes(), assignment.horizons().keySet()),
+                supervisor,
+                assignment.hint())
+            .run(assignment);
+    counts.add("entries that ranges changed", supervisor.extentsMoved);
+    return result;
+  }
+
+  private RunPasses passes(NodeFanOut fanOut, RunSupervisor supervisor, DedupHint hint) {
+    return new RunPasses(
+        context,
+        fanOut,
+        new ReferenceReleaser(context),
+        supervisor,
+        List.of(hint),
+        HintRequest.REAL);
+  }
+
+  private static Map<NodeId, Long> horizons(NodeFanOut fanOut) {
     Map<NodeId, Long> horizons = new TreeMap<>();
     fanOut
         .ask(fanOut.present(), node -> new HintRequest.GetProgress(HintRequest.REAL, 0))
         .forEach((node, progress) -> horizons.put(node, progress.horizon()));
-    UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
-    new RunPasses(
-            context,
-            fanOut,
-            new ReferenceReleaser(context),
-            supervisor,
-            List.of(hint),
-            HintRequest.REAL)
-        .run(hint, checkpoints, horizons);
-    return supervisor.extentsMoved;
+    return horizons;
   }
 
   /** Returns the number of extents moved. */

@@ -20,6 +20,14 @@ const COLUMNS = [
   { title: "Freed", number: true, cell: freed },
 ];
 
+const coordinatorColumns = (run) => [
+  { title: `Coordinator in run ${run.id}`, cell: (share) => [share.address] },
+  { title: "Ranges", number: true, cell: ranges },
+  { title: "Time", number: true, cell: (share) => [duration(share.seconds)] },
+  { title: "Hints", number: true, cell: (share) => [bytes(share.hintBytes)] },
+  { title: "Moved", number: true, cell: (share) => [count(share.extentsMoved)] },
+];
+
 let paused = false;
 
 /** Attaches the click handlers. Each calls `refresh` once the server has answered. */
@@ -51,6 +59,11 @@ export function showDaemon(daemon, runs) {
 
   byId("steps").hidden = !run;
   setChildren(byId("steps"), ...(run?.requestedHints ?? []).map((hint) => progress(run, hint)));
+
+  const latest = run ?? runs[0];
+  const shares = latest?.coordinators ?? [];
+  byId("coordinators").hidden = shares.length === 0;
+  setChildren(byId("coordinators"), ...(shares.length > 0 ? [table(coordinatorColumns(latest), shares)] : []));
 
   const past = runs.filter((each) => each.state in COLOURS);
   const none = "No runs yet. Estimate tells what a run would free, and moves nothing.";
@@ -116,6 +129,10 @@ function byHint(run, hint) {
   return step
     ? [bytes(step.bytesFreed), small(`${count(step.hints, "hint")} · ${count(step.extentsMoved, "move")}`)]
     : ["–"];
+}
+
+function ranges(share) {
+  return [count(share.ranges), ...(share.rangesLost > 0 ? [small(`${count(share.rangesLost)} lost`)] : [])];
 }
 
 function freed(run) {

@@ -1,0 +1,24 @@
+package io.onefold.coordinator.range;
+
+import io.onefold.core.admin.DedupHint;
+import io.onefold.core.codec.MessageId;
+import io.onefold.core.codec.Since;
+import io.onefold.core.manifest.NodeId;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * A task, with all that a coordinator needs to know of its run.
+ *
+ * @param hint the one of the run's hints that the task belongs to
+ * @param horizons has exactly the nodes that take part
+ */
+@Since(2)
+@MessageId(412)
+public record RangeAssignment(
+    RangeTask task,
+    DedupHint hint,
+    List<DedupHint> runHints,
+    boolean scheduled,
+    Map<NodeId, Long> checkpoints,
+    Map<NodeId, Long> horizons) {}
