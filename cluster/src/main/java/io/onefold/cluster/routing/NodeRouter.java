@@ -24,8 +24,10 @@ import io.onefold.core.rpc.ReplyCodec;
 import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeStatus;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 
 /**
@@ -45,6 +47,9 @@ public final class NodeRouter implements NodeClient {
   private final AkkaMembership membership;
   private final WireClient wire;
 
+  /** A direct call has no timeout, so readers must learn to avoid a local disk that hangs. */
+  private final Map<NodeId, StallDetector> localReads = new ConcurrentHashMap<>();
+
   public NodeRouter(
       NodeDirectory directory,
       LocalNodeServer localNodes,
@@ -61,7 +66,9 @@ public final class NodeRouter implements NodeClient {
     directory.requireFormatFor(request);
     Optional<HostedNode> local = localNodes.find(node);
     if (local.isPresent()) {
-      return local.get().handle(request);
+      return request instanceof DataRequest.Read
+          ? localReads(node).run(() -> local.get().handle(request))
+          : local.get().handle(request);
     }
     byte[] message =
         Codecs.of(NodeWireMessage.class).encode(new NodeWireMessage.ToNode(node, request));
@@ -78,8 +85,15 @@ public final class NodeRouter implements NodeClient {
   }
 
   @Override
-  public boolean isLocal(NodeId node) {
-    return localNodes.find(node).isPresent();
+  public ReadCost readCost(NodeId node) {
+    if (localNodes.find(node).isEmpty()) {
+      return ReadCost.REMOTE;
+    }
+    return localReads(node).isStalled() ? ReadCost.STALLED : ReadCost.LOCAL;
+  }
+
+  private StallDetector localReads(NodeId node) {
+    return localReads.computeIfAbsent(node, absent -> new StallDetector(System::nanoTime));
   }
 
   @Override

@@ -8,12 +8,19 @@ import java.util.concurrent.CompletableFuture;
  * idempotent.
  */
 public interface NodeClient {
+  /** What a read from a node is likely to cost this process, the cheapest first. */
+  enum ReadCost {
+    LOCAL,
+    REMOTE,
+    /** A node of this process that has not finished an earlier read in good time. */
+    STALLED
+  }
+
   /** Carries block data, on the caller's thread. Throws a {@link io.onefold.core.rpc.Refusal}. */
   <R> R call(NodeId node, DataRequest<R> request);
 
-  /** Whether the node is in this process, so that a call to it crosses no network. */
-  default boolean isLocal(NodeId node) {
-    return false;
+  default ReadCost readCost(NodeId node) {
+    return ReadCost.REMOTE;
   }
 
   /** Sends a control message. The future always completes, with the answer or a failure. */

@@ -31,9 +31,14 @@ public record Caller(
     return new Caller(requester, Optional.empty(), Optional.empty());
   }
 
-  /** False for an anonymous sender, and for one who was only handed a presigned URL or a form. */
+  /**
+   * False for an anonymous sender, a page of another origin, and one who was only handed a
+   * presigned URL or a form.
+   */
   public boolean holdsKey() {
-    return !requester.isAnonymous() && signing.map(how -> how.place() == Place.HEADER).orElse(true);
+    return signing
+        .map(how -> how.place() == Place.HEADER)
+        .orElse(requester.kind() == Requester.Kind.ROOT);
   }
 
   /**

@@ -229,15 +229,13 @@ final class ExtentReader {
     return pieces;
   }
 
-  /** Nodes that are up come first, and among them those of this process. Equals share the reads. */
+  /** Nodes that are up come first, and among them the cheapest. Equals share the reads. */
   private List<NodeId> inOrderToTry(Extent extent) {
     List<NodeId> order = new ArrayList<>(extent.nodes());
     if (order.size() > 1) {
       Topology topology = directory.topology();
       Collections.rotate(order, random.nextInt(order.size()));
-      order.sort(
-          comparing((NodeId node) -> !topology.isUp(node))
-              .thenComparing(node -> !nodes.isLocal(node)));
+      order.sort(comparing((NodeId node) -> !topology.isUp(node)).thenComparing(nodes::readCost));
     }
     return order;
   }
