@@ -256,7 +256,8 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
                         run.startedAtMillis(),
                         run.elapsedMillis(),
                         run.steps(),
-                        error)));
+                        error,
+                        run.coordinators())));
     return daemon();
   }
 
