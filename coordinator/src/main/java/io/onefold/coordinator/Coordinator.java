@@ -101,7 +101,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
   @Override
   public void spawnActors(ActorContext<Void> guardian) {
     ActorSystem<Void> system = guardian.getSystem();
-    guardian.spawn(Behaviors.receiveMessage(this::passToWorker), AkkaWorkerPool.ACTOR_NAME);
+    guardian.spawn(workerBehavior(), AkkaWorkerPool.ACTOR_NAME);
     SingletonActor<Call> singleton =
         SingletonActor.of(Behaviors.setup(this::startSingleton), ROLE)
             .withSettings(ClusterSingletonSettings.create(system).withRole(ROLE));
@@ -126,6 +126,22 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
   public void close() {
     Optional.ofNullable(activeWorkers).ifPresent(BackgroundWorkers::close);
     rangeWorker.close();
+  }
+
+  /**
+   * A process that has left the cluster refuses its own requests to nodes. Its range is abandoned,
+   * so that it does not report those nodes as failed after it has rejoined.
+   */
+  private Behavior<Call> workerBehavior() {
+    return Behaviors.receive(Call.class)
+        .onMessage(Call.class, this::passToWorker)
+        .onSignal(
+            PostStop.class,
+            signal -> {
+              rangeWorker.abandonCurrent();
+              return Behaviors.same();
+            })
+        .build();
   }
 
   /** A poll waits for the work, so it is answered on another thread. */

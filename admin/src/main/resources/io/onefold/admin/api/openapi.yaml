@@ -720,7 +720,7 @@ components:
       properties:
         id: { type: string }
         state: { $ref: "#/components/schemas/State" }
-        hints: { type: integer, format: int64, description: "Extents, or their features, that nodes reported." }
+        hints: { type: integer, format: int64, description: "Extents, or their features, that nodes reported. It counts work done, so a range that is repeated counts again." }
         hintBytes: { type: integer, format: int64, description: Bytes sent to find duplicates. }
         extentsMoved: { $ref: "#/components/schemas/Count" }
         bytesSent: { type: integer, format: int64, description: Block data that moves sent. }

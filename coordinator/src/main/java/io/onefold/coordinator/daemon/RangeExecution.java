@@ -13,11 +13,13 @@ import io.onefold.coordinator.range.WorkerRequest.WorkerStatus;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
+import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
@@ -130,6 +132,11 @@ final class RangeExecution implements Runnable, RunSupervisor {
     if (failure.isPresent()) {
       throw failure.get();
     }
+    Map<NodeId, String> failedNodes = new TreeMap<>(fanOut.failures());
+    // The fault is probably this process's, so another worker should try these nodes.
+    if (failedNodes.keySet().containsAll(assignment.horizons().keySet())) {
+      throw new Refusal(RefusalReason.UNAVAILABLE, "the coordinator reaches no storage node");
+    }
     List<FoundExtent> found = result.map(RangeResult::found).orElse(List.of());
     List<List<FoundExtent>> pages =
         BatchSplitter.byWeight(
@@ -139,7 +146,7 @@ final class RangeExecution implements Runnable, RunSupervisor {
     return new WorkerStatus(
         stops,
         reported,
-        new TreeMap<>(fanOut.failures()),
+        failedNodes,
         result.map(whole -> whole.withFound(pages.isEmpty() ? List.of() : pages.get(0))),
         pages.size() > 1);
   }

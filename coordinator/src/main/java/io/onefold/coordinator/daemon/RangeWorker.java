@@ -58,7 +58,8 @@ public final class RangeWorker implements AutoCloseable {
     }
   }
 
-  private void abandonCurrent() {
+  /** Ends the current range, if any, at its next step. Later polls for it are refused. */
+  public synchronized void abandonCurrent() {
     if (current != null) {
       current.abandon();
       current = null;

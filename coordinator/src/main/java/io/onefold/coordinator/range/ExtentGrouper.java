@@ -27,6 +27,12 @@ final class ExtentGrouper {
   /** Related extents that weigh less than this take too little time to be worth parting. */
   private static final long MIN_WEIGHT_TO_PART = 10_000;
 
+  /**
+   * Up to this many related extents stay together even if they exceed a worker's share. They may be
+   * versions of one extent, and each part would keep a copy or a base of its own.
+   */
+  private static final int MAX_FAMILY_EXTENTS = 300;
+
   /** Extents that go to one planner, and their weight. */
   private static final class Group {
     final List<FoundExtent> extents = new ArrayList<>();
@@ -35,14 +41,16 @@ final class ExtentGrouper {
 
   private final List<FoundExtent> extents;
 
-  /** A union-find forest over the indexes of the extents, with each root's weight. */
+  /** A union-find forest over the indexes of the extents, with each root's weight and size. */
   private final int[] parents;
 
   private final long[] weights;
+  private final int[] sizes;
 
   private ExtentGrouper(List<FoundExtent> extents) {
     this.extents = extents;
     parents = IntStream.range(0, extents.size()).toArray();
+    sizes = extents.stream().mapToInt(extent -> 1).toArray();
     weights =
         extents.stream().mapToLong(extent -> extent.weight() * extent.holders().size()).toArray();
   }
@@ -56,17 +64,22 @@ final class ExtentGrouper {
     found.forEach(extent -> byPrefix.merge(extent.prefix(), extent, FoundExtent::plus));
     ExtentGrouper grouper = new ExtentGrouper(List.copyOf(byPrefix.values()));
     long share = LongStream.of(grouper.weights).sum() / workers + 1;
-    grouper.join(Math.min(maxWeight, Math.max(share, MIN_WEIGHT_TO_PART)));
+    grouper.join(Math.max(share, MIN_WEIGHT_TO_PART), maxWeight);
     return grouper.pack(Math.min(maxWeight, share / GROUPS_PER_WORKER + 1));
   }
 
-  private void join(long maxWeight) {
+  private void join(long share, long maxWeight) {
     for (long pair : pairsByStrength()) {
       int first = root((int) (pair / extents.size()));
       int second = root((int) (pair % extents.size()));
-      if (first != second && weights[first] + weights[second] <= maxWeight) {
+      long weight = weights[first] + weights[second];
+      int size = sizes[first] + sizes[second];
+      if (first != second
+          && weight <= maxWeight
+          && (weight <= share || size <= MAX_FAMILY_EXTENTS)) {
         parents[second] = first;
-        weights[first] += weights[second];
+        weights[first] = weight;
+        sizes[first] = size;
       }
     }
   }

@@ -50,10 +50,18 @@ public final class RangeDispatcher implements RangeRunner {
   private static final int MAX_ATTEMPTS_AT_A_RANGE = 5;
   private static final int MAX_UNANSWERED_POLLS = 4;
 
+  /**
+   * A worker that answers this many polls in a row without a step is stuck. Each waits a second, so
+   * this is ten minutes, well over any request's timeout. A worker that a pause or the limit holds
+   * gets no polls.
+   */
+  private static final int MAX_POLLS_WITHOUT_A_STEP = 600;
+
   /** How long a worker that has failed gets no range. */
   private static final Duration BACKOFF = Duration.ofSeconds(30);
 
-  private record Waiting(RangeAssignment assignment, int attempts) {}
+  /** A range, and the worker of each of its failed attempts. */
+  private record Waiting(RangeAssignment assignment, List<ProcessAddress> failedBy) {}
 
   /** One worker's attempt at one range. */
   private static final class Attempt {
@@ -65,6 +73,7 @@ public final class RangeDispatcher implements RangeRunner {
     boolean begun;
     long stops;
     int unanswered;
+    int pollsWithoutAStep;
     RunTotals totals = RunTotals.ZERO;
 
     /** Whether a poll is under way. If not, the worker is stopped or the attempt is over. */
@@ -84,6 +93,7 @@ public final class RangeDispatcher implements RangeRunner {
   private final WorkerPool pool;
   private final NodeFanOut fanOut;
   private final RunSupervisor supervisor;
+  private final Duration backoff;
   private final Map<ProcessAddress, Attempt> attempts = new LinkedHashMap<>();
   private final Map<ProcessAddress, Long> failedAtNanos = new HashMap<>();
   private final Map<String, CoordinatorWork> work = new TreeMap<>();
@@ -98,6 +108,16 @@ public final class RangeDispatcher implements RangeRunner {
    */
   public RangeDispatcher(
       WorkerPool pool, NodeFanOut fanOut, RunSupervisor supervisor, List<CoordinatorWork> earlier) {
+    this(pool, fanOut, supervisor, earlier, BACKOFF);
+  }
+
+  RangeDispatcher(
+      WorkerPool pool,
+      NodeFanOut fanOut,
+      RunSupervisor supervisor,
+      List<CoordinatorWork> earlier,
+      Duration backoff) {
+    this.backoff = backoff;
     this.pool = pool;
     this.fanOut = fanOut;
     this.supervisor = supervisor;
@@ -121,7 +141,7 @@ public final class RangeDispatcher implements RangeRunner {
   @Override
   public void runAll(List<RangeAssignment> assignments, BiConsumer<RangeTask, RangeResult> done) {
     Deque<Waiting> waiting = new ArrayDeque<>();
-    assignments.forEach(assignment -> waiting.add(new Waiting(assignment, 0)));
+    assignments.forEach(assignment -> waiting.add(new Waiting(assignment, List.of())));
     try {
       while (!waiting.isEmpty() || !attempts.isEmpty()) {
         handOut(waiting);
@@ -154,19 +174,32 @@ public final class RangeDispatcher implements RangeRunner {
   }
 
   private List<ProcessAddress> usableWorkers() {
-    failedAtNanos.values().removeIf(at -> System.nanoTime() - at > BACKOFF.toNanos());
+    failedAtNanos.values().removeIf(at -> System.nanoTime() - at >= backoff.toNanos());
     return pool.members().stream()
         .filter(worker -> !failedAtNanos.containsKey(worker))
         .limit(MAX_WORKERS)
         .toList();
   }
 
-  /** The idle worker that has been busy least gets the first range. */
+  /**
+   * The idle worker that has been busy least gets the first range. A range goes back to a worker
+   * that has failed it only if all usable workers have.
+   */
   private void handOut(Deque<Waiting> waiting) {
-    for (ProcessAddress worker :
-        usableWorkers().stream().sorted(comparingLong(this::busyMillis)).toList()) {
-      if (!waiting.isEmpty() && !attempts.containsKey(worker)) {
-        Attempt attempt = new Attempt(worker, waiting.remove());
+    List<ProcessAddress> usable = usableWorkers();
+    for (ProcessAddress worker : usable.stream().sorted(comparingLong(this::busyMillis)).toList()) {
+      if (attempts.containsKey(worker)) {
+        continue;
+      }
+      Optional<Waiting> next =
+          waiting.stream()
+              .filter(
+                  range ->
+                      !range.failedBy().contains(worker) || range.failedBy().containsAll(usable))
+              .findFirst();
+      if (next.isPresent()) {
+        waiting.remove(next.get());
+        Attempt attempt = new Attempt(worker, next.get());
         attempts.put(worker, attempt);
         poll(attempt);
       }
@@ -230,7 +263,7 @@ public final class RangeDispatcher implements RangeRunner {
     }
   }
 
-  /** Returns whether the worker has stopped or ended. */
+  /** Returns whether the worker has stopped or ended. Throws a refusal if it is stuck. */
   private boolean accept(Attempt attempt, WorkerStatus status) {
     attempt.begun = true;
     attempt.unanswered = 0;
@@ -252,6 +285,12 @@ public final class RangeDispatcher implements RangeRunner {
     }
     boolean isNewStop = status.stops() > attempt.stops;
     attempt.stops = status.stops();
+    attempt.pollsWithoutAStep = isNewStop ? 0 : attempt.pollsWithoutAStep + 1;
+    if (attempt.pollsWithoutAStep == MAX_POLLS_WITHOUT_A_STEP) {
+      throw new Refusal(
+          RefusalReason.UNAVAILABLE,
+          "coordinator " + attempt.worker + " has made no progress for ten minutes");
+    }
     return isNewStop;
   }
 
@@ -259,10 +298,12 @@ public final class RangeDispatcher implements RangeRunner {
     LOG.warn("coordinator {} has lost its range: {}", attempt.worker, failure.getMessage());
     failedAtNanos.put(attempt.worker, System.nanoTime());
     lastFailure = failure;
-    if (attempt.range.attempts() + 1 == MAX_ATTEMPTS_AT_A_RANGE) {
+    List<ProcessAddress> failedBy = new ArrayList<>(attempt.range.failedBy());
+    failedBy.add(attempt.worker);
+    if (failedBy.size() == MAX_ATTEMPTS_AT_A_RANGE) {
       throw failure;
     }
-    return new Waiting(attempt.range.assignment(), attempt.range.attempts() + 1);
+    return new Waiting(attempt.range.assignment(), failedBy);
   }
 
   private void end(Attempt attempt) {

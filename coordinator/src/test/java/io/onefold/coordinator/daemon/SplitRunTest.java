@@ -256,6 +256,18 @@ class SplitRunTest {
   }
 
   @Test
+  void workersThatReachNoNodeDoNotFinishTheRun() {
+    startWithPairs(Formats.NEWEST);
+    IntStream.range(0, 4)
+        .forEach(node -> cluster.failRequests(node, HintRequest.ListAllKeys.class));
+
+    assertThatThrownBy(() -> run(SWEEP, false)).hasMessageContaining("reaches no storage node");
+
+    assertThat(latest().state()).isEqualTo(WorkState.RUNNING);
+    assertThat(daemon.state().progress().orElseThrow().horizons()).hasSize(4);
+  }
+
+  @Test
   void anEstimateStaysInOneProcess() {
     startWithPairs(Formats.NEWEST);
 

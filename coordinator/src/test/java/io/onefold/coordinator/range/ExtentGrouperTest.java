@@ -59,4 +59,24 @@ class ExtentGrouperTest {
                 new FoundExtent(
                     1, List.of(new NodeId(1), new NodeId(2)), true, 10, List.of(), List.of())));
   }
+
+  @Test
+  void versionsOfOneExtentStayTogetherThoughTheyExceedAWorkersShare() {
+    List<FoundExtent> versions =
+        LongStream.range(0, 300).mapToObj(prefix -> extent(prefix, 400, 7L)).toList();
+
+    assertThat(ExtentGrouper.group(versions, 4, 300_000)).hasSize(1);
+  }
+
+  @Test
+  void aLargeConnectedSetIsSharedAmongTheWorkers() {
+    List<FoundExtent> chain =
+        LongStream.range(0, 2000)
+            .mapToObj(prefix -> extent(prefix, 50, prefix, prefix + 1))
+            .toList();
+
+    assertThat(ExtentGrouper.group(chain, 4, 300_000))
+        .hasSize(4)
+        .allMatch(group -> group.size() == 500);
+  }
 }
