@@ -97,6 +97,13 @@ public final class Main {
   }
 
   public static void main(String[] arguments) {
+    // LevelDB's thread would keep the JVM alive after an error.
+    Thread.currentThread()
+        .setUncaughtExceptionHandler(
+            (thread, error) -> {
+              thread.getThreadGroup().uncaughtException(thread, error);
+              System.exit(1);
+            });
     System.exit(run(Terminal.system(), arguments));
   }
 

@@ -22,6 +22,7 @@ import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import org.slf4j.LoggerFactory;
 
 /**
  * Fills the file system of its argument through many nodes at once, beside a database that stands
@@ -54,7 +55,11 @@ final class DiskFiller {
                 fixture.context(),
                 new Random(1))) {
       new DiskFiller(fixture, catalog).run(nodes.all());
+    } catch (RuntimeException | AssertionError e) {
+      LoggerFactory.getLogger(DiskFiller.class).error("filling the disk failed", e);
+      System.exit(1);
     }
+    System.exit(0);
   }
 
   private void run(List<StorageNode> nodes) {
