@@ -29,6 +29,7 @@ import io.onefold.cli.output.Terminal;
 import io.onefold.cli.rollout.RolloutCommand;
 import io.onefold.cli.serve.RebuildIndexCommand;
 import io.onefold.cli.serve.ServeCommand;
+import io.onefold.core.concurrent.MainProgram;
 import io.onefold.server.BuildInfo;
 import io.onefold.server.FailureMessages;
 import picocli.CommandLine;
@@ -97,14 +98,7 @@ public final class Main {
   }
 
   public static void main(String[] arguments) {
-    // LevelDB's thread would keep the JVM alive after an error.
-    Thread.currentThread()
-        .setUncaughtExceptionHandler(
-            (thread, error) -> {
-              thread.getThreadGroup().uncaughtException(thread, error);
-              System.exit(1);
-            });
-    System.exit(run(Terminal.system(), arguments));
+    MainProgram.runAndExit(() -> run(Terminal.system(), arguments));
   }
 
   /** Runs a command, and returns its exit status. */

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.block.Block;
+import io.onefold.core.concurrent.MainProgram;
 import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.ReferenceRelease;
@@ -22,7 +23,6 @@ import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
-import org.slf4j.LoggerFactory;
 
 /**
  * Fills the file system of its argument through many nodes at once, beside a database that stands
@@ -44,7 +44,10 @@ final class DiskFiller {
   }
 
   public static void main(String[] arguments) {
-    Path disk = Path.of(arguments[0]);
+    MainProgram.runAndExit(() -> fillAndEmpty(Path.of(arguments[0])));
+  }
+
+  private static int fillAndEmpty(Path disk) {
     try (NodeFixture fixture = new NodeFixture(disk.resolve("bench"));
         LevelDb catalog = LevelDb.open(disk.resolve("catalog"), 4 << 20);
         LocalNodes nodes =
@@ -55,11 +58,8 @@ final class DiskFiller {
                 fixture.context(),
                 new Random(1))) {
       new DiskFiller(fixture, catalog).run(nodes.all());
-    } catch (RuntimeException | AssertionError e) {
-      LoggerFactory.getLogger(DiskFiller.class).error("filling the disk failed", e);
-      System.exit(1);
     }
-    System.exit(0);
+    return 0;
   }
 
   private void run(List<StorageNode> nodes) {

@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.onefold.core.admin.JobResult;
+import io.onefold.core.concurrent.MainProgram;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.systemtest.audit.CatalogTestClient;
@@ -45,7 +46,11 @@ final class SoakRun {
   }
 
   /** Takes the folder, the seconds, the seed, and the name of the namespaces if there are any. */
-  public static void main(String[] arguments) throws IOException, InterruptedException {
+  public static void main(String[] arguments) {
+    MainProgram.runAndExit(() -> soak(arguments));
+  }
+
+  private static int soak(String[] arguments) throws IOException, InterruptedException {
     Path folder = Path.of(arguments[0]);
     try (SoakCluster cluster =
         new SoakCluster(
@@ -59,6 +64,7 @@ final class SoakRun {
       }
     }
     System.out.println("No lost write, no wrong byte, no leaked space.");
+    return 0;
   }
 
   private void run(Duration length) throws InterruptedException {
