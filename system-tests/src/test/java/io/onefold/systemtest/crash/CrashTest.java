@@ -1,6 +1,5 @@
 package io.onefold.systemtest.crash;
 
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.disk.DurableFiles;
