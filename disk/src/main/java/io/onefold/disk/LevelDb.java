@@ -6,6 +6,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.OverlayView;
 import io.onefold.core.kv.StaleLookups;
+import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
@@ -50,6 +51,9 @@ public final class LevelDb implements Database, MutableView {
    * not prevent a second open in this process, and closing the second would release the lock.
    */
   private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
+
+  private static final FirstCallLock FIRST_OPEN = new FirstCallLock();
+  private static final FirstCallLock FIRST_WRITE = new FirstCallLock();
 
   private final Path folder;
   private final DB db;
@@ -114,7 +118,7 @@ public final class LevelDb implements Database, MutableView {
       account.reserve(0).close();
       files = recover(folder);
       options.createIfMissing(files.isEmpty());
-      database = new LevelDb(folder, JniDBFactory.factory.open(folder.toFile(), options), account);
+      database = new LevelDb(folder, FIRST_OPEN.run(() -> openAndRead(folder, options)), account);
     } catch (IOException | RuntimeException e) {
       account.close();
       throw e;
@@ -127,6 +131,17 @@ public final class LevelDb implements Database, MutableView {
       database.close();
       throw e;
     }
+  }
+
+  /** The read is the first use of the arguments that all reads and writes share. */
+  private static DB openAndRead(Path folder, Options options) throws IOException {
+    DB db = JniDBFactory.factory.open(folder.toFile(), options);
+    try {
+      db.get(new byte[] {0});
+    } catch (DBException damaged) {
+      LOG.debug("{} has a damaged table, which later reads will report", folder, damaged);
+    }
+    return db;
   }
 
   /**
@@ -280,7 +295,11 @@ public final class LevelDb implements Database, MutableView {
   private void write(long bytes, Runnable call) {
     DiskBudget.Reservation reservation = account.reserve(bytes);
     try (reservation) {
-      use(call);
+      FIRST_WRITE.run(
+          () -> {
+            use(call);
+            return Done.DONE;
+          });
     }
   }
 
