@@ -58,7 +58,7 @@ public final class LevelDb implements Database, MutableView {
   private final Path folder;
   private final DB db;
   private final DiskBudget.Account account;
-  private final ReadOptions latest = new ReadOptions().verifyChecksums(true);
+  private final ReadOptions readOptions = new ReadOptions().verifyChecksums(true);
 
   /**
    * Counts the calls, cursors and views in use, plus one until {@link #close}. Native memory is
@@ -133,7 +133,10 @@ public final class LevelDb implements Database, MutableView {
     }
   }
 
-  /** The read is the first use of the arguments that all reads and writes share. */
+  /**
+   * Also reads once, so that {@link FirstCallLock} covers the first use of the kinds of argument
+   * that all reads and writes share.
+   */
   private static DB openAndRead(Path folder, Options options) throws IOException {
     DB db = JniDBFactory.factory.open(folder.toFile(), options);
     try {
@@ -196,7 +199,7 @@ public final class LevelDb implements Database, MutableView {
   public byte @Nullable [] get(byte[] key) {
     acquire();
     try {
-      return db.get(key, latest);
+      return db.get(key, readOptions);
     } catch (DBException e) {
       throw failure(e);
     } finally {
@@ -248,7 +251,7 @@ public final class LevelDb implements Database, MutableView {
 
   private PointInTimeView iterate() {
     acquire();
-    return new PointInTimeView(folder, db.iterator(latest), closed::get, this::release);
+    return new PointInTimeView(folder, db.iterator(readOptions), closed::get, this::release);
   }
 
   @Override

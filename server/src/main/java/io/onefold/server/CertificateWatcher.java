@@ -77,7 +77,10 @@ final class CertificateWatcher implements AutoCloseable {
       certificate.reload();
     }
 
-    /** Tries again while it fails: a certificate that is not valid yet becomes so unchanged. */
+    /**
+     * Retries a failed reload even if the files are unchanged: their certificate may not have been
+     * valid yet.
+     */
     void check() {
       List<ByteBuffer> contents = contents(files);
       boolean changed = !contents.equals(seen);

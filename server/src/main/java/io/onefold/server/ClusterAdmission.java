@@ -99,6 +99,7 @@ final class ClusterAdmission implements SessionOwner {
           "this cluster keeps %d replicas; leave --replicas out, and change them with `onefold redundancy`"
               .formatted(cluster.replicas()));
     }
+    // Checks a labelled data folder before any node is labelled. A new one is labelled last.
     if (folder.label().cluster().isPresent()) {
       folder.join(cluster.id());
     }
@@ -122,6 +123,7 @@ final class ClusterAdmission implements SessionOwner {
     String id = HexFormat.of().toHexDigits(random.nextLong());
     int format = upgrade.formatForNewCluster();
     if (settings.code().isPresent()) {
+      // A code needs the format that introduced sealing.
       Formats.requireAllowed(Formats.neededBy(new JobTask.Seal()), format);
     }
     return catalog.change(

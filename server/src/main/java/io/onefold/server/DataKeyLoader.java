@@ -22,7 +22,7 @@ import org.slf4j.LoggerFactory;
  */
 final class DataKeyLoader {
   private static final Logger LOG = LoggerFactory.getLogger(DataKeyLoader.class);
-  private static final int FIRST_FORMAT = 2;
+  private static final int FORMAT_WITH_ENCRYPTION = 2;
 
   private final ServerSettings settings;
   private final KeyRing keys;
@@ -44,7 +44,7 @@ final class DataKeyLoader {
   }
 
   void loadOnce(int format) {
-    if (loaded || format < FIRST_FORMAT) {
+    if (loaded || format < FORMAT_WITH_ENCRYPTION) {
       return;
     }
     Optional<WrappedKey> stored = catalog.query(new DataKeyQuery.FindDataKey());

@@ -3,21 +3,17 @@ package io.onefold.server;
 import io.onefold.admin.api.AdminApi;
 import io.onefold.admin.api.Readiness;
 import io.onefold.admin.api.S3Backend;
-import io.onefold.admin.metrics.GaugeGroup;
 import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.auth.RootCredentials;
 import io.onefold.gateway.auth.UrlPresigner;
-import io.onefold.gateway.content.ClusterContentStore;
 import io.onefold.gateway.s3.S3Api;
 import io.onefold.gateway.s3.S3Settings;
 import io.onefold.http.HttpServer;
 import io.onefold.http.HttpsCertificate;
 import io.onefold.http.ListenAddress;
-import io.onefold.oracle.rules.CatalogRecounter;
-import io.onefold.oracle.service.Oracle;
 import java.security.SecureRandom;
 import java.time.Clock;
 import java.util.List;
@@ -56,25 +52,7 @@ public final class Server implements Readiness, AutoCloseable {
             new ProcessMetrics(
                 BuildInfo.version(), buckets, services.directory, services.catalog, clock));
     metrics.watchCertificates(certificates::expiries);
-    metrics
-        .watch(services.keys::find)
-        .add(
-            "onefold.encryption.key.loaded",
-            "1 if this process holds the data key of SSE-S3.",
-            key -> GaugeGroup.flag(key.isPresent()));
-    if (settings.has(ProcessRole.COORDINATOR)) {
-      metrics.watchCluster(services.operations, services.catalog, settings.address());
-    }
-    watchInline(metrics, services.contents);
-    services.oracle.ifPresent(oracle -> watchOracle(metrics, oracle));
-    if (settings.has(ProcessRole.NODE)) {
-      metrics
-          .watch(services::rebuildingNodes)
-          .add(
-              "onefold.rebuilding.nodes",
-              "This process's nodes that have yet to finish the rebuild of their index.",
-              count -> count);
-    }
+    RoleMetrics.register(metrics, settings, services);
 
     // The admin port opens first and closes last, so it must not say "ready" before S3 listens.
     AtomicBoolean listening = new AtomicBoolean();
@@ -124,38 +102,6 @@ public final class Server implements Readiness, AutoCloseable {
     HttpsCertificate certificate = new HttpsCertificate(files.certificate(), files.key());
     watcher.watch(port, certificate, List.of(files.certificate(), files.key()));
     return certificate;
-  }
-
-  /** Any process may upload, since the console does so through the admin port. */
-  private static void watchInline(ProcessMetrics metrics, ClusterContentStore contents) {
-    metrics.count(
-        "onefold.inline.skipped.bytes",
-        "Users' bytes that uploads did not send, counted for each replica.",
-        () -> contents.inlineTotals().skippedBytes());
-    metrics.count(
-        "onefold.inline.stale.retries",
-        "Replicas that were sent in full after their node had declined a reference.",
-        () -> contents.inlineTotals().staleRetries());
-  }
-
-  private static void watchOracle(ProcessMetrics metrics, Oracle oracle) {
-    metrics
-        .watch(oracle::progress)
-        .add(
-            "onefold.raft.leader", "1 if this oracle leads.", raft -> GaugeGroup.flag(raft.leads()))
-        .add("onefold.raft.term", "Rises with each election.", Oracle.Progress::term)
-        .add("onefold.raft.applied.index", "The last entry applied.", Oracle.Progress::applied)
-        .add("onefold.raft.voters", "The oracles that have a vote.", Oracle.Progress::voters);
-    metrics
-        .watch(oracle::recountFindings)
-        .add(
-            "onefold.recount.repaired.counts",
-            "Wrong counts that the latest recount repaired in this oracle.",
-            CatalogRecounter.Findings::repaired)
-        .add(
-            "onefold.recount.irreparable.counts",
-            "Wrong counts by which this oracle has dropped the content of objects.",
-            CatalogRecounter.Findings::irreparable);
   }
 
   private S3Api s3(S3Settings settings, Clock clock, SecureRandom random) {

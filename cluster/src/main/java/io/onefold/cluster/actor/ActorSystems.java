@@ -39,7 +39,7 @@ public final class ActorSystems {
   private ActorSystems() {}
 
   public static akka.actor.Address addressOf(ProcessAddress process) {
-    return new akka.actor.Address("akka", NAME, hostOf(process), process.port());
+    return new akka.actor.Address("akka", NAME, process.urlHost(), process.port());
   }
 
   /** The inverse of {@link #addressOf}. */
@@ -109,15 +109,11 @@ public final class ActorSystems {
         ConfigFactory.parseMap(
             Map.of(
                 "akka.remote.artery.transport", settings.tls().isPresent() ? "tls-tcp" : "tcp",
-                "akka.remote.artery.canonical.hostname", hostOf(settings.self()),
+                "akka.remote.artery.canonical.hostname", settings.self().urlHost(),
                 "akka.remote.artery.canonical.port", settings.self().port(),
                 "akka.remote.artery.bind.hostname", settings.bind(),
                 "akka.cluster.roles", List.copyOf(settings.roles())));
     return ConfigFactory.load(own.withFallback(ConfigFactory.parseResources("onefold-akka.conf")));
-  }
-
-  private static String hostOf(ProcessAddress process) {
-    return process.host().contains(":") ? "[" + process.host() + "]" : process.host();
   }
 
   /** Fails early with one line, because Akka logs pages of errors if the port is in use. */

@@ -88,9 +88,9 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
   }
 
   @Override
-  public boolean isNewestFormat() {
+  public int knownFormat() {
     Topology known = topology;
-    return known != null && known.cluster().format() == Formats.NEWEST;
+    return known == null ? Formats.FIRST : known.cluster().format();
   }
 
   /** Callers that arrive during one refresh share the next. */

@@ -41,7 +41,10 @@ public record AccessRequest(
     return canHave(key) && facts.isTestedElsewhere(key);
   }
 
-  /** Otherwise a header that means nothing to a read or a delete could meet a condition. */
+  /**
+   * Only puts have the keys that describe a write, so a read or a delete cannot meet a condition by
+   * sending such a header.
+   */
   private boolean canHave(ConditionKey key) {
     return !key.describesWrite() || action.title().startsWith("s3:Put");
   }

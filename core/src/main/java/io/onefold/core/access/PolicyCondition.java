@@ -19,7 +19,10 @@ final class PolicyCondition {
   private final ConditionOperator operator;
   private final boolean negated;
 
-  /** Whether each of the request's values must pass, rather than one. So no value at all passes. */
+  /**
+   * Whether each of the request's values must pass, rather than one. If so, a request without
+   * values passes.
+   */
   private final boolean forAll;
 
   private final boolean ifExists;

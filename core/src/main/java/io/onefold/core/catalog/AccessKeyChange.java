@@ -4,7 +4,7 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.namespace.AccessKey;
 import io.onefold.core.rpc.Done;
 
-/** Changes to access keys. Tags 60 to 69. */
+/** Changes to access keys. */
 public sealed interface AccessKeyChange<R> extends CatalogChange<R> {
   /** Adds a key from {@link AccessKey#generate}. Its buckets need not exist yet. */
   @Tag(60)

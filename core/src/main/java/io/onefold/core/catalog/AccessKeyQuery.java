@@ -5,7 +5,7 @@ import io.onefold.core.namespace.AccessKey;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads of access keys. Tags 60 to 69. */
+/** Reads of access keys. */
 public sealed interface AccessKeyQuery<R> extends CatalogQuery<R> {
   @Tag(60)
   record FindKey(String id) implements AccessKeyQuery<Optional<AccessKey>> {}

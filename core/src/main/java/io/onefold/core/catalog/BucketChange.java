@@ -17,8 +17,8 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Changes to buckets. Tags 0 to 19, 70 and 175. All but {@code Create} are refused with {@code
- * NO_SUCH_BUCKET} if the bucket does not exist.
+ * Changes to buckets. All but {@code Create} are refused with {@code NO_SUCH_BUCKET} if the bucket
+ * does not exist.
  */
 public sealed interface BucketChange<R> extends CatalogChange<R> {
   /**

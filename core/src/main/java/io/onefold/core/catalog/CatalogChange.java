@@ -3,7 +3,7 @@ package io.onefold.core.catalog;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.rpc.Request;
 
-/** A request that changes the catalog. */
+/** A request that changes the catalog. Its tag is unique across all the families of changes. */
 public sealed interface CatalogChange<R> extends Request<R>
     permits BucketChange,
         ObjectChange,

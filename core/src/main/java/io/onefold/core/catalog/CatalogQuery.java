@@ -3,7 +3,7 @@ package io.onefold.core.catalog;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.rpc.Request;
 
-/** A request that reads the catalog. */
+/** A request that reads the catalog. Its tag is unique across all the families of queries. */
 public sealed interface CatalogQuery<R> extends Request<R>
     permits NamespaceQuery,
         ObjectQuery,

@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Changes to the cluster's epochs, sessions and nodes. Tags 120 to 139. */
+/** Changes to the cluster's epochs, sessions and nodes. */
 public sealed interface ClusterChange<R> extends CatalogChange<R> {
   /** Initializes an empty catalog for a new cluster. Has no effect if it already has a cluster. */
   @Tag(120)
@@ -42,6 +42,7 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
       this(id, replicas, Formats.NEWEST);
     }
 
+    /** An empty catalog has the first format, and must accept this change whatever it names. */
     @Override
     public int formatNeeded() {
       return Formats.FIRST;
@@ -102,6 +103,7 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
       Formats.requireKnown(format);
     }
 
+    /** It is sent while the cluster still has the older format. */
     @Override
     public int formatNeeded() {
       return Formats.FIRST;

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Reads of the cluster's state and nodes. Tags 120 to 139. */
+/** Reads of the cluster's state and nodes. */
 public sealed interface ClusterQuery<R> extends CatalogQuery<R> {
   /** Empty until the cluster is created. */
   @Tag(120)

@@ -4,7 +4,7 @@ import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.encryption.WrappedKey;
 
-/** Changes to the wrapped data key. Tags 170 to 174. */
+/** Changes to the wrapped data key. */
 public sealed interface DataKeyChange<R> extends CatalogChange<R> {
   /** Stores the data key, unless the catalog has one. Answers with the one that it has now. */
   @Tag(170)

@@ -5,7 +5,7 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.encryption.WrappedKey;
 import java.util.Optional;
 
-/** Reads of the wrapped data key. Tags 170 to 174. */
+/** Reads of the wrapped data key. */
 public sealed interface DataKeyQuery<R> extends CatalogQuery<R> {
   /** Empty until a process is first started with a master key. */
   @Tag(170)

@@ -5,7 +5,7 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.rpc.Done;
 import java.util.List;
 
-/** Changes to the record of jobs. Tags 150 to 159. */
+/** Changes to the record of jobs. */
 public sealed interface JobChange<R> extends CatalogChange<R> {
   /**
    * Adds or replaces a job. One that is done stays as it is, and one that is over never runs again.

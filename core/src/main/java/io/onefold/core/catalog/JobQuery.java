@@ -5,7 +5,7 @@ import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import java.util.List;
 
-/** Reads of the record of jobs. Tags 150 to 159. */
+/** Reads of the record of jobs. */
 public sealed interface JobQuery<R> extends CatalogQuery<R> {
   /** A job, and the incarnation of the catalog in which it was started. */
   @Since(2)

@@ -4,7 +4,7 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.rpc.Done;
 import java.util.List;
 
-/** Changes to the daemon's journal, whose events the catalog does not read. Tags 140 to 149. */
+/** Changes to the daemon's journal, whose events the catalog does not read. */
 public sealed interface JournalChange<R> extends CatalogChange<R> {
   /** Appends events, numbered from {@code first}. Refused unless that is the next number. */
   @Tag(140)

@@ -4,7 +4,7 @@ import io.onefold.core.codec.Tag;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads of the daemon's journal. Tags 140 to 149. */
+/** Reads of the daemon's journal. */
 public sealed interface JournalQuery<R> extends CatalogQuery<R> {
   /** An event, or the state after the event of that number. */
   record NumberedBytes(long number, byte[] bytes) {}

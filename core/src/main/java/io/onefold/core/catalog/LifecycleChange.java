@@ -7,7 +7,7 @@ import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
 
-/** Changes that set and apply lifecycle rules. Tags 90 to 99. */
+/** Changes that set and apply lifecycle rules. */
 public sealed interface LifecycleChange<R> extends CatalogChange<R> {
   /**
    * What one step of expiry did.

@@ -5,7 +5,7 @@ import io.onefold.core.codec.Tag;
 import io.onefold.core.lifecycle.LifecycleRule;
 import java.util.List;
 
-/** Reads of lifecycle rules and of their pending work. Tags 90 to 99. */
+/** Reads of lifecycle rules and of their pending work. */
 public sealed interface LifecycleQuery<R> extends CatalogQuery<R> {
   /**
    * The work that waits.

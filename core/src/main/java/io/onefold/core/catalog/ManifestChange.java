@@ -10,7 +10,7 @@ import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Done;
 import java.util.List;
 
-/** Changes to manifests and to the release log. Tags 100 to 119. */
+/** Changes to manifests and to the release log. */
 public sealed interface ManifestChange<R> extends CatalogChange<R> {
   /** Appends extents to the manifest of an upload that is still running. */
   @Tag(100)

@@ -14,7 +14,7 @@ import io.onefold.core.manifest.ReferenceRelease;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads of manifests and of the release log. Tags 100 to 119. */
+/** Reads of manifests and of the release log. */
 public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
   /** A page of the extents that overlap the bytes {@code from} to {@code to}, the last excluded. */
   @Tag(100)

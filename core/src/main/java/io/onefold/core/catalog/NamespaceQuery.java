@@ -10,7 +10,7 @@ import io.onefold.core.namespace.ManifestOwnersPage;
 import io.onefold.core.namespace.StorageUsage;
 import java.util.List;
 
-/** Reads of buckets, and across them. Tags 0 to 19, and 70. */
+/** Reads of buckets, and across them. */
 public sealed interface NamespaceQuery<R> extends CatalogQuery<R> {
   @Tag(0)
   record Totals() implements NamespaceQuery<StorageUsage> {}

@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** Changes to objects. Tags 20 to 39, and 180. */
+/** Changes to objects. */
 public sealed interface ObjectChange<R> extends CatalogChange<R> {
   /**
    * The version that a write created. {@code versioned} tells whether versioning was ever enabled

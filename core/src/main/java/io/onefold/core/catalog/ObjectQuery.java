@@ -14,7 +14,7 @@ import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads of objects. Tags 20 to 39. */
+/** Reads of objects. */
 public sealed interface ObjectQuery<R> extends CatalogQuery<R> {
   /**
    * A version, or the latest, which may be a delete marker.

@@ -9,7 +9,7 @@ import io.onefold.core.manifest.ManifestEntry;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads of patches and their bases. Tags 112 to 115, and 180 to 189. */
+/** Reads of patches and their bases. */
 public sealed interface PatchQuery<R> extends CatalogQuery<R> {
   /** The hidden entries of those of these extents that are bases. */
   @Tag(112)

@@ -13,7 +13,7 @@ import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
 
-/** Changes to multipart uploads. Tags 40 to 59. */
+/** Changes to multipart uploads. */
 public sealed interface UploadChange<R> extends CatalogChange<R> {
   /** A part as the gateway saw it when it worked out the object's ETag and checksum. */
   record ChosenPart(int number, ManifestId manifest) {}

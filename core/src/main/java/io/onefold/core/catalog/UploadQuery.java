@@ -13,7 +13,7 @@ import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
 
-/** Reads of multipart uploads. Tags 40 to 59. */
+/** Reads of multipart uploads. */
 public sealed interface UploadQuery<R> extends CatalogQuery<R> {
   /**
    * An upload with some of its parts.

@@ -5,6 +5,7 @@ import io.onefold.core.rpc.RefusalReason;
 import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 
 /** The formats that this release knows, and which of them a value needs. */
@@ -44,6 +45,15 @@ public final class Formats {
           "this needs format %d, and the cluster has format %d; run `onefold upgrade`"
               .formatted(needed, clusterFormat));
     }
+  }
+
+  /**
+   * The format that a request needs, for a check against a cluster that has reached {@code
+   * knownFormat}. The newest format allows everything, so there this returns {@link #FIRST} without
+   * calling {@code needed}, which walks the whole request.
+   */
+  public static int neededUnlessNewest(int knownFormat, IntSupplier needed) {
+    return knownFormat < NEWEST ? needed.getAsInt() : FIRST;
   }
 
   /** The oldest format that can express the value, by the {@link Since} marks on its parts. */

@@ -91,7 +91,7 @@ public final class CallBatcher<T, R> {
 
   private void run(Batch batch) {
     waiter.await(batch.due, maxWait);
-    // The work is also that of the other members.
+    // This caller's interrupt must not fail the work of the other members.
     boolean interrupted = Thread.interrupted();
     try {
       GroupCommitDelay.await(() -> size(batch));

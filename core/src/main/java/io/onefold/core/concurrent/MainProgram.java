@@ -3,8 +3,9 @@ package io.onefold.core.concurrent;
 import java.io.IOException;
 
 /**
- * The body of a {@code main} method that may open a database. Once LevelDB's compaction thread has
- * logged a message, the JVM waits for that thread, which never ends.
+ * The body of a {@code main} method that may open a database, and so must end with {@link
+ * System#exit}. Once LevelDB's compaction thread has logged a message, a JVM whose {@code main}
+ * only returns waits for that thread forever.
  */
 public interface MainProgram {
   /** Returns the exit status. */

@@ -1,2 +1,2 @@
-/** Named threads, bounded pools, and the wait that lets a group commit grow. */
+/** Named threads, bounded pools, the batching of concurrent calls, and the exit of the JVM. */
 package io.onefold.core.concurrent;

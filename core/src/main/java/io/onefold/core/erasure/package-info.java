@@ -1,2 +1,5 @@
-/** The arithmetic of erasure coding: parity from data, and lost data from the rest. */
+/**
+ * Erasure coding: its arithmetic, the fragments of blocks, and the readers that fetch and verify
+ * extents from their nodes.
+ */
 package io.onefold.core.erasure;

@@ -164,8 +164,8 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
       implements HintRequest<List<Integer>> {}
 
   /**
-   * How far the resemblance hint has got among a node's extents with quiet stamps, and among the
-   * others.
+   * How far the resemblance hint has got among the extents that runs moved to a node, which have
+   * <i>quiet</i> stamps, and among its other extents.
    */
   @Since(2)
   @MessageId(286)

@@ -13,8 +13,13 @@ public record ProcessAddress(String host, int port) {
     return port + 2;
   }
 
+  /** The host as a URL has it: an IPv6 address is in brackets. */
+  public String urlHost() {
+    return host.contains(":") ? "[" + host + "]" : host;
+  }
+
   @Override
   public String toString() {
-    return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
+    return urlHost() + ":" + port;
   }
 }

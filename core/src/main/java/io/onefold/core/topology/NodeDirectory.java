@@ -13,19 +13,16 @@ public interface NodeDirectory {
   /** Asks the catalog and every node now. */
   Topology refresh();
 
-  /** Whether the cluster is known to allow all that this release can send. Never refuses. */
-  default boolean isNewestFormat() {
-    return false;
+  /** A format that the cluster is known to have reached. Never refuses. */
+  default int knownFormat() {
+    return Formats.FIRST;
   }
 
   /**
    * Refuses a message that the cluster's format does not allow, since its receiver may be too old.
    */
   default void requireFormatFor(Object message) {
-    if (isNewestFormat()) {
-      return;
-    }
-    int needed = Formats.neededBy(message);
+    int needed = Formats.neededUnlessNewest(knownFormat(), () -> Formats.neededBy(message));
     if (needed > Formats.FIRST && needed > topology().cluster().format()) {
       Formats.requireAllowed(needed, refresh().cluster().format());
     }

@@ -85,6 +85,19 @@ class AddedFieldsTest {
   }
 
   @Test
+  void aRequestIsWalkedOnlyBelowTheNewestFormat() {
+    assertThat(Formats.neededUnlessNewest(Formats.FIRST, () -> Formats.neededBy(GROWN)))
+        .isEqualTo(2);
+    assertThat(
+            Formats.neededUnlessNewest(
+                Formats.NEWEST,
+                () -> {
+                  throw new AssertionError("walked");
+                }))
+        .isEqualTo(Formats.FIRST);
+  }
+
+  @Test
   void aValueNeedsTheNewestFormatOfThePartsThatItUses() {
     Item3 plain = new Item3(7, 1, "");
     assertThat(Formats.neededBy(new Box3(plain, List.of(plain), "", Optional.empty()))).isOne();

@@ -4,7 +4,6 @@ import io.onefold.cluster.wire.WireClient;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
-import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.rpc.ProcessAddress;
@@ -72,9 +71,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
 
   @Override
   public <R> R change(CatalogChange<R> change) {
-    if (confirmedFormat < Formats.NEWEST) {
-      requireFormat(change.formatNeeded());
-    }
+    requireFormat(Formats.neededUnlessNewest(confirmedFormat, change::formatNeeded));
     byte[] encoded = Codecs.of(CatalogChange.class).encode(change);
     R reply = ReplyCodec.open(change, Refusal.join(batcher.submit(encoded)));
     if (reply instanceof ClusterState state) {
@@ -94,9 +91,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
 
   @Override
   public <R> R query(CatalogQuery<R> query) {
-    if (confirmedFormat < Formats.NEWEST) {
-      requireFormat(query.formatNeeded());
-    }
+    requireFormat(Formats.neededUnlessNewest(confirmedFormat, query::formatNeeded));
     return leader.call(System.nanoTime(), connection -> connection.ask(query)).get();
   }
 
@@ -140,7 +135,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
               return connection;
             });
     // Asked after the dump was opened, so that the dump holds nothing of a newer format.
-    int format = query(new ClusterQuery.State()).map(ClusterState::format).orElse(Formats.FIRST);
+    int format = format();
     source.readDump(name, CatalogBackup.writer(out, format, clock.instant()));
   }
 

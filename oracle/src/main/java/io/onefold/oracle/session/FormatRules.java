@@ -24,9 +24,7 @@ public final class FormatRules {
 
   private static void requireFormat(KeyValueView view, CatalogChange<?> change) {
     int format = current(view);
-    if (format < Formats.NEWEST) {
-      Formats.requireAllowed(change.formatNeeded(), format);
-    }
+    Formats.requireAllowed(Formats.neededUnlessNewest(format, change::formatNeeded), format);
   }
 
   /** Begins a new epoch too, so that every process tells the newer state from an older one. */
