@@ -64,6 +64,7 @@ public final class LocalNodes implements AutoCloseable {
     for (int number = 0; paths.size() < atLeast; number++) {
       paths.add(folder.resolve(String.format(Locale.ROOT, "%03d", number)));
     }
+    // Refuses a foreign folder before any label is written.
     paths.forEach(path -> FolderLabel.read(path, NodeFolder.KIND));
     LocalNodes local = new LocalNodes(new ConcurrentSkipListMap<>());
     try {
@@ -80,8 +81,8 @@ public final class LocalNodes implements AutoCloseable {
       }
       Map<FileStore, Long> nodesPerDisk =
           paths.stream().collect(groupingBy(LocalNodes::disk, Collectors.counting()));
-      int memory = IndexMemory.ofNode(paths.size());
-      int filter =
+      int memoryBytes = IndexMemory.ofNode(paths.size());
+      int filterBytes =
           (int)
               Math.min(
                   Integer.MAX_VALUE,
@@ -96,7 +97,8 @@ public final class LocalNodes implements AutoCloseable {
                 new NodeFolder(
                     path, capacityBytes, nodesPerDisk.getOrDefault(disk(path), 1L).intValue());
             NodeLabel label = requireNonNull(local.labels.get(path));
-            local.nodes.add(new LabelledNode(node.open(label, memory, filter, context), label));
+            local.nodes.add(
+                new LabelledNode(node.open(label, memoryBytes, filterBytes, context), label));
           });
       return local;
     } catch (RuntimeException e) {

@@ -32,7 +32,10 @@ final class NodeLabel implements RecipeCoverage {
     label = label.join(folder, cluster);
   }
 
-  /** The file is written first, so that no crash leaves a label that promises too much. */
+  /**
+   * The pending file is written first, so that after a crash the packs never seem to have every
+   * recipe.
+   */
   synchronized void raiseFormat(int format, boolean hasPacks) {
     if (format > Formats.FIRST && label.format() == Formats.FIRST && hasPacks && !pending) {
       DurableFiles.replace(folder.resolve(PENDING_FILE), new byte[0]);

@@ -1,14 +1,11 @@
 package io.onefold.oracle;
 
 import io.onefold.core.catalog.ManifestChange;
-import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.encryption.EncryptionRules;
 import io.onefold.oracle.job.JobRules;
 import io.onefold.oracle.journal.JournalRules;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.namespace.NamespaceRules;
-import io.onefold.oracle.object.LayoutRefCounts;
-import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.session.SessionRules;
 
@@ -24,10 +21,6 @@ public final class CatalogRules {
     EncryptionRules.register(rules);
     JobRules.register(rules);
     NamespaceRules.register(rules);
-    ManifestRules.registerCounts(rules.recounter());
-    BucketTable.registerCounts(rules.recounter());
-    LayoutRefCounts.registerCounts(rules.recounter());
-    VersionTables.registerCounts(rules.recounter());
     rules.onChange(
         ManifestChange.Recount.class, (tx, recount) -> rules.recounter().apply(tx, recount.step()));
     rules.requireComplete();

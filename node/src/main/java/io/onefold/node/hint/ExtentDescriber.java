@@ -21,8 +21,8 @@ import java.util.stream.Stream;
  */
 final class ExtentDescriber {
   /**
-   * The limit on extents read for one prefix. Only an extent's replica and its fragments share one,
-   * as a rule.
+   * The most extents that are read for one prefix. Normally only the replica and the fragments of
+   * one extent share a prefix.
    */
   private static final int MAX_EXTENTS_PER_PREFIX = 32;
 
@@ -53,7 +53,8 @@ final class ExtentDescriber {
   }
 
   /**
-   * In thousandths. Blocks that a dry run has only simulated here have no size, and are left out.
+   * Returns the extent's stored size, in thousandths of its length. Blocks that a dry run has only
+   * simulated here have no size, and are left out.
    */
   static int compression(KeyValueView view, Fingerprint extent) {
     List<BlockRow> blocks =

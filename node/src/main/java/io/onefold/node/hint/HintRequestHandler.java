@@ -140,8 +140,8 @@ public final class HintRequestHandler {
   }
 
   /**
-   * A simulated fragment names its blocks by their stems. This uses the stored fragments where
-   * there are any.
+   * A simulated fragment knows only the stem of each block's name. This fills in the full name
+   * wherever the node already stores a block with that stem.
    */
   private static ExtentRecipe withStoredFragments(KeyValueView view, ExtentRecipe recipe) {
     if (recipe.fragment().isEmpty()) {

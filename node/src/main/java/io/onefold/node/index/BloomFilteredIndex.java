@@ -109,7 +109,7 @@ public final class BloomFilteredIndex implements KeyValueView {
     nextKeyToLoad = from[0] == BLOCK ? new byte[] {EXTENT} : null;
   }
 
-  /** Answers whether the filter changed. */
+  /** Returns whether the filter changed. */
   private boolean add(byte[] key) {
     if (!isFiltered(key)) {
       return false;

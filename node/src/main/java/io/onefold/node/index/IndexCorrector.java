@@ -39,7 +39,7 @@ public final class IndexCorrector {
     this.checked = checked;
   }
 
-  /** Answers whether anything changed. */
+  /** Returns whether anything changed. */
   public boolean repair(Mismatch mismatch) {
     long error = mismatch.error();
     if (mismatch.table() == IndexTables.BLOCKS.letter()) {

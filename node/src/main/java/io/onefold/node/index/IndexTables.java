@@ -41,7 +41,7 @@ public final class IndexTables {
     }
   }
 
-  /** A reference. */
+  /** A reference: the extent that it holds, and the manifest entry that it was taken for. */
   public record ReferenceRow(Fingerprint extent, ExtentPosition position) {}
 
   /** An extent that has a feature. */

@@ -133,6 +133,7 @@ public final class IndexBuilder {
     try {
       // A process that was killed may have left bytes that are only in the page cache.
       packs.sync(pack);
+      // The listener adds to damagedBytes too, so the scan must end before the field is read.
       long unreadable = PackScanner.scan(packs, pack, size, listener);
       damagedBytes += unreadable;
     } catch (IOException e) {

@@ -67,8 +67,8 @@ public final class ReferenceRestorer {
     UNFENCED,
     /** It also writes, but cannot list its references yet. */
     FIRST_SCAN,
-    /** It does all but delete. */
-    RELINKED,
+    /** It does everything except delete. */
+    SCANNED,
     DONE
   }
 
@@ -156,7 +156,7 @@ public final class ReferenceRestorer {
         || request instanceof MaintenanceRequest.Compact) {
       return Stage.DONE;
     }
-    return request instanceof DataRequest ? Stage.FIRST_SCAN : Stage.RELINKED;
+    return request instanceof DataRequest ? Stage.FIRST_SCAN : Stage.SCANNED;
   }
 
   /**
@@ -248,7 +248,7 @@ public final class ReferenceRestorer {
     missing = absent;
     nextEntry = page.next();
     if (nextEntry.isEmpty()) {
-      stage = Stage.RELINKED;
+      stage = Stage.SCANNED;
     }
   }
 

@@ -54,6 +54,7 @@ public final class ExtentRecoder {
     VerifiedExtentReader reader = new VerifiedExtentReader(nodes, packer);
     DeliveryBatch batch = new DeliveryBatch(nodes, request.deduplicating());
     List<Optional<ExtentSource>> stored = new ArrayList<>();
+    // The pieces of one extent follow each other, so only the last extent read is kept.
     Map<ExtentSource, Content> lastRead = Map.of();
     for (RecodeSpec spec : request.specs()) {
       try {

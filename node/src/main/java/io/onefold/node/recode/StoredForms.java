@@ -21,10 +21,11 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
- * Chooses the stored form in which each block is sealed into a stripe set. If the set has the block
- * already, in another compression for one, it is that form, so that the set stores the block once.
- * A new block is compressed harder first, since fragments cannot be later. This only saves space:
- * fragments are named by their bytes, so forms cannot mix whatever is chosen.
+ * Chooses the stored form in which each block is sealed into a stripe set. If the set already has
+ * the block, perhaps compressed differently, that form is used, so that the set stores the block
+ * once. A new block is first compressed harder, because fragments cannot be recompressed. The
+ * choice affects only space: fragments are named by their bytes, so those of different forms never
+ * mix.
  */
 final class StoredForms {
   /** The blocks to code, and the places among them of those that the set seems to have. */

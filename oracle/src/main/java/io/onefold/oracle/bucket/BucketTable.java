@@ -38,6 +38,7 @@ public final class BucketTable {
   private BucketTable() {}
 
   public static void register(RuleSet rules) {
+    registerCounts(rules.recounter());
     rules.onChange(BucketChange.Create.class, BucketTable::create);
     rules.onChange(BucketChange.SetPolicy.class, BucketTable::setPolicy);
     rules.onChange(BucketChange.SetVersioning.class, BucketTable::setVersioning);
@@ -59,7 +60,7 @@ public final class BucketTable {
                 .reduce(StorageUsage.NONE, StorageUsage::plus));
   }
 
-  public static void registerCounts(CatalogRecounter recounter) {
+  private static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(
         USAGE,
         (row, usage, sums) -> {
@@ -109,7 +110,7 @@ public final class BucketTable {
   }
 
   /** Adds to a bucket's counters; the figures may be negative. */
-  public static void count(Transaction tx, String name, StorageUsage more) {
+  public static void addUsage(Transaction tx, String name, StorageUsage more) {
     TableKey row = ObjectName.rowsOf(name);
     USAGE.put(tx.entries(), row, usage(tx.entries(), row).plus(more));
   }

@@ -101,8 +101,8 @@ final class BaseTable {
   }
 
   /**
-   * The same change must give it a user. It is queued for a review, since its object may have gone
-   * already.
+   * Adds a base. The same change must give it a user. It is queued for a review, since its object
+   * may have gone already.
    */
   static void add(
       MutableView entries, ClusterState cluster, ManifestEntry hidden, DedupScope scope) {

@@ -33,7 +33,10 @@ final class LayoutCounts {
   /** By stripe set, data fragments, then nodes in order: the sealed entries. */
   static final Table<Long> SEALED = new Table<>('G', Long.class);
 
-  /** One row, which counts the irregular layouts that have ever appeared in {@link #REPLICATED}. */
+  /**
+   * One row, which rises whenever an irregular layout appears in {@link #REPLICATED}. While it is
+   * unchanged, a scan that found none need not be repeated.
+   */
   static final Table<Long> VERSION = new Table<>('F', Long.class);
 
   /** The most rows that one step of a scan reads. */
@@ -42,12 +45,13 @@ final class LayoutCounts {
   private LayoutCounts() {}
 
   static void register(RuleSet rules) {
+    registerCounts(rules.recounter());
     rules.onQuery(ManifestQuery.CountOn.class, LayoutCounts::countOn);
     rules.onQuery(ManifestQuery.IrregularLayouts.class, LayoutCounts::irregular);
     rules.onQuery(ManifestQuery.SealedLayouts.class, (view, query) -> sealed(view));
   }
 
-  static void registerCounts(CatalogRecounter recounter) {
+  private static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(
         ExtentTable.EXTENTS,
         (key, extent, sums) -> sums.add(tableOf(extent.layout()), key(extent.layout()), 1));
@@ -110,6 +114,7 @@ final class LayoutCounts {
     return VERSION.get(view, TableKey.EMPTY).orElse(0L);
   }
 
+  /** Whether it has the cluster's number of replicas, each in a failure domain of its own. */
   private static boolean isRegular(Layout layout, ClusterState cluster, NodeDomains domains) {
     return layout.nodes().size() == cluster.replicas()
         && domains.count(layout.nodes()) == cluster.replicas();

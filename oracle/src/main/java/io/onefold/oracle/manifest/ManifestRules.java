@@ -30,7 +30,7 @@ import java.util.Optional;
 /** Rules that stage and commit manifests, and count their users (objects and parts). */
 public final class ManifestRules {
   /** The most extents in one answer. */
-  public static final int PAGE = 256;
+  static final int PAGE = 256;
 
   /** A manifest without users is being staged, or waits in the release log. */
   record Header(
@@ -53,6 +53,7 @@ public final class ManifestRules {
   private ManifestRules() {}
 
   public static void register(RuleSet rules) {
+    registerCounts(rules.recounter());
     rules.onChange(ManifestChange.Stage.class, ManifestRules::stage);
     rules.onQuery(
         ManifestQuery.Extents.class,
@@ -66,10 +67,9 @@ public final class ManifestRules {
     ReleaseQueues.register(rules);
   }
 
-  public static void registerCounts(CatalogRecounter recounter) {
+  private static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(HEADERS, (key, header, sums) -> sums.add(HEADERS, key, -header.users()));
     recounter.onError(HEADERS, ManifestRules::repairUsers);
-    LayoutCounts.registerCounts(recounter);
   }
 
   /** Adds one user of a manifest to a recount. */

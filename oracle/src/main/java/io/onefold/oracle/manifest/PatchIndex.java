@@ -69,7 +69,10 @@ final class PatchIndex {
     return Optional.empty();
   }
 
-  /** The caller checks that the pieces reach the extent's end, which only it knows. */
+  /**
+   * Returns the adjacent pieces of the uploaded extent that a patch belongs to. The catalog does
+   * not know that extent's length, so the client checks that they reach its end.
+   */
   private static Optional<PatchQuery.PatchedCopy> copyAround(
       KeyValueView view, ManifestEntry patch) {
     Origin origin = patch.extent().originOrSelf();

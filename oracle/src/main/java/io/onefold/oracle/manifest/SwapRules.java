@@ -43,7 +43,10 @@ final class SwapRules {
             swap.replacements().stream().map(new SwapRules(tx.entries(), swap)::swap).toList());
   }
 
-  /** Stray collection releases a refused replacement's references, since it might be retried. */
+  /**
+   * Returns whether the entry was replaced. A refused replacement may be sent again, so its
+   * references are left to stray collection.
+   */
   private boolean swap(Replacement replacement) {
     ManifestEntry old = replacement.old();
     if (!ExtentTable.find(entries, old.position()).equals(Optional.of(old.extent()))
@@ -88,7 +91,7 @@ final class SwapRules {
     return reached == old.end();
   }
 
-  /** A new base must be protected as well as the entry that comes to depend on it has to be. */
+  /** A new base must have the protection that a move of its user would have to keep. */
   private boolean isStoredWell(Extent user, Extent base) {
     return ExtentTable.isWellFormed(base)
         && keepsProtection(user, base)

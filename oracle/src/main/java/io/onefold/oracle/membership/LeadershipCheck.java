@@ -27,12 +27,17 @@ import java.util.function.Function;
  * asked after the read arrived, report no later term, no new leader had acknowledged anything by
  * then. This does not depend on clocks. Ratis's read index is not enough: it skips the check for an
  * index that it has confirmed once, so a partitioned leader serves stale reads until it steps down.
+ *
+ * <p>Concurrent reads share a round, which begins after all of them have arrived, and only one of
+ * their threads waits for the peers. Rounds may overlap, and a slow peer may answer long after its
+ * round has ended. So rounds are numbered, and an answer counts only for those that had begun when
+ * its request was sent.
  */
 public final class LeadershipCheck implements AutoCloseable {
-  /** Each peer has at most one request in flight, which serves all reads that arrived before it. */
+  /** Each peer has at most one request in flight, which serves all rounds that began before it. */
   private static final class PeerState {
     boolean requestInFlight;
-    long answeredTicket;
+    long answeredRound;
     long term = Long.MAX_VALUE;
   }
 
@@ -46,14 +51,14 @@ public final class LeadershipCheck implements AutoCloseable {
   private final Function<PeerId, OptionalLong> termOf;
   private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("quorum"));
   private final Map<PeerId, PeerState> peerStates = new HashMap<>();
-  private final CallBatcher<Claim, Done> rounds =
+  private final CallBatcher<Claim, Done> batcher =
       new CallBatcher<>(
           Integer.MAX_VALUE,
           SLOW_ANSWER,
           (claims, next) -> claims.get(0).equals(next),
-          claims -> confirm(claims.get(0)),
+          claims -> runRound(claims.get(0)),
           Waiter.BLOCKING);
-  private long tickets;
+  private long latestRound;
 
   /** {@code termOf} asks another oracle for its term, and gives nothing if it does not answer. */
   public LeadershipCheck(PeerId self, Function<PeerId, OptionalLong> termOf) {
@@ -63,15 +68,15 @@ public final class LeadershipCheck implements AutoCloseable {
 
   /** Returns once a majority of each set of voters knows no term after {@code term}. */
   public void confirm(long term, List<List<PeerId>> voters) {
-    rounds.call(new Claim(term, voters));
+    batcher.call(new Claim(term, voters));
   }
 
   /** Asks only as many peers as a majority needs, and all of them if those are slow. */
-  private synchronized Done confirm(Claim claim) {
-    long ticket = ++tickets;
+  private synchronized Done runRound(Claim claim) {
+    long round = ++latestRound;
     long start = System.nanoTime();
     try {
-      while (!claim.voters().stream().allMatch(set -> hasMajority(set, ticket, claim.term()))) {
+      while (!claim.voters().stream().allMatch(set -> hasMajority(set, round, claim.term()))) {
         long waited = System.nanoTime() - start;
         if (waited >= CONFIRM_TIMEOUT.toNanos() || threads.isShutdown()) {
           throw new Refusal(RefusalReason.UNAVAILABLE, "it has lost touch with the other oracles");
@@ -80,9 +85,9 @@ public final class LeadershipCheck implements AutoCloseable {
         for (List<PeerId> set : claim.voters()) {
           set.stream()
               .filter(peer -> !peer.equals(self))
-              .sorted(comparingLong(peer -> -peerState(peer).answeredTicket))
+              .sorted(comparingLong(peer -> -peerState(peer).answeredRound))
               .limit(asksAll ? set.size() : set.size() / 2)
-              .forEach(peer -> askIfNeeded(peer, ticket));
+              .forEach(peer -> askIfNeeded(peer, round));
         }
         TimeUnit.NANOSECONDS.timedWait(
             this, (asksAll ? CONFIRM_TIMEOUT : SLOW_ANSWER).toNanos() - waited);
@@ -93,27 +98,27 @@ public final class LeadershipCheck implements AutoCloseable {
     }
   }
 
-  private boolean hasMajority(List<PeerId> set, long ticket, long term) {
+  private boolean hasMajority(List<PeerId> set, long round, long term) {
     int agreed = 0;
     for (PeerId peer : set) {
       PeerState peerState = peerState(peer);
-      if (peer.equals(self) || (peerState.answeredTicket >= ticket && peerState.term <= term)) {
+      if (peer.equals(self) || (peerState.answeredRound >= round && peerState.term <= term)) {
         agreed++;
       }
     }
     return agreed > set.size() / 2;
   }
 
-  private void askIfNeeded(PeerId peer, long ticket) {
+  private void askIfNeeded(PeerId peer, long round) {
     PeerState peerState = peerState(peer);
-    if (!peerState.requestInFlight && peerState.answeredTicket < ticket) {
+    if (!peerState.requestInFlight && peerState.answeredRound < round) {
       peerState.requestInFlight = true;
-      long latest = tickets;
+      long latest = latestRound;
       threads.execute(() -> ask(peer, latest));
     }
   }
 
-  private void ask(PeerId peer, long ticket) {
+  private void ask(PeerId peer, long round) {
     OptionalLong term = termOf.apply(peer);
     if (term.isEmpty()) {
       LockSupport.parkNanos(RETRY_BACKOFF.toNanos());
@@ -122,7 +127,7 @@ public final class LeadershipCheck implements AutoCloseable {
       PeerState peerState = peerState(peer);
       peerState.requestInFlight = false;
       if (term.isPresent()) {
-        peerState.answeredTicket = ticket;
+        peerState.answeredRound = round;
         peerState.term = term.getAsLong();
       }
       notifyAll();

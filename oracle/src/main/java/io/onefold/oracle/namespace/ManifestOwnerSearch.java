@@ -10,7 +10,7 @@ import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
-import io.onefold.oracle.object.LayoutRefCounts;
+import io.onefold.oracle.object.ContentRefCounts;
 import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.upload.UploadTables;
 import java.util.Arrays;
@@ -80,7 +80,7 @@ final class ManifestOwnerSearch {
   private List<ManifestId> ofVersion(ObjectVersion version) {
     return version
         .content()
-        .map(content -> LayoutRefCounts.manifests(view, content.layout()))
+        .map(content -> ContentRefCounts.manifests(view, content.layout()))
         .orElse(List.of());
   }
 

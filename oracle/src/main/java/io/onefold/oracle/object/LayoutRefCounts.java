@@ -15,8 +15,8 @@ import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 
 /**
- * Counts the object versions that use each layout. A part list has a single count, so a copy costs
- * the same at any size.
+ * Stores the part lists of completed multipart uploads, and counts the object versions that use
+ * each. A list has a single count, so a copy costs the same at any size.
  */
 public final class LayoutRefCounts {
   /** A part, and where in the object it starts. */
@@ -37,30 +37,23 @@ public final class LayoutRefCounts {
   /**
    * Manifest counts are repaired before list counts, so they are right when a list releases them.
    */
-  public static void registerCounts(CatalogRecounter recounter) {
+  static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(
         PARTS, (key, placed, sums) -> ManifestRules.countUser(placed.part().manifest(), sums));
     recounter.onRow(USERS, (key, users, sums) -> sums.add(USERS, key, -users));
     recounter.onError(USERS, LayoutRefCounts::repairUsers);
   }
 
-  /** Adds one user of a layout to a recount. */
-  static void countUser(ObjectLayout layout, CatalogRecounter.Sums sums) {
-    if (layout instanceof ObjectLayout.Parts parts) {
-      sums.add(USERS, row(parts.list()), 1);
-    } else {
-      ManifestRules.countUser(((ObjectLayout.Single) layout).manifest(), sums);
-    }
+  /** Adds one user of a list to a recount. */
+  static void countUser(ObjectLayout.Parts parts, CatalogRecounter.Sums sums) {
+    sums.add(USERS, row(parts.list()), 1);
   }
 
   /**
-   * Whether a layout still exists. A list's manifests have no other user, and are released only
-   * with the list.
+   * Whether a list still exists. Its manifests have no other user, and are released only with it.
    */
-  static boolean isWhole(KeyValueView view, ObjectLayout layout) {
-    return layout instanceof ObjectLayout.Parts parts
-        ? parts.count() == 0 || !page(view, parts.list(), 0, 1).isEmpty()
-        : ManifestRules.isWhole(view, ((ObjectLayout.Single) layout).manifest());
+  static boolean isWhole(KeyValueView view, ObjectLayout.Parts parts) {
+    return parts.count() == 0 || !page(view, parts.list(), 0, 1).isEmpty();
   }
 
   private static boolean repairUsers(Transaction tx, TableKey key, long error) {
@@ -91,32 +84,17 @@ public final class LayoutRefCounts {
     return new ObjectLayout.Parts(list, parts.size());
   }
 
-  public static List<ManifestId> manifests(KeyValueView view, ObjectLayout layout) {
-    if (layout instanceof ObjectLayout.Parts parts) {
-      return page(view, parts.list(), 0, parts.count()).stream()
-          .map(placed -> placed.part().manifest())
-          .toList();
-    }
-    return List.of(((ObjectLayout.Single) layout).manifest());
+  static List<ManifestId> manifests(KeyValueView view, ObjectLayout.Parts parts) {
+    return page(view, parts.list(), 0, parts.count()).stream()
+        .map(placed -> placed.part().manifest())
+        .toList();
   }
 
-  static void retain(Transaction tx, ObjectLayout layout) {
-    if (layout instanceof ObjectLayout.Parts parts) {
-      USERS.put(tx.entries(), row(parts.list()), users(tx.entries(), parts.list()) + 1);
-    } else {
-      ManifestRules.retain(tx, ((ObjectLayout.Single) layout).manifest());
-    }
+  static void retain(Transaction tx, ObjectLayout.Parts parts) {
+    USERS.put(tx.entries(), row(parts.list()), users(tx.entries(), parts.list()) + 1);
   }
 
-  static void release(Transaction tx, ObjectLayout layout) {
-    if (layout instanceof ObjectLayout.Parts parts) {
-      release(tx, parts);
-    } else {
-      ManifestRules.release(tx, ((ObjectLayout.Single) layout).manifest());
-    }
-  }
-
-  private static void release(Transaction tx, ObjectLayout.Parts parts) {
+  static void release(Transaction tx, ObjectLayout.Parts parts) {
     if (!exists(tx.entries(), parts.list()) && ManifestRules.toleratesWrongCounts(tx.entries())) {
       return; // The count was too low. The object must still be deletable.
     }

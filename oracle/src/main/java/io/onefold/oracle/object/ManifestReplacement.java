@@ -17,7 +17,8 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * The rule by which a version that was written again under a new policy takes its new manifests.
+ * Gives an object version the manifests in which its bytes were stored again, under a new storage
+ * policy. If the version has changed meanwhile, they are released instead.
  */
 final class ManifestReplacement {
   private ManifestReplacement() {}
@@ -41,7 +42,7 @@ final class ManifestReplacement {
         tx.entries(),
         change.name(),
         version.orElseThrow().with(content.get().rewritten(layout, change.storage())));
-    LayoutRefCounts.release(tx, change.old());
+    ContentRefCounts.release(tx, change.old());
     return true;
   }
 

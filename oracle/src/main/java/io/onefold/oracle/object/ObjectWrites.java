@@ -41,11 +41,13 @@ public final class ObjectWrites {
   private ObjectWrites() {}
 
   public static void register(RuleSet rules) {
+    LayoutRefCounts.registerCounts(rules.recounter());
+    VersionTables.registerCounts(rules.recounter());
     rules.onChange(ObjectChange.Put.class, ObjectWrites::put);
     rules.onChange(
         ObjectChange.Share.class,
         (tx, share) -> {
-          LayoutRefCounts.retain(tx, share.content().layout());
+          ContentRefCounts.retain(tx, share.content().layout());
           return write(
               tx, share.name(), share.content(), share.metadata(), share.condition(), false);
         });
@@ -82,7 +84,7 @@ public final class ObjectWrites {
       WriteCondition condition) {
     Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
     if (content.size() > upload.partBytes()) {
-      // Only parts from before the upgrade have not counted against the quota yet.
+      // Parts that were stored at format 1 have not been counted against the quota.
       requireRoom(tx.entries(), bucket, name, content.size(), false);
     }
     return store(tx, bucket, name, content, upload.metadata(), condition);
@@ -128,7 +130,7 @@ public final class ObjectWrites {
       throw new Refusal(
           RefusalReason.PRECONDITION_FAILED, "the object does not meet the request's condition");
     }
-    BucketTable.count(tx, name.bucket(), new StorageUsage(1, content.size()));
+    BucketTable.addUsage(tx, name.bucket(), new StorageUsage(1, content.size()));
     if (bucket.versioning() != Versioning.OFF) {
       return addVersion(
           tx,
@@ -258,8 +260,8 @@ public final class ObjectWrites {
     }
     if (version.content().isPresent()) {
       ObjectContent content = version.content().get();
-      LayoutRefCounts.release(tx, content.layout());
-      BucketTable.count(tx, name.bucket(), new StorageUsage(-1, -content.size()));
+      ContentRefCounts.release(tx, content.layout());
+      BucketTable.addUsage(tx, name.bucket(), new StorageUsage(-1, -content.size()));
     }
   }
 

@@ -39,8 +39,8 @@ public final class VersionExpiry {
       if (!older.isEmpty()) {
         indexNoncurrent(at(older.get(0)), Optional.of(latest.modifiedMillis()));
       }
-      // Every older version has moved down by one, so one more has left the newest that a rule
-      // keeps.
+      // Each older version has moved down one place. For a rule that keeps the newest N, one
+      // version is no longer among them.
       lifecycle.keptCounts().stream()
           .filter(kept -> kept > 0 && kept < older.size())
           .forEach(kept -> refresh(at(older.get(kept))));

@@ -33,7 +33,7 @@ public final class VersionTables {
 
   private VersionTables() {}
 
-  public static void registerCounts(CatalogRecounter recounter) {
+  static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(CURRENT, VersionTables::count, VersionTables::findLoss);
     recounter.onRow(HISTORY, VersionTables::count, VersionTables::findLoss);
   }
@@ -43,7 +43,7 @@ public final class VersionTables {
         .content()
         .ifPresent(
             content -> {
-              LayoutRefCounts.countUser(content.layout(), sums);
+              ContentRefCounts.countUser(content.layout(), sums);
               BucketTable.countObject(ObjectName.read(key.reader()).bucket(), content.size(), sums);
             });
   }
@@ -51,7 +51,7 @@ public final class VersionTables {
   private static Optional<String> findLoss(KeyValueView view, TableKey key, ObjectVersion version) {
     return version
         .content()
-        .filter(content -> !LayoutRefCounts.isWhole(view, content.layout()))
+        .filter(content -> !ContentRefCounts.isWhole(view, content.layout()))
         .map(content -> ObjectName.read(key.reader()).toString());
   }
 

@@ -27,9 +27,7 @@ import java.util.random.RandomGenerator;
  * before it refuses.
  */
 public final class RandomPlacement implements PlacementPolicy {
-  /**
-   * After this many of its nodes have failed one write, the rest of a process is not waited for.
-   */
+  /** Once this many of a process's nodes have failed one write, its other nodes are tried last. */
   private static final int FAILURES_OF_A_DEAD_PROCESS = 3;
 
   private final NodeDirectory directory;

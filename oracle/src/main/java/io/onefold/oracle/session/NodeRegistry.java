@@ -43,10 +43,10 @@ public final class NodeRegistry {
   }
 
   /**
-   * Records a process's nodes, and answers whether anything changed. A node has been replaced when
+   * Records a process's nodes, and returns whether anything changed. A node has been replaced when
    * its process comes back without it, or when nodes that are all new take over its address.
    */
-  static boolean enrol(MutableView entries, ClusterChange.OpenSession open) {
+  static boolean recordNodes(MutableView entries, ClusterChange.OpenSession open) {
     List<NodeRecord> before = members(entries);
     boolean allNew =
         !open.nodes().isEmpty()

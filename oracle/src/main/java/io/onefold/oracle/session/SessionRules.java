@@ -63,7 +63,7 @@ public final class SessionRules {
     MutableView entries = tx.entries();
     open.witnessed().forEach((node, witnessed) -> holdDeletesIfBehind(tx, node, witnessed));
     ClusterState state =
-        ClusterStateTable.advance(entries, false, NodeRegistry.enrol(entries, open));
+        ClusterStateTable.advance(entries, false, NodeRegistry.recordNodes(entries, open));
     Epoch now = state.epoch();
     boolean hasNodes =
         !open.nodes().isEmpty()

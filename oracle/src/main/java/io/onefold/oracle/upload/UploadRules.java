@@ -70,7 +70,7 @@ public final class UploadRules {
     rules.onQuery(UploadQuery.ListUploads.class, UploadRules::list);
   }
 
-  /** Aborts a bounded number of a bucket's uploads, and tells whether none is left. */
+  /** Aborts a bounded number of a bucket's uploads, and returns whether none is left. */
   public static boolean abortAllIn(Transaction tx, String bucket) {
     TableKey rows = ObjectName.rowsOf(bucket);
     List<Table.Row<MultipartUpload>> some =
@@ -142,7 +142,7 @@ public final class UploadRules {
     return ObjectWrites.complete(tx, complete.name(), content, upload, complete.condition());
   }
 
-  /** Aborts the leading uploads that fit in one step, and tells how many. */
+  /** Aborts the leading uploads that fit in one step, and returns how many. */
   private static int abortSome(Transaction tx, List<Table.Row<MultipartUpload>> uploads) {
     int aborted = 0;
     for (int work = 0;

@@ -6,7 +6,10 @@ import io.onefold.core.rpc.Refusal;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -41,5 +44,30 @@ class LeadershipCheckTest {
     assertThatThrownBy(() -> leadershipCheck.confirm(4, joint)).isInstanceOf(Refusal.class);
     terms.put(THIRD, 3L);
     leadershipCheck.confirm(4, joint);
+  }
+
+  @Test
+  void aLateAnswerToAnEarlierRoundDoesNotServeALaterRead() {
+    CompletableFuture<Long> lateAnswer = new CompletableFuture<>();
+    AtomicBoolean deposed = new AtomicBoolean();
+    CompletableFuture<Boolean> secondAsked = new CompletableFuture<>();
+    Function<PeerId, OptionalLong> termOf =
+        peer -> {
+          if (deposed.get()) {
+            lateAnswer.complete(4L);
+            return OptionalLong.of(5);
+          } else if (peer.equals(SECOND)) {
+            secondAsked.complete(true);
+            return OptionalLong.of(lateAnswer.join());
+          }
+          secondAsked.join();
+          return OptionalLong.of(4);
+        };
+    try (LeadershipCheck check = new LeadershipCheck(SELF, termOf)) {
+      check.confirm(4, List.of(ALL));
+      deposed.set(true);
+
+      assertThatThrownBy(() -> check.confirm(4, List.of(ALL))).isInstanceOf(Refusal.class);
+    }
   }
 }
