@@ -19,6 +19,7 @@ import io.onefold.cli.admin.StatusCommand;
 import io.onefold.cli.admin.StoragePolicyCommand;
 import io.onefold.cli.admin.UpgradeCommand;
 import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.load.BenchCommand;
 import io.onefold.cli.load.DemoCommand;
 import io.onefold.cli.load.GenerateCommand;
@@ -117,7 +118,7 @@ public final class Main {
             .setErr(terminal.err())
             .setParameterExceptionHandler(
                 (error, arguments) -> {
-                  terminal.printError(CommandLineParser.explain(error, terminal.variables()));
+                  terminal.printError(InputErrors.explain(error, terminal.variables()));
                   return EXIT_USAGE;
                 })
             .setExecutionExceptionHandler(

@@ -3,8 +3,8 @@ package io.onefold.cli.admin;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.onefold.admin.json.BucketAccessJson;
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.core.access.AccessPolicy;
@@ -85,19 +85,19 @@ public final class AccessCommand implements Runnable {
     if (policyFile == null) {
       return deletePolicy ? "" : null;
     } else if (deletePolicy) {
-      throw CommandLineParser.invalid("give --policy or --delete-policy, not both");
+      throw InputErrors.invalid("give --policy or --delete-policy, not both");
     }
     try (InputStream in = Files.newInputStream(policyFile)) {
       byte[] bytes = in.readNBytes(AccessPolicy.MAX_BYTES + 1);
       if (bytes.length == 0 || bytes.length > AccessPolicy.MAX_BYTES) {
-        throw CommandLineParser.invalid(
+        throw InputErrors.invalid(
             "--policy: %s must have 1 to %d bytes", policyFile, AccessPolicy.MAX_BYTES);
       }
       return UTF_8.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
     } catch (CharacterCodingException e) {
-      throw CommandLineParser.invalid("--policy: %s is not UTF-8", policyFile);
+      throw InputErrors.invalid("--policy: %s is not UTF-8", policyFile);
     } catch (IOException e) {
-      throw CommandLineParser.invalid("--policy: %s is not a file that can be read", policyFile);
+      throw InputErrors.invalid("--policy: %s is not a file that can be read", policyFile);
     }
   }
 

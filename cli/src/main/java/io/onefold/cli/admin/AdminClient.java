@@ -6,7 +6,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.admin.json.AdminJsonMapper;
-import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.server.FailureMessages;
@@ -129,7 +129,7 @@ final class AdminClient {
     if (!problem.path("error").isTextual()) {
       return notOnefold();
     } else if (status == HttpStatus.UNAUTHORIZED_401 && token.isEmpty()) {
-      return CommandLineParser.invalid("%s needs its token; set %s", base, Secret.ADMIN_TOKEN);
+      return InputErrors.invalid("%s needs its token; set %s", base, Secret.ADMIN_TOKEN);
     }
     RefusalReason reason =
         switch (status) {
@@ -142,7 +142,7 @@ final class AdminClient {
   }
 
   private Refusal notOnefold() {
-    return CommandLineParser.invalid(
+    return InputErrors.invalid(
         "%s is not Onefold's admin port; check --admin-url or --admin-port", base);
   }
 
@@ -150,7 +150,7 @@ final class AdminClient {
   private Refusal notConnected(IOException failure) {
     for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
       if (cause instanceof CertificateException) {
-        return CommandLineParser.invalid(
+        return InputErrors.invalid(
             "cannot verify the certificate of %s: %s; use a name that it holds, and give its authority with --admin-ca",
             base, rootMessage(cause));
       }

@@ -1,8 +1,8 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.input.BoundedIntConverter;
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.TrustedAuthorities;
 import io.onefold.cli.input.UrlParser;
@@ -79,7 +79,7 @@ public final class AdminOptions {
       Optional<SSLContext> trust = trust();
       URI address = address(trust.isPresent() ? "https" : "http");
       if (trust.isPresent() && !address.getScheme().equals("https")) {
-        throw CommandLineParser.invalid(
+        throw InputErrors.invalid(
             "%s cannot be verified; use https://, or leave out --admin-ca and %s",
             address, CA_VARIABLE);
       }
@@ -141,7 +141,7 @@ public final class AdminOptions {
    */
   private URI address(String scheme) {
     if (url != null && port != null) {
-      throw CommandLineParser.invalid("give --admin-url or --admin-port, not both");
+      throw InputErrors.invalid("give --admin-url or --admin-port, not both");
     } else if (url != null) {
       return parse("--admin-url", scheme, url);
     } else if (port != null) {
@@ -167,7 +167,7 @@ public final class AdminOptions {
     try {
       return URI.create(scheme + "://127.0.0.1:" + new BoundedIntConverter.Port().convert(port));
     } catch (TypeConversionException e) {
-      throw CommandLineParser.invalid("%s: %s", source, String.valueOf(e.getMessage()));
+      throw InputErrors.invalid("%s: %s", source, String.valueOf(e.getMessage()));
     }
   }
 }

@@ -2,7 +2,7 @@ package io.onefold.cli.admin;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.admin.json.AdminJsonMapper;
-import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.cli.serve.RestoreCommand;
 import io.onefold.core.admin.JobResult;
@@ -48,9 +48,9 @@ public final class CatalogCommand {
     if (folder == null
         || !Files.isDirectory(folder)
         || (Files.exists(file) && !Files.isRegularFile(file))) {
-      throw CommandLineParser.invalid("cannot write %s; name a file in a folder that exists", file);
+      throw InputErrors.invalid("cannot write %s; name a file in a folder that exists", file);
     } else if (Files.exists(file) && !overwrite) {
-      throw CommandLineParser.invalid("%s exists; give another name, or --overwrite", file);
+      throw InputErrors.invalid("%s exists; give another name, or --overwrite", file);
     }
     Path tempFile = Files.createTempFile(folder, ".onefold-backup", ".tmp");
     try (FileChannel channel = FileChannel.open(tempFile, StandardOpenOption.WRITE)) {

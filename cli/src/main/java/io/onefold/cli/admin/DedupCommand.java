@@ -5,6 +5,7 @@ import io.onefold.admin.json.JobJson;
 import io.onefold.admin.json.RunJson;
 import io.onefold.cli.input.BoundedIntConverter;
 import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.input.SizeConverter;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
@@ -109,14 +110,15 @@ public final class DedupCommand {
           if (job != null) {
             terminal.printLine(
                 "The %s, job %s, is %s."
-                    .formatted(
-                        EnumConverter.of(job.task()), job.id(), EnumConverter.of(job.state())));
+                    .formatted(EnumNames.of(job.task()), job.id(), EnumNames.of(job.state())));
           }
           terminal.printLine(run == null ? "No run is under way." : RunFormatter.outcome(run));
         });
   }
 
-  @Command(name = "history", description = "List the latest runs, or show one by hint.")
+  @Command(
+      name = "history",
+      description = "List the latest runs, or show what each hint did in one.")
   void history(
       @Parameters(paramLabel = "ID", arity = "0..1", description = "A run to show.")
           @Nullable String id,

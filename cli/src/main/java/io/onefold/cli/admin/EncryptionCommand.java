@@ -2,8 +2,8 @@ package io.onefold.cli.admin;
 
 import io.onefold.admin.json.EncryptionJson;
 import io.onefold.admin.json.EncryptionJson.WrappedKeyJson;
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
@@ -72,7 +72,7 @@ public final class EncryptionCommand {
     AdminResponse before = admin.client().get("/encryption");
     WrappedKeyJson stored = before.as(EncryptionJson.class).dataKey();
     if (stored == null) {
-      throw CommandLineParser.invalid("there is no master key to change: %s", NO_KEY);
+      throw InputErrors.invalid("there is no master key to change: %s", NO_KEY);
     } else if (unwrap(stored, next).isPresent()) {
       admin.report(before, terminal -> terminal.printLine(NEW_KEY + " is the master key already."));
       return;
@@ -81,7 +81,7 @@ public final class EncryptionCommand {
         unwrap(stored, present)
             .orElseThrow(
                 () ->
-                    CommandLineParser.invalid(
+                    InputErrors.invalid(
                         "%s is not this cluster's master key; nothing was changed",
                         KeyRing.VARIABLE));
     long generation = stored.generation() + 1;
@@ -110,8 +110,7 @@ public final class EncryptionCommand {
 
   private EncryptionKey readKey(String variable, String which) {
     return SecretReader.readKey(variable, variables)
-        .orElseThrow(
-            () -> CommandLineParser.invalid("set %s to the %s master key", variable, which));
+        .orElseThrow(() -> InputErrors.invalid("set %s to the %s master key", variable, which));
   }
 
   private static Optional<DataKey> unwrap(WrappedKeyJson stored, EncryptionKey masterKey) {

@@ -4,7 +4,10 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The fields of a setting for which the user gave flags. Not thread-safe. */
+/**
+ * Builds and sends a request that has only the fields for which the user gave flags. Not
+ * thread-safe.
+ */
 final class GivenFields {
   private final Map<String, Object> given = new LinkedHashMap<>();
 

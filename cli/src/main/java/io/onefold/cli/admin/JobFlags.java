@@ -1,7 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.admin.json.JobJson;
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.Terminal;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.WorkState;
@@ -12,8 +12,8 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /**
- * The flags shared by commands that start a job, and the code that runs it. Not thread-safe. A job
- * that fails or is cancelled throws a refusal.
+ * Runs a job for a command, which mixes this in to get its flags. Not thread-safe. A job that fails
+ * or is cancelled throws a refusal.
  */
 public final class JobFlags {
   @Option(names = "--no-wait", description = "Return once the job has begun.")
@@ -21,10 +21,10 @@ public final class JobFlags {
 
   @Mixin final AdminOptions admin;
 
-  private final Terminal console;
+  private final Terminal terminal;
 
   public JobFlags(Terminal terminal) {
-    console = terminal;
+    this.terminal = terminal;
     admin = new AdminOptions(terminal);
   }
 
@@ -35,20 +35,19 @@ public final class JobFlags {
     AdminResponse response =
         noWait
             ? admin.client().send("POST", path, Map.of())
-            : new JobFollower(admin, console, activity).run(path);
+            : new JobFollower(admin, terminal, activity).run(path);
     JobJson job = response.as(JobJson.class);
     Optional<F> result =
         job.state() == WorkState.DONE ? Optional.of(response.as(type)) : Optional.empty();
     admin.report(
         response,
-        terminal -> {
-          result.ifPresent(outcome -> asText.accept(outcome, terminal));
+        output -> {
+          result.ifPresent(outcome -> asText.accept(outcome, output));
           if (!job.state().isOver()) {
-            terminal.printLine("Job " + job.id() + " has begun; 'onefold jobs' shows how it ends.");
+            output.printLine("Job " + job.id() + " has begun; 'onefold jobs' shows how it ends.");
           }
         });
-    WorkOutcomeCheck.requireSuccess(
-        "the " + EnumConverter.of(job.task()), job.state(), job.error());
+    WorkOutcomeCheck.requireSuccess("the " + EnumNames.of(job.task()), job.state(), job.error());
     return result;
   }
 }

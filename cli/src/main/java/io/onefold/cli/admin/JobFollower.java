@@ -56,8 +56,8 @@ final class JobFollower {
   }
 
   /**
-   * If the job cannot start now, the server knows whether that is worth waiting for, and waits.
-   * Returns empty if it restarted meanwhile.
+   * Starts the job. After a conflict or an outage it asks again with {@code ?wait=true}, so that
+   * the server decides whether to wait. Returns empty if the server restarted during that wait.
    */
   private Optional<AdminResponse> start(String path) {
     RefusalReason obstacle;

@@ -1,7 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.admin.json.JobJson;
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.admin.JobProgress;
 
@@ -22,7 +22,7 @@ final class JobFormatter {
                 .formatted(
                     UnitFormatter.count(progress.done()),
                     UnitFormatter.count(progress.total()),
-                    EnumConverter.of(progress.unit()));
+                    EnumNames.of(progress.unit()));
     return amounts + " (" + UnitFormatter.percent(progress.done(), progress.total()) + ")";
   }
 }

@@ -1,7 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.admin.json.JobJson;
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
@@ -27,9 +27,9 @@ public final class JobsCommand implements Runnable {
     for (JobJson job : response.asListOf(JobJson.class)) {
       table.row(
           job.id(),
-          EnumConverter.of(job.task()),
+          EnumNames.of(job.task()),
           Objects.toString(job.node(), "-"),
-          EnumConverter.of(job.state()),
+          EnumNames.of(job.state()),
           UnitFormatter.seconds(job.seconds()),
           Objects.requireNonNullElse(job.error(), JobFormatter.progress(job)));
     }

@@ -1,7 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.admin.json.AccessKeyJson;
-import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
 import java.util.ArrayList;
@@ -40,7 +40,7 @@ public final class KeyCommand {
   @Command(name = "create", description = "Make a key pair. Its secret is shown only now.")
   void create(@Mixin Grants grants, @Mixin AdminOptions admin) {
     if (grants.read.isEmpty() && grants.write.isEmpty()) {
-      throw CommandLineParser.invalid("name the key's buckets with --read or --write");
+      throw InputErrors.invalid("name the key's buckets with --read or --write");
     }
     AdminResponse response =
         admin.client().send("POST", "/keys", Map.of("read", grants.read, "write", grants.write));

@@ -1,7 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.admin.json.RunJson;
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
@@ -24,7 +24,7 @@ final class RunFormatter {
             run.id(),
             run.state() == WorkState.PAUSED
                 ? "paused"
-                : EnumConverter.of(run.steps().get(run.steps().size() - 1).hint()),
+                : EnumNames.of(run.steps().get(run.steps().size() - 1).hint()),
             UnitFormatter.count(run.total().hints()),
             UnitFormatter.count(run.total().extentsMoved()),
             UnitFormatter.bytes(run.total().bytesFreed()),
@@ -36,7 +36,7 @@ final class RunFormatter {
     if (!run.state().isOver()) {
       return name
           + " is "
-          + EnumConverter.of(run.state())
+          + EnumNames.of(run.state())
           + "; 'onefold dedup history "
           + run.id()
           + "' shows how far it is.";
@@ -44,7 +44,7 @@ final class RunFormatter {
     return "%s %s after %s: %s %s."
         .formatted(
             name,
-            EnumConverter.of(run.state()),
+            EnumNames.of(run.state()),
             UnitFormatter.seconds(run.seconds()),
             run.dryRun() ? "a run would free" : "freed",
             UnitFormatter.bytes(run.total().bytesFreed()));
@@ -57,7 +57,7 @@ final class RunFormatter {
       for (RunJson.Step step : run.steps()) {
         RunTotals totals = step.totals();
         table.row(
-            EnumConverter.of(step.hint()),
+            EnumNames.of(step.hint()),
             UnitFormatter.count(totals.hints()),
             UnitFormatter.bytes(totals.hintBytes()),
             UnitFormatter.count(totals.extentsMoved()),
@@ -99,7 +99,7 @@ final class RunFormatter {
           run.id(),
           UnitFormatter.timestamp(run.startedAt()),
           kind(run),
-          EnumConverter.of(run.state()),
+          EnumNames.of(run.state()),
           UnitFormatter.seconds(run.seconds()),
           UnitFormatter.count(run.total().extentsMoved()),
           UnitFormatter.bytes(run.total().bytesSent()),

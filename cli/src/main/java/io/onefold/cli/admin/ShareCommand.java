@@ -1,8 +1,8 @@
 package io.onefold.cli.admin;
 
 import io.onefold.admin.json.LinkJson;
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.DurationConverter;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
 import java.time.Duration;
@@ -47,7 +47,7 @@ public final class ShareCommand implements Runnable {
   public void run() {
     String[] name = object.split("/", 2);
     if (name.length < 2) {
-      throw CommandLineParser.invalid("name the object as BUCKET/KEY");
+      throw InputErrors.invalid("name the object as BUCKET/KEY");
     }
     AdminResponse response =
         new GivenFields()

@@ -2,7 +2,7 @@ package io.onefold.cli.admin;
 
 import static java.util.Comparator.comparing;
 
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
@@ -61,7 +61,7 @@ public final class StatusCommand implements Runnable {
                     node.id().toString(),
                     node.zone(),
                     node.address(),
-                    EnumConverter.of(node.state()),
+                    EnumNames.of(node.state()),
                     UnitFormatter.count(node.extents()),
                     UnitFormatter.bytes(node.storedBytes()),
                     UnitFormatter.bytes(node.diskBytes()),

@@ -1,6 +1,7 @@
 package io.onefold.cli.admin;
 
 import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
@@ -108,9 +109,9 @@ public final class StoragePolicyCommand implements Runnable {
     job.admin.report(
         response,
         new TextTable("ll")
-                .row("chunking", EnumConverter.of(policy.chunking()))
-                .row("compression", EnumConverter.of(policy.compression()))
-                .row("scope", EnumConverter.of(policy.scope()))
+                .row("chunking", EnumNames.of(policy.chunking()))
+                .row("compression", EnumNames.of(policy.compression()))
+                .row("scope", EnumNames.of(policy.scope()))
                 .row("deltas", Boolean.toString(policy.deltas()))
                 .row("inline", Boolean.toString(policy.inline()))
             ::print);

@@ -1,2 +1,2 @@
-/** The commands that operate a running cluster. Each is a client of the admin API. */
+/** The operator's commands. All but {@code certs} are clients of the admin API. */
 package io.onefold.cli.admin;

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNull;
 import io.onefold.cli.forecast.ForecastText.Section;
 import io.onefold.cli.forecast.SvgBarChart.Bar;
 import io.onefold.cli.forecast.SvgBarChart.Group;
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.loadgen.simulate.DiskForecast;
 import io.onefold.loadgen.simulate.SavingsForecast;
@@ -96,7 +96,7 @@ public record ForecastHtml(ForecastReport forecast, String source) {
         .map(
             trial ->
                 new Group(
-                    EnumConverter.of(trial.chunking()),
+                    EnumNames.of(trial.chunking()),
                     List.of(
                         new Bar(
                             UnitFormatter.count(trial.nodes(), "node"),
@@ -128,7 +128,7 @@ public record ForecastHtml(ForecastReport forecast, String source) {
     List<Bar> bars = new ArrayList<>();
     stored.forEach(
         (stage, bytes) ->
-            bars.add(new Bar(ForecastText.label(stage), EnumConverter.of(stage), logical - bytes)));
+            bars.add(new Bar(ForecastText.label(stage), EnumNames.of(stage), logical - bytes)));
     bars.add(new Bar("one big node", "one", logical - oneNode));
     return new Group(label, bars);
   }

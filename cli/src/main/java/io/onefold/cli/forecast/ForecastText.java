@@ -2,7 +2,7 @@ package io.onefold.cli.forecast;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
@@ -39,7 +39,7 @@ public record ForecastText(ForecastReport forecast) {
             .formatted(
                 UnitFormatter.count(forecast.objects(), "object"),
                 UnitFormatter.bytes(forecast.logicalBytes()),
-                EnumConverter.of(forecast.chunking()),
+                EnumNames.of(forecast.chunking()),
                 UnitFormatter.count(forecast.replicas(), "replica")),
         "One big node would store %s, and save %s."
             .formatted(
@@ -84,7 +84,7 @@ public record ForecastText(ForecastReport forecast) {
   }
 
   static String label(SimulationStage stage) {
-    return stage == SimulationStage.LOCAL ? "nodes alone" : "+ " + EnumConverter.of(stage);
+    return stage == SimulationStage.LOCAL ? "nodes alone" : "+ " + EnumNames.of(stage);
   }
 
   static String label(Band band) {
@@ -163,11 +163,11 @@ public record ForecastText(ForecastReport forecast) {
     for (ForecastReport.Trial trial : forecast.policies()) {
       rows.add(
           List.of(
-              EnumConverter.of(trial.chunking()),
+              EnumNames.of(trial.chunking()),
               saved(trial.oneNodeBytes()),
               saved(trial.storedBytes())));
     }
-    return new Section("Savings by policy: " + EnumConverter.of(best) + " does best", "lrr", rows);
+    return new Section("Savings by policy: " + EnumNames.of(best) + " does best", "lrr", rows);
   }
 
   private String saved(long stored) {

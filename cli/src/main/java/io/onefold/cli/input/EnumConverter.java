@@ -1,15 +1,12 @@
 package io.onefold.cli.input;
 
 import io.onefold.core.block.Chunking;
-import java.util.Collection;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Locale;
-import java.util.stream.Collectors;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
-/** Parses an enum constant in any case, and formats one in lower case. Each enum has a subclass. */
+/** Parses an enum constant in any case. Each enum has a subclass. */
 public abstract class EnumConverter<E extends Enum<E>> implements ITypeConverter<E> {
   /** Parses a chunking policy. */
   public static final class ChunkingConverter extends EnumConverter<Chunking> {
@@ -24,20 +21,14 @@ public abstract class EnumConverter<E extends Enum<E>> implements ITypeConverter
     this.choices = List.copyOf(EnumSet.allOf(type));
   }
 
-  public static String of(Enum<?> constant) {
-    return constant.name().toLowerCase(Locale.ROOT);
-  }
-
-  public static String of(Collection<? extends Enum<?>> constants) {
-    return constants.stream().map(EnumConverter::of).collect(Collectors.joining(", "));
-  }
-
   @Override
   public E convert(String text) {
     return choices.stream()
         .filter(choice -> choice.name().equalsIgnoreCase(text.strip()))
         .findFirst()
         .orElseThrow(
-            () -> new TypeConversionException("'" + text + "' is not one of " + of(choices)));
+            () ->
+                new TypeConversionException(
+                    "'" + text + "' is not one of " + EnumNames.of(choices)));
   }
 }

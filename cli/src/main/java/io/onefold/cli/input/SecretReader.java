@@ -26,12 +26,12 @@ public final class SecretReader {
     if (file.isEmpty()) {
       return variables.get(name).map(text -> checked(name, text));
     } else if (variables.get(name).isPresent()) {
-      throw CommandLineParser.invalid("both %s and %s are set; keep one", name, fileName);
+      throw InputErrors.invalid("both %s and %s are set; keep one", name, fileName);
     }
     try (InputStream in = Files.newInputStream(Path.of(file.get()))) {
       return Optional.of(checked(fileName, new String(in.readNBytes(2 * MAX_LENGTH), UTF_8)));
     } catch (IOException e) {
-      throw CommandLineParser.invalid("%s: %s", fileName, FailureMessages.describe(e));
+      throw InputErrors.invalid("%s: %s", fileName, FailureMessages.describe(e));
     }
   }
 
@@ -39,7 +39,7 @@ public final class SecretReader {
   public static Optional<EncryptionKey> readKey(String name, Environment variables) {
     Optional<String> hex = read(name, variables).map(Secret::text);
     if (hex.isPresent() && !hex.get().matches("\\p{XDigit}{" + 2 * EncryptionKey.BYTES + "}")) {
-      throw CommandLineParser.invalid(
+      throw InputErrors.invalid(
           "%s must give 64 hex digits; 'openssl rand -hex 32' makes a key", name);
     }
     return hex.map(digits -> new EncryptionKey(HexFormat.of().parseHex(digits)));
@@ -54,7 +54,7 @@ public final class SecretReader {
     Optional<Secret> access = read(accessName, variables);
     Optional<Secret> secret = read(secretName, variables);
     if (access.isPresent() != secret.isPresent()) {
-      throw CommandLineParser.invalid(
+      throw InputErrors.invalid(
           "only half of the key pair is set; set both %s and %s, or neither",
           accessName, secretName);
     }
@@ -68,7 +68,7 @@ public final class SecretReader {
   private static Secret checked(String source, String text) {
     String value = text.strip();
     if (!value.matches("[!-~]{1," + MAX_LENGTH + "}")) {
-      throw CommandLineParser.invalid(
+      throw InputErrors.invalid(
           "%s must give 1 to %d ASCII characters, with no spaces", source, MAX_LENGTH);
     }
     return new Secret(value);

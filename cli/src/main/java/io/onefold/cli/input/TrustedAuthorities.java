@@ -26,9 +26,9 @@ public final class TrustedAuthorities {
       context.init(null, new TrustManager[] {trust}, null);
       return context;
     } catch (IOException e) {
-      throw CommandLineParser.invalid("%s: %s", source, FailureMessages.describe(e));
+      throw InputErrors.invalid("%s: %s", source, FailureMessages.describe(e));
     } catch (GeneralSecurityException e) {
-      throw CommandLineParser.invalid("%s: %s %s", source, file, String.valueOf(e.getMessage()));
+      throw InputErrors.invalid("%s: %s %s", source, file, String.valueOf(e.getMessage()));
     }
   }
 }

@@ -1,9 +1,9 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.DurationConverter;
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.input.SizeConverter;
 import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
@@ -120,7 +120,7 @@ public final class BenchCommand implements Runnable {
   @Override
   public void run() {
     if (size > MAX_SIZE) {
-      throw CommandLineParser.invalid("--size: one PUT carries at most 5GiB");
+      throw InputErrors.invalid("--size: one PUT carries at most 5GiB");
     }
     BenchResult result;
     try (MinimalS3Client s3 = new MinimalS3Client(endpoint.target(bucket, variables), threads);
@@ -152,7 +152,7 @@ public final class BenchCommand implements Runnable {
       if (phase == BenchmarkPhase.DELETE
           ? !keep
           : phase == BenchmarkPhase.PUT || phases.contains(phase)) {
-        measured.add(runner.run(phase, progressLine.count(EnumConverter.of(phase))));
+        measured.add(runner.run(phase, progressLine.count(EnumNames.of(phase))));
       }
     }
     measured.removeIf(result -> !phases.contains(result.phase()));
@@ -177,7 +177,7 @@ public final class BenchCommand implements Runnable {
               });
     }
     if (dataObjects.isEmpty()) {
-      throw CommandLineParser.invalid(
+      throw InputErrors.invalid(
           "--data: '%s' is not unique, duplicate, a CSV, or a folder with files", data);
     }
     return dataObjects;
@@ -197,7 +197,7 @@ public final class BenchCommand implements Runnable {
                 "CLIENT CPU");
     for (PhaseResult phase : result.phases()) {
       table.row(
-          EnumConverter.of(phase.phase()),
+          EnumNames.of(phase.phase()),
           UnitFormatter.count(phase.requests()),
           tenths(phase.requestsPerSecond()),
           phase.bytes() == 0 ? "" : tenths(phase.bytesPerSecond() / 1e6),

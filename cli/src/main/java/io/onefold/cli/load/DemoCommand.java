@@ -1,8 +1,8 @@
 package io.onefold.cli.load;
 
 import io.onefold.cli.input.BoundedIntConverter;
-import io.onefold.cli.input.CommandLineParser;
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
@@ -81,12 +81,12 @@ public final class DemoCommand implements Callable<Integer> {
       ProgressCounter total = progressLine.count("counting");
       DataSetLoader.check(data, total);
       if (total.bytes() == 0) {
-        throw CommandLineParser.invalid("%s holds no data", name());
+        throw InputErrors.invalid("%s holds no data", name());
       }
       try (TemporaryCluster cluster = new TemporaryCluster();
           MinimalS3Client s3 = new MinimalS3Client(cluster.target("demo"), THREADS)) {
         if (source != null && cluster.folder().toRealPath().startsWith(source.toRealPath())) {
-          throw CommandLineParser.invalid(
+          throw InputErrors.invalid(
               "the cluster's own folder would lie in %s; choose one below it", source);
         }
         printLine(
@@ -128,12 +128,11 @@ public final class DemoCommand implements Callable<Integer> {
           TemporaryCluster.run(
               cluster,
               hint,
-              soFar -> progressLine.show(() -> EnumConverter.of(hint) + ": " + work(soFar)));
+              soFar -> progressLine.show(() -> EnumNames.of(hint) + ": " + work(soFar)));
       long bytes = cluster.stats().storedBytes();
       totalsByHint.put(hint, totals);
       stored.put(SimulationStage.after(hint), bytes);
-      printLine(
-          progressLine, bar("+ " + EnumConverter.of(hint), bytes, logical) + "  " + work(totals));
+      printLine(progressLine, bar("+ " + EnumNames.of(hint), bytes, logical) + "  " + work(totals));
     }
     long oneNode =
         new ChunkedDataSet(

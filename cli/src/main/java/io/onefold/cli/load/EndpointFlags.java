@@ -1,7 +1,7 @@
 package io.onefold.cli.load;
 
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.UrlParser;
 import io.onefold.loadgen.s3.MinimalS3Client;
@@ -32,9 +32,9 @@ final class EndpointFlags {
 
   TargetBucket target(String bucket, Environment variables) {
     if (!bucket.matches("[A-Za-z0-9][A-Za-z0-9._-]{0,254}")) {
-      throw CommandLineParser.invalid("--bucket: '%s' is not the name of a bucket", bucket);
+      throw InputErrors.invalid("--bucket: '%s' is not the name of a bucket", bucket);
     } else if (!region.matches("[A-Za-z0-9._-]{1,64}")) {
-      throw CommandLineParser.invalid("--region: '%s' is not the name of a region", region);
+      throw InputErrors.invalid("--region: '%s' is not the name of a region", region);
     }
     Optional<TargetBucket.Keys> keys =
         keys(variables, Secret.ACCESS_KEY, Secret.SECRET_KEY, Optional.empty())

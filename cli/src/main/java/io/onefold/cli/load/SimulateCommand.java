@@ -5,9 +5,10 @@ import io.onefold.cli.forecast.ForecastReport;
 import io.onefold.cli.forecast.ForecastReport.Trial;
 import io.onefold.cli.forecast.ForecastText;
 import io.onefold.cli.input.BoundedIntConverter;
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.input.ErasureCodeConverter;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
@@ -100,11 +101,10 @@ public final class SimulateCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     if (Collections.min(nodes()) < fragments()) {
-      throw CommandLineParser.invalid(
+      throw InputErrors.invalid(
           "--nodes: the code %s needs at least %d nodes", String.valueOf(code), fragments());
     } else if (Collections.min(nodes()) < replicas()) {
-      throw CommandLineParser.invalid(
-          "--nodes: %d replicas need at least as many nodes", replicas());
+      throw InputErrors.invalid("--nodes: %d replicas need at least as many nodes", replicas());
     } else if (report != null) {
       requireWritable(report);
     }
@@ -156,7 +156,7 @@ public final class SimulateCommand implements Callable<Integer> {
     if (folder == null
         || Files.isDirectory(page)
         || !Files.isWritable(Files.exists(page) ? page : folder)) {
-      throw CommandLineParser.invalid("--report: %s cannot be written", page);
+      throw InputErrors.invalid("--report: %s cannot be written", page);
     }
     OutputFileCheck.requireNotInput("--report", page, source);
   }
@@ -174,11 +174,10 @@ public final class SimulateCommand implements Callable<Integer> {
   private ForecastReport simulate(
       DataSet data, Chunking policy, List<Integer> sizes, ProgressLine progressLine) {
     ChunkedDataSet chunked =
-        new ChunkedDataSet(
-            data, policy, progressLine.count(EnumConverter.of(policy) + ", reading"));
+        new ChunkedDataSet(data, policy, progressLine.count(EnumNames.of(policy) + ", reading"));
     List<SavingsForecast> clusters = new ArrayList<>();
     for (int size : new LinkedHashSet<>(sizes)) {
-      String activity = EnumConverter.of(policy) + ", " + UnitFormatter.count(size, "node") + ": ";
+      String activity = EnumNames.of(policy) + ", " + UnitFormatter.count(size, "node") + ": ";
       clusters.add(
           DedupSimulation.run(
               chunked,
@@ -186,7 +185,7 @@ public final class SimulateCommand implements Callable<Integer> {
               replicas(),
               code,
               seed,
-              stage -> progressLine.show(() -> activity + EnumConverter.of(stage))));
+              stage -> progressLine.show(() -> activity + EnumNames.of(stage))));
     }
     return new ForecastReport(
         chunked.objects(),

@@ -1,7 +1,7 @@
 package io.onefold.cli.rollout;
 
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.DurationConverter;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.input.UrlParser;
 import io.onefold.cli.output.Terminal;
 import io.onefold.core.concurrent.Threads;
@@ -171,7 +171,7 @@ public final class RolloutCommand implements Runnable {
             .get("KUBERNETES_SERVICE_HOST")
             .orElseThrow(
                 () ->
-                    CommandLineParser.invalid(
+                    InputErrors.invalid(
                         "this is not a pod; start 'kubectl proxy', and give its --api-url"));
     String port = terminal.variables().get("KUBERNETES_SERVICE_PORT").orElse("443");
     URI url = URI.create("https://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + port);

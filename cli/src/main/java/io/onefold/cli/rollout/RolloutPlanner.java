@@ -16,7 +16,7 @@ import java.util.Optional;
  * zone by zone, and the other zones must have been ready for a while.
  */
 final class RolloutPlanner {
-  /** A pod that is not ready goes first: no other could go before it is. */
+  /** A pod that is not ready goes first, since no other may stop until that one is ready. */
   private static final Comparator<ManagedPod> ORDER =
       comparing(ManagedPod::ready).thenComparing(ManagedPod::zone).thenComparing(ManagedPod::name);
 

@@ -1,7 +1,7 @@
 package io.onefold.cli.serve;
 
-import io.onefold.cli.input.CommandLineParser;
 import io.onefold.cli.input.FlagsFromEnvironment;
+import io.onefold.cli.input.InputErrors;
 import java.nio.file.Path;
 import picocli.CommandLine.Option;
 
@@ -17,7 +17,7 @@ final class DataFlag {
 
   Path folder() {
     if (folder.isBlank()) {
-      throw CommandLineParser.invalid("--data: give a folder");
+      throw InputErrors.invalid("--data: give a folder");
     }
     return Path.of(folder).toAbsolutePath().normalize();
   }

@@ -1,7 +1,7 @@
 package io.onefold.cli.serve;
 
 import io.onefold.cli.input.BoundedIntConverter;
-import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.core.rpc.ProcessAddress;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -59,7 +59,7 @@ final class HostConverter implements ITypeConverter<String> {
     try {
       return InetAddress.getByName(bind).isLoopbackAddress();
     } catch (UnknownHostException e) {
-      throw CommandLineParser.invalid("--bind: no address is known for '%s'", bind);
+      throw InputErrors.invalid("--bind: no address is known for '%s'", bind);
     }
   }
 }

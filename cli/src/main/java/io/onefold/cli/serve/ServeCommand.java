@@ -19,7 +19,7 @@ import picocli.CommandLine.Mixin;
     description =
         "Run a process of the cluster. With no flags: a whole cluster of 4 nodes, on loopback.",
     footer =
-        "%nEach flag is also a variable: --admin-port is ONEFOLD_ADMIN_PORT. Secrets come only from ONEFOLD_ACCESS_KEY, ONEFOLD_SECRET_KEY and ONEFOLD_ADMIN_TOKEN, or from the files that the same names with _FILE give.")
+        "%nEach flag is also a variable: --admin-port is ONEFOLD_ADMIN_PORT. Secrets come only from ONEFOLD_ACCESS_KEY, ONEFOLD_SECRET_KEY, ONEFOLD_ADMIN_TOKEN and ONEFOLD_ENCRYPTION_KEY, or from the files that the same names with _FILE give.")
 public final class ServeCommand implements Runnable {
   private static final Duration POLL_INTERVAL = Duration.ofMillis(50);
 

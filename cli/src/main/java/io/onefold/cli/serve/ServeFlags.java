@@ -6,6 +6,7 @@ import io.onefold.cli.input.DurationConverter;
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.input.Environment;
 import io.onefold.cli.input.FlagsFromEnvironment;
+import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.SizeConverter;
 import io.onefold.cli.input.UrlParser;
@@ -274,7 +275,7 @@ public final class ServeFlags {
     try {
       CommandLineParser.of(flags, variables).parseArgs(arguments.toArray(String[]::new));
     } catch (ParameterException e) {
-      throw new Refusal(RefusalReason.INVALID, CommandLineParser.explain(e, variables), e);
+      throw new Refusal(RefusalReason.INVALID, InputErrors.explain(e, variables), e);
     }
     return flags.settings(variables);
   }
@@ -284,7 +285,7 @@ public final class ServeFlags {
     if (certificate != null && key != null) {
       return Optional.of(new ServerSettings.Https(certificate, key));
     } else if (certificate != null || key != null) {
-      throw CommandLineParser.invalid("HTTPS needs both %s-cert and %s-key", flag, flag);
+      throw InputErrors.invalid("HTTPS needs both %s-cert and %s-key", flag, flag);
     }
     return Optional.empty();
   }

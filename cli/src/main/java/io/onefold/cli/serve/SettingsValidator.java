@@ -1,8 +1,8 @@
 package io.onefold.cli.serve;
 
-import static io.onefold.cli.input.CommandLineParser.invalid;
+import static io.onefold.cli.input.InputErrors.invalid;
 
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.server.DataFolder;
@@ -38,7 +38,7 @@ final class SettingsValidator {
   private static void checkValues(ServerSettings settings) {
     if (settings.roles().isEmpty()) {
       throw invalid(
-          "--roles: give at least one of %s", EnumConverter.of(List.of(ProcessRole.values())));
+          "--roles: give at least one of %s", EnumNames.of(List.of(ProcessRole.values())));
     }
     if (settings.nodeCapacity().orElse(Long.MAX_VALUE) < MIN_NODE_CAPACITY_BYTES) {
       throw invalid("--node-capacity: give at least %dMiB", MIN_NODE_CAPACITY_BYTES >> 20);

@@ -1,6 +1,6 @@
 package io.onefold.cli.serve;
 
-import io.onefold.cli.input.EnumConverter;
+import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.TextTable;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.server.BuildInfo;
@@ -20,7 +20,7 @@ final class StartupBanner {
                 "Onefold",
                 BuildInfo.version()
                     + " ("
-                    + EnumConverter.of(settings.roles().stream().sorted().toList())
+                    + EnumNames.of(settings.roles().stream().sorted().toList())
                     + ")")
             .row("Data", settings.data().toString());
     if (settings.has(ProcessRole.GATEWAY)) {

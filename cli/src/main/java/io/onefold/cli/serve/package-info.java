@@ -1,4 +1,5 @@
 /**
- * The commands that open a data folder, {@code serve} and {@code catalog restore}, and their flags.
+ * The commands that open a data folder, and their flags: {@code serve}, {@code catalog restore} and
+ * {@code rebuild-index}.
  */
 package io.onefold.cli.serve;

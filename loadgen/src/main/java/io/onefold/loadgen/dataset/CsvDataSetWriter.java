@@ -36,7 +36,7 @@ public final class CsvDataSetWriter implements Closeable {
     Path absolute = out.toAbsolutePath();
     file =
         Objects.requireNonNull(absolute.getParent()).toRealPath().resolve(absolute.getFileName());
-    // A link, a pipe or a device is written through, never replaced.
+
     boolean special =
         Files.isSymbolicLink(file) || (Files.exists(file) && !Files.isRegularFile(file));
     tempFile = special ? file : file.resolveSibling(".onefold-" + UUID.randomUUID() + ".csv");

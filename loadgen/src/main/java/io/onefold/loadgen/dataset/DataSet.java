@@ -1,5 +1,7 @@
 package io.onefold.loadgen.dataset;
 
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.Consumer;
@@ -10,6 +12,13 @@ import java.util.function.Consumer;
  */
 public interface DataSet {
   void forEach(Consumer<? super DataSetObject> each);
+
+  /**
+   * Reports that an object could not be read. Throws, unless this data set may leave objects out.
+   */
+  default void skip(String name, IOException failure) {
+    throw new UncheckedIOException(failure);
+  }
 
   /**
    * Opens a folder or a CSV. {@code skipped} receives the name of each skipped file and the reason.

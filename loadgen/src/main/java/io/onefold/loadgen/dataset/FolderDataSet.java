@@ -41,7 +41,7 @@ public record FolderDataSet(Path root, Consumer<String> skipped) implements Data
     }
   }
 
-  /** Reports an entry that could not be read. */
+  @Override
   public void skip(String name, IOException failure) {
     String cause =
         failure instanceof FileSystemException file ? file.getReason() : failure.getMessage();

@@ -24,7 +24,7 @@ public final class DuplicateTableReader {
   private static final Pattern UNIQUES = Pattern.compile("(?i)uniq|distinct");
   private static final Pattern COUNT = Pattern.compile("(?i)count|copies|instances|duplicat");
 
-  private record Layout(int uniques, int count, int width) {}
+  private record ColumnLayout(int uniques, int count, int width) {}
 
   private DuplicateTableReader() {}
 
@@ -47,7 +47,7 @@ public final class DuplicateTableReader {
     if (rows.isEmpty()) {
       throw new Refusal(RefusalReason.INVALID, file + " has no rows of uniques and counts");
     }
-    Layout layout =
+    ColumnLayout layout =
         headings.stream()
             .flatMap(line -> named(line).stream())
             .reduce((earlier, later) -> later)
@@ -76,7 +76,7 @@ public final class DuplicateTableReader {
         : numbers(line).size() < 2 && !line.cell(filled.get(0)).matches("[-+]?\\d\\S*");
   }
 
-  private static DuplicateTableRow tableRow(CsvRow row, Layout layout) {
+  private static DuplicateTableRow tableRow(CsvRow row, ColumnLayout layout) {
     if (row.cells().size() > layout.width()) {
       throw row.error("there are too many columns; quote a number that has commas in it");
     }
@@ -87,7 +87,7 @@ public final class DuplicateTableReader {
     return new DuplicateTableRow(row.number(layout.uniques(), "the number of uniques"), count);
   }
 
-  private static Optional<Layout> named(CsvRow header) {
+  private static Optional<ColumnLayout> named(CsvRow header) {
     List<Integer> uniques = columns(header, column -> UNIQUES.matcher(header.cell(column)).find());
     List<Integer> counts =
         columns(
@@ -98,11 +98,11 @@ public final class DuplicateTableReader {
     } else if (uniques.size() > 1 || counts.size() > 1) {
       throw header.error("several columns could be meant; keep one Uniques and one Count");
     }
-    return Optional.of(new Layout(uniques.get(0), counts.get(0), header.cells().size()));
+    return Optional.of(new ColumnLayout(uniques.get(0), counts.get(0), header.cells().size()));
   }
 
   /** Without a header, the counts are the column that rises from row to row and ends lower. */
-  private static Layout inferred(List<CsvRow> rows) {
+  private static ColumnLayout inferred(List<CsvRow> rows) {
     int left = Math.max(0, rows.get(0).cells().size() - 2);
     if (filled(rows.get(0)).size() > 2) {
       throw rows.get(0).error("there are too many columns; quote a number that has commas in it");
@@ -110,9 +110,9 @@ public final class DuplicateTableReader {
     long[] first = column(rows, left);
     long[] second = column(rows, left + 1);
     if (areCounts(second, first)) {
-      return new Layout(left, left + 1, left + 2);
+      return new ColumnLayout(left, left + 1, left + 2);
     } else if (areCounts(first, second)) {
-      return new Layout(left + 1, left, left + 2);
+      return new ColumnLayout(left + 1, left, left + 2);
     }
     throw rows.get(0)
         .error("either column could be the counts; add the header Uniques,Count or Count,Uniques");

@@ -5,11 +5,9 @@ import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.loadgen.dataset.DataSet;
-import io.onefold.loadgen.dataset.FolderDataSet;
 import io.onefold.loadgen.dataset.ProgressCounter;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
@@ -43,10 +41,7 @@ public final class ChunkedDataSet {
             objects++;
             progress.add(1, object.size());
           } catch (IOException e) {
-            if (!(data instanceof FolderDataSet folder)) {
-              throw new UncheckedIOException(e);
-            }
-            folder.skip(object.name(), e);
+            data.skip(object.name(), e);
           }
         });
     blocks.finishAdding();

@@ -16,7 +16,6 @@ import io.onefold.core.patch.Sketcher;
 import io.onefold.gateway.chunking.Chunker;
 import io.onefold.loadgen.dataset.DataSet;
 import io.onefold.loadgen.dataset.DataSetObject;
-import io.onefold.loadgen.dataset.FolderDataSet;
 import io.onefold.loadgen.dataset.ProgressCounter;
 import io.onefold.loadgen.dataset.SyntheticObject;
 import it.unimi.dsi.fastutil.longs.Long2ObjectMap;
@@ -25,7 +24,6 @@ import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
 import it.unimi.dsi.fastutil.longs.LongSet;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -57,8 +55,9 @@ public final class PatchSimulation {
   }
 
   /**
-   * Returns the features, the patches, the bases' bytes that were read, and the bytes saved beyond
-   * identical blocks.
+   * In the result, {@code hints} counts the sketches' features and {@code extentsMoved} the
+   * patches. {@code bytesSent} estimates the bases' bytes that a run would fetch, and {@code
+   * bytesFreed} is what patches save beyond identical blocks.
    */
   public static RunTotals run(DataSet data, Chunking chunking, ProgressCounter progress) {
     if (chunking == Chunking.NONE) {
@@ -72,10 +71,7 @@ public final class PatchSimulation {
               simulation.add(object, chunking);
               progress.add(1, object.size());
             } catch (IOException e) {
-              if (!(data instanceof FolderDataSet folder)) {
-                throw new UncheckedIOException(e);
-              }
-              folder.skip(object.name(), e);
+              data.skip(object.name(), e);
             }
           });
       return simulation.totals;
