@@ -38,10 +38,11 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * Runs the background work while this process is the coordinator: dedup runs, epoch ticks, reclaim,
- * repair, sealing, scrub and jobs.
+ * lifecycle rules, repair, sealing, scrub and jobs.
  *
  * <p>Each periodic task has its own thread. A failure is logged, and the task runs again after its
  * interval. {@link #close} interrupts the threads and does not wait for them.
@@ -190,10 +191,7 @@ final class BackgroundWorkers implements AutoCloseable {
               Threads.pause(interval);
               task.run();
             } catch (Refusal e) {
-              LOG.atLevel(
-                      e.reason() == RefusalReason.INTERNAL
-                          ? org.slf4j.event.Level.ERROR
-                          : org.slf4j.event.Level.DEBUG)
+              LOG.atLevel(e.reason() == RefusalReason.INTERNAL ? Level.ERROR : Level.DEBUG)
                   .setCause(e)
                   .log("background work will be tried again");
             } catch (RuntimeException e) {

@@ -37,7 +37,7 @@ final class SealJob {
     private final JobControl job;
     private final JobResult.Sealed earlierPasses;
     private final long replicated;
-    private Sealer.Pass previous = new Sealer.Pass(0, 0, 0, false);
+    private Sealer.Pass previous = Sealer.Pass.EMPTY;
 
     PageListener(
         RunSupervisor throttle, JobControl job, JobResult.Sealed earlierPasses, long replicated) {
@@ -101,7 +101,7 @@ final class SealJob {
               - layouts.stream().mapToLong(LayoutCount::entries).sum();
       Sealer.Pass pass =
           code.isEmpty()
-              ? new Sealer.Pass(0, 0, 0, false)
+              ? Sealer.Pass.EMPTY
               : sealer.seal(now, new PageListener(throttle, job, total, replicated));
       total = plus(total, pass);
       if (pass.left() == 0

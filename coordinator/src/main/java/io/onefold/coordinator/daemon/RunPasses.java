@@ -19,10 +19,9 @@ import io.onefold.coordinator.run.ClusterMoveExecutor;
 import io.onefold.coordinator.run.DryRunMoveExecutor;
 import io.onefold.coordinator.run.HintPass;
 import io.onefold.coordinator.run.HintTrafficMeter;
+import io.onefold.coordinator.run.MeteredSupervisor;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.admin.DedupHint;
-import io.onefold.core.admin.MoveRateLimit;
-import io.onefold.core.admin.RunTotals;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ExtentOutline;
@@ -38,20 +37,6 @@ import java.util.function.Function;
  * run's thread. A node that fails is dropped from the fan-out.
  */
 public final class RunPasses {
-  /** Adds the hint traffic since the last step to each step. */
-  private record MeteredSupervisor(RunSupervisor supervisor, AtomicLong hintBytes)
-      implements RunSupervisor {
-    @Override
-    public MoveRateLimit limit() {
-      return supervisor.limit();
-    }
-
-    @Override
-    public void stepped(RunTotals step) {
-      supervisor.stepped(step.plus(new RunTotals(0, hintBytes.getAndSet(0), 0, 0, 0)));
-    }
-  }
-
   private final ReferenceReleaser releaser;
   private final HintPass moves;
   private final PatchContext patches;

@@ -1,7 +1,5 @@
 package io.onefold.coordinator.hint;
 
-import static java.util.Objects.requireNonNull;
-
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.block.ExtentRecipe;
@@ -10,7 +8,6 @@ import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.HintKeys;
 import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.KeyPage;
 import io.onefold.core.node.HintRequest.StampRange;
 import io.onefold.core.node.KeyRange;
 import java.util.LinkedHashSet;
@@ -19,7 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.BiFunction;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 
 /**
@@ -67,10 +64,12 @@ final class ProbeSearch implements DuplicateSearch {
     }
     int extentsPerNode = Math.max(1, extentsPerStep / cursors.size());
     Set<NodeHintKey> nodeKeys = new LinkedHashSet<>();
-    readNextPages(
+    BiConsumer<NodeId, HintKey> collect = (node, key) -> nodeKeys.add(new NodeHintKey(node, key));
+    KeyPageReader.readNext(
+        fanOut,
         cursors,
         (node, from) -> new HintRequest.ListNewKeys(stampRanges.apply(node), from, extentsPerNode),
-        nodeKeys);
+        collect);
     long hints = nodeKeys.size();
     HintKeys keys =
         HintKeys.of(
@@ -81,29 +80,12 @@ final class ProbeSearch implements DuplicateSearch {
     Map<NodeId, Long> probes = new TreeMap<>();
     fanOut.present().forEach(node -> probes.put(node, 0L));
     while (hints > 0 && !probes.isEmpty()) {
-      readNextPages(
+      KeyPageReader.readNext(
+          fanOut,
           probes,
           (node, from) -> new HintRequest.Probe(stampRanges.apply(node), keys, from),
-          nodeKeys);
+          collect);
     }
     return Optional.of(new Step(hints, List.copyOf(nodeKeys)));
-  }
-
-  /**
-   * Reads one page from each node in {@code from}, and keeps a cursor there only for the nodes that
-   * have more.
-   */
-  private void readNextPages(
-      Map<NodeId, Long> from,
-      BiFunction<NodeId, Long, ControlRequest<KeyPage>> request,
-      Set<NodeHintKey> into) {
-    Map<NodeId, KeyPage> pages =
-        fanOut.ask(from.keySet(), node -> request.apply(node, requireNonNull(from.get(node))));
-    from.clear();
-    pages.forEach(
-        (node, page) -> {
-          page.keys().unpack().forEach(hintKey -> into.add(new NodeHintKey(node, hintKey)));
-          page.next().ifPresent(next -> from.put(node, next));
-        });
   }
 }

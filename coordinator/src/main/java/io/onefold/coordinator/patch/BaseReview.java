@@ -175,9 +175,10 @@ public final class BaseReview {
 
   private void expand(List<List<ManifestEntry>> batch) {
     Map<Fingerprint, DataRequest.StoredForm> forms =
-        context.applyEach(
-            batch.stream().map(entries -> entries.get(0).extent()).toList(),
-            expansion -> expansion);
+        new PatchWorkerClient(context)
+            .applyEach(
+                batch.stream().map(entries -> entries.get(0).extent()).toList(),
+                expansion -> expansion);
     List<PatchExecutor.Store> changes = new ArrayList<>();
     for (List<ManifestEntry> entries : batch) {
       DataRequest.StoredForm form = forms.get(entries.get(0).extent().fingerprint());

@@ -1,10 +1,9 @@
 package io.onefold.coordinator.patch;
 
-import static java.util.Objects.requireNonNull;
-
 import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.hint.DuplicateSearch;
+import io.onefold.coordinator.hint.KeyPageReader;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.ManifestEntry;
@@ -156,27 +155,18 @@ final class BaseSearch {
     }
   }
 
-  /**
-   * Reads one page from each node in {@code reached}, and keeps there only the nodes that have
-   * more.
-   */
   private void readPages(
       Map<NodeId, Long> reached,
       Set<Long> features,
       Function<Long, ControlRequest<HintRequest.KeyPage>> request) {
-    Map<NodeId, HintRequest.KeyPage> pages =
-        context
-            .fanOut()
-            .ask(reached.keySet(), node -> request.apply(requireNonNull(reached.get(node))));
-    reached.clear();
-    pages.forEach(
-        (node, page) -> {
-          for (HintKey key : page.keys().unpack()) {
-            if (features.contains(key.key()) && note(key.key(), key.extent())) {
-              reporters.computeIfAbsent(key.extent(), prefix -> new TreeSet<>()).add(node);
-            }
+    KeyPageReader.readNext(
+        context.fanOut(),
+        reached,
+        (node, from) -> request.apply(from),
+        (node, key) -> {
+          if (features.contains(key.key()) && note(key.key(), key.extent())) {
+            reporters.computeIfAbsent(key.extent(), prefix -> new TreeSet<>()).add(node);
           }
-          page.next().ifPresent(next -> reached.put(node, next));
         });
   }
 

@@ -92,7 +92,7 @@ final class ExtentUsers {
     return found;
   }
 
-  /** Whether a reference is from such a manifest. */
+  /** Whether any reference is from a manifest with this patchability. */
   boolean any(Patchability patchability) {
     return patchabilities.contains(patchability);
   }
@@ -114,7 +114,7 @@ final class ExtentUsers {
     return bytes;
   }
 
-  /** The entry that {@link #bytes} is of. */
+  /** The entry that {@link #bytes} reads from. */
   ManifestEntry readable() {
     return patchable.stream()
         .filter(entry -> entry.extent().source().equals(bytes.orElseThrow().source()))

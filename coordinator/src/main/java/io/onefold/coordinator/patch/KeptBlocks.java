@@ -36,7 +36,7 @@ final class KeptBlocks {
     count(extent, 1);
   }
 
-  /** The places, in the extent, of the distinct blocks that patching it would free. */
+  /** The indexes, in the extent, of the distinct blocks that patching it would free. */
   List<Integer> ownBlocks(UnsketchedExtent extent) {
     UnsketchedExtent.Outlined copy = extent.outlines.get(0);
     List<ExtentOutline.BlockSummary> blocks = copy.outline().blocks();

@@ -14,7 +14,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * A node's replica of an extent, or the fragment that speaks for it.
+ * A node's replica of an extent or, for a sealed extent, the fragment that stands for it.
  *
  * @param key under which the node stores it
  */

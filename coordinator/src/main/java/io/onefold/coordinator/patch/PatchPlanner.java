@@ -113,16 +113,17 @@ final class PatchPlanner {
                 .toList());
     chosen.values().removeIf(List::isEmpty);
     Map<UnsketchedExtent, DataRequest.PatchAttempt> attempts =
-        context.callEach(
-            List.copyOf(chosen.keySet()),
-            extent -> List.of(extent.primary().node()),
-            extent ->
-                new DataRequest.MakePatch(
-                    extent.asCandidate().orElseThrow().range(),
-                    blocks.ownBlocks(extent),
-                    requireNonNull(chosen.get(extent)).stream()
-                        .map(BaseCandidate::range)
-                        .toList()));
+        new PatchWorkerClient(context)
+            .callEach(
+                List.copyOf(chosen.keySet()),
+                extent -> List.of(extent.primary().node()),
+                extent ->
+                    new DataRequest.MakePatch(
+                        extent.asCandidate().orElseThrow().range(),
+                        blocks.ownBlocks(extent),
+                        requireNonNull(chosen.get(extent)).stream()
+                            .map(BaseCandidate::range)
+                            .toList()));
     long sent = 0;
     for (UnsketchedExtent extent : extents) {
       List<BaseCandidate> candidates = chosen.get(extent);

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
+import io.onefold.coordinator.hint.KeyPageReader;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Fingerprint;
@@ -45,21 +46,12 @@ public final class PatchSharingPass {
     }
     while (!reached.isEmpty()) {
       int limit = Math.max(1, MAX_KEYS_IN_A_STEP / reached.size());
-      Map<NodeId, HintRequest.KeyPage> pages =
-          context
-              .fanOut()
-              .ask(
-                  reached.keySet(),
-                  node ->
-                      new HintRequest.ListNewKeys(
-                          stampRanges.apply(node), requireNonNull(reached.get(node)), limit));
-      reached.clear();
       Map<NodeId, List<Long>> prefixes = new LinkedHashMap<>();
-      pages.forEach(
-          (node, page) -> {
-            page.keys().unpack().forEach(key -> NodeFanOut.add(prefixes, node, key.extent()));
-            page.next().ifPresent(next -> reached.put(node, next));
-          });
+      KeyPageReader.readNext(
+          context.fanOut(),
+          reached,
+          (node, from) -> new HintRequest.ListNewKeys(stampRanges.apply(node), from, limit),
+          (node, key) -> NodeFanOut.add(prefixes, node, key.extent()));
       for (List<PatchExecutor.Share> batch :
           BatchSplitter.of(plan(context, prefixes), context.batchSize(MAX_BATCH_EXTENTS))) {
         context
@@ -79,7 +71,7 @@ public final class PatchSharingPass {
   private static List<PatchExecutor.Share> verified(
       PatchContext context, List<PatchExecutor.Share> shares) {
     Set<Fingerprint> sound =
-        context
+        new PatchWorkerClient(context)
             .applyEach(
                 shares.stream().flatMap(PatchSharingPass::patchesOf).toList(),
                 DataRequest.VerifyPatch::new)

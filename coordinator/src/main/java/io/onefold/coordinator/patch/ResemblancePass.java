@@ -248,7 +248,10 @@ public final class ResemblancePass {
         .run();
   }
 
-  /** What one user keeps plain costs nothing for the others. */
+  /**
+   * An extent that one of its users forbids to patch stays stored, so patching it for the others
+   * would free nothing.
+   */
   private static boolean isPassedOver(UnsketchedExtent extent) {
     return extent.asBase.isEmpty() && extent.users.any(Patchability.FORBIDDEN);
   }
@@ -260,7 +263,8 @@ public final class ResemblancePass {
 
   /**
    * An extent waits for a later run if its upload is still running, or if only deleted objects use
-   * it, since it may be uploaded again. A base's own reference looks like one.
+   * it, since it may be uploaded again. A base does not wait: its hidden entry only looks like an
+   * uncommitted upload.
    */
   private static boolean isReady(UnsketchedExtent extent) {
     return extent.asCandidate().isPresent()

@@ -8,7 +8,6 @@ import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -122,14 +121,11 @@ public final class NodeLoads {
     if (stripeSet.isPresent()) {
       return Optional.of(List.of(stripeSet.get()));
     }
-    Map<String, NodeId> picked = new LinkedHashMap<>();
-    for (NodeId id : preferred) {
-      NodeStatus node = status(id);
-      boolean eligible = node.isServing() && node.report().orElseThrow().fault().isEmpty();
-      if (eligible && picked.size() < replicas) {
-        picked.putIfAbsent(node.member().domain(), id);
-      }
-    }
-    return picked.size() == replicas ? Optional.of(List.copyOf(picked.values())) : Optional.empty();
+    return ReplicaPicker.fullSet(topology, preferred.stream().filter(this::isEligible).toList());
+  }
+
+  private boolean isEligible(NodeId id) {
+    NodeStatus node = status(id);
+    return node.isServing() && node.report().orElseThrow().fault().isEmpty();
   }
 }

@@ -43,8 +43,8 @@ public final class Places {
   }
 
   /**
-   * Returns the place of a copy that a node has reported. Empty for a fragment that does not speak
-   * for a set.
+   * Returns the place of a copy that a node has reported. Empty for a fragment unless it is the
+   * first of its stripe, in a known set, and reported for the first time.
    */
   public Optional<NodeId> add(NodeId node, Optional<FragmentOf> fragment) {
     if (fragment.isEmpty()) {
@@ -53,12 +53,12 @@ public final class Places {
     FragmentOf of = fragment.get();
     NodeId place = new NodeId(of.stripe().set());
     Layout set = stripeSets.get(place);
-    boolean speaks =
+    boolean reportsForSet =
         set != null
             && of.isFirst()
             && set.nodes().get(0).equals(node)
             && set.code().equals(of.stripe().code());
-    return speaks
+    return reportsForSet
             && sealedCopies.putIfAbsent(new Copy(place, of.extent()), new Holder(node, of.key()))
                 == null
         ? Optional.of(place)

@@ -191,7 +191,7 @@ final class GroupPlanner {
           return;
         }
         long duplicated = added - freed;
-        // Overshooting is for what cannot be parted, not for spreading the cost of a cut.
+        // A group may free more than is wanted only if it is one extent, or duplicates nothing.
         boolean fits = freed > 0 && (freed <= wanted || duplicated <= 0 || members.size() == 1);
         if (fits && duplicated <= budget && duplicated <= leastDuplication * freed) {
           leastDuplication = (double) duplicated / freed;

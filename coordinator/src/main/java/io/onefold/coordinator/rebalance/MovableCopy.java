@@ -6,7 +6,6 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.topology.Topology;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** A node's copy of an extent, with the entries that must all move for the node to be rid of it. */
 record MovableCopy(ExtentOutline outline, List<ManifestEntry> entries) {
@@ -23,11 +22,7 @@ record MovableCopy(ExtentOutline outline, List<ManifestEntry> entries) {
     return extent.stripe().isEmpty()
         && nodes.contains(from)
         && !nodes.contains(to)
-        && zones(nodes.stream().map(node -> node.equals(from) ? to : node), topology)
-            >= zones(nodes.stream(), topology);
-  }
-
-  private static long zones(Stream<NodeId> nodes, Topology topology) {
-    return nodes.map(topology::domain).distinct().count();
+        && topology.domainsOf(nodes.stream().map(node -> node.equals(from) ? to : node).toList())
+            >= topology.domainsOf(nodes);
   }
 }

@@ -16,7 +16,7 @@ import java.util.concurrent.atomic.AtomicLong;
 final class DamageReport {
   static final int MAX_LISTED = 1000;
 
-  /** Many users may be in one manifest, so more are looked at than can be listed. */
+  /** Larger than {@link #MAX_LISTED}, because one object may have many patches against a base. */
   private static final int MAX_USERS_OF_A_BASE = 50_000;
 
   final AtomicLong found = new AtomicLong();

@@ -19,7 +19,7 @@ import java.util.function.Predicate;
  * works on any process.
  */
 public final class ProtectionSurvey {
-  /** The entries that lack a replica, a fragment or a zone; and the rest of what stats show. */
+  /** {@code underReplicated} counts the entries that lack a replica, a fragment or a zone. */
   public record Result(long underReplicated, ClusterStats.Protection protection) {}
 
   private final ClusterContext context;

@@ -3,12 +3,12 @@ package io.onefold.coordinator.repair;
 import static java.util.Comparator.comparingDouble;
 
 import io.onefold.coordinator.context.Rendezvous;
+import io.onefold.coordinator.plan.ReplicaPicker;
 import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -27,13 +27,7 @@ final class RepairTargets {
       Topology topology, List<NodeId> staying, List<NodeId> candidates, List<NodeId> leaving) {
     List<NodeId> inOrder =
         Stream.of(staying, candidates, leaving).flatMap(List::stream).distinct().toList();
-    Set<String> domains = new HashSet<>();
-    Set<NodeId> chosen = new LinkedHashSet<>();
-    for (NodeId node : inOrder) {
-      if (domains.add(topology.domain(node))) {
-        chosen.add(node);
-      }
-    }
+    Set<NodeId> chosen = new LinkedHashSet<>(ReplicaPicker.onePerDomain(topology, inOrder));
     chosen.addAll(inOrder);
     return Layout.ofReplicas(chosen.stream().limit(topology.cluster().replicas()).toList());
   }

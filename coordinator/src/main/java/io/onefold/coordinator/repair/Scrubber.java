@@ -74,7 +74,7 @@ public final class Scrubber {
     NodeFanOut fanOut = new NodeFanOut(context.nodes(), scrub.topology.up());
     new ReferenceRepair(context, scrub.topology, fanOut, scrub.damage).run();
     fanOut.failures().forEach(scrub.failed::add);
-    // Last, because a node that has failed by now may have a good copy.
+    // Losses are reported last, once all failed nodes are known: those may still have good copies.
     scrub.unrepairedByNode.forEach(
         (node, unrepaired) ->
             scrub.failed.run(node, () -> scrub.rebuildOrReportLost(node, unrepaired)));

@@ -1,5 +1,5 @@
 /**
- * Keeps every extent at its replica count: repair, drain, scrub, and acceptance of a restored
- * catalog.
+ * Keeps every extent at the redundancy that the cluster asks for: repair, drain, scrub, and
+ * acceptance of a restored catalog.
  */
 package io.onefold.coordinator.repair;

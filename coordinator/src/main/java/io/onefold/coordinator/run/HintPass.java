@@ -63,7 +63,6 @@ public final class HintPass {
   private final MoveExecutor moveExecutor;
   private final RunSupervisor supervisor;
   private final long dryRunId;
-  private final AtomicLong hintBytes = new AtomicLong();
 
   /** By node and extent: whether the copy is new. */
   private final Map<NodeId, Map<Long, Boolean>> window = new TreeMap<>();
@@ -79,11 +78,12 @@ public final class HintPass {
       MoveExecutor moveExecutor,
       RunSupervisor supervisor,
       long dryRunId) {
+    AtomicLong hintBytes = new AtomicLong();
     this.fanOut = fanOut.withClient(nodes -> new HintTrafficMeter(nodes, hintBytes));
     this.directory = directory;
     this.stripeSets = stripeSets;
     this.moveExecutor = moveExecutor;
-    this.supervisor = supervisor;
+    this.supervisor = new MeteredSupervisor(supervisor, hintBytes);
     this.dryRunId = dryRunId;
   }
 
@@ -121,7 +121,8 @@ public final class HintPass {
     while (windowWeight < WINDOW_BLOCKS && search.rest().isPresent()) {
       search
           .next()
-          .ifPresent(step -> report(new RunTotals(collect(search, step, found), 0, 0, 0, 0)));
+          .ifPresent(
+              step -> supervisor.stepped(new RunTotals(collect(search, step, found), 0, 0, 0, 0)));
     }
     clearWindow();
     return new Matches(List.copyOf(found.values()), search.rest());
@@ -136,7 +137,7 @@ public final class HintPass {
       extent.holders().forEach(node -> copiesOn(node).put(extent.prefix(), extent.isNew()));
     }
     flushWindow(DedupHint.SIMILARITY);
-    report(RunTotals.ZERO);
+    supervisor.stepped(RunTotals.ZERO);
   }
 
   private void run(DedupHint hint, DuplicateSearch search) {
@@ -144,10 +145,10 @@ public final class HintPass {
     for (Optional<DuplicateSearch.Step> step = search.next();
         step.isPresent();
         step = search.next()) {
-      report(new RunTotals(handle(hint, search, step.get(), replicas), 0, 0, 0, 0));
+      supervisor.stepped(new RunTotals(handle(hint, search, step.get(), replicas), 0, 0, 0, 0));
     }
     flushWindow(hint);
-    report(RunTotals.ZERO);
+    supervisor.stepped(RunTotals.ZERO);
   }
 
   /** What is new to a run on each node. */
@@ -235,9 +236,9 @@ public final class HintPass {
                 ? planSimilar(extents, places, loads)
                 : ExactDuplicatePlanner.plan(copies(extents, places), loads.get()));
     clearWindow();
-    report(RunTotals.ZERO);
+    supervisor.stepped(RunTotals.ZERO);
     while (!moves.isEmpty()) {
-      report(moveExecutor.move(takeBatch(moves), places));
+      supervisor.stepped(moveExecutor.move(takeBatch(moves), places));
     }
   }
 
@@ -290,9 +291,5 @@ public final class HintPass {
       bytes -= move.bytesToSend();
     }
     return batch;
-  }
-
-  private void report(RunTotals step) {
-    supervisor.stepped(step.plus(new RunTotals(0, hintBytes.getAndSet(0), 0, 0, 0)));
   }
 }

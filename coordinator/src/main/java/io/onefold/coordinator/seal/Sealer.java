@@ -32,7 +32,9 @@ public final class Sealer {
    * @param left the entries that it met and could not seal
    * @param waiting whether it stopped because a zone is down, or no stripe set takes data
    */
-  public record Pass(long sealed, long bytesSent, long left, boolean waiting) {}
+  public record Pass(long sealed, long bytesSent, long left, boolean waiting) {
+    public static final Pass EMPTY = new Pass(0, 0, 0, false);
+  }
 
   private static final Logger LOG = LoggerFactory.getLogger(Sealer.class);
 
@@ -44,7 +46,10 @@ public final class Sealer {
     this.releaser = releaser;
   }
 
-  /** Seals the data that is older than the cluster's {@code sealAfter}. */
+  /**
+   * Seals the data that is older than the cluster's {@code sealAfter}. Like repair, it ignores the
+   * daemon's pause and limit, which apply only to the seal job.
+   */
   public void sealAged() {
     ClusterState cluster = context.directory().topology().cluster();
     if (cluster.redundancy().code().isPresent() && !cluster.deletesHeld()) {
@@ -58,7 +63,7 @@ public final class Sealer {
 
   /** Seals the uploads from before that epoch, and tells {@code progress} after each page. */
   public synchronized Pass seal(Epoch before, Consumer<Pass> progress) {
-    Pass pass = new Pass(0, 0, 0, false);
+    Pass pass = Pass.EMPTY;
     Optional<ExtentPosition> from = Optional.of(ExtentPosition.START);
     while (from.isPresent()) {
       ManifestQuery.EntryPage page =
