@@ -42,94 +42,82 @@ class CrashPointsTest {
     GATEWAY + ",false"
   })
   void aCrashOrAFailureAtAnyStepLosesNothing(int victim, boolean crashes) {
-    int step =
-        SimulatedHost.FaultTrigger.atEachStep(crashes, trigger -> runWithFault(victim, trigger));
+    int step = CrashPoint.atEachStep(crashes, scratch, log, point -> runWithFault(victim, point));
     assertThat(step).isGreaterThan(5);
   }
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void aCrashOrAFailureAtAnyStepOfAnUpgradeOrARebuildLosesNothing(boolean crashes) {
-    int step = SimulatedHost.FaultTrigger.atEachStep(crashes, this::upgradeAndRebuildWithFault);
+    int step =
+        CrashPoint.atEachStep(crashes, scratch, log, CrashPointsTest::upgradeAndRebuildWithFault);
     assertThat(step).isGreaterThan(10);
   }
 
   /** The fault is armed for each part. Returns false if neither lasted until it fired. */
-  private boolean upgradeAndRebuildWithFault(SimulatedHost.FaultTrigger trigger) {
-    log.clear();
-    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
-      scenario.disk(A).coverage.startAtFormatOne();
-      scenario.put(A, "first", FIRST);
-      scenario.put(A, "second", SECOND);
-      scenario.put(A, "doomed", randomBytes(2, 10_000));
-      scenario.disk(A).coverage.raise();
-      boolean fired = catchUpWithFault(scenario, trigger);
+  private static boolean upgradeAndRebuildWithFault(CrashPoint point) {
+    ScriptedScenario scenario = point.scenario();
+    scenario.disk(A).coverage.startAtFormatOne();
+    scenario.put(A, "first", FIRST);
+    scenario.put(A, "second", SECOND);
+    scenario.put(A, "doomed", randomBytes(2, 10_000));
+    scenario.disk(A).coverage.raise();
+    boolean fired = catchUpWithFault(point);
 
-      scenario.client().delete("doomed");
-      scenario.cluster.scheduler.sleep(SimulatedCoordinator.GRACE.toMillis());
-      scenario.coordinator().release();
-      scenario.loseIndex(A);
-      fired |= catchUpWithFault(scenario, trigger);
+    scenario.client().delete("doomed");
+    scenario.cluster.scheduler.sleep(SimulatedCoordinator.GRACE.toMillis());
+    scenario.coordinator().release();
+    scenario.loseIndex(A);
+    fired |= catchUpWithFault(point);
 
-      scenario.reclaim();
-      assertThat(scenario.get("first")).isEqualTo(FIRST);
-      assertThat(scenario.get("second")).isEqualTo(SECOND);
-      return fired;
-    } catch (AssertionError | RuntimeException e) {
-      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
-    }
+    scenario.reclaim();
+    assertThat(scenario.get("first")).isEqualTo(FIRST);
+    assertThat(scenario.get("second")).isEqualTo(SECOND);
+    return fired;
   }
 
   /** Lets the node work until it must wait for the fence, and then to its end. */
-  private static boolean catchUpWithFault(
-      ScriptedScenario scenario, SimulatedHost.FaultTrigger trigger) {
+  private static boolean catchUpWithFault(CrashPoint point) {
+    ScriptedScenario scenario = point.scenario();
     SimulatedHost host = scenario.cluster.hosts.get(A);
-    host.armFault(trigger);
-    scenario.cluster.attempt(
-        () -> {
-          host.catchUp();
-          scenario.cluster.heartbeat();
-          host.catchUp();
-        });
-    boolean fired = !host.disarmFault();
-    host.restoreService();
+    boolean fired =
+        point.interrupt(
+            A,
+            () -> {
+              host.catchUp();
+              scenario.cluster.heartbeat();
+              host.catchUp();
+            });
     scenario.cluster.catchUp();
     return fired;
   }
 
   /** Runs the work with one fault. Returns false if the work ended before the fault fired. */
-  private boolean runWithFault(int victim, SimulatedHost.FaultTrigger trigger) {
-    log.clear();
-    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
-      scenario.put(A, "doomed", randomBytes(2, 10_000));
-      scenario.put(A, "stays", randomBytes(3, 10_000));
-      scenario.put(A, "first", FIRST);
-      scenario.client().delete("doomed");
-      SimulatedHost host = scenario.cluster.hosts.get(victim);
-      AtomicBoolean acknowledged = new AtomicBoolean();
+  private static boolean runWithFault(int victim, CrashPoint point) {
+    ScriptedScenario scenario = point.scenario();
+    scenario.put(A, "doomed", randomBytes(2, 10_000));
+    scenario.put(A, "stays", randomBytes(3, 10_000));
+    scenario.put(A, "first", FIRST);
+    scenario.client().delete("doomed");
+    AtomicBoolean acknowledged = new AtomicBoolean();
 
-      host.armFault(trigger);
-      scenario.cluster.attempt(
-          () -> {
-            scenario.put(B, "second", SECOND);
-            acknowledged.set(true);
-            scenario.move("first", B);
-            scenario.reclaim();
-          });
-      boolean fired = !host.disarmFault();
-      host.restoreService();
-      scenario.cluster.heartbeat();
+    boolean fired =
+        point.interruptAndRejoin(
+            victim,
+            () -> {
+              scenario.put(B, "second", SECOND);
+              acknowledged.set(true);
+              scenario.move("first", B);
+              scenario.reclaim();
+            });
 
-      assertThat(scenario.get("stays")).isEqualTo(randomBytes(3, 10_000));
-      assertThat(scenario.get("first")).isEqualTo(FIRST);
-      if (acknowledged.get()
-          || scenario.client().find("second", new RequestedRange.Whole()).isPresent()) {
-        assertThat(scenario.get("second")).isEqualTo(SECOND);
-      }
-      return fired;
-    } catch (AssertionError | RuntimeException e) {
-      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
+    assertThat(scenario.get("stays")).isEqualTo(randomBytes(3, 10_000));
+    assertThat(scenario.get("first")).isEqualTo(FIRST);
+    if (acknowledged.get()
+        || scenario.client().find("second", new RequestedRange.Whole()).isPresent()) {
+      assertThat(scenario.get("second")).isEqualTo(SECOND);
     }
+    return fired;
   }
 
   @ParameterizedTest
@@ -143,80 +131,62 @@ class CrashPointsTest {
   })
   void aRebalanceThatBreaksOffAtAnyStepLosesNothingAndCanBeFinished(int victim, boolean crashes) {
     int step =
-        SimulatedHost.FaultTrigger.atEachStep(
-            crashes, trigger -> rebalanceWithFault(victim, trigger));
+        CrashPoint.atEachStep(crashes, scratch, log, point -> rebalanceWithFault(victim, point));
     assertThat(step).isGreaterThan(1);
   }
 
-  private boolean rebalanceWithFault(int victim, SimulatedHost.FaultTrigger trigger) {
-    log.clear();
-    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
-      Map<String, byte[]> objects =
-          new TreeMap<>(Map.of("first", FIRST, "second", SECOND, "other", randomBytes(2, 33_000)));
-      objects.forEach((key, content) -> scenario.put(A, key, content));
-      SimulatedHost host = scenario.cluster.hosts.get(victim);
+  private static boolean rebalanceWithFault(int victim, CrashPoint point) {
+    ScriptedScenario scenario = point.scenario();
+    Map<String, byte[]> objects =
+        new TreeMap<>(Map.of("first", FIRST, "second", SECOND, "other", randomBytes(2, 33_000)));
+    objects.forEach((key, content) -> scenario.put(A, key, content));
 
-      host.armFault(trigger);
-      scenario.cluster.attempt(() -> scenario.coordinator().rebalance());
-      boolean fired = !host.disarmFault();
-      host.restoreService();
-      scenario.cluster.heartbeat();
+    boolean fired = point.interruptAndRejoin(victim, () -> scenario.coordinator().rebalance());
 
-      objects.forEach((key, content) -> assertThat(scenario.get(key)).isEqualTo(content));
-      scenario.reclaim();
-      scenario.coordinator().rebalance();
-      assertThat(scenario.extents("first").get(0).nodes())
-          .isEqualTo(scenario.extents("second").get(0).nodes())
-          .isNotEqualTo(scenario.extents("other").get(0).nodes());
-      return fired;
-    } catch (AssertionError | RuntimeException e) {
-      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
-    }
+    objects.forEach((key, content) -> assertThat(scenario.get(key)).isEqualTo(content));
+    scenario.reclaim();
+    scenario.coordinator().rebalance();
+    assertThat(scenario.extents("first").get(0).nodes())
+        .isEqualTo(scenario.extents("second").get(0).nodes())
+        .isNotEqualTo(scenario.extents("other").get(0).nodes());
+    return fired;
   }
 
   @ParameterizedTest
   @CsvSource({A + ",true", A + ",false", GATEWAY + ",true", GATEWAY + ",false"})
   void anInlineUploadThatBreaksOffAtAnyStepLosesNothing(int victim, boolean crashes) {
     int step =
-        SimulatedHost.FaultTrigger.atEachStep(
-            crashes, trigger -> putInlineWithFault(victim, trigger));
+        CrashPoint.atEachStep(crashes, scratch, log, point -> putInlineWithFault(victim, point));
     assertThat(step).isGreaterThan(1);
   }
 
   /** The memory is right about one of the two uploads, and stale for the other. */
-  private boolean putInlineWithFault(int victim, SimulatedHost.FaultTrigger trigger) {
-    log.clear();
-    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
-      Map<String, byte[]> repeats = new TreeMap<>(Map.of("known", FIRST, "stale", SECOND));
-      scenario.directWritesTo(A);
-      scenario.putInline("first", FIRST);
-      scenario.putInline("doomed", SECOND);
-      scenario.client().delete("doomed");
-      scenario.reclaim();
-      SimulatedHost host = scenario.cluster.hosts.get(victim);
-      Set<String> acknowledged = new HashSet<>();
+  private static boolean putInlineWithFault(int victim, CrashPoint point) {
+    ScriptedScenario scenario = point.scenario();
+    Map<String, byte[]> repeats = new TreeMap<>(Map.of("known", FIRST, "stale", SECOND));
+    scenario.directWritesTo(A);
+    scenario.putInline("first", FIRST);
+    scenario.putInline("doomed", SECOND);
+    scenario.client().delete("doomed");
+    scenario.reclaim();
+    Set<String> acknowledged = new HashSet<>();
 
-      host.armFault(trigger);
-      scenario.cluster.attempt(
-          () ->
-              repeats.forEach(
-                  (key, content) -> {
-                    scenario.putInline(key, content);
-                    acknowledged.add(key);
-                  }));
-      boolean fired = !host.disarmFault();
-      if (!fired) {
-        assertThat(scenario.inlineTotals()).isEqualTo(new InlineTotals(FIRST.length, 1));
-      }
-      host.restoreService();
-      scenario.cluster.heartbeat();
-      scenario.client().delete("first");
-      scenario.reclaim();
-
-      acknowledged.forEach(key -> assertThat(scenario.get(key)).isEqualTo(repeats.get(key)));
-      return fired;
-    } catch (AssertionError | RuntimeException e) {
-      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
+    boolean fired =
+        point.interruptAndRejoin(
+            victim,
+            () ->
+                repeats.forEach(
+                    (key, content) -> {
+                      scenario.putInline(key, content);
+                      acknowledged.add(key);
+                    }));
+    if (!fired) {
+      assertThat(scenario.inlineTotals()).isEqualTo(new InlineTotals(FIRST.length, 1));
     }
+    scenario.client().delete("first");
+    scenario.reclaim();
+
+    acknowledged.forEach(key -> assertThat(scenario.get(key)).isEqualTo(repeats.get(key)));
+    return fired;
   }
 }

@@ -46,44 +46,36 @@ class PatchCrashPointsTest {
     GATEWAY + ",false"
   })
   void aCrashOrAFailureAtAnyStepLosesNothing(int victim, boolean crashes) {
-    int step =
-        SimulatedHost.FaultTrigger.atEachStep(crashes, trigger -> runWithFault(victim, trigger));
+    int step = CrashPoint.atEachStep(crashes, scratch, log, point -> runWithFault(victim, point));
     assertThat(step).isGreaterThan(10);
   }
 
   /** Returns false if the work ended before the fault fired. */
-  private boolean runWithFault(int victim, SimulatedHost.FaultTrigger trigger) {
-    log.clear();
-    try (ScriptedScenario scenario = new ScriptedScenario(trigger.countdown(), scratch)) {
-      scenario.put(A, "base", BASE);
-      scenario.put(B, "near", NEAR);
-      SimulatedHost host = scenario.cluster.hosts.get(victim);
-      List<Long> changes = new ArrayList<>();
+  private static boolean runWithFault(int victim, CrashPoint point) {
+    ScriptedScenario scenario = point.scenario();
+    scenario.put(A, "base", BASE);
+    scenario.put(B, "near", NEAR);
+    List<Long> changes = new ArrayList<>();
 
-      host.armFault(trigger);
-      scenario.cluster.attempt(
-          () -> {
-            changes.add(scenario.coordinator().run(DedupHint.RESEMBLANCE));
-            scenario.put(A, "copy", NEAR);
-            changes.add(scenario.coordinator().run(DedupHint.SWEEP));
-            scenario.client().delete("base");
-            scenario.reclaim();
-            changes.add(scenario.coordinator().run(DedupHint.RESEMBLANCE));
-          });
-      boolean fired = !host.disarmFault();
-      host.restoreService();
-      scenario.cluster.heartbeat();
+    boolean fired =
+        point.interruptAndRejoin(
+            victim,
+            () -> {
+              changes.add(scenario.coordinator().run(DedupHint.RESEMBLANCE));
+              scenario.put(A, "copy", NEAR);
+              changes.add(scenario.coordinator().run(DedupHint.SWEEP));
+              scenario.client().delete("base");
+              scenario.reclaim();
+              changes.add(scenario.coordinator().run(DedupHint.RESEMBLANCE));
+            });
 
-      assertThat(scenario.get("near")).isEqualTo(NEAR);
-      if (scenario.client().find("copy", new RequestedRange.Whole()).isPresent()) {
-        assertThat(scenario.get("copy")).isEqualTo(NEAR);
-      }
-      if (!fired) {
-        assertThat(changes).as("entries patched, shared and expanded").containsExactly(1L, 1L, 2L);
-      }
-      return fired;
-    } catch (AssertionError | RuntimeException e) {
-      throw new AssertionError("at step " + trigger.countdown() + ": " + e.getMessage(), e);
+    assertThat(scenario.get("near")).isEqualTo(NEAR);
+    if (scenario.client().find("copy", new RequestedRange.Whole()).isPresent()) {
+      assertThat(scenario.get("copy")).isEqualTo(NEAR);
     }
+    if (!fired) {
+      assertThat(changes).as("entries patched, shared and expanded").containsExactly(1L, 1L, 2L);
+    }
+    return fired;
   }
 }
