@@ -31,6 +31,17 @@ class DeleteObjectsTest extends S3Fixture {
   }
 
   @Test
+  void misspeltVersionOrConditionDeletesNothing() throws IOException {
+    put("kept", data(1, 10));
+    for (String element : List.of("<VersionID>other</VersionID>", "<Etag>other</Etag>")) {
+      String xml = "<Delete><Object><Key>kept</Key>" + element + "</Object></Delete>";
+      String answer = exchange("POST", "/bucket?delete", xml);
+      assertThat(keys()).containsExactly("kept");
+      assertThat(answer).contains("<Code>MalformedXML</Code>");
+    }
+  }
+
+  @Test
   void crc32IsEnoughAndIsChecked() throws IOException {
     List.of("gone", "kept").forEach(key -> put(key, data(1, 1000)));
     String xml = "<Delete><Object><Key>%s</Key></Object></Delete>";

@@ -36,6 +36,8 @@ public record DeleteObjects(Catalog catalog, ServerSideEncryption sse) {
     XmlWriter xml = XmlWriter.document("DeleteResult");
     List<Target> targets = new ArrayList<>();
     for (XmlElement object : objects) {
+      // Skipping a misspelt version or condition would delete what the client meant to keep.
+      object.allowOnly("Key", "VersionId", "ETag", "Size", "LastModifiedTime");
       String key = object.require("Key").text();
       Optional<String> version = object.textOf("VersionId").filter(id -> !id.isEmpty());
       try {
