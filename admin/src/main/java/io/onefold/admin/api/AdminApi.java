@@ -66,8 +66,9 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
     s3Routes = new S3Routes(s3.handler(), new DownloadTickets(token, clock));
     routes =
         Stream.of(
-                new DashboardRoutes(metrics).routes(),
-                new HealthRoutes(operations, readiness).routes(),
+                new DashboardRoutes().routes(),
+                new HealthRoutes(readiness).routes(),
+                new MetricsRoutes(operations, metrics).routes(),
                 new RedundancyRoutes(operations).routes(),
                 new DedupRoutes(operations, catalog, waiter).routes(),
                 new JobRoutes(operations, waiter).routes(),

@@ -1,9 +1,7 @@
 package io.onefold.admin.api;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
@@ -12,8 +10,8 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Routes for the dashboard's files, the OpenAPI description, metrics and activity samples. Every
- * file comes from the jar. Thread-safe.
+ * Routes for the dashboard's files and the OpenAPI description. Every file comes from the jar.
+ * Thread-safe.
  */
 final class DashboardRoutes {
   private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
@@ -32,24 +30,11 @@ final class DashboardRoutes {
           "yaml",
           "text/plain; charset=utf-8");
 
-  private final ProcessMetrics metrics;
-
-  DashboardRoutes(ProcessMetrics metrics) {
-    this.metrics = metrics;
-  }
-
   List<AdminRoute> routes() {
     return List.of(
         AdminRoute.open("/", request -> file("dashboard/index.html")),
         AdminRoute.open("/assets/{name}", request -> asset(request.pathParameter("name"))),
-        AdminRoute.open("/openapi.yaml", request -> file("openapi.yaml")),
-        AdminRoute.open(
-            "/metrics",
-            request ->
-                new AdminReply.Bytes(
-                    "text/plain; version=0.0.4; charset=utf-8",
-                    out -> out.write(metrics.scrape(request.isAuthorized()).getBytes(UTF_8)))),
-        AdminRoute.api("GET", "/activity", request -> AdminReply.ok(metrics.activity())));
+        AdminRoute.open("/openapi.yaml", request -> file("openapi.yaml")));
   }
 
   private static AdminReply asset(String name) throws IOException {

@@ -27,7 +27,7 @@ final class RedundancyRoutes {
         AdminRoute.api("PUT", "/redundancy", this::change));
   }
 
-  /** It takes {@code survives} and ignores it, so that a client can send back what it has read. */
+  /** Ignores {@code survives}, so that a client can send back what it has read. */
   private AdminReply change(AdminRequest request) throws IOException {
     JsonBody body = request.body("replicas", "minZones", "code", "sealAfter", "survives");
     Optional<Integer> replicas = count(body, "replicas");

@@ -159,8 +159,8 @@ public final class ProcessMetrics implements AutoCloseable {
   }
 
   /**
-   * Returns the metrics in Prometheus's text format. Only {@code withBuckets} does any name a
-   * bucket.
+   * Returns the metrics in Prometheus's text format. Those that name a bucket are left out unless
+   * {@code withBuckets}.
    */
   public String scrape(boolean withBuckets) {
     List<CompletableFuture<Runnable>> readings =

@@ -35,6 +35,9 @@ record SignatureFields(
   private static final String SCOPE_END = "/s3/aws4_request";
   private static final int DATE_DIGITS = 8;
 
+  /** In the year 4147. {@link S3Dates#compact} needs a year of four digits. */
+  private static final long MAX_EPOCH_SECOND = 1L << 36;
+
   /** Returns empty if the request has no signature at all. */
   static Optional<SignatureFields> of(S3Request request) {
     Optional<String> header = request.header("authorization");
@@ -148,7 +151,7 @@ record SignatureFields(
     }
     String scope = credential.substring(dateAt);
     if (time.isBefore(Instant.EPOCH)
-        || time.getEpochSecond() > 1L << 36
+        || time.getEpochSecond() > MAX_EPOCH_SECOND
         || !scope.regionMatches(0, S3Dates.compact(time), 0, DATE_DIGITS)) {
       throw malformed.because("the date in the Credential is not that of the request");
     }

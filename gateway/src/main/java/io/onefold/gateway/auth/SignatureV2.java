@@ -70,7 +70,10 @@ record SignatureV2(
             Instant.ofEpochSecond(Long.parseLong(expires))));
   }
 
-  /** Whether a subresource is signed, is none, or only chooses between two forms of one listing. */
+  /**
+   * Whether the subresource is empty, is covered by the signature, or is {@code list-type}, which
+   * only chooses between two forms of one listing.
+   */
   static boolean isSafeFor(String subresource) {
     return subresource.isEmpty()
         || subresource.equals("list-type")

@@ -8,7 +8,10 @@ import java.security.MessageDigest;
 import java.time.Instant;
 import javax.crypto.Mac;
 
-/** Verifies the signatures of one request with its signing key. Not thread-safe. */
+/**
+ * Makes and verifies the Version 4 signatures of one request, with its signing key. Not
+ * thread-safe.
+ */
 final class SignatureVerifier {
   static final String EMPTY_SHA256 =
       "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
@@ -23,17 +26,23 @@ final class SignatureVerifier {
 
   /** Compares in constant time. */
   boolean verify(String signature, String algorithm, String... lines) {
-    return MessageDigest.isEqual(sign(algorithm, lines).getBytes(UTF_8), signature.getBytes(UTF_8));
+    return isEqual(sign(algorithm, lines), signature);
   }
 
   String sign(String algorithm, String... lines) {
-    String text = algorithm + "\n" + timeAndScope + "\n" + String.join("\n", lines);
-    return Digests.hex(mac.doFinal(text.getBytes(UTF_8)));
+    return hmac(algorithm + "\n" + timeAndScope + "\n" + String.join("\n", lines));
   }
 
   /** As {@link #verify}, for a text that is signed as it stands. */
   boolean verifyText(String signature, String text) {
-    return MessageDigest.isEqual(
-        Digests.hex(mac.doFinal(text.getBytes(UTF_8))).getBytes(UTF_8), signature.getBytes(UTF_8));
+    return isEqual(hmac(text), signature);
+  }
+
+  private String hmac(String text) {
+    return Digests.hex(mac.doFinal(text.getBytes(UTF_8)));
+  }
+
+  private static boolean isEqual(String expected, String given) {
+    return MessageDigest.isEqual(expected.getBytes(UTF_8), given.getBytes(UTF_8));
   }
 }

@@ -1,2 +1,2 @@
-/** Authentication with Signature Version 4, and authorization of access keys by bucket. */
+/** Authentication with Signature Versions 4 and 2, and the signing of presigned URLs. */
 package io.onefold.gateway.auth;

@@ -145,19 +145,19 @@ public final class RequestAuthorizer {
       if (existing().isPresent()) {
         throw denial(S3Action.GET_OBJECT);
       }
-      requireMayMiss();
+      requireMayLearnOfAbsence();
     }
     ReadPlan plan;
     try {
       plan = lookups.read(new ObjectQuery.Read(name, version, range, locate));
     } catch (Refusal e) {
       if (RequestLookups.isMissingObject(e)) {
-        requireMayMiss();
+        requireMayLearnOfAbsence();
       }
       throw e;
     }
     if (plan.version().isDeleteMarker()) {
-      requireMayMiss();
+      requireMayLearnOfAbsence();
     } else {
       remember(Optional.of(plan.version().metadata()));
       require(S3Action.GET_OBJECT);
@@ -165,7 +165,7 @@ public final class RequestAuthorizer {
     return plan;
   }
 
-  private void requireMayMiss() {
+  private void requireMayLearnOfAbsence() {
     remember(Optional.empty());
     if (decide(S3Action.GET_OBJECT, facts, false) == Verdict.DENIED || !mayList()) {
       throw denial(S3Action.GET_OBJECT);
@@ -189,7 +189,8 @@ public final class RequestAuthorizer {
   private Verdict decide(S3Action action, RequestFacts known, boolean writesObject) {
     return rules(action)
         .decide(
-            new AccessRequest(requester, exact(action), name, writesObject, this::existing, known));
+            new AccessRequest(
+                requester, forVersion(action), name, writesObject, this::existing, known));
   }
 
   /** A key for other buckets gets the same refusal whether or not this one exists. */
@@ -214,7 +215,7 @@ public final class RequestAuthorizer {
     lookedUp = true;
   }
 
-  private S3Action exact(S3Action action) {
+  private S3Action forVersion(S3Action action) {
     return version.isPresent() ? action.onVersion() : action;
   }
 
@@ -225,7 +226,7 @@ public final class RequestAuthorizer {
             : "this key is not allowed ";
     return S3Error.ACCESS_DENIED.because(
         (requester.isGranted(action, name.bucket()) ? "the bucket's policy denies " : who)
-            + exact(action).title()
+            + forVersion(action).title()
             + (name.bucket().isEmpty()
                 ? ""
                 : " in the bucket " + PercentEncoding.encode(name.bucket())));

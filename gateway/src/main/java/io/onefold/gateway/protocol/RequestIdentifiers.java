@@ -4,10 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.VersionId;
-import java.util.List;
-import java.util.stream.Stream;
 
-/** Parses and validates the keys, version ids, upload ids and ETags in requests. */
+/** Parses and validates the object keys, version ids and upload ids in requests. */
 public final class RequestIdentifiers {
   private static final int MAX_KEY_BYTES = 1024;
 
@@ -34,23 +32,5 @@ public final class RequestIdentifiers {
         .orElseThrow(
             () ->
                 S3Error.NO_SUCH_UPLOAD.because("the upload id is not one that Onefold gives out"));
-  }
-
-  public static String quoted(String etag) {
-    return '"' + etag + '"';
-  }
-
-  /**
-   * Returns an ETag without its quotes, which clients may omit, and without the weak prefix {@code
-   * W/}.
-   */
-  public static String etag(String text) {
-    String tag = text.strip();
-    return (tag.startsWith("W/") ? tag.substring(2) : tag).replace("\"", "");
-  }
-
-  /** The ETags in a header such as {@code If-Match}: at least one. */
-  public static List<String> etags(String list) {
-    return Stream.of(list.split(",", -1)).map(RequestIdentifiers::etag).toList();
   }
 }

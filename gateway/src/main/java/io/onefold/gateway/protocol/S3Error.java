@@ -75,8 +75,8 @@ public enum S3Error {
   SERVICE_UNAVAILABLE(503, "ServiceUnavailable"),
   SIGNATURE_DOES_NOT_MATCH(403, "SignatureDoesNotMatch"),
   SLOW_DOWN(503, "SlowDown"),
-  UNRESOLVABLE_GRANT_BY_EMAIL_ADDRESS(400, "UnresolvableGrantByEmailAddress"),
-  TOO_MANY_BUCKETS(400, "TooManyBuckets");
+  TOO_MANY_BUCKETS(400, "TooManyBuckets"),
+  UNRESOLVABLE_GRANT_BY_EMAIL_ADDRESS(400, "UnresolvableGrantByEmailAddress");
 
   private final int status;
   private final String code;

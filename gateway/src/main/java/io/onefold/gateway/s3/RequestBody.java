@@ -27,7 +27,7 @@ final class RequestBody extends BulkInputStream {
   private final Request request;
   private final Response response;
   private boolean mustSendContinue;
-  private boolean started;
+  private boolean partlyRead;
 
   RequestBody(Request request, Response response) {
     this.in = Content.Source.asInputStream(request);
@@ -49,7 +49,7 @@ final class RequestBody extends BulkInputStream {
       do {
         read = in.read(into, offset, length);
       } while (read == 0);
-      started = read > 0;
+      partlyRead = read > 0;
       return read;
     } catch (IOException
         | CompletionException
@@ -85,7 +85,7 @@ final class RequestBody extends BulkInputStream {
   /** Releases the buffer of a partly read body. */
   @Override
   public void close() throws IOException {
-    if (started) {
+    if (partlyRead) {
       in.close();
     }
   }

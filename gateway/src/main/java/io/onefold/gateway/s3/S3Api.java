@@ -72,14 +72,14 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
   @Override
   public boolean handle(Request request, Response response, Callback done) {
     String id = nextRequestId();
-    Map<String, String> always = new HashMap<>();
-    always.put(REQUEST_ID, id);
+    Map<String, String> commonHeaders = new HashMap<>();
+    commonHeaders.put(REQUEST_ID, id);
     try (RequestBody body = new RequestBody(request, response)) {
-      S3Reply reply = answer(request, body, always);
-      always.forEach(reply::header);
+      S3Reply reply = answer(request, body, commonHeaders);
+      commonHeaders.forEach(reply::header);
       reply.send(request, response, done);
     } catch (IOException | RuntimeException e) {
-      fail(request, response, done, id, always, e);
+      fail(request, response, done, id, commonHeaders, e);
     }
     return true;
   }
@@ -99,8 +99,8 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
     sendError(request, response, done, nextRequestId(), error.because(message));
   }
 
-  /** Adds to {@code always} the headers that an error needs as much as a reply. */
-  private S3Reply answer(Request http, InputStream body, Map<String, String> always)
+  /** Adds to {@code commonHeaders} the headers that an error needs as much as a reply. */
+  private S3Reply answer(Request http, InputStream body, Map<String, String> commonHeaders)
       throws IOException {
     admission.checkHost(http);
     S3Request request = parse(http);
@@ -113,14 +113,14 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
         S3Operation.of(request).orElseThrow(() -> admission.unknownOperation(request));
     OperationName.set(http, operation.title());
     try {
-      always.putAll(CorsHeaders.of(request, lookups));
+      commonHeaders.putAll(CorsHeaders.of(request, lookups));
       return requireNonNull(routes.get(operation))
           .answer(admission.admit(http, request, operation, body, lookups));
     } finally {
       if (lookups.sawCors(request.name().bucket())) {
         // Also without an Origin, or a cache would serve that reply to a page that needs the
         // headers.
-        always.put("Vary", CorsHeaders.VARY);
+        commonHeaders.put("Vary", CorsHeaders.VARY);
       }
     }
   }

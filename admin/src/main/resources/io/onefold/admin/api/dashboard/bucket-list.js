@@ -66,7 +66,7 @@ function makeBucket() {
       }
       await s3.send("PUT", name);
       if (versioned.checked) {
-        await s3.putSetting(name, "versioning", { VersioningConfiguration: { Status: "Enabled" } });
+        await s3.putVersioning(name, "Enabled");
       }
       location.hash = folderRoute(name);
     },

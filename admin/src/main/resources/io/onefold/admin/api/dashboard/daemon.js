@@ -1,8 +1,10 @@
 // The daemon's buttons, the run under way, and past runs.
 
 import * as api from "./api.js";
+import { setEnabled } from "./controls.js";
 import { byId, element, setChildren, setText, small, table } from "./dom.js";
 import { bytes, count, duration, moment } from "./format.js";
+import { isUnderWay, stateLabel } from "./work-state.js";
 
 const HINTS = {
   refcount: "popular data",
@@ -10,7 +12,6 @@ const HINTS = {
   similarity: "edited or shifted data",
   resemblance: "near copies, as patches",
 };
-const COLOURS = { done: "good", cancelled: "warn", failed: "bad" };
 
 const COLUMNS = [
   { title: "Run", cell: (run) => [`${kind(run)} ${run.id}`, small(moment(run.startedAt))] },
@@ -31,10 +32,10 @@ const coordinatorColumns = (run) => [
 let paused = false;
 
 /** Attaches the click handlers. Each calls `refresh` once the server has answered. */
-export function connectButtons(refresh) {
+export function connectDaemonButtons(refresh) {
   const connect = (id, send) =>
     byId(id).addEventListener("click", async () => {
-      if (byId(id).getAttribute("aria-disabled") === "true") {
+      if (byId(id).ariaDisabled === "true") {
         return;
       }
       enable({});
@@ -65,7 +66,7 @@ export function showDaemon(daemon, runs) {
   byId("coordinators").hidden = shares.length === 0;
   setChildren(byId("coordinators"), ...(shares.length > 0 ? [table(coordinatorColumns(latest), shares)] : []));
 
-  const past = runs.filter((each) => each.state in COLOURS);
+  const past = runs.filter((each) => !isUnderWay(each));
   const none = "No runs yet. Estimate tells what a run would free, and moves nothing.";
   setChildren(byId("runs"), past.length > 0 ? table(COLUMNS, past) : element("p", "empty", none));
 }
@@ -77,10 +78,9 @@ export function showDaemonUnreachable(failure) {
   setText(byId("daemon-state"), `The daemon cannot be reached: ${failure.message}`);
 }
 
-/** Uses `aria-disabled`, because a `disabled` button loses the keyboard focus. */
 function enable(buttons) {
   for (const id of ["estimate", "run", "pause", "cancel"]) {
-    byId(id).setAttribute("aria-disabled", String(!buttons[id]));
+    setEnabled(byId(id), buttons[id]);
   }
 }
 
@@ -120,8 +120,7 @@ function progress(run, hint) {
 }
 
 function outcome(run) {
-  const word = element("span", `outcome ${COLOURS[run.state]}`, run.state);
-  return [word, run.error ? element("small", "problem", run.error) : small(duration(run.seconds))];
+  return [stateLabel(run), run.error ? element("small", "problem", run.error) : small(duration(run.seconds))];
 }
 
 function byHint(run, hint) {

@@ -14,7 +14,7 @@ const NOT_IN_XML = /[\0\ufffe\uffff]/;
 
 /** With `versions`, a folder loses every version in it. Resolves when the dialog closes. */
 export async function confirmDeletion({ bucket, versions }, entries) {
-  const versioning = xml.textOf(xml.parse(await s3.getSetting(bucket, "versioning")), "Status");
+  const versioning = await s3.getVersioning(bucket);
   const names = entries.slice(0, MAX_NAMED).map((entry) => element("li", "", nameOf(entry.key), remark(entry, versions)));
   const more = entries.length > MAX_NAMED ? [element("li", "", `and ${count(entries.length - MAX_NAMED)} more`)] : [];
   const recoverable = versioning === "Enabled" && !versions && entries.every((entry) => !entry.versionId);

@@ -28,7 +28,7 @@ class FolderPage {
   panel;
 
   #place;
-  #left;
+  #pageLeft;
   /** Where each page up to the shown one starts. */
   #starts = [undefined];
   #following;
@@ -45,9 +45,9 @@ class FolderPage {
   #previous = button("Previous", () => this.#load(this.#starts.slice(0, -1)), { name: "previous" });
   #next = button("Next", () => this.#load([...this.#starts, this.#following]), { name: "next" });
 
-  constructor({ bucket, prefix, versions }, left) {
+  constructor({ bucket, prefix, versions }, pageLeft) {
     this.#place = { bucket, prefix, versions };
-    this.#left = left;
+    this.#pageLeft = pageLeft;
     this.#title = heading(...breadcrumbs(this.#place));
     const take = (files) => uploads.add(bucket, prefix, files);
     const fail = (failure) => this.#fail(failure);
@@ -66,8 +66,8 @@ class FolderPage {
       this.#list,
       element("div", "buttons", this.#position, this.#previous, this.#next),
     );
-    acceptDrops(this.panel, left, take, fail);
-    uploads.addEventListener("stored", ({ detail }) => this.#refreshAfter(detail), { signal: left });
+    acceptDrops(this.panel, pageLeft, take, fail);
+    uploads.addEventListener("stored", ({ detail }) => this.#refreshAfter(detail), { signal: pageLeft });
     this.#filter.addEventListener("input", () => {
       clearTimeout(this.#timer);
       this.#later(TYPING_MILLIS, () => this.#load([undefined]));
@@ -92,7 +92,7 @@ class FolderPage {
   async #load(starts) {
     this.#loading?.abort();
     this.#loading = new AbortController();
-    const signal = AbortSignal.any([this.#left, this.#loading.signal]);
+    const signal = AbortSignal.any([this.#pageLeft, this.#loading.signal]);
     const place = this.#place;
     try {
       const prefix = place.prefix + this.#filter.value;
@@ -194,7 +194,7 @@ class FolderPage {
   #later(millis, work) {
     this.#timer = setTimeout(() => {
       this.#timer = undefined;
-      if (!this.#left.aborted) {
+      if (!this.#pageLeft.aborted) {
         work();
       }
     }, millis);

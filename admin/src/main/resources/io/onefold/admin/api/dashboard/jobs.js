@@ -4,11 +4,11 @@ import * as api from "./api.js";
 import { explain, setEnabled } from "./controls.js";
 import { byId, element, setChildren, setText, small, table } from "./dom.js";
 import { bytes, count, duration, moment, percent } from "./format.js";
+import { isUnderWay, stateLabel } from "./work-state.js";
 
 const MAX_ENDED = 8;
 /** Each is a task, its route, and the id of its button. */
 const STARTABLE = ["scrub", "reclaim", "seal", "rebalance"];
-const COLOURS = { done: "good", cancelled: "warn", failed: "bad" };
 
 /** What a job found, by a field that only its kind of result has. */
 const FINDINGS = {
@@ -40,10 +40,6 @@ export function connectJobButtons(refresh) {
   }
 }
 
-export function isUnderWay(job) {
-  return !(job.state in COLOURS);
-}
-
 export function showJobs(jobs) {
   STARTABLE.forEach((task) => setEnabled(byId(task), !jobs.some((job) => job.task === task && isUnderWay(job))));
   const shown = [...jobs.filter(isUnderWay), ...jobs.filter((job) => !isUnderWay(job)).slice(0, MAX_ENDED)];
@@ -56,7 +52,7 @@ function title({ task, node, bucket }) {
 }
 
 function state(job) {
-  return [element("span", `outcome ${COLOURS[job.state] ?? ""}`, job.state), small(duration(job.seconds))];
+  return [stateLabel(job), small(duration(job.seconds))];
 }
 
 function details(job) {

@@ -4,17 +4,18 @@
 import * as api from "./api.js";
 import { showBuckets } from "./buckets.js";
 import { showActivity } from "./charts.js";
-import { connectButtons, showDaemon, showDaemonUnreachable } from "./daemon.js";
+import { connectDaemonButtons, showDaemon, showDaemonUnreachable } from "./daemon.js";
 import { byId, setText } from "./dom.js";
 import { clock } from "./format.js";
 import { showHealth } from "./health.js";
-import { connectJobButtons, isUnderWay, showJobs } from "./jobs.js";
+import { connectJobButtons, showJobs } from "./jobs.js";
 import { Navigation } from "./navigation.js";
 import { showNodes } from "./nodes.js";
 import { Poll } from "./poll.js";
 import { connectRedundancy, showRedundancy } from "./redundancy.js";
 import { showSpace } from "./space.js";
 import { connectUploadPanel } from "./upload-panel.js";
+import { isUnderWay } from "./work-state.js";
 
 const ACTIVE_RUN_POLL_MILLIS = 1000;
 
@@ -130,7 +131,7 @@ byId("sign-in").addEventListener("submit", (event) => {
   byId("token").value = "";
   activity.start();
 });
-connectButtons(() => daemon.start());
+connectDaemonButtons(() => daemon.start());
 connectJobButtons(() => [jobs, daemon].forEach((poll) => poll.start()));
 connectRedundancy(() => redundancy.start());
 connectUploadPanel();

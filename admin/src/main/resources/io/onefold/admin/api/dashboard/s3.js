@@ -51,6 +51,15 @@ export function putSetting(bucket, subresource, body) {
   return send(body === undefined ? "DELETE" : "PUT", bucket, { query: { [subresource]: "" }, body });
 }
 
+/** Resolves with "Enabled", "Suspended", or undefined if versioning was never turned on. */
+export async function getVersioning(bucket) {
+  return xml.textOf(xml.parse(await getSetting(bucket, "versioning")), "Status");
+}
+
+export function putVersioning(bucket, Status) {
+  return putSetting(bucket, "versioning", { VersioningConfiguration: { Status } });
+}
+
 function defined(values) {
   return Object.entries(values).filter(([, value]) => value !== undefined);
 }

@@ -9,7 +9,6 @@ import { lifecycleSettings } from "./lifecycle.js";
 import { quotaSettings } from "./quota.js";
 import { BUCKETS, folderRoute } from "./routes.js";
 import * as s3 from "./s3.js";
-import * as xml from "./xml.js";
 
 const CHUNKING = {
   cdc: "By content (cdc)",
@@ -75,7 +74,7 @@ async function storagePolicy(bucket) {
 }
 
 async function versioning(bucket) {
-  const status = xml.textOf(xml.parse(await s3.getSetting(bucket, "versioning")), "Status");
+  const status = await s3.getVersioning(bucket);
   const hint = "What is replaced or deleted can be restored. Turning it off keeps the versions that exist.";
   let everEnabled = Boolean(status);
   return [
@@ -84,8 +83,7 @@ async function versioning(bucket) {
       action: "Save",
       submit: async ({ versioned }, report) => {
         if (versioned.checked || everEnabled) {
-          const Status = versioned.checked ? "Enabled" : "Suspended";
-          await s3.putSetting(bucket, "versioning", { VersioningConfiguration: { Status } });
+          await s3.putVersioning(bucket, versioned.checked ? "Enabled" : "Suspended");
           everEnabled = true;
         }
         report("Saved.");

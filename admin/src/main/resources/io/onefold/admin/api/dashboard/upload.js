@@ -15,8 +15,8 @@ const PARTS_AT_ONCE = 2;
 const REQUESTS_AT_ONCE = 4;
 /** About a minute in all, which outlasts the election of a leader or a restart. */
 const RETRY_MILLIS = [500, 1000, 2000, 4000, 8000, 16_000, 30_000];
-const PASSING_STATUSES = [0, 500, 502, 503, 504];
-const PASSING_CODES = ["RequestTimeout", "IncompleteBody", "BadDigest"];
+const TRANSIENT_STATUSES = [0, 500, 502, 503, 504];
+const TRANSIENT_CODES = ["RequestTimeout", "IncompleteBody", "BadDigest"];
 
 /** The status of the failure of an upload that may not replace its key's object. */
 export const EXISTS = 412;
@@ -99,8 +99,8 @@ async function retrying(request, signal) {
       if (!(failure instanceof Failure)) {
         throw new Failure(400, "the file cannot be read; it may have been changed or moved");
       }
-      const passing = PASSING_STATUSES.includes(failure.status) || PASSING_CODES.includes(failure.code);
-      if (!passing || attempt === RETRY_MILLIS.length) {
+      const isTransient = TRANSIENT_STATUSES.includes(failure.status) || TRANSIENT_CODES.includes(failure.code);
+      if (!isTransient || attempt === RETRY_MILLIS.length) {
         throw failure;
       }
       await pause(RETRY_MILLIS[attempt], signal);

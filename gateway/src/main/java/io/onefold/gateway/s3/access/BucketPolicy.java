@@ -15,7 +15,6 @@ import io.onefold.gateway.s3.request.S3Reply;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
-import java.util.Optional;
 
 /** Gets, puts and deletes a bucket's policy, and tells whether the bucket is public. */
 public record BucketPolicy(Catalog catalog) {
@@ -32,9 +31,7 @@ public record BucketPolicy(Catalog catalog) {
   }
 
   public S3Reply put(AuthorizedRequest request) throws IOException {
-    byte[] body =
-        AuthorizedRequest.readAtMost(
-            request.payload().open(Optional.empty()), AuthorizedRequest.SMALL_XML_BYTES);
+    byte[] body = request.bytes(AuthorizedRequest.SMALL_XML_BYTES);
     catalog.change(new BucketChange.SetAccess(request.bucket(), parse(request.bucket(), body)));
     return S3Reply.noContent();
   }

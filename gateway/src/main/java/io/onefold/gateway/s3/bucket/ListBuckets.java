@@ -5,7 +5,6 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
-import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -19,11 +18,7 @@ public record ListBuckets(Catalog catalog) {
   public S3Reply answer(AuthorizedRequest request) {
     String prefix = request.parameter("prefix").orElse("");
     String after = request.parameter("continuation-token").orElse("");
-    int limit =
-        request
-            .nonEmptyParameter("max-buckets")
-            .map(text -> NumberParser.atMost("max-buckets", text, Integer.MAX_VALUE))
-            .orElse(Integer.MAX_VALUE);
+    int limit = request.numberParameter("max-buckets", Integer.MAX_VALUE).orElse(Integer.MAX_VALUE);
     if (limit == 0) {
       throw S3Error.INVALID_ARGUMENT.because("max-buckets is at least 1");
     }

@@ -12,7 +12,7 @@ import java.util.random.RandomGenerator;
 
 /**
  * SSE-C, for a request that brought the right key. Listings must show the ETag without the key, so
- * it is a keyed hash of the MD5, as at Amazon it is no MD5. Thread-safe.
+ * it is a keyed hash of the MD5. Amazon's is not the MD5 either. Thread-safe.
  */
 final class CustomerKeyEncryption implements ObjectEncryption {
   private static final int ETAG_BYTES = 16;

@@ -25,7 +25,7 @@ import java.util.random.RandomGenerator;
  */
 public record ServerSideEncryption(
     Catalog catalog, KeyRing keys, boolean privateTransport, RandomGenerator random) {
-  private static final int FIRST_FORMAT = 2;
+  private static final int FORMAT_NEEDED = 2;
 
   /**
    * The encryption of a new object or upload: what the request names, or else the bucket's default.
@@ -34,7 +34,7 @@ public record ServerSideEncryption(
     boolean asksForDataKey = EncryptionHeaders.askForDataKey(request);
     Optional<CustomerKey> key = customerKey(request, CustomerKey.OF_OBJECT);
     if (key.isPresent()) {
-      catalog.requireFormat(FIRST_FORMAT);
+      catalog.requireFormat(FORMAT_NEEDED);
       return new CustomerKeyEncryption(
           key.get(), CustomerKeyCheck.of(key.get().key(), random.nextLong()), random);
     }
@@ -99,7 +99,7 @@ public record ServerSideEncryption(
       throw S3Error.NOT_IMPLEMENTED.because(
           "SSE-S3 needs a master key; start the server with " + KeyRing.VARIABLE);
     } else if (keys.find().isEmpty()) {
-      catalog.requireFormat(FIRST_FORMAT);
+      catalog.requireFormat(FORMAT_NEEDED);
     }
     return keys.require();
   }

@@ -3,9 +3,8 @@ package io.onefold.gateway.s3.listing;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.ListingRange;
-import io.onefold.gateway.protocol.NumberParser;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.PercentEncoding;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -23,8 +22,7 @@ final class ListingParameters {
   ListingParameters(AuthorizedRequest request, String limitParameter, String after) {
     int limit =
         request
-            .nonEmptyParameter(limitParameter)
-            .map(text -> NumberParser.atMost(limitParameter, text, ListingRange.MAX_LIMIT))
+            .numberParameter(limitParameter, ListingRange.MAX_LIMIT)
             .orElse(ListingRange.MAX_LIMIT);
     range =
         new ListingRange(
@@ -77,7 +75,7 @@ final class ListingParameters {
         .content()
         .ifPresent(
             content ->
-                xml.add("ETag", RequestIdentifiers.quoted(content.etag()))
+                xml.add("ETag", EtagText.quoted(content.etag()))
                     .addIfPresent("ChecksumAlgorithm", content.checksum().map(Checksum::algorithm))
                     .addIfPresent("ChecksumType", content.checksum().map(Checksum::type))
                     .add("Size", content.size())

@@ -56,7 +56,7 @@ public record ObjectLocking(Catalog catalog) {
             catalog.change(new ObjectChange.SetLegalHold(request.name(), request.version(), on)));
   }
 
-  private S3Exception absent(AuthorizedRequest request, String what) {
+  private static S3Exception absent(AuthorizedRequest request, String what) {
     return request.settings().objectLock().isEmpty()
         ? S3Error.INVALID_REQUEST.because("the bucket does not have object lock")
         : S3Error.NO_SUCH_OBJECT_LOCK_CONFIGURATION.because("the version has no " + what);

@@ -13,8 +13,8 @@ import io.onefold.core.namespace.UploadId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.NumberParser;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.XmlElement;
@@ -161,7 +161,7 @@ public record CompleteMultipartUpload(Catalog catalog, ServerSideEncryption sse)
             .add("Location", request.url())
             .add("Bucket", request.bucket())
             .add("Key", request.name().key())
-            .add("ETag", RequestIdentifiers.quoted(etag));
+            .add("ETag", EtagText.quoted(etag));
     return S3Reply.xml(ChecksumHeaders.addWithType(xml, checksum));
   }
 }

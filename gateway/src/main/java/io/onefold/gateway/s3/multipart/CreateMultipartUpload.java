@@ -1,7 +1,6 @@
 package io.onefold.gateway.s3.multipart;
 
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.catalog.UploadQuery;
 import io.onefold.core.codec.Formats;
@@ -59,9 +58,9 @@ public record CreateMultipartUpload(Catalog catalog, ServerSideEncryption sse) {
     return encryption.describe(reply);
   }
 
+  /** Format 1 cannot record that an upload opted out of deduplication. */
   private StorageOptions recordable(StorageOptions storage) {
-    return storage.optedOut()
-            && catalog.query(new ClusterQuery.State()).orElseThrow().format() == Formats.FIRST
+    return storage.optedOut() && catalog.format() == Formats.FIRST
         ? storage.atFirstFormat()
         : storage;
   }

@@ -5,8 +5,7 @@ import io.onefold.core.catalog.UploadQuery;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.gateway.payload.ChecksumHeaders;
-import io.onefold.gateway.protocol.NumberParser;
-import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
@@ -21,8 +20,8 @@ public record ListParts(Catalog catalog, ServerSideEncryption sse) {
   private static final int MAX_PARTS = 1000;
 
   public S3Reply answer(AuthorizedRequest request) {
-    int limit = number(request, "max-parts", MAX_PARTS).orElse(MAX_PARTS);
-    int after = number(request, "part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
+    int limit = request.numberParameter("max-parts", MAX_PARTS).orElse(MAX_PARTS);
+    int after = request.numberParameter("part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);
     UploadQuery.Progress progress =
         catalog.query(
             new UploadQuery.GetUpload(request.name(), request.upload(), after, limit + 1));
@@ -49,16 +48,10 @@ public record ListParts(Catalog catalog, ServerSideEncryption sse) {
       xml.open("Part")
           .add("PartNumber", part.number())
           .add("LastModified", S3Dates.xml(part.modifiedMillis()))
-          .add("ETag", RequestIdentifiers.quoted(part.etag()))
+          .add("ETag", EtagText.quoted(part.etag()))
           .add("Size", part.size());
       ChecksumHeaders.add(xml, part.checksum()).close();
     }
     return S3Reply.xml(xml).abortDate(progress.expiry());
-  }
-
-  private static Optional<Integer> number(AuthorizedRequest request, String parameter, int max) {
-    return request
-        .nonEmptyParameter(parameter)
-        .map(text -> NumberParser.atMost(parameter, text, max));
   }
 }

@@ -6,8 +6,8 @@ import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.protocol.Digests;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.NumberParser;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlElement;
 import java.security.MessageDigest;
@@ -51,8 +51,7 @@ record PartList(List<ListedPart> parts) {
                           .stream())
               .toList();
       parts.put(
-          number,
-          new ListedPart(number, RequestIdentifiers.etag(part.require("ETag").text()), checksums));
+          number, new ListedPart(number, EtagText.parse(part.require("ETag").text()), checksums));
     }
     if (parts.isEmpty()) {
       throw S3Error.MALFORMED_XML.because("name at least one part");

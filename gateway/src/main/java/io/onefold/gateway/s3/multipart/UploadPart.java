@@ -10,8 +10,8 @@ import io.onefold.core.namespace.StorageOptions;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.payload.ChecksumInputStream;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.NumberParser;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -74,7 +74,7 @@ public record UploadPart(Catalog catalog, ContentStore contentStore, ServerSideE
       XmlWriter xml =
           XmlWriter.document("CopyPartResult")
               .add("LastModified", S3Dates.xml(modified))
-              .add("ETag", RequestIdentifiers.quoted(encryption.etagOf(body.digests().etag())));
+              .add("ETag", EtagText.quoted(encryption.etagOf(body.digests().etag())));
       return CopySource.describe(
           encryption.describe(S3Reply.xml(ChecksumHeaders.add(xml, body.digests().checksum()))),
           original);

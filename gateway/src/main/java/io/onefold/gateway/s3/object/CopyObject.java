@@ -16,7 +16,7 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.payload.ChecksumInputStream;
-import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -187,7 +187,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
     XmlWriter xml =
         XmlWriter.document("CopyObjectResult")
             .add("LastModified", S3Dates.xml(stored.modifiedMillis()))
-            .add("ETag", RequestIdentifiers.quoted(etag));
+            .add("ETag", EtagText.quoted(etag));
     return CopySource.describe(S3Reply.xml(ChecksumHeaders.addWithType(xml, checksum)), original)
         .version(stored)
         .expiration(stored.expiry());

@@ -3,8 +3,8 @@ package io.onefold.gateway.s3.object;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.WriteCondition;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.NumberParser;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
@@ -94,7 +94,7 @@ public record DeleteObject(Catalog catalog, ServerSideEncryption sse) {
   static WriteCondition condition(
       Optional<String> etags, Optional<String> size, Optional<String> modified) {
     return new WriteCondition(
-        etags.map(RequestIdentifiers::etags).orElse(List.of()),
+        etags.map(EtagText::parseList).orElse(List.of()),
         List.of(),
         size.map(text -> NumberParser.nonNegative("the size to match", text)),
         modified.map(

@@ -6,8 +6,8 @@ import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.payload.ChecksumInputStream;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.PercentEncoding;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -64,7 +64,7 @@ public record PostObject(Catalog catalog, ContentStore contentStore, ServerSideE
                   .add("Location", request.url())
                   .add("Bucket", request.bucket())
                   .add("Key", request.name().key())
-                  .add("ETag", RequestIdentifiers.quoted(etag)));
+                  .add("ETag", EtagText.quoted(etag)));
       default -> S3Reply.noContent();
     };
   }
@@ -77,7 +77,7 @@ public record PostObject(Catalog catalog, ContentStore contentStore, ServerSideE
             + "&key="
             + PercentEncoding.encode(name.key())
             + "&etag="
-            + PercentEncoding.encode(RequestIdentifiers.quoted(etag));
+            + PercentEncoding.encode(EtagText.quoted(etag));
     return new S3Reply(303)
         .header(
             "Location",

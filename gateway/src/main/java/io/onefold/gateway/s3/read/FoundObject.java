@@ -41,9 +41,14 @@ public record FoundObject(
     return of(query.name(), query.version(), () -> catalog.query(query));
   }
 
-  /** Looks up an object that the caller must be allowed to read. */
-  public static FoundObject read(RequestAuthorizer object, RequestedRange range, boolean locate) {
-    return of(object.name(), object.version(), () -> object.read(range, locate));
+  /**
+   * Looks up the authorizer's object, which the caller must be allowed to read.
+   *
+   * @param locate whether to find its bytes too, for {@link #open}
+   */
+  public static FoundObject read(
+      RequestAuthorizer authorizer, RequestedRange range, boolean locate) {
+    return of(authorizer.name(), authorizer.version(), () -> authorizer.read(range, locate));
   }
 
   private static FoundObject of(

@@ -1,7 +1,7 @@
 package io.onefold.gateway.s3.read;
 
 import io.onefold.core.namespace.WriteCondition;
-import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
@@ -27,8 +27,7 @@ public final class ReadPreconditions {
         header ->
             request
                 .header(prefix + header)
-                .map(
-                    list -> WriteCondition.names(RequestIdentifiers.etags(list), object.content()));
+                .map(list -> WriteCondition.names(EtagText.parseList(list), object.content()));
     Function<String, Optional<Boolean>> notAfter =
         header ->
             request
@@ -50,7 +49,7 @@ public final class ReadPreconditions {
         .header("if-range")
         .map(
             value ->
-                value.equals(RequestIdentifiers.quoted(object.content().etag()))
+                value.equals(EtagText.quoted(object.content().etag()))
                     || value.equals(S3Dates.header(object.modifiedMillis())))
         .orElse(true);
   }

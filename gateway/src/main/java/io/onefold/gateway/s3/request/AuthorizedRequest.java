@@ -9,6 +9,7 @@ import io.onefold.gateway.auth.Caller;
 import io.onefold.gateway.authorization.RequestAuthorizer;
 import io.onefold.gateway.payload.ChecksumInputStream;
 import io.onefold.gateway.payload.RequestPayload;
+import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
@@ -72,6 +73,11 @@ public record AuthorizedRequest(
     return parameter(name).filter(value -> !value.isEmpty());
   }
 
+  /** An optional parameter that is a whole number. One above {@code max} counts as {@code max}. */
+  public Optional<Integer> numberParameter(String name, int max) {
+    return nonEmptyParameter(name).map(text -> NumberParser.atMost(name, text, max));
+  }
+
   /** Returns the request's URL without its query. */
   public String url() {
     return (secure ? "https://" : "http://") + header("host").orElse("") + head.rawPath();
@@ -99,12 +105,17 @@ public record AuthorizedRequest(
 
   /** The body as XML with the given root; empty if there is no body. */
   public Optional<XmlElement> optionalXml(String root) throws IOException {
-    byte[] document = readAtMost(payload().open(Optional.empty()), SMALL_XML_BYTES);
+    byte[] document = bytes(SMALL_XML_BYTES);
     return document.length == 0 ? Optional.empty() : Optional.of(XmlElement.parse(document, root));
   }
 
   public XmlElement xml(String root, int maxBytes) throws IOException {
-    return XmlElement.parse(readAtMost(payload().open(Optional.empty()), maxBytes), root);
+    return XmlElement.parse(bytes(maxBytes), root);
+  }
+
+  /** The whole body, once it has passed its checks. */
+  public byte[] bytes(int maxBytes) throws IOException {
+    return readAtMost(payload().open(Optional.empty()), maxBytes);
   }
 
   /** Reads a body to its end, where it is checked. */

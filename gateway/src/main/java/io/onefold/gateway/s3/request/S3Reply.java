@@ -6,8 +6,8 @@ import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.PercentEncoding;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.http.LingeringClose;
@@ -70,7 +70,7 @@ public final class S3Reply {
   }
 
   public S3Reply etag(String etag) {
-    return header("ETag", RequestIdentifiers.quoted(etag));
+    return header("ETag", EtagText.quoted(etag));
   }
 
   public S3Reply checksum(Optional<Checksum> checksum) {

@@ -6,7 +6,7 @@ import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.WriteCondition;
-import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.S3Error;
 import java.util.List;
 import java.util.Locale;
@@ -107,7 +107,7 @@ public final class WriteHeaders {
   }
 
   private static List<String> etags(AuthorizedRequest request, String header) {
-    return request.header(header).map(RequestIdentifiers::etags).orElse(List.of());
+    return request.header(header).map(EtagText::parseList).orElse(List.of());
   }
 
   private static String withoutFraming(String encodings) {
