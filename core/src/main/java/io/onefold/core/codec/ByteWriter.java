@@ -1,9 +1,21 @@
 package io.onefold.core.codec;
 
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 
-/** Encodes values into a growing byte array. Not thread-safe. */
+/**
+ * Encodes values into bytes. Not thread-safe. A long array is copied only once, by {@link
+ * #toBytes}, and must not change before then.
+ */
 public final class ByteWriter {
+  /** A long array, which belongs before the byte {@code at} of the rest. */
+  private record Insert(int at, byte[] bytes) {}
+
+  private static final int MIN_INSERT_BYTES = 1024;
+
+  private final List<Insert> inserts = new ArrayList<>();
   private final AddedFields.Writer trailer = new AddedFields.Writer();
   private byte[] bytes = new byte[64];
   private int size;
@@ -35,6 +47,10 @@ public final class ByteWriter {
   }
 
   public void raw(byte[] value) {
+    if (value.length >= MIN_INSERT_BYTES) {
+      inserts.add(new Insert(size, value));
+      return;
+    }
     reserve(value.length);
     System.arraycopy(value, 0, bytes, size, value.length);
     size += value.length;
@@ -45,9 +61,18 @@ public final class ByteWriter {
     raw(value);
   }
 
-  /** A full array is returned itself, since any further byte would go into a new one. */
   public byte[] toBytes() {
-    return size == bytes.length ? bytes : Arrays.copyOf(bytes, size);
+    int length = size;
+    for (Insert insert : inserts) {
+      length = Math.addExact(length, insert.bytes().length);
+    }
+    ByteBuffer all = ByteBuffer.allocate(length);
+    int copied = 0;
+    for (Insert insert : inserts) {
+      all.put(bytes, copied, insert.at() - copied).put(insert.bytes());
+      copied = insert.at();
+    }
+    return all.put(bytes, copied, size - copied).array();
   }
 
   private void reserve(int more) {

@@ -77,6 +77,17 @@ class CodecsTest {
   }
 
   @Test
+  void longAndShortTextsComeBackInTheirOrder() {
+    Random random = new Random(1);
+    List<String> texts =
+        random.ints(200, 0, 2500).mapToObj(length -> ("" + length % 10).repeat(length)).toList();
+    record Texts(List<String> all, int last) {}
+    Codec<Texts> codec = Codecs.of(Texts.class);
+
+    assertThat(codec.decode(codec.encode(new Texts(texts, 7)))).isEqualTo(new Texts(texts, 7));
+  }
+
+  @Test
   void numbersOfEveryWidthComeBack() {
     for (int shift = 0; shift < Long.SIZE; shift++) {
       for (long value : List.of(1L << shift, (1L << shift) - 1, -(1L << shift))) {

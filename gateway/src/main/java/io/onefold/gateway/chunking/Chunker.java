@@ -7,8 +7,9 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.ScopeHasher;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.Deque;
 import java.util.List;
 import java.util.random.RandomGenerator;
 
@@ -19,6 +20,7 @@ import java.util.random.RandomGenerator;
 public final class Chunker {
   private static final int INITIAL_BUFFER_BYTES = 8 << 10;
   private static final int TARGET_BUFFER_BYTES = 448 << 10;
+  private static final int MAX_SPARE_BUFFERS = 4;
 
   private final InputStream in;
   private final Chunking chunking;
@@ -26,7 +28,10 @@ public final class Chunker {
   private final DedupScope scope;
   private final RandomGenerator random;
 
-  /** Blocks point into the buffer, so a full one is replaced, never written over. */
+  /** Recycled buffers of the full size. They need no zeroing, and are still in the CPU's cache. */
+  private final Deque<byte[]> spare = new ArrayDeque<>();
+
+  /** Blocks point into the buffer, so a full one is replaced. */
   private byte[] buffer = new byte[INITIAL_BUFFER_BYTES];
 
   private int start;
@@ -56,10 +61,7 @@ public final class Chunker {
     int wanted = ChunkBoundaries.longestBlock(chunking);
     while (!endOfStream && end - start < wanted) {
       if (end == buffer.length) {
-        int size = Math.min(4 * buffer.length, Math.max(TARGET_BUFFER_BYTES / wanted, 1) * wanted);
-        buffer = Arrays.copyOfRange(buffer, start, start + size);
-        end -= start;
-        start = 0;
+        replaceBuffer();
       }
       int read = in.read(buffer, end, buffer.length - end);
       endOfStream = read < 0;
@@ -87,5 +89,33 @@ public final class Chunker {
       }
     }
     return blocks;
+  }
+
+  /**
+   * Lets the chunker write over an extent's bytes, and over those of all earlier extents. Nothing
+   * may read their blocks any more. Call it at most once for each extent, in their order.
+   */
+  public void recycle(List<Block> extent) {
+    // The last block's buffer may hold the next extent's blocks too.
+    for (int i = 1; i < extent.size() && spare.size() < MAX_SPARE_BUFFERS; i++) {
+      byte[] left = extent.get(i - 1).data();
+      if (left != extent.get(i).data() && left.length == fullBufferBytes()) {
+        spare.push(left);
+      }
+    }
+  }
+
+  private void replaceBuffer() {
+    byte[] next =
+        spare.isEmpty() ? new byte[Math.min(4 * buffer.length, fullBufferBytes())] : spare.pop();
+    System.arraycopy(buffer, start, next, 0, end - start);
+    buffer = next;
+    end -= start;
+    start = 0;
+  }
+
+  private int fullBufferBytes() {
+    int block = ChunkBoundaries.longestBlock(chunking);
+    return Math.max(TARGET_BUFFER_BYTES / block, 1) * block;
   }
 }

@@ -77,11 +77,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
     this.random = random;
     writer =
         new ExtentWriter(
-            nodes,
-            placement,
-            new SmallExtentBatcher(nodes, directory, placement, transfers, waiter),
-            packer,
-            transfers);
+            new PlacementBatchSender(nodes, directory, placement, transfers), packer, waiter);
     inlineWriter = new InlineExtentWriter(nodes, placement, packer, writer);
     reader = new ExtentReader(catalog, nodes, directory, packer, transfers, random);
   }

@@ -1,12 +1,11 @@
 package io.onefold.gateway.content;
 
-import io.onefold.core.block.Block;
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
-import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.concurrent.Waiter;
 import io.onefold.core.manifest.EpochLease;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
@@ -14,10 +13,8 @@ import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.NodeClient;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.PlacementPolicy;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -25,12 +22,12 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiFunction;
-import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Writes an extent to all its replicas. A node that is down, slow or full is replaced by another.
+ * Writes extents to all their replicas. A node that is down, slow or full is replaced by another.
  * Thread-safe. Throws a {@link Refusal} if the lease is fenced, placement fails, or the attempts
  * run out.
  */
@@ -38,56 +35,59 @@ final class ExtentWriter implements ExtentSink {
   private static final Logger LOG = LoggerFactory.getLogger(ExtentWriter.class);
   private static final int MAX_ATTEMPTS = 8;
 
-  private final NodeClient nodes;
-
-  private final PlacementPolicy placement;
+  private final PlacementBatchSender sender;
   private final SmallExtentBatcher batcher;
   private final BlockPacker packer;
-  private final TransferPool transfers;
 
-  ExtentWriter(
-      NodeClient nodes,
-      PlacementPolicy placement,
-      SmallExtentBatcher batcher,
-      BlockPacker packer,
-      TransferPool transfers) {
-
-    this.nodes = nodes;
-
-    this.placement = placement;
-    this.batcher = batcher;
+  ExtentWriter(PlacementBatchSender sender, BlockPacker packer, Waiter waiter) {
+    this.sender = sender;
+    this.batcher = new SmallExtentBatcher(sender, waiter);
     this.packer = packer;
-    this.transfers = transfers;
   }
 
   /** A writer that shares this one's placement batches, and packs with other keys. */
   ExtentWriter(ExtentWriter shared, BlockPacker packer) {
-    this.nodes = shared.nodes;
-
-    this.placement = shared.placement;
+    this.sender = shared.sender;
     this.batcher = shared.batcher;
     this.packer = packer;
-    this.transfers = shared.transfers;
   }
 
   @Override
-  public Extent write(
-      EpochLease lease,
-      ExtentPosition position,
-      List<Block> blocks,
-      Compression compression,
-      DedupScope scope) {
-    PackedBlocks packed = packer.pack(blocks, compression, scope);
+  public List<Extent> write(
+      EpochLease lease, List<ChunkedExtent> extents, Compression compression, DedupScope scope) {
+    List<PackedExtent> batch =
+        extents.stream().map(extent -> pack(lease, extent, compression, scope)).toList();
+    PackedExtent first = batch.get(0);
+    if (batch.size() == 1 && first.blocks().bytes().length <= SmallExtentBatcher.MAX_EXTENT_BYTES) {
+      return List.of(complete(first, batcher.store(first)));
+    }
+    PlacementBatchSender.Replies replies = sender.send(batch);
+    return IntStream.range(0, batch.size())
+        .mapToObj(index -> complete(batch.get(index), replies.ofExtent(index)))
+        .toList();
+  }
+
+  @Override
+  public boolean sharesNodes() {
+    return true;
+  }
+
+  private PackedExtent pack(
+      EpochLease lease, ChunkedExtent extent, Compression compression, DedupScope scope) {
+    PackedBlocks packed = packer.pack(extent.blocks(), compression, scope);
     ExtentRecipe recipe = ExtentRecipe.ofPacked(packed.split());
-    Fingerprint fingerprint = recipe.fingerprint();
-    Function<List<NodeId>, Map<NodeId, CompletableFuture<Replica>>> attempt =
-        chosen ->
-            sendTo(chosen, lease, position, (node, reference) -> store(node, reference, packed));
-    Map<NodeId, CompletableFuture<Replica>> first =
-        packed.bytes().length <= SmallExtentBatcher.MAX_EXTENT_BYTES
-            ? batcher.store(lease, position, fingerprint, packed)
-            : attempt.apply(placement.choose(List.of(), Set.of()));
-    return new Extent(position.offset(), recipe.length(), fingerprint, complete(first, attempt));
+    return new PackedExtent(
+        lease, extent.position(), recipe.length(), recipe.fingerprint(), packed);
+  }
+
+  private Extent complete(PackedExtent extent, Map<NodeId, CompletableFuture<Replica>> first) {
+    List<Replica> replicas =
+        complete(
+            extent.lease(),
+            extent.position(),
+            first,
+            (node, reference) -> store(node, reference, extent.blocks()));
+    return new Extent(extent.position().offset(), extent.length(), extent.fingerprint(), replicas);
   }
 
   /** Has {@code send} make a replica on each node, and on others in place of those that fail. */
@@ -96,9 +96,7 @@ final class ExtentWriter implements ExtentSink {
       ExtentPosition position,
       List<NodeId> firstChoice,
       BiFunction<NodeId, ExtentReference, Replica> send) {
-    return complete(
-        sendTo(firstChoice, lease, position, send),
-        chosen -> sendTo(chosen, lease, position, send));
+    return complete(lease, position, sendTo(firstChoice, lease, position, send), send);
   }
 
   private Map<NodeId, CompletableFuture<Replica>> sendTo(
@@ -106,14 +104,17 @@ final class ExtentWriter implements ExtentSink {
       EpochLease lease,
       ExtentPosition position,
       BiFunction<NodeId, ExtentReference, Replica> send) {
-    return transfers.runEach(
-        chosen, node -> send.apply(node, new ExtentReference(lease.nextName(), position)));
+    return sender
+        .transfers()
+        .runEach(chosen, node -> send.apply(node, new ExtentReference(lease.nextName(), position)));
   }
 
   /** Waits for the first attempt, and makes further ones on other nodes for what has failed. */
   private List<Replica> complete(
+      EpochLease lease,
+      ExtentPosition position,
       Map<NodeId, CompletableFuture<Replica>> first,
-      Function<List<NodeId>, Map<NodeId, CompletableFuture<Replica>>> retry) {
+      BiFunction<NodeId, ExtentReference, Replica> send) {
     List<Replica> replicas = new ArrayList<>();
     Set<NodeId> failed = new HashSet<>();
     Map<NodeId, CompletableFuture<Replica>> stores = first;
@@ -133,12 +134,13 @@ final class ExtentWriter implements ExtentSink {
       if (replicas.size() == wanted) {
         return List.copyOf(replicas);
       }
-      stores = retry.apply(placement.choose(replicas.stream().map(Replica::node).toList(), failed));
+      List<NodeId> placed = replicas.stream().map(Replica::node).toList();
+      stores = sendTo(sender.placement().choose(placed, failed), lease, position, send);
     }
   }
 
   Replica store(NodeId node, ExtentReference reference, PackedBlocks blocks) {
-    nodes.call(node, new DataRequest.Store(reference, blocks));
+    sender.nodes().call(node, new DataRequest.Store(reference, blocks));
     return new Replica(node, reference.name());
   }
 }

@@ -9,7 +9,6 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
 import io.onefold.core.manifest.EpochLease;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
@@ -68,31 +67,36 @@ final class InlineExtentWriter implements ExtentSink {
 
   /** The scope must be one that deduplicates. */
   @Override
-  public Extent write(
-      EpochLease lease,
-      ExtentPosition position,
-      List<Block> blocks,
-      Compression compression,
-      DedupScope scope) {
-    ExtentRecipe recipe = ExtentRecipe.of(blocks, scope);
-    Fingerprint fingerprint = recipe.fingerprint();
+  public List<Extent> write(
+      EpochLease lease, List<ChunkedExtent> extents, Compression compression, DedupScope scope) {
+    return extents.stream().map(extent -> write(lease, extent, compression, scope)).toList();
+  }
+
+  @Override
+  public boolean sharesNodes() {
+    return false;
+  }
+
+  private Extent write(
+      EpochLease lease, ChunkedExtent extent, Compression compression, DedupScope scope) {
+    Fingerprint fingerprint = ExtentRecipe.of(extent.blocks(), scope).fingerprint();
     List<NodeId> holders = recent.nodesOf(fingerprint);
     Extent written;
     if (holders.isEmpty()) {
-      written = writer.write(lease, position, blocks, compression, scope);
+      written = writer.write(lease, List.of(extent), compression, scope).get(0);
     } else {
-      int length = recipe.length();
-      LazyBlocks packed = new LazyBlocks(blocks, compression, scope);
+      int length = extent.length();
+      LazyBlocks packed = new LazyBlocks(extent.blocks(), compression, scope);
       List<Replica> replicas =
           writer.replicate(
               lease,
-              position,
+              extent.position(),
               placement.choosePreferring(holders),
               (node, reference) ->
                   holders.contains(node) && storeKnown(node, reference, fingerprint, length)
                       ? new Replica(node, reference.name())
                       : writer.store(node, reference, packed.get()));
-      written = new Extent(position.offset(), length, fingerprint, replicas);
+      written = new Extent(extent.position().offset(), length, fingerprint, replicas);
     }
     recent.remember(fingerprint, written.nodes());
     return written;

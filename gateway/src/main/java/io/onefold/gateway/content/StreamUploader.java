@@ -1,6 +1,5 @@
 package io.onefold.gateway.content;
 
-import io.onefold.core.block.Block;
 import io.onefold.core.block.Compression;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestChange;
@@ -19,7 +18,8 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
 
 /**
  * Uploads one stream to the nodes. The caller's thread chunks and fingerprints; pool threads
@@ -27,11 +27,19 @@ import java.util.function.Supplier;
  * epoch lease.
  */
 final class StreamUploader implements ContentStore.Written {
+  private record Write(List<ChunkedExtent> extents, CompletableFuture<List<Extent>> result) {}
+
   /**
    * Enough extents to keep chunking while a node waits for its disk. {@link TransferPool} bounds
    * the bytes.
    */
   private static final int MAX_IN_FLIGHT = 16;
+
+  /**
+   * The extents that begin within this many bytes are sent one by one, so that a short upload uses
+   * many disks at once. Later ones form placement batches no longer than the longest extent.
+   */
+  private static final int UNBATCHED_BYTES = 4 << 20;
 
   /**
    * Extents are staged in the catalog in batches, so that an upload of any size takes little
@@ -45,8 +53,15 @@ final class StreamUploader implements ContentStore.Written {
   private final EpochLease lease;
   private final ManifestId id;
   private final Optional<StorageOptions> storage;
-  private final Deque<CompletableFuture<Extent>> inFlight = new ArrayDeque<>();
+  private final Deque<Write> inFlight = new ArrayDeque<>();
   private final List<Extent> unstaged = new ArrayList<>();
+
+  /** The placement batch that is being gathered. */
+  private final List<ChunkedExtent> batch = new ArrayList<>();
+
+  /** The bytes that {@link #batch} has reserved in the transfer pool. */
+  private int reserved;
+
   private long length;
 
   StreamUploader(
@@ -64,32 +79,57 @@ final class StreamUploader implements ContentStore.Written {
   }
 
   void send(Chunker chunker, Compression compression) throws IOException {
+    Function<List<ChunkedExtent>, List<Extent>> write =
+        extents -> writer.write(lease, extents, compression, chunker.scope());
     while (chunker.hasNext()) {
-      List<Block> blocks = chunker.next();
-      int bytes = blocks.stream().mapToInt(Block::length).sum();
-      ExtentPosition position = new ExtentPosition(id, length);
+      ChunkedExtent extent = new ChunkedExtent(new ExtentPosition(id, length), chunker.next());
+      int bytes = extent.length();
       length += bytes;
-      Supplier<Extent> write =
-          () -> writer.write(lease, position, blocks, compression, chunker.scope());
-      inFlight.add(
-          chunker.hasNext() && transfers.tryReserve(bytes)
-              ? transfers.submit(write).whenComplete((extent, failure) -> transfers.release(bytes))
-              : TransferPool.runOnCaller(write));
-      while (inFlight.size() >= MAX_IN_FLIGHT
-          || (!inFlight.isEmpty() && inFlight.element().isDone())) {
-        awaitOldestWrite();
+      if (reserved + bytes > Extent.MAX_BYTES) {
+        startBatch(write, transfers::execute);
+      }
+      batch.add(extent);
+      if (chunker.hasNext() && transfers.tryReserve(bytes)) {
+        reserved += bytes;
+        if (extent.position().offset() < UNBATCHED_BYTES || !writer.sharesNodes()) {
+          startBatch(write, transfers::execute);
+        }
+      } else {
+        startBatch(write, Runnable::run);
+      }
+      while (extentsInFlight() >= MAX_IN_FLIGHT
+          || (!inFlight.isEmpty() && inFlight.element().result().isDone())) {
+        awaitOldestWrite(chunker);
       }
     }
     while (!inFlight.isEmpty()) {
-      awaitOldestWrite();
+      awaitOldestWrite(chunker);
     }
   }
 
-  private void awaitOldestWrite() {
-    unstaged.add(Refusal.join(inFlight.remove()));
-    if (unstaged.size() == STAGE_BATCH_EXTENTS) {
-      catalog.change(new ManifestChange.Stage(id, List.copyOf(unstaged)));
-      unstaged.clear();
+  private void startBatch(Function<List<ChunkedExtent>, List<Extent>> write, Executor thread) {
+    List<ChunkedExtent> extents = List.copyOf(batch);
+    int bytes = reserved;
+    CompletableFuture<List<Extent>> result =
+        CompletableFuture.supplyAsync(() -> write.apply(extents), thread);
+    batch.clear();
+    reserved = 0;
+    inFlight.add(
+        new Write(extents, result.whenComplete((written, failure) -> transfers.release(bytes))));
+  }
+
+  private int extentsInFlight() {
+    return inFlight.stream().mapToInt(write -> write.extents().size()).sum();
+  }
+
+  private void awaitOldestWrite(Chunker chunker) {
+    Write oldest = inFlight.remove();
+    unstaged.addAll(Refusal.join(oldest.result()));
+    oldest.extents().forEach(extent -> chunker.recycle(extent.blocks()));
+    if (unstaged.size() >= STAGE_BATCH_EXTENTS) {
+      List<Extent> staged = unstaged.subList(0, STAGE_BATCH_EXTENTS);
+      catalog.change(new ManifestChange.Stage(id, List.copyOf(staged)));
+      staged.clear();
     }
   }
 
@@ -100,6 +140,8 @@ final class StreamUploader implements ContentStore.Written {
 
   @Override
   public void close() {
+    transfers.release(reserved);
+    reserved = 0;
     lease.close();
   }
 }

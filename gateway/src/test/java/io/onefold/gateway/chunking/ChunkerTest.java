@@ -17,9 +17,13 @@ import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
+import java.util.Deque;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Random;
@@ -95,6 +99,31 @@ class ChunkerTest {
       }
       assertThat(Arrays.equals(joined.toByteArray(), data)).as("%d bytes", length).isTrue();
     }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"CDC", "FIXED"})
+  void recyclingWritesOverNoExtentThatIsStillInUse(Chunking chunking) throws IOException {
+    byte[] data = randomBytes(7, 24 << 20);
+    Random random = new Random(8);
+    Chunker chunker =
+        new Chunker(new ByteArrayInputStream(data), chunking, DedupScope.CLUSTER, random);
+    Deque<List<Block>> inUse = new ArrayDeque<>();
+    ByteArrayOutputStream joined = new ByteArrayOutputStream();
+    Set<byte[]> buffers = Collections.newSetFromMap(new IdentityHashMap<>());
+    while (chunker.hasNext()) {
+      inUse.add(chunker.next());
+      for (int kept = chunker.hasNext() ? random.nextInt(4) : 0; inUse.size() > kept; ) {
+        for (Block block : inUse.element()) {
+          joined.write(block.data(), block.offset(), block.length());
+          buffers.add(block.data());
+        }
+        chunker.recycle(inUse.remove());
+      }
+    }
+    assertThat(Arrays.equals(joined.toByteArray(), data)).isTrue();
+    assertThat(buffers.stream().mapToLong(buffer -> buffer.length).sum())
+        .isLessThan(data.length * 2L / 3);
   }
 
   @Test

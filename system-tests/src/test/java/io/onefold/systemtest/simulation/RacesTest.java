@@ -9,12 +9,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.NodeFailure;
+import io.onefold.core.block.Block;
 import io.onefold.core.block.Chunking;
+import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.ReferenceRequest;
+import io.onefold.gateway.chunking.ChunkBoundaries;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.PackDamage;
 import java.io.ByteArrayOutputStream;
@@ -147,6 +150,34 @@ class RacesTest {
     scheduler.join();
     batch.forEach(Runnable::run);
     objects.forEach((key, bytes) -> assertThat(scenario.get(key)).isEqualTo(bytes));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aLongUploadsBatchOfEqualExtentsSurvivesItsLateArrival(boolean late) {
+    // A block that ends each extent as early as it can, repeated from the fifth MiB on.
+    byte[] content = LARGE.clone();
+    byte[] block = blockThatEndsExtents();
+    for (int at = 4 << 20; at < content.length; at += block.length) {
+      System.arraycopy(block, 0, content, at, block.length);
+    }
+    List<Runnable> batch = new ArrayList<>();
+    scenario.cluster.network.intercept(
+        DataRequest.StoreAll.class, late ? batch::add : Runnable::run);
+    scenario.client().put("key", 1, content, Chunking.FIXED);
+    batch.forEach(Runnable::run);
+    scenario.reclaim();
+    assertThat(Arrays.equals(scenario.get("key"), content)).isTrue();
+  }
+
+  private static byte[] blockThatEndsExtents() {
+    for (int seed = 0; ; seed++) {
+      byte[] bytes = randomBytes(seed, 4096);
+      Block block = new Block(Fingerprint.sha256(bytes), bytes, 0, bytes.length);
+      if (ChunkBoundaries.endsExtent(Chunking.FIXED, block, 128 << 10)) {
+        return bytes;
+      }
+    }
   }
 
   @Test
