@@ -92,7 +92,7 @@ priorityClassName: ""
 # The chart makes each of the following Secrets unless you name an existing one. It keeps what it made
 # through upgrades and after an uninstall.
 
-# S3's root pair: access-key and secret-key.
+# S3's root key: access-key and secret-key.
 rootKeys:
   existingSecret: ""
 

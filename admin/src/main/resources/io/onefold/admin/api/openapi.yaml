@@ -416,7 +416,7 @@ paths:
   /api/v1/keys:
     get:
       operationId: listKeys
-      summary: The access keys other than the root pair, without their secrets.
+      summary: The access keys other than the root key, without their secrets.
       responses:
         "200":
           description: The keys.
