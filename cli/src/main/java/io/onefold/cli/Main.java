@@ -1,13 +1,13 @@
 package io.onefold.cli;
 
-import io.onefold.cli.admin.AccessCommand;
+import io.onefold.cli.admin.AccessKeyCommand;
+import io.onefold.cli.admin.BucketAccessCommand;
 import io.onefold.cli.admin.CatalogCommand;
 import io.onefold.cli.admin.CertsCommand;
 import io.onefold.cli.admin.DedupCommand;
 import io.onefold.cli.admin.DrainCommand;
 import io.onefold.cli.admin.EncryptionCommand;
 import io.onefold.cli.admin.JobsCommand;
-import io.onefold.cli.admin.KeyCommand;
 import io.onefold.cli.admin.QuotaCommand;
 import io.onefold.cli.admin.RebalanceCommand;
 import io.onefold.cli.admin.ReclaimCommand;
@@ -18,7 +18,7 @@ import io.onefold.cli.admin.ShareCommand;
 import io.onefold.cli.admin.StatusCommand;
 import io.onefold.cli.admin.StoragePolicyCommand;
 import io.onefold.cli.admin.UpgradeCommand;
-import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.CommandLineFactory;
 import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.load.BenchCommand;
 import io.onefold.cli.load.DemoCommand;
@@ -60,8 +60,8 @@ import picocli.CommandLine.Option;
       JobsCommand.class,
       StoragePolicyCommand.class,
       QuotaCommand.class,
-      AccessCommand.class,
-      KeyCommand.class,
+      BucketAccessCommand.class,
+      AccessKeyCommand.class,
       ShareCommand.class,
       EncryptionCommand.class,
       CatalogCommand.class,
@@ -113,7 +113,8 @@ public final class Main {
 
   public static CommandLine parser(Terminal terminal) {
     CommandLine parser =
-        CommandLineParser.of(new Main(terminal), terminal.variables(), new CommandFactory(terminal))
+        CommandLineFactory.of(
+                new Main(terminal), terminal.variables(), new CommandFactory(terminal))
             .setOut(terminal.out())
             .setErr(terminal.err())
             .setParameterExceptionHandler(

@@ -2,19 +2,19 @@ package io.onefold.coordinator;
 
 import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.actor.ActorMessage.Call;
-import io.onefold.cluster.format.FormatUpgrade;
+import io.onefold.cluster.format.ClusterFormatUpgrader;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.DaemonClient;
 import io.onefold.coordinator.daemon.DaemonEvent;
 import io.onefold.coordinator.daemon.JobThrottle;
-import io.onefold.coordinator.daemon.RunScheduler;
+import io.onefold.coordinator.daemon.RunExecutionLoop;
 import io.onefold.coordinator.job.JobControl;
 import io.onefold.coordinator.job.JobHandlers;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.lifecycle.LifecycleWorker;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.policy.ManifestCopier;
-import io.onefold.coordinator.policy.PolicyApplier;
+import io.onefold.coordinator.policy.ManifestDataCopier;
+import io.onefold.coordinator.policy.StoragePolicyApplier;
 import io.onefold.coordinator.range.WorkerPool;
 import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
@@ -69,8 +69,8 @@ final class BackgroundWorkers implements AutoCloseable {
   private final SpaceReclaimer reclaimer;
   private final RepairWorker repair;
   private final Sealer sealer;
-  private final FormatUpgrade upgrade;
-  private final ManifestCopier copier;
+  private final ClusterFormatUpgrader upgrade;
+  private final ManifestDataCopier copier;
   private final JobRunner jobs;
 
   /**
@@ -86,8 +86,8 @@ final class BackgroundWorkers implements AutoCloseable {
       DaemonClient daemon,
       WorkerPool rangeWorkers,
       Runnable catalogCompaction,
-      FormatUpgrade upgrade,
-      ManifestCopier copier) {
+      ClusterFormatUpgrader upgrade,
+      ManifestDataCopier copier) {
     this.copier = copier;
     this.context = context;
     this.schedule = schedule;
@@ -102,7 +102,7 @@ final class BackgroundWorkers implements AutoCloseable {
     jobs = new JobRunner(context, jobHandlers(), threads);
     runPeriodically(SHORT_INTERVAL, jobs::sync);
     threads.execute(
-        new RunScheduler(context, releaser, daemon, rangeWorkers, schedule.dedupEvery()));
+        new RunExecutionLoop(context, releaser, daemon, rangeWorkers, schedule.dedupEvery()));
     runPeriodically(
         EPOCH_TICK, () -> context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
     runPeriodically(SHORT_INTERVAL, reclaimer::release);
@@ -148,10 +148,11 @@ final class BackgroundWorkers implements AutoCloseable {
     handlers.on(
         JobTask.AcceptRestore.class,
         (task, job) -> CatalogRestoreAcceptance.run(context, schedule.repairAfter()));
-    handlers.on(JobTask.Upgrade.class, (task, job) -> UpgradeJob.run(context, upgrade, repair));
+    handlers.on(
+        JobTask.Upgrade.class, (task, job) -> PostUpgradeBackfillJob.run(context, upgrade, repair));
     handlers.on(
         JobTask.ApplyPolicy.class,
-        (task, job) -> PolicyApplier.run(context, copier, task.bucket(), job));
+        (task, job) -> StoragePolicyApplier.run(context, copier, task.bucket(), job));
     handlers.on(
         JobTask.Seal.class,
         (task, job) -> SealJob.run(context, repair, sealer, new JobThrottle(daemon, job), job));

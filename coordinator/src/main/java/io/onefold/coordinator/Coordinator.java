@@ -13,15 +13,15 @@ import akka.cluster.typed.SingletonActor;
 import io.onefold.cluster.actor.ActorHost;
 import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.actor.ActorMessage.Call;
-import io.onefold.cluster.format.FormatUpgrade;
+import io.onefold.cluster.format.ClusterFormatUpgrader;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.DaemonClient;
 import io.onefold.coordinator.daemon.DedupDaemon;
 import io.onefold.coordinator.daemon.RangeWorker;
 import io.onefold.coordinator.job.JobRunner;
-import io.onefold.coordinator.journal.JournalSetup;
-import io.onefold.coordinator.policy.ManifestCopier;
+import io.onefold.coordinator.journal.JournalPluginSetup;
+import io.onefold.coordinator.policy.ManifestDataCopier;
 import io.onefold.coordinator.range.AkkaWorkerPool;
 import io.onefold.coordinator.range.WorkerRequest;
 import io.onefold.core.admin.JobTask;
@@ -69,8 +69,8 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
   private final ClusterContext cluster;
   private final BackgroundSchedule schedule;
   private final Runnable catalogCompaction;
-  private final FormatUpgrade upgrade;
-  private final ManifestCopier copier;
+  private final ClusterFormatUpgrader upgrade;
+  private final ManifestDataCopier copier;
   private final RangeWorker rangeWorker;
   private volatile @Nullable ActorTransport transport;
   private volatile @Nullable BackgroundWorkers activeWorkers;
@@ -79,8 +79,8 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
       ClusterContext cluster,
       BackgroundSchedule schedule,
       Runnable catalogCompaction,
-      FormatUpgrade upgrade,
-      ManifestCopier copier) {
+      ClusterFormatUpgrader upgrade,
+      ManifestDataCopier copier) {
     this.copier = copier;
     this.rangeWorker = new RangeWorker(cluster);
     this.cluster = cluster;
@@ -95,7 +95,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
 
   @Override
   public ActorSystemSetup prepare(ActorSystemSetup setup) {
-    return setup.withSetup(new JournalSetup(cluster.catalog()));
+    return setup.withSetup(new JournalPluginSetup(cluster.catalog()));
   }
 
   @Override

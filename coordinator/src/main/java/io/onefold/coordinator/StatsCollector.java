@@ -8,11 +8,11 @@ import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.repair.ProtectionSurvey;
 import io.onefold.core.admin.BucketSpace;
 import io.onefold.core.admin.ClusterStats;
-import io.onefold.core.admin.NodeState;
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.admin.NodeAvailability;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.namespace.BucketUsage;
-import io.onefold.core.namespace.StorageUsage;
+import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
@@ -39,9 +39,9 @@ final class StatsCollector {
 
   ClusterStats collect() {
     Topology topology = context.directory().refresh();
-    List<BucketUsage> buckets = context.catalog().query(new NamespaceQuery.ListBuckets());
-    StorageUsage usage =
-        buckets.stream().map(BucketUsage::usage).reduce(StorageUsage.NONE, StorageUsage::plus);
+    List<BucketUsage> buckets = context.catalog().query(new BucketQuery.ListBuckets());
+    LogicalUsage usage =
+        buckets.stream().map(BucketUsage::usage).reduce(LogicalUsage.NONE, LogicalUsage::plus);
     List<ClusterStats.Node> nodes =
         topology.nodes().values().stream()
             .map(StatsCollector::describe)
@@ -92,11 +92,11 @@ final class StatsCollector {
           "new data goes to %d of %d zones, and is spread when another zone takes writes"
               .formatted(zones, topology.cluster().replicas()));
     }
-    RedundancySettings.sealingProblem(topology).ifPresent(warnings::add);
+    RedundancySettingsService.sealingProblem(topology).ifPresent(warnings::add);
     topology.nodes().values().stream()
         .filter(
             node ->
-                node.state() == NodeState.DOWN
+                node.state() == NodeAvailability.DOWN
                     && node.member().lifecycle() != NodeLifecycle.REPLACED)
         .collect(
             groupingBy(

@@ -19,7 +19,7 @@ import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.erasure.VerifiedExtentReader;
+import io.onefold.core.erasure.VerifiedWholeExtentReader;
 import io.onefold.core.kv.MemoryView;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.EpochLease;
@@ -41,15 +41,15 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import io.onefold.node.LocalNodes;
-import io.onefold.node.NodeContext;
+import io.onefold.node.NodeDependencies;
 import io.onefold.node.StorageNode;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.session.RestoreRules;
 import java.nio.file.Path;
@@ -74,13 +74,13 @@ import java.util.stream.IntStream;
  * Real nodes and the real catalog rules, called directly, with a clock and outages that a test
  * sets.
  */
-public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory, AutoCloseable {
+public final class InMemoryCluster implements Catalog, NodeClient, TopologyProvider, AutoCloseable {
   public static final int EXTENT_BYTES = 4096;
 
   public final ClusterContext context;
   public volatile long nowMillis = 1_700_000_000_000L;
 
-  private final RuleSet rules = CatalogRules.create();
+  private final RuleSet rules = CatalogRuleSetFactory.create();
   private final MemoryView rows = new MemoryView();
   private final BlockPacker packer = new BlockPacker();
   private final LeaseTracker leases = new LeaseTracker();
@@ -99,8 +99,8 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
     context = new ClusterContext(this, this, this, leases, clock, Runnable::run);
     change(new ClusterChange.CreateCluster("test", replicas, format));
     change(new BucketChange.Create("bucket", DedupScope.random(new Random(1)), "", Map.of()));
-    NodeContext nodeContext =
-        new NodeContext(
+    NodeDependencies nodeContext =
+        new NodeDependencies(
             this, () -> new AcknowledgedCatalogState(state().epoch(), false), packer, clock);
     local =
         LocalNodes.open(
@@ -230,7 +230,7 @@ public final class InMemoryCluster implements Catalog, NodeClient, NodeDirectory
     return extents(position).stream()
         .flatMap(
             extent ->
-                new VerifiedExtentReader(this, packer)
+                new VerifiedWholeExtentReader(this, packer)
                     .read(extent.source(), node -> !down.containsKey(node)).blocks().stream())
         .map(PackedBlock::fingerprint)
         .toList();

@@ -5,7 +5,7 @@ import io.onefold.core.kv.Database;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.OverlayView;
-import io.onefold.core.kv.StaleLookups;
+import io.onefold.core.kv.StaleKeyRepair;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -107,7 +107,7 @@ public final class LevelDb implements Database, MutableView {
     Options options =
         new Options()
             .paranoidChecks(true)
-            .logger(new ManifestResync(folder))
+            .logger(new LevelDbManifestResync(folder))
             .writeBufferSize(writeBufferBytes)
             .cacheSize(memoryBytes - 2L * writeBufferBytes)
             .maxOpenFiles(MAX_OPEN_FILES);
@@ -153,10 +153,10 @@ public final class LevelDb implements Database, MutableView {
    */
   private void repairSplitKeys(LevelDbLiveFiles live) {
     OverlayView entries = new OverlayView(this);
-    live.splitKeys().forEach(key -> StaleLookups.rewrite(entries, key));
+    live.splitKeys().forEach(key -> StaleKeyRepair.rewrite(entries, key));
     for (byte[] key : live.firstKeysAboveLastLevel()) {
       try {
-        if (StaleLookups.repair(entries, key)) {
+        if (StaleKeyRepair.repair(entries, key)) {
           LOG.warn("repairing the stale key {} in {}", HexFormat.of().formatHex(key), folder);
         }
       } catch (UncheckedIOException damaged) {

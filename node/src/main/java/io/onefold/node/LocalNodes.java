@@ -10,7 +10,7 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
 import io.onefold.disk.FolderLock;
-import io.onefold.disk.IndexMemory;
+import io.onefold.disk.LevelDbMemoryLimits;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileStore;
@@ -45,7 +45,7 @@ public final class LocalNodes implements AutoCloseable {
   private static final int FILTER_HEAP_DIVISOR = 16;
 
   private final Map<Path, NodeLabel> labels;
-  private final List<LabelledNode> nodes = new CopyOnWriteArrayList<>();
+  private final List<FormatRaisingNode> nodes = new CopyOnWriteArrayList<>();
 
   private final List<FolderLock> locks = new CopyOnWriteArrayList<>();
 
@@ -58,7 +58,7 @@ public final class LocalNodes implements AutoCloseable {
       Path folder,
       int atLeast,
       OptionalLong capacityBytes,
-      NodeContext context,
+      NodeDependencies context,
       RandomGenerator random) {
     Set<Path> paths = new TreeSet<>(folders(folder));
     for (int number = 0; paths.size() < atLeast; number++) {
@@ -81,7 +81,7 @@ public final class LocalNodes implements AutoCloseable {
       }
       Map<FileStore, Long> nodesPerDisk =
           paths.stream().collect(groupingBy(LocalNodes::disk, Collectors.counting()));
-      int memoryBytes = IndexMemory.ofNode(paths.size());
+      int memoryBytes = LevelDbMemoryLimits.ofNode(paths.size());
       int filterBytes =
           (int)
               Math.min(
@@ -98,7 +98,7 @@ public final class LocalNodes implements AutoCloseable {
                     path, capacityBytes, nodesPerDisk.getOrDefault(disk(path), 1L).intValue());
             NodeLabel label = requireNonNull(local.labels.get(path));
             local.nodes.add(
-                new LabelledNode(node.open(label, memoryBytes, filterBytes, context), label));
+                new FormatRaisingNode(node.open(label, memoryBytes, filterBytes, context), label));
           });
       return local;
     } catch (RuntimeException e) {
@@ -115,10 +115,12 @@ public final class LocalNodes implements AutoCloseable {
   }
 
   public List<StorageNode> all() {
-    return nodes.stream().map(LabelledNode::node).toList();
+    return nodes.stream().map(FormatRaisingNode::node).toList();
   }
 
-  /** Returns the nodes to register with the cluster, each wrapped in a {@link LabelledNode}. */
+  /**
+   * Returns the nodes to register with the cluster, each wrapped in a {@link FormatRaisingNode}.
+   */
   public List<HostedNode> hosted() {
     return List.copyOf(nodes);
   }

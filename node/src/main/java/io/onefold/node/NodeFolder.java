@@ -51,12 +51,12 @@ final class NodeFolder implements DiskUsage.Gauge {
                     "another process uses " + folder + "; stop it, or wait for it to end"));
   }
 
-  StorageNode open(NodeLabel label, int memoryBytes, int filterBytes, NodeContext context) {
+  StorageNode open(NodeLabel label, int memoryBytes, int filterBytes, NodeDependencies context) {
     Path indexFolder = path.resolve(INDEX);
     if (!LevelDb.holdsData(indexFolder) && !DurableFiles.list(path.resolve(PACKS)).isEmpty()) {
       throw packsWithoutIndex(path.toString());
     }
-    OfflineRebuild.deleteLeftovers(path);
+    OfflineIndexRebuild.deleteLeftovers(path);
     LevelDb index = LevelDb.open(indexFolder, memoryBytes);
     try {
       PackFolder packs = new DiskPackFolder(path.resolve(PACKS));

@@ -3,7 +3,7 @@ package io.onefold.node;
 import io.onefold.core.codec.Formats;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
-import io.onefold.node.store.RecipeCoverage;
+import io.onefold.node.store.RecipeBackfillStatus;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -11,7 +11,7 @@ import java.nio.file.Path;
  * The label of a node's folder, and the file beside it which says that the packs still lack the
  * recipes of extents from format 1. Thread-safe. A label that cannot be written stays as it was.
  */
-final class NodeLabel implements RecipeCoverage {
+final class NodeLabel implements RecipeBackfillStatus {
   private static final String PENDING_FILE = "RECIPES-PENDING";
 
   private final Path folder;

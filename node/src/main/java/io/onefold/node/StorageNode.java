@@ -21,8 +21,8 @@ import io.onefold.core.rpc.RequestHandlers;
 import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.disk.NoRoomException;
-import io.onefold.node.hint.DryRunIndexes;
 import io.onefold.node.hint.HintRequestHandler;
+import io.onefold.node.hint.RunIndexViews;
 import io.onefold.node.hint.SketchRequestHandler;
 import io.onefold.node.index.BloomFilteredIndex;
 import io.onefold.node.index.IndexTables;
@@ -35,16 +35,16 @@ import io.onefold.node.rebuild.ReferenceRestorer;
 import io.onefold.node.recode.ExtentRecoder;
 import io.onefold.node.store.BlockReader;
 import io.onefold.node.store.BlockReplicator;
-import io.onefold.node.store.BlockVerifier;
 import io.onefold.node.store.BlockWriter;
 import io.onefold.node.store.DiskUsage;
 import io.onefold.node.store.GroupCommitter;
 import io.onefold.node.store.IndexRecount;
 import io.onefold.node.store.KnownExtentWriter;
+import io.onefold.node.store.NodeScrubber;
 import io.onefold.node.store.PackCompactor;
-import io.onefold.node.store.RecipeCoverage;
-import io.onefold.node.store.RecipeRecorder;
-import io.onefold.node.store.Recompressor;
+import io.onefold.node.store.RecipeBackfillStatus;
+import io.onefold.node.store.RecipeRecordBackfiller;
+import io.onefold.node.store.RecompressionAdvisor;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -68,7 +68,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
       Database index,
       int filterBytes,
       PackFolder packs,
-      RecipeCoverage coverage,
+      RecipeBackfillStatus coverage,
       DiskUsage.Gauge gauge,
       Path scratch) {}
 
@@ -77,14 +77,14 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   private final Supplier<AcknowledgedCatalogState> sessionStatus;
   private final DiskUsage diskUsage;
   private final GroupCommitter committer;
-  private final DryRunIndexes dryRuns;
+  private final RunIndexViews dryRuns;
   private final IndexRecount recount;
   private final PackStore packs;
-  private final RecipeRecorder recorder;
+  private final RecipeRecordBackfiller recorder;
   private final ReferenceRestorer restorer;
   private final RequestHandlers<StorageNode> handlers = new RequestHandlers<>();
 
-  public StorageNode(NodeId id, Storage storage, NodeContext context) {
+  public StorageNode(NodeId id, Storage storage, NodeDependencies context) {
     this.id = id;
     this.index = storage.index();
     this.sessionStatus = context.sessionStatus();
@@ -98,9 +98,9 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             diskUsage,
             sessionStatus,
             context.clock());
-    dryRuns = new DryRunIndexes(index, storage.scratch());
+    dryRuns = new RunIndexViews(index, storage.scratch());
     recount = new IndexRecount(id, index, committer, context.clock());
-    recorder = new RecipeRecorder(id, index, packs, committer, storage.coverage());
+    recorder = new RecipeRecordBackfiller(id, index, packs, committer, storage.coverage());
     restorer = new ReferenceRestorer(id, index, committer, sessionStatus);
     handleData(storage.coverage(), context);
     handleReferences();
@@ -208,7 +208,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     }
   }
 
-  private void handleData(RecipeCoverage coverage, NodeContext context) {
+  private void handleData(RecipeBackfillStatus coverage, NodeDependencies context) {
     BlockReader reader = new BlockReader(id, index, packs);
     BlockWriter writer =
         new BlockWriter(id, committer, packs, diskUsage, context.packer(), coverage);
@@ -220,13 +220,13 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             context.packer(),
             context.peers(),
             () -> report(false).roomForMoves());
-    BlockVerifier verifier =
-        new BlockVerifier(index, committer, reader, context.packer(), recount, recorder);
-    Recompressor recompressor =
-        new Recompressor(
+    NodeScrubber verifier =
+        new NodeScrubber(index, committer, reader, context.packer(), recount, recorder);
+    RecompressionAdvisor recompressor =
+        new RecompressionAdvisor(
             packs,
             context.packer(),
-            () -> coverage.state() != RecipeCoverage.State.NONE,
+            () -> coverage.state() != RecipeBackfillStatus.State.NONE,
             context.clock());
     on(DataRequest.Store.class, store -> writer.store(List.of(store)));
     on(DataRequest.StoreAll.class, all -> writer.store(all.stores()));

@@ -61,10 +61,10 @@ final class NodeFixture implements NodeClient, AutoCloseable {
     open();
   }
 
-  NodeContext context() {
+  NodeDependencies context() {
     Clock clock =
         ((InstantSource) () -> Instant.ofEpochMilli(nowMillis.get())).withZone(ZoneOffset.UTC);
-    return new NodeContext(this, () -> sessionStatus, packer, clock);
+    return new NodeDependencies(this, () -> sessionStatus, packer, clock);
   }
 
   void open() {

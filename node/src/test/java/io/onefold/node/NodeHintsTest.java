@@ -9,10 +9,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.manifest.UniqueName;
-import io.onefold.core.node.HintKeys;
-import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
+import io.onefold.core.node.PackedHintKeyList;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -124,8 +124,9 @@ class NodeHintsTest {
         .hasSize(40)
         .doesNotHaveDuplicates()
         .isSortedAccordingTo(comparingLong(HintKey::key));
-    HintKeys shared =
-        HintKeys.of(List.of(HintKey.exact(extent(-1).get(0).fingerprint().prefix(), false)));
+    PackedHintKeyList shared =
+        PackedHintKeyList.of(
+            List.of(HintKey.exact(extent(-1).get(0).fingerprint().prefix(), false)));
     assertThat(fixture.node.handle(new HintRequest.Probe(range, shared, 0)).keys().unpack())
         .hasSize(20);
   }

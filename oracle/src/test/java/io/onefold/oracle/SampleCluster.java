@@ -28,7 +28,7 @@ public final class SampleCluster {
 
   public final MemoryView entries = new MemoryView();
   public long nowMillis = 1_000_000;
-  private final RuleSet rules = CatalogRules.create();
+  private final RuleSet rules = CatalogRuleSetFactory.create();
   private long serial;
 
   public SampleCluster() {

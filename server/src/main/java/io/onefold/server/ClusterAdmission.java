@@ -2,8 +2,8 @@ package io.onefold.server;
 
 import static java.util.stream.Collectors.toMap;
 
-import io.onefold.cluster.format.FormatUpgrade;
-import io.onefold.cluster.session.SessionOwner;
+import io.onefold.cluster.format.ClusterFormatUpgrader;
+import io.onefold.cluster.session.SessionCallbacks;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
@@ -27,13 +27,13 @@ import java.util.random.RandomGenerator;
  * cluster if both are new. A mismatch throws a {@link Refusal}. It has no threads of its own; the
  * session keeper calls it.
  */
-final class ClusterAdmission implements SessionOwner {
+final class ClusterAdmission implements SessionCallbacks {
   private final ServerSettings settings;
   private final DataFolder folder;
   private final LocalNodes nodes;
   private final FolderFormats formats;
   private final Catalog catalog;
-  private final FormatUpgrade upgrade;
+  private final ClusterFormatUpgrader upgrade;
   private final DataKeyLoader dataKey;
   private final Runnable onAdmitted;
   private final RandomGenerator random;
@@ -44,7 +44,7 @@ final class ClusterAdmission implements SessionOwner {
       LocalNodes nodes,
       FolderFormats formats,
       Catalog catalog,
-      FormatUpgrade upgrade,
+      ClusterFormatUpgrader upgrade,
       DataKeyLoader dataKey,
       Runnable onAdmitted,
       RandomGenerator random) {

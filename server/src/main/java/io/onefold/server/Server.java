@@ -1,8 +1,8 @@
 package io.onefold.server;
 
 import io.onefold.admin.api.AdminApi;
+import io.onefold.admin.api.GatewayFacade;
 import io.onefold.admin.api.Readiness;
-import io.onefold.admin.api.S3Backend;
 import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.core.admin.AdminOperations;
@@ -29,7 +29,7 @@ import org.eclipse.jetty.server.Handler;
 public final class Server implements Readiness, AutoCloseable {
 
   private final CloseStack started;
-  private final ClusterServices services;
+  private final ProcessServices services;
   private final InitialBuckets buckets;
 
   private Server(ServerSettings settings, CloseStack started) {
@@ -43,7 +43,7 @@ public final class Server implements Readiness, AutoCloseable {
         settings.adminHttps().map(files -> load("admin", files, certificates));
     Optional<ClusterTls> clusterTls = settings.tlsDir().map(ClusterTls::load);
     clusterTls.ifPresent(tls -> certificates.watch("cluster", tls, tls.files()));
-    services = new ClusterServices(settings, clusterTls, started, clock, random);
+    services = new ProcessServices(settings, clusterTls, started, clock, random);
     buckets =
         started.add(new InitialBuckets(settings.buckets(), services, services.catalog, random));
     buckets.start();
@@ -127,14 +127,14 @@ public final class Server implements Readiness, AutoCloseable {
         settings.https().isPresent() || settings.isOnLoopback());
   }
 
-  private static S3Backend s3Backend(ServerSettings settings, Handler handler, Clock clock) {
-    S3Backend.Port port =
-        new S3Backend.Port(
+  private static GatewayFacade s3Backend(ServerSettings settings, Handler handler, Clock clock) {
+    GatewayFacade.Port port =
+        new GatewayFacade.Port(
             settings.port(), settings.https().isPresent(), settings.rootKey().isEmpty());
-    return new S3Backend(
+    return new GatewayFacade(
         handler,
         new UrlPresigner(clock)::download,
-        new S3Backend.Endpoint(
+        new GatewayFacade.Endpoint(
             settings.publicUrl(),
             settings.has(ProcessRole.GATEWAY) ? Optional.of(port) : Optional.empty()));
   }

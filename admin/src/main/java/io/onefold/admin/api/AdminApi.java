@@ -41,8 +41,8 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
   private final ObjectMapper json = AdminJsonMapper.mapper();
   private final AdminReplyWriter replyWriter = new AdminReplyWriter(json);
   private final AdminAuthenticator authenticator;
-  private final WorkWaiter waiter;
-  private final S3Routes s3Routes;
+  private final RunAndJobWaiter waiter;
+  private final ConsoleS3Routes s3Routes;
   private final List<AdminRoute> routes;
 
   /**
@@ -55,15 +55,15 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
       AdminOperations operations,
       Readiness readiness,
       Catalog catalog,
-      S3Backend s3,
+      GatewayFacade s3,
       KeyRing keys,
       ProcessMetrics metrics,
       Optional<String> token,
       Clock clock,
       SecureRandom random) {
     authenticator = new AdminAuthenticator(token);
-    waiter = new WorkWaiter(readiness, clock);
-    s3Routes = new S3Routes(s3.handler(), new DownloadTickets(token, clock));
+    waiter = new RunAndJobWaiter(readiness, clock);
+    s3Routes = new ConsoleS3Routes(s3.handler(), new DownloadTickets(token, clock));
     routes =
         Stream.of(
                 new DashboardRoutes().routes(),
@@ -75,9 +75,9 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
                 new BucketRoutes(catalog).routes(),
                 new BucketAccessRoutes(catalog).routes(),
                 s3Routes.routes(),
-                new LinkRoutes(catalog, s3, clock, random).routes(),
+                new PresignedLinkRoutes(catalog, s3, clock, random).routes(),
                 new EncryptionRoutes(catalog, keys).routes(),
-                new KeyRoutes(catalog, clock, random).routes())
+                new AccessKeyRoutes(catalog, clock, random).routes())
             .flatMap(List::stream)
             .toList();
   }
@@ -128,7 +128,9 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
     } else if (matching.isEmpty()) {
       return AdminReply.error(
           HttpStatus.NOT_FOUND_404,
-          "the admin port has no route " + JsonBody.quote(path) + "; /openapi.yaml lists them");
+          "the admin port has no route "
+              + JsonRequestBody.quote(path)
+              + "; /openapi.yaml lists them");
     }
     String method = request.getMethod().equals("HEAD") ? "GET" : request.getMethod();
     for (AdminRoute route : matching) {

@@ -59,7 +59,7 @@ final class AdminRequest {
         throw new Refusal(
             RefusalReason.INVALID,
             "unknown parameter "
-                + JsonBody.quote(parameter.getName())
+                + JsonRequestBody.quote(parameter.getName())
                 + "; the only one is 'wait'");
       } else if (!parameter.getValue().matches("(?i)true|false|")) {
         throw new Refusal(RefusalReason.INVALID, "'wait' must be true or false");
@@ -73,7 +73,7 @@ final class AdminRequest {
    * The body as a JSON object with no fields but these; no body is an empty object. The content
    * type is disregarded, since {@code curl -d} calls everything a form.
    */
-  JsonBody body(String... fields) throws IOException {
+  JsonRequestBody body(String... fields) throws IOException {
     byte[] bytes = {};
     if (request.getLength() <= MAX_BODY_BYTES) {
       bytes = Request.asInputStream(request).readNBytes(MAX_BODY_BYTES + 1);
@@ -83,7 +83,7 @@ final class AdminRequest {
           HttpStatus.PAYLOAD_TOO_LARGE_413, "the body is over " + (MAX_BODY_BYTES >> 10) + " KiB");
     }
     try {
-      return new JsonBody(json.readTree(bytes), List.of(fields));
+      return new JsonRequestBody(json.readTree(bytes), List.of(fields));
     } catch (JsonProcessingException e) {
       throw new Refusal(RefusalReason.INVALID, "the body is not JSON: " + firstClause(e), e);
     } catch (IOException e) {

@@ -3,10 +3,10 @@ package io.onefold.admin.api;
 import io.onefold.admin.json.BucketAccessJson;
 import io.onefold.core.access.AccessPolicy;
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.namespace.AccessConfiguration;
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.namespace.PublicAccessBlock;
@@ -44,18 +44,18 @@ final class BucketAccessRoutes {
 
   /** At format 1 no bucket has documents, and the query for them does not exist. */
   private AccessConfiguration current(String name) {
-    BucketAccess access = catalog.query(new NamespaceQuery.GetBucket(name)).access();
+    BucketAccess access = catalog.query(new BucketQuery.GetBucket(name)).access();
     return access.equals(BucketAccess.PRIVATE)
         ? new AccessConfiguration(access, Optional.empty(), List.of())
-        : catalog.query(new NamespaceQuery.GetAccess(name));
+        : catalog.query(new BucketQuery.GetAccess(name));
   }
 
   private AdminReply set(AdminRequest request) throws IOException {
-    JsonBody body = request.body("acl", BLOCK, "policy");
+    JsonRequestBody body = request.body("acl", BLOCK, "policy");
     return BucketRoutes.withBucket(
         request,
         name -> {
-          List<AccessSetting> settings = new ArrayList<>();
+          List<AccessSettingUpdate> settings = new ArrayList<>();
           body.text("acl").ifPresent(acl -> settings.add(acl(acl)));
           body.object(BLOCK, SWITCHES).ifPresent(switches -> settings.add(block(switches)));
           body.text("policy")
@@ -63,25 +63,25 @@ final class BucketAccessRoutes {
                   text ->
                       settings.add(
                           text.isEmpty()
-                              ? AccessSetting.Policy.NONE
+                              ? AccessSettingUpdate.Policy.NONE
                               : AccessPolicy.toSetting(name, text)));
           return BucketAccessJson.of(catalog.change(new BucketChange.SetAccess(name, settings)));
         });
   }
 
-  private static AccessSetting acl(String title) {
-    return new AccessSetting.Acl(
+  private static AccessSettingUpdate acl(String title) {
+    return new AccessSettingUpdate.Acl(
         CannedAcl.parse(title)
             .orElseThrow(
                 () ->
                     new Refusal(
                         RefusalReason.INVALID,
                         "'acl' must be one of private, public-read, public-read-write, authenticated-read, not "
-                            + JsonBody.quote(title))));
+                            + JsonRequestBody.quote(title))));
   }
 
   /** All four are required, so that changing one cannot turn the others off. */
-  private static AccessSetting block(JsonBody switches) {
+  private static AccessSettingUpdate block(JsonRequestBody switches) {
     List<Boolean> on =
         SWITCHES.stream()
             .map(
@@ -94,7 +94,7 @@ final class BucketAccessRoutes {
                                     RefusalReason.INVALID, "'" + BLOCK + "' lacks '" + name + "'")))
             .toList();
     PublicAccessBlock block = new PublicAccessBlock(on.get(0), on.get(1), on.get(2), on.get(3));
-    return new AccessSetting.BlockPublicAccess(
+    return new AccessSettingUpdate.BlockPublicAccess(
         block.equals(PublicAccessBlock.NONE) ? Optional.empty() : Optional.of(block));
   }
 }

@@ -6,8 +6,8 @@ import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.StoragePolicy;
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.io.IOException;
@@ -38,15 +38,15 @@ final class BucketRoutes {
 
   private AdminReply list() {
     return AdminReply.ok(
-        catalog.query(new NamespaceQuery.ListBuckets()).stream().map(BucketJson::of).toList());
+        catalog.query(new BucketQuery.ListBuckets()).stream().map(BucketJson::of).toList());
   }
 
   private AdminReply policy(AdminRequest request) {
-    return withBucket(request, name -> catalog.query(new NamespaceQuery.GetBucket(name)).policy());
+    return withBucket(request, name -> catalog.query(new BucketQuery.GetBucket(name)).policy());
   }
 
   private AdminReply setPolicy(AdminRequest request) throws IOException {
-    JsonBody body = request.body("chunking", "compression", "scope", "deltas", "inline");
+    JsonRequestBody body = request.body("chunking", "compression", "scope", "deltas", "inline");
     return withBucket(
         request,
         name ->
@@ -66,8 +66,7 @@ final class BucketRoutes {
   private Optional<Boolean> changed(
       String bucket, Optional<Boolean> given, Predicate<StoragePolicy> field) {
     return given.filter(
-        wanted ->
-            wanted != field.test(catalog.query(new NamespaceQuery.GetBucket(bucket)).policy()));
+        wanted -> wanted != field.test(catalog.query(new BucketQuery.GetBucket(bucket)).policy()));
   }
 
   private AdminReply setQuota(AdminRequest request) throws IOException {
@@ -81,7 +80,7 @@ final class BucketRoutes {
   }
 
   private BucketSpace space(String bucket) {
-    return catalog.query(new NamespaceQuery.ListBuckets()).stream()
+    return catalog.query(new BucketQuery.ListBuckets()).stream()
         .filter(listed -> listed.bucket().name().equals(bucket))
         .findFirst()
         .map(BucketSpace::of)
@@ -100,7 +99,7 @@ final class BucketRoutes {
       }
       throw new Refusal(
           RefusalReason.MISSING,
-          "there is no bucket " + JsonBody.quote(name) + "; make it on the S3 port first");
+          "there is no bucket " + JsonRequestBody.quote(name) + "; make it on the S3 port first");
     }
   }
 }

@@ -1,8 +1,8 @@
 package io.onefold.admin.api;
 
 import io.onefold.admin.json.DaemonJson;
+import io.onefold.admin.json.DedupRunJson;
 import io.onefold.admin.json.JobJson;
-import io.onefold.admin.json.RunJson;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.DedupHint;
@@ -27,9 +27,9 @@ import org.jspecify.annotations.Nullable;
 final class DedupRoutes {
   private final AdminOperations operations;
   private final Catalog catalog;
-  private final WorkWaiter waiter;
+  private final RunAndJobWaiter waiter;
 
-  DedupRoutes(AdminOperations operations, Catalog catalog, WorkWaiter waiter) {
+  DedupRoutes(AdminOperations operations, Catalog catalog, RunAndJobWaiter waiter) {
     this.catalog = catalog;
     this.operations = operations;
     this.waiter = waiter;
@@ -51,18 +51,18 @@ final class DedupRoutes {
   }
 
   private AdminReply trigger(AdminRequest request) throws IOException {
-    JsonBody body = request.body("hints", "dryRun");
+    JsonRequestBody body = request.body("hints", "dryRun");
     DedupRunRequest runRequest =
         new DedupRunRequest(
             body.enumValues("hints", DedupHint.class).orElseGet(this::defaultHints),
             body.flag("dryRun").orElse(false));
     if (!request.waits()) {
-      return AdminReply.accepted(RunJson.of(operations.startRun(runRequest)));
+      return AdminReply.accepted(DedupRunJson.of(operations.startRun(runRequest)));
     }
     return waiter.withWait(
         wait -> {
           DedupRun run = wait.start(() -> operations.startRun(runRequest), this::isRunUnderWay);
-          return AdminReply.ok(awaitEnd(wait, RunJson.of(run)));
+          return AdminReply.ok(awaitEnd(wait, DedupRunJson.of(run)));
         });
   }
 
@@ -76,7 +76,7 @@ final class DedupRoutes {
   }
 
   private AdminReply history() {
-    return AdminReply.ok(operations.daemon().runs().stream().map(RunJson::of).toList());
+    return AdminReply.ok(operations.daemon().runs().stream().map(DedupRunJson::of).toList());
   }
 
   private AdminReply control(AdminRequest request, Supplier<DaemonStatus> command)
@@ -98,7 +98,7 @@ final class DedupRoutes {
         wait -> {
           DaemonJson before = describe(operations.daemon());
           DaemonJson daemon = describe(operations.cancel());
-          RunJson run = daemon.run() == null ? before.run() : daemon.run();
+          DedupRunJson run = daemon.run() == null ? before.run() : daemon.run();
           JobJson job = daemon.job() == null ? before.job() : daemon.job();
           return AdminReply.ok(
               new DaemonJson(
@@ -110,7 +110,7 @@ final class DedupRoutes {
   }
 
   private AdminReply limit(AdminRequest request) throws IOException {
-    JsonBody body = request.body("bytesPerSecond", "movesPerSecond");
+    JsonRequestBody body = request.body("bytesPerSecond", "movesPerSecond");
     MoveRateLimit old = operations.daemon().limit();
     MoveRateLimit limit =
         new MoveRateLimit(
@@ -119,11 +119,11 @@ final class DedupRoutes {
     return AdminReply.ok(operations.limit(limit).limit());
   }
 
-  private RunJson awaitEnd(WorkWaiter.Wait wait, RunJson started) {
+  private DedupRunJson awaitEnd(RunAndJobWaiter.Wait wait, DedupRunJson started) {
     return wait.until(() -> find(started.id()), run -> run.state().isOver());
   }
 
-  private @Nullable JobJson awaitEnd(WorkWaiter.Wait wait, JobJson started) {
+  private @Nullable JobJson awaitEnd(RunAndJobWaiter.Wait wait, JobJson started) {
     return wait.until(
             () ->
                 operations.jobs().stream()
@@ -142,13 +142,14 @@ final class DedupRoutes {
     return operations.daemon().underWay().isPresent();
   }
 
-  private RunJson find(String id) {
+  private DedupRunJson find(String id) {
     return operations.daemon().runs().stream()
         .filter(run -> Long.toString(run.id()).equals(id))
         .findAny()
-        .map(RunJson::of)
+        .map(DedupRunJson::of)
         .orElseThrow(
             () ->
-                new Refusal(RefusalReason.MISSING, "the history has no run " + JsonBody.quote(id)));
+                new Refusal(
+                    RefusalReason.MISSING, "the history has no run " + JsonRequestBody.quote(id)));
   }
 }

@@ -46,7 +46,7 @@ final class EncryptionRoutes {
   }
 
   private AdminReply rewrap(AdminRequest request) throws IOException {
-    JsonBody body = request.body("generation", "ciphertext", "proof");
+    JsonRequestBody body = request.body("generation", "ciphertext", "proof");
     Supplier<Refusal> incomplete =
         () -> new Refusal(RefusalReason.INVALID, "give 'generation', 'ciphertext' and 'proof'");
     long generation = body.count("generation").orElseThrow(incomplete);

@@ -20,9 +20,9 @@ final class JobRoutes {
   private static final int MAX_ATTEMPTS = 3;
 
   private final AdminOperations operations;
-  private final WorkWaiter waiter;
+  private final RunAndJobWaiter waiter;
 
-  JobRoutes(AdminOperations operations, WorkWaiter waiter) {
+  JobRoutes(AdminOperations operations, RunAndJobWaiter waiter) {
     this.operations = operations;
     this.waiter = waiter;
   }
@@ -61,7 +61,7 @@ final class JobRoutes {
    * Starts a job and waits for it. At format 1 a job is lost when its coordinator stops; every task
    * is idempotent, so it is then started again.
    */
-  private Job runToEnd(WorkWaiter.Wait wait, JobTask task) {
+  private Job runToEnd(RunAndJobWaiter.Wait wait, JobTask task) {
     for (int start = 0; start < MAX_ATTEMPTS; start++) {
       long id =
           wait.start(
@@ -90,7 +90,7 @@ final class JobRoutes {
   }
 
   private JobJson find(String id) {
-    String unknown = "the coordinator knows no job " + JsonBody.quote(id);
+    String unknown = "the coordinator knows no job " + JsonRequestBody.quote(id);
     return jobs().stream()
         .filter(job -> job.id().equals(id))
         .findAny()
@@ -108,7 +108,7 @@ final class JobRoutes {
   private static NodeId node(AdminRequest request) {
     String id = request.pathParameter("id");
     String unknown =
-        "there is no node " + JsonBody.quote(id) + "; 'onefold status' lists their ids";
+        "there is no node " + JsonRequestBody.quote(id) + "; 'onefold status' lists their ids";
     return NodeId.parse(id).orElseThrow(() -> new Refusal(RefusalReason.MISSING, unknown));
   }
 }

@@ -29,7 +29,7 @@ final class RedundancyRoutes {
 
   /** Ignores {@code survives}, so that a client can send back what it has read. */
   private AdminReply change(AdminRequest request) throws IOException {
-    JsonBody body = request.body("replicas", "minZones", "code", "sealAfter", "survives");
+    JsonRequestBody body = request.body("replicas", "minZones", "code", "sealAfter", "survives");
     Optional<Integer> replicas = count(body, "replicas");
     Optional<Integer> minZones = count(body, "minZones");
     Optional<String> code = body.text("code");
@@ -52,7 +52,7 @@ final class RedundancyRoutes {
             }));
   }
 
-  private static Optional<Integer> count(JsonBody body, String name) {
+  private static Optional<Integer> count(JsonRequestBody body, String name) {
     Optional<Long> count = body.count(name);
     if (count.filter(value -> value < 1 || value > Redundancy.MAX_REPLICAS).isPresent()) {
       throw new Refusal(

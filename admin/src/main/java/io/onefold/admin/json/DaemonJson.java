@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
  * @param job the newest job under way that obeys the daemon, such as a rebalance
  */
 public record DaemonJson(
-    boolean paused, MoveRateLimit limit, @Nullable RunJson run, @Nullable JobJson job) {
+    boolean paused, MoveRateLimit limit, @Nullable DedupRunJson run, @Nullable JobJson job) {
   public static DaemonJson of(DaemonStatus daemon, List<Job> jobs) {
     return new DaemonJson(
         daemon.paused(),
         daemon.limit(),
-        daemon.underWay().map(RunJson::of).orElse(null),
+        daemon.underWay().map(DedupRunJson::of).orElse(null),
         jobs.stream()
             .filter(job -> job.task().obeysDaemon() && !job.state().isOver())
             .findFirst()

@@ -1,12 +1,12 @@
 package io.onefold.admin.metrics;
 
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
@@ -40,13 +40,13 @@ final class ActivityHistory implements AutoCloseable {
       Executors.newSingleThreadScheduledExecutor(Threads.named("activity"));
   private final Deque<ActivitySample> samples = new ArrayDeque<>();
   private final S3TrafficMetrics traffic;
-  private final NodeDirectory directory;
+  private final TopologyProvider directory;
   private final Catalog catalog;
   private final Clock clock;
   private Totals last;
 
   private ActivityHistory(
-      S3TrafficMetrics traffic, NodeDirectory directory, Catalog catalog, Clock clock) {
+      S3TrafficMetrics traffic, TopologyProvider directory, Catalog catalog, Clock clock) {
     this.traffic = traffic;
     this.directory = directory;
     this.catalog = catalog;
@@ -55,7 +55,7 @@ final class ActivityHistory implements AutoCloseable {
   }
 
   static ActivityHistory start(
-      S3TrafficMetrics traffic, NodeDirectory directory, Catalog catalog, Clock clock) {
+      S3TrafficMetrics traffic, TopologyProvider directory, Catalog catalog, Clock clock) {
     ActivityHistory activity = new ActivityHistory(traffic, directory, catalog, clock);
     Future<?> unused =
         activity.timer.scheduleWithFixedDelay(
@@ -109,7 +109,7 @@ final class ActivityHistory implements AutoCloseable {
       Topology topology = directory.topology();
       return Optional.of(
           new Space(
-              catalog.query(new NamespaceQuery.Totals()).logicalBytes(),
+              catalog.query(new BucketQuery.Totals()).logicalBytes(),
               topology.sum(NodeReport::storedBytes),
               topology.sum(NodeReport::diskBytes)));
     } catch (Refusal refusal) {

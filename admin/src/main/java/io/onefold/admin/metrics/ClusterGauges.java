@@ -9,7 +9,7 @@ import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.ManifestQuery;
 import java.util.List;
@@ -174,7 +174,7 @@ final class ClusterGauges {
   }
 
   private static Map<Tags, Long> byState(ClusterStats stats) {
-    return Stream.of(NodeState.values())
+    return Stream.of(NodeAvailability.values())
         .collect(
             toMap(
                 state -> Tags.of("state", state.name().toLowerCase(Locale.ROOT)),
@@ -204,7 +204,7 @@ final class ClusterGauges {
   }
 
   private static boolean isUp(ClusterStats.Node node) {
-    return node.state() != NodeState.DOWN;
+    return node.state() != NodeAvailability.DOWN;
   }
 
   private static Tags labels(ClusterStats.Node node) {

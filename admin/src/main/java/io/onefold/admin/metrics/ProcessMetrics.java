@@ -18,15 +18,15 @@ import io.onefold.admin.api.Readiness;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.Job;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.LifecycleQuery;
 import io.onefold.core.catalog.ManifestQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.topology.TopologyProvider;
 import io.onefold.http.ErrorResponder;
 import java.time.Clock;
 import java.time.Duration;
@@ -70,7 +70,11 @@ public final class ProcessMetrics implements AutoCloseable {
 
   /** Registers the metrics that every process has, and starts sampling activity. */
   public ProcessMetrics(
-      String version, Readiness readiness, NodeDirectory directory, Catalog catalog, Clock clock) {
+      String version,
+      Readiness readiness,
+      TopologyProvider directory,
+      Catalog catalog,
+      Clock clock) {
     this.clock = clock;
     registry.config().meterFilter(MeterFilter.deny(meter -> MISNAMED.contains(meter.getName())));
     Stream.of(
@@ -108,7 +112,7 @@ public final class ProcessMetrics implements AutoCloseable {
     ClusterGauges.addScrub(jobs);
 
     GaugeGroup<List<BucketUsage>> buckets =
-        watch(bucketRegistry, () -> catalog.query(new NamespaceQuery.ListBuckets()));
+        watch(bucketRegistry, () -> catalog.query(new BucketQuery.ListBuckets()));
     BucketGauges.addSpace(buckets);
     BucketGauges.addPublic(buckets);
     BucketGauges.addLifecycle(
@@ -116,7 +120,7 @@ public final class ProcessMetrics implements AutoCloseable {
             () ->
                 catalog.query(
                     new LifecycleQuery.CountPending(clock.millis(), BucketGauges.MAX_COUNTED))));
-    RunCounters counters = new RunCounters(registry, clock.millis(), self);
+    DedupRunCounters counters = new DedupRunCounters(registry, clock.millis(), self);
     ClusterGauges.addDaemon(
         watch(
             () -> {

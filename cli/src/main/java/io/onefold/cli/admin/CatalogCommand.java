@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.admin.json.AdminJsonMapper;
 import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.UnitFormatter;
-import io.onefold.cli.serve.RestoreCommand;
+import io.onefold.cli.serve.CatalogRestoreCommand;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -30,7 +30,7 @@ import picocli.CommandLine.Parameters;
     name = "catalog",
     description = "Back up and restore the catalog.",
     synopsisSubcommandLabel = "COMMAND",
-    subcommands = RestoreCommand.class)
+    subcommands = CatalogRestoreCommand.class)
 public final class CatalogCommand {
   private record BackupResult(String file, long bytes) {}
 
@@ -42,7 +42,7 @@ public final class CatalogCommand {
       @Parameters(paramLabel = "FILE", description = "Where to write it.") Path file,
       @Option(names = "--overwrite", description = "Replace FILE, once the new backup is whole.")
           boolean overwrite,
-      @Mixin AdminOptions admin)
+      @Mixin AdminClientFlags admin)
       throws IOException {
     Path folder = file.toAbsolutePath().getParent();
     if (folder == null
@@ -71,7 +71,7 @@ public final class CatalogCommand {
       name = "accept",
       description =
           "After a restore: fit the catalog to what the nodes hold, and let them delete again. Whatever was stored after the backup is then deleted.")
-  void accept(@Mixin JobFlags job) {
+  void accept(@Mixin JobLauncher job) {
     job.run(
             "/catalog/accept",
             "checking the catalog against the nodes",

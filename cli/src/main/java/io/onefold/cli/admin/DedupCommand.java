@@ -1,8 +1,8 @@
 package io.onefold.cli.admin;
 
 import io.onefold.admin.json.DaemonJson;
+import io.onefold.admin.json.DedupRunJson;
 import io.onefold.admin.json.JobJson;
-import io.onefold.admin.json.RunJson;
 import io.onefold.cli.input.BoundedIntConverter;
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.input.EnumNames;
@@ -71,19 +71,19 @@ public final class DedupCommand {
       name = "run",
       description =
           "Find duplicates and bring them together. Waits for a run that is under way first.")
-  void run(@Mixin RunFlags flags, @Mixin AdminOptions admin) {
+  void run(@Mixin RunFlags flags, @Mixin AdminClientFlags admin) {
     start(flags, false, admin);
   }
 
   @Command(name = "estimate", description = "Tell what a run would free, and move nothing.")
-  void estimate(@Mixin RunFlags flags, @Mixin AdminOptions admin) {
+  void estimate(@Mixin RunFlags flags, @Mixin AdminClientFlags admin) {
     start(flags, true, admin);
   }
 
   @Command(
       name = "pause",
       description = "Hold the run, rebalance and seal under way, and start no run, until 'resume'.")
-  void pause(@Mixin AdminOptions admin) {
+  void pause(@Mixin AdminClientFlags admin) {
     admin.report(
         admin.client().send("POST", "/dedup/pause", Map.of()),
         terminal ->
@@ -91,7 +91,7 @@ public final class DedupCommand {
   }
 
   @Command(name = "resume", description = "Let a paused daemon go on.")
-  void resume(@Mixin AdminOptions admin) {
+  void resume(@Mixin AdminClientFlags admin) {
     admin.report(
         admin.client().send("POST", "/dedup/resume", Map.of()),
         terminal -> terminal.printLine("The daemon is no longer paused."));
@@ -100,9 +100,9 @@ public final class DedupCommand {
   @Command(
       name = "cancel",
       description = "End the run, rebalance and seal under way. What they have moved stays moved.")
-  void cancel(@Mixin AdminOptions admin) {
+  void cancel(@Mixin AdminClientFlags admin) {
     AdminResponse response = admin.startAndWait("/dedup/cancel", Map.of(), () -> "cancelling");
-    RunJson run = response.as(DaemonJson.class).run();
+    DedupRunJson run = response.as(DaemonJson.class).run();
     JobJson job = response.as(DaemonJson.class).job();
     admin.report(
         response,
@@ -122,15 +122,16 @@ public final class DedupCommand {
   void history(
       @Parameters(paramLabel = "ID", arity = "0..1", description = "A run to show.")
           @Nullable String id,
-      @Mixin AdminOptions admin) {
+      @Mixin AdminClientFlags admin) {
     if (id == null) {
       AdminResponse response = admin.client().get("/dedup/runs");
       admin.report(
-          response, terminal -> RunFormatter.history(response.asListOf(RunJson.class), terminal));
+          response,
+          terminal -> RunFormatter.history(response.asListOf(DedupRunJson.class), terminal));
     } else {
       AdminResponse response = admin.client().get("/dedup/runs/" + AdminClient.segment(id));
       admin.report(
-          response, terminal -> RunFormatter.details(response.as(RunJson.class), terminal));
+          response, terminal -> RunFormatter.details(response.as(DedupRunJson.class), terminal));
     }
   }
 
@@ -151,9 +152,9 @@ public final class DedupCommand {
               converter = CountOrOff.class,
               description = "Extents moved each second, or 'off'.")
           @Nullable Integer moves,
-      @Mixin AdminOptions admin) {
-    GivenFields fields =
-        new GivenFields().with("bytesPerSecond", bytes).with("movesPerSecond", moves);
+      @Mixin AdminClientFlags admin) {
+    AdminRequestBuilder fields =
+        new AdminRequestBuilder().with("bytesPerSecond", bytes).with("movesPerSecond", moves);
     AdminResponse response = fields.getOrPut(admin.client(), "/dedup/limit");
     MoveRateLimit limit = response.as(MoveRateLimit.class);
     admin.report(
@@ -172,7 +173,7 @@ public final class DedupCommand {
             ::print);
   }
 
-  private static void start(RunFlags flags, boolean dryRun, AdminOptions admin) {
+  private static void start(RunFlags flags, boolean dryRun, AdminClientFlags admin) {
     Map<String, ?> body =
         flags.hints.isEmpty()
             ? Map.of("dryRun", dryRun)
@@ -185,7 +186,7 @@ public final class DedupCommand {
                 body,
                 () ->
                     RunFormatter.progress(admin.client().get("/dedup").as(DaemonJson.class).run()));
-    RunJson run = response.as(RunJson.class);
+    DedupRunJson run = response.as(DedupRunJson.class);
     admin.report(response, terminal -> RunFormatter.details(run, terminal));
     WorkOutcomeCheck.requireSuccess("run " + run.id(), run.state(), run.error());
   }

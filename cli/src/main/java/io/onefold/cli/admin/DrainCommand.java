@@ -13,10 +13,10 @@ public final class DrainCommand implements Runnable {
   @Parameters(paramLabel = "NODE", description = "The node's id, as 'onefold status' shows it.")
   String node = "";
 
-  @Mixin final JobFlags job;
+  @Mixin final JobLauncher job;
 
   public DrainCommand(Terminal terminal) {
-    job = new JobFlags(terminal);
+    job = new JobLauncher(terminal);
   }
 
   @Override

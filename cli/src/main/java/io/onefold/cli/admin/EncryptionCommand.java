@@ -3,8 +3,8 @@ package io.onefold.cli.admin;
 import io.onefold.admin.json.EncryptionJson;
 import io.onefold.admin.json.EncryptionJson.WrappedKeyJson;
 import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.EnvironmentSecretReader;
 import io.onefold.cli.input.InputErrors;
-import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.encryption.DataKey;
@@ -37,7 +37,7 @@ public final class EncryptionCommand {
   @Command(
       name = "status",
       description = "Show whether the cluster has a master key, and since when.")
-  void status(@Mixin AdminOptions admin) {
+  void status(@Mixin AdminClientFlags admin) {
     AdminResponse response = admin.client().get("/encryption");
     EncryptionJson state = response.as(EncryptionJson.class);
     WrappedKeyJson key = state.dataKey();
@@ -66,7 +66,7 @@ public final class EncryptionCommand {
               + " and the new one from "
               + NEW_KEY
               + ", or from the files that their _FILE variables name. Neither is sent to the cluster.")
-  void changeKey(@Mixin AdminOptions admin) {
+  void changeKey(@Mixin AdminClientFlags admin) {
     EncryptionKey present = readKey(KeyRing.VARIABLE, "present");
     EncryptionKey next = readKey(NEW_KEY, "new");
     AdminResponse before = admin.client().get("/encryption");
@@ -109,7 +109,7 @@ public final class EncryptionCommand {
   }
 
   private EncryptionKey readKey(String variable, String which) {
-    return SecretReader.readKey(variable, variables)
+    return EnvironmentSecretReader.readKey(variable, variables)
         .orElseThrow(() -> InputErrors.invalid("set %s to the %s master key", variable, which));
   }
 

@@ -25,12 +25,12 @@ final class JobFollower {
   private static final long MIN_POLL_MILLIS = 5;
   private static final long MAX_POLL_MILLIS = 500;
 
-  private final AdminOptions admin;
+  private final AdminClientFlags admin;
   private final Terminal terminal;
   private final String activity;
   private final long startedAtNanos = System.nanoTime();
 
-  JobFollower(AdminOptions admin, Terminal terminal, String activity) {
+  JobFollower(AdminClientFlags admin, Terminal terminal, String activity) {
     this.admin = admin;
     this.terminal = terminal;
     this.activity = activity;

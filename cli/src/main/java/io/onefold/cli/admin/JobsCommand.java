@@ -14,10 +14,10 @@ import picocli.CommandLine.Mixin;
     name = "jobs",
     description = "List the latest jobs, such as scrubs and drains, with their progress.")
 public final class JobsCommand implements Runnable {
-  @Mixin final AdminOptions admin;
+  @Mixin final AdminClientFlags admin;
 
   public JobsCommand(Terminal terminal) {
-    admin = new AdminOptions(terminal);
+    admin = new AdminClientFlags(terminal);
   }
 
   @Override

@@ -42,16 +42,16 @@ public final class QuotaCommand implements Runnable {
       description = "Such as 500GiB, or 'off'. Counted before deduplication and compression.")
   @Nullable Long bytes;
 
-  @Mixin final AdminOptions admin;
+  @Mixin final AdminClientFlags admin;
 
   public QuotaCommand(Terminal terminal) {
-    admin = new AdminOptions(terminal);
+    admin = new AdminClientFlags(terminal);
   }
 
   @Override
   public void run() {
     AdminResponse response =
-        new GivenFields()
+        new AdminRequestBuilder()
             .with("quotaBytes", bytes)
             .getOrPut(admin.client(), "/buckets/" + AdminClient.segment(bucket) + "/quota");
     admin.report(response, table(List.of(response.as(BucketSpace.class)))::print);

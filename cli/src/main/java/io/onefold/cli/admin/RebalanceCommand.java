@@ -13,10 +13,10 @@ import picocli.CommandLine.Mixin;
     footer =
         "%nIt obeys 'onefold dedup limit', 'pause' and 'cancel', and waits while a run is under way.")
 public final class RebalanceCommand implements Runnable {
-  @Mixin final JobFlags job;
+  @Mixin final JobLauncher job;
 
   public RebalanceCommand(Terminal terminal) {
-    job = new JobFlags(terminal);
+    job = new JobLauncher(terminal);
   }
 
   @Override

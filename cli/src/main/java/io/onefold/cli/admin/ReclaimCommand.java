@@ -11,10 +11,10 @@ import picocli.CommandLine.Mixin;
     name = "reclaim",
     description = "Give the space of deleted and moved data back to the disk.")
 public final class ReclaimCommand implements Runnable {
-  @Mixin final JobFlags job;
+  @Mixin final JobLauncher job;
 
   public ReclaimCommand(Terminal terminal) {
-    job = new JobFlags(terminal);
+    job = new JobLauncher(terminal);
   }
 
   @Override

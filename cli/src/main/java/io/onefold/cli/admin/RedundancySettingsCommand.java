@@ -5,7 +5,7 @@ import io.onefold.cli.input.DurationConverter;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
 import io.onefold.core.admin.DurationText;
-import io.onefold.core.admin.RedundancyStatus;
+import io.onefold.core.admin.RedundancySettingsJson;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -46,22 +46,22 @@ public final class RedundancySettingsCommand implements Runnable {
       description = "The age at which data is sealed.")
   @Nullable Duration sealAfter;
 
-  @Mixin final AdminOptions admin;
+  @Mixin final AdminClientFlags admin;
 
   public RedundancySettingsCommand(Terminal terminal) {
-    admin = new AdminOptions(terminal);
+    admin = new AdminClientFlags(terminal);
   }
 
   @Override
   public void run() {
     AdminResponse response =
-        new GivenFields()
+        new AdminRequestBuilder()
             .with("replicas", replicas)
             .with("minZones", minZones)
             .with("code", code)
             .with("sealAfter", sealAfter == null ? null : DurationText.format(sealAfter))
             .getOrPut(admin.client(), "/redundancy");
-    RedundancyStatus status = response.as(RedundancyStatus.class);
+    RedundancySettingsJson status = response.as(RedundancySettingsJson.class);
     admin.report(
         response,
         terminal -> {

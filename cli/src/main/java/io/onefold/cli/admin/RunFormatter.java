@@ -1,6 +1,6 @@
 package io.onefold.cli.admin;
 
-import io.onefold.admin.json.RunJson;
+import io.onefold.admin.json.DedupRunJson;
 import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.TextTable;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 final class RunFormatter {
   private RunFormatter() {}
 
-  static String progress(@Nullable RunJson run) {
+  static String progress(@Nullable DedupRunJson run) {
     if (run == null || run.steps().isEmpty()) {
       return "starting";
     }
@@ -31,7 +31,7 @@ final class RunFormatter {
             UnitFormatter.seconds(run.seconds()));
   }
 
-  static String outcome(RunJson run) {
+  static String outcome(DedupRunJson run) {
     String name = (run.dryRun() ? "Estimate " : "Run ") + run.id();
     if (!run.state().isOver()) {
       return name
@@ -50,11 +50,11 @@ final class RunFormatter {
             UnitFormatter.bytes(run.total().bytesFreed()));
   }
 
-  static void details(RunJson run, Terminal terminal) {
+  static void details(DedupRunJson run, Terminal terminal) {
     if (!run.steps().isEmpty()) {
       TextTable table =
           new TextTable("lrrrrr").row("HINT", "HINTS", "HINT BYTES", "MOVED", "SENT", "FREED");
-      for (RunJson.Step step : run.steps()) {
+      for (DedupRunJson.Step step : run.steps()) {
         RunTotals totals = step.totals();
         table.row(
             EnumNames.of(step.hint()),
@@ -71,7 +71,7 @@ final class RunFormatter {
       TextTable table =
           new TextTable("lrrrrr")
               .row("COORDINATOR", "RANGES", "LOST", "TIME", "HINT BYTES", "MOVED");
-      for (RunJson.CoordinatorShare share : run.coordinators()) {
+      for (DedupRunJson.CoordinatorShare share : run.coordinators()) {
         table.row(
             share.address(),
             UnitFormatter.count(share.ranges()),
@@ -86,7 +86,7 @@ final class RunFormatter {
     terminal.printLine(outcome(run));
   }
 
-  static void history(List<RunJson> runs, Terminal terminal) {
+  static void history(List<DedupRunJson> runs, Terminal terminal) {
     if (runs.isEmpty()) {
       terminal.printLine("No runs yet; 'onefold dedup run' starts one.");
       return;
@@ -94,7 +94,7 @@ final class RunFormatter {
     TextTable table =
         new TextTable("rlllrrrrl")
             .row("ID", "STARTED", "KIND", "STATE", "TIME", "MOVED", "SENT", "FREED");
-    for (RunJson run : runs) {
+    for (DedupRunJson run : runs) {
       table.row(
           run.id(),
           UnitFormatter.timestamp(run.startedAt()),
@@ -109,7 +109,7 @@ final class RunFormatter {
     table.print(terminal);
   }
 
-  private static String kind(RunJson run) {
+  private static String kind(DedupRunJson run) {
     if (run.dryRun()) {
       return "estimate";
     }

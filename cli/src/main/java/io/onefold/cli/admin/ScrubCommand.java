@@ -15,10 +15,10 @@ import picocli.CommandLine.Mixin;
     description =
         "Verify every block, reference and count, and repair what can be. Fails if objects are lost, or a node could not be checked.")
 public final class ScrubCommand implements Runnable {
-  @Mixin final JobFlags job;
+  @Mixin final JobLauncher job;
 
   public ScrubCommand(Terminal terminal) {
-    job = new JobFlags(terminal);
+    job = new JobLauncher(terminal);
   }
 
   @Override

@@ -13,10 +13,10 @@ import picocli.CommandLine.Mixin;
     footer =
         "%nIt waits while a zone is down. The replicas' space comes back with the next reclaim.")
 public final class SealCommand implements Runnable {
-  @Mixin final JobFlags job;
+  @Mixin final JobLauncher job;
 
   public SealCommand(Terminal terminal) {
-    job = new JobFlags(terminal);
+    job = new JobLauncher(terminal);
   }
 
   @Override

@@ -1,6 +1,6 @@
 package io.onefold.cli.admin;
 
-import io.onefold.admin.json.LinkJson;
+import io.onefold.admin.json.PresignedLinkJson;
 import io.onefold.cli.input.DurationConverter;
 import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.Terminal;
@@ -37,10 +37,10 @@ public final class ShareCommand implements Runnable {
       description = "Where the link's users reach S3, if not at the server's --public-url.")
   @Nullable String endpoint;
 
-  @Mixin final AdminOptions admin;
+  @Mixin final AdminClientFlags admin;
 
   public ShareCommand(Terminal terminal) {
-    admin = new AdminOptions(terminal);
+    admin = new AdminClientFlags(terminal);
   }
 
   @Override
@@ -50,14 +50,14 @@ public final class ShareCommand implements Runnable {
       throw InputErrors.invalid("name the object as BUCKET/KEY");
     }
     AdminResponse response =
-        new GivenFields()
+        new AdminRequestBuilder()
             .with("bucket", name[0])
             .with("key", name[1])
             .with("versionId", versionId)
             .with("seconds", expires == null ? null : expires.toSeconds())
             .with("endpoint", endpoint)
             .post(admin.client(), "/links");
-    LinkJson link = response.as(LinkJson.class);
+    PresignedLinkJson link = response.as(PresignedLinkJson.class);
     admin.report(
         response,
         terminal -> {

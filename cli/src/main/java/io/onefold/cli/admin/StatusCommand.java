@@ -8,7 +8,7 @@ import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DurationText;
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.topology.ErasureCode;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -20,10 +20,10 @@ import picocli.CommandLine.Mixin;
 /** {@code onefold status}: prints the cluster's nodes, space and health. */
 @Command(name = "status", description = "Show nodes, buckets, space, savings and health.")
 public final class StatusCommand implements Runnable {
-  @Mixin final AdminOptions admin;
+  @Mixin final AdminClientFlags admin;
 
   public StatusCommand(Terminal terminal) {
-    admin = new AdminOptions(terminal);
+    admin = new AdminClientFlags(terminal);
   }
 
   @Override
@@ -157,6 +157,6 @@ public final class StatusCommand implements Runnable {
   }
 
   private static long down(ClusterStats stats) {
-    return stats.nodes().stream().filter(node -> node.state() == NodeState.DOWN).count();
+    return stats.nodes().stream().filter(node -> node.state() == NodeAvailability.DOWN).count();
   }
 }

@@ -75,17 +75,17 @@ public final class StoragePolicyCommand implements Runnable {
       description = "Also write the objects again that were written under another policy.")
   boolean apply;
 
-  @Mixin final JobFlags job;
+  @Mixin final JobLauncher job;
 
   public StoragePolicyCommand(Terminal terminal) {
-    job = new JobFlags(terminal);
+    job = new JobLauncher(terminal);
   }
 
   @Override
   public void run() {
     String path = "/buckets/" + AdminClient.segment(bucket) + "/policy";
     AdminResponse response =
-        new GivenFields()
+        new AdminRequestBuilder()
             .with("chunking", chunking)
             .with("compression", compression)
             .with("scope", scope)

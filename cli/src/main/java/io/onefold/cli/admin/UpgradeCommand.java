@@ -11,10 +11,10 @@ import picocli.CommandLine.Mixin;
     description = "Raise the cluster's format, once every process runs the new release.",
     footer = "%nThis cannot be undone: older releases are refused from then on.")
 public final class UpgradeCommand implements Runnable {
-  @Mixin final JobFlags job;
+  @Mixin final JobLauncher job;
 
   public UpgradeCommand(Terminal terminal) {
-    job = new JobFlags(terminal);
+    job = new JobLauncher(terminal);
   }
 
   @Override

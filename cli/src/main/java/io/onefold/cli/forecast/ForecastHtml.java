@@ -10,13 +10,13 @@ import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.loadgen.simulate.DiskForecast;
 import io.onefold.loadgen.simulate.SavingsForecast;
-import io.onefold.loadgen.simulate.SimulationStage;
+import io.onefold.loadgen.simulate.SimulationMeasurementPoint;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
 /** Renders a forecast as one HTML page, with no scripts or external resources. */
-public record ForecastHtml(ForecastReport forecast, String source) {
+public record ForecastHtml(SimulationForecastResult forecast, String source) {
   private static final String HEAD =
       """
       <!doctype html>
@@ -124,7 +124,7 @@ public record ForecastHtml(ForecastReport forecast, String source) {
   }
 
   private static Group group(
-      String label, long logical, long oneNode, Map<SimulationStage, Long> stored) {
+      String label, long logical, long oneNode, Map<SimulationMeasurementPoint, Long> stored) {
     List<Bar> bars = new ArrayList<>();
     stored.forEach(
         (stage, bytes) ->

@@ -10,7 +10,7 @@ import io.onefold.core.block.Chunking;
 import io.onefold.loadgen.simulate.DiskForecast;
 import io.onefold.loadgen.simulate.SavingsForecast;
 import io.onefold.loadgen.simulate.SavingsForecast.Band;
-import io.onefold.loadgen.simulate.SimulationStage;
+import io.onefold.loadgen.simulate.SimulationMeasurementPoint;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -18,7 +18,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Renders a forecast as text and tables, for both the terminal and the HTML page. */
-public record ForecastText(ForecastReport forecast) {
+public record ForecastText(SimulationForecastResult forecast) {
   /** Rows of cells, the first of them the header, with an alignment for each column. */
   record Section(String title, String alignments, List<List<String>> rows) {}
 
@@ -83,8 +83,8 @@ public record ForecastText(ForecastReport forecast) {
         UnitFormatter.percent(replicaBytes, bytes));
   }
 
-  static String label(SimulationStage stage) {
-    return stage == SimulationStage.LOCAL ? "nodes alone" : "+ " + EnumNames.of(stage);
+  static String label(SimulationMeasurementPoint stage) {
+    return stage == SimulationMeasurementPoint.LOCAL ? "nodes alone" : "+ " + EnumNames.of(stage);
   }
 
   static String label(Band band) {
@@ -102,7 +102,7 @@ public record ForecastText(ForecastReport forecast) {
     rows.add(
         List.of("NODES", "STAGE", "STORED", "SAVED", "OF ONE NODE'S", "HINTS", "MOVES", "SENT"));
     for (SavingsForecast cluster : forecast.clusters()) {
-      rows.add(stage(cluster, SimulationStage.LOCAL, List.of()));
+      rows.add(stage(cluster, SimulationMeasurementPoint.LOCAL, List.of()));
       cluster
           .hints()
           .forEach(
@@ -110,7 +110,7 @@ public record ForecastText(ForecastReport forecast) {
                   rows.add(
                       stage(
                           cluster,
-                          SimulationStage.after(hint),
+                          SimulationMeasurementPoint.after(hint),
                           List.of(
                               UnitFormatter.count(totals.hints()),
                               UnitFormatter.count(totals.extentsMoved()),
@@ -119,11 +119,12 @@ public record ForecastText(ForecastReport forecast) {
     return new Section("Savings by size of cluster", "rlrrrrrr", rows);
   }
 
-  private List<String> stage(SavingsForecast cluster, SimulationStage stage, List<String> work) {
+  private List<String> stage(
+      SavingsForecast cluster, SimulationMeasurementPoint stage, List<String> work) {
     long stored = cluster.stored(stage);
     Stream<String> savings =
         Stream.of(
-            stage == SimulationStage.LOCAL ? UnitFormatter.count(cluster.nodes()) : "",
+            stage == SimulationMeasurementPoint.LOCAL ? UnitFormatter.count(cluster.nodes()) : "",
             label(stage),
             UnitFormatter.bytes(stored),
             saved(stored),
@@ -140,7 +141,7 @@ public record ForecastText(ForecastReport forecast) {
       Stream<String> shares =
           Stream.concat(
                   Stream.of(band.oneNodeBytes()),
-                  SimulationStage.exact().stream().map(band::stored))
+                  SimulationMeasurementPoint.exact().stream().map(band::stored))
               .map(
                   stored ->
                       UnitFormatter.percent(band.logicalBytes() - stored, forecast.logicalBytes()));
@@ -160,7 +161,7 @@ public record ForecastText(ForecastReport forecast) {
             "CHUNKING",
             "ONE NODE",
             UnitFormatter.count(forecast.largest().nodes(), "node").toUpperCase(Locale.ROOT)));
-    for (ForecastReport.Trial trial : forecast.policies()) {
+    for (SimulationForecastResult.Trial trial : forecast.policies()) {
       rows.add(
           List.of(
               EnumNames.of(trial.chunking()),

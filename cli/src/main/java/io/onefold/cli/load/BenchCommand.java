@@ -13,8 +13,8 @@ import io.onefold.loadgen.dataset.DataSet;
 import io.onefold.loadgen.dataset.DataSetObject;
 import io.onefold.loadgen.load.BenchmarkObjects;
 import io.onefold.loadgen.load.BenchmarkPhase;
+import io.onefold.loadgen.load.BenchmarkPhaseResult;
 import io.onefold.loadgen.load.BenchmarkRunner;
-import io.onefold.loadgen.load.PhaseResult;
 import io.onefold.loadgen.s3.MinimalS3Client;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -40,7 +40,7 @@ import picocli.CommandLine.Option;
     footer = EndpointFlags.KEYS)
 @SuppressWarnings("NullAway.Init") // Picocli sets every field that has a default.
 public final class BenchCommand implements Runnable {
-  record BenchResult(String data, int objects, int threads, List<PhaseResult> phases) {}
+  record BenchResult(String data, int objects, int threads, List<BenchmarkPhaseResult> phases) {}
 
   private static final long MAX_SIZE = 5L << 30;
   private static final long DEFAULT_TOTAL_BYTES = 1L << 30;
@@ -108,12 +108,12 @@ public final class BenchCommand implements Runnable {
       description = "Leave the objects in the bucket; there is no delete phase.")
   boolean keep;
 
-  @Mixin final JsonOutputOption output;
+  @Mixin final LoadCommandOutput output;
 
   private final Environment variables;
 
   public BenchCommand(Terminal terminal) {
-    output = new JsonOutputOption(terminal);
+    output = new LoadCommandOutput(terminal);
     variables = terminal.variables();
   }
 
@@ -147,7 +147,7 @@ public final class BenchCommand implements Runnable {
     s3.ensureBucket();
     progressLine.show(() -> "warming up");
     runner.warmUp(syntheticObjects(random), warmup);
-    List<PhaseResult> measured = new ArrayList<>();
+    List<BenchmarkPhaseResult> measured = new ArrayList<>();
     for (BenchmarkPhase phase : BenchmarkPhase.values()) {
       if (phase == BenchmarkPhase.DELETE
           ? !keep
@@ -195,7 +195,7 @@ public final class BenchCommand implements Runnable {
                 "P99 MS",
                 "TIME",
                 "CLIENT CPU");
-    for (PhaseResult phase : result.phases()) {
+    for (BenchmarkPhaseResult phase : result.phases()) {
       table.row(
           EnumNames.of(phase.phase()),
           UnitFormatter.count(phase.requests()),

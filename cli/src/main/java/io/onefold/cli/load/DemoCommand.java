@@ -17,7 +17,7 @@ import io.onefold.loadgen.generate.DemoDataSet;
 import io.onefold.loadgen.load.DataSetLoader;
 import io.onefold.loadgen.s3.MinimalS3Client;
 import io.onefold.loadgen.simulate.ChunkedDataSet;
-import io.onefold.loadgen.simulate.SimulationStage;
+import io.onefold.loadgen.simulate.SimulationMeasurementPoint;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.EnumMap;
@@ -42,7 +42,7 @@ public final class DemoCommand implements Callable<Integer> {
       long objects,
       long logicalBytes,
       long oneNodeBytes,
-      Map<SimulationStage, Long> storedBytes,
+      Map<SimulationMeasurementPoint, Long> storedBytes,
       Map<DedupHint, RunTotals> hints,
       long verifiedObjects) {}
 
@@ -64,10 +64,10 @@ public final class DemoCommand implements Callable<Integer> {
       description = "Storage nodes.")
   int nodes;
 
-  @Mixin final JsonOutputOption output;
+  @Mixin final LoadCommandOutput output;
 
   public DemoCommand(Terminal terminal) {
-    output = new JsonOutputOption(terminal);
+    output = new LoadCommandOutput(terminal);
   }
 
   @Override
@@ -117,8 +117,8 @@ public final class DemoCommand implements Callable<Integer> {
     loader.store(data, progressLine.count("loading", total.objects()));
     ClusterStats loaded = cluster.stats();
     long logical = loaded.logicalBytes();
-    Map<SimulationStage, Long> stored =
-        new EnumMap<>(Map.of(SimulationStage.LOCAL, loaded.storedBytes()));
+    Map<SimulationMeasurementPoint, Long> stored =
+        new EnumMap<>(Map.of(SimulationMeasurementPoint.LOCAL, loaded.storedBytes()));
     Map<DedupHint, RunTotals> totalsByHint = new EnumMap<>(DedupHint.class);
     printLine(progressLine, "");
     printLine(progressLine, bar("as written", logical, logical));
@@ -131,7 +131,7 @@ public final class DemoCommand implements Callable<Integer> {
               soFar -> progressLine.show(() -> EnumNames.of(hint) + ": " + work(soFar)));
       long bytes = cluster.stats().storedBytes();
       totalsByHint.put(hint, totals);
-      stored.put(SimulationStage.after(hint), bytes);
+      stored.put(SimulationMeasurementPoint.after(hint), bytes);
       printLine(progressLine, bar("+ " + EnumNames.of(hint), bytes, logical) + "  " + work(totals));
     }
     long oneNode =
@@ -186,12 +186,14 @@ public final class DemoCommand implements Callable<Integer> {
   private static String conclusion(DemoResult result) {
     long saved =
         result.logicalBytes()
-            - Objects.requireNonNull(result.storedBytes().get(SimulationStage.SIMILARITY));
+            - Objects.requireNonNull(
+                result.storedBytes().get(SimulationMeasurementPoint.SIMILARITY));
     long possible = result.logicalBytes() - result.oneNodeBytes();
     long patched =
         result.logicalBytes()
             - saved
-            - Objects.requireNonNull(result.storedBytes().get(SimulationStage.RESEMBLANCE));
+            - Objects.requireNonNull(
+                result.storedBytes().get(SimulationMeasurementPoint.RESEMBLANCE));
     return "Verified %s byte for byte. %s%s"
         .formatted(
             UnitFormatter.count(result.verifiedObjects(), "object"),

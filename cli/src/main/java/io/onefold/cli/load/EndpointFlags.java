@@ -1,8 +1,8 @@
 package io.onefold.cli.load;
 
 import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.EnvironmentSecretReader;
 import io.onefold.cli.input.InputErrors;
-import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.UrlParser;
 import io.onefold.loadgen.s3.MinimalS3Client;
 import io.onefold.loadgen.s3.TargetBucket;
@@ -50,7 +50,7 @@ final class EndpointFlags {
 
   private static Optional<TargetBucket.Keys> keys(
       Environment variables, String accessName, String secretName, Optional<String> token) {
-    return SecretReader.readPair(
+    return EnvironmentSecretReader.readPair(
         accessName,
         secretName,
         variables,

@@ -69,15 +69,15 @@ public final class GenerateCommand implements Callable<Integer> {
       description = "The file to write.")
   Path out;
 
-  @Mixin final JsonOutputOption output;
+  @Mixin final LoadCommandOutput output;
 
   public GenerateCommand(Terminal terminal) {
-    output = new JsonOutputOption(terminal);
+    output = new LoadCommandOutput(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
-    OutputFileCheck.requireNotInput("--out", out, table);
+    InputOverwriteCheck.requireNotInput("--out", out, table);
     int blocksPerObject = (int) SyntheticObject.blocksIn(objectSize);
     DataSetGenerator generator =
         new DataSetGenerator(

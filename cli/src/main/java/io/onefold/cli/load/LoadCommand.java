@@ -64,12 +64,12 @@ public final class LoadCommand implements Runnable {
   @Option(names = "--verify", description = "Then read every object back, and compare every byte.")
   boolean verify;
 
-  @Mixin final JsonOutputOption output;
+  @Mixin final LoadCommandOutput output;
 
   private final Environment variables;
 
   public LoadCommand(Terminal terminal) {
-    output = new JsonOutputOption(terminal);
+    output = new LoadCommandOutput(terminal);
     variables = terminal.variables();
   }
 

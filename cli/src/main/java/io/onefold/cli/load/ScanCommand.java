@@ -3,7 +3,7 @@ package io.onefold.cli.load;
 import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
 import io.onefold.loadgen.dataset.CsvDataSetWriter;
-import io.onefold.loadgen.dataset.FileScanner;
+import io.onefold.loadgen.dataset.FileHashScanner;
 import io.onefold.loadgen.dataset.FolderDataSet;
 import io.onefold.loadgen.dataset.ProgressCounter;
 import java.io.IOException;
@@ -42,20 +42,20 @@ public final class ScanCommand implements Callable<Integer> {
       description = "Cut larger files into objects of this size, such as 1MiB.")
   @Nullable Long slice;
 
-  @Mixin final JsonOutputOption output;
+  @Mixin final LoadCommandOutput output;
 
   public ScanCommand(Terminal terminal) {
-    output = new JsonOutputOption(terminal);
+    output = new LoadCommandOutput(terminal);
   }
 
   @Override
   public Integer call() throws IOException {
-    OutputFileCheck.requireNotInput("--out", out, source);
+    InputOverwriteCheck.requireNotInput("--out", out, source);
     ProgressCounter written;
     try (ProgressLine progressLine = output.progressLine()) {
       written = progressLine.count("scanning");
       try (CsvDataSetWriter csv = new CsvDataSetWriter(out, written)) {
-        new FileScanner(csv, slice == null ? OptionalLong.empty() : OptionalLong.of(slice))
+        new FileHashScanner(csv, slice == null ? OptionalLong.empty() : OptionalLong.of(slice))
             .describe(new FolderDataSet(source, output.skipReporter(progressLine)));
         csv.finish();
       }

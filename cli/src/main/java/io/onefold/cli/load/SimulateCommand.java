@@ -1,9 +1,9 @@
 package io.onefold.cli.load;
 
 import io.onefold.cli.forecast.ForecastHtml;
-import io.onefold.cli.forecast.ForecastReport;
-import io.onefold.cli.forecast.ForecastReport.Trial;
 import io.onefold.cli.forecast.ForecastText;
+import io.onefold.cli.forecast.SimulationForecastResult;
+import io.onefold.cli.forecast.SimulationForecastResult.Trial;
 import io.onefold.cli.input.BoundedIntConverter;
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.input.EnumNames;
@@ -92,10 +92,10 @@ public final class SimulateCommand implements Callable<Integer> {
       description = "Also write a page with charts.")
   @Nullable Path report;
 
-  @Mixin final JsonOutputOption output;
+  @Mixin final LoadCommandOutput output;
 
   public SimulateCommand(Terminal terminal) {
-    output = new JsonOutputOption(terminal);
+    output = new LoadCommandOutput(terminal);
   }
 
   @Override
@@ -108,7 +108,7 @@ public final class SimulateCommand implements Callable<Integer> {
     } else if (report != null) {
       requireWritable(report);
     }
-    ForecastReport forecast;
+    SimulationForecastResult forecast;
     try (ProgressLine progressLine = output.progressLine()) {
       DataSet data = DataSet.at(source, output.skipReporter(progressLine));
       forecast =
@@ -158,20 +158,21 @@ public final class SimulateCommand implements Callable<Integer> {
         || !Files.isWritable(Files.exists(page) ? page : folder)) {
       throw InputErrors.invalid("--report: %s cannot be written", page);
     }
-    OutputFileCheck.requireNotInput("--report", page, source);
+    InputOverwriteCheck.requireNotInput("--report", page, source);
   }
 
-  private List<Trial> trials(DataSet data, ForecastReport first, ProgressLine progressLine) {
+  private List<Trial> trials(
+      DataSet data, SimulationForecastResult first, ProgressLine progressLine) {
     List<Integer> largest = List.of(Collections.max(nodes()));
     return Stream.of(Chunking.CDC, Chunking.FIXED, Chunking.WHOLE)
         .map(
             policy ->
                 policy == first.chunking() ? first : simulate(data, policy, largest, progressLine))
-        .map(ForecastReport::trial)
+        .map(SimulationForecastResult::trial)
         .toList();
   }
 
-  private ForecastReport simulate(
+  private SimulationForecastResult simulate(
       DataSet data, Chunking policy, List<Integer> sizes, ProgressLine progressLine) {
     ChunkedDataSet chunked =
         new ChunkedDataSet(data, policy, progressLine.count(EnumNames.of(policy) + ", reading"));
@@ -187,7 +188,7 @@ public final class SimulateCommand implements Callable<Integer> {
               seed,
               stage -> progressLine.show(() -> activity + EnumNames.of(stage))));
     }
-    return new ForecastReport(
+    return new SimulationForecastResult(
         chunked.objects(),
         chunked.logicalBytes(),
         chunked.oneNodeBytes(),

@@ -155,7 +155,8 @@ final class TemporaryCluster implements AutoCloseable {
   private static int freePorts() {
     return ThreadLocalRandom.current()
         .ints(MAX_PORT_ATTEMPTS, FIRST_PORT, LAST_PORT)
-        .filter(first -> IntStream.range(first, first + PORT_COUNT).allMatch(LoopbackPorts::isFree))
+        .filter(
+            first -> IntStream.range(first, first + PORT_COUNT).allMatch(LoopbackPortCheck::isFree))
         .findFirst()
         .orElseThrow(() -> new Refusal(RefusalReason.UNAVAILABLE, "no ports on loopback are free"));
   }

@@ -93,7 +93,7 @@ public final class RolloutCommand implements Runnable {
 
   @Override
   public void run() {
-    ReleasePods pods = new ReleasePods(api(), namespace, selector, labelZones);
+    HelmReleasePods pods = new HelmReleasePods(api(), namespace, selector, labelZones);
     while (true) {
       if (labelZones) {
         attempt(
@@ -112,7 +112,7 @@ public final class RolloutCommand implements Runnable {
   }
 
   /** Takes one step for each role, and returns whether all are finished. */
-  private boolean advanceAll(ReleasePods pods) {
+  private boolean advanceAll(HelmReleasePods pods) {
     boolean finished = true;
     for (Map.Entry<String, List<ManagedPod>> role : pods.byRole().entrySet()) {
       finished &= attempt(role.getKey(), () -> advance(pods, role.getKey(), role.getValue()));
@@ -120,7 +120,7 @@ public final class RolloutCommand implements Runnable {
     return finished;
   }
 
-  private boolean advance(ReleasePods pods, String role, List<ManagedPod> members) {
+  private boolean advance(HelmReleasePods pods, String role, List<ManagedPod> members) {
     RolloutStep step = RolloutPlanner.next(members, Clock.systemUTC().instant().minus(settle));
     String left =
         "%d of %d outdated; "

@@ -3,7 +3,7 @@ package io.onefold.cli.serve;
 import io.onefold.cli.output.ProgressLine;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
-import io.onefold.node.OfflineRebuild;
+import io.onefold.node.OfflineIndexRebuild;
 import io.onefold.node.rebuild.IndexBuilder;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -53,10 +53,10 @@ public final class RebuildIndexCommand implements Runnable {
 
   @Override
   public void run() {
-    OfflineRebuild.Result rebuilt;
+    OfflineIndexRebuild.Result rebuilt;
     try (ProgressLine progress = new ProgressLine(terminal)) {
       rebuilt =
-          OfflineRebuild.run(
+          OfflineIndexRebuild.run(
               folder,
               partial,
               Clock.systemUTC(),

@@ -1,13 +1,13 @@
 package io.onefold.cli.serve;
 
 import io.onefold.cli.input.BoundedIntConverter;
-import io.onefold.cli.input.CommandLineParser;
+import io.onefold.cli.input.CommandLineFactory;
 import io.onefold.cli.input.DurationConverter;
 import io.onefold.cli.input.EnumConverter;
 import io.onefold.cli.input.Environment;
+import io.onefold.cli.input.EnvironmentSecretReader;
 import io.onefold.cli.input.FlagsFromEnvironment;
 import io.onefold.cli.input.InputErrors;
-import io.onefold.cli.input.SecretReader;
 import io.onefold.cli.input.SizeConverter;
 import io.onefold.cli.input.UrlParser;
 import io.onefold.core.encryption.KeyRing;
@@ -256,10 +256,10 @@ public final class ServeFlags {
             https("--https", httpsCert, httpsKey),
             https("--admin-https", adminHttpsCert, adminHttpsKey),
             buckets.stream().map(String::strip).distinct().toList(),
-            SecretReader.readPair(
+            EnvironmentSecretReader.readPair(
                 Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, ServerSettings.RootKey::new),
-            SecretReader.read(Secret.ADMIN_TOKEN, variables),
-            SecretReader.readKey(KeyRing.VARIABLE, variables));
+            EnvironmentSecretReader.read(Secret.ADMIN_TOKEN, variables),
+            EnvironmentSecretReader.readKey(KeyRing.VARIABLE, variables));
     SettingsValidator.check(settings);
     return settings;
   }
@@ -273,7 +273,7 @@ public final class ServeFlags {
     Environment variables = new Environment(environment);
     ServeFlags flags = new ServeFlags();
     try {
-      CommandLineParser.of(flags, variables).parseArgs(arguments.toArray(String[]::new));
+      CommandLineFactory.of(flags, variables).parseArgs(arguments.toArray(String[]::new));
     } catch (ParameterException e) {
       throw new Refusal(RefusalReason.INVALID, InputErrors.explain(e, variables), e);
     }

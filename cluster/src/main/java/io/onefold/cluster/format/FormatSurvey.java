@@ -2,7 +2,7 @@ package io.onefold.cluster.format;
 
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.cluster.wire.WireServer;
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.Threads;
@@ -49,7 +49,7 @@ public final class FormatSurvey {
   }
 
   public void serve(WireServer server) {
-    server.serve(WireService.FORMATS, request -> Codecs.of(Report.class).encode(ownReport()));
+    server.serve(WireServiceId.FORMATS, request -> Codecs.of(Report.class).encode(ownReport()));
   }
 
   /** Asks the processes in parallel. One that does not answer is left out. */
@@ -73,7 +73,7 @@ public final class FormatSurvey {
       return Optional.of(ownReport());
     }
     try {
-      byte[] reply = wire.call(address, WireService.FORMATS, new byte[0], TIMEOUT);
+      byte[] reply = wire.call(address, WireServiceId.FORMATS, new byte[0], TIMEOUT);
       return Optional.of(Codecs.of(Report.class).decode(reply));
     } catch (Refusal refusal) {
       return refusal.reason() == RefusalReason.FOREIGN

@@ -6,7 +6,7 @@ import com.esotericsoftware.kryo.Registration;
 import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.util.Pool;
-import io.onefold.core.codec.AddedFields;
+import io.onefold.core.codec.AddedFieldsTrailer;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.rpc.ReplyCodec;
@@ -83,10 +83,10 @@ public final class MessageKryo {
   /** A message with a trailer is read twice, as in {@link io.onefold.core.codec.Codec#decode}. */
   public Object read(byte[] bytes) {
     Kryo kryo = pool.obtain();
-    Input in = new RecordSerializer.MessageInput(bytes, new AddedFields.Reader());
+    Input in = new RecordSerializer.MessageInput(bytes, new AddedFieldsTrailer.Reader());
     Object message = kryo.readClassAndObject(in);
     if (in.position() < bytes.length) {
-      AddedFields.Reader trailer = new AddedFields.Reader(bytes, in.position());
+      AddedFieldsTrailer.Reader trailer = new AddedFieldsTrailer.Reader(bytes, in.position());
       message = kryo.readClassAndObject(new RecordSerializer.MessageInput(bytes, trailer));
       trailer.requireAllTaken();
     }

@@ -6,8 +6,8 @@ import com.esotericsoftware.kryo.Kryo;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.serializers.ImmutableSerializer;
-import io.onefold.core.codec.AddedFields;
-import io.onefold.core.codec.RecordLayout;
+import io.onefold.core.codec.AddedFieldsTrailer;
+import io.onefold.core.codec.RecordFields;
 import java.util.List;
 
 /**
@@ -18,7 +18,7 @@ import java.util.List;
 final class RecordSerializer extends ImmutableSerializer<Object> {
   /** The output for one message, which collects its trailer. */
   static final class MessageOutput extends Output {
-    final AddedFields.Writer trailer = new AddedFields.Writer();
+    final AddedFieldsTrailer.Writer trailer = new AddedFieldsTrailer.Writer();
 
     MessageOutput() {
       super(256, -1);
@@ -27,19 +27,19 @@ final class RecordSerializer extends ImmutableSerializer<Object> {
 
   /** The input for one message, with its trailer. */
   static final class MessageInput extends Input {
-    private final AddedFields.Reader trailer;
+    private final AddedFieldsTrailer.Reader trailer;
 
-    MessageInput(byte[] bytes, AddedFields.Reader trailer) {
+    MessageInput(byte[] bytes, AddedFieldsTrailer.Reader trailer) {
       super(bytes);
       this.trailer = trailer;
     }
   }
 
-  private final RecordLayout layout;
-  private final List<RecordLayout.Field> fields;
+  private final RecordFields layout;
+  private final List<RecordFields.Field> fields;
 
   RecordSerializer(Class<?> type) {
-    layout = RecordLayout.of(type);
+    layout = RecordFields.of(type);
     fields =
         layout.originalFields().stream()
             .sorted(comparing(field -> field.component().getName()))
@@ -48,7 +48,7 @@ final class RecordSerializer extends ImmutableSerializer<Object> {
 
   @Override
   public void write(Kryo kryo, Output out, Object record) {
-    for (RecordLayout.Field field : fields) {
+    for (RecordFields.Field field : fields) {
       Class<?> type = field.component().getType();
       if (type.isPrimitive()) {
         kryo.writeObject(out, field.valueIn(record));
@@ -64,7 +64,7 @@ final class RecordSerializer extends ImmutableSerializer<Object> {
   @Override
   public Object read(Kryo kryo, Input in, Class<?> recordType) {
     Object[] values = layout.newValues();
-    for (RecordLayout.Field field : fields) {
+    for (RecordFields.Field field : fields) {
       Class<?> type = field.component().getType();
       if (type.isPrimitive()) {
         values[field.position()] = kryo.readObject(in, type);

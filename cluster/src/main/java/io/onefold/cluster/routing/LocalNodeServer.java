@@ -9,7 +9,7 @@ import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.actor.ActorMessage.Call;
 import io.onefold.cluster.actor.ActorSystems;
 import io.onefold.cluster.wire.WireServer;
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.NodeId;
@@ -51,7 +51,7 @@ public final class LocalNodeServer implements ActorHost, AutoCloseable {
 
   /** Lets other processes read and write. Must be called after the process has been admitted. */
   public void serve(WireServer server) {
-    server.serve(WireService.NODES, this::answer);
+    server.serve(WireServiceId.NODES, this::answer);
   }
 
   @Override

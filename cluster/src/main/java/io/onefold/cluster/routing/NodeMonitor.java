@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 
 import io.onefold.cluster.wire.WireClient;
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.codec.Codecs;
@@ -16,11 +16,11 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.ReplyCodec;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.util.Collections;
@@ -42,7 +42,7 @@ import org.jspecify.annotations.Nullable;
  * which are up. It does not use Akka, so reads and writes do not wait for Akka's membership to
  * converge. Thread-safe. The nodes of a process that fails a poll count as down.
  */
-public final class NodeMonitor implements NodeDirectory, AutoCloseable {
+public final class NodeMonitor implements TopologyProvider, AutoCloseable {
   /** A process's latest answer; {@code reports} is empty if it did not answer. */
   private record ProcessReports(long askedAtNanos, Map<NodeId, NodeReport> reports) {}
 
@@ -183,7 +183,7 @@ public final class NodeMonitor implements NodeDirectory, AutoCloseable {
               request,
               wire.call(
                   process,
-                  WireService.NODES,
+                  WireServiceId.NODES,
                   Codecs.of(NodeWireMessage.class).encode(request),
                   REPORT_TIMEOUT));
     } catch (Refusal | UncheckedIOException unreachable) {

@@ -10,7 +10,7 @@ import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.actor.ActorMessage.Call;
 import io.onefold.cluster.actor.AkkaMembership;
 import io.onefold.cluster.wire.WireClient;
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
@@ -21,8 +21,8 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.ReplyCodec;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.TopologyProvider;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -42,16 +42,16 @@ public final class NodeRouter implements NodeClient {
   private static final Duration LONG_REQUEST_TIMEOUT = Duration.ofMinutes(3);
   private static final Duration RESEND_INTERVAL = Duration.ofSeconds(2);
 
-  private final NodeDirectory directory;
+  private final TopologyProvider directory;
   private final LocalNodeServer localNodes;
   private final AkkaMembership membership;
   private final WireClient wire;
 
   /** A direct call has no timeout, so readers must learn to avoid a local disk that hangs. */
-  private final Map<NodeId, StallDetector> localReads = new ConcurrentHashMap<>();
+  private final Map<NodeId, SlowCallDetector> localReads = new ConcurrentHashMap<>();
 
   public NodeRouter(
-      NodeDirectory directory,
+      TopologyProvider directory,
       LocalNodeServer localNodes,
       AkkaMembership membership,
       WireClient wire) {
@@ -81,7 +81,7 @@ public final class NodeRouter implements NodeClient {
             ? LONG_REQUEST_TIMEOUT
             : EXTENT_TIMEOUT;
     return ReplyCodec.open(
-        request, wire.call(addressOf(node), WireService.NODES, message, timeout));
+        request, wire.call(addressOf(node), WireServiceId.NODES, message, timeout));
   }
 
   @Override
@@ -92,8 +92,8 @@ public final class NodeRouter implements NodeClient {
     return localReads(node).isStalled() ? ReadCost.STALLED : ReadCost.LOCAL;
   }
 
-  private StallDetector localReads(NodeId node) {
-    return localReads.computeIfAbsent(node, absent -> new StallDetector(System::nanoTime));
+  private SlowCallDetector localReads(NodeId node) {
+    return localReads.computeIfAbsent(node, absent -> new SlowCallDetector(System::nanoTime));
   }
 
   @Override

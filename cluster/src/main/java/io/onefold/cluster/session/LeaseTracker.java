@@ -2,7 +2,7 @@ package io.onefold.cluster.session;
 
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.EpochLease;
-import io.onefold.core.manifest.EpochLeases;
+import io.onefold.core.manifest.EpochLeaseSource;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * Tracks the open leases of one process. The fence must not pass the epoch of the oldest.
  * Thread-safe. Refuses to open a lease until the process has had a session.
  */
-public final class LeaseTracker implements EpochLeases {
+public final class LeaseTracker implements EpochLeaseSource {
   private final NavigableMap<Epoch, Integer> open = new TreeMap<>();
   private final AtomicLong serial = new AtomicLong();
   private @Nullable Epoch session;

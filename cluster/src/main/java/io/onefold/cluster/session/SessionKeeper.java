@@ -50,7 +50,7 @@ public final class SessionKeeper implements AutoCloseable {
     this.stateListener = stateListener;
   }
 
-  public void start(SessionOwner owner) {
+  public void start(SessionCallbacks owner) {
     heartbeatThread = Threads.named("presence").newThread(() -> heartbeatLoop(owner));
     heartbeatThread.start();
   }
@@ -83,7 +83,7 @@ public final class SessionKeeper implements AutoCloseable {
         : Optional.empty();
   }
 
-  private void heartbeatLoop(SessionOwner owner) {
+  private void heartbeatLoop(SessionCallbacks owner) {
     while (!Thread.currentThread().isInterrupted() && !failure.isDone()) {
       try {
         if (heartbeat(owner)) {
@@ -108,7 +108,7 @@ public final class SessionKeeper implements AutoCloseable {
    * Opens or renews the session once; {@link #start} repeats this. Returns whether the process has
    * a session.
    */
-  public boolean heartbeat(SessionOwner owner) {
+  public boolean heartbeat(SessionCallbacks owner) {
     Optional<ClusterState> found = catalog.query(new ClusterQuery.State());
     Session last = session;
     if (last != null
@@ -144,7 +144,7 @@ public final class SessionKeeper implements AutoCloseable {
   }
 
   /** Returns false if the session has ended. */
-  private boolean renew(SessionOwner owner, Session last, ClusterState state) {
+  private boolean renew(SessionCallbacks owner, Session last, ClusterState state) {
     owner.adoptFormat(state.format());
     stateListener.accept(state);
     Epoch pin = leases.advance(state.epoch());

@@ -69,7 +69,7 @@ final class FramedConnection {
    * open.
    */
   void sendHello() throws IOException {
-    write(WireService.HELLO.ordinal(), hello());
+    write(WireServiceId.HELLO.ordinal(), hello());
     Header header = readHeader();
     byte[] reply = readBody(header);
     if (header.kind() == ANSWER) {

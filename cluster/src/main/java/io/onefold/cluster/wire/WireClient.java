@@ -32,7 +32,7 @@ public final class WireClient implements AutoCloseable {
   public static final int MAX_MESSAGE_BYTES = FramedConnection.MAX_FRAME_BYTES;
 
   /** Each service has its own pool, so that slow extent transfers cannot delay catalog calls. */
-  private record Route(ProcessAddress to, WireService service) {}
+  private record Route(ProcessAddress to, WireServiceId service) {}
 
   private record Pool(Semaphore permits, Deque<PooledConnection> idle) {}
 
@@ -55,7 +55,7 @@ public final class WireClient implements AutoCloseable {
    * a pooled connection turns out to be dead, the request is sent once more on a new one, so a
    * handler may see it twice.
    */
-  public byte[] call(ProcessAddress to, WireService service, byte[] request, Duration timeout) {
+  public byte[] call(ProcessAddress to, WireServiceId service, byte[] request, Duration timeout) {
     FramedConnection.requireFit(request);
     long deadline = System.nanoTime() + timeout.toNanos();
     Route route = new Route(to, service);

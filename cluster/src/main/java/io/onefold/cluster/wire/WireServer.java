@@ -97,12 +97,12 @@ public final class WireServer implements AutoCloseable {
   }
 
   /** Sets a handler that treats the callers of all releases alike. */
-  public void serve(WireService service, Function<byte[], byte[]> handler) {
+  public void serve(WireServiceId service, Function<byte[], byte[]> handler) {
     serve(service, (request, callerFormat) -> handler.apply(request));
   }
 
   /** Sets a service's handler. Until then its calls are UNAVAILABLE. */
-  public void serve(WireService service, Handler handler) {
+  public void serve(WireServiceId service, Handler handler) {
     services.put(
         service.ordinal(), new RegisteredService(handler, new MemoryBudget(BYTES_PER_SERVICE)));
   }
@@ -155,7 +155,7 @@ public final class WireServer implements AutoCloseable {
       FramedConnection connection, FramedConnection.Header header, SocketWatchdog.Watch watch)
       throws IOException, InterruptedException {
     RegisteredService registered = services.get(header.kind());
-    if (header.kind() == WireService.HELLO.ordinal()) {
+    if (header.kind() == WireServiceId.HELLO.ordinal()) {
       connection.answerHello(header);
     } else if (registered == null) {
       connection.skipBody(header);

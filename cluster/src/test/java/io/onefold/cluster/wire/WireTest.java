@@ -73,13 +73,13 @@ class WireTest {
     WireServer server = WireServer.start(address.host(), address.streamPort(), tls);
     open.push(server);
     server.serve(
-        WireService.NODES,
+        WireServiceId.NODES,
         request -> {
           handled.incrementAndGet();
           return request;
         });
     server.serve(
-        WireService.CATALOG,
+        WireServiceId.CATALOG,
         request -> {
           handled.incrementAndGet();
           return release.join();
@@ -94,7 +94,7 @@ class WireTest {
   }
 
   private byte[] echo(WireClient client, byte[] request) {
-    return client.call(address, WireService.NODES, request, TIMEOUT);
+    return client.call(address, WireServiceId.NODES, request, TIMEOUT);
   }
 
   private Optional<ClusterTls> cluster(String name) {
@@ -130,7 +130,7 @@ class WireTest {
   void aRefusalKeepsItsReasonAndMessage() {
     server(Optional.empty())
         .serve(
-            WireService.NODES,
+            WireServiceId.NODES,
             request -> {
               throw new Refusal(RefusalReason.values()[request[0]], "no room für you");
             });
@@ -155,12 +155,12 @@ class WireTest {
     WireServer server = server(Optional.empty());
     WireClient client = client(Optional.empty());
     assertThatThrownBy(
-            () -> client.call(address, WireService.CATALOG, HELLO, Duration.ofMillis(200)))
+            () -> client.call(address, WireServiceId.CATALOG, HELLO, Duration.ofMillis(200)))
         .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE)
         .hasMessageContaining("no answer");
     release.complete(new byte[] {1});
-    server.serve(WireService.CATALOG, request -> request);
-    assertThat(client.call(address, WireService.CATALOG, HELLO, TIMEOUT)).isEqualTo(HELLO);
+    server.serve(WireServiceId.CATALOG, request -> request);
+    assertThat(client.call(address, WireServiceId.CATALOG, HELLO, TIMEOUT)).isEqualTo(HELLO);
   }
 
   @Test
@@ -176,9 +176,9 @@ class WireTest {
                         Refusal.class,
                         () ->
                             client.call(
-                                address, WireService.CATALOG, HELLO, Duration.ofHours(1)))));
+                                address, WireServiceId.CATALOG, HELLO, Duration.ofHours(1)))));
     Future<byte[]> second =
-        callers.submit(() -> client.call(address, WireService.CATALOG, HELLO, TIMEOUT));
+        callers.submit(() -> client.call(address, WireServiceId.CATALOG, HELLO, TIMEOUT));
     await().until(() -> handled.get() == 2);
     first.cancel(true);
     await().until(ended::isDone);
@@ -201,7 +201,7 @@ class WireTest {
     WireServer server = server(Optional.empty());
     WireClient client = client(Optional.empty());
     Future<byte[]> call =
-        callers.submit(() -> client.call(address, WireService.CATALOG, HELLO, TIMEOUT));
+        callers.submit(() -> client.call(address, WireServiceId.CATALOG, HELLO, TIMEOUT));
     await().until(() -> handled.get() == 1);
     Future<?> closing = callers.submit(server::close);
     await()
@@ -220,16 +220,17 @@ class WireTest {
     List<Future<byte[]>> calls =
         Stream.generate(
                 () ->
-                    callers.submit(() -> client.call(address, WireService.CATALOG, large, TIMEOUT)))
+                    callers.submit(
+                        () -> client.call(address, WireServiceId.CATALOG, large, TIMEOUT)))
             .limit(4)
             .toList();
     await().until(() -> handled.get() == 4);
-    assertThatThrownBy(() -> client.call(address, WireService.CATALOG, HELLO, TIMEOUT))
+    assertThatThrownBy(() -> client.call(address, WireServiceId.CATALOG, HELLO, TIMEOUT))
         .hasFieldOrPropertyWithValue("reason", RefusalReason.OVERLOADED);
     assertThat(echo(client, HELLO)).isEqualTo(HELLO);
     release.complete(HELLO);
     calls.forEach(Refusal::join);
-    assertThat(client.call(address, WireService.CATALOG, HELLO, TIMEOUT)).isEqualTo(HELLO);
+    assertThat(client.call(address, WireServiceId.CATALOG, HELLO, TIMEOUT)).isEqualTo(HELLO);
   }
 
   @Test
@@ -243,7 +244,7 @@ class WireTest {
             .write(
                 ByteBuffer.allocate(9)
                     .putInt(length)
-                    .put((byte) WireService.NODES.ordinal())
+                    .put((byte) WireServiceId.NODES.ordinal())
                     .putInt(1)
                     .array());
         assertThatThrownBy(connection::readHeader).isInstanceOf(IOException.class);

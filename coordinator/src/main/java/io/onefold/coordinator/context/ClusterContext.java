@@ -6,15 +6,15 @@ import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.PatchQuery;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.manifest.EpochLeases;
+import io.onefold.core.manifest.EpochLeaseSource;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.StripeSets;
+import io.onefold.core.topology.TopologyProvider;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -41,8 +41,8 @@ import java.util.stream.Stream;
 public record ClusterContext(
     Catalog catalog,
     NodeClient nodes,
-    NodeDirectory directory,
-    EpochLeases leases,
+    TopologyProvider directory,
+    EpochLeaseSource leases,
     Clock clock,
     Executor threads) {
   /**

@@ -23,21 +23,21 @@ public final class DaemonClient {
   }
 
   private final Transport transport;
-  private @Nullable DaemonState state;
+  private @Nullable DurableDaemonState state;
 
   public DaemonClient(Transport transport) {
     this.transport = transport;
   }
 
-  public synchronized void publish(DaemonState latest) {
+  public synchronized void publish(DurableDaemonState latest) {
     state = latest;
     notifyAll();
   }
 
   /** Returns the latest state, first waiting until the daemon has replayed its journal. */
-  public DaemonState state() {
+  public DurableDaemonState state() {
     while (true) {
-      Optional<DaemonState> known = await(any -> true, Duration.ofMinutes(1));
+      Optional<DurableDaemonState> known = await(any -> true, Duration.ofMinutes(1));
       if (known.isPresent()) {
         return known.get();
       }
@@ -45,7 +45,8 @@ public final class DaemonClient {
   }
 
   /** Returns the state as soon as it satisfies {@code condition}, or empty after the timeout. */
-  synchronized Optional<DaemonState> await(Predicate<DaemonState> condition, Duration timeout) {
+  synchronized Optional<DurableDaemonState> await(
+      Predicate<DurableDaemonState> condition, Duration timeout) {
     long deadline = System.nanoTime() + timeout.toNanos();
     try {
       while (state == null || !condition.test(state)) {

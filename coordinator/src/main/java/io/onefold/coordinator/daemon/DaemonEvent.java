@@ -16,7 +16,7 @@ public sealed interface DaemonEvent {
 
   @Tag(1)
   @MessageId(1407155)
-  record Progressed(DedupRun run, RunProgress progress) implements DaemonEvent {}
+  record Progressed(DedupRun run, RunResumeState progress) implements DaemonEvent {}
 
   /** A run has ended. For each hint in {@code checkpoints}, the new checkpoints replace the old. */
   @Tag(2)

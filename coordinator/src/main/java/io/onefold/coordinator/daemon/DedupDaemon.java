@@ -25,17 +25,17 @@ import java.util.function.Function;
  * The event-sourced actor that owns dedup runs and checkpoints. It validates each request and
  * journals the resulting event.
  *
- * <p>It never blocks: the {@link RunScheduler} thread does the work. It acknowledges a change only
- * once the event is durable. If the journal fails, it restarts with backoff and replays.
+ * <p>It never blocks: the {@link RunExecutionLoop} thread does the work. It acknowledges a change
+ * only once the event is durable. If the journal fails, it restarts with backoff and replays.
  */
-public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, DaemonState> {
+public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, DurableDaemonState> {
   private static final int EVENTS_PER_SNAPSHOT = 64;
 
   private final Clock clock;
-  private final Consumer<DaemonState> listener;
+  private final Consumer<DurableDaemonState> listener;
 
   /** {@code listener} receives each state once it is durable. */
-  public DedupDaemon(Clock clock, Consumer<DaemonState> listener) {
+  public DedupDaemon(Clock clock, Consumer<DurableDaemonState> listener) {
     super(
         PersistenceId.ofUniqueId("daemon"),
         SupervisorStrategy.restartWithBackoff(Duration.ofMillis(200), Duration.ofSeconds(2), 0.2));
@@ -44,29 +44,29 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
   }
 
   @Override
-  public DaemonState emptyState() {
-    return DaemonState.INITIAL;
+  public DurableDaemonState emptyState() {
+    return DurableDaemonState.INITIAL;
   }
 
   @Override
-  public CommandHandler<Call, DaemonEvent, DaemonState> commandHandler() {
+  public CommandHandler<Call, DaemonEvent, DurableDaemonState> commandHandler() {
     return this::handle;
   }
 
   @Override
-  public EventHandler<DaemonState, DaemonEvent> eventHandler() {
-    return DaemonState::after;
+  public EventHandler<DurableDaemonState, DaemonEvent> eventHandler() {
+    return DurableDaemonState::after;
   }
 
   @Override
-  public SignalHandler<DaemonState> signalHandler() {
+  public SignalHandler<DurableDaemonState> signalHandler() {
     return newSignalHandlerBuilder()
         .onSignal(RecoveryCompleted.instance(), state -> listener.accept(state))
         .build();
   }
 
   @Override
-  public boolean shouldSnapshot(DaemonState state, DaemonEvent event, long number) {
+  public boolean shouldSnapshot(DurableDaemonState state, DaemonEvent event, long number) {
     return number % EVENTS_PER_SNAPSHOT == 0;
   }
 
@@ -80,21 +80,21 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
     return "onefold.snapshots";
   }
 
-  private Effect<DaemonEvent, DaemonState> handle(DaemonState state, Call call) {
+  private Effect<DaemonEvent, DurableDaemonState> handle(DurableDaemonState state, Call call) {
     Request<?> request = call.request();
     if (request instanceof CoordinatorRequest.StartRun start) {
       return start(state, start, call);
     } else if (request instanceof CoordinatorRequest.RecordEvent recordEvent) {
-      return persist(recordEvent.event(), call, DaemonState::status);
+      return persist(recordEvent.event(), call, DurableDaemonState::status);
     } else if (request instanceof CoordinatorRequest.Cancel && state.underWay().isPresent()) {
       return persist(
-          new DaemonEvent.Cancelled(state.underWay().get().id()), call, DaemonState::status);
+          new DaemonEvent.Cancelled(state.underWay().get().id()), call, DurableDaemonState::status);
     }
     return Effect().reply(call.replyTo(), new ActorMessage.Answer(state.status()));
   }
 
-  private Effect<DaemonEvent, DaemonState> start(
-      DaemonState state, CoordinatorRequest.StartRun start, Call call) {
+  private Effect<DaemonEvent, DurableDaemonState> start(
+      DurableDaemonState state, CoordinatorRequest.StartRun start, Call call) {
     if (state.status().paused()) {
       return conflict(call, "the daemon is paused; resume it first");
     } else if (state.underWay().isPresent()) {
@@ -115,13 +115,13 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
     return persist(new DaemonEvent.Started(run), call, after -> run);
   }
 
-  private Effect<DaemonEvent, DaemonState> conflict(Call call, String message) {
+  private Effect<DaemonEvent, DurableDaemonState> conflict(Call call, String message) {
     return Effect()
         .reply(call.replyTo(), new ActorMessage.Refused(RefusalReason.CONFLICT, message));
   }
 
-  private Effect<DaemonEvent, DaemonState> persist(
-      DaemonEvent event, Call call, Function<DaemonState, Object> answer) {
+  private Effect<DaemonEvent, DurableDaemonState> persist(
+      DaemonEvent event, Call call, Function<DurableDaemonState, Object> answer) {
     return Effect()
         .persist(event)
         .thenRun(state -> listener.accept(state))

@@ -45,7 +45,7 @@ public final class JobThrottle implements RunSupervisor {
     job.showPaused(false);
   }
 
-  private static boolean isIdle(DaemonState state) {
+  private static boolean isIdle(DurableDaemonState state) {
     return !state.status().paused()
         && state.underWay().filter(run -> !run.request().dryRun()).isEmpty();
   }

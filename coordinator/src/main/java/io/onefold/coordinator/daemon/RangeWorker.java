@@ -20,7 +20,7 @@ public final class RangeWorker implements AutoCloseable {
   /** Has one thread at work, and those that finish the last step of an abandoned range. */
   private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("range"));
 
-  private @Nullable RangeExecution current;
+  private @Nullable RunningRangeTask current;
 
   public RangeWorker(ClusterContext context) {
     this.context = context;
@@ -38,15 +38,15 @@ public final class RangeWorker implements AutoCloseable {
     return Done.DONE;
   }
 
-  private synchronized RangeExecution executionFor(WorkerRequest.Poll poll) {
+  private synchronized RunningRangeTask executionFor(WorkerRequest.Poll poll) {
     if (current != null && current.id() == poll.id()) {
       return current;
     } else if (poll.start().isEmpty()) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "the coordinator no longer has this range");
     }
     abandonCurrent();
-    RangeExecution execution =
-        new RangeExecution(context, poll.id(), poll.start().get(), poll.limit());
+    RunningRangeTask execution =
+        new RunningRangeTask(context, poll.id(), poll.start().get(), poll.limit());
     threads.execute(execution);
     current = execution;
     return execution;

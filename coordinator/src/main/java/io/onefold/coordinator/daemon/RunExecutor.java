@@ -5,8 +5,8 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.hint.SearchRange;
 import io.onefold.coordinator.move.ReferenceReleaser;
+import io.onefold.coordinator.range.DistributedHintPass;
 import io.onefold.coordinator.range.RangeDispatcher;
-import io.onefold.coordinator.range.SplitPass;
 import io.onefold.coordinator.range.WorkerPool;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.admin.DedupHint;
@@ -50,7 +50,7 @@ final class RunExecutor implements RunSupervisor {
   private final ReferenceReleaser releaser;
   private final DaemonClient daemon;
   private final WorkerPool workers;
-  private final DaemonState initialState;
+  private final DurableDaemonState initialState;
   private final DedupRun run;
   private final long dryRunId;
 
@@ -74,7 +74,7 @@ final class RunExecutor implements RunSupervisor {
       ReferenceReleaser releaser,
       DaemonClient daemon,
       WorkerPool workers,
-      DaemonState initialState) {
+      DurableDaemonState initialState) {
     this.workers = workers;
     this.context = context;
     this.releaser = releaser;
@@ -97,8 +97,8 @@ final class RunExecutor implements RunSupervisor {
   void execute() {
     try {
       selectNodes();
-      RunPasses passes =
-          new RunPasses(context, fanOut, releaser, this, run.request().hints(), dryRunId);
+      HintRunner passes =
+          new HintRunner(context, fanOut, releaser, this, run.request().hints(), dryRunId);
       List<DedupHint> hints = run.request().hints();
       for (int index = Math.max(0, steps.size() - 1); index < hints.size(); index++) {
         if (index == steps.size()) {
@@ -116,7 +116,7 @@ final class RunExecutor implements RunSupervisor {
     }
   }
 
-  private void runHint(RunPasses passes, DedupHint hint) {
+  private void runHint(HintRunner passes, DedupHint hint) {
     Map<NodeId, Long> checkpoints = initialState.checkpoints().getOrDefault(hint, Map.of());
     // A dry run's simulated moves are numbered in one process. At format 1, some have no worker.
     splitting =
@@ -132,7 +132,7 @@ final class RunExecutor implements RunSupervisor {
     if (dispatcher.isEmpty()) {
       dispatcher = Optional.of(new RangeDispatcher(workers, fanOut, this, run.coordinators()));
     }
-    new SplitPass(dispatcher.get(), fanOut, run, hint, checkpoints, horizons)
+    new DistributedHintPass(dispatcher.get(), fanOut, run, hint, checkpoints, horizons)
         .run(
             context.directory().topology(),
             rangesLeft,
@@ -241,7 +241,7 @@ final class RunExecutor implements RunSupervisor {
     if (daemon.state().status().paused() && !isCancelled(daemon.state())) {
       catchUpWithWorkers();
       recordProgress(WorkState.PAUSED);
-      Optional<DaemonState> unpaused = Optional.empty();
+      Optional<DurableDaemonState> unpaused = Optional.empty();
       while (unpaused.isEmpty()) {
         unpaused =
             daemon.await(
@@ -256,7 +256,7 @@ final class RunExecutor implements RunSupervisor {
     }
   }
 
-  private boolean isCancelled(DaemonState state) {
+  private boolean isCancelled(DurableDaemonState state) {
     return state.cancelled() == run.id()
         || state.underWay().filter(current -> current.id() == run.id()).isEmpty();
   }
@@ -266,7 +266,7 @@ final class RunExecutor implements RunSupervisor {
     daemon.record(
         new DaemonEvent.Progressed(
             report(state, Optional.empty()),
-            new RunProgress(new TreeMap<>(horizons), new TreeMap<>(baseline), rangesLeft)));
+            new RunResumeState(new TreeMap<>(horizons), new TreeMap<>(baseline), rangesLeft)));
     recordedAtNanos = System.nanoTime();
   }
 

@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.groupingBy;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.HintKeyRange;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
-import io.onefold.core.node.KeyRange;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -86,7 +86,7 @@ public interface DuplicateSearch {
         fanOut,
         hint,
         stampRanges,
-        new SearchRange(KeyRange.ALL, chooseProbes(fanOut, hint, stampRanges, extents)));
+        new SearchRange(HintKeyRange.ALL, chooseProbes(fanOut, hint, stampRanges, extents)));
   }
 
   /**
@@ -104,10 +104,10 @@ public interface DuplicateSearch {
       return List.of();
     }
     // Features are the smallest prefixes of their extents, so low keys are the more common.
-    List<KeyRange> ranges =
+    List<HintKeyRange> ranges =
         hint == DedupHint.SIMILARITY && probes.isEmpty()
-            ? KeyRange.split(parts, share -> share * share)
-            : KeyRange.evenly(parts);
+            ? HintKeyRange.split(parts, share -> share * share)
+            : HintKeyRange.evenly(parts);
     return ranges.stream().map(keys -> new SearchRange(keys, probes)).toList();
   }
 

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintKeys;
 import io.onefold.core.node.HintRequest.KeyPage;
+import io.onefold.core.node.PackedHintKeyList;
 import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
@@ -23,7 +23,7 @@ public final class KeyPageReader {
       NodeFanOut fanOut,
       Map<NodeId, Long> cursors,
       BiFunction<NodeId, Long, ControlRequest<KeyPage>> request,
-      BiConsumer<NodeId, HintKeys.HintKey> each) {
+      BiConsumer<NodeId, PackedHintKeyList.HintKey> each) {
     Map<NodeId, KeyPage> pages =
         fanOut.ask(
             cursors.keySet(), node -> request.apply(node, requireNonNull(cursors.get(node))));

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintKeys.HintKey;
+import io.onefold.core.node.HintKeyRange;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
-import io.onefold.core.node.KeyRange;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -44,7 +44,7 @@ final class MergeSearch implements DuplicateSearch {
   /** All keys below this have been returned. */
   private long completeBelow;
 
-  MergeSearch(NodeFanOut fanOut, Function<NodeId, StampRange> stampRanges, KeyRange keys) {
+  MergeSearch(NodeFanOut fanOut, Function<NodeId, StampRange> stampRanges, HintKeyRange keys) {
     this.lastKey = keys.last();
     this.fanOut = fanOut;
     this.stampRanges = stampRanges;
@@ -84,7 +84,7 @@ final class MergeSearch implements DuplicateSearch {
   public Optional<SearchRange> rest() {
     return buffers.isEmpty() || completeBelow > lastKey
         ? Optional.empty()
-        : Optional.of(new SearchRange(new KeyRange(completeBelow, lastKey), Optional.empty()));
+        : Optional.of(new SearchRange(new HintKeyRange(completeBelow, lastKey), Optional.empty()));
   }
 
   private void startFrom(long key) {

@@ -1,7 +1,7 @@
 package io.onefold.coordinator.hint;
 
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.HintKeys;
+import io.onefold.core.node.PackedHintKeyList;
 
 /** A hint key and the node that reported it. */
-public record NodeHintKey(NodeId node, HintKeys.HintKey hintKey) {}
+public record NodeHintKey(NodeId node, PackedHintKeyList.HintKey hintKey) {}

@@ -5,11 +5,11 @@ import io.onefold.core.admin.DedupHint;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintKeys;
-import io.onefold.core.node.HintKeys.HintKey;
+import io.onefold.core.node.HintKeyRange;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
-import io.onefold.core.node.KeyRange;
+import io.onefold.core.node.PackedHintKeyList;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -30,7 +30,7 @@ final class ProbeSearch implements DuplicateSearch {
   private final NodeFanOut fanOut;
   private final Function<NodeId, StampRange> stampRanges;
   private final int extentsPerStep;
-  private final KeyRange prefixes;
+  private final HintKeyRange prefixes;
 
   /** For each node that has more new extents, the stamp to continue from. */
   private final Map<NodeId, Long> cursors = new TreeMap<>();
@@ -71,8 +71,8 @@ final class ProbeSearch implements DuplicateSearch {
         (node, from) -> new HintRequest.ListNewKeys(stampRanges.apply(node), from, extentsPerNode),
         collect);
     long hints = nodeKeys.size();
-    HintKeys keys =
-        HintKeys.of(
+    PackedHintKeyList keys =
+        PackedHintKeyList.of(
             nodeKeys.stream()
                 .map(nodeKey -> HintKey.exact(nodeKey.hintKey().key(), false))
                 .distinct()

@@ -3,7 +3,7 @@ package io.onefold.coordinator.hint;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.KeyRange;
+import io.onefold.core.node.HintKeyRange;
 import java.util.Map;
 import java.util.Optional;
 
@@ -16,4 +16,4 @@ import java.util.Optional;
  */
 @Since(2)
 @MessageId(402)
-public record SearchRange(KeyRange keys, Optional<Map<NodeId, Long>> probeFrom) {}
+public record SearchRange(HintKeyRange keys, Optional<Map<NodeId, Long>> probeFrom) {}

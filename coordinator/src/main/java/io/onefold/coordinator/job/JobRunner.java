@@ -4,7 +4,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.JobChange;
@@ -207,7 +207,8 @@ public final class JobRunner {
   }
 
   private static boolean mayBeRestarting(NodeStatus node) {
-    return node.state() == NodeState.DOWN && node.downtime().compareTo(NODE_RETURN_TIMEOUT) < 0;
+    return node.state() == NodeAvailability.DOWN
+        && node.downtime().compareTo(NODE_RETURN_TIMEOUT) < 0;
   }
 
   private void runToEnd(TrackedJob job, Supplier<JobResult> work) {

@@ -5,7 +5,7 @@ import akka.persistence.SelectedSnapshot;
 import akka.persistence.SnapshotMetadata;
 import akka.persistence.SnapshotSelectionCriteria;
 import akka.persistence.snapshot.japi.SnapshotStore;
-import io.onefold.coordinator.daemon.DaemonState;
+import io.onefold.coordinator.daemon.DurableDaemonState;
 import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
 import io.onefold.core.codec.Codec;
@@ -21,10 +21,10 @@ import scala.concurrent.Future;
  * <p>Catalog calls run on Akka's blocking dispatcher, and a failed call fails the returned future.
  */
 public final class DaemonSnapshotStore extends SnapshotStore {
-  private static final Codec<DaemonState> STATES = Codecs.of(DaemonState.class);
+  private static final Codec<DurableDaemonState> STATES = Codecs.of(DurableDaemonState.class);
 
-  private final JournalSetup.AsyncCatalog asyncCatalog =
-      JournalSetup.AsyncCatalog.of(context().system());
+  private final JournalPluginSetup.AsyncCatalog asyncCatalog =
+      JournalPluginSetup.AsyncCatalog.of(context().system());
 
   @Override
   public Future<Optional<SelectedSnapshot>> doLoadAsync(
@@ -43,7 +43,8 @@ public final class DaemonSnapshotStore extends SnapshotStore {
   @Override
   public Future<Void> doSaveAsync(SnapshotMetadata metadata, Object state) {
     JournalQuery.NumberedBytes snapshot =
-        new JournalQuery.NumberedBytes(metadata.sequenceNr(), STATES.encode((DaemonState) state));
+        new JournalQuery.NumberedBytes(
+            metadata.sequenceNr(), STATES.encode((DurableDaemonState) state));
     return asyncCatalog.call(
         catalog -> {
           catalog.requireFormat(Formats.neededBy(state));

@@ -2,8 +2,8 @@ package io.onefold.coordinator.move;
 
 import io.onefold.core.block.Patch;
 import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentSource;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
@@ -27,8 +27,8 @@ public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> par
    * @param patch present if the source is a patch, which is always taken whole
    */
   public record Part(
-      ExtentSource source, int offset, int length, Layout target, Optional<Patch> patch) {
-    public Part(ExtentSource source, int offset, int length, Layout target) {
+      ExtentSource source, int offset, int length, ExtentLayout target, Optional<Patch> patch) {
+    public Part(ExtentSource source, int offset, int length, ExtentLayout target) {
       this(source, offset, length, target, Optional.empty());
     }
 
@@ -51,11 +51,11 @@ public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> par
         old,
         kept,
         ExtentSource.ofReplicas(old.extent().fingerprint(), sources),
-        Layout.ofReplicas(all));
+        ExtentLayout.ofReplicas(all));
   }
 
   public static EntryRewrite whole(
-      ManifestEntry old, List<Replica> kept, ExtentSource source, Layout target) {
+      ManifestEntry old, List<Replica> kept, ExtentSource source, ExtentLayout target) {
     return new EntryRewrite(
         old,
         kept,
@@ -66,8 +66,8 @@ public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> par
    * Returns a rewrite to another layout, which keeps every replica or fragment that is already in
    * its place.
    */
-  public static EntryRewrite toLayout(ManifestEntry old, ExtentSource source, Layout target) {
-    Layout from = old.extent().layout();
+  public static EntryRewrite toLayout(ManifestEntry old, ExtentSource source, ExtentLayout target) {
+    ExtentLayout from = old.extent().layout();
     List<Replica> replicas = old.extent().replicas();
     boolean sameKind =
         from.stripeSet() == target.stripeSet()

@@ -62,21 +62,21 @@ public final class EntryRewriter {
       List<Part> newBases,
       boolean deduplicating) {
     try (EpochLease lease = context.leases().open()) {
-      Map<ManifestId, PartCopy> baseCopies = new LinkedHashMap<>();
+      Map<ManifestId, PlannedExtentCopy> baseCopies = new LinkedHashMap<>();
       for (Part base : newBases) {
         ManifestId hidden = new ManifestId(lease.nextName());
         baseCopies.put(hidden, copyOf(base, new ExtentPosition(hidden, 0), Set.of(), lease));
       }
-      List<List<PartCopy>> copies =
+      List<List<PlannedExtentCopy>> copies =
           rewrites.stream().map(rewrite -> copiesOf(rewrite, lease)).toList();
-      Map<Boolean, List<PartCopy>> byCoding =
+      Map<Boolean, List<PlannedExtentCopy>> byCoding =
           Stream.concat(copies.stream().flatMap(List::stream), baseCopies.values().stream())
               .collect(partitioningBy(copy -> copy.part().needsCoding()));
-      PartCopy.Results copied =
+      PlannedExtentCopy.Results copied =
           ReplicaCopier.copy(fanOut, requireNonNull(byCoding.get(false)), deduplicating);
-      PartCopy.Results coded =
+      PlannedExtentCopy.Results coded =
           StripeCopier.copy(fanOut, requireNonNull(byCoding.get(true)), deduplicating);
-      Map<PartCopy, ExtentSource> stored = new HashMap<>(copied.stored());
+      Map<PlannedExtentCopy, ExtentSource> stored = new HashMap<>(copied.stored());
       stored.putAll(coded.stored());
       List<Replacement> ready =
           IntStream.range(0, rewrites.size())
@@ -97,9 +97,9 @@ public final class EntryRewriter {
     }
   }
 
-  private static List<PartCopy> copiesOf(EntryRewrite rewrite, EpochLease lease) {
+  private static List<PlannedExtentCopy> copiesOf(EntryRewrite rewrite, EpochLease lease) {
     Set<NodeId> kept = rewrite.kept().stream().map(Replica::node).collect(toSet());
-    List<PartCopy> copies = new ArrayList<>();
+    List<PlannedExtentCopy> copies = new ArrayList<>();
     ExtentPosition position = rewrite.old().position();
     for (Part part : rewrite.parts()) {
       copies.add(copyOf(part, position, kept, lease));
@@ -108,7 +108,7 @@ public final class EntryRewriter {
     return copies;
   }
 
-  private static PartCopy copyOf(
+  private static PlannedExtentCopy copyOf(
       Part part, ExtentPosition position, Set<NodeId> kept, EpochLease lease) {
     Map<NodeId, ExtentReference> references = new LinkedHashMap<>();
     for (NodeId target : part.target().nodes()) {
@@ -116,14 +116,16 @@ public final class EntryRewriter {
         references.put(target, new ExtentReference(lease.nextName(), position));
       }
     }
-    return new PartCopy(part, references);
+    return new PlannedExtentCopy(part, references);
   }
 
   private static Replacement replacement(
-      EntryRewrite rewrite, List<PartCopy> copies, Map<PartCopy, ExtentSource> stored) {
+      EntryRewrite rewrite,
+      List<PlannedExtentCopy> copies,
+      Map<PlannedExtentCopy, ExtentSource> stored) {
     List<Extent> extents = new ArrayList<>();
     long offset = rewrite.old().extent().offset();
-    for (PartCopy copy : copies) {
+    for (PlannedExtentCopy copy : copies) {
       extents.add(extentOf(copy, offset, rewrite.kept(), stored));
       offset += copy.part().contentLength();
     }
@@ -131,7 +133,10 @@ public final class EntryRewriter {
   }
 
   private static Extent extentOf(
-      PartCopy copy, long offset, List<Replica> kept, Map<PartCopy, ExtentSource> stored) {
+      PlannedExtentCopy copy,
+      long offset,
+      List<Replica> kept,
+      Map<PlannedExtentCopy, ExtentSource> stored) {
     Map<NodeId, Replica> replicas = new HashMap<>();
     kept.forEach(replica -> replicas.put(replica.node(), replica));
     copy.references()

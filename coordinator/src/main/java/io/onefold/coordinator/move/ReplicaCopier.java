@@ -43,8 +43,9 @@ final class ReplicaCopier {
 
   private ReplicaCopier() {}
 
-  static PartCopy.Results copy(NodeFanOut fanOut, List<PartCopy> copies, boolean deduplicating) {
-    Map<PartCopy, Slice> slices = slices(fanOut, copies);
+  static PlannedExtentCopy.Results copy(
+      NodeFanOut fanOut, List<PlannedExtentCopy> copies, boolean deduplicating) {
+    Map<PlannedExtentCopy, Slice> slices = slices(fanOut, copies);
     Map<NodeId, Map<Fingerprint, ReplicaSpec>> specsByNode = new LinkedHashMap<>();
     slices.forEach(
         (copy, slice) ->
@@ -76,7 +77,7 @@ final class ReplicaCopier {
             batch -> new ReferenceRequest.Replicate(batch, deduplicating));
 
     Set<ExtentReference> taken = takenReferences(asked, answers);
-    Map<PartCopy, ExtentSource> stored = new HashMap<>();
+    Map<PlannedExtentCopy, ExtentSource> stored = new HashMap<>();
     slices.forEach(
         (copy, slice) -> {
           if (taken.containsAll(copy.references().values())) {
@@ -84,20 +85,21 @@ final class ReplicaCopier {
                 copy, ExtentSource.ofReplicas(slice.fingerprint(), copy.part().target().nodes()));
           }
         });
-    return new PartCopy.Results(
+    return new PlannedExtentCopy.Results(
         stored,
         answers.values().stream().flatMap(List::stream).mapToLong(Replicated::bytesSent).sum());
   }
 
   /** The recipe of each copy whose source answers. */
-  private static Map<PartCopy, Slice> slices(NodeFanOut fanOut, List<PartCopy> copies) {
+  private static Map<PlannedExtentCopy, Slice> slices(
+      NodeFanOut fanOut, List<PlannedExtentCopy> copies) {
     Map<Fingerprint, List<NodeId>> holders = new LinkedHashMap<>();
     copies.forEach(
         copy -> holders.put(copy.part().source().extent(), copy.part().source().nodes()));
     Map<Fingerprint, ExtentRecipe> recipes = RecipeFetcher.fetch(fanOut, HintRequest.REAL, holders);
     Map<Range, Slice> byRange = new HashMap<>();
-    Map<PartCopy, Slice> slices = new LinkedHashMap<>();
-    for (PartCopy copy : copies) {
+    Map<PlannedExtentCopy, Slice> slices = new LinkedHashMap<>();
+    for (PlannedExtentCopy copy : copies) {
       Range range =
           new Range(copy.part().source().extent(), copy.part().offset(), copy.part().length());
       ExtentRecipe whole = recipes.get(range.extent());

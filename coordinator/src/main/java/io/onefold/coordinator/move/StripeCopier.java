@@ -27,7 +27,7 @@ import java.util.stream.Stream;
  */
 final class StripeCopier {
   /** Copies of one part with the same targets, which are read and coded once. */
-  private record Group(EntryRewrite.Part part, List<PartCopy> copies) {}
+  private record Group(EntryRewrite.Part part, List<PlannedExtentCopy> copies) {}
 
   private record GroupKey(EntryRewrite.Part part, Set<NodeId> targets) {}
 
@@ -39,8 +39,9 @@ final class StripeCopier {
 
   private StripeCopier() {}
 
-  static PartCopy.Results copy(NodeFanOut fanOut, List<PartCopy> copies, boolean deduplicating) {
-    Map<GroupKey, List<PartCopy>> alike =
+  static PlannedExtentCopy.Results copy(
+      NodeFanOut fanOut, List<PlannedExtentCopy> copies, boolean deduplicating) {
+    Map<GroupKey, List<PlannedExtentCopy>> alike =
         copies.stream()
             .collect(
                 groupingBy(
@@ -67,17 +68,17 @@ final class StripeCopier {
             StripeCopier::weight,
             groups -> request(groups, fanOut.present(), deduplicating));
 
-    Map<PartCopy, ExtentSource> stored = new HashMap<>();
+    Map<PlannedExtentCopy, ExtentSource> stored = new HashMap<>();
     answers.forEach(
         (worker, recoded) -> {
           Iterator<Group> inOrder = requireNonNull(byWorker.get(worker)).iterator();
           for (Optional<ExtentSource> result :
               recoded.stream().flatMap(answer -> answer.stored().stream()).toList()) {
-            List<PartCopy> done = inOrder.next().copies();
+            List<PlannedExtentCopy> done = inOrder.next().copies();
             result.ifPresent(source -> done.forEach(copy -> stored.put(copy, source)));
           }
         });
-    return new PartCopy.Results(
+    return new PlannedExtentCopy.Results(
         stored,
         answers.values().stream().flatMap(List::stream).mapToLong(Recoded::bytesSent).sum());
   }

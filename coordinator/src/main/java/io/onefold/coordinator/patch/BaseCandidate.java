@@ -20,8 +20,11 @@ import java.util.Set;
 record BaseCandidate(DataRequest.NamedRange range, Extent entry, Set<NodeId> holders) {
   /** An extent qualifies if it is a base already, or belongs to an object that allows patches. */
   static Optional<BaseCandidate> of(
-      Fingerprint extent, Optional<Extent> asBase, ExtentUsers users, List<NodeCopy> copies) {
-    Set<NodeId> holders = copies.stream().map(NodeCopy::node).collect(toSet());
+      Fingerprint extent,
+      Optional<Extent> asBase,
+      ExtentUsers users,
+      List<ReplicaOrFragment> copies) {
+    Set<NodeId> holders = copies.stream().map(ReplicaOrFragment::node).collect(toSet());
     return asBase
         .map(
             hidden ->

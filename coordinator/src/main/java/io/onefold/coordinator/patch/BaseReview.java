@@ -108,7 +108,7 @@ public final class BaseReview {
       unfinished.add(base.extent().fingerprint());
     }
     List<UnusedBase> unused = new ArrayList<>();
-    List<NodeCopy> shared = new ArrayList<>();
+    List<ReplicaOrFragment> shared = new ArrayList<>();
     context
         .fanOut()
         .gather(
@@ -118,12 +118,12 @@ public final class BaseReview {
         .forEach(
             (node, copies) -> {
               for (HintRequest.ExtentCopy copy : copies) {
-                if (byKey.containsKey(NodeCopy.of(node, copy).key())) {
+                if (byKey.containsKey(ReplicaOrFragment.of(node, copy).key())) {
                   if (copy.references() == 1) {
                     unfinished.remove(copy.extent());
                     withPatches(copy).ifPresent(unused::add);
                   } else {
-                    shared.add(NodeCopy.of(node, copy));
+                    shared.add(ReplicaOrFragment.of(node, copy));
                   }
                 }
               }

@@ -9,9 +9,9 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintKeys;
-import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.PackedHintKeyList;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.core.patch.BaseChooser;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -112,7 +112,7 @@ final class BaseSearch {
       candidates.put(prefix, Optional.empty());
       reporters.getOrDefault(prefix, Set.of()).forEach(node -> NodeFanOut.add(asked, node, prefix));
     }
-    List<NodeCopy> copies = NodeCopy.find(context, asked);
+    List<ReplicaOrFragment> copies = ReplicaOrFragment.find(context, asked);
     Map<Fingerprint, ExtentUsers> users =
         ExtentUsers.find(context, copies, MAX_REFERENCES_LOOKED_UP);
     Map<Fingerprint, ManifestEntry> bases = context.bases(users.keySet());
@@ -145,8 +145,9 @@ final class BaseSearch {
 
   private void probe(NavigableSet<Long> features, Map<NodeId, Long> listedUpTo) {
     for (List<Long> batch : BatchSplitter.of(List.copyOf(features), ControlRequest.MAX_ITEMS)) {
-      HintKeys keys =
-          HintKeys.of(batch.stream().map(feature -> HintKey.exact(feature, false)).toList());
+      PackedHintKeyList keys =
+          PackedHintKeyList.of(
+              batch.stream().map(feature -> HintKey.exact(feature, false)).toList());
       Map<NodeId, Long> reached = new TreeMap<>(listedUpTo);
       reached.values().removeIf(from -> from > batch.get(batch.size() - 1));
       while (!reached.isEmpty()) {

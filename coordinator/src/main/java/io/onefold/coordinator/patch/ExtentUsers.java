@@ -39,10 +39,10 @@ final class ExtentUsers {
    * nodes list none.
    */
   static Map<Fingerprint, ExtentUsers> find(
-      PatchContext context, Collection<NodeCopy> copies, int limit) {
-    Map<NodeId, List<NodeCopy>> byNode = new LinkedHashMap<>();
-    Map<Fingerprint, NodeCopy> byKey = new HashMap<>();
-    for (NodeCopy copy : copies) {
+      PatchContext context, Collection<ReplicaOrFragment> copies, int limit) {
+    Map<NodeId, List<ReplicaOrFragment>> byNode = new LinkedHashMap<>();
+    Map<Fingerprint, ReplicaOrFragment> byKey = new HashMap<>();
+    for (ReplicaOrFragment copy : copies) {
       NodeFanOut.add(byNode, copy.node(), copy);
       byKey.put(copy.key(), copy);
     }
@@ -56,7 +56,7 @@ final class ExtentUsers {
             copy -> Math.min(copy.references(), limit),
             batch ->
                 new ReferenceRequest.ListHeldOn(
-                    batch.stream().map(NodeCopy::key).toList(),
+                    batch.stream().map(ReplicaOrFragment::key).toList(),
                     UniqueName.FIRST,
                     context.dryRunId(),
                     limit))

@@ -2,7 +2,7 @@ package io.onefold.coordinator.patch;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.coordinator.plan.ReplicaPicker;
+import io.onefold.coordinator.plan.ReplicaNodePicker;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.Catalog;
@@ -54,7 +54,7 @@ public record PatchContext(
    */
   Optional<List<NodeId>> targetsFor(List<NodeId> holders) {
     Topology topology = cluster.directory().topology();
-    return ReplicaPicker.fullSet(
+    return ReplicaNodePicker.fullSet(
         topology,
         Stream.concat(holders.stream(), fanOut.present().stream())
             .filter(fanOut.present()::contains)
@@ -65,10 +65,10 @@ public record PatchContext(
   }
 
   /** Makes the next run consider these copies again. A dry run leaves them. */
-  void retryNextRun(Collection<NodeCopy> copies) {
+  void retryNextRun(Collection<ReplicaOrFragment> copies) {
     if (!isDryRun()) {
       fanOut.askInBatches(
-          NodeCopy.keysByNode(copies), ControlRequest.MAX_ITEMS, HintRequest.Restamp::new);
+          ReplicaOrFragment.keysByNode(copies), ControlRequest.MAX_ITEMS, HintRequest.Restamp::new);
     }
   }
 

@@ -51,12 +51,12 @@ final class PatchPlanner {
 
   private final PatchContext context;
   private final Deque<UnsketchedExtent> undecided;
-  private final KeptBlocks blocks;
+  private final FreeableBlockTracker blocks;
   private final BaseSearch bases;
 
   private final List<Made> made = new ArrayList<>();
   private final List<UnsketchedExtent> plain = new ArrayList<>();
-  private final List<NodeCopy> failed = new ArrayList<>();
+  private final List<ReplicaOrFragment> failed = new ArrayList<>();
   private long madeBytes;
 
   /**
@@ -67,7 +67,7 @@ final class PatchPlanner {
       PatchContext context, List<UnsketchedExtent> extents, List<UnsketchedExtent> unused) {
     this.context = context;
     undecided = new ArrayDeque<>(extents);
-    blocks = new KeptBlocks(Stream.concat(extents.stream(), unused.stream()).toList());
+    blocks = new FreeableBlockTracker(Stream.concat(extents.stream(), unused.stream()).toList());
     bases =
         new BaseSearch(
             context,
@@ -160,7 +160,7 @@ final class PatchPlanner {
       UnsketchedExtent extent, List<BaseCandidate> candidates, DataRequest.StoredForm form) {
     List<NodeId> holders =
         Stream.concat(
-                extent.copies().stream().map(NodeCopy::node),
+                extent.copies().stream().map(ReplicaOrFragment::node),
                 extent.users.readable().extent().nodes().stream())
             .toList();
     Optional<List<NodeId>> targets = context.targetsFor(holders);
@@ -179,7 +179,7 @@ final class PatchPlanner {
             extent,
             new PatchExecutor.Store(
                 extent.users.patchable(),
-                NodeCopy.keysByNode(extent.copies()),
+                ReplicaOrFragment.keysByNode(extent.copies()),
                 form,
                 targets.get(),
                 sources)));

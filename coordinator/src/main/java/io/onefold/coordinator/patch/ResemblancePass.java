@@ -9,15 +9,15 @@ import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.catalog.PatchQuery.Patchability;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.ExtentOutline;
+import io.onefold.core.node.HintKeyRange;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.ArrivalCursor;
-import io.onefold.core.node.KeyRange;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -42,7 +42,7 @@ import java.util.TreeSet;
  */
 public final class ResemblancePass {
   /** The extents of one window of a range, and how far that range has got. */
-  public record Sketched(List<FoundExtent> extents, ArrivalRange range) {}
+  public record Sketched(List<FoundExtent> extents, ArrivalScanProgress range) {}
 
   /** A window holds about this many blocks, which bounds the daemon's memory. */
   public static final int WINDOW_BLOCKS = 200_000;
@@ -61,7 +61,7 @@ public final class ResemblancePass {
 
   private final PatchContext context;
   private final Map<NodeId, Long> horizons;
-  private final KeyRange prefixes;
+  private final HintKeyRange prefixes;
 
   /** The nodes that may have more to list. */
   private final Set<NodeId> listing;
@@ -69,7 +69,8 @@ public final class ResemblancePass {
   private final Map<NodeId, ArrivalCursor> cursors = new TreeMap<>();
   private final Set<NodeId> advanced = new TreeSet<>();
 
-  private ResemblancePass(PatchContext context, Map<NodeId, Long> horizons, ArrivalRange range) {
+  private ResemblancePass(
+      PatchContext context, Map<NodeId, Long> horizons, ArrivalScanProgress range) {
     this.context = context;
     this.horizons = horizons;
     this.prefixes = range.prefixes();
@@ -79,13 +80,14 @@ public final class ResemblancePass {
 
   /** Handles each node's extents up to its horizon. */
   public static void run(PatchContext context, Map<NodeId, Long> horizons) {
-    ArrivalRange range = ArrivalRange.start(KeyRange.ALL, context.fanOut().present());
+    ArrivalScanProgress range =
+        ArrivalScanProgress.start(HintKeyRange.ALL, context.fanOut().present());
     while (!range.listing().isEmpty()) {
       ResemblancePass pass = new ResemblancePass(context, horizons, range);
       plan(context, pass.sketchWindow());
       range = pass.reached();
       if (!context.isDryRun()) {
-        ArrivalRange.saveCursors(context.fanOut(), List.of(range));
+        ArrivalScanProgress.saveCursors(context.fanOut(), List.of(range));
       }
       context.supervisor().stepped(RunTotals.ZERO);
     }
@@ -93,7 +95,7 @@ public final class ResemblancePass {
 
   /** Has the next window of a range sketched, for {@link #decide} in any process. */
   public static Sketched sketchRange(
-      PatchContext context, Map<NodeId, Long> horizons, ArrivalRange range) {
+      PatchContext context, Map<NodeId, Long> horizons, ArrivalScanProgress range) {
     ResemblancePass pass = new ResemblancePass(context, horizons, range);
     List<FoundExtent> extents =
         pass.sketchWindow().stream()
@@ -125,7 +127,8 @@ public final class ResemblancePass {
         .forEach(
             (node, outlines) ->
                 outlines.stream()
-                    .filter(outline -> outline.fragment().map(FragmentOf::isFirst).orElse(true))
+                    .filter(
+                        outline -> outline.fragment().map(FragmentIdentity::isFirst).orElse(true))
                     .forEach(outline -> add(window, node, outline)));
     List<UnsketchedExtent> wanted = findWanted(context, window);
     wanted.stream()
@@ -139,15 +142,15 @@ public final class ResemblancePass {
     context.supervisor().stepped(RunTotals.ZERO);
   }
 
-  private ArrivalRange reached() {
-    return new ArrivalRange(prefixes, cursors, List.copyOf(listing), List.copyOf(advanced));
+  private ArrivalScanProgress reached() {
+    return new ArrivalScanProgress(prefixes, cursors, List.copyOf(listing), List.copyOf(advanced));
   }
 
   private static FoundExtent describe(UnsketchedExtent extent) {
     ExtentOutline outline = extent.outlines.get(0).outline();
     return new FoundExtent(
         extent.fingerprint.prefix(),
-        extent.copies().stream().map(NodeCopy::node).distinct().toList(),
+        extent.copies().stream().map(ReplicaOrFragment::node).distinct().toList(),
         true,
         weight(outline) + extent.sketch.size(),
         outline.blocks().stream()
@@ -204,7 +207,7 @@ public final class ResemblancePass {
     window
         .computeIfAbsent(outline.extent(), UnsketchedExtent::new)
         .outlines
-        .add(new UnsketchedExtent.Outlined(NodeCopy.of(node, outline), outline));
+        .add(new UnsketchedExtent.Outlined(ReplicaOrFragment.of(node, outline), outline));
   }
 
   private static long weight(ExtentOutline outline) {
@@ -310,7 +313,7 @@ public final class ResemblancePass {
     return read;
   }
 
-  private static List<NodeCopy> copiesOf(Collection<UnsketchedExtent> extents) {
+  private static List<ReplicaOrFragment> copiesOf(Collection<UnsketchedExtent> extents) {
     return extents.stream().flatMap(extent -> extent.copies().stream()).toList();
   }
 }

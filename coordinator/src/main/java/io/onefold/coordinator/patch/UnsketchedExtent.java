@@ -14,7 +14,7 @@ import java.util.Optional;
  */
 final class UnsketchedExtent {
   /** A copy, and its blocks. */
-  record Outlined(NodeCopy copy, ExtentOutline outline) {}
+  record Outlined(ReplicaOrFragment copy, ExtentOutline outline) {}
 
   final Fingerprint fingerprint;
   final List<Outlined> outlines = new ArrayList<>();
@@ -29,12 +29,12 @@ final class UnsketchedExtent {
     this.fingerprint = fingerprint;
   }
 
-  List<NodeCopy> copies() {
+  List<ReplicaOrFragment> copies() {
     return outlines.stream().map(Outlined::copy).toList();
   }
 
   /** The copy whose node does the work on it. */
-  NodeCopy primary() {
+  ReplicaOrFragment primary() {
     return outlines.get(0).copy();
   }
 

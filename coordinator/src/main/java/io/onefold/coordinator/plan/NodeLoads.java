@@ -121,7 +121,8 @@ public final class NodeLoads {
     if (stripeSet.isPresent()) {
       return Optional.of(List.of(stripeSet.get()));
     }
-    return ReplicaPicker.fullSet(topology, preferred.stream().filter(this::isEligible).toList());
+    return ReplicaNodePicker.fullSet(
+        topology, preferred.stream().filter(this::isEligible).toList());
   }
 
   private boolean isEligible(NodeId id) {

@@ -1,8 +1,8 @@
 package io.onefold.coordinator.plan;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
-import io.onefold.core.manifest.Layout;
+import io.onefold.core.block.FragmentIdentity;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.Topology;
 import java.util.HashMap;
@@ -23,19 +23,19 @@ public final class Places {
 
   private record Copy(NodeId place, Fingerprint extent) {}
 
-  private final Map<NodeId, Layout> stripeSets = new LinkedHashMap<>();
+  private final Map<NodeId, ExtentLayout> stripeSets = new LinkedHashMap<>();
   private final Map<Copy, Holder> sealedCopies = new HashMap<>();
 
   /** Places without stripe sets. */
   public Places() {}
 
   /** Includes only the stripe sets whose nodes all serve, and are {@code present}. */
-  public Places(List<Layout> sets, Topology topology, Set<NodeId> present) {
+  public Places(List<ExtentLayout> sets, Topology topology, Set<NodeId> present) {
     Set<NodeId> serving =
         Set.copyOf(
             topology.select(
                 node -> node.isUp() && node.isServing() && present.contains(node.id())));
-    for (Layout set : sets) {
+    for (ExtentLayout set : sets) {
       if (serving.containsAll(set.nodes()) && topology.cluster().redundancy().hasCode(set.code())) {
         stripeSets.put(new NodeId(set.stripeSet()), set);
       }
@@ -46,13 +46,13 @@ public final class Places {
    * Returns the place of a copy that a node has reported. Empty for a fragment unless it is the
    * first of its stripe, in a known set, and reported for the first time.
    */
-  public Optional<NodeId> add(NodeId node, Optional<FragmentOf> fragment) {
+  public Optional<NodeId> add(NodeId node, Optional<FragmentIdentity> fragment) {
     if (fragment.isEmpty()) {
       return Optional.of(node);
     }
-    FragmentOf of = fragment.get();
+    FragmentIdentity of = fragment.get();
     NodeId place = new NodeId(of.stripe().set());
-    Layout set = stripeSets.get(place);
+    ExtentLayout set = stripeSets.get(place);
     boolean reportsForSet =
         set != null
             && of.isFirst()
@@ -74,12 +74,12 @@ public final class Places {
   }
 
   /** The layout that a piece's targets stand for: one stripe set, or the nodes of its replicas. */
-  public Layout layoutOf(List<NodeId> targets) {
+  public ExtentLayout layoutOf(List<NodeId> targets) {
     return Objects.requireNonNullElseGet(
-        stripeSets.get(targets.get(0)), () -> Layout.ofReplicas(targets));
+        stripeSets.get(targets.get(0)), () -> ExtentLayout.ofReplicas(targets));
   }
 
-  Map<NodeId, Layout> stripeSets() {
+  Map<NodeId, ExtentLayout> stripeSets() {
     return stripeSets;
   }
 }

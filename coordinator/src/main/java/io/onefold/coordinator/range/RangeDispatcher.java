@@ -6,7 +6,7 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.range.WorkerRequest.WorkerStatus;
 import io.onefold.coordinator.run.RunSupervisor;
-import io.onefold.core.admin.CoordinatorWork;
+import io.onefold.core.admin.CoordinatorRunTotals;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
@@ -41,7 +41,7 @@ import org.slf4j.LoggerFactory;
  *
  * <p>Confined to the run's thread. Answers reach it through a queue that holds one for each worker.
  */
-public final class RangeDispatcher implements RangeRunner {
+public final class RangeDispatcher implements RangeTaskDistributor {
   private static final Logger LOG = LoggerFactory.getLogger(RangeDispatcher.class);
 
   /** Bounds the singleton's memory, since it groups one window of each worker. */
@@ -79,7 +79,7 @@ public final class RangeDispatcher implements RangeRunner {
     /** Whether a poll is under way. If not, the worker is stopped or the attempt is over. */
     boolean polling;
 
-    Optional<RangeResult> result = Optional.empty();
+    Optional<RangeFindings> result = Optional.empty();
     Optional<Refusal> failure = Optional.empty();
 
     Attempt(ProcessAddress worker, Waiting range) {
@@ -96,7 +96,7 @@ public final class RangeDispatcher implements RangeRunner {
   private final Duration backoff;
   private final Map<ProcessAddress, Attempt> attempts = new LinkedHashMap<>();
   private final Map<ProcessAddress, Long> failedAtNanos = new HashMap<>();
-  private final Map<String, CoordinatorWork> work = new TreeMap<>();
+  private final Map<String, CoordinatorRunTotals> work = new TreeMap<>();
   private final BlockingQueue<Answered> answers = new LinkedBlockingQueue<>();
   private final Queue<Attempt> stopped = new ArrayDeque<>();
   private RunTotals unreported = RunTotals.ZERO;
@@ -107,7 +107,10 @@ public final class RangeDispatcher implements RangeRunner {
    * run's earlier attempts.
    */
   public RangeDispatcher(
-      WorkerPool pool, NodeFanOut fanOut, RunSupervisor supervisor, List<CoordinatorWork> earlier) {
+      WorkerPool pool,
+      NodeFanOut fanOut,
+      RunSupervisor supervisor,
+      List<CoordinatorRunTotals> earlier) {
     this(pool, fanOut, supervisor, earlier, BACKOFF);
   }
 
@@ -115,7 +118,7 @@ public final class RangeDispatcher implements RangeRunner {
       WorkerPool pool,
       NodeFanOut fanOut,
       RunSupervisor supervisor,
-      List<CoordinatorWork> earlier,
+      List<CoordinatorRunTotals> earlier,
       Duration backoff) {
     this.backoff = backoff;
     this.pool = pool;
@@ -130,7 +133,7 @@ public final class RangeDispatcher implements RangeRunner {
   }
 
   /** What each coordinator has done so far. */
-  public List<CoordinatorWork> work() {
+  public List<CoordinatorRunTotals> work() {
     return List.copyOf(work.values());
   }
 
@@ -139,7 +142,7 @@ public final class RangeDispatcher implements RangeRunner {
    * thrown, only {@link #work} may be called.
    */
   @Override
-  public void runAll(List<RangeAssignment> assignments, BiConsumer<RangeTask, RangeResult> done) {
+  public void runAll(List<RangeAssignment> assignments, BiConsumer<RangeTask, RangeFindings> done) {
     Deque<Waiting> waiting = new ArrayDeque<>();
     assignments.forEach(assignment -> waiting.add(new Waiting(assignment, List.of())));
     try {
@@ -210,7 +213,7 @@ public final class RangeDispatcher implements RangeRunner {
   }
 
   private long busyMillis(ProcessAddress worker) {
-    CoordinatorWork soFar = work.get(worker.toString());
+    CoordinatorRunTotals soFar = work.get(worker.toString());
     return soFar == null ? 0 : soFar.busyMillis();
   }
 
@@ -272,7 +275,7 @@ public final class RangeDispatcher implements RangeRunner {
     attempt.totals = status.totals();
     unreported = unreported.plus(steps);
     credit(
-        new CoordinatorWork(
+        new CoordinatorRunTotals(
             attempt.worker.toString(), 0, 0, 0, steps.hintBytes(), steps.extentsMoved()));
     if (status.result().isPresent()) {
       attempt.found.addAll(status.result().get().found());
@@ -310,7 +313,7 @@ public final class RangeDispatcher implements RangeRunner {
     attempts.remove(attempt.worker);
     var unused = pool.ask(attempt.worker, new WorkerRequest.Abandon(attempt.id));
     credit(
-        new CoordinatorWork(
+        new CoordinatorRunTotals(
             attempt.worker.toString(),
             attempt.result.isPresent() ? 1 : 0,
             attempt.failure.isPresent() ? 1 : 0,
@@ -319,8 +322,8 @@ public final class RangeDispatcher implements RangeRunner {
             0));
   }
 
-  private void credit(CoordinatorWork more) {
-    work.merge(more.address(), more, CoordinatorWork::plus);
+  private void credit(CoordinatorRunTotals more) {
+    work.merge(more.address(), more, CoordinatorRunTotals::plus);
   }
 
   private RunTotals takeUnreported() {

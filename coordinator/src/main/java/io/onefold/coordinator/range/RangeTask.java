@@ -2,7 +2,7 @@ package io.onefold.coordinator.range;
 
 import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.hint.SearchRange;
-import io.onefold.coordinator.patch.ArrivalRange;
+import io.onefold.coordinator.patch.ArrivalScanProgress;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import java.util.List;
@@ -35,7 +35,7 @@ public sealed interface RangeTask {
   /** Has the next window of new extents in a range sketched. */
   @Since(2)
   @MessageId(409)
-  record SketchArrivals(ArrivalRange range) implements RangeTask {}
+  record SketchArrivals(ArrivalScanProgress range) implements RangeTask {}
 
   /** Makes each extent of a group a patch, or keeps it plain. */
   @Since(2)

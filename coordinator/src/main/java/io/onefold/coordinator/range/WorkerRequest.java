@@ -49,6 +49,6 @@ public sealed interface WorkerRequest<R> extends Request<R> {
       long stops,
       RunTotals totals,
       Map<NodeId, String> failedNodes,
-      Optional<RangeResult> result,
+      Optional<RangeFindings> result,
       boolean moreFound) {}
 }

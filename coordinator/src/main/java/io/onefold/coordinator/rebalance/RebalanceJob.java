@@ -44,7 +44,7 @@ public final class RebalanceJob {
 
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
-  private final List<RebalanceStep> steps;
+  private final List<DataLeveler> steps;
   private final RunSupervisor supervisor;
   private final BiConsumer<JobProgress, Rebalanced> listener;
 
@@ -65,7 +65,7 @@ public final class RebalanceJob {
       ReferenceReleaser releaser,
       RunSupervisor supervisor,
       BiConsumer<JobProgress, Rebalanced> listener) {
-    this(context, releaser, supervisor, listener, WindowReader.MAX_WEIGHT);
+    this(context, releaser, supervisor, listener, MovableCopyReader.MAX_WEIGHT);
   }
 
   RebalanceJob(
@@ -78,7 +78,8 @@ public final class RebalanceJob {
     this.releaser = releaser;
     this.steps =
         List.of(
-            new StripeSetLeveler(context), new ReplicaLeveler(context, releaser, maxWindowWeight));
+            new StripeSetLeveler(context),
+            new ReplicaSpaceBalancer(context, releaser, maxWindowWeight));
     this.supervisor = supervisor;
     this.listener = listener;
   }
@@ -96,7 +97,7 @@ public final class RebalanceJob {
         if (pass.measure().isLevel()) {
           return pass.outcome();
         }
-        for (RebalanceStep step : steps) {
+        for (DataLeveler step : steps) {
           step.run(pass);
         }
       }
@@ -128,7 +129,7 @@ public final class RebalanceJob {
         failedNodes);
   }
 
-  private final class Pass implements RebalancePass {
+  private final class Pass implements RebalancePassContext {
     private final double maxDuplication;
     private final NodeFanOut fanOut =
         new NodeFanOut(context.nodes(), context.directory().refresh().up());

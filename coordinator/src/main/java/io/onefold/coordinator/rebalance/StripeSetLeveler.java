@@ -11,8 +11,8 @@ import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeReport;
@@ -29,12 +29,12 @@ import java.util.stream.Stream;
  * fragments already, and everything moves together, so nothing is duplicated. If it breaks off,
  * both sets stay in use. Keeps no state between passes.
  */
-final class StripeSetLeveler implements RebalanceStep {
+final class StripeSetLeveler implements DataLeveler {
   /**
    * A stripe set that is to give one node's place to another, and about how many bytes each of its
    * entries has there.
    */
-  private record Handover(Layout set, NodeId from, NodeId to, double bytesPerEntry) {}
+  private record Handover(ExtentLayout set, NodeId from, NodeId to, double bytesPerEntry) {}
 
   private static final int MAX_BATCH_ENTRIES = 256;
 
@@ -45,7 +45,7 @@ final class StripeSetLeveler implements RebalanceStep {
   }
 
   @Override
-  public void run(RebalancePass pass) {
+  public void run(RebalancePassContext pass) {
     // Bounded, since sizes are estimated from counts of entries and a handover may not help.
     for (int left = context.stripeSets().sets().size(); left > 0; left--) {
       pass.checkPauseAndCancel();
@@ -109,7 +109,7 @@ final class StripeSetLeveler implements RebalanceStep {
    * The set's nodes must all take writes, and no zone may get more than the parity of its
    * fragments.
    */
-  private static boolean fits(Topology topology, Layout set, NodeId from, NodeId to) {
+  private static boolean fits(Topology topology, ExtentLayout set, NodeId from, NodeId to) {
     long inZone =
         set.nodes().stream()
             .filter(node -> !node.equals(from) && topology.domain(node).equals(topology.domain(to)))
@@ -121,10 +121,10 @@ final class StripeSetLeveler implements RebalanceStep {
   }
 
   /** Returns whether every entry has moved. */
-  private boolean carryOut(RebalancePass pass, StripeSets sets, Handover handover) {
-    Layout old = handover.set();
-    Layout successor =
-        new Layout(
+  private boolean carryOut(RebalancePassContext pass, StripeSets sets, Handover handover) {
+    ExtentLayout old = handover.set();
+    ExtentLayout successor =
+        new ExtentLayout(
             sets.lastNumber() + 1,
             old.dataFragments(),
             old.nodes().stream()

@@ -1,6 +1,6 @@
 /**
  * Levels the nodes by their capacity. {@code RebalanceJob} makes passes until {@code TargetFills}
- * finds the nodes level. In each pass, {@code ReplicaLeveler} reads a fuller node a window at a
- * time, and moves the groups of extents that {@code GroupPlanner} picks.
+ * finds the nodes level. In each pass, {@code ReplicaSpaceBalancer} reads a fuller node a window at
+ * a time, and moves the groups of extents that {@code RebalanceMovePlanner} picks.
  */
 package io.onefold.coordinator.rebalance;

@@ -28,7 +28,7 @@ public final class CatalogRestoreAcceptance {
     requireReady(topology, repairAfter);
     NodeFanOut fanOut = new NodeFanOut(context.nodes(), topology.up());
     DamageReport damage = new DamageReport();
-    new ReferenceRepair(context, topology, fanOut, damage).run();
+    new MissingReferenceRepair(context, topology, fanOut, damage).run();
     if (damage.unlinked.get() > 0 || !fanOut.present().containsAll(topology.up())) {
       throw new Refusal(
           RefusalReason.CONFLICT,

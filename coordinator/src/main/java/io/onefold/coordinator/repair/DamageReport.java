@@ -1,7 +1,7 @@
 package io.onefold.coordinator.repair;
 
 import io.onefold.coordinator.context.ClusterContext;
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.namespace.ManifestOwnersPage;
@@ -70,9 +70,7 @@ final class DamageReport {
     Optional<byte[]> from = lostManifests.isEmpty() ? Optional.empty() : Optional.of(new byte[0]);
     while (from.isPresent() && objects.size() < MAX_LISTED) {
       ManifestOwnersPage page =
-          context
-              .catalog()
-              .query(new NamespaceQuery.Owners(List.copyOf(lostManifests), from.get()));
+          context.catalog().query(new BucketQuery.Owners(List.copyOf(lostManifests), from.get()));
       objects.addAll(page.objects());
       from = page.next();
     }

@@ -4,7 +4,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
-import io.onefold.core.manifest.Layout;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.StripeSets;
@@ -24,17 +24,17 @@ public final class ProtectionSurvey {
 
   private final ClusterContext context;
   private final Duration repairAfter;
-  private final LayoutSurvey survey;
+  private final RepairCandidateScanner survey;
 
   public ProtectionSurvey(ClusterContext context, Duration repairAfter) {
     this.context = context;
     this.repairAfter = repairAfter;
-    this.survey = new LayoutSurvey(context.catalog());
+    this.survey = new RepairCandidateScanner(context.catalog());
   }
 
   public Result take(Topology topology) {
     ClusterState cluster = topology.cluster();
-    List<NodeId> leaving = RepairSituation.of(topology, repairAfter).leaving();
+    List<NodeId> leaving = RepairPlanInputs.of(topology, repairAfter).leaving();
     String code = cluster.redundancy().codeName();
     if (!cluster.hasFlexibleLayouts()) {
       return new Result(
@@ -53,7 +53,7 @@ public final class ProtectionSurvey {
         count(layouts, layout -> isShort(layout, topology)),
         new ClusterStats.Protection(
             code,
-            count(layouts, Layout::isSealed),
+            count(layouts, ExtentLayout::isSealed),
             count(layouts, layout -> layout.spareNodes(topology) < 0),
             toMove,
             entriesPerHour == 0
@@ -61,7 +61,7 @@ public final class ProtectionSurvey {
                 : 1 + toMove * Duration.ofHours(1).toSeconds() / entriesPerHour));
   }
 
-  private static boolean isShort(Layout layout, Topology topology) {
+  private static boolean isShort(ExtentLayout layout, Topology topology) {
     List<NodeId> up = layout.nodes().stream().filter(topology::isUp).toList();
     int replicas = topology.cluster().replicas();
     return layout.isSealed()
@@ -70,7 +70,7 @@ public final class ProtectionSurvey {
         : topology.domainsOf(up) < replicas;
   }
 
-  private static long count(List<LayoutCount> layouts, Predicate<Layout> counted) {
+  private static long count(List<LayoutCount> layouts, Predicate<ExtentLayout> counted) {
     return layouts.stream()
         .filter(each -> counted.test(each.layout()))
         .mapToLong(LayoutCount::entries)

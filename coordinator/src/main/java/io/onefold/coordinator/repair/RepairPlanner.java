@@ -6,7 +6,7 @@ import static java.util.Comparator.comparingLong;
 import io.onefold.coordinator.seal.StripeSetChooser;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
-import io.onefold.core.manifest.Layout;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
@@ -33,7 +33,11 @@ final class RepairPlanner {
    *
    * @param spareNodes how many more failures they survive now
    */
-  record Task(Layout from, long entries, int spareNodes, Function<Fingerprint, Layout> target) {}
+  record Task(
+      ExtentLayout from,
+      long entries,
+      int spareNodes,
+      Function<Fingerprint, ExtentLayout> target) {}
 
   private final Topology topology;
   private final Set<NodeId> leaving;
@@ -74,21 +78,21 @@ final class RepairPlanner {
     return tasks;
   }
 
-  private Optional<Function<Fingerprint, Layout>> targetOf(LayoutCount count) {
-    Layout from = count.layout();
+  private Optional<Function<Fingerprint, ExtentLayout>> targetOf(LayoutCount count) {
+    ExtentLayout from = count.layout();
     if (!from.isSealed() && leaving.containsAll(from.nodes())) {
       // One target could not take all that a node holds. A hash at least keeps identical extents
       // together.
-      Function<Fingerprint, Layout> byHash =
+      Function<Fingerprint, ExtentLayout> byHash =
           extent ->
-              RepairTargets.choose(
+              RepairTargetChooser.choose(
                   topology,
                   List.of(),
-                  RepairTargets.candidatesByHash(topology, extent.first()),
+                  RepairTargetChooser.candidatesByHash(topology, extent.first()),
                   from.nodes());
       return byHash.apply(Fingerprint.FIRST).equals(from) ? Optional.empty() : Optional.of(byHash);
     }
-    Optional<Layout> target =
+    Optional<ExtentLayout> target =
         (from.isSealed() ? sealedTarget(from) : Optional.of(replicatedTarget(from.nodes())))
             .filter(to -> !to.equals(from));
     if (target.isEmpty()) {
@@ -99,12 +103,12 @@ final class RepairPlanner {
     return Optional.of(extent -> target.get());
   }
 
-  private Optional<Layout> sealedTarget(Layout from) {
+  private Optional<ExtentLayout> sealedTarget(ExtentLayout from) {
     if (topology.cluster().redundancy().code().isEmpty()) {
       return Optional.of(replicatedTarget(List.of()))
           .filter(to -> topology.domainsOf(to.nodes()) == topology.cluster().replicas());
     }
-    Optional<Layout> set =
+    Optional<ExtentLayout> set =
         stripeSets.find(from.stripeSet()).filter(found -> found.code().equals(from.code()));
     if (from.nodes().stream().allMatch(this::stays)) {
       // Nothing is lost, so like sealing, a conversion waits while a zone is down.
@@ -116,7 +120,7 @@ final class RepairPlanner {
     return set.filter(to -> canTakeOver(from, to)).or(() -> chooser.choose(from));
   }
 
-  private boolean canTakeOver(Layout from, Layout to) {
+  private boolean canTakeOver(ExtentLayout from, ExtentLayout to) {
     return IntStream.range(0, to.nodes().size())
         .allMatch(
             i ->
@@ -124,14 +128,14 @@ final class RepairPlanner {
                     || StripeSetChooser.room(topology, to.nodes().get(i)) > 0);
   }
 
-  private Layout replicatedTarget(List<NodeId> current) {
+  private ExtentLayout replicatedTarget(List<NodeId> current) {
     Comparator<NodeId> preferred =
         Comparator.<NodeId, Boolean>comparing(node -> !topology.isUp(node))
             .thenComparingDouble(this::fill);
-    return RepairTargets.choose(
+    return RepairTargetChooser.choose(
         topology,
         current.stream().filter(this::stays).sorted(preferred).toList(),
-        RepairTargets.candidates(topology).map(NodeStatus::id).sorted(preferred).toList(),
+        RepairTargetChooser.candidates(topology).map(NodeStatus::id).sorted(preferred).toList(),
         current.stream().filter(node -> !stays(node)).sorted(preferred).toList());
   }
 
@@ -139,7 +143,7 @@ final class RepairPlanner {
     return !leaving.contains(node) && topology.nodes().containsKey(node);
   }
 
-  private void addPlanned(Layout layout, long entries) {
+  private void addPlanned(ExtentLayout layout, long entries) {
     layout
         .nodes()
         .forEach(

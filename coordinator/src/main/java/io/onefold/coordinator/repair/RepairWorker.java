@@ -60,13 +60,13 @@ public final class RepairWorker {
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
   private final Duration repairAfter;
-  private final LayoutSurvey survey;
+  private final RepairCandidateScanner survey;
   private final NodeRetirer retirer;
 
   /** For each node that a job is draining, what has been moved off it. */
   private final Map<NodeId, JobResult.Drained> drained = new ConcurrentHashMap<>();
 
-  private Optional<RepairSituation> stuckIn = Optional.empty();
+  private Optional<RepairPlanInputs> stuckIn = Optional.empty();
   private long stuckAtNanos;
 
   /** The incarnation of the catalog whose indexes by layout are known to be complete. */
@@ -80,7 +80,7 @@ public final class RepairWorker {
     this.context = context;
     this.releaser = releaser;
     this.repairAfter = repairAfter;
-    this.survey = new LayoutSurvey(context.catalog());
+    this.survey = new RepairCandidateScanner(context.catalog());
     this.retirer = new NodeRetirer(context, releaser, strayCollector);
   }
 
@@ -117,7 +117,7 @@ public final class RepairWorker {
   /** One round of the background work. */
   public synchronized void step() {
     Topology seen = context.directory().topology();
-    Optional<RepairSituation> situation = Optional.of(RepairSituation.of(seen, repairAfter));
+    Optional<RepairPlanInputs> situation = Optional.of(RepairPlanInputs.of(seen, repairAfter));
     if (!situation.equals(stuckIn) || System.nanoTime() - stuckAtNanos > RETRY_INTERVAL.toNanos()) {
       stuckIn = pass(seen).isStuck() ? situation : Optional.empty();
       stuckAtNanos = System.nanoTime();
@@ -174,16 +174,16 @@ public final class RepairWorker {
   }
 
   private Pass pass(Topology topology) {
-    RepairSituation situation = RepairSituation.of(topology, repairAfter);
+    RepairPlanInputs situation = RepairPlanInputs.of(topology, repairAfter);
     if (situation.deletesHeld()) {
       return new Pass(0, 0);
     }
-    RepairPass pass =
-        new RepairPass(
+    RepairPlanExecutor pass =
+        new RepairPlanExecutor(
             context,
             topology,
             () ->
-                !situation.equals(RepairSituation.of(context.directory().topology(), repairAfter)),
+                !situation.equals(RepairPlanInputs.of(context.directory().topology(), repairAfter)),
             this::countDrained);
     Pass result =
         topology.cluster().hasFlexibleLayouts()
@@ -197,7 +197,7 @@ public final class RepairWorker {
     return result;
   }
 
-  private Pass repairByLayout(RepairPass pass, Topology topology, List<NodeId> leaving) {
+  private Pass repairByLayout(RepairPlanExecutor pass, Topology topology, List<NodeId> leaving) {
     indexEntries(topology.cluster());
     RepairPlanner planner =
         new RepairPlanner(topology, Set.copyOf(leaving), updateStripeSets(topology, leaving));
@@ -205,7 +205,7 @@ public final class RepairWorker {
     return new Pass(tasks.stream().mapToLong(RepairPlanner.Task::entries).sum(), pass.run(tasks));
   }
 
-  private Pass repairByScan(RepairPass pass, Topology topology, List<NodeId> leaving) {
+  private Pass repairByScan(RepairPlanExecutor pass, Topology topology, List<NodeId> leaving) {
     long planned = context.countOn(leaving);
     return new Pass(
         planned,

@@ -51,7 +51,7 @@ public final class Scrubber {
   private final Topology topology;
 
   private final DamageReport damage = new DamageReport();
-  private final UnscrubbedNodes failed = new UnscrubbedNodes();
+  private final NodeScrubFailures failed = new NodeScrubFailures();
 
   /** The damaged blocks that no node could replace, and whose users are yet to be reported. */
   private final Map<NodeId, List<Fingerprint>> unrepairedByNode = new ConcurrentSkipListMap<>();
@@ -72,7 +72,7 @@ public final class Scrubber {
             NODE_PARALLELISM,
             node -> scrub.failed.attempt(node, () -> scrub.verify(node)));
     NodeFanOut fanOut = new NodeFanOut(context.nodes(), scrub.topology.up());
-    new ReferenceRepair(context, scrub.topology, fanOut, scrub.damage).run();
+    new MissingReferenceRepair(context, scrub.topology, fanOut, scrub.damage).run();
     fanOut.failures().forEach(scrub.failed::add);
     // Losses are reported last, once all failed nodes are known: those may still have good copies.
     scrub.unrepairedByNode.forEach(

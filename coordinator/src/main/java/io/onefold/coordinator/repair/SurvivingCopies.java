@@ -3,7 +3,7 @@ package io.onefold.coordinator.repair;
 import static java.util.Comparator.comparingInt;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Stripe;
@@ -28,7 +28,7 @@ final class SurvivingCopies {
     this.extent = extent;
   }
 
-  void add(NodeId node, Optional<FragmentOf> fragment, int extentLength) {
+  void add(NodeId node, Optional<FragmentIdentity> fragment, int extentLength) {
     length = extentLength;
     fragment.ifPresentOrElse(
         of -> fragments.computeIfAbsent(of.stripe(), key -> new HashMap<>()).put(of.index(), node),

@@ -12,9 +12,9 @@ import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentSource;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
@@ -123,7 +123,7 @@ public final class ClusterMoveExecutor implements MoveExecutor {
     } else if (parts.size() > 1) {
       return Optional.of(new EntryRewrite(entry, List.of(), parts));
     }
-    Layout target = parts.get(0).target();
+    ExtentLayout target = parts.get(0).target();
     return Optional.of(EntryRewrite.toLayout(entry, source, target))
         .filter(rewrite -> rewrite.kept().size() < target.nodes().size());
   }

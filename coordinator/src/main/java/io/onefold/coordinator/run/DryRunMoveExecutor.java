@@ -12,12 +12,12 @@ import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentFingerprints;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Stripe;
 import io.onefold.core.manifest.UniqueName;
@@ -81,7 +81,7 @@ public final class DryRunMoveExecutor implements MoveExecutor {
                           new ExtentReference(
                               new UniqueName(Epoch.ZERO, 1, ++simulatedNames),
                               start.plus(piece.offset())));
-          Layout target = places.layoutOf(piece.targets());
+          ExtentLayout target = places.layoutOf(piece.targets());
           if (!target.isSealed()) {
             target
                 .nodes()
@@ -142,7 +142,7 @@ public final class DryRunMoveExecutor implements MoveExecutor {
         .flatMap(List::stream)
         .collect(
             toMap(
-                held -> held.fragment().map(FragmentOf::extent).orElse(held.extent()),
+                held -> held.fragment().map(FragmentIdentity::extent).orElse(held.extent()),
                 held -> held.reference().position(),
                 BinaryOperator.minBy(ExtentPosition.ORDER)));
   }
@@ -191,11 +191,12 @@ public final class DryRunMoveExecutor implements MoveExecutor {
   }
 
   /** Nothing is coded in a dry run, so the fragments are named by their stems. */
-  private static ExtentRecipe firstFragment(ExtentRecipe recipe, Fingerprint extent, Layout set) {
+  private static ExtentRecipe firstFragment(
+      ExtentRecipe recipe, Fingerprint extent, ExtentLayout set) {
     return recipe.withBlocks(
         recipe.blocks().stream()
             .map(block -> FragmentFingerprints.stem(block.fingerprint(), set.code(), 0))
             .toList(),
-        Optional.of(new FragmentOf(extent, new Stripe(set.stripeSet(), set.code(), 0), 0)));
+        Optional.of(new FragmentIdentity(extent, new Stripe(set.stripeSet(), set.code(), 0), 0)));
   }
 }

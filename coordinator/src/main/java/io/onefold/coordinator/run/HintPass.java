@@ -5,26 +5,26 @@ import io.onefold.coordinator.hint.DuplicateSearch;
 import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.hint.NodeHintKey;
 import io.onefold.coordinator.hint.SearchRange;
-import io.onefold.coordinator.plan.CutLimits;
+import io.onefold.coordinator.plan.CutProtectedExtents;
 import io.onefold.coordinator.plan.ExactDuplicatePlanner;
 import io.onefold.coordinator.plan.NodeLoads;
 import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
-import io.onefold.coordinator.plan.SimilarityPlanner;
-import io.onefold.coordinator.plan.SimilarityPlanner.Copy;
+import io.onefold.coordinator.plan.SimilarityMovePlanner;
+import io.onefold.coordinator.plan.SimilarityMovePlanner.Copy;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
-import io.onefold.core.manifest.Layout;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.ExtentOutline;
-import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.StampRange;
-import io.onefold.core.topology.NodeDirectory;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -58,8 +58,8 @@ public final class HintPass {
   private static final long MAX_BATCH_BYTES = 256 << 20;
 
   private final NodeFanOut fanOut;
-  private final NodeDirectory directory;
-  private final Supplier<List<Layout>> stripeSets;
+  private final TopologyProvider directory;
+  private final Supplier<List<ExtentLayout>> stripeSets;
   private final MoveExecutor moveExecutor;
   private final RunSupervisor supervisor;
   private final long dryRunId;
@@ -68,13 +68,13 @@ public final class HintPass {
   private final Map<NodeId, Map<Long, Boolean>> window = new TreeMap<>();
 
   private long windowWeight;
-  private Function<Map<NodeId, List<ExtentOutline>>, CutLimits> cutLimits =
-      outlines -> CutLimits.NONE;
+  private Function<Map<NodeId, List<ExtentOutline>>, CutProtectedExtents> cutLimits =
+      outlines -> CutProtectedExtents.NONE;
 
   public HintPass(
       NodeFanOut fanOut,
-      NodeDirectory directory,
-      Supplier<List<Layout>> stripeSets,
+      TopologyProvider directory,
+      Supplier<List<ExtentLayout>> stripeSets,
       MoveExecutor moveExecutor,
       RunSupervisor supervisor,
       long dryRunId) {
@@ -83,13 +83,13 @@ public final class HintPass {
     this.directory = directory;
     this.stripeSets = stripeSets;
     this.moveExecutor = moveExecutor;
-    this.supervisor = new MeteredSupervisor(supervisor, hintBytes);
+    this.supervisor = new TrafficReportingControl(supervisor, hintBytes);
     this.dryRunId = dryRunId;
   }
 
   /** All extents of a node that is missing from {@code checkpoints} count as new. */
   public void run(DedupHint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
-    run(hint, checkpoints, horizons, outlines -> CutLimits.NONE);
+    run(hint, checkpoints, horizons, outlines -> CutProtectedExtents.NONE);
   }
 
   /**
@@ -100,7 +100,7 @@ public final class HintPass {
       DedupHint hint,
       Map<NodeId, Long> checkpoints,
       Map<NodeId, Long> horizons,
-      Function<Map<NodeId, List<ExtentOutline>>, CutLimits> limitFinder) {
+      Function<Map<NodeId, List<ExtentOutline>>, CutProtectedExtents> limitFinder) {
     cutLimits = limitFinder;
     long extents = directory.topology().sum(NodeReport::extents);
     run(
@@ -131,7 +131,7 @@ public final class HintPass {
   /** Plans and executes the moves for these similar extents, as one window. */
   public void placeSimilar(
       List<FoundExtent> extents,
-      Function<Map<NodeId, List<ExtentOutline>>, CutLimits> limitFinder) {
+      Function<Map<NodeId, List<ExtentOutline>>, CutProtectedExtents> limitFinder) {
     cutLimits = limitFinder;
     for (FoundExtent extent : extents) {
       extent.holders().forEach(node -> copiesOn(node).put(extent.prefix(), extent.isNew()));
@@ -276,7 +276,7 @@ public final class HintPass {
                 .ifPresent(place -> copies.add(new Copy(place, outline, isNew)));
           }
         });
-    return SimilarityPlanner.plan(copies, cutLimits.apply(byNode), loads);
+    return SimilarityMovePlanner.plan(copies, cutLimits.apply(byNode), loads);
   }
 
   private List<PlannedMove> takeBatch(Deque<PlannedMove> moves) {

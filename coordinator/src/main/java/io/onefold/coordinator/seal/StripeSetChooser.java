@@ -7,7 +7,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.Rendezvous;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.Layout;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
@@ -27,10 +27,10 @@ import java.util.Set;
  * weighted by their room. Immutable.
  */
 public final class StripeSetChooser {
-  private final Map<Layout, Double> weights = new LinkedHashMap<>();
+  private final Map<ExtentLayout, Double> weights = new LinkedHashMap<>();
 
   public StripeSetChooser(StripeSets stripeSets, Topology topology) {
-    List<Layout> sets =
+    List<ExtentLayout> sets =
         stripeSets.sets().stream()
             .filter(set -> topology.cluster().redundancy().hasCode(set.code()))
             .toList();
@@ -38,7 +38,7 @@ public final class StripeSetChooser {
         sets.stream()
             .flatMap(set -> set.nodes().stream())
             .collect(groupingBy(node -> node, counting()));
-    for (Layout set : sets) {
+    for (ExtentLayout set : sets) {
       double weight =
           set.nodes().stream()
               .mapToDouble(
@@ -68,7 +68,7 @@ public final class StripeSetChooser {
     return !weights.isEmpty();
   }
 
-  public Optional<Layout> choose(Layout from) {
+  public Optional<ExtentLayout> choose(ExtentLayout from) {
     long seed =
         from.isSealed() ? from.stripeSet() : from.nodes().stream().mapToLong(NodeId::bits).sum();
     return weights.entrySet().stream()

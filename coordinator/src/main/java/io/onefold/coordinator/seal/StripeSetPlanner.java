@@ -4,7 +4,7 @@ import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.toCollection;
 
 import io.onefold.core.block.SplitMix;
-import io.onefold.core.manifest.Layout;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.NodeStatus;
@@ -38,7 +38,7 @@ public final class StripeSetPlanner {
   private final Map<NodeId, Integer> memberships = new HashMap<>();
 
   private StripeSetPlanner(
-      Topology topology, Set<NodeId> leaving, ErasureCode code, List<Layout> sets) {
+      Topology topology, Set<NodeId> leaving, ErasureCode code, List<ExtentLayout> sets) {
     this.topology = topology;
     this.leaving = leaving;
     this.code = code;
@@ -53,14 +53,14 @@ public final class StripeSetPlanner {
     if (code.isEmpty()) {
       return new StripeSets(current.lastNumber(), List.of());
     }
-    List<Layout> kept =
+    List<ExtentLayout> kept =
         current.sets().stream().filter(set -> set.code().equals(code.get())).toList();
     StripeSetPlanner planner = new StripeSetPlanner(topology, leaving, code.get(), kept);
-    List<Layout> sets =
+    List<ExtentLayout> sets =
         kept.stream().map(planner::replaceLeavers).collect(toCollection(ArrayList::new));
     int number = current.lastNumber();
     while (sets.size() < planner.wantedSets()) {
-      Optional<Layout> added = planner.newSet(number + 1);
+      Optional<ExtentLayout> added = planner.newSet(number + 1);
       if (added.isEmpty()) {
         break;
       }
@@ -86,7 +86,7 @@ public final class StripeSetPlanner {
   }
 
   /** A node for which there is no successor stays in its place. */
-  private Layout replaceLeavers(Layout set) {
+  private ExtentLayout replaceLeavers(ExtentLayout set) {
     List<NodeId> nodes = new ArrayList<>(set.nodes());
     for (int index = 0; index < nodes.size(); index++) {
       NodeId node = nodes.get(index);
@@ -98,7 +98,7 @@ public final class StripeSetPlanner {
     return set.withNodes(nodes);
   }
 
-  private Optional<Layout> newSet(int number) {
+  private Optional<ExtentLayout> newSet(int number) {
     List<NodeId> nodes = new ArrayList<>();
     while (nodes.size() < code.fragments()) {
       Optional<NodeId> next = take(number, nodes);
@@ -109,7 +109,7 @@ public final class StripeSetPlanner {
     }
     // A healthy read asks only the first nodes, so each set has another order.
     nodes.sort(comparingLong(node -> SplitMix.mix(node.bits() - number)));
-    return Optional.of(new Layout(number, code.dataFragments(), List.copyOf(nodes)));
+    return Optional.of(new ExtentLayout(number, code.dataFragments(), List.copyOf(nodes)));
   }
 
   /**

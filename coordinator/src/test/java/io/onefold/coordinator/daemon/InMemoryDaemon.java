@@ -8,7 +8,7 @@ import java.util.Optional;
 /** The daemon's state machine, without its actor and journal. */
 final class InMemoryDaemon implements DaemonClient.Transport {
   final DaemonClient client = new DaemonClient(this);
-  private DaemonState state = DaemonState.INITIAL;
+  private DurableDaemonState state = DurableDaemonState.INITIAL;
 
   InMemoryDaemon() {
     client.publish(state);

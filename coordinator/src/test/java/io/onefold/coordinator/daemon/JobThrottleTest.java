@@ -82,7 +82,7 @@ class JobThrottleTest {
                 throw new AssertionError("a throttle only reads");
               }
             });
-    daemon.publish(DaemonState.INITIAL.after(event));
+    daemon.publish(DurableDaemonState.INITIAL.after(event));
     new JobThrottle(daemon, job).stepped(RunTotals.ZERO);
   }
 }

@@ -10,7 +10,7 @@ import io.onefold.coordinator.hint.SearchRange;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.range.RangeTask;
 import io.onefold.coordinator.range.WorkerRequest;
-import io.onefold.core.admin.CoordinatorWork;
+import io.onefold.core.admin.CoordinatorRunTotals;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
@@ -23,8 +23,8 @@ import io.onefold.core.node.HintRequest;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -58,8 +58,8 @@ class SplitRunTest {
   private void start(int format) {
     cluster = new InMemoryCluster(folder, 1, "abcd", format);
     // The cluster's own refresh moves the fence, which would refuse the other workers' moves.
-    NodeDirectory directory =
-        new NodeDirectory() {
+    TopologyProvider directory =
+        new TopologyProvider() {
           @Override
           public Topology topology() {
             return cluster.topology();
@@ -121,7 +121,7 @@ class SplitRunTest {
     return daemon.state().latest().orElseThrow();
   }
 
-  private static long sum(DedupRun run, ToLongFunction<CoordinatorWork> figure) {
+  private static long sum(DedupRun run, ToLongFunction<CoordinatorRunTotals> figure) {
     return run.coordinators().stream().mapToLong(figure).sum();
   }
 
@@ -140,7 +140,7 @@ class SplitRunTest {
         .extracting(RunTotals::hints, RunTotals::extentsMoved, RunTotals::bytesFreed)
         .containsExactly(2L * PAIRS, (long) PAIRS, (long) PAIRS * InMemoryCluster.EXTENT_BYTES);
     assertThat(merged.coordinators()).hasSize(WORKERS);
-    assertThat(sum(merged, CoordinatorWork::extentsMoved)).isEqualTo(PAIRS);
+    assertThat(sum(merged, CoordinatorRunTotals::extentsMoved)).isEqualTo(PAIRS);
 
     begun.clear();
     IntStream.range(0, 4).forEach(node -> cluster.put(0, node));
@@ -189,9 +189,9 @@ class SplitRunTest {
 
     assertEachPairIsStoredOnce();
     assertThat(run.coordinators().get(0))
-        .extracting(CoordinatorWork::ranges, CoordinatorWork::rangesLost)
+        .extracting(CoordinatorRunTotals::ranges, CoordinatorRunTotals::rangesLost)
         .containsExactly(0L, 1L);
-    assertThat(sum(run, CoordinatorWork::ranges)).isEqualTo(Set.copyOf(begun).size());
+    assertThat(sum(run, CoordinatorRunTotals::ranges)).isEqualTo(Set.copyOf(begun).size());
   }
 
   @Test

@@ -8,11 +8,11 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintKeys;
-import io.onefold.core.node.HintKeys.HintKey;
+import io.onefold.core.node.HintKeyRange;
 import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.KeyRange;
 import io.onefold.core.node.NodeClient;
+import io.onefold.core.node.PackedHintKeyList;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.core.rpc.RequestHandlers;
 import java.util.ArrayList;
 import java.util.List;
@@ -51,7 +51,7 @@ class MergeSearchTest {
       new MergeSearch(
           new NodeFanOut(nodes, keys.keySet()),
           node -> new HintRequest.StampRange(HintRequest.REAL, DedupHint.SWEEP, 0, 1),
-          KeyRange.ALL);
+          HintKeyRange.ALL);
 
   @BeforeEach
   void serveKeyListings() {
@@ -60,7 +60,7 @@ class MergeSearchTest {
         (node, request) -> {
           NavigableSet<Long> left = keys.get(node).tailSet(request.from(), true);
           return new HintRequest.KeyPage(
-              HintKeys.of(
+              PackedHintKeyList.of(
                   left.stream()
                       .limit(request.limit())
                       .map(key -> HintKey.exact(key, true))
@@ -97,7 +97,7 @@ class MergeSearchTest {
     search.rereadAfter(14);
 
     assertThat(search.rest())
-        .contains(new SearchRange(new KeyRange(15, Fingerprint.LAST_PREFIX), Optional.empty()));
+        .contains(new SearchRange(new HintKeyRange(15, Fingerprint.LAST_PREFIX), Optional.empty()));
     assertThat(remainingMatches()).startsWith(28L);
     assertThat(search.rest()).isEmpty();
   }

@@ -7,7 +7,7 @@ import io.onefold.coordinator.InMemoryCluster;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.range.WorkerRequest.WorkerStatus;
 import io.onefold.coordinator.run.RunSupervisor;
-import io.onefold.core.admin.CoordinatorWork;
+import io.onefold.core.admin.CoordinatorRunTotals;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
@@ -70,11 +70,11 @@ class RangeDispatcherTest {
         stops,
         RunTotals.ZERO,
         Map.of(),
-        stops == STEPS_IN_A_RANGE ? Optional.of(RangeResult.NONE) : Optional.empty(),
+        stops == STEPS_IN_A_RANGE ? Optional.of(RangeFindings.NONE) : Optional.empty(),
         false);
   }
 
-  private List<CoordinatorWork> runTwoRanges(Supplier<WorkerStatus> faulty) {
+  private List<CoordinatorRunTotals> runTwoRanges(Supplier<WorkerStatus> faulty) {
     RangeAssignment range =
         new RangeAssignment(
             new RangeTask.ReviewBases(),
@@ -98,21 +98,21 @@ class RangeDispatcherTest {
 
   @Test
   void aFailedRangeWaitsForAnotherWorker() {
-    List<CoordinatorWork> work =
+    List<CoordinatorRunTotals> work =
         runTwoRanges(
             () -> {
               throw new Refusal(RefusalReason.INTERNAL, "broken");
             });
 
     assertThat(work)
-        .extracting(CoordinatorWork::ranges, CoordinatorWork::rangesLost)
+        .extracting(CoordinatorRunTotals::ranges, CoordinatorRunTotals::rangesLost)
         .containsExactly(tuple(0L, 1L), tuple(2L, 0L));
   }
 
   @Test
   void aWorkerThatAnswersButMakesNoStepLosesItsRange() {
     assertThat(runTwoRanges(() -> status(0)))
-        .extracting(CoordinatorWork::ranges, CoordinatorWork::rangesLost)
+        .extracting(CoordinatorRunTotals::ranges, CoordinatorRunTotals::rangesLost)
         .containsExactly(tuple(0L, 1L), tuple(2L, 0L));
   }
 }

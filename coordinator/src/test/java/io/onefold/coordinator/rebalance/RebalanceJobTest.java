@@ -48,7 +48,7 @@ class RebalanceJobTest {
 
   /** The smaller window holds about three families, whose versions were written far apart. */
   @ParameterizedTest
-  @ValueSource(ints = {WindowReader.MAX_WEIGHT, 128})
+  @ValueSource(ints = {MovableCopyReader.MAX_WEIGHT, 128})
   void extentsThatShareBlocksMoveTogether(int windowWeight) {
     cluster = new InMemoryCluster(folder, 1, "aaaa");
     putFamilies(0);
@@ -151,7 +151,7 @@ class RebalanceJobTest {
     assertThatThrownBy(this::rebalance).isInstanceOf(CancellationException.class);
     afterEachBatch = () -> {};
 
-    Rebalanced result = job(WindowReader.MAX_WEIGHT).run(soFar);
+    Rebalanced result = job(MovableCopyReader.MAX_WEIGHT).run(soFar);
 
     assertThat(batches).extracting(RunTotals::extentsMoved).containsOnly((long) VERSIONS);
     assertThat(result.extentsMoved()).isEqualTo(FAMILIES * VERSIONS / 2);
@@ -206,7 +206,7 @@ class RebalanceJobTest {
   }
 
   private Rebalanced rebalance() {
-    return rebalance(WindowReader.MAX_WEIGHT);
+    return rebalance(MovableCopyReader.MAX_WEIGHT);
   }
 
   private Rebalanced rebalance(int windowWeight) {

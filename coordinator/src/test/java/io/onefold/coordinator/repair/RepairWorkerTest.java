@@ -4,16 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.coordinator.InMemoryCluster;
-import io.onefold.coordinator.RedundancySettings;
+import io.onefold.coordinator.RedundancySettingsService;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.codec.Formats;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.StripeSets;
 import java.nio.file.Path;
@@ -80,14 +80,16 @@ class RepairWorkerTest {
     assertThat(extents)
         .allSatisfy(extent -> assertThat(cluster.holders(extent)).containsExactly(1, 2));
     assertThat(cluster.storedExtents()).containsExactly(0L, 3L, 3L);
-    assertThat(cluster.topology().nodes().get(cluster.id(0)).state()).isEqualTo(NodeState.DRAINED);
+    assertThat(cluster.topology().nodes().get(cluster.id(0)).state())
+        .isEqualTo(NodeAvailability.DRAINED);
   }
 
   @Test
   void aDrainThatWouldLeaveTooFewZonesIsRefusedAndChangesNothing() {
     start(2, "aab");
     assertThatThrownBy(() -> repair.drain(cluster.id(2))).hasMessageContaining("add a node first");
-    assertThat(cluster.topology().nodes().get(cluster.id(2)).state()).isEqualTo(NodeState.UP);
+    assertThat(cluster.topology().nodes().get(cluster.id(2)).state())
+        .isEqualTo(NodeAvailability.UP);
   }
 
   @Test
@@ -139,8 +141,10 @@ class RepairWorkerTest {
   void theLayoutsWithFewestLiveReplicasComeFirst() {
     start(3, "abcde");
     List.of(0, 1).forEach(node -> cluster.stop(node, REPAIR_AFTER));
-    Layout two = Layout.ofReplicas(List.of(cluster.id(0), cluster.id(2), cluster.id(3)));
-    Layout one = Layout.ofReplicas(List.of(cluster.id(0), cluster.id(1), cluster.id(2)));
+    ExtentLayout two =
+        ExtentLayout.ofReplicas(List.of(cluster.id(0), cluster.id(2), cluster.id(3)));
+    ExtentLayout one =
+        ExtentLayout.ofReplicas(List.of(cluster.id(0), cluster.id(1), cluster.id(2)));
     assertThat(
             new RepairPlanner(
                     cluster.topology(), Set.of(cluster.id(0), cluster.id(1)), StripeSets.NONE)
@@ -157,14 +161,14 @@ class RepairWorkerTest {
     start(1, "aabbcc");
     IntStream.range(0, 12).forEach(object -> cluster.put(object % 4, object % 2));
     for (int replicas : List.of(3, 2, 1)) {
-      new RedundancySettings(cluster.context).change(old -> Redundancy.of(replicas));
+      new RedundancySettingsService(cluster.context).change(old -> Redundancy.of(replicas));
       repair.step();
       assertThat(cluster.totalStoredBytes())
           .isEqualTo(4L * replicas * InMemoryCluster.EXTENT_BYTES);
       assertThat(repair.pass().planned()).isZero();
     }
     assertThatThrownBy(
-            () -> new RedundancySettings(cluster.context).change(old -> Redundancy.of(4)))
+            () -> new RedundancySettingsService(cluster.context).change(old -> Redundancy.of(4)))
         .hasMessageContaining("the cluster has 3");
   }
 
@@ -196,9 +200,9 @@ class RepairWorkerTest {
     cluster.put(1, 0, 1, 2);
     ProtectionSurvey survey = new ProtectionSurvey(cluster.context, REPAIR_AFTER);
     assertThat(survey.take(cluster.topology()).underReplicated()).isZero();
-    new RedundancySettings(cluster.context).change(old -> Redundancy.of(2));
+    new RedundancySettingsService(cluster.context).change(old -> Redundancy.of(2));
     repair.step();
-    new RedundancySettings(cluster.context).change(old -> Redundancy.of(3));
+    new RedundancySettingsService(cluster.context).change(old -> Redundancy.of(3));
     assertThat(survey.take(cluster.topology()).underReplicated()).isOne();
   }
 }

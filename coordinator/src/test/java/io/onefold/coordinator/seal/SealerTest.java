@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.coordinator.InMemoryCluster;
-import io.onefold.coordinator.RedundancySettings;
+import io.onefold.coordinator.RedundancySettingsService;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
 import io.onefold.coordinator.move.EntryRewriter;
@@ -28,15 +28,15 @@ import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.PackedBlocks;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.erasure.BlockCoder;
 import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
@@ -102,7 +102,7 @@ class SealerTest {
   }
 
   private void setCode(String code) {
-    new RedundancySettings(cluster.context)
+    new RedundancySettingsService(cluster.context)
         .change(old -> old.withCode(ErasureCode.parseOrOff(code)));
     repair.pass();
   }
@@ -162,7 +162,7 @@ class SealerTest {
     List<NodeId> rotated = new ArrayList<>(cluster.extents(other).get(0).nodes());
     Collections.rotate(rotated, 1);
     StripeSets sets = cluster.context.stripeSets();
-    Layout set = new Layout(sets.lastNumber() + 1, 4, rotated);
+    ExtentLayout set = new ExtentLayout(sets.lastNumber() + 1, 4, rotated);
     cluster.change(
         new ClusterChange.SetStripeSets(
             sets,
@@ -171,7 +171,7 @@ class SealerTest {
     return putSealedInto(blocks, set);
   }
 
-  private ExtentPosition putSealedInto(List<Block> blocks, Layout set) {
+  private ExtentPosition putSealedInto(List<Block> blocks, ExtentLayout set) {
     ExtentPosition position = cluster.put(blocks, Compression.ZSTD, 1, 4, 8);
     ManifestEntry entry = cluster.context.entriesAt(List.of(position)).get(0);
     EntryRewriter.apply(
@@ -325,7 +325,7 @@ class SealerTest {
         stored.withBlocks(
             stored.blocks().stream().map(ExtentRecipe.Part::fingerprint).toList(),
             Optional.of(
-                new FragmentOf(
+                new FragmentIdentity(
                     extent.fingerprint(),
                     new Stripe(stripe.set(), stripe.code(), stripe.form() + 1),
                     0)));
@@ -354,7 +354,7 @@ class SealerTest {
     added.forEach(node -> cluster.stop(node, Duration.ZERO));
     setCode("4+2");
     List<ExtentPosition> positions = new ArrayList<>();
-    for (Layout set : cluster.context.stripeSets().sets()) {
+    for (ExtentLayout set : cluster.context.stripeSets().sets()) {
       positions.add(putSealedInto(blocks(100 * positions.size()), set));
     }
     added.forEach(cluster::start);
@@ -381,13 +381,13 @@ class SealerTest {
     List<Integer> holders = cluster.holders(position);
     List<Integer> spares =
         IntStream.range(0, 9).boxed().filter(node -> !holders.contains(node)).toList();
-    Layout from = cluster.extents(position).get(0).layout();
-    Layout repaired = replacing(from, holders.get(0), spares.get(0));
-    Layout stuck = replacing(repaired, holders.get(2), spares.get(1));
+    ExtentLayout from = cluster.extents(position).get(0).layout();
+    ExtentLayout repaired = replacing(from, holders.get(0), spares.get(0));
+    ExtentLayout stuck = replacing(repaired, holders.get(2), spares.get(1));
     cluster.change(
         new ClusterChange.SetStripeSets(
             cluster.context.stripeSets(),
-            new StripeSets(99, List.of(stuck, new Layout(99, 4, repaired.nodes())))));
+            new StripeSets(99, List.of(stuck, new ExtentLayout(99, 4, repaired.nodes())))));
     cluster.stop(holders.get(0), REPAIR_AFTER);
     cluster.stop(spares.get(1), Duration.ZERO);
 
@@ -416,7 +416,7 @@ class SealerTest {
     }
   }
 
-  private Layout replacing(Layout set, int node, int by) {
+  private ExtentLayout replacing(ExtentLayout set, int node, int by) {
     return set.withNodes(
         set.nodes().stream().map(id -> id.equals(cluster.id(node)) ? cluster.id(by) : id).toList());
   }

@@ -1,6 +1,6 @@
 package io.onefold.core.access;
 
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import java.util.List;
 import java.util.Optional;
 
@@ -25,8 +25,8 @@ public final class AccessPolicy {
   }
 
   /** Checks a policy as {@link #parse} does, and returns it in the form in which it is stored. */
-  public static AccessSetting.Policy toSetting(String bucket, String text) {
-    return new AccessSetting.Policy(Optional.of(text), parse(bucket, text).isPublic());
+  public static AccessSettingUpdate.Policy toSetting(String bucket, String text) {
+    return new AccessSettingUpdate.Policy(Optional.of(text), parse(bucket, text).isPublic());
   }
 
   /** Whether it allows something to callers that it confines to neither keys nor networks. */

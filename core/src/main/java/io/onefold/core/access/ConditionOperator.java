@@ -103,7 +103,7 @@ enum ConditionOperator {
   private <T> T require(Function<String, Optional<T>> parser, String wanted) {
     return parser
         .apply(wanted)
-        .orElseThrow(() -> PolicyJson.invalid(title + " cannot compare with", wanted));
+        .orElseThrow(() -> PolicyJsonReader.invalid(title + " cannot compare with", wanted));
   }
 
   private static Optional<BigDecimal> number(String text) {

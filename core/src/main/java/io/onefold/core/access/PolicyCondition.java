@@ -45,7 +45,9 @@ final class PolicyCondition {
     key =
         ConditionKey.parse(keyName)
             .orElseThrow(
-                () -> PolicyJson.invalid("Onefold does not support the condition key", keyName));
+                () ->
+                    PolicyJsonReader.invalid(
+                        "Onefold does not support the condition key", keyName));
     tag = keyName.substring(keyName.indexOf('/') + 1);
     tests = wanted.stream().map(value -> operator.against(value, variables)).toList();
   }
@@ -59,7 +61,9 @@ final class PolicyCondition {
                 : Optional.<ConditionOperator>empty())
             .filter(found -> found != ConditionOperator.NULL || operatorName.equals("Null"))
             .orElseThrow(
-                () -> PolicyJson.invalid("Onefold does not support the operator", operatorName));
+                () ->
+                    PolicyJsonReader.invalid(
+                        "Onefold does not support the operator", operatorName));
     return new PolicyCondition(name, operator, keyName, wanted, variables);
   }
 

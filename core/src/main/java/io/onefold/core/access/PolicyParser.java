@@ -58,26 +58,27 @@ final class PolicyParser {
   }
 
   static List<PolicyStatement> parse(String bucket, String text) {
-    JsonNode policy = PolicyJson.parse(text, "Version", "Id", "Statement");
+    JsonNode policy = PolicyJsonReader.parse(text, "Version", "Id", "Statement");
     String version =
         policy.has("Version") ? policy.path("Version").asText() : VERSION_WITHOUT_VARIABLES;
     if (!version.equals(VERSION) && !version.equals(VERSION_WITHOUT_VARIABLES)) {
-      throw PolicyJson.invalid("the Version is " + VERSION + ", not", version);
+      throw PolicyJsonReader.invalid("the Version is " + VERSION + ", not", version);
     }
     PolicyParser parser = new PolicyParser(bucket, version.equals(VERSION));
     List<PolicyStatement> statements = new ArrayList<>();
-    for (JsonNode statement : PolicyJson.oneOrMore("Statement", policy.path("Statement"))) {
+    for (JsonNode statement : PolicyJsonReader.oneOrMore("Statement", policy.path("Statement"))) {
       try {
         statements.add(parser.statement(statement));
       } catch (Refusal e) {
-        throw PolicyJson.invalid("statement " + (statements.size() + 1) + ": " + e.getMessage());
+        throw PolicyJsonReader.invalid(
+            "statement " + (statements.size() + 1) + ": " + e.getMessage());
       }
     }
     return List.copyOf(statements);
   }
 
   private PolicyStatement statement(JsonNode node) {
-    PolicyJson.object(
+    PolicyJsonReader.object(
         "a statement",
         node,
         "Sid",
@@ -93,15 +94,15 @@ final class PolicyParser {
         switch (node.path("Effect").asText()) {
           case "Allow" -> true;
           case "Deny" -> false;
-          default -> throw PolicyJson.invalid("the Effect is Allow or Deny");
+          default -> throw PolicyJsonReader.invalid("the Effect is Allow or Deny");
         };
     if (allows && node.has("NotPrincipal")) {
-      throw PolicyJson.invalid("NotPrincipal goes only with Deny");
+      throw PolicyJsonReader.invalid("NotPrincipal goes only with Deny");
     }
     EnumSet<S3Action> actions =
-        actions(PolicyJson.strings("Action", plainOrNegated(node, "Action")));
+        actions(PolicyJsonReader.strings("Action", plainOrNegated(node, "Action")));
     List<String> resources =
-        PolicyJson.strings("Resource", plainOrNegated(node, "Resource")).stream()
+        PolicyJsonReader.strings("Resource", plainOrNegated(node, "Resource")).stream()
             .map(this::resource)
             .toList();
     if (node.has("Action") && node.has("Resource")) {
@@ -121,7 +122,7 @@ final class PolicyParser {
 
   private static JsonNode plainOrNegated(JsonNode statement, String field) {
     if (statement.has(field) == statement.has("Not" + field)) {
-      throw PolicyJson.invalid("give either " + field + " or Not" + field);
+      throw PolicyJsonReader.invalid("give either " + field + " or Not" + field);
     }
     return statement.path(statement.has(field) ? field : "Not" + field);
   }
@@ -130,8 +131,9 @@ final class PolicyParser {
     List<String> names =
         node.asText().equals("*")
             ? List.of("*")
-            : PolicyJson.strings(
-                "AWS", PolicyJson.object("a Principal other than \"*\"", node, "AWS").path("AWS"));
+            : PolicyJsonReader.strings(
+                "AWS",
+                PolicyJsonReader.object("a Principal other than \"*\"", node, "AWS").path("AWS"));
     Set<String> ids =
         names.stream()
             .filter(name -> !name.equals("*"))
@@ -144,7 +146,7 @@ final class PolicyParser {
   private static String principalId(String name) {
     Matcher parts = PRINCIPAL.matcher(name);
     if (!parts.matches()) {
-      throw PolicyJson.invalid(
+      throw PolicyJsonReader.invalid(
           "a principal is *, an access key, or arn:aws:iam:::user/ACCESS_KEY, not", name);
     }
     return Objects.requireNonNullElse(parts.group("account"), parts.group("key"));
@@ -159,7 +161,7 @@ final class PolicyParser {
       List<S3Action> found =
           Stream.of(S3Action.values()).filter(action -> named.test(action.title())).toList();
       if (found.isEmpty() && ACTIONS_WITHOUT_OPERATION.stream().noneMatch(named)) {
-        throw PolicyJson.invalid("S3 has no action", name);
+        throw PolicyJsonReader.invalid("S3 has no action", name);
       }
       actions.addAll(found);
     }
@@ -171,7 +173,7 @@ final class PolicyParser {
     String pattern = arn.startsWith(ARN_START) ? arn.substring(ARN_START.length()) : arn;
     if (!arn.equals("*")
         && !(arn.startsWith(ARN_START) && matchesBucket(pattern.split("/", 2)[0]))) {
-      throw PolicyJson.invalid(
+      throw PolicyJsonReader.invalid(
           "a resource is " + ARN_START + bucket + " or lies below it, unlike", arn);
     }
     return pattern;
@@ -193,7 +195,7 @@ final class PolicyParser {
         && actions.stream()
             .noneMatch(
                 action -> action.resource() == S3Action.Resource.BUCKET ? onBucket : onObjects)) {
-      throw PolicyJson.invalid(
+      throw PolicyJsonReader.invalid(
           "no action applies to any of its resources; add "
               + ARN_START
               + bucket
@@ -204,7 +206,7 @@ final class PolicyParser {
   private List<PolicyCondition> conditions(JsonNode operators) {
     if (!operators.isObject()
         || !operators.valueStream().allMatch(keys -> keys.isObject() && !keys.isEmpty())) {
-      throw PolicyJson.invalid("a Condition has the form {\"OPERATOR\": {\"KEY\": VALUES}}");
+      throw PolicyJsonReader.invalid("a Condition has the form {\"OPERATOR\": {\"KEY\": VALUES}}");
     }
     List<PolicyCondition> conditions = new ArrayList<>();
     for (Map.Entry<String, JsonNode> operator : operators.properties()) {
@@ -213,7 +215,7 @@ final class PolicyParser {
             PolicyCondition.parse(
                 operator.getKey(),
                 key.getKey(),
-                PolicyJson.strings("a condition's value", key.getValue()),
+                PolicyJsonReader.strings("a condition's value", key.getValue()),
                 variables));
       }
     }

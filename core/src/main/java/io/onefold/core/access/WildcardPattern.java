@@ -102,7 +102,7 @@ final class WildcardPattern {
       case "${*}", "${?}", "${$}" -> text.charAt(2);
       case "${aws:username}", "${aws:userid}" -> KEY_ID;
       default ->
-          throw PolicyJson.invalid(
+          throw PolicyJsonReader.invalid(
               "the only variables are ${aws:username} and ${aws:userid}, not", text);
     };
   }

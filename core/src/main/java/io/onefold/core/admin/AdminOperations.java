@@ -31,13 +31,13 @@ public interface AdminOperations {
 
   DaemonStatus limit(MoveRateLimit limit);
 
-  RedundancyStatus redundancy();
+  RedundancySettingsJson redundancy();
 
   /**
    * Changes the redundancy at once; the data follows. Refused with {@code CONFLICT} if the nodes
    * cannot carry it.
    */
-  RedundancyStatus changeRedundancy(UnaryOperator<Redundancy> change);
+  RedundancySettingsJson changeRedundancy(UnaryOperator<Redundancy> change);
 
   /** Starts a job. Refused with {@code CONFLICT} while a job of the same task is under way. */
   Job startJob(JobTask task);

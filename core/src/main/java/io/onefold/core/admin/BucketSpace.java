@@ -1,7 +1,7 @@
 package io.onefold.core.admin;
 
 import io.onefold.core.namespace.BucketUsage;
-import io.onefold.core.namespace.StorageUsage;
+import io.onefold.core.namespace.LogicalUsage;
 
 /**
  * What a bucket holds, and may hold.
@@ -12,7 +12,7 @@ import io.onefold.core.namespace.StorageUsage;
 public record BucketSpace(
     String name, long objects, long logicalBytes, long uploadBytes, long quotaBytes) {
   public static BucketSpace of(BucketUsage listed) {
-    StorageUsage usage = listed.usage();
+    LogicalUsage usage = listed.usage();
     return new BucketSpace(
         listed.bucket().name(),
         usage.objects(),

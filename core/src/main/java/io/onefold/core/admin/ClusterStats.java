@@ -62,7 +62,7 @@ public record ClusterStats(
       NodeId id,
       String zone,
       String address,
-      NodeState state,
+      NodeAvailability state,
       long extents,
       long storedBytes,
       long diskBytes,

@@ -22,7 +22,7 @@ public record DedupRun(
     long elapsedMillis,
     List<Step> steps,
     Optional<String> error,
-    @Since(2) List<CoordinatorWork> coordinators) {
+    @Since(2) List<CoordinatorRunTotals> coordinators) {
   public DedupRun(
       long id,
       DedupRunRequest request,

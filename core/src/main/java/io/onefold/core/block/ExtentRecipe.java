@@ -26,7 +26,7 @@ public record ExtentRecipe(
     List<Part> blocks,
     boolean hinted,
     List<Long> parentFeatures,
-    @Since(2) Optional<FragmentOf> fragment,
+    @Since(2) Optional<FragmentIdentity> fragment,
     @Since(2) Optional<Patch> patch,
     @Since(2) List<Long> sketch) {
   /** A block by fingerprint and uncompressed length. */
@@ -87,7 +87,8 @@ public record ExtentRecipe(
   }
 
   /** The same extent in another layout, in which its blocks have these fingerprints. */
-  public ExtentRecipe withBlocks(List<Fingerprint> fingerprints, Optional<FragmentOf> asFragment) {
+  public ExtentRecipe withBlocks(
+      List<Fingerprint> fingerprints, Optional<FragmentIdentity> asFragment) {
     List<Part> parts =
         IntStream.range(0, blocks.size())
             .mapToObj(i -> new Part(fingerprints.get(i), blocks.get(i).length()))
@@ -98,11 +99,11 @@ public record ExtentRecipe(
         parentFeatures,
         asFragment,
         patch,
-        asFragment.map(FragmentOf::isFirst).orElse(true) ? sketch : List.of());
+        asFragment.map(FragmentIdentity::isFirst).orElse(true) ? sketch : List.of());
   }
 
   public boolean givesHints() {
-    return hinted && fragment.map(FragmentOf::isFirst).orElse(true);
+    return hinted && fragment.map(FragmentIdentity::isFirst).orElse(true);
   }
 
   /** The number of the fragment's stripe set, or 0 for a replica. */

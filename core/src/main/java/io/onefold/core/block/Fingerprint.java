@@ -1,6 +1,6 @@
 package io.onefold.core.block;
 
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.kv.TableKey;
 import java.nio.ByteBuffer;
@@ -13,7 +13,10 @@ import java.util.random.RandomGenerator;
 /** The 256-bit identifier of a block or an extent. */
 @MessageId(885897)
 public record Fingerprint(
-    @Fixed long first, @Fixed long second, @Fixed long third, @Fixed long fourth) {
+    @FixedWidthLong long first,
+    @FixedWidthLong long second,
+    @FixedWidthLong long third,
+    @FixedWidthLong long fourth) {
   public static final int BYTES = 32;
 
   /** Sorts before all others. */

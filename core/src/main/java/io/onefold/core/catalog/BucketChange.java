@@ -7,10 +7,10 @@ import io.onefold.core.block.StoragePolicy;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.namespace.AccessConfiguration;
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.BucketUsage;
-import io.onefold.core.namespace.LockConfiguration;
+import io.onefold.core.namespace.ObjectLockSettings;
 import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Map;
@@ -76,9 +76,9 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
    */
   @Tag(70)
   @Since(2)
-  record SetAccess(String bucket, List<AccessSetting> settings)
+  record SetAccess(String bucket, List<AccessSettingUpdate> settings)
       implements BucketChange<AccessConfiguration> {
-    public SetAccess(String bucket, AccessSetting setting) {
+    public SetAccess(String bucket, AccessSettingUpdate setting) {
       this(bucket, List.of(setting));
     }
   }
@@ -91,6 +91,6 @@ public sealed interface BucketChange<R> extends CatalogChange<R> {
   /** Turns object lock on, or changes its default. Versioning must be enabled. */
   @Tag(86)
   @Since(2)
-  record SetObjectLock(String bucket, LockConfiguration configuration)
+  record SetObjectLock(String bucket, ObjectLockSettings configuration)
       implements BucketChange<Done> {}
 }

@@ -5,7 +5,7 @@ import io.onefold.core.rpc.Request;
 
 /** A request that reads the catalog. Its tag is unique across all the families of queries. */
 public sealed interface CatalogQuery<R> extends Request<R>
-    permits NamespaceQuery,
+    permits BucketQuery,
         ObjectQuery,
         UploadQuery,
         LifecycleQuery,

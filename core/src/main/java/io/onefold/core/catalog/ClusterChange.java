@@ -1,6 +1,6 @@
 package io.onefold.core.catalog;
 
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
@@ -58,7 +58,7 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
    */
   @Tag(121)
   record OpenSession(
-      @Fixed long process,
+      @FixedWidthLong long process,
       ProcessAddress address,
       List<NodeRecord> nodes,
       Map<NodeId, Epoch> witnessed)
@@ -66,11 +66,11 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
 
   /** Keeps a session alive, and the fence at or before {@code pin}. */
   @Tag(122)
-  record RenewSession(@Fixed long process, Epoch session, Epoch pin, Epoch acknowledged)
+  record RenewSession(@FixedWidthLong long process, Epoch session, Epoch pin, Epoch acknowledged)
       implements ClusterChange<Done> {}
 
   @Tag(123)
-  record CloseSession(@Fixed long process, Epoch session) implements ClusterChange<Done> {}
+  record CloseSession(@FixedWidthLong long process, Epoch session) implements ClusterChange<Done> {}
 
   /**
    * Begins a new epoch. With {@code tick}, also advances the clock by which unrenewed sessions

@@ -4,9 +4,9 @@ import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NodeId;
@@ -70,7 +70,7 @@ public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
   record Backlog() implements ManifestQuery<BacklogSize> {}
 
   /** A layout, and the number of its entries. */
-  record LayoutCount(Layout layout, long entries) {}
+  record LayoutCount(ExtentLayout layout, long entries) {}
 
   /**
    * A step of a scan of layouts, and where the next one starts.
@@ -97,7 +97,8 @@ public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
   /** A page of the entries that have this layout. */
   @Tag(110)
   @Since(2)
-  record EntriesWith(Layout layout, ExtentPosition from) implements ManifestQuery<EntryPage> {}
+  record EntriesWith(ExtentLayout layout, ExtentPosition from)
+      implements ManifestQuery<EntryPage> {}
 
   /**
    * A page of the replicated entries that are long enough to seal, of uploads from before that

@@ -8,13 +8,13 @@ import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.Retention;
-import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -117,9 +117,9 @@ public sealed interface ObjectChange<R> extends CatalogChange<R> {
   record ReplaceManifests(
       ObjectName name,
       VersionId version,
-      ObjectLayout old,
+      ObjectManifests old,
       List<NewManifest> manifests,
-      StorageOptions storage)
+      WriteEncodingOptions storage)
       implements ObjectChange<Boolean> {}
 
   /** Sets or removes a retention. {@code LOCKED} if that would weaken one that binds the caller. */

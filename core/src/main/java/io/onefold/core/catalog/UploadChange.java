@@ -6,9 +6,9 @@ import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
@@ -21,7 +21,7 @@ public sealed interface UploadChange<R> extends CatalogChange<R> {
   @Tag(40)
   record Start(
       ObjectName name,
-      StorageOptions storage,
+      WriteEncodingOptions storage,
       ObjectMetadata metadata,
       Optional<Checksum.Plan> checksum)
       implements UploadChange<UploadId> {}

@@ -8,20 +8,20 @@ import java.util.Arrays;
  */
 public final class ByteReader {
   private final byte[] bytes;
-  private final AddedFields.Reader trailer;
+  private final AddedFieldsTrailer.Reader trailer;
   private int position;
 
   public ByteReader(byte[] bytes) {
-    this(bytes, 0, new AddedFields.Reader());
+    this(bytes, 0, new AddedFieldsTrailer.Reader());
   }
 
-  ByteReader(byte[] bytes, int offset, AddedFields.Reader trailer) {
+  ByteReader(byte[] bytes, int offset, AddedFieldsTrailer.Reader trailer) {
     this.bytes = bytes;
     this.position = offset;
     this.trailer = trailer;
   }
 
-  AddedFields.Reader trailer() {
+  AddedFieldsTrailer.Reader trailer() {
     return trailer;
   }
 

@@ -16,11 +16,11 @@ public final class ByteWriter {
   private static final int MIN_INSERT_BYTES = 1024;
 
   private final List<Insert> inserts = new ArrayList<>();
-  private final AddedFields.Writer trailer = new AddedFields.Writer();
+  private final AddedFieldsTrailer.Writer trailer = new AddedFieldsTrailer.Writer();
   private byte[] bytes = new byte[64];
   private int size;
 
-  AddedFields.Writer trailer() {
+  AddedFieldsTrailer.Writer trailer() {
     return trailer;
   }
 

@@ -12,7 +12,7 @@ public interface Codec<T> {
     return encode(new ByteWriter(), value);
   }
 
-  /** The bytes of {@code header}, then the value and its {@link AddedFields} trailer. */
+  /** The bytes of {@code header}, then the value and its {@link AddedFieldsTrailer} trailer. */
   default byte[] encode(ByteWriter header, T value) {
     write(value, header);
     header.raw(header.trailer().toBytes());
@@ -29,10 +29,11 @@ public interface Codec<T> {
    * defaults for its added fields, which finds where the trailer starts.
    */
   default T decode(byte[] bytes, int offset) {
-    ByteReader in = new ByteReader(bytes, offset, new AddedFields.Reader());
+    ByteReader in = new ByteReader(bytes, offset, new AddedFieldsTrailer.Reader());
     T value = read(in);
     if (in.remaining() > 0) {
-      AddedFields.Reader trailer = new AddedFields.Reader(bytes, bytes.length - in.remaining());
+      AddedFieldsTrailer.Reader trailer =
+          new AddedFieldsTrailer.Reader(bytes, bytes.length - in.remaining());
       value = read(new ByteReader(bytes, offset, trailer));
       trailer.requireAllTaken();
     }

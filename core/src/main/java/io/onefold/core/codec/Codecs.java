@@ -71,7 +71,7 @@ public final class Codecs {
   @SuppressWarnings("unchecked") // Only a long is marked as fixed.
   static Codec<Object> ofComponent(RecordComponent component) {
     Codec<?> codec =
-        component.isAnnotationPresent(Fixed.class)
+        component.isAnnotationPresent(FixedWidthLong.class)
             ? FIXED_LONG
             : ofType(component.getGenericType());
     return (Codec<Object>) codec;

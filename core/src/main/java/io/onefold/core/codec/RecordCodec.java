@@ -7,12 +7,12 @@ import java.util.List;
  * Immutable.
  */
 final class RecordCodec implements Codec<Object> {
-  private final RecordLayout layout;
-  private final List<RecordLayout.Field> fields;
+  private final RecordFields layout;
+  private final List<RecordFields.Field> fields;
   private final List<Codec<Object>> codecs;
 
   RecordCodec(Class<?> type) {
-    layout = RecordLayout.of(type);
+    layout = RecordFields.of(type);
     fields = layout.originalFields();
     codecs = fields.stream().map(field -> Codecs.ofComponent(field.component())).toList();
   }

@@ -1,6 +1,6 @@
 package io.onefold.core.encryption;
 
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.Since;
 import java.security.MessageDigest;
 import java.util.HexFormat;
@@ -12,7 +12,7 @@ import java.util.HexFormat;
  * @param verifier a keyed hash of the salt, in hex
  */
 @Since(2)
-public record CustomerKeyCheck(@Fixed long salt, String verifier) {
+public record CustomerKeyCheck(@FixedWidthLong long salt, String verifier) {
   private static final int VERIFIER_BYTES = 16;
 
   public static CustomerKeyCheck of(EncryptionKey key, long salt) {

@@ -22,7 +22,7 @@ public record Extent(
     List<Replica> replicas,
     @Since(2) Optional<Stripe> stripe,
     @Since(2) Optional<Patch> patch,
-    @Since(2) Optional<Origin> origin) {
+    @Since(2) Optional<PieceOrigin> origin) {
   public static final int MAX_BYTES = 2 << 20;
 
   /**
@@ -56,11 +56,11 @@ public record Extent(
     return patch.map(Patch::size).orElse(length);
   }
 
-  public Origin originOrSelf() {
-    return origin.orElseGet(() -> new Origin(content(), 0));
+  public PieceOrigin originOrSelf() {
+    return origin.orElseGet(() -> new PieceOrigin(content(), 0));
   }
 
-  public Extent withOrigin(Optional<Origin> changed) {
+  public Extent withOrigin(Optional<PieceOrigin> changed) {
     return new Extent(offset, length, fingerprint, replicas, stripe, patch, changed);
   }
 
@@ -72,10 +72,10 @@ public record Extent(
     return replicas.stream().map(Replica::node).toList();
   }
 
-  public Layout layout() {
+  public ExtentLayout layout() {
     return stripe
-        .map(coded -> new Layout(coded.set(), coded.code().dataFragments(), nodes()))
-        .orElseGet(() -> Layout.ofReplicas(nodes()));
+        .map(coded -> new ExtentLayout(coded.set(), coded.code().dataFragments(), nodes()))
+        .orElseGet(() -> ExtentLayout.ofReplicas(nodes()));
   }
 
   public ExtentSource source() {

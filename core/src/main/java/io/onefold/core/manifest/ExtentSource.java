@@ -1,7 +1,7 @@
 package io.onefold.core.manifest;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.codec.MessageId;
 import java.util.List;
 import java.util.Optional;
@@ -19,6 +19,6 @@ public record ExtentSource(Fingerprint extent, Optional<Stripe> stripe, List<Nod
 
   /** The key under which the node at that index stores its replica or fragment. */
   public Fingerprint storedKey(int index) {
-    return stripe.isEmpty() ? extent : new FragmentOf(extent, stripe.get(), index).key();
+    return stripe.isEmpty() ? extent : new FragmentIdentity(extent, stripe.get(), index).key();
   }
 }

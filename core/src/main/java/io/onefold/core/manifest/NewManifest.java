@@ -1,7 +1,7 @@
 package io.onefold.core.manifest;
 
 import io.onefold.core.codec.Since;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import java.util.List;
 import java.util.Optional;
 
@@ -12,13 +12,16 @@ import java.util.Optional;
  * @param storage how it was written; empty at format 1
  */
 public record NewManifest(
-    ManifestId id, long length, List<Extent> tail, @Since(2) Optional<StorageOptions> storage) {
+    ManifestId id,
+    long length,
+    List<Extent> tail,
+    @Since(2) Optional<WriteEncodingOptions> storage) {
   /** A manifest as format 1 has it. */
   public NewManifest(ManifestId id, long length, List<Extent> tail) {
     this(id, length, tail, Optional.empty());
   }
 
   public boolean allowsPatches() {
-    return storage.map(StorageOptions::deltas).orElse(true);
+    return storage.map(WriteEncodingOptions::deltas).orElse(true);
   }
 }

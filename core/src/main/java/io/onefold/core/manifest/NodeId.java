@@ -1,6 +1,6 @@
 package io.onefold.core.manifest;
 
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
@@ -9,7 +9,7 @@ import java.util.Optional;
 
 /** A storage node's identity: random, generated when its folder is created, and lost with it. */
 @MessageId(170434)
-public record NodeId(@Fixed long bits) implements Comparable<NodeId> {
+public record NodeId(@FixedWidthLong long bits) implements Comparable<NodeId> {
   /** Reads what {@link #toString} gives, if the text is that. */
   public static Optional<NodeId> parse(String text) {
     return text.matches("[0-9a-fA-F]{16}")

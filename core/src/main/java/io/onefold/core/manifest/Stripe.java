@@ -1,6 +1,6 @@
 package io.onefold.core.manifest;
 
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.topology.ErasureCode;
 
@@ -12,4 +12,4 @@ import io.onefold.core.topology.ErasureCode;
  *     levels of compression, and fragments of different forms must never be mixed.
  */
 @MessageId(241)
-public record Stripe(int set, ErasureCode code, @Fixed long form) {}
+public record Stripe(int set, ErasureCode code, @FixedWidthLong long form) {}

@@ -27,7 +27,7 @@ public record Bucket(
     String location,
     Map<String, String> tags,
     @Since(2) BucketAccess access,
-    @Since(2) Optional<LockConfiguration> objectLock,
+    @Since(2) Optional<ObjectLockSettings> objectLock,
     @Since(2) long quotaBytes,
     @Since(2) boolean hasLifecycle,
     @Since(2) boolean encryptsByDefault) {
@@ -71,9 +71,9 @@ public record Bucket(
   }
 
   /** How data that is written now is stored, apart from its encryption. */
-  public StorageOptions storage() {
-    StorageOptions shared =
-        new StorageOptions(policy.chunking(), policy.compression(), scope(), policy.deltas());
+  public WriteEncodingOptions storage() {
+    WriteEncodingOptions shared =
+        new WriteEncodingOptions(policy.chunking(), policy.compression(), scope(), policy.deltas());
     return policy.chunking() == Chunking.NONE ? shared.withoutDedup() : shared;
   }
 
@@ -97,7 +97,7 @@ public record Bucket(
     return edit(copy -> copy.tags = changed);
   }
 
-  public Bucket with(LockConfiguration changed) {
+  public Bucket with(ObjectLockSettings changed) {
     return edit(copy -> copy.objectLock = Optional.of(changed));
   }
 
@@ -133,7 +133,7 @@ public record Bucket(
     StoragePolicy policy;
     Map<String, String> tags;
     BucketAccess access;
-    Optional<LockConfiguration> objectLock;
+    Optional<ObjectLockSettings> objectLock;
     long quotaBytes;
     boolean hasLifecycle;
     boolean encryptsByDefault;

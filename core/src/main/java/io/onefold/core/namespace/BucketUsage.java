@@ -1,4 +1,4 @@
 package io.onefold.core.namespace;
 
 /** A bucket and what it holds. */
-public record BucketUsage(Bucket bucket, StorageUsage usage) {}
+public record BucketUsage(Bucket bucket, LogicalUsage usage) {}

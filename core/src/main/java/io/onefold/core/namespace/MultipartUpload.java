@@ -11,7 +11,7 @@ import java.util.Optional;
 public record MultipartUpload(
     UploadId id,
     long startedMillis,
-    StorageOptions storage,
+    WriteEncodingOptions storage,
     ObjectMetadata metadata,
     Optional<Checksum.Plan> checksum,
     @Since(2) long partBytes) {

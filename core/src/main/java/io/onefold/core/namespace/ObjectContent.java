@@ -18,14 +18,14 @@ public record ObjectContent(
     String etag,
     Optional<Checksum> checksum,
     DedupScope scope,
-    ObjectLayout layout,
-    @Since(2) Optional<StorageOptions> storage) {
+    ObjectManifests layout,
+    @Since(2) Optional<WriteEncodingOptions> storage) {
   public boolean allowsPatches() {
-    return storage.map(StorageOptions::deltas).orElse(true);
+    return storage.map(WriteEncodingOptions::deltas).orElse(true);
   }
 
   /** The same bytes, written again. */
-  public ObjectContent rewritten(ObjectLayout changed, StorageOptions options) {
+  public ObjectContent rewritten(ObjectManifests changed, WriteEncodingOptions options) {
     return new ObjectContent(size, etag, checksum, options.scope(), changed, Optional.of(options));
   }
 
@@ -35,6 +35,6 @@ public record ObjectContent(
 
   /** Whether its writer turned deduplication off. Format 1 did not record that. */
   public boolean optedOut() {
-    return storage.map(StorageOptions::optedOut).orElse(false);
+    return storage.map(WriteEncodingOptions::optedOut).orElse(false);
   }
 }

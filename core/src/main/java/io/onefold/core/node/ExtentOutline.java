@@ -1,7 +1,7 @@
 package io.onefold.core.node;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.codec.ByteReader;
 import io.onefold.core.codec.ByteWriter;
 import io.onefold.core.codec.MessageId;
@@ -13,7 +13,10 @@ import java.util.Optional;
 /** A copy of an extent as the planner needs it: about ten bytes for each block. */
 @MessageId(86300)
 public record ExtentOutline(
-    Fingerprint extent, long references, byte[] packed, @Since(2) Optional<FragmentOf> fragment) {
+    Fingerprint extent,
+    long references,
+    byte[] packed,
+    @Since(2) Optional<FragmentIdentity> fragment) {
   /** A block, and how many of the node's extents use it. */
   public record BlockSummary(long prefix, int length, long uses) {}
 
@@ -28,7 +31,7 @@ public record ExtentOutline(
   }
 
   /** This outline as that of a whole sealed extent, of which it describes a fragment. */
-  public ExtentOutline asOutlineOf(FragmentOf of) {
+  public ExtentOutline asOutlineOf(FragmentIdentity of) {
     return new ExtentOutline(of.extent(), references, packed, Optional.of(of));
   }
 

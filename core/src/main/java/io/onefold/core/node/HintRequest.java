@@ -3,7 +3,7 @@ package io.onefold.core.node;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.ExtentRange;
@@ -46,12 +46,12 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
       DedupHint hint,
       long checkpoint,
       long horizon,
-      @Since(2) Optional<KeyRange> keys) {
+      @Since(2) Optional<HintKeyRange> keys) {
     public StampRange(long simulationId, DedupHint hint, long checkpoint, long horizon) {
       this(simulationId, hint, checkpoint, horizon, Optional.empty());
     }
 
-    public StampRange within(KeyRange range) {
+    public StampRange within(HintKeyRange range) {
       return new StampRange(simulationId, hint, checkpoint, horizon, Optional.of(range));
     }
   }
@@ -75,7 +75,7 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
 
   /** A page of hint keys, and where the next page starts. */
   @MessageId(558085)
-  record KeyPage(HintKeys keys, Optional<Long> next) {}
+  record KeyPage(PackedHintKeyList keys, Optional<Long> next) {}
 
   /**
    * The hint keys of about {@code limit} of the range's extents, from the stamp {@code from} on.
@@ -95,7 +95,8 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
    * keys stay on one page.
    */
   @MessageId(834572)
-  record Probe(StampRange range, HintKeys keys, long from) implements HintRequest<KeyPage> {}
+  record Probe(StampRange range, PackedHintKeyList keys, long from)
+      implements HintRequest<KeyPage> {}
 
   /**
    * A copy of an extent. {@code ownBytes} is the length of the blocks that dropping it would free.
@@ -107,7 +108,7 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
       int length,
       long references,
       int ownBytes,
-      @Since(2) Optional<FragmentOf> fragment) {
+      @Since(2) Optional<FragmentIdentity> fragment) {
     public ExtentCopy(Fingerprint extent, int length, long references, int ownBytes) {
       this(extent, length, references, ownBytes, Optional.empty());
     }
@@ -186,7 +187,11 @@ public sealed interface HintRequest<R> extends ControlRequest<R> {
   @Since(2)
   @MessageId(288)
   record ListUnsketched(
-      long simulationId, Optional<ArrivalCursor> from, long horizon, int limit, KeyRange prefixes)
+      long simulationId,
+      Optional<ArrivalCursor> from,
+      long horizon,
+      int limit,
+      HintKeyRange prefixes)
       implements HintRequest<UnsketchedPage> {}
 
   /** Moves the node's own cursor on. It never moves back. */

@@ -2,14 +2,14 @@ package io.onefold.core.node;
 
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.block.Patch;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.Epoch;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ExtentSource;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.UniqueName;
@@ -54,7 +54,7 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
       ExtentReference reference,
       Fingerprint extent,
       int length,
-      @Since(2) Optional<FragmentOf> fragment,
+      @Since(2) Optional<FragmentIdentity> fragment,
       @Since(2) Optional<Patch> patch) {
     public HeldReference(ExtentReference reference, Fingerprint extent, int length) {
       this(reference, extent, length, Optional.empty(), Optional.empty());
@@ -104,7 +104,7 @@ public sealed interface ReferenceRequest<R> extends ControlRequest<R> {
       ExtentSource source,
       int offset,
       int length,
-      Layout target,
+      ExtentLayout target,
       List<List<ExtentReference>> references) {}
 
   /**

@@ -32,7 +32,7 @@ public final class PatchCodec {
   /**
    * With {@code withDictionary}, the literals are compressed with the source as their dictionary.
    */
-  byte[] encode(PlainExtent target, byte[] source, List<Copy> copies, boolean withDictionary) {
+  byte[] encode(UnpackedExtent target, byte[] source, List<Copy> copies, boolean withDictionary) {
     byte[] bytes = target.bytes();
     ByteWriter script = new ByteWriter();
     script.varint(target.blockLengths().size());
@@ -65,7 +65,7 @@ public final class PatchCodec {
    * Rebuilds the original. {@code source} is the bytes of the patch's base ranges, one after
    * another.
    */
-  public PlainExtent decode(Patch patch, byte[] encoded, byte[] source) {
+  public UnpackedExtent decode(Patch patch, byte[] encoded, byte[] source) {
     try {
       ByteReader in = new ByteReader(encoded);
       boolean withDictionary = in.below(2) == 1;
@@ -81,7 +81,7 @@ public final class PatchCodec {
           || blockLengths.stream().mapToLong(length -> length).sum() != bytes.length) {
         throw new MalformedException("the result fails its checksum");
       }
-      return new PlainExtent(bytes, blockLengths, packer.hasher(patch.scope()));
+      return new UnpackedExtent(bytes, blockLengths, packer.hasher(patch.scope()));
     } catch (MalformedException e) {
       throw new Refusal(
           RefusalReason.DAMAGED,

@@ -81,8 +81,8 @@ public final class PatchMaker {
    */
   public Optional<Made> make(
       Fingerprint fingerprint,
-      PlainExtent original,
-      Map<Fingerprint, PlainExtent> candidates,
+      UnpackedExtent original,
+      Map<Fingerprint, UnpackedExtent> candidates,
       long freedBytes) {
     Map<Fingerprint, byte[]> bases = new LinkedHashMap<>();
     candidates.forEach(
@@ -113,7 +113,7 @@ public final class PatchMaker {
     return (long) (MAX_SHARE * freedBytes) - ROW_BYTES;
   }
 
-  private byte[] smallest(PlainExtent original, byte[] source, long budget) {
+  private byte[] smallest(UnpackedExtent original, byte[] source, long budget) {
     List<Copy> copies = CopyFinder.find(source, original.bytes());
     byte[] quick = codec.encode(original, source, copies, false);
     boolean small = quick.length <= Math.min(budget, original.bytes().length / SMALL_PATCH_DIVISOR);

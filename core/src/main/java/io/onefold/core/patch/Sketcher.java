@@ -27,7 +27,7 @@ public final class Sketcher {
   private Sketcher() {}
 
   /** Returns 48-bit features. Those of different scopes never match. */
-  public static List<Long> sketch(PlainExtent extent) {
+  public static List<Long> sketch(UnpackedExtent extent) {
     byte[] bytes = extent.bytes();
     if (bytes.length < MIN_EXTENT_BYTES) {
       return List.of();

@@ -1,6 +1,6 @@
 package io.onefold.core.topology;
 
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.ProcessAddress;
 
@@ -12,7 +12,7 @@ import io.onefold.core.rpc.ProcessAddress;
  */
 public record NodeRecord(
     NodeId id,
-    @Fixed long process,
+    @FixedWidthLong long process,
     ProcessAddress address,
     String zone,
     boolean alone,

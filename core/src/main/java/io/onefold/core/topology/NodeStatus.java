@@ -1,6 +1,6 @@
 package io.onefold.core.topology;
 
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.manifest.NodeId;
 import java.time.Duration;
 import java.util.Optional;
@@ -26,19 +26,23 @@ public record NodeStatus(NodeRecord member, Optional<NodeReport> report, Duratio
   }
 
   public boolean takesWrites() {
-    return state() == NodeState.UP;
+    return state() == NodeAvailability.UP;
   }
 
-  public NodeState state() {
+  public NodeAvailability state() {
     if (report.isEmpty()) {
       // A drained node is free to leave, so its absence is no fault.
-      return member.lifecycle() == NodeLifecycle.DRAINED ? NodeState.DRAINED : NodeState.DOWN;
+      return member.lifecycle() == NodeLifecycle.DRAINED
+          ? NodeAvailability.DRAINED
+          : NodeAvailability.DOWN;
     }
     return switch (member.lifecycle()) {
-      case DRAINING -> NodeState.DRAINING;
-      case DRAINED -> NodeState.DRAINED;
+      case DRAINING -> NodeAvailability.DRAINING;
+      case DRAINED -> NodeAvailability.DRAINED;
       case SERVING, REPLACED, FORGOTTEN ->
-          report.get().full() || report.get().fault().isPresent() ? NodeState.FULL : NodeState.UP;
+          report.get().full() || report.get().fault().isPresent()
+              ? NodeAvailability.FULL
+              : NodeAvailability.UP;
     };
   }
 }

@@ -3,7 +3,7 @@ package io.onefold.core.topology;
 import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -47,7 +47,8 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
       return Optional.empty();
     }
     boolean full =
-        domains(node -> node.takesWrites() || node.state() == NodeState.FULL) >= cluster.minZones();
+        domains(node -> node.takesWrites() || node.state() == NodeAvailability.FULL)
+            >= cluster.minZones();
     String remedy = full ? "add nodes or delete data" : "start more nodes";
     if (writable >= cluster.redundancy().minZones()) {
       remedy += ". After `onefold upgrade`, writes go on with a zone down";

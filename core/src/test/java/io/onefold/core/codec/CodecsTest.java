@@ -32,7 +32,7 @@ class CodecsTest {
   }
 
   record Drawing(
-      @Fixed long id,
+      @FixedWidthLong long id,
       long size,
       boolean done,
       String title,

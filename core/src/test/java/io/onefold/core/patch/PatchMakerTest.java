@@ -39,7 +39,7 @@ class PatchMakerTest {
   void anyMixOfEditsAndBasesIsRebuiltWithItsBlocks() {
     int made = 0;
     for (int round = 0; round < 150; round++) {
-      List<PlainExtent> bases =
+      List<UnpackedExtent> bases =
           Stream.generate(() -> extent(text(1 + random.nextInt(40_000))))
               .limit(1 + random.nextInt(8))
               .toList();
@@ -51,11 +51,11 @@ class PatchMakerTest {
         mix.writeBytes(
             random.nextBoolean() ? new byte[random.nextInt(100)] : text(random.nextInt(20)));
       }
-      PlainExtent original = extent(edited(mix.toByteArray(), 20 << random.nextInt(10)));
+      UnpackedExtent original = extent(edited(mix.toByteArray(), 20 << random.nextInt(10)));
       Optional<PatchMaker.Made> patch = make(original, bases, 10L * original.bytes().length);
       if (patch.isPresent()) {
         made++;
-        PlainExtent rebuilt =
+        UnpackedExtent rebuilt =
             codec.decode(
                 patch.get().patch(), patch.get().bytes(), source(patch.get().patch(), bases));
         assertThat(rebuilt.bytes()).isEqualTo(original.bytes());
@@ -68,8 +68,8 @@ class PatchMakerTest {
 
   @Test
   void aPatchNamesOnlyTheBytesOfTheBasesThatItUses() {
-    PlainExtent base = extent(text(400_000));
-    PlainExtent original =
+    UnpackedExtent base = extent(text(400_000));
+    UnpackedExtent original =
         extent(edited(Arrays.copyOfRange(base.bytes(), 100_000, 150_000), 5_000));
     PatchMaker.Made made =
         make(original, List.of(extent(text(100_000)), base), 20_000).orElseThrow();
@@ -80,17 +80,17 @@ class PatchMakerTest {
 
   @Test
   void aPatchThatFreesLittleIsNotMade() {
-    PlainExtent base = extent(text(100_000));
-    PlainExtent original = extent(edited(base.bytes(), 100));
+    UnpackedExtent base = extent(text(100_000));
+    UnpackedExtent original = extent(edited(base.bytes(), 100));
     int size = make(original, List.of(base), 100_000).orElseThrow().bytes().length;
     assertThat(make(original, List.of(base), 3L * size)).isEmpty();
   }
 
   @Test
   void aBaseOfAnotherScopeIsNeitherFoundNorUsed() {
-    PlainExtent base = extent(text(100_000));
-    PlainExtent original =
-        new PlainExtent(base.bytes(), base.blockLengths(), ScopeHasher.plain(OWN_SCOPE));
+    UnpackedExtent base = extent(text(100_000));
+    UnpackedExtent original =
+        new UnpackedExtent(base.bytes(), base.blockLengths(), ScopeHasher.plain(OWN_SCOPE));
     assertThat(Sketcher.sketch(original))
         .isNotEmpty()
         .doesNotContainAnyElementsOf(Sketcher.sketch(base));
@@ -99,7 +99,7 @@ class PatchMakerTest {
 
   @Test
   void aPatchThatDoesNotGiveTheFingerprintIsRefused() {
-    PlainExtent base = extent(text(100_000));
+    UnpackedExtent base = extent(text(100_000));
     assertThatThrownBy(
             () ->
                 maker.make(
@@ -112,8 +112,8 @@ class PatchMakerTest {
 
   @Test
   void aDamagedPatchOrBaseIsRefusedOrHarmless() {
-    PlainExtent base = extent(text(30_000));
-    PlainExtent original = extent(edited(base.bytes(), 60));
+    UnpackedExtent base = extent(text(30_000));
+    UnpackedExtent original = extent(edited(base.bytes(), 60));
     PatchMaker.Made made = make(original, List.of(base), 100_000).orElseThrow();
     for (int round = 0; round < 1_000; round++) {
       byte[] patch = made.bytes().clone();
@@ -130,7 +130,7 @@ class PatchMakerTest {
 
   @Test
   void aSketchSurvivesAnEditInEveryBlock() {
-    PlainExtent base = extent(text(512 << 10));
+    UnpackedExtent base = extent(text(512 << 10));
     List<Long> shared = new ArrayList<>(Sketcher.sketch(extent(edited(base.bytes(), 2_000))));
     shared.retainAll(Sketcher.sketch(base));
     assertThat(shared).hasSizeBetween(28, 32);
@@ -159,16 +159,16 @@ class PatchMakerTest {
   }
 
   private Optional<PatchMaker.Made> make(
-      PlainExtent original, List<PlainExtent> bases, long freedBytes) {
-    Map<Fingerprint, PlainExtent> candidates = new LinkedHashMap<>();
+      UnpackedExtent original, List<UnpackedExtent> bases, long freedBytes) {
+    Map<Fingerprint, UnpackedExtent> candidates = new LinkedHashMap<>();
     bases.forEach(base -> candidates.put(base.fingerprint(), base));
     return maker.make(original.fingerprint(), original, candidates, freedBytes);
   }
 
-  private static byte[] source(Patch patch, List<PlainExtent> bases) {
+  private static byte[] source(Patch patch, List<UnpackedExtent> bases) {
     ByteArrayOutputStream source = new ByteArrayOutputStream();
     for (Patch.BaseRange range : patch.bases()) {
-      PlainExtent base =
+      UnpackedExtent base =
           bases.stream()
               .filter(each -> each.fingerprint().equals(range.base()))
               .findAny()
@@ -178,12 +178,12 @@ class PatchMakerTest {
     return source.toByteArray();
   }
 
-  private PlainExtent extent(byte[] bytes) {
+  private UnpackedExtent extent(byte[] bytes) {
     List<Integer> lengths = new ArrayList<>();
     for (int left = bytes.length; left > 0; left -= lengths.get(lengths.size() - 1)) {
       lengths.add(Math.min(left, 4_096 + random.nextInt(20_000)));
     }
-    return new PlainExtent(bytes, lengths, ScopeHasher.plain(DedupScope.CLUSTER));
+    return new UnpackedExtent(bytes, lengths, ScopeHasher.plain(DedupScope.CLUSTER));
   }
 
   private byte[] text(int length) {

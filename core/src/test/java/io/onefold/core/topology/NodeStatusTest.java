@@ -2,7 +2,7 @@ package io.onefold.core.topology;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.ProcessAddress;
 import java.time.Duration;
@@ -13,7 +13,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class NodeStatusTest {
   @ParameterizedTest
   @CsvSource({"SERVING, DOWN", "DRAINING, DOWN", "REPLACED, DOWN", "DRAINED, DRAINED"})
-  void anUnreachableNodeIsDownUnlessItWasDrained(NodeLifecycle lifecycle, NodeState state) {
+  void anUnreachableNodeIsDownUnlessItWasDrained(NodeLifecycle lifecycle, NodeAvailability state) {
     NodeRecord member =
         new NodeRecord(
             new NodeId(1), 1, new ProcessAddress("127.0.0.1", 9010), "a", false, lifecycle);

@@ -46,9 +46,10 @@ public record Caller(
    * could turn it into another operation.
    */
   public void requireSigned(String subresource) {
-    if (signing.filter(how -> !how.version4()).isPresent() && !SignatureV2.isSafeFor(subresource)) {
+    if (signing.filter(how -> !how.version4()).isPresent()
+        && !SignatureV2Fields.isSafeFor(subresource)) {
       throw S3Error.ACCESS_DENIED.because(
-          "Signature V2 does not cover ?" + subresource + "; use " + SignatureFields.ALGORITHM);
+          "Signature V2 does not cover ?" + subresource + "; use " + SignatureV4Fields.ALGORITHM);
     }
   }
 }

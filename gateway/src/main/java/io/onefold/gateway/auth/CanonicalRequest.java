@@ -47,7 +47,7 @@ final class CanonicalRequest {
       return "";
     }
     return request.query().stream()
-        .filter(pair -> !pair.getKey().equals(SignatureFields.SIGNATURE_PARAMETER))
+        .filter(pair -> !pair.getKey().equals(SignatureV4Fields.SIGNATURE_PARAMETER))
         .map(
             pair ->
                 Map.entry(

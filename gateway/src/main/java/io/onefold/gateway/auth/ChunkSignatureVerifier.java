@@ -9,10 +9,10 @@ import io.onefold.gateway.protocol.S3Error;
  * SignatureDoesNotMatch}.
  */
 public final class ChunkSignatureVerifier {
-  private final SignatureVerifier verifier;
+  private final SignatureV4Verifier verifier;
   private String previous;
 
-  ChunkSignatureVerifier(SignatureVerifier verifier, String requestSignature) {
+  ChunkSignatureVerifier(SignatureV4Verifier verifier, String requestSignature) {
     this.verifier = verifier;
     previous = requestSignature;
   }
@@ -20,9 +20,9 @@ public final class ChunkSignatureVerifier {
   public void verifyChunk(byte[] sha256, String signature) {
     if (!verifier.verify(
         signature,
-        SignatureFields.ALGORITHM + "-PAYLOAD",
+        SignatureV4Fields.ALGORITHM + "-PAYLOAD",
         previous,
-        SignatureVerifier.EMPTY_SHA256,
+        SignatureV4Verifier.EMPTY_SHA256,
         Digests.hex(sha256))) {
       throw S3Error.SIGNATURE_DOES_NOT_MATCH.because("a chunk of the body fails its signature");
     }
@@ -31,7 +31,7 @@ public final class ChunkSignatureVerifier {
 
   public void verifyTrailer(byte[] sha256, String signature) {
     if (!verifier.verify(
-        signature, SignatureFields.ALGORITHM + "-TRAILER", previous, Digests.hex(sha256))) {
+        signature, SignatureV4Fields.ALGORITHM + "-TRAILER", previous, Digests.hex(sha256))) {
       throw S3Error.SIGNATURE_DOES_NOT_MATCH.because("the body's trailer fails its signature");
     }
   }

@@ -51,9 +51,9 @@ public final class S3Authenticator {
     if (root.isEmpty()) {
       return ON_OPEN_SERVER;
     }
-    return SignatureV2.of(request)
+    return SignatureV2Fields.of(request)
         .map(fields -> verify(request, fields))
-        .or(() -> SignatureFields.of(request).map(fields -> verify(request, fields)))
+        .or(() -> SignatureV4Fields.of(request).map(fields -> verify(request, fields)))
         .orElseGet(() -> Caller.unsigned(Requester.ANONYMOUS));
   }
 
@@ -75,16 +75,16 @@ public final class S3Authenticator {
     if (form.containsKey("awsaccesskeyid")) {
       String signature = field(form, "signature");
       Signer signer = find(field(form, "awsaccesskeyid"));
-      requireMatch(SignatureV2.verify(signature, signer.secret(), policy));
+      requireMatch(SignatureV2Fields.verify(signature, signer.secret(), policy));
       return signed(signer, new Caller.Signing(false, Caller.Place.FORM, Optional.empty()));
     }
-    SignatureFields fields = SignatureFields.ofForm(form);
+    SignatureV4Fields fields = SignatureV4Fields.ofForm(form);
     Signer signer = find(fields.accessKey());
     requireMatch(verifier(signer, fields).verifyText(fields.signature(), policy));
     return signed(signer, new Caller.Signing(true, Caller.Place.FORM, Optional.of(fields.time())));
   }
 
-  private Caller verify(S3Request request, SignatureV2 fields) {
+  private Caller verify(S3Request request, SignatureV2Fields fields) {
     boolean presigned = fields.place() == Caller.Place.QUERY;
     if (!presigned) {
       checkRequestTime(fields.time(), Optional.empty());
@@ -100,18 +100,18 @@ public final class S3Authenticator {
             false, fields.place(), presigned ? Optional.empty() : Optional.of(fields.time())));
   }
 
-  private Caller verify(S3Request request, SignatureFields fields) {
+  private Caller verify(S3Request request, SignatureV4Fields fields) {
     checkRequestTime(fields.time(), fields.lifetime());
     checkSignedHeaders(request, fields);
     refuseSessionToken(request.headers());
     Signer signer = find(fields.accessKey());
-    SignatureVerifier verifier = verifier(signer, fields);
+    SignatureV4Verifier verifier = verifier(signer, fields);
     String payloadHash = payloadHash(request, fields);
     Predicate<String> signedWithPath =
         path ->
             verifier.verify(
                 fields.signature(),
-                SignatureFields.ALGORITHM,
+                SignatureV4Fields.ALGORITHM,
                 CanonicalRequest.hash(request, path, fields.signedHeaders(), payloadHash));
     // A client signs either the path as sent or its canonical encoding.
     requireMatch(
@@ -125,8 +125,8 @@ public final class S3Authenticator {
         Optional.of(new ChunkSignatureVerifier(verifier, fields.signature())));
   }
 
-  private SignatureVerifier verifier(Signer signer, SignatureFields fields) {
-    return new SignatureVerifier(
+  private SignatureV4Verifier verifier(Signer signer, SignatureV4Fields fields) {
+    return new SignatureV4Verifier(
         signingKeys.newMac(signer.secret(), fields.scope()), fields.time(), fields.scope());
   }
 
@@ -181,7 +181,7 @@ public final class S3Authenticator {
    * Rejects unsigned {@code host} and {@code x-amz-} headers. Otherwise the holder of a presigned
    * upload URL could add a header that turns the upload into a copy.
    */
-  private static void checkSignedHeaders(S3Request request, SignatureFields fields) {
+  private static void checkSignedHeaders(S3Request request, SignatureV4Fields fields) {
     for (String name : request.sentHeaders().keySet()) {
       boolean mustBeSigned =
           name.equals("host") || (name.startsWith("x-amz-") && !name.equals(PAYLOAD_HASH));
@@ -197,7 +197,7 @@ public final class S3Authenticator {
     }
   }
 
-  private static String payloadHash(S3Request request, SignatureFields fields) {
+  private static String payloadHash(S3Request request, SignatureV4Fields fields) {
     Optional<String> declared = request.header(PAYLOAD_HASH);
     if (fields.lifetime().isPresent()) {
       boolean covered =
@@ -208,6 +208,6 @@ public final class S3Authenticator {
       throw S3Error.INVALID_REQUEST.because(
           "a signed request with a body needs the header " + PAYLOAD_HASH);
     }
-    return declared.orElse(SignatureVerifier.EMPTY_SHA256);
+    return declared.orElse(SignatureV4Verifier.EMPTY_SHA256);
   }
 }

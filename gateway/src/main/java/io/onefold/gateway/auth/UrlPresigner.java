@@ -59,7 +59,7 @@ public final class UrlPresigner {
         String.join(
             "&",
             query,
-            "X-Amz-Algorithm=" + SignatureFields.ALGORITHM,
+            "X-Amz-Algorithm=" + SignatureV4Fields.ALGORITHM,
             "X-Amz-Credential=" + PercentEncoding.encode(key.id() + "/" + scope),
             "X-Amz-Date=" + time,
             "X-Amz-Expires=" + lifetime.toSeconds(),
@@ -67,11 +67,11 @@ public final class UrlPresigner {
     S3Request request =
         S3Request.parse("GET", "/", covered, Map.of("host", host), Optional.empty());
     String signature =
-        new SignatureVerifier(signingKeys.newMac(key.secret(), scope), now, scope)
+        new SignatureV4Verifier(signingKeys.newMac(key.secret(), scope), now, scope)
             .sign(
-                SignatureFields.ALGORITHM,
+                SignatureV4Fields.ALGORITHM,
                 CanonicalRequest.hash(request, path, List.of("host"), "UNSIGNED-PAYLOAD"));
-    return covered + "&" + SignatureFields.SIGNATURE_PARAMETER + "=" + signature;
+    return covered + "&" + SignatureV4Fields.SIGNATURE_PARAMETER + "=" + signature;
   }
 
   /** The signature covers the host as a browser sends it: in lower case, without a default port. */

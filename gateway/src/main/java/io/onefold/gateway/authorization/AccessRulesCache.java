@@ -1,8 +1,8 @@
 package io.onefold.gateway.authorization;
 
-import io.onefold.core.access.AccessRules;
+import io.onefold.core.access.BucketAuthorizer;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.namespace.AccessConfiguration;
 import io.onefold.core.namespace.BucketAccess;
@@ -15,7 +15,7 @@ import java.util.concurrent.ConcurrentHashMap;
  * read names the same documents, so it is never stale. Thread-safe.
  */
 public final class AccessRulesCache {
-  private record Entry(AccessRules rules, int storedBytes) {}
+  private record Entry(BucketAuthorizer rules, int storedBytes) {}
 
   private static final int MAX_STORED_BYTES = 8 << 20;
 
@@ -31,16 +31,16 @@ public final class AccessRulesCache {
    * Returns the rules for these settings, or for newer ones. Queries the catalog only after a
    * change.
    */
-  AccessRules rules(String bucket, BucketAccess access) {
+  BucketAuthorizer rules(String bucket, BucketAccess access) {
     if (access.policy().isEmpty() && access.cors().isEmpty()) {
-      return AccessRules.withoutDocuments(access);
+      return BucketAuthorizer.withoutDocuments(access);
     }
     Entry cached = byBucket.get(bucket);
     if (cached != null && cached.rules().access().equals(access)) {
       return cached.rules();
     }
-    AccessConfiguration stored = catalog.query(new NamespaceQuery.GetAccess(bucket));
-    AccessRules rules = AccessRules.of(bucket, stored);
+    AccessConfiguration stored = catalog.query(new BucketQuery.GetAccess(bucket));
+    BucketAuthorizer rules = BucketAuthorizer.of(bucket, stored);
     put(bucket, new Entry(rules, Codecs.of(AccessConfiguration.class).encode(stored).length));
     return rules;
   }

@@ -1,8 +1,8 @@
 package io.onefold.gateway.authorization;
 
 import io.onefold.core.access.AccessRequest;
-import io.onefold.core.access.AccessRules;
-import io.onefold.core.access.AccessRules.Verdict;
+import io.onefold.core.access.BucketAuthorizer;
+import io.onefold.core.access.BucketAuthorizer.Verdict;
 import io.onefold.core.access.ConditionKey;
 import io.onefold.core.access.RequestFacts;
 import io.onefold.core.access.Requester;
@@ -26,14 +26,15 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Asks {@link AccessRules#decide} about what one request does to one bucket or object. Not
+ * Asks {@link BucketAuthorizer#decide} about what one request does to one bucket or object. Not
  * thread-safe. A refusal is an {@code AccessDenied} whose text does not depend on whether the
  * object exists.
  */
 public final class RequestAuthorizer {
-  private static final AccessRules NO_BUCKET = AccessRules.withoutDocuments(BucketAccess.PRIVATE);
+  private static final BucketAuthorizer NO_BUCKET =
+      BucketAuthorizer.withoutDocuments(BucketAccess.PRIVATE);
 
-  private final RequestLookups lookups;
+  private final RequestCatalogCache lookups;
   private final Requester requester;
   private final RequestFacts facts;
   private final ObjectName name;
@@ -42,14 +43,15 @@ public final class RequestAuthorizer {
   private Optional<ObjectMetadata> existing = Optional.empty();
 
   public RequestAuthorizer(
-      RequestLookups lookups,
+      RequestCatalogCache lookups,
       Requester requester,
       RequestFacts facts,
       ObjectName name,
       Optional<VersionId> version) {
     this.lookups = lookups;
     this.requester = requester;
-    this.facts = AmendedFacts.of(facts, ConditionKey.VERSION_ID, version.map(VersionId::toString));
+    this.facts =
+        AmendedRequestFacts.of(facts, ConditionKey.VERSION_ID, version.map(VersionId::toString));
     this.name = name;
     this.version = version;
   }
@@ -89,12 +91,12 @@ public final class RequestAuthorizer {
 
   /** For an action that gives the bucket or the object this ACL. */
   public void require(S3Action action, CannedAcl acl) {
-    require(action, AmendedFacts.ofAcl(facts, acl), false);
+    require(action, AmendedRequestFacts.ofAcl(facts, acl), false);
   }
 
   /** For an action that gives the object these tags. */
   public void require(S3Action action, Map<String, String> tags) {
-    require(action, AmendedFacts.ofTags(facts, tags), false);
+    require(action, AmendedRequestFacts.ofTags(facts, tags), false);
   }
 
   /**
@@ -103,7 +105,8 @@ public final class RequestAuthorizer {
    */
   public void requireMayCreate(ObjectMetadata metadata) {
     RequestFacts known =
-        AmendedFacts.ofAcl(AmendedFacts.ofTags(facts, metadata.tags()), metadata.acl());
+        AmendedRequestFacts.ofAcl(
+            AmendedRequestFacts.ofTags(facts, metadata.tags()), metadata.acl());
     require(S3Action.PUT_OBJECT, known, true);
     if (!metadata.tags().isEmpty()) {
       require(S3Action.PUT_OBJECT_TAGGING, known, true);
@@ -151,7 +154,7 @@ public final class RequestAuthorizer {
     try {
       plan = lookups.read(new ObjectQuery.Read(name, version, range, locate));
     } catch (Refusal e) {
-      if (RequestLookups.isMissingObject(e)) {
+      if (RequestCatalogCache.isMissingObject(e)) {
         requireMayLearnOfAbsence();
       }
       throw e;
@@ -175,7 +178,7 @@ public final class RequestAuthorizer {
   private boolean mayList() {
     return decide(
             S3Action.LIST_BUCKET,
-            AmendedFacts.of(facts, ConditionKey.PREFIX, Optional.of(name.key())),
+            AmendedRequestFacts.of(facts, ConditionKey.PREFIX, Optional.of(name.key())),
             false)
         == Verdict.ALLOWED;
   }
@@ -194,7 +197,7 @@ public final class RequestAuthorizer {
   }
 
   /** A key for other buckets gets the same refusal whether or not this one exists. */
-  private AccessRules rules(S3Action action) {
+  private BucketAuthorizer rules(S3Action action) {
     if (action == S3Action.LIST_ALL_MY_BUCKETS || action == S3Action.CREATE_BUCKET) {
       return NO_BUCKET;
     } else if (requester.isAnonymous() || requester.isGranted(action, name.bucket())) {

@@ -7,6 +7,7 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.ScopeHasher;
 import java.io.IOException;
 import java.io.InputStream;
+import java.lang.ref.WeakReference;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -28,8 +29,11 @@ public final class Chunker {
   private final DedupScope scope;
   private final RandomGenerator random;
 
-  /** Recycled buffers of the full size. They need no zeroing, and are still in the CPU's cache. */
-  private final Deque<byte[]> spare = new ArrayDeque<>();
+  /**
+   * Recycled buffers of the full size. They need no zeroing, and are still in the CPU's cache. The
+   * references are weak, so a stalled upload holds none.
+   */
+  private final Deque<WeakReference<byte[]>> spare = new ArrayDeque<>();
 
   /** Blocks point into the buffer, so a full one is replaced. */
   private byte[] buffer = new byte[INITIAL_BUFFER_BYTES];
@@ -100,14 +104,16 @@ public final class Chunker {
     for (int i = 1; i < extent.size() && spare.size() < MAX_SPARE_BUFFERS; i++) {
       byte[] left = extent.get(i - 1).data();
       if (left != extent.get(i).data() && left.length == fullBufferBytes()) {
-        spare.push(left);
+        spare.push(new WeakReference<>(left));
       }
     }
   }
 
   private void replaceBuffer() {
-    byte[] next =
-        spare.isEmpty() ? new byte[Math.min(4 * buffer.length, fullBufferBytes())] : spare.pop();
+    byte[] next = spare.isEmpty() ? null : spare.pop().get();
+    if (next == null) {
+      next = new byte[Math.min(4 * buffer.length, fullBufferBytes())];
+    }
     System.arraycopy(buffer, start, next, 0, end - start);
     buffer = next;
     end -= start;

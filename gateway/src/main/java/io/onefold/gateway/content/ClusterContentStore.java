@@ -5,14 +5,14 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.Waiter;
 import io.onefold.core.encryption.AuthenticatedCipher;
-import io.onefold.core.manifest.EpochLeases;
+import io.onefold.core.manifest.EpochLeaseSource;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.core.node.NodeClient;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.PlacementPolicy;
+import io.onefold.core.topology.TopologyProvider;
 import io.onefold.gateway.chunking.Chunker;
 import java.io.IOException;
 import java.io.InputStream;
@@ -28,22 +28,22 @@ import java.util.random.RandomGenerator;
  */
 public final class ClusterContentStore implements ContentStore, AutoCloseable {
   private final Catalog catalog;
-  private final NodeDirectory directory;
-  private final EpochLeases leases;
+  private final TopologyProvider directory;
+  private final EpochLeaseSource leases;
   private final BlockPacker packer;
   private final RandomGenerator random;
   private final TransferPool transfers;
   private final ExtentWriter writer;
-  private final InlineExtentWriter inlineWriter;
+  private final InlineDedupWriter inlineWriter;
   private final ExtentReader reader;
 
   /** The random source must be safe for many threads. */
   public ClusterContentStore(
       Catalog catalog,
       NodeClient nodes,
-      NodeDirectory directory,
+      TopologyProvider directory,
       PlacementPolicy placement,
-      EpochLeases leases,
+      EpochLeaseSource leases,
       BlockPacker packer,
       RandomGenerator random) {
     this(
@@ -62,9 +62,9 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
   public ClusterContentStore(
       Catalog catalog,
       NodeClient nodes,
-      NodeDirectory directory,
+      TopologyProvider directory,
       PlacementPolicy placement,
-      EpochLeases leases,
+      EpochLeaseSource leases,
       BlockPacker packer,
       RandomGenerator random,
       ExecutorService threads,
@@ -78,7 +78,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
     writer =
         new ExtentWriter(
             new PlacementBatchSender(nodes, directory, placement, transfers), packer, waiter);
-    inlineWriter = new InlineExtentWriter(nodes, placement, packer, writer);
+    inlineWriter = new InlineDedupWriter(nodes, placement, packer, writer);
     reader = new ExtentReader(catalog, nodes, directory, packer, transfers, random);
   }
 
@@ -100,9 +100,9 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
   }
 
   @Override
-  public Written write(InputStream body, StorageOptions storage, boolean inline)
+  public Written write(InputStream body, WriteEncodingOptions storage, boolean inline)
       throws IOException {
-    Optional<StorageOptions> recorded =
+    Optional<WriteEncodingOptions> recorded =
         Optional.of(storage)
             .filter(
                 any ->
@@ -129,7 +129,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
    * Writes a manifest's bytes again. The caller must hold a lease until it has committed the
    * result.
    */
-  public NewManifest copy(ManifestId source, long length, StorageOptions storage) {
+  public NewManifest copy(ManifestId source, long length, WriteEncodingOptions storage) {
     try (InputStream bytes = read(source, 0, length, List.of());
         Written written = write(bytes, storage, false)) {
       return written.manifest();
@@ -138,7 +138,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
     }
   }
 
-  public InlineTotals inlineTotals() {
+  public InlineDedupTotals inlineTotals() {
     return inlineWriter.totals();
   }
 

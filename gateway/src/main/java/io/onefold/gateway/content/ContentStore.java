@@ -4,7 +4,7 @@ import io.onefold.core.encryption.AuthenticatedCipher;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -33,7 +33,7 @@ public interface ContentStore {
    * @param inline whether extents that earlier inline writes stored may be sent without their
    *     bytes. The time that the write takes then shows whether they are stored.
    */
-  Written write(InputStream body, StorageOptions storage, boolean inline) throws IOException;
+  Written write(InputStream body, WriteEncodingOptions storage, boolean inline) throws IOException;
 
   /**
    * The bytes {@code from} to {@code to} of a manifest, the last excluded, read ahead and checked.

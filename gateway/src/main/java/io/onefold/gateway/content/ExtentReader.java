@@ -18,8 +18,8 @@ import io.onefold.core.node.NodeClient;
 import io.onefold.core.patch.PatchCodec;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -44,7 +44,7 @@ final class ExtentReader {
 
   private final Catalog catalog;
   private final NodeClient nodes;
-  private final NodeDirectory directory;
+  private final TopologyProvider directory;
   private final BlockPacker packer;
   private final TransferPool transfers;
   private final RandomGenerator random;
@@ -54,7 +54,7 @@ final class ExtentReader {
   ExtentReader(
       Catalog catalog,
       NodeClient nodes,
-      NodeDirectory directory,
+      TopologyProvider directory,
       BlockPacker packer,
       TransferPool transfers,
       RandomGenerator random) {

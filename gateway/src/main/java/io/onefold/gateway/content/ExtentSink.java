@@ -15,6 +15,6 @@ interface ExtentSink {
   List<Extent> write(
       EpochLease lease, List<ChunkedExtent> extents, Compression compression, DedupScope scope);
 
-  /** Whether the extents of one call go to the same nodes, so that gathering them saves work. */
-  boolean sharesNodes();
+  /** Whether the extents of one call share their requests, so that gathering them saves work. */
+  boolean sendsBatches();
 }

@@ -21,8 +21,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.BiFunction;
-import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -62,14 +62,19 @@ final class ExtentWriter implements ExtentSink {
       return List.of(complete(first, batcher.store(first)));
     }
     PlacementBatchSender.Replies replies = sender.send(batch);
-    return IntStream.range(0, batch.size())
-        .mapToObj(index -> complete(batch.get(index), replies.ofExtent(index)))
-        .toList();
+    // Retries overlap, since each of them may meet a node that hangs.
+    Executor thread = replies.hasRefusal() ? sender.transfers()::execute : Runnable::run;
+    List<CompletableFuture<Extent>> written = new ArrayList<>();
+    for (PackedExtent extent : batch) {
+      var attempt = replies.ofExtent(written.size());
+      written.add(CompletableFuture.supplyAsync(() -> complete(extent, attempt), thread));
+    }
+    return written.stream().map(Refusal::join).toList();
   }
 
   @Override
-  public boolean sharesNodes() {
-    return true;
+  public boolean sendsBatches() {
+    return sender.sharesRequests();
   }
 
   private PackedExtent pack(

@@ -7,8 +7,8 @@ import io.onefold.core.manifest.Replica;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.PlacementPolicy;
+import io.onefold.core.topology.TopologyProvider;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,14 +22,26 @@ import java.util.concurrent.CompletableFuture;
  * placement policy's failures pass through.
  */
 record PlacementBatchSender(
-    NodeClient nodes, NodeDirectory directory, PlacementPolicy placement, TransferPool transfers) {
+    NodeClient nodes,
+    TopologyProvider directory,
+    PlacementPolicy placement,
+    TransferPool transfers) {
   /** Each node's refusal, or its replicas in the order of the batch. */
   record Replies(Map<NodeId, CompletableFuture<List<Replica>>> byNode) {
+    boolean hasRefusal() {
+      return byNode.values().stream().anyMatch(CompletableFuture::isCompletedExceptionally);
+    }
+
     Map<NodeId, CompletableFuture<Replica>> ofExtent(int index) {
       Map<NodeId, CompletableFuture<Replica>> stores = new LinkedHashMap<>();
       byNode.forEach((node, all) -> stores.put(node, all.thenApply(list -> list.get(index))));
       return stores;
     }
+  }
+
+  /** At format 1 each extent needs a request of its own. */
+  boolean sharesRequests() {
+    return directory.topology().cluster().format() > Formats.FIRST;
   }
 
   /** Makes the first attempt to write extents of one epoch. Returns once all nodes have replied. */
@@ -50,7 +62,7 @@ record PlacementBatchSender(
     }
     if (stores.size() == 1) {
       nodes.call(node, stores.get(0));
-    } else if (directory.topology().cluster().format() > Formats.FIRST) {
+    } else if (sharesRequests()) {
       nodes.call(node, new DataRequest.StoreAll(stores));
     } else {
       stores.stream()

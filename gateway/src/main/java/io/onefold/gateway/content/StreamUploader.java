@@ -8,10 +8,11 @@ import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.chunking.Chunker;
 import java.io.IOException;
+import java.lang.ref.WeakReference;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -27,7 +28,14 @@ import java.util.function.Function;
  * epoch lease.
  */
 final class StreamUploader implements ContentStore.Written {
-  private record Write(List<ChunkedExtent> extents, CompletableFuture<List<Extent>> result) {}
+  /**
+   * @param written weak, because a finished write has given back its budget, and may wait long
+   *     behind a slow one
+   */
+  private record Write(
+      int extents,
+      WeakReference<List<ChunkedExtent>> written,
+      CompletableFuture<List<Extent>> result) {}
 
   /**
    * Enough extents to keep chunking while a node waits for its disk. {@link TransferPool} bounds
@@ -52,7 +60,7 @@ final class StreamUploader implements ContentStore.Written {
   private final TransferPool transfers;
   private final EpochLease lease;
   private final ManifestId id;
-  private final Optional<StorageOptions> storage;
+  private final Optional<WriteEncodingOptions> storage;
   private final Deque<Write> inFlight = new ArrayDeque<>();
   private final List<Extent> unstaged = new ArrayList<>();
 
@@ -69,7 +77,7 @@ final class StreamUploader implements ContentStore.Written {
       ExtentSink writer,
       TransferPool transfers,
       EpochLease lease,
-      Optional<StorageOptions> storage) {
+      Optional<WriteEncodingOptions> storage) {
     this.storage = storage;
     this.catalog = catalog;
     this.writer = writer;
@@ -91,7 +99,7 @@ final class StreamUploader implements ContentStore.Written {
       batch.add(extent);
       if (chunker.hasNext() && transfers.tryReserve(bytes)) {
         reserved += bytes;
-        if (extent.position().offset() < UNBATCHED_BYTES || !writer.sharesNodes()) {
+        if (!mayWaitForNext(extent)) {
           startBatch(write, transfers::execute);
         }
       } else {
@@ -107,6 +115,13 @@ final class StreamUploader implements ContentStore.Written {
     }
   }
 
+  /** A slow client keeps its batch waiting, so batches get only half of the budget. */
+  private boolean mayWaitForNext(ChunkedExtent extent) {
+    return extent.position().offset() >= UNBATCHED_BYTES
+        && writer.sendsBatches()
+        && transfers.isHalfFree();
+  }
+
   private void startBatch(Function<List<ChunkedExtent>, List<Extent>> write, Executor thread) {
     List<ChunkedExtent> extents = List.copyOf(batch);
     int bytes = reserved;
@@ -115,17 +130,23 @@ final class StreamUploader implements ContentStore.Written {
     batch.clear();
     reserved = 0;
     inFlight.add(
-        new Write(extents, result.whenComplete((written, failure) -> transfers.release(bytes))));
+        new Write(
+            extents.size(),
+            new WeakReference<>(extents),
+            result.whenComplete((written, failure) -> transfers.release(bytes))));
   }
 
   private int extentsInFlight() {
-    return inFlight.stream().mapToInt(write -> write.extents().size()).sum();
+    return inFlight.stream().mapToInt(Write::extents).sum();
   }
 
   private void awaitOldestWrite(Chunker chunker) {
     Write oldest = inFlight.remove();
     unstaged.addAll(Refusal.join(oldest.result()));
-    oldest.extents().forEach(extent -> chunker.recycle(extent.blocks()));
+    List<ChunkedExtent> written = oldest.written().get();
+    if (written != null) {
+      written.forEach(extent -> chunker.recycle(extent.blocks()));
+    }
     if (unstaged.size() >= STAGE_BATCH_EXTENTS) {
       List<Extent> staged = unstaged.subList(0, STAGE_BATCH_EXTENTS);
       catalog.change(new ManifestChange.Stage(id, List.copyOf(staged)));

@@ -24,8 +24,8 @@ final class TransferPool implements AutoCloseable {
   /** Background transfers may hold the heap size divided by this, counted in extent bytes. */
   private static final int HEAP_SHARE = 16;
 
-  private final Semaphore bytes =
-      new Semaphore((int) Math.min(1 << 28, Runtime.getRuntime().maxMemory() / HEAP_SHARE));
+  private final int budget = (int) Math.min(1 << 28, Runtime.getRuntime().maxMemory() / HEAP_SHARE);
+  private final Semaphore bytes = new Semaphore(budget);
   private final ExecutorService threads;
 
   TransferPool(ExecutorService threads) {
@@ -45,6 +45,10 @@ final class TransferPool implements AutoCloseable {
 
   boolean tryReserve(int length) {
     return bytes.tryAcquire(length);
+  }
+
+  boolean isHalfFree() {
+    return bytes.availablePermits() >= budget / 2;
   }
 
   void release(int length) {

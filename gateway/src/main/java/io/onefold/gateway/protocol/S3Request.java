@@ -52,7 +52,7 @@ public record S3Request(
     ObjectName name =
         domain
             .flatMap(parent -> bucketOf(sent.getOrDefault("host", ""), parent))
-            .map(bucket -> new ObjectName(bucket, RequestIdentifiers.key(path)))
+            .map(bucket -> new ObjectName(bucket, KeyAndIdParser.key(path)))
             .orElseGet(() -> split(path));
     List<Map.Entry<String, String>> query = PercentEncoding.decodeQuery(rawQuery);
     Map<String, String> headers = new HashMap<>(sent);
@@ -70,7 +70,7 @@ public record S3Request(
     if (parts[0].isEmpty() && !path.isEmpty()) {
       throw S3Error.INVALID_BUCKET_NAME.because("the bucket's name is empty");
     }
-    return new ObjectName(parts[0], parts.length == 2 ? RequestIdentifiers.key(parts[1]) : "");
+    return new ObjectName(parts[0], parts.length == 2 ? KeyAndIdParser.key(parts[1]) : "");
   }
 
   /** Whether a parameter of the query, or a field of a form, stands for a header. */

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.authorization.AccessRulesCache;
-import io.onefold.gateway.authorization.RequestLookups;
+import io.onefold.gateway.authorization.RequestCatalogCache;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
@@ -48,8 +48,8 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
   private final Optional<String> domain;
   private final Catalog catalog;
   private final AccessRulesCache accessRules;
-  private final RequestAdmission admission;
-  private final Map<S3Operation, S3Router.Route> routes;
+  private final RequestAccessChecker admission;
+  private final Map<S3OperationType, S3Router.Route> routes;
   private final AtomicLong requestIds;
 
   /** The random source must be secure, and safe for any number of threads. */
@@ -62,7 +62,7 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
     domain = settings.domain();
     this.catalog = catalog;
     accessRules = new AccessRulesCache(catalog);
-    admission = new RequestAdmission(catalog, settings, clock);
+    admission = new RequestAccessChecker(catalog, settings, clock);
     ServerSideEncryption sse =
         new ServerSideEncryption(catalog, settings.keys(), settings.privateTransport(), random);
     routes = S3Router.all(catalog, contentStore, sse, random);
@@ -74,7 +74,7 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
     String id = nextRequestId();
     Map<String, String> commonHeaders = new HashMap<>();
     commonHeaders.put(REQUEST_ID, id);
-    try (RequestBody body = new RequestBody(request, response)) {
+    try (RawBodyInputStream body = new RawBodyInputStream(request, response)) {
       S3Reply reply = answer(request, body, commonHeaders);
       commonHeaders.forEach(reply::header);
       reply.send(request, response, done);
@@ -104,13 +104,13 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
       throws IOException {
     admission.checkHost(http);
     S3Request request = parse(http);
-    RequestLookups lookups = new RequestLookups(catalog, accessRules);
+    RequestCatalogCache lookups = new RequestCatalogCache(catalog, accessRules);
     if (request.method().equals("OPTIONS") && !request.name().bucket().isEmpty()) {
       OperationName.set(http, "Preflight");
       return CorsHeaders.preflight(request, lookups);
     }
-    S3Operation operation =
-        S3Operation.of(request).orElseThrow(() -> admission.unknownOperation(request));
+    S3OperationType operation =
+        S3OperationType.of(request).orElseThrow(() -> admission.unknownOperation(request));
     OperationName.set(http, operation.title());
     try {
       commonHeaders.putAll(CorsHeaders.of(request, lookups));

@@ -19,7 +19,7 @@ import org.eclipse.jetty.server.Request;
  * will use them.
  */
 record S3RequestFacts(
-    Request http, S3Request request, S3Operation operation, Caller caller, Instant now)
+    Request http, S3Request request, S3OperationType operation, Caller caller, Instant now)
     implements RequestFacts {
   @Override
   public Optional<String> value(ConditionKey key) {

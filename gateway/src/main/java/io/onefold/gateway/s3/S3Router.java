@@ -20,7 +20,7 @@ import io.onefold.gateway.s3.listing.ListMultipartUploads;
 import io.onefold.gateway.s3.listing.ListObjectVersions;
 import io.onefold.gateway.s3.listing.ListObjects;
 import io.onefold.gateway.s3.lock.BucketObjectLock;
-import io.onefold.gateway.s3.lock.ObjectLocking;
+import io.onefold.gateway.s3.lock.RetentionAndLegalHold;
 import io.onefold.gateway.s3.multipart.AbortMultipartUpload;
 import io.onefold.gateway.s3.multipart.CompleteMultipartUpload;
 import io.onefold.gateway.s3.multipart.CreateMultipartUpload;
@@ -56,20 +56,20 @@ final class S3Router {
 
   private S3Router() {}
 
-  static Map<S3Operation, Route> all(
+  static Map<S3OperationType, Route> all(
       Catalog catalog,
       ContentStore contentStore,
       ServerSideEncryption sse,
       RandomGenerator random) {
-    Map<S3Operation, Route> routes = new EnumMap<>(S3Operation.class);
-    for (S3Operation operation : S3Operation.values()) {
+    Map<S3OperationType, Route> routes = new EnumMap<>(S3OperationType.class);
+    for (S3OperationType operation : S3OperationType.values()) {
       routes.put(operation, route(operation, catalog, contentStore, sse, random));
     }
     return routes;
   }
 
   private static Route route(
-      S3Operation operation,
+      S3OperationType operation,
       Catalog catalog,
       ContentStore contentStore,
       ServerSideEncryption sse,
@@ -124,10 +124,10 @@ final class S3Router {
       case DELETE_BUCKET_LIFECYCLE -> new BucketLifecycle(catalog)::delete;
       case GET_OBJECT_LOCK_CONFIGURATION -> new BucketObjectLock(catalog)::get;
       case PUT_OBJECT_LOCK_CONFIGURATION -> new BucketObjectLock(catalog)::put;
-      case GET_OBJECT_RETENTION -> new ObjectLocking(catalog)::getRetention;
-      case PUT_OBJECT_RETENTION -> new ObjectLocking(catalog)::putRetention;
-      case GET_OBJECT_LEGAL_HOLD -> new ObjectLocking(catalog)::getLegalHold;
-      case PUT_OBJECT_LEGAL_HOLD -> new ObjectLocking(catalog)::putLegalHold;
+      case GET_OBJECT_RETENTION -> new RetentionAndLegalHold(catalog)::getRetention;
+      case PUT_OBJECT_RETENTION -> new RetentionAndLegalHold(catalog)::putRetention;
+      case GET_OBJECT_LEGAL_HOLD -> new RetentionAndLegalHold(catalog)::getLegalHold;
+      case PUT_OBJECT_LEGAL_HOLD -> new RetentionAndLegalHold(catalog)::putLegalHold;
       case CREATE_MULTIPART_UPLOAD -> new CreateMultipartUpload(catalog, sse)::answer;
       case UPLOAD_PART -> new UploadPart(catalog, contentStore, sse)::fromBody;
       case UPLOAD_PART_COPY -> new UploadPart(catalog, contentStore, sse)::fromObject;

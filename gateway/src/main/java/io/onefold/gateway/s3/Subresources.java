@@ -47,8 +47,8 @@ final class Subresources {
    *
    * @param operation empty if the request fits none
    */
-  static void check(S3Request request, Optional<S3Operation> operation) {
-    boolean reads = operation.filter(S3Operation::reads).isPresent();
+  static void check(S3Request request, Optional<S3OperationType> operation) {
+    boolean reads = operation.filter(S3OperationType::reads).isPresent();
     for (Map.Entry<String, String> parameter : request.query()) {
       if (operation.isPresent() && operation.get().acceptsParameter(parameter.getKey())) {
         continue;

@@ -11,10 +11,10 @@ import io.onefold.core.access.Requester;
 import io.onefold.core.access.S3Action;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.ManifestId;
@@ -24,7 +24,7 @@ import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
@@ -97,7 +97,7 @@ class RequestAuthorizerTest {
 
   private RequestAuthorizer request(Requester who, String key) {
     return new RequestAuthorizer(
-        new RequestLookups(catalog, cache),
+        new RequestCatalogCache(catalog, cache),
         who,
         new NoFacts(),
         new ObjectName("bucket", key),
@@ -143,14 +143,15 @@ class RequestAuthorizerTest {
               Optional.of(Fingerprint.sha256(policy.getBytes(UTF_8))),
               false,
               Optional.empty());
-      if (query instanceof NamespaceQuery.GetBucket) {
+      if (query instanceof BucketQuery.GetBucket) {
         return Bucket.create("bucket", 0, DedupScope.CLUSTER, "", Map.of()).with(access);
-      } else if (query instanceof NamespaceQuery.GetAccess) {
+      } else if (query instanceof BucketQuery.GetAccess) {
         return new AccessConfiguration(access, Optional.of(policy), List.of());
       } else if (!((ObjectQuery.Read) query).name().key().equals("key")) {
         throw new Refusal(RefusalReason.NO_SUCH_KEY, "no such key");
       }
-      ObjectLayout layout = new ObjectLayout.Single(new ManifestId(UniqueName.startOf(Epoch.ZERO)));
+      ObjectManifests layout =
+          new ObjectManifests.Single(new ManifestId(UniqueName.startOf(Epoch.ZERO)));
       ObjectContent content =
           new ObjectContent(
               0, "etag", Optional.empty(), DedupScope.CLUSTER, layout, Optional.empty());

@@ -65,7 +65,7 @@ class StreamUploaderTest {
         }
 
         @Override
-        public boolean sharesNodes() {
+        public boolean sendsBatches() {
           return true;
         }
       };
@@ -124,6 +124,15 @@ class StreamUploaderTest {
   @Test
   void withoutBudgetAnUploadHoldsOneExtentAtATime() throws IOException {
     exhaustBudget();
+
+    upload(randomStream(12 * MIB));
+
+    assertThat(batches).hasSizeGreaterThan(12).allMatch(batch -> batch.size() == 1);
+  }
+
+  @Test
+  void batchesLeaveHalfOfTheBudgetToOthers() throws IOException {
+    transfers.release(exhaustBudget() / 2 - 1);
 
     upload(randomStream(12 * MIB));
 

@@ -18,9 +18,9 @@ import io.onefold.gateway.s3.cors.BucketCors;
 import io.onefold.gateway.s3.form.UploadForm;
 import io.onefold.gateway.s3.lifecycle.LifecycleXmlParser;
 import io.onefold.gateway.s3.lifecycle.LifecycleXmlWriter;
-import io.onefold.gateway.s3.lock.LockXml;
+import io.onefold.gateway.s3.lock.ObjectLockXmlParser;
 import io.onefold.gateway.s3.read.RangeHeaders;
-import io.onefold.gateway.s3.request.AclGrants;
+import io.onefold.gateway.s3.request.CannedAclGrantMapper;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -113,7 +113,7 @@ class ParserFuzzTest {
     fuzz(
         "<Retention><Mode>COMPLIANCE</Mode><RetainUntilDate>2030-01-01T10:00:00.123456+01:00</RetainUntilDate></Retention>",
         text ->
-            LockXml.retention(XmlElement.parse(text.getBytes(UTF_8), "Retention"))
+            ObjectLockXmlParser.retention(XmlElement.parse(text.getBytes(UTF_8), "Retention"))
                 .ifPresent(
                     retention ->
                         assertThat(S3Dates.parseIso(S3Dates.iso(retention.untilMillis())))
@@ -121,7 +121,7 @@ class ParserFuzzTest {
     fuzz(
         "<C><ObjectLockEnabled>Enabled</ObjectLockEnabled><Rule><DefaultRetention><Mode>GOVERNANCE</Mode><Years>10</Years></DefaultRetention></Rule></C>",
         text ->
-            LockXml.configuration(XmlElement.parse(text.getBytes(UTF_8), "C"))
+            ObjectLockXmlParser.configuration(XmlElement.parse(text.getBytes(UTF_8), "C"))
                 .defaultRetention()
                 .ifPresent(retention -> assertThat(retention.period()).isBetween(1, 100)));
   }
@@ -187,7 +187,7 @@ class ParserFuzzTest {
   void grants() {
     fuzz(
         "uri=\"http://acs.amazonaws.com/groups/global/AllUsers\", id=onefold",
-        text -> AclGrants.inHeaders(request(Map.of("x-amz-grant-read", text))));
+        text -> CannedAclGrantMapper.inHeaders(request(Map.of("x-amz-grant-read", text))));
   }
 
   @Test

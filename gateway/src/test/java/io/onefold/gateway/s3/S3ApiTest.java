@@ -7,10 +7,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.onefold.core.block.DedupScope;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.encryption.AuthenticatedCipher;
 import io.onefold.core.encryption.KeyRing;
@@ -20,12 +20,12 @@ import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.ReadPlan;
-import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.VersionId;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.ReplyCodec;
@@ -189,7 +189,7 @@ class S3ApiTest {
             "etag",
             Optional.empty(),
             DedupScope.CLUSTER,
-            new ObjectLayout.Single(manifest),
+            new ObjectManifests.Single(manifest),
             Optional.empty());
     return new ReadPlan(
         false,
@@ -217,7 +217,7 @@ class S3ApiTest {
 
           @Override
           public <R> R query(CatalogQuery<R> query) {
-            if (query instanceof NamespaceQuery.GetBucket) {
+            if (query instanceof BucketQuery.GetBucket) {
               throw new Refusal(RefusalReason.NO_SUCH_BUCKET, "only the object is here");
             }
             return ReplyCodec.open(
@@ -232,7 +232,7 @@ class S3ApiTest {
           }
 
           @Override
-          public Written write(InputStream body, StorageOptions storage, boolean inline) {
+          public Written write(InputStream body, WriteEncodingOptions storage, boolean inline) {
             throw new AssertionError("a write");
           }
 

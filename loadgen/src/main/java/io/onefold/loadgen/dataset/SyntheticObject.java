@@ -18,6 +18,6 @@ public record SyntheticObject(String name, long size, IntToLongFunction blocks)
 
   @Override
   public InputStream open(long from) {
-    return new SyntheticBytes(this, from);
+    return new SyntheticObjectStream(this, from);
   }
 }

@@ -26,8 +26,8 @@ public final class DataSetGenerator implements DataSet {
 
   private final int blocksPerObject;
   private final long salt;
-  private final BlockCopyPool repeatedObjects;
-  private final BlockCopyPool shuffledBlocks;
+  private final CopyToOriginalMapping repeatedObjects;
+  private final CopyToOriginalMapping shuffledBlocks;
   private final SeededPermutation blockOrder;
   private final SeededPermutation objectOrder;
 
@@ -43,7 +43,7 @@ public final class DataSetGenerator implements DataSet {
       long seed) {
     List<DuplicateTableRow> tableRows = scaled(table, scale);
     long[] chosen =
-        WholeObjectDuplicates.choose(
+        DuplicateObjectPlanner.choose(
             tableRows, blocksPerObject, blocksPerObject == 1 ? 0 : duplication);
     List<DuplicateTableRow> whole = new ArrayList<>();
     List<DuplicateTableRow> rest = new ArrayList<>();
@@ -57,8 +57,8 @@ public final class DataSetGenerator implements DataSet {
     SplittableRandom random = new SplittableRandom(seed);
     this.blocksPerObject = blocksPerObject;
     salt = random.nextLong();
-    repeatedObjects = new BlockCopyPool(whole);
-    shuffledBlocks = new BlockCopyPool(rest);
+    repeatedObjects = new CopyToOriginalMapping(whole);
+    shuffledBlocks = new CopyToOriginalMapping(rest);
     blockOrder = new SeededPermutation(shuffledBlocks.copies(), random.nextLong());
     long shuffledObjects = (shuffledBlocks.copies() + blocksPerObject - 1) / blocksPerObject;
     objectOrder =

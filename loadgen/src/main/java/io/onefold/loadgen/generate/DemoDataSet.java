@@ -30,7 +30,7 @@ public final class DemoDataSet implements DataSet {
 
   @Override
   public void forEach(Consumer<? super DataSetObject> each) {
-    IntStream.range(0, NIGHTS).mapToObj(NightlyDump::new).forEach(each);
+    IntStream.range(0, NIGHTS).mapToObj(SyntheticTableDump::new).forEach(each);
     SplittableRandom random = new SplittableRandom(1);
     for (FileGroup group : GROUPS) {
       for (int file = 0; file < group.files(); file++) {

@@ -70,7 +70,7 @@ public final class BenchmarkRunner {
   }
 
   /** {@link BenchmarkPhase#PUT} must come first, and {@link BenchmarkPhase#DELETE} last. */
-  public PhaseResult run(BenchmarkPhase phase, ProgressCounter progress) {
+  public BenchmarkPhaseResult run(BenchmarkPhase phase, ProgressCounter progress) {
     long[] nanos =
         new long[phase == BenchmarkPhase.LIST ? Math.max(1, count / OBJECTS_PER_LIST) : count];
     AtomicInteger next = new AtomicInteger();
@@ -89,7 +89,8 @@ public final class BenchmarkRunner {
           return number < nanos.length;
         });
     Duration wall = Duration.ofNanos(System.nanoTime() - start);
-    PhaseResult result = PhaseResult.of(phase, nanos, progress.bytes(), wall, cpu().minus(cpu));
+    BenchmarkPhaseResult result =
+        BenchmarkPhaseResult.of(phase, nanos, progress.bytes(), wall, cpu().minus(cpu));
     repeatOnAllThreads(this::deleteExtra);
     return result;
   }

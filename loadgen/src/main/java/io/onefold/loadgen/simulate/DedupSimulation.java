@@ -55,7 +55,11 @@ public final class DedupSimulation {
 
   /** Runs a simulation, which is deterministic. {@code onStage} is called as each stage begins. */
   public static SavingsForecast run(
-      ChunkedDataSet data, int nodes, int replicas, long seed, Consumer<SimulationStage> onStage) {
+      ChunkedDataSet data,
+      int nodes,
+      int replicas,
+      long seed,
+      Consumer<SimulationMeasurementPoint> onStage) {
     return run(data, nodes, replicas, null, seed, onStage);
   }
 
@@ -66,7 +70,7 @@ public final class DedupSimulation {
       int replicas,
       @Nullable ErasureCode code,
       long seed,
-      Consumer<SimulationStage> onStage) {
+      Consumer<SimulationMeasurementPoint> onStage) {
     int extents = data.extents.count();
     try {
       return new DedupSimulation(data, nodes, replicas).simulate(code, seed, onStage);
@@ -76,27 +80,27 @@ public final class DedupSimulation {
   }
 
   private SavingsForecast simulate(
-      @Nullable ErasureCode code, long seed, Consumer<SimulationStage> onStage) {
-    Map<SimulationStage, Long> stored = new EnumMap<>(SimulationStage.class);
+      @Nullable ErasureCode code, long seed, Consumer<SimulationMeasurementPoint> onStage) {
+    Map<SimulationMeasurementPoint, Long> stored = new EnumMap<>(SimulationMeasurementPoint.class);
     Map<DedupHint, RunTotals> totalsByHint = new EnumMap<>(DedupHint.class);
     DuplicationHistogram histogram = new DuplicationHistogram(data.blocks);
-    Consumer<SimulationStage> measure =
+    Consumer<SimulationMeasurementPoint> measure =
         stage -> {
           stored.put(stage, cluster.storedBytes() / replicas);
           histogram.measure(stage, cluster);
         };
-    onStage.accept(SimulationStage.LOCAL);
+    onStage.accept(SimulationMeasurementPoint.LOCAL);
     PlacementPolicy placement = new RandomPlacement(cluster, new SplittableRandom(seed));
     data.writes.forEach(
         (int extent) -> catalog.write(extent, placement.choose(List.of(), Set.of())));
-    measure.accept(SimulationStage.LOCAL);
+    measure.accept(SimulationMeasurementPoint.LOCAL);
     for (DedupHint hint : List.of(DedupHint.REFCOUNT, DedupHint.SWEEP, DedupHint.SIMILARITY)) {
-      onStage.accept(SimulationStage.after(hint));
+      onStage.accept(SimulationMeasurementPoint.after(hint));
       totalsByHint.put(hint, data.chunking == Chunking.NONE ? RunTotals.ZERO : pass(hint));
-      measure.accept(SimulationStage.after(hint));
+      measure.accept(SimulationMeasurementPoint.after(hint));
     }
     DiskForecast disk =
-        code == null ? null : new ModelDiskLayout(data, code).forecast(cluster, replicas);
+        code == null ? null : new DiskForecaster(data, code).forecast(cluster, replicas);
     return new SavingsForecast(
         cluster.nodes.size(), stored, totalsByHint, histogram.list(replicas), disk);
   }

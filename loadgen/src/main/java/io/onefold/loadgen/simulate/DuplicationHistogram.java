@@ -12,13 +12,14 @@ import java.util.stream.IntStream;
  */
 final class DuplicationHistogram {
   private final DistinctBlocks blocks;
-  private final Map<SimulationStage, long[]> stored = new EnumMap<>(SimulationStage.class);
+  private final Map<SimulationMeasurementPoint, long[]> stored =
+      new EnumMap<>(SimulationMeasurementPoint.class);
 
   DuplicationHistogram(DistinctBlocks blocks) {
     this.blocks = blocks;
   }
 
-  void measure(SimulationStage stage, ModelCluster cluster) {
+  void measure(SimulationMeasurementPoint stage, ModelCluster cluster) {
     long[] bytes = new long[Long.SIZE];
     for (ModelNode node : cluster.nodes) {
       node.contents.blocks().forEach((int block) -> bytes[band(block)] += blocks.length(block));
@@ -38,7 +39,8 @@ final class DuplicationHistogram {
         .filter(band -> logical[band] > 0)
         .mapToObj(
             band -> {
-              Map<SimulationStage, Long> storedByStage = new EnumMap<>(SimulationStage.class);
+              Map<SimulationMeasurementPoint, Long> storedByStage =
+                  new EnumMap<>(SimulationMeasurementPoint.class);
               stored.forEach((stage, bytes) -> storedByStage.put(stage, bytes[band] / replicas));
               return new Band(
                   (1L << band) / 2 + 1, 1L << band, logical[band], oneNode[band], storedByStage);

@@ -10,12 +10,12 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.RequestHandlers;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -28,7 +28,7 @@ import java.util.stream.IntStream;
  * A simulated cluster of equal nodes that never fill up or fail, each in its own zone. Requests are
  * answered on the calling thread. Not thread-safe.
  */
-final class ModelCluster implements NodeClient, NodeDirectory {
+final class ModelCluster implements NodeClient, TopologyProvider {
   private static final long CAPACITY = 1L << 50;
   private static final ProcessAddress DUMMY_ADDRESS = new ProcessAddress("model", 0);
 

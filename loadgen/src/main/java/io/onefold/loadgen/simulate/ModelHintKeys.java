@@ -1,10 +1,10 @@
 package io.onefold.loadgen.simulate;
 
 import io.onefold.core.admin.DedupHint;
-import io.onefold.core.node.HintKeys;
-import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.KeyPage;
+import io.onefold.core.node.PackedHintKeyList;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import it.unimi.dsi.fastutil.longs.LongArrayList;
 import it.unimi.dsi.fastutil.longs.LongArrays;
 import java.util.ArrayList;
@@ -64,7 +64,7 @@ final class ModelHintKeys {
     Optional<Long> next = at < keys.length ? Optional.of(keys[at]) : Optional.empty();
     hintKeys.addAll(addedKeys.subSet(hintKey(from, 0), hintKey(next.orElse(Long.MAX_VALUE), 0)));
     hintKeys.sort(ORDER);
-    return new KeyPage(HintKeys.of(current(hintKeys)), next);
+    return new KeyPage(PackedHintKeyList.of(current(hintKeys)), next);
   }
 
   /**

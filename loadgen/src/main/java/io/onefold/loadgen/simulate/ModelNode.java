@@ -2,10 +2,10 @@ package io.onefold.loadgen.simulate;
 
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.HintKeys;
-import io.onefold.core.node.HintKeys.HintKey;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.KeyPage;
+import io.onefold.core.node.PackedHintKeyList;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.core.rpc.RequestHandlers;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayList;
@@ -83,12 +83,13 @@ final class ModelNode {
       }
     }
     return new KeyPage(
-        HintKeys.of(hintKeys), at < repeats.size() ? Optional.of((long) at) : Optional.empty());
+        PackedHintKeyList.of(hintKeys),
+        at < repeats.size() ? Optional.of((long) at) : Optional.empty());
   }
 
   private KeyPage probe(HintRequest.Probe request) {
     return new KeyPage(
-        HintKeys.of(
+        PackedHintKeyList.of(
             held(request.keys().unpack().stream().map(HintKey::key).toList())
                 .mapToObj(extent -> HintKey.exact(DistinctExtents.prefix(extent), true))
                 .toList()),

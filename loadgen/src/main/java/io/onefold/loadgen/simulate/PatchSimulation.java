@@ -11,8 +11,8 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.patch.BaseChooser;
 import io.onefold.core.patch.PatchMaker;
-import io.onefold.core.patch.PlainExtent;
 import io.onefold.core.patch.Sketcher;
+import io.onefold.core.patch.UnpackedExtent;
 import io.onefold.gateway.chunking.Chunker;
 import io.onefold.loadgen.dataset.DataSet;
 import io.onefold.loadgen.dataset.DataSetObject;
@@ -107,8 +107,8 @@ public final class PatchSimulation {
         own.add(block);
       }
     }
-    PlainExtent original =
-        new PlainExtent(
+    UnpackedExtent original =
+        new UnpackedExtent(
             bytes.array(),
             blocks.stream().map(Block::length).toList(),
             packer.hasher(DedupScope.CLUSTER));
@@ -133,7 +133,7 @@ public final class PatchSimulation {
   }
 
   private Optional<PatchMaker.Made> tryPatch(
-      Base extent, PlainExtent original, List<Long> sketch, List<Block> own) throws IOException {
+      Base extent, UnpackedExtent original, List<Long> sketch, List<Block> own) throws IOException {
     List<Base> chosen =
         BaseChooser.choose(sketch, feature -> basesByFeature.getOrDefault(feature, List.of()));
     int freedBytes =
@@ -143,7 +143,7 @@ public final class PatchSimulation {
     if (!PatchMaker.mayPay(freedBytes)) {
       return Optional.empty();
     }
-    Map<Fingerprint, PlainExtent> candidates = new LinkedHashMap<>();
+    Map<Fingerprint, UnpackedExtent> candidates = new LinkedHashMap<>();
     long basesLength = 0;
     for (Base base : chosen) {
       candidates.put(base.fingerprint(), read(base));
@@ -155,12 +155,12 @@ public final class PatchSimulation {
     return maker.make(extent.fingerprint(), original, candidates, freedBytes);
   }
 
-  private PlainExtent read(Base base) throws IOException {
+  private UnpackedExtent read(Base base) throws IOException {
     long skipped = base.offset() % SyntheticObject.BLOCK_BYTES;
     try (InputStream in = base.object().open(base.offset() - skipped)) {
       in.skipNBytes(skipped);
       byte[] bytes = in.readNBytes(base.length());
-      return new PlainExtent(bytes, List.of(bytes.length), packer.hasher(DedupScope.CLUSTER));
+      return new UnpackedExtent(bytes, List.of(bytes.length), packer.hasher(DedupScope.CLUSTER));
     }
   }
 }

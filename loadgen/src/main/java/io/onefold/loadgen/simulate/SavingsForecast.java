@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record SavingsForecast(
     int nodes,
-    Map<SimulationStage, Long> storedBytes,
+    Map<SimulationMeasurementPoint, Long> storedBytes,
     Map<DedupHint, RunTotals> hints,
     List<Band> byCopies,
     @Nullable DiskForecast disk) {
@@ -26,21 +26,22 @@ public record SavingsForecast(
       long to,
       long logicalBytes,
       long oneNodeBytes,
-      Map<SimulationStage, Long> storedBytes) {
-    public long stored(SimulationStage stage) {
+      Map<SimulationMeasurementPoint, Long> storedBytes) {
+    public long stored(SimulationMeasurementPoint stage) {
       return Objects.requireNonNull(storedBytes.get(stage));
     }
   }
 
-  public long stored(SimulationStage stage) {
+  public long stored(SimulationMeasurementPoint stage) {
     return Objects.requireNonNull(storedBytes.get(stage));
   }
 
   /** Adds the last stage, from what {@link PatchSimulation} found for one replica. */
   public SavingsForecast withPatches(RunTotals patches, int replicas) {
-    Map<SimulationStage, Long> stored = new EnumMap<>(storedBytes);
+    Map<SimulationMeasurementPoint, Long> stored = new EnumMap<>(storedBytes);
     stored.put(
-        SimulationStage.RESEMBLANCE, stored(SimulationStage.SIMILARITY) - patches.bytesFreed());
+        SimulationMeasurementPoint.RESEMBLANCE,
+        stored(SimulationMeasurementPoint.SIMILARITY) - patches.bytesFreed());
     Map<DedupHint, RunTotals> totals = new EnumMap<>(hints);
     totals.put(
         DedupHint.RESEMBLANCE,

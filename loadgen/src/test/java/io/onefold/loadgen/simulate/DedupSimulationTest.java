@@ -62,11 +62,11 @@ class DedupSimulationTest {
         chunked(new DataSetGenerator(published, SCALE, 1, 0, 1), Chunking.WHOLE);
     SavingsForecast forecast = simulate(chunked, nodes, 1);
     double logical = (double) chunked.logicalBytes();
-    assertThat(forecast.stored(SimulationStage.LOCAL) / logical)
+    assertThat(forecast.stored(SimulationMeasurementPoint.LOCAL) / logical)
         .isCloseTo(local / all, within(0.01));
-    assertThat(forecast.stored(SimulationStage.REFCOUNT) / logical)
+    assertThat(forecast.stored(SimulationMeasurementPoint.REFCOUNT) / logical)
         .isCloseTo(refcount / all, within(0.01));
-    assertThat(forecast.stored(SimulationStage.SWEEP)).isEqualTo(chunked.oneNodeBytes());
+    assertThat(forecast.stored(SimulationMeasurementPoint.SWEEP)).isEqualTo(chunked.oneNodeBytes());
   }
 
   @ParameterizedTest
@@ -76,13 +76,13 @@ class DedupSimulationTest {
     SavingsForecast forecast = simulate(chunked, 128, replicas);
     List<Long> stored = new ArrayList<>(forecast.storedBytes().values());
     assertThat(stored).doesNotHaveDuplicates().isSortedAccordingTo(Comparator.reverseOrder());
-    assertThat(forecast.stored(SimulationStage.SIMILARITY))
+    assertThat(forecast.stored(SimulationMeasurementPoint.SIMILARITY))
         .isBetween(chunked.oneNodeBytes(), chunked.oneNodeBytes() * 11 / 10);
     assertThat(
             forecast.byCopies().stream()
-                .mapToLong(band -> band.stored(SimulationStage.SWEEP))
+                .mapToLong(band -> band.stored(SimulationMeasurementPoint.SWEEP))
                 .sum())
-        .isCloseTo(forecast.stored(SimulationStage.SWEEP), within(64L));
+        .isCloseTo(forecast.stored(SimulationMeasurementPoint.SWEEP), within(64L));
     assertThat(forecast.hints().get(DedupHint.SWEEP).bytesSent()).isZero();
     simulate(chunked, 16, replicas);
     assertThat(simulate(chunked, 128, replicas)).isEqualTo(forecast);

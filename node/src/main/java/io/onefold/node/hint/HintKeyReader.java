@@ -8,12 +8,12 @@ import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintKeys;
-import io.onefold.core.node.HintKeys.HintKey;
+import io.onefold.core.node.HintKeyRange;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.HintRequest.KeyPage;
 import io.onefold.core.node.HintRequest.StampRange;
-import io.onefold.core.node.KeyRange;
+import io.onefold.core.node.PackedHintKeyList;
+import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.ExtentRow;
 import io.onefold.node.index.IndexTables.FeatureRow;
@@ -32,11 +32,11 @@ final class HintKeyReader {
 
   private final KeyValueView view;
   private final StampRange range;
-  private final KeyRange keyRange;
+  private final HintKeyRange keyRange;
 
   HintKeyReader(KeyValueView view, StampRange range) {
     this.view = view;
-    this.keyRange = range.keys().orElse(KeyRange.ALL);
+    this.keyRange = range.keys().orElse(HintKeyRange.ALL);
     // A checkpoint above every stamp is of an index that was lost, and says nothing of this one.
     this.range =
         range.checkpoint() > IndexTables.totals(view).stamp()
@@ -62,7 +62,8 @@ final class HintKeyReader {
         if (listed == limit
             || read == MAX_ROWS_IN_A_PAGE
             || hintKeys.size() >= ControlRequest.MAX_ITEMS) {
-          return new KeyPage(HintKeys.of(hintKeys), Optional.of(rows.key().reader().number()));
+          return new KeyPage(
+              PackedHintKeyList.of(hintKeys), Optional.of(rows.key().reader().number()));
         }
         if (keyRange.contains(rows.value())) {
           hintKeys.addAll(keysOfNewExtent(rows.value()));
@@ -70,29 +71,29 @@ final class HintKeyReader {
         }
       }
     }
-    return new KeyPage(HintKeys.of(hintKeys), Optional.empty());
+    return new KeyPage(PackedHintKeyList.of(hintKeys), Optional.empty());
   }
 
   KeyPage listAllKeys(long from, int limit) {
     List<HintKey> hintKeys = new ArrayList<>();
     Optional<Long> next =
         read(
-            new KeyRange(from, keyRange.last()),
+            new HintKeyRange(from, keyRange.last()),
             Math.min(limit, ControlRequest.MAX_ITEMS),
             hintKeys);
-    return new KeyPage(HintKeys.of(hintKeys), next);
+    return new KeyPage(PackedHintKeyList.of(hintKeys), next);
   }
 
-  KeyPage probe(HintKeys keys, long from) {
+  KeyPage probe(PackedHintKeyList keys, long from) {
     List<HintKey> hintKeys = new ArrayList<>();
     for (HintKey key : keys.unpack()) {
       if (hintKeys.size() >= ControlRequest.MAX_ITEMS) {
-        return new KeyPage(HintKeys.of(hintKeys), Optional.of(key.key()));
+        return new KeyPage(PackedHintKeyList.of(hintKeys), Optional.of(key.key()));
       } else if (key.key() >= from) {
-        read(new KeyRange(key.key(), key.key()), HintRequest.MAX_EXTENTS_PER_FEATURE, hintKeys);
+        read(new HintKeyRange(key.key(), key.key()), HintRequest.MAX_EXTENTS_PER_FEATURE, hintKeys);
       }
     }
-    return new KeyPage(HintKeys.of(hintKeys), Optional.empty());
+    return new KeyPage(PackedHintKeyList.of(hintKeys), Optional.empty());
   }
 
   private Table<Long>.Rows log(long from) {
@@ -107,7 +108,7 @@ final class HintKeyReader {
       return List.of(HintKey.exact(extent, true));
     }
     List<HintKey> hintKeys = new ArrayList<>();
-    for (Table.Row<ExtentRow> row : ExtentDescriber.withPrefix(view, extent)) {
+    for (Table.Row<ExtentRow> row : HintedExtentLookup.withPrefix(view, extent)) {
       ExtentRecipe recipe = row.value().recipe();
       recipe
           .features()
@@ -119,7 +120,7 @@ final class HintKeyReader {
     return hintKeys;
   }
 
-  private Optional<Long> read(KeyRange keys, int limit, List<HintKey> hintKeys) {
+  private Optional<Long> read(HintKeyRange keys, int limit, List<HintKey> hintKeys) {
     if (range.hint() == DedupHint.RESEMBLANCE) {
       return read(
           IndexTables.SKETCHES,
@@ -142,7 +143,7 @@ final class HintKeyReader {
   /** Reads about {@code limit} rows, and returns the key at which the next page starts. */
   private <V> Optional<Long> read(
       Table<V> table,
-      KeyRange keys,
+      HintKeyRange keys,
       int limit,
       List<HintKey> hintKeys,
       BiFunction<TableKeyReader, V, Optional<HintKey>> toHintKey) {

@@ -27,11 +27,11 @@ import java.util.function.Function;
  * GroupCommitter#commit} does.
  */
 public final class HintRequestHandler {
-  private final DryRunIndexes dryRuns;
+  private final RunIndexViews dryRuns;
   private final GroupCommitter committer;
   private final Clock clock;
 
-  public HintRequestHandler(DryRunIndexes dryRuns, GroupCommitter committer, Clock clock) {
+  public HintRequestHandler(RunIndexViews dryRuns, GroupCommitter committer, Clock clock) {
     this.dryRuns = dryRuns;
     this.committer = committer;
     this.clock = clock;
@@ -64,17 +64,17 @@ public final class HintRequestHandler {
 
   public List<HintRequest.ExtentCopy> findCopies(HintRequest.FindCopies request) {
     return dryRuns.read(
-        request.simulationId(), view -> ExtentDescriber.copies(view, request.extents()));
+        request.simulationId(), view -> HintedExtentLookup.copies(view, request.extents()));
   }
 
   public List<ExtentOutline> getOutlines(HintRequest.GetOutlines request) {
     return dryRuns.read(
-        request.simulationId(), view -> ExtentDescriber.outlines(view, request.extents()));
+        request.simulationId(), view -> HintedExtentLookup.outlines(view, request.extents()));
   }
 
   public List<ExtentRecipe> getRecipes(HintRequest.GetRecipes request) {
     return dryRuns.read(
-        request.simulationId(), view -> ExtentDescriber.recipes(view, request.extents()));
+        request.simulationId(), view -> HintedExtentLookup.recipes(view, request.extents()));
   }
 
   public List<Integer> measureCompression(HintRequest.MeasureCompression request) {
@@ -82,7 +82,7 @@ public final class HintRequestHandler {
         request.simulationId(),
         view ->
             request.extents().stream()
-                .map(extent -> ExtentDescriber.compression(view, extent))
+                .map(extent -> HintedExtentLookup.compression(view, extent))
                 .toList());
   }
 

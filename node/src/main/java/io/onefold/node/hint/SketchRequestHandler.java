@@ -24,10 +24,10 @@ import java.util.function.Function;
 public final class SketchRequestHandler {
   private static final int MAX_ROWS_IN_A_PAGE = 4096;
 
-  private final DryRunIndexes dryRuns;
+  private final RunIndexViews dryRuns;
   private final GroupCommitter committer;
 
-  public SketchRequestHandler(DryRunIndexes dryRuns, GroupCommitter committer) {
+  public SketchRequestHandler(RunIndexViews dryRuns, GroupCommitter committer) {
     this.dryRuns = dryRuns;
     this.committer = committer;
   }
@@ -82,14 +82,14 @@ public final class SketchRequestHandler {
         reached = rows.key().reader().number();
         List<Table.Row<ExtentRow>> extents =
             request.prefixes().contains(rows.value())
-                ? ExtentDescriber.withPrefix(view, rows.value())
+                ? HintedExtentLookup.withPrefix(view, rows.value())
                 : List.of();
         for (Table.Row<ExtentRow> row : extents) {
           if (row.value().born() == reached
               && row.value().length() >= Sketcher.MIN_EXTENT_BYTES
               && row.value().recipe().sketch().isEmpty()) {
             outlines.add(
-                ExtentDescriber.outline(view, IndexTables.fingerprint(row.key()), row.value()));
+                HintedExtentLookup.outline(view, IndexTables.fingerprint(row.key()), row.value()));
           }
         }
         more =

@@ -37,7 +37,7 @@ public final class IndexCheck implements AutoCloseable {
   private static final int ITEMS_IN_MEMORY = 65_536;
 
   private final Database.Frozen view;
-  private final DiscrepancyFinder discrepancies = new DiscrepancyFinder(ITEMS_IN_MEMORY);
+  private final CountMismatchFinder discrepancies = new CountMismatchFinder(ITEMS_IN_MEMORY);
   private Cursor rows;
   private int work;
 

@@ -6,7 +6,7 @@ import io.onefold.core.block.PackedBlock;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
-import io.onefold.core.kv.StaleLookups;
+import io.onefold.core.kv.StaleKeyRepair;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Epoch;
@@ -109,9 +109,9 @@ public final class RefCountEditor {
     IndexTables.DISTRUSTED.put(entries, TableKey.EMPTY.number(pack), Done.DONE);
   }
 
-  /** As {@link StaleLookups#repair}. */
+  /** As {@link StaleKeyRepair#repair}. */
   public boolean repairLookup(byte[] key) {
-    return StaleLookups.repair(entries, key);
+    return StaleKeyRepair.repair(entries, key);
   }
 
   /**

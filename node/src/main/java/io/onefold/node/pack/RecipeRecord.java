@@ -4,9 +4,9 @@ import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.Codec;
 import io.onefold.core.codec.Codecs;
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.MalformedException;
-import io.onefold.core.codec.RecordLayout;
+import io.onefold.core.codec.RecordFields;
 import io.onefold.core.codec.Since;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Epoch;
@@ -27,7 +27,7 @@ import java.util.zip.CRC32C;
  */
 public record RecipeRecord(int size, int keyStart, Body body) {
   /** A block, by the last 8 bytes of its fingerprint and its length in the recipe. */
-  public record ShortPart(@Fixed long suffix, int length) {}
+  public record ShortPart(@FixedWidthLong long suffix, int length) {}
 
   /**
    * What follows the header.
@@ -39,7 +39,10 @@ public record RecipeRecord(int size, int keyStart, Body body) {
    */
   @Since(2)
   public record Body(
-      @Fixed long blocksHash, Epoch witnessed, ExtentRecipe rest, List<ShortPart> blocks) {}
+      @FixedWidthLong long blocksHash,
+      Epoch witnessed,
+      ExtentRecipe rest,
+      List<ShortPart> blocks) {}
 
   private static final int SIZE_AT = 4;
   private static final int KEY_AT = 8;
@@ -115,7 +118,7 @@ public record RecipeRecord(int size, int keyStart, Body body) {
 
   /** Copies by reflection, so that a field that recipes gain later cannot be forgotten here. */
   private static ExtentRecipe withBlocks(ExtentRecipe recipe, List<ExtentRecipe.Part> blocks) {
-    return (ExtentRecipe) RecordLayout.of(ExtentRecipe.class).copyWith(recipe, "blocks", blocks);
+    return (ExtentRecipe) RecordFields.of(ExtentRecipe.class).copyWith(recipe, "blocks", blocks);
   }
 
   private static long hashOf(ExtentRecipe recipe) {

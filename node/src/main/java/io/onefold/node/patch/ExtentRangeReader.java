@@ -10,7 +10,7 @@ import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
-import io.onefold.core.patch.PlainExtent;
+import io.onefold.core.patch.UnpackedExtent;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.nio.ByteBuffer;
@@ -37,7 +37,9 @@ record ExtentRangeReader(NodeId self, NodeClient nodes, BlockPacker packer) {
   void readInto(ByteBuffer to, ExtentRange range) {
     StripeReader.Blocks read = overlapping(range);
     byte[] bytes =
-        read.blocks().isEmpty() ? new byte[0] : PlainExtent.unpack(read.blocks(), packer).bytes();
+        read.blocks().isEmpty()
+            ? new byte[0]
+            : UnpackedExtent.unpack(read.blocks(), packer).bytes();
     int skipped = range.offset() - read.offset();
     if (skipped < 0 || skipped + range.length() > bytes.length) {
       throw wrongLength(range);

@@ -17,8 +17,8 @@ import io.onefold.core.node.HintRequest;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.patch.PatchCodec;
 import io.onefold.core.patch.PatchMaker;
-import io.onefold.core.patch.PlainExtent;
 import io.onefold.core.patch.Sketcher;
+import io.onefold.core.patch.UnpackedExtent;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -57,13 +57,13 @@ public final class PatchWorker {
     List<PackedBlock> blocks = reader.blocks(request.original().bytes());
     long freedBytes =
         request.ownBlocks().stream().mapToLong(index -> blocks.get(index).size()).sum();
-    Map<Fingerprint, PlainExtent> candidates = new LinkedHashMap<>();
+    Map<Fingerprint, UnpackedExtent> candidates = new LinkedHashMap<>();
     List<Integer> bytesRead = new ArrayList<>();
     for (DataRequest.NamedRange candidate :
         PatchMaker.mayPay(freedBytes) ? request.candidates() : List.<DataRequest.NamedRange>of()) {
       try {
         List<PackedBlock> read = reader.blocks(candidate.bytes());
-        candidates.put(candidate.extent(), PlainExtent.unpack(read, packer));
+        candidates.put(candidate.extent(), UnpackedExtent.unpack(read, packer));
         bytesRead.add(read.stream().mapToInt(PackedBlock::size).sum());
       } catch (Refusal refusal) {
         LOG.debug("extent {} cannot serve as a base", candidate.extent(), refusal);
@@ -76,7 +76,7 @@ public final class PatchWorker {
             : new PatchMaker(packer)
                 .make(
                     request.original().extent(),
-                    PlainExtent.unpack(blocks, packer),
+                    UnpackedExtent.unpack(blocks, packer),
                     candidates,
                     freedBytes)
                 .map(made -> storedForm(made, candidates));
@@ -116,7 +116,7 @@ public final class PatchWorker {
       List<PackedBlock> blocks = reader.blocks(extent);
       return Optional.of(
           packer.hasKeyFor(blocks.get(0).scope())
-              ? Sketcher.sketch(PlainExtent.unpack(blocks, packer))
+              ? Sketcher.sketch(UnpackedExtent.unpack(blocks, packer))
               : List.of());
     } catch (Refusal refusal) {
       LOG.debug("extent {} cannot be sketched", extent.source().extent(), refusal);
@@ -129,7 +129,7 @@ public final class PatchWorker {
    * are hashed too.
    */
   private DataRequest.StoredForm storedForm(
-      PatchMaker.Made made, Map<Fingerprint, PlainExtent> candidates) {
+      PatchMaker.Made made, Map<Fingerprint, UnpackedExtent> candidates) {
     for (Fingerprint base : made.patch().baseFingerprints()) {
       if (!requireNonNull(candidates.get(base)).fingerprint().equals(base)) {
         throw new Refusal(

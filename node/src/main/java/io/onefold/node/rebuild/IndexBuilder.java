@@ -21,8 +21,8 @@ import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.pack.PackScanner;
 import io.onefold.node.pack.RecipeRecord;
-import io.onefold.node.rebuild.PackInventory.FoundBlock;
-import io.onefold.node.rebuild.PackInventory.FoundRecord;
+import io.onefold.node.rebuild.RecipeRecordResolver.FoundBlock;
+import io.onefold.node.rebuild.RecipeRecordResolver.FoundRecord;
 import java.io.IOException;
 import java.time.Clock;
 import java.util.List;
@@ -61,7 +61,7 @@ public final class IndexBuilder {
 
   private final PackFolder packs;
   private final Database index;
-  private final PackInventory inventory;
+  private final RecipeRecordResolver inventory;
   private final BlockPacker packer;
   private final Clock clock;
   private final Set<Long> distrusted = new TreeSet<>();
@@ -76,7 +76,7 @@ public final class IndexBuilder {
       PackFolder packs, Database index, MutableView scratch, BlockPacker packer, Clock clock) {
     this.packs = packs;
     this.index = index;
-    this.inventory = new PackInventory(scratch);
+    this.inventory = new RecipeRecordResolver(scratch);
     this.packer = packer;
     this.clock = clock;
   }
@@ -162,7 +162,8 @@ public final class IndexBuilder {
   }
 
   /** Of an extent's records, the newest is the one that the lost index used. It comes first. */
-  private void add(RefCountEditor editor, FoundRecord found, PackInventory.Resolved resolved) {
+  private void add(
+      RefCountEditor editor, FoundRecord found, RecipeRecordResolver.Resolved resolved) {
     ExtentRecipe recipe = resolved.recipe();
     Fingerprint extent = recipe.fingerprint();
     editor.advance(Epoch.ZERO, found.record().body().witnessed());

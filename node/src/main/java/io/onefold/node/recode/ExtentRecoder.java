@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.FragmentOf;
+import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.erasure.BlockCoder;
-import io.onefold.core.erasure.VerifiedExtentReader;
-import io.onefold.core.erasure.VerifiedExtentReader.Content;
+import io.onefold.core.erasure.VerifiedWholeExtentReader;
+import io.onefold.core.erasure.VerifiedWholeExtentReader.Content;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentSource;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Stripe;
 import io.onefold.core.node.DataRequest;
@@ -51,7 +51,7 @@ public final class ExtentRecoder {
 
   public Recoded recode(ReferenceRequest.Recode request) {
     Set<NodeId> down = Set.copyOf(request.down());
-    VerifiedExtentReader reader = new VerifiedExtentReader(nodes, packer);
+    VerifiedWholeExtentReader reader = new VerifiedWholeExtentReader(nodes, packer);
     DeliveryBatch batch = new DeliveryBatch(nodes, request.deduplicating());
     List<Optional<ExtentSource>> stored = new ArrayList<>();
     // The pieces of one extent follow each other, so only the last extent read is kept.
@@ -96,12 +96,12 @@ public final class ExtentRecoder {
 
   private ExtentSource addFragments(
       DeliveryBatch batch, int number, RecodeSpec spec, Content piece) {
-    Layout target = spec.target();
+    ExtentLayout target = spec.target();
     boolean rebuilding = spec.references().stream().anyMatch(List::isEmpty);
-    StoredForms.Choice forms =
+    StoredFormChooser.Choice forms =
         rebuilding
-            ? new StoredForms.Choice(piece.blocks(), Set.of())
-            : new StoredForms(nodes, packer, target).choose(piece.blocks());
+            ? new StoredFormChooser.Choice(piece.blocks(), Set.of())
+            : new StoredFormChooser(nodes, packer, target).choose(piece.blocks());
     List<List<PackedBlock>> fragments = new BlockCoder(target.code()).cut(forms.blocks());
     List<List<Fingerprint>> names =
         fragments.stream().map(row -> row.stream().map(PackedBlock::fingerprint).toList()).toList();
@@ -119,7 +119,8 @@ public final class ExtentRecoder {
       ExtentRecipe recipe =
           piece
               .recipe()
-              .withBlocks(names.get(index), Optional.of(new FragmentOf(extent, stripe, index)));
+              .withBlocks(
+                  names.get(index), Optional.of(new FragmentIdentity(extent, stripe, index)));
       batch.add(
           target.nodes().get(index),
           number,

@@ -50,7 +50,7 @@ public final class BlockWriter {
   private final PackStore packs;
   private final DiskUsage diskUsage;
   private final BlockPacker packer;
-  private final RecipeCoverage coverage;
+  private final RecipeBackfillStatus coverage;
 
   public BlockWriter(
       NodeId node,
@@ -58,7 +58,7 @@ public final class BlockWriter {
       PackStore packs,
       DiskUsage diskUsage,
       BlockPacker packer,
-      RecipeCoverage coverage) {
+      RecipeBackfillStatus coverage) {
     this.node = node;
     this.committer = committer;
     this.packs = packs;
@@ -121,7 +121,7 @@ public final class BlockWriter {
     for (NewExtent extent : extents) {
       blocks.addAll(extent.blocks());
       Fingerprint key = extent.recipe().fingerprint();
-      if (coverage.state() != RecipeCoverage.State.NONE
+      if (coverage.state() != RecipeBackfillStatus.State.NONE
           && IndexTables.EXTENTS.get(editor.view(), key.key()).isEmpty()) {
         records.put(key, RecipeRecord.encode(key, extent.recipe(), editor.witnessed()));
       }

@@ -61,7 +61,7 @@ public final class PackCompactor {
   private final GroupCommitter committer;
   private final DiskUsage diskUsage;
   private final IndexRecount recount;
-  private final Recompressor recompressor;
+  private final RecompressionAdvisor recompressor;
 
   /**
    * The totals at the index's last compaction. While they are unchanged, another would free
@@ -76,7 +76,7 @@ public final class PackCompactor {
       GroupCommitter committer,
       DiskUsage diskUsage,
       IndexRecount recount,
-      Recompressor recompressor) {
+      RecompressionAdvisor recompressor) {
     this.recompressor = recompressor;
     this.recount = recount;
     this.node = node;

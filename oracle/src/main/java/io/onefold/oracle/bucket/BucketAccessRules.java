@@ -2,14 +2,14 @@ package io.onefold.oracle.bucket;
 
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.BucketChange;
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Since;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.namespace.AccessConfiguration;
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.CannedAcl;
@@ -38,7 +38,7 @@ public final class BucketAccessRules {
 
   public static void register(RuleSet rules) {
     rules.onChange(BucketChange.SetAccess.class, BucketAccessRules::set);
-    rules.onQuery(NamespaceQuery.GetAccess.class, (view, get) -> get(view, get.bucket()));
+    rules.onQuery(BucketQuery.GetAccess.class, (view, get) -> get(view, get.bucket()));
   }
 
   /** Deletes the documents of a bucket that is being deleted. */
@@ -63,20 +63,21 @@ public final class BucketAccessRules {
     Bucket bucket = BucketTable.require(tx.entries(), set.bucket());
     TableKey row = ObjectName.rowsOf(bucket.name());
     BucketAccess old = bucket.access();
-    Optional<CannedAcl> acl = find(set, AccessSetting.Acl.class).map(AccessSetting.Acl::acl);
-    Optional<AccessSetting.Policy> policy = find(set, AccessSetting.Policy.class);
+    Optional<CannedAcl> acl =
+        find(set, AccessSettingUpdate.Acl.class).map(AccessSettingUpdate.Acl::acl);
+    Optional<AccessSettingUpdate.Policy> policy = find(set, AccessSettingUpdate.Policy.class);
     BucketAccess changed =
         new BucketAccess(
             acl.orElse(old.acl()),
-            find(set, AccessSetting.OwnershipControls.class)
-                .map(AccessSetting.OwnershipControls::ownership)
+            find(set, AccessSettingUpdate.OwnershipControls.class)
+                .map(AccessSettingUpdate.OwnershipControls::ownership)
                 .orElse(old.ownership()),
-            find(set, AccessSetting.BlockPublicAccess.class)
-                .map(AccessSetting.BlockPublicAccess::block)
+            find(set, AccessSettingUpdate.BlockPublicAccess.class)
+                .map(AccessSettingUpdate.BlockPublicAccess::block)
                 .orElse(old.publicAccessBlock()),
             policy.map(given -> store(tx, POLICIES, row, given.text())).orElse(old.policy()),
-            policy.map(AccessSetting.Policy::isPublic).orElse(old.publicPolicy()),
-            find(set, AccessSetting.Cors.class)
+            policy.map(AccessSettingUpdate.Policy::isPublic).orElse(old.publicPolicy()),
+            find(set, AccessSettingUpdate.Cors.class)
                 .map(given -> store(tx, CORS, row, stored(given)))
                 .orElse(old.cors()));
     acl.ifPresent(changed::requireAccepts);
@@ -94,12 +95,12 @@ public final class BucketAccessRules {
     return get(tx.entries(), bucket.name());
   }
 
-  private static <S extends AccessSetting> Optional<S> find(
+  private static <S extends AccessSettingUpdate> Optional<S> find(
       BucketChange.SetAccess set, Class<S> kind) {
     return set.settings().stream().filter(kind::isInstance).map(kind::cast).findFirst();
   }
 
-  private static Optional<CorsRules> stored(AccessSetting.Cors cors) {
+  private static Optional<CorsRules> stored(AccessSettingUpdate.Cors cors) {
     return cors.rules().isEmpty() ? Optional.empty() : Optional.of(new CorsRules(cors.rules()));
   }
 

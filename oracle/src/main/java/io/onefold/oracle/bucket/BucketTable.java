@@ -2,15 +2,15 @@ package io.onefold.oracle.bucket;
 
 import io.onefold.core.block.StoragePolicy;
 import io.onefold.core.catalog.BucketChange;
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
-import io.onefold.core.namespace.LockConfiguration;
+import io.onefold.core.namespace.LogicalUsage;
+import io.onefold.core.namespace.ObjectLockSettings;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -27,7 +27,7 @@ public final class BucketTable {
   private static final Table<Bucket> BUCKETS = new Table<>('b', Bucket.class);
 
   /** By name. Kept separate from the settings, because every write changes it. */
-  private static final Table<StorageUsage> USAGE = new Table<>('c', StorageUsage.class);
+  private static final Table<LogicalUsage> USAGE = new Table<>('c', LogicalUsage.class);
 
   /** In a recount, the key of a usage counter is one of these prefixes, then the bucket's key. */
   private static final TableKey OBJECTS = TableKey.EMPTY.fixed(0, 1);
@@ -45,19 +45,19 @@ public final class BucketTable {
     rules.onChange(
         BucketChange.SetTags.class,
         (tx, set) -> store(tx, require(tx.entries(), set.bucket()).withTags(set.tags())));
-    rules.onQuery(NamespaceQuery.GetBucket.class, (view, get) -> require(view, get.bucket()));
+    rules.onQuery(BucketQuery.GetBucket.class, (view, get) -> require(view, get.bucket()));
     rules.onQuery(
-        NamespaceQuery.ListBuckets.class,
+        BucketQuery.ListBuckets.class,
         (view, list) ->
             BUCKETS.all(view).stream()
                 .map(row -> new BucketUsage(row.value(), usage(view, row.key())))
                 .toList());
     rules.onQuery(
-        NamespaceQuery.Totals.class,
+        BucketQuery.Totals.class,
         (view, totals) ->
             USAGE.all(view).stream()
                 .map(Table.Row::value)
-                .reduce(StorageUsage.NONE, StorageUsage::plus));
+                .reduce(LogicalUsage.NONE, LogicalUsage::plus));
   }
 
   private static void registerCounts(CatalogRecounter recounter) {
@@ -87,14 +87,14 @@ public final class BucketTable {
 
   private static boolean repairUsage(Transaction tx, TableKey count, long error) {
     TableKey row = TableKey.of(Arrays.copyOfRange(count.bytes(), 1, count.bytes().length));
-    StorageUsage usage =
+    LogicalUsage usage =
         usage(tx.entries(), row)
             .plus(
-                new StorageUsage(
+                new LogicalUsage(
                     TableKey.startsWith(count.bytes(), OBJECTS.bytes()) ? error : 0,
                     TableKey.startsWith(count.bytes(), BYTES.bytes()) ? error : 0,
                     TableKey.startsWith(count.bytes(), UPLOAD_BYTES.bytes()) ? error : 0));
-    if (usage.equals(StorageUsage.NONE)) {
+    if (usage.equals(LogicalUsage.NONE)) {
       USAGE.delete(tx.entries(), row);
     } else {
       USAGE.put(tx.entries(), row, usage);
@@ -110,7 +110,7 @@ public final class BucketTable {
   }
 
   /** Adds to a bucket's counters; the figures may be negative. */
-  public static void addUsage(Transaction tx, String name, StorageUsage more) {
+  public static void addUsage(Transaction tx, String name, LogicalUsage more) {
     TableKey row = ObjectName.rowsOf(name);
     USAGE.put(tx.entries(), row, usage(tx.entries(), row).plus(more));
   }
@@ -121,12 +121,12 @@ public final class BucketTable {
     USAGE.delete(tx.entries(), ObjectName.rowsOf(name));
   }
 
-  static StorageUsage usage(KeyValueView view, Bucket bucket) {
+  static LogicalUsage usage(KeyValueView view, Bucket bucket) {
     return usage(view, ObjectName.rowsOf(bucket.name()));
   }
 
-  private static StorageUsage usage(KeyValueView view, TableKey row) {
-    return USAGE.get(view, row).orElse(StorageUsage.NONE);
+  private static LogicalUsage usage(KeyValueView view, TableKey row) {
+    return USAGE.get(view, row).orElse(LogicalUsage.NONE);
   }
 
   private static Done create(Transaction tx, BucketChange.Create create) {
@@ -148,7 +148,7 @@ public final class BucketTable {
     return store(
         tx,
         create.objectLock()
-            ? bucket.with(Bucket.Versioning.ENABLED).with(LockConfiguration.WITHOUT_DEFAULT)
+            ? bucket.with(Bucket.Versioning.ENABLED).with(ObjectLockSettings.WITHOUT_DEFAULT)
             : bucket);
   }
 

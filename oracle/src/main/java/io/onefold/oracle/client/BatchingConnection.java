@@ -1,7 +1,7 @@
 package io.onefold.oracle.client;
 
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.CatalogQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.CallBatcher;
@@ -54,7 +54,7 @@ final class BatchingConnection implements OracleConnection {
   @Override
   public <R> Supplier<R> ask(CatalogQuery<R> query) {
     if (clusterFormat.getAsInt() > Formats.FIRST
-        && (query instanceof ObjectQuery.Read || query instanceof NamespaceQuery.GetBucket)) {
+        && (query instanceof ObjectQuery.Read || query instanceof BucketQuery.GetBucket)) {
       CallBatcher.Outcome<List<byte[]>> replies = batches.call(query);
       if (replies.index() < replies.result().size()) {
         return () -> ReplyCodec.open(query, replies.result().get(replies.index()));

@@ -120,7 +120,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
   }
 
   /**
-   * Writes a point-in-time backup for {@link CatalogBackup#restore}, without blocking changes.
+   * Writes a point-in-time backup for {@link CatalogBackupFile#restore}, without blocking changes.
    * Restore rejects the partial output of a failed backup.
    */
   public void backUp(OutputStream out) {
@@ -136,7 +136,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
             });
     // Asked after the dump was opened, so that the dump holds nothing of a newer format.
     int format = format();
-    source.readDump(name, CatalogBackup.writer(out, format, clock.instant()));
+    source.readDump(name, CatalogBackupFile.writer(out, format, clock.instant()));
   }
 
   @Override

@@ -7,7 +7,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
-import io.onefold.core.lifecycle.KeyLifecycle;
+import io.onefold.core.lifecycle.ExpiryCalculator;
 import io.onefold.core.lifecycle.LifecycleRule;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.ObjectName;
@@ -46,12 +46,12 @@ public final class LifecycleTable {
   private LifecycleTable() {}
 
   /** Reads nothing if the bucket has no rules. */
-  public static KeyLifecycle of(KeyValueView view, Bucket bucket, String key) {
+  public static ExpiryCalculator of(KeyValueView view, Bucket bucket, String key) {
     Optional<Summary> summary = summary(view, bucket);
     if (summary.isEmpty()) {
-      return KeyLifecycle.NONE;
+      return ExpiryCalculator.NONE;
     }
-    return new KeyLifecycle(
+    return new ExpiryCalculator(
         summary.get().prefixLengths().stream()
             .takeWhile(length -> length <= key.length())
             .flatMap(
@@ -95,7 +95,7 @@ public final class LifecycleTable {
   }
 
   private static Summary summarize(List<LifecycleRule> enabled) {
-    KeyLifecycle worst = new KeyLifecycle(enabled);
+    ExpiryCalculator worst = new ExpiryCalculator(enabled);
     int reads = enabled.size() + Math.max(1, worst.keptCounts().size()) * worst.mostKept();
     return new Summary(
         enabled.stream()

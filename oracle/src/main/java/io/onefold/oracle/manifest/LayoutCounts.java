@@ -9,7 +9,7 @@ import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
-import io.onefold.core.manifest.Layout;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.oracle.rules.CatalogRecounter;
@@ -53,7 +53,7 @@ final class LayoutCounts {
 
   private static void registerCounts(CatalogRecounter recounter) {
     recounter.onRow(
-        ExtentTable.EXTENTS,
+        ManifestEntryTable.EXTENTS,
         (key, extent, sums) -> sums.add(tableOf(extent.layout()), key(extent.layout()), 1));
     for (Table<Long> table : List.of(REPLICATED, SEALED)) {
       recounter.onRow(table, (key, count, sums) -> sums.add(table, key, -count));
@@ -66,7 +66,7 @@ final class LayoutCounts {
     }
   }
 
-  static void add(MutableView entries, Layout layout, long more) {
+  static void add(MutableView entries, ExtentLayout layout, long more) {
     Table<Long> table = tableOf(layout);
     TableKey key = key(layout);
     long before = table.get(entries, key).orElse(0L);
@@ -77,13 +77,14 @@ final class LayoutCounts {
     }
     if (before == 0 && !layout.isSealed()) {
       ClusterState cluster = ClusterStateTable.state(entries);
-      if (cluster.hasFlexibleLayouts() && !isRegular(layout, cluster, new NodeDomains(entries))) {
+      if (cluster.hasFlexibleLayouts()
+          && !isRegular(layout, cluster, new FailureDomainLookup(entries))) {
         VERSION.put(entries, TableKey.EMPTY, version(entries) + 1);
       }
     }
   }
 
-  static TableKey key(Layout layout) {
+  static TableKey key(ExtentLayout layout) {
     TableKey key =
         layout.isSealed()
             ? TableKey.EMPTY.number(layout.stripeSet()).number(layout.dataFragments())
@@ -94,7 +95,7 @@ final class LayoutCounts {
     return key;
   }
 
-  private static Layout layoutOf(Table<Long> table, TableKey key) {
+  private static ExtentLayout layoutOf(Table<Long> table, TableKey key) {
     TableKeyReader reader = key.reader();
     boolean sealed = table.letter() == SEALED.letter();
     int stripeSet = sealed ? (int) reader.number() : 0;
@@ -103,10 +104,10 @@ final class LayoutCounts {
     while (reader.hasMore()) {
       nodes.add(NodeId.read(reader));
     }
-    return new Layout(stripeSet, dataFragments, nodes);
+    return new ExtentLayout(stripeSet, dataFragments, nodes);
   }
 
-  private static Table<Long> tableOf(Layout layout) {
+  private static Table<Long> tableOf(ExtentLayout layout) {
     return layout.isSealed() ? SEALED : REPLICATED;
   }
 
@@ -115,7 +116,8 @@ final class LayoutCounts {
   }
 
   /** Whether it has the cluster's number of replicas, each in a failure domain of its own. */
-  private static boolean isRegular(Layout layout, ClusterState cluster, NodeDomains domains) {
+  private static boolean isRegular(
+      ExtentLayout layout, ClusterState cluster, FailureDomainLookup domains) {
     return layout.nodes().size() == cluster.replicas()
         && domains.count(layout.nodes()) == cluster.replicas();
   }
@@ -131,7 +133,7 @@ final class LayoutCounts {
       return new LayoutPage(List.of(), Optional.empty(), query.emptyAtVersion().get());
     }
     ClusterState cluster = ClusterStateTable.state(view);
-    NodeDomains domains = new NodeDomains(view);
+    FailureDomainLookup domains = new FailureDomainLookup(view);
     return scan(
         view,
         query.from(),
@@ -139,7 +141,7 @@ final class LayoutCounts {
   }
 
   private static Count countOn(KeyValueView view, ManifestQuery.CountOn query) {
-    Predicate<Layout> affected = hasAny(query.nodes());
+    Predicate<ExtentLayout> affected = hasAny(query.nodes());
     LayoutPage page = scan(view, query.from(), affected);
     // Sealed entries are counted in the last step.
     List<LayoutCount> sealed = page.next().isEmpty() ? sealed(view) : List.of();
@@ -151,12 +153,12 @@ final class LayoutCounts {
         page.next());
   }
 
-  private static Predicate<Layout> hasAny(List<NodeId> nodes) {
+  private static Predicate<ExtentLayout> hasAny(List<NodeId> nodes) {
     Set<NodeId> wanted = Set.copyOf(nodes);
     return layout -> layout.nodes().stream().anyMatch(wanted::contains);
   }
 
-  private static LayoutPage scan(KeyValueView view, byte[] from, Predicate<Layout> wanted) {
+  private static LayoutPage scan(KeyValueView view, byte[] from, Predicate<ExtentLayout> wanted) {
     long version = version(view);
     List<Table.Row<Long>> rows =
         REPLICATED.page(view, TableKey.EMPTY, TableKey.of(from), ROWS_IN_A_STEP + 1);

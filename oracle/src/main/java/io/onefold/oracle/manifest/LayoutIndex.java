@@ -8,8 +8,8 @@ import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.rpc.Done;
 import io.onefold.oracle.rules.RuleSet;
@@ -66,14 +66,14 @@ final class LayoutIndex {
     return extent.stripe().isEmpty() && extent.storedLength() >= Extent.MIN_SEALED_BYTES;
   }
 
-  private static TableKey prefix(Layout layout) {
+  private static TableKey prefix(ExtentLayout layout) {
     return TableKey.EMPTY
         .fixed(layout.nodes().size(), 1)
         .fixed(layout.isSealed() ? 1 : 0, 1)
         .raw(LayoutCounts.key(layout).bytes());
   }
 
-  private static TableKey key(Layout layout, ExtentPosition position) {
+  private static TableKey key(ExtentLayout layout, ExtentPosition position) {
     return prefix(layout).raw(position.key().bytes());
   }
 
@@ -87,7 +87,7 @@ final class LayoutIndex {
       return true;
     }
     List<ManifestEntry> found =
-        ExtentTable.EXTENTS
+        ManifestEntryTable.EXTENTS
             .page(entries, TableKey.EMPTY, from.get().key(), BACKFILL_STEP + 1)
             .stream()
             .map(
@@ -128,7 +128,7 @@ final class LayoutIndex {
     return new EntryPage(
         positions.stream()
             .limit(PAGE)
-            .flatMap(position -> ExtentTable.entryAt(view, position).stream())
+            .flatMap(position -> ManifestEntryTable.entryAt(view, position).stream())
             .filter(entry -> wanted.test(entry.extent()))
             .toList(),
         positions.stream().skip(PAGE).findFirst());

@@ -58,7 +58,7 @@ public final class ManifestRules {
     rules.onQuery(
         ManifestQuery.Extents.class,
         (view, query) -> extents(view, query.manifest(), query.from(), query.to()));
-    ExtentTable.register(rules);
+    ManifestEntryTable.register(rules);
     LayoutCounts.register(rules);
     LayoutIndex.register(rules);
     SwapRules.register(rules);
@@ -84,7 +84,7 @@ public final class ManifestRules {
         .filter(
             header ->
                 header.length() == 0
-                    || ExtentTable.find(view, new ExtentPosition(id, 0)).isPresent())
+                    || ManifestEntryTable.find(view, new ExtentPosition(id, 0)).isPresent())
         .isPresent();
   }
 
@@ -145,14 +145,15 @@ public final class ManifestRules {
   public static List<Extent> extents(KeyValueView view, ManifestId id, long from, long to) {
     // Most objects are one extent, and a look-up costs less than a cursor.
     Optional<Extent> only =
-        ExtentTable.find(view, new ExtentPosition(id, from)).filter(extent -> extent.end() >= to);
+        ManifestEntryTable.find(view, new ExtentPosition(id, from))
+            .filter(extent -> extent.end() >= to);
     if (only.isPresent() && from < to) {
       return List.of(only.get());
     }
     List<Extent> page = new ArrayList<>();
     TableKey first = new ExtentPosition(id, Math.max(0, from - Extent.MAX_BYTES + 1)).key();
     long reached = from;
-    try (Table<Extent>.Rows rows = ExtentTable.EXTENTS.scan(view, id.name().key(), first)) {
+    try (Table<Extent>.Rows rows = ManifestEntryTable.EXTENTS.scan(view, id.name().key(), first)) {
       while (reached < to && page.size() < PAGE && rows.next()) {
         Extent extent = rows.value();
         if (extent.end() > from) {
@@ -196,13 +197,13 @@ public final class ManifestRules {
           || !admitted
           || extent.patch().isPresent()
           || extent.origin().isPresent()
-          || !ExtentTable.isWellFormed(extent)
+          || !ManifestEntryTable.isWellFormed(extent)
           || !hasWriteRedundancy(cluster, id, extent)) {
         throw new Refusal(
             RefusalReason.INVALID,
             "the extent at " + extent.offset() + " does not fit its manifest");
       }
-      ExtentTable.add(entries, cluster, new ManifestEntry(id, extent));
+      ManifestEntryTable.add(entries, cluster, new ManifestEntry(id, extent));
       length = extent.end();
     }
     return length;

@@ -41,8 +41,8 @@ final class PatchRules {
   }
 
   static void register(RuleSet rules) {
-    BaseTable.register(rules);
-    PatchIndex.register(rules);
+    PatchBaseTable.register(rules);
+    PatchesByOriginalIndex.register(rules);
     rules.onQuery(
         PatchQuery.StatusAt.class,
         (view, query) ->
@@ -60,11 +60,11 @@ final class PatchRules {
   /** Accounts for an entry whose manifest is being dropped. */
   static void drop(MutableView entries, ClusterState cluster, ManifestEntry entry) {
     if (entry.extent().patch().isPresent()) {
-      PatchIndex.remove(entries, entry);
-      BaseTable.unlink(entries, entry);
-      BaseTable.releaseBasesOf(entries, cluster, entry, false);
+      PatchesByOriginalIndex.remove(entries, entry);
+      PatchBaseTable.unlink(entries, entry);
+      PatchBaseTable.releaseBasesOf(entries, cluster, entry, false);
     } else if (cluster.format() > Formats.FIRST) {
-      BaseTable.queueReview(entries, entry.extent().fingerprint());
+      PatchBaseTable.queueReview(entries, entry.extent().fingerprint());
     }
   }
 
@@ -77,14 +77,14 @@ final class PatchRules {
     }
     ManifestEntry old = replacement.old();
     List<Patch> patches = patchesIn(replacement);
-    if (BaseTable.isHidden(entries, old)) {
+    if (PatchBaseTable.isHidden(entries, old)) {
       return false;
     }
     // After a restore, the nodes may hold what later runs made of any entry.
     boolean mayBePatched =
         cluster.deletesHeld()
             || (old.extent().patch().isEmpty()
-                && BaseTable.find(entries, old.extent().fingerprint()).isEmpty()
+                && PatchBaseTable.find(entries, old.extent().fingerprint()).isEmpty()
                 && patchability(entries, old.manifest()) == Patchability.ALLOWED);
     return patches.isEmpty()
         || (mayBePatched
@@ -97,15 +97,15 @@ final class PatchRules {
     if (isMove(new Replacement(old, extents))) {
       return;
     }
-    PatchIndex.remove(entries, old);
-    BaseTable.unlink(entries, old);
+    PatchesByOriginalIndex.remove(entries, old);
+    PatchBaseTable.unlink(entries, old);
     for (Extent extent : extents) {
       ManifestEntry entry = new ManifestEntry(old.manifest(), extent);
       extent.patch().ifPresent(this::addOfferedBases);
-      BaseTable.link(entries, entry);
-      PatchIndex.add(entries, entry);
+      PatchBaseTable.link(entries, entry);
+      PatchesByOriginalIndex.add(entries, entry);
     }
-    BaseTable.releaseBasesOf(entries, cluster, old, deduplicating);
+    PatchBaseTable.releaseBasesOf(entries, cluster, old, deduplicating);
   }
 
   private boolean hasBases(Patch patch, Predicate<Extent> isStoredWell) {
@@ -114,7 +114,7 @@ final class PatchRules {
         && patch.bases().stream()
             .allMatch(
                 range ->
-                    BaseTable.find(entries, range.base())
+                    PatchBaseTable.find(entries, range.base())
                         .map(base -> base.scope().equals(patch.scope()))
                         .orElseGet(() -> isOffered(range, isStoredWell)));
   }
@@ -127,7 +127,7 @@ final class PatchRules {
         && base.extent().patch().isEmpty()
         && ClusterStateTable.admits(cluster, base.manifest().name())
         && ManifestRules.HEADERS.get(entries, base.manifest().name().key()).isEmpty()
-        && ExtentTable.find(entries, base.position()).isEmpty()
+        && ManifestEntryTable.find(entries, base.position()).isEmpty()
         && isStoredWell.test(base.extent());
   }
 
@@ -137,8 +137,8 @@ final class PatchRules {
    */
   private void addOfferedBases(Patch patch) {
     for (Fingerprint base : patch.baseFingerprints()) {
-      if (BaseTable.find(entries, base).isEmpty()) {
-        BaseTable.add(entries, cluster, requireNonNull(offered.remove(base)), patch.scope());
+      if (PatchBaseTable.find(entries, base).isEmpty()) {
+        PatchBaseTable.add(entries, cluster, requireNonNull(offered.remove(base)), patch.scope());
       }
     }
   }

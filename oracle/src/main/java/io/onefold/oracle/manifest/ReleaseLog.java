@@ -78,10 +78,10 @@ final class ReleaseLog {
       return budget;
     }
     List<Table.Row<Extent>> rows =
-        ExtentTable.EXTENTS.page(entries, id.name().key(), TableKey.EMPTY, budget);
+        ManifestEntryTable.EXTENTS.page(entries, id.name().key(), TableKey.EMPTY, budget);
     ClusterState cluster = ClusterStateTable.state(entries);
     for (Table.Row<Extent> row : rows) {
-      ExtentTable.remove(entries, cluster, new ManifestEntry(id, row.value()));
+      ManifestEntryTable.remove(entries, cluster, new ManifestEntry(id, row.value()));
       PatchRules.drop(entries, cluster, new ManifestEntry(id, row.value()));
       row.value().replicas().forEach(replica -> ReleaseQueues.add(entries, replica, false));
     }

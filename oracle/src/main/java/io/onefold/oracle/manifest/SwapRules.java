@@ -6,7 +6,7 @@ import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestEntry;
-import io.onefold.core.manifest.Origin;
+import io.onefold.core.manifest.PieceOrigin;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.ErasureCode;
@@ -25,7 +25,7 @@ final class SwapRules {
   private final MutableView entries;
   private final ClusterState cluster;
   private final boolean deduplicating;
-  private final NodeDomains domains;
+  private final FailureDomainLookup domains;
   private final PatchRules patches;
 
   private SwapRules(MutableView entries, ManifestChange.Swap swap) {
@@ -33,7 +33,7 @@ final class SwapRules {
     this.cluster = ClusterStateTable.state(entries);
     this.deduplicating = swap.deduplicating();
     this.patches = new PatchRules(entries, cluster, swap);
-    this.domains = new NodeDomains(entries);
+    this.domains = new FailureDomainLookup(entries);
   }
 
   static void register(RuleSet rules) {
@@ -49,21 +49,22 @@ final class SwapRules {
    */
   private boolean swap(Replacement replacement) {
     ManifestEntry old = replacement.old();
-    if (!ExtentTable.find(entries, old.position()).equals(Optional.of(old.extent()))
+    if (!ManifestEntryTable.find(entries, old.position()).equals(Optional.of(old.extent()))
         || !isValid(replacement)
         || !patches.allows(replacement, base -> isStoredWell(old.extent(), base))) {
       return false;
     }
-    ExtentTable.remove(entries, cluster, old);
+    ManifestEntryTable.remove(entries, cluster, old);
     List<Extent> extents =
         replacement.extents().stream()
             .map(extent -> extent.withOrigin(originOf(old.extent(), extent)))
             .toList();
     extents.forEach(
-        extent -> ExtentTable.add(entries, cluster, new ManifestEntry(old.manifest(), extent)));
+        extent ->
+            ManifestEntryTable.add(entries, cluster, new ManifestEntry(old.manifest(), extent)));
     patches.apply(old, extents);
     for (Replica replica : old.extent().replicas()) {
-      if (!ExtentTable.hasReplica(entries, old.position(), replica)) {
+      if (!ManifestEntryTable.hasReplica(entries, old.position(), replica)) {
         ReleaseQueues.add(entries, replica, deduplicating);
       }
     }
@@ -77,7 +78,7 @@ final class SwapRules {
       boolean whole = extent.length() == old.length();
       if (extent.offset() != reached
           || (whole && !extent.content().equals(old.content()))
-          || !ExtentTable.isWellFormed(extent)
+          || !ManifestEntryTable.isWellFormed(extent)
           || !keepsProtection(old, extent)
           || !IntStream.range(0, extent.replicas().size())
               .allMatch(
@@ -93,18 +94,18 @@ final class SwapRules {
 
   /** A new base must have the protection that a move of its user would have to keep. */
   private boolean isStoredWell(Extent user, Extent base) {
-    return ExtentTable.isWellFormed(base)
+    return ManifestEntryTable.isWellFormed(base)
         && keepsProtection(user, base)
         && base.replicas().stream().allMatch(replica -> isNew(user, replica));
   }
 
-  private Optional<Origin> originOf(Extent old, Extent extent) {
+  private Optional<PieceOrigin> originOf(Extent old, Extent extent) {
     if (extent.length() == old.length() || cluster.format() == Formats.FIRST) {
       return old.origin();
     }
-    Origin whole = old.originOrSelf();
+    PieceOrigin whole = old.originOrSelf();
     return Optional.of(
-        new Origin(whole.extent(), whole.offset() + (int) (extent.offset() - old.offset())));
+        new PieceOrigin(whole.extent(), whole.offset() + (int) (extent.offset() - old.offset())));
   }
 
   /** Protection may fall only to what the cluster's settings ask for. */

@@ -1,7 +1,7 @@
 package io.onefold.oracle.membership;
 
 import io.onefold.cluster.wire.WireClient;
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.MalformedException;
 import io.onefold.core.concurrent.Threads;
@@ -78,7 +78,7 @@ public final class PeerDiscovery implements AutoCloseable {
 
   public <R> R call(ProcessAddress to, PeerRequest<R> call, Duration timeout) {
     byte[] request = Codecs.of(PeerRequest.class).encode(call);
-    return ReplyCodec.open(call, wire.call(to, WireService.RAFT, request, timeout));
+    return ReplyCodec.open(call, wire.call(to, WireServiceId.RAFT, request, timeout));
   }
 
   @Override

@@ -11,7 +11,7 @@ import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.lifecycle.LifecycleTable;
-import io.onefold.oracle.object.VersionExpiry;
+import io.onefold.oracle.object.VersionExpiryIndexer;
 import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.upload.UploadTables;
@@ -107,7 +107,7 @@ final class LifecycleReindexer {
         (current ? VersionTables.CURRENT : VersionTables.HISTORY).page(entries, rows, start, limit);
     for (Table.Row<ObjectVersion> row : versions) {
       ObjectName name = nameIn(row.key());
-      new VersionExpiry(entries, bucket, name)
+      new VersionExpiryIndexer(entries, bucket, name)
           .refresh(row.value(), successorMillis(entries, name, at));
       at = new Position(from.phase(), row.key().bytes(), row.value().modifiedMillis());
     }

@@ -12,7 +12,7 @@ import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.lifecycle.ExpiryIndex;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.object.ObjectWrites;
-import io.onefold.oracle.object.VersionExpiry;
+import io.onefold.oracle.object.VersionExpiryIndexer;
 import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
@@ -107,7 +107,7 @@ final class LifecycleRules {
         .filter(
             version ->
                 isDue(
-                    new VersionExpiry(tx.entries(), bucket, entry.name()).refresh(version),
+                    new VersionExpiryIndexer(tx.entries(), bucket, entry.name()).refresh(version),
                     nowMillis))
         .map(version -> ObjectWrites.expire(tx, bucket, entry.name(), version));
   }

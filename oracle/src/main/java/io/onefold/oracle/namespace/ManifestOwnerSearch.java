@@ -1,6 +1,6 @@
 package io.onefold.oracle.namespace;
 
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
@@ -34,13 +34,13 @@ final class ManifestOwnerSearch {
   private final Set<String> found = new LinkedHashSet<>();
   private int work;
 
-  private ManifestOwnerSearch(KeyValueView view, NamespaceQuery.Owners query) {
+  private ManifestOwnerSearch(KeyValueView view, BucketQuery.Owners query) {
     this.view = view;
     wanted = Set.copyOf(query.manifests());
     from = query.from();
   }
 
-  static ManifestOwnersPage step(KeyValueView view, NamespaceQuery.Owners query) {
+  static ManifestOwnersPage step(KeyValueView view, BucketQuery.Owners query) {
     ManifestOwnerSearch search = new ManifestOwnerSearch(view, query);
     // In the order of their letters.
     Optional<byte[]> next =

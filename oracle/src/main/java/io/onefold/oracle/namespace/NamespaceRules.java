@@ -1,7 +1,7 @@
 package io.onefold.oracle.namespace;
 
 import io.onefold.core.catalog.BucketChange;
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -32,7 +32,7 @@ public final class NamespaceRules {
     LifecycleRules.register(rules);
     AccessKeyRules.register(rules);
     rules.onChange(BucketChange.Delete.class, (tx, delete) -> deleteBucket(tx, delete.bucket()));
-    rules.onQuery(NamespaceQuery.Owners.class, ManifestOwnerSearch::step);
+    rules.onQuery(BucketQuery.Owners.class, ManifestOwnerSearch::step);
   }
 
   private static boolean deleteBucket(Transaction tx, String bucket) {

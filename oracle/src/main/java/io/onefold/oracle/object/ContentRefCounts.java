@@ -2,7 +2,7 @@ package io.onefold.oracle.object;
 
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.manifest.ManifestId;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.rules.CatalogRecounter;
 import io.onefold.oracle.rules.Transaction;
@@ -12,45 +12,45 @@ import java.util.List;
 public final class ContentRefCounts {
   private ContentRefCounts() {}
 
-  public static List<ManifestId> manifests(KeyValueView view, ObjectLayout layout) {
-    return layout instanceof ObjectLayout.Parts parts
-        ? LayoutRefCounts.manifests(view, parts)
+  public static List<ManifestId> manifests(KeyValueView view, ObjectManifests layout) {
+    return layout instanceof ObjectManifests.Parts parts
+        ? PartListTable.manifests(view, parts)
         : List.of(onlyManifest(layout));
   }
 
-  static void retain(Transaction tx, ObjectLayout layout) {
-    if (layout instanceof ObjectLayout.Parts parts) {
-      LayoutRefCounts.retain(tx, parts);
+  static void retain(Transaction tx, ObjectManifests layout) {
+    if (layout instanceof ObjectManifests.Parts parts) {
+      PartListTable.retain(tx, parts);
     } else {
       ManifestRules.retain(tx, onlyManifest(layout));
     }
   }
 
-  static void release(Transaction tx, ObjectLayout layout) {
-    if (layout instanceof ObjectLayout.Parts parts) {
-      LayoutRefCounts.release(tx, parts);
+  static void release(Transaction tx, ObjectManifests layout) {
+    if (layout instanceof ObjectManifests.Parts parts) {
+      PartListTable.release(tx, parts);
     } else {
       ManifestRules.release(tx, onlyManifest(layout));
     }
   }
 
   /** Adds one user of the content to a recount. */
-  static void countUser(ObjectLayout layout, CatalogRecounter.Sums sums) {
-    if (layout instanceof ObjectLayout.Parts parts) {
-      LayoutRefCounts.countUser(parts, sums);
+  static void countUser(ObjectManifests layout, CatalogRecounter.Sums sums) {
+    if (layout instanceof ObjectManifests.Parts parts) {
+      PartListTable.countUser(parts, sums);
     } else {
       ManifestRules.countUser(onlyManifest(layout), sums);
     }
   }
 
   /** Whether none of the content has been dropped. */
-  static boolean isWhole(KeyValueView view, ObjectLayout layout) {
-    return layout instanceof ObjectLayout.Parts parts
-        ? LayoutRefCounts.isWhole(view, parts)
+  static boolean isWhole(KeyValueView view, ObjectManifests layout) {
+    return layout instanceof ObjectManifests.Parts parts
+        ? PartListTable.isWhole(view, parts)
         : ManifestRules.isWhole(view, onlyManifest(layout));
   }
 
-  private static ManifestId onlyManifest(ObjectLayout layout) {
-    return ((ObjectLayout.Single) layout).manifest();
+  private static ManifestId onlyManifest(ObjectManifests layout) {
+    return ((ObjectManifests.Single) layout).manifest();
   }
 }

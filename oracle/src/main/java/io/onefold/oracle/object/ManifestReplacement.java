@@ -4,12 +4,12 @@ import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.bucket.SerialNumbers;
+import io.onefold.oracle.bucket.VersionAndUploadIds;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.rules.Transaction;
 import java.util.List;
@@ -37,7 +37,7 @@ final class ManifestReplacement {
       throw new Refusal(
           RefusalReason.INVALID, "the new manifests are not encrypted as the object is");
     }
-    ObjectLayout layout = newLayout(tx, content.get(), change.manifests());
+    ObjectManifests layout = newLayout(tx, content.get(), change.manifests());
     VersionTables.update(
         tx.entries(),
         change.name(),
@@ -46,20 +46,20 @@ final class ManifestReplacement {
     return true;
   }
 
-  private static ObjectLayout newLayout(
+  private static ObjectManifests newLayout(
       Transaction tx, ObjectContent content, List<NewManifest> manifests) {
-    if (!(content.layout() instanceof ObjectLayout.Parts list)) {
+    if (!(content.layout() instanceof ObjectManifests.Parts list)) {
       requireLengths(List.of(content.size()), manifests);
-      return new ObjectLayout.Single(manifests.get(0).id());
+      return new ObjectManifests.Single(manifests.get(0).id());
     }
     List<MultipartPart> parts =
-        LayoutRefCounts.page(tx.entries(), list.list(), 0, list.count()).stream()
-            .map(LayoutRefCounts.PartAtOffset::part)
+        PartListTable.page(tx.entries(), list.list(), 0, list.count()).stream()
+            .map(PartListTable.PartAtOffset::part)
             .toList();
     requireLengths(parts.stream().map(MultipartPart::size).toList(), manifests);
-    return LayoutRefCounts.create(
+    return PartListTable.create(
         tx,
-        new UploadId(SerialNumbers.next(tx)),
+        new UploadId(VersionAndUploadIds.next(tx)),
         IntStream.range(0, parts.size())
             .mapToObj(i -> parts.get(i).with(manifests.get(i).id()))
             .toList());

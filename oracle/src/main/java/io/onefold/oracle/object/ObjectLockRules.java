@@ -3,8 +3,8 @@ package io.onefold.oracle.object;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.Bucket;
-import io.onefold.core.namespace.LockConfiguration;
 import io.onefold.core.namespace.ObjectLock;
+import io.onefold.core.namespace.ObjectLockSettings;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.Retention;
@@ -46,7 +46,7 @@ public final class ObjectLockRules {
   static ObjectMetadata withDefault(Transaction tx, Bucket bucket, ObjectMetadata metadata) {
     return bucket
         .objectLock()
-        .flatMap(LockConfiguration::defaultRetention)
+        .flatMap(ObjectLockSettings::defaultRetention)
         .filter(
             any ->
                 metadata

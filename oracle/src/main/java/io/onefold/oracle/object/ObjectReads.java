@@ -8,7 +8,7 @@ import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.ReadPlan.Segment;
@@ -18,7 +18,7 @@ import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.bucket.KeyLister;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
-import io.onefold.oracle.object.LayoutRefCounts.PartAtOffset;
+import io.onefold.oracle.object.PartListTable.PartAtOffset;
 import io.onefold.oracle.rules.RuleSet;
 import java.util.List;
 import java.util.Optional;
@@ -74,10 +74,10 @@ public final class ObjectReads {
     } else if (span instanceof RequestedRange.Suffix suffix) {
       return nonEmpty(Math.max(0, size - suffix.length()), size);
     } else if (span instanceof RequestedRange.NthPart nth
-        && content.layout() instanceof ObjectLayout.Parts parts) {
+        && content.layout() instanceof ObjectManifests.Parts parts) {
       return nth.number() > parts.count()
           ? Optional.empty()
-          : Optional.of(LayoutRefCounts.at(view, parts.list(), nth.number() - 1))
+          : Optional.of(PartListTable.at(view, parts.list(), nth.number() - 1))
               .map(placed -> slice(placed.offset(), placed.end(), placed.part().checksum()));
     } else if (span instanceof RequestedRange.NthPart nth && nth.number() > 1) {
       return Optional.empty();
@@ -93,15 +93,16 @@ public final class ObjectReads {
     return new Slice(from, to, checksum, List.of(), List.of());
   }
 
-  private static Slice locate(KeyValueView view, ObjectLayout layout, Slice slice) {
+  private static Slice locate(KeyValueView view, ObjectManifests layout, Slice slice) {
     if (slice.length() == 0) {
       return slice;
     }
     List<Segment> segments =
-        layout instanceof ObjectLayout.Parts parts
+        layout instanceof ObjectManifests.Parts parts
             ? segments(view, parts, slice.from(), slice.to())
             : List.of(
-                new Segment(((ObjectLayout.Single) layout).manifest(), slice.from(), slice.to()));
+                new Segment(
+                    ((ObjectManifests.Single) layout).manifest(), slice.from(), slice.to()));
     Segment first = segments.get(0);
     return new Slice(
         slice.from(),
@@ -112,10 +113,10 @@ public final class ObjectReads {
   }
 
   private static List<Segment> segments(
-      KeyValueView view, ObjectLayout.Parts parts, long from, long to) {
-    int first = LayoutRefCounts.indexOf(view, parts, from);
-    int last = LayoutRefCounts.indexOf(view, parts, to - 1);
-    return LayoutRefCounts.page(view, parts.list(), first, last - first + 1).stream()
+      KeyValueView view, ObjectManifests.Parts parts, long from, long to) {
+    int first = PartListTable.indexOf(view, parts, from);
+    int last = PartListTable.indexOf(view, parts, to - 1);
+    return PartListTable.page(view, parts.list(), first, last - first + 1).stream()
         .map(
             placed ->
                 new Segment(
@@ -126,10 +127,10 @@ public final class ObjectReads {
   }
 
   private static List<MultipartPart> parts(KeyValueView view, ObjectQuery.ListParts list) {
-    if (!LayoutRefCounts.exists(view, list.list())) {
+    if (!PartListTable.exists(view, list.list())) {
       throw VersionTables.noSuchKey();
     }
-    return LayoutRefCounts.page(view, list.list(), list.skip(), list.limit()).stream()
+    return PartListTable.page(view, list.list(), list.skip(), list.limit()).stream()
         .map(PartAtOffset::part)
         .toList();
   }

@@ -9,13 +9,13 @@ import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Bucket.Versioning;
+import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
-import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.Done;
@@ -23,7 +23,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.bucket.BucketQuota;
 import io.onefold.oracle.bucket.BucketTable;
-import io.onefold.oracle.bucket.SerialNumbers;
+import io.onefold.oracle.bucket.VersionAndUploadIds;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.rules.RuleSet;
@@ -41,7 +41,7 @@ public final class ObjectWrites {
   private ObjectWrites() {}
 
   public static void register(RuleSet rules) {
-    LayoutRefCounts.registerCounts(rules.recounter());
+    PartListTable.registerCounts(rules.recounter());
     VersionTables.registerCounts(rules.recounter());
     rules.onChange(ObjectChange.Put.class, ObjectWrites::put);
     rules.onChange(
@@ -130,7 +130,7 @@ public final class ObjectWrites {
       throw new Refusal(
           RefusalReason.PRECONDITION_FAILED, "the object does not meet the request's condition");
     }
-    BucketTable.addUsage(tx, name.bucket(), new StorageUsage(1, content.size()));
+    BucketTable.addUsage(tx, name.bucket(), new LogicalUsage(1, content.size()));
     if (bucket.versioning() != Versioning.OFF) {
       return addVersion(
           tx,
@@ -143,7 +143,7 @@ public final class ObjectWrites {
     ObjectVersion only =
         new ObjectVersion(VersionId.NULL, 0, tx.nowMillis(), Optional.of(content), metadata);
     VersionTables.CURRENT.put(tx.entries(), name.row(), only);
-    return stored(bucket, only, new VersionExpiry(tx.entries(), bucket, name).added(only));
+    return stored(bucket, only, new VersionExpiryIndexer(tx.entries(), bucket, name).added(only));
   }
 
   private static Stored put(Transaction tx, ObjectChange.Put put) {
@@ -155,7 +155,7 @@ public final class ObjectWrites {
             put.etag(),
             put.checksum(),
             put.scope(),
-            new ObjectLayout.Single(manifest.id()),
+            new ObjectManifests.Single(manifest.id()),
             manifest.storage());
     return write(tx, put.name(), content, put.metadata(), put.condition(), put.needsFullRoom());
   }
@@ -166,7 +166,7 @@ public final class ObjectWrites {
       ObjectName name,
       Optional<ObjectContent> content,
       ObjectMetadata metadata) {
-    long sequence = SerialNumbers.next(tx);
+    long sequence = VersionAndUploadIds.next(tx);
     VersionId id =
         bucket.versioning() == Versioning.ENABLED ? new VersionId(sequence) : VersionId.NULL;
     if (id.equals(VersionId.NULL)) {
@@ -175,7 +175,8 @@ public final class ObjectWrites {
     }
     ObjectVersion version = new ObjectVersion(id, sequence, tx.nowMillis(), content, metadata);
     VersionTables.push(tx.entries(), name, version);
-    return stored(bucket, version, new VersionExpiry(tx.entries(), bucket, name).added(version));
+    return stored(
+        bucket, version, new VersionExpiryIndexer(tx.entries(), bucket, name).added(version));
   }
 
   /**
@@ -211,7 +212,7 @@ public final class ObjectWrites {
   private static int manifestCount(KeyValueView view, ObjectName name, VersionId id) {
     return VersionTables.find(view, name, id)
         .flatMap(ObjectVersion::content)
-        .map(content -> content.layout() instanceof ObjectLayout.Parts parts ? parts.count() : 1)
+        .map(content -> content.layout() instanceof ObjectManifests.Parts parts ? parts.count() : 1)
         .orElse(1);
   }
 
@@ -245,7 +246,7 @@ public final class ObjectWrites {
       boolean bypassGovernance) {
     VersionTables.remove(tx.entries(), name, version);
     releaseContent(tx, name, version, bypassGovernance);
-    new VersionExpiry(tx.entries(), bucket, name).removed(version);
+    new VersionExpiryIndexer(tx.entries(), bucket, name).removed(version);
   }
 
   private static boolean isLocked(Transaction tx, ObjectVersion version, boolean bypassGovernance) {
@@ -261,7 +262,7 @@ public final class ObjectWrites {
     if (version.content().isPresent()) {
       ObjectContent content = version.content().get();
       ContentRefCounts.release(tx, content.layout());
-      BucketTable.addUsage(tx, name.bucket(), new StorageUsage(-1, -content.size()));
+      BucketTable.addUsage(tx, name.bucket(), new LogicalUsage(-1, -content.size()));
     }
   }
 
@@ -283,7 +284,8 @@ public final class ObjectWrites {
     }
     ObjectVersion changed = version.with(change.apply(version.metadata()));
     VersionTables.update(tx.entries(), name, changed);
-    return stored(bucket, changed, new VersionExpiry(tx.entries(), bucket, name).refresh(changed));
+    return stored(
+        bucket, changed, new VersionExpiryIndexer(tx.entries(), bucket, name).refresh(changed));
   }
 
   private static Stored stored(Bucket bucket, ObjectVersion version, Optional<Expiry> expiry) {

@@ -6,11 +6,11 @@ import static java.util.stream.Collectors.groupingBy;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -30,11 +30,11 @@ public final class RandomPlacement implements PlacementPolicy {
   /** Once this many of a process's nodes have failed one write, its other nodes are tried last. */
   private static final int FAILURES_OF_A_DEAD_PROCESS = 3;
 
-  private final NodeDirectory directory;
+  private final TopologyProvider directory;
   private final RandomGenerator random;
 
   /** The random source must be safe for many threads. */
-  public RandomPlacement(NodeDirectory directory, RandomGenerator random) {
+  public RandomPlacement(TopologyProvider directory, RandomGenerator random) {
     this.directory = directory;
     this.random = random;
   }

@@ -31,11 +31,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class CatalogStateMachine extends BaseStateMachine {
   private final CatalogStore store;
-  private final SnapshotInstaller installer;
-  private final RaftLogFiles files;
+  private final DumpInstaller installer;
+  private final RaftLogCrashSafety files;
   private volatile Optional<Throwable> failure = Optional.empty();
 
-  CatalogStateMachine(CatalogStore store, SnapshotInstaller installer, RaftLogFiles files) {
+  CatalogStateMachine(CatalogStore store, DumpInstaller installer, RaftLogCrashSafety files) {
     this.files = files;
     this.store = store;
     this.installer = installer;

@@ -73,8 +73,8 @@ public final class RaftReplicator implements AutoCloseable {
   private final ExecutorService trimmer = Threads.pool("catalog-trim", 1, 64);
   private final PeerId id;
   private final CatalogStore store;
-  private final ReplicationLag lag;
-  private final SnapshotInstaller installer;
+  private final OracleCatchUpTracker lag;
+  private final DumpInstaller installer;
   private final CatalogStateMachine machine;
   private final RaftTransport transport;
   private final RaftGroupId group;
@@ -91,14 +91,15 @@ public final class RaftReplicator implements AutoCloseable {
     GroupMembership membership = folder.membership().orElseThrow();
     this.store = store;
     id = folder.id();
-    lag = new ReplicationLag(store::applied, System::nanoTime);
-    installer = new SnapshotInstaller(folder.databases(), store, dumps);
+    lag = new OracleCatchUpTracker(store::applied, System::nanoTime);
+    installer = new DumpInstaller(folder.databases(), store, dumps);
     group = RaftGroupId.valueOf(new UUID(0, membership.group()));
-    RaftLogFiles files = new RaftLogFiles(folder, group.getUuid());
+    RaftLogCrashSafety files = new RaftLogCrashSafety(folder, group.getUuid());
     files.prepare(store.flushed().isLogged());
     machine = new CatalogStateMachine(store, installer, files);
     transport =
-        new RaftTransport(discovery, self, files, lag, new AppendReceiver(lag, machine::fail));
+        new RaftTransport(
+            discovery, self, files, lag, new DurableAppendAcknowledger(lag, machine::fail));
     // Ratis uses this list if it finds no configuration. A founder must not revert to a group of
     // one.
     boolean founding = membership.founder() && !store.flushed().isLogged();

@@ -58,16 +58,16 @@ final class RaftTransport implements ServerFactory, RaftServerRpc {
 
   private final PeerDiscovery discovery;
   private final ProcessAddress self;
-  private final RaftLogFiles files;
-  private final ReplicationLag lag;
-  private final AppendReceiver appends;
+  private final RaftLogCrashSafety files;
+  private final OracleCatchUpTracker lag;
+  private final DurableAppendAcknowledger appends;
 
   RaftTransport(
       PeerDiscovery discovery,
       ProcessAddress self,
-      RaftLogFiles files,
-      ReplicationLag lag,
-      AppendReceiver appends) {
+      RaftLogCrashSafety files,
+      OracleCatchUpTracker lag,
+      DurableAppendAcknowledger appends) {
     this.appends = appends;
     this.lag = lag;
     this.files = files;

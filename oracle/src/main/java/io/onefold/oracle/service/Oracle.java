@@ -3,7 +3,7 @@ package io.onefold.oracle.service;
 import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.cluster.wire.WireServer;
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.codec.MalformedException;
 import io.onefold.core.concurrent.Threads;
@@ -129,8 +129,8 @@ public final class Oracle implements AutoCloseable {
     }
     OracleRequestHandler handler =
         new OracleRequestHandler(folder, peers.self(), oracle::service, oracle::peerStatus);
-    listener.serve(WireService.RAFT, handler::answerPeer);
-    streams.serve(WireService.CATALOG, handler::answerClient);
+    listener.serve(WireServiceId.RAFT, handler::answerPeer);
+    streams.serve(WireServiceId.CATALOG, handler::answerClient);
     oracle.timer.execute(oracle::tick);
     return oracle;
   }

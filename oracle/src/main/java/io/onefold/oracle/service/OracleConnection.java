@@ -1,7 +1,7 @@
 package io.onefold.oracle.service;
 
 import io.onefold.cluster.wire.WireClient;
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.rpc.ProcessAddress;
@@ -54,7 +54,7 @@ public interface OracleConnection {
     @Override
     public <R> R call(OracleRequest<R> call, Duration timeout) {
       byte[] request = Codecs.of(OracleRequest.class).encode(call);
-      return ReplyCodec.open(call, wire.call(address, WireService.CATALOG, request, timeout));
+      return ReplyCodec.open(call, wire.call(address, WireServiceId.CATALOG, request, timeout));
     }
   }
 }

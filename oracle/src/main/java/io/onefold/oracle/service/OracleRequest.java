@@ -1,7 +1,7 @@
 package io.onefold.oracle.service;
 
 import io.onefold.core.catalog.CatalogQuery;
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.rpc.Done;
@@ -28,13 +28,14 @@ public sealed interface OracleRequest<R> extends Request<R> {
 
   /** An oracle sends its group id, so that it never receives another group's catalog. */
   @Tag(4)
-  record OpenDump(@Fixed long name, Optional<Long> group) implements OracleRequest<LogPosition> {}
+  record OpenDump(@FixedWidthLong long name, Optional<Long> group)
+      implements OracleRequest<LogPosition> {}
 
   @Tag(5)
-  record ReadDump(@Fixed long name, byte[] from) implements OracleRequest<DumpPage> {}
+  record ReadDump(@FixedWidthLong long name, byte[] from) implements OracleRequest<DumpPage> {}
 
   @Tag(6)
-  record EndDump(@Fixed long name) implements OracleRequest<Done> {}
+  record EndDump(@FixedWidthLong long name) implements OracleRequest<Done> {}
 
   @Tag(7)
   record Compact() implements OracleRequest<Done> {}

@@ -27,7 +27,7 @@ public final class RestoreRules {
     Epoch first = new Epoch(Math.max(latest.incarnation() + 1, nowMillis / 1000), 0);
     ClusterStateTable.set(entries, first, first, true);
     SessionRules.endAll(entries);
-    NodeRegistry.clearStrayWatermarks(entries);
+    NodeMembershipRules.clearStrayWatermarks(entries);
   }
 
   static Done allowDeletes(Transaction tx, ClusterChange.AllowDeletes change) {

@@ -53,7 +53,7 @@ public final class SessionRules {
     rules.onChange(ClusterChange.AllowDeletes.class, RestoreRules::allowDeletes);
     rules.onQuery(ClusterQuery.State.class, (view, query) -> ClusterStateTable.find(view));
     rules.onQuery(ClusterQuery.LiveProcesses.class, (view, query) -> liveProcesses(view));
-    NodeRegistry.register(rules);
+    NodeMembershipRules.register(rules);
     FormatRules.register(rules);
     RedundancyRules.register(rules);
     EpochTimes.register(rules);
@@ -63,7 +63,7 @@ public final class SessionRules {
     MutableView entries = tx.entries();
     open.witnessed().forEach((node, witnessed) -> holdDeletesIfBehind(tx, node, witnessed));
     ClusterState state =
-        ClusterStateTable.advance(entries, false, NodeRegistry.recordNodes(entries, open));
+        ClusterStateTable.advance(entries, false, NodeMembershipRules.recordNodes(entries, open));
     Epoch now = state.epoch();
     boolean hasNodes =
         !open.nodes().isEmpty()
@@ -84,7 +84,7 @@ public final class SessionRules {
     MutableView entries = tx.entries();
     ClusterState state = ClusterStateTable.state(entries);
     Epoch acknowledged =
-        NodeRegistry.find(entries, node)
+        NodeMembershipRules.find(entries, node)
             .flatMap(member -> SESSIONS.get(entries, key(member.process())))
             .map(Session::acknowledged)
             .orElse(Epoch.ZERO);

@@ -43,7 +43,7 @@ public final class CatalogStore implements AutoCloseable {
     }
   }
 
-  private record Head(FlushedState base, UnflushedChanges unflushed, LogPosition position) {
+  private record Head(FlushedCatalogView base, UnflushedChanges unflushed, LogPosition position) {
     OverlayView at(long index) {
       return unflushed.at(index, base.view());
     }
@@ -73,7 +73,7 @@ public final class CatalogStore implements AutoCloseable {
     this.database = database;
     this.commands = commands;
     flushed = FLUSHED.get(database, TableKey.EMPTY).orElse(LogPosition.NONE);
-    head = new Head(new FlushedState(database), new UnflushedChanges(), flushed);
+    head = new Head(new FlushedCatalogView(database), new UnflushedChanges(), flushed);
   }
 
   /** Takes ownership of the database, and closes it if it cannot be read. */
@@ -162,7 +162,7 @@ public final class CatalogStore implements AutoCloseable {
       // unflushed changes cover every key that it writes. Only earlier readers need the frozen
       // view.
       head.base().freeze();
-      moveTo(new Head(new FlushedState(database), head.unflushed(), position));
+      moveTo(new Head(new FlushedCatalogView(database), head.unflushed(), position));
       database.commit(entries.changes());
       resetAfterFlush(position);
     }
@@ -179,13 +179,13 @@ public final class CatalogStore implements AutoCloseable {
     Database earlier = database;
     database = later;
     LogPosition position = FLUSHED.get(later, TableKey.EMPTY).orElseThrow();
-    moveTo(new Head(new FlushedState(later), new UnflushedChanges(), position));
+    moveTo(new Head(new FlushedCatalogView(later), new UnflushedChanges(), position));
     resetAfterFlush(position);
     earlier.close();
   }
 
   private void moveTo(Head next) {
-    FlushedState earlier = head.base();
+    FlushedCatalogView earlier = head.base();
     head = next;
     earlier.release();
   }

@@ -6,8 +6,8 @@ import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.OverlayView;
 import io.onefold.core.kv.TableKey;
 import io.onefold.disk.DurableFiles;
-import io.onefold.disk.IndexMemory;
 import io.onefold.disk.LevelDb;
+import io.onefold.disk.LevelDbMemoryLimits;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -71,7 +71,7 @@ public final class DatabaseFolders {
   /** Opens the latest database, or makes the first, and deletes all others. */
   public Database open() {
     long latest = Math.max(1, latest());
-    Database database = LevelDb.open(path(latest), IndexMemory.ofCatalog());
+    Database database = LevelDb.open(path(latest), LevelDbMemoryLimits.ofCatalog());
     try {
       numbers().stream()
           .filter(number -> number < latest)

@@ -21,12 +21,12 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.bucket.BucketQuota;
 import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.bucket.KeyLister;
-import io.onefold.oracle.bucket.SerialNumbers;
+import io.onefold.oracle.bucket.VersionAndUploadIds;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
-import io.onefold.oracle.object.LayoutRefCounts;
 import io.onefold.oracle.object.ObjectLockRules;
 import io.onefold.oracle.object.ObjectWrites;
+import io.onefold.oracle.object.PartListTable;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.session.FormatRules;
@@ -81,7 +81,7 @@ public final class UploadRules {
   private static UploadId start(Transaction tx, UploadChange.Start start) {
     Bucket bucket = BucketTable.require(tx.entries(), start.name().bucket());
     ObjectLockRules.requireValid(tx, bucket, start.metadata().lock());
-    UploadId id = new UploadId(SerialNumbers.next(tx));
+    UploadId id = new UploadId(VersionAndUploadIds.next(tx));
     UploadTables.add(
         tx.entries(),
         bucket,
@@ -135,7 +135,7 @@ public final class UploadRules {
             complete.etag(),
             complete.checksum(),
             upload.storage().scope(),
-            LayoutRefCounts.create(tx, upload.id(), parts),
+            PartListTable.create(tx, upload.id(), parts),
             Optional.of(upload.storage())
                 .filter(storage -> FormatRules.current(tx.entries()) > Formats.FIRST));
 

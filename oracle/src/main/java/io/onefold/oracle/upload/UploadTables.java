@@ -8,10 +8,10 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.namespace.Bucket;
+import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -106,7 +106,7 @@ public final class UploadTables {
       long growth = growth(tx.entries(), upload, part.number(), part.size());
       BucketQuota.requireRoom(
           tx.entries(), BucketTable.require(tx.entries(), name.bucket()), growth);
-      BucketTable.addUsage(tx, name.bucket(), new StorageUsage(0, 0, growth));
+      BucketTable.addUsage(tx, name.bucket(), new LogicalUsage(0, 0, growth));
       UPLOADS.put(
           tx.entries(), row(name, upload.id()), upload.withPartBytes(upload.partBytes() + growth));
     }
@@ -124,7 +124,7 @@ public final class UploadTables {
     BY_AGE.delete(entries, ageRow(upload));
     ExpiryIndex.remove(entries, name, upload.id().number());
     if (upload.partBytes() > 0) {
-      BucketTable.addUsage(tx, name.bucket(), new StorageUsage(0, 0, -upload.partBytes()));
+      BucketTable.addUsage(tx, name.bucket(), new LogicalUsage(0, 0, -upload.partBytes()));
     }
     return parts;
   }

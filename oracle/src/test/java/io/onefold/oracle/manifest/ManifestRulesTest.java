@@ -15,7 +15,7 @@ import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
-import io.onefold.core.manifest.Origin;
+import io.onefold.core.manifest.PieceOrigin;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.Stripe;
@@ -246,8 +246,8 @@ class ManifestRulesTest {
     assertThat(swap(old, head, tail)).isTrue();
     assertThat(read(399, 401))
         .containsExactly(
-            head.withOrigin(Optional.of(new Origin(FINGERPRINT, 0))),
-            tail.withOrigin(Optional.of(new Origin(FINGERPRINT, 400))));
+            head.withOrigin(Optional.of(new PieceOrigin(FINGERPRINT, 0))),
+            tail.withOrigin(Optional.of(new PieceOrigin(FINGERPRINT, 400))));
     assertThat(releases(0)).containsExactly(old.replicas().get(0).reference());
     assertThat(releases(2)).containsExactly(old.replicas().get(1).reference());
   }

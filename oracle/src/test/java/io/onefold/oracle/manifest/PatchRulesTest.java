@@ -17,7 +17,7 @@ import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.oracle.SampleCluster;
 import java.util.List;
 import java.util.Optional;
@@ -117,8 +117,8 @@ class PatchRulesTest {
 
   private ManifestEntry commit(int content, boolean deltas) {
     ManifestEntry entry = plain(new ManifestId(cluster.name()), content);
-    StorageOptions storage =
-        new StorageOptions(Chunking.CDC, Compression.ZSTD, DedupScope.CLUSTER, deltas);
+    WriteEncodingOptions storage =
+        new WriteEncodingOptions(Chunking.CDC, Compression.ZSTD, DedupScope.CLUSTER, deltas);
     cluster.transact(
         tx ->
             ManifestRules.commit(

@@ -8,15 +8,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.block.SplitMix;
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.LifecycleChange;
 import io.onefold.core.catalog.LifecycleQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.lifecycle.LifecycleFilter;
 import io.onefold.core.lifecycle.LifecycleRule;
 import io.onefold.core.namespace.Bucket;
-import io.onefold.core.namespace.LockConfiguration;
 import io.onefold.core.namespace.ObjectLock;
+import io.onefold.core.namespace.ObjectLockSettings;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.Retention;
@@ -76,7 +76,7 @@ class LifecycleModelTest {
 
   private void randomStep(boolean withLocks) {
     String key = pick(KEYS);
-    Bucket bucket = catalog.query(new NamespaceQuery.GetBucket(BUCKET));
+    Bucket bucket = catalog.query(new BucketQuery.GetBucket(BUCKET));
     List<ObjectVersion> versions = catalog.versions(key);
     Optional<ObjectVersion> any =
         versions.isEmpty() ? Optional.empty() : Optional.of(pick(versions));
@@ -115,7 +115,7 @@ class LifecycleModelTest {
       catalog.change(new LifecycleChange.SetRules(BUCKET, rules));
       assertThat(catalog.query(new LifecycleQuery.GetRules(BUCKET))).isEqualTo(rules);
     } else if (withLocks && bucket.versioning() == Bucket.Versioning.ENABLED) {
-      catalog.change(new BucketChange.SetObjectLock(BUCKET, LockConfiguration.WITHOUT_DEFAULT));
+      catalog.change(new BucketChange.SetObjectLock(BUCKET, ObjectLockSettings.WITHOUT_DEFAULT));
     } else if (random.nextInt(6) == 0) {
       catalog.change(new BucketChange.SetVersioning(BUCKET, random.nextBoolean()));
     }
@@ -125,7 +125,7 @@ class LifecycleModelTest {
     Map<String, List<ObjectVersion>> before =
         KEYS.stream().collect(toMap(key -> key, catalog::versions));
     boolean suspended =
-        catalog.query(new NamespaceQuery.GetBucket(BUCKET)).versioning()
+        catalog.query(new BucketQuery.GetBucket(BUCKET)).versioning()
             == Bucket.Versioning.SUSPENDED;
     expired +=
         catalog.change(new LifecycleChange.Expire(catalog.nowMillis, new byte[0])).versions();

@@ -6,12 +6,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.codec.Formats;
@@ -34,7 +34,7 @@ import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.rules.RuleSet;
 import java.util.List;
@@ -50,7 +50,7 @@ final class NamespaceFixture {
   final MemoryView entries = new MemoryView();
   long nowMillis = 1;
 
-  private final RuleSet rules = CatalogRules.create();
+  private final RuleSet rules = CatalogRuleSetFactory.create();
   private final Epoch epoch;
   private long manifests;
 
@@ -140,7 +140,7 @@ final class NamespaceFixture {
     return change(
         new UploadChange.Start(
             name(key),
-            query(new NamespaceQuery.GetBucket(BUCKET)).storage(),
+            query(new BucketQuery.GetBucket(BUCKET)).storage(),
             ObjectMetadata.NONE,
             Optional.empty()));
   }

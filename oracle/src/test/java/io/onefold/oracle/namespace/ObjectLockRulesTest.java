@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.UploadChange;
-import io.onefold.core.namespace.LockConfiguration;
 import io.onefold.core.namespace.ObjectLock;
+import io.onefold.core.namespace.ObjectLockSettings;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.Retention;
 import io.onefold.core.namespace.UploadId;
@@ -34,7 +34,7 @@ class ObjectLockRulesTest {
   @BeforeEach
   void enableObjectLock() {
     catalog.change(new BucketChange.SetVersioning(BUCKET, true));
-    catalog.change(new BucketChange.SetObjectLock(BUCKET, LockConfiguration.WITHOUT_DEFAULT));
+    catalog.change(new BucketChange.SetObjectLock(BUCKET, ObjectLockSettings.WITHOUT_DEFAULT));
   }
 
   @ParameterizedTest
@@ -91,10 +91,10 @@ class ObjectLockRulesTest {
     catalog.change(
         new BucketChange.SetObjectLock(
             BUCKET,
-            new LockConfiguration(
+            new ObjectLockSettings(
                 Optional.of(
-                    new LockConfiguration.DefaultRetention(
-                        Retention.Mode.COMPLIANCE, 1, LockConfiguration.Unit.DAYS)))));
+                    new ObjectLockSettings.DefaultRetention(
+                        Retention.Mode.COMPLIANCE, 1, ObjectLockSettings.Unit.DAYS)))));
     UploadId upload = catalog.start("key");
     catalog.nowMillis = 500;
     catalog.change(

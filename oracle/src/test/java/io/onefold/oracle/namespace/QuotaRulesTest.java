@@ -6,17 +6,17 @@ import static io.onefold.oracle.namespace.NamespaceFixture.name;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.Table;
+import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
-import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.RefusalReason;
@@ -44,10 +44,10 @@ class QuotaRulesTest {
             catalog.change(
                 new ObjectChange.Share(
                     name("c"), content, ObjectMetadata.NONE, WriteCondition.NONE)));
-    assertThat(usage(catalog)).isEqualTo(new StorageUsage(1, 60, 40));
+    assertThat(usage(catalog)).isEqualTo(new LogicalUsage(1, 60, 40));
 
     complete(catalog, "b", upload, part);
-    assertThat(usage(catalog)).isEqualTo(new StorageUsage(2, 100, 0));
+    assertThat(usage(catalog)).isEqualTo(new LogicalUsage(2, 100, 0));
   }
 
   @Test
@@ -60,7 +60,7 @@ class QuotaRulesTest {
 
     put("a", 50);
     complete(catalog, "b", upload, catalog.putPart("b", upload, 1, 40));
-    assertThat(usage(catalog)).isEqualTo(new StorageUsage(2, 90, 0));
+    assertThat(usage(catalog)).isEqualTo(new LogicalUsage(2, 90, 0));
 
     catalog.change(new BucketChange.SetVersioning(BUCKET, true));
     assertRefused(RefusalReason.QUOTA_EXCEEDED, () -> put("a", 1));
@@ -72,20 +72,20 @@ class QuotaRulesTest {
     NamespaceFixture old = new NamespaceFixture(Formats.FIRST);
     UploadId upload = old.start("a");
     UploadChange.ChosenPart part = old.putPart("a", upload, 1, 40);
-    assertThat(usage(old)).isEqualTo(StorageUsage.NONE);
+    assertThat(usage(old)).isEqualTo(LogicalUsage.NONE);
     old.change(new ClusterChange.RaiseFormat(2));
     old.change(new BucketChange.SetQuota(BUCKET, 39));
 
     assertRefused(RefusalReason.QUOTA_EXCEEDED, () -> complete(old, "a", upload, part));
     old.change(new UploadChange.Abort(name("a"), upload));
-    assertThat(usage(old)).isEqualTo(StorageUsage.NONE);
+    assertThat(usage(old)).isEqualTo(LogicalUsage.NONE);
   }
 
   @Test
   void aRecountRepairsTheBytesOfUploads() {
     catalog.putPart("a", catalog.start("a"), 1, 40);
-    new Table<>('c', StorageUsage.class)
-        .put(catalog.entries, ObjectName.rowsOf(BUCKET), new StorageUsage(0, 0, 7));
+    new Table<>('c', LogicalUsage.class)
+        .put(catalog.entries, ObjectName.rowsOf(BUCKET), new LogicalUsage(0, 0, 7));
 
     boolean last =
         catalog.change(new ManifestChange.Recount(ManifestChange.RecountStep.START)).last();
@@ -93,7 +93,7 @@ class QuotaRulesTest {
       last = catalog.change(new ManifestChange.Recount(ManifestChange.RecountStep.CONTINUE)).last();
     }
 
-    assertThat(usage(catalog)).isEqualTo(new StorageUsage(0, 0, 40));
+    assertThat(usage(catalog)).isEqualTo(new LogicalUsage(0, 0, 40));
   }
 
   private void put(String key, int size) {
@@ -107,7 +107,7 @@ class QuotaRulesTest {
             name(key), upload, List.of(part), "etag", Optional.empty(), WriteCondition.NONE));
   }
 
-  private static StorageUsage usage(NamespaceFixture in) {
-    return in.query(new NamespaceQuery.Totals());
+  private static LogicalUsage usage(NamespaceFixture in) {
+    return in.query(new BucketQuery.Totals());
   }
 }

@@ -3,7 +3,7 @@ package io.onefold.oracle.namespace;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.catalog.UploadChange;
@@ -119,7 +119,7 @@ class UploadsTest {
     List<String> found = new ArrayList<>();
     for (Optional<byte[]> from = Optional.of(new byte[0]); from.isPresent(); ) {
       ManifestOwnersPage page =
-          catalog.query(new NamespaceQuery.Owners(List.of(manifest), from.get()));
+          catalog.query(new BucketQuery.Owners(List.of(manifest), from.get()));
       found.addAll(page.objects());
       from = page.next();
     }

@@ -4,7 +4,7 @@ import static java.util.Comparator.comparing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.catalog.BucketChange;
-import io.onefold.core.catalog.NamespaceQuery;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.ListingRange;
@@ -81,7 +81,7 @@ class VersionsTest {
                 .only(ListingPage.OfVersion.class))
         .map(VersionsTest::line)
         .isEqualTo(latest.stream().filter(line -> line.etag().isPresent()).toList());
-    assertThat(catalog.query(new NamespaceQuery.Totals()).objects())
+    assertThat(catalog.query(new BucketQuery.Totals()).objects())
         .isEqualTo(model.stream().filter(line -> line.etag().isPresent()).count());
   }
 

@@ -8,13 +8,13 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -48,8 +48,8 @@ class RandomPlacementTest {
   private PlacementPolicy placement(int replicas, int format) {
     ClusterState cluster = ClusterState.founded("blue", replicas, format);
     Topology seen = new Topology(cluster, new TreeMap<>(nodes));
-    NodeDirectory directory =
-        new NodeDirectory() {
+    TopologyProvider directory =
+        new TopologyProvider() {
           @Override
           public Topology topology() {
             return seen;

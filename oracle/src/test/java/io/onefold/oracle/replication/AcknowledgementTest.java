@@ -9,7 +9,7 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.membership.CatalogFolder;
 import io.onefold.oracle.membership.GroupMembership;
 import io.onefold.oracle.membership.PeerDiscovery;
@@ -80,7 +80,9 @@ class AcknowledgementTest {
   }
 
   private void open() {
-    store = CatalogStore.open(folder.databases().open(), new CommandApplier(CatalogRules.create()));
+    store =
+        CatalogStore.open(
+            folder.databases().open(), new CommandApplier(CatalogRuleSetFactory.create()));
     raft =
         new RaftReplicator(
             folder,
@@ -164,7 +166,7 @@ class AcknowledgementTest {
     assertThat(isAcknowledged(1, 1, 40)).isTrue();
     // As if the power had failed during the sync of the entries after the first.
     raft.close();
-    new SyncedIndexFile(folder.log().resolve(GROUP + "/SYNCED")).write(0);
+    new SyncedLogIndexFile(folder.log().resolve(GROUP + "/SYNCED")).write(0);
     restartWithoutSecondSector();
     assertThat(send(1, 1, 0).getNextIndex()).isBetween(1L, 39L);
   }

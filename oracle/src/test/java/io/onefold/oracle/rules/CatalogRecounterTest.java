@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.catalog.ManifestChange.Recounted;
 import io.onefold.core.catalog.ManifestQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.codec.Codecs;
@@ -29,14 +29,14 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.namespace.Bucket;
+import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
-import io.onefold.core.namespace.StorageUsage;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.ReplyCodec;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.store.CommandApplier;
 import io.onefold.oracle.store.LogCommand;
@@ -59,11 +59,11 @@ class CatalogRecounterTest {
   private static final Table<Header> HEADERS = new Table<>('M', Header.class);
   private static final Table<Long> LIST_USERS = new Table<>('m', Long.class);
   private static final Table<Long> BY_NODES = new Table<>('P', Long.class);
-  private static final Table<StorageUsage> USAGE = new Table<>('c', StorageUsage.class);
+  private static final Table<LogicalUsage> USAGE = new Table<>('c', LogicalUsage.class);
 
-  private final RuleSet rules = CatalogRules.create();
+  private final RuleSet rules = CatalogRuleSetFactory.create();
   private final CommandApplier commands = new CommandApplier(rules);
-  private final CommandApplier healthyCommands = new CommandApplier(CatalogRules.create());
+  private final CommandApplier healthyCommands = new CommandApplier(CatalogRuleSetFactory.create());
   private final MemoryView healthy = new MemoryView();
   private final MemoryView damaged = new MemoryView();
   private final Random random = new Random(1);
@@ -119,7 +119,7 @@ class CatalogRecounterTest {
   }
 
   private void upload(String key, boolean complete) {
-    Bucket bucket = rules.answer(healthy, new NamespaceQuery.GetBucket(BUCKET));
+    Bucket bucket = rules.answer(healthy, new BucketQuery.GetBucket(BUCKET));
     UploadId id =
         change(
             new UploadChange.Start(
@@ -238,7 +238,7 @@ class CatalogRecounterTest {
     damage(HEADERS, 20, header -> plus(header, 1));
     damage(LIST_USERS, 10, users -> users + 2);
     damage(BY_NODES, 2, count -> count - 1);
-    damage(USAGE, 1, usage -> usage.plus(new StorageUsage(-3, 77)));
+    damage(USAGE, 1, usage -> usage.plus(new LogicalUsage(-3, 77)));
     assertThat(recount(busy)).isEqualTo(new Recounted(34, List.of(), true));
     assertOraclesAgree();
   }

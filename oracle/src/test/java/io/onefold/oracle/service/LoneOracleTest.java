@@ -20,7 +20,7 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.client.ChangeBatcher;
 import io.onefold.oracle.rules.RuleSet;
 import java.io.IOException;
@@ -172,7 +172,7 @@ class LoneOracleTest {
       assertThatThrownBy(
               () ->
                   new OracleFixture(
-                      folder, address, List.of(), Optional.empty(), CatalogRules.create()))
+                      folder, address, List.of(), Optional.empty(), CatalogRuleSetFactory.create()))
           .isInstanceOf(Refusal.class)
           .hasMessageContaining("cannot listen on 127.0.0.1:" + taken.getLocalPort());
     }

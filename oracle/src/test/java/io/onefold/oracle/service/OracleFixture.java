@@ -10,7 +10,7 @@ import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.client.CatalogClient;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.store.CatalogStore;
@@ -62,7 +62,7 @@ public final class OracleFixture implements AutoCloseable {
 
   public static OracleFixture lone(Path folder) {
     return new OracleFixture(
-        folder, freeAddress(), List.of(), Optional.empty(), CatalogRules.create());
+        folder, freeAddress(), List.of(), Optional.empty(), CatalogRuleSetFactory.create());
   }
 
   /** Ports below those that the system hands to outgoing connections. */

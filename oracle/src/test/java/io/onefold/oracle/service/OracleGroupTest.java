@@ -10,12 +10,12 @@ import io.onefold.cluster.tls.CertificateAuthority;
 import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.ProcessAddress;
@@ -23,8 +23,8 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
-import io.onefold.oracle.CatalogRules;
-import io.onefold.oracle.client.CatalogBackup;
+import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.client.CatalogBackupFile;
 import io.onefold.oracle.membership.PeerId;
 import io.onefold.oracle.store.LogCommand;
 import java.io.ByteArrayInputStream;
@@ -77,7 +77,7 @@ class OracleGroupTest {
               join.get(i),
               List.copyOf(join),
               tls,
-              CatalogRules.create());
+              CatalogRuleSetFactory.create());
     }
   }
 
@@ -133,11 +133,11 @@ class OracleGroupTest {
   }
 
   private static void lookUpAroundCreation(Catalog writer, Catalog reader, String name) {
-    assertThatThrownBy(() -> reader.query(new NamespaceQuery.GetBucket(name)))
+    assertThatThrownBy(() -> reader.query(new BucketQuery.GetBucket(name)))
         .hasMessageContaining("no bucket");
     writer.change(new BucketChange.Create(name, new DedupScope(2), name, Map.of()));
-    assertThat(reader.query(new NamespaceQuery.GetBucket(name)))
-        .isEqualTo(writer.query(new NamespaceQuery.GetBucket(name)));
+    assertThat(reader.query(new BucketQuery.GetBucket(name)))
+        .isEqualTo(writer.query(new BucketQuery.GetBucket(name)));
   }
 
   @Test
@@ -307,7 +307,7 @@ class OracleGroupTest {
       append(lone.catalog, 3, 10);
       lone.catalog.backUp(backup);
     }
-    CatalogBackup.restore(
+    CatalogBackupFile.restore(
         new ByteArrayInputStream(backup.toByteArray()),
         folder.resolve("oracle-1"),
         Clock.systemUTC(),

@@ -19,7 +19,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.SampleCluster;
 import io.onefold.oracle.rules.RuleSet;
 import java.time.Duration;
@@ -38,7 +38,7 @@ class SessionRulesTest {
   }
 
   private NodeLifecycle lifecycle(NodeId node) {
-    return NodeRegistry.find(cluster.entries, node).orElseThrow().lifecycle();
+    return NodeMembershipRules.find(cluster.entries, node).orElseThrow().lifecycle();
   }
 
   @Test
@@ -172,7 +172,7 @@ class SessionRulesTest {
   @Test
   void aFormatOnlyRisesAndFormat1StateKeepsItsBytes() {
     MemoryView entries = new MemoryView();
-    RuleSet rules = CatalogRules.create();
+    RuleSet rules = CatalogRuleSetFactory.create();
     rules.apply(entries, 0, new ClusterChange.CreateCluster("b", 3, 1));
     assertThat(HexFormat.of().formatHex(entries.get(new byte[] {'C'})))
         .isEqualTo("016203" + "0100" + "0100" + "000000");

@@ -12,8 +12,8 @@ import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.MoveRateLimit;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.admin.NodeFailure;
-import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.AccessKeyQuery;
 import io.onefold.core.namespace.AccessKey;
@@ -82,7 +82,7 @@ class CommandsTest {
             3,
             2,
             2,
-            List.of(FakeCluster.node(FakeCluster.NODE, "a", NodeState.DOWN)),
+            List.of(FakeCluster.node(FakeCluster.NODE, "a", NodeAvailability.DOWN)),
             List.of("a disk is failing"),
             List.of(),
             new ClusterStats.Protection("off", 0, 3, 2, 90L));

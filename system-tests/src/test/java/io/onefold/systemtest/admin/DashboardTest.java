@@ -8,8 +8,8 @@ import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.admin.NodeFailure;
-import io.onefold.core.admin.NodeState;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
@@ -247,7 +247,9 @@ class DashboardTest {
             .mapToObj(
                 i ->
                     FakeCluster.node(
-                        new NodeId(i), zones.get(i % 4), i == 4 ? NodeState.DOWN : NodeState.UP))
+                        new NodeId(i),
+                        zones.get(i % 4),
+                        i == 4 ? NodeAvailability.DOWN : NodeAvailability.UP))
             .toList();
     return new ClusterStats(
         2,

@@ -1,7 +1,7 @@
 package io.onefold.systemtest.admin;
 
 import io.onefold.admin.api.AdminApi;
-import io.onefold.admin.api.S3Backend;
+import io.onefold.admin.api.GatewayFacade;
 import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
@@ -12,8 +12,8 @@ import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import io.onefold.gateway.auth.UrlPresigner;
 import io.onefold.http.HttpServer;
 import io.onefold.http.ListenAddress;
@@ -94,17 +94,17 @@ final class FakeAdminServer implements AutoCloseable {
   }
 
   /** Answers every request with an empty 200. {@code ConsoleApiTest} has the real handler. */
-  private static S3Backend emptyS3() {
-    return new S3Backend(
+  private static GatewayFacade emptyS3() {
+    return new GatewayFacade(
         (request, response, done) -> {
           response.write(true, null, done);
           return true;
         },
         new UrlPresigner(Clock.systemUTC())::download,
-        new S3Backend.Endpoint(Optional.empty(), Optional.empty()));
+        new GatewayFacade.Endpoint(Optional.empty(), Optional.empty()));
   }
 
-  private static final class NoDirectory implements NodeDirectory {
+  private static final class NoDirectory implements TopologyProvider {
     @Override
     public Topology topology() {
       throw new Refusal(RefusalReason.UNAVAILABLE, "no nodes are known");

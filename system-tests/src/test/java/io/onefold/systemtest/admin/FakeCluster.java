@@ -7,7 +7,7 @@ import io.onefold.admin.api.Readiness;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.BucketSpace;
 import io.onefold.core.admin.ClusterStats;
-import io.onefold.core.admin.CoordinatorWork;
+import io.onefold.core.admin.CoordinatorRunTotals;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
@@ -17,8 +17,8 @@ import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.JobTask;
 import io.onefold.core.admin.MoveRateLimit;
-import io.onefold.core.admin.NodeState;
-import io.onefold.core.admin.RedundancyStatus;
+import io.onefold.core.admin.NodeAvailability;
+import io.onefold.core.admin.RedundancySettingsJson;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.Catalog;
@@ -29,7 +29,7 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.Redundancy;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.rules.RuleSet;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -59,7 +59,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
           0,
           2,
           2,
-          List.of(node(NODE, "a", NodeState.UP)),
+          List.of(node(NODE, "a", NodeAvailability.UP)),
           List.of(),
           List.of(new BucketSpace("photos", 2, 4 << 20, 1 << 20, 10 << 20)),
           ClusterStats.Protection.NONE);
@@ -71,7 +71,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   /** Counts the calls that need the coordinator, answered or not. */
   final AtomicInteger asked = new AtomicInteger();
 
-  private final RuleSet rules = CatalogRules.create();
+  private final RuleSet rules = CatalogRuleSetFactory.create();
   private final MemoryView entries = new MemoryView();
   private final List<DedupRun> runs = new ArrayList<>();
   private final List<Job> jobs = new ArrayList<>();
@@ -80,7 +80,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   private Redundancy redundancy = Redundancy.of(1);
   private MoveRateLimit limit = MoveRateLimit.NONE;
 
-  static ClusterStats.Node node(NodeId id, String zone, NodeState state) {
+  static ClusterStats.Node node(NodeId id, String zone, NodeAvailability state) {
     return new ClusterStats.Node(id, zone, "127.0.0.1:9010", state, 3, 2 << 20, 1 << 20, 4 << 20);
   }
 
@@ -156,7 +156,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
             Optional.empty(),
             request.dryRun()
                 ? List.of()
-                : List.of(new CoordinatorWork("10.0.0.7:9010", 11, 1, 9_000, 2048, 284))));
+                : List.of(new CoordinatorRunTotals("10.0.0.7:9010", 11, 1, 9_000, 2048, 284))));
     return runs.get(0);
   }
 
@@ -190,8 +190,8 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   }
 
   @Override
-  public synchronized RedundancyStatus redundancy() {
-    return new RedundancyStatus(
+  public synchronized RedundancySettingsJson redundancy() {
+    return new RedundancySettingsJson(
         redundancy.replicas(),
         redundancy.minZones(),
         redundancy.codeName(),
@@ -200,7 +200,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   }
 
   @Override
-  public synchronized RedundancyStatus changeRedundancy(UnaryOperator<Redundancy> change) {
+  public synchronized RedundancySettingsJson changeRedundancy(UnaryOperator<Redundancy> change) {
     redundancy = change.apply(redundancy);
     return redundancy();
   }

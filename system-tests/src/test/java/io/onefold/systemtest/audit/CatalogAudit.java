@@ -12,16 +12,16 @@ import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.manifest.Extent;
+import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
-import io.onefold.core.manifest.Layout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
+import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
-import io.onefold.core.namespace.StorageUsage;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.rpc.Done;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.rules.RuleSet;
 import java.util.HashSet;
@@ -43,7 +43,7 @@ public record CatalogAudit(KeyValueView catalog) {
 
   public static final Table<Header> HEADERS = new Table<>('M', Header.class);
   public static final Table<Long> BY_NODES = new Table<>('P', Long.class);
-  public static final Table<StorageUsage> USAGE = new Table<>('c', StorageUsage.class);
+  public static final Table<LogicalUsage> USAGE = new Table<>('c', LogicalUsage.class);
 
   public void requireExact(List<ManifestEntry> entries) {
     List<ObjectContent> contents =
@@ -60,14 +60,14 @@ public record CatalogAudit(KeyValueView catalog) {
             contents.stream()
                 .collect(
                     groupingBy(
-                        content -> ((ObjectLayout.Single) content.layout()).manifest().name(),
+                        content -> ((ObjectManifests.Single) content.layout()).manifest().name(),
                         counting())));
     assertThat(
             USAGE.all(catalog).stream()
                 .map(Table.Row::value)
-                .reduce(StorageUsage.NONE, StorageUsage::plus))
+                .reduce(LogicalUsage.NONE, LogicalUsage::plus))
         .isEqualTo(
-            new StorageUsage(
+            new LogicalUsage(
                 contents.size(), contents.stream().mapToLong(ObjectContent::size).sum()));
     Map<Set<NodeId>, Long> byNodes =
         BY_NODES.all(catalog).stream().collect(toMap(row -> nodes(row.key()), Table.Row::value));
@@ -82,8 +82,8 @@ public record CatalogAudit(KeyValueView catalog) {
   }
 
   private void requireExactLayouts(List<ManifestEntry> entries) {
-    RuleSet rules = CatalogRules.create();
-    Map<Layout, List<ManifestEntry>> byLayout =
+    RuleSet rules = CatalogRuleSetFactory.create();
+    Map<ExtentLayout, List<ManifestEntry>> byLayout =
         entries.stream().collect(groupingBy(entry -> entry.extent().layout()));
     assertThat(rules.answer(catalog, new ManifestQuery.SealedLayouts()))
         .containsExactlyInAnyOrderElementsOf(

@@ -1,9 +1,9 @@
 package io.onefold.systemtest.audit;
 
-import io.onefold.node.store.RecipeCoverage;
+import io.onefold.node.store.RecipeBackfillStatus;
 
 /** The recipe coverage of a node that has no label. */
-public final class MemoryRecipeCoverage implements RecipeCoverage {
+public final class MemoryRecipeCoverage implements RecipeBackfillStatus {
   private volatile State state;
 
   public MemoryRecipeCoverage(State state) {

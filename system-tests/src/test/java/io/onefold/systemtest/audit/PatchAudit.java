@@ -8,7 +8,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.rules.RuleSet;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -21,7 +21,7 @@ import java.util.Map;
  */
 public record PatchAudit(KeyValueView catalog) {
   public void requireExact(List<ManifestEntry> entries) {
-    RuleSet rules = CatalogRules.create();
+    RuleSet rules = CatalogRuleSetFactory.create();
     List<ManifestEntry> patches =
         entries.stream().filter(entry -> entry.extent().patch().isPresent()).toList();
     Map<Fingerprint, List<ManifestEntry>> users = new LinkedHashMap<>();

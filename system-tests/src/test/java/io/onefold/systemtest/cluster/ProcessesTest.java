@@ -9,7 +9,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.onefold.core.admin.ClusterStats;
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.disk.DurableFiles;
 import io.onefold.systemtest.dedup.SeededObjects;
@@ -113,7 +113,7 @@ class ProcessesTest {
         () ->
             assertThat(a.admin().stats().nodes())
                 .hasSize(8)
-                .allMatch(node -> node.state() == NodeState.UP));
+                .allMatch(node -> node.state() == NodeAvailability.UP));
     SeededObjects objects = new SeededObjects(a, "data");
     List<byte[]> contents = IntStream.range(0, 12).mapToObj(seed -> noise(seed, MIB / 2)).toList();
     objects.putAll(a, "first", contents);
@@ -154,7 +154,9 @@ class ProcessesTest {
     eventually(() -> assertThat(b.admin().stats().underReplicated()).isZero());
     eventually(
         () ->
-            assertThat(nodesOf(b, "a")).hasSize(2).allMatch(node -> node.state() == NodeState.UP));
+            assertThat(nodesOf(b, "a"))
+                .hasSize(2)
+                .allMatch(node -> node.state() == NodeAvailability.UP));
     objects.assertIntact(a);
   }
 
@@ -171,7 +173,7 @@ class ProcessesTest {
         .singleElement()
         .extracting(
             ClusterStats.Node::state, ClusterStats.Node::extents, ClusterStats.Node::storedBytes)
-        .containsExactly(NodeState.DRAINED, 0L, 0L);
+        .containsExactly(NodeAvailability.DRAINED, 0L, 0L);
     assertThat(c.admin().scrub().damaged()).isZero();
     objects.assertIntact(c);
   }

@@ -3,7 +3,7 @@ package io.onefold.systemtest.crash;
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.cluster.wire.WireServer;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.oracle.CatalogRules;
+import io.onefold.oracle.CatalogRuleSetFactory;
 import io.onefold.oracle.client.CatalogClient;
 import io.onefold.oracle.rules.RuleSet;
 import io.onefold.oracle.service.Oracle;
@@ -31,7 +31,7 @@ final class OracleGroup implements AutoCloseable {
     join = addresses.size() == 1 ? List.of() : addresses;
     closers.push(wire::close);
     try {
-      RuleSet rules = CatalogRules.create();
+      RuleSet rules = CatalogRuleSetFactory.create();
       for (ProcessAddress address : addresses) {
         start(folder.resolve("oracle-" + oracles.size()), address, rules);
       }

@@ -18,12 +18,12 @@ import io.onefold.core.node.NodeClient;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.disk.LevelDb;
-import io.onefold.node.NodeContext;
+import io.onefold.node.NodeDependencies;
 import io.onefold.node.StorageNode;
 import io.onefold.node.pack.DiskPackFolder;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.store.DiskUsage;
-import io.onefold.node.store.RecipeCoverage;
+import io.onefold.node.store.RecipeBackfillStatus;
 import io.onefold.systemtest.audit.MemoryRecipeCoverage;
 import io.onefold.systemtest.audit.NodeAudit;
 import java.nio.file.Path;
@@ -63,10 +63,10 @@ final class SmallNode implements AutoCloseable {
                   index,
                   FILTER_BYTES,
                   packs,
-                  new MemoryRecipeCoverage(RecipeCoverage.State.COMPLETE),
+                  new MemoryRecipeCoverage(RecipeBackfillStatus.State.COMPLETE),
                   new FixedCapacity(),
                   folder.resolve("dry-run")),
-              new NodeContext(
+              new NodeDependencies(
                   new NoPeers(),
                   () -> new AcknowledgedCatalogState(EPOCH, false),
                   packer,

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.onefold.admin.json.AdminJsonMapper;
-import io.onefold.admin.json.RunJson;
+import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.WorkState;
 import io.onefold.systemtest.harness.ChildProcessServer;
 import io.onefold.systemtest.harness.InProcessServer;
@@ -67,7 +67,7 @@ class CoordinatorsTest {
       victim.awaitReady();
       helper.awaitReady();
 
-      RunJson patched = main.admin().run();
+      DedupRunJson patched = main.admin().run();
       long stored = main.admin().stats().storedBytes();
       assertThat(stored).isLessThan(nights.get(0).length * 13L / 10);
       assertThat(patched.coordinators())
@@ -81,13 +81,13 @@ class CoordinatorsTest {
       objects.putAll(main, "left", contents);
       objects.putAll(main, "right", contents);
       String address = "127.0.0.1:" + victim.ports().cluster();
-      RunJson run = killDuringASweep(main, victim, address);
+      DedupRunJson run = killDuringASweep(main, victim, address);
 
       assertThat(main.admin().stats().storedBytes()).isEqualTo(stored + PAIRS * SIZE);
       assertThat(run.coordinators())
           .hasSize(3)
           .allMatch(share -> share.rangesLost() == (share.address().equals(address) ? 1 : 0));
-      assertThat(run.coordinators().stream().mapToLong(RunJson.CoordinatorShare::ranges).sum())
+      assertThat(run.coordinators().stream().mapToLong(DedupRunJson.CoordinatorShare::ranges).sum())
           .as("four ranges for each coordinator, each finished once")
           .isEqualTo(12);
       objects.assertIntact(main);
@@ -107,7 +107,7 @@ class CoordinatorsTest {
     return nights;
   }
 
-  private static RunJson killDuringASweep(
+  private static DedupRunJson killDuringASweep(
       TestServer main, ChildProcessServer victim, String address) {
     main.admin().send("PUT", "/dedup/limit", "{\"movesPerSecond\": 3}");
     String path =
@@ -116,8 +116,8 @@ class CoordinatorsTest {
                 .send("POST", "/dedup/runs", "{\"hints\": [\"sweep\"]}")
                 .path("id")
                 .asText();
-    Callable<RunJson> run =
-        () -> AdminJsonMapper.mapper().convertValue(main.admin().get(path), RunJson.class);
+    Callable<DedupRunJson> run =
+        () -> AdminJsonMapper.mapper().convertValue(main.admin().get(path), DedupRunJson.class);
     await()
         .atMost(Duration.ofMinutes(1))
         .until(

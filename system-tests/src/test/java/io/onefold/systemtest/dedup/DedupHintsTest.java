@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.awaitility.Awaitility.await;
 
 import io.onefold.admin.json.AdminJsonMapper;
-import io.onefold.admin.json.RunJson;
+import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.disk.DurableFiles;
@@ -87,13 +87,13 @@ class DedupHintsTest {
     objects.putAll(server, "right", distinct(60, 1000));
     long before = stored();
 
-    RunJson refcount = admin.run(DedupHint.REFCOUNT);
+    DedupRunJson refcount = admin.run(DedupHint.REFCOUNT);
     assertThat(stored())
         .isBetween(100_000 + 61_000L, 100_000 + 120_000L)
         .isEqualTo(before - refcount.total().bytesFreed());
     assertThat(admin.run(DedupHint.REFCOUNT).total().hints()).isZero();
 
-    RunJson sweep = admin.run(DedupHint.SWEEP);
+    DedupRunJson sweep = admin.run(DedupHint.SWEEP);
     assertThat(stored()).isEqualTo(160_000);
     assertThat(refcount.total().bytesSent() + sweep.total().bytesSent()).isZero();
   }
@@ -102,12 +102,12 @@ class DedupHintsTest {
   void similarityFindsEditedCopiesAsTheEstimateSaidWhileReadersGoOn() {
     objects.putAll(server, "version", SeededObjects.versions(1, 6, 6 * MIB));
     long before = stored();
-    RunJson estimate =
+    DedupRunJson estimate =
         AdminJsonMapper.mapper()
-            .convertValue(admin.finish("/dedup/runs", "{\"dryRun\": true}"), RunJson.class);
+            .convertValue(admin.finish("/dedup/runs", "{\"dryRun\": true}"), DedupRunJson.class);
     assertThat(stored()).isEqualTo(before);
 
-    CompletableFuture<RunJson> run = CompletableFuture.supplyAsync(admin::run);
+    CompletableFuture<DedupRunJson> run = CompletableFuture.supplyAsync(admin::run);
     while (!run.isDone()) {
       objects.assertIntact(server);
     }
@@ -131,7 +131,7 @@ class DedupHintsTest {
     objects.put(server, "again", noise(7, 100));
     objects.put(server, "edited", versions.get(2));
     long before = stored();
-    RunJson run = admin.run();
+    DedupRunJson run = admin.run();
     assertThat(run.total().hints()).isLessThan(100);
     assertThat(run.total().bytesFreed())
         .isGreaterThanOrEqualTo((before - objects.oneNodeBytesOfAll()) * 8 / 10);

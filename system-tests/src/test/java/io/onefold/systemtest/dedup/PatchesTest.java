@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.onefold.admin.json.AdminJsonMapper;
-import io.onefold.admin.json.RunJson;
+import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.catalog.ObjectQuery;
@@ -78,11 +78,11 @@ class PatchesTest {
   void oneRunSavesWhatTheEstimateSaidAndALaterCopyCostsNothing() {
     putNights();
     long before = stored();
-    RunJson estimate =
+    DedupRunJson estimate =
         AdminJsonMapper.mapper()
-            .convertValue(admin.finish("/dedup/runs", "{\"dryRun\": true}"), RunJson.class);
+            .convertValue(admin.finish("/dedup/runs", "{\"dryRun\": true}"), DedupRunJson.class);
     assertThat(stored()).isEqualTo(before);
-    RunJson run = admin.run();
+    DedupRunJson run = admin.run();
     long patched = stored();
     assertThat(patched).isLessThan(SIZE * 12L / 10).isEqualTo(before - run.total().bytesFreed());
     assertThat(estimate.total().bytesFreed())

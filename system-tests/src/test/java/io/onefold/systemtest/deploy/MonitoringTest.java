@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.onefold.admin.json.RunJson;
+import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.systemtest.harness.ChildProcess;
 import io.onefold.systemtest.harness.CommandResult;
@@ -36,7 +36,7 @@ class MonitoringTest {
   private static final int COPIES = 16;
 
   private Path folder;
-  private RunJson run;
+  private DedupRunJson run;
   private ClusterStats stats;
   private String scrape;
 

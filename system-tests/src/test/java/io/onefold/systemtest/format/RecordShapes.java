@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.codec.Codecs;
-import io.onefold.core.codec.Fixed;
+import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
@@ -104,7 +104,7 @@ final class RecordShapes {
   }
 
   private String field(RecordComponent field) {
-    String fixed = field.isAnnotationPresent(Fixed.class) ? "fixed " : "";
+    String fixed = field.isAnnotationPresent(FixedWidthLong.class) ? "fixed " : "";
     return since(field) + fixed + add(field.getGenericType()) + " " + field.getName();
   }
 

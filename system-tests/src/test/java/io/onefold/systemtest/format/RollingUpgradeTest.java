@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.onefold.cli.Main;
-import io.onefold.core.admin.NodeState;
+import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.rpc.ProcessAddress;
@@ -125,7 +125,7 @@ class RollingUpgradeTest {
             () ->
                 assertThat(cluster)
                     .flatMap(server -> server.admin().stats().nodes())
-                    .allMatch(node -> node.state() == NodeState.UP));
+                    .allMatch(node -> node.state() == NodeAvailability.UP));
   }
 
   /** Stores duplicates through every gateway, and has a run, a reclaim and a scrub do real work. */

@@ -4,7 +4,7 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import io.onefold.coordinator.daemon.DaemonEvent;
-import io.onefold.coordinator.daemon.DaemonState;
+import io.onefold.coordinator.daemon.DurableDaemonState;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.kv.Table;
@@ -43,7 +43,7 @@ class StoredFormatTest {
             ExtentRecipe.class,
             RecipeRecord.Body.class,
             DaemonEvent.class,
-            DaemonState.class)
+            DurableDaemonState.class)
         .forEach(shapes::add);
     shapes.assertMatches("stored-format.txt");
   }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.RecountStep;
@@ -149,10 +149,10 @@ class UpgradeTest {
     /** The message of the refusal; empty if the call is answered. */
     String askForTheClusterState() throws IOException {
       CRC32C checksum = new CRC32C();
-      checksum.update(WireService.CATALOG.ordinal());
+      checksum.update(WireServiceId.CATALOG.ordinal());
       checksum.update(ASK_STATE);
       out.writeInt(ASK_STATE.length);
-      out.writeByte(WireService.CATALOG.ordinal());
+      out.writeByte(WireServiceId.CATALOG.ordinal());
       out.writeInt((int) checksum.getValue());
       out.write(ASK_STATE);
       int length = in.readInt();

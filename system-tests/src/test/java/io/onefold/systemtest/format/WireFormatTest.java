@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.format.FormatSurvey;
 import io.onefold.cluster.routing.LocalNodeServer;
-import io.onefold.cluster.wire.WireService;
+import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.coordinator.Coordinator;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.range.AkkaWorkerPool;
@@ -35,7 +35,7 @@ class WireFormatTest {
   void everyStreamedMessageHasItsListedShape() throws IOException, ClassNotFoundException {
     RecordShapes shapes = new RecordShapes(RecordShapes.Use.STREAMED);
     List.of(
-            WireService.class,
+            WireServiceId.class,
             PeerRequest.class,
             FormatSurvey.Report.class,
             Class.forName("io.onefold.oracle.service.OracleRequest"),

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.admin.json.AdminJsonMapper;
-import io.onefold.admin.json.RunJson;
+import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.JobResult;
@@ -38,10 +38,10 @@ public record AdminTestClient(HttpTestClient http) {
   }
 
   /** Performs a run, not a dry run, with these hints, or with all if none is given. */
-  public RunJson run(DedupHint... hints) {
+  public DedupRunJson run(DedupHint... hints) {
     ObjectMapper json = AdminJsonMapper.mapper();
     String body = hints.length == 0 ? "" : json.valueToTree(Map.of("hints", hints)).toString();
-    return json.convertValue(finish("/dedup/runs", body), RunJson.class);
+    return json.convertValue(finish("/dedup/runs", body), DedupRunJson.class);
   }
 
   public JobResult.Reclaimed reclaim() {

@@ -1,6 +1,6 @@
 package io.onefold.systemtest.harness;
 
-import io.onefold.cli.load.LoopbackPorts;
+import io.onefold.cli.load.LoopbackPortCheck;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -38,7 +38,7 @@ public record TestPorts(int s3, int admin, int cluster) {
       Optional<ServerSocket> reservation = bind(first);
       reservation.ifPresent(RESERVATIONS::add);
       if (reservation.isPresent()
-          && IntStream.range(first + 1, first + BLOCK).allMatch(LoopbackPorts::isFree)) {
+          && IntStream.range(first + 1, first + BLOCK).allMatch(LoopbackPortCheck::isFree)) {
         return new TestPorts(first + 1, first + 2, first + 3);
       }
     }

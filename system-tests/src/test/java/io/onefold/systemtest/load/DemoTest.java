@@ -11,7 +11,7 @@ import io.onefold.loadgen.generate.DemoDataSet;
 import io.onefold.loadgen.simulate.ChunkedDataSet;
 import io.onefold.loadgen.simulate.DedupSimulation;
 import io.onefold.loadgen.simulate.SavingsForecast;
-import io.onefold.loadgen.simulate.SimulationStage;
+import io.onefold.loadgen.simulate.SimulationMeasurementPoint;
 import io.onefold.systemtest.harness.CommandResult;
 import java.io.IOException;
 import java.util.Map;
@@ -32,6 +32,7 @@ class DemoTest {
     // Earlier stages depend too much on where so few objects happen to fall.
     assertThat(shown.at("/storedBytes/similarity").asLong())
         .isCloseTo(
-            forecast.stored(SimulationStage.SIMILARITY), within(data.logicalBytes() * 3 / 100));
+            forecast.stored(SimulationMeasurementPoint.SIMILARITY),
+            within(data.logicalBytes() * 3 / 100));
   }
 }

@@ -32,7 +32,7 @@ import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.node.LocalNodes;
-import io.onefold.node.NodeContext;
+import io.onefold.node.NodeDependencies;
 import io.onefold.node.StorageNode;
 import io.onefold.systemtest.audit.CatalogTestClient;
 import io.onefold.systemtest.audit.NodeAudit;
@@ -155,7 +155,7 @@ class PopularExtentTest {
                 data.resolve("nodes"),
                 0,
                 OptionalLong.empty(),
-                new NodeContext(
+                new NodeDependencies(
                     null,
                     () -> new AcknowledgedCatalogState(Epoch.ZERO, false),
                     packer,

@@ -7,7 +7,7 @@ import static io.onefold.systemtest.simulation.ScriptedScenario.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.namespace.RequestedRange;
-import io.onefold.gateway.content.InlineTotals;
+import io.onefold.gateway.content.InlineDedupTotals;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -181,7 +181,7 @@ class CrashPointsTest {
                       acknowledged.add(key);
                     }));
     if (!fired) {
-      assertThat(scenario.inlineTotals()).isEqualTo(new InlineTotals(FIRST.length, 1));
+      assertThat(scenario.inlineTotals()).isEqualTo(new InlineDedupTotals(FIRST.length, 1));
     }
     scenario.client().delete("first");
     scenario.reclaim();

@@ -16,7 +16,7 @@ import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.HintRequest;
 import io.onefold.core.topology.ErasureCode;
-import io.onefold.gateway.content.InlineTotals;
+import io.onefold.gateway.content.InlineDedupTotals;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.PackDamage;
 import java.nio.file.Path;
@@ -35,8 +35,8 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Makes a gateway's memory of an extent stale in each way, before and during a second upload. */
 class InlineRacesTest {
   private static final byte[] DATA = randomBytes(1, 100_000);
-  private static final InlineTotals SKIPPED = new InlineTotals(DATA.length, 0);
-  private static final InlineTotals RETRIED = new InlineTotals(0, 1);
+  private static final InlineDedupTotals SKIPPED = new InlineDedupTotals(DATA.length, 0);
+  private static final InlineDedupTotals RETRIED = new InlineDedupTotals(0, 1);
 
   @RegisterExtension final LogOnFailure log = new LogOnFailure();
 
@@ -89,7 +89,7 @@ class InlineRacesTest {
     scenario.reclaim();
     assertSecondCopyIs(RETRIED);
     scenario.putInline("third", DATA);
-    assertThat(scenario.inlineTotals()).isEqualTo(new InlineTotals(DATA.length, 1));
+    assertThat(scenario.inlineTotals()).isEqualTo(new InlineDedupTotals(DATA.length, 1));
   }
 
   @Test
@@ -107,7 +107,7 @@ class InlineRacesTest {
 
       client.put("new", 1, DATA, Chunking.FIXED);
 
-      assertThat(process.contents.inlineTotals()).isEqualTo(new InlineTotals(0, 2));
+      assertThat(process.contents.inlineTotals()).isEqualTo(new InlineDedupTotals(0, 2));
       assertThat(client.read(client.find("new", new RequestedRange.Whole()).orElseThrow()))
           .isEqualTo(DATA);
       FinalAudit.requireExact(cluster);
@@ -150,7 +150,7 @@ class InlineRacesTest {
   @Test
   void aRememberedNodeThatHasDiedIsReplaced() {
     scenario.cluster.hosts.get(A).crash();
-    assertSecondCopyIs(new InlineTotals(0, 0));
+    assertSecondCopyIs(new InlineDedupTotals(0, 0));
     scenario.cluster.hosts.get(A).restoreService();
   }
 
@@ -158,7 +158,7 @@ class InlineRacesTest {
   void aNodeThatHasFilledUpTakesNoReference() {
     scenario.disk(A).limit = scenario.disk(A).used();
     scenario.cluster.hosts.get(A).process().reports();
-    assertSecondCopyIs(new InlineTotals(0, 0));
+    assertSecondCopyIs(new InlineDedupTotals(0, 0));
     assertThat(scenario.extents("new").get(0).nodes()).containsExactly(scenario.disk(B).node);
     scenario.disk(A).limit = SimulatedDisk.CAPACITY;
   }
@@ -178,13 +178,13 @@ class InlineRacesTest {
   void aReferenceThatArrivesAfterStrayCollectionIsRefused() {
     List<Runnable> late = new ArrayList<>();
     scenario.cluster.network.intercept(DataRequest.StoreKnown.class, late::add);
-    assertSecondCopyIs(new InlineTotals(0, 0));
+    assertSecondCopyIs(new InlineDedupTotals(0, 0));
     scenario.reclaim();
 
     assertThatThrownBy(late.get(0)::run).hasMessageContaining("lost touch");
   }
 
-  private void assertSecondCopyIs(InlineTotals expected) {
+  private void assertSecondCopyIs(InlineDedupTotals expected) {
     scenario.putInline("new", DATA);
     assertThat(scenario.inlineTotals()).isEqualTo(expected);
     assertThat(scenario.get("new")).isEqualTo(DATA);

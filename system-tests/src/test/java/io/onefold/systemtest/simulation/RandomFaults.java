@@ -6,7 +6,7 @@ import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.topology.NodeLifecycle;
-import io.onefold.node.store.RecipeCoverage;
+import io.onefold.node.store.RecipeBackfillStatus;
 import io.onefold.systemtest.audit.PackDamage;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -155,7 +155,7 @@ final class RandomFaults {
   /** A disk whose packs lack recipes is upgraded instead. */
   private void loseIndex(SimulatedHost host) {
     SimulatedDisk disk = diskOf(host);
-    if (disk.coverage.state() == RecipeCoverage.State.COMPLETE) {
+    if (disk.coverage.state() == RecipeBackfillStatus.State.COMPLETE) {
       disk.undercounted |= host.mayLoseData;
       host.loseIndex(disk);
     } else {

@@ -6,7 +6,7 @@ import io.onefold.core.block.Chunking;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
-import io.onefold.gateway.content.InlineTotals;
+import io.onefold.gateway.content.InlineDedupTotals;
 import io.onefold.systemtest.audit.EventCounts;
 import java.nio.file.Path;
 import java.util.List;
@@ -66,7 +66,7 @@ final class ScriptedScenario implements AutoCloseable {
     client().writingInline().put(key, 1, content, Chunking.FIXED);
   }
 
-  InlineTotals inlineTotals() {
+  InlineDedupTotals inlineTotals() {
     return cluster.hosts.get(GATEWAY).process().contents.inlineTotals();
   }
 

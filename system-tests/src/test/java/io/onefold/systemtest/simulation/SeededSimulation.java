@@ -13,7 +13,7 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.systemtest.audit.ContentPool;
 import io.onefold.systemtest.audit.EventCounts;
@@ -33,7 +33,7 @@ import java.util.Set;
  */
 final class SeededSimulation {
   /** An acknowledged put, whose extents that client's gateway remembers until it crashes. */
-  private record InlinePut(SimulatedClient client, long content, StorageOptions storage) {}
+  private record InlinePut(SimulatedClient client, long content, WriteEncodingOptions storage) {}
 
   private static final long FAULT_PHASE_MILLIS = 150_000;
   private static final int CLIENTS = 3;
@@ -176,7 +176,7 @@ final class SeededSimulation {
         random.nextBoolean()
             ? Chunking.CDC
             : Chunking.values()[random.nextInt(Chunking.values().length)];
-    StorageOptions storage =
+    WriteEncodingOptions storage =
         switch (random.nextInt(10)) {
           case 0 -> SimulatedClient.underCustomerKey();
           case 1, 2, 3 -> SimulatedClient.plain(chunking).encrypted();

@@ -13,8 +13,8 @@ import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
-import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.gateway.content.ContentStore;
@@ -51,15 +51,15 @@ record SimulatedClient(Catalog catalog, ContentStore contents, boolean inline) {
     put(key, write, content, plain(chunking));
   }
 
-  void put(String key, long write, byte[] content, StorageOptions storage) {
+  void put(String key, long write, byte[] content, WriteEncodingOptions storage) {
     put(new ObjectName(BUCKET, key), write, content, storage, label(write));
   }
 
-  static StorageOptions plain(Chunking chunking) {
-    return new StorageOptions(chunking, Compression.ZSTD, DedupScope.CLUSTER);
+  static WriteEncodingOptions plain(Chunking chunking) {
+    return new WriteEncodingOptions(chunking, Compression.ZSTD, DedupScope.CLUSTER);
   }
 
-  static StorageOptions underCustomerKey() {
+  static WriteEncodingOptions underCustomerKey() {
     return plain(Chunking.NONE).encryptedBy(CustomerKeyCheck.of(CUSTOMER_KEY, 0));
   }
 
@@ -67,7 +67,7 @@ record SimulatedClient(Catalog catalog, ContentStore contents, boolean inline) {
       ObjectName name,
       long write,
       byte[] content,
-      StorageOptions storage,
+      WriteEncodingOptions storage,
       ObjectMetadata metadata) {
     try (ContentStore.Written written =
         withCustomerKey(write).write(new ByteArrayInputStream(content), storage, inline)) {

@@ -1,16 +1,16 @@
 package io.onefold.systemtest.simulation;
 
-import io.onefold.coordinator.RedundancySettings;
+import io.onefold.coordinator.RedundancySettingsService;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.coordinator.daemon.RunPasses;
+import io.onefold.coordinator.daemon.HintRunner;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
+import io.onefold.coordinator.range.DistributedHintPass;
 import io.onefold.coordinator.range.RangeAssignment;
-import io.onefold.coordinator.range.RangeResult;
-import io.onefold.coordinator.range.RangeRunner;
-import io.onefold.coordinator.range.SplitPass;
+import io.onefold.coordinator.range.RangeFindings;
+import io.onefold.coordinator.range.RangeTaskDistributor;
 import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
 import io.onefold.coordinator.reclaim.StrayCollector;
@@ -73,7 +73,7 @@ record SimulatedCoordinator(ClusterContext context) {
   }
 
   /** Does the singleton's part of a run that several processes share. */
-  void runSplit(DedupHint hint, RangeRunner runner) {
+  void runSplit(DedupHint hint, RangeTaskDistributor runner) {
     NodeFanOut fanOut = fanOutToUpNodes();
     DedupRun run =
         new DedupRun(
@@ -85,14 +85,14 @@ record SimulatedCoordinator(ClusterContext context) {
             0,
             List.of(),
             Optional.empty());
-    new SplitPass(runner, fanOut, run, hint, Map.of(), horizons(fanOut))
+    new DistributedHintPass(runner, fanOut, run, hint, Map.of(), horizons(fanOut))
         .run(context.directory().topology(), Optional.empty(), left -> {});
   }
 
-  RangeResult run(RangeAssignment assignment, EventCounts counts) {
+  RangeFindings run(RangeAssignment assignment, EventCounts counts) {
     UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
     context.directory().refresh();
-    RangeResult result =
+    RangeFindings result =
         passes(
                 new NodeFanOut(context.nodes(), assignment.horizons().keySet()),
                 supervisor,
@@ -102,8 +102,8 @@ record SimulatedCoordinator(ClusterContext context) {
     return result;
   }
 
-  private RunPasses passes(NodeFanOut fanOut, RunSupervisor supervisor, DedupHint hint) {
-    return new RunPasses(
+  private HintRunner passes(NodeFanOut fanOut, RunSupervisor supervisor, DedupHint hint) {
+    return new HintRunner(
         context,
         fanOut,
         new ReferenceReleaser(context),
@@ -183,7 +183,7 @@ record SimulatedCoordinator(ClusterContext context) {
   }
 
   void setRedundancy(int replicas, Optional<ErasureCode> code) {
-    new RedundancySettings(context).change(old -> Redundancy.of(replicas).withCode(code));
+    new RedundancySettingsService(context).change(old -> Redundancy.of(replicas).withCode(code));
   }
 
   private NodeFanOut fanOutToUpNodes() {

@@ -8,11 +8,11 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.NodeDirectory;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.NodeStatus;
 import io.onefold.core.topology.Topology;
+import io.onefold.core.topology.TopologyProvider;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -21,7 +21,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A process's view of the nodes, as of its last refresh or heartbeat. */
-final class SimulatedDirectory implements NodeDirectory {
+final class SimulatedDirectory implements TopologyProvider {
   private final SimulatedCluster cluster;
   private final Catalog catalog;
   private final Map<NodeId, Long> upAtMillis = new HashMap<>();

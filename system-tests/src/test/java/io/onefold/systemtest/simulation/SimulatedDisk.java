@@ -6,7 +6,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.rebuild.IndexBuilder;
-import io.onefold.node.store.RecipeCoverage;
+import io.onefold.node.store.RecipeBackfillStatus;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.MemoryRecipeCoverage;
 import io.onefold.systemtest.audit.NodeAudit;
@@ -49,7 +49,8 @@ final class SimulatedDisk {
   /** Commits that failed, but that the next start may still replay from the log. */
   final List<Runnable> inDoubtCommits = new ArrayList<>();
 
-  final MemoryRecipeCoverage coverage = new MemoryRecipeCoverage(RecipeCoverage.State.COMPLETE);
+  final MemoryRecipeCoverage coverage =
+      new MemoryRecipeCoverage(RecipeBackfillStatus.State.COMPLETE);
 
   /** The bytes that the packs may take before the file system is full. */
   long limit = CAPACITY;

@@ -3,7 +3,7 @@ package io.onefold.systemtest.simulation;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.rpc.Request;
-import io.onefold.node.store.RecipeCoverage;
+import io.onefold.node.store.RecipeBackfillStatus;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.ZoneOffset;
@@ -125,7 +125,7 @@ final class SimulatedHost implements InstantSource {
     if (!mayLoseData) {
       disks.forEach(disk -> cluster.check(disk.audit()::requireIntactBlocks));
       disks.stream()
-          .filter(disk -> disk.coverage.state() == RecipeCoverage.State.COMPLETE)
+          .filter(disk -> disk.coverage.state() == RecipeBackfillStatus.State.COMPLETE)
           .forEach(disk -> cluster.check(disk.audit()::requireRecipeRecords));
     }
   }

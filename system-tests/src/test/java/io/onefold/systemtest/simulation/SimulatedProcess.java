@@ -3,8 +3,8 @@ package io.onefold.systemtest.simulation;
 import static java.util.stream.Collectors.toMap;
 
 import io.onefold.cluster.session.LeaseTracker;
+import io.onefold.cluster.session.SessionCallbacks;
 import io.onefold.cluster.session.SessionKeeper;
-import io.onefold.cluster.session.SessionOwner;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.manifest.NodeId;
@@ -19,7 +19,7 @@ import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.gateway.content.ClusterContentStore;
-import io.onefold.node.NodeContext;
+import io.onefold.node.NodeDependencies;
 import io.onefold.node.StorageNode;
 import io.onefold.oracle.placement.RandomPlacement;
 import java.time.Clock;
@@ -33,7 +33,7 @@ import java.util.TreeMap;
 import java.util.concurrent.ExecutorService;
 
 /** A process from its start to its crash: the product's components on a simulated host. */
-final class SimulatedProcess implements SessionOwner {
+final class SimulatedProcess implements SessionCallbacks {
   final ClusterContext context;
   final ClusterContentStore contents;
 
@@ -74,8 +74,8 @@ final class SimulatedProcess implements SessionOwner {
             cluster.random,
             directExecutor,
             cluster.scheduler);
-    NodeContext nodeContext =
-        new NodeContext(transport, sessions::sessionStatus, cluster.packer, clock);
+    NodeDependencies nodeContext =
+        new NodeDependencies(transport, sessions::sessionStatus, cluster.packer, clock);
     for (SimulatedDisk disk : host.disks) {
       MountedDisk mount = new MountedDisk(disk, () -> alive, host::fails, this::yieldIfUnlocked);
       nodes.put(

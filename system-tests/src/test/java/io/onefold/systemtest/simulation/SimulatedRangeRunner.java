@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.range.RangeAssignment;
-import io.onefold.coordinator.range.RangeResult;
-import io.onefold.coordinator.range.RangeRunner;
+import io.onefold.coordinator.range.RangeFindings;
 import io.onefold.coordinator.range.RangeTask;
+import io.onefold.coordinator.range.RangeTaskDistributor;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.util.IdentityHashMap;
@@ -20,7 +20,7 @@ import java.util.function.Supplier;
  * the singleton does when it has lost touch with a worker that goes on.
  */
 record SimulatedRangeRunner(SimulatedCluster cluster, Supplier<SimulatedProcess> processes)
-    implements RangeRunner {
+    implements RangeTaskDistributor {
   private static final int WORKERS = 2;
   private static final int ATTEMPTS = 2;
 
@@ -30,9 +30,9 @@ record SimulatedRangeRunner(SimulatedCluster cluster, Supplier<SimulatedProcess>
   }
 
   @Override
-  public void runAll(List<RangeAssignment> assignments, BiConsumer<RangeTask, RangeResult> done) {
+  public void runAll(List<RangeAssignment> assignments, BiConsumer<RangeTask, RangeFindings> done) {
     for (List<RangeAssignment> together : BatchSplitter.of(assignments, 2 * WORKERS)) {
-      IdentityHashMap<RangeAssignment, RangeResult> results = new IdentityHashMap<>();
+      IdentityHashMap<RangeAssignment, RangeFindings> results = new IdentityHashMap<>();
       AtomicInteger running = new AtomicInteger();
       for (RangeAssignment assignment : together) {
         for (int copies = cluster.random.nextInt(4) == 0 ? 2 : 1; copies > 0; copies--) {
@@ -62,7 +62,7 @@ record SimulatedRangeRunner(SimulatedCluster cluster, Supplier<SimulatedProcess>
     }
   }
 
-  private RangeResult run(RangeAssignment assignment) {
+  private RangeFindings run(RangeAssignment assignment) {
     return new SimulatedCoordinator(processes.get().context).run(assignment, cluster.counts);
   }
 }

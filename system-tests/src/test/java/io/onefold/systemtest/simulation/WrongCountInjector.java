@@ -3,7 +3,7 @@ package io.onefold.systemtest.simulation;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
-import io.onefold.core.namespace.StorageUsage;
+import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.NodeTotals;
 import io.onefold.systemtest.audit.CatalogAudit;
@@ -74,7 +74,7 @@ record WrongCountInjector(Random random, EventCounts counts) {
                       old.committed(),
                       old.allowsPatches()));
       case 1 -> change(catalog, CatalogAudit.BY_NODES, count -> count + 1);
-      default -> change(catalog, CatalogAudit.USAGE, usage -> usage.plus(new StorageUsage(1, -10)));
+      default -> change(catalog, CatalogAudit.USAGE, usage -> usage.plus(new LogicalUsage(1, -10)));
     }
   }
 

@@ -2,7 +2,7 @@ package io.onefold.systemtest.soak;
 
 import io.onefold.core.concurrent.Threads;
 import io.onefold.disk.DurableFiles;
-import io.onefold.node.OfflineRebuild;
+import io.onefold.node.OfflineIndexRebuild;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.PackDamage;
 import java.nio.file.Path;
@@ -124,7 +124,7 @@ final class SoakFaults {
     cluster.kill(victim);
     DurableFiles.delete(node.resolve("index"));
     synchronized (packChanges) {
-      OfflineRebuild.run(node, false, Clock.systemUTC(), (stage, done, total) -> {});
+      OfflineIndexRebuild.run(node, false, Clock.systemUTC(), (stage, done, total) -> {});
     }
     cluster.launch();
   }

@@ -4,13 +4,13 @@ import io.onefold.core.access.S3Action;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectChange;
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import io.onefold.core.namespace.BucketAccess;
 import io.onefold.core.namespace.CannedAcl;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.s3.read.FoundObject;
-import io.onefold.gateway.s3.request.AclGrants;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.CannedAclGrantMapper;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.io.IOException;
 import java.util.Optional;
@@ -33,7 +33,8 @@ public record AclOperations(Catalog catalog) {
   public S3Reply putOfBucket(AuthorizedRequest request) throws IOException {
     CannedAcl acl = wanted(request, S3Action.PUT_BUCKET_ACL);
     if (acl != request.settings().access().acl()) {
-      catalog.change(new BucketChange.SetAccess(request.bucket(), new AccessSetting.Acl(acl)));
+      catalog.change(
+          new BucketChange.SetAccess(request.bucket(), new AccessSettingUpdate.Acl(acl)));
     }
     return S3Reply.ok();
   }
@@ -50,12 +51,13 @@ public record AclOperations(Catalog catalog) {
 
   /** As at Amazon, an ACL that the bucket ignores shows as private. */
   private static S3Reply inForce(BucketAccess access, CannedAcl acl) {
-    return S3Reply.xml(AclGrants.toXml(access.honoursAcls() ? acl : CannedAcl.PRIVATE));
+    return S3Reply.xml(CannedAclGrantMapper.toXml(access.honoursAcls() ? acl : CannedAcl.PRIVATE));
   }
 
   private static CannedAcl wanted(AuthorizedRequest request, S3Action action) throws IOException {
-    Optional<CannedAcl> inHeaders = AclGrants.inHeaders(request.head());
-    Optional<CannedAcl> inBody = request.optionalXml("AccessControlPolicy").map(AclGrants::inXml);
+    Optional<CannedAcl> inHeaders = CannedAclGrantMapper.inHeaders(request.head());
+    Optional<CannedAcl> inBody =
+        request.optionalXml("AccessControlPolicy").map(CannedAclGrantMapper::inXml);
     CannedAcl acl =
         inHeaders
             .or(() -> inBody)

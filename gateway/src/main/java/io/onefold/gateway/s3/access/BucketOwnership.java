@@ -2,7 +2,7 @@ package io.onefold.gateway.s3.access;
 
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import io.onefold.core.namespace.BucketAccess.Ownership;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlElement;
@@ -60,6 +60,6 @@ public record BucketOwnership(Catalog catalog) {
   private void set(AuthorizedRequest request, Optional<Ownership> ownership) {
     catalog.change(
         new BucketChange.SetAccess(
-            request.bucket(), new AccessSetting.OwnershipControls(ownership)));
+            request.bucket(), new AccessSettingUpdate.OwnershipControls(ownership)));
   }
 }

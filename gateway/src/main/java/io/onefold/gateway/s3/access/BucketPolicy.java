@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.onefold.core.access.AccessPolicy;
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -24,8 +24,7 @@ public record BucketPolicy(Catalog catalog) {
             .settings()
             .access()
             .policy()
-            .flatMap(
-                named -> catalog.query(new NamespaceQuery.GetAccess(request.bucket())).policy())
+            .flatMap(named -> catalog.query(new BucketQuery.GetAccess(request.bucket())).policy())
             .orElseThrow(() -> S3Error.NO_SUCH_BUCKET_POLICY.because("the bucket has no policy"));
     return S3Reply.document(200, "application/json", policy.getBytes(UTF_8));
   }
@@ -37,7 +36,7 @@ public record BucketPolicy(Catalog catalog) {
   }
 
   public S3Reply delete(AuthorizedRequest request) {
-    catalog.change(new BucketChange.SetAccess(request.bucket(), AccessSetting.Policy.NONE));
+    catalog.change(new BucketChange.SetAccess(request.bucket(), AccessSettingUpdate.Policy.NONE));
     return S3Reply.noContent();
   }
 
@@ -47,7 +46,7 @@ public record BucketPolicy(Catalog catalog) {
   }
 
   /** Reads the body of a request that sets a policy. */
-  public static AccessSetting parse(String bucket, byte[] body) {
+  public static AccessSettingUpdate parse(String bucket, byte[] body) {
     try {
       return AccessPolicy.toSetting(
           bucket, UTF_8.newDecoder().decode(ByteBuffer.wrap(body)).toString());

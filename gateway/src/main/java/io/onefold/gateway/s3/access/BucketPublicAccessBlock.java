@@ -2,7 +2,7 @@ package io.onefold.gateway.s3.access;
 
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import io.onefold.core.namespace.PublicAccessBlock;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlElement;
@@ -62,7 +62,8 @@ public record BucketPublicAccessBlock(Catalog catalog) {
 
   private void set(AuthorizedRequest request, Optional<PublicAccessBlock> block) {
     catalog.change(
-        new BucketChange.SetAccess(request.bucket(), new AccessSetting.BlockPublicAccess(block)));
+        new BucketChange.SetAccess(
+            request.bucket(), new AccessSettingUpdate.BlockPublicAccess(block)));
   }
 
   private static boolean flag(XmlElement xml, String name) {

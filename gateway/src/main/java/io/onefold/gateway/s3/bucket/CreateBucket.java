@@ -12,8 +12,8 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.s3.access.BucketOwnership;
-import io.onefold.gateway.s3.request.AclGrants;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
+import io.onefold.gateway.s3.request.CannedAclGrantMapper;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.TagSets;
 import java.io.IOException;
@@ -76,7 +76,7 @@ public record CreateBucket(Catalog catalog, RandomGenerator random) {
   private BucketAccess access(AuthorizedRequest request) {
     BucketAccess access =
         BucketAccess.of(
-            AclGrants.inHeaders(request.head()).orElse(CannedAcl.PRIVATE),
+            CannedAclGrantMapper.inHeaders(request.head()).orElse(CannedAcl.PRIVATE),
             request
                 .nonEmptyHeader("x-amz-object-ownership")
                 .map(name -> BucketOwnership.parse(name, S3Error.INVALID_ARGUMENT)));

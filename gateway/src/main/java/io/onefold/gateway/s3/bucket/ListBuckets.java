@@ -1,8 +1,8 @@
 package io.onefold.gateway.s3.bucket;
 
 import io.onefold.core.access.S3Action;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
 import io.onefold.gateway.protocol.S3Dates;
@@ -23,7 +23,7 @@ public record ListBuckets(Catalog catalog) {
       throw S3Error.INVALID_ARGUMENT.because("max-buckets is at least 1");
     }
     List<Bucket> buckets =
-        catalog.query(new NamespaceQuery.ListBuckets()).stream()
+        catalog.query(new BucketQuery.ListBuckets()).stream()
             .map(BucketUsage::bucket)
             .filter(
                 bucket ->

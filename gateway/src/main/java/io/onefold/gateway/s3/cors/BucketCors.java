@@ -1,9 +1,9 @@
 package io.onefold.gateway.s3.cors;
 
 import io.onefold.core.catalog.BucketChange;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
-import io.onefold.core.namespace.AccessSetting;
+import io.onefold.core.namespace.AccessSettingUpdate;
 import io.onefold.core.namespace.CorsRule;
 import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.S3Error;
@@ -37,7 +37,7 @@ public record BucketCors(Catalog catalog) {
             .settings()
             .access()
             .cors()
-            .map(named -> catalog.query(new NamespaceQuery.GetAccess(request.bucket())).cors())
+            .map(named -> catalog.query(new BucketQuery.GetAccess(request.bucket())).cors())
             .orElse(List.of());
     if (rules.isEmpty()) {
       throw S3Error.NO_SUCH_CORS_CONFIGURATION.because("the bucket has no CORS rules");
@@ -74,7 +74,8 @@ public record BucketCors(Catalog catalog) {
   }
 
   private void set(AuthorizedRequest request, List<CorsRule> rules) {
-    catalog.change(new BucketChange.SetAccess(request.bucket(), new AccessSetting.Cors(rules)));
+    catalog.change(
+        new BucketChange.SetAccess(request.bucket(), new AccessSettingUpdate.Cors(rules)));
   }
 
   private static CorsRule rule(XmlElement xml) {

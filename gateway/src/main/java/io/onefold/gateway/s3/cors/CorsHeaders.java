@@ -1,7 +1,7 @@
 package io.onefold.gateway.s3.cors;
 
 import io.onefold.core.namespace.CorsRule;
-import io.onefold.gateway.authorization.RequestLookups;
+import io.onefold.gateway.authorization.RequestCatalogCache;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
 import io.onefold.gateway.s3.request.S3Reply;
@@ -29,7 +29,7 @@ public final class CorsHeaders {
   private CorsHeaders() {}
 
   /** Answers an {@code OPTIONS} request, which is never signed. */
-  public static S3Reply preflight(S3Request request, RequestLookups lookups) {
+  public static S3Reply preflight(S3Request request, RequestCatalogCache lookups) {
     Optional<String> origin = request.nonEmptyHeader("origin");
     Optional<String> method = request.nonEmptyHeader(REQUEST_METHOD);
     String named = request.header("access-control-request-headers").orElse("");
@@ -60,10 +60,10 @@ public final class CorsHeaders {
   }
 
   /**
-   * The headers for the reply to any other request. Without an {@code Origin} there are none, and
-   * no query.
+   * The headers for the reply to any other request. Without an {@code PieceOrigin} there are none,
+   * and no query.
    */
-  public static Map<String, String> of(S3Request request, RequestLookups lookups) {
+  public static Map<String, String> of(S3Request request, RequestCatalogCache lookups) {
     return find(
             request, lookups, request.header(REQUEST_METHOD).orElse(request.method()), List.of())
         .map(rule -> headers(rule, request.header("origin").orElseThrow()))
@@ -71,12 +71,12 @@ public final class CorsHeaders {
   }
 
   /** Whether a rule allows the request's origin and method. */
-  public static boolean allows(S3Request request, RequestLookups lookups) {
+  public static boolean allows(S3Request request, RequestCatalogCache lookups) {
     return find(request, lookups, request.method(), List.of()).isPresent();
   }
 
   private static Optional<CorsRule> find(
-      S3Request request, RequestLookups lookups, String method, List<String> headers) {
+      S3Request request, RequestCatalogCache lookups, String method, List<String> headers) {
     String bucket = request.name().bucket();
     return request
         .nonEmptyHeader("origin")

@@ -3,7 +3,7 @@ package io.onefold.gateway.s3.encryption;
 import io.onefold.core.encryption.AuthenticatedCipher;
 import io.onefold.core.encryption.CustomerKeyCheck;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.util.HexFormat;
@@ -30,7 +30,7 @@ final class CustomerKeyEncryption implements ObjectEncryption {
   }
 
   @Override
-  public StorageOptions storage(StorageOptions plain) {
+  public WriteEncodingOptions storage(WriteEncodingOptions plain) {
     return plain.encryptedBy(check);
   }
 

@@ -2,7 +2,7 @@ package io.onefold.gateway.s3.encryption;
 
 import io.onefold.core.encryption.DataKey;
 import io.onefold.core.namespace.Checksum;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.util.Optional;
 
@@ -13,7 +13,7 @@ record DataKeyEncryption(DigestCipher digests) implements ObjectEncryption {
   }
 
   @Override
-  public StorageOptions storage(StorageOptions plain) {
+  public WriteEncodingOptions storage(WriteEncodingOptions plain) {
     return plain.encrypted();
   }
 

@@ -3,7 +3,7 @@ package io.onefold.gateway.s3.encryption;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.util.List;
@@ -17,7 +17,7 @@ public interface ObjectEncryption {
   ObjectEncryption NONE = new ObjectEncryption() {};
 
   /** How a new object is stored, given how it would be without encryption. */
-  default StorageOptions storage(StorageOptions plain) {
+  default WriteEncodingOptions storage(WriteEncodingOptions plain) {
     return plain;
   }
 

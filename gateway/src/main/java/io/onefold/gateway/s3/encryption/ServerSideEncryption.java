@@ -10,7 +10,7 @@ import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectVersion;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
 import java.util.Optional;
@@ -63,9 +63,9 @@ public record ServerSideEncryption(
   /**
    * The encryption of an upload that is listed or completed, for which a customer key is optional.
    */
-  public ObjectEncryption forPartList(S3Request request, StorageOptions storage) {
+  public ObjectEncryption forPartList(S3Request request, WriteEncodingOptions storage) {
     return storage.customerKey().isPresent() && !EncryptionHeaders.arePresent(request)
-        ? new WithoutCustomerKey()
+        ? new MissingCustomerKeyEncryption()
         : ofUpload(request, storage);
   }
 
@@ -104,7 +104,7 @@ public record ServerSideEncryption(
     return keys.require();
   }
 
-  private ObjectEncryption ofUpload(S3Request request, StorageOptions storage) {
+  private ObjectEncryption ofUpload(S3Request request, WriteEncodingOptions storage) {
     if (EncryptionHeaders.askForDataKey(request) && !usesDataKey(storage.scope())) {
       throw S3Error.INVALID_ARGUMENT.because("the upload was not created with SSE-S3");
     }
@@ -112,7 +112,7 @@ public record ServerSideEncryption(
   }
 
   private ObjectEncryption ofStored(
-      S3Request request, String prefix, DedupScope scope, Optional<StorageOptions> storage) {
+      S3Request request, String prefix, DedupScope scope, Optional<WriteEncodingOptions> storage) {
     Optional<CustomerKey> key = customerKey(request, prefix);
     if (!scope.equals(DedupScope.CUSTOMER_KEY)) {
       if (key.isPresent()) {
@@ -121,7 +121,7 @@ public record ServerSideEncryption(
       }
       return scope.isEncrypted() ? new DataKeyEncryption(keys.require()) : ObjectEncryption.NONE;
     }
-    CustomerKeyCheck check = storage.flatMap(StorageOptions::customerKey).orElseThrow();
+    CustomerKeyCheck check = storage.flatMap(WriteEncodingOptions::customerKey).orElseThrow();
     if (key.isEmpty()) {
       throw S3Error.INVALID_REQUEST.because(
           "the object is encrypted with a customer key; send it in " + prefix + "key");

@@ -3,7 +3,7 @@ package io.onefold.gateway.s3.form;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.onefold.core.access.PolicyJson;
+import io.onefold.core.access.PolicyJsonReader;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.S3Error;
@@ -47,7 +47,7 @@ record FormPolicy(
   static FormPolicy parse(String base64) {
     try {
       String text = new String(Base64.getDecoder().decode(base64.replaceAll("\\s", "")), UTF_8);
-      JsonNode json = PolicyJson.parse(text, "expiration", "conditions");
+      JsonNode json = PolicyJsonReader.parse(text, "expiration", "conditions");
       return of(Instant.parse(json.path("expiration").asText()), json.path("conditions"));
     } catch (IllegalArgumentException e) {
       throw invalid("the policy is not in base64");

@@ -7,8 +7,8 @@ import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.gateway.payload.BulkInputStream;
 import io.onefold.gateway.payload.RequestPayload;
+import io.onefold.gateway.protocol.KeyAndIdParser;
 import io.onefold.gateway.protocol.PercentEncoding;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
 import io.onefold.gateway.protocol.XmlElement;
@@ -42,20 +42,21 @@ public final class UploadForm {
       List.of("success_action_redirect", "redirect", "success_action_status");
 
   private final S3Request post;
-  private final FormReader reader;
+  private final MultipartFormReader reader;
   private final Map<String, String> fields;
 
-  private UploadForm(S3Request post, FormReader reader, Map<String, String> fields) {
+  private UploadForm(S3Request post, MultipartFormReader reader, Map<String, String> fields) {
     this.post = post;
     this.reader = reader;
     this.fields = fields;
   }
 
   public static UploadForm read(S3Request post, InputStream body) throws IOException {
-    FormReader reader = new FormReader(body, post.header("content-type").orElse(""));
+    MultipartFormReader reader =
+        new MultipartFormReader(body, post.header("content-type").orElse(""));
     Map<String, String> fields = new HashMap<>();
     while (true) {
-      FormReader.Part part =
+      MultipartFormReader.Part part =
           reader
               .nextPart()
               .orElseThrow(
@@ -70,7 +71,9 @@ public final class UploadForm {
         throw S3Error.INVALID_ARGUMENT.because("the form has the field " + name + " twice");
       }
       fields.merge(
-          name, FormReader.text(reader.readAllBytes()), (first, next) -> first + "," + next);
+          name,
+          MultipartFormReader.text(reader.readAllBytes()),
+          (first, next) -> first + "," + next);
     }
   }
 
@@ -110,7 +113,7 @@ public final class UploadForm {
         });
     field("acl").ifPresent(acl -> headers.put("x-amz-acl", S3Request.headerValue(acl)));
     field("tagging").ifPresent(xml -> headers.put("x-amz-tagging", tagsAsQuery(xml)));
-    String key = RequestIdentifiers.key(field("key").orElseThrow());
+    String key = KeyAndIdParser.key(field("key").orElseThrow());
     return new S3Request(
         post.method(),
         post.rawPath()
@@ -136,7 +139,7 @@ public final class UploadForm {
         fields.values().stream()
             .mapToLong(value -> value.split(Pattern.quote(FILE_NAME), -1).length - 1L)
             .sum();
-    if (uses * fileName.length() > FormReader.MAX_BYTES_AROUND_FILE) {
+    if (uses * fileName.length() > MultipartFormReader.MAX_BYTES_AROUND_FILE) {
       throw S3Error.MAX_POST_PRE_DATA_LENGTH_EXCEEDED.because(
           "the form's fields are too long with the file's name in them");
     }
@@ -189,7 +192,7 @@ public final class UploadForm {
 
     private void skipRest() throws IOException {
       reader.setInFile(false);
-      for (Optional<FormReader.Part> part = reader.nextPart();
+      for (Optional<MultipartFormReader.Part> part = reader.nextPart();
           part.isPresent();
           part = reader.nextPart()) {
         if (part.get().name().equalsIgnoreCase(FILE)) {

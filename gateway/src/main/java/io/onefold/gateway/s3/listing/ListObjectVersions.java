@@ -4,7 +4,7 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.VersionId;
-import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.KeyAndIdParser;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
@@ -20,7 +20,7 @@ public record ListObjectVersions(Catalog catalog, ServerSideEncryption sse) {
         new ListingParameters(request, "max-keys", request.parameter("key-marker").orElse(""));
     String marker = request.parameter("version-id-marker").orElse("");
     Optional<VersionId> after =
-        marker.isEmpty() ? Optional.empty() : Optional.of(RequestIdentifiers.version(marker));
+        marker.isEmpty() ? Optional.empty() : Optional.of(KeyAndIdParser.version(marker));
     if (after.isPresent() && parameters.range().after().isEmpty()) {
       throw S3Error.INVALID_ARGUMENT.because("a version-id-marker needs a key-marker");
     }

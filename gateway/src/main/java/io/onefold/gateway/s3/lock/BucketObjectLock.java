@@ -2,7 +2,7 @@ package io.onefold.gateway.s3.lock;
 
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.namespace.LockConfiguration;
+import io.onefold.core.namespace.ObjectLockSettings;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
@@ -14,7 +14,7 @@ public record BucketObjectLock(Catalog catalog) {
   private static final String ROOT = "ObjectLockConfiguration";
 
   public S3Reply get(AuthorizedRequest request) {
-    LockConfiguration configuration =
+    ObjectLockSettings configuration =
         request
             .settings()
             .objectLock()
@@ -31,7 +31,7 @@ public record BucketObjectLock(Catalog catalog) {
                     .open("DefaultRetention")
                     .add("Mode", retention.mode())
                     .add(
-                        retention.unit() == LockConfiguration.Unit.DAYS ? "Days" : "Years",
+                        retention.unit() == ObjectLockSettings.Unit.DAYS ? "Days" : "Years",
                         retention.period()));
     return S3Reply.xml(xml);
   }
@@ -40,7 +40,8 @@ public record BucketObjectLock(Catalog catalog) {
     catalog.change(
         new BucketChange.SetObjectLock(
             request.bucket(),
-            LockXml.configuration(request.xml(ROOT, AuthorizedRequest.SMALL_XML_BYTES))));
+            ObjectLockXmlParser.configuration(
+                request.xml(ROOT, AuthorizedRequest.SMALL_XML_BYTES))));
     return S3Reply.ok();
   }
 }

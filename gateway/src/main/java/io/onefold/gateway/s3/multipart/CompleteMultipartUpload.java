@@ -8,7 +8,7 @@ import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -19,7 +19,7 @@ import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.protocol.XmlWriter;
-import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.EncryptedEtagConditions;
 import io.onefold.gateway.s3.encryption.ObjectEncryption;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.FoundObject;
@@ -39,7 +39,8 @@ public record CompleteMultipartUpload(Catalog catalog, ServerSideEncryption sse)
     byte[] body =
         AuthorizedRequest.readAtMost(
             request.payload().openWithoutChecksum(), AuthorizedRequest.LARGE_XML_BYTES);
-    PartList partList = PartList.of(XmlElement.parse(body, "CompleteMultipartUpload"));
+    CompletionPartList partList =
+        CompletionPartList.of(XmlElement.parse(body, "CompleteMultipartUpload"));
     try {
       return complete(request, id, partList);
     } catch (Refusal e) {
@@ -50,7 +51,7 @@ public record CompleteMultipartUpload(Catalog catalog, ServerSideEncryption sse)
     }
   }
 
-  private S3Reply complete(AuthorizedRequest request, UploadId id, PartList partList) {
+  private S3Reply complete(AuthorizedRequest request, UploadId id, CompletionPartList partList) {
     UploadQuery.Progress progress =
         catalog.query(new UploadQuery.GetUpload(request.name(), id, 0, MultipartPart.MAX_NUMBER));
     ObjectEncryption encryption = sse.forPartList(request.head(), progress.upload().storage());
@@ -80,7 +81,7 @@ public record CompleteMultipartUpload(Catalog catalog, ServerSideEncryption sse)
                 chosen,
                 encryption.encrypt(etag),
                 encryption.encrypt(checksum),
-                new EtagConditions(sse)
+                new EncryptedEtagConditions(sse)
                     .forCatalog(request.name(), WriteHeaders.condition(request))));
     return encryption
         .describe(reply(request, etag, checksum))
@@ -127,14 +128,14 @@ public record CompleteMultipartUpload(Catalog catalog, ServerSideEncryption sse)
    * created.
    */
   private Optional<S3Reply> replyToRetry(
-      AuthorizedRequest request, UploadId id, PartList partList) {
+      AuthorizedRequest request, UploadId id, CompletionPartList partList) {
     FoundObject object;
     try {
       object = FoundObject.lookUp(catalog, request);
     } catch (S3Exception gone) {
       return Optional.empty();
     }
-    if (!(object.content().layout() instanceof ObjectLayout.Parts parts
+    if (!(object.content().layout() instanceof ObjectManifests.Parts parts
         && parts.list().equals(id))) {
       return Optional.empty();
     }

@@ -8,8 +8,8 @@ import io.onefold.core.lifecycle.Expiry;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectMetadata;
-import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.UploadId;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
@@ -59,7 +59,7 @@ public record CreateMultipartUpload(Catalog catalog, ServerSideEncryption sse) {
   }
 
   /** Format 1 cannot record that an upload opted out of deduplication. */
-  private StorageOptions recordable(StorageOptions storage) {
+  private WriteEncodingOptions recordable(WriteEncodingOptions storage) {
     return storage.optedOut() && catalog.format() == Formats.FIRST
         ? storage.atFirstFormat()
         : storage;

@@ -6,7 +6,7 @@ import io.onefold.core.catalog.UploadQuery;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.RequestedRange;
-import io.onefold.core.namespace.StorageOptions;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.payload.ChecksumInputStream;
@@ -21,7 +21,7 @@ import io.onefold.gateway.s3.read.CopySource;
 import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.read.RangeHeaders;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
-import io.onefold.gateway.s3.request.EarlyQuotaCheck;
+import io.onefold.gateway.s3.request.QuotaPrecheckThreshold;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
@@ -36,7 +36,8 @@ public record UploadPart(Catalog catalog, ContentStore contentStore, ServerSideE
     ObjectEncryption encryption = sse.forPart(request.head(), upload);
     ChecksumInputStream body = request.data(algorithm(upload));
     if (progress.hasQuota()) {
-      EarlyQuotaCheck.lengthOf(request).ifPresent(length -> checkQuota(request, number, length));
+      QuotaPrecheckThreshold.lengthOf(request)
+          .ifPresent(length -> checkQuota(request, number, length));
     }
     store(request, upload, encryption, number, body);
     return encryption
@@ -88,7 +89,7 @@ public record UploadPart(Catalog catalog, ContentStore contentStore, ServerSideE
       int number,
       ChecksumInputStream body)
       throws IOException {
-    StorageOptions storage = WriteHeaders.storage(request, upload.storage());
+    WriteEncodingOptions storage = WriteHeaders.storage(request, upload.storage());
     try (ContentStore.Written written =
         encryption.contents(contentStore).write(body, storage, request.writesInline())) {
       return catalog.change(

@@ -2,8 +2,8 @@ package io.onefold.gateway.s3.object;
 
 import io.onefold.core.access.S3Action;
 import io.onefold.core.block.DedupScope;
+import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.NamespaceQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.Bucket;
@@ -20,15 +20,15 @@ import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
+import io.onefold.gateway.s3.encryption.EncryptedEtagConditions;
 import io.onefold.gateway.s3.encryption.EncryptionHeaders;
-import io.onefold.gateway.s3.encryption.EtagConditions;
 import io.onefold.gateway.s3.encryption.ObjectEncryption;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.CopySource;
 import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
-import io.onefold.gateway.s3.request.StorageClasses;
+import io.onefold.gateway.s3.request.StorageClassHeader;
 import io.onefold.gateway.s3.request.TagSets;
 import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
@@ -92,7 +92,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
                 request.name(),
                 original.storedContent(),
                 metadata(request, original),
-                new EtagConditions(sse)
+                new EncryptedEtagConditions(sse)
                     .forCatalog(request.name(), WriteHeaders.condition(request))));
     return encryption.describe(reply(original, stored, content.etag(), content.checksum()));
   }
@@ -113,7 +113,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
     } else if (!content.scope().deduplicates()) {
       // Data stored without dedup has no scope, so compare the scopes of the buckets.
       return catalog
-          .query(new NamespaceQuery.GetBucket(source.name().bucket()))
+          .query(new BucketQuery.GetBucket(source.name().bucket()))
           .scope()
           .equals(target.scope());
     }
@@ -155,7 +155,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
         || replaces(request, "tagging")
         || EncryptionHeaders.arePresent(request.head())
         || request.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).isPresent()
-        || request.header(StorageClasses.HEADER).isPresent();
+        || request.header(StorageClassHeader.HEADER).isPresent();
   }
 
   private static ObjectMetadata metadata(AuthorizedRequest request, FoundObject original) {

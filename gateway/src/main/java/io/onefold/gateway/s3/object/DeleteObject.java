@@ -8,11 +8,11 @@ import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.S3Dates;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
-import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.EncryptedEtagConditions;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.read.ReadPreconditions;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
-import io.onefold.gateway.s3.request.LockHeaders;
+import io.onefold.gateway.s3.request.ObjectLockHeaders;
 import io.onefold.gateway.s3.request.S3Reply;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,7 +32,8 @@ public record DeleteObject(Catalog catalog, ServerSideEncryption sse) {
         new ObjectChange.Target(
             request.name().key(),
             request.version(),
-            new EtagConditions(sse).forCatalog(request.name(), request.version(), condition));
+            new EncryptedEtagConditions(sse)
+                .forCatalog(request.name(), request.version(), condition));
     ObjectChange.Deleted deleted = deleteAll(request, List.of(target)).get(0);
     if (!deleted.allowed()) {
       throw errorFor(deleted);
@@ -55,7 +56,7 @@ public record DeleteObject(Catalog catalog, ServerSideEncryption sse) {
             .filter(
                 i ->
                     results.get(i).locked()
-                        && LockHeaders.bypassesGovernance(
+                        && ObjectLockHeaders.bypassesGovernance(
                             request, targets.get(i).key(), targets.get(i).version()))
             .boxed()
             .toList();

@@ -8,12 +8,12 @@ import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.gateway.authorization.RequestAuthorizer;
-import io.onefold.gateway.protocol.RequestIdentifiers;
+import io.onefold.gateway.protocol.KeyAndIdParser;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.XmlElement;
 import io.onefold.gateway.protocol.XmlWriter;
-import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.EncryptedEtagConditions;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
@@ -44,8 +44,8 @@ public record DeleteObjects(Catalog catalog, ServerSideEncryption sse) {
         if (key.isEmpty()) {
           throw S3Error.INVALID_ARGUMENT.because("a key cannot be empty");
         }
-        ObjectName name = new ObjectName(request.bucket(), RequestIdentifiers.key(key));
-        Optional<VersionId> id = version.map(RequestIdentifiers::version);
+        ObjectName name = new ObjectName(request.bucket(), KeyAndIdParser.key(key));
+        Optional<VersionId> id = version.map(KeyAndIdParser::version);
         WriteCondition condition =
             DeleteObject.condition(
                 object.textOf("ETag"), object.textOf("Size"), object.textOf("LastModifiedTime"));
@@ -53,7 +53,8 @@ public record DeleteObjects(Catalog catalog, ServerSideEncryption sse) {
         authorizer.require(S3Action.DELETE_OBJECT);
         authorizer.requireMayTest(condition);
         targets.add(
-            new Target(name.key(), id, new EtagConditions(sse).forCatalog(name, id, condition)));
+            new Target(
+                name.key(), id, new EncryptedEtagConditions(sse).forCatalog(name, id, condition)));
       } catch (S3Exception e) {
         if (e.error() == S3Error.ACCESS_DENIED && !request.authorizer().hasPolicy()) {
           // Only a policy tells keys apart, so the whole request is refused.

@@ -3,7 +3,7 @@ package io.onefold.gateway.s3.object;
 import io.onefold.core.access.S3Action;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.RequestedRange;
@@ -19,9 +19,9 @@ import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.read.RangeHeaders;
 import io.onefold.gateway.s3.read.ReadPreconditions;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
-import io.onefold.gateway.s3.request.LockHeaders;
+import io.onefold.gateway.s3.request.ObjectLockHeaders;
 import io.onefold.gateway.s3.request.S3Reply;
-import io.onefold.gateway.s3.request.StorageClasses;
+import io.onefold.gateway.s3.request.StorageClassHeader;
 import java.util.Map;
 import java.util.Optional;
 
@@ -63,7 +63,7 @@ public record GetObject(ContentStore contentStore, ServerSideEncryption sse) {
                     "Content-Range",
                     "bytes " + slice.from() + "-" + (slice.to() - 1) + "/" + content.size());
     if (requestedRange instanceof RequestedRange.NthPart
-        && content.layout() instanceof ObjectLayout.Parts parts) {
+        && content.layout() instanceof ObjectManifests.Parts parts) {
       reply.header("x-amz-mp-parts-count", parts.count());
     }
     if (slice.checksum().isPresent()
@@ -99,7 +99,7 @@ public record GetObject(ContentStore contentStore, ServerSideEncryption sse) {
           .withDetail("PartNumberRequested", part.number())
           .withDetail(
               "ActualPartCount",
-              content.layout() instanceof ObjectLayout.Parts parts ? parts.count() : 1);
+              content.layout() instanceof ObjectManifests.Parts parts ? parts.count() : 1);
     }
     return S3Error.INVALID_RANGE
         .because("the range is not within the object's " + content.size() + " bytes")
@@ -121,8 +121,8 @@ public record GetObject(ContentStore contentStore, ServerSideEncryption sse) {
       S3Reply reply, AuthorizedRequest request, ObjectMetadata metadata) {
     reply.header("Accept-Ranges", "bytes").header("Content-Type", "binary/octet-stream");
     metadata.headers().forEach(reply::header);
-    reply.headerIfPresent(StorageClasses.HEADER, StorageClasses.shown(metadata));
-    LockHeaders.describe(reply, request, metadata.lock());
+    reply.headerIfPresent(StorageClassHeader.HEADER, StorageClassHeader.shown(metadata));
+    ObjectLockHeaders.describe(reply, request, metadata.lock());
     if (!request.head().query().isEmpty()) {
       for (String name : ObjectMetadata.CONTENT_HEADERS) {
         reply.headerIfPresent(name, override(request, name));

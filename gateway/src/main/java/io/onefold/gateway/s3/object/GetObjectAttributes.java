@@ -4,7 +4,7 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectContent;
-import io.onefold.core.namespace.ObjectLayout;
+import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.protocol.NumberParser;
@@ -56,7 +56,7 @@ public record GetObjectAttributes(Catalog catalog, ServerSideEncryption sse) {
         }
       }
       case "ObjectParts" -> {
-        if (content.layout() instanceof ObjectLayout.Parts parts) {
+        if (content.layout() instanceof ObjectManifests.Parts parts) {
           addParts(xml.open(attribute), request, parts, object.encryption()).close();
         }
       }
@@ -70,7 +70,7 @@ public record GetObjectAttributes(Catalog catalog, ServerSideEncryption sse) {
   private XmlWriter addParts(
       XmlWriter xml,
       AuthorizedRequest request,
-      ObjectLayout.Parts layout,
+      ObjectManifests.Parts layout,
       ObjectEncryption encryption) {
     int limit = number(request, "x-amz-max-parts", MAX_PARTS).orElse(MAX_PARTS);
     int number = number(request, "x-amz-part-number-marker", MultipartPart.MAX_NUMBER).orElse(0);

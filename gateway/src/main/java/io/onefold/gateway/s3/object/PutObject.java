@@ -6,17 +6,17 @@ import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.Checksum;
 import io.onefold.core.namespace.ObjectMetadata;
-import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.payload.ChecksumHeaders;
 import io.onefold.gateway.payload.ChecksumInputStream;
 import io.onefold.gateway.payload.PayloadDigests;
-import io.onefold.gateway.s3.encryption.EtagConditions;
+import io.onefold.gateway.s3.encryption.EncryptedEtagConditions;
 import io.onefold.gateway.s3.encryption.ObjectEncryption;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
-import io.onefold.gateway.s3.request.EarlyQuotaCheck;
+import io.onefold.gateway.s3.request.QuotaPrecheckThreshold;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.gateway.s3.request.WriteHeaders;
 import java.io.IOException;
@@ -29,7 +29,7 @@ public record PutObject(Catalog catalog, ContentStore contentStore, ServerSideEn
     ChecksumInputStream body = request.data(Optional.empty());
     Bucket bucket = request.settings();
     if (bucket.quotaBytes() > 0) {
-      EarlyQuotaCheck.lengthOf(request)
+      QuotaPrecheckThreshold.lengthOf(request)
           .ifPresent(
               length ->
                   catalog.query(
@@ -56,7 +56,8 @@ public record PutObject(Catalog catalog, ContentStore contentStore, ServerSideEn
       ObjectMetadata metadata)
       throws IOException {
     WriteCondition condition = WriteHeaders.condition(request);
-    StorageOptions storage = encryption.storage(WriteHeaders.storage(request, bucket.storage()));
+    WriteEncodingOptions storage =
+        encryption.storage(WriteHeaders.storage(request, bucket.storage()));
     try (ContentStore.Written written =
         encryption.contents(contentStore).write(body, storage, request.writesInline())) {
       PayloadDigests digests = body.digests();
@@ -68,7 +69,7 @@ public record PutObject(Catalog catalog, ContentStore contentStore, ServerSideEn
               encryption.encrypt(digests.checksum()),
               storage.scope(),
               metadata,
-              new EtagConditions(sse).forCatalog(request.name(), condition),
+              new EncryptedEtagConditions(sse).forCatalog(request.name(), condition),
               request.authorizer().hidesExistence()));
     }
   }

@@ -5,8 +5,8 @@ import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.authorization.RequestAuthorizer;
+import io.onefold.gateway.protocol.KeyAndIdParser;
 import io.onefold.gateway.protocol.PercentEncoding;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
@@ -32,7 +32,7 @@ public record CopySource(
         request,
         name,
         new ObjectName(name.bucket(), parseName(sides[0].replace('+', ' ')).key()),
-        sides.length == 2 ? Optional.of(RequestIdentifiers.version(sides[1])) : Optional.empty());
+        sides.length == 2 ? Optional.of(KeyAndIdParser.version(sides[1])) : Optional.empty());
   }
 
   /** The header in the one spelling that a policy's conditions see. */

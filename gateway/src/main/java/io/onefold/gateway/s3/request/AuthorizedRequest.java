@@ -9,8 +9,8 @@ import io.onefold.gateway.auth.Caller;
 import io.onefold.gateway.authorization.RequestAuthorizer;
 import io.onefold.gateway.payload.ChecksumInputStream;
 import io.onefold.gateway.payload.RequestPayload;
+import io.onefold.gateway.protocol.KeyAndIdParser;
 import io.onefold.gateway.protocol.NumberParser;
-import io.onefold.gateway.protocol.RequestIdentifiers;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Request;
 import io.onefold.gateway.protocol.XmlElement;
@@ -84,11 +84,11 @@ public record AuthorizedRequest(
   }
 
   public Optional<VersionId> version() {
-    return parameter("versionId").map(RequestIdentifiers::version);
+    return parameter("versionId").map(KeyAndIdParser::version);
   }
 
   public UploadId upload() {
-    return RequestIdentifiers.upload(parameter("uploadId").orElse(""));
+    return KeyAndIdParser.upload(parameter("uploadId").orElse(""));
   }
 
   public RequestPayload payload() {

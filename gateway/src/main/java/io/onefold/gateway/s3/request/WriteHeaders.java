@@ -4,8 +4,8 @@ import static java.util.stream.Collectors.joining;
 
 import io.onefold.core.namespace.CannedAcl;
 import io.onefold.core.namespace.ObjectMetadata;
-import io.onefold.core.namespace.StorageOptions;
 import io.onefold.core.namespace.WriteCondition;
+import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.S3Error;
 import java.util.List;
@@ -38,9 +38,9 @@ public final class WriteHeaders {
         new ObjectMetadata(
             headers,
             tags,
-            StorageClasses.of(request),
-            LockHeaders.lock(request),
-            AclGrants.inHeaders(request.head()).orElse(CannedAcl.PRIVATE));
+            StorageClassHeader.of(request),
+            ObjectLockHeaders.lock(request),
+            CannedAclGrantMapper.inHeaders(request.head()).orElse(CannedAcl.PRIVATE));
     request.authorizer().requireMayCreate(metadata);
     return metadata;
   }
@@ -99,7 +99,8 @@ public final class WriteHeaders {
    * An anonymous write is never deduplicated: a known block is stored faster, which would show that
    * someone holds it.
    */
-  public static StorageOptions storage(AuthorizedRequest request, StorageOptions usual) {
+  public static WriteEncodingOptions storage(
+      AuthorizedRequest request, WriteEncodingOptions usual) {
     if (optsOutOfDedup(request)) {
       return usual.optingOut();
     }

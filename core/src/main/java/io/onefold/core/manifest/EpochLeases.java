@@ -1,6 +1,0 @@
-package io.onefold.core.manifest;
-
-/** A process's source of leases. */
-public interface EpochLeases {
-  EpochLease open();
-}

@@ -1,0 +1,29 @@
+package io.onefold.oracle;
+
+import io.onefold.core.catalog.ManifestChange;
+import io.onefold.oracle.encryption.EncryptionRules;
+import io.onefold.oracle.job.JobRules;
+import io.onefold.oracle.journal.DaemonJournalRules;
+import io.onefold.oracle.manifest.ManifestRules;
+import io.onefold.oracle.namespace.NamespaceRules;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.session.SessionRules;
+
+/** Builds the {@link RuleSet} that handles every change and query of the catalog. */
+public final class CatalogRuleSetFactory {
+  private CatalogRuleSetFactory() {}
+
+  public static RuleSet create() {
+    RuleSet rules = new RuleSet();
+    SessionRules.register(rules);
+    ManifestRules.register(rules);
+    DaemonJournalRules.register(rules);
+    EncryptionRules.register(rules);
+    JobRules.register(rules);
+    NamespaceRules.register(rules);
+    rules.onChange(
+        ManifestChange.Recount.class, (tx, recount) -> rules.recounter().apply(tx, recount.step()));
+    rules.requireComplete();
+    return rules;
+  }
+}

@@ -1,0 +1,81 @@
+package io.onefold.oracle.journal;
+
+import io.onefold.core.catalog.JournalChange;
+import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.JournalQuery.NumberedBytes;
+import io.onefold.core.kv.KeyValueView;
+import io.onefold.core.kv.Table;
+import io.onefold.core.kv.TableKey;
+import io.onefold.core.rpc.Done;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.rpc.RefusalReason;
+import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.Transaction;
+import java.util.List;
+
+/**
+ * Rules for the daemon's journal: numbered events, and a snapshot that replaces the oldest ones.
+ */
+public final class DaemonJournalRules {
+  private static final int PAGE = 64;
+
+  /** By number. */
+  static final Table<NumberedBytes> EVENTS = new Table<>('J', NumberedBytes.class);
+
+  static final Table<NumberedBytes> SNAPSHOT = new Table<>('K', NumberedBytes.class);
+  static final Table<Long> LAST_NUMBER = new Table<>('I', Long.class);
+
+  private DaemonJournalRules() {}
+
+  public static void register(RuleSet rules) {
+    rules.onChange(JournalChange.Append.class, DaemonJournalRules::append);
+    rules.onChange(JournalChange.SaveSnapshot.class, DaemonJournalRules::saveSnapshot);
+    rules.onQuery(JournalQuery.Events.class, DaemonJournalRules::events);
+    rules.onQuery(JournalQuery.LastNumber.class, (view, query) -> lastNumber(view));
+    rules.onQuery(
+        JournalQuery.LatestSnapshot.class, (view, query) -> SNAPSHOT.get(view, TableKey.EMPTY));
+  }
+
+  /** If two daemons write, the one that has missed an event is refused and must start again. */
+  private static Done append(Transaction tx, JournalChange.Append append) {
+    long number = lastNumber(tx.entries());
+    if (append.first() != number + 1) {
+      throw new Refusal(RefusalReason.CONFLICT, "another daemon has written to the journal");
+    }
+    for (byte[] event : append.events()) {
+      number++;
+      EVENTS.put(tx.entries(), TableKey.EMPTY.number(number), new NumberedBytes(number, event));
+    }
+    LAST_NUMBER.put(tx.entries(), TableKey.EMPTY, number);
+    return Done.DONE;
+  }
+
+  private static Done saveSnapshot(Transaction tx, JournalChange.SaveSnapshot saveSnapshot) {
+    long from = snapshotNumber(tx.entries());
+    long to = saveSnapshot.snapshot().number();
+    if (from < to && to <= lastNumber(tx.entries())) {
+      SNAPSHOT.put(tx.entries(), TableKey.EMPTY, saveSnapshot.snapshot());
+      for (long number = from + 1; number <= to; number++) {
+        EVENTS.delete(tx.entries(), TableKey.EMPTY.number(number));
+      }
+    }
+    return Done.DONE;
+  }
+
+  private static List<NumberedBytes> events(KeyValueView view, JournalQuery.Events query) {
+    if (query.from() <= snapshotNumber(view)) {
+      throw new Refusal(RefusalReason.CONFLICT, "a snapshot has replaced event " + query.from());
+    }
+    return EVENTS.page(view, TableKey.EMPTY, TableKey.EMPTY.number(query.from()), PAGE).stream()
+        .map(Table.Row::value)
+        .toList();
+  }
+
+  private static long snapshotNumber(KeyValueView view) {
+    return SNAPSHOT.get(view, TableKey.EMPTY).map(NumberedBytes::number).orElse(0L);
+  }
+
+  private static long lastNumber(KeyValueView view) {
+    return LAST_NUMBER.get(view, TableKey.EMPTY).orElse(0L);
+  }
+}

@@ -1,0 +1,231 @@
+package io.onefold.server;
+
+import static java.util.stream.Collectors.toSet;
+
+import io.onefold.admin.api.Readiness;
+import io.onefold.cluster.actor.ActorSystemSettings;
+import io.onefold.cluster.actor.AkkaMembership;
+import io.onefold.cluster.format.ClusterFormatUpgrader;
+import io.onefold.cluster.format.FormatSurvey;
+import io.onefold.cluster.routing.LocalNodeServer;
+import io.onefold.cluster.routing.NodeMonitor;
+import io.onefold.cluster.routing.NodeRouter;
+import io.onefold.cluster.session.LeaseTracker;
+import io.onefold.cluster.session.SessionKeeper;
+import io.onefold.cluster.tls.ClusterTls;
+import io.onefold.cluster.wire.WireClient;
+import io.onefold.cluster.wire.WireServer;
+import io.onefold.coordinator.BackgroundSchedule;
+import io.onefold.coordinator.Coordinator;
+import io.onefold.coordinator.ForwardingAdminOperations;
+import io.onefold.coordinator.context.ClusterContext;
+import io.onefold.core.admin.AdminOperations;
+import io.onefold.core.block.BlockPacker;
+import io.onefold.core.concurrent.Threads;
+import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.rpc.ProcessAddress;
+import io.onefold.core.rpc.Refusal;
+import io.onefold.core.topology.Topology;
+import io.onefold.gateway.content.ClusterContentStore;
+import io.onefold.node.LocalNodes;
+import io.onefold.node.NodeDependencies;
+import io.onefold.node.RebuildAndUpgradeWorker;
+import io.onefold.node.StorageNode;
+import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.client.CatalogClient;
+import io.onefold.oracle.placement.RandomPlacement;
+import io.onefold.oracle.service.Oracle;
+import java.security.SecureRandom;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.random.RandomGenerator;
+
+/**
+ * Creates, wires and starts everything behind a process's HTTP ports. Components are registered
+ * with a {@link CloseStack}, which the caller must close, even if the constructor throws. Readiness
+ * may be queried from any thread.
+ */
+final class ProcessServices implements Readiness {
+  private static final int COORDINATOR_THREADS = 64;
+
+  /** Randomness for load balancing. It need not be secure, but threads must not contend for it. */
+  private static final RandomGenerator PLACEMENT_RANDOM =
+      () -> ThreadLocalRandom.current().nextLong();
+
+  final Optional<Oracle> oracle;
+  final CatalogClient catalog;
+  final NodeMonitor directory;
+  final NodeRouter nodes;
+  final LeaseTracker leases = new LeaseTracker();
+  final KeyRing keys;
+  final BlockPacker packer;
+  final ClusterContentStore contents;
+  final SessionKeeper sessionKeeper;
+  final AdminOperations operations;
+
+  private final ServerSettings settings;
+  private final AkkaMembership membership;
+  private final LocalNodes local;
+
+  ProcessServices(
+      ServerSettings settings,
+      Optional<ClusterTls> tls,
+      CloseStack started,
+      Clock clock,
+      SecureRandom random) {
+    this.settings = settings;
+
+    DataFolder folder = started.add(DataFolder.open(settings.data(), random));
+    ClusterAdmission.requireOwnCatalog(settings, folder);
+    keys = new KeyRing(settings.masterKey().isPresent());
+    packer = started.add(new BlockPacker(keys));
+    WireClient wire = started.add(new WireClient(tls));
+    WireServer streams =
+        started.add(WireServer.start(settings.bind(), settings.address().streamPort(), tls));
+
+    if (settings.has(ProcessRole.ORACLE)) {
+      Oracle.Peers peers = new Oracle.Peers(settings.bind(), settings.address(), settings.join());
+      oracle =
+          Optional.of(
+              started.add(
+                  Oracle.start(
+                      folder.catalog(),
+                      peers,
+                      tls,
+                      CatalogRuleSetFactory.create(),
+                      streams,
+                      wire,
+                      clock,
+                      random)));
+    } else {
+      oracle = Optional.empty();
+    }
+    catalog = started.add(new CatalogClient(settings.oracles(), oracle, wire, clock, random));
+
+    LocalNodeServer host = new LocalNodeServer();
+    directory = started.add(new NodeMonitor(settings.address(), catalog, host, wire));
+    sessionKeeper = new SessionKeeper(catalog, leases, directory::learn);
+    membership = new AkkaMembership(actorSystemSettings(settings, tls));
+    nodes = new NodeRouter(directory, host, membership, wire);
+    NodeDependencies nodeContext =
+        new NodeDependencies(nodes, sessionKeeper::sessionStatus, packer, clock);
+    int minNodes = settings.has(ProcessRole.NODE) ? settings.nodes() : 0;
+    local =
+        started.add(
+            LocalNodes.open(
+                folder.nodes(), minNodes, settings.nodeCapacity(), nodeContext, random));
+    local.hosted().forEach(host::add);
+    started.add(host);
+    FolderFormats formats = new FolderFormats(folder, local);
+    FormatSurvey survey =
+        new FormatSurvey(settings.address(), folder.label().id(), formats::lowest, wire);
+    survey.serve(streams);
+
+    ExecutorService threads =
+        Threads.pool("coordinator-nodes", COORDINATOR_THREADS, Short.MAX_VALUE);
+    started.onClose(threads::shutdownNow);
+    ClusterContext context = new ClusterContext(catalog, nodes, directory, leases, clock, threads);
+    BackgroundSchedule schedule =
+        new BackgroundSchedule(
+            settings.dedupEvery(), settings.scrubEvery(), settings.grace(), settings.repairAfter());
+    ClusterFormatUpgrader upgrade =
+        new ClusterFormatUpgrader(
+            catalog, directory, survey, settings.oracles(), membership::members);
+    contents =
+        started.add(
+            new ClusterContentStore(
+                catalog,
+                nodes,
+                directory,
+                new RandomPlacement(directory, PLACEMENT_RANDOM),
+                leases,
+                packer,
+                random));
+    Coordinator coordinator =
+        new Coordinator(context, schedule, catalog::compact, upgrade, contents::copy);
+    operations = new ForwardingAdminOperations(context, coordinator, catalog::backUp, upgrade);
+
+    directory.start();
+    started
+        .add(sessionKeeper)
+        .start(
+            new ClusterAdmission(
+                settings,
+                folder,
+                local,
+                formats,
+                catalog,
+                upgrade,
+                new DataKeyLoader(settings, keys, catalog, random),
+                () -> host.serve(streams),
+                random));
+    started
+        .add(new RebuildAndUpgradeWorker(local.all(), catalog, sessionKeeper::wasAdmitted))
+        .start();
+    started.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
+    started.add(coordinator);
+  }
+
+  private static ActorSystemSettings actorSystemSettings(
+      ServerSettings settings, Optional<ClusterTls> tls) {
+    Set<String> roles =
+        settings.roles().stream()
+            .map(role -> role.name().toLowerCase(Locale.ROOT))
+            .collect(toSet());
+    return new ActorSystemSettings(
+        settings.bind(), settings.address(), settings.join(), roles, tls);
+  }
+
+  /** How many of this process's nodes have yet to finish the rebuild of their index. */
+  long rebuildingNodes() {
+    return local.all().stream().filter(StorageNode::isRebuilding).count();
+  }
+
+  private Optional<ProcessAddress> leaderIfAdmitted() {
+    if (!sessionKeeper.wasAdmitted()) {
+      return Optional.empty();
+    }
+    return settings.join().isEmpty() ? Optional.of(settings.address()) : catalog.leader();
+  }
+
+  /**
+   * A cluster that takes no writes is still ready: it serves reads, and the deletes that free
+   * space.
+   */
+  @Override
+  public List<String> notReadyReasons() {
+    List<String> reasons = new ArrayList<>();
+    Optional<String> sessionProblem = sessionKeeper.notReadyReason();
+    sessionProblem.ifPresent(reasons::add);
+    oracle
+        .flatMap(Oracle::notReadyReason)
+        .ifPresent(cause -> reasons.add("this process's oracle is not ready: " + cause));
+    if (sessionProblem.isPresent()) {
+      return reasons;
+    }
+    if (!membership.isMember()) {
+      reasons.add("joining the cluster");
+    }
+    local.all().forEach(node -> node.notReadyReason().ifPresent(reasons::add));
+    if (settings.has(ProcessRole.GATEWAY)) {
+      servingProblem(directory.topology()).ifPresent(reasons::add);
+    }
+    return reasons;
+  }
+
+  /**
+   * A gateway is ready once its cluster has the zones for a write, and for as long as it can read.
+   */
+  private static Optional<String> servingProblem(Topology topology) {
+    boolean forming = topology.domains(node -> true) < topology.cluster().minZones();
+    return forming || topology.up().isEmpty()
+        ? topology.writeRefusal().map(Refusal::getMessage)
+        : Optional.empty();
+  }
+}
