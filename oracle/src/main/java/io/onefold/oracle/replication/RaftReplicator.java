@@ -80,6 +80,7 @@ public final class RaftReplicator implements AutoCloseable {
   private final RaftGroupId group;
   private final RaftServer server;
   private final RaftServer.Division division;
+  private final FailedElectionDetector elections;
 
   /** Starts Ratis in a folder that belongs to a group. The caller must still close the store. */
   public RaftReplicator(
@@ -115,6 +116,7 @@ public final class RaftReplicator implements AutoCloseable {
               .setStateMachine(machine)
               .build();
       division = server.getDivision(group);
+      elections = new FailedElectionDetector(division);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -151,7 +153,7 @@ public final class RaftReplicator implements AutoCloseable {
       return machine.failure().map(failure -> rootCause(failure).toString());
     }
     return division.getInfo().isAlive() && division.getRaftLog().isOpened()
-        ? Optional.empty()
+        ? elections.fault()
         : Optional.of("Raft has stopped");
   }
 

@@ -150,6 +150,20 @@ class AcknowledgementTest {
   }
 
   @Test
+  void aCandidateThatCannotStoreItsTermStopsSoThatItIsRestarted() throws IOException {
+    start(true);
+    diskWorks.complete(true);
+    soon().until(() -> raft.leadingTerm().isPresent());
+    DurableFiles.create(folder.log().resolve(GROUP + "/current/raft-meta.tmp"));
+
+    // It steps down, and then elects itself in the term after that.
+    assertThat(isAcknowledged(100, 1, 0)).isFalse();
+
+    soon().until(() -> raft.fault().isPresent());
+    assertThat(raft.fault().orElseThrow()).contains("term 101");
+  }
+
+  @Test
   void anOracleThatCannotStoreItsMembersStopsBeforeTheirEntryCanBePurged() {
     start(true);
     DurableFiles.create(folder.log().resolve(GROUP + "/current/raft-meta.conf.tmp"));
