@@ -5,11 +5,11 @@ import io.onefold.cluster.actor.ActorMessage.Call;
 import io.onefold.cluster.format.ClusterFormatUpgrader;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.DaemonClient;
-import io.onefold.coordinator.daemon.DaemonEvent;
+import io.onefold.coordinator.daemon.DaemonJournalEvent;
 import io.onefold.coordinator.daemon.JobThrottle;
 import io.onefold.coordinator.daemon.RunExecutionLoop;
-import io.onefold.coordinator.job.JobControl;
 import io.onefold.coordinator.job.JobHandlers;
+import io.onefold.coordinator.job.JobProgressReporter;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.lifecycle.LifecycleWorker;
 import io.onefold.coordinator.move.ReferenceReleaser;
@@ -161,14 +161,14 @@ final class BackgroundWorkers implements AutoCloseable {
     return handlers;
   }
 
-  private JobResult.Rebalanced rebalance(JobControl job) {
+  private JobResult.Rebalanced rebalance(JobProgressReporter job) {
     return new RebalanceJob(context, releaser, new JobThrottle(daemon, job), job::report)
         .run(job.resultSoFar().map(JobResult.Rebalanced.class::cast));
   }
 
   private JobResult.Scrubbed scrub() {
     JobResult.Scrubbed result = Scrubber.run(context, strayCollector);
-    daemon.record(new DaemonEvent.Scrubbed(context.clock().millis()));
+    daemon.record(new DaemonJournalEvent.Scrubbed(context.clock().millis()));
     return result;
   }
 
@@ -177,7 +177,7 @@ final class BackgroundWorkers implements AutoCloseable {
     long last = daemon.state().scrubbedAtMillis();
     long now = context.clock().millis();
     if (last == 0) {
-      daemon.record(new DaemonEvent.Scrubbed(now));
+      daemon.record(new DaemonJournalEvent.Scrubbed(now));
     } else if (Math.abs(now - last) >= interval.toMillis()) {
       jobs.start(new JobTask.Scrub());
       Threads.pause(Collections.min(List.of(interval, SCRUB_RETRY_INTERVAL)));

@@ -10,14 +10,14 @@ import akka.actor.typed.javadsl.Behaviors;
 import akka.cluster.typed.ClusterSingleton;
 import akka.cluster.typed.ClusterSingletonSettings;
 import akka.cluster.typed.SingletonActor;
-import io.onefold.cluster.actor.ActorHost;
 import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.actor.ActorMessage.Call;
+import io.onefold.cluster.actor.ActorOwner;
 import io.onefold.cluster.format.ClusterFormatUpgrader;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.DaemonClient;
-import io.onefold.coordinator.daemon.DedupDaemon;
+import io.onefold.coordinator.daemon.DedupDaemonActor;
 import io.onefold.coordinator.daemon.RangeWorker;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.journal.JournalPluginSetup;
@@ -41,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  * process has not joined the cluster, or the singleton does not answer in time; after a timeout the
  * request may still take effect.
  */
-public final class Coordinator implements ActorHost, DaemonClient.Transport, AutoCloseable {
+public final class Coordinator implements ActorOwner, DaemonClient.Transport, AutoCloseable {
   /** The Akka role of the processes that may host the singleton. */
   public static final String ROLE = "coordinator";
 
@@ -160,7 +160,7 @@ public final class Coordinator implements ActorHost, DaemonClient.Transport, Aut
     DaemonClient daemonClient =
         new DaemonClient(new ActorTransport(context.getSystem(), context.getSelf()));
     ActorRef<Call> daemon =
-        context.spawn(new DedupDaemon(cluster.clock(), daemonClient::publish), "daemon");
+        context.spawn(new DedupDaemonActor(cluster.clock(), daemonClient::publish), "daemon");
     BackgroundWorkers workers =
         new BackgroundWorkers(
             cluster,

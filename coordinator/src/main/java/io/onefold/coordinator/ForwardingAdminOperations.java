@@ -4,7 +4,7 @@ import io.onefold.cluster.format.ClusterFormatUpgrader;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
-import io.onefold.coordinator.daemon.DaemonEvent;
+import io.onefold.coordinator.daemon.DaemonJournalEvent;
 import io.onefold.coordinator.policy.StoragePolicyApplier;
 import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.core.admin.AdminOperations;
@@ -85,14 +85,14 @@ public final class ForwardingAdminOperations implements AdminOperations {
   @Override
   public DaemonStatus pause() {
     return askAndAwaitRunState(
-        new CoordinatorRequest.RecordEvent(new DaemonEvent.Paused(true)),
+        new CoordinatorRequest.RecordEvent(new DaemonJournalEvent.Paused(true)),
         state -> state != WorkState.RUNNING);
   }
 
   @Override
   public DaemonStatus resume() {
     return askAndAwaitRunState(
-        new CoordinatorRequest.RecordEvent(new DaemonEvent.Paused(false)),
+        new CoordinatorRequest.RecordEvent(new DaemonJournalEvent.Paused(false)),
         state -> state != WorkState.PAUSED);
   }
 
@@ -103,7 +103,8 @@ public final class ForwardingAdminOperations implements AdminOperations {
 
   @Override
   public DaemonStatus limit(MoveRateLimit limit) {
-    return coordinator.ask(new CoordinatorRequest.RecordEvent(new DaemonEvent.Limited(limit)));
+    return coordinator.ask(
+        new CoordinatorRequest.RecordEvent(new DaemonJournalEvent.Limited(limit)));
   }
 
   @Override

@@ -2,7 +2,7 @@ package io.onefold.coordinator;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.RestoreGuard;
-import io.onefold.coordinator.job.JobControl;
+import io.onefold.coordinator.job.JobProgressReporter;
 import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.coordinator.seal.Sealer;
@@ -34,13 +34,16 @@ final class SealJob {
   /** Reports each page of one pass, and then waits for the throttle. */
   private static final class PageListener implements Consumer<Sealer.Pass> {
     private final RunSupervisor throttle;
-    private final JobControl job;
+    private final JobProgressReporter job;
     private final JobResult.Sealed earlierPasses;
     private final long replicated;
     private Sealer.Pass previous = Sealer.Pass.EMPTY;
 
     PageListener(
-        RunSupervisor throttle, JobControl job, JobResult.Sealed earlierPasses, long replicated) {
+        RunSupervisor throttle,
+        JobProgressReporter job,
+        JobResult.Sealed earlierPasses,
+        long replicated) {
       this.throttle = throttle;
       this.job = job;
       this.earlierPasses = earlierPasses;
@@ -86,7 +89,7 @@ final class SealJob {
       RepairWorker repair,
       Sealer sealer,
       RunSupervisor throttle,
-      JobControl job) {
+      JobProgressReporter job) {
     throttle.stepped(RunTotals.ZERO);
     Epoch now = context.catalog().change(new ClusterChange.AdvanceEpoch(false)).epoch();
     JobResult.Sealed total = new JobResult.Sealed(0, 0);

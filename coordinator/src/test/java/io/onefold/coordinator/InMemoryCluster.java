@@ -49,8 +49,8 @@ import io.onefold.core.topology.TopologyProvider;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.NodeDependencies;
 import io.onefold.node.StorageNode;
-import io.onefold.oracle.CatalogRuleSetFactory;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.RestoreRules;
 import java.nio.file.Path;
 import java.security.SecureRandom;
@@ -80,7 +80,7 @@ public final class InMemoryCluster implements Catalog, NodeClient, TopologyProvi
   public final ClusterContext context;
   public volatile long nowMillis = 1_700_000_000_000L;
 
-  private final RuleSet rules = CatalogRuleSetFactory.create();
+  private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
   private final MemoryView rows = new MemoryView();
   private final BlockPacker packer = new BlockPacker();
   private final LeaseTracker leases = new LeaseTracker();

@@ -182,14 +182,14 @@ public final class LevelDb implements Database, MutableView {
       if (lock.tryLock() == null) {
         throw new IOException("it is in use by another process");
       }
-      return LevelDbRecovery.prepare(folder);
+      return LevelDbTailTruncator.prepare(folder);
     }
   }
 
   /** Whether the folder holds a database, or what is left of one, that may have taken writes. */
   public static boolean holdsData(Path folder) {
     try {
-      return !LevelDbRecovery.isUnused(folder);
+      return !LevelDbTailTruncator.isUnused(folder);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

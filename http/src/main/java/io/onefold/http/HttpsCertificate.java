@@ -2,9 +2,9 @@ package io.onefold.http;
 
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.tls.KeyAndTrustManagers;
 import io.onefold.core.tls.Pem;
 import io.onefold.core.tls.ReloadableCertificate;
-import io.onefold.core.tls.TlsKeys;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -71,7 +71,7 @@ public final class HttpsCertificate implements ReloadableCertificate {
     }
     try {
       SSLContext context = SSLContext.getInstance("TLS");
-      context.init(new KeyManager[] {TlsKeys.presenting(chain, key)}, null, null);
+      context.init(new KeyManager[] {KeyAndTrustManagers.presenting(chain, key)}, null, null);
       return new Loaded(context, chain.get(0).getNotAfter().toInstant());
     } catch (GeneralSecurityException e) {
       throw new Refusal(RefusalReason.INVALID, "cannot use " + chainFile + ": " + e, e);

@@ -34,12 +34,12 @@ import io.onefold.node.patch.PatchWorker;
 import io.onefold.node.rebuild.ReferenceRestorer;
 import io.onefold.node.recode.ExtentRecoder;
 import io.onefold.node.store.BlockReader;
-import io.onefold.node.store.BlockReplicator;
 import io.onefold.node.store.BlockWriter;
 import io.onefold.node.store.DiskUsage;
 import io.onefold.node.store.GroupCommitter;
 import io.onefold.node.store.IndexRecount;
 import io.onefold.node.store.KnownExtentWriter;
+import io.onefold.node.store.MissingBlockFetcher;
 import io.onefold.node.store.NodeScrubber;
 import io.onefold.node.store.PackCompactor;
 import io.onefold.node.store.RecipeBackfillStatus;
@@ -212,8 +212,8 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     BlockReader reader = new BlockReader(id, index, packs);
     BlockWriter writer =
         new BlockWriter(id, committer, packs, diskUsage, context.packer(), coverage);
-    BlockReplicator replicator =
-        new BlockReplicator(
+    MissingBlockFetcher replicator =
+        new MissingBlockFetcher(
             committer,
             reader,
             writer,

@@ -14,7 +14,7 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +28,7 @@ public final class SampleCluster {
 
   public final MemoryView entries = new MemoryView();
   public long nowMillis = 1_000_000;
-  private final RuleSet rules = CatalogRuleSetFactory.create();
+  private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
   private long serial;
 
   public SampleCluster() {

@@ -10,7 +10,7 @@ import io.onefold.oracle.service.Oracle;
 final class RoleMetrics {
   private RoleMetrics() {}
 
-  static void register(ProcessMetrics metrics, ServerSettings settings, ProcessServices services) {
+  static void register(ProcessMetrics metrics, ServerSettings settings, ProcessWiring services) {
     metrics
         .watch(services.keys::find)
         .add(

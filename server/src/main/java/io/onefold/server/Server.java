@@ -29,7 +29,7 @@ import org.eclipse.jetty.server.Handler;
 public final class Server implements Readiness, AutoCloseable {
 
   private final CloseStack started;
-  private final ProcessServices services;
+  private final ProcessWiring services;
   private final InitialBuckets buckets;
 
   private Server(ServerSettings settings, CloseStack started) {
@@ -43,7 +43,7 @@ public final class Server implements Readiness, AutoCloseable {
         settings.adminHttps().map(files -> load("admin", files, certificates));
     Optional<ClusterTls> clusterTls = settings.tlsDir().map(ClusterTls::load);
     clusterTls.ifPresent(tls -> certificates.watch("cluster", tls, tls.files()));
-    services = new ProcessServices(settings, clusterTls, started, clock, random);
+    services = new ProcessWiring(settings, clusterTls, started, clock, random);
     buckets =
         started.add(new InitialBuckets(settings.buckets(), services, services.catalog, random));
     buckets.start();

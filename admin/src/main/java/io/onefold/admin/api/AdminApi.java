@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.admin.metrics.ProcessMetrics;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.catalog.Catalog;
@@ -38,7 +38,7 @@ import org.slf4j.LoggerFactory;
 public final class AdminApi extends Handler.Abstract implements ErrorResponder {
   private static final Logger LOG = LoggerFactory.getLogger(AdminApi.class);
 
-  private final ObjectMapper json = AdminJsonMapper.mapper();
+  private final ObjectMapper json = AdminJsonConventions.mapper();
   private final AdminReplyWriter replyWriter = new AdminReplyWriter(json);
   private final AdminAuthenticator authenticator;
   private final RunAndJobWaiter waiter;

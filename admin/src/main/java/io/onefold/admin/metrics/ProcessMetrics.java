@@ -100,7 +100,7 @@ public final class ProcessMetrics implements AutoCloseable {
 
   /** Wraps the handler of the S3 port. */
   public <H extends Handler & ErrorResponder> Handler measure(H s3) {
-    return new S3MetricsHandler(s3, s3, traffic);
+    return new S3MetricsRecorder(s3, s3, traffic);
   }
 
   /** Adds the whole cluster's figures. Each scrape asks every node, so few processes should. */

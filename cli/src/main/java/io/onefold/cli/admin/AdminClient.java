@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.cli.input.InputErrors;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -38,7 +38,7 @@ final class AdminClient {
   private static final int MAX_ERROR_BYTES = 64 << 10;
 
   private final HttpClient http;
-  private final ObjectMapper json = AdminJsonMapper.mapper();
+  private final ObjectMapper json = AdminJsonConventions.mapper();
   private final URI base;
   private final Optional<Secret> token;
 

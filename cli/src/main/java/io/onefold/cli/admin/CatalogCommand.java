@@ -1,7 +1,7 @@
 package io.onefold.cli.admin;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.cli.serve.CatalogRestoreCommand;
@@ -57,7 +57,7 @@ public final class CatalogCommand {
       long bytes = download(admin.client(), channel);
       Files.move(tempFile, file, StandardCopyOption.ATOMIC_MOVE);
       DurableFiles.sync(folder);
-      ObjectMapper json = AdminJsonMapper.mapper();
+      ObjectMapper json = AdminJsonConventions.mapper();
       admin.report(
           new AdminResponse(json.valueToTree(new BackupResult(file.toString(), bytes)), json),
           terminal ->

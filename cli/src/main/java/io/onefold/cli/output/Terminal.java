@@ -3,7 +3,7 @@ package io.onefold.cli.output;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.json.JsonWriteFeature;
-import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.cli.input.Environment;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -53,7 +53,7 @@ public record Terminal(
   private void printJson(Object result) {
     try {
       out.println(
-          AdminJsonMapper.mapper()
+          AdminJsonConventions.mapper()
               .writerWithDefaultPrettyPrinter()
               .with(JsonWriteFeature.ESCAPE_NON_ASCII)
               .writeValueAsString(result));

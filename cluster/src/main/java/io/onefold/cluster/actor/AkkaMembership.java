@@ -39,7 +39,7 @@ public final class AkkaMembership implements AutoCloseable {
 
   private final ActorSystemSettings settings;
   private final Thread monitorThread = Threads.named("membership").newThread(this::monitorLoop);
-  private List<ActorHost> hosts = List.of();
+  private List<ActorOwner> hosts = List.of();
   private Supplier<Optional<ProcessAddress>> leader = Optional::empty;
   private volatile @Nullable ActorSystem<Void> system;
   private volatile boolean closed;
@@ -51,7 +51,7 @@ public final class AkkaMembership implements AutoCloseable {
   }
 
   /** {@code leader} supplies the catalog's leader, and is empty until this process is admitted. */
-  public void start(List<ActorHost> hosts, Supplier<Optional<ProcessAddress>> leader) {
+  public void start(List<ActorOwner> hosts, Supplier<Optional<ProcessAddress>> leader) {
     this.hosts = hosts;
     this.leader = leader;
     system = ActorSystems.create(settings, hosts);

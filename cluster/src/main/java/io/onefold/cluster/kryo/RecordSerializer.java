@@ -7,7 +7,7 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.serializers.ImmutableSerializer;
 import io.onefold.core.codec.AddedFieldsTrailer;
-import io.onefold.core.codec.RecordFields;
+import io.onefold.core.codec.OriginalAndAddedFields;
 import java.util.List;
 
 /**
@@ -35,11 +35,11 @@ final class RecordSerializer extends ImmutableSerializer<Object> {
     }
   }
 
-  private final RecordFields layout;
-  private final List<RecordFields.Field> fields;
+  private final OriginalAndAddedFields layout;
+  private final List<OriginalAndAddedFields.Field> fields;
 
   RecordSerializer(Class<?> type) {
-    layout = RecordFields.of(type);
+    layout = OriginalAndAddedFields.of(type);
     fields =
         layout.originalFields().stream()
             .sorted(comparing(field -> field.component().getName()))
@@ -48,7 +48,7 @@ final class RecordSerializer extends ImmutableSerializer<Object> {
 
   @Override
   public void write(Kryo kryo, Output out, Object record) {
-    for (RecordFields.Field field : fields) {
+    for (OriginalAndAddedFields.Field field : fields) {
       Class<?> type = field.component().getType();
       if (type.isPrimitive()) {
         kryo.writeObject(out, field.valueIn(record));
@@ -64,7 +64,7 @@ final class RecordSerializer extends ImmutableSerializer<Object> {
   @Override
   public Object read(Kryo kryo, Input in, Class<?> recordType) {
     Object[] values = layout.newValues();
-    for (RecordFields.Field field : fields) {
+    for (OriginalAndAddedFields.Field field : fields) {
       Class<?> type = field.component().getType();
       if (type.isPrimitive()) {
         values[field.position()] = kryo.readObject(in, type);

@@ -2,8 +2,8 @@ package io.onefold.cluster.tls;
 
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
+import io.onefold.core.tls.KeyAndTrustManagers;
 import io.onefold.core.tls.ReloadableCertificate;
-import io.onefold.core.tls.TlsKeys;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.file.Path;
@@ -129,8 +129,8 @@ public final class ClusterTls implements ReloadableCertificate {
         now,
         "renew it with `onefold certs --renew DIR`");
     try {
-      KeyManager keys = TlsKeys.presenting(List.of(certificate, issuer), key);
-      TrustManager trust = TlsKeys.trusting(authorities);
+      KeyManager keys = KeyAndTrustManagers.presenting(List.of(certificate, issuer), key);
+      TrustManager trust = KeyAndTrustManagers.trusting(authorities);
       SSLContext context = SSLContext.getInstance(PROTOCOL);
       context.init(new KeyManager[] {keys}, new TrustManager[] {trust}, null);
       return new Loaded(keys, trust, context, certificate.getNotAfter().toInstant());

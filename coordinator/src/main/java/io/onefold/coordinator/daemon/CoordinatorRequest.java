@@ -23,7 +23,7 @@ public sealed interface CoordinatorRequest<R> extends Request<R> {
 
   /** Appends an event to the daemon's journal. */
   @MessageId(251378)
-  record RecordEvent(DaemonEvent event) implements CoordinatorRequest<DaemonStatus> {}
+  record RecordEvent(DaemonJournalEvent event) implements CoordinatorRequest<DaemonStatus> {}
 
   @MessageId(482285)
   record StartJob(JobTask task) implements CoordinatorRequest<Job> {}

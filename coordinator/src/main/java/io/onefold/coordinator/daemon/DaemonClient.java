@@ -66,7 +66,7 @@ public final class DaemonClient {
     return transport.ask(request);
   }
 
-  public void record(DaemonEvent event) {
+  public void record(DaemonJournalEvent event) {
     transport.ask(new CoordinatorRequest.RecordEvent(event));
   }
 }

@@ -39,22 +39,22 @@ public record DurableDaemonState(
     return status.underWay();
   }
 
-  DurableDaemonState after(DaemonEvent event) {
-    if (event instanceof DaemonEvent.Started started) {
+  DurableDaemonState after(DaemonJournalEvent event) {
+    if (event instanceof DaemonJournalEvent.Started started) {
       return withRuns(started.run(), status.runs(), Optional.empty(), checkpoints);
-    } else if (event instanceof DaemonEvent.Progressed progressed) {
+    } else if (event instanceof DaemonJournalEvent.Progressed progressed) {
       return withUpdatedRun(progressed.run(), Optional.of(progressed.progress()), Map.of());
-    } else if (event instanceof DaemonEvent.Ended ended) {
+    } else if (event instanceof DaemonJournalEvent.Ended ended) {
       return withUpdatedRun(ended.run(), Optional.empty(), ended.checkpoints());
-    } else if (event instanceof DaemonEvent.Paused paused) {
+    } else if (event instanceof DaemonJournalEvent.Paused paused) {
       return withStatus(new DaemonStatus(paused.paused(), status.limit(), status.runs()));
-    } else if (event instanceof DaemonEvent.Limited limited) {
+    } else if (event instanceof DaemonJournalEvent.Limited limited) {
       return withStatus(new DaemonStatus(status.paused(), limited.limit(), status.runs()));
-    } else if (event instanceof DaemonEvent.Cancelled cancel) {
+    } else if (event instanceof DaemonJournalEvent.Cancelled cancel) {
       return new DurableDaemonState(status, progress, cancel.run(), checkpoints, scrubbedAtMillis);
     }
     return new DurableDaemonState(
-        status, progress, cancelled, checkpoints, ((DaemonEvent.Scrubbed) event).atMillis());
+        status, progress, cancelled, checkpoints, ((DaemonJournalEvent.Scrubbed) event).atMillis());
   }
 
   /** An event for a run that has already ended comes from a second daemon, and is ignored. */

@@ -12,12 +12,12 @@ import io.onefold.coordinator.patch.PatchContext;
 import io.onefold.coordinator.patch.PatchedExtentDedupPass;
 import io.onefold.coordinator.patch.ResemblancePass;
 import io.onefold.coordinator.plan.CutProtectedExtents;
-import io.onefold.coordinator.range.RangeAssignment;
+import io.onefold.coordinator.range.AssignedRangeTask;
 import io.onefold.coordinator.range.RangeFindings;
 import io.onefold.coordinator.range.RangeTask;
 import io.onefold.coordinator.run.ClusterMoveExecutor;
 import io.onefold.coordinator.run.DryRunMoveExecutor;
-import io.onefold.coordinator.run.HintPass;
+import io.onefold.coordinator.run.HintSearchAndMovePass;
 import io.onefold.coordinator.run.HintTrafficMeter;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.coordinator.run.TrafficReportingControl;
@@ -38,7 +38,7 @@ import java.util.function.Function;
  */
 public final class HintRunner {
   private final ReferenceReleaser releaser;
-  private final HintPass moves;
+  private final HintSearchAndMovePass moves;
   private final PatchContext patches;
   private final boolean patching;
 
@@ -54,7 +54,7 @@ public final class HintRunner {
     this.releaser = releaser;
     boolean real = dryRunId == HintRequest.REAL;
     moves =
-        new HintPass(
+        new HintSearchAndMovePass(
             fanOut,
             context.directory(),
             () -> context.stripeSets().sets(),
@@ -87,13 +87,14 @@ public final class HintRunner {
     if (hint == DedupHint.SWEEP
         && patches.cluster().directory().topology().cluster().format() > Formats.FIRST) {
       PatchedExtentDedupPass.run(
-          patches, HintPass.stampRanges(patches.dryRunId(), hint, checkpoints, horizons));
+          patches,
+          HintSearchAndMovePass.stampRanges(patches.dryRunId(), hint, checkpoints, horizons));
     }
     moves.run(hint, checkpoints, horizons, this::cutLimits);
   }
 
   /** Does one range of a real run that several coordinators share. */
-  public RangeFindings run(RangeAssignment assignment) {
+  public RangeFindings run(AssignedRangeTask assignment) {
     RangeTask task = assignment.task();
     if (task instanceof RangeTask.MoveIdentical identical) {
       Function<NodeId, HintRequest.StampRange> stampRanges =
@@ -103,7 +104,7 @@ public final class HintRunner {
       }
       moves.run(assignment.hint(), stampRanges, identical.range());
     } else if (task instanceof RangeTask.FindSimilar find) {
-      HintPass.Matches matches =
+      HintSearchAndMovePass.Matches matches =
           moves.findSimilar(stampRanges(assignment, find.range()), find.range());
       return new RangeFindings(matches.extents(), matches.rest(), Optional.empty());
     } else if (task instanceof RangeTask.PlaceSimilar place) {
@@ -121,8 +122,8 @@ public final class HintRunner {
   }
 
   private static Function<NodeId, HintRequest.StampRange> stampRanges(
-      RangeAssignment assignment, SearchRange range) {
-    return HintPass.stampRanges(
+      AssignedRangeTask assignment, SearchRange range) {
+    return HintSearchAndMovePass.stampRanges(
             HintRequest.REAL, assignment.hint(), assignment.checkpoints(), assignment.horizons())
         .andThen(stamps -> stamps.within(range.keys()));
   }

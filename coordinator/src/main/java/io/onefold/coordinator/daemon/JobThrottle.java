@@ -1,6 +1,6 @@
 package io.onefold.coordinator.daemon;
 
-import io.onefold.coordinator.job.JobControl;
+import io.onefold.coordinator.job.JobProgressReporter;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
@@ -15,10 +15,10 @@ public final class JobThrottle implements RunSupervisor {
   private static final Duration CANCEL_CHECK_INTERVAL = Duration.ofMillis(100);
 
   private final DaemonClient daemon;
-  private final JobControl job;
+  private final JobProgressReporter job;
   private final RunThrottle throttle = new RunThrottle(false);
 
-  public JobThrottle(DaemonClient daemon, JobControl job) {
+  public JobThrottle(DaemonClient daemon, JobProgressReporter job) {
     this.daemon = daemon;
     this.job = job;
   }

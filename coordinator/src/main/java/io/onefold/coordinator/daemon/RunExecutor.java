@@ -264,7 +264,7 @@ final class RunExecutor implements RunSupervisor {
   private void recordProgress(WorkState state) {
     horizons.keySet().retainAll(fanOut.present());
     daemon.record(
-        new DaemonEvent.Progressed(
+        new DaemonJournalEvent.Progressed(
             report(state, Optional.empty()),
             new RunResumeState(new TreeMap<>(horizons), new TreeMap<>(baseline), rangesLeft)));
     recordedAtNanos = System.nanoTime();
@@ -278,7 +278,7 @@ final class RunExecutor implements RunSupervisor {
     if (state == WorkState.DONE && dryRunId == HintRequest.REAL) {
       steps.forEach(step -> checkpoints.put(step.hint(), checkpointsAfter(step)));
     }
-    daemon.record(new DaemonEvent.Ended(report(state, error), checkpoints));
+    daemon.record(new DaemonJournalEvent.Ended(report(state, error), checkpoints));
   }
 
   /**

@@ -6,7 +6,7 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.range.RangeAssignment;
+import io.onefold.coordinator.range.AssignedRangeTask;
 import io.onefold.coordinator.range.RangeFindings;
 import io.onefold.coordinator.range.WorkerRequest;
 import io.onefold.coordinator.range.WorkerRequest.WorkerStatus;
@@ -45,7 +45,7 @@ final class RunningRangeTask implements Runnable, RunSupervisor {
 
   private final ClusterContext context;
   private final long id;
-  private final RangeAssignment assignment;
+  private final AssignedRangeTask assignment;
   private final NodeFanOut fanOut;
 
   // Confined to the work's thread.
@@ -63,7 +63,7 @@ final class RunningRangeTask implements Runnable, RunSupervisor {
   private Optional<Refusal> failure = Optional.empty();
 
   RunningRangeTask(
-      ClusterContext context, long id, RangeAssignment assignment, MoveRateLimit limit) {
+      ClusterContext context, long id, AssignedRangeTask assignment, MoveRateLimit limit) {
     this.context = context;
     this.id = id;
     this.assignment = assignment;

@@ -13,11 +13,12 @@ import java.util.function.BiFunction;
  * The code that runs each type of task. Register all handlers before use; then it is thread-safe.
  */
 public final class JobHandlers {
-  private final Map<Class<?>, BiFunction<JobTask, JobControl, JobResult>> handlers =
+  private final Map<Class<?>, BiFunction<JobTask, JobProgressReporter, JobResult>> handlers =
       new HashMap<>();
 
   /** The handler blocks until the job is done. It is called again if the job is resumed. */
-  public <T extends JobTask> void on(Class<T> type, BiFunction<T, JobControl, JobResult> handler) {
+  public <T extends JobTask> void on(
+      Class<T> type, BiFunction<T, JobProgressReporter, JobResult> handler) {
     handlers.put(type, (task, control) -> handler.apply(type.cast(task), control));
   }
 
@@ -30,7 +31,7 @@ public final class JobHandlers {
     }
   }
 
-  JobResult run(JobTask task, JobControl control) {
+  JobResult run(JobTask task, JobProgressReporter control) {
     return requireNonNull(handlers.get(task.getClass())).apply(task, control);
   }
 }

@@ -91,7 +91,8 @@ public final class JobRunner {
   }
 
   /**
-   * Tells the running jobs of these tasks to end. Only a job that asks its {@link JobControl} does.
+   * Tells the running jobs of these tasks to end. Only a job that asks its {@link
+   * JobProgressReporter} does.
    */
   public void cancel(Predicate<JobTask> wanted) {
     load();

@@ -4,7 +4,7 @@ import akka.dispatch.Futures;
 import akka.persistence.AtomicWrite;
 import akka.persistence.PersistentRepr;
 import akka.persistence.journal.japi.AsyncWriteJournal;
-import io.onefold.coordinator.daemon.DaemonEvent;
+import io.onefold.coordinator.daemon.DaemonJournalEvent;
 import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
 import io.onefold.core.catalog.JournalQuery.NumberedBytes;
@@ -28,7 +28,7 @@ import scala.jdk.javaapi.CollectionConverters;
  * The catalog refuses a second writer's events.
  */
 public final class DaemonEventJournal extends AsyncWriteJournal {
-  private static final Codec<DaemonEvent> EVENTS = Codecs.of(DaemonEvent.class);
+  private static final Codec<DaemonJournalEvent> EVENTS = Codecs.of(DaemonJournalEvent.class);
 
   private final JournalPluginSetup.AsyncCatalog asyncCatalog =
       JournalPluginSetup.AsyncCatalog.of(context().system());
@@ -39,9 +39,9 @@ public final class DaemonEventJournal extends AsyncWriteJournal {
         catalog -> {
           List<Optional<Exception>> rejections = new ArrayList<>();
           for (AtomicWrite write : writes) {
-            List<DaemonEvent> events =
+            List<DaemonJournalEvent> events =
                 CollectionConverters.asJava(write.payload()).stream()
-                    .map(event -> (DaemonEvent) event.payload())
+                    .map(event -> (DaemonJournalEvent) event.payload())
                     .toList();
             catalog.requireFormat(Formats.neededBy(events));
             catalog.change(

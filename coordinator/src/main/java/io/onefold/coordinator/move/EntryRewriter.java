@@ -75,7 +75,7 @@ public final class EntryRewriter {
       PlannedExtentCopy.Results copied =
           ReplicaCopier.copy(fanOut, requireNonNull(byCoding.get(false)), deduplicating);
       PlannedExtentCopy.Results coded =
-          StripeCopier.copy(fanOut, requireNonNull(byCoding.get(true)), deduplicating);
+          FragmentRecodeDispatcher.copy(fanOut, requireNonNull(byCoding.get(true)), deduplicating);
       Map<PlannedExtentCopy, ExtentSource> stored = new HashMap<>(copied.stored());
       stored.putAll(coded.stored());
       List<Replacement> ready =

@@ -22,7 +22,7 @@ record BaseCandidate(DataRequest.NamedRange range, Extent entry, Set<NodeId> hol
   static Optional<BaseCandidate> of(
       Fingerprint extent,
       Optional<Extent> asBase,
-      ExtentUsers users,
+      ExtentReferenceSummary users,
       List<ReplicaOrFragment> copies) {
     Set<NodeId> holders = copies.stream().map(ReplicaOrFragment::node).collect(toSet());
     return asBase

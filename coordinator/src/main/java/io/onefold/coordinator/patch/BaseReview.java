@@ -129,7 +129,7 @@ public final class BaseReview {
               }
             });
     // A manifest's entry queues the base again when it is dropped. A stray reference would not.
-    ExtentUsers.find(context, shared, MAX_REFERENCES_LOOKED_UP)
+    ExtentReferenceSummary.find(context, shared, MAX_REFERENCES_LOOKED_UP)
         .forEach(
             (base, itsUsers) -> {
               if (itsUsers.anyCommitted()) {

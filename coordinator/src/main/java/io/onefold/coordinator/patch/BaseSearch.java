@@ -113,8 +113,8 @@ final class BaseSearch {
       reporters.getOrDefault(prefix, Set.of()).forEach(node -> NodeFanOut.add(asked, node, prefix));
     }
     List<ReplicaOrFragment> copies = ReplicaOrFragment.find(context, asked);
-    Map<Fingerprint, ExtentUsers> users =
-        ExtentUsers.find(context, copies, MAX_REFERENCES_LOOKED_UP);
+    Map<Fingerprint, ExtentReferenceSummary> users =
+        ExtentReferenceSummary.find(context, copies, MAX_REFERENCES_LOOKED_UP);
     Map<Fingerprint, ManifestEntry> bases = context.bases(users.keySet());
     users.forEach(
         (extent, itsUsers) ->

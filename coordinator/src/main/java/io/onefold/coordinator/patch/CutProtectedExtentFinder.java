@@ -28,7 +28,7 @@ public final class CutProtectedExtentFinder {
         (node, outlines) ->
             outlines.forEach(outline -> copies.add(ReplicaOrFragment.of(node, outline))));
     Set<Fingerprint> patchable = new HashSet<>();
-    ExtentUsers.find(context, patching ? copies : List.of(), 1)
+    ExtentReferenceSummary.find(context, patching ? copies : List.of(), 1)
         .forEach(
             (extent, users) -> {
               if (!users.any(PatchQuery.Patchability.FORBIDDEN)) {

@@ -113,7 +113,7 @@ public final class PatchedExtentDedupPass {
     Map<Fingerprint, List<ReplicaOrFragment>> copiesByExtent =
         copies.stream().collect(groupingBy(ReplicaOrFragment::extent));
     List<PatchExecutor.Share> shares = new ArrayList<>();
-    ExtentUsers.find(context, copies, PlannedMove.MOST_REFERENCES)
+    ExtentReferenceSummary.find(context, copies, PlannedMove.MOST_REFERENCES)
         .forEach(
             (extent, users) -> {
               List<Extent> others = requireNonNull(patched.get(extent));

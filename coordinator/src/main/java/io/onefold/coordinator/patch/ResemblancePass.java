@@ -230,7 +230,7 @@ public final class ResemblancePass {
   /** Looks the window's extents up in the catalog, and returns those that are not passed over. */
   private static List<UnsketchedExtent> findWanted(
       PatchContext context, Map<Fingerprint, UnsketchedExtent> window) {
-    ExtentUsers.find(context, copiesOf(window.values()), MAX_REFERENCES)
+    ExtentReferenceSummary.find(context, copiesOf(window.values()), MAX_REFERENCES)
         .forEach((extent, users) -> requireNonNull(window.get(extent)).users = users);
     context
         .bases(window.keySet())

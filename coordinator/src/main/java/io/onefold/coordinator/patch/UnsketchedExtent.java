@@ -18,7 +18,7 @@ final class UnsketchedExtent {
 
   final Fingerprint fingerprint;
   final List<Outlined> outlines = new ArrayList<>();
-  ExtentUsers users = new ExtentUsers();
+  ExtentReferenceSummary users = new ExtentReferenceSummary();
 
   /** Its hidden entry, if it is a base already. */
   Optional<Extent> asBase = Optional.empty();

@@ -23,7 +23,7 @@ import java.util.stream.LongStream;
 public final class NodeLoads {
   private final int replicas;
   private final Topology topology;
-  private final Places places;
+  private final StripeSetPseudoNodes places;
   private final List<NodeId> ids = new ArrayList<>();
   private final Map<NodeId, Integer> numbers = new HashMap<>();
   private final double[] capacity;
@@ -33,11 +33,11 @@ public final class NodeLoads {
 
   /** Includes only the nodes that are up and in {@code present}. */
   public NodeLoads(Topology topology, Set<NodeId> present) {
-    this(topology, present, new Places());
+    this(topology, present, new StripeSetPseudoNodes());
   }
 
   /** Also includes the stripe sets of {@code places}. */
-  public NodeLoads(Topology topology, Set<NodeId> present, Places places) {
+  public NodeLoads(Topology topology, Set<NodeId> present, StripeSetPseudoNodes places) {
     this.replicas = topology.cluster().replicas();
     this.topology = topology;
     this.places = places;

@@ -6,7 +6,7 @@ import java.util.List;
 
 /**
  * A plan to remove an extent from some nodes and store its bytes on others, whole or in pieces. A
- * node may stand for a stripe set; see {@link Places}.
+ * node may stand for a stripe set; see {@link StripeSetPseudoNodes}.
  *
  * @param holders the nodes that hold the extent
  * @param vacated the holders that are to release it

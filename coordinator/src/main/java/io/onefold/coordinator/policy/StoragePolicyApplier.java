@@ -2,7 +2,7 @@ package io.onefold.coordinator.policy;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.coordinator.job.JobControl;
+import io.onefold.coordinator.job.JobProgressReporter;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.block.DedupScope;
@@ -52,14 +52,14 @@ public final class StoragePolicyApplier {
   private final ClusterContext context;
   private final ManifestDataCopier copier;
   private final String bucket;
-  private final JobControl job;
+  private final JobProgressReporter job;
   private final long totalBytes;
   private JobResult.PolicyApplied result;
   private long checkedBytes;
   private long damagedObjects;
 
   private StoragePolicyApplier(
-      ClusterContext context, ManifestDataCopier copier, String bucket, JobControl job) {
+      ClusterContext context, ManifestDataCopier copier, String bucket, JobProgressReporter job) {
     this.context = context;
     this.copier = copier;
     this.bucket = bucket;
@@ -77,7 +77,7 @@ public final class StoragePolicyApplier {
 
   /** Passes over damaged objects, and throws a refusal that counts them at the end. */
   public static JobResult.PolicyApplied run(
-      ClusterContext context, ManifestDataCopier copier, String bucket, JobControl job) {
+      ClusterContext context, ManifestDataCopier copier, String bucket, JobProgressReporter job) {
     return new StoragePolicyApplier(context, copier, bucket, job).applyToAll();
   }
 

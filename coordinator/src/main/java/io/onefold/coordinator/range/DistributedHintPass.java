@@ -6,7 +6,7 @@ import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.hint.SearchRange;
 import io.onefold.coordinator.patch.ArrivalScanProgress;
 import io.onefold.coordinator.patch.ResemblancePass;
-import io.onefold.coordinator.run.HintPass;
+import io.onefold.coordinator.run.HintSearchAndMovePass;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.manifest.NodeId;
@@ -28,8 +28,8 @@ import java.util.function.Function;
  * <p>Identical extents have the same key, so each range of keys is independent. Similar extents and
  * near copies do not: their ranges would overlap, and two planners would move related extents in
  * opposite directions, or miss each other's bases. So those hints go in rounds. Each coordinator
- * searches a window of one range, the {@link ExtentGrouper} regroups what they found, and each
- * group is planned by one coordinator.
+ * searches a window of one range, the {@link RelatedExtentPartitioner} regroups what they found,
+ * and each group is planned by one coordinator.
  *
  * <p>Confined to the run's thread. An instance serves one hint.
  */
@@ -81,7 +81,8 @@ public final class DistributedHintPass {
                 DuplicateSearch.split(
                     fanOut,
                     hint,
-                    HintPass.stampRanges(HintRequest.REAL, hint, checkpoints, horizons),
+                    HintSearchAndMovePass.stampRanges(
+                        HintRequest.REAL, hint, checkpoints, horizons),
                     topology.sum(NodeReport::extents),
                     parts));
     if (hint == DedupHint.SIMILARITY) {
@@ -105,7 +106,7 @@ public final class DistributedHintPass {
     List<SearchRange> left = ranges;
     while (!left.isEmpty()) {
       List<RangeFindings> results = runAll(left, RangeTask.FindSimilar::new);
-      runAll(group(results, HintPass.WINDOW_BLOCKS), RangeTask.PlaceSimilar::new);
+      runAll(group(results, HintSearchAndMovePass.WINDOW_BLOCKS), RangeTask.PlaceSimilar::new);
       left = results.stream().flatMap(result -> result.rest().stream()).toList();
       progress.accept(left);
     }
@@ -126,7 +127,7 @@ public final class DistributedHintPass {
   }
 
   private List<List<FoundExtent>> group(List<RangeFindings> results, long maxWeight) {
-    return ExtentGrouper.group(
+    return RelatedExtentPartitioner.group(
         results.stream().flatMap(result -> result.found().stream()).toList(),
         runner.workers(),
         maxWeight);
@@ -138,13 +139,13 @@ public final class DistributedHintPass {
     return results;
   }
 
-  private <T> List<RangeAssignment> assign(List<T> ranges, Function<T, RangeTask> toTask) {
+  private <T> List<AssignedRangeTask> assign(List<T> ranges, Function<T, RangeTask> toTask) {
     Map<NodeId, Long> present = new TreeMap<>(horizons);
     present.keySet().retainAll(fanOut.present());
     return ranges.stream()
         .map(
             range ->
-                new RangeAssignment(
+                new AssignedRangeTask(
                     toTask.apply(range),
                     hint,
                     run.request().hints(),

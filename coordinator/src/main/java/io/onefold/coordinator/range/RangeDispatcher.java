@@ -61,7 +61,7 @@ public final class RangeDispatcher implements RangeTaskDistributor {
   private static final Duration BACKOFF = Duration.ofSeconds(30);
 
   /** A range, and the worker of each of its failed attempts. */
-  private record Waiting(RangeAssignment assignment, List<ProcessAddress> failedBy) {}
+  private record Waiting(AssignedRangeTask assignment, List<ProcessAddress> failedBy) {}
 
   /** One worker's attempt at one range. */
   private static final class Attempt {
@@ -142,7 +142,8 @@ public final class RangeDispatcher implements RangeTaskDistributor {
    * thrown, only {@link #work} may be called.
    */
   @Override
-  public void runAll(List<RangeAssignment> assignments, BiConsumer<RangeTask, RangeFindings> done) {
+  public void runAll(
+      List<AssignedRangeTask> assignments, BiConsumer<RangeTask, RangeFindings> done) {
     Deque<Waiting> waiting = new ArrayDeque<>();
     assignments.forEach(assignment -> waiting.add(new Waiting(assignment, List.of())));
     try {

@@ -12,5 +12,5 @@ public interface RangeTaskDistributor {
    * Blocks until each assignment has been done at least once. {@code done} is called once for each,
    * on this thread.
    */
-  void runAll(List<RangeAssignment> assignments, BiConsumer<RangeTask, RangeFindings> done);
+  void runAll(List<AssignedRangeTask> assignments, BiConsumer<RangeTask, RangeFindings> done);
 }

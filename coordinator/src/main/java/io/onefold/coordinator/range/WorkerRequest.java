@@ -26,7 +26,11 @@ public sealed interface WorkerRequest<R> extends Request<R> {
   @Since(2)
   @MessageId(413)
   record Poll(
-      long id, Optional<RangeAssignment> start, long stopsSeen, MoveRateLimit limit, int foundSeen)
+      long id,
+      Optional<AssignedRangeTask> start,
+      long stopsSeen,
+      MoveRateLimit limit,
+      int foundSeen)
       implements WorkerRequest<WorkerStatus> {}
 
   /** Ends the assignment at its next step, and discards its result. */

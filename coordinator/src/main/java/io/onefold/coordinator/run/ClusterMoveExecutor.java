@@ -8,8 +8,8 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
 import io.onefold.coordinator.move.EntryRewriter;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
+import io.onefold.coordinator.plan.StripeSetPseudoNodes;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.ExtentLayout;
@@ -49,12 +49,12 @@ public final class ClusterMoveExecutor implements MoveExecutor {
   }
 
   @Override
-  public RunTotals move(List<PlannedMove> moves, Places places) {
+  public RunTotals move(List<PlannedMove> moves, StripeSetPseudoNodes places) {
     Map<Fingerprint, PlannedMove> byKey = new HashMap<>();
     Map<NodeId, List<Fingerprint>> vacating = new LinkedHashMap<>();
     for (PlannedMove move : moves) {
       for (NodeId place : move.vacated()) {
-        Places.Holder holder = places.holder(place, move.extent());
+        StripeSetPseudoNodes.Holder holder = places.holder(place, move.extent());
         byKey.put(holder.key(), move);
         NodeFanOut.add(vacating, holder.node(), holder.key());
       }
@@ -103,7 +103,7 @@ public final class ClusterMoveExecutor implements MoveExecutor {
    * was made.
    */
   private static Optional<EntryRewrite> rewrite(
-      ManifestEntry entry, PlannedMove move, Places places) {
+      ManifestEntry entry, PlannedMove move, StripeSetPseudoNodes places) {
     boolean isSealed = entry.extent().stripe().isPresent();
     ExtentSource source =
         isSealed

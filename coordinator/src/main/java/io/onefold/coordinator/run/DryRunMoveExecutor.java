@@ -6,8 +6,8 @@ import static java.util.stream.Collectors.toMap;
 
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.RecipeFetcher;
-import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
+import io.onefold.coordinator.plan.StripeSetPseudoNodes;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
@@ -54,7 +54,7 @@ public final class DryRunMoveExecutor implements MoveExecutor {
   }
 
   @Override
-  public RunTotals move(List<PlannedMove> moves, Places places) {
+  public RunTotals move(List<PlannedMove> moves, StripeSetPseudoNodes places) {
     Map<Fingerprint, List<NodeId>> holders = new LinkedHashMap<>();
     moves.forEach(
         move -> holders.put(source(move, places).key(), List.of(source(move, places).node())));
@@ -123,7 +123,8 @@ public final class DryRunMoveExecutor implements MoveExecutor {
    * Where each extent begins in one of its manifests, by which the resemblance hint finds a
    * simulated piece's bytes.
    */
-  private Map<Fingerprint, ExtentPosition> firstPositions(List<PlannedMove> moves, Places places) {
+  private Map<Fingerprint, ExtentPosition> firstPositions(
+      List<PlannedMove> moves, StripeSetPseudoNodes places) {
     Map<NodeId, List<Fingerprint>> keys = new LinkedHashMap<>();
     if (topology.cluster().format() > Formats.FIRST) {
       moves.forEach(
@@ -151,7 +152,7 @@ public final class DryRunMoveExecutor implements MoveExecutor {
    * Blocks are sent compressed. At format 1, only the whole cluster's ratio is known, which counts
    * its indexes too.
    */
-  private double compression(List<PlannedMove> moves, Places places) {
+  private double compression(List<PlannedMove> moves, StripeSetPseudoNodes places) {
     if (topology.cluster().format() == Formats.FIRST) {
       return Math.min(
           1,
@@ -185,7 +186,7 @@ public final class DryRunMoveExecutor implements MoveExecutor {
   /**
    * A replica if there is one, because a fragment's recipe does not have the blocks' fingerprints.
    */
-  private static Places.Holder source(PlannedMove move, Places places) {
+  private static StripeSetPseudoNodes.Holder source(PlannedMove move, StripeSetPseudoNodes places) {
     return places.holder(
         Collections.min(move.holders(), comparing(places::isStripeSet)), move.extent());
   }

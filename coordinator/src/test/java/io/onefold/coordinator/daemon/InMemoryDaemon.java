@@ -28,14 +28,14 @@ final class InMemoryDaemon implements DaemonClient.Transport {
               0,
               List.of(),
               Optional.empty());
-      apply(new DaemonEvent.Started(run));
+      apply(new DaemonJournalEvent.Started(run));
       return (R) run;
     }
     apply(((CoordinatorRequest.RecordEvent) request).event());
     return (R) state.status();
   }
 
-  private void apply(DaemonEvent event) {
+  private void apply(DaemonJournalEvent event) {
     state = state.after(event);
     client.publish(state);
   }

@@ -3,7 +3,7 @@ package io.onefold.coordinator.daemon;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.coordinator.job.JobControl;
+import io.onefold.coordinator.job.JobProgressReporter;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 
 class JobThrottleTest {
   /** A job that counts how often it is asked, and is cancelled at the fourth time. */
-  private static final class CountingJob implements JobControl {
+  private static final class CountingJob implements JobProgressReporter {
     int checks;
     boolean paused;
 
@@ -62,18 +62,18 @@ class JobThrottleTest {
 
   @Test
   void aPausedJobSaysSoAndCanBeCancelled() {
-    assertThatThrownBy(() -> stepAfter(new DaemonEvent.Paused(true)))
+    assertThatThrownBy(() -> stepAfter(new DaemonJournalEvent.Paused(true)))
         .isInstanceOf(CancellationException.class);
     assertThat(job.paused).isTrue();
   }
 
-  private static DaemonEvent started(boolean dryRun) {
+  private static DaemonJournalEvent started(boolean dryRun) {
     DedupRunRequest request = new DedupRunRequest(List.of(DedupHint.SWEEP), dryRun);
-    return new DaemonEvent.Started(
+    return new DaemonJournalEvent.Started(
         new DedupRun(1, request, false, WorkState.RUNNING, 0, 0, List.of(), Optional.empty()));
   }
 
-  private void stepAfter(DaemonEvent event) {
+  private void stepAfter(DaemonJournalEvent event) {
     DaemonClient daemon =
         new DaemonClient(
             new DaemonClient.Transport() {

@@ -220,7 +220,7 @@ class SplitRunTest {
   void theWorkersShareTheLimitAndAllStopForAPauseAndACancel() {
     startWithPairs(Formats.NEWEST);
     long before = cluster.totalStoredBytes();
-    daemon.record(new DaemonEvent.Limited(new MoveRateLimit(0, WORKERS)));
+    daemon.record(new DaemonJournalEvent.Limited(new MoveRateLimit(0, WORKERS)));
     Set<MoveRateLimit> limits = ConcurrentHashMap.newKeySet();
     intercept((worker, poll) -> limits.add(poll.limit()));
     CompletableFuture<DedupRun> running =
@@ -228,10 +228,10 @@ class SplitRunTest {
             () -> run(SWEEP, false), work -> Threads.named("run").newThread(work).start());
     await().atMost(Duration.ofMinutes(1)).until(() -> cluster.totalStoredBytes() < before);
 
-    daemon.record(new DaemonEvent.Paused(true));
+    daemon.record(new DaemonJournalEvent.Paused(true));
     await().atMost(Duration.ofMinutes(1)).until(() -> latest().state() == WorkState.PAUSED);
     RunTotals paused = latest().total();
-    daemon.record(new DaemonEvent.Cancelled(latest().id()));
+    daemon.record(new DaemonJournalEvent.Cancelled(latest().id()));
     DedupRun run = running.join();
 
     assertThat(limits).containsExactly(new MoveRateLimit(0, 1));

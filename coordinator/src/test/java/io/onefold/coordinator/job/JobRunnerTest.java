@@ -158,7 +158,7 @@ class JobRunnerTest {
     return id;
   }
 
-  private void restart(Function<JobControl, JobResult> work) throws InterruptedException {
+  private void restart(Function<JobProgressReporter, JobResult> work) throws InterruptedException {
     stopCoordinator();
     threads = Executors.newCachedThreadPool();
     JobHandlers handlers = new JobHandlers();

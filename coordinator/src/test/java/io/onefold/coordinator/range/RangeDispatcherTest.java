@@ -75,8 +75,8 @@ class RangeDispatcherTest {
   }
 
   private List<CoordinatorRunTotals> runTwoRanges(Supplier<WorkerStatus> faulty) {
-    RangeAssignment range =
-        new RangeAssignment(
+    AssignedRangeTask range =
+        new AssignedRangeTask(
             new RangeTask.ReviewBases(),
             DedupHint.RESEMBLANCE,
             List.of(DedupHint.RESEMBLANCE),

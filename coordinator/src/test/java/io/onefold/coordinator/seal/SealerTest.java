@@ -16,7 +16,7 @@ import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.coordinator.run.ClusterMoveExecutor;
 import io.onefold.coordinator.run.DryRunMoveExecutor;
-import io.onefold.coordinator.run.HintPass;
+import io.onefold.coordinator.run.HintSearchAndMovePass;
 import io.onefold.coordinator.run.MoveExecutor;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.admin.DedupHint;
@@ -135,7 +135,7 @@ class SealerTest {
         dryRunId == HintRequest.REAL
             ? new ClusterMoveExecutor(cluster.context, fanOut, releaser)
             : new DryRunMoveExecutor(fanOut, dryRunId, topology);
-    new HintPass(
+    new HintSearchAndMovePass(
             fanOut,
             cluster,
             () -> cluster.context.stripeSets().sets(),

@@ -59,7 +59,7 @@ public final class Formats {
   /** The oldest format that can express the value, by the {@link Since} marks on its parts. */
   public static int neededBy(Object value) {
     if (value instanceof Record) {
-      return RecordFields.of(value.getClass()).formatNeededBy(value);
+      return OriginalAndAddedFields.of(value.getClass()).formatNeededBy(value);
     } else if (value instanceof Enum<?> constant) {
       return OF_CONSTANTS.get(constant.getDeclaringClass())[constant.ordinal()];
     } else if (value instanceof Optional<?> optional) {

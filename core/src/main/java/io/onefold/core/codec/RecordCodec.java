@@ -7,12 +7,12 @@ import java.util.List;
  * Immutable.
  */
 final class RecordCodec implements Codec<Object> {
-  private final RecordFields layout;
-  private final List<RecordFields.Field> fields;
+  private final OriginalAndAddedFields layout;
+  private final List<OriginalAndAddedFields.Field> fields;
   private final List<Codec<Object>> codecs;
 
   RecordCodec(Class<?> type) {
-    layout = RecordFields.of(type);
+    layout = OriginalAndAddedFields.of(type);
     fields = layout.originalFields();
     codecs = fields.stream().map(field -> Codecs.ofComponent(field.component())).toList();
   }

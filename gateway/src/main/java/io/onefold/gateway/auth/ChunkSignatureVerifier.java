@@ -9,10 +9,10 @@ import io.onefold.gateway.protocol.S3Error;
  * SignatureDoesNotMatch}.
  */
 public final class ChunkSignatureVerifier {
-  private final SignatureV4Verifier verifier;
+  private final SignatureV4Signer verifier;
   private String previous;
 
-  ChunkSignatureVerifier(SignatureV4Verifier verifier, String requestSignature) {
+  ChunkSignatureVerifier(SignatureV4Signer verifier, String requestSignature) {
     this.verifier = verifier;
     previous = requestSignature;
   }
@@ -22,7 +22,7 @@ public final class ChunkSignatureVerifier {
         signature,
         SignatureV4Fields.ALGORITHM + "-PAYLOAD",
         previous,
-        SignatureV4Verifier.EMPTY_SHA256,
+        SignatureV4Signer.EMPTY_SHA256,
         Digests.hex(sha256))) {
       throw S3Error.SIGNATURE_DOES_NOT_MATCH.because("a chunk of the body fails its signature");
     }

@@ -105,7 +105,7 @@ public final class S3Authenticator {
     checkSignedHeaders(request, fields);
     refuseSessionToken(request.headers());
     Signer signer = find(fields.accessKey());
-    SignatureV4Verifier verifier = verifier(signer, fields);
+    SignatureV4Signer verifier = verifier(signer, fields);
     String payloadHash = payloadHash(request, fields);
     Predicate<String> signedWithPath =
         path ->
@@ -125,8 +125,8 @@ public final class S3Authenticator {
         Optional.of(new ChunkSignatureVerifier(verifier, fields.signature())));
   }
 
-  private SignatureV4Verifier verifier(Signer signer, SignatureV4Fields fields) {
-    return new SignatureV4Verifier(
+  private SignatureV4Signer verifier(Signer signer, SignatureV4Fields fields) {
+    return new SignatureV4Signer(
         signingKeys.newMac(signer.secret(), fields.scope()), fields.time(), fields.scope());
   }
 
@@ -208,6 +208,6 @@ public final class S3Authenticator {
       throw S3Error.INVALID_REQUEST.because(
           "a signed request with a body needs the header " + PAYLOAD_HASH);
     }
-    return declared.orElse(SignatureV4Verifier.EMPTY_SHA256);
+    return declared.orElse(SignatureV4Signer.EMPTY_SHA256);
   }
 }

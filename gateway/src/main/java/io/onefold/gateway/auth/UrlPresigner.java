@@ -67,7 +67,7 @@ public final class UrlPresigner {
     S3Request request =
         S3Request.parse("GET", "/", covered, Map.of("host", host), Optional.empty());
     String signature =
-        new SignatureV4Verifier(signingKeys.newMac(key.secret(), scope), now, scope)
+        new SignatureV4Signer(signingKeys.newMac(key.secret(), scope), now, scope)
             .sign(
                 SignatureV4Fields.ALGORITHM,
                 CanonicalRequest.hash(request, path, List.of("host"), "UNSIGNED-PAYLOAD"));

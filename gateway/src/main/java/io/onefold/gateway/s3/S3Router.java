@@ -6,11 +6,11 @@ import io.onefold.gateway.s3.access.AclOperations;
 import io.onefold.gateway.s3.access.BucketOwnership;
 import io.onefold.gateway.s3.access.BucketPolicy;
 import io.onefold.gateway.s3.access.BucketPublicAccessBlock;
-import io.onefold.gateway.s3.bucket.BucketLocation;
 import io.onefold.gateway.s3.bucket.BucketTagging;
 import io.onefold.gateway.s3.bucket.BucketVersioning;
 import io.onefold.gateway.s3.bucket.CreateBucket;
 import io.onefold.gateway.s3.bucket.DeleteBucket;
+import io.onefold.gateway.s3.bucket.HeadBucketAndLocation;
 import io.onefold.gateway.s3.bucket.ListBuckets;
 import io.onefold.gateway.s3.cors.BucketCors;
 import io.onefold.gateway.s3.encryption.BucketEncryption;
@@ -77,8 +77,8 @@ final class S3Router {
     return switch (operation) {
       case LIST_BUCKETS -> new ListBuckets(catalog)::answer;
       case CREATE_BUCKET -> new CreateBucket(catalog, random)::answer;
-      case HEAD_BUCKET -> BucketLocation::head;
-      case GET_BUCKET_LOCATION -> BucketLocation::get;
+      case HEAD_BUCKET -> HeadBucketAndLocation::head;
+      case GET_BUCKET_LOCATION -> HeadBucketAndLocation::get;
       case DELETE_BUCKET -> new DeleteBucket(catalog)::answer;
       case GET_BUCKET_VERSIONING -> new BucketVersioning(catalog)::get;
       case PUT_BUCKET_VERSIONING -> new BucketVersioning(catalog)::put;

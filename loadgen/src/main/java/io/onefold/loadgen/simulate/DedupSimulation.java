@@ -1,7 +1,7 @@
 package io.onefold.loadgen.simulate;
 
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.coordinator.run.HintPass;
+import io.onefold.coordinator.run.HintSearchAndMovePass;
 import io.onefold.coordinator.run.RunSupervisor;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.MoveRateLimit;
@@ -109,7 +109,7 @@ public final class DedupSimulation {
     long before = cluster.storedBytes();
     TotalsCollector collector = new TotalsCollector();
     NodeFanOut fanOut = new NodeFanOut(cluster, cluster.refresh().up());
-    new HintPass(fanOut, cluster, List::of, catalog, collector, HintRequest.REAL)
+    new HintSearchAndMovePass(fanOut, cluster, List::of, catalog, collector, HintRequest.REAL)
         .run(hint, Map.of(), Map.of());
     cluster.nodes.forEach(ModelNode::endPass);
     return collector.sum.plus(new RunTotals(0, 0, 0, 0, before - cluster.storedBytes()));

@@ -1,7 +1,7 @@
 package io.onefold.loadgen.simulate;
 
-import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
+import io.onefold.coordinator.plan.StripeSetPseudoNodes;
 import io.onefold.coordinator.run.MoveExecutor;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.ExtentRecipe;
@@ -54,7 +54,7 @@ final class ModelCatalog implements MoveExecutor {
 
   /** As in a real run, the whole batch takes its new references before it releases the old ones. */
   @Override
-  public RunTotals move(List<PlannedMove> moves, Places places) {
+  public RunTotals move(List<PlannedMove> moves, StripeSetPseudoNodes places) {
     List<RemovedEntry> removed = new ArrayList<>();
     moves.forEach(move -> removeEntries(move, removed));
     IdentityHashMap<PlannedMove, List<Target>> targets = new IdentityHashMap<>();

@@ -6,7 +6,7 @@ import io.onefold.core.codec.Codec;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.FixedWidthLong;
 import io.onefold.core.codec.MalformedException;
-import io.onefold.core.codec.RecordFields;
+import io.onefold.core.codec.OriginalAndAddedFields;
 import io.onefold.core.codec.Since;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Epoch;
@@ -118,7 +118,8 @@ public record RecipeRecord(int size, int keyStart, Body body) {
 
   /** Copies by reflection, so that a field that recipes gain later cannot be forgotten here. */
   private static ExtentRecipe withBlocks(ExtentRecipe recipe, List<ExtentRecipe.Part> blocks) {
-    return (ExtentRecipe) RecordFields.of(ExtentRecipe.class).copyWith(recipe, "blocks", blocks);
+    return (ExtentRecipe)
+        OriginalAndAddedFields.of(ExtentRecipe.class).copyWith(recipe, "blocks", blocks);
   }
 
   private static long hashOf(ExtentRecipe recipe) {

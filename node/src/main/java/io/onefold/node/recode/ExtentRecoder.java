@@ -98,10 +98,10 @@ public final class ExtentRecoder {
       DeliveryBatch batch, int number, RecodeSpec spec, Content piece) {
     ExtentLayout target = spec.target();
     boolean rebuilding = spec.references().stream().anyMatch(List::isEmpty);
-    StoredFormChooser.Choice forms =
+    SealedBlockEncodingChooser.Choice forms =
         rebuilding
-            ? new StoredFormChooser.Choice(piece.blocks(), Set.of())
-            : new StoredFormChooser(nodes, packer, target).choose(piece.blocks());
+            ? new SealedBlockEncodingChooser.Choice(piece.blocks(), Set.of())
+            : new SealedBlockEncodingChooser(nodes, packer, target).choose(piece.blocks());
     List<List<PackedBlock>> fragments = new BlockCoder(target.code()).cut(forms.blocks());
     List<List<Fingerprint>> names =
         fragments.stream().map(row -> row.stream().map(PackedBlock::fingerprint).toList()).toList();

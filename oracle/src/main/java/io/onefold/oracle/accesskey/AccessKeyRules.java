@@ -11,7 +11,7 @@ import io.onefold.core.namespace.Bucket;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.util.List;
 
 /** Rules that create, delete and look up access keys. */
@@ -24,7 +24,7 @@ public final class AccessKeyRules {
 
   private AccessKeyRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onChange(
         AccessKeyChange.CreateKey.class, (tx, create) -> create(tx.entries(), create.key()));
     rules.onChange(

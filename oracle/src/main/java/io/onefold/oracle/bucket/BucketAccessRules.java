@@ -17,7 +17,7 @@ import io.onefold.core.namespace.CorsRule;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 import java.util.Optional;
@@ -36,7 +36,7 @@ public final class BucketAccessRules {
 
   private BucketAccessRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onChange(BucketChange.SetAccess.class, BucketAccessRules::set);
     rules.onQuery(BucketQuery.GetAccess.class, (view, get) -> get(view, get.bucket()));
   }

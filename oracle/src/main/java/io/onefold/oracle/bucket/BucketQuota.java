@@ -6,7 +6,7 @@ import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 
 /**
@@ -16,7 +16,7 @@ import io.onefold.oracle.rules.Transaction;
 public final class BucketQuota {
   private BucketQuota() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onChange(BucketChange.SetQuota.class, BucketQuota::set);
   }
 

@@ -15,7 +15,7 @@ import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.rules.CatalogRecounter;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.Arrays;
 
@@ -37,7 +37,7 @@ public final class BucketTable {
 
   private BucketTable() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     registerCounts(rules.recounter());
     rules.onChange(BucketChange.Create.class, BucketTable::create);
     rules.onChange(BucketChange.SetPolicy.class, BucketTable::setPolicy);

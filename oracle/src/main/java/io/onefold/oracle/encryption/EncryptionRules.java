@@ -9,7 +9,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.bucket.BucketTable;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 
 /**
@@ -22,7 +22,7 @@ public final class EncryptionRules {
 
   private EncryptionRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onChange(DataKeyChange.CreateDataKey.class, EncryptionRules::create);
     rules.onChange(DataKeyChange.RewrapDataKey.class, EncryptionRules::rewrap);
     rules.onQuery(

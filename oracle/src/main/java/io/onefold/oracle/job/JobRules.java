@@ -9,7 +9,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.rpc.Done;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 
@@ -22,7 +22,7 @@ public final class JobRules {
 
   private JobRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onChange(JobChange.SaveJob.class, JobRules::save);
     rules.onChange(JobChange.ForgetJobs.class, JobRules::forget);
     rules.onQuery(JobQuery.Jobs.class, JobRules::page);

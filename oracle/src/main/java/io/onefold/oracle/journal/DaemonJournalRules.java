@@ -9,7 +9,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 
@@ -27,7 +27,7 @@ public final class DaemonJournalRules {
 
   private DaemonJournalRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onChange(JournalChange.Append.class, DaemonJournalRules::append);
     rules.onChange(JournalChange.SaveSnapshot.class, DaemonJournalRules::saveSnapshot);
     rules.onQuery(JournalQuery.Events.class, DaemonJournalRules::events);

@@ -13,7 +13,7 @@ import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.oracle.rules.CatalogRecounter;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.ClusterStateTable;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,7 +44,7 @@ final class LayoutCounts {
 
   private LayoutCounts() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     registerCounts(rules.recounter());
     rules.onQuery(ManifestQuery.CountOn.class, LayoutCounts::countOn);
     rules.onQuery(ManifestQuery.IrregularLayouts.class, LayoutCounts::irregular);

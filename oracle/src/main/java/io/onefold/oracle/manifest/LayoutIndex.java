@@ -12,7 +12,7 @@ import io.onefold.core.manifest.ExtentLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.rpc.Done;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -42,7 +42,7 @@ final class LayoutIndex {
 
   private LayoutIndex() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onChange(ManifestChange.IndexEntries.class, (tx, change) -> backfill(tx.entries()));
     rules.onQuery(ManifestQuery.EntriesWith.class, LayoutIndex::entriesWith);
     rules.onQuery(ManifestQuery.Unsealed.class, LayoutIndex::unsealed);

@@ -15,7 +15,7 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.ClusterStateTable;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,7 +32,7 @@ final class ManifestEntryTable {
 
   private ManifestEntryTable() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onQuery(ManifestQuery.EntriesAt.class, ManifestEntryTable::entriesAt);
     rules.onQuery(ManifestQuery.EntriesOn.class, ManifestEntryTable::entriesOn);
 

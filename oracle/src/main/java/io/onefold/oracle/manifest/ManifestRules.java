@@ -19,7 +19,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.oracle.rules.CatalogRecounter;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.session.ClusterStateTable;
 import io.onefold.oracle.session.FormatRules;
@@ -52,7 +52,7 @@ public final class ManifestRules {
 
   private ManifestRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     registerCounts(rules.recounter());
     rules.onChange(ManifestChange.Stage.class, ManifestRules::stage);
     rules.onQuery(

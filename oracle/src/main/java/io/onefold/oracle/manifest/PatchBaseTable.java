@@ -18,7 +18,7 @@ import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,7 +54,7 @@ final class PatchBaseTable {
 
   private PatchBaseTable() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onQuery(
         PatchQuery.Bases.class,
         (view, query) ->

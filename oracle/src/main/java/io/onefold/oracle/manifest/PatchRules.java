@@ -15,7 +15,7 @@ import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.ClusterStateTable;
 import java.util.HashMap;
 import java.util.List;
@@ -40,7 +40,7 @@ final class PatchRules {
     swap.newBases().forEach(base -> offered.put(base.extent().fingerprint(), base));
   }
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     PatchBaseTable.register(rules);
     PatchesByOriginalIndex.register(rules);
     rules.onQuery(

@@ -12,7 +12,7 @@ import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.PieceOrigin;
 import io.onefold.core.rpc.Done;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -36,7 +36,7 @@ final class PatchesByOriginalIndex {
 
   private PatchesByOriginalIndex() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onQuery(
         PatchQuery.PatchedCopies.class,
         (view, query) ->

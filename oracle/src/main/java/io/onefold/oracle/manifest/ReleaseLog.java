@@ -13,7 +13,7 @@ import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.session.ClusterStateTable;
 import java.util.List;
@@ -31,7 +31,7 @@ final class ReleaseLog {
 
   private ReleaseLog() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onChange(ManifestChange.Drop.class, ReleaseLog::drop);
     rules.onQuery(
         ManifestQuery.Backlog.class,

@@ -13,7 +13,7 @@ import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.rpc.Done;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.ClusterStateTable;
 import java.util.ArrayList;
 import java.util.List;
@@ -29,7 +29,7 @@ final class ReleaseQueues {
 
   private ReleaseQueues() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onChange(
         ManifestChange.Released.class,
         (tx, released) -> {

@@ -11,7 +11,7 @@ import io.onefold.core.manifest.Replica;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.NodeLifecycle;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.ClusterStateTable;
 import java.util.List;
 import java.util.Optional;
@@ -36,7 +36,7 @@ final class SwapRules {
     this.domains = new FailureDomainLookup(entries);
   }
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onChange(
         ManifestChange.Swap.class,
         (tx, swap) ->

@@ -14,7 +14,7 @@ import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.object.ObjectWrites;
 import io.onefold.oracle.object.VersionExpiryIndexer;
 import io.onefold.oracle.object.VersionTables;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.session.ClusterStateTable;
 import io.onefold.oracle.upload.UploadRules;
@@ -32,7 +32,7 @@ final class LifecycleRules {
 
   private LifecycleRules() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onChange(LifecycleChange.SetRules.class, LifecycleRules::set);
     rules.onChange(LifecycleChange.Reindex.class, LifecycleReindexer::step);
     rules.onChange(LifecycleChange.Expire.class, LifecycleRules::expire);

@@ -13,7 +13,7 @@ import io.onefold.oracle.object.ObjectLockRules;
 import io.onefold.oracle.object.ObjectReads;
 import io.onefold.oracle.object.ObjectWrites;
 import io.onefold.oracle.object.VersionTables;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.upload.UploadRules;
 
@@ -21,7 +21,7 @@ import io.onefold.oracle.upload.UploadRules;
 public final class NamespaceRules {
   private NamespaceRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     BucketTable.register(rules);
     BucketAccessRules.register(rules);
     ObjectWrites.register(rules);

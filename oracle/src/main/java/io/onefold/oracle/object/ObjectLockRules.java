@@ -13,7 +13,7 @@ import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.bucket.BucketTable;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.time.Instant;
 import java.util.Optional;
@@ -26,7 +26,7 @@ import java.util.function.UnaryOperator;
 public final class ObjectLockRules {
   private ObjectLockRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onChange(BucketChange.SetObjectLock.class, ObjectLockRules::configure);
     rules.onChange(ObjectChange.SetRetention.class, ObjectLockRules::setRetention);
     rules.onChange(

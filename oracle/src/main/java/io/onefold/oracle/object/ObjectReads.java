@@ -19,7 +19,7 @@ import io.onefold.oracle.bucket.KeyLister;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.object.PartListTable.PartAtOffset;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.util.List;
 import java.util.Optional;
 
@@ -27,7 +27,7 @@ import java.util.Optional;
 public final class ObjectReads {
   private ObjectReads() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onQuery(ObjectQuery.Read.class, ObjectReads::read);
     rules.onQuery(ObjectQuery.ListParts.class, ObjectReads::parts);
     rules.onQuery(

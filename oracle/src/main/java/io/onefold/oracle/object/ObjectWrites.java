@@ -26,7 +26,7 @@ import io.onefold.oracle.bucket.BucketTable;
 import io.onefold.oracle.bucket.VersionAndUploadIds;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,7 +40,7 @@ public final class ObjectWrites {
 
   private ObjectWrites() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     PartListTable.registerCounts(rules.recounter());
     VersionTables.registerCounts(rules.recounter());
     rules.onChange(ObjectChange.Put.class, ObjectWrites::put);

@@ -80,7 +80,7 @@ public final class RaftReplicator implements AutoCloseable {
   private final RaftGroupId group;
   private final RaftServer server;
   private final RaftServer.Division division;
-  private final FailedElectionDetector elections;
+  private final UnstoredTermDetector elections;
 
   /** Starts Ratis in a folder that belongs to a group. The caller must still close the store. */
   public RaftReplicator(
@@ -116,7 +116,7 @@ public final class RaftReplicator implements AutoCloseable {
               .setStateMachine(machine)
               .build();
       division = server.getDivision(group);
-      elections = new FailedElectionDetector(division);
+      elections = new UnstoredTermDetector(division);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

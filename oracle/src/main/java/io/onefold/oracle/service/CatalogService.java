@@ -12,7 +12,7 @@ import io.onefold.core.rpc.RequestHandlers;
 import io.onefold.oracle.membership.LeadershipCheck;
 import io.onefold.oracle.membership.PeerId;
 import io.onefold.oracle.replication.RaftReplicator;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.FormatRules;
 import io.onefold.oracle.store.CatalogStore;
 import io.onefold.oracle.store.LogCommand;
@@ -40,7 +40,7 @@ final class CatalogService implements AutoCloseable {
   private final LeadershipCheck leadershipCheck;
   private final LogRetention retention;
   private final OpenDumps dumps;
-  private final RuleSet rules;
+  private final CatalogRuleRegistry rules;
   private final Clock clock;
   private final int oracles;
 
@@ -53,7 +53,7 @@ final class CatalogService implements AutoCloseable {
       RaftReplicator raft,
       LeadershipCheck leadershipCheck,
       LogRetention retention,
-      RuleSet rules,
+      CatalogRuleRegistry rules,
       Clock clock,
       int oracles) {
     this.store = store;

@@ -20,7 +20,7 @@ import io.onefold.oracle.membership.PeerRequest;
 import io.onefold.oracle.membership.PeerStatus;
 import io.onefold.oracle.replication.RaftReplicator;
 import io.onefold.oracle.rules.CatalogRecounter;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.store.CatalogStore;
 import io.onefold.oracle.store.CommandApplier;
 import io.onefold.oracle.store.DumpPage;
@@ -74,7 +74,7 @@ public final class Oracle implements AutoCloseable {
 
   private final CatalogFolder folder;
   private final Peers peers;
-  private final RuleSet rules;
+  private final CatalogRuleRegistry rules;
   private final WireClient wire;
   private final Clock clock;
   private final RandomGenerator random;
@@ -90,7 +90,7 @@ public final class Oracle implements AutoCloseable {
       CatalogFolder folder,
       Peers peers,
       WireServer listener,
-      RuleSet rules,
+      CatalogRuleRegistry rules,
       WireClient wire,
       Clock clock,
       RandomGenerator random) {
@@ -109,7 +109,7 @@ public final class Oracle implements AutoCloseable {
       Path path,
       Peers peers,
       Optional<ClusterTls> tls,
-      RuleSet rules,
+      CatalogRuleRegistry rules,
       WireServer streams,
       WireClient wire,
       Clock clock,

@@ -5,7 +5,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Epoch;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,7 +27,7 @@ final class EpochTimes {
 
   private EpochTimes() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onQuery(
         ClusterQuery.EpochAt.class,
         (view, query) ->

@@ -5,7 +5,7 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 
 /** The rules for the cluster's format, which only ever rises. */
@@ -17,7 +17,7 @@ public final class FormatRules {
     return ClusterStateTable.find(view).map(ClusterState::format).orElse(Formats.FIRST);
   }
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.beforeEachChange(FormatRules::requireFormat);
     rules.onChange(ClusterChange.RaiseFormat.class, FormatRules::raise);
   }

@@ -13,7 +13,7 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +31,7 @@ public final class NodeMembershipRules {
 
   private NodeMembershipRules() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onChange(ClusterChange.SetNodeLifecycle.class, NodeMembershipRules::setLifecycle);
     rules.onChange(ClusterChange.StraysCollected.class, NodeMembershipRules::straysCollected);
     rules.onQuery(ClusterQuery.Members.class, (view, query) -> members(view));

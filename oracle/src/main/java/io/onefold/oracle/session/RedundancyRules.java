@@ -12,7 +12,7 @@ import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.StripeSets;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.Optional;
 
@@ -23,7 +23,7 @@ final class RedundancyRules {
 
   private RedundancyRules() {}
 
-  static void register(RuleSet rules) {
+  static void register(CatalogRuleRegistry rules) {
     rules.onChange(ClusterChange.SetRedundancy.class, RedundancyRules::setRedundancy);
     rules.onChange(ClusterChange.SetStripeSets.class, RedundancyRules::setStripeSets);
     rules.onChange(

@@ -16,7 +16,7 @@ import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.Comparator;
 import java.util.List;
@@ -41,7 +41,7 @@ public final class SessionRules {
 
   private SessionRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     rules.onChange(
         ClusterChange.CreateCluster.class,
         (tx, create) -> ClusterStateTable.createCluster(tx.entries(), create));

@@ -9,7 +9,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.ReplyCodec;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.store.LogCommand.Batch;
 import io.onefold.oracle.store.LogCommand.Client;
 import java.io.UncheckedIOException;
@@ -38,9 +38,9 @@ public final class CommandApplier {
 
   private static final Logger LOG = LoggerFactory.getLogger(CommandApplier.class);
 
-  private final RuleSet rules;
+  private final CatalogRuleRegistry rules;
 
-  public CommandApplier(RuleSet rules) {
+  public CommandApplier(CatalogRuleRegistry rules) {
     this.rules = rules;
   }
 

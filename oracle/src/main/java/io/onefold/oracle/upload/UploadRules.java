@@ -27,7 +27,7 @@ import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.object.ObjectLockRules;
 import io.onefold.oracle.object.ObjectWrites;
 import io.onefold.oracle.object.PartListTable;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.session.FormatRules;
 import java.util.ArrayList;
@@ -45,7 +45,7 @@ public final class UploadRules {
 
   private UploadRules() {}
 
-  public static void register(RuleSet rules) {
+  public static void register(CatalogRuleRegistry rules) {
     UploadTables.registerCounts(rules.recounter());
     rules.onChange(UploadChange.Start.class, UploadRules::start);
     rules.onChange(UploadChange.PutPart.class, UploadRules::putPart);

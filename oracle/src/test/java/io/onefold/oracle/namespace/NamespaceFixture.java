@@ -34,9 +34,9 @@ import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.object.VersionTables;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -50,7 +50,7 @@ final class NamespaceFixture {
   final MemoryView entries = new MemoryView();
   long nowMillis = 1;
 
-  private final RuleSet rules = CatalogRuleSetFactory.create();
+  private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
   private final Epoch epoch;
   private long manifests;
 

@@ -9,7 +9,7 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.membership.CatalogFolder;
 import io.onefold.oracle.membership.GroupMembership;
 import io.onefold.oracle.membership.PeerDiscovery;
@@ -82,7 +82,7 @@ class AcknowledgementTest {
   private void open() {
     store =
         CatalogStore.open(
-            folder.databases().open(), new CommandApplier(CatalogRuleSetFactory.create()));
+            folder.databases().open(), new CommandApplier(CatalogRuleRegistryFactory.create()));
     raft =
         new RaftReplicator(
             folder,

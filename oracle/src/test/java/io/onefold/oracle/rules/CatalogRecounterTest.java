@@ -36,7 +36,7 @@ import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.ReplyCodec;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.object.VersionTables;
 import io.onefold.oracle.store.CommandApplier;
 import io.onefold.oracle.store.LogCommand;
@@ -61,9 +61,10 @@ class CatalogRecounterTest {
   private static final Table<Long> BY_NODES = new Table<>('P', Long.class);
   private static final Table<LogicalUsage> USAGE = new Table<>('c', LogicalUsage.class);
 
-  private final RuleSet rules = CatalogRuleSetFactory.create();
+  private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
   private final CommandApplier commands = new CommandApplier(rules);
-  private final CommandApplier healthyCommands = new CommandApplier(CatalogRuleSetFactory.create());
+  private final CommandApplier healthyCommands =
+      new CommandApplier(CatalogRuleRegistryFactory.create());
   private final MemoryView healthy = new MemoryView();
   private final MemoryView damaged = new MemoryView();
   private final Random random = new Random(1);

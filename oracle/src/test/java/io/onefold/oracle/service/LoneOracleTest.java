@@ -20,9 +20,9 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.client.ChangeBatcher;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -139,7 +139,7 @@ class LoneOracleTest {
   void aChangeIsAppliedOnceAfterATransientDiskFailure() {
     AtomicInteger attempts = new AtomicInteger();
     Table<Long> counter = new Table<>('X', Long.class);
-    RuleSet rules = new RuleSet();
+    CatalogRuleRegistry rules = new CatalogRuleRegistry();
     rules.onQuery(
         JournalQuery.LastNumber.class,
         (view, query) -> counter.get(view, TableKey.EMPTY).orElse(0L));
@@ -172,7 +172,11 @@ class LoneOracleTest {
       assertThatThrownBy(
               () ->
                   new OracleFixture(
-                      folder, address, List.of(), Optional.empty(), CatalogRuleSetFactory.create()))
+                      folder,
+                      address,
+                      List.of(),
+                      Optional.empty(),
+                      CatalogRuleRegistryFactory.create()))
           .isInstanceOf(Refusal.class)
           .hasMessageContaining("cannot listen on 127.0.0.1:" + taken.getLocalPort());
     }

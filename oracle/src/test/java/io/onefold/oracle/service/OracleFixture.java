@@ -10,9 +10,9 @@ import io.onefold.core.catalog.JournalChange;
 import io.onefold.core.catalog.JournalQuery;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.client.CatalogClient;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.store.CatalogStore;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -43,7 +43,7 @@ public final class OracleFixture implements AutoCloseable {
       ProcessAddress address,
       List<ProcessAddress> join,
       Optional<ClusterTls> tls,
-      RuleSet rules) {
+      CatalogRuleRegistry rules) {
     this.folder = folder;
     this.address = address;
     wire = new WireClient(tls);
@@ -62,7 +62,7 @@ public final class OracleFixture implements AutoCloseable {
 
   public static OracleFixture lone(Path folder) {
     return new OracleFixture(
-        folder, freeAddress(), List.of(), Optional.empty(), CatalogRuleSetFactory.create());
+        folder, freeAddress(), List.of(), Optional.empty(), CatalogRuleRegistryFactory.create());
   }
 
   /** Ports below those that the system hands to outgoing connections. */

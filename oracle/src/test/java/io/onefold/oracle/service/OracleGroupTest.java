@@ -23,7 +23,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.client.CatalogBackupFile;
 import io.onefold.oracle.membership.PeerId;
 import io.onefold.oracle.store.LogCommand;
@@ -77,7 +77,7 @@ class OracleGroupTest {
               join.get(i),
               List.copyOf(join),
               tls,
-              CatalogRuleSetFactory.create());
+              CatalogRuleRegistryFactory.create());
     }
   }
 

@@ -19,9 +19,9 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.ClusterState;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.SampleCluster;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.time.Duration;
 import java.util.HexFormat;
 import java.util.List;
@@ -172,7 +172,7 @@ class SessionRulesTest {
   @Test
   void aFormatOnlyRisesAndFormat1StateKeepsItsBytes() {
     MemoryView entries = new MemoryView();
-    RuleSet rules = CatalogRuleSetFactory.create();
+    CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
     rules.apply(entries, 0, new ClusterChange.CreateCluster("b", 3, 1));
     assertThat(HexFormat.of().formatHex(entries.get(new byte[] {'C'})))
         .isEqualTo("016203" + "0100" + "0100" + "000000");

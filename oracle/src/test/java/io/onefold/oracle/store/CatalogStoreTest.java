@@ -16,7 +16,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.ReplyCodec;
 import io.onefold.disk.NoRoomException;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.reflect.InvocationHandler;
@@ -40,7 +40,7 @@ class CatalogStoreTest {
   private static final Table<Long> NUMBERS = new Table<>('X', Long.class);
 
   @TempDir Path folder;
-  private final RuleSet rules = new RuleSet();
+  private final CatalogRuleRegistry rules = new CatalogRuleRegistry();
   private CatalogStore store;
 
   /** An append adds one to the row that it names, and then fails as its one event says. */

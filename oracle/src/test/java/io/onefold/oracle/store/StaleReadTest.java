@@ -10,7 +10,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.ReplyCodec;
 import io.onefold.disk.LevelDb;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,7 +36,7 @@ class StaleReadTest {
   /** An append stores its one event in the row that it names. */
   @BeforeEach
   void open() {
-    RuleSet rules = new RuleSet();
+    CatalogRuleRegistry rules = new CatalogRuleRegistry();
     rules.onChange(
         JournalChange.Append.class,
         (tx, append) -> {

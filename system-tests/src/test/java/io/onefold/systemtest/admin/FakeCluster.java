@@ -29,8 +29,8 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.Redundancy;
-import io.onefold.oracle.CatalogRuleSetFactory;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
@@ -71,7 +71,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   /** Counts the calls that need the coordinator, answered or not. */
   final AtomicInteger asked = new AtomicInteger();
 
-  private final RuleSet rules = CatalogRuleSetFactory.create();
+  private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
   private final MemoryView entries = new MemoryView();
   private final List<DedupRun> runs = new ArrayList<>();
   private final List<Job> jobs = new ArrayList<>();

@@ -21,9 +21,9 @@ import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectManifests;
 import io.onefold.core.rpc.Done;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.object.VersionTables;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -82,7 +82,7 @@ public record CatalogAudit(KeyValueView catalog) {
   }
 
   private void requireExactLayouts(List<ManifestEntry> entries) {
-    RuleSet rules = CatalogRuleSetFactory.create();
+    CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
     Map<ExtentLayout, List<ManifestEntry>> byLayout =
         entries.stream().collect(groupingBy(entry -> entry.extent().layout()));
     assertThat(rules.answer(catalog, new ManifestQuery.SealedLayouts()))

@@ -8,8 +8,8 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
-import io.onefold.oracle.CatalogRuleSetFactory;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +21,7 @@ import java.util.Map;
  */
 public record PatchAudit(KeyValueView catalog) {
   public void requireExact(List<ManifestEntry> entries) {
-    RuleSet rules = CatalogRuleSetFactory.create();
+    CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
     List<ManifestEntry> patches =
         entries.stream().filter(entry -> entry.extent().patch().isPresent()).toList();
     Map<Fingerprint, List<ManifestEntry>> users = new LinkedHashMap<>();

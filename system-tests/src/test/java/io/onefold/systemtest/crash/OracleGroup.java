@@ -3,9 +3,9 @@ package io.onefold.systemtest.crash;
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.cluster.wire.WireServer;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.client.CatalogClient;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.service.Oracle;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -31,7 +31,7 @@ final class OracleGroup implements AutoCloseable {
     join = addresses.size() == 1 ? List.of() : addresses;
     closers.push(wire::close);
     try {
-      RuleSet rules = CatalogRuleSetFactory.create();
+      CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
       for (ProcessAddress address : addresses) {
         start(folder.resolve("oracle-" + oracles.size()), address, rules);
       }
@@ -41,7 +41,7 @@ final class OracleGroup implements AutoCloseable {
     }
   }
 
-  private void start(Path folder, ProcessAddress address, RuleSet rules) {
+  private void start(Path folder, ProcessAddress address, CatalogRuleRegistry rules) {
     WireServer streams = WireServer.start(address.host(), address.streamPort(), Optional.empty());
     closers.push(streams::close);
     Oracle.Peers peers = new Oracle.Peers(address.host(), address, join);

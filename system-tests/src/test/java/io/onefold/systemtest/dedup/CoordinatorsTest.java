@@ -5,7 +5,7 @@ import static io.onefold.systemtest.dedup.SeededObjects.noise;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.WorkState;
 import io.onefold.systemtest.harness.ChildProcessServer;
@@ -117,7 +117,8 @@ class CoordinatorsTest {
                 .path("id")
                 .asText();
     Callable<DedupRunJson> run =
-        () -> AdminJsonMapper.mapper().convertValue(main.admin().get(path), DedupRunJson.class);
+        () ->
+            AdminJsonConventions.mapper().convertValue(main.admin().get(path), DedupRunJson.class);
     await()
         .atMost(Duration.ofMinutes(1))
         .until(

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static org.awaitility.Awaitility.await;
 
-import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.RunTotals;
@@ -103,7 +103,7 @@ class DedupHintsTest {
     objects.putAll(server, "version", SeededObjects.versions(1, 6, 6 * MIB));
     long before = stored();
     DedupRunJson estimate =
-        AdminJsonMapper.mapper()
+        AdminJsonConventions.mapper()
             .convertValue(admin.finish("/dedup/runs", "{\"dryRun\": true}"), DedupRunJson.class);
     assertThat(stored()).isEqualTo(before);
 

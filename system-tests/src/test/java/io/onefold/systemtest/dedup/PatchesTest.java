@@ -5,7 +5,7 @@ import static io.onefold.systemtest.dedup.SeededObjects.noise;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.RunTotals;
@@ -79,7 +79,7 @@ class PatchesTest {
     putNights();
     long before = stored();
     DedupRunJson estimate =
-        AdminJsonMapper.mapper()
+        AdminJsonConventions.mapper()
             .convertValue(admin.finish("/dedup/runs", "{\"dryRun\": true}"), DedupRunJson.class);
     assertThat(stored()).isEqualTo(before);
     DedupRunJson run = admin.run();

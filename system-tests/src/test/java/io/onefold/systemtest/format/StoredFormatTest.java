@@ -3,7 +3,7 @@ package io.onefold.systemtest.format;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
-import io.onefold.coordinator.daemon.DaemonEvent;
+import io.onefold.coordinator.daemon.DaemonJournalEvent;
 import io.onefold.coordinator.daemon.DurableDaemonState;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.catalog.CatalogChange;
@@ -42,7 +42,7 @@ class StoredFormatTest {
             CatalogChange.class,
             ExtentRecipe.class,
             RecipeRecord.Body.class,
-            DaemonEvent.class,
+            DaemonJournalEvent.class,
             DurableDaemonState.class)
         .forEach(shapes::add);
     shapes.assertMatches("stored-format.txt");

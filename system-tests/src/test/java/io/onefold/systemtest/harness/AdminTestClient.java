@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.onefold.admin.json.AdminJsonMapper;
+import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DedupHint;
@@ -34,22 +34,24 @@ public record AdminTestClient(HttpTestClient http) {
   }
 
   public ClusterStats stats() {
-    return AdminJsonMapper.mapper().convertValue(get("/stats"), ClusterStats.class);
+    return AdminJsonConventions.mapper().convertValue(get("/stats"), ClusterStats.class);
   }
 
   /** Performs a run, not a dry run, with these hints, or with all if none is given. */
   public DedupRunJson run(DedupHint... hints) {
-    ObjectMapper json = AdminJsonMapper.mapper();
+    ObjectMapper json = AdminJsonConventions.mapper();
     String body = hints.length == 0 ? "" : json.valueToTree(Map.of("hints", hints)).toString();
     return json.convertValue(finish("/dedup/runs", body), DedupRunJson.class);
   }
 
   public JobResult.Reclaimed reclaim() {
-    return AdminJsonMapper.mapper().convertValue(finish("/reclaim", ""), JobResult.Reclaimed.class);
+    return AdminJsonConventions.mapper()
+        .convertValue(finish("/reclaim", ""), JobResult.Reclaimed.class);
   }
 
   public JobResult.Scrubbed scrub() {
-    return AdminJsonMapper.mapper().convertValue(finish("/scrub", ""), JobResult.Scrubbed.class);
+    return AdminJsonConventions.mapper()
+        .convertValue(finish("/scrub", ""), JobResult.Scrubbed.class);
   }
 
   /** Sets one field of a bucket's policy. */

@@ -26,8 +26,8 @@ import io.onefold.core.node.ReferenceRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.CatalogRuleSetFactory;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.RestoreRules;
 import io.onefold.systemtest.audit.CatalogAudit;
 import io.onefold.systemtest.audit.EventCounts;
@@ -60,7 +60,7 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
   /** Nodes that answer no request, though their processes run. */
   final Set<NodeId> silentNodes = new HashSet<>();
 
-  private final RuleSet rules = CatalogRuleSetFactory.create();
+  private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
   private final MemoryView catalog = new MemoryView();
 
   SimulatedCluster(

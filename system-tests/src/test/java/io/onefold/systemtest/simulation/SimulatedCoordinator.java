@@ -5,10 +5,10 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.daemon.HintRunner;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
+import io.onefold.coordinator.plan.StripeSetPseudoNodes;
+import io.onefold.coordinator.range.AssignedRangeTask;
 import io.onefold.coordinator.range.DistributedHintPass;
-import io.onefold.coordinator.range.RangeAssignment;
 import io.onefold.coordinator.range.RangeFindings;
 import io.onefold.coordinator.range.RangeTaskDistributor;
 import io.onefold.coordinator.rebalance.RebalanceJob;
@@ -89,7 +89,7 @@ record SimulatedCoordinator(ClusterContext context) {
         .run(context.directory().topology(), Optional.empty(), left -> {});
   }
 
-  RangeFindings run(RangeAssignment assignment, EventCounts counts) {
+  RangeFindings run(AssignedRangeTask assignment, EventCounts counts) {
     UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
     context.directory().refresh();
     RangeFindings result =
@@ -142,7 +142,7 @@ record SimulatedCoordinator(ClusterContext context) {
             List.of(new PlannedMove.Piece(0, extent.length(), targets)),
             0);
     return new ClusterMoveExecutor(context, fanOutToUpNodes(), new ReferenceReleaser(context))
-        .move(List.of(move), new Places())
+        .move(List.of(move), new StripeSetPseudoNodes())
         .extentsMoved();
   }
 

@@ -3,7 +3,7 @@ package io.onefold.systemtest.simulation;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.coordinator.context.BatchSplitter;
-import io.onefold.coordinator.range.RangeAssignment;
+import io.onefold.coordinator.range.AssignedRangeTask;
 import io.onefold.coordinator.range.RangeFindings;
 import io.onefold.coordinator.range.RangeTask;
 import io.onefold.coordinator.range.RangeTaskDistributor;
@@ -30,11 +30,12 @@ record SimulatedRangeRunner(SimulatedCluster cluster, Supplier<SimulatedProcess>
   }
 
   @Override
-  public void runAll(List<RangeAssignment> assignments, BiConsumer<RangeTask, RangeFindings> done) {
-    for (List<RangeAssignment> together : BatchSplitter.of(assignments, 2 * WORKERS)) {
-      IdentityHashMap<RangeAssignment, RangeFindings> results = new IdentityHashMap<>();
+  public void runAll(
+      List<AssignedRangeTask> assignments, BiConsumer<RangeTask, RangeFindings> done) {
+    for (List<AssignedRangeTask> together : BatchSplitter.of(assignments, 2 * WORKERS)) {
+      IdentityHashMap<AssignedRangeTask, RangeFindings> results = new IdentityHashMap<>();
       AtomicInteger running = new AtomicInteger();
-      for (RangeAssignment assignment : together) {
+      for (AssignedRangeTask assignment : together) {
         for (int copies = cluster.random.nextInt(4) == 0 ? 2 : 1; copies > 0; copies--) {
           running.incrementAndGet();
           cluster.scheduler.start(
@@ -62,7 +63,7 @@ record SimulatedRangeRunner(SimulatedCluster cluster, Supplier<SimulatedProcess>
     }
   }
 
-  private RangeFindings run(RangeAssignment assignment) {
+  private RangeFindings run(AssignedRangeTask assignment) {
     return new SimulatedCoordinator(processes.get().context).run(assignment, cluster.counts);
   }
 }

@@ -34,7 +34,7 @@ public record ListBuckets(Catalog catalog) {
                 bucket ->
                     request
                         .nonEmptyParameter("bucket-region")
-                        .map(BucketLocation.region(bucket)::equals)
+                        .map(HeadBucketAndLocation.region(bucket)::equals)
                         .orElse(true))
             .toList();
     XmlWriter xml =
@@ -43,7 +43,7 @@ public record ListBuckets(Catalog catalog) {
       xml.open("Bucket")
           .add("Name", bucket.name())
           .add("CreationDate", S3Dates.xml(bucket.createdMillis()))
-          .add("BucketRegion", BucketLocation.region(bucket))
+          .add("BucketRegion", HeadBucketAndLocation.region(bucket))
           .close();
     }
     xml.close().addIfPresent("Prefix", request.parameter("prefix"));

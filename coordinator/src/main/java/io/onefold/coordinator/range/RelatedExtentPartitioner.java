@@ -20,7 +20,7 @@ import java.util.stream.LongStream;
  * no two planners move it, and extents that share features are in the same group as far as its size
  * allows. Where it does not, the pairs that share least are parted. It does no I/O.
  */
-final class ExtentGrouper {
+final class RelatedExtentPartitioner {
   /** Groups for each worker. One that is done early takes another. */
   private static final int GROUPS_PER_WORKER = 2;
 
@@ -47,7 +47,7 @@ final class ExtentGrouper {
   private final long[] weights;
   private final int[] sizes;
 
-  private ExtentGrouper(List<FoundExtent> extents) {
+  private RelatedExtentPartitioner(List<FoundExtent> extents) {
     this.extents = extents;
     parents = IntStream.range(0, extents.size()).toArray();
     sizes = extents.stream().mapToInt(extent -> 1).toArray();
@@ -62,7 +62,7 @@ final class ExtentGrouper {
   static List<List<FoundExtent>> group(List<FoundExtent> found, int workers, long maxWeight) {
     Map<Long, FoundExtent> byPrefix = new LinkedHashMap<>();
     found.forEach(extent -> byPrefix.merge(extent.prefix(), extent, FoundExtent::plus));
-    ExtentGrouper grouper = new ExtentGrouper(List.copyOf(byPrefix.values()));
+    RelatedExtentPartitioner grouper = new RelatedExtentPartitioner(List.copyOf(byPrefix.values()));
     long share = LongStream.of(grouper.weights).sum() / workers + 1;
     grouper.join(Math.max(share, MIN_WEIGHT_TO_PART), maxWeight);
     return grouper.pack(Math.min(maxWeight, share / GROUPS_PER_WORKER + 1));

@@ -7,7 +7,7 @@ import akka.actor.typed.javadsl.ActorContext;
  * A component of the process that owns actors. Both methods are called again each time the actor
  * system restarts, possibly on different threads. An exception fails that start.
  */
-public interface ActorHost {
+public interface ActorOwner {
   default ActorSystemSetup prepare(ActorSystemSetup setup) {
     return setup;
   }

@@ -17,12 +17,12 @@ import org.jspecify.annotations.Nullable;
  * Wraps the S3 handler to record each request's status and latency, and the body bytes in both
  * directions. Thread-safe. Failures of the wrapped handler pass through.
  */
-final class S3MetricsHandler extends Handler.Wrapper implements ErrorResponder {
+final class S3MetricsRecorder extends Handler.Wrapper implements ErrorResponder {
   /** The operation label of a request that was rejected before its operation was identified. */
   private static final String UNKNOWN = "Unknown";
 
   /** Marks a request that is being counted. */
-  private static final String COUNTED = S3MetricsHandler.class.getName();
+  private static final String COUNTED = S3MetricsRecorder.class.getName();
 
   /** The status of a response that its client did not wait for, as nginx logs it. */
   private static final int CLIENT_LEFT = 499;
@@ -30,7 +30,7 @@ final class S3MetricsHandler extends Handler.Wrapper implements ErrorResponder {
   private final ErrorResponder errors;
   private final S3TrafficMetrics traffic;
 
-  S3MetricsHandler(Handler handler, ErrorResponder errors, S3TrafficMetrics traffic) {
+  S3MetricsRecorder(Handler handler, ErrorResponder errors, S3TrafficMetrics traffic) {
     super(handler);
     this.errors = errors;
     this.traffic = traffic;

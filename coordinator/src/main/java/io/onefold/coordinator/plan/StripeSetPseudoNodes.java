@@ -17,7 +17,7 @@ import java.util.Set;
  * The places of one planning window. To the planners a stripe set is one more node, under an id
  * made from its number, and its first fragment's node reports for it. Not thread-safe.
  */
-public final class Places {
+public final class StripeSetPseudoNodes {
   /** The node that reports a copy, and its key for it. */
   public record Holder(NodeId node, Fingerprint key) {}
 
@@ -27,10 +27,10 @@ public final class Places {
   private final Map<Copy, Holder> sealedCopies = new HashMap<>();
 
   /** Places without stripe sets. */
-  public Places() {}
+  public StripeSetPseudoNodes() {}
 
   /** Includes only the stripe sets whose nodes all serve, and are {@code present}. */
-  public Places(List<ExtentLayout> sets, Topology topology, Set<NodeId> present) {
+  public StripeSetPseudoNodes(List<ExtentLayout> sets, Topology topology, Set<NodeId> present) {
     Set<NodeId> serving =
         Set.copyOf(
             topology.select(

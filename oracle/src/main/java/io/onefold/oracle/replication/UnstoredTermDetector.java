@@ -9,7 +9,7 @@ import org.apache.ratis.server.RaftServer;
  * Notices a candidate that could not store its new term. Ratis 3.3.0 then ends the election and
  * starts no other, so a lone oracle would never lead again. Thread-safe.
  */
-final class FailedElectionDetector {
+final class UnstoredTermDetector {
   /** A write that is only slow looks the same, so it gets this long. */
   private static final Duration MAX_WRITE_TIME = Duration.ofSeconds(5);
 
@@ -17,7 +17,7 @@ final class FailedElectionDetector {
   private long unstoredTerm = -1;
   private long sinceNanos;
 
-  FailedElectionDetector(RaftServer.Division division) {
+  UnstoredTermDetector(RaftServer.Division division) {
     this.division = division;
   }
 

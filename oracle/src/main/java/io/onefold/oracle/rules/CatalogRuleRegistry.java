@@ -18,7 +18,7 @@ import java.util.function.BiFunction;
  * <p>Register all handlers before use. After that, one thread applies changes, and any thread may
  * run queries. If a handler throws, its edits are discarded.
  */
-public final class RuleSet {
+public final class CatalogRuleRegistry {
   private final RequestHandlers<Transaction> changes = new RequestHandlers<>();
   private final RequestHandlers<KeyValueView> queries = new RequestHandlers<>();
   private final List<BiConsumer<KeyValueView, CatalogChange<?>>> preconditions = new ArrayList<>();

@@ -15,7 +15,7 @@ import java.util.Map;
  */
 @Since(2)
 @MessageId(412)
-public record RangeAssignment(
+public record AssignedRangeTask(
     RangeTask task,
     DedupHint hint,
     List<DedupHint> runHints,

@@ -27,11 +27,11 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.Topology;
 import io.onefold.gateway.content.ClusterContentStore;
+import io.onefold.node.IndexBackfillWorker;
 import io.onefold.node.LocalNodes;
 import io.onefold.node.NodeDependencies;
-import io.onefold.node.RebuildAndUpgradeWorker;
 import io.onefold.node.StorageNode;
-import io.onefold.oracle.CatalogRuleSetFactory;
+import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.client.CatalogClient;
 import io.onefold.oracle.placement.RandomPlacement;
 import io.onefold.oracle.service.Oracle;
@@ -51,7 +51,7 @@ import java.util.random.RandomGenerator;
  * with a {@link CloseStack}, which the caller must close, even if the constructor throws. Readiness
  * may be queried from any thread.
  */
-final class ProcessServices implements Readiness {
+final class ProcessWiring implements Readiness {
   private static final int COORDINATOR_THREADS = 64;
 
   /** Randomness for load balancing. It need not be secure, but threads must not contend for it. */
@@ -73,7 +73,7 @@ final class ProcessServices implements Readiness {
   private final AkkaMembership membership;
   private final LocalNodes local;
 
-  ProcessServices(
+  ProcessWiring(
       ServerSettings settings,
       Optional<ClusterTls> tls,
       CloseStack started,
@@ -98,7 +98,7 @@ final class ProcessServices implements Readiness {
                       folder.catalog(),
                       peers,
                       tls,
-                      CatalogRuleSetFactory.create(),
+                      CatalogRuleRegistryFactory.create(),
                       streams,
                       wire,
                       clock,
@@ -165,9 +165,7 @@ final class ProcessServices implements Readiness {
                 new DataKeyLoader(settings, keys, catalog, random),
                 () -> host.serve(streams),
                 random));
-    started
-        .add(new RebuildAndUpgradeWorker(local.all(), catalog, sessionKeeper::wasAdmitted))
-        .start();
+    started.add(new IndexBackfillWorker(local.all(), catalog, sessionKeeper::wasAdmitted)).start();
     started.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
     started.add(coordinator);
   }

@@ -27,11 +27,11 @@ import org.slf4j.LoggerFactory;
  * <p>LevelDB 1.13 does neither. It refuses a torn record, and it ignores zeroed records, a missing
  * log, and damage in any log but the newest.
  */
-final class LevelDbRecovery {
+final class LevelDbTailTruncator {
   /** A file and the length to truncate it to. */
   private record Truncation(Path file, long length, LevelDbLogReader.Tail tail) {}
 
-  private static final Logger LOG = LoggerFactory.getLogger(LevelDbRecovery.class);
+  private static final Logger LOG = LoggerFactory.getLogger(LevelDbTailTruncator.class);
   private static final Pattern LOGS = Pattern.compile("(\\d{1,18})\\.log");
   private static final Pattern TABLES = Pattern.compile("(\\d{1,18})\\.(?:sst|ldb)");
   private static final Pattern MANIFESTS = Pattern.compile("MANIFEST-(\\d{1,18})");
@@ -47,7 +47,7 @@ final class LevelDbRecovery {
   private final LevelDbLiveFiles live = new LevelDbLiveFiles();
   private long nextSequence = UNKNOWN;
 
-  private LevelDbRecovery(Path folder) {
+  private LevelDbTailTruncator(Path folder) {
     this.folder = folder;
   }
 
@@ -82,7 +82,7 @@ final class LevelDbRecovery {
       numbered(folder, LOGS).values().forEach(DurableFiles::delete);
       return Optional.empty();
     }
-    LevelDbRecovery recovery = new LevelDbRecovery(folder);
+    LevelDbTailTruncator recovery = new LevelDbTailTruncator(folder);
     recovery.checkLogs(recovery.checkManifest());
     for (Truncation truncation : recovery.truncations) {
       apply(truncation);

@@ -17,8 +17,8 @@ import org.slf4j.LoggerFactory;
  * Runs {@link StorageNode#catchUp} for the nodes of a process, in turns, on one thread. A node
  * whose step fails is logged and left out for a while.
  */
-public final class RebuildAndUpgradeWorker implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(RebuildAndUpgradeWorker.class);
+public final class IndexBackfillWorker implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(IndexBackfillWorker.class);
   private static final Duration IDLE_INTERVAL = Duration.ofMillis(200);
   private static final Duration RETRY_INTERVAL = Duration.ofSeconds(5);
 
@@ -29,8 +29,7 @@ public final class RebuildAndUpgradeWorker implements AutoCloseable {
   private final Thread thread = Threads.named("node-catch-up").newThread(this::run);
   private volatile boolean closed;
 
-  public RebuildAndUpgradeWorker(
-      List<StorageNode> nodes, Catalog catalog, BooleanSupplier hasSession) {
+  public IndexBackfillWorker(List<StorageNode> nodes, Catalog catalog, BooleanSupplier hasSession) {
     this.nodes = nodes;
     this.catalog = catalog;
     this.hasSession = hasSession;

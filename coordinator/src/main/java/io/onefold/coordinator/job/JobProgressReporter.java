@@ -5,7 +5,7 @@ import io.onefold.core.admin.JobResult;
 import java.util.Optional;
 
 /** What a running job can tell the operator, and learn from them. Thread-safe; no call blocks. */
-public interface JobControl {
+public interface JobProgressReporter {
   /** Shows the progress at once. It reaches the catalog within seconds. */
   void report(JobProgress progress);
 

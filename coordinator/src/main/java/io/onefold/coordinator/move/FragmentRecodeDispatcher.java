@@ -25,7 +25,7 @@ import java.util.stream.Stream;
  * Has nodes recode the parts that are read from or written as fragments. The work is spread over
  * the nodes that hold the data or are to receive it. A copy that fails is left out of the results.
  */
-final class StripeCopier {
+final class FragmentRecodeDispatcher {
   /** Copies of one part with the same targets, which are read and coded once. */
   private record Group(EntryRewrite.Part part, List<PlannedExtentCopy> copies) {}
 
@@ -37,7 +37,7 @@ final class StripeCopier {
   private static final int BYTES_PER_WEIGHT = 8 << 10;
   private static final int MAX_COPIES_PER_GROUP = 256;
 
-  private StripeCopier() {}
+  private FragmentRecodeDispatcher() {}
 
   static PlannedExtentCopy.Results copy(
       NodeFanOut fanOut, List<PlannedExtentCopy> copies, boolean deduplicating) {
@@ -65,7 +65,7 @@ final class StripeCopier {
         fanOut.askInBatches(
             byWorker,
             MAX_REQUEST_WEIGHT,
-            StripeCopier::weight,
+            FragmentRecodeDispatcher::weight,
             groups -> request(groups, fanOut.present(), deduplicating));
 
     Map<PlannedExtentCopy, ExtentSource> stored = new HashMap<>();
@@ -116,7 +116,7 @@ final class StripeCopier {
             .distinct()
             .toList();
     return new ReferenceRequest.Recode(
-        groups.stream().map(StripeCopier::spec).toList(), down, deduplicating);
+        groups.stream().map(FragmentRecodeDispatcher::spec).toList(), down, deduplicating);
   }
 
   private static ReferenceRequest.RecodeSpec spec(Group group) {

@@ -8,10 +8,10 @@ import io.onefold.coordinator.hint.SearchRange;
 import io.onefold.coordinator.plan.CutProtectedExtents;
 import io.onefold.coordinator.plan.ExactDuplicatePlanner;
 import io.onefold.coordinator.plan.NodeLoads;
-import io.onefold.coordinator.plan.Places;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.coordinator.plan.SimilarityMovePlanner;
 import io.onefold.coordinator.plan.SimilarityMovePlanner.Copy;
+import io.onefold.coordinator.plan.StripeSetPseudoNodes;
 import io.onefold.core.admin.DedupHint;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
@@ -44,7 +44,7 @@ import java.util.function.Supplier;
  * <p>Not thread-safe. A node that fails is dropped from the pass. The {@link RunSupervisor} can
  * pause or abort the pass between steps.
  */
-public final class HintPass {
+public final class HintSearchAndMovePass {
   /** The extents of one window of a range, and what is left of that range. */
   public record Matches(List<FoundExtent> extents, Optional<SearchRange> rest) {}
 
@@ -71,7 +71,7 @@ public final class HintPass {
   private Function<Map<NodeId, List<ExtentOutline>>, CutProtectedExtents> cutLimits =
       outlines -> CutProtectedExtents.NONE;
 
-  public HintPass(
+  public HintSearchAndMovePass(
       NodeFanOut fanOut,
       TopologyProvider directory,
       Supplier<List<ExtentLayout>> stripeSets,
@@ -228,7 +228,8 @@ public final class HintPass {
     Map<NodeId, List<Long>> extents = new LinkedHashMap<>();
     window.forEach((node, copies) -> extents.put(node, List.copyOf(copies.keySet())));
     Topology topology = directory.refresh();
-    Places places = new Places(stripeSets.get(), topology, fanOut.present());
+    StripeSetPseudoNodes places =
+        new StripeSetPseudoNodes(stripeSets.get(), topology, fanOut.present());
     Supplier<NodeLoads> loads = () -> new NodeLoads(topology, fanOut.present(), places);
     Deque<PlannedMove> moves =
         new ArrayDeque<>(
@@ -243,7 +244,7 @@ public final class HintPass {
   }
 
   private Map<NodeId, List<HintRequest.ExtentCopy>> copies(
-      Map<NodeId, List<Long>> extents, Places places) {
+      Map<NodeId, List<Long>> extents, StripeSetPseudoNodes places) {
     Map<NodeId, List<HintRequest.ExtentCopy>> byPlace = new LinkedHashMap<>();
     fanOut
         .gather(
@@ -259,7 +260,7 @@ public final class HintPass {
   }
 
   private List<PlannedMove> planSimilar(
-      Map<NodeId, List<Long>> extents, Places places, Supplier<NodeLoads> loads) {
+      Map<NodeId, List<Long>> extents, StripeSetPseudoNodes places, Supplier<NodeLoads> loads) {
     List<Copy> copies = new ArrayList<>();
     Map<NodeId, List<ExtentOutline>> byNode =
         fanOut.gather(

@@ -6,15 +6,15 @@ import io.onefold.oracle.job.JobRules;
 import io.onefold.oracle.journal.DaemonJournalRules;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.namespace.NamespaceRules;
-import io.onefold.oracle.rules.RuleSet;
+import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.session.SessionRules;
 
-/** Builds the {@link RuleSet} that handles every change and query of the catalog. */
-public final class CatalogRuleSetFactory {
-  private CatalogRuleSetFactory() {}
+/** Builds the {@link CatalogRuleRegistry} that handles every change and query of the catalog. */
+public final class CatalogRuleRegistryFactory {
+  private CatalogRuleRegistryFactory() {}
 
-  public static RuleSet create() {
-    RuleSet rules = new RuleSet();
+  public static CatalogRuleRegistry create() {
+    CatalogRuleRegistry rules = new CatalogRuleRegistry();
     SessionRules.register(rules);
     ManifestRules.register(rules);
     DaemonJournalRules.register(rules);

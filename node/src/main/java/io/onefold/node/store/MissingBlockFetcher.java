@@ -40,11 +40,11 @@ import org.slf4j.LoggerFactory;
  * fails is skipped for the rest of the request, and the result says what could not be replicated or
  * repaired. A failed commit throws a {@link Refusal}.
  */
-public final class BlockReplicator {
+public final class MissingBlockFetcher {
   /** An extent to replicate, its position in the request, and the blocks fetched for it. */
   private record Prepared(int number, ReplicaSpec spec, List<PackedBlock> fetched) {}
 
-  private static final Logger LOG = LoggerFactory.getLogger(BlockReplicator.class);
+  private static final Logger LOG = LoggerFactory.getLogger(MissingBlockFetcher.class);
 
   /** Fetched blocks are committed once they take this much memory. */
   private static final long GROUP_BYTES = 4 << 20;
@@ -56,7 +56,7 @@ public final class BlockReplicator {
   private final NodeClient peers;
   private final LongSupplier roomForMoves;
 
-  public BlockReplicator(
+  public MissingBlockFetcher(
       GroupCommitter committer,
       BlockReader reader,
       BlockWriter writer,

@@ -27,7 +27,7 @@ import java.util.stream.Collectors;
  * choice affects only space: fragments are named by their bytes, so those of different forms never
  * mix.
  */
-final class StoredFormChooser {
+final class SealedBlockEncodingChooser {
   /** The blocks to code, and the places among them of those that the set seems to have. */
   record Choice(List<PackedBlock> blocks, Set<Integer> known) {}
 
@@ -35,7 +35,7 @@ final class StoredFormChooser {
   private final BlockPacker packer;
   private final ExtentLayout set;
 
-  StoredFormChooser(NodeClient nodes, BlockPacker packer, ExtentLayout set) {
+  SealedBlockEncodingChooser(NodeClient nodes, BlockPacker packer, ExtentLayout set) {
     this.nodes = nodes;
     this.packer = packer;
     this.set = set;

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Opens the files that a crash or a bad disk leaves of a real database. */
-class LevelDbRecoveryTest {
+class LevelDbTailTruncatorTest {
   private static final int SECTOR = 512;
   private static final int BLOCK = 32 << 10;
   private static final int MAPPED = 64 << 10;

@@ -16,8 +16,8 @@ import io.onefold.core.manifest.NodeId;
 import java.io.IOException;
 
 /** The admin API's JSON: enums in lower case, ids as text, and no field for what is absent. */
-public final class AdminJsonMapper {
-  private AdminJsonMapper() {}
+public final class AdminJsonConventions {
+  private AdminJsonConventions() {}
 
   /**
    * Returns a mapper for server and client. It ignores unknown fields, so that a client can read a

@@ -6,8 +6,8 @@ import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
 
 /** GetBucketLocation and HeadBucket. A location is only a label, and does not affect placement. */
-public final class BucketLocation {
-  private BucketLocation() {}
+public final class HeadBucketAndLocation {
+  private HeadBucketAndLocation() {}
 
   static String region(Bucket bucket) {
     return bucket.location().isEmpty() ? "us-east-1" : bucket.location();

@@ -28,7 +28,7 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /** What the catalog says of the references to one extent. Not thread-safe. */
-final class ExtentUsers {
+final class ExtentReferenceSummary {
   private final Set<Patchability> patchabilities = EnumSet.noneOf(Patchability.class);
   private final List<ManifestEntry> patchable = new ArrayList<>();
   private Optional<ExtentRange> bytes = Optional.empty();
@@ -38,7 +38,7 @@ final class ExtentUsers {
    * Looks up to {@code limit} references of each copy in the catalog. An extent is left out if its
    * nodes list none.
    */
-  static Map<Fingerprint, ExtentUsers> find(
+  static Map<Fingerprint, ExtentReferenceSummary> find(
       PatchContext context, Collection<ReplicaOrFragment> copies, int limit) {
     Map<NodeId, List<ReplicaOrFragment>> byNode = new LinkedHashMap<>();
     Map<Fingerprint, ReplicaOrFragment> byKey = new HashMap<>();
@@ -79,10 +79,10 @@ final class ExtentUsers {
             .flatMap(batch -> context.catalog().query(new PatchQuery.StatusAt(batch)).stream())
             .toList()
             .iterator();
-    Map<Fingerprint, ExtentUsers> found = new LinkedHashMap<>();
+    Map<Fingerprint, ExtentReferenceSummary> found = new LinkedHashMap<>();
     positions.forEach(
         (extent, all) -> {
-          ExtentUsers users = new ExtentUsers();
+          ExtentReferenceSummary users = new ExtentReferenceSummary();
           all.forEach(
               at ->
                   users.add(

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * A record's original fields, which a serializer writes in place, and its {@link Since added}
  * fields, which go into the {@link AddedFieldsTrailer} trailer. Immutable.
  */
-public final class RecordFields {
+public final class OriginalAndAddedFields {
   /** One of a record's fields, and its position in the constructor. */
   public record Field(int position, RecordComponent component, Method accessor) {
     public Object valueIn(Object record) {
@@ -41,11 +41,11 @@ public final class RecordFields {
   /** More than the longest value that is made of zeros. */
   private static final int ZERO_PADDING_BYTES = 1024;
 
-  private static final ClassValue<RecordFields> BY_CLASS =
+  private static final ClassValue<OriginalAndAddedFields> BY_CLASS =
       new ClassValue<>() {
         @Override
-        protected RecordFields computeValue(Class<?> type) {
-          return new RecordFields(type);
+        protected OriginalAndAddedFields computeValue(Class<?> type) {
+          return new OriginalAndAddedFields(type);
         }
       };
 
@@ -54,7 +54,7 @@ public final class RecordFields {
   private final List<Field> original;
   private final List<Added> added = new ArrayList<>();
 
-  private RecordFields(Class<?> type) {
+  private OriginalAndAddedFields(Class<?> type) {
     Since introduced = type.getAnnotation(Since.class);
     format = introduced == null ? Formats.FIRST : introduced.value();
     RecordComponent[] components = type.getRecordComponents();
@@ -82,7 +82,7 @@ public final class RecordFields {
     constructor.setAccessible(true);
   }
 
-  public static RecordFields of(Class<?> record) {
+  public static OriginalAndAddedFields of(Class<?> record) {
     return BY_CLASS.get(record);
   }
 

@@ -10,7 +10,7 @@ import java.util.Set;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
-class ExtentGrouperTest {
+class RelatedExtentPartitionerTest {
   private static FoundExtent extent(long prefix, long weight, Long... features) {
     return new FoundExtent(
         prefix, List.of(new NodeId(1)), true, weight, List.of(features), List.of());
@@ -27,7 +27,7 @@ class ExtentGrouperTest {
     List<FoundExtent> found =
         LongStream.range(0, 800).mapToObj(prefix -> extent(prefix, 10, prefix % 80)).toList();
 
-    List<Set<Long>> groups = prefixes(ExtentGrouper.group(found, 4, 1_000_000));
+    List<Set<Long>> groups = prefixes(RelatedExtentPartitioner.group(found, 4, 1_000_000));
 
     assertThat(groups).hasSize(8).allMatch(group -> group.size() == 100);
     assertThat(groups.stream().flatMap(Set::stream)).doesNotHaveDuplicates();
@@ -44,7 +44,7 @@ class ExtentGrouperTest {
             extent(3, 10, 3L, 4L, 5L),
             extent(4, 10, 4L, 5L));
 
-    assertThat(prefixes(ExtentGrouper.group(chain, 1, 30)))
+    assertThat(prefixes(RelatedExtentPartitioner.group(chain, 1, 30)))
         .containsExactlyInAnyOrder(Set.of(1L, 2L), Set.of(3L, 4L));
   }
 
@@ -53,7 +53,7 @@ class ExtentGrouperTest {
     FoundExtent elsewhere =
         new FoundExtent(1, List.of(new NodeId(2)), false, 10, List.of(8L), List.of());
 
-    assertThat(ExtentGrouper.group(List.of(extent(1, 10, 7L), elsewhere), 4, 100))
+    assertThat(RelatedExtentPartitioner.group(List.of(extent(1, 10, 7L), elsewhere), 4, 100))
         .containsExactly(
             List.of(
                 new FoundExtent(
@@ -65,7 +65,7 @@ class ExtentGrouperTest {
     List<FoundExtent> versions =
         LongStream.range(0, 300).mapToObj(prefix -> extent(prefix, 400, 7L)).toList();
 
-    assertThat(ExtentGrouper.group(versions, 4, 300_000)).hasSize(1);
+    assertThat(RelatedExtentPartitioner.group(versions, 4, 300_000)).hasSize(1);
   }
 
   @Test
@@ -75,7 +75,7 @@ class ExtentGrouperTest {
             .mapToObj(prefix -> extent(prefix, 50, prefix, prefix + 1))
             .toList();
 
-    assertThat(ExtentGrouper.group(chain, 4, 300_000))
+    assertThat(RelatedExtentPartitioner.group(chain, 4, 300_000))
         .hasSize(4)
         .allMatch(group -> group.size() == 500);
   }

@@ -13,8 +13,8 @@ import javax.net.ssl.TrustManager;
 import javax.net.ssl.TrustManagerFactory;
 
 /** Turns parsed certificates and keys into what an {@code SSLContext} takes. Stateless. */
-public final class TlsKeys {
-  private TlsKeys() {}
+public final class KeyAndTrustManagers {
+  private KeyAndTrustManagers() {}
 
   /** Returns a key manager that presents this chain, which begins with the key's certificate. */
   public static KeyManager presenting(List<X509Certificate> chain, PrivateKey key)

@@ -28,14 +28,15 @@ import java.util.function.Function;
  * <p>It never blocks: the {@link RunExecutionLoop} thread does the work. It acknowledges a change
  * only once the event is durable. If the journal fails, it restarts with backoff and replays.
  */
-public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, DurableDaemonState> {
+public final class DedupDaemonActor
+    extends EventSourcedBehavior<Call, DaemonJournalEvent, DurableDaemonState> {
   private static final int EVENTS_PER_SNAPSHOT = 64;
 
   private final Clock clock;
   private final Consumer<DurableDaemonState> listener;
 
   /** {@code listener} receives each state once it is durable. */
-  public DedupDaemon(Clock clock, Consumer<DurableDaemonState> listener) {
+  public DedupDaemonActor(Clock clock, Consumer<DurableDaemonState> listener) {
     super(
         PersistenceId.ofUniqueId("daemon"),
         SupervisorStrategy.restartWithBackoff(Duration.ofMillis(200), Duration.ofSeconds(2), 0.2));
@@ -49,12 +50,12 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
   }
 
   @Override
-  public CommandHandler<Call, DaemonEvent, DurableDaemonState> commandHandler() {
+  public CommandHandler<Call, DaemonJournalEvent, DurableDaemonState> commandHandler() {
     return this::handle;
   }
 
   @Override
-  public EventHandler<DurableDaemonState, DaemonEvent> eventHandler() {
+  public EventHandler<DurableDaemonState, DaemonJournalEvent> eventHandler() {
     return DurableDaemonState::after;
   }
 
@@ -66,7 +67,7 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
   }
 
   @Override
-  public boolean shouldSnapshot(DurableDaemonState state, DaemonEvent event, long number) {
+  public boolean shouldSnapshot(DurableDaemonState state, DaemonJournalEvent event, long number) {
     return number % EVENTS_PER_SNAPSHOT == 0;
   }
 
@@ -80,7 +81,8 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
     return "onefold.snapshots";
   }
 
-  private Effect<DaemonEvent, DurableDaemonState> handle(DurableDaemonState state, Call call) {
+  private Effect<DaemonJournalEvent, DurableDaemonState> handle(
+      DurableDaemonState state, Call call) {
     Request<?> request = call.request();
     if (request instanceof CoordinatorRequest.StartRun start) {
       return start(state, start, call);
@@ -88,12 +90,14 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
       return persist(recordEvent.event(), call, DurableDaemonState::status);
     } else if (request instanceof CoordinatorRequest.Cancel && state.underWay().isPresent()) {
       return persist(
-          new DaemonEvent.Cancelled(state.underWay().get().id()), call, DurableDaemonState::status);
+          new DaemonJournalEvent.Cancelled(state.underWay().get().id()),
+          call,
+          DurableDaemonState::status);
     }
     return Effect().reply(call.replyTo(), new ActorMessage.Answer(state.status()));
   }
 
-  private Effect<DaemonEvent, DurableDaemonState> start(
+  private Effect<DaemonJournalEvent, DurableDaemonState> start(
       DurableDaemonState state, CoordinatorRequest.StartRun start, Call call) {
     if (state.status().paused()) {
       return conflict(call, "the daemon is paused; resume it first");
@@ -112,16 +116,16 @@ public final class DedupDaemon extends EventSourcedBehavior<Call, DaemonEvent, D
             0,
             List.of(),
             Optional.empty());
-    return persist(new DaemonEvent.Started(run), call, after -> run);
+    return persist(new DaemonJournalEvent.Started(run), call, after -> run);
   }
 
-  private Effect<DaemonEvent, DurableDaemonState> conflict(Call call, String message) {
+  private Effect<DaemonJournalEvent, DurableDaemonState> conflict(Call call, String message) {
     return Effect()
         .reply(call.replyTo(), new ActorMessage.Refused(RefusalReason.CONFLICT, message));
   }
 
-  private Effect<DaemonEvent, DurableDaemonState> persist(
-      DaemonEvent event, Call call, Function<DurableDaemonState, Object> answer) {
+  private Effect<DaemonJournalEvent, DurableDaemonState> persist(
+      DaemonJournalEvent event, Call call, Function<DurableDaemonState, Object> answer) {
     return Effect()
         .persist(event)
         .thenRun(state -> listener.accept(state))

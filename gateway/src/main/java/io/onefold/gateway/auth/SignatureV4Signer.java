@@ -12,14 +12,14 @@ import javax.crypto.Mac;
  * Makes and verifies the Version 4 signatures of one request, with its signing key. Not
  * thread-safe.
  */
-final class SignatureV4Verifier {
+final class SignatureV4Signer {
   static final String EMPTY_SHA256 =
       "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855";
 
   private final Mac mac;
   private final String timeAndScope;
 
-  SignatureV4Verifier(Mac mac, Instant time, String scope) {
+  SignatureV4Signer(Mac mac, Instant time, String scope) {
     this.mac = mac;
     timeAndScope = S3Dates.compact(time) + "\n" + scope;
   }
