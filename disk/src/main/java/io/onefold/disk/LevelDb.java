@@ -249,9 +249,9 @@ public final class LevelDb implements Database, MutableView {
     return iterate();
   }
 
-  private PointInTimeView iterate() {
+  private LevelDbPointInTimeView iterate() {
     acquire();
-    return new PointInTimeView(folder, db.iterator(readOptions), closed::get, this::release);
+    return new LevelDbPointInTimeView(folder, db.iterator(readOptions), closed::get, this::release);
   }
 
   @Override

@@ -3,7 +3,7 @@ package io.onefold.http;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.tls.KeyAndTrustManagers;
-import io.onefold.core.tls.Pem;
+import io.onefold.core.tls.PemParser;
 import io.onefold.core.tls.ReloadableCertificate;
 import java.io.IOException;
 import java.io.InputStream;
@@ -60,12 +60,12 @@ public final class HttpsCertificate implements ReloadableCertificate {
     List<X509Certificate> chain;
     PrivateKey key;
     try {
-      chain = Pem.certificates(read(chainFile));
+      chain = PemParser.certificates(read(chainFile));
     } catch (GeneralSecurityException e) {
       throw new Refusal(RefusalReason.INVALID, chainFile + " " + e.getMessage(), e);
     }
     try {
-      key = Pem.privateKey(read(keyFile), chain.get(0));
+      key = PemParser.privateKey(read(keyFile), chain.get(0));
     } catch (GeneralSecurityException e) {
       throw new Refusal(RefusalReason.INVALID, keyFile + " " + e.getMessage(), e);
     }
@@ -80,7 +80,7 @@ public final class HttpsCertificate implements ReloadableCertificate {
 
   private static byte[] read(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
-      return in.readNBytes(Pem.MAX_BYTES);
+      return in.readNBytes(PemParser.MAX_BYTES);
     } catch (IOException e) {
       throw new Refusal(RefusalReason.INVALID, "cannot read " + file + ": " + e, e);
     }

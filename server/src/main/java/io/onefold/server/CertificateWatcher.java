@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.toMap;
 
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.tls.Pem;
+import io.onefold.core.tls.PemParser;
 import io.onefold.core.tls.ReloadableCertificate;
 import java.io.IOException;
 import java.io.InputStream;
@@ -107,7 +107,7 @@ final class CertificateWatcher implements AutoCloseable {
 
     private static byte[] read(Path file) {
       try (InputStream in = Files.newInputStream(file)) {
-        return in.readNBytes(Pem.MAX_BYTES);
+        return in.readNBytes(PemParser.MAX_BYTES);
       } catch (IOException e) {
         return new byte[0];
       }

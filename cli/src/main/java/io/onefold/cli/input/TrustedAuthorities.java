@@ -1,7 +1,7 @@
 package io.onefold.cli.input;
 
 import io.onefold.core.tls.KeyAndTrustManagers;
-import io.onefold.core.tls.Pem;
+import io.onefold.core.tls.PemParser;
 import io.onefold.server.FailureMessages;
 import java.io.IOException;
 import java.io.InputStream;
@@ -22,7 +22,7 @@ public final class TrustedAuthorities {
   public static SSLContext read(String source, Path file) {
     try (InputStream in = Files.newInputStream(file)) {
       TrustManager trust =
-          KeyAndTrustManagers.trusting(Pem.certificates(in.readNBytes(Pem.MAX_BYTES)));
+          KeyAndTrustManagers.trusting(PemParser.certificates(in.readNBytes(PemParser.MAX_BYTES)));
       SSLContext context = SSLContext.getInstance("TLS");
       context.init(null, new TrustManager[] {trust}, null);
       return context;

@@ -2,7 +2,7 @@ package io.onefold.cluster.tls;
 
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.tls.Pem;
+import io.onefold.core.tls.PemParser;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -41,7 +41,7 @@ enum TlsFolderFile {
   /** Returns the file's certificates. Never empty. */
   List<X509Certificate> readCertificates(Path dir) {
     try {
-      return Pem.certificates(read(dir));
+      return PemParser.certificates(read(dir));
     } catch (GeneralSecurityException e) {
       throw new Refusal(RefusalReason.INVALID, in(dir) + " " + e.getMessage(), e);
     }
@@ -49,7 +49,7 @@ enum TlsFolderFile {
 
   PrivateKey readKeyOf(X509Certificate certificate, Path dir) {
     try {
-      return Pem.privateKey(read(dir), certificate);
+      return PemParser.privateKey(read(dir), certificate);
     } catch (GeneralSecurityException e) {
       throw new Refusal(RefusalReason.INVALID, in(dir) + " " + e.getMessage(), e);
     }
@@ -70,7 +70,7 @@ enum TlsFolderFile {
 
   private byte[] read(Path dir) {
     try (InputStream file = Files.newInputStream(in(dir))) {
-      return file.readNBytes(Pem.MAX_BYTES);
+      return file.readNBytes(PemParser.MAX_BYTES);
     } catch (NoSuchFileException e) {
       throw new Refusal(
           RefusalReason.MISSING,

@@ -8,8 +8,8 @@ import io.onefold.coordinator.patch.BaseReview;
 import io.onefold.coordinator.patch.ClusterPatchExecutor;
 import io.onefold.coordinator.patch.CutProtectedExtentFinder;
 import io.onefold.coordinator.patch.DryRunPatchExecutor;
+import io.onefold.coordinator.patch.ExistingPatchReusePass;
 import io.onefold.coordinator.patch.PatchContext;
-import io.onefold.coordinator.patch.PatchedExtentDedupPass;
 import io.onefold.coordinator.patch.ResemblancePass;
 import io.onefold.coordinator.plan.CutProtectedExtents;
 import io.onefold.coordinator.range.AssignedRangeTask;
@@ -86,7 +86,7 @@ public final class HintRunner {
     }
     if (hint == DedupHint.SWEEP
         && patches.cluster().directory().topology().cluster().format() > Formats.FIRST) {
-      PatchedExtentDedupPass.run(
+      ExistingPatchReusePass.run(
           patches,
           HintSearchAndMovePass.stampRanges(patches.dryRunId(), hint, checkpoints, horizons));
     }
@@ -100,7 +100,7 @@ public final class HintRunner {
       Function<NodeId, HintRequest.StampRange> stampRanges =
           stampRanges(assignment, identical.range());
       if (assignment.hint() == DedupHint.SWEEP) {
-        PatchedExtentDedupPass.run(patches, stampRanges);
+        ExistingPatchReusePass.run(patches, stampRanges);
       }
       moves.run(assignment.hint(), stampRanges, identical.range());
     } else if (task instanceof RangeTask.FindSimilar find) {

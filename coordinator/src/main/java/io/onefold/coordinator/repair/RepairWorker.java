@@ -6,7 +6,7 @@ import io.onefold.coordinator.move.EntryRewriter;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.reclaim.StrayCollector;
 import io.onefold.coordinator.seal.CodeFit;
-import io.onefold.coordinator.seal.StripeSetPlanner;
+import io.onefold.coordinator.seal.StripeSetMembershipPlanner;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
@@ -217,7 +217,7 @@ public final class RepairWorker {
 
   private StripeSets updateStripeSets(Topology topology, List<NodeId> leaving) {
     StripeSets current = context.stripeSets();
-    StripeSets wanted = StripeSetPlanner.update(current, topology, Set.copyOf(leaving));
+    StripeSets wanted = StripeSetMembershipPlanner.update(current, topology, Set.copyOf(leaving));
     return wanted.equals(current)
         ? current
         : context.catalog().change(new ClusterChange.SetStripeSets(current, wanted));

@@ -3,7 +3,7 @@ package io.onefold.systemtest.s3;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.tls.KeyAndTrustManagers;
-import io.onefold.core.tls.Pem;
+import io.onefold.core.tls.PemParser;
 import io.onefold.systemtest.harness.ChildProcessServer;
 import io.onefold.systemtest.harness.SelfSignedCertificate;
 import io.onefold.systemtest.harness.TestPorts;
@@ -30,7 +30,7 @@ class HttpsTest {
         SelfSignedCertificate.create(
             folder.resolve("https"), Instant.now().plus(Duration.ofDays(1)));
     TrustManager[] trust = {
-      KeyAndTrustManagers.trusting(Pem.certificates(Files.readAllBytes(files.certificate())))
+      KeyAndTrustManagers.trusting(PemParser.certificates(Files.readAllBytes(files.certificate())))
     };
     byte[] bytes = S3Fixture.data(1, 300_000);
 

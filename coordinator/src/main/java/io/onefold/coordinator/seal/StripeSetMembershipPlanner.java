@@ -23,7 +23,7 @@ import java.util.Set;
  * nodes in place of those that leave, and adds sets as the cluster grows. A pure function of the
  * topology.
  */
-public final class StripeSetPlanner {
+public final class StripeSetMembershipPlanner {
   /**
    * More sets level the nodes better. Fewer leave fewer combinations of lost nodes that lose data.
    */
@@ -37,7 +37,7 @@ public final class StripeSetPlanner {
   private final int domainLimit;
   private final Map<NodeId, Integer> memberships = new HashMap<>();
 
-  private StripeSetPlanner(
+  private StripeSetMembershipPlanner(
       Topology topology, Set<NodeId> leaving, ErasureCode code, List<ExtentLayout> sets) {
     this.topology = topology;
     this.leaving = leaving;
@@ -55,7 +55,8 @@ public final class StripeSetPlanner {
     }
     List<ExtentLayout> kept =
         current.sets().stream().filter(set -> set.code().equals(code.get())).toList();
-    StripeSetPlanner planner = new StripeSetPlanner(topology, leaving, code.get(), kept);
+    StripeSetMembershipPlanner planner =
+        new StripeSetMembershipPlanner(topology, leaving, code.get(), kept);
     List<ExtentLayout> sets =
         kept.stream().map(planner::replaceLeavers).collect(toCollection(ArrayList::new));
     int number = current.lastNumber();

@@ -32,11 +32,11 @@ import java.util.stream.Stream;
  * <p>Not thread-safe. A node that fails is dropped from the pass, and an entry that fails is left
  * to the other hints.
  */
-public final class PatchedExtentDedupPass {
+public final class ExistingPatchReusePass {
   private static final int MAX_KEYS_IN_A_STEP = 4096;
   private static final int MAX_BATCH_EXTENTS = 256;
 
-  private PatchedExtentDedupPass() {}
+  private ExistingPatchReusePass() {}
 
   public static void run(
       PatchContext context, Function<NodeId, HintRequest.StampRange> stampRanges) {
@@ -73,7 +73,7 @@ public final class PatchedExtentDedupPass {
     Set<Fingerprint> sound =
         new PatchWorkerClient(context)
             .applyEach(
-                shares.stream().flatMap(PatchedExtentDedupPass::patchesOf).toList(),
+                shares.stream().flatMap(ExistingPatchReusePass::patchesOf).toList(),
                 DataRequest.VerifyPatch::new)
             .keySet();
     return shares.stream()

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
  * Parses PEM text. Stateless. The message of each exception that it throws continues a sentence
  * that begins with the name of the file.
  */
-public final class Pem {
+public final class PemParser {
   /** The most that callers read of a file. A system's whole bundle of authorities is 250 KiB. */
   public static final int MAX_BYTES = 1 << 20;
 
@@ -37,7 +37,7 @@ public final class Pem {
   private static final int OCTET_STRING = 0x04;
   private static final byte[] VERSION_ZERO = {2, 1, 0};
 
-  private Pem() {}
+  private PemParser() {}
 
   /** Returns the certificates in their order. Never empty. */
   public static List<X509Certificate> certificates(byte[] pem) throws GeneralSecurityException {

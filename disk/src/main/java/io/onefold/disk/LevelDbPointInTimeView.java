@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * that iterator under a lock, so threads may share the view, but not a cursor. After a read hits a
  * damaged table, every read fails with an {@link UncheckedIOException}.
  */
-final class PointInTimeView implements Database.Frozen {
+final class LevelDbPointInTimeView implements Database.Frozen {
   /** No key is empty, and {@code seekToFirst} does not report errors as {@code seek} does. */
   private static final byte[] FIRST_KEY = {0};
 
@@ -38,7 +38,8 @@ final class PointInTimeView implements Database.Frozen {
    * Takes ownership of the iterator. Once {@code revoked} is true, the view refuses lookups and new
    * cursors.
    */
-  PointInTimeView(Path folder, DBIterator iterator, BooleanSupplier revoked, Runnable afterClose) {
+  LevelDbPointInTimeView(
+      Path folder, DBIterator iterator, BooleanSupplier revoked, Runnable afterClose) {
     this.folder = folder;
     this.iterator = iterator;
     this.revoked = revoked;
@@ -148,7 +149,7 @@ final class PointInTimeView implements Database.Frozen {
     @Override
     public void close() {
       if (ownsView) {
-        PointInTimeView.this.close();
+        LevelDbPointInTimeView.this.close();
       }
     }
   }
