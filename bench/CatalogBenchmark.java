@@ -14,7 +14,6 @@ import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.NewManifest;
-import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.namespace.ObjectMetadata;
@@ -29,9 +28,11 @@ import java.security.SecureRandom;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadLocalRandom;
@@ -50,13 +51,13 @@ public final class CatalogBenchmark {
   private static final long PROCESS = 1;
 
   private final Catalog catalog;
-  private final List<NodeId> nodes;
+  private final List<NodeRecord> nodes;
   private final Epoch session;
   private final AtomicLong objects = new AtomicLong();
 
   private CatalogBenchmark(Catalog catalog) {
     this.catalog = catalog;
-    nodes = catalog.query(new ClusterQuery.Members()).stream().map(NodeRecord::id).toList();
+    nodes = catalog.query(new ClusterQuery.Members());
     ProcessAddress nowhere = new ProcessAddress("127.0.0.1", 1);
     session =
         catalog
@@ -126,11 +127,14 @@ public final class CatalogBenchmark {
       if (number % 10_000 == 0) {
         catalog.change(new ClusterChange.RenewSession(PROCESS, session, session, session));
       }
-      List<NodeId> order = new ArrayList<>(nodes);
+      List<NodeRecord> order = new ArrayList<>(nodes);
       Collections.shuffle(order, ThreadLocalRandom.current());
       List<Replica> replicas = new ArrayList<>();
-      for (int replica = 0; replica < 3; replica++) {
-        replicas.add(new Replica(order.get(replica), name(4 * number + replica + 1)));
+      Set<String> domains = new HashSet<>();
+      for (NodeRecord node : order) {
+        if (replicas.size() < 3 && domains.add(node.domain())) {
+          replicas.add(new Replica(node.id(), name(4 * number + domains.size())));
+        }
       }
       Extent extent =
           new Extent(0, 4096, Fingerprint.random(ThreadLocalRandom.current()), replicas);
