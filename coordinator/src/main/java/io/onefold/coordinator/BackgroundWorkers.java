@@ -9,8 +9,8 @@ import io.onefold.coordinator.daemon.DaemonJournalEvent;
 import io.onefold.coordinator.daemon.JobThrottle;
 import io.onefold.coordinator.daemon.RunExecutionLoop;
 import io.onefold.coordinator.job.JobHandlers;
-import io.onefold.coordinator.job.JobProgressReporter;
 import io.onefold.coordinator.job.JobRunner;
+import io.onefold.coordinator.job.RunningJobContext;
 import io.onefold.coordinator.lifecycle.LifecycleWorker;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.policy.ManifestDataCopier;
@@ -18,13 +18,14 @@ import io.onefold.coordinator.policy.StoragePolicyApplier;
 import io.onefold.coordinator.range.WorkerPool;
 import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
-import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.coordinator.reclaim.StrayReferenceCollector;
 import io.onefold.coordinator.repair.CatalogRestoreAcceptance;
+import io.onefold.coordinator.repair.NodeDrainer;
 import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.coordinator.repair.Scrubber;
-import io.onefold.coordinator.seal.Sealer;
+import io.onefold.coordinator.seal.ErasureCodingSealer;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.Refusal;
@@ -65,10 +66,10 @@ final class BackgroundWorkers implements AutoCloseable {
   private final BackgroundSchedule schedule;
   private final DaemonClient daemon;
   private final ReferenceReleaser releaser;
-  private final StrayCollector strayCollector;
+  private final StrayReferenceCollector strayCollector;
   private final SpaceReclaimer reclaimer;
   private final RepairWorker repair;
-  private final Sealer sealer;
+  private final ErasureCodingSealer sealer;
   private final ClusterFormatUpgrader upgrade;
   private final ManifestDataCopier copier;
   private final JobRunner jobs;
@@ -94,11 +95,11 @@ final class BackgroundWorkers implements AutoCloseable {
     this.daemon = daemon;
     this.upgrade = upgrade;
     releaser = new ReferenceReleaser(context);
-    strayCollector = new StrayCollector(context);
+    strayCollector = new StrayReferenceCollector(context);
     reclaimer =
         new SpaceReclaimer(context, releaser, strayCollector, schedule.grace(), catalogCompaction);
     repair = new RepairWorker(context, releaser, strayCollector, schedule.repairAfter());
-    sealer = new Sealer(context, releaser);
+    sealer = new ErasureCodingSealer(context, releaser);
     jobs = new JobRunner(context, jobHandlers(), threads);
     runPeriodically(SHORT_INTERVAL, jobs::sync);
     threads.execute(
@@ -142,26 +143,27 @@ final class BackgroundWorkers implements AutoCloseable {
 
   private JobHandlers jobHandlers() {
     JobHandlers handlers = new JobHandlers();
-    handlers.on(JobTask.Reclaim.class, (task, job) -> reclaimer.reclaim());
-    handlers.on(JobTask.Scrub.class, (task, job) -> scrub());
-    handlers.on(JobTask.Drain.class, (task, job) -> repair.drain(task.node()));
+    handlers.on(JobSpec.Reclaim.class, (task, job) -> reclaimer.reclaim());
+    handlers.on(JobSpec.Scrub.class, (task, job) -> scrub());
     handlers.on(
-        JobTask.AcceptRestore.class,
+        JobSpec.Drain.class, (task, job) -> new NodeDrainer(context, repair).drain(task.node()));
+    handlers.on(
+        JobSpec.AcceptRestore.class,
         (task, job) -> CatalogRestoreAcceptance.run(context, schedule.repairAfter()));
     handlers.on(
-        JobTask.Upgrade.class, (task, job) -> PostUpgradeBackfillJob.run(context, upgrade, repair));
+        JobSpec.Upgrade.class, (task, job) -> PostUpgradeBackfillJob.run(context, upgrade, repair));
     handlers.on(
-        JobTask.ApplyPolicy.class,
+        JobSpec.ApplyPolicy.class,
         (task, job) -> StoragePolicyApplier.run(context, copier, task.bucket(), job));
     handlers.on(
-        JobTask.Seal.class,
+        JobSpec.Seal.class,
         (task, job) -> SealJob.run(context, repair, sealer, new JobThrottle(daemon, job), job));
-    handlers.on(JobTask.Rebalance.class, (task, job) -> rebalance(job));
+    handlers.on(JobSpec.Rebalance.class, (task, job) -> rebalance(job));
     handlers.requireComplete();
     return handlers;
   }
 
-  private JobResult.Rebalanced rebalance(JobProgressReporter job) {
+  private JobResult.Rebalanced rebalance(RunningJobContext job) {
     return new RebalanceJob(context, releaser, new JobThrottle(daemon, job), job::report)
         .run(job.resultSoFar().map(JobResult.Rebalanced.class::cast));
   }
@@ -179,7 +181,7 @@ final class BackgroundWorkers implements AutoCloseable {
     if (last == 0) {
       daemon.record(new DaemonJournalEvent.Scrubbed(now));
     } else if (Math.abs(now - last) >= interval.toMillis()) {
-      jobs.start(new JobTask.Scrub());
+      jobs.start(new JobSpec.Scrub());
       Threads.pause(Collections.min(List.of(interval, SCRUB_RETRY_INTERVAL)));
     }
   }

@@ -6,14 +6,14 @@ import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.daemon.DaemonJournalEvent;
 import io.onefold.coordinator.policy.StoragePolicyApplier;
-import io.onefold.coordinator.repair.RepairWorker;
+import io.onefold.coordinator.repair.NodeDrainer;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.Job;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RedundancySettingsJson;
 import io.onefold.core.admin.WorkState;
@@ -47,7 +47,7 @@ public final class ForwardingAdminOperations implements AdminOperations {
   private static final Duration RUN_STATE_TIMEOUT = Duration.ofSeconds(10);
 
   private final ClusterContext context;
-  private final Coordinator coordinator;
+  private final CoordinatorActorHost coordinator;
   private final Backup backup;
   private final ClusterFormatUpgrader upgrade;
   private final StatsCollector stats;
@@ -55,7 +55,7 @@ public final class ForwardingAdminOperations implements AdminOperations {
 
   public ForwardingAdminOperations(
       ClusterContext context,
-      Coordinator coordinator,
+      CoordinatorActorHost coordinator,
       Backup backup,
       ClusterFormatUpgrader upgrade) {
     this.context = context;
@@ -119,17 +119,17 @@ public final class ForwardingAdminOperations implements AdminOperations {
   }
 
   @Override
-  public Job startJob(JobTask task) {
+  public Job startJob(JobSpec task) {
     Topology topology = context.directory().refresh();
-    if (task instanceof JobTask.Drain drain) {
-      RepairWorker.requireDrainable(topology, drain.node());
-    } else if (task instanceof JobTask.Reclaim || task instanceof JobTask.Rebalance) {
+    if (task instanceof JobSpec.Drain drain) {
+      NodeDrainer.requireDrainable(topology, drain.node());
+    } else if (task instanceof JobSpec.Reclaim || task instanceof JobSpec.Rebalance) {
       RestoreGuard.requireAccepted(topology);
-    } else if (task instanceof JobTask.ApplyPolicy apply) {
+    } else if (task instanceof JobSpec.ApplyPolicy apply) {
       StoragePolicyApplier.requireBucket(context.catalog(), apply.bucket());
-    } else if (task instanceof JobTask.Seal) {
+    } else if (task instanceof JobSpec.Seal) {
       SealJob.requirePossible(context, topology);
-    } else if (task instanceof JobTask.Upgrade) {
+    } else if (task instanceof JobSpec.Upgrade) {
       // Done here, since the coordinator may be a release that does not know the task.
       upgrade.raise();
     }

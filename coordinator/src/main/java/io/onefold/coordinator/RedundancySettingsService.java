@@ -8,7 +8,7 @@ import io.onefold.core.admin.RedundancySettingsJson;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
@@ -42,7 +42,7 @@ public final class RedundancySettingsService {
     Topology topology = context.directory().refresh();
     Redundancy from = topology.cluster().redundancy();
     Redundancy to = change.apply(from);
-    long zones = topology.domains(NodeStatus::isServing);
+    long zones = topology.domains(ObservedNode::isServing);
     if (to.replicas() > from.replicas() && to.replicas() > zones) {
       throw new Refusal(
           RefusalReason.CONFLICT,
@@ -74,12 +74,13 @@ public final class RedundancySettingsService {
   private static Optional<CodeFit> fit(Topology topology, Redundancy redundancy) {
     return redundancy
         .code()
-        .map(code -> CodeFit.of(code, redundancy.replicas(), topology, NodeStatus::isServing));
+        .map(code -> CodeFit.of(code, redundancy.replicas(), topology, ObservedNode::isServing));
   }
 
   private static String survives(Topology topology, Redundancy redundancy) {
     boolean alone = topology.nodes().values().stream().allMatch(node -> node.member().alone());
-    long spareZones = Math.min(redundancy.replicas(), topology.domains(NodeStatus::isServing)) - 1;
+    long spareZones =
+        Math.min(redundancy.replicas(), topology.domains(ObservedNode::isServing)) - 1;
     String replicas =
         spareZones < 1
             ? "does not survive the loss of its node"

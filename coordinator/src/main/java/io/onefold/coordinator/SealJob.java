@@ -2,14 +2,14 @@ package io.onefold.coordinator;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.RestoreGuard;
-import io.onefold.coordinator.job.JobProgressReporter;
+import io.onefold.coordinator.job.RunningJobContext;
 import io.onefold.coordinator.repair.RepairWorker;
-import io.onefold.coordinator.run.RunSupervisor;
-import io.onefold.coordinator.seal.Sealer;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
+import io.onefold.coordinator.seal.ErasureCodingSealer;
 import io.onefold.coordinator.seal.StripeSetChooser;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestQuery;
@@ -32,16 +32,16 @@ import java.util.function.Consumer;
  */
 final class SealJob {
   /** Reports each page of one pass, and then waits for the throttle. */
-  private static final class PageListener implements Consumer<Sealer.Pass> {
-    private final RunSupervisor throttle;
-    private final JobProgressReporter job;
+  private static final class PageListener implements Consumer<ErasureCodingSealer.Pass> {
+    private final ProgressAndPaceControl throttle;
+    private final RunningJobContext job;
     private final JobResult.Sealed earlierPasses;
     private final long replicated;
-    private Sealer.Pass previous = Sealer.Pass.EMPTY;
+    private ErasureCodingSealer.Pass previous = ErasureCodingSealer.Pass.EMPTY;
 
     PageListener(
-        RunSupervisor throttle,
-        JobProgressReporter job,
+        ProgressAndPaceControl throttle,
+        RunningJobContext job,
         JobResult.Sealed earlierPasses,
         long replicated) {
       this.throttle = throttle;
@@ -51,7 +51,7 @@ final class SealJob {
     }
 
     @Override
-    public void accept(Sealer.Pass soFar) {
+    public void accept(ErasureCodingSealer.Pass soFar) {
       job.report(
           new JobProgress(
               soFar.sealed(), Math.max(soFar.sealed(), replicated), JobProgress.Unit.EXTENTS),
@@ -75,7 +75,7 @@ final class SealJob {
   /** Refuses a seal that would have nothing to do. */
   static void requirePossible(ClusterContext context, Topology topology) {
     RestoreGuard.requireAccepted(topology);
-    context.directory().requireFormatFor(new JobTask.Seal());
+    context.directory().requireFormatFor(new JobSpec.Seal());
     if (topology.cluster().redundancy().code().isEmpty()
         && context.catalog().query(new ManifestQuery.SealedLayouts()).isEmpty()) {
       throw new Refusal(
@@ -87,9 +87,9 @@ final class SealJob {
   static JobResult.Sealed run(
       ClusterContext context,
       RepairWorker repair,
-      Sealer sealer,
-      RunSupervisor throttle,
-      JobProgressReporter job) {
+      ErasureCodingSealer sealer,
+      ProgressAndPaceControl throttle,
+      RunningJobContext job) {
     throttle.stepped(RunTotals.ZERO);
     Epoch now = context.catalog().change(new ClusterChange.AdvanceEpoch(false)).epoch();
     JobResult.Sealed total = new JobResult.Sealed(0, 0);
@@ -102,9 +102,9 @@ final class SealJob {
       long replicated =
           context.countOn(List.copyOf(topology.nodes().keySet()))
               - layouts.stream().mapToLong(LayoutCount::entries).sum();
-      Sealer.Pass pass =
+      ErasureCodingSealer.Pass pass =
           code.isEmpty()
-              ? Sealer.Pass.EMPTY
+              ? ErasureCodingSealer.Pass.EMPTY
               : sealer.seal(now, new PageListener(throttle, job, total, replicated));
       total = plus(total, pass);
       if (pass.left() == 0
@@ -122,7 +122,7 @@ final class SealJob {
         "some extents cannot be read, or no nodes have room for them; see `onefold status` and `onefold scrub`");
   }
 
-  private static JobResult.Sealed plus(JobResult.Sealed total, Sealer.Pass pass) {
+  private static JobResult.Sealed plus(JobResult.Sealed total, ErasureCodingSealer.Pass pass) {
     return new JobResult.Sealed(
         total.extentsSealed() + pass.sealed(), total.bytesSent() + pass.bytesSent());
   }

@@ -15,7 +15,7 @@ import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -66,7 +66,7 @@ final class StatsCollector {
         protection.protection());
   }
 
-  private static ClusterStats.Node describe(NodeStatus node) {
+  private static ClusterStats.Node describe(ObservedNode node) {
     NodeReport report =
         node.report().orElse(new NodeReport(node.id(), 0, 0, 0, 0, false, Optional.empty()));
     return new ClusterStats.Node(
@@ -86,7 +86,7 @@ final class StatsCollector {
       warnings.add(RestoreGuard.DELETES_HELD_MESSAGE);
     }
     topology.writeRefusal().ifPresent(refusal -> warnings.add(refusal.getMessage()));
-    long zones = topology.domains(NodeStatus::takesWrites);
+    long zones = topology.domains(ObservedNode::takesWrites);
     if (zones >= topology.cluster().minZones() && zones < topology.cluster().replicas()) {
       warnings.add(
           "new data goes to %d of %d zones, and is spread when another zone takes writes"

@@ -3,13 +3,13 @@ package io.onefold.coordinator;
 import io.onefold.cluster.session.LeaseTracker;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
@@ -20,7 +20,7 @@ import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.erasure.VerifiedWholeExtentReader;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.EpochLease;
 import io.onefold.core.manifest.Extent;
@@ -40,10 +40,10 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.AcknowledgedCatalogState;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import io.onefold.core.topology.TopologyProvider;
 import io.onefold.node.LocalNodes;
@@ -81,8 +81,8 @@ public final class InMemoryCluster implements Catalog, NodeClient, TopologyProvi
   public volatile long nowMillis = 1_700_000_000_000L;
 
   private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
-  private final MemoryView rows = new MemoryView();
-  private final BlockPacker packer = new BlockPacker();
+  private final InMemoryKeyValueStore rows = new InMemoryKeyValueStore();
+  private final StoredBlockCodec packer = new StoredBlockCodec();
   private final LeaseTracker leases = new LeaseTracker();
   private final Map<NodeId, Duration> down = new ConcurrentHashMap<>();
   private final Map<NodeId, Class<?>> failing = new ConcurrentHashMap<>();
@@ -270,16 +270,16 @@ public final class InMemoryCluster implements Catalog, NodeClient, TopologyProvi
 
   @Override
   public Topology topology() {
-    Map<NodeId, NodeStatus> statuses = new LinkedHashMap<>();
+    Map<NodeId, ObservedNode> statuses = new LinkedHashMap<>();
     for (NodeRecord node : query(new ClusterQuery.Members())) {
       Duration downtime = down.get(node.id());
       statuses.put(
           node.id(),
           downtime == null
-              ? new NodeStatus(node, Optional.of(reach(node.id()).report(false)), Duration.ZERO)
-              : new NodeStatus(node, Optional.empty(), downtime));
+              ? new ObservedNode(node, Optional.of(reach(node.id()).report(false)), Duration.ZERO)
+              : new ObservedNode(node, Optional.empty(), downtime));
     }
-    ClusterState state = state();
+    ClusterRecord state = state();
     leases.advance(state.epoch());
     return new Topology(state, statuses);
   }
@@ -291,7 +291,7 @@ public final class InMemoryCluster implements Catalog, NodeClient, TopologyProvi
     return topology();
   }
 
-  private ClusterState state() {
+  private ClusterRecord state() {
     return query(new ClusterQuery.State()).orElseThrow();
   }
 

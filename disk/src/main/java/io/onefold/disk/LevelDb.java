@@ -5,7 +5,7 @@ import io.onefold.core.kv.Database;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.OverlayView;
-import io.onefold.core.kv.StaleKeyRepair;
+import io.onefold.core.kv.StaleLookupRepair;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -153,10 +153,10 @@ public final class LevelDb implements Database, MutableView {
    */
   private void repairSplitKeys(LevelDbLiveFiles live) {
     OverlayView entries = new OverlayView(this);
-    live.splitKeys().forEach(key -> StaleKeyRepair.rewrite(entries, key));
+    live.splitKeys().forEach(key -> StaleLookupRepair.rewrite(entries, key));
     for (byte[] key : live.firstKeysAboveLastLevel()) {
       try {
-        if (StaleKeyRepair.repair(entries, key)) {
+        if (StaleLookupRepair.repair(entries, key)) {
           LOG.warn("repairing the stale key {} in {}", HexFormat.of().formatHex(key), folder);
         }
       } catch (UncheckedIOException damaged) {
@@ -182,14 +182,14 @@ public final class LevelDb implements Database, MutableView {
       if (lock.tryLock() == null) {
         throw new IOException("it is in use by another process");
       }
-      return LevelDbTailTruncator.prepare(folder);
+      return LevelDbLogRecovery.prepare(folder);
     }
   }
 
   /** Whether the folder holds a database, or what is left of one, that may have taken writes. */
   public static boolean holdsData(Path folder) {
     try {
-      return !LevelDbTailTruncator.isUnused(folder);
+      return !LevelDbLogRecovery.isUnused(folder);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -28,7 +28,7 @@ record LevelDbManifestResync(Path folder) implements org.iq80.leveldb.Logger {
       return;
     }
     try {
-      for (Path manifest : LevelDbTailTruncator.manifests(folder)) {
+      for (Path manifest : LevelDbLogRecovery.manifests(folder)) {
         rewrite(manifest);
       }
       LOG.warn("wrote the MANIFEST of {} again, after: {}", folder, message.strip());

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.kv.Database;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.TableKey;
 import java.nio.file.Path;
 import java.util.Random;
@@ -25,14 +25,14 @@ class DiskBudgetTest {
 
   private static void fill(LevelDb database, int mebibytes) {
     Random random = new Random(1);
-    MemoryView rows = new MemoryView();
+    InMemoryKeyValueStore rows = new InMemoryKeyValueStore();
     for (int row = 1; row <= mebibytes; row++) {
       byte[] value = new byte[MIB];
       random.nextBytes(value);
       rows.put(TableKey.EMPTY.number(row).bytes(), value);
       if (row % 8 == 0) {
         database.commit(rows);
-        rows = new MemoryView();
+        rows = new InMemoryKeyValueStore();
       }
     }
   }
@@ -42,7 +42,7 @@ class DiskBudgetTest {
     try (LevelDb database = open()) {
       fill(database, 192);
       database.compact();
-      MemoryView amongAllTables = new MemoryView();
+      InMemoryKeyValueStore amongAllTables = new InMemoryKeyValueStore();
       for (int row = 1; row <= 192; row++) {
         amongAllTables.put(TableKey.EMPTY.number(row).successor().bytes(), new byte[1]);
       }

@@ -12,7 +12,7 @@ import io.onefold.core.topology.NodeReport;
  * the node stores. Thread-safe. If the label cannot be written, the request fails without reaching
  * the node.
  */
-record FormatRaisingNode(StorageNode node, NodeLabel label) implements HostedNode {
+record FormatRaisingNode(StorageNode node, NodeLabelAndBackfillStatus label) implements HostedNode {
   @Override
   public NodeId id() {
     return node.id();

@@ -44,12 +44,12 @@ public final class LocalNodes implements AutoCloseable {
   /** The Bloom filters of all indexes together may use 1/n of the heap. */
   private static final int FILTER_HEAP_DIVISOR = 16;
 
-  private final Map<Path, NodeLabel> labels;
+  private final Map<Path, NodeLabelAndBackfillStatus> labels;
   private final List<FormatRaisingNode> nodes = new CopyOnWriteArrayList<>();
 
   private final List<FolderLock> locks = new CopyOnWriteArrayList<>();
 
-  private LocalNodes(Map<Path, NodeLabel> labels) {
+  private LocalNodes(Map<Path, NodeLabelAndBackfillStatus> labels) {
     this.labels = labels;
   }
 
@@ -72,7 +72,9 @@ public final class LocalNodes implements AutoCloseable {
           paths,
           path ->
               local.labels.put(
-                  path, new NodeLabel(path, FolderLabel.open(path, NodeFolder.KIND, random))));
+                  path,
+                  new NodeLabelAndBackfillStatus(
+                      path, FolderLabel.open(path, NodeFolder.KIND, random))));
       if (local.labels.values().stream().map(label -> label.get().id()).distinct().count()
           < paths.size()) {
         throw new Refusal(
@@ -96,7 +98,7 @@ public final class LocalNodes implements AutoCloseable {
             NodeFolder node =
                 new NodeFolder(
                     path, capacityBytes, nodesPerDisk.getOrDefault(disk(path), 1L).intValue());
-            NodeLabel label = requireNonNull(local.labels.get(path));
+            NodeLabelAndBackfillStatus label = requireNonNull(local.labels.get(path));
             local.nodes.add(
                 new FormatRaisingNode(node.open(label, memoryBytes, filterBytes, context), label));
           });

@@ -1,6 +1,6 @@
 package io.onefold.node;
 
-import io.onefold.core.block.BlockPacker;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.node.NodeClient;
 import io.onefold.core.topology.AcknowledgedCatalogState;
 import java.time.Clock;
@@ -14,5 +14,5 @@ import java.util.function.Supplier;
 public record NodeDependencies(
     NodeClient peers,
     Supplier<AcknowledgedCatalogState> sessionStatus,
-    BlockPacker packer,
+    StoredBlockCodec packer,
     Clock clock) {}

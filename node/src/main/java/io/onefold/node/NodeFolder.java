@@ -51,7 +51,11 @@ final class NodeFolder implements DiskUsage.Gauge {
                     "another process uses " + folder + "; stop it, or wait for it to end"));
   }
 
-  StorageNode open(NodeLabel label, int memoryBytes, int filterBytes, NodeDependencies context) {
+  StorageNode open(
+      NodeLabelAndBackfillStatus label,
+      int memoryBytes,
+      int filterBytes,
+      NodeDependencies context) {
     Path indexFolder = path.resolve(INDEX);
     if (!LevelDb.holdsData(indexFolder) && !DurableFiles.list(path.resolve(PACKS)).isEmpty()) {
       throw packsWithoutIndex(path.toString());

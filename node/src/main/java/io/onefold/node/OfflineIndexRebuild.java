@@ -2,7 +2,7 @@ package io.onefold.node;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.core.block.BlockPacker;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -46,7 +46,7 @@ public final class OfflineIndexRebuild {
     FolderLock lock = NodeFolder.lock(folder);
     try (lock) {
       FolderLabel label = readLabel(folder);
-      requireRecipes(folder, new NodeLabel(folder, label).state(), partial);
+      requireRecipes(folder, new NodeLabelAndBackfillStatus(folder, label).state(), partial);
       requireNotMounted(folder, folder.resolve(NodeFolder.INDEX));
       deleteLeftovers(folder);
       try {
@@ -109,7 +109,7 @@ public final class OfflineIndexRebuild {
 
   private static IndexBuilder.Summary build(
       Path folder, Path into, Clock clock, IndexBuilder.Progress progress) throws IOException {
-    try (BlockPacker packer = new BlockPacker();
+    try (StoredBlockCodec packer = new StoredBlockCodec();
         LevelDb scratch = LevelDb.open(into.resolveSibling("scratch"), MEMORY_BYTES);
         LevelDb index = LevelDb.open(into, MEMORY_BYTES)) {
       return new IndexBuilder(

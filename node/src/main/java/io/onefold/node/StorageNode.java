@@ -3,17 +3,17 @@ package io.onefold.node;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.codec.MalformedException;
 import io.onefold.core.kv.Database;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.node.HostedNode;
 import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.NodeRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -22,24 +22,24 @@ import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.disk.NoRoomException;
 import io.onefold.node.hint.HintRequestHandler;
-import io.onefold.node.hint.RunIndexViews;
+import io.onefold.node.hint.RealAndDryRunIndexViews;
 import io.onefold.node.hint.SketchRequestHandler;
 import io.onefold.node.index.BloomFilteredIndex;
 import io.onefold.node.index.IndexTables;
-import io.onefold.node.index.NodeTotals;
+import io.onefold.node.index.NodeStateRow;
 import io.onefold.node.index.ReferenceReader;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.pack.PackStore;
-import io.onefold.node.patch.PatchWorker;
+import io.onefold.node.patch.SketchAndPatchHandler;
 import io.onefold.node.rebuild.ReferenceRestorer;
 import io.onefold.node.recode.ExtentRecoder;
 import io.onefold.node.store.BlockReader;
 import io.onefold.node.store.BlockWriter;
 import io.onefold.node.store.DiskUsage;
+import io.onefold.node.store.ExtentReplicator;
 import io.onefold.node.store.GroupCommitter;
 import io.onefold.node.store.IndexRecount;
 import io.onefold.node.store.KnownExtentWriter;
-import io.onefold.node.store.MissingBlockFetcher;
 import io.onefold.node.store.NodeScrubber;
 import io.onefold.node.store.PackCompactor;
 import io.onefold.node.store.RecipeBackfillStatus;
@@ -77,7 +77,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   private final Supplier<AcknowledgedCatalogState> sessionStatus;
   private final DiskUsage diskUsage;
   private final GroupCommitter committer;
-  private final RunIndexViews dryRuns;
+  private final RealAndDryRunIndexViews dryRuns;
   private final IndexRecount recount;
   private final PackStore packs;
   private final RecipeRecordBackfiller recorder;
@@ -98,7 +98,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             diskUsage,
             sessionStatus,
             context.clock());
-    dryRuns = new RunIndexViews(index, storage.scratch());
+    dryRuns = new RealAndDryRunIndexViews(index, storage.scratch());
     recount = new IndexRecount(id, index, committer, context.clock());
     recorder = new RecipeRecordBackfiller(id, index, packs, committer, storage.coverage());
     restorer = new ReferenceRestorer(id, index, committer, sessionStatus);
@@ -107,7 +107,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     handleHints(new HintRequestHandler(dryRuns, committer, context.clock()));
     handlePatches(
         new SketchRequestHandler(dryRuns, committer),
-        new PatchWorker(id, context.peers(), context.packer()));
+        new SketchAndPatchHandler(id, context.peers(), context.packer()));
     handlers.requireAll(NodeRequest.class);
   }
 
@@ -134,7 +134,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     if (measured) {
       diskUsage.measure();
     }
-    NodeTotals totals = committer.totals();
+    NodeStateRow totals = committer.totals();
     return new NodeReport(
         id,
         totals.extents(),
@@ -177,7 +177,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   }
 
   /** Raises the node's label between two commits, so that each commit sees one format. */
-  void raiseFormat(NodeLabel label, int format) {
+  void raiseFormat(NodeLabelAndBackfillStatus label, int format) {
     if (format > label.get().format()) {
       committer.betweenCommits(() -> label.raiseFormat(format, !packs.sizes().isEmpty()));
     }
@@ -193,8 +193,8 @@ public final class StorageNode implements HostedNode, AutoCloseable {
         if (!storage.packs().list().isEmpty()) {
           throw NodeFolder.packsWithoutIndex("node " + id);
         }
-        MemoryView first = new MemoryView();
-        IndexTables.TOTALS.put(first, TableKey.EMPTY, NodeTotals.EMPTY);
+        InMemoryKeyValueStore first = new InMemoryKeyValueStore();
+        IndexTables.TOTALS.put(first, TableKey.EMPTY, NodeStateRow.EMPTY);
         index.commit(first);
       }
       long highest =
@@ -212,8 +212,8 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     BlockReader reader = new BlockReader(id, index, packs);
     BlockWriter writer =
         new BlockWriter(id, committer, packs, diskUsage, context.packer(), coverage);
-    MissingBlockFetcher replicator =
-        new MissingBlockFetcher(
+    ExtentReplicator replicator =
+        new ExtentReplicator(
             committer,
             reader,
             writer,
@@ -236,12 +236,14 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     on(DataRequest.Read.class, reader::read);
     on(DataRequest.Fetch.class, fetch -> reader.fetch(fetch.blocks()));
     on(DataRequest.RepairBlocks.class, replicator::repair);
-    on(ReferenceRequest.Replicate.class, replicator::replicate);
-    on(ReferenceRequest.Retain.class, replicator::retain);
+    on(ReferenceOrCopyRequest.Replicate.class, replicator::replicate);
+    on(ReferenceOrCopyRequest.Retain.class, replicator::retain);
     on(DataRequest.Describe.class, describe -> reader.describe(describe.extent()));
     on(DataRequest.FindFragments.class, reader::findFragments);
     on(DataRequest.Deliver.class, replicator::accept);
-    on(ReferenceRequest.Recode.class, new ExtentRecoder(context.peers(), context.packer())::recode);
+    on(
+        ReferenceOrCopyRequest.Recode.class,
+        new ExtentRecoder(context.peers(), context.packer())::recode);
     on(
         MaintenanceRequest.Compact.class,
         new PackCompactor(id, index, packs, committer, diskUsage, recount, recompressor)::step);
@@ -256,41 +258,43 @@ public final class StorageNode implements HostedNode, AutoCloseable {
   }
 
   private void handleReferences() {
-    on(ReferenceRequest.ReleaseReferences.class, this::releaseReferences);
-    on(ReferenceRequest.SetFence.class, this::setFence);
+    on(ReferenceOrCopyRequest.ReleaseReferences.class, this::releaseReferences);
+    on(ReferenceOrCopyRequest.SetFence.class, this::setFence);
     on(
-        ReferenceRequest.ListHeld.class,
-        list -> dryRuns.read(HintRequest.REAL, view -> ReferenceReader.listHeld(view, list)));
+        ReferenceOrCopyRequest.ListHeld.class,
+        list -> dryRuns.read(DedupNodeRequest.REAL, view -> ReferenceReader.listHeld(view, list)));
     on(
-        ReferenceRequest.ListHeldOn.class,
+        ReferenceOrCopyRequest.ListHeldOn.class,
         on -> dryRuns.read(on.simulationId(), view -> ReferenceReader.listHeldOn(view, on)));
-    on(ReferenceRequest.ListReferences.class, list -> ReferenceReader.listReferences(index, list));
     on(
-        ReferenceRequest.FindMissing.class,
+        ReferenceOrCopyRequest.ListReferences.class,
+        list -> ReferenceReader.listReferences(index, list));
+    on(
+        ReferenceOrCopyRequest.FindMissing.class,
         request -> ReferenceReader.findMissing(index, restorer.withoutProvisional(request)));
   }
 
   private void handleHints(HintRequestHandler hints) {
-    on(HintRequest.GetProgress.class, hints::getProgress);
-    on(HintRequest.CountNewExtents.class, hints::countNewExtents);
-    on(HintRequest.ListNewKeys.class, hints::listNewKeys);
-    on(HintRequest.ListAllKeys.class, hints::listAllKeys);
-    on(HintRequest.Probe.class, hints::probe);
-    on(HintRequest.FindCopies.class, hints::findCopies);
-    on(HintRequest.GetOutlines.class, hints::getOutlines);
-    on(HintRequest.GetRecipes.class, hints::getRecipes);
-    on(HintRequest.Restamp.class, hints::restamp);
-    on(HintRequest.SimulateReplicate.class, hints::simulateReplicate);
-    on(HintRequest.SimulateDrop.class, hints::simulateDrop);
-    on(HintRequest.EndDryRun.class, hints::endDryRun);
-    on(HintRequest.MeasureCompression.class, hints::measureCompression);
+    on(DedupNodeRequest.GetProgress.class, hints::getProgress);
+    on(DedupNodeRequest.CountNewExtents.class, hints::countNewExtents);
+    on(DedupNodeRequest.ListNewKeys.class, hints::listNewKeys);
+    on(DedupNodeRequest.ListAllKeys.class, hints::listAllKeys);
+    on(DedupNodeRequest.Probe.class, hints::probe);
+    on(DedupNodeRequest.FindCopies.class, hints::findCopies);
+    on(DedupNodeRequest.GetOutlines.class, hints::getOutlines);
+    on(DedupNodeRequest.GetRecipes.class, hints::getRecipes);
+    on(DedupNodeRequest.Restamp.class, hints::restamp);
+    on(DedupNodeRequest.SimulateReplicate.class, hints::simulateReplicate);
+    on(DedupNodeRequest.SimulateDrop.class, hints::simulateDrop);
+    on(DedupNodeRequest.EndDryRun.class, hints::endDryRun);
+    on(DedupNodeRequest.MeasureCompression.class, hints::measureCompression);
   }
 
-  private void handlePatches(SketchRequestHandler sketches, PatchWorker worker) {
-    on(HintRequest.ListUnsketched.class, sketches::listUnsketched);
-    on(HintRequest.MarkConsidered.class, sketches::markConsidered);
-    on(HintRequest.StoreSketches.class, sketches::storeSketches);
-    on(HintRequest.ComputeSketches.class, worker::sketch);
+  private void handlePatches(SketchRequestHandler sketches, SketchAndPatchHandler worker) {
+    on(DedupNodeRequest.ListUnsketched.class, sketches::listUnsketched);
+    on(DedupNodeRequest.MarkConsidered.class, sketches::markConsidered);
+    on(DedupNodeRequest.StoreSketches.class, sketches::storeSketches);
+    on(DedupNodeRequest.ComputeSketches.class, worker::sketch);
     on(DataRequest.MakePatch.class, worker::make);
     on(DataRequest.ExpandPatch.class, worker::expand);
     on(DataRequest.VerifyPatch.class, worker::verify);
@@ -300,7 +304,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
     handlers.on(type, (node, request) -> handler.apply(request));
   }
 
-  private Integer releaseReferences(ReferenceRequest.ReleaseReferences request) {
+  private Integer releaseReferences(ReferenceOrCopyRequest.ReleaseReferences request) {
     return committer.commit(
         editor -> {
           sessionStatus.get().requireDeletesAllowed(id, request.incarnation());
@@ -312,7 +316,7 @@ public final class StorageNode implements HostedNode, AutoCloseable {
         });
   }
 
-  private Done setFence(ReferenceRequest.SetFence request) {
+  private Done setFence(ReferenceOrCopyRequest.SetFence request) {
     return committer.commit(
         editor -> {
           sessionStatus.get().requireDeletesAllowed(id, request.epoch().incarnation());

@@ -4,14 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.kv.Database;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.KeyValueView;
-import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.TableKey;
 import io.onefold.disk.LevelDb;
 import io.onefold.node.index.BloomFilteredIndex;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.BlockRow;
-import io.onefold.node.index.NodeTotals;
+import io.onefold.node.index.NodeStateRow;
 import io.onefold.node.pack.BlockLocation;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.Proxy;
@@ -52,7 +52,7 @@ class BloomFilteredIndexTest {
     BloomFilteredIndex index = new BloomFilteredIndex(disk, filterBytes);
 
     for (int commit = 0; commit < 20; commit++) {
-      index.commit(newRows(50), NodeTotals.EMPTY);
+      index.commit(newRows(50), NodeStateRow.EMPTY);
 
       assertThat(stored).allMatch(name -> IndexTables.BLOCKS.get(index, name.key()).isPresent());
       assertThat(stored).allMatch(name -> index.get(extentKey(name)) != null);
@@ -64,7 +64,7 @@ class BloomFilteredIndexTest {
     disk.commit(newRows(3000));
     BloomFilteredIndex index = new BloomFilteredIndex(counting(), 1 << 20);
     for (int commit = 0; commit < 10; commit++) {
-      index.commit(newRows(1), NodeTotals.EMPTY);
+      index.commit(newRows(1), NodeStateRow.EMPTY);
     }
 
     for (int miss = 0; miss < 1000; miss++) {
@@ -76,7 +76,7 @@ class BloomFilteredIndexTest {
   }
 
   private KeyValueView newRows(int count) {
-    MemoryView rows = new MemoryView();
+    InMemoryKeyValueStore rows = new InMemoryKeyValueStore();
     for (int i = 0; i < count; i++) {
       Fingerprint name = Fingerprint.random(random);
       stored.add(name);

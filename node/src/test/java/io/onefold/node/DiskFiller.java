@@ -5,12 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.block.Block;
 import io.onefold.core.concurrent.MainProgram;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.MaintenanceRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.LevelDb;
@@ -89,7 +89,8 @@ final class DiskFiller {
       nodes
           .get(i)
           .handle(
-              new ReferenceRequest.ReleaseReferences(NodeFixture.EPOCH.incarnation(), releases));
+              new ReferenceOrCopyRequest.ReleaseReferences(
+                  NodeFixture.EPOCH.incarnation(), releases));
       nodes.get(i).handle(new MaintenanceRequest.Compact(true, 0));
     }
     for (StorageNode node : nodes) {
@@ -129,7 +130,7 @@ final class DiskFiller {
   }
 
   private void commitRows(int first, int stride) {
-    MemoryView rows = new MemoryView();
+    InMemoryKeyValueStore rows = new InMemoryKeyValueStore();
     for (int row = first; row < first + 1_000; row += stride) {
       byte[] value = new byte[1_000];
       random.nextBytes(value);

@@ -8,8 +8,8 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.Database;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.KeyValueView;
-import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.MaintenanceRequest;
@@ -73,7 +73,7 @@ class FaultyIndexTest {
   }
 
   /** What lookups return for these keys, until they are written again. */
-  private final MemoryView stale = new MemoryView();
+  private final InMemoryKeyValueStore stale = new InMemoryKeyValueStore();
 
   @TempDir Path folder;
   private NodeFixture fixture;
@@ -90,7 +90,7 @@ class FaultyIndexTest {
             index,
             0,
             new DiskPackFolder(folder.resolve("packs")),
-            new NodeLabel(
+            new NodeLabelAndBackfillStatus(
                 folder, new FolderLabel(NodeFolder.KIND, Formats.NEWEST, 1, Optional.empty())),
             new NodeFolder(folder, OptionalLong.empty(), 1),
             folder.resolve("dry-run"));

@@ -15,14 +15,14 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.MaintenanceRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.LevelDb;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.IndexTables.ExtentRow;
-import io.onefold.node.index.NodeTotals;
+import io.onefold.node.index.NodeStateRow;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -144,11 +144,11 @@ class IndexRecountTest {
           addReferences(entries, SECOND, 1);
           IndexTables.LIVE_BYTES.delete(entries, TableKey.EMPTY.number(1));
           IndexTables.LIVE_BYTES.put(entries, TableKey.EMPTY.number(7), 100L);
-          NodeTotals was = IndexTables.totals(entries);
+          NodeStateRow was = IndexTables.totals(entries);
           IndexTables.TOTALS.put(
               entries,
               TableKey.EMPTY,
-              new NodeTotals(
+              new NodeStateRow(
                   9,
                   5,
                   was.deduplicatedBytes(),
@@ -246,10 +246,10 @@ class IndexRecountTest {
 
     scrub();
     ExtentRecipe recipe = NodeFixture.recipe(FIRST);
-    ReferenceRequest.HeldReference held =
-        new ReferenceRequest.HeldReference(
+    ReferenceOrCopyRequest.HeldReference held =
+        new ReferenceOrCopyRequest.HeldReference(
             third.reference(), recipe.fingerprint(), recipe.length());
-    assertThat(fixture.node.handle(new ReferenceRequest.FindMissing(List.of(held))))
+    assertThat(fixture.node.handle(new ReferenceOrCopyRequest.FindMissing(List.of(held))))
         .containsExactly(third.reference().name());
     assertEmptyAfterReleasing();
   }

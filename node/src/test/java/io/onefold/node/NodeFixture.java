@@ -4,11 +4,11 @@ import static java.util.Comparator.comparing;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.ExtentPosition;
@@ -21,8 +21,8 @@ import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.NodeClient;
-import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.ReplicaSpec;
+import io.onefold.core.node.ReferenceOrCopyRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest.ReplicaSpec;
 import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
@@ -46,7 +46,7 @@ final class NodeFixture implements NodeClient, AutoCloseable {
   static final Epoch EPOCH = new Epoch(1, 5);
 
   final Path folder;
-  final BlockPacker packer = new BlockPacker();
+  final StoredBlockCodec packer = new StoredBlockCodec();
   final AtomicLong nowMillis = new AtomicLong(1_700_000_000_000L);
   AcknowledgedCatalogState sessionStatus = new AcknowledgedCatalogState(EPOCH, false);
   OptionalLong capacity = OptionalLong.empty();
@@ -123,14 +123,14 @@ final class NodeFixture implements NodeClient, AutoCloseable {
     return store.reference().name();
   }
 
-  ReferenceRequest.Replicated replicate(List<Block> extent) {
+  ReferenceOrCopyRequest.Replicated replicate(List<Block> extent) {
     ReplicaSpec spec = new ReplicaSpec(recipe(extent), List.of(reference()), List.of(peer.id()));
-    return node.handle(new ReferenceRequest.Replicate(List.of(spec), true));
+    return node.handle(new ReferenceOrCopyRequest.Replicate(List.of(spec), true));
   }
 
   int release(UniqueName name) {
     return node.handle(
-        new ReferenceRequest.ReleaseReferences(
+        new ReferenceOrCopyRequest.ReleaseReferences(
             EPOCH.incarnation(), List.of(new ReferenceRelease(name, false))));
   }
 

@@ -10,10 +10,10 @@ import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.NodeRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
@@ -94,8 +94,8 @@ class OfflineIndexRebuildTest {
     for (NodeRequest<?> request :
         List.<NodeRequest<?>>of(
             new MaintenanceRequest.Compact(true, 0),
-            new ReferenceRequest.ReleaseReferences(1, List.of()),
-            new ReferenceRequest.FindMissing(List.of()),
+            new ReferenceOrCopyRequest.ReleaseReferences(1, List.of()),
+            new ReferenceOrCopyRequest.FindMissing(List.of()),
             fixture.storeRequest(FIRST))) {
       assertThatThrownBy(() -> fixture.node.handle(request))
           .hasMessageContaining("finishing the rebuild");
@@ -197,8 +197,9 @@ class OfflineIndexRebuildTest {
         extents.stream().map(extent -> ExtentRecipe.of(extent, DedupScope.NONE)).toList();
     assertThat(
             fixture.node.handle(
-                new HintRequest.GetRecipes(
-                    HintRequest.REAL, recipes.stream().map(ExtentRecipe::fingerprint).toList())))
+                new DedupNodeRequest.GetRecipes(
+                    DedupNodeRequest.REAL,
+                    recipes.stream().map(ExtentRecipe::fingerprint).toList())))
         .isEqualTo(recipes);
   }
 

@@ -14,7 +14,7 @@ import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.MaintenanceRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.AcknowledgedCatalogState;
@@ -102,7 +102,7 @@ class StorageNodeTest {
     assertThat(fixture.storedBlocks()).isEqualTo(57);
     assertThat(DurableFiles.size(fixture.packs())).isEqualTo(57L * PACKED);
     fixture.node.handle(
-        new ReferenceRequest.ReleaseReferences(
+        new ReferenceOrCopyRequest.ReleaseReferences(
             1, names.stream().map(name -> new ReferenceRelease(name, false)).toList()));
     assertThat(fixture.node.report(true).extents()).isZero();
   }
@@ -168,7 +168,7 @@ class StorageNodeTest {
 
   @Test
   void theFenceOutlastsARestart() {
-    fixture.node.handle(new ReferenceRequest.SetFence(NodeFixture.EPOCH.next()));
+    fixture.node.handle(new ReferenceOrCopyRequest.SetFence(NodeFixture.EPOCH.next()));
     fixture.restart();
     assertRefused(RefusalReason.FENCED, () -> fixture.store(fixture.node, extent(1)));
     assertThat(fixture.storedBlocks()).isZero();
@@ -191,7 +191,7 @@ class StorageNodeTest {
     fixture.flipByte(100);
     assertRefused(RefusalReason.DAMAGED, () -> fixture.assertReads(extent(1, 2)));
     assertThat(fixture.replicate(extent(1, 2, 3)))
-        .isEqualTo(new ReferenceRequest.Replicated(List.of(true), 2L * PACKED));
+        .isEqualTo(new ReferenceOrCopyRequest.Replicated(List.of(true), 2L * PACKED));
     fixture.assertReads(extent(1, 2));
     assertThat(fixture.replicate(extent(2, 3)).bytesSent()).isZero();
     assertThat(fixture.replicate(extent(3, 9)).taken()).containsExactly(false);

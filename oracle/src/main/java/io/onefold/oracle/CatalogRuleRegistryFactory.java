@@ -7,7 +7,7 @@ import io.onefold.oracle.journal.DaemonJournalRules;
 import io.onefold.oracle.manifest.ManifestRules;
 import io.onefold.oracle.namespace.NamespaceRules;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
-import io.onefold.oracle.session.SessionRules;
+import io.onefold.oracle.session.ClusterRules;
 
 /** Builds the {@link CatalogRuleRegistry} that handles every change and query of the catalog. */
 public final class CatalogRuleRegistryFactory {
@@ -15,7 +15,7 @@ public final class CatalogRuleRegistryFactory {
 
   public static CatalogRuleRegistry create() {
     CatalogRuleRegistry rules = new CatalogRuleRegistry();
-    SessionRules.register(rules);
+    ClusterRules.register(rules);
     ManifestRules.register(rules);
     DaemonJournalRules.register(rules);
     EncryptionRules.register(rules);

@@ -4,14 +4,14 @@ import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.OverlayView;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
@@ -26,7 +26,7 @@ public final class SampleCluster {
   /** The last two nodes share a zone. */
   public static final List<NodeId> NODES = LongStream.range(0, 4).mapToObj(NodeId::new).toList();
 
-  public final MemoryView entries = new MemoryView();
+  public final InMemoryKeyValueStore entries = new InMemoryKeyValueStore();
   public long nowMillis = 1_000_000;
   private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
   private long serial;
@@ -53,7 +53,7 @@ public final class SampleCluster {
     edits.applyTo(entries);
   }
 
-  public ClusterState state() {
+  public ClusterRecord state() {
     return query(new ClusterQuery.State()).orElseThrow();
   }
 
@@ -75,7 +75,7 @@ public final class SampleCluster {
   }
 
   /** Begins an epoch. Without a session, the fence moves with it. */
-  public ClusterState advance() {
+  public ClusterRecord advance() {
     return change(new ClusterChange.AdvanceEpoch(false));
   }
 

@@ -4,13 +4,13 @@ import static java.util.stream.Collectors.toMap;
 
 import io.onefold.cluster.format.ClusterFormatUpgrader;
 import io.onefold.cluster.session.SessionCallbacks;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.disk.FolderLabel;
@@ -83,14 +83,14 @@ final class ClusterAdmission implements SessionCallbacks {
   }
 
   @Override
-  public boolean checkCluster(Optional<ClusterState> found) {
+  public boolean checkCluster(Optional<ClusterRecord> found) {
     if (found.isEmpty()) {
       requireNoCluster(folder);
       if (!settings.has(ProcessRole.ORACLE)) {
         return false;
       }
     }
-    ClusterState cluster = found.orElseGet(this::createCluster);
+    ClusterRecord cluster = found.orElseGet(this::createCluster);
     // Once the setting has been changed, the flag may still be the one that founded the cluster.
     if (cluster.redundancyChanged().isEmpty()
         && settings.replicas().orElse(cluster.replicas()) != cluster.replicas()) {
@@ -119,12 +119,12 @@ final class ClusterAdmission implements SessionCallbacks {
     formats.raise(format);
   }
 
-  private ClusterState createCluster() {
+  private ClusterRecord createCluster() {
     String id = HexFormat.of().toHexDigits(random.nextLong());
     int format = upgrade.formatForNewCluster();
     if (settings.code().isPresent()) {
       // A code needs the format that introduced sealing.
-      Formats.requireAllowed(Formats.neededBy(new JobTask.Seal()), format);
+      Formats.requireAllowed(Formats.neededBy(new JobSpec.Seal()), format);
     }
     return catalog.change(
         new ClusterChange.CreateCluster(

@@ -4,8 +4,8 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.DataKeyChange;
 import io.onefold.core.catalog.DataKeyQuery;
 import io.onefold.core.encryption.DataKey;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.encryption.EncryptionKey;
-import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.encryption.WrappedKey;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -25,12 +25,12 @@ final class DataKeyLoader {
   private static final int FORMAT_WITH_ENCRYPTION = 2;
 
   private final ServerSettings settings;
-  private final KeyRing keys;
+  private final DataKeyHolder keys;
   private final Catalog catalog;
   private final SecureRandom random;
   private boolean loaded;
 
-  DataKeyLoader(ServerSettings settings, KeyRing keys, Catalog catalog, SecureRandom random) {
+  DataKeyLoader(ServerSettings settings, DataKeyHolder keys, Catalog catalog, SecureRandom random) {
     this.settings = settings;
     this.keys = keys;
     this.catalog = catalog;
@@ -55,7 +55,7 @@ final class DataKeyLoader {
         && (settings.has(ProcessRole.GATEWAY) || settings.has(ProcessRole.NODE))) {
       LOG.warn(
           "this cluster has a master key, but {} is not set; this process cannot read, write or patch SSE-S3 data",
-          KeyRing.VARIABLE);
+          DataKeyHolder.VARIABLE);
     }
     loaded = true;
   }
@@ -79,6 +79,7 @@ final class DataKeyLoader {
     return new Refusal(
         RefusalReason.INVALID,
         "%s is the wrong encryption key for this cluster; give the master key that was set at %s. Nothing was changed"
-            .formatted(KeyRing.VARIABLE, Instant.ofEpochSecond(stored.wrappedMillis() / 1000)));
+            .formatted(
+                DataKeyHolder.VARIABLE, Instant.ofEpochSecond(stored.wrappedMillis() / 1000)));
   }
 }

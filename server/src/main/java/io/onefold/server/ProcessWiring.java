@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.onefold.admin.api.Readiness;
 import io.onefold.cluster.actor.ActorSystemSettings;
-import io.onefold.cluster.actor.AkkaMembership;
+import io.onefold.cluster.actor.AkkaClusterJoiner;
 import io.onefold.cluster.format.ClusterFormatUpgrader;
 import io.onefold.cluster.format.FormatSurvey;
 import io.onefold.cluster.routing.LocalNodeServer;
@@ -16,28 +16,25 @@ import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.cluster.wire.WireServer;
 import io.onefold.coordinator.BackgroundSchedule;
-import io.onefold.coordinator.Coordinator;
+import io.onefold.coordinator.CoordinatorActorHost;
 import io.onefold.coordinator.ForwardingAdminOperations;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.admin.AdminOperations;
-import io.onefold.core.block.BlockPacker;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.concurrent.Threads;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.Topology;
 import io.onefold.gateway.content.ClusterContentStore;
-import io.onefold.node.IndexBackfillWorker;
 import io.onefold.node.LocalNodes;
+import io.onefold.node.NodeCatchUpWorker;
 import io.onefold.node.NodeDependencies;
 import io.onefold.node.StorageNode;
 import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.client.CatalogClient;
 import io.onefold.oracle.placement.RandomPlacement;
-import io.onefold.oracle.service.Oracle;
+import io.onefold.oracle.service.OracleRaftMember;
 import java.security.SecureRandom;
 import java.time.Clock;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -48,29 +45,29 @@ import java.util.random.RandomGenerator;
 
 /**
  * Creates, wires and starts everything behind a process's HTTP ports. Components are registered
- * with a {@link CloseStack}, which the caller must close, even if the constructor throws. Readiness
- * may be queried from any thread.
+ * with a {@link CloseStack}, which the caller must close, even if the constructor throws.
  */
-final class ProcessWiring implements Readiness {
+final class ProcessWiring {
   private static final int COORDINATOR_THREADS = 64;
 
   /** Randomness for load balancing. It need not be secure, but threads must not contend for it. */
   private static final RandomGenerator PLACEMENT_RANDOM =
       () -> ThreadLocalRandom.current().nextLong();
 
-  final Optional<Oracle> oracle;
+  final Optional<OracleRaftMember> oracle;
   final CatalogClient catalog;
   final NodeMonitor directory;
   final NodeRouter nodes;
   final LeaseTracker leases = new LeaseTracker();
-  final KeyRing keys;
-  final BlockPacker packer;
+  final DataKeyHolder keys;
+  final StoredBlockCodec packer;
   final ClusterContentStore contents;
   final SessionKeeper sessionKeeper;
   final AdminOperations operations;
+  final Readiness readiness;
 
   private final ServerSettings settings;
-  private final AkkaMembership membership;
+
   private final LocalNodes local;
 
   ProcessWiring(
@@ -83,18 +80,19 @@ final class ProcessWiring implements Readiness {
 
     DataFolder folder = started.add(DataFolder.open(settings.data(), random));
     ClusterAdmission.requireOwnCatalog(settings, folder);
-    keys = new KeyRing(settings.masterKey().isPresent());
-    packer = started.add(new BlockPacker(keys));
+    keys = new DataKeyHolder(settings.masterKey().isPresent());
+    packer = started.add(new StoredBlockCodec(keys));
     WireClient wire = started.add(new WireClient(tls));
     WireServer streams =
         started.add(WireServer.start(settings.bind(), settings.address().streamPort(), tls));
 
     if (settings.has(ProcessRole.ORACLE)) {
-      Oracle.Peers peers = new Oracle.Peers(settings.bind(), settings.address(), settings.join());
+      OracleRaftMember.Peers peers =
+          new OracleRaftMember.Peers(settings.bind(), settings.address(), settings.join());
       oracle =
           Optional.of(
               started.add(
-                  Oracle.start(
+                  OracleRaftMember.start(
                       folder.catalog(),
                       peers,
                       tls,
@@ -111,7 +109,7 @@ final class ProcessWiring implements Readiness {
     LocalNodeServer host = new LocalNodeServer();
     directory = started.add(new NodeMonitor(settings.address(), catalog, host, wire));
     sessionKeeper = new SessionKeeper(catalog, leases, directory::learn);
-    membership = new AkkaMembership(actorSystemSettings(settings, tls));
+    AkkaClusterJoiner membership = new AkkaClusterJoiner(actorSystemSettings(settings, tls));
     nodes = new NodeRouter(directory, host, membership, wire);
     NodeDependencies nodeContext =
         new NodeDependencies(nodes, sessionKeeper::sessionStatus, packer, clock);
@@ -147,8 +145,8 @@ final class ProcessWiring implements Readiness {
                 leases,
                 packer,
                 random));
-    Coordinator coordinator =
-        new Coordinator(context, schedule, catalog::compact, upgrade, contents::copy);
+    CoordinatorActorHost coordinator =
+        new CoordinatorActorHost(context, schedule, catalog::compact, upgrade, contents::copy);
     operations = new ForwardingAdminOperations(context, coordinator, catalog::backUp, upgrade);
 
     directory.start();
@@ -165,9 +163,10 @@ final class ProcessWiring implements Readiness {
                 new DataKeyLoader(settings, keys, catalog, random),
                 () -> host.serve(streams),
                 random));
-    started.add(new IndexBackfillWorker(local.all(), catalog, sessionKeeper::wasAdmitted)).start();
+    started.add(new NodeCatchUpWorker(local.all(), catalog, sessionKeeper::wasAdmitted)).start();
     started.add(membership).start(List.of(host, coordinator), this::leaderIfAdmitted);
     started.add(coordinator);
+    readiness = new ProcessReadiness(settings, sessionKeeper, oracle, membership, local, directory);
   }
 
   private static ActorSystemSettings actorSystemSettings(
@@ -190,40 +189,5 @@ final class ProcessWiring implements Readiness {
       return Optional.empty();
     }
     return settings.join().isEmpty() ? Optional.of(settings.address()) : catalog.leader();
-  }
-
-  /**
-   * A cluster that takes no writes is still ready: it serves reads, and the deletes that free
-   * space.
-   */
-  @Override
-  public List<String> notReadyReasons() {
-    List<String> reasons = new ArrayList<>();
-    Optional<String> sessionProblem = sessionKeeper.notReadyReason();
-    sessionProblem.ifPresent(reasons::add);
-    oracle
-        .flatMap(Oracle::notReadyReason)
-        .ifPresent(cause -> reasons.add("this process's oracle is not ready: " + cause));
-    if (sessionProblem.isPresent()) {
-      return reasons;
-    }
-    if (!membership.isMember()) {
-      reasons.add("joining the cluster");
-    }
-    local.all().forEach(node -> node.notReadyReason().ifPresent(reasons::add));
-    if (settings.has(ProcessRole.GATEWAY)) {
-      servingProblem(directory.topology()).ifPresent(reasons::add);
-    }
-    return reasons;
-  }
-
-  /**
-   * A gateway is ready once its cluster has the zones for a write, and for as long as it can read.
-   */
-  private static Optional<String> servingProblem(Topology topology) {
-    boolean forming = topology.domains(node -> true) < topology.cluster().minZones();
-    return forming || topology.up().isEmpty()
-        ? topology.writeRefusal().map(Refusal::getMessage)
-        : Optional.empty();
   }
 }

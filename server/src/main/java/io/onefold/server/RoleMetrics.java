@@ -1,16 +1,16 @@
 package io.onefold.server;
 
 import io.onefold.admin.metrics.GaugeGroup;
-import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.admin.metrics.MetricsRegistry;
 import io.onefold.gateway.content.ClusterContentStore;
 import io.onefold.oracle.rules.CatalogRecounter;
-import io.onefold.oracle.service.Oracle;
+import io.onefold.oracle.service.OracleRaftMember;
 
 /** Registers the metrics that a process's roles and services report. */
 final class RoleMetrics {
   private RoleMetrics() {}
 
-  static void register(ProcessMetrics metrics, ServerSettings settings, ProcessWiring services) {
+  static void register(MetricsRegistry metrics, ServerSettings settings, ProcessWiring services) {
     metrics
         .watch(services.keys::find)
         .add(
@@ -33,7 +33,7 @@ final class RoleMetrics {
   }
 
   /** Any process may upload, since the console does so through the admin port. */
-  private static void watchInline(ProcessMetrics metrics, ClusterContentStore contents) {
+  private static void watchInline(MetricsRegistry metrics, ClusterContentStore contents) {
     metrics.count(
         "onefold.inline.skipped.bytes",
         "Users' bytes that uploads did not send, counted for each replica.",
@@ -44,14 +44,20 @@ final class RoleMetrics {
         () -> contents.inlineTotals().staleRetries());
   }
 
-  private static void watchOracle(ProcessMetrics metrics, Oracle oracle) {
+  private static void watchOracle(MetricsRegistry metrics, OracleRaftMember oracle) {
     metrics
         .watch(oracle::progress)
         .add(
             "onefold.raft.leader", "1 if this oracle leads.", raft -> GaugeGroup.flag(raft.leads()))
-        .add("onefold.raft.term", "Rises with each election.", Oracle.Progress::term)
-        .add("onefold.raft.applied.index", "The last entry applied.", Oracle.Progress::applied)
-        .add("onefold.raft.voters", "The oracles that have a vote.", Oracle.Progress::voters);
+        .add("onefold.raft.term", "Rises with each election.", OracleRaftMember.Progress::term)
+        .add(
+            "onefold.raft.applied.index",
+            "The last entry applied.",
+            OracleRaftMember.Progress::applied)
+        .add(
+            "onefold.raft.voters",
+            "The oracles that have a vote.",
+            OracleRaftMember.Progress::voters);
     metrics
         .watch(oracle::recountFindings)
         .add(

@@ -3,7 +3,7 @@ package io.onefold.server;
 import io.onefold.admin.api.AdminApi;
 import io.onefold.admin.api.GatewayFacade;
 import io.onefold.admin.api.Readiness;
-import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.admin.metrics.MetricsRegistry;
 import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.rpc.Refusal;
@@ -45,11 +45,12 @@ public final class Server implements Readiness, AutoCloseable {
     clusterTls.ifPresent(tls -> certificates.watch("cluster", tls, tls.files()));
     services = new ProcessWiring(settings, clusterTls, started, clock, random);
     buckets =
-        started.add(new InitialBuckets(settings.buckets(), services, services.catalog, random));
-    buckets.start();
-    ProcessMetrics metrics =
         started.add(
-            new ProcessMetrics(
+            new InitialBuckets(settings.buckets(), services.readiness, services.catalog, random));
+    buckets.start();
+    MetricsRegistry metrics =
+        started.add(
+            new MetricsRegistry(
                 BuildInfo.version(), buckets, services.directory, services.catalog, clock));
     metrics.watchCertificates(certificates::expiries);
     RoleMetrics.register(metrics, settings, services);

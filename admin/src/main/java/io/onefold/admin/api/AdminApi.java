@@ -5,10 +5,10 @@ import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.admin.json.AdminJsonConventions;
-import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.admin.metrics.MetricsRegistry;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.http.ErrorResponder;
@@ -56,8 +56,8 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
       Readiness readiness,
       Catalog catalog,
       GatewayFacade s3,
-      KeyRing keys,
-      ProcessMetrics metrics,
+      DataKeyHolder keys,
+      MetricsRegistry metrics,
       Optional<String> token,
       Clock clock,
       SecureRandom random) {
@@ -72,6 +72,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
                 new RedundancyRoutes(operations).routes(),
                 new DedupRoutes(operations, catalog, waiter).routes(),
                 new JobRoutes(operations, waiter).routes(),
+                new CatalogBackupRoutes(operations).routes(),
                 new BucketRoutes(catalog).routes(),
                 new BucketAccessRoutes(catalog).routes(),
                 s3Routes.routes(),

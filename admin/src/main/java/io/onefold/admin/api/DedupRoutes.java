@@ -5,7 +5,7 @@ import io.onefold.admin.json.DedupRunJson;
 import io.onefold.admin.json.JobJson;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.DaemonStatus;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.MoveRateLimit;
@@ -14,7 +14,7 @@ import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Supplier;
@@ -54,7 +54,7 @@ final class DedupRoutes {
     JsonRequestBody body = request.body("hints", "dryRun");
     DedupRunRequest runRequest =
         new DedupRunRequest(
-            body.enumValues("hints", DedupHint.class).orElseGet(this::defaultHints),
+            body.enumValues("hints", DedupHintKind.class).orElseGet(this::defaultHints),
             body.flag("dryRun").orElse(false));
     if (!request.waits()) {
       return AdminReply.accepted(DedupRunJson.of(operations.startRun(runRequest)));
@@ -66,11 +66,11 @@ final class DedupRoutes {
         });
   }
 
-  private List<DedupHint> defaultHints() {
+  private List<DedupHintKind> defaultHints() {
     return DedupRunRequest.defaultAt(
             catalog
                 .query(new ClusterQuery.State())
-                .map(ClusterState::format)
+                .map(ClusterRecord::format)
                 .orElse(Formats.NEWEST))
         .hints();
   }

@@ -8,7 +8,7 @@ import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.DataKeyChange;
 import io.onefold.core.catalog.DataKeyQuery;
 import io.onefold.core.encryption.DataKey;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.encryption.WrappedKey;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -24,9 +24,9 @@ import java.util.function.Supplier;
  */
 final class EncryptionRoutes {
   private final Catalog catalog;
-  private final KeyRing keys;
+  private final DataKeyHolder keys;
 
-  EncryptionRoutes(Catalog catalog, KeyRing keys) {
+  EncryptionRoutes(Catalog catalog, DataKeyHolder keys) {
     this.catalog = catalog;
     this.keys = keys;
   }
@@ -59,7 +59,7 @@ final class EncryptionRoutes {
                     new Refusal(
                         RefusalReason.CONFLICT,
                         "this process does not hold the data key; ask one that was started with "
-                            + KeyRing.VARIABLE));
+                            + DataKeyHolder.VARIABLE));
     if (!MessageDigest.isEqual(
         proof.getBytes(UTF_8), key.proofOfWrapping(generation, ciphertext).getBytes(UTF_8))) {
       throw new Refusal(

@@ -3,7 +3,7 @@ package io.onefold.admin.api;
 import io.onefold.admin.json.JobJson;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.Job;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -13,8 +13,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Routes that start and list jobs, such as reclaim, scrub and drain, and that back up the catalog.
- * Thread-safe; failures are thrown as {@link Refusal}.
+ * Routes that start and list jobs, such as reclaim, scrub and drain. Thread-safe; failures are
+ * thrown as {@link Refusal}.
  */
 final class JobRoutes {
   private static final int MAX_ATTEMPTS = 3;
@@ -29,28 +29,27 @@ final class JobRoutes {
 
   List<AdminRoute> routes() {
     return List.of(
-        AdminRoute.api("POST", "/reclaim", request -> start(request, new JobTask.Reclaim())),
-        AdminRoute.api("POST", "/rebalance", request -> start(request, new JobTask.Rebalance())),
-        AdminRoute.api("POST", "/scrub", request -> start(request, new JobTask.Scrub())),
+        AdminRoute.api("POST", "/reclaim", request -> start(request, new JobSpec.Reclaim())),
+        AdminRoute.api("POST", "/rebalance", request -> start(request, new JobSpec.Rebalance())),
+        AdminRoute.api("POST", "/scrub", request -> start(request, new JobSpec.Scrub())),
         AdminRoute.api(
             "POST",
             "/nodes/{id}/drain",
-            request -> start(request, new JobTask.Drain(node(request)))),
+            request -> start(request, new JobSpec.Drain(node(request)))),
         AdminRoute.api(
-            "POST", "/catalog/accept", request -> start(request, new JobTask.AcceptRestore())),
-        AdminRoute.api("POST", "/seal", request -> start(request, new JobTask.Seal())),
-        AdminRoute.api("POST", "/upgrade", request -> start(request, new JobTask.Upgrade())),
+            "POST", "/catalog/accept", request -> start(request, new JobSpec.AcceptRestore())),
+        AdminRoute.api("POST", "/seal", request -> start(request, new JobSpec.Seal())),
+        AdminRoute.api("POST", "/upgrade", request -> start(request, new JobSpec.Upgrade())),
         AdminRoute.api(
             "POST",
             "/buckets/{name}/policy/apply",
-            request -> start(request, new JobTask.ApplyPolicy(request.pathParameter("name")))),
-        AdminRoute.api("GET", "/catalog/backup", request -> backup()),
+            request -> start(request, new JobSpec.ApplyPolicy(request.pathParameter("name")))),
         AdminRoute.api("GET", "/jobs", request -> AdminReply.ok(jobs())),
         AdminRoute.api(
             "GET", "/jobs/{id}", request -> AdminReply.ok(find(request.pathParameter("id")))));
   }
 
-  private AdminReply start(AdminRequest request, JobTask task) throws IOException {
+  private AdminReply start(AdminRequest request, JobSpec task) throws IOException {
     request.body();
     return request.waits()
         ? AdminReply.ok(JobJson.of(waiter.withWait(wait -> runToEnd(wait, task))))
@@ -61,7 +60,7 @@ final class JobRoutes {
    * Starts a job and waits for it. At format 1 a job is lost when its coordinator stops; every task
    * is idempotent, so it is then started again.
    */
-  private Job runToEnd(RunAndJobWaiter.Wait wait, JobTask task) {
+  private Job runToEnd(RunAndJobWaiter.Wait wait, JobSpec task) {
     for (int start = 0; start < MAX_ATTEMPTS; start++) {
       long id =
           wait.start(
@@ -81,7 +80,7 @@ final class JobRoutes {
         "the coordinator stopped " + MAX_ATTEMPTS + " times during this job");
   }
 
-  private Stream<Job> jobsOf(JobTask task) {
+  private Stream<Job> jobsOf(JobSpec task) {
     return operations.jobs().stream().filter(job -> job.task().equals(task));
   }
 
@@ -99,10 +98,6 @@ final class JobRoutes {
                 new Refusal(
                     RefusalReason.MISSING,
                     unknown + "; 'onefold jobs' lists those that it remembers"));
-  }
-
-  private AdminReply backup() {
-    return new AdminReply.Bytes("application/octet-stream", operations::backUpCatalog);
   }
 
   private static NodeId node(AdminRequest request) {

@@ -2,16 +2,16 @@ package io.onefold.admin.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.admin.metrics.MetricsRegistry;
 import io.onefold.core.admin.AdminOperations;
 import java.util.List;
 
 /** Routes for Prometheus's metrics, the activity samples and cluster statistics. Thread-safe. */
 final class MetricsRoutes {
   private final AdminOperations operations;
-  private final ProcessMetrics metrics;
+  private final MetricsRegistry metrics;
 
-  MetricsRoutes(AdminOperations operations, ProcessMetrics metrics) {
+  MetricsRoutes(AdminOperations operations, MetricsRegistry metrics) {
     this.operations = operations;
     this.metrics = metrics;
   }

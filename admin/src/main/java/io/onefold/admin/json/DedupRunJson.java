@@ -2,7 +2,7 @@ package io.onefold.admin.json;
 
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import io.onefold.core.admin.CoordinatorRunTotals;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.admin.WorkState;
@@ -26,13 +26,13 @@ public record DedupRunJson(
     boolean dryRun,
     boolean scheduled,
     String startedAt,
-    List<DedupHint> requestedHints,
+    List<DedupHintKind> requestedHints,
     List<Step> steps,
     List<CoordinatorShare> coordinators,
     @Nullable String error) {
 
   /** The totals of one hint within a run. */
-  public record Step(DedupHint hint, @JsonUnwrapped RunTotals totals) {}
+  public record Step(DedupHintKind hint, @JsonUnwrapped RunTotals totals) {}
 
   /** One coordinator's part in a run. See {@link CoordinatorRunTotals}. */
   public record CoordinatorShare(

@@ -5,7 +5,7 @@ import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.manifest.NodeId;
 import java.time.Instant;
@@ -36,22 +36,22 @@ public record JobJson(
 
   /** The tasks by name. */
   public enum Kind {
-    RECLAIM(JobTask.Reclaim.class),
-    SCRUB(JobTask.Scrub.class),
-    DRAIN(JobTask.Drain.class),
-    REBALANCE(JobTask.Rebalance.class),
-    ACCEPT(JobTask.AcceptRestore.class),
-    APPLY(JobTask.ApplyPolicy.class),
-    SEAL(JobTask.Seal.class),
-    UPGRADE(JobTask.Upgrade.class);
+    RECLAIM(JobSpec.Reclaim.class),
+    SCRUB(JobSpec.Scrub.class),
+    DRAIN(JobSpec.Drain.class),
+    REBALANCE(JobSpec.Rebalance.class),
+    ACCEPT(JobSpec.AcceptRestore.class),
+    APPLY(JobSpec.ApplyPolicy.class),
+    SEAL(JobSpec.Seal.class),
+    UPGRADE(JobSpec.Upgrade.class);
 
-    private final Class<? extends JobTask> type;
+    private final Class<? extends JobSpec> type;
 
-    Kind(Class<? extends JobTask> type) {
+    Kind(Class<? extends JobSpec> type) {
       this.type = type;
     }
 
-    public static Kind of(JobTask task) {
+    public static Kind of(JobSpec task) {
       return Stream.of(values()).filter(kind -> kind.type.isInstance(task)).findAny().orElseThrow();
     }
   }
@@ -60,8 +60,8 @@ public record JobJson(
     return new JobJson(
         Long.toString(job.id()),
         Kind.of(job.task()),
-        job.task() instanceof JobTask.Drain drain ? drain.node() : null,
-        job.task() instanceof JobTask.ApplyPolicy apply ? apply.bucket() : null,
+        job.task() instanceof JobSpec.Drain drain ? drain.node() : null,
+        job.task() instanceof JobSpec.ApplyPolicy apply ? apply.bucket() : null,
         job.state(),
         job.elapsedMillis() / 1000.0,
         job.startedAtMillis() == 0 ? null : Instant.ofEpochMilli(job.startedAtMillis()).toString(),

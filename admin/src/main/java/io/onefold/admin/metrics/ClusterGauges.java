@@ -8,7 +8,7 @@ import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.ManifestQuery;
@@ -154,7 +154,7 @@ final class ClusterGauges {
 
   private static long remainingToRebalance(List<Job> jobs) {
     return jobs.stream()
-        .filter(job -> job.task() instanceof JobTask.Rebalance && !job.state().isOver())
+        .filter(job -> job.task() instanceof JobSpec.Rebalance && !job.state().isOver())
         .flatMap(job -> job.progress().stream())
         .mapToLong(progress -> progress.total() - progress.done())
         .sum();

@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toMap;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.onefold.core.admin.CoordinatorRunTotals;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.admin.WorkState;
@@ -96,7 +96,7 @@ final class DedupRunCounters {
 
   private void add(
       MeterRegistry registry, String name, String help, ToLongFunction<RunTotals> value) {
-    for (DedupHint hint : DedupHint.values()) {
+    for (DedupHintKind hint : DedupHintKind.values()) {
       counters.add(
           new RunCounter(
               run -> (double) valueOf(run, hint, value),
@@ -122,7 +122,7 @@ final class DedupRunCounters {
             Counter.builder("onefold.dedup.worker." + name).description(help).register(registry)));
   }
 
-  private static long valueOf(DedupRun run, DedupHint hint, ToLongFunction<RunTotals> value) {
+  private static long valueOf(DedupRun run, DedupHintKind hint, ToLongFunction<RunTotals> value) {
     return run.steps().stream()
         .filter(step -> step.hint() == hint)
         .map(DedupRun.Step::totals)

@@ -7,18 +7,12 @@ import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.input.TrustedAuthorities;
 import io.onefold.cli.input.UrlParser;
 import io.onefold.cli.output.Terminal;
-import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.server.Secret;
 import java.net.URI;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -33,7 +27,6 @@ public final class AdminClientFlags {
   private static final String PORT_VARIABLE = "ONEFOLD_ADMIN_PORT";
   private static final String CA_VARIABLE = "ONEFOLD_ADMIN_CA";
   private static final int DEFAULT_PORT = 9001;
-  private static final Duration REDRAW_INTERVAL = Duration.ofMillis(500);
 
   @Option(
       names = "--admin-url",
@@ -97,35 +90,8 @@ public final class AdminClientFlags {
     terminal.printResult(json, response.tree(), asText);
   }
 
-  /**
-   * Starts a run or job and waits until it ends. Meanwhile, an interactive terminal shows the line
-   * that {@code progress} returns.
-   */
-  AdminResponse startAndWait(String path, Map<String, ?> body, Supplier<String> progress) {
-    AdminClient api = client();
-    CompletableFuture<AdminResponse> outcome =
-        CompletableFuture.supplyAsync(
-            () -> api.startAndWait(path, body),
-            work -> Threads.named("wait").newThread(work).start());
-    try {
-      while (terminal.interactive() && !endsBeforeRedraw(outcome)) {
-        try {
-          terminal.progress(progress.get());
-        } catch (Refusal refusal) {
-          terminal.progress("waiting for the cluster");
-        }
-      }
-      return Refusal.join(outcome);
-    } finally {
-      terminal.progress("");
-    }
-  }
-
-  private static boolean endsBeforeRedraw(CompletableFuture<AdminResponse> outcome) {
-    return Refusal.join(
-        outcome
-            .handle((response, failure) -> true)
-            .completeOnTimeout(false, REDRAW_INTERVAL.toMillis(), TimeUnit.MILLISECONDS));
+  JobProgressWaiter waiter() {
+    return new JobProgressWaiter(client(), terminal);
   }
 
   private Optional<SSLContext> trust() {

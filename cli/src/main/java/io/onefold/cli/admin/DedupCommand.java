@@ -9,7 +9,7 @@ import io.onefold.cli.input.EnumNames;
 import io.onefold.cli.input.SizeConverter;
 import io.onefold.cli.output.TextTable;
 import io.onefold.cli.output.UnitFormatter;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.MoveRateLimit;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,15 +36,15 @@ public final class DedupCommand {
         hideParamSyntax = true,
         converter = HintConverter.class,
         description = "Which of refcount, sweep, similarity and resemblance to use. Default: all.")
-    List<DedupHint> hints = new ArrayList<>();
+    List<DedupHintKind> hints = new ArrayList<>();
 
     @Option(names = "--no-wait", description = "Return once the run has begun.")
     boolean noWait;
   }
 
-  static final class HintConverter extends EnumConverter<DedupHint> {
+  static final class HintConverter extends EnumConverter<DedupHintKind> {
     HintConverter() {
-      super(DedupHint.class);
+      super(DedupHintKind.class);
     }
   }
 
@@ -101,7 +101,8 @@ public final class DedupCommand {
       name = "cancel",
       description = "End the run, rebalance and seal under way. What they have moved stays moved.")
   void cancel(@Mixin AdminClientFlags admin) {
-    AdminResponse response = admin.startAndWait("/dedup/cancel", Map.of(), () -> "cancelling");
+    AdminResponse response =
+        admin.waiter().startAndWait("/dedup/cancel", Map.of(), () -> "cancelling");
     DedupRunJson run = response.as(DaemonJson.class).run();
     JobJson job = response.as(DaemonJson.class).job();
     admin.report(
@@ -181,11 +182,14 @@ public final class DedupCommand {
     AdminResponse response =
         flags.noWait
             ? admin.client().send("POST", "/dedup/runs", body)
-            : admin.startAndWait(
-                "/dedup/runs",
-                body,
-                () ->
-                    RunFormatter.progress(admin.client().get("/dedup").as(DaemonJson.class).run()));
+            : admin
+                .waiter()
+                .startAndWait(
+                    "/dedup/runs",
+                    body,
+                    () ->
+                        RunFormatter.progress(
+                            admin.client().get("/dedup").as(DaemonJson.class).run()));
     DedupRunJson run = response.as(DedupRunJson.class);
     admin.report(response, terminal -> RunFormatter.details(run, terminal));
     WorkOutcomeCheck.requireSuccess("run " + run.id(), run.state(), run.error());

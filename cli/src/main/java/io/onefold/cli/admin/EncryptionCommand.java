@@ -8,8 +8,8 @@ import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.encryption.DataKey;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.encryption.EncryptionKey;
-import io.onefold.core.encryption.KeyRing;
 import java.security.SecureRandom;
 import java.util.Map;
 import java.util.Optional;
@@ -25,7 +25,7 @@ public final class EncryptionCommand {
   private static final String NEW_KEY = "ONEFOLD_NEW_ENCRYPTION_KEY";
   private static final String NO_KEY =
       "no process was ever started with "
-          + KeyRing.VARIABLE
+          + DataKeyHolder.VARIABLE
           + ", or the cluster needs 'onefold upgrade'";
 
   private final Environment variables;
@@ -62,12 +62,12 @@ public final class EncryptionCommand {
       description = "Change the master key. No data is rewritten.",
       footer =
           "%nThe present key comes from "
-              + KeyRing.VARIABLE
+              + DataKeyHolder.VARIABLE
               + " and the new one from "
               + NEW_KEY
               + ", or from the files that their _FILE variables name. Neither is sent to the cluster.")
   void changeKey(@Mixin AdminClientFlags admin) {
-    EncryptionKey present = readKey(KeyRing.VARIABLE, "present");
+    EncryptionKey present = readKey(DataKeyHolder.VARIABLE, "present");
     EncryptionKey next = readKey(NEW_KEY, "new");
     AdminResponse before = admin.client().get("/encryption");
     WrappedKeyJson stored = before.as(EncryptionJson.class).dataKey();
@@ -83,7 +83,7 @@ public final class EncryptionCommand {
                 () ->
                     InputErrors.invalid(
                         "%s is not this cluster's master key; nothing was changed",
-                        KeyRing.VARIABLE));
+                        DataKeyHolder.VARIABLE));
     long generation = stored.generation() + 1;
     String ciphertext = key.wrap(next);
     admin.report(
@@ -103,7 +103,7 @@ public final class EncryptionCommand {
           terminal.printLine("Changed the master key.");
           terminal.printNote(
               "Give each process the new key as "
-                  + KeyRing.VARIABLE
+                  + DataKeyHolder.VARIABLE
                   + " before it next starts. Keep the old key for the catalog's older backups.");
         });
   }

@@ -35,7 +35,7 @@ public final class JobLauncher {
     AdminResponse response =
         noWait
             ? admin.client().send("POST", path, Map.of())
-            : new JobFollower(admin, terminal, activity).run(path);
+            : new RemoteJobRunner(admin, terminal, activity).run(path);
     JobJson job = response.as(JobJson.class);
     Optional<F> result =
         job.state() == WorkState.DONE ? Optional.of(response.as(type)) : Optional.empty();

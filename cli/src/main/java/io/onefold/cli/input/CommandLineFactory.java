@@ -17,7 +17,7 @@ public final class CommandLineFactory {
   public static CommandLine of(
       Object command, Environment variables, CommandLine.IFactory factory) {
     return new CommandLine(command, factory)
-        .setDefaultValueProvider(variables)
+        .setDefaultValueProvider(new EnvironmentFlagDefaults(variables))
         .setExpandAtFiles(false)
         .setInterpolateVariables(false)
         .setOverwrittenOptionsAllowed(true)

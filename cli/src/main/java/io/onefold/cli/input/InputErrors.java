@@ -35,7 +35,7 @@ public final class InputErrors {
   }
 
   private static String source(ArgSpec flag, @Nullable String value, Environment variables) {
-    return Environment.nameFor(flag)
+    return EnvironmentFlagDefaults.nameFor(flag)
         .filter(name -> variables.get(name).equals(Optional.ofNullable(value)))
         .orElse(flag instanceof OptionSpec option ? option.longestName() : flag.paramLabel());
   }

@@ -8,7 +8,7 @@ import io.onefold.cli.output.Terminal;
 import io.onefold.cli.output.UnitFormatter;
 import io.onefold.core.admin.AdminOperations;
 import io.onefold.core.admin.ClusterStats;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.StoragePolicy;
 import io.onefold.loadgen.dataset.DataSet;
@@ -43,7 +43,7 @@ public final class DemoCommand implements Callable<Integer> {
       long logicalBytes,
       long oneNodeBytes,
       Map<SimulationMeasurementPoint, Long> storedBytes,
-      Map<DedupHint, RunTotals> hints,
+      Map<DedupHintKind, RunTotals> hints,
       long verifiedObjects) {}
 
   private static final int THREADS = 16;
@@ -119,11 +119,11 @@ public final class DemoCommand implements Callable<Integer> {
     long logical = loaded.logicalBytes();
     Map<SimulationMeasurementPoint, Long> stored =
         new EnumMap<>(Map.of(SimulationMeasurementPoint.LOCAL, loaded.storedBytes()));
-    Map<DedupHint, RunTotals> totalsByHint = new EnumMap<>(DedupHint.class);
+    Map<DedupHintKind, RunTotals> totalsByHint = new EnumMap<>(DedupHintKind.class);
     printLine(progressLine, "");
     printLine(progressLine, bar("as written", logical, logical));
     printLine(progressLine, bar("nodes alone", loaded.storedBytes(), logical));
-    for (DedupHint hint : DedupHint.values()) {
+    for (DedupHintKind hint : DedupHintKind.values()) {
       RunTotals totals =
           TemporaryCluster.run(
               cluster,

@@ -2,7 +2,7 @@ package io.onefold.cli.load;
 
 import io.onefold.cli.serve.ServeFlags;
 import io.onefold.core.admin.AdminOperations;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.RunTotals;
@@ -93,7 +93,7 @@ final class TemporaryCluster implements AutoCloseable {
   }
 
   /** Starts a run with one hint, and waits until it ends. */
-  static RunTotals run(AdminOperations cluster, DedupHint hint, Consumer<RunTotals> progress) {
+  static RunTotals run(AdminOperations cluster, DedupHintKind hint, Consumer<RunTotals> progress) {
     DedupRun run = cluster.startRun(new DedupRunRequest(List.of(hint), false));
     while (!run.state().isOver()) {
       Threads.pause(POLL_INTERVAL);

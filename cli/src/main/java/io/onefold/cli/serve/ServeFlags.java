@@ -10,7 +10,7 @@ import io.onefold.cli.input.FlagsFromEnvironment;
 import io.onefold.cli.input.InputErrors;
 import io.onefold.cli.input.SizeConverter;
 import io.onefold.cli.input.UrlParser;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -259,7 +259,7 @@ public final class ServeFlags {
             EnvironmentSecretReader.readPair(
                 Secret.ACCESS_KEY, Secret.SECRET_KEY, variables, ServerSettings.RootKey::new),
             EnvironmentSecretReader.read(Secret.ADMIN_TOKEN, variables),
-            EnvironmentSecretReader.readKey(KeyRing.VARIABLE, variables));
+            EnvironmentSecretReader.readKey(DataKeyHolder.VARIABLE, variables));
     SettingsValidator.check(settings);
     return settings;
   }

@@ -50,7 +50,7 @@ public final class ActorSystems {
   }
 
   /** Returns once the hosts have spawned their actors. The system has joined no cluster yet. */
-  static ActorSystem<Void> create(ActorSystemSettings settings, List<ActorOwner> hosts) {
+  static ActorSystem<Void> create(ActorSystemSettings settings, List<ActorSpawner> hosts) {
     requireFreePort(settings);
     ActorSystemSetup setup = ActorSystemSetup.create(BootstrapSetup.create(config(settings)));
     if (settings.tls().isPresent()) {
@@ -59,7 +59,7 @@ public final class ActorSystems {
               SSLEngineProviderSetup.create(
                   system -> new MutualTlsEngineProvider(settings.tls().get())));
     }
-    for (ActorOwner actorHost : hosts) {
+    for (ActorSpawner actorHost : hosts) {
       setup = actorHost.prepare(setup);
     }
     CompletableFuture<Done> spawned = new CompletableFuture<>();

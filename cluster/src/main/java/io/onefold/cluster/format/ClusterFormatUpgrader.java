@@ -11,7 +11,7 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.NodeLifecycle;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import io.onefold.core.topology.TopologyProvider;
 import java.time.Duration;
@@ -161,7 +161,7 @@ public final class ClusterFormatUpgrader {
   private Stream<ProcessAddress> requiredProcesses(Topology topology) {
     Stream<ProcessAddress> withNodes =
         topology.nodes().values().stream()
-            .map(NodeStatus::member)
+            .map(ObservedNode::member)
             .filter(
                 node ->
                     node.lifecycle() == NodeLifecycle.SERVING

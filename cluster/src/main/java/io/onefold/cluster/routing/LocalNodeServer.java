@@ -6,7 +6,7 @@ import akka.actor.typed.javadsl.ActorContext;
 import akka.actor.typed.javadsl.Behaviors;
 import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.actor.ActorMessage.Call;
-import io.onefold.cluster.actor.ActorOwner;
+import io.onefold.cluster.actor.ActorSpawner;
 import io.onefold.cluster.actor.ActorSystems;
 import io.onefold.cluster.wire.WireServer;
 import io.onefold.cluster.wire.WireServiceId;
@@ -35,7 +35,7 @@ import java.util.concurrent.RejectedExecutionException;
  * data requests through the wire server. Thread-safe. A request that fails, or that finds the queue
  * full, is answered with a refusal.
  */
-public final class LocalNodeServer implements ActorOwner, AutoCloseable {
+public final class LocalNodeServer implements ActorSpawner, AutoCloseable {
   private static final int THREADS = 16;
   private static final int QUEUE_CAPACITY = 8192;
   private static final Duration MEASUREMENT_INTERVAL = Duration.ofSeconds(5);

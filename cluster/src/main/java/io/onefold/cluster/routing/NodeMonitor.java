@@ -15,10 +15,10 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.ReplyCodec;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import io.onefold.core.topology.TopologyProvider;
 import java.io.UncheckedIOException;
@@ -118,7 +118,7 @@ public final class NodeMonitor implements TopologyProvider, AutoCloseable {
    * Updates the topology from the cluster's state. When this returns, the members are at least as
    * new as that.
    */
-  public void learn(ClusterState state) {
+  public void learn(ClusterRecord state) {
     Topology old = topology;
     boolean sameMembers =
         old != null
@@ -191,16 +191,16 @@ public final class NodeMonitor implements TopologyProvider, AutoCloseable {
     }
   }
 
-  private synchronized void publish(ClusterState state, List<NodeRecord> members) {
+  private synchronized void publish(ClusterRecord state, List<NodeRecord> members) {
     long now = System.nanoTime();
-    Map<NodeId, NodeStatus> nodes = new LinkedHashMap<>();
+    Map<NodeId, ObservedNode> nodes = new LinkedHashMap<>();
     for (NodeRecord member : members) {
       Optional<NodeReport> report =
           Optional.ofNullable(latestReports.get(member.address()))
               .map(answer -> answer.reports().get(member.id()));
       long upAt = report.isPresent() ? now : upAtNanos.getOrDefault(member.id(), now);
       upAtNanos.put(member.id(), upAt);
-      nodes.put(member.id(), new NodeStatus(member, report, Duration.ofNanos(now - upAt)));
+      nodes.put(member.id(), new ObservedNode(member, report, Duration.ofNanos(now - upAt)));
     }
     upAtNanos.keySet().retainAll(nodes.keySet());
     topology = new Topology(state, Collections.unmodifiableMap(nodes));
@@ -214,7 +214,7 @@ public final class NodeMonitor implements TopologyProvider, AutoCloseable {
     Topology known = topology;
     return known == null
         ? List.of()
-        : known.nodes().values().stream().map(NodeStatus::member).toList();
+        : known.nodes().values().stream().map(ObservedNode::member).toList();
   }
 
   private Set<ProcessAddress> processes() {

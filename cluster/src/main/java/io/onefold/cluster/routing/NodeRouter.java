@@ -8,7 +8,7 @@ import akka.actor.typed.ActorRefResolver;
 import akka.actor.typed.ActorSystem;
 import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.actor.ActorMessage.Call;
-import io.onefold.cluster.actor.AkkaMembership;
+import io.onefold.cluster.actor.AkkaClusterJoiner;
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.cluster.wire.WireServiceId;
 import io.onefold.core.codec.Codecs;
@@ -21,7 +21,7 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.ReplyCodec;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.TopologyProvider;
 import java.time.Duration;
 import java.util.Map;
@@ -44,7 +44,7 @@ public final class NodeRouter implements NodeClient {
 
   private final TopologyProvider directory;
   private final LocalNodeServer localNodes;
-  private final AkkaMembership membership;
+  private final AkkaClusterJoiner membership;
   private final WireClient wire;
 
   /** A direct call has no timeout, so readers must learn to avoid a local disk that hangs. */
@@ -53,7 +53,7 @@ public final class NodeRouter implements NodeClient {
   public NodeRouter(
       TopologyProvider directory,
       LocalNodeServer localNodes,
-      AkkaMembership membership,
+      AkkaClusterJoiner membership,
       WireClient wire) {
     this.directory = directory;
     this.localNodes = localNodes;
@@ -126,7 +126,7 @@ public final class NodeRouter implements NodeClient {
    * has left, or has been down for longer than the resend interval.
    */
   private void resend(NodeId node, ActorRef<Call> actor, Call call, CompletableFuture<?> answer) {
-    NodeStatus status = directory.topology().nodes().get(node);
+    ObservedNode status = directory.topology().nodes().get(node);
     if (status == null || status.downtime().compareTo(RESEND_INTERVAL) > 0) {
       answer.completeExceptionally(
           new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " is down"));
@@ -136,7 +136,7 @@ public final class NodeRouter implements NodeClient {
   }
 
   private ProcessAddress addressOf(NodeId node) {
-    NodeStatus status = directory.topology().nodes().get(node);
+    ObservedNode status = directory.topology().nodes().get(node);
     status = status == null ? directory.refresh().nodes().get(node) : status;
     if (status == null) {
       throw new Refusal(RefusalReason.UNAVAILABLE, "node " + node + " has left the cluster");

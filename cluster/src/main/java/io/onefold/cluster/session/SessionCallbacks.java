@@ -1,7 +1,7 @@
 package io.onefold.cluster.session;
 
 import io.onefold.core.catalog.ClusterChange;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import java.util.Optional;
 
 /**
@@ -16,7 +16,7 @@ public interface SessionCallbacks {
    *
    * @param cluster empty if the catalog has no cluster yet
    */
-  boolean checkCluster(Optional<ClusterState> cluster);
+  boolean checkCluster(Optional<ClusterRecord> cluster);
 
   ClusterChange.OpenSession openSessionRequest();
 

@@ -8,7 +8,7 @@ import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.AcknowledgedCatalogState;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -27,7 +27,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class SessionKeeper implements AutoCloseable {
   /** The session as it was last opened or renewed. */
-  private record Session(long process, Epoch opened, Epoch pin, ClusterState state) {}
+  private record Session(long process, Epoch opened, Epoch pin, ClusterRecord state) {}
 
   private static final Logger LOG = LoggerFactory.getLogger(SessionKeeper.class);
   private static final Duration HEARTBEAT_INTERVAL = Duration.ofMillis(250);
@@ -35,7 +35,7 @@ public final class SessionKeeper implements AutoCloseable {
 
   private final Catalog catalog;
   private final LeaseTracker leases;
-  private final Consumer<ClusterState> stateListener;
+  private final Consumer<ClusterRecord> stateListener;
   private final CompletableFuture<Refusal> failure = new CompletableFuture<>();
   private @Nullable Thread heartbeatThread;
   private volatile @Nullable Session session;
@@ -44,7 +44,8 @@ public final class SessionKeeper implements AutoCloseable {
   private volatile long lastHeartbeatAtNanos = System.nanoTime();
 
   /** {@code stateListener} receives each state before any lease has its epoch. */
-  public SessionKeeper(Catalog catalog, LeaseTracker leases, Consumer<ClusterState> stateListener) {
+  public SessionKeeper(
+      Catalog catalog, LeaseTracker leases, Consumer<ClusterRecord> stateListener) {
     this.catalog = catalog;
     this.leases = leases;
     this.stateListener = stateListener;
@@ -109,7 +110,7 @@ public final class SessionKeeper implements AutoCloseable {
    * a session.
    */
   public boolean heartbeat(SessionCallbacks owner) {
-    Optional<ClusterState> found = catalog.query(new ClusterQuery.State());
+    Optional<ClusterRecord> found = catalog.query(new ClusterQuery.State());
     Session last = session;
     if (last != null
         && found.isPresent()
@@ -123,7 +124,7 @@ public final class SessionKeeper implements AutoCloseable {
       return false;
     }
     ClusterChange.OpenSession request = owner.openSessionRequest();
-    ClusterState state = catalog.change(request);
+    ClusterRecord state = catalog.change(request);
     owner.adoptFormat(state.format());
     if (state.deletesHeld()) {
       LOG.warn("the catalog was restored; nodes delete nothing until `onefold catalog accept`");
@@ -136,7 +137,7 @@ public final class SessionKeeper implements AutoCloseable {
     return true;
   }
 
-  private static boolean follows(ClusterState state, ClusterState earlier) {
+  private static boolean follows(ClusterRecord state, ClusterRecord earlier) {
     return state.id().equals(earlier.id())
         && state.format() >= earlier.format()
         && state.epoch().incarnation() == earlier.epoch().incarnation()
@@ -144,7 +145,7 @@ public final class SessionKeeper implements AutoCloseable {
   }
 
   /** Returns false if the session has ended. */
-  private boolean renew(SessionCallbacks owner, Session last, ClusterState state) {
+  private boolean renew(SessionCallbacks owner, Session last, ClusterRecord state) {
     owner.adoptFormat(state.format());
     stateListener.accept(state);
     Epoch pin = leases.advance(state.epoch());

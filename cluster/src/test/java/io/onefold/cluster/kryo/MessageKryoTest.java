@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.cluster.actor.ActorMessage;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.MessageId;
@@ -16,9 +16,9 @@ import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.node.MaintenanceRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Done;
 import java.util.Collections;
 import java.util.HexFormat;
@@ -40,14 +40,15 @@ class MessageKryoTest {
             true,
             List.of(1L, 2L, 3L).subList(1, 3));
     ExtentReference reference = new ExtentReference(UniqueName.FIRST, ExtentPosition.START);
-    ReferenceRequest.ReplicaSpec spec =
-        new ReferenceRequest.ReplicaSpec(recipe, Collections.nCopies(2, reference), List.of());
+    ReferenceOrCopyRequest.ReplicaSpec spec =
+        new ReferenceOrCopyRequest.ReplicaSpec(
+            recipe, Collections.nCopies(2, reference), List.of());
     List<Object> messages =
         List.of(
-            new ReferenceRequest.Replicate(Stream.of(spec).toList(), true),
+            new ReferenceOrCopyRequest.Replicate(Stream.of(spec).toList(), true),
             new MaintenanceRequest.ScanPage(
                 3, Collections.singletonList(Fingerprint.FIRST), Optional.empty()),
-            List.of(new HintRequest.ExtentCopy(Fingerprint.FIRST, 1, 2, 3)),
+            List.of(new DedupNodeRequest.ExtentCopy(Fingerprint.FIRST, 1, 2, 3)),
             Optional.of(5L),
             Done.DONE);
     assertThat(messages)
@@ -63,7 +64,7 @@ class MessageKryoTest {
   @Test
   void aReleaseWithMoreMessagesUnderstandsThisOne() {
     MessageKryo later = new MessageKryo(List.of(Whole.class, ControlRequest.class), Map.of());
-    Object message = new ReferenceRequest.SetFence(new Epoch(1, 2));
+    Object message = new ReferenceOrCopyRequest.SetFence(new Epoch(1, 2));
     assertThat(later.read(kryo.write(message))).isEqualTo(message);
   }
 
@@ -99,9 +100,11 @@ class MessageKryoTest {
     Map.of(
             new ActorMessage.Answer(List.of(new ExtentReference(name, ExtentPosition.START))),
                 "d8de44c5ba5d82f2d72d00010102040806010101010000000000",
-            new HintRequest.ListNewKeys(new HintRequest.StampRange(0, DedupHint.SWEEP, 5, 6), 7, 8),
+            new DedupNodeRequest.ListNewKeys(
+                    new DedupNodeRequest.StampRange(0, DedupHintKind.SWEEP, 5, 6), 7, 8),
                 "cbd81e0e10010a020c00",
-            new ReferenceRequest.ReleaseReferences(9, List.of(new ReferenceRelease(name, true))),
+            new ReferenceOrCopyRequest.ReleaseReferences(
+                    9, List.of(new ReferenceRelease(name, true))),
                 "8ba22112c5ba5d82ae81250001010102040806")
         .forEach(
             (message, hex) -> {

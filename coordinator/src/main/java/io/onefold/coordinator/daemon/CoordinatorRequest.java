@@ -4,7 +4,7 @@ import io.onefold.core.admin.DaemonStatus;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.Job;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.rpc.Request;
 import java.util.List;
@@ -26,7 +26,7 @@ public sealed interface CoordinatorRequest<R> extends Request<R> {
   record RecordEvent(DaemonJournalEvent event) implements CoordinatorRequest<DaemonStatus> {}
 
   @MessageId(482285)
-  record StartJob(JobTask task) implements CoordinatorRequest<Job> {}
+  record StartJob(JobSpec task) implements CoordinatorRequest<Job> {}
 
   @MessageId(1799988)
   record ListJobs() implements CoordinatorRequest<List<Job>> {}

@@ -1,6 +1,6 @@
 package io.onefold.coordinator.daemon;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.codec.MessageId;
@@ -21,7 +21,7 @@ public sealed interface DaemonJournalEvent {
   /** A run has ended. For each hint in {@code checkpoints}, the new checkpoints replace the old. */
   @Tag(2)
   @MessageId(840285)
-  record Ended(DedupRun run, Map<DedupHint, Map<NodeId, Long>> checkpoints)
+  record Ended(DedupRun run, Map<DedupHintKind, Map<NodeId, Long>> checkpoints)
       implements DaemonJournalEvent {}
 
   @Tag(3)

@@ -1,7 +1,7 @@
 package io.onefold.coordinator.daemon;
 
 import io.onefold.core.admin.DaemonStatus;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.manifest.NodeId;
@@ -23,7 +23,7 @@ public record DurableDaemonState(
     DaemonStatus status,
     Optional<RunResumeState> progress,
     long cancelled,
-    Map<DedupHint, Map<NodeId, Long>> checkpoints,
+    Map<DedupHintKind, Map<NodeId, Long>> checkpoints,
     long scrubbedAtMillis) {
   static final int MAX_HISTORY = 100;
 
@@ -61,11 +61,11 @@ public record DurableDaemonState(
   private DurableDaemonState withUpdatedRun(
       DedupRun run,
       Optional<RunResumeState> newProgress,
-      Map<DedupHint, Map<NodeId, Long>> newCheckpoints) {
+      Map<DedupHintKind, Map<NodeId, Long>> newCheckpoints) {
     if (underWay().filter(current -> current.id() == run.id()).isEmpty()) {
       return this;
     }
-    Map<DedupHint, Map<NodeId, Long>> merged = new TreeMap<>(checkpoints);
+    Map<DedupHintKind, Map<NodeId, Long>> merged = new TreeMap<>(checkpoints);
     merged.putAll(newCheckpoints);
     return withRuns(run, status.runs().subList(1, status.runs().size()), newProgress, merged);
   }
@@ -74,7 +74,7 @@ public record DurableDaemonState(
       DedupRun first,
       List<DedupRun> older,
       Optional<RunResumeState> newProgress,
-      Map<DedupHint, Map<NodeId, Long>> newCheckpoints) {
+      Map<DedupHintKind, Map<NodeId, Long>> newCheckpoints) {
     List<DedupRun> runs =
         Stream.concat(Stream.of(first), older.stream()).limit(MAX_HISTORY).toList();
     return new DurableDaemonState(

@@ -1,7 +1,7 @@
 package io.onefold.coordinator.daemon;
 
-import io.onefold.coordinator.job.JobProgressReporter;
-import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.coordinator.job.RunningJobContext;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 import java.time.Duration;
@@ -11,14 +11,14 @@ import java.time.Duration;
  * run is under way, so that the two neither move the same extents nor share the limit. Confined to
  * the job's thread.
  */
-public final class JobThrottle implements RunSupervisor {
+public final class JobThrottle implements ProgressAndPaceControl {
   private static final Duration CANCEL_CHECK_INTERVAL = Duration.ofMillis(100);
 
   private final DaemonClient daemon;
-  private final JobProgressReporter job;
+  private final RunningJobContext job;
   private final RunThrottle throttle = new RunThrottle(false);
 
-  public JobThrottle(DaemonClient daemon, JobProgressReporter job) {
+  public JobThrottle(DaemonClient daemon, RunningJobContext job) {
     this.daemon = daemon;
     this.job = job;
   }

@@ -8,8 +8,8 @@ import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.range.DistributedHintPass;
 import io.onefold.coordinator.range.RangeDispatcher;
 import io.onefold.coordinator.range.WorkerPool;
-import io.onefold.coordinator.run.RunSupervisor;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
@@ -17,8 +17,8 @@ import io.onefold.core.admin.WorkState;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.NodeProgress;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.NodeProgress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.Topology;
@@ -40,7 +40,7 @@ import java.util.concurrent.TimeUnit;
  *
  * <p>With several coordinators, it hands each hint of a real run out to them in ranges.
  */
-final class RunExecutor implements RunSupervisor {
+final class RunExecutor implements ProgressAndPaceControl {
   /** A scheduled run skips extents that are younger than this. */
   private static final Duration MIN_EXTENT_AGE = Duration.ofMinutes(5);
 
@@ -82,11 +82,11 @@ final class RunExecutor implements RunSupervisor {
     this.initialState = initialState;
     this.run = initialState.underWay().orElseThrow();
     this.dryRunId =
-        run.request().dryRun() ? (startedAtNanos | 1) & Long.MAX_VALUE : HintRequest.REAL;
+        run.request().dryRun() ? (startedAtNanos | 1) & Long.MAX_VALUE : DedupNodeRequest.REAL;
     this.throttle = new RunThrottle(run.scheduled());
     this.fanOut = new NodeFanOut(context.nodes(), List.of());
     // A dry run's simulated moves do not carry over to a new attempt, so it starts over.
-    if (initialState.progress().isPresent() && dryRunId == HintRequest.REAL) {
+    if (initialState.progress().isPresent() && dryRunId == DedupNodeRequest.REAL) {
       steps.addAll(run.steps());
       horizons.putAll(initialState.progress().get().horizons());
       baseline.putAll(initialState.progress().get().baseline());
@@ -97,9 +97,9 @@ final class RunExecutor implements RunSupervisor {
   void execute() {
     try {
       selectNodes();
-      HintRunner passes =
-          new HintRunner(context, fanOut, releaser, this, run.request().hints(), dryRunId);
-      List<DedupHint> hints = run.request().hints();
+      HintPassRunner passes =
+          new HintPassRunner(context, fanOut, releaser, this, run.request().hints(), dryRunId);
+      List<DedupHintKind> hints = run.request().hints();
       for (int index = Math.max(0, steps.size() - 1); index < hints.size(); index++) {
         if (index == steps.size()) {
           steps.add(new DedupRun.Step(hints.get(index), RunTotals.ZERO));
@@ -116,11 +116,11 @@ final class RunExecutor implements RunSupervisor {
     }
   }
 
-  private void runHint(HintRunner passes, DedupHint hint) {
+  private void runHint(HintPassRunner passes, DedupHintKind hint) {
     Map<NodeId, Long> checkpoints = initialState.checkpoints().getOrDefault(hint, Map.of());
     // A dry run's simulated moves are numbered in one process. At format 1, some have no worker.
     splitting =
-        dryRunId == HintRequest.REAL
+        dryRunId == DedupNodeRequest.REAL
             && context.directory().topology().cluster().format() > Formats.FIRST
             && workers.members().size() > 1;
     // Workers keep to a scheduled run's share of the time themselves.
@@ -160,7 +160,7 @@ final class RunExecutor implements RunSupervisor {
 
   @Override
   public MoveRateLimit limit() {
-    return dryRunId == HintRequest.REAL ? daemon.state().status().limit() : MoveRateLimit.NONE;
+    return dryRunId == DedupNodeRequest.REAL ? daemon.state().status().limit() : MoveRateLimit.NONE;
   }
 
   @Override
@@ -211,7 +211,7 @@ final class RunExecutor implements RunSupervisor {
   private Map<NodeId, NodeProgress> fetchNodeProgress() {
     long age = run.scheduled() ? MIN_EXTENT_AGE.toMillis() : 0;
     Map<NodeId, NodeProgress> progressByNode =
-        fanOut.ask(fanOut.present(), node -> new HintRequest.GetProgress(dryRunId, age));
+        fanOut.ask(fanOut.present(), node -> new DedupNodeRequest.GetProgress(dryRunId, age));
     progressByNode.forEach(
         (node, progress) -> deduplicatedBytes.put(node, progress.deduplicatedBytes()));
     return progressByNode;
@@ -271,11 +271,11 @@ final class RunExecutor implements RunSupervisor {
   }
 
   private void end(WorkState state, Optional<String> error) {
-    if (dryRunId != HintRequest.REAL) {
-      fanOut.ask(fanOut.present(), node -> new HintRequest.EndDryRun(dryRunId));
+    if (dryRunId != DedupNodeRequest.REAL) {
+      fanOut.ask(fanOut.present(), node -> new DedupNodeRequest.EndDryRun(dryRunId));
     }
-    Map<DedupHint, Map<NodeId, Long>> checkpoints = new TreeMap<>();
-    if (state == WorkState.DONE && dryRunId == HintRequest.REAL) {
+    Map<DedupHintKind, Map<NodeId, Long>> checkpoints = new TreeMap<>();
+    if (state == WorkState.DONE && dryRunId == DedupNodeRequest.REAL) {
       steps.forEach(step -> checkpoints.put(step.hint(), checkpointsAfter(step)));
     }
     daemon.record(new DaemonJournalEvent.Ended(report(state, error), checkpoints));

@@ -10,11 +10,11 @@ import io.onefold.coordinator.range.AssignedRangeTask;
 import io.onefold.coordinator.range.RangeFindings;
 import io.onefold.coordinator.range.WorkerRequest;
 import io.onefold.coordinator.range.WorkerRequest.WorkerStatus;
-import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.time.Duration;
@@ -29,7 +29,7 @@ import java.util.function.BooleanSupplier;
  * One assignment at a worker. Its thread does the work, and stops between steps until the
  * singleton's next poll. Polls may come from any thread.
  */
-final class RunningRangeTask implements Runnable, RunSupervisor {
+final class RunningRangeTask implements Runnable, ProgressAndPaceControl {
   /**
    * Without a limit to obey, the work stops about this often, to report and to learn of a pause.
    */
@@ -84,13 +84,13 @@ final class RunningRangeTask implements Runnable, RunSupervisor {
       RestoreGuard.requireAccepted(context.directory().refresh());
       found =
           Optional.of(
-              new HintRunner(
+              new HintPassRunner(
                       context,
                       fanOut,
                       new ReferenceReleaser(context),
                       this,
                       assignment.runHints(),
-                      HintRequest.REAL)
+                      DedupNodeRequest.REAL)
                   .run(assignment));
     } catch (RuntimeException e) {
       error = Refusal.from(e);

@@ -3,11 +3,11 @@ package io.onefold.coordinator.hint;
 import static java.util.stream.Collectors.groupingBy;
 
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.StampRange;
 import io.onefold.core.node.HintKeyRange;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.StampRange;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -81,7 +81,10 @@ public interface DuplicateSearch {
 
   /** Begins a search of all keys. */
   static DuplicateSearch begin(
-      NodeFanOut fanOut, DedupHint hint, Function<NodeId, StampRange> stampRanges, long extents) {
+      NodeFanOut fanOut,
+      DedupHintKind hint,
+      Function<NodeId, StampRange> stampRanges,
+      long extents) {
     return of(
         fanOut,
         hint,
@@ -95,7 +98,7 @@ public interface DuplicateSearch {
    */
   static List<SearchRange> split(
       NodeFanOut fanOut,
-      DedupHint hint,
+      DedupHintKind hint,
       Function<NodeId, StampRange> stampRanges,
       long extents,
       int parts) {
@@ -105,7 +108,7 @@ public interface DuplicateSearch {
     }
     // Features are the smallest prefixes of their extents, so low keys are the more common.
     List<HintKeyRange> ranges =
-        hint == DedupHint.SIMILARITY && probes.isEmpty()
+        hint == DedupHintKind.SIMILARITY && probes.isEmpty()
             ? HintKeyRange.split(parts, share -> share * share)
             : HintKeyRange.evenly(parts);
     return ranges.stream().map(keys -> new SearchRange(keys, probes)).toList();
@@ -116,12 +119,12 @@ public interface DuplicateSearch {
    */
   static DuplicateSearch of(
       NodeFanOut fanOut,
-      DedupHint hint,
+      DedupHintKind hint,
       Function<NodeId, StampRange> stampRanges,
       SearchRange range) {
     return range.probeFrom().isPresent()
-        ? new ProbeSearch(fanOut, hint, stampRanges, range)
-        : new MergeSearch(fanOut, stampRanges, range.keys());
+        ? new ProbingDuplicateSearch(fanOut, hint, stampRanges, range)
+        : new SortMergeDuplicateSearch(fanOut, stampRanges, range.keys());
   }
 
   /**
@@ -130,14 +133,18 @@ public interface DuplicateSearch {
    * a merge.
    */
   private static Optional<Map<NodeId, Long>> chooseProbes(
-      NodeFanOut fanOut, DedupHint hint, Function<NodeId, StampRange> stampRanges, long extents) {
+      NodeFanOut fanOut,
+      DedupHintKind hint,
+      Function<NodeId, StampRange> stampRanges,
+      long extents) {
     long probeThreshold = extents / PROBE_COST / Math.max(1, fanOut.present().size());
     Map<NodeId, Long> newExtents =
         fanOut.ask(
             fanOut.present(),
-            node -> new HintRequest.CountNewExtents(stampRanges.apply(node), probeThreshold + 1));
+            node ->
+                new DedupNodeRequest.CountNewExtents(stampRanges.apply(node), probeThreshold + 1));
     newExtents.values().removeIf(count -> count == 0);
-    if (hint != DedupHint.REFCOUNT
+    if (hint != DedupHintKind.REFCOUNT
         && newExtents.values().stream().mapToLong(count -> count).sum() > probeThreshold) {
       return Optional.empty();
     }

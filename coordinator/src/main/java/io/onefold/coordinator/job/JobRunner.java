@@ -3,7 +3,7 @@ package io.onefold.coordinator.job;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.ClusterQuery;
@@ -14,8 +14,8 @@ import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ClusterRecord;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -69,7 +69,7 @@ public final class JobRunner {
   }
 
   /** Refuses with {@code CONFLICT} while a job of the same task is under way. */
-  public Job start(JobTask task) {
+  public Job start(JobSpec task) {
     load();
     TrackedJob job = admit(task, readClusterState().epoch().incarnation());
     try {
@@ -92,9 +92,9 @@ public final class JobRunner {
 
   /**
    * Tells the running jobs of these tasks to end. Only a job that asks its {@link
-   * JobProgressReporter} does.
+   * RunningJobContext} does.
    */
-  public void cancel(Predicate<JobTask> wanted) {
+  public void cancel(Predicate<JobSpec> wanted) {
     load();
     for (TrackedJob job : jobs.values()) {
       Job status = job.status();
@@ -147,7 +147,7 @@ public final class JobRunner {
   }
 
   /** Ids follow the clock, so that they differ from those of a coordinator that stored none. */
-  private synchronized TrackedJob admit(JobTask task, long incarnation) {
+  private synchronized TrackedJob admit(JobSpec task, long incarnation) {
     List<Job> running = statuses().stream().filter(job -> !job.state().isOver()).toList();
     if (running.stream().anyMatch(job -> job.task().equals(task))) {
       throw new Refusal(RefusalReason.CONFLICT, "such a job is under way; wait for it");
@@ -207,7 +207,7 @@ public final class JobRunner {
     return topology;
   }
 
-  private static boolean mayBeRestarting(NodeStatus node) {
+  private static boolean mayBeRestarting(ObservedNode node) {
     return node.state() == NodeAvailability.DOWN
         && node.downtime().compareTo(NODE_RETURN_TIMEOUT) < 0;
   }
@@ -279,8 +279,8 @@ public final class JobRunner {
     return jobs.descendingMap().values().stream().map(TrackedJob::status).toList();
   }
 
-  private ClusterState readClusterState() {
-    ClusterState cluster =
+  private ClusterRecord readClusterState() {
+    ClusterRecord cluster =
         context
             .catalog()
             .query(new ClusterQuery.State())
@@ -290,7 +290,7 @@ public final class JobRunner {
     return cluster;
   }
 
-  private void noteFormat(ClusterState cluster) {
+  private void noteFormat(ClusterRecord cluster) {
     if (cluster.format() >= DURABLE_FORMAT) {
       durable = true;
     }

@@ -10,7 +10,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.TimeUnit;
 
 /** One job's latest state, and whether the catalog has it. Thread-safe. */
-final class TrackedJob implements JobProgressReporter {
+final class TrackedJob implements RunningJobContext {
   private final long incarnation;
   private final long startedAtNanos;
   private Job job;

@@ -4,7 +4,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.catalog.LifecycleChange;
 import io.onefold.core.catalog.LifecycleQuery;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,7 +22,7 @@ public record LifecycleWorker(ClusterContext context) {
 
   /** Makes one pass, and returns the number of versions and uploads that it expired. */
   public long runPass() {
-    ClusterState cluster = context.directory().topology().cluster();
+    ClusterRecord cluster = context.directory().topology().cluster();
     if (cluster.format() == Formats.FIRST) {
       return 0;
     }

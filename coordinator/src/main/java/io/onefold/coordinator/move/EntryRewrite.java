@@ -1,8 +1,8 @@
 package io.onefold.coordinator.move;
 
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
@@ -27,14 +27,18 @@ public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> par
    * @param patch present if the source is a patch, which is always taken whole
    */
   public record Part(
-      ExtentSource source, int offset, int length, ExtentLayout target, Optional<Patch> patch) {
-    public Part(ExtentSource source, int offset, int length, ExtentLayout target) {
+      ExtentSource source,
+      int offset,
+      int length,
+      ExtentNodeLayout target,
+      Optional<PatchDescriptor> patch) {
+    public Part(ExtentSource source, int offset, int length, ExtentNodeLayout target) {
       this(source, offset, length, target, Optional.empty());
     }
 
     /** How many of the manifest's bytes it holds. */
     public int contentLength() {
-      return patch.map(Patch::length).orElse(length);
+      return patch.map(PatchDescriptor::length).orElse(length);
     }
 
     /** Whether fragments are read or written. Otherwise the targets copy blocks as they are. */
@@ -51,11 +55,11 @@ public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> par
         old,
         kept,
         ExtentSource.ofReplicas(old.extent().fingerprint(), sources),
-        ExtentLayout.ofReplicas(all));
+        ExtentNodeLayout.ofReplicas(all));
   }
 
   public static EntryRewrite whole(
-      ManifestEntry old, List<Replica> kept, ExtentSource source, ExtentLayout target) {
+      ManifestEntry old, List<Replica> kept, ExtentSource source, ExtentNodeLayout target) {
     return new EntryRewrite(
         old,
         kept,
@@ -66,8 +70,9 @@ public record EntryRewrite(ManifestEntry old, List<Replica> kept, List<Part> par
    * Returns a rewrite to another layout, which keeps every replica or fragment that is already in
    * its place.
    */
-  public static EntryRewrite toLayout(ManifestEntry old, ExtentSource source, ExtentLayout target) {
-    ExtentLayout from = old.extent().layout();
+  public static EntryRewrite toLayout(
+      ManifestEntry old, ExtentSource source, ExtentNodeLayout target) {
+    ExtentNodeLayout from = old.extent().layout();
     List<Replica> replicas = old.extent().replicas();
     boolean sameKind =
         from.stripeSet() == target.stripeSet()

@@ -9,8 +9,8 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.Recoded;
+import io.onefold.core.node.ReferenceOrCopyRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest.Recoded;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -107,7 +107,7 @@ final class FragmentRecodeDispatcher {
         part.target());
   }
 
-  private static ReferenceRequest.Recode request(
+  private static ReferenceOrCopyRequest.Recode request(
       List<Group> groups, Set<NodeId> present, boolean deduplicating) {
     List<NodeId> down =
         groups.stream()
@@ -115,11 +115,11 @@ final class FragmentRecodeDispatcher {
             .filter(node -> !present.contains(node))
             .distinct()
             .toList();
-    return new ReferenceRequest.Recode(
+    return new ReferenceOrCopyRequest.Recode(
         groups.stream().map(FragmentRecodeDispatcher::spec).toList(), down, deduplicating);
   }
 
-  private static ReferenceRequest.RecodeSpec spec(Group group) {
+  private static ReferenceOrCopyRequest.RecodeSpec spec(Group group) {
     EntryRewrite.Part part = group.part();
     List<List<ExtentReference>> references =
         part.target().nodes().stream()
@@ -129,7 +129,7 @@ final class FragmentRecodeDispatcher {
                         .flatMap(copy -> Stream.ofNullable(copy.references().get(node)))
                         .toList())
             .toList();
-    return new ReferenceRequest.RecodeSpec(
+    return new ReferenceOrCopyRequest.RecodeSpec(
         part.source(), part.offset(), part.length(), part.target(), references);
   }
 

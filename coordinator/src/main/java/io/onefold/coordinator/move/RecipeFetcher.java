@@ -5,7 +5,7 @@ import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,7 +33,7 @@ public final class RecipeFetcher {
           .gather(
               asked,
               ControlRequest.MAX_RECIPES,
-              batch -> new HintRequest.GetRecipes(dryRunId, batch))
+              batch -> new DedupNodeRequest.GetRecipes(dryRunId, batch))
           .values()
           .forEach(found -> found.forEach(recipe -> recipes.put(recipe.fingerprint(), recipe)));
     }

@@ -6,7 +6,7 @@ import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.Topology;
 import java.util.List;
@@ -56,7 +56,7 @@ public final class ReferenceReleaser {
             forgotten
                 ? 0
                 : context.await(
-                    node, new ReferenceRequest.ReleaseReferences(incarnation, releases));
+                    node, new ReferenceOrCopyRequest.ReleaseReferences(incarnation, releases));
       } catch (Refusal e) {
         LOG.debug("node {} did not release its references; will retry", node, e);
         break;

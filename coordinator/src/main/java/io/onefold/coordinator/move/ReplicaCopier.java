@@ -10,10 +10,10 @@ import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.ReplicaSpec;
-import io.onefold.core.node.ReferenceRequest.Replicated;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest.ReplicaSpec;
+import io.onefold.core.node.ReferenceOrCopyRequest.Replicated;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -74,7 +74,7 @@ final class ReplicaCopier {
             asked,
             MAX_REQUEST_WEIGHT,
             ReplicaCopier::weight,
-            batch -> new ReferenceRequest.Replicate(batch, deduplicating));
+            batch -> new ReferenceOrCopyRequest.Replicate(batch, deduplicating));
 
     Set<ExtentReference> taken = takenReferences(asked, answers);
     Map<PlannedExtentCopy, ExtentSource> stored = new HashMap<>();
@@ -96,7 +96,8 @@ final class ReplicaCopier {
     Map<Fingerprint, List<NodeId>> holders = new LinkedHashMap<>();
     copies.forEach(
         copy -> holders.put(copy.part().source().extent(), copy.part().source().nodes()));
-    Map<Fingerprint, ExtentRecipe> recipes = RecipeFetcher.fetch(fanOut, HintRequest.REAL, holders);
+    Map<Fingerprint, ExtentRecipe> recipes =
+        RecipeFetcher.fetch(fanOut, DedupNodeRequest.REAL, holders);
     Map<Range, Slice> byRange = new HashMap<>();
     Map<PlannedExtentCopy, Slice> slices = new LinkedHashMap<>();
     for (PlannedExtentCopy copy : copies) {

@@ -4,9 +4,9 @@ import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.ArrivalCursor;
 import io.onefold.core.node.HintKeyRange;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.ArrivalCursor;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +38,7 @@ public record ArrivalScanProgress(
     fanOut.ask(
         ranges.stream().flatMap(range -> range.advanced.stream()).distinct().toList(),
         node ->
-            new HintRequest.MarkConsidered(
+            new DedupNodeRequest.MarkConsidered(
                 ranges.stream()
                     .map(range -> range.cursors.getOrDefault(node, new ArrivalCursor(0, 0)))
                     .reduce(ArrivalScanProgress::earlier)

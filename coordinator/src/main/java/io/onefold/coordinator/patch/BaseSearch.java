@@ -3,13 +3,13 @@ package io.onefold.coordinator.patch;
 import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.hint.DuplicateSearch;
-import io.onefold.coordinator.hint.KeyPageReader;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.coordinator.hint.HintKeyPageReader;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.node.PackedHintKeyList;
 import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.core.patch.BaseChooser;
@@ -42,7 +42,7 @@ final class BaseSearch {
   private static final int MAX_ROUNDS = 3;
 
   private final PatchContext context;
-  private final HintRequest.StampRange range;
+  private final DedupNodeRequest.StampRange range;
 
   /** By feature: the prefixes of the extents that have it. */
   private final Map<Long, List<Long>> extentsByFeature = new HashMap<>();
@@ -57,7 +57,8 @@ final class BaseSearch {
   BaseSearch(PatchContext context, NavigableSet<Long> features) {
     this.context = context;
     this.range =
-        new HintRequest.StampRange(context.dryRunId(), DedupHint.RESEMBLANCE, 0, Long.MAX_VALUE);
+        new DedupNodeRequest.StampRange(
+            context.dryRunId(), DedupHintKind.RESEMBLANCE, 0, Long.MAX_VALUE);
     if (!features.isEmpty()) {
       probe(features, list(features));
     }
@@ -71,7 +72,7 @@ final class BaseSearch {
   }
 
   /** For each extent, the candidates that are worth a try, which may be none. */
-  Map<UnsketchedExtent, List<BaseCandidate>> choose(List<UnsketchedExtent> extents) {
+  Map<PatchCandidateExtent, List<BaseCandidate>> choose(List<PatchCandidateExtent> extents) {
     for (int round = 0; round < MAX_ROUNDS; round++) {
       Set<Long> unknown = new LinkedHashSet<>();
       extents.forEach(extent -> unknown.addAll(prefixesFor(extent)));
@@ -81,7 +82,7 @@ final class BaseSearch {
         break;
       }
     }
-    Map<UnsketchedExtent, List<BaseCandidate>> chosen = new LinkedHashMap<>();
+    Map<PatchCandidateExtent, List<BaseCandidate>> chosen = new LinkedHashMap<>();
     extents.forEach(
         extent ->
             chosen.put(
@@ -92,7 +93,7 @@ final class BaseSearch {
     return chosen;
   }
 
-  private List<Long> prefixesFor(UnsketchedExtent extent) {
+  private List<Long> prefixesFor(PatchCandidateExtent extent) {
     return BaseChooser.choose(
         extent.sketch,
         feature ->
@@ -138,7 +139,7 @@ final class BaseSearch {
         left > 0 && !reached.isEmpty();
         left -= ControlRequest.MAX_ITEMS) {
       int limit = Math.min(left, ControlRequest.MAX_ITEMS);
-      readPages(reached, features, from -> new HintRequest.ListAllKeys(range, from, limit));
+      readPages(reached, features, from -> new DedupNodeRequest.ListAllKeys(range, from, limit));
     }
     return reached;
   }
@@ -151,7 +152,7 @@ final class BaseSearch {
       Map<NodeId, Long> reached = new TreeMap<>(listedUpTo);
       reached.values().removeIf(from -> from > batch.get(batch.size() - 1));
       while (!reached.isEmpty()) {
-        readPages(reached, features, from -> new HintRequest.Probe(range, keys, from));
+        readPages(reached, features, from -> new DedupNodeRequest.Probe(range, keys, from));
       }
     }
   }
@@ -159,8 +160,8 @@ final class BaseSearch {
   private void readPages(
       Map<NodeId, Long> reached,
       Set<Long> features,
-      Function<Long, ControlRequest<HintRequest.KeyPage>> request) {
-    KeyPageReader.readNext(
+      Function<Long, ControlRequest<DedupNodeRequest.KeyPage>> request) {
+    HintKeyPageReader.readNext(
         context.fanOut(),
         reached,
         (node, from) -> request.apply(from),

@@ -5,7 +5,7 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -19,13 +19,13 @@ import java.util.Set;
 public record DryRunPatchExecutor(NodeFanOut fanOut, long dryRunId) implements PatchExecutor {
   @Override
   public Set<ExtentPosition> apply(List<? extends Change> changes) {
-    Map<NodeId, List<HintRequest.SimulatedReferences>> gains = new LinkedHashMap<>();
+    Map<NodeId, List<DedupNodeRequest.SimulatedReferences>> gains = new LinkedHashMap<>();
     Map<NodeId, List<Fingerprint>> drops = new LinkedHashMap<>();
     Set<ExtentPosition> changed = new HashSet<>();
     for (Change change : changes) {
       if (change instanceof Store store) {
-        HintRequest.SimulatedReferences gain =
-            new HintRequest.SimulatedReferences(store.form().recipe(), store.entries().size());
+        DedupNodeRequest.SimulatedReferences gain =
+            new DedupNodeRequest.SimulatedReferences(store.form().recipe(), store.entries().size());
         store.targets().forEach(node -> NodeFanOut.add(gains, node, gain));
       }
       change
@@ -36,9 +36,11 @@ public record DryRunPatchExecutor(NodeFanOut fanOut, long dryRunId) implements P
     fanOut.askInBatches(
         gains,
         ControlRequest.MAX_RECIPES,
-        batch -> new HintRequest.SimulateReplicate(dryRunId, batch));
+        batch -> new DedupNodeRequest.SimulateReplicate(dryRunId, batch));
     fanOut.askInBatches(
-        drops, ControlRequest.MAX_ITEMS, batch -> new HintRequest.SimulateDrop(dryRunId, batch));
+        drops,
+        ControlRequest.MAX_ITEMS,
+        batch -> new DedupNodeRequest.SimulateDrop(dryRunId, batch));
     return changed;
   }
 }

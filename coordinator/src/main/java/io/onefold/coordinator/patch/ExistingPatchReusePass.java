@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.coordinator.hint.KeyPageReader;
+import io.onefold.coordinator.hint.HintKeyPageReader;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Fingerprint;
@@ -14,7 +14,7 @@ import io.onefold.core.catalog.PatchQuery;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -39,7 +39,7 @@ public final class ExistingPatchReusePass {
   private ExistingPatchReusePass() {}
 
   public static void run(
-      PatchContext context, Function<NodeId, HintRequest.StampRange> stampRanges) {
+      PatchContext context, Function<NodeId, DedupNodeRequest.StampRange> stampRanges) {
     Map<NodeId, Long> reached = new TreeMap<>();
     if (context.catalog().query(new PatchQuery.HasPatches())) {
       context.fanOut().present().forEach(node -> reached.put(node, 0L));
@@ -47,10 +47,10 @@ public final class ExistingPatchReusePass {
     while (!reached.isEmpty()) {
       int limit = Math.max(1, MAX_KEYS_IN_A_STEP / reached.size());
       Map<NodeId, List<Long>> prefixes = new LinkedHashMap<>();
-      KeyPageReader.readNext(
+      HintKeyPageReader.readNext(
           context.fanOut(),
           reached,
-          (node, from) -> new HintRequest.ListNewKeys(stampRanges.apply(node), from, limit),
+          (node, from) -> new DedupNodeRequest.ListNewKeys(stampRanges.apply(node), from, limit),
           (node, key) -> NodeFanOut.add(prefixes, node, key.extent()));
       for (List<PatchExecutor.Share> batch :
           BatchSplitter.of(plan(context, prefixes), context.batchSize(MAX_BATCH_EXTENTS))) {
@@ -71,7 +71,7 @@ public final class ExistingPatchReusePass {
   private static List<PatchExecutor.Share> verified(
       PatchContext context, List<PatchExecutor.Share> shares) {
     Set<Fingerprint> sound =
-        new PatchWorkerClient(context)
+        new NodePatchClient(context)
             .applyEach(
                 shares.stream().flatMap(ExistingPatchReusePass::patchesOf).toList(),
                 DataRequest.VerifyPatch::new)

@@ -14,7 +14,7 @@ import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.EnumSet;
@@ -55,7 +55,7 @@ final class ExtentReferenceSummary {
             ControlRequest.MAX_ITEMS / 2,
             copy -> Math.min(copy.references(), limit),
             batch ->
-                new ReferenceRequest.ListHeldOn(
+                new ReferenceOrCopyRequest.ListHeldOn(
                     batch.stream().map(ReplicaOrFragment::key).toList(),
                     UniqueName.FIRST,
                     context.dryRunId(),

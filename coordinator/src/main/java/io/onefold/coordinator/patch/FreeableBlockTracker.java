@@ -21,9 +21,9 @@ final class FreeableBlockTracker {
   /** How many extents use the block, other than those that are undecided or patched. */
   private final Map<Place, Long> keepers = new HashMap<>();
 
-  FreeableBlockTracker(List<UnsketchedExtent> undecided) {
-    for (UnsketchedExtent extent : undecided) {
-      for (UnsketchedExtent.Outlined copy : extent.outlines) {
+  FreeableBlockTracker(List<PatchCandidateExtent> undecided) {
+    for (PatchCandidateExtent extent : undecided) {
+      for (PatchCandidateExtent.Outlined copy : extent.outlines) {
         copy.outline()
             .blocks()
             .forEach(block -> keepers.putIfAbsent(place(copy, block), block.uses()));
@@ -32,13 +32,13 @@ final class FreeableBlockTracker {
     }
   }
 
-  void keep(UnsketchedExtent extent) {
+  void keep(PatchCandidateExtent extent) {
     count(extent, 1);
   }
 
   /** The indexes, in the extent, of the distinct blocks that patching it would free. */
-  List<Integer> ownBlocks(UnsketchedExtent extent) {
-    UnsketchedExtent.Outlined copy = extent.outlines.get(0);
+  List<Integer> ownBlocks(PatchCandidateExtent extent) {
+    PatchCandidateExtent.Outlined copy = extent.outlines.get(0);
     List<ExtentOutline.BlockSummary> blocks = copy.outline().blocks();
     Set<Long> seen = new HashSet<>();
     return IntStream.range(0, blocks.size())
@@ -50,8 +50,8 @@ final class FreeableBlockTracker {
         .toList();
   }
 
-  private void count(UnsketchedExtent extent, long more) {
-    for (UnsketchedExtent.Outlined copy : extent.outlines) {
+  private void count(PatchCandidateExtent extent, long more) {
+    for (PatchCandidateExtent.Outlined copy : extent.outlines) {
       copy.outline().blocks().stream()
           .map(block -> place(copy, block))
           .distinct()
@@ -59,7 +59,7 @@ final class FreeableBlockTracker {
     }
   }
 
-  private static Place place(UnsketchedExtent.Outlined copy, ExtentOutline.BlockSummary block) {
+  private static Place place(PatchCandidateExtent.Outlined copy, ExtentOutline.BlockSummary block) {
     return new Place(
         copy.copy().node(),
         copy.outline().fragment().map(of -> of.stripe().set()).orElse(0),

@@ -3,15 +3,15 @@ package io.onefold.coordinator.patch;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.plan.ReplicaNodePicker;
-import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.util.Collection;
 import java.util.List;
@@ -22,16 +22,16 @@ import java.util.stream.Stream;
 /**
  * What one run's work on patches uses. Confined to the run's thread.
  *
- * @param dryRunId {@link HintRequest#REAL} unless the run is an estimate
+ * @param dryRunId {@link DedupNodeRequest#REAL} unless the run is an estimate
  */
 public record PatchContext(
     ClusterContext cluster,
     NodeFanOut fanOut,
     PatchExecutor executor,
-    RunSupervisor supervisor,
+    ProgressAndPaceControl supervisor,
     long dryRunId) {
   boolean isDryRun() {
-    return dryRunId != HintRequest.REAL;
+    return dryRunId != DedupNodeRequest.REAL;
   }
 
   Catalog catalog() {
@@ -60,7 +60,7 @@ public record PatchContext(
             .filter(fanOut.present()::contains)
             .flatMap(node -> Stream.ofNullable(topology.nodes().get(node)))
             .filter(node -> node.takesWrites() && node.report().orElseThrow().roomForMoves() > 0)
-            .map(NodeStatus::id)
+            .map(ObservedNode::id)
             .toList());
   }
 
@@ -68,7 +68,9 @@ public record PatchContext(
   void retryNextRun(Collection<ReplicaOrFragment> copies) {
     if (!isDryRun()) {
       fanOut.askInBatches(
-          ReplicaOrFragment.keysByNode(copies), ControlRequest.MAX_ITEMS, HintRequest.Restamp::new);
+          ReplicaOrFragment.keysByNode(copies),
+          ControlRequest.MAX_ITEMS,
+          DedupNodeRequest.Restamp::new);
     }
   }
 

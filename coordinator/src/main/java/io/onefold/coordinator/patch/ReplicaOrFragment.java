@@ -5,8 +5,8 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.node.ExtentOutline;
-import io.onefold.core.node.HintRequest;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -20,7 +20,7 @@ import java.util.Map;
  */
 record ReplicaOrFragment(
     NodeId node, Fingerprint extent, Fingerprint key, int length, long references) {
-  static ReplicaOrFragment of(NodeId node, HintRequest.ExtentCopy copy) {
+  static ReplicaOrFragment of(NodeId node, DedupNodeRequest.ExtentCopy copy) {
     return new ReplicaOrFragment(
         node,
         copy.extent(),
@@ -52,7 +52,7 @@ record ReplicaOrFragment(
         .gather(
             prefixes,
             ControlRequest.MAX_ITEMS,
-            batch -> new HintRequest.FindCopies(context.dryRunId(), batch))
+            batch -> new DedupNodeRequest.FindCopies(context.dryRunId(), batch))
         .forEach((node, copies) -> copies.forEach(copy -> found.add(of(node, copy))));
     return found;
   }

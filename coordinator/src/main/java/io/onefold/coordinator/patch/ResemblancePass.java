@@ -14,10 +14,10 @@ import io.onefold.core.catalog.PatchQuery.Patchability;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.ArrivalCursor;
 import io.onefold.core.node.ExtentOutline;
 import io.onefold.core.node.HintKeyRange;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.ArrivalCursor;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -32,13 +32,13 @@ import java.util.TreeSet;
 
 /**
  * Processes the resemblance hint. It takes a window of the extents that have no sketch yet, has
- * them sketched, and lets a {@link PatchPlanner} decide on each.
+ * them sketched, and lets a {@link ExtentPatcher} decide on each.
  *
  * <p>Each node keeps its own cursor over its arrivals, which moves on after each window. A run's
  * checkpoints would not do, since they do not cover what the run's earlier hints have moved.
  *
- * <p>Not thread-safe. A node that fails is dropped from the pass. The {@link RunSupervisor} can
- * pause or abort the pass between steps.
+ * <p>Not thread-safe. A node that fails is dropped from the pass. The {@link
+ * ProgressAndPaceControl} can pause or abort the pass between steps.
  */
 public final class ResemblancePass {
   /** The extents of one window of a range, and how far that range has got. */
@@ -117,20 +117,20 @@ public final class ResemblancePass {
       extent.holders().forEach(node -> NodeFanOut.add(asked, node, extent.prefix()));
       sketches.put(extent.prefix(), extent.sketch());
     }
-    Map<Fingerprint, UnsketchedExtent> window = new LinkedHashMap<>();
+    Map<Fingerprint, PatchCandidateExtent> window = new LinkedHashMap<>();
     context
         .fanOut()
         .gather(
             asked,
-            HintRequest.MAX_OUTLINES,
-            batch -> new HintRequest.GetOutlines(context.dryRunId(), batch))
+            DedupNodeRequest.MAX_OUTLINES,
+            batch -> new DedupNodeRequest.GetOutlines(context.dryRunId(), batch))
         .forEach(
             (node, outlines) ->
                 outlines.stream()
                     .filter(
                         outline -> outline.fragment().map(FragmentIdentity::isFirst).orElse(true))
                     .forEach(outline -> add(window, node, outline)));
-    List<UnsketchedExtent> wanted = findWanted(context, window);
+    List<PatchCandidateExtent> wanted = findWanted(context, window);
     wanted.stream()
         .filter(ResemblancePass::isReady)
         .forEach(
@@ -146,7 +146,7 @@ public final class ResemblancePass {
     return new ArrivalScanProgress(prefixes, cursors, List.copyOf(listing), List.copyOf(advanced));
   }
 
-  private static FoundExtent describe(UnsketchedExtent extent) {
+  private static FoundExtent describe(PatchCandidateExtent extent) {
     ExtentOutline outline = extent.outlines.get(0).outline();
     return new FoundExtent(
         extent.fingerprint.prefix(),
@@ -161,27 +161,27 @@ public final class ResemblancePass {
         extent.sketch);
   }
 
-  private Map<Fingerprint, UnsketchedExtent> nextWindow() {
-    Map<Fingerprint, UnsketchedExtent> window = new LinkedHashMap<>();
+  private Map<Fingerprint, PatchCandidateExtent> nextWindow() {
+    Map<Fingerprint, PatchCandidateExtent> window = new LinkedHashMap<>();
     long weight = 0;
     while (!listing.isEmpty() && weight < WINDOW_BLOCKS) {
       // Small pages keep the nodes in step, so that a window has the uploads of about the same
       // time.
       int limit = Math.max(1, ControlRequest.MAX_ITEMS / 4 / listing.size());
-      Map<NodeId, HintRequest.UnsketchedPage> pages =
+      Map<NodeId, DedupNodeRequest.UnsketchedPage> pages =
           context
               .fanOut()
               .ask(
                   listing,
                   node ->
-                      new HintRequest.ListUnsketched(
+                      new DedupNodeRequest.ListUnsketched(
                           context.dryRunId(),
                           Optional.ofNullable(cursors.get(node)),
                           horizons.getOrDefault(node, 0L),
                           limit,
                           prefixes));
       listing.clear();
-      for (Map.Entry<NodeId, HintRequest.UnsketchedPage> page : pages.entrySet()) {
+      for (Map.Entry<NodeId, DedupNodeRequest.UnsketchedPage> page : pages.entrySet()) {
         weight += add(window, page.getKey(), page.getValue());
       }
     }
@@ -190,7 +190,9 @@ public final class ResemblancePass {
 
   /** Returns the page's weight. */
   private long add(
-      Map<Fingerprint, UnsketchedExtent> window, NodeId node, HintRequest.UnsketchedPage page) {
+      Map<Fingerprint, PatchCandidateExtent> window,
+      NodeId node,
+      DedupNodeRequest.UnsketchedPage page) {
     cursors.put(node, page.next());
     if (page.advanced()) {
       advanced.add(node);
@@ -203,11 +205,11 @@ public final class ResemblancePass {
   }
 
   private static void add(
-      Map<Fingerprint, UnsketchedExtent> window, NodeId node, ExtentOutline outline) {
+      Map<Fingerprint, PatchCandidateExtent> window, NodeId node, ExtentOutline outline) {
     window
-        .computeIfAbsent(outline.extent(), UnsketchedExtent::new)
+        .computeIfAbsent(outline.extent(), PatchCandidateExtent::new)
         .outlines
-        .add(new UnsketchedExtent.Outlined(ReplicaOrFragment.of(node, outline), outline));
+        .add(new PatchCandidateExtent.Outlined(ReplicaOrFragment.of(node, outline), outline));
   }
 
   private static long weight(ExtentOutline outline) {
@@ -219,17 +221,18 @@ public final class ResemblancePass {
    * Returns the next window's wanted extents. Those that could not be sketched are left to the next
    * run.
    */
-  private List<UnsketchedExtent> sketchWindow() {
-    List<UnsketchedExtent> wanted = findWanted(context, nextWindow());
-    Set<UnsketchedExtent> read = sketch(wanted.stream().filter(ResemblancePass::isReady).toList());
+  private List<PatchCandidateExtent> sketchWindow() {
+    List<PatchCandidateExtent> wanted = findWanted(context, nextWindow());
+    Set<PatchCandidateExtent> read =
+        sketch(wanted.stream().filter(ResemblancePass::isReady).toList());
     context.retryNextRun(
         copiesOf(wanted.stream().filter(extent -> !read.contains(extent)).toList()));
     return wanted;
   }
 
   /** Looks the window's extents up in the catalog, and returns those that are not passed over. */
-  private static List<UnsketchedExtent> findWanted(
-      PatchContext context, Map<Fingerprint, UnsketchedExtent> window) {
+  private static List<PatchCandidateExtent> findWanted(
+      PatchContext context, Map<Fingerprint, PatchCandidateExtent> window) {
     ExtentReferenceSummary.find(context, copiesOf(window.values()), MAX_REFERENCES)
         .forEach((extent, users) -> requireNonNull(window.get(extent)).users = users);
     context
@@ -240,8 +243,8 @@ public final class ResemblancePass {
     return window.values().stream().filter(extent -> !isPassedOver(extent)).toList();
   }
 
-  private static void plan(PatchContext context, List<UnsketchedExtent> wanted) {
-    new PatchPlanner(
+  private static void plan(PatchContext context, List<PatchCandidateExtent> wanted) {
+    new ExtentPatcher(
             context,
             wanted.stream()
                 .filter(extent -> !extent.sketch.isEmpty())
@@ -255,12 +258,12 @@ public final class ResemblancePass {
    * An extent that one of its users forbids to patch stays stored, so patching it for the others
    * would free nothing.
    */
-  private static boolean isPassedOver(UnsketchedExtent extent) {
+  private static boolean isPassedOver(PatchCandidateExtent extent) {
     return extent.asBase.isEmpty() && extent.users.any(Patchability.FORBIDDEN);
   }
 
   /** Its objects are deleted, or their uploads have not committed. */
-  private static boolean isUnused(UnsketchedExtent extent) {
+  private static boolean isUnused(PatchCandidateExtent extent) {
     return extent.asBase.isEmpty() && !extent.users.any(Patchability.ALLOWED);
   }
 
@@ -269,17 +272,17 @@ public final class ResemblancePass {
    * it, since it may be uploaded again. A base does not wait: its hidden entry only looks like an
    * uncommitted upload.
    */
-  private static boolean isReady(UnsketchedExtent extent) {
+  private static boolean isReady(PatchCandidateExtent extent) {
     return extent.asCandidate().isPresent()
         && (extent.asBase.isPresent() || !extent.users.any(Patchability.UNCOMMITTED));
   }
 
   /** Returns those that could be read. */
-  private Set<UnsketchedExtent> sketch(List<UnsketchedExtent> extents) {
-    Set<UnsketchedExtent> read = new HashSet<>();
-    for (List<UnsketchedExtent> step :
+  private Set<PatchCandidateExtent> sketch(List<PatchCandidateExtent> extents) {
+    Set<PatchCandidateExtent> read = new HashSet<>();
+    for (List<PatchCandidateExtent> step :
         BatchSplitter.byWeight(extents, SKETCH_STEP_BYTES, extent -> extent.primary().length())) {
-      Map<NodeId, List<UnsketchedExtent>> byNode = new LinkedHashMap<>();
+      Map<NodeId, List<PatchCandidateExtent>> byNode = new LinkedHashMap<>();
       step.forEach(extent -> NodeFanOut.add(byNode, extent.primary().node(), extent));
       context
           .fanOut()
@@ -288,16 +291,17 @@ public final class ResemblancePass {
               SKETCH_REQUEST_BYTES,
               extent -> extent.primary().length(),
               batch ->
-                  new HintRequest.ComputeSketches(
+                  new DedupNodeRequest.ComputeSketches(
                       batch.stream()
                           .map(extent -> extent.asCandidate().orElseThrow().range().bytes())
                           .toList()))
           .forEach(
               (node, answers) -> {
-                Iterator<UnsketchedExtent> inOrder = requireNonNull(byNode.get(node)).iterator();
+                Iterator<PatchCandidateExtent> inOrder =
+                    requireNonNull(byNode.get(node)).iterator();
                 for (Optional<List<Long>> sketch :
                     answers.stream().flatMap(List::stream).toList()) {
-                  UnsketchedExtent extent = inOrder.next();
+                  PatchCandidateExtent extent = inOrder.next();
                   if (sketch.isPresent()) {
                     extent.sketch = sketch.get();
                     read.add(extent);
@@ -313,7 +317,7 @@ public final class ResemblancePass {
     return read;
   }
 
-  private static List<ReplicaOrFragment> copiesOf(Collection<UnsketchedExtent> extents) {
+  private static List<ReplicaOrFragment> copiesOf(Collection<PatchCandidateExtent> extents) {
     return extents.stream().flatMap(extent -> extent.copies().stream()).toList();
   }
 }

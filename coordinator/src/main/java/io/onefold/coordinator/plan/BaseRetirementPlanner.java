@@ -3,7 +3,7 @@ package io.onefold.coordinator.plan;
 import static java.util.stream.Collectors.toSet;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import java.util.List;
 import java.util.Set;
 
@@ -17,7 +17,7 @@ public final class BaseRetirementPlanner {
    * @param ownBytes what dropping it would free
    * @param patches all the patches against it
    */
-  public record UnusedBase(Fingerprint base, long ownBytes, Set<Patch> patches) {}
+  public record UnusedBase(Fingerprint base, long ownBytes, Set<PatchDescriptor> patches) {}
 
   /**
    * Plain data reads faster and can be a base itself, so a base must save this many times its cost.
@@ -51,16 +51,16 @@ public final class BaseRetirementPlanner {
     }
   }
 
-  private static double savings(Patch patch, Fingerprint base, Set<Fingerprint> going) {
+  private static double savings(PatchDescriptor patch, Fingerprint base, Set<Fingerprint> going) {
     return (double) (patch.length() - patch.size())
         * bytesFrom(patch, Set.of(base))
         / bytesFrom(patch, going);
   }
 
-  private static int bytesFrom(Patch patch, Set<Fingerprint> bases) {
+  private static int bytesFrom(PatchDescriptor patch, Set<Fingerprint> bases) {
     return patch.bases().stream()
         .filter(range -> bases.contains(range.base()))
-        .mapToInt(Patch.BaseRange::length)
+        .mapToInt(PatchDescriptor.BaseRange::length)
         .sum();
   }
 }

@@ -4,7 +4,7 @@ import static java.util.Comparator.comparing;
 
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.HintRequest.ExtentCopy;
+import io.onefold.core.node.DedupNodeRequest.ExtentCopy;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -65,7 +65,7 @@ public final class NodeLoads {
         .mapToLong(figure);
   }
 
-  private NodeStatus status(NodeId node) {
+  private ObservedNode status(NodeId node) {
     return requireNonNull(topology.nodes().get(node));
   }
 
@@ -126,7 +126,7 @@ public final class NodeLoads {
   }
 
   private boolean isEligible(NodeId id) {
-    NodeStatus node = status(id);
+    ObservedNode node = status(id);
     return node.isServing() && node.report().orElseThrow().fault().isEmpty();
   }
 }

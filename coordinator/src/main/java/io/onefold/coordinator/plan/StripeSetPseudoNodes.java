@@ -2,7 +2,7 @@ package io.onefold.coordinator.plan;
 
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentIdentity;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.Topology;
 import java.util.HashMap;
@@ -23,19 +23,19 @@ public final class StripeSetPseudoNodes {
 
   private record Copy(NodeId place, Fingerprint extent) {}
 
-  private final Map<NodeId, ExtentLayout> stripeSets = new LinkedHashMap<>();
+  private final Map<NodeId, ExtentNodeLayout> stripeSets = new LinkedHashMap<>();
   private final Map<Copy, Holder> sealedCopies = new HashMap<>();
 
   /** Places without stripe sets. */
   public StripeSetPseudoNodes() {}
 
   /** Includes only the stripe sets whose nodes all serve, and are {@code present}. */
-  public StripeSetPseudoNodes(List<ExtentLayout> sets, Topology topology, Set<NodeId> present) {
+  public StripeSetPseudoNodes(List<ExtentNodeLayout> sets, Topology topology, Set<NodeId> present) {
     Set<NodeId> serving =
         Set.copyOf(
             topology.select(
                 node -> node.isUp() && node.isServing() && present.contains(node.id())));
-    for (ExtentLayout set : sets) {
+    for (ExtentNodeLayout set : sets) {
       if (serving.containsAll(set.nodes()) && topology.cluster().redundancy().hasCode(set.code())) {
         stripeSets.put(new NodeId(set.stripeSet()), set);
       }
@@ -52,7 +52,7 @@ public final class StripeSetPseudoNodes {
     }
     FragmentIdentity of = fragment.get();
     NodeId place = new NodeId(of.stripe().set());
-    ExtentLayout set = stripeSets.get(place);
+    ExtentNodeLayout set = stripeSets.get(place);
     boolean reportsForSet =
         set != null
             && of.isFirst()
@@ -74,12 +74,12 @@ public final class StripeSetPseudoNodes {
   }
 
   /** The layout that a piece's targets stand for: one stripe set, or the nodes of its replicas. */
-  public ExtentLayout layoutOf(List<NodeId> targets) {
+  public ExtentNodeLayout layoutOf(List<NodeId> targets) {
     return Objects.requireNonNullElseGet(
-        stripeSets.get(targets.get(0)), () -> ExtentLayout.ofReplicas(targets));
+        stripeSets.get(targets.get(0)), () -> ExtentNodeLayout.ofReplicas(targets));
   }
 
-  Map<NodeId, ExtentLayout> stripeSets() {
+  Map<NodeId, ExtentNodeLayout> stripeSets() {
     return stripeSets;
   }
 }

@@ -2,7 +2,7 @@ package io.onefold.coordinator.policy;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.coordinator.job.JobProgressReporter;
+import io.onefold.coordinator.job.RunningJobContext;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.block.DedupScope;
@@ -27,7 +27,7 @@ import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.util.ArrayList;
@@ -52,14 +52,14 @@ public final class StoragePolicyApplier {
   private final ClusterContext context;
   private final ManifestDataCopier copier;
   private final String bucket;
-  private final JobProgressReporter job;
+  private final RunningJobContext job;
   private final long totalBytes;
   private JobResult.PolicyApplied result;
   private long checkedBytes;
   private long damagedObjects;
 
   private StoragePolicyApplier(
-      ClusterContext context, ManifestDataCopier copier, String bucket, JobProgressReporter job) {
+      ClusterContext context, ManifestDataCopier copier, String bucket, RunningJobContext job) {
     this.context = context;
     this.copier = copier;
     this.bucket = bucket;
@@ -77,7 +77,7 @@ public final class StoragePolicyApplier {
 
   /** Passes over damaged objects, and throws a refusal that counts them at the end. */
   public static JobResult.PolicyApplied run(
-      ClusterContext context, ManifestDataCopier copier, String bucket, JobProgressReporter job) {
+      ClusterContext context, ManifestDataCopier copier, String bucket, RunningJobContext job) {
     return new StoragePolicyApplier(context, copier, bucket, job).applyToAll();
   }
 
@@ -208,7 +208,7 @@ public final class StoragePolicyApplier {
           NodeFanOut.add(held, extent.replicas().get(i).node(), extent.storedKey(i));
         }
       }
-      fanOut.askInBatches(held, ControlRequest.MAX_ITEMS, HintRequest.Restamp::new);
+      fanOut.askInBatches(held, ControlRequest.MAX_ITEMS, DedupNodeRequest.Restamp::new);
       from = page.isEmpty() ? source.to() : page.get(page.size() - 1).end();
     }
   }

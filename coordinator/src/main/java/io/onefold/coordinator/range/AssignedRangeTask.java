@@ -1,6 +1,6 @@
 package io.onefold.coordinator.range;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.codec.MessageId;
 import io.onefold.core.codec.Since;
 import io.onefold.core.manifest.NodeId;
@@ -17,8 +17,8 @@ import java.util.Map;
 @MessageId(412)
 public record AssignedRangeTask(
     RangeTask task,
-    DedupHint hint,
-    List<DedupHint> runHints,
+    DedupHintKind hint,
+    List<DedupHintKind> runHints,
     boolean scheduled,
     Map<NodeId, Long> checkpoints,
     Map<NodeId, Long> horizons) {}

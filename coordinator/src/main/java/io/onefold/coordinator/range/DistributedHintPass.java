@@ -7,11 +7,11 @@ import io.onefold.coordinator.hint.SearchRange;
 import io.onefold.coordinator.patch.ArrivalScanProgress;
 import io.onefold.coordinator.patch.ResemblancePass;
 import io.onefold.coordinator.run.HintSearchAndMovePass;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.manifest.NodeId;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.node.HintKeyRange;
-import io.onefold.core.node.HintRequest;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
@@ -40,7 +40,7 @@ public final class DistributedHintPass {
   private final RangeTaskDistributor runner;
   private final NodeFanOut fanOut;
   private final DedupRun run;
-  private final DedupHint hint;
+  private final DedupHintKind hint;
   private final Map<NodeId, Long> checkpoints;
   private final Map<NodeId, Long> horizons;
 
@@ -48,7 +48,7 @@ public final class DistributedHintPass {
       RangeTaskDistributor runner,
       NodeFanOut fanOut,
       DedupRun run,
-      DedupHint hint,
+      DedupHintKind hint,
       Map<NodeId, Long> checkpoints,
       Map<NodeId, Long> horizons) {
     this.runner = runner;
@@ -70,11 +70,11 @@ public final class DistributedHintPass {
       Topology topology,
       Optional<List<SearchRange>> resumeAt,
       Consumer<List<SearchRange>> progress) {
-    if (hint == DedupHint.RESEMBLANCE) {
+    if (hint == DedupHintKind.RESEMBLANCE) {
       makePatches();
       return;
     }
-    int parts = runner.workers() * (hint == DedupHint.SIMILARITY ? 1 : RANGES_PER_WORKER);
+    int parts = runner.workers() * (hint == DedupHintKind.SIMILARITY ? 1 : RANGES_PER_WORKER);
     List<SearchRange> ranges =
         resumeAt.orElseGet(
             () ->
@@ -82,10 +82,10 @@ public final class DistributedHintPass {
                     fanOut,
                     hint,
                     HintSearchAndMovePass.stampRanges(
-                        HintRequest.REAL, hint, checkpoints, horizons),
+                        DedupNodeRequest.REAL, hint, checkpoints, horizons),
                     topology.sum(NodeReport::extents),
                     parts));
-    if (hint == DedupHint.SIMILARITY) {
+    if (hint == DedupHintKind.SIMILARITY) {
       placeSimilar(ranges, progress);
     } else {
       moveIdentical(ranges, progress);

@@ -5,7 +5,7 @@ import static java.util.Comparator.comparingLong;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.hint.FoundExtent;
 import io.onefold.coordinator.range.WorkerRequest.WorkerStatus;
-import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
 import io.onefold.core.admin.CoordinatorRunTotals;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.rpc.ProcessAddress;
@@ -36,8 +36,9 @@ import org.slf4j.LoggerFactory;
  * Hands ranges to idle workers, polls them, and hands out again the range of one that fails.
  *
  * <p>A worker stops between its steps until the next poll, which is sent only after the {@link
- * RunSupervisor} has seen those steps. So one supervisor paces all workers, and its limit holds for
- * the cluster. A worker that was given up may still finish a step, which is safe, as every move is.
+ * ProgressAndPaceControl} has seen those steps. So one supervisor paces all workers, and its limit
+ * holds for the cluster. A worker that was given up may still finish a step, which is safe, as
+ * every move is.
  *
  * <p>Confined to the run's thread. Answers reach it through a queue that holds one for each worker.
  */
@@ -92,7 +93,7 @@ public final class RangeDispatcher implements RangeTaskDistributor {
 
   private final WorkerPool pool;
   private final NodeFanOut fanOut;
-  private final RunSupervisor supervisor;
+  private final ProgressAndPaceControl supervisor;
   private final Duration backoff;
   private final Map<ProcessAddress, Attempt> attempts = new LinkedHashMap<>();
   private final Map<ProcessAddress, Long> failedAtNanos = new HashMap<>();
@@ -109,7 +110,7 @@ public final class RangeDispatcher implements RangeTaskDistributor {
   public RangeDispatcher(
       WorkerPool pool,
       NodeFanOut fanOut,
-      RunSupervisor supervisor,
+      ProgressAndPaceControl supervisor,
       List<CoordinatorRunTotals> earlier) {
     this(pool, fanOut, supervisor, earlier, BACKOFF);
   }
@@ -117,7 +118,7 @@ public final class RangeDispatcher implements RangeTaskDistributor {
   RangeDispatcher(
       WorkerPool pool,
       NodeFanOut fanOut,
-      RunSupervisor supervisor,
+      ProgressAndPaceControl supervisor,
       List<CoordinatorRunTotals> earlier,
       Duration backoff) {
     this.backoff = backoff;

@@ -4,7 +4,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.context.RestoreGuard;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult.Rebalanced;
 import io.onefold.core.admin.MoveRateLimit;
@@ -12,7 +12,7 @@ import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.util.List;
 import java.util.Map;
@@ -45,7 +45,7 @@ public final class RebalanceJob {
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
   private final List<DataLeveler> steps;
-  private final RunSupervisor supervisor;
+  private final ProgressAndPaceControl supervisor;
   private final BiConsumer<JobProgress, Rebalanced> listener;
 
   /** The latest report of each serving node that has been up during this job. */
@@ -63,22 +63,22 @@ public final class RebalanceJob {
   public RebalanceJob(
       ClusterContext context,
       ReferenceReleaser releaser,
-      RunSupervisor supervisor,
+      ProgressAndPaceControl supervisor,
       BiConsumer<JobProgress, Rebalanced> listener) {
-    this(context, releaser, supervisor, listener, MovableCopyReader.MAX_WEIGHT);
+    this(context, releaser, supervisor, listener, RelatedExtentWindowReader.MAX_WEIGHT);
   }
 
   RebalanceJob(
       ClusterContext context,
       ReferenceReleaser releaser,
-      RunSupervisor supervisor,
+      ProgressAndPaceControl supervisor,
       BiConsumer<JobProgress, Rebalanced> listener,
       int maxWindowWeight) {
     this.context = context;
     this.releaser = releaser;
     this.steps =
         List.of(
-            new StripeSetLeveler(context),
+            new SealedDataRebalancer(context),
             new ReplicaSpaceBalancer(context, releaser, maxWindowWeight));
     this.supervisor = supervisor;
     this.listener = listener;
@@ -144,7 +144,7 @@ public final class RebalanceJob {
     }
 
     @Override
-    public TargetFills measure() {
+    public RebalanceSpaceModel measure() {
       releaser.drain();
       Topology topology = context.directory().refresh();
       RestoreGuard.requireAccepted(topology);
@@ -152,10 +152,11 @@ public final class RebalanceJob {
           .nodes()
           .values()
           .forEach(node -> node.report().ifPresent(report -> reports.put(node.id(), report)));
-      reports.keySet().retainAll(topology.select(NodeStatus::isServing));
+      reports.keySet().retainAll(topology.select(ObservedNode::isServing));
       List<NodeId> available =
           topology.select(node -> fanOut.present().contains(node.id()) && obstacle(node).isEmpty());
-      TargetFills fills = new TargetFills(topology, reports.values(), Set.copyOf(available));
+      RebalanceSpaceModel fills =
+          new RebalanceSpaceModel(topology, reports.values(), Set.copyOf(available));
       expectedBytes = bytesMoved + fills.excessBytes();
       maxDuplicatedBytes = (long) (MAX_GROWTH * (fills.storedBytes() - bytesDuplicated));
       imbalancePercent = Math.round(100 * fills.imbalance());
@@ -194,10 +195,10 @@ public final class RebalanceJob {
     }
 
     Rebalanced outcome() {
-      TargetFills fills = measure();
+      RebalanceSpaceModel fills = measure();
       List<NodeFailure> failed =
           fills.topology().nodes().values().stream()
-              .filter(NodeStatus::isServing)
+              .filter(ObservedNode::isServing)
               .flatMap(
                   node -> obstacle(node).map(error -> new NodeFailure(node.id(), error)).stream())
               .toList();
@@ -205,7 +206,7 @@ public final class RebalanceJob {
     }
 
     /** Why the node can neither give nor take, if so. */
-    private Optional<String> obstacle(NodeStatus node) {
+    private Optional<String> obstacle(ObservedNode node) {
       return node.report()
           .map(NodeReport::fault)
           .orElse(Optional.of("it is down"))

@@ -79,13 +79,13 @@ final class RebalanceMovePlanner {
   private record Candidate(Member member, double sharedFraction) {}
 
   private final NodeId source;
-  private final TargetFills fills;
+  private final RebalanceSpaceModel fills;
   private final double maxDuplication;
   private final List<Move> plan = new ArrayList<>();
   private long budget;
 
   private RebalanceMovePlanner(
-      NodeId source, TargetFills fills, double maxDuplication, long budget) {
+      NodeId source, RebalanceSpaceModel fills, double maxDuplication, long budget) {
     this.source = source;
     this.fills = fills;
     this.maxDuplication = maxDuplication;
@@ -101,7 +101,7 @@ final class RebalanceMovePlanner {
   static List<Move> plan(
       NodeId source,
       List<MovableCopy> window,
-      TargetFills fills,
+      RebalanceSpaceModel fills,
       double maxDuplication,
       long budget) {
     RebalanceMovePlanner planner = new RebalanceMovePlanner(source, fills, maxDuplication, budget);

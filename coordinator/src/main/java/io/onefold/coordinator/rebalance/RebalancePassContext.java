@@ -9,7 +9,7 @@ public interface RebalancePassContext {
   NodeFanOut fanOut();
 
   /** Has the nodes release what was moved, and asks them for their figures. */
-  TargetFills measure();
+  RebalanceSpaceModel measure();
 
   /** The bytes that a move may duplicate, for each byte that it takes off a node. */
   double maxDuplication();

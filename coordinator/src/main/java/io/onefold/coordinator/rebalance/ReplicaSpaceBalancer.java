@@ -9,7 +9,7 @@ import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.rebalance.RebalanceMovePlanner.Move;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
@@ -45,9 +45,10 @@ final class ReplicaSpaceBalancer implements DataLeveler {
 
   @Override
   public void run(RebalancePassContext pass) {
-    TargetFills fills = pass.measure();
+    RebalanceSpaceModel fills = pass.measure();
     for (NodeId source : fills.sources()) {
-      MovableCopyReader windows = new MovableCopyReader(context, pass, source, maxWindowWeight);
+      RelatedExtentWindowReader windows =
+          new RelatedExtentWindowReader(context, pass, source, maxWindowWeight);
       while (fills.shouldGive(source) && windows.hasNext()) {
         Deque<Move> moves =
             new ArrayDeque<>(
@@ -100,7 +101,9 @@ final class ReplicaSpaceBalancer implements DataLeveler {
                 .toList();
         rewrites.add(
             EntryRewrite.toLayout(
-                entry, EntryRewrite.sourceOf(extent, topology), ExtentLayout.ofReplicas(nodes)));
+                entry,
+                EntryRewrite.sourceOf(extent, topology),
+                ExtentNodeLayout.ofReplicas(nodes)));
       }
     }
     EntryRewriter.Outcome outcome = EntryRewriter.apply(context, pass.fanOut(), rewrites, false);

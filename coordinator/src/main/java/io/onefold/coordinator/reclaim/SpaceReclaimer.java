@@ -52,14 +52,14 @@ public final class SpaceReclaimer {
 
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
-  private final StrayCollector strayCollector;
+  private final StrayReferenceCollector strayCollector;
   private final Duration grace;
   private final Runnable catalogCompaction;
 
   public SpaceReclaimer(
       ClusterContext context,
       ReferenceReleaser releaser,
-      StrayCollector strayCollector,
+      StrayReferenceCollector strayCollector,
       Duration grace,
       Runnable catalogCompaction) {
     this.context = context;

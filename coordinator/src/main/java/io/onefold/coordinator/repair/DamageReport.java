@@ -4,7 +4,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
-import io.onefold.core.namespace.ManifestOwnersPage;
+import io.onefold.core.namespace.ManifestUsersPage;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -69,7 +69,7 @@ final class DamageReport {
     Set<String> objects = new TreeSet<>(lostNames);
     Optional<byte[]> from = lostManifests.isEmpty() ? Optional.empty() : Optional.of(new byte[0]);
     while (from.isPresent() && objects.size() < MAX_LISTED) {
-      ManifestOwnersPage page =
+      ManifestUsersPage page =
           context.catalog().query(new BucketQuery.Owners(List.copyOf(lostManifests), from.get()));
       objects.addAll(page.objects());
       from = page.next();

@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
-import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.coordinator.reclaim.StrayReferenceCollector;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeLifecycle;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.util.HashMap;
 import java.util.List;
@@ -23,12 +23,13 @@ import java.util.Map;
 final class NodeRetirer {
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
-  private final StrayCollector strayCollector;
+  private final StrayReferenceCollector strayCollector;
 
   /** For each node that is to be retired, an epoch whose uploads all know of that. */
   private final Map<NodeId, Epoch> leavingSince = new HashMap<>();
 
-  NodeRetirer(ClusterContext context, ReferenceReleaser releaser, StrayCollector strayCollector) {
+  NodeRetirer(
+      ClusterContext context, ReferenceReleaser releaser, StrayReferenceCollector strayCollector) {
     this.context = context;
     this.releaser = releaser;
     this.strayCollector = strayCollector;
@@ -50,7 +51,7 @@ final class NodeRetirer {
     }
   }
 
-  private void retire(NodeStatus node) {
+  private void retire(ObservedNode node) {
     NodeLifecycle lifecycle = node.member().lifecycle();
     if (lifecycle == NodeLifecycle.DRAINING && node.isUp()) {
       releaser.drain();

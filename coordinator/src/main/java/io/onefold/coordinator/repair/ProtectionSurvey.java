@@ -4,9 +4,9 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.StripeSets;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
@@ -33,7 +33,7 @@ public final class ProtectionSurvey {
   }
 
   public Result take(Topology topology) {
-    ClusterState cluster = topology.cluster();
+    ClusterRecord cluster = topology.cluster();
     List<NodeId> leaving = RepairPlanInputs.of(topology, repairAfter).leaving();
     String code = cluster.redundancy().codeName();
     if (!cluster.hasFlexibleLayouts()) {
@@ -53,7 +53,7 @@ public final class ProtectionSurvey {
         count(layouts, layout -> isShort(layout, topology)),
         new ClusterStats.Protection(
             code,
-            count(layouts, ExtentLayout::isSealed),
+            count(layouts, ExtentNodeLayout::isSealed),
             count(layouts, layout -> layout.spareNodes(topology) < 0),
             toMove,
             entriesPerHour == 0
@@ -61,7 +61,7 @@ public final class ProtectionSurvey {
                 : 1 + toMove * Duration.ofHours(1).toSeconds() / entriesPerHour));
   }
 
-  private static boolean isShort(ExtentLayout layout, Topology topology) {
+  private static boolean isShort(ExtentNodeLayout layout, Topology topology) {
     List<NodeId> up = layout.nodes().stream().filter(topology::isUp).toList();
     int replicas = topology.cluster().replicas();
     return layout.isSealed()
@@ -70,7 +70,7 @@ public final class ProtectionSurvey {
         : topology.domainsOf(up) < replicas;
   }
 
-  private static long count(List<LayoutCount> layouts, Predicate<ExtentLayout> counted) {
+  private static long count(List<LayoutCount> layouts, Predicate<ExtentNodeLayout> counted) {
     return layouts.stream()
         .filter(each -> counted.test(each.layout()))
         .mapToLong(LayoutCount::entries)

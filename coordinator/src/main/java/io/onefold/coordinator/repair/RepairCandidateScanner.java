@@ -5,7 +5,7 @@ import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -38,7 +38,7 @@ final class RepairCandidateScanner {
   /**
    * Returns all sealed layouts, and those of replicas that are irregular or have any of the nodes.
    */
-  List<LayoutCount> list(ClusterState cluster, List<NodeId> nodes) {
+  List<LayoutCount> list(ClusterRecord cluster, List<NodeId> nodes) {
     Criteria criteria =
         new Criteria(
             cluster.epoch().incarnation(),

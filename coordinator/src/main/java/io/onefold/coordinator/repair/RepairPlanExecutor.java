@@ -10,7 +10,7 @@ import io.onefold.coordinator.move.EntryRewriter;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
@@ -76,7 +76,7 @@ final class RepairPlanExecutor {
    * Format 1 has no index by layout, so this scans all entries for those on the nodes that leave.
    */
   long runByScan(List<NodeId> leaving, RepairPlanner planner) {
-    Map<ExtentLayout, List<RepairPlanner.Task>> tasks = new HashMap<>();
+    Map<ExtentNodeLayout, List<RepairPlanner.Task>> tasks = new HashMap<>();
     context.forEntriesOn(
         leaving,
         page -> {
@@ -113,7 +113,7 @@ final class RepairPlanExecutor {
    * them first.
    */
   private EntryRewrite rewrite(ManifestEntry entry, RepairPlanner.Task task) {
-    ExtentLayout target = task.target().apply(entry.extent().fingerprint());
+    ExtentNodeLayout target = task.target().apply(entry.extent().fingerprint());
     EntryRewrite rewrite =
         EntryRewrite.toLayout(entry, EntryRewrite.sourceOf(entry.extent(), topology), target);
     return rewrite.kept().size() < target.nodes().size()

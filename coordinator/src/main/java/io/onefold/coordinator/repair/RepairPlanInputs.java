@@ -1,7 +1,7 @@
 package io.onefold.coordinator.repair;
 
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
@@ -25,12 +25,12 @@ record RepairPlanInputs(
         topology.cluster().redundancy(),
         topology.cluster().format(),
         topology.up(),
-        topology.select(NodeStatus::takesWrites),
+        topology.select(ObservedNode::takesWrites),
         topology.select(node -> isLeaving(node, repairAfter)),
         topology.cluster().deletesHeld());
   }
 
-  private static boolean isLeaving(NodeStatus node, Duration repairAfter) {
+  private static boolean isLeaving(ObservedNode node, Duration repairAfter) {
     return switch (node.member().lifecycle()) {
       case DRAINING, REPLACED, FORGOTTEN -> true;
       case SERVING, DRAINED -> !node.isUp() && node.downtime().compareTo(repairAfter) >= 0;

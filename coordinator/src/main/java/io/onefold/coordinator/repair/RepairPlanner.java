@@ -6,10 +6,10 @@ import static java.util.Comparator.comparingLong;
 import io.onefold.coordinator.seal.StripeSetChooser;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.ManifestQuery.LayoutCount;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.StripeSets;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
@@ -34,10 +34,10 @@ final class RepairPlanner {
    * @param spareNodes how many more failures they survive now
    */
   record Task(
-      ExtentLayout from,
+      ExtentNodeLayout from,
       long entries,
       int spareNodes,
-      Function<Fingerprint, ExtentLayout> target) {}
+      Function<Fingerprint, ExtentNodeLayout> target) {}
 
   private final Topology topology;
   private final Set<NodeId> leaving;
@@ -78,12 +78,12 @@ final class RepairPlanner {
     return tasks;
   }
 
-  private Optional<Function<Fingerprint, ExtentLayout>> targetOf(LayoutCount count) {
-    ExtentLayout from = count.layout();
+  private Optional<Function<Fingerprint, ExtentNodeLayout>> targetOf(LayoutCount count) {
+    ExtentNodeLayout from = count.layout();
     if (!from.isSealed() && leaving.containsAll(from.nodes())) {
       // One target could not take all that a node holds. A hash at least keeps identical extents
       // together.
-      Function<Fingerprint, ExtentLayout> byHash =
+      Function<Fingerprint, ExtentNodeLayout> byHash =
           extent ->
               RepairTargetChooser.choose(
                   topology,
@@ -92,7 +92,7 @@ final class RepairPlanner {
                   from.nodes());
       return byHash.apply(Fingerprint.FIRST).equals(from) ? Optional.empty() : Optional.of(byHash);
     }
-    Optional<ExtentLayout> target =
+    Optional<ExtentNodeLayout> target =
         (from.isSealed() ? sealedTarget(from) : Optional.of(replicatedTarget(from.nodes())))
             .filter(to -> !to.equals(from));
     if (target.isEmpty()) {
@@ -103,12 +103,12 @@ final class RepairPlanner {
     return Optional.of(extent -> target.get());
   }
 
-  private Optional<ExtentLayout> sealedTarget(ExtentLayout from) {
+  private Optional<ExtentNodeLayout> sealedTarget(ExtentNodeLayout from) {
     if (topology.cluster().redundancy().code().isEmpty()) {
       return Optional.of(replicatedTarget(List.of()))
           .filter(to -> topology.domainsOf(to.nodes()) == topology.cluster().replicas());
     }
-    Optional<ExtentLayout> set =
+    Optional<ExtentNodeLayout> set =
         stripeSets.find(from.stripeSet()).filter(found -> found.code().equals(from.code()));
     if (from.nodes().stream().allMatch(this::stays)) {
       // Nothing is lost, so like sealing, a conversion waits while a zone is down.
@@ -120,7 +120,7 @@ final class RepairPlanner {
     return set.filter(to -> canTakeOver(from, to)).or(() -> chooser.choose(from));
   }
 
-  private boolean canTakeOver(ExtentLayout from, ExtentLayout to) {
+  private boolean canTakeOver(ExtentNodeLayout from, ExtentNodeLayout to) {
     return IntStream.range(0, to.nodes().size())
         .allMatch(
             i ->
@@ -128,14 +128,14 @@ final class RepairPlanner {
                     || StripeSetChooser.room(topology, to.nodes().get(i)) > 0);
   }
 
-  private ExtentLayout replicatedTarget(List<NodeId> current) {
+  private ExtentNodeLayout replicatedTarget(List<NodeId> current) {
     Comparator<NodeId> preferred =
         Comparator.<NodeId, Boolean>comparing(node -> !topology.isUp(node))
             .thenComparingDouble(this::fill);
     return RepairTargetChooser.choose(
         topology,
         current.stream().filter(this::stays).sorted(preferred).toList(),
-        RepairTargetChooser.candidates(topology).map(NodeStatus::id).sorted(preferred).toList(),
+        RepairTargetChooser.candidates(topology).map(ObservedNode::id).sorted(preferred).toList(),
         current.stream().filter(node -> !stays(node)).sorted(preferred).toList());
   }
 
@@ -143,7 +143,7 @@ final class RepairPlanner {
     return !leaving.contains(node) && topology.nodes().containsKey(node);
   }
 
-  private void addPlanned(ExtentLayout layout, long entries) {
+  private void addPlanned(ExtentNodeLayout layout, long entries) {
     layout
         .nodes()
         .forEach(
@@ -154,7 +154,7 @@ final class RepairPlanner {
 
   private double fill(NodeId node) {
     return Optional.ofNullable(topology.nodes().get(node))
-        .flatMap(NodeStatus::report)
+        .flatMap(ObservedNode::report)
         .map(
             report ->
                 ((double) report.diskBytes() + plannedBytes.getOrDefault(node, 0.0))

@@ -4,10 +4,10 @@ import static java.util.Comparator.comparingDouble;
 
 import io.onefold.coordinator.context.Rendezvous;
 import io.onefold.coordinator.plan.ReplicaNodePicker;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -23,17 +23,18 @@ final class RepairTargetChooser {
    * nodes that are {@code staying}, then the {@code candidates}, and keeps a {@code leaving} node
    * only where nothing can take its place. Each list is in order of preference.
    */
-  static ExtentLayout choose(
+  static ExtentNodeLayout choose(
       Topology topology, List<NodeId> staying, List<NodeId> candidates, List<NodeId> leaving) {
     List<NodeId> inOrder =
         Stream.of(staying, candidates, leaving).flatMap(List::stream).distinct().toList();
     Set<NodeId> chosen = new LinkedHashSet<>(ReplicaNodePicker.onePerDomain(topology, inOrder));
     chosen.addAll(inOrder);
-    return ExtentLayout.ofReplicas(chosen.stream().limit(topology.cluster().replicas()).toList());
+    return ExtentNodeLayout.ofReplicas(
+        chosen.stream().limit(topology.cluster().replicas()).toList());
   }
 
   /** The nodes that can take new replicas. */
-  static Stream<NodeStatus> candidates(Topology topology) {
+  static Stream<ObservedNode> candidates(Topology topology) {
     return topology.nodes().values().stream().filter(node -> node.takesWrites() && room(node) > 0);
   }
 
@@ -43,11 +44,11 @@ final class RepairTargetChooser {
         .sorted(
             comparingDouble(
                 node -> Rendezvous.distance(seed, node.id().bits(), (double) room(node))))
-        .map(NodeStatus::id)
+        .map(ObservedNode::id)
         .toList();
   }
 
-  private static long room(NodeStatus node) {
+  private static long room(ObservedNode node) {
     return node.report().map(NodeReport::roomForMoves).orElse(0L);
   }
 }

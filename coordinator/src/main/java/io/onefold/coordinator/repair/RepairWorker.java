@@ -1,33 +1,19 @@
 package io.onefold.coordinator.repair;
 
 import io.onefold.coordinator.context.ClusterContext;
-import io.onefold.coordinator.context.RestoreGuard;
-import io.onefold.coordinator.move.EntryRewriter;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.reclaim.StrayCollector;
-import io.onefold.coordinator.seal.CodeFit;
+import io.onefold.coordinator.reclaim.StrayReferenceCollector;
 import io.onefold.coordinator.seal.StripeSetMembershipPlanner;
-import io.onefold.core.admin.JobResult;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
-import io.onefold.core.concurrent.Threads;
-import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.rpc.Refusal;
-import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
-import io.onefold.core.topology.NodeLifecycle;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.StripeSets;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -55,16 +41,12 @@ public final class RepairWorker {
    */
   private static final Duration RETRY_INTERVAL = Duration.ofSeconds(20);
 
-  private static final int MAX_STUCK_PASSES_OF_A_DRAIN = 3;
-
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
   private final Duration repairAfter;
   private final RepairCandidateScanner survey;
   private final NodeRetirer retirer;
-
-  /** For each node that a job is draining, what has been moved off it. */
-  private final Map<NodeId, JobResult.Drained> drained = new ConcurrentHashMap<>();
+  private final DrainTally drainTally = new DrainTally();
 
   private Optional<RepairPlanInputs> stuckIn = Optional.empty();
   private long stuckAtNanos;
@@ -75,43 +57,13 @@ public final class RepairWorker {
   public RepairWorker(
       ClusterContext context,
       ReferenceReleaser releaser,
-      StrayCollector strayCollector,
+      StrayReferenceCollector strayCollector,
       Duration repairAfter) {
     this.context = context;
     this.releaser = releaser;
     this.repairAfter = repairAfter;
     this.survey = new RepairCandidateScanner(context.catalog());
     this.retirer = new NodeRetirer(context, releaser, strayCollector);
-  }
-
-  /** Refuses a drain after which the nodes could not carry the replicas or the code. */
-  public static NodeStatus requireDrainable(Topology topology, NodeId id) {
-    NodeStatus node = topology.nodes().get(id);
-    if (node == null) {
-      throw new Refusal(
-          RefusalReason.MISSING, "there is no node " + id + "; `onefold status` lists the nodes");
-    }
-    RestoreGuard.requireAccepted(topology);
-    if (!node.isServing()) {
-      return node;
-    }
-    Predicate<NodeStatus> remains = other -> other.takesWrites() && !other.id().equals(id);
-    int replicas = topology.cluster().replicas();
-    long domains = topology.domains(remains);
-    Optional<String> problem =
-        domains < replicas
-            ? Optional.of("%d zones have room, and replicas need %d".formatted(domains, replicas))
-            : topology
-                .cluster()
-                .redundancy()
-                .code()
-                .flatMap(code -> CodeFit.of(code, replicas, topology, remains).problem());
-    if (problem.isPresent()) {
-      throw new Refusal(
-          RefusalReason.CONFLICT,
-          "without node %s, %s; add a node first".formatted(id, problem.get()));
-    }
-    return node;
   }
 
   /** One round of the background work. */
@@ -129,38 +81,10 @@ public final class RepairWorker {
     return pass(context.directory().refresh());
   }
 
-  /** Marks a node as draining, which lasts through restarts, and returns when it is empty. */
-  public JobResult.Drained drain(NodeId id) {
-    if (requireDrainable(context.directory().refresh(), id).isServing()) {
-      drained.put(id, new JobResult.Drained(0, 0));
-      context
-          .catalog()
-          .change(
-              new ClusterChange.SetNodeLifecycle(
-                  id, NodeLifecycle.SERVING, NodeLifecycle.DRAINING));
-    }
-    int stuck = 0;
-    while (isUndrained(id)) {
-      long before = context.countOn(List.of(id));
-      pass();
-      stuck = before > 0 && context.countOn(List.of(id)) >= before ? stuck + 1 : 0;
-      if (stuck == MAX_STUCK_PASSES_OF_A_DRAIN) {
-        throw new Refusal(
-            RefusalReason.CONFLICT,
-            "some extents of node "
-                + id
-                + " cannot be read, or no node has room for them; see `onefold status`"
-                + " and `onefold scrub`. The node goes on draining");
-      }
-      Threads.pause(Duration.ofMillis(200));
-    }
-    return Objects.requireNonNullElse(drained.remove(id), new JobResult.Drained(0, 0));
-  }
-
   /**
    * Adds the entries of format 1 to the catalog's indexes by layout, if that is still to be done.
    */
-  public void indexEntries(ClusterState cluster) {
+  public void indexEntries(ClusterRecord cluster) {
     while (cluster.hasFlexibleLayouts() && indexedIncarnation != cluster.epoch().incarnation()) {
       if (context.catalog().change(new ManifestChange.IndexEntries())) {
         indexedIncarnation = cluster.epoch().incarnation();
@@ -168,9 +92,8 @@ public final class RepairWorker {
     }
   }
 
-  private boolean isUndrained(NodeId id) {
-    NodeStatus node = context.directory().refresh().nodes().get(id);
-    return node != null && node.member().lifecycle() != NodeLifecycle.DRAINED;
+  DrainTally drainTally() {
+    return drainTally;
   }
 
   private Pass pass(Topology topology) {
@@ -184,7 +107,7 @@ public final class RepairWorker {
             topology,
             () ->
                 !situation.equals(RepairPlanInputs.of(context.directory().topology(), repairAfter)),
-            this::countDrained);
+            drainTally::count);
     Pass result =
         topology.cluster().hasFlexibleLayouts()
             ? repairByLayout(pass, topology, situation.leaving())
@@ -221,21 +144,5 @@ public final class RepairWorker {
     return wanted.equals(current)
         ? current
         : context.catalog().change(new ClusterChange.SetStripeSets(current, wanted));
-  }
-
-  /** A batch's bytes are shared out by extents, since it may serve several nodes. */
-  private void countDrained(List<ManifestEntry> entries, EntryRewriter.Outcome outcome) {
-    drained.replaceAll(
-        (node, sum) -> {
-          long own =
-              entries.stream()
-                  .filter(
-                      entry ->
-                          entry.extent().nodes().contains(node)
-                              && outcome.rewritten().contains(entry.position()))
-                  .count();
-          long sent = outcome.bytesSent() * own / Math.max(1, outcome.rewritten().size());
-          return new JobResult.Drained(sum.extentsMoved() + own, sum.bytesSent() + sent);
-        });
   }
 }

@@ -5,7 +5,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.move.EntryRewrite;
 import io.onefold.coordinator.move.EntryRewriter;
-import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.coordinator.reclaim.StrayReferenceCollector;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.catalog.ManifestChange;
@@ -18,8 +18,8 @@ import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.MaintenanceRequest.ScanPage;
-import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.HeldReference;
+import io.onefold.core.node.ReferenceOrCopyRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest.HeldReference;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
@@ -61,7 +61,8 @@ public final class Scrubber {
     this.topology = context.directory().refresh();
   }
 
-  public static JobResult.Scrubbed run(ClusterContext context, StrayCollector strayCollector) {
+  public static JobResult.Scrubbed run(
+      ClusterContext context, StrayReferenceCollector strayCollector) {
     Scrubber scrub = new Scrubber(context);
     if (scrub.isRecountFormat()) {
       scrub.recountCatalog();
@@ -213,7 +214,7 @@ public final class Scrubber {
     UniqueName from = UniqueName.FIRST;
     while (entries.size() < limit && !(limit > 1 && damage.isFull())) {
       List<HeldReference> page =
-          context.await(node, new ReferenceRequest.ListHeldOn(List.of(key), from));
+          context.await(node, new ReferenceOrCopyRequest.ListHeldOn(List.of(key), from));
       if (page.isEmpty()) {
         break;
       }

@@ -6,7 +6,7 @@ import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.manifest.Stripe;
+import io.onefold.core.manifest.StripeDescriptor;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -20,7 +20,7 @@ import java.util.stream.IntStream;
 final class SurvivingCopies {
   private final Fingerprint extent;
   private final Set<NodeId> replicas = new LinkedHashSet<>();
-  private final Map<Stripe, Map<Integer, NodeId>> fragments = new LinkedHashMap<>();
+  private final Map<StripeDescriptor, Map<Integer, NodeId>> fragments = new LinkedHashMap<>();
 
   private int length;
 

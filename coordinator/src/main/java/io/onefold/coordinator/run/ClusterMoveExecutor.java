@@ -12,15 +12,15 @@ import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.coordinator.plan.StripeSetPseudoNodes;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -65,7 +65,7 @@ public final class ClusterMoveExecutor implements MoveExecutor {
             vacating,
             ControlRequest.MAX_ITEMS / 2,
             key -> requireNonNull(byKey.get(key)).references(),
-            keys -> new ReferenceRequest.ListHeldOn(keys, UniqueName.FIRST))
+            keys -> new ReferenceOrCopyRequest.ListHeldOn(keys, UniqueName.FIRST))
         .values()
         .stream()
         .flatMap(List::stream)
@@ -94,7 +94,7 @@ public final class ClusterMoveExecutor implements MoveExecutor {
             keys ->
                 keys.removeIf(
                     key -> !unfinished.contains(requireNonNull(byKey.get(key)).extent())));
-    fanOut.askInBatches(vacating, ControlRequest.MAX_ITEMS, HintRequest.Restamp::new);
+    fanOut.askInBatches(vacating, ControlRequest.MAX_ITEMS, DedupNodeRequest.Restamp::new);
     return new RunTotals(0, 0, outcome.rewritten().size(), outcome.bytesSent(), 0);
   }
 
@@ -123,7 +123,7 @@ public final class ClusterMoveExecutor implements MoveExecutor {
     } else if (parts.size() > 1) {
       return Optional.of(new EntryRewrite(entry, List.of(), parts));
     }
-    ExtentLayout target = parts.get(0).target();
+    ExtentNodeLayout target = parts.get(0).target();
     return Optional.of(EntryRewrite.toLayout(entry, source, target))
         .filter(rewrite -> rewrite.kept().size() < target.nodes().size());
   }

@@ -15,16 +15,16 @@ import io.onefold.core.block.FragmentFingerprints;
 import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.Epoch;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.manifest.Stripe;
+import io.onefold.core.manifest.StripeDescriptor;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.SimulatedReferences;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.SimulatedReferences;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.Topology;
 import java.util.Collections;
@@ -81,7 +81,7 @@ public final class DryRunMoveExecutor implements MoveExecutor {
                           new ExtentReference(
                               new UniqueName(Epoch.ZERO, 1, ++simulatedNames),
                               start.plus(piece.offset())));
-          ExtentLayout target = places.layoutOf(piece.targets());
+          ExtentNodeLayout target = places.layoutOf(piece.targets());
           if (!target.isSealed()) {
             target
                 .nodes()
@@ -108,14 +108,16 @@ public final class DryRunMoveExecutor implements MoveExecutor {
             .askInBatches(
                 additions,
                 ControlRequest.MAX_RECIPES,
-                batch -> new HintRequest.SimulateReplicate(dryRunId, batch))
+                batch -> new DedupNodeRequest.SimulateReplicate(dryRunId, batch))
             .values()
             .stream()
             .flatMap(List::stream)
             .mapToLong(bytes -> bytes)
             .sum();
     fanOut.askInBatches(
-        drops, ControlRequest.MAX_ITEMS, batch -> new HintRequest.SimulateDrop(dryRunId, batch));
+        drops,
+        ControlRequest.MAX_ITEMS,
+        batch -> new DedupNodeRequest.SimulateDrop(dryRunId, batch));
     return new RunTotals(0, 0, moved, (long) (sent * compression), 0);
   }
 
@@ -137,7 +139,7 @@ public final class DryRunMoveExecutor implements MoveExecutor {
         .gather(
             keys,
             ControlRequest.MAX_ITEMS,
-            batch -> new ReferenceRequest.ListHeldOn(batch, UniqueName.FIRST, dryRunId, 1))
+            batch -> new ReferenceOrCopyRequest.ListHeldOn(batch, UniqueName.FIRST, dryRunId, 1))
         .values()
         .stream()
         .flatMap(List::stream)
@@ -171,7 +173,7 @@ public final class DryRunMoveExecutor implements MoveExecutor {
                 sending,
                 ControlRequest.MAX_ITEMS,
                 batch ->
-                    new HintRequest.MeasureCompression(
+                    new DedupNodeRequest.MeasureCompression(
                         dryRunId, batch.stream().map(move -> source(move, places).key()).toList()))
             .entrySet()) {
       for (int i = 0; i < node.getValue().size(); i++) {
@@ -193,11 +195,12 @@ public final class DryRunMoveExecutor implements MoveExecutor {
 
   /** Nothing is coded in a dry run, so the fragments are named by their stems. */
   private static ExtentRecipe firstFragment(
-      ExtentRecipe recipe, Fingerprint extent, ExtentLayout set) {
+      ExtentRecipe recipe, Fingerprint extent, ExtentNodeLayout set) {
     return recipe.withBlocks(
         recipe.blocks().stream()
             .map(block -> FragmentFingerprints.stem(block.fingerprint(), set.code(), 0))
             .toList(),
-        Optional.of(new FragmentIdentity(extent, new Stripe(set.stripeSet(), set.code(), 0), 0)));
+        Optional.of(
+            new FragmentIdentity(extent, new StripeDescriptor(set.stripeSet(), set.code(), 0), 0)));
   }
 }

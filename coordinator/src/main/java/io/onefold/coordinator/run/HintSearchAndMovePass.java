@@ -12,15 +12,15 @@ import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.coordinator.plan.SimilarityMovePlanner;
 import io.onefold.coordinator.plan.SimilarityMovePlanner.Copy;
 import io.onefold.coordinator.plan.StripeSetPseudoNodes;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.StampRange;
 import io.onefold.core.node.ExtentOutline;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.StampRange;
 import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.core.topology.NodeReport;
 import io.onefold.core.topology.Topology;
@@ -41,8 +41,8 @@ import java.util.function.Supplier;
  * Processes one hint: searches the nodes' hint keys for matches, and plans and executes moves, one
  * window of matches at a time.
  *
- * <p>Not thread-safe. A node that fails is dropped from the pass. The {@link RunSupervisor} can
- * pause or abort the pass between steps.
+ * <p>Not thread-safe. A node that fails is dropped from the pass. The {@link
+ * ProgressAndPaceControl} can pause or abort the pass between steps.
  */
 public final class HintSearchAndMovePass {
   /** The extents of one window of a range, and what is left of that range. */
@@ -59,9 +59,9 @@ public final class HintSearchAndMovePass {
 
   private final NodeFanOut fanOut;
   private final TopologyProvider directory;
-  private final Supplier<List<ExtentLayout>> stripeSets;
+  private final Supplier<List<ExtentNodeLayout>> stripeSets;
   private final MoveExecutor moveExecutor;
-  private final RunSupervisor supervisor;
+  private final ProgressAndPaceControl supervisor;
   private final long dryRunId;
 
   /** By node and extent: whether the copy is new. */
@@ -74,21 +74,21 @@ public final class HintSearchAndMovePass {
   public HintSearchAndMovePass(
       NodeFanOut fanOut,
       TopologyProvider directory,
-      Supplier<List<ExtentLayout>> stripeSets,
+      Supplier<List<ExtentNodeLayout>> stripeSets,
       MoveExecutor moveExecutor,
-      RunSupervisor supervisor,
+      ProgressAndPaceControl supervisor,
       long dryRunId) {
     AtomicLong hintBytes = new AtomicLong();
     this.fanOut = fanOut.withClient(nodes -> new HintTrafficMeter(nodes, hintBytes));
     this.directory = directory;
     this.stripeSets = stripeSets;
     this.moveExecutor = moveExecutor;
-    this.supervisor = new TrafficReportingControl(supervisor, hintBytes);
+    this.supervisor = new HintTrafficReporter(supervisor, hintBytes);
     this.dryRunId = dryRunId;
   }
 
   /** All extents of a node that is missing from {@code checkpoints} count as new. */
-  public void run(DedupHint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
+  public void run(DedupHintKind hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
     run(hint, checkpoints, horizons, outlines -> CutProtectedExtents.NONE);
   }
 
@@ -97,7 +97,7 @@ public final class HintSearchAndMovePass {
    * similarity hint.
    */
   public void run(
-      DedupHint hint,
+      DedupHintKind hint,
       Map<NodeId, Long> checkpoints,
       Map<NodeId, Long> horizons,
       Function<Map<NodeId, List<ExtentOutline>>, CutProtectedExtents> limitFinder) {
@@ -110,13 +110,14 @@ public final class HintSearchAndMovePass {
   }
 
   /** Handles one range of a hint that finds identical extents. */
-  public void run(DedupHint hint, Function<NodeId, StampRange> stampRanges, SearchRange range) {
+  public void run(DedupHintKind hint, Function<NodeId, StampRange> stampRanges, SearchRange range) {
     run(hint, DuplicateSearch.of(fanOut, hint, stampRanges, range));
   }
 
   /** Searches a range for similar extents until it has a window of them. It moves nothing. */
   public Matches findSimilar(Function<NodeId, StampRange> stampRanges, SearchRange range) {
-    DuplicateSearch search = DuplicateSearch.of(fanOut, DedupHint.SIMILARITY, stampRanges, range);
+    DuplicateSearch search =
+        DuplicateSearch.of(fanOut, DedupHintKind.SIMILARITY, stampRanges, range);
     Map<Long, FoundExtent> found = new LinkedHashMap<>();
     while (windowWeight < WINDOW_BLOCKS && search.rest().isPresent()) {
       search
@@ -136,11 +137,11 @@ public final class HintSearchAndMovePass {
     for (FoundExtent extent : extents) {
       extent.holders().forEach(node -> copiesOn(node).put(extent.prefix(), extent.isNew()));
     }
-    flushWindow(DedupHint.SIMILARITY);
+    flushWindow(DedupHintKind.SIMILARITY);
     supervisor.stepped(RunTotals.ZERO);
   }
 
-  private void run(DedupHint hint, DuplicateSearch search) {
+  private void run(DedupHintKind hint, DuplicateSearch search) {
     int replicas = directory.topology().cluster().replicas();
     for (Optional<DuplicateSearch.Step> step = search.next();
         step.isPresent();
@@ -153,7 +154,10 @@ public final class HintSearchAndMovePass {
 
   /** What is new to a run on each node. */
   public static Function<NodeId, StampRange> stampRanges(
-      long dryRunId, DedupHint hint, Map<NodeId, Long> checkpoints, Map<NodeId, Long> horizons) {
+      long dryRunId,
+      DedupHintKind hint,
+      Map<NodeId, Long> checkpoints,
+      Map<NodeId, Long> horizons) {
     return node -> {
       long checkpoint = checkpoints.getOrDefault(node, 0L);
       return new StampRange(
@@ -163,13 +167,13 @@ public final class HintSearchAndMovePass {
 
   /** Returns the number of hints processed. */
   private long handle(
-      DedupHint hint, DuplicateSearch search, DuplicateSearch.Step step, int replicas) {
+      DedupHintKind hint, DuplicateSearch search, DuplicateSearch.Step step, int replicas) {
     for (List<NodeHintKey> match : step.matches(replicas)) {
       match.forEach(this::addToWindow);
       if (windowWeight >= WINDOW_BLOCKS) {
         flushWindow(hint);
         long key = match.get(0).hintKey().key();
-        if (hint == DedupHint.SIMILARITY && search.rereadAfter(key)) {
+        if (hint == DedupHintKind.SIMILARITY && search.rereadAfter(key)) {
           return step.hintsUpTo(key);
         }
       }
@@ -221,7 +225,7 @@ public final class HintSearchAndMovePass {
     copies.merge(nodeKey.hintKey().extent(), nodeKey.hintKey().isNew(), Boolean::logicalOr);
   }
 
-  private void flushWindow(DedupHint hint) {
+  private void flushWindow(DedupHintKind hint) {
     if (window.isEmpty()) {
       return;
     }
@@ -233,7 +237,7 @@ public final class HintSearchAndMovePass {
     Supplier<NodeLoads> loads = () -> new NodeLoads(topology, fanOut.present(), places);
     Deque<PlannedMove> moves =
         new ArrayDeque<>(
-            hint == DedupHint.SIMILARITY
+            hint == DedupHintKind.SIMILARITY
                 ? planSimilar(extents, places, loads)
                 : ExactDuplicatePlanner.plan(copies(extents, places), loads.get()));
     clearWindow();
@@ -243,12 +247,14 @@ public final class HintSearchAndMovePass {
     }
   }
 
-  private Map<NodeId, List<HintRequest.ExtentCopy>> copies(
+  private Map<NodeId, List<DedupNodeRequest.ExtentCopy>> copies(
       Map<NodeId, List<Long>> extents, StripeSetPseudoNodes places) {
-    Map<NodeId, List<HintRequest.ExtentCopy>> byPlace = new LinkedHashMap<>();
+    Map<NodeId, List<DedupNodeRequest.ExtentCopy>> byPlace = new LinkedHashMap<>();
     fanOut
         .gather(
-            extents, ControlRequest.MAX_ITEMS, batch -> new HintRequest.FindCopies(dryRunId, batch))
+            extents,
+            ControlRequest.MAX_ITEMS,
+            batch -> new DedupNodeRequest.FindCopies(dryRunId, batch))
         .forEach(
             (node, copies) ->
                 copies.forEach(
@@ -265,8 +271,8 @@ public final class HintSearchAndMovePass {
     Map<NodeId, List<ExtentOutline>> byNode =
         fanOut.gather(
             extents,
-            HintRequest.MAX_OUTLINES,
-            batch -> new HintRequest.GetOutlines(dryRunId, batch));
+            DedupNodeRequest.MAX_OUTLINES,
+            batch -> new DedupNodeRequest.GetOutlines(dryRunId, batch));
     byNode.forEach(
         (node, outlines) -> {
           for (ExtentOutline outline : outlines) {

@@ -4,7 +4,7 @@ import io.onefold.cluster.kryo.MessageKryo;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.node.NodeClient;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +17,7 @@ import java.util.concurrent.atomic.AtomicLong;
  */
 public final class HintTrafficMeter implements NodeClient {
   private final NodeClient nodes;
-  private final MessageKryo kryo = new MessageKryo(List.of(HintRequest.class), Map.of());
+  private final MessageKryo kryo = new MessageKryo(List.of(DedupNodeRequest.class), Map.of());
   private final AtomicLong bytes;
 
   public HintTrafficMeter(NodeClient nodes, AtomicLong bytes) {
@@ -32,7 +32,7 @@ public final class HintTrafficMeter implements NodeClient {
 
   @Override
   public <R> CompletableFuture<R> ask(NodeId node, ControlRequest<R> request) {
-    if (!(request instanceof HintRequest)) {
+    if (!(request instanceof DedupNodeRequest)) {
       return nodes.ask(node, request);
     }
     bytes.addAndGet(kryo.write(request).length);

@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.counting;
 import static java.util.stream.Collectors.groupingBy;
 
 import io.onefold.core.topology.ErasureCode;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.util.List;
 import java.util.Optional;
@@ -13,7 +13,7 @@ import java.util.function.Predicate;
 /** Whether and how a code fits on some nodes, given their failure domains. */
 public record CodeFit(ErasureCode code, int replicas, List<Long> nodesPerDomain) {
   public static CodeFit of(
-      ErasureCode code, int replicas, Topology topology, Predicate<NodeStatus> counted) {
+      ErasureCode code, int replicas, Topology topology, Predicate<ObservedNode> counted) {
     return new CodeFit(
         code,
         replicas,

@@ -7,12 +7,12 @@ import static java.util.stream.Collectors.toSet;
 
 import io.onefold.coordinator.context.Rendezvous;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.StripeSets;
 import io.onefold.core.topology.Topology;
 import java.util.LinkedHashMap;
@@ -27,10 +27,10 @@ import java.util.Set;
  * weighted by their room. Immutable.
  */
 public final class StripeSetChooser {
-  private final Map<ExtentLayout, Double> weights = new LinkedHashMap<>();
+  private final Map<ExtentNodeLayout, Double> weights = new LinkedHashMap<>();
 
   public StripeSetChooser(StripeSets stripeSets, Topology topology) {
-    List<ExtentLayout> sets =
+    List<ExtentNodeLayout> sets =
         stripeSets.sets().stream()
             .filter(set -> topology.cluster().redundancy().hasCode(set.code()))
             .toList();
@@ -38,7 +38,7 @@ public final class StripeSetChooser {
         sets.stream()
             .flatMap(set -> set.nodes().stream())
             .collect(groupingBy(node -> node, counting()));
-    for (ExtentLayout set : sets) {
+    for (ExtentNodeLayout set : sets) {
       double weight =
           set.nodes().stream()
               .mapToDouble(
@@ -57,7 +57,7 @@ public final class StripeSetChooser {
   public static Optional<String> downZone(Topology topology) {
     Set<String> up = topology.up().stream().map(topology::domain).collect(toSet());
     return topology.nodes().values().stream()
-        .map(NodeStatus::member)
+        .map(ObservedNode::member)
         .filter(node -> node.lifecycle() == NodeLifecycle.SERVING)
         .map(NodeRecord::domain)
         .filter(domain -> !up.contains(domain))
@@ -68,7 +68,7 @@ public final class StripeSetChooser {
     return !weights.isEmpty();
   }
 
-  public Optional<ExtentLayout> choose(ExtentLayout from) {
+  public Optional<ExtentNodeLayout> choose(ExtentNodeLayout from) {
     long seed =
         from.isSealed() ? from.stripeSet() : from.nodes().stream().mapToLong(NodeId::bits).sum();
     return weights.entrySet().stream()
@@ -81,8 +81,8 @@ public final class StripeSetChooser {
   /** What moves may still add to a node; 0 if it takes no writes, or not even one extent. */
   public static long room(Topology topology, NodeId node) {
     return Optional.ofNullable(topology.nodes().get(node))
-        .filter(NodeStatus::takesWrites)
-        .flatMap(NodeStatus::report)
+        .filter(ObservedNode::takesWrites)
+        .flatMap(ObservedNode::report)
         .map(NodeReport::roomForMoves)
         .filter(room -> room >= Extent.MAX_BYTES)
         .orElse(0L);

@@ -4,10 +4,10 @@ import static java.util.Comparator.comparingLong;
 import static java.util.stream.Collectors.toCollection;
 
 import io.onefold.core.block.SplitMix;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.topology.ErasureCode;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.StripeSets;
 import io.onefold.core.topology.Topology;
 import java.util.ArrayList;
@@ -38,7 +38,7 @@ public final class StripeSetMembershipPlanner {
   private final Map<NodeId, Integer> memberships = new HashMap<>();
 
   private StripeSetMembershipPlanner(
-      Topology topology, Set<NodeId> leaving, ErasureCode code, List<ExtentLayout> sets) {
+      Topology topology, Set<NodeId> leaving, ErasureCode code, List<ExtentNodeLayout> sets) {
     this.topology = topology;
     this.leaving = leaving;
     this.code = code;
@@ -53,15 +53,15 @@ public final class StripeSetMembershipPlanner {
     if (code.isEmpty()) {
       return new StripeSets(current.lastNumber(), List.of());
     }
-    List<ExtentLayout> kept =
+    List<ExtentNodeLayout> kept =
         current.sets().stream().filter(set -> set.code().equals(code.get())).toList();
     StripeSetMembershipPlanner planner =
         new StripeSetMembershipPlanner(topology, leaving, code.get(), kept);
-    List<ExtentLayout> sets =
+    List<ExtentNodeLayout> sets =
         kept.stream().map(planner::replaceLeavers).collect(toCollection(ArrayList::new));
     int number = current.lastNumber();
     while (sets.size() < planner.wantedSets()) {
-      Optional<ExtentLayout> added = planner.newSet(number + 1);
+      Optional<ExtentNodeLayout> added = planner.newSet(number + 1);
       if (added.isEmpty()) {
         break;
       }
@@ -78,16 +78,16 @@ public final class StripeSetMembershipPlanner {
   }
 
   private boolean stays(NodeId node) {
-    NodeStatus status = topology.nodes().get(node);
+    ObservedNode status = topology.nodes().get(node);
     return status != null && !leaving.contains(node) && status.isServing();
   }
 
-  private boolean isCandidate(NodeStatus node) {
+  private boolean isCandidate(ObservedNode node) {
     return stays(node.id()) && StripeSetChooser.room(topology, node.id()) > 0;
   }
 
   /** A node for which there is no successor stays in its place. */
-  private ExtentLayout replaceLeavers(ExtentLayout set) {
+  private ExtentNodeLayout replaceLeavers(ExtentNodeLayout set) {
     List<NodeId> nodes = new ArrayList<>(set.nodes());
     for (int index = 0; index < nodes.size(); index++) {
       NodeId node = nodes.get(index);
@@ -99,7 +99,7 @@ public final class StripeSetMembershipPlanner {
     return set.withNodes(nodes);
   }
 
-  private Optional<ExtentLayout> newSet(int number) {
+  private Optional<ExtentNodeLayout> newSet(int number) {
     List<NodeId> nodes = new ArrayList<>();
     while (nodes.size() < code.fragments()) {
       Optional<NodeId> next = take(number, nodes);
@@ -110,7 +110,7 @@ public final class StripeSetMembershipPlanner {
     }
     // A healthy read asks only the first nodes, so each set has another order.
     nodes.sort(comparingLong(node -> SplitMix.mix(node.bits() - number)));
-    return Optional.of(new ExtentLayout(number, code.dataFragments(), List.copyOf(nodes)));
+    return Optional.of(new ExtentNodeLayout(number, code.dataFragments(), List.copyOf(nodes)));
   }
 
   /**
@@ -125,14 +125,14 @@ public final class StripeSetMembershipPlanner {
                         && !others.contains(node.id())
                         && inDomainOf(node.id(), others) < domainLimit)
             .min(
-                Comparator.<NodeStatus>comparingDouble(this::setsPerByte)
+                Comparator.<ObservedNode>comparingDouble(this::setsPerByte)
                     .thenComparingLong(node -> SplitMix.mix(node.id().bits() + number)))
-            .map(NodeStatus::id);
+            .map(ObservedNode::id);
     taken.ifPresent(node -> memberships.merge(node, 1, Integer::sum));
     return taken;
   }
 
-  private double setsPerByte(NodeStatus node) {
+  private double setsPerByte(ObservedNode node) {
     return (memberships.getOrDefault(node.id(), 0) + 1.0)
         / Math.max(1, node.report().orElseThrow().capacityBytes());
   }

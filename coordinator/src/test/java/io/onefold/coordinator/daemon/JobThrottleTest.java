@@ -3,8 +3,8 @@ package io.onefold.coordinator.daemon;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.coordinator.job.JobProgressReporter;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.coordinator.job.RunningJobContext;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobProgress;
@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Test;
 
 class JobThrottleTest {
   /** A job that counts how often it is asked, and is cancelled at the fourth time. */
-  private static final class CountingJob implements JobProgressReporter {
+  private static final class CountingJob implements RunningJobContext {
     int checks;
     boolean paused;
 
@@ -68,7 +68,7 @@ class JobThrottleTest {
   }
 
   private static DaemonJournalEvent started(boolean dryRun) {
-    DedupRunRequest request = new DedupRunRequest(List.of(DedupHint.SWEEP), dryRun);
+    DedupRunRequest request = new DedupRunRequest(List.of(DedupHintKind.SWEEP), dryRun);
     return new DaemonJournalEvent.Started(
         new DedupRun(1, request, false, WorkState.RUNNING, 0, 0, List.of(), Optional.empty()));
   }

@@ -11,7 +11,7 @@ import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.range.RangeTask;
 import io.onefold.coordinator.range.WorkerRequest;
 import io.onefold.core.admin.CoordinatorRunTotals;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.MoveRateLimit;
@@ -19,7 +19,7 @@ import io.onefold.core.admin.RunTotals;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.Threads;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -45,7 +45,7 @@ import org.junit.jupiter.api.io.TempDir;
 class SplitRunTest {
   private static final int WORKERS = 4;
   private static final int PAIRS = 48;
-  private static final List<DedupHint> SWEEP = List.of(DedupHint.SWEEP);
+  private static final List<DedupHintKind> SWEEP = List.of(DedupHintKind.SWEEP);
 
   @TempDir Path folder;
 
@@ -106,7 +106,7 @@ class SplitRunTest {
         };
   }
 
-  private DedupRun run(List<DedupHint> hints, boolean dryRun) {
+  private DedupRun run(List<DedupHintKind> hints, boolean dryRun) {
     daemon.ask(new CoordinatorRequest.StartRun(new DedupRunRequest(hints, dryRun), false));
     return attempt();
   }
@@ -247,11 +247,11 @@ class SplitRunTest {
   @Test
   void aNodeThatFailsAWorkerGetsNoCheckpoint() {
     startWithPairs(Formats.NEWEST);
-    cluster.failRequests(3, HintRequest.ListAllKeys.class);
+    cluster.failRequests(3, DedupNodeRequest.ListAllKeys.class);
 
     run(SWEEP, false);
 
-    assertThat(daemon.state().checkpoints().get(DedupHint.SWEEP))
+    assertThat(daemon.state().checkpoints().get(DedupHintKind.SWEEP))
         .containsOnlyKeys(cluster.id(0), cluster.id(1), cluster.id(2));
   }
 
@@ -259,7 +259,7 @@ class SplitRunTest {
   void workersThatReachNoNodeDoNotFinishTheRun() {
     startWithPairs(Formats.NEWEST);
     IntStream.range(0, 4)
-        .forEach(node -> cluster.failRequests(node, HintRequest.ListAllKeys.class));
+        .forEach(node -> cluster.failRequests(node, DedupNodeRequest.ListAllKeys.class));
 
     assertThatThrownBy(() -> run(SWEEP, false)).hasMessageContaining("reaches no storage node");
 

@@ -8,7 +8,7 @@ import io.onefold.coordinator.InMemoryCluster;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.codec.Formats;
@@ -57,14 +57,14 @@ class JobRunnerTest {
     assertThat(runner.list())
         .extracting(Job::id, Job::state, Job::progress)
         .containsExactly(Tuple.tuple(id, WorkState.RUNNING, Optional.of(HALF)));
-    assertThatThrownBy(() -> runner.start(new JobTask.Reclaim())).hasMessageContaining("under way");
+    assertThatThrownBy(() -> runner.start(new JobSpec.Reclaim())).hasMessageContaining("under way");
     finish.complete(RESULT);
     Job done = awaitEnd();
     assertThat(done.findings()).contains(RESULT);
 
     restart(job -> SO_FAR);
     assertThat(runner.list()).containsExactly(done);
-    assertThat(runner.start(new JobTask.Reclaim()).id()).isGreaterThan(id);
+    assertThat(runner.start(new JobSpec.Reclaim()).id()).isGreaterThan(id);
   }
 
   @Test
@@ -114,10 +114,10 @@ class JobRunnerTest {
   void theHistoryIsBoundedAndKeepsTheLatestScrub() throws InterruptedException {
     cluster = new InMemoryCluster(folder, 1, "a");
     restart(job -> RESULT);
-    long scrub = runner.start(new JobTask.Scrub()).id();
+    long scrub = runner.start(new JobSpec.Scrub()).id();
     for (int job = 0; job < JobRetention.MAX_ENDED + 5; job++) {
       awaitEnd();
-      runner.start(new JobTask.Reclaim());
+      runner.start(new JobSpec.Reclaim());
     }
     awaitEnd();
 
@@ -134,10 +134,10 @@ class JobRunnerTest {
   void longListsOfLostObjectsShortenTheHistory() throws InterruptedException {
     cluster = new InMemoryCluster(folder, 1, "a");
     restart(job -> new JobResult.Accepted(0, Collections.nCopies(1000, "k".repeat(1000))));
-    runner.start(new JobTask.Scrub());
+    runner.start(new JobSpec.Scrub());
     awaitEnd();
 
-    long second = runner.start(new JobTask.Scrub()).id();
+    long second = runner.start(new JobSpec.Scrub()).id();
     awaitEnd();
 
     assertThat(runner.list()).extracting(Job::id).containsExactly(second);
@@ -152,18 +152,18 @@ class JobRunnerTest {
           reported.complete(true);
           return Refusal.join(new CompletableFuture<JobResult>());
         });
-    long id = runner.start(new JobTask.Reclaim()).id();
+    long id = runner.start(new JobSpec.Reclaim()).id();
     reported.join();
     runner.sync();
     return id;
   }
 
-  private void restart(Function<JobProgressReporter, JobResult> work) throws InterruptedException {
+  private void restart(Function<RunningJobContext, JobResult> work) throws InterruptedException {
     stopCoordinator();
     threads = Executors.newCachedThreadPool();
     JobHandlers handlers = new JobHandlers();
-    handlers.on(JobTask.Reclaim.class, (task, job) -> work.apply(job));
-    handlers.on(JobTask.Scrub.class, (task, job) -> work.apply(job));
+    handlers.on(JobSpec.Reclaim.class, (task, job) -> work.apply(job));
+    handlers.on(JobSpec.Scrub.class, (task, job) -> work.apply(job));
     runner = new JobRunner(cluster.context, handlers, threads);
   }
 

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.onefold.coordinator.plan.BaseRetirementPlanner.UnusedBase;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -24,7 +24,7 @@ class BaseRetirementPlannerTest {
 
   @Test
   void aBaseStaysIfExpandingItsPatchWouldAlsoUndoWhatAKeptBaseSaves() {
-    Patch both = patch(1, LEFT, RIGHT);
+    PatchDescriptor both = patch(1, LEFT, RIGHT);
     assertThat(BaseRetirementPlanner.plan(List.of(unused(LEFT, both), unused(RIGHT, both))))
         .hasSize(2);
     assertThat(
@@ -33,16 +33,16 @@ class BaseRetirementPlannerTest {
         .isEmpty();
   }
 
-  private static UnusedBase unused(Fingerprint base, Patch... patches) {
+  private static UnusedBase unused(Fingerprint base, PatchDescriptor... patches) {
     return new UnusedBase(base, 1_000, Set.of(patches));
   }
 
-  private static Patch patch(int number, Fingerprint... bases) {
-    return new Patch(
+  private static PatchDescriptor patch(int number, Fingerprint... bases) {
+    return new PatchDescriptor(
         new Fingerprint(0, number, 0, 0),
         1_000 * bases.length,
         10,
         DedupScope.CLUSTER,
-        Stream.of(bases).map(base -> new Patch.BaseRange(base, 0, 1_000)).toList());
+        Stream.of(bases).map(base -> new PatchDescriptor.BaseRange(base, 0, 1_000)).toList());
   }
 }

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.topology.NodeLifecycle;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -14,11 +14,12 @@ import org.junit.jupiter.api.Test;
 
 class ExactDuplicatePlannerTest {
   private static List<PlannedMove> plan(TestTopologies topology, long... references) {
-    Map<NodeId, List<HintRequest.ExtentCopy>> copiesByNode = new LinkedHashMap<>();
+    Map<NodeId, List<DedupNodeRequest.ExtentCopy>> copiesByNode = new LinkedHashMap<>();
     for (int node = 0; node < references.length; node++) {
       copiesByNode.put(
           id(node),
-          List.of(new HintRequest.ExtentCopy(Fingerprint.FIRST, 1000, references[node], 1000)));
+          List.of(
+              new DedupNodeRequest.ExtentCopy(Fingerprint.FIRST, 1000, references[node], 1000)));
     }
     return ExactDuplicatePlanner.plan(copiesByNode, topology.terrain());
   }

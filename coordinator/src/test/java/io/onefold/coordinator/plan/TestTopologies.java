@@ -3,11 +3,11 @@ package io.onefold.coordinator.plan;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -19,7 +19,7 @@ import java.util.stream.IntStream;
 final class TestTopologies {
   private static final long CAPACITY = 1L << 30;
 
-  private final Map<NodeId, NodeStatus> nodes = new LinkedHashMap<>();
+  private final Map<NodeId, ObservedNode> nodes = new LinkedHashMap<>();
   private final int replicas;
 
   TestTopologies(int count, int replicas) {
@@ -39,11 +39,11 @@ final class TestTopologies {
             id(node), node, new ProcessAddress("localhost", 9000 + node), zone, false, lifecycle);
     NodeReport report =
         new NodeReport(id(node), 1, bytes, bytes, CAPACITY, false, Optional.empty());
-    nodes.put(id(node), new NodeStatus(member, Optional.of(report), Duration.ZERO));
+    nodes.put(id(node), new ObservedNode(member, Optional.of(report), Duration.ZERO));
   }
 
   NodeLoads terrain() {
-    ClusterState state = ClusterState.founded("test", replicas, Formats.NEWEST);
+    ClusterRecord state = ClusterRecord.founded("test", replicas, Formats.NEWEST);
     return new NodeLoads(new Topology(state, nodes), nodes.keySet());
   }
 }

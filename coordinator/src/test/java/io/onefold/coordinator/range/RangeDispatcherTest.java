@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.tuple;
 import io.onefold.coordinator.InMemoryCluster;
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.range.WorkerRequest.WorkerStatus;
-import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
 import io.onefold.core.admin.CoordinatorRunTotals;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.rpc.Done;
@@ -55,7 +55,7 @@ class RangeDispatcherTest {
     }
   }
 
-  private static final class Unlimited implements RunSupervisor {
+  private static final class Unlimited implements ProgressAndPaceControl {
     @Override
     public MoveRateLimit limit() {
       return MoveRateLimit.NONE;
@@ -78,8 +78,8 @@ class RangeDispatcherTest {
     AssignedRangeTask range =
         new AssignedRangeTask(
             new RangeTask.ReviewBases(),
-            DedupHint.RESEMBLANCE,
-            List.of(DedupHint.RESEMBLANCE),
+            DedupHintKind.RESEMBLANCE,
+            List.of(DedupHintKind.RESEMBLANCE),
             false,
             Map.of(),
             Map.of());

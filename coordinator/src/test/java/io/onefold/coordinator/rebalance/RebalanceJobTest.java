@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.coordinator.InMemoryCluster;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.run.RunSupervisor;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
 import io.onefold.core.admin.JobResult.Rebalanced;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.NodeFailure;
@@ -15,7 +15,7 @@ import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.UniqueName;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -48,7 +48,7 @@ class RebalanceJobTest {
 
   /** The smaller window holds about three families, whose versions were written far apart. */
   @ParameterizedTest
-  @ValueSource(ints = {MovableCopyReader.MAX_WEIGHT, 128})
+  @ValueSource(ints = {RelatedExtentWindowReader.MAX_WEIGHT, 128})
   void extentsThatShareBlocksMoveTogether(int windowWeight) {
     cluster = new InMemoryCluster(folder, 1, "aaaa");
     putFamilies(0);
@@ -129,7 +129,7 @@ class RebalanceJobTest {
     cluster = new InMemoryCluster(folder, 1, "aaa");
     putFamilies(0);
     long third = totalBytes() / 3;
-    cluster.failRequests(2, ReferenceRequest.Replicate.class);
+    cluster.failRequests(2, ReferenceOrCopyRequest.Replicate.class);
 
     Rebalanced result = rebalance();
 
@@ -151,7 +151,7 @@ class RebalanceJobTest {
     assertThatThrownBy(this::rebalance).isInstanceOf(CancellationException.class);
     afterEachBatch = () -> {};
 
-    Rebalanced result = job(MovableCopyReader.MAX_WEIGHT).run(soFar);
+    Rebalanced result = job(RelatedExtentWindowReader.MAX_WEIGHT).run(soFar);
 
     assertThat(batches).extracting(RunTotals::extentsMoved).containsOnly((long) VERSIONS);
     assertThat(result.extentsMoved()).isEqualTo(FAMILIES * VERSIONS / 2);
@@ -206,7 +206,7 @@ class RebalanceJobTest {
   }
 
   private Rebalanced rebalance() {
-    return rebalance(MovableCopyReader.MAX_WEIGHT);
+    return rebalance(RelatedExtentWindowReader.MAX_WEIGHT);
   }
 
   private Rebalanced rebalance(int windowWeight) {
@@ -214,8 +214,8 @@ class RebalanceJobTest {
   }
 
   private RebalanceJob job(int windowWeight) {
-    RunSupervisor supervisor =
-        new RunSupervisor() {
+    ProgressAndPaceControl supervisor =
+        new ProgressAndPaceControl() {
           @Override
           public MoveRateLimit limit() {
             return limit;

@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.onefold.coordinator.InMemoryCluster;
 import io.onefold.coordinator.RedundancySettingsService;
 import io.onefold.coordinator.move.ReferenceReleaser;
-import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.coordinator.reclaim.StrayReferenceCollector;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.StripeSets;
@@ -38,7 +38,7 @@ class RepairWorkerTest {
         new RepairWorker(
             cluster.context,
             new ReferenceReleaser(cluster.context),
-            new StrayCollector(cluster.context),
+            new StrayReferenceCollector(cluster.context),
             REPAIR_AFTER);
   }
 
@@ -74,7 +74,7 @@ class RepairWorkerTest {
     start(2, "aab");
     List<ExtentPosition> extents =
         List.of(cluster.put(1, 0, 2), cluster.put(2, 0, 2), cluster.put(3, 1, 2));
-    JobResult.Drained drained = repair.drain(cluster.id(0));
+    JobResult.Drained drained = new NodeDrainer(cluster.context, repair).drain(cluster.id(0));
     assertThat(drained.extentsMoved()).isEqualTo(2);
     assertThat(drained.bytesSent()).isGreaterThanOrEqualTo(2L * InMemoryCluster.EXTENT_BYTES);
     assertThat(extents)
@@ -87,7 +87,8 @@ class RepairWorkerTest {
   @Test
   void aDrainThatWouldLeaveTooFewZonesIsRefusedAndChangesNothing() {
     start(2, "aab");
-    assertThatThrownBy(() -> repair.drain(cluster.id(2))).hasMessageContaining("add a node first");
+    assertThatThrownBy(() -> new NodeDrainer(cluster.context, repair).drain(cluster.id(2)))
+        .hasMessageContaining("add a node first");
     assertThat(cluster.topology().nodes().get(cluster.id(2)).state())
         .isEqualTo(NodeAvailability.UP);
   }
@@ -97,7 +98,8 @@ class RepairWorkerTest {
     start(1, "ab");
     ExtentPosition extent = cluster.put(1, 0);
     cluster.stop(0, Duration.ZERO);
-    assertThatThrownBy(() -> repair.drain(cluster.id(0))).hasMessageContaining("goes on draining");
+    assertThatThrownBy(() -> new NodeDrainer(cluster.context, repair).drain(cluster.id(0)))
+        .hasMessageContaining("goes on draining");
     assertThat(cluster.holders(extent)).containsExactly(0);
   }
 
@@ -141,10 +143,10 @@ class RepairWorkerTest {
   void theLayoutsWithFewestLiveReplicasComeFirst() {
     start(3, "abcde");
     List.of(0, 1).forEach(node -> cluster.stop(node, REPAIR_AFTER));
-    ExtentLayout two =
-        ExtentLayout.ofReplicas(List.of(cluster.id(0), cluster.id(2), cluster.id(3)));
-    ExtentLayout one =
-        ExtentLayout.ofReplicas(List.of(cluster.id(0), cluster.id(1), cluster.id(2)));
+    ExtentNodeLayout two =
+        ExtentNodeLayout.ofReplicas(List.of(cluster.id(0), cluster.id(2), cluster.id(3)));
+    ExtentNodeLayout one =
+        ExtentNodeLayout.ofReplicas(List.of(cluster.id(0), cluster.id(1), cluster.id(2)));
     assertThat(
             new RepairPlanner(
                     cluster.topology(), Set.of(cluster.id(0), cluster.id(1)), StripeSets.NONE)
@@ -179,7 +181,7 @@ class RepairWorkerTest {
         new RepairWorker(
             cluster.context,
             new ReferenceReleaser(cluster.context),
-            new StrayCollector(cluster.context),
+            new StrayReferenceCollector(cluster.context),
             REPAIR_AFTER);
     ExtentPosition extent = cluster.put(1, 0, 1);
     cluster.stop(3, Duration.ZERO);

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.coordinator.InMemoryCluster;
-import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.coordinator.reclaim.StrayReferenceCollector;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.node.MaintenanceRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.stream.IntStream;
@@ -50,7 +50,7 @@ class ScrubberTest {
   void itNamesANodeWhoseReferencesCouldNotBeChecked() {
     storeAnExtentOnEachNode(Formats.NEWEST);
 
-    JobResult.Scrubbed result = scrubWithFailing(2, ReferenceRequest.FindMissing.class);
+    JobResult.Scrubbed result = scrubWithFailing(2, ReferenceOrCopyRequest.FindMissing.class);
 
     assertThat(result.blocks()).isEqualTo(3);
     assertThat(result.failedNodes()).containsExactly(new NodeFailure(cluster.id(2), "I/O error"));
@@ -66,6 +66,6 @@ class ScrubberTest {
 
   private JobResult.Scrubbed scrubWithFailing(int node, Class<?> request) {
     cluster.failRequests(node, request);
-    return Scrubber.run(cluster.context, new StrayCollector(cluster.context));
+    return Scrubber.run(cluster.context, new StrayReferenceCollector(cluster.context));
   }
 }

@@ -40,7 +40,7 @@ public interface AdminOperations {
   RedundancySettingsJson changeRedundancy(UnaryOperator<Redundancy> change);
 
   /** Starts a job. Refused with {@code CONFLICT} while a job of the same task is under way. */
-  Job startJob(JobTask task);
+  Job startJob(JobSpec task);
 
   /** The latest jobs, newest first. */
   List<Job> jobs();

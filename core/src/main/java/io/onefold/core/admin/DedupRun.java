@@ -37,7 +37,7 @@ public record DedupRun(
 
   /** One hint's part in a run. */
   @MessageId(1251658)
-  public record Step(DedupHint hint, RunTotals totals) {}
+  public record Step(DedupHintKind hint, RunTotals totals) {}
 
   public RunTotals total() {
     return steps.stream().map(Step::totals).reduce(RunTotals.ZERO, RunTotals::plus);

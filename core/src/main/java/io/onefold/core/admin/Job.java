@@ -14,7 +14,7 @@ import java.util.Optional;
 @MessageId(284602)
 public record Job(
     long id,
-    JobTask task,
+    JobSpec task,
     WorkState state,
     long elapsedMillis,
     Optional<JobResult> findings,
@@ -24,7 +24,7 @@ public record Job(
   /** A job as format 1 knows it. */
   public Job(
       long id,
-      JobTask task,
+      JobSpec task,
       WorkState state,
       long elapsedMillis,
       Optional<JobResult> findings,

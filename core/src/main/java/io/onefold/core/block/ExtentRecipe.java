@@ -27,7 +27,7 @@ public record ExtentRecipe(
     boolean hinted,
     List<Long> parentFeatures,
     @Since(2) Optional<FragmentIdentity> fragment,
-    @Since(2) Optional<Patch> patch,
+    @Since(2) Optional<PatchDescriptor> patch,
     @Since(2) List<Long> sketch) {
   /** A block by fingerprint and uncompressed length. */
   @MessageId(523208)
@@ -44,7 +44,7 @@ public record ExtentRecipe(
   }
 
   /** A patch gives no hints, so no run moves or cuts it. */
-  public static ExtentRecipe ofPatch(Block block, Patch patch) {
+  public static ExtentRecipe ofPatch(Block block, PatchDescriptor patch) {
     return new ExtentRecipe(
         List.of(new Part(block.fingerprint(), block.length())),
         false,

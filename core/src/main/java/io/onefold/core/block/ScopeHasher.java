@@ -18,7 +18,7 @@ public final class ScopeHasher {
     this.keys = keys;
   }
 
-  /** For a scope that is not encrypted. {@link BlockPacker#hasher} serves any scope. */
+  /** For a scope that is not encrypted. {@link StoredBlockCodec#hasher} serves any scope. */
   public static ScopeHasher plain(DedupScope scope) {
     if (scope.isEncrypted()) {
       throw new IllegalArgumentException("an encrypted scope has keyed hashes");

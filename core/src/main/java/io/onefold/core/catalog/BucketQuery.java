@@ -7,7 +7,7 @@ import io.onefold.core.namespace.AccessConfiguration;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.BucketUsage;
 import io.onefold.core.namespace.LogicalUsage;
-import io.onefold.core.namespace.ManifestOwnersPage;
+import io.onefold.core.namespace.ManifestUsersPage;
 import java.util.List;
 
 /** Reads of buckets, and across them. */
@@ -29,7 +29,7 @@ public sealed interface BucketQuery<R> extends CatalogQuery<R> {
    */
   @Tag(3)
   record Owners(List<ManifestId> manifests, byte[] from)
-      implements BucketQuery<ManifestOwnersPage> {}
+      implements BucketQuery<ManifestUsersPage> {}
 
   /** Refused with {@code NO_SUCH_BUCKET}. */
   @Tag(70)

@@ -1,7 +1,7 @@
 package io.onefold.core.catalog;
 
 import io.onefold.core.codec.Formats;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 
 /**
  * The cluster's record of buckets, keys, manifests and nodes. Both calls block, are linearizable,
@@ -15,7 +15,7 @@ public interface Catalog {
 
   /** The cluster's format, or the first if the cluster has not been created. */
   default int format() {
-    return query(new ClusterQuery.State()).map(ClusterState::format).orElse(Formats.FIRST);
+    return query(new ClusterQuery.State()).map(ClusterRecord::format).orElse(Formats.FIRST);
   }
 
   /**

@@ -8,7 +8,7 @@ import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.ProcessAddress;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
@@ -27,7 +27,7 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
       int replicas,
       @Since(value = 2, byDefault = Formats.FIRST) int format,
       @Since(2) Optional<ErasureCode> code)
-      implements ClusterChange<ClusterState> {
+      implements ClusterChange<ClusterRecord> {
     public CreateCluster {
       Formats.requireKnown(format);
     }
@@ -62,7 +62,7 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
       ProcessAddress address,
       List<NodeRecord> nodes,
       Map<NodeId, Epoch> witnessed)
-      implements ClusterChange<ClusterState> {}
+      implements ClusterChange<ClusterRecord> {}
 
   /** Keeps a session alive, and the fence at or before {@code pin}. */
   @Tag(122)
@@ -77,12 +77,12 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
    * expire.
    */
   @Tag(124)
-  record AdvanceEpoch(boolean tick) implements ClusterChange<ClusterState> {}
+  record AdvanceEpoch(boolean tick) implements ClusterChange<ClusterRecord> {}
 
   /** Changes a node's lifecycle, if that is still {@code from}, and begins a new epoch. */
   @Tag(125)
   record SetNodeLifecycle(NodeId node, NodeLifecycle from, NodeLifecycle to)
-      implements ClusterChange<ClusterState> {}
+      implements ClusterChange<ClusterRecord> {}
 
   /** Records that a node has no stray references from before {@code fence}. */
   @Tag(126)
@@ -98,7 +98,7 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
    */
   @Tag(128)
   @Since(2)
-  record RaiseFormat(int format) implements ClusterChange<ClusterState> {
+  record RaiseFormat(int format) implements ClusterChange<ClusterRecord> {
     public RaiseFormat {
       Formats.requireKnown(format);
     }
@@ -113,7 +113,7 @@ public sealed interface ClusterChange<R> extends CatalogChange<R> {
   /** Changes the redundancy, if it is still {@code from}, and begins a new epoch. */
   @Tag(129)
   @Since(2)
-  record SetRedundancy(Redundancy from, Redundancy to) implements ClusterChange<ClusterState> {}
+  record SetRedundancy(Redundancy from, Redundancy to) implements ClusterChange<ClusterRecord> {}
 
   /** Replaces the stripe sets, if they are still {@code from}. Answers what they are now. */
   @Tag(130)

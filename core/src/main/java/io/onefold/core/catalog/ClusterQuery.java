@@ -5,7 +5,7 @@ import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.StripeSets;
 import java.util.List;
@@ -16,7 +16,7 @@ import java.util.Optional;
 public sealed interface ClusterQuery<R> extends CatalogQuery<R> {
   /** Empty until the cluster is created. */
   @Tag(120)
-  record State() implements ClusterQuery<Optional<ClusterState>> {}
+  record State() implements ClusterQuery<Optional<ClusterRecord>> {}
 
   /** All nodes but the forgotten. */
   @Tag(121)

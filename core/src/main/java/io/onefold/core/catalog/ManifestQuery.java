@@ -4,7 +4,7 @@ import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.ManifestEntry;
@@ -70,7 +70,7 @@ public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
   record Backlog() implements ManifestQuery<BacklogSize> {}
 
   /** A layout, and the number of its entries. */
-  record LayoutCount(ExtentLayout layout, long entries) {}
+  record LayoutCount(ExtentNodeLayout layout, long entries) {}
 
   /**
    * A step of a scan of layouts, and where the next one starts.
@@ -97,7 +97,7 @@ public sealed interface ManifestQuery<R> extends CatalogQuery<R> {
   /** A page of the entries that have this layout. */
   @Tag(110)
   @Since(2)
-  record EntriesWith(ExtentLayout layout, ExtentPosition from)
+  record EntriesWith(ExtentNodeLayout layout, ExtentPosition from)
       implements ManifestQuery<EntryPage> {}
 
   /**

@@ -3,8 +3,8 @@ package io.onefold.core.erasure;
 import static java.util.Comparator.comparing;
 import static java.util.stream.Collectors.toCollection;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.DataRequest;
@@ -41,12 +41,12 @@ public final class StripeReader {
 
   private final NodeClient nodes;
   private final Predicate<NodeId> isUp;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
   private final Executor threads;
 
   /** Nodes that are not up are asked last. {@code threads} reads fragments in parallel. */
   public StripeReader(
-      NodeClient nodes, Predicate<NodeId> isUp, BlockPacker packer, Executor threads) {
+      NodeClient nodes, Predicate<NodeId> isUp, StoredBlockCodec packer, Executor threads) {
     this.nodes = nodes;
     this.isUp = isUp;
     this.packer = packer;

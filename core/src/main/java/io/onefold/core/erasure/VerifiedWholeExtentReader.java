@@ -3,10 +3,10 @@ package io.onefold.core.erasure;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toCollection;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.DataRequest;
@@ -41,9 +41,9 @@ public final class VerifiedWholeExtentReader {
   }
 
   private final NodeClient nodes;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
 
-  public VerifiedWholeExtentReader(NodeClient nodes, BlockPacker packer) {
+  public VerifiedWholeExtentReader(NodeClient nodes, StoredBlockCodec packer) {
     this.nodes = nodes;
     this.packer = packer;
   }

@@ -14,7 +14,7 @@ public final class OverlayView implements MutableView {
   private final MutableView changes;
 
   public OverlayView(KeyValueView base) {
-    this(base, new MemoryView());
+    this(base, new InMemoryKeyValueStore());
   }
 
   /** An overlay that keeps its changes in {@code changes}, which may be larger than the heap. */

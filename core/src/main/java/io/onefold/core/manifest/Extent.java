@@ -1,7 +1,7 @@
 package io.onefold.core.manifest;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.codec.Since;
 import java.util.List;
 import java.util.Optional;
@@ -20,8 +20,8 @@ public record Extent(
     int length,
     Fingerprint fingerprint,
     List<Replica> replicas,
-    @Since(2) Optional<Stripe> stripe,
-    @Since(2) Optional<Patch> patch,
+    @Since(2) Optional<StripeDescriptor> stripe,
+    @Since(2) Optional<PatchDescriptor> patch,
     @Since(2) Optional<PieceOrigin> origin) {
   public static final int MAX_BYTES = 2 << 20;
 
@@ -42,18 +42,18 @@ public record Extent(
       int length,
       Fingerprint fingerprint,
       List<Replica> replicas,
-      Optional<Stripe> stripe) {
+      Optional<StripeDescriptor> stripe) {
     this(offset, length, fingerprint, replicas, stripe, Optional.empty(), Optional.empty());
   }
 
   /** The fingerprint of the bytes that a reader gets. */
   public Fingerprint content() {
-    return patch.map(Patch::original).orElse(fingerprint);
+    return patch.map(PatchDescriptor::original).orElse(fingerprint);
   }
 
   /** The length of what its nodes store, before compression and coding. */
   public int storedLength() {
-    return patch.map(Patch::size).orElse(length);
+    return patch.map(PatchDescriptor::size).orElse(length);
   }
 
   public PieceOrigin originOrSelf() {
@@ -72,10 +72,10 @@ public record Extent(
     return replicas.stream().map(Replica::node).toList();
   }
 
-  public ExtentLayout layout() {
+  public ExtentNodeLayout layout() {
     return stripe
-        .map(coded -> new ExtentLayout(coded.set(), coded.code().dataFragments(), nodes()))
-        .orElseGet(() -> ExtentLayout.ofReplicas(nodes()));
+        .map(coded -> new ExtentNodeLayout(coded.set(), coded.code().dataFragments(), nodes()))
+        .orElseGet(() -> ExtentNodeLayout.ofReplicas(nodes()));
   }
 
   public ExtentSource source() {

@@ -12,7 +12,8 @@ import java.util.Optional;
  * @param nodes by fragment if the extent is sealed; otherwise nodes that hold all of it
  */
 @MessageId(244)
-public record ExtentSource(Fingerprint extent, Optional<Stripe> stripe, List<NodeId> nodes) {
+public record ExtentSource(
+    Fingerprint extent, Optional<StripeDescriptor> stripe, List<NodeId> nodes) {
   public static ExtentSource ofReplicas(Fingerprint extent, List<NodeId> nodes) {
     return new ExtentSource(extent, Optional.empty(), nodes);
   }

@@ -2,7 +2,7 @@ package io.onefold.core.node;
 
 /** A request to a node's actor. Neither it nor its answer holds block data. */
 public sealed interface ControlRequest<R> extends NodeRequest<R>
-    permits HintRequest, ReferenceRequest, MaintenanceRequest {
+    permits DedupNodeRequest, ReferenceOrCopyRequest, MaintenanceRequest {
   /** The most recipes that fit into one message. */
   int MAX_RECIPES = 64;
 

@@ -3,7 +3,7 @@ package io.onefold.core.node;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.codec.Since;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.ExtentRange;
@@ -71,7 +71,7 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
    * replaces its damaged copies of the latter. Answers, after the fsync, which deliveries had all
    * their blocks.
    *
-   * @param deduplicating as in {@link ReferenceRequest.Replicate}
+   * @param deduplicating as in {@link ReferenceOrCopyRequest.Replicate}
    */
   @Tag(6)
   @Since(2)
@@ -103,7 +103,7 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
   /** Has a node rebuild and verify a patch's original. It stores nothing. */
   @Tag(21)
   @Since(2)
-  record ExpandPatch(Patch patch, ExtentSource stored, List<ExtentRange> bases)
+  record ExpandPatch(PatchDescriptor patch, ExtentSource stored, List<ExtentRange> bases)
       implements DataRequest<StoredForm> {}
 
   /** As {@link ExpandPatch}, to learn only that the patch and its bases still give the original. */

@@ -2,7 +2,7 @@ package io.onefold.core.patch;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
@@ -32,7 +32,7 @@ public final class BaseChooser {
     }
     List<C> chosen = new ArrayList<>();
     int covered = 0;
-    while (!shared.isEmpty() && chosen.size() < Patch.MAX_BASES) {
+    while (!shared.isEmpty() && chosen.size() < PatchDescriptor.MAX_BASES) {
       C best =
           shared.entrySet().stream()
               .reduce(

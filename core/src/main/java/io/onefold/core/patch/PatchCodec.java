@@ -1,7 +1,7 @@
 package io.onefold.core.patch;
 
-import io.onefold.core.block.BlockPacker;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.codec.ByteReader;
 import io.onefold.core.codec.ByteWriter;
 import io.onefold.core.codec.MalformedException;
@@ -23,9 +23,9 @@ public final class PatchCodec {
   /** No patch's block lengths and copies take more, before compression. */
   private static final int MAX_SCRIPT_BYTES = Extent.MAX_BYTES;
 
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
 
-  public PatchCodec(BlockPacker packer) {
+  public PatchCodec(StoredBlockCodec packer) {
     this.packer = packer;
   }
 
@@ -65,7 +65,7 @@ public final class PatchCodec {
    * Rebuilds the original. {@code source} is the bytes of the patch's base ranges, one after
    * another.
    */
-  public UnpackedExtent decode(Patch patch, byte[] encoded, byte[] source) {
+  public UnpackedExtent decode(PatchDescriptor patch, byte[] encoded, byte[] source) {
     try {
       ByteReader in = new ByteReader(encoded);
       boolean withDictionary = in.below(2) == 1;

@@ -4,11 +4,11 @@ import static java.util.Comparator.comparingInt;
 import static java.util.Comparator.comparingLong;
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
-import io.onefold.core.block.Patch;
-import io.onefold.core.block.Patch.BaseRange;
+import io.onefold.core.block.PatchDescriptor;
+import io.onefold.core.block.PatchDescriptor.BaseRange;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.patch.CopyFinder.Copy;
 import io.onefold.core.rpc.Refusal;
@@ -28,7 +28,7 @@ import java.util.Optional;
  */
 public final class PatchMaker {
   /** A patch, and its encoded bytes. */
-  public record Made(Patch patch, byte[] bytes) {}
+  public record Made(PatchDescriptor patch, byte[] bytes) {}
 
   /**
    * A patch may take this share of the disk that it frees. A patch is no base and shares no blocks,
@@ -63,7 +63,7 @@ public final class PatchMaker {
 
   private final PatchCodec codec;
 
-  public PatchMaker(BlockPacker packer) {
+  public PatchMaker(StoredBlockCodec packer) {
     codec = new PatchCodec(packer);
   }
 
@@ -100,8 +100,9 @@ public final class PatchMaker {
     if (bytes.length > budget(freedBytes)) {
       return Optional.empty();
     }
-    Patch patch =
-        new Patch(fingerprint, original.bytes().length, bytes.length, original.scope(), ranges);
+    PatchDescriptor patch =
+        new PatchDescriptor(
+            fingerprint, original.bytes().length, bytes.length, original.scope(), ranges);
     if (!codec.decode(patch, bytes, source).fingerprint().equals(fingerprint)) {
       throw new Refusal(
           RefusalReason.DAMAGED, "a new patch does not rebuild extent " + fingerprint);
@@ -146,7 +147,7 @@ public final class PatchMaker {
     for (ScoredRange next : scored) {
       if (next.score() >= MIN_GAIN_BYTES
           && next.range().length() <= left
-          && ranges.size() < Patch.MAX_BASES) {
+          && ranges.size() < PatchDescriptor.MAX_BASES) {
         ranges.add(next.range());
         left -= next.range().length();
       }

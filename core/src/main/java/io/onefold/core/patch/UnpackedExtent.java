@@ -1,11 +1,11 @@
 package io.onefold.core.patch;
 
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.ScopeHasher;
+import io.onefold.core.block.StoredBlockCodec;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,7 +16,7 @@ public record UnpackedExtent(byte[] bytes, List<Integer> blockLengths, ScopeHash
    * Unpacks intact blocks of one scope. Throws a {@code DAMAGED} refusal if one does not
    * decompress.
    */
-  public static UnpackedExtent unpack(List<PackedBlock> blocks, BlockPacker packer) {
+  public static UnpackedExtent unpack(List<PackedBlock> blocks, StoredBlockCodec packer) {
     ByteBuffer bytes = ByteBuffer.allocate(blocks.stream().mapToInt(PackedBlock::length).sum());
     blocks.forEach(block -> bytes.put(packer.unpack(block)));
     return new UnpackedExtent(

@@ -1,6 +1,6 @@
 package io.onefold.core.topology;
 
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import java.util.List;
 import java.util.Optional;
 
@@ -10,10 +10,10 @@ import java.util.Optional;
  *
  * @param lastNumber the highest number that a set has ever had
  */
-public record StripeSets(int lastNumber, List<ExtentLayout> sets) {
+public record StripeSets(int lastNumber, List<ExtentNodeLayout> sets) {
   public static final StripeSets NONE = new StripeSets(0, List.of());
 
-  public Optional<ExtentLayout> find(int number) {
+  public Optional<ExtentNodeLayout> find(int number) {
     return sets.stream().filter(set -> set.stripeSet() == number).findAny();
   }
 }

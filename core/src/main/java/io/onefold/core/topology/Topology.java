@@ -15,18 +15,18 @@ import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 
 /** The cluster and its nodes at one moment. */
-public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
+public record Topology(ClusterRecord cluster, Map<NodeId, ObservedNode> nodes) {
   public boolean isUp(NodeId node) {
-    NodeStatus status = nodes.get(node);
+    ObservedNode status = nodes.get(node);
     return status != null && status.isUp();
   }
 
   public List<NodeId> up() {
-    return select(NodeStatus::isUp);
+    return select(ObservedNode::isUp);
   }
 
-  public List<NodeId> select(Predicate<NodeStatus> wanted) {
-    return nodes.values().stream().filter(wanted).map(NodeStatus::id).toList();
+  public List<NodeId> select(Predicate<ObservedNode> wanted) {
+    return nodes.values().stream().filter(wanted).map(ObservedNode::id).toList();
   }
 
   /** Sums a figure over all the nodes that are up. */
@@ -36,13 +36,13 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
 
   /** A node's failure domain. One that is not known yet counts as a domain of its own. */
   public String domain(NodeId node) {
-    NodeStatus status = nodes.get(node);
+    ObservedNode status = nodes.get(node);
     return status == null ? node.toString() : status.member().domain();
   }
 
   /** The refusal for writes if too few failure domains are writable; otherwise empty. */
   public Optional<Refusal> writeRefusal() {
-    long writable = domains(NodeStatus::takesWrites);
+    long writable = domains(ObservedNode::takesWrites);
     if (writable >= cluster.minZones()) {
       return Optional.empty();
     }
@@ -72,7 +72,7 @@ public record Topology(ClusterState cluster, Map<NodeId, NodeStatus> nodes) {
   }
 
   /** The number of failure domains with such a node. */
-  public long domains(Predicate<NodeStatus> counted) {
+  public long domains(Predicate<ObservedNode> counted) {
     return select(counted).stream().map(this::domain).distinct().count();
   }
 }

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.encryption.AuthenticatedCipher;
 import io.onefold.core.encryption.DataKey;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.encryption.EncryptionKey;
-import io.onefold.core.encryption.KeyRing;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.nio.ByteBuffer;
@@ -28,10 +28,11 @@ class EncryptedBlocksTest {
           .getBytes(ISO_8859_1);
 
   private final Random random = new Random(1);
-  private final BlockPacker packer = new BlockPacker(KeyRing.holding(DataKey.generate(random)));
-  private final BlockPacker otherCluster =
-      new BlockPacker(KeyRing.holding(DataKey.generate(random)));
-  private final BlockPacker keyless = new BlockPacker();
+  private final StoredBlockCodec packer =
+      new StoredBlockCodec(DataKeyHolder.holding(DataKey.generate(random)));
+  private final StoredBlockCodec otherCluster =
+      new StoredBlockCodec(DataKeyHolder.holding(DataKey.generate(random)));
+  private final StoredBlockCodec keyless = new StoredBlockCodec();
 
   @AfterEach
   void close() {
@@ -104,7 +105,7 @@ class EncryptedBlocksTest {
 
   @Test
   void blockUnderACustomerKeyIsVerifiedWithoutIt() {
-    BlockPacker client =
+    StoredBlockCodec client =
         packer.withCustomerKey(
             new AuthenticatedCipher(new EncryptionKey(new byte[EncryptionKey.BYTES]), random));
     PackedBlock block = pack(client, DedupScope.CUSTOMER_KEY, Compression.ZSTD);
@@ -118,7 +119,8 @@ class EncryptedBlocksTest {
     assertThat(client.recompress(block)).isSameAs(block);
   }
 
-  private static PackedBlock pack(BlockPacker with, DedupScope scope, Compression compression) {
+  private static PackedBlock pack(
+      StoredBlockCodec with, DedupScope scope, Compression compression) {
     Fingerprint name =
         scope.deduplicates()
             ? with.hasher(scope).fingerprint(TEXT, 0, TEXT.length)
@@ -138,7 +140,8 @@ class EncryptedBlocksTest {
     return new PackedBlock(bytes, 0, bytes.length);
   }
 
-  private static void assertRefused(BlockPacker with, PackedBlock block, RefusalReason reason) {
+  private static void assertRefused(
+      StoredBlockCodec with, PackedBlock block, RefusalReason reason) {
     assertThatThrownBy(() -> with.unpack(block))
         .isInstanceOfSatisfying(
             Refusal.class, refusal -> assertThat(refusal.reason()).isEqualTo(reason));

@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.StoredBlockCodec;
 import java.security.GeneralSecurityException;
 import java.util.Arrays;
 import java.util.Base64;
@@ -58,7 +58,7 @@ class DataKeyTest {
     byte[] plain = "the bytes of a block".getBytes(US_ASCII);
     DedupScope scope = DedupScope.CLUSTER.encrypted();
     byte[] packed;
-    try (BlockPacker packer = new BlockPacker(KeyRing.holding(key))) {
+    try (StoredBlockCodec packer = new StoredBlockCodec(DataKeyHolder.holding(key))) {
       Fingerprint name = packer.hasher(scope).fingerprint(plain, 0, plain.length);
       packed =
           packer

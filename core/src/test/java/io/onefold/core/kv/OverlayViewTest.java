@@ -42,7 +42,7 @@ class OverlayViewTest {
     for (int seed = 0; seed < 300; seed++) {
       Random random = new Random(seed);
       NavigableMap<String, Long> model = new TreeMap<>();
-      MemoryView base = new MemoryView();
+      InMemoryKeyValueStore base = new InMemoryKeyValueStore();
       NEIGHBOURS.put(base, TableKey.EMPTY, 1L);
       edit(base, model, random);
       Map<String, Long> before = Map.copyOf(model);
@@ -70,7 +70,8 @@ class OverlayViewTest {
 
   @Test
   void anEmptyValueIsRefusedSinceItWouldReadAsDeleted() {
-    assertThatThrownBy(() -> new OverlayView(new MemoryView()).put(new byte[1], new byte[0]))
+    assertThatThrownBy(
+            () -> new OverlayView(new InMemoryKeyValueStore()).put(new byte[1], new byte[0]))
         .isInstanceOf(IllegalArgumentException.class);
   }
 }

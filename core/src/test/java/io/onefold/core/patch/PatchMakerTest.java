@@ -3,11 +3,11 @@ package io.onefold.core.patch;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.block.ScopeHasher;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.io.ByteArrayOutputStream;
@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
 class PatchMakerTest {
   private static final DedupScope OWN_SCOPE = new DedupScope(77);
 
-  private final BlockPacker packer = new BlockPacker();
+  private final StoredBlockCodec packer = new StoredBlockCodec();
   private final PatchMaker maker = new PatchMaker(packer);
   private final PatchCodec codec = new PatchCodec(packer);
   private final Random random = new Random(1);
@@ -60,7 +60,7 @@ class PatchMakerTest {
                 patch.get().patch(), patch.get().bytes(), source(patch.get().patch(), bases));
         assertThat(rebuilt.bytes()).isEqualTo(original.bytes());
         assertThat(rebuilt.blockLengths()).isEqualTo(original.blockLengths());
-        assertThat(patch.get().patch().bases()).hasSizeBetween(1, Patch.MAX_BASES);
+        assertThat(patch.get().patch().bases()).hasSizeBetween(1, PatchDescriptor.MAX_BASES);
       }
     }
     assertThat(made).isGreaterThan(100);
@@ -165,9 +165,9 @@ class PatchMakerTest {
     return maker.make(original.fingerprint(), original, candidates, freedBytes);
   }
 
-  private static byte[] source(Patch patch, List<UnpackedExtent> bases) {
+  private static byte[] source(PatchDescriptor patch, List<UnpackedExtent> bases) {
     ByteArrayOutputStream source = new ByteArrayOutputStream();
-    for (Patch.BaseRange range : patch.bases()) {
+    for (PatchDescriptor.BaseRange range : patch.bases()) {
       UnpackedExtent base =
           bases.stream()
               .filter(each -> each.fingerprint().equals(range.base()))

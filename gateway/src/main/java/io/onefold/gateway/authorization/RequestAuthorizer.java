@@ -34,7 +34,7 @@ public final class RequestAuthorizer {
   private static final BucketAuthorizer NO_BUCKET =
       BucketAuthorizer.withoutDocuments(BucketAccess.PRIVATE);
 
-  private final RequestCatalogCache lookups;
+  private final RequestCatalogReader lookups;
   private final Requester requester;
   private final RequestFacts facts;
   private final ObjectName name;
@@ -43,7 +43,7 @@ public final class RequestAuthorizer {
   private Optional<ObjectMetadata> existing = Optional.empty();
 
   public RequestAuthorizer(
-      RequestCatalogCache lookups,
+      RequestCatalogReader lookups,
       Requester requester,
       RequestFacts facts,
       ObjectName name,
@@ -154,7 +154,7 @@ public final class RequestAuthorizer {
     try {
       plan = lookups.read(new ObjectQuery.Read(name, version, range, locate));
     } catch (Refusal e) {
-      if (RequestCatalogCache.isMissingObject(e)) {
+      if (RequestCatalogReader.isMissingObject(e)) {
         requireMayLearnOfAbsence();
       }
       throw e;

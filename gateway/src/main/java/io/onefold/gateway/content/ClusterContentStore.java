@@ -1,6 +1,6 @@
 package io.onefold.gateway.content;
 
-import io.onefold.core.block.BlockPacker;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.concurrent.Waiter;
@@ -30,9 +30,9 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
   private final Catalog catalog;
   private final TopologyProvider directory;
   private final EpochLeaseSource leases;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
   private final RandomGenerator random;
-  private final TransferPool transfers;
+  private final TransferResources transfers;
   private final ExtentWriter writer;
   private final InlineDedupWriter inlineWriter;
   private final ExtentReader reader;
@@ -44,7 +44,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
       TopologyProvider directory,
       PlacementPolicy placement,
       EpochLeaseSource leases,
-      BlockPacker packer,
+      StoredBlockCodec packer,
       RandomGenerator random) {
     this(
         catalog,
@@ -54,7 +54,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
         leases,
         packer,
         random,
-        TransferPool.newExecutor(),
+        TransferResources.newExecutor(),
         Waiter.BLOCKING);
   }
 
@@ -65,11 +65,11 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
       TopologyProvider directory,
       PlacementPolicy placement,
       EpochLeaseSource leases,
-      BlockPacker packer,
+      StoredBlockCodec packer,
       RandomGenerator random,
       ExecutorService threads,
       Waiter waiter) {
-    this.transfers = new TransferPool(threads);
+    this.transfers = new TransferResources(threads);
     this.catalog = catalog;
     this.directory = directory;
     this.leases = leases;
@@ -82,7 +82,7 @@ public final class ClusterContentStore implements ContentStore, AutoCloseable {
     reader = new ExtentReader(catalog, nodes, directory, packer, transfers, random);
   }
 
-  private ClusterContentStore(ClusterContentStore shared, BlockPacker packer) {
+  private ClusterContentStore(ClusterContentStore shared, StoredBlockCodec packer) {
     this.transfers = shared.transfers;
     this.catalog = shared.catalog;
     this.directory = shared.directory;

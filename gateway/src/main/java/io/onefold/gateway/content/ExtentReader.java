@@ -3,9 +3,9 @@ package io.onefold.gateway.content;
 import static java.util.Comparator.comparing;
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.erasure.BlockCoder;
@@ -45,8 +45,8 @@ final class ExtentReader {
   private final Catalog catalog;
   private final NodeClient nodes;
   private final TopologyProvider directory;
-  private final BlockPacker packer;
-  private final TransferPool transfers;
+  private final StoredBlockCodec packer;
+  private final TransferResources transfers;
   private final RandomGenerator random;
   private final StripeReader stripes;
   private final Semaphore repairSlots;
@@ -55,8 +55,8 @@ final class ExtentReader {
       Catalog catalog,
       NodeClient nodes,
       TopologyProvider directory,
-      BlockPacker packer,
-      TransferPool transfers,
+      StoredBlockCodec packer,
+      TransferResources transfers,
       RandomGenerator random) {
     this.catalog = catalog;
     this.nodes = nodes;
@@ -71,7 +71,7 @@ final class ExtentReader {
   }
 
   /** A reader that shares this one's limit on repairs, and unpacks with other keys. */
-  ExtentReader(ExtentReader shared, BlockPacker packer) {
+  ExtentReader(ExtentReader shared, StoredBlockCodec packer) {
     this.catalog = shared.catalog;
     this.nodes = shared.nodes;
     this.directory = shared.directory;

@@ -1,10 +1,10 @@
 package io.onefold.gateway.content;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.concurrent.Waiter;
 import io.onefold.core.manifest.EpochLease;
 import io.onefold.core.manifest.Extent;
@@ -37,16 +37,16 @@ final class ExtentWriter implements ExtentSink {
 
   private final PlacementBatchSender sender;
   private final SmallExtentBatcher batcher;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
 
-  ExtentWriter(PlacementBatchSender sender, BlockPacker packer, Waiter waiter) {
+  ExtentWriter(PlacementBatchSender sender, StoredBlockCodec packer, Waiter waiter) {
     this.sender = sender;
     this.batcher = new SmallExtentBatcher(sender, waiter);
     this.packer = packer;
   }
 
   /** A writer that shares this one's placement batches, and packs with other keys. */
-  ExtentWriter(ExtentWriter shared, BlockPacker packer) {
+  ExtentWriter(ExtentWriter shared, StoredBlockCodec packer) {
     this.sender = shared.sender;
     this.batcher = shared.batcher;
     this.packer = packer;

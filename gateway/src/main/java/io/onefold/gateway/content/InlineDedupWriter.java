@@ -1,12 +1,12 @@
 package io.onefold.gateway.content;
 
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.manifest.EpochLease;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ExtentReference;
@@ -51,14 +51,14 @@ final class InlineDedupWriter implements ExtentSink {
 
   private final NodeClient nodes;
   private final PlacementPolicy placement;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
   private final ExtentWriter writer;
   private final InlineDedupCache recent = InlineDedupCache.sizedByHeap();
   private final LongAdder skippedBytes = new LongAdder();
   private final LongAdder staleRetries = new LongAdder();
 
   InlineDedupWriter(
-      NodeClient nodes, PlacementPolicy placement, BlockPacker packer, ExtentWriter writer) {
+      NodeClient nodes, PlacementPolicy placement, StoredBlockCodec packer, ExtentWriter writer) {
     this.nodes = nodes;
     this.placement = placement;
     this.packer = packer;

@@ -3,7 +3,7 @@ package io.onefold.gateway.content;
 import static java.util.stream.Collectors.toMap;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.PatchQuery;
 import io.onefold.core.manifest.Extent;
@@ -20,14 +20,14 @@ import java.util.Map;
  * {@code MISSING} may mean that the entry has changed since it was looked up.
  */
 record PatchReader(Catalog catalog, PatchCodec codec, ExtentReader extents) {
-  byte[] rebuild(Extent entry, Patch patch) {
+  byte[] rebuild(Extent entry, PatchDescriptor patch) {
     ByteBuffer encoded = ByteBuffer.allocate(patch.size());
     extents.readStored(entry, 0, patch.size()).forEach(encoded::put);
     Map<Fingerprint, ManifestEntry> bases =
         catalog.query(new PatchQuery.Bases(patch.baseFingerprints())).stream()
             .collect(toMap(base -> base.extent().fingerprint(), base -> base));
     ByteBuffer source = ByteBuffer.allocate(patch.sourceLength());
-    for (Patch.BaseRange range : patch.bases()) {
+    for (PatchDescriptor.BaseRange range : patch.bases()) {
       ManifestEntry base = bases.get(range.base());
       if (base == null) {
         throw new Refusal(

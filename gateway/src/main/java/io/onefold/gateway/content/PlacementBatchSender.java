@@ -25,7 +25,7 @@ record PlacementBatchSender(
     NodeClient nodes,
     TopologyProvider directory,
     PlacementPolicy placement,
-    TransferPool transfers) {
+    TransferResources transfers) {
   /** Each node's refusal, or its replicas in the order of the batch. */
   record Replies(Map<NodeId, CompletableFuture<List<Replica>>> byNode) {
     boolean hasRefusal() {

@@ -30,7 +30,7 @@ final class ReadAheadStream extends InputStream {
   private static final int TASK_BYTES = 256 << 10;
 
   private final ExtentReader reader;
-  private final TransferPool transfers;
+  private final TransferResources transfers;
   private final ManifestId manifest;
   private final long end;
   private final Deque<Extent> listed;
@@ -46,7 +46,7 @@ final class ReadAheadStream extends InputStream {
 
   ReadAheadStream(
       ExtentReader reader,
-      TransferPool transfers,
+      TransferResources transfers,
       ManifestId manifest,
       long from,
       long to,

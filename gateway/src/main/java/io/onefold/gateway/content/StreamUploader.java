@@ -38,8 +38,8 @@ final class StreamUploader implements ContentStore.Written {
       CompletableFuture<List<Extent>> result) {}
 
   /**
-   * Enough extents to keep chunking while a node waits for its disk. {@link TransferPool} bounds
-   * the bytes.
+   * Enough extents to keep chunking while a node waits for its disk. {@link TransferResources}
+   * bounds the bytes.
    */
   private static final int MAX_IN_FLIGHT = 16;
 
@@ -57,7 +57,7 @@ final class StreamUploader implements ContentStore.Written {
 
   private final Catalog catalog;
   private final ExtentSink writer;
-  private final TransferPool transfers;
+  private final TransferResources transfers;
   private final EpochLease lease;
   private final ManifestId id;
   private final Optional<WriteEncodingOptions> storage;
@@ -75,7 +75,7 @@ final class StreamUploader implements ContentStore.Written {
   StreamUploader(
       Catalog catalog,
       ExtentSink writer,
-      TransferPool transfers,
+      TransferResources transfers,
       EpochLease lease,
       Optional<WriteEncodingOptions> storage) {
     this.storage = storage;

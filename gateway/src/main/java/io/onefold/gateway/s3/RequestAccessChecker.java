@@ -8,12 +8,12 @@ import io.onefold.core.namespace.VersionId;
 import io.onefold.gateway.auth.Caller;
 import io.onefold.gateway.auth.S3Authenticator;
 import io.onefold.gateway.authorization.RequestAuthorizer;
-import io.onefold.gateway.authorization.RequestCatalogCache;
+import io.onefold.gateway.authorization.RequestCatalogReader;
 import io.onefold.gateway.protocol.KeyAndIdParser;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.cors.CorsHeaders;
+import io.onefold.gateway.s3.cors.CorsEvaluator;
 import io.onefold.gateway.s3.form.UploadForm;
 import io.onefold.gateway.s3.request.AccountOwner;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
@@ -80,7 +80,7 @@ final class RequestAccessChecker {
   /** Returns the error for a request that fits no operation. */
   S3Exception unknownOperation(S3Request request) {
     authenticator.authenticate(request);
-    Subresources.check(request, Optional.empty());
+    SubresourceValidator.check(request, Optional.empty());
     return S3Error.METHOD_NOT_ALLOWED.because("S3 has no such method for this path");
   }
 
@@ -89,12 +89,12 @@ final class RequestAccessChecker {
       S3Request request,
       S3OperationType operation,
       InputStream body,
-      RequestCatalogCache lookups)
+      RequestCatalogReader lookups)
       throws IOException {
     Optional<Caller> page = webPage(http, request, lookups);
     Caller caller = page.orElseGet(() -> authenticator.authenticate(request));
     caller.requireSigned(operation.subresource());
-    Subresources.check(request, Optional.of(operation));
+    SubresourceValidator.check(request, Optional.of(operation));
     if (operation != S3OperationType.POST_OBJECT) {
       return authorize(
           new S3RequestFacts(http, request, operation, caller, clock.instant()), body, lookups);
@@ -111,11 +111,11 @@ final class RequestAccessChecker {
    * A server without keys lets a page of another origin in only by a CORS rule, and then only to
    * that bucket: as the root, it could copy from any other.
    */
-  private Optional<Caller> webPage(Request http, S3Request request, RequestCatalogCache lookups) {
+  private Optional<Caller> webPage(Request http, S3Request request, RequestCatalogReader lookups) {
     Optional<String> objection = guard.flatMap(open -> open.originObjection(http));
     if (objection.isEmpty()) {
       return Optional.empty();
-    } else if (!CorsHeaders.allows(request, lookups)) {
+    } else if (!CorsEvaluator.allows(request, lookups)) {
       throw S3Error.ACCESS_DENIED.because(
           objection.get() + ", unless a CORS rule of the bucket allows it");
     }
@@ -126,7 +126,7 @@ final class RequestAccessChecker {
   }
 
   private static AuthorizedRequest authorize(
-      S3RequestFacts facts, InputStream body, RequestCatalogCache lookups) {
+      S3RequestFacts facts, InputStream body, RequestCatalogReader lookups) {
     S3Request request = facts.request();
     S3OperationType operation = facts.operation();
     Requester requester = facts.caller().requester();

@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.gateway.authorization.AccessRulesCache;
-import io.onefold.gateway.authorization.RequestCatalogCache;
+import io.onefold.gateway.authorization.RequestCatalogReader;
 import io.onefold.gateway.content.ContentStore;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.S3Exception;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.cors.CorsHeaders;
+import io.onefold.gateway.s3.cors.CorsEvaluator;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
 import io.onefold.gateway.s3.request.S3Reply;
 import io.onefold.http.ErrorResponder;
@@ -104,23 +104,23 @@ public final class S3Api extends Handler.Abstract implements ErrorResponder {
       throws IOException {
     admission.checkHost(http);
     S3Request request = parse(http);
-    RequestCatalogCache lookups = new RequestCatalogCache(catalog, accessRules);
+    RequestCatalogReader lookups = new RequestCatalogReader(catalog, accessRules);
     if (request.method().equals("OPTIONS") && !request.name().bucket().isEmpty()) {
       OperationName.set(http, "Preflight");
-      return CorsHeaders.preflight(request, lookups);
+      return CorsEvaluator.preflight(request, lookups);
     }
     S3OperationType operation =
         S3OperationType.of(request).orElseThrow(() -> admission.unknownOperation(request));
     OperationName.set(http, operation.title());
     try {
-      commonHeaders.putAll(CorsHeaders.of(request, lookups));
+      commonHeaders.putAll(CorsEvaluator.of(request, lookups));
       return requireNonNull(routes.get(operation))
           .answer(admission.admit(http, request, operation, body, lookups));
     } finally {
       if (lookups.sawCors(request.name().bucket())) {
         // Also without an Origin, or a cache would serve that reply to a page that needs the
         // headers.
-        commonHeaders.put("Vary", CorsHeaders.VARY);
+        commonHeaders.put("Vary", CorsEvaluator.VARY);
       }
     }
   }

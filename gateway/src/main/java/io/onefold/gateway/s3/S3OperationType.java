@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.joining;
 import io.onefold.core.access.S3Action;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.read.CopySource;
+import io.onefold.gateway.s3.read.CopySourceResolver;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -111,7 +111,7 @@ enum S3OperationType {
     List<String> words = List.of(shape.split(" ", -1));
     method = words.get(0);
     path = words.get(1);
-    copies = words.contains(CopySource.HEADER);
+    copies = words.contains(CopySourceResolver.HEADER);
     subresource = words.size() > (copies ? 3 : 2) ? words.get(2) : "";
     parameters = String.join(" ", "", subresource, optional, "");
     title =
@@ -129,7 +129,7 @@ enum S3OperationType {
           && operation.path.equals(path)
           && (operation.subresource.isEmpty()
               || request.parameter(operation.subresource).isPresent())
-          && (!operation.copies || request.header(CopySource.HEADER).isPresent())) {
+          && (!operation.copies || request.header(CopySourceResolver.HEADER).isPresent())) {
         return Optional.of(operation);
       }
     }
@@ -159,7 +159,7 @@ enum S3OperationType {
     return method.equals("GET") || method.equals("HEAD");
   }
 
-  /** Whether it takes one of the parameters that {@link Subresources} checks. */
+  /** Whether it takes one of the parameters that {@link SubresourceValidator} checks. */
   boolean acceptsParameter(String parameter) {
     return !parameter.contains(" ") && parameters.contains(" " + parameter + " ");
   }

@@ -5,7 +5,7 @@ import io.onefold.core.access.RequestFacts;
 import io.onefold.gateway.auth.Caller;
 import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.S3Request;
-import io.onefold.gateway.s3.read.CopySource;
+import io.onefold.gateway.s3.read.CopySourceResolver;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
@@ -43,7 +43,9 @@ record S3RequestFacts(
               .map(text -> Long.toString(NumberParser.nonNegative("max-keys", text)));
       case IF_MATCH, IF_NONE_MATCH -> request.header(key.shortName());
       case COPY_SOURCE ->
-          operation.copies() ? Optional.of(CopySource.of(request).toHeader()) : Optional.empty();
+          operation.copies()
+              ? Optional.of(CopySourceResolver.of(request).toHeader())
+              : Optional.empty();
       case ACL -> request.nonEmptyHeader(key.shortName()).map(acl -> acl.toLowerCase(Locale.ROOT));
       case STORAGE_CLASS ->
           request.nonEmptyHeader(key.shortName()).map(label -> label.toUpperCase(Locale.ROOT));

@@ -1,6 +1,6 @@
 package io.onefold.gateway.s3;
 
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.gateway.auth.RootCredentials;
 import java.util.Optional;
 
@@ -14,5 +14,5 @@ import java.util.Optional;
 public record S3Settings(
     Optional<String> domain,
     Optional<RootCredentials> rootKey,
-    KeyRing keys,
+    DataKeyHolder keys,
     boolean privateTransport) {}

@@ -97,7 +97,7 @@ class RequestAuthorizerTest {
 
   private RequestAuthorizer request(Requester who, String key) {
     return new RequestAuthorizer(
-        new RequestCatalogCache(catalog, cache),
+        new RequestCatalogReader(catalog, cache),
         who,
         new NoFacts(),
         new ObjectName("bucket", key),

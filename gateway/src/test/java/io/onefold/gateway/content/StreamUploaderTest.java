@@ -32,8 +32,8 @@ class StreamUploaderTest {
   private static final int MIB = 1 << 20;
 
   private final List<List<ChunkedExtent>> batches = new CopyOnWriteArrayList<>();
-  private final ExecutorService threads = TransferPool.newExecutor();
-  private final TransferPool transfers = new TransferPool(threads);
+  private final ExecutorService threads = TransferResources.newExecutor();
+  private final TransferResources transfers = new TransferResources(threads);
 
   private final EpochLease lease =
       new EpochLease() {

@@ -45,7 +45,7 @@ class ChecksumHeadersTest {
                           new ManifestId(UniqueName.startOf(Epoch.ZERO))))
               .toList();
       assertThat(
-              ChecksumHeaders.combine(
+              MultipartChecksums.combine(
                   new Checksum.Plan(algorithm, Checksum.Type.FULL_OBJECT), parts))
           .isEqualTo(sum(algorithm, whole.toByteArray()));
     }

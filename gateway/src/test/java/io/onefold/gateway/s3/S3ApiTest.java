@@ -13,7 +13,7 @@ import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.encryption.AuthenticatedCipher;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestId;
@@ -251,7 +251,8 @@ class S3ApiTest {
                 });
           }
         };
-    S3Settings open = new S3Settings(Optional.empty(), Optional.empty(), KeyRing.empty(), true);
+    S3Settings open =
+        new S3Settings(Optional.empty(), Optional.empty(), DataKeyHolder.empty(), true);
     return HttpServer.start(
         "test",
         ANY_PORT,

@@ -34,7 +34,7 @@ public record CsvRow(Path file, long number, char separator, List<String> cells)
 
   /** A cell exactly as it was written. */
   public String text(int column) {
-    if (cells.get(column).contains(CharsetDetector.UNDECODABLE)) {
+    if (cells.get(column).contains(UnicodeReaderFactory.UNDECODABLE)) {
       throw error("the text is not UTF-8 or UTF-16; save the file as UTF-8");
     }
     return cells.get(column);

@@ -45,7 +45,7 @@ public final class CsvRowReader {
       throw new Refusal(RefusalReason.INVALID, file + " is a folder; give a CSV file");
     }
     try (InputStream bytes = Files.newInputStream(file);
-        BufferedReader text = new BufferedReader(CharsetDetector.open(bytes))) {
+        BufferedReader text = new BufferedReader(UnicodeReaderFactory.open(bytes))) {
       rows(file, text, separator(file, sample(text), fits), each);
     } catch (IOException e) {
       throw new UncheckedIOException(e);

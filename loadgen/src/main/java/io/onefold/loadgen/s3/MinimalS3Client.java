@@ -41,12 +41,12 @@ public final class MinimalS3Client implements AutoCloseable {
   private static final int MAX_RESPONSE_BYTES = 8 << 20;
 
   private final TargetBucket target;
-  private final RequestSigner signer;
+  private final S3RequestFactory signer;
   private final HttpRequester http;
 
   public MinimalS3Client(TargetBucket target, int connections) {
     this.target = target;
-    signer = new RequestSigner(target);
+    signer = new S3RequestFactory(target);
     http =
         RequesterBootstrap.bootstrap()
             .setHttpProcessor(

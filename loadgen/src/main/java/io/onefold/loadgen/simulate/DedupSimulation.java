@@ -2,12 +2,12 @@ package io.onefold.loadgen.simulate;
 
 import io.onefold.coordinator.context.NodeFanOut;
 import io.onefold.coordinator.run.HintSearchAndMovePass;
-import io.onefold.coordinator.run.RunSupervisor;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Chunking;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.oracle.placement.RandomPlacement;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class DedupSimulation {
   /** Sums the totals of a pass's steps, and applies no rate limit. */
-  private static final class TotalsCollector implements RunSupervisor {
+  private static final class TotalsCollector implements ProgressAndPaceControl {
     RunTotals sum = RunTotals.ZERO;
 
     @Override
@@ -82,7 +82,7 @@ public final class DedupSimulation {
   private SavingsForecast simulate(
       @Nullable ErasureCode code, long seed, Consumer<SimulationMeasurementPoint> onStage) {
     Map<SimulationMeasurementPoint, Long> stored = new EnumMap<>(SimulationMeasurementPoint.class);
-    Map<DedupHint, RunTotals> totalsByHint = new EnumMap<>(DedupHint.class);
+    Map<DedupHintKind, RunTotals> totalsByHint = new EnumMap<>(DedupHintKind.class);
     DuplicationHistogram histogram = new DuplicationHistogram(data.blocks);
     Consumer<SimulationMeasurementPoint> measure =
         stage -> {
@@ -94,7 +94,8 @@ public final class DedupSimulation {
     data.writes.forEach(
         (int extent) -> catalog.write(extent, placement.choose(List.of(), Set.of())));
     measure.accept(SimulationMeasurementPoint.LOCAL);
-    for (DedupHint hint : List.of(DedupHint.REFCOUNT, DedupHint.SWEEP, DedupHint.SIMILARITY)) {
+    for (DedupHintKind hint :
+        List.of(DedupHintKind.REFCOUNT, DedupHintKind.SWEEP, DedupHintKind.SIMILARITY)) {
       onStage.accept(SimulationMeasurementPoint.after(hint));
       totalsByHint.put(hint, data.chunking == Chunking.NONE ? RunTotals.ZERO : pass(hint));
       measure.accept(SimulationMeasurementPoint.after(hint));
@@ -105,11 +106,11 @@ public final class DedupSimulation {
         cluster.nodes.size(), stored, totalsByHint, histogram.list(replicas), disk);
   }
 
-  private RunTotals pass(DedupHint hint) {
+  private RunTotals pass(DedupHintKind hint) {
     long before = cluster.storedBytes();
     TotalsCollector collector = new TotalsCollector();
     NodeFanOut fanOut = new NodeFanOut(cluster, cluster.refresh().up());
-    new HintSearchAndMovePass(fanOut, cluster, List::of, catalog, collector, HintRequest.REAL)
+    new HintSearchAndMovePass(fanOut, cluster, List::of, catalog, collector, DedupNodeRequest.REAL)
         .run(hint, Map.of(), Map.of());
     cluster.nodes.forEach(ModelNode::endPass);
     return collector.sum.plus(new RunTotals(0, 0, 0, 0, before - cluster.storedBytes()));

@@ -9,11 +9,11 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.RequestHandlers;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import io.onefold.core.topology.TopologyProvider;
 import java.time.Duration;
@@ -34,12 +34,12 @@ final class ModelCluster implements NodeClient, TopologyProvider {
 
   final List<ModelNode> nodes;
   private final RequestHandlers<ModelNode> handlers = ModelNode.handlers();
-  private final ClusterState state;
+  private final ClusterRecord state;
   private Topology topology;
 
   ModelCluster(ChunkedDataSet data, int size, int replicas) {
     nodes = IntStream.range(0, size).mapToObj(i -> new ModelNode(new NodeId(i), data)).toList();
-    state = ClusterState.founded("model", replicas, Formats.NEWEST);
+    state = ClusterRecord.founded("model", replicas, Formats.NEWEST);
     topology = buildTopology(state, nodes);
   }
 
@@ -72,8 +72,8 @@ final class ModelCluster implements NodeClient, TopologyProvider {
     return topology;
   }
 
-  private static Topology buildTopology(ClusterState state, List<ModelNode> nodes) {
-    Map<NodeId, NodeStatus> statuses = new LinkedHashMap<>();
+  private static Topology buildTopology(ClusterRecord state, List<ModelNode> nodes) {
+    Map<NodeId, ObservedNode> statuses = new LinkedHashMap<>();
     for (ModelNode node : nodes) {
       long stored = node.contents.storedBytes();
       NodeReport report =
@@ -88,7 +88,7 @@ final class ModelCluster implements NodeClient, TopologyProvider {
       NodeRecord member =
           new NodeRecord(
               node.id, 0, DUMMY_ADDRESS, node.id.toString(), false, NodeLifecycle.SERVING);
-      statuses.put(node.id, new NodeStatus(member, Optional.of(report), Duration.ZERO));
+      statuses.put(node.id, new ObservedNode(member, Optional.of(report), Duration.ZERO));
     }
     return new Topology(state, statuses);
   }

@@ -1,8 +1,8 @@
 package io.onefold.loadgen.simulate;
 
-import io.onefold.core.admin.DedupHint;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.KeyPage;
+import io.onefold.core.admin.DedupHintKind;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.KeyPage;
 import io.onefold.core.node.PackedHintKeyList;
 import io.onefold.core.node.PackedHintKeyList.HintKey;
 import it.unimi.dsi.fastutil.longs.LongArrayList;
@@ -24,14 +24,14 @@ final class ModelHintKeys {
       Comparator.comparingLong(HintKey::key).thenComparingLong(HintKey::extent);
 
   private final ModelNodeContents contents;
-  private final DedupHint hint;
+  private final DedupHintKind hint;
   private final long[] keys;
   private final long[] prefixes;
 
   /** The hint keys of extents added since the sorted arrays were built. */
   private final NavigableSet<HintKey> addedKeys = new TreeSet<>(ORDER);
 
-  ModelHintKeys(ModelNodeContents contents, DedupHint hint) {
+  ModelHintKeys(ModelNodeContents contents, DedupHintKind hint) {
     this.contents = contents;
     this.hint = hint;
     LongArrayList allKeys = new LongArrayList(contents.extents().size());
@@ -77,8 +77,8 @@ final class ModelHintKeys {
       int count = kept.size();
       boolean repeated = count > 0 && kept.get(count - 1).equals(hintKey);
       boolean overLimit =
-          count >= HintRequest.MAX_EXTENTS_PER_FEATURE
-              && kept.get(count - HintRequest.MAX_EXTENTS_PER_FEATURE).key() == hintKey.key();
+          count >= DedupNodeRequest.MAX_EXTENTS_PER_FEATURE
+              && kept.get(count - DedupNodeRequest.MAX_EXTENTS_PER_FEATURE).key() == hintKey.key();
       if (!repeated
           && !overLimit
           && contents.references(DistinctExtents.withPrefix(hintKey.extent())) > 0) {
@@ -89,14 +89,16 @@ final class ModelHintKeys {
   }
 
   private List<Long> keysOf(int extent) {
-    return hint == DedupHint.SIMILARITY
+    return hint == DedupHintKind.SIMILARITY
         ? contents.recipe(extent).features()
         : List.of(DistinctExtents.prefix(extent));
   }
 
   private HintKey hintKey(long key, long prefix) {
     int blocks =
-        hint == DedupHint.SIMILARITY ? contents.blockCount(DistinctExtents.withPrefix(prefix)) : 0;
+        hint == DedupHintKind.SIMILARITY
+            ? contents.blockCount(DistinctExtents.withPrefix(prefix))
+            : 0;
     return new HintKey(key, prefix, blocks, true);
   }
 }

@@ -1,9 +1,9 @@
 package io.onefold.loadgen.simulate;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.KeyPage;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.KeyPage;
 import io.onefold.core.node.PackedHintKeyList;
 import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.core.rpc.RequestHandlers;
@@ -35,15 +35,15 @@ final class ModelNode {
 
   static RequestHandlers<ModelNode> handlers() {
     RequestHandlers<ModelNode> handlers = new RequestHandlers<>();
-    handlers.on(HintRequest.CountNewExtents.class, ModelNode::countNewExtents);
-    handlers.on(HintRequest.ListNewKeys.class, ModelNode::listNewKeys);
-    handlers.on(HintRequest.Probe.class, ModelNode::probe);
-    handlers.on(HintRequest.ListAllKeys.class, ModelNode::listAllKeys);
+    handlers.on(DedupNodeRequest.CountNewExtents.class, ModelNode::countNewExtents);
+    handlers.on(DedupNodeRequest.ListNewKeys.class, ModelNode::listNewKeys);
+    handlers.on(DedupNodeRequest.Probe.class, ModelNode::probe);
+    handlers.on(DedupNodeRequest.ListAllKeys.class, ModelNode::listAllKeys);
     handlers.on(
-        HintRequest.FindCopies.class,
+        DedupNodeRequest.FindCopies.class,
         (node, request) -> node.held(request.extents()).mapToObj(node.contents::copyOf).toList());
     handlers.on(
-        HintRequest.GetOutlines.class,
+        DedupNodeRequest.GetOutlines.class,
         (node, request) -> node.held(request.extents()).mapToObj(node.contents::outline).toList());
     return handlers;
   }
@@ -68,13 +68,15 @@ final class ModelNode {
     keyIndex = null;
   }
 
-  private Long countNewExtents(HintRequest.CountNewExtents request) {
+  private Long countNewExtents(DedupNodeRequest.CountNewExtents request) {
     int count =
-        request.range().hint() == DedupHint.REFCOUNT ? repeats.size() : contents.extents().size();
+        request.range().hint() == DedupHintKind.REFCOUNT
+            ? repeats.size()
+            : contents.extents().size();
     return Math.min(count, request.limit());
   }
 
-  private KeyPage listNewKeys(HintRequest.ListNewKeys request) {
+  private KeyPage listNewKeys(DedupNodeRequest.ListNewKeys request) {
     List<HintKey> hintKeys = new ArrayList<>();
     int at = (int) request.from();
     for (; at < repeats.size() && hintKeys.size() < request.limit(); at++) {
@@ -87,7 +89,7 @@ final class ModelNode {
         at < repeats.size() ? Optional.of((long) at) : Optional.empty());
   }
 
-  private KeyPage probe(HintRequest.Probe request) {
+  private KeyPage probe(DedupNodeRequest.Probe request) {
     return new KeyPage(
         PackedHintKeyList.of(
             held(request.keys().unpack().stream().map(HintKey::key).toList())
@@ -96,7 +98,7 @@ final class ModelNode {
         Optional.empty());
   }
 
-  private KeyPage listAllKeys(HintRequest.ListAllKeys request) {
+  private KeyPage listAllKeys(DedupNodeRequest.ListAllKeys request) {
     if (keyIndex == null) {
       keyIndex = new ModelHintKeys(contents, request.range().hint());
     }

@@ -1,8 +1,8 @@
 package io.onefold.loadgen.simulate;
 
 import io.onefold.core.block.ExtentRecipe;
+import io.onefold.core.node.DedupNodeRequest.ExtentCopy;
 import io.onefold.core.node.ExtentOutline;
-import io.onefold.core.node.HintRequest.ExtentCopy;
 import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
 import it.unimi.dsi.fastutil.ints.Int2ObjectMap;
 import it.unimi.dsi.fastutil.ints.Int2ObjectOpenHashMap;

@@ -2,13 +2,13 @@ package io.onefold.loadgen.simulate;
 
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.block.StoredBlockCodec;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.patch.BaseChooser;
 import io.onefold.core.patch.PatchMaker;
 import io.onefold.core.patch.Sketcher;
@@ -41,7 +41,7 @@ public final class PatchSimulation {
   /** An extent that stayed plain, and where its bytes are. */
   private record Base(Fingerprint fingerprint, DataSetObject object, long offset, int length) {}
 
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
   private final PatchMaker maker;
   private final LongSet seenExtents = new LongOpenHashSet();
   private final LongSet seenBlocks = new LongOpenHashSet();
@@ -49,7 +49,7 @@ public final class PatchSimulation {
   private final Long2ObjectMap<List<Base>> basesByFeature = new Long2ObjectOpenHashMap<>();
   private RunTotals totals = RunTotals.ZERO;
 
-  private PatchSimulation(BlockPacker packer) {
+  private PatchSimulation(StoredBlockCodec packer) {
     this.packer = packer;
     this.maker = new PatchMaker(packer);
   }
@@ -63,7 +63,7 @@ public final class PatchSimulation {
     if (chunking == Chunking.NONE) {
       return RunTotals.ZERO;
     }
-    try (BlockPacker packer = new BlockPacker()) {
+    try (StoredBlockCodec packer = new StoredBlockCodec()) {
       PatchSimulation simulation = new PatchSimulation(packer);
       data.forEach(
           object -> {
@@ -118,7 +118,7 @@ public final class PatchSimulation {
       keptBlocks.addAll(distinct);
       for (long feature : sketch) {
         List<Base> bases = basesByFeature.computeIfAbsent(feature, key -> new ArrayList<>(1));
-        if (bases.size() < HintRequest.MAX_EXTENTS_PER_FEATURE) {
+        if (bases.size() < DedupNodeRequest.MAX_EXTENTS_PER_FEATURE) {
           bases.add(extent);
         }
       }

@@ -1,6 +1,6 @@
 package io.onefold.loadgen.simulate;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.RunTotals;
 import java.util.EnumMap;
 import java.util.List;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 public record SavingsForecast(
     int nodes,
     Map<SimulationMeasurementPoint, Long> storedBytes,
-    Map<DedupHint, RunTotals> hints,
+    Map<DedupHintKind, RunTotals> hints,
     List<Band> byCopies,
     @Nullable DiskForecast disk) {
   /** The blocks that occur {@code from} to {@code to} times in the data. */
@@ -42,9 +42,9 @@ public record SavingsForecast(
     stored.put(
         SimulationMeasurementPoint.RESEMBLANCE,
         stored(SimulationMeasurementPoint.SIMILARITY) - patches.bytesFreed());
-    Map<DedupHint, RunTotals> totals = new EnumMap<>(hints);
+    Map<DedupHintKind, RunTotals> totals = new EnumMap<>(hints);
     totals.put(
-        DedupHint.RESEMBLANCE,
+        DedupHintKind.RESEMBLANCE,
         new RunTotals(
             patches.hints(),
             0,

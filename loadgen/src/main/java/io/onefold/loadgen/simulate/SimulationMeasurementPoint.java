@@ -1,6 +1,6 @@
 package io.onefold.loadgen.simulate;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import java.util.List;
 
 /** A point at which a simulation measures: after node-local deduplication, and after each hint. */
@@ -16,7 +16,7 @@ public enum SimulationMeasurementPoint {
     return List.of(LOCAL, REFCOUNT, SWEEP, SIMILARITY);
   }
 
-  public static SimulationMeasurementPoint after(DedupHint hint) {
+  public static SimulationMeasurementPoint after(DedupHintKind hint) {
     return valueOf(hint.name());
   }
 }

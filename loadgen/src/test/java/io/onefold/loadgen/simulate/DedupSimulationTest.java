@@ -3,7 +3,7 @@ package io.onefold.loadgen.simulate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.block.Chunking;
 import io.onefold.loadgen.dataset.DataSet;
 import io.onefold.loadgen.dataset.FolderDataSet;
@@ -83,7 +83,7 @@ class DedupSimulationTest {
                 .mapToLong(band -> band.stored(SimulationMeasurementPoint.SWEEP))
                 .sum())
         .isCloseTo(forecast.stored(SimulationMeasurementPoint.SWEEP), within(64L));
-    assertThat(forecast.hints().get(DedupHint.SWEEP).bytesSent()).isZero();
+    assertThat(forecast.hints().get(DedupHintKind.SWEEP).bytesSent()).isZero();
     simulate(chunked, 16, replicas);
     assertThat(simulate(chunked, 128, replicas)).isEqualTo(forecast);
   }

@@ -1,6 +1,6 @@
 package io.onefold.node.hint;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.kv.KeyValueView;
@@ -8,10 +8,10 @@ import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.node.ControlRequest;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.KeyPage;
+import io.onefold.core.node.DedupNodeRequest.StampRange;
 import io.onefold.core.node.HintKeyRange;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.KeyPage;
-import io.onefold.core.node.HintRequest.StampRange;
 import io.onefold.core.node.PackedHintKeyList;
 import io.onefold.core.node.PackedHintKeyList.HintKey;
 import io.onefold.node.index.IndexTables;
@@ -90,7 +90,10 @@ final class HintKeyReader {
       if (hintKeys.size() >= ControlRequest.MAX_ITEMS) {
         return new KeyPage(PackedHintKeyList.of(hintKeys), Optional.of(key.key()));
       } else if (key.key() >= from) {
-        read(new HintKeyRange(key.key(), key.key()), HintRequest.MAX_EXTENTS_PER_FEATURE, hintKeys);
+        read(
+            new HintKeyRange(key.key(), key.key()),
+            DedupNodeRequest.MAX_EXTENTS_PER_FEATURE,
+            hintKeys);
       }
     }
     return new KeyPage(PackedHintKeyList.of(hintKeys), Optional.empty());
@@ -98,13 +101,13 @@ final class HintKeyReader {
 
   private Table<Long>.Rows log(long from) {
     Table<Long> log =
-        range.hint() == DedupHint.REFCOUNT ? IndexTables.REPEATS : IndexTables.ARRIVALS;
+        range.hint() == DedupHintKind.REFCOUNT ? IndexTables.REPEATS : IndexTables.ARRIVALS;
     return log.scan(
         view, TableKey.EMPTY, TableKey.EMPTY.number(Math.max(from, range.checkpoint() + 1)));
   }
 
   private List<HintKey> keysOfNewExtent(long extent) {
-    if (range.hint() != DedupHint.SIMILARITY) {
+    if (range.hint() != DedupHintKind.SIMILARITY) {
       return List.of(HintKey.exact(extent, true));
     }
     List<HintKey> hintKeys = new ArrayList<>();
@@ -121,7 +124,7 @@ final class HintKeyReader {
   }
 
   private Optional<Long> read(HintKeyRange keys, int limit, List<HintKey> hintKeys) {
-    if (range.hint() == DedupHint.RESEMBLANCE) {
+    if (range.hint() == DedupHintKind.RESEMBLANCE) {
       return read(
           IndexTables.SKETCHES,
           keys,
@@ -135,7 +138,7 @@ final class HintKeyReader {
                       1,
                       false)));
     }
-    return range.hint() == DedupHint.SIMILARITY
+    return range.hint() == DedupHintKind.SIMILARITY
         ? read(IndexTables.FEATURES, keys, limit, hintKeys, this::featureKey)
         : read(IndexTables.EXTENTS, keys, limit, hintKeys, this::exactKey);
   }
@@ -160,7 +163,7 @@ final class HintKeyReader {
           break;
         } else if (key != last && read >= limit) {
           return Optional.of(key);
-        } else if (rowsWithKey > HintRequest.MAX_EXTENTS_PER_FEATURE) {
+        } else if (rowsWithKey > DedupNodeRequest.MAX_EXTENTS_PER_FEATURE) {
           return Optional.of(key + 1).filter(next -> next <= keys.last());
         }
         last = key;

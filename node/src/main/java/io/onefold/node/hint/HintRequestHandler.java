@@ -6,14 +6,14 @@ import io.onefold.core.block.FragmentFingerprints;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.ExtentReference;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.NodeProgress;
+import io.onefold.core.node.DedupNodeRequest.StampRange;
 import io.onefold.core.node.ExtentOutline;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.NodeProgress;
-import io.onefold.core.node.HintRequest.StampRange;
 import io.onefold.core.rpc.Done;
 import io.onefold.node.index.IndexTables;
-import io.onefold.node.index.NodeTotals;
-import io.onefold.node.index.RefCountEditor;
+import io.onefold.node.index.NodeIndexEditor;
+import io.onefold.node.index.NodeStateRow;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.store.GroupCommitter;
 import java.time.Clock;
@@ -22,62 +22,63 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * Handles the dedup daemon's {@link HintRequest}s, on the real index or on a dry run's.
+ * Handles the dedup daemon's {@link DedupNodeRequest}s, on the real index or on a dry run's.
  * Thread-safe. Only {@link #restamp} changes the real index; it fails as {@link
  * GroupCommitter#commit} does.
  */
 public final class HintRequestHandler {
-  private final RunIndexViews dryRuns;
+  private final RealAndDryRunIndexViews dryRuns;
   private final GroupCommitter committer;
   private final Clock clock;
 
-  public HintRequestHandler(RunIndexViews dryRuns, GroupCommitter committer, Clock clock) {
+  public HintRequestHandler(
+      RealAndDryRunIndexViews dryRuns, GroupCommitter committer, Clock clock) {
     this.dryRuns = dryRuns;
     this.committer = committer;
     this.clock = clock;
   }
 
-  public NodeProgress getProgress(HintRequest.GetProgress request) {
-    if (request.simulationId() == HintRequest.REAL && request.minimumAgeMillis() > 0) {
+  public NodeProgress getProgress(DedupNodeRequest.GetProgress request) {
+    if (request.simulationId() == DedupNodeRequest.REAL && request.minimumAgeMillis() > 0) {
       dryRuns.close(); // A scheduled run discards a dry run whose daemon died.
     }
-    NodeTotals totals = dryRuns.read(request.simulationId(), IndexTables::totals);
+    NodeStateRow totals = dryRuns.read(request.simulationId(), IndexTables::totals);
     return new NodeProgress(
         totals.horizon(clock.millis(), request.minimumAgeMillis()), totals.deduplicatedBytes());
   }
 
-  public Long countNewExtents(HintRequest.CountNewExtents request) {
+  public Long countNewExtents(DedupNodeRequest.CountNewExtents request) {
     return readKeys(request.range(), reader -> reader.countNewExtents(request.limit()));
   }
 
-  public HintRequest.KeyPage listNewKeys(HintRequest.ListNewKeys request) {
+  public DedupNodeRequest.KeyPage listNewKeys(DedupNodeRequest.ListNewKeys request) {
     return readKeys(request.range(), reader -> reader.listNewKeys(request.from(), request.limit()));
   }
 
-  public HintRequest.KeyPage listAllKeys(HintRequest.ListAllKeys request) {
+  public DedupNodeRequest.KeyPage listAllKeys(DedupNodeRequest.ListAllKeys request) {
     return readKeys(request.range(), reader -> reader.listAllKeys(request.from(), request.limit()));
   }
 
-  public HintRequest.KeyPage probe(HintRequest.Probe request) {
+  public DedupNodeRequest.KeyPage probe(DedupNodeRequest.Probe request) {
     return readKeys(request.range(), reader -> reader.probe(request.keys(), request.from()));
   }
 
-  public List<HintRequest.ExtentCopy> findCopies(HintRequest.FindCopies request) {
+  public List<DedupNodeRequest.ExtentCopy> findCopies(DedupNodeRequest.FindCopies request) {
     return dryRuns.read(
         request.simulationId(), view -> HintedExtentLookup.copies(view, request.extents()));
   }
 
-  public List<ExtentOutline> getOutlines(HintRequest.GetOutlines request) {
+  public List<ExtentOutline> getOutlines(DedupNodeRequest.GetOutlines request) {
     return dryRuns.read(
         request.simulationId(), view -> HintedExtentLookup.outlines(view, request.extents()));
   }
 
-  public List<ExtentRecipe> getRecipes(HintRequest.GetRecipes request) {
+  public List<ExtentRecipe> getRecipes(DedupNodeRequest.GetRecipes request) {
     return dryRuns.read(
         request.simulationId(), view -> HintedExtentLookup.recipes(view, request.extents()));
   }
 
-  public List<Integer> measureCompression(HintRequest.MeasureCompression request) {
+  public List<Integer> measureCompression(DedupNodeRequest.MeasureCompression request) {
     return dryRuns.read(
         request.simulationId(),
         view ->
@@ -86,7 +87,7 @@ public final class HintRequestHandler {
                 .toList());
   }
 
-  public Done restamp(HintRequest.Restamp request) {
+  public Done restamp(DedupNodeRequest.Restamp request) {
     return committer.commit(
         editor -> {
           request.extents().forEach(editor::restampExtent);
@@ -95,12 +96,12 @@ public final class HintRequestHandler {
   }
 
   /** Returns the unpacked length of the new blocks; only the source knows their packed size. */
-  public Long simulateReplicate(HintRequest.SimulateReplicate request) {
+  public Long simulateReplicate(DedupNodeRequest.SimulateReplicate request) {
     return simulate(
         request.simulationId(),
         editor -> {
           long sent = 0;
-          for (HintRequest.SimulatedReferences simulated : request.gains()) {
+          for (DedupNodeRequest.SimulatedReferences simulated : request.gains()) {
             ExtentRecipe recipe = withStoredFragments(editor.view(), simulated.recipe());
             long before = editor.storedBytes();
             for (ExtentRecipe.Part block : recipe.distinctBlocks()) {
@@ -117,7 +118,7 @@ public final class HintRequestHandler {
         });
   }
 
-  public Done simulateDrop(HintRequest.SimulateDrop request) {
+  public Done simulateDrop(DedupNodeRequest.SimulateDrop request) {
     return simulate(
         request.simulationId(),
         editor -> {
@@ -135,7 +136,7 @@ public final class HintRequestHandler {
         });
   }
 
-  public Done endDryRun(HintRequest.EndDryRun request) {
+  public Done endDryRun(DedupNodeRequest.EndDryRun request) {
     return dryRuns.end(request.simulationId());
   }
 
@@ -166,7 +167,8 @@ public final class HintRequestHandler {
    * A dry run simulates only a stripe's first fragment, so its change counts for all of them.
    * Returns the change in stored bytes since they were {@code before}.
    */
-  private static long countForWholeStripe(RefCountEditor editor, ExtentRecipe recipe, long before) {
+  private static long countForWholeStripe(
+      NodeIndexEditor editor, ExtentRecipe recipe, long before) {
     int fragments = recipe.fragment().map(of -> of.stripe().code().fragments()).orElse(1);
     long change = editor.storedBytes() - before;
     editor.addSimulatedBytes(change * (fragments - 1));
@@ -177,11 +179,11 @@ public final class HintRequestHandler {
     return dryRuns.read(range.simulationId(), view -> reader.apply(new HintKeyReader(view, range)));
   }
 
-  private <T> T simulate(long dryRunId, Function<RefCountEditor, T> edit) {
+  private <T> T simulate(long dryRunId, Function<NodeIndexEditor, T> edit) {
     return dryRuns.simulate(
         dryRunId,
         entries -> {
-          RefCountEditor editor = new RefCountEditor(entries, clock.millis());
+          NodeIndexEditor editor = new NodeIndexEditor(entries, clock.millis());
           T result = edit.apply(editor);
           editor.finish();
           return result;

@@ -3,15 +3,15 @@ package io.onefold.node.hint;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
+import io.onefold.core.node.DedupNodeRequest;
+import io.onefold.core.node.DedupNodeRequest.ArrivalCursor;
 import io.onefold.core.node.ExtentOutline;
-import io.onefold.core.node.HintRequest;
-import io.onefold.core.node.HintRequest.ArrivalCursor;
 import io.onefold.core.patch.Sketcher;
 import io.onefold.core.rpc.Done;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.ExtentRow;
-import io.onefold.node.index.NodeTotals;
-import io.onefold.node.index.RefCountEditor;
+import io.onefold.node.index.NodeIndexEditor;
+import io.onefold.node.index.NodeStateRow;
 import io.onefold.node.store.GroupCommitter;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,19 +24,19 @@ import java.util.function.Function;
 public final class SketchRequestHandler {
   private static final int MAX_ROWS_IN_A_PAGE = 4096;
 
-  private final RunIndexViews dryRuns;
+  private final RealAndDryRunIndexViews dryRuns;
   private final GroupCommitter committer;
 
-  public SketchRequestHandler(RunIndexViews dryRuns, GroupCommitter committer) {
+  public SketchRequestHandler(RealAndDryRunIndexViews dryRuns, GroupCommitter committer) {
     this.dryRuns = dryRuns;
     this.committer = committer;
   }
 
-  public HintRequest.UnsketchedPage listUnsketched(HintRequest.ListUnsketched request) {
+  public DedupNodeRequest.UnsketchedPage listUnsketched(DedupNodeRequest.ListUnsketched request) {
     return dryRuns.read(request.simulationId(), view -> list(view, request));
   }
 
-  public Done markConsidered(HintRequest.MarkConsidered request) {
+  public Done markConsidered(DedupNodeRequest.MarkConsidered request) {
     return committer.commit(
         editor -> {
           editor.markConsidered(request.cursor());
@@ -44,8 +44,8 @@ public final class SketchRequestHandler {
         });
   }
 
-  public Done storeSketches(HintRequest.StoreSketches request) {
-    Function<RefCountEditor, Done> store =
+  public Done storeSketches(DedupNodeRequest.StoreSketches request) {
+    Function<NodeIndexEditor, Done> store =
         editor -> {
           request
               .sketches()
@@ -53,18 +53,18 @@ public final class SketchRequestHandler {
           return Done.DONE;
         };
     // A sketch changes no count and no stamp, so a dry run needs neither the time nor the totals.
-    return request.simulationId() == HintRequest.REAL
+    return request.simulationId() == DedupNodeRequest.REAL
         ? committer.commit(store::apply)
         : dryRuns.simulate(
-            request.simulationId(), entries -> store.apply(new RefCountEditor(entries, 0)));
+            request.simulationId(), entries -> store.apply(new NodeIndexEditor(entries, 0)));
   }
 
   /**
    * Lists what runs have moved here, which has quiet stamps, and then what was uploaded or
    * repaired.
    */
-  private static HintRequest.UnsketchedPage list(
-      KeyValueView view, HintRequest.ListUnsketched request) {
+  private static DedupNodeRequest.UnsketchedPage list(
+      KeyValueView view, DedupNodeRequest.ListUnsketched request) {
     ArrivalCursor start =
         request
             .from()
@@ -72,7 +72,7 @@ public final class SketchRequestHandler {
             .orElse(new ArrivalCursor(0, 0));
     long lastQuiet = IndexTables.totals(view).quietStamp();
     boolean quiet = start.quietStamp() < lastQuiet;
-    long reached = quiet ? start.quietStamp() : Math.max(start.stamp(), NodeTotals.FIRST_STAMP);
+    long reached = quiet ? start.quietStamp() : Math.max(start.stamp(), NodeStateRow.FIRST_STAMP);
     long last = quiet ? lastQuiet : request.horizon();
     List<ExtentOutline> outlines = new ArrayList<>();
     boolean more = false;
@@ -94,7 +94,7 @@ public final class SketchRequestHandler {
         }
         more =
             read >= MAX_ROWS_IN_A_PAGE
-                || outlines.size() >= Math.min(request.limit(), HintRequest.MAX_OUTLINES);
+                || outlines.size() >= Math.min(request.limit(), DedupNodeRequest.MAX_OUTLINES);
       }
     }
     reached = more ? reached : Math.max(reached, last);
@@ -102,6 +102,6 @@ public final class SketchRequestHandler {
         quiet
             ? new ArrivalCursor(reached, start.stamp())
             : new ArrivalCursor(start.quietStamp(), reached);
-    return new HintRequest.UnsketchedPage(outlines, next, more || quiet, !next.equals(start));
+    return new DedupNodeRequest.UnsketchedPage(outlines, next, more || quiet, !next.equals(start));
   }
 }

@@ -62,7 +62,7 @@ public final class BloomFilteredIndex implements KeyValueView {
   }
 
   /** As {@link Database#commit}. {@code totals} are those after the changes. */
-  public void commit(KeyValueView changes, NodeTotals totals) {
+  public void commit(KeyValueView changes, NodeStateRow totals) {
     if (keysUntilRebuild <= 0) {
       resetFilter(totals.extents() + totals.storedBytes() / TYPICAL_BLOCK_BYTES);
     }

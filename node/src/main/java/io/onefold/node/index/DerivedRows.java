@@ -3,8 +3,8 @@ package io.onefold.node.index;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.codec.Codecs;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.KeyValueView;
-import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.rpc.Done;
@@ -33,14 +33,14 @@ final class DerivedRows {
   }
 
   static KeyValueView ofReference(TableKey name, ReferenceRow reference) {
-    MemoryView rows = new MemoryView();
+    InMemoryKeyValueStore rows = new InMemoryKeyValueStore();
     IndexTables.CLAIMANTS.put(
         rows, IndexTables.prefix(reference.extent().prefix()).raw(name.bytes()), Done.DONE);
     return rows;
   }
 
   static KeyValueView ofExtent(Fingerprint extent, ExtentRow row, ExtentRecipe recipe) {
-    MemoryView rows = new MemoryView();
+    InMemoryKeyValueStore rows = new InMemoryKeyValueStore();
     if (row.born() != 0) {
       IndexTables.ARRIVALS.put(rows, TableKey.EMPTY.number(row.born()), extent.prefix());
       FeatureRow value = new FeatureRow(row.born(), recipe.blocks().size(), recipe.stripeSet());

@@ -102,7 +102,7 @@ public final class IndexCheck implements AutoCloseable {
     } else if (table == IndexTables.LIVE_BYTES.letter()) {
       add(IndexTables.LIVE_BYTES, key, TableKey.EMPTY, -decode(IndexTables.LIVE_BYTES, value));
     } else if (table == IndexTables.TOTALS.letter()) {
-      NodeTotals totals = decode(IndexTables.TOTALS, value);
+      NodeStateRow totals = decode(IndexTables.TOTALS, value);
       add(IndexTables.TOTALS, TableKey.EMPTY, TOTAL_EXTENTS, -totals.extents());
       add(IndexTables.TOTALS, TableKey.EMPTY, TOTAL_BYTES, -totals.storedBytes());
     } else if (DerivedRows.isDerived(table)) {

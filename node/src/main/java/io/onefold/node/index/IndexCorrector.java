@@ -28,12 +28,12 @@ import java.util.Optional;
 public final class IndexCorrector {
   private static final int MAX_REFERENCES_DROPPED = 16_384;
 
-  private final RefCountEditor editor;
+  private final NodeIndexEditor editor;
   private final MutableView entries;
   private final KeyValueView checked;
 
   /** {@code checked} is the index at the moment of the check. */
-  public IndexCorrector(RefCountEditor editor, KeyValueView checked) {
+  public IndexCorrector(NodeIndexEditor editor, KeyValueView checked) {
     this.editor = editor;
     this.entries = editor.entries();
     this.checked = checked;

@@ -8,7 +8,7 @@ import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.ExtentPosition;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -72,8 +72,8 @@ public final class IndexTables {
   public static final Table<Done> SKETCHES = new Table<>('k', Done.class);
 
   /** One row: how far the resemblance hint has got in {@link #ARRIVALS}. */
-  public static final Table<HintRequest.ArrivalCursor> CONSIDERED =
-      new Table<>('l', HintRequest.ArrivalCursor.class);
+  public static final Table<DedupNodeRequest.ArrivalCursor> CONSIDERED =
+      new Table<>('l', DedupNodeRequest.ArrivalCursor.class);
 
   /**
    * By pack: the bytes that blocks and records in use take there. A pack without any has no row.
@@ -88,7 +88,7 @@ public final class IndexTables {
   /** Has its one row from the rebuild of the index until the references are restored. */
   public static final Table<Done> REBUILDING = new Table<>('g', Done.class);
 
-  public static final Table<NodeTotals> TOTALS = new Table<>('t', NodeTotals.class);
+  public static final Table<NodeStateRow> TOTALS = new Table<>('t', NodeStateRow.class);
 
   private IndexTables() {}
 
@@ -107,7 +107,7 @@ public final class IndexTables {
     return Fingerprint.read(ByteBuffer.wrap(key.bytes()));
   }
 
-  public static NodeTotals totals(KeyValueView view) {
+  public static NodeStateRow totals(KeyValueView view) {
     return TOTALS.get(view, TableKey.EMPTY).orElseThrow();
   }
 

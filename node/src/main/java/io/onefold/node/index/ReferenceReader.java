@@ -9,8 +9,8 @@ import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
-import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.HeldReference;
+import io.onefold.core.node.ReferenceOrCopyRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest.HeldReference;
 import io.onefold.core.rpc.Done;
 import io.onefold.node.index.IndexTables.ReferenceRow;
 import java.util.ArrayList;
@@ -23,7 +23,8 @@ import java.util.Optional;
 public final class ReferenceReader {
   private ReferenceReader() {}
 
-  public static List<HeldReference> listHeld(KeyValueView view, ReferenceRequest.ListHeld request) {
+  public static List<HeldReference> listHeld(
+      KeyValueView view, ReferenceOrCopyRequest.ListHeld request) {
     int limit = Math.min(request.limit(), ControlRequest.MAX_ITEMS);
     Map<Fingerprint, Optional<ExtentRecipe>> recipes = new HashMap<>();
     return IndexTables.REFERENCES.page(view, TableKey.EMPTY, request.from().key(), limit).stream()
@@ -32,7 +33,7 @@ public final class ReferenceReader {
   }
 
   public static List<ExtentReference> listReferences(
-      KeyValueView view, ReferenceRequest.ListReferences request) {
+      KeyValueView view, ReferenceOrCopyRequest.ListReferences request) {
     int limit = Math.min(request.limit(), ControlRequest.MAX_ITEMS);
     return IndexTables.REFERENCES.page(view, TableKey.EMPTY, request.from().key(), limit).stream()
         .map(
@@ -41,7 +42,7 @@ public final class ReferenceReader {
   }
 
   public static List<HeldReference> listHeldOn(
-      KeyValueView view, ReferenceRequest.ListHeldOn request) {
+      KeyValueView view, ReferenceOrCopyRequest.ListHeldOn request) {
     List<HeldReference> references = new ArrayList<>();
     Map<Fingerprint, Optional<ExtentRecipe>> recipes = new HashMap<>();
     for (Fingerprint extent : request.extents()) {
@@ -69,7 +70,7 @@ public final class ReferenceReader {
   }
 
   public static List<UniqueName> findMissing(
-      KeyValueView view, ReferenceRequest.FindMissing request) {
+      KeyValueView view, ReferenceOrCopyRequest.FindMissing request) {
     return request.claims().stream()
         .filter(held -> find(view, held.reference().name(), held.extent()).isEmpty())
         .map(held -> held.reference().name())

@@ -2,8 +2,8 @@ package io.onefold.node.patch;
 
 import static java.util.Comparator.comparing;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.erasure.StripeReader;
 import io.onefold.core.manifest.ExtentRange;
 import io.onefold.core.manifest.ExtentSource;
@@ -22,7 +22,7 @@ import java.util.Set;
  * are checked by their checksums only. Thread-safe. Throws a {@link Refusal} if no copy can be
  * read.
  */
-record ExtentRangeReader(NodeId self, NodeClient nodes, BlockPacker packer) {
+record ExtentRangeReader(NodeId self, NodeClient nodes, StoredBlockCodec packer) {
   /** The blocks of a range that begins and ends with a block. */
   List<PackedBlock> blocks(ExtentRange range) {
     StripeReader.Blocks read = overlapping(range);

@@ -1,11 +1,11 @@
 package io.onefold.node.rebuild;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.kv.Database;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.OverlayView;
 import io.onefold.core.kv.Table;
@@ -15,8 +15,8 @@ import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.node.index.IndexTables;
-import io.onefold.node.index.NodeTotals;
-import io.onefold.node.index.RefCountEditor;
+import io.onefold.node.index.NodeIndexEditor;
+import io.onefold.node.index.NodeStateRow;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.pack.PackScanner;
@@ -62,7 +62,7 @@ public final class IndexBuilder {
   private final PackFolder packs;
   private final Database index;
   private final RecipeRecordResolver inventory;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
   private final Clock clock;
   private final Set<Long> distrusted = new TreeSet<>();
   private long records;
@@ -73,7 +73,7 @@ public final class IndexBuilder {
   private long damagedBlocks;
 
   public IndexBuilder(
-      PackFolder packs, Database index, MutableView scratch, BlockPacker packer, Clock clock) {
+      PackFolder packs, Database index, MutableView scratch, StoredBlockCodec packer, Clock clock) {
     this.packs = packs;
     this.index = index;
     this.inventory = new RecipeRecordResolver(scratch);
@@ -91,8 +91,8 @@ public final class IndexBuilder {
       scan(pack.getKey(), pack.getValue());
       done += pack.getValue();
     }
-    MemoryView first = new MemoryView();
-    IndexTables.TOTALS.put(first, TableKey.EMPTY, NodeTotals.EMPTY);
+    InMemoryKeyValueStore first = new InMemoryKeyValueStore();
+    IndexTables.TOTALS.put(first, TableKey.EMPTY, NodeStateRow.EMPTY);
     IndexTables.REBUILDING.put(first, TableKey.EMPTY, Done.DONE);
     distrusted.forEach(
         pack -> IndexTables.DISTRUSTED.put(first, TableKey.EMPTY.number(pack), Done.DONE));
@@ -148,7 +148,7 @@ public final class IndexBuilder {
   /** Returns whether more records may follow. */
   private boolean addBatch(Table<FoundRecord>.Rows found) {
     OverlayView changes = new OverlayView(index);
-    RefCountEditor editor = new RefCountEditor(changes, clock.millis());
+    NodeIndexEditor editor = new NodeIndexEditor(changes, clock.millis());
     int rows = 0;
     while (rows < ROWS_PER_COMMIT && found.next()) {
       FoundRecord record = found.value();
@@ -163,7 +163,7 @@ public final class IndexBuilder {
 
   /** Of an extent's records, the newest is the one that the lost index used. It comes first. */
   private void add(
-      RefCountEditor editor, FoundRecord found, RecipeRecordResolver.Resolved resolved) {
+      NodeIndexEditor editor, FoundRecord found, RecipeRecordResolver.Resolved resolved) {
     ExtentRecipe recipe = resolved.recipe();
     Fingerprint extent = recipe.fingerprint();
     editor.advance(Epoch.ZERO, found.record().body().witnessed());

@@ -18,19 +18,19 @@ import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.node.MaintenanceRequest;
 import io.onefold.core.node.NodeRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.AcknowledgedCatalogState;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.ExtentRow;
 import io.onefold.node.index.IndexTables.ReferenceRow;
-import io.onefold.node.index.RefCountEditor;
+import io.onefold.node.index.NodeIndexEditor;
 import io.onefold.node.store.GroupCommitter;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -92,7 +92,7 @@ public final class ReferenceRestorer {
   private @Nullable Epoch afterLoss;
 
   /** The catalog's state just before the latest scan. */
-  private @Nullable ClusterState scanned;
+  private @Nullable ClusterRecord scanned;
 
   private Optional<ExtentPosition> nextEntry = Optional.empty();
   private TableKey nextProvisional = TableKey.EMPTY;
@@ -150,9 +150,9 @@ public final class ReferenceRestorer {
   private static Stage stageNeededBy(NodeRequest<?> request) {
     if (request instanceof DataRequest.Read
         || request instanceof DataRequest.Fetch
-        || request instanceof HintRequest.GetRecipes) {
+        || request instanceof DedupNodeRequest.GetRecipes) {
       return Stage.UNFENCED;
-    } else if (request instanceof ReferenceRequest.ReleaseReferences
+    } else if (request instanceof ReferenceOrCopyRequest.ReleaseReferences
         || request instanceof MaintenanceRequest.Compact) {
       return Stage.DONE;
     }
@@ -163,10 +163,11 @@ public final class ReferenceRestorer {
    * Leaves out the references to extents that have a provisional one. Those are not missing: the
    * final scan takes them before that is released.
    */
-  public ReferenceRequest.FindMissing withoutProvisional(ReferenceRequest.FindMissing request) {
+  public ReferenceOrCopyRequest.FindMissing withoutProvisional(
+      ReferenceOrCopyRequest.FindMissing request) {
     return isDone()
         ? request
-        : new ReferenceRequest.FindMissing(
+        : new ReferenceOrCopyRequest.FindMissing(
             request.claims().stream()
                 .filter(
                     claim ->
@@ -186,7 +187,7 @@ public final class ReferenceRestorer {
     }
     Epoch acknowledged = sessionStatus.get().acknowledged();
     afterLoss = requireNonNullElse(afterLoss, acknowledged);
-    ClusterState now =
+    ClusterRecord now =
         catalog
             .query(new ClusterQuery.State())
             .filter(state -> follows(state, acknowledged))
@@ -211,7 +212,7 @@ public final class ReferenceRestorer {
   }
 
   /** Whether the catalog is the same one, and has been neither restored nor rolled back. */
-  private boolean follows(ClusterState state, Epoch earlier) {
+  private boolean follows(ClusterRecord state, Epoch earlier) {
     return (scanned == null || scanned.id().equals(state.id()))
         && state.epoch().incarnation() == earlier.incarnation()
         && !state.epoch().isBefore(earlier);
@@ -223,7 +224,7 @@ public final class ReferenceRestorer {
     return false;
   }
 
-  private void beginScan(ClusterState state) {
+  private void beginScan(ClusterRecord state) {
     committer.commit(
         editor -> {
           editor.advance(state.fence(), Epoch.ZERO);
@@ -256,7 +257,7 @@ public final class ReferenceRestorer {
    * Returns how many of the extents the node lacks. The fence does not apply: the catalog names
    * these.
    */
-  private long takeReferences(RefCountEditor editor, List<ManifestEntry> entries) {
+  private long takeReferences(NodeIndexEditor editor, List<ManifestEntry> entries) {
     Map<Fingerprint, List<ExtentReference>> untaken = new LinkedHashMap<>();
     for (ManifestEntry entry : entries) {
       List<Replica> replicas = entry.extent().replicas();

@@ -2,23 +2,23 @@ package io.onefold.node.recode;
 
 import static java.util.Objects.requireNonNull;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentIdentity;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.erasure.BlockCoder;
 import io.onefold.core.erasure.VerifiedWholeExtentReader;
 import io.onefold.core.erasure.VerifiedWholeExtentReader.Content;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentSource;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.manifest.Stripe;
+import io.onefold.core.manifest.StripeDescriptor;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
-import io.onefold.core.node.ReferenceRequest;
-import io.onefold.core.node.ReferenceRequest.RecodeSpec;
-import io.onefold.core.node.ReferenceRequest.Recoded;
+import io.onefold.core.node.ReferenceOrCopyRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest.RecodeSpec;
+import io.onefold.core.node.ReferenceOrCopyRequest.Recoded;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.util.ArrayList;
@@ -42,14 +42,14 @@ public final class ExtentRecoder {
   private static final int BATCH_BYTES = 6 << 20;
 
   private final NodeClient nodes;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
 
-  public ExtentRecoder(NodeClient nodes, BlockPacker packer) {
+  public ExtentRecoder(NodeClient nodes, StoredBlockCodec packer) {
     this.nodes = nodes;
     this.packer = packer;
   }
 
-  public Recoded recode(ReferenceRequest.Recode request) {
+  public Recoded recode(ReferenceOrCopyRequest.Recode request) {
     Set<NodeId> down = Set.copyOf(request.down());
     VerifiedWholeExtentReader reader = new VerifiedWholeExtentReader(nodes, packer);
     DeliveryBatch batch = new DeliveryBatch(nodes, request.deduplicating());
@@ -96,7 +96,7 @@ public final class ExtentRecoder {
 
   private ExtentSource addFragments(
       DeliveryBatch batch, int number, RecodeSpec spec, Content piece) {
-    ExtentLayout target = spec.target();
+    ExtentNodeLayout target = spec.target();
     boolean rebuilding = spec.references().stream().anyMatch(List::isEmpty);
     SealedBlockEncodingChooser.Choice forms =
         rebuilding
@@ -105,8 +105,8 @@ public final class ExtentRecoder {
     List<List<PackedBlock>> fragments = new BlockCoder(target.code()).cut(forms.blocks());
     List<List<Fingerprint>> names =
         fragments.stream().map(row -> row.stream().map(PackedBlock::fingerprint).toList()).toList();
-    Stripe stripe =
-        new Stripe(
+    StripeDescriptor stripe =
+        new StripeDescriptor(
             target.stripeSet(),
             target.code(),
             Fingerprint.ofExtent(names.stream().flatMap(List::stream).toList()).first());

@@ -2,12 +2,12 @@ package io.onefold.node.recode;
 
 import static java.util.stream.Collectors.groupingBy;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.FragmentFingerprints;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.erasure.BlockCoder;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
 import java.util.ArrayList;
@@ -32,10 +32,10 @@ final class SealedBlockEncodingChooser {
   record Choice(List<PackedBlock> blocks, Set<Integer> known) {}
 
   private final NodeClient nodes;
-  private final BlockPacker packer;
-  private final ExtentLayout set;
+  private final StoredBlockCodec packer;
+  private final ExtentNodeLayout set;
 
-  SealedBlockEncodingChooser(NodeClient nodes, BlockPacker packer, ExtentLayout set) {
+  SealedBlockEncodingChooser(NodeClient nodes, StoredBlockCodec packer, ExtentNodeLayout set) {
     this.nodes = nodes;
     this.packer = packer;
     this.set = set;

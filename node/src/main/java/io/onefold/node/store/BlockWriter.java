@@ -1,9 +1,9 @@
 package io.onefold.node.store;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
@@ -13,7 +13,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.BlockRow;
-import io.onefold.node.index.RefCountEditor;
+import io.onefold.node.index.NodeIndexEditor;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.PackStore;
 import io.onefold.node.pack.RecipeRecord;
@@ -49,7 +49,7 @@ public final class BlockWriter {
   private final GroupCommitter committer;
   private final PackStore packs;
   private final DiskUsage diskUsage;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
   private final RecipeBackfillStatus coverage;
 
   public BlockWriter(
@@ -57,7 +57,7 @@ public final class BlockWriter {
       GroupCommitter committer,
       PackStore packs,
       DiskUsage diskUsage,
-      BlockPacker packer,
+      StoredBlockCodec packer,
       RecipeBackfillStatus coverage) {
     this.node = node;
     this.committer = committer;
@@ -105,7 +105,7 @@ public final class BlockWriter {
    * complete. If the extent is new, its recipe record goes out in the same append.
    */
   void writeExtent(
-      RefCountEditor editor,
+      NodeIndexEditor editor,
       ExtentRecipe recipe,
       Collection<PackedBlock> blocks,
       List<ExtentReference> references,
@@ -114,7 +114,7 @@ public final class BlockWriter {
     writeExtents(editor, List.of(new NewExtent(recipe, blocks, references)), deduplicating);
   }
 
-  private void writeExtents(RefCountEditor editor, List<NewExtent> extents, boolean deduplicating)
+  private void writeExtents(NodeIndexEditor editor, List<NewExtent> extents, boolean deduplicating)
       throws IOException {
     List<PackedBlock> blocks = new ArrayList<>();
     Map<Fingerprint, ByteBuffer> records = new LinkedHashMap<>();
@@ -137,13 +137,13 @@ public final class BlockWriter {
    * Appends those of these verified blocks that the node lacks. An existing copy is read and
    * checked before the incoming one is discarded, and is replaced if it is damaged.
    */
-  void writeBlocks(RefCountEditor editor, Collection<PackedBlock> blocks) throws IOException {
+  void writeBlocks(NodeIndexEditor editor, Collection<PackedBlock> blocks) throws IOException {
     write(editor, blocks, List.of());
   }
 
   /** Returns the locations of the records, which are appended after the blocks. */
   private List<BlockLocation> write(
-      RefCountEditor editor, Collection<PackedBlock> blocks, Collection<ByteBuffer> records)
+      NodeIndexEditor editor, Collection<PackedBlock> blocks, Collection<ByteBuffer> records)
       throws IOException {
     Map<Fingerprint, BlockRow> rows = new HashMap<>();
     List<PackedBlock> toAppend = new ArrayList<>();

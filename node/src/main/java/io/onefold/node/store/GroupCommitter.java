@@ -13,8 +13,8 @@ import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.disk.NoRoomException;
 import io.onefold.node.index.BloomFilteredIndex;
 import io.onefold.node.index.IndexTables;
-import io.onefold.node.index.NodeTotals;
-import io.onefold.node.index.RefCountEditor;
+import io.onefold.node.index.NodeIndexEditor;
+import io.onefold.node.index.NodeStateRow;
 import io.onefold.node.pack.PackStore;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -43,7 +43,7 @@ public final class GroupCommitter {
    * A change to the index and the packs. If it throws a refusal, none of its index changes apply.
    */
   public interface Edit<T> {
-    T apply(RefCountEditor editor) throws IOException;
+    T apply(NodeIndexEditor editor) throws IOException;
   }
 
   private static final class Pending<T> {
@@ -60,7 +60,7 @@ public final class GroupCommitter {
       this.edit = edit;
     }
 
-    void run(RefCountEditor editor) throws IOException {
+    void run(NodeIndexEditor editor) throws IOException {
       result = edit.apply(editor);
     }
   }
@@ -80,7 +80,7 @@ public final class GroupCommitter {
   private final List<Pending<?>> waiting = new ArrayList<>();
 
   private boolean leading;
-  private volatile NodeTotals totals;
+  private volatile NodeStateRow totals;
   private volatile @Nullable String fault;
 
   public GroupCommitter(
@@ -100,7 +100,7 @@ public final class GroupCommitter {
   }
 
   /** As of the last commit. */
-  public NodeTotals totals() {
+  public NodeStateRow totals() {
     return totals;
   }
 
@@ -198,7 +198,7 @@ public final class GroupCommitter {
   private Optional<Refusal> write(List<Pending<?>> group) {
     Epoch witnessed = sessionStatus.get().acknowledged();
     OverlayView changes = new OverlayView(index);
-    NodeTotals after = totals;
+    NodeStateRow after = totals;
     IndexTables.TOTALS.put(changes, TableKey.EMPTY, after);
     try {
       for (Pending<?> pending : group) {
@@ -232,14 +232,14 @@ public final class GroupCommitter {
     return Optional.empty();
   }
 
-  private Optional<NodeTotals> run(Pending<?> pending, OverlayView changes, Epoch witnessed)
+  private Optional<NodeStateRow> run(Pending<?> pending, OverlayView changes, Epoch witnessed)
       throws IOException {
     OverlayView own = new OverlayView(changes);
     try {
-      RefCountEditor editor = new RefCountEditor(own, clock.millis());
+      NodeIndexEditor editor = new NodeIndexEditor(own, clock.millis());
       editor.advance(Epoch.ZERO, witnessed);
       pending.run(editor);
-      NodeTotals after = editor.finish();
+      NodeStateRow after = editor.finish();
       own.applyTo(changes);
       return Optional.of(after);
     } catch (RuntimeException e) {

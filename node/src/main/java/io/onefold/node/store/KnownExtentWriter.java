@@ -1,8 +1,8 @@
 package io.onefold.node.store;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.node.DataRequest;
 import io.onefold.node.index.IndexTables;
@@ -27,7 +27,7 @@ public final class KnownExtentWriter {
   private final PackStore packs;
   private final BlockReader reader;
   private final BlockWriter writer;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
 
   public KnownExtentWriter(
       KeyValueView index,
@@ -35,7 +35,7 @@ public final class KnownExtentWriter {
       PackStore packs,
       BlockReader reader,
       BlockWriter writer,
-      BlockPacker packer) {
+      StoredBlockCodec packer) {
     this.index = index;
     this.committer = committer;
     this.packs = packs;

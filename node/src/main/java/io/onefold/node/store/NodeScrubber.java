@@ -1,8 +1,8 @@
 package io.onefold.node.store;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
@@ -32,7 +32,7 @@ public final class NodeScrubber {
   private final KeyValueView index;
   private final GroupCommitter committer;
   private final BlockReader reader;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
   private final IndexRecount recount;
   private final RecipeRecordBackfiller recorder;
 
@@ -40,7 +40,7 @@ public final class NodeScrubber {
       KeyValueView index,
       GroupCommitter committer,
       BlockReader reader,
-      BlockPacker packer,
+      StoredBlockCodec packer,
       IndexRecount recount,
       RecipeRecordBackfiller recorder) {
     this.recorder = recorder;

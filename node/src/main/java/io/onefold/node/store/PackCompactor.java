@@ -12,8 +12,8 @@ import io.onefold.core.rpc.Done;
 import io.onefold.node.index.IndexTables;
 import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.IndexTables.ExtentRow;
-import io.onefold.node.index.NodeTotals;
-import io.onefold.node.index.RefCountEditor;
+import io.onefold.node.index.NodeIndexEditor;
+import io.onefold.node.index.NodeStateRow;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.PackStore;
 import io.onefold.node.pack.RecipeRecord;
@@ -67,7 +67,7 @@ public final class PackCompactor {
    * The totals at the index's last compaction. While they are unchanged, another would free
    * nothing.
    */
-  private @Nullable NodeTotals compacted;
+  private @Nullable NodeStateRow compacted;
 
   public PackCompactor(
       NodeId node,
@@ -108,7 +108,7 @@ public final class PackCompactor {
         retireIfWasteful(pack, true, false);
       }
     }
-    NodeTotals totals = committer.totals();
+    NodeStateRow totals = committer.totals();
     if (request.thorough() && (copied > 0 || !totals.equals(compacted))) {
       compacted = index.compact() ? totals : null;
     }
@@ -285,7 +285,7 @@ public final class PackCompactor {
         });
   }
 
-  private static Optional<Copy> copyIfLive(RefCountEditor editor, Candidate candidate) {
+  private static Optional<Copy> copyIfLive(NodeIndexEditor editor, Candidate candidate) {
     if (candidate instanceof BlockCandidate block) {
       return IndexTables.BLOCKS
           .get(editor.view(), block.fingerprint().key())

@@ -1,7 +1,7 @@
 package io.onefold.node.store;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.PackedBlock;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.PackStore;
 import java.io.IOException;
@@ -34,7 +34,7 @@ public final class RecompressionAdvisor {
   private static final int SAMPLE_BYTES = 32 << 10;
 
   private final PackStore packs;
-  private final BlockPacker packer;
+  private final StoredBlockCodec packer;
   private final BooleanSupplier allowed;
   private final Clock clock;
   private final Map<Long, Verdict> verdicts = new HashMap<>();
@@ -44,7 +44,7 @@ public final class RecompressionAdvisor {
 
   /** {@code allowed} tells whether the node's format has settled blocks. */
   public RecompressionAdvisor(
-      PackStore packs, BlockPacker packer, BooleanSupplier allowed, Clock clock) {
+      PackStore packs, StoredBlockCodec packer, BooleanSupplier allowed, Clock clock) {
     this.packs = packs;
     this.packer = packer;
     this.allowed = allowed;

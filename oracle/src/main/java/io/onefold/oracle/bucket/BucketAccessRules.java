@@ -54,13 +54,13 @@ public final class BucketAccessRules {
   private static AccessConfiguration get(KeyValueView view, String bucket) {
     TableKey row = ObjectName.rowsOf(bucket);
     return new AccessConfiguration(
-        BucketTable.require(view, bucket).access(),
+        BucketTableAndRules.require(view, bucket).access(),
         POLICIES.get(view, row),
         CORS.get(view, row).map(CorsRules::rules).orElse(List.of()));
   }
 
   private static AccessConfiguration set(Transaction tx, BucketChange.SetAccess set) {
-    Bucket bucket = BucketTable.require(tx.entries(), set.bucket());
+    Bucket bucket = BucketTableAndRules.require(tx.entries(), set.bucket());
     TableKey row = ObjectName.rowsOf(bucket.name());
     BucketAccess old = bucket.access();
     Optional<CannedAcl> acl =
@@ -91,7 +91,7 @@ public final class BucketAccessRules {
           RefusalReason.PUBLIC_ACCESS_BLOCKED,
           "the bucket's public access block refuses a public policy");
     }
-    BucketTable.store(tx, bucket.with(changed));
+    BucketTableAndRules.store(tx, bucket.with(changed));
     return get(tx.entries(), bucket.name());
   }
 

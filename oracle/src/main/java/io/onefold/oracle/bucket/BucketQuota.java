@@ -25,7 +25,7 @@ public final class BucketQuota {
     if (bucket.quotaBytes() == 0 || bytes <= 0) {
       return;
     }
-    long used = BucketTable.usage(view, bucket).totalBytes();
+    long used = BucketTableAndRules.usage(view, bucket).totalBytes();
     if (bytes > bucket.quotaBytes() - used) {
       throw new Refusal(
           RefusalReason.QUOTA_EXCEEDED,
@@ -39,8 +39,8 @@ public final class BucketQuota {
     if (set.bytes() < 0) {
       throw new Refusal(RefusalReason.INVALID, "a quota cannot be negative");
     }
-    Bucket bucket = BucketTable.require(tx.entries(), set.bucket()).withQuota(set.bytes());
-    BucketTable.store(tx, bucket);
-    return new BucketUsage(bucket, BucketTable.usage(tx.entries(), bucket));
+    Bucket bucket = BucketTableAndRules.require(tx.entries(), set.bucket()).withQuota(set.bytes());
+    BucketTableAndRules.store(tx, bucket);
+    return new BucketUsage(bucket, BucketTableAndRules.usage(tx.entries(), bucket));
   }
 }

@@ -60,7 +60,7 @@ public final class KeyLister {
    */
   public static ListingPage list(
       KeyValueView view, ListingRange range, Optional<TableKey> within, Source source) {
-    BucketTable.require(view, range.bucket());
+    BucketTableAndRules.require(view, range.bucket());
     int limit = Math.min(range.limit(), ListingRange.MAX_LIMIT);
     TableKey prefix = ObjectName.rowsOf(range.bucket()).textPrefix(range.prefix());
     List<ListingPage.Entry> entries = new ArrayList<>();

@@ -9,9 +9,9 @@ import io.onefold.core.codec.Formats;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.ReplyCodec;
-import io.onefold.core.topology.ClusterState;
-import io.onefold.oracle.service.Oracle;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.service.OracleConnection;
+import io.onefold.oracle.service.OracleRaftMember;
 import io.onefold.oracle.service.OracleRequest;
 import java.io.OutputStream;
 import java.time.Clock;
@@ -34,7 +34,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
   private static final Duration COMPACTION_TIMEOUT = Duration.ofMinutes(30);
 
   private final List<OracleConnection> connections;
-  private final LeaderFinder leader;
+  private final LeaderFailoverCaller leader;
   private final ChangeBatcher batcher;
   private final Clock clock;
   private final RandomGenerator random;
@@ -45,7 +45,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
   /** {@code local} is this process's own oracle, which is called directly. */
   public CatalogClient(
       List<ProcessAddress> oracles,
-      Optional<Oracle> local,
+      Optional<OracleRaftMember> local,
       WireClient wire,
       Clock clock,
       RandomGenerator random) {
@@ -57,13 +57,13 @@ public final class CatalogClient implements Catalog, AutoCloseable {
                 new BatchingConnection(
                     new OracleConnection.Remote(address, wire), () -> confirmedFormat)));
     local
-        .map(Oracle::localConnection)
+        .map(OracleRaftMember::localConnection)
         .ifPresent(connection -> byAddress.put(connection.address(), connection));
     if (byAddress.isEmpty()) {
       throw new IllegalArgumentException("a catalog needs an oracle");
     }
     this.connections = List.copyOf(byAddress.values());
-    this.leader = new LeaderFinder(connections, System::nanoTime);
+    this.leader = new LeaderFailoverCaller(connections, System::nanoTime);
     this.batcher = ChangeBatcher.start(leader, random.nextLong());
     this.clock = clock;
     this.random = random;
@@ -74,7 +74,7 @@ public final class CatalogClient implements Catalog, AutoCloseable {
     requireFormat(Formats.neededUnlessNewest(confirmedFormat, change::formatNeeded));
     byte[] encoded = Codecs.of(CatalogChange.class).encode(change);
     R reply = ReplyCodec.open(change, Refusal.join(batcher.submit(encoded)));
-    if (reply instanceof ClusterState state) {
+    if (reply instanceof ClusterRecord state) {
       confirmedFormat = state.format();
     }
     return reply;

@@ -34,7 +34,7 @@ public final class ChangeBatcher implements AutoCloseable {
   private static final int FULL_BATCH_BYTES = 1 << 20;
   private static final int FULL_BATCH_CHANGES = 1024;
 
-  private final LeaderFinder leader;
+  private final LeaderFailoverCaller leader;
   private final long nonce;
   private final Thread sender = Threads.named("catalog-changes").newThread(this::run);
   private final Deque<PendingChange> queue = new ArrayDeque<>();
@@ -45,12 +45,12 @@ public final class ChangeBatcher implements AutoCloseable {
   private LogCommand.@Nullable Client clientId;
   private long sequence;
 
-  private ChangeBatcher(LeaderFinder leader, long nonce) {
+  private ChangeBatcher(LeaderFailoverCaller leader, long nonce) {
     this.leader = leader;
     this.nonce = nonce;
   }
 
-  static ChangeBatcher start(LeaderFinder leader, long nonce) {
+  static ChangeBatcher start(LeaderFailoverCaller leader, long nonce) {
     ChangeBatcher batcher = new ChangeBatcher(leader, nonce);
     batcher.sender.start();
     return batcher;
@@ -59,7 +59,7 @@ public final class ChangeBatcher implements AutoCloseable {
   /** Queues an encoded change. The future gives its encoded reply. */
   synchronized Future<byte[]> submit(byte[] change) {
     if (closed) {
-      throw LeaderFinder.stopping();
+      throw LeaderFailoverCaller.stopping();
     } else if (change.length > MAX_CHANGE_BYTES) {
       throw new Refusal(
           RefusalReason.INVALID,
@@ -151,7 +151,8 @@ public final class ChangeBatcher implements AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
-    queue.forEach(waiting -> waiting.reply().completeExceptionally(LeaderFinder.stopping()));
+    queue.forEach(
+        waiting -> waiting.reply().completeExceptionally(LeaderFailoverCaller.stopping()));
     queue.clear();
     notifyAll();
   }

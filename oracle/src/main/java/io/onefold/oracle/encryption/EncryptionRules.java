@@ -8,7 +8,7 @@ import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.BucketTableAndRules;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 
@@ -30,9 +30,10 @@ public final class EncryptionRules {
     rules.onChange(
         BucketChange.SetEncryption.class,
         (tx, set) ->
-            BucketTable.store(
+            BucketTableAndRules.store(
                 tx,
-                BucketTable.require(tx.entries(), set.bucket()).withEncryption(set.byDefault())));
+                BucketTableAndRules.require(tx.entries(), set.bucket())
+                    .withEncryption(set.byDefault())));
   }
 
   private static WrappedKey create(Transaction tx, DataKeyChange.CreateDataKey create) {

@@ -9,12 +9,12 @@ import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.rules.CatalogRecounter;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
-import io.onefold.oracle.session.ClusterStateTable;
+import io.onefold.oracle.session.ClusterRecordTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -66,7 +66,7 @@ final class LayoutCounts {
     }
   }
 
-  static void add(MutableView entries, ExtentLayout layout, long more) {
+  static void add(MutableView entries, ExtentNodeLayout layout, long more) {
     Table<Long> table = tableOf(layout);
     TableKey key = key(layout);
     long before = table.get(entries, key).orElse(0L);
@@ -76,7 +76,7 @@ final class LayoutCounts {
       table.put(entries, key, before + more);
     }
     if (before == 0 && !layout.isSealed()) {
-      ClusterState cluster = ClusterStateTable.state(entries);
+      ClusterRecord cluster = ClusterRecordTable.state(entries);
       if (cluster.hasFlexibleLayouts()
           && !isRegular(layout, cluster, new FailureDomainLookup(entries))) {
         VERSION.put(entries, TableKey.EMPTY, version(entries) + 1);
@@ -84,7 +84,7 @@ final class LayoutCounts {
     }
   }
 
-  static TableKey key(ExtentLayout layout) {
+  static TableKey key(ExtentNodeLayout layout) {
     TableKey key =
         layout.isSealed()
             ? TableKey.EMPTY.number(layout.stripeSet()).number(layout.dataFragments())
@@ -95,7 +95,7 @@ final class LayoutCounts {
     return key;
   }
 
-  private static ExtentLayout layoutOf(Table<Long> table, TableKey key) {
+  private static ExtentNodeLayout layoutOf(Table<Long> table, TableKey key) {
     TableKeyReader reader = key.reader();
     boolean sealed = table.letter() == SEALED.letter();
     int stripeSet = sealed ? (int) reader.number() : 0;
@@ -104,10 +104,10 @@ final class LayoutCounts {
     while (reader.hasMore()) {
       nodes.add(NodeId.read(reader));
     }
-    return new ExtentLayout(stripeSet, dataFragments, nodes);
+    return new ExtentNodeLayout(stripeSet, dataFragments, nodes);
   }
 
-  private static Table<Long> tableOf(ExtentLayout layout) {
+  private static Table<Long> tableOf(ExtentNodeLayout layout) {
     return layout.isSealed() ? SEALED : REPLICATED;
   }
 
@@ -117,7 +117,7 @@ final class LayoutCounts {
 
   /** Whether it has the cluster's number of replicas, each in a failure domain of its own. */
   private static boolean isRegular(
-      ExtentLayout layout, ClusterState cluster, FailureDomainLookup domains) {
+      ExtentNodeLayout layout, ClusterRecord cluster, FailureDomainLookup domains) {
     return layout.nodes().size() == cluster.replicas()
         && domains.count(layout.nodes()) == cluster.replicas();
   }
@@ -132,7 +132,7 @@ final class LayoutCounts {
     if (query.emptyAtVersion().equals(Optional.of(version(view)))) {
       return new LayoutPage(List.of(), Optional.empty(), query.emptyAtVersion().get());
     }
-    ClusterState cluster = ClusterStateTable.state(view);
+    ClusterRecord cluster = ClusterRecordTable.state(view);
     FailureDomainLookup domains = new FailureDomainLookup(view);
     return scan(
         view,
@@ -141,7 +141,7 @@ final class LayoutCounts {
   }
 
   private static Count countOn(KeyValueView view, ManifestQuery.CountOn query) {
-    Predicate<ExtentLayout> affected = hasAny(query.nodes());
+    Predicate<ExtentNodeLayout> affected = hasAny(query.nodes());
     LayoutPage page = scan(view, query.from(), affected);
     // Sealed entries are counted in the last step.
     List<LayoutCount> sealed = page.next().isEmpty() ? sealed(view) : List.of();
@@ -153,12 +153,13 @@ final class LayoutCounts {
         page.next());
   }
 
-  private static Predicate<ExtentLayout> hasAny(List<NodeId> nodes) {
+  private static Predicate<ExtentNodeLayout> hasAny(List<NodeId> nodes) {
     Set<NodeId> wanted = Set.copyOf(nodes);
     return layout -> layout.nodes().stream().anyMatch(wanted::contains);
   }
 
-  private static LayoutPage scan(KeyValueView view, byte[] from, Predicate<ExtentLayout> wanted) {
+  private static LayoutPage scan(
+      KeyValueView view, byte[] from, Predicate<ExtentNodeLayout> wanted) {
     long version = version(view);
     List<Table.Row<Long>> rows =
         REPLICATED.page(view, TableKey.EMPTY, TableKey.of(from), ROWS_IN_A_STEP + 1);

@@ -8,7 +8,7 @@ import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.rpc.Done;
@@ -66,14 +66,14 @@ final class LayoutIndex {
     return extent.stripe().isEmpty() && extent.storedLength() >= Extent.MIN_SEALED_BYTES;
   }
 
-  private static TableKey prefix(ExtentLayout layout) {
+  private static TableKey prefix(ExtentNodeLayout layout) {
     return TableKey.EMPTY
         .fixed(layout.nodes().size(), 1)
         .fixed(layout.isSealed() ? 1 : 0, 1)
         .raw(LayoutCounts.key(layout).bytes());
   }
 
-  private static TableKey key(ExtentLayout layout, ExtentPosition position) {
+  private static TableKey key(ExtentNodeLayout layout, ExtentPosition position) {
     return prefix(layout).raw(position.key().bytes());
   }
 

@@ -1,6 +1,6 @@
 package io.onefold.oracle.manifest;
 
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ManifestQuery.EntryPage;
 import io.onefold.core.kv.KeyValueView;
@@ -14,9 +14,9 @@ import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
-import io.onefold.oracle.session.ClusterStateTable;
+import io.onefold.oracle.session.ClusterRecordTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -52,7 +52,7 @@ final class ManifestEntryTable {
     int nodes = extent.replicas().size();
     return extent.length() > 0
         && extent.length() <= Extent.MAX_BYTES
-        && extent.patch().map(Patch::length).orElse(extent.length()) == extent.length()
+        && extent.patch().map(PatchDescriptor::length).orElse(extent.length()) == extent.length()
         && Set.copyOf(extent.nodes()).size() == nodes
         && extent
             .stripe()
@@ -64,7 +64,7 @@ final class ManifestEntryTable {
             .orElse(nodes > 0);
   }
 
-  static void add(MutableView entries, ClusterState cluster, ManifestEntry entry) {
+  static void add(MutableView entries, ClusterRecord cluster, ManifestEntry entry) {
     EXTENTS.put(entries, entry.position().key(), entry.extent());
     LayoutCounts.add(entries, entry.extent().layout(), 1);
     if (cluster.hasFlexibleLayouts()) {
@@ -72,7 +72,7 @@ final class ManifestEntryTable {
     }
   }
 
-  static void remove(MutableView entries, ClusterState cluster, ManifestEntry entry) {
+  static void remove(MutableView entries, ClusterRecord cluster, ManifestEntry entry) {
     EXTENTS.delete(entries, entry.position().key());
     LayoutCounts.add(entries, entry.extent().layout(), -1);
     if (cluster.hasFlexibleLayouts()) {
@@ -110,7 +110,7 @@ final class ManifestEntryTable {
    * release it.
    */
   private static List<ReferenceRelease> strays(KeyValueView view, ManifestQuery.Strays query) {
-    Epoch fence = ClusterStateTable.requireDeletesAllowed(view, query.incarnation()).fence();
+    Epoch fence = ClusterRecordTable.requireDeletesAllowed(view, query.incarnation()).fence();
     return query.references().stream()
         .filter(reference -> reference.name().epoch().isBefore(fence))
         .filter(

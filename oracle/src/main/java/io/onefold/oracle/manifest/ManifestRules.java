@@ -17,11 +17,11 @@ import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.rules.CatalogRecounter;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
-import io.onefold.oracle.session.ClusterStateTable;
+import io.onefold.oracle.session.ClusterRecordTable;
 import io.onefold.oracle.session.FormatRules;
 import java.util.ArrayList;
 import java.util.List;
@@ -63,7 +63,7 @@ public final class ManifestRules {
     LayoutIndex.register(rules);
     SwapRules.register(rules);
     PatchRules.register(rules);
-    ReleaseLog.register(rules);
+    UnusedManifestCollector.register(rules);
     ReleaseQueues.register(rules);
   }
 
@@ -106,7 +106,7 @@ public final class ManifestRules {
     Header header = HEADERS.get(tx.entries(), key).orElseThrow();
     HEADERS.put(tx.entries(), key, header.plusUsers(error));
     if (header.users() + error == 0) {
-      ReleaseLog.append(tx, id);
+      UnusedManifestCollector.append(tx, id);
     }
     return true;
   }
@@ -121,7 +121,7 @@ public final class ManifestRules {
     }
     TableKey key = manifest.id().name().key();
     if (length > 0 && (manifest.tail().isEmpty() || manifest.tail().get(0).offset() > 0)) {
-      ReleaseLog.STAGED.delete(tx.entries(), key);
+      UnusedManifestCollector.STAGED.delete(tx.entries(), key);
     }
     HEADERS.put(tx.entries(), key, new Header(length, 1, true, manifest.allowsPatches()));
   }
@@ -137,7 +137,7 @@ public final class ManifestRules {
       return; // The count was too low. The object must still be deletable.
     }
     if (addUsers(tx, id, -1) == 0) {
-      ReleaseLog.append(tx, id);
+      UnusedManifestCollector.append(tx, id);
     }
   }
 
@@ -172,14 +172,14 @@ public final class ManifestRules {
     TableKey key = stage.manifest().name().key();
     long length = append(tx.entries(), stage.manifest(), stage.extents());
     HEADERS.put(tx.entries(), key, Header.staged(length));
-    ReleaseLog.STAGED.put(tx.entries(), key, Done.DONE);
+    UnusedManifestCollector.STAGED.put(tx.entries(), key, Done.DONE);
     return Done.DONE;
   }
 
   /** Returns the new length. An upload's references are of the same epoch as its manifest. */
   private static long append(MutableView entries, ManifestId id, List<Extent> extents) {
-    ClusterState cluster = ClusterStateTable.state(entries);
-    if (!ClusterStateTable.admits(cluster, id.name())) {
+    ClusterRecord cluster = ClusterRecordTable.state(entries);
+    if (!ClusterRecordTable.admits(cluster, id.name())) {
       throw new Refusal(
           RefusalReason.FENCED,
           "this gateway lost touch with the catalog during the upload; send it again");
@@ -192,7 +192,7 @@ public final class ManifestRules {
     for (Extent extent : extents) {
       boolean admitted =
           extent.replicas().stream()
-              .allMatch(replica -> ClusterStateTable.admits(cluster, replica.reference()));
+              .allMatch(replica -> ClusterRecordTable.admits(cluster, replica.reference()));
       if (extent.offset() != length
           || !admitted
           || extent.patch().isPresent()
@@ -213,7 +213,7 @@ public final class ManifestRules {
    * An upload that began before the settings changed may follow the old ones. Repair then adapts
    * it.
    */
-  private static boolean hasWriteRedundancy(ClusterState cluster, ManifestId id, Extent extent) {
+  private static boolean hasWriteRedundancy(ClusterRecord cluster, ManifestId id, Extent extent) {
     int replicas = extent.replicas().size();
     return extent.stripe().isEmpty()
         && ((replicas >= cluster.minZones() && replicas <= cluster.replicas())

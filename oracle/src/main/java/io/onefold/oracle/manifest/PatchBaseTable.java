@@ -2,7 +2,7 @@ package io.onefold.oracle.manifest;
 
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.PatchQuery;
@@ -17,7 +17,7 @@ import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Done;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -105,7 +105,7 @@ final class PatchBaseTable {
    * may have gone already.
    */
   static void add(
-      MutableView entries, ClusterState cluster, ManifestEntry hidden, DedupScope scope) {
+      MutableView entries, ClusterRecord cluster, ManifestEntry hidden, DedupScope scope) {
     ManifestEntryTable.add(entries, cluster, hidden);
     BASES.put(entries, hidden.extent().fingerprint().key(), new Base(hidden.manifest(), scope));
     queueReview(entries, hidden.extent().fingerprint());
@@ -131,7 +131,7 @@ final class PatchBaseTable {
    * review.
    */
   static void releaseBasesOf(
-      MutableView entries, ClusterState cluster, ManifestEntry formerUser, boolean deduplicating) {
+      MutableView entries, ClusterRecord cluster, ManifestEntry formerUser, boolean deduplicating) {
     for (Fingerprint fingerprint : basesOf(formerUser)) {
       Optional<Base> base = find(entries, fingerprint);
       if (base.isEmpty() || hasUsers(entries, base.get(), formerUser.position())) {
@@ -191,7 +191,7 @@ final class PatchBaseTable {
   }
 
   private static List<Fingerprint> basesOf(ManifestEntry entry) {
-    return entry.extent().patch().map(Patch::baseFingerprints).orElse(List.of());
+    return entry.extent().patch().map(PatchDescriptor::baseFingerprints).orElse(List.of());
   }
 
   private static TableKey userKey(Base base, ExtentPosition user) {

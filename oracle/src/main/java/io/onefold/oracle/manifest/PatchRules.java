@@ -3,7 +3,7 @@ package io.onefold.oracle.manifest;
 import static java.util.Objects.requireNonNull;
 
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.Replacement;
 import io.onefold.core.catalog.PatchQuery;
@@ -14,9 +14,9 @@ import io.onefold.core.kv.MutableView;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.ManifestId;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
-import io.onefold.oracle.session.ClusterStateTable;
+import io.onefold.oracle.session.ClusterRecordTable;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,11 +29,11 @@ import java.util.function.Predicate;
  */
 final class PatchRules {
   private final MutableView entries;
-  private final ClusterState cluster;
+  private final ClusterRecord cluster;
   private final boolean deduplicating;
   private final Map<Fingerprint, ManifestEntry> offered = new HashMap<>();
 
-  PatchRules(MutableView entries, ClusterState cluster, ManifestChange.Swap swap) {
+  PatchRules(MutableView entries, ClusterRecord cluster, ManifestChange.Swap swap) {
     this.entries = entries;
     this.cluster = cluster;
     this.deduplicating = swap.deduplicating();
@@ -58,7 +58,7 @@ final class PatchRules {
   }
 
   /** Accounts for an entry whose manifest is being dropped. */
-  static void drop(MutableView entries, ClusterState cluster, ManifestEntry entry) {
+  static void drop(MutableView entries, ClusterRecord cluster, ManifestEntry entry) {
     if (entry.extent().patch().isPresent()) {
       PatchesByOriginalIndex.remove(entries, entry);
       PatchBaseTable.unlink(entries, entry);
@@ -76,7 +76,7 @@ final class PatchRules {
       return true;
     }
     ManifestEntry old = replacement.old();
-    List<Patch> patches = patchesIn(replacement);
+    List<PatchDescriptor> patches = patchesIn(replacement);
     if (PatchBaseTable.isHidden(entries, old)) {
       return false;
     }
@@ -88,7 +88,7 @@ final class PatchRules {
                 && patchability(entries, old.manifest()) == Patchability.ALLOWED);
     return patches.isEmpty()
         || (mayBePatched
-            && patches.stream().map(Patch::scope).distinct().count() == 1
+            && patches.stream().map(PatchDescriptor::scope).distinct().count() == 1
             && patches.stream().allMatch(patch -> hasBases(patch, isStoredWell)));
   }
 
@@ -108,9 +108,9 @@ final class PatchRules {
     PatchBaseTable.releaseBasesOf(entries, cluster, old, deduplicating);
   }
 
-  private boolean hasBases(Patch patch, Predicate<Extent> isStoredWell) {
+  private boolean hasBases(PatchDescriptor patch, Predicate<Extent> isStoredWell) {
     return !patch.bases().isEmpty()
-        && patch.bases().size() <= Patch.MAX_BASES
+        && patch.bases().size() <= PatchDescriptor.MAX_BASES
         && patch.bases().stream()
             .allMatch(
                 range ->
@@ -119,13 +119,13 @@ final class PatchRules {
                         .orElseGet(() -> isOffered(range, isStoredWell)));
   }
 
-  private boolean isOffered(Patch.BaseRange range, Predicate<Extent> isStoredWell) {
+  private boolean isOffered(PatchDescriptor.BaseRange range, Predicate<Extent> isStoredWell) {
     ManifestEntry base = offered.get(range.base());
     return base != null
         && base.extent().offset() == 0
         && base.extent().length() >= range.end()
         && base.extent().patch().isEmpty()
-        && ClusterStateTable.admits(cluster, base.manifest().name())
+        && ClusterRecordTable.admits(cluster, base.manifest().name())
         && ManifestRules.HEADERS.get(entries, base.manifest().name().key()).isEmpty()
         && ManifestEntryTable.find(entries, base.position()).isEmpty()
         && isStoredWell.test(base.extent());
@@ -135,7 +135,7 @@ final class PatchRules {
    * An offer is taken at most once: if this change drops the base again, its references are queued
    * for release.
    */
-  private void addOfferedBases(Patch patch) {
+  private void addOfferedBases(PatchDescriptor patch) {
     for (Fingerprint base : patch.baseFingerprints()) {
       if (PatchBaseTable.find(entries, base).isEmpty()) {
         PatchBaseTable.add(entries, cluster, requireNonNull(offered.remove(base)), patch.scope());
@@ -151,7 +151,7 @@ final class PatchRules {
         && replacement.extents().get(0).patch().equals(old.patch());
   }
 
-  private static List<Patch> patchesIn(Replacement replacement) {
+  private static List<PatchDescriptor> patchesIn(Replacement replacement) {
     return replacement.extents().stream().flatMap(extent -> extent.patch().stream()).toList();
   }
 

@@ -14,7 +14,7 @@ import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
-import io.onefold.oracle.session.ClusterStateTable;
+import io.onefold.oracle.session.ClusterRecordTable;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -67,7 +67,7 @@ final class ReleaseQueues {
   }
 
   private static List<ReferenceRelease> head(KeyValueView view, ManifestQuery.Releases query) {
-    ClusterStateTable.requireDeletesAllowed(view, query.incarnation());
+    ClusterRecordTable.requireDeletesAllowed(view, query.incarnation());
     List<ReferenceRelease> releases = new ArrayList<>();
     for (Table.Row<Boolean> row :
         QUEUED.page(view, query.node().key(), TableKey.EMPTY, ControlRequest.MAX_ITEMS)) {

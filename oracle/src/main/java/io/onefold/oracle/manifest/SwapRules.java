@@ -8,11 +8,11 @@ import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.PieceOrigin;
 import io.onefold.core.manifest.Replica;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
-import io.onefold.oracle.session.ClusterStateTable;
+import io.onefold.oracle.session.ClusterRecordTable;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -23,14 +23,14 @@ import java.util.stream.IntStream;
  */
 final class SwapRules {
   private final MutableView entries;
-  private final ClusterState cluster;
+  private final ClusterRecord cluster;
   private final boolean deduplicating;
   private final FailureDomainLookup domains;
   private final PatchRules patches;
 
   private SwapRules(MutableView entries, ManifestChange.Swap swap) {
     this.entries = entries;
-    this.cluster = ClusterStateTable.state(entries);
+    this.cluster = ClusterRecordTable.state(entries);
     this.deduplicating = swap.deduplicating();
     this.patches = new PatchRules(entries, cluster, swap);
     this.domains = new FailureDomainLookup(entries);
@@ -147,7 +147,7 @@ final class SwapRules {
   }
 
   private boolean isNew(Extent old, Replica replica) {
-    return ClusterStateTable.admits(cluster, replica.reference())
+    return ClusterRecordTable.admits(cluster, replica.reference())
         && !(cluster.hasFlexibleLayouts() && old.replicas().contains(replica))
         && domains
             .member(replica.node())

@@ -28,7 +28,7 @@ public final class CatalogFolder {
   private final Path path;
   private final DatabaseFolders databases;
   private volatile FolderLabel label;
-  private volatile Optional<GroupMembership> membership;
+  private volatile Optional<RaftGroupIdentity> membership;
 
   /** Labels an empty folder. Refuses a foreign or incomplete folder without changing it. */
   public CatalogFolder(Path path, RandomGenerator random) {
@@ -58,7 +58,7 @@ public final class CatalogFolder {
     return path.resolve("log");
   }
 
-  public Optional<GroupMembership> membership() {
+  public Optional<RaftGroupIdentity> membership() {
     return membership;
   }
 
@@ -66,7 +66,7 @@ public final class CatalogFolder {
     return membership.isEmpty() && databases.exist();
   }
 
-  public void saveMembership(GroupMembership updated) {
+  public void saveMembership(RaftGroupIdentity updated) {
     String text = "%016x %s\n".formatted(updated.group(), updated.founder() ? "founder" : "member");
     DurableFiles.replace(path.resolve(MEMBERSHIP_FILE), text.getBytes(UTF_8));
     membership = Optional.of(updated);
@@ -99,14 +99,14 @@ public final class CatalogFolder {
             + " the others, or if there are none, `onefold catalog restore` fills it");
   }
 
-  private Optional<GroupMembership> readMembership() {
+  private Optional<RaftGroupIdentity> readMembership() {
     try {
       String text = new String(Files.readAllBytes(path.resolve(MEMBERSHIP_FILE)), UTF_8).strip();
       if (!text.matches("[0-9a-f]{16} (founder|member)")) {
         throw damaged("its file " + MEMBERSHIP_FILE + " is damaged");
       }
       return Optional.of(
-          new GroupMembership(
+          new RaftGroupIdentity(
               HexFormat.fromHexDigitsToLong(text, 0, 16), text.endsWith("founder")));
     } catch (NoSuchFileException e) {
       return Optional.empty();

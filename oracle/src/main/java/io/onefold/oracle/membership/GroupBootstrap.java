@@ -20,7 +20,7 @@ public final class GroupBootstrap {
    * @param newGroup the id to use if this oracle founds a group
    * @throws Refusal if the oracle must wait; the message says for what
    */
-  public static GroupMembership decide(
+  public static RaftGroupIdentity decide(
       PeerStatus self, Map<ProcessAddress, PeerStatus> answers, long newGroup) {
     List<ProcessAddress> join = self.join();
     Map<ProcessAddress, PeerStatus> others = new HashMap<>(answers);
@@ -30,7 +30,7 @@ public final class GroupBootstrap {
             .flatMap(other -> other.group().stream())
             .collect(Collectors.toSet());
     if (self.isBlank() && groups.size() == 1) {
-      return new GroupMembership(groups.iterator().next(), false);
+      return new RaftGroupIdentity(groups.iterator().next(), false);
     }
     List<ProcessAddress> holders =
         join.stream().filter(at -> others.containsKey(at) && !others.get(at).isBlank()).toList();
@@ -52,7 +52,7 @@ public final class GroupBootstrap {
     } else if (others.values().stream().anyMatch(other -> !other.join().equals(self.join()))) {
       throw waiting("not all of %s have the same --join, in the same order", join);
     }
-    return new GroupMembership(newGroup, true);
+    return new RaftGroupIdentity(newGroup, true);
   }
 
   private static Refusal waiting(String reason, List<ProcessAddress> addresses) {

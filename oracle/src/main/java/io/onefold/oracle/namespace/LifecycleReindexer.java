@@ -9,7 +9,7 @@ import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.MultipartUpload;
 import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.ObjectVersion;
-import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.BucketTableAndRules;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.object.VersionExpiryIndexer;
 import io.onefold.oracle.object.VersionTables;
@@ -52,7 +52,7 @@ final class LifecycleReindexer {
   private LifecycleReindexer() {}
 
   static void restart(Transaction tx, Bucket bucket) {
-    BucketTable.store(tx, bucket.withLifecycle(true));
+    BucketTableAndRules.store(tx, bucket.withLifecycle(true));
     PENDING.put(tx.entries(), ObjectName.rowsOf(bucket.name()), Position.startOf(Phase.UPLOADS));
   }
 
@@ -71,13 +71,13 @@ final class LifecycleReindexer {
     if (pending.isEmpty()) {
       return Optional.empty();
     }
-    Bucket bucket = BucketTable.require(tx.entries(), pending.get().key().reader().text());
+    Bucket bucket = BucketTableAndRules.require(tx.entries(), pending.get().key().reader().text());
     Optional<Position> next = advance(tx.entries(), bucket, pending.get().value());
     if (next.isPresent()) {
       PENDING.put(tx.entries(), pending.get().key(), next.get());
     } else {
       cancel(tx, bucket.name());
-      BucketTable.store(
+      BucketTableAndRules.store(
           tx, bucket.withLifecycle(LifecycleTable.hasEnabledRules(tx.entries(), bucket)));
     }
     return Optional.of(bucket.name());

@@ -8,8 +8,8 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.accesskey.AccessKeyRules;
 import io.onefold.oracle.bucket.BucketAccessRules;
 import io.onefold.oracle.bucket.BucketQuota;
-import io.onefold.oracle.bucket.BucketTable;
-import io.onefold.oracle.object.ObjectLockRules;
+import io.onefold.oracle.bucket.BucketTableAndRules;
+import io.onefold.oracle.object.ObjectLockSettingRules;
 import io.onefold.oracle.object.ObjectReads;
 import io.onefold.oracle.object.ObjectWrites;
 import io.onefold.oracle.object.VersionTables;
@@ -22,21 +22,21 @@ public final class NamespaceRules {
   private NamespaceRules() {}
 
   public static void register(CatalogRuleRegistry rules) {
-    BucketTable.register(rules);
+    BucketTableAndRules.register(rules);
     BucketAccessRules.register(rules);
     ObjectWrites.register(rules);
     ObjectReads.register(rules);
     UploadRules.register(rules);
     BucketQuota.register(rules);
-    ObjectLockRules.register(rules);
-    LifecycleRules.register(rules);
+    ObjectLockSettingRules.register(rules);
+    LifecycleAndExpiryRules.register(rules);
     AccessKeyRules.register(rules);
     rules.onChange(BucketChange.Delete.class, (tx, delete) -> deleteBucket(tx, delete.bucket()));
-    rules.onQuery(BucketQuery.Owners.class, ManifestOwnerSearch::step);
+    rules.onQuery(BucketQuery.Owners.class, ManifestUserSearch::step);
   }
 
   private static boolean deleteBucket(Transaction tx, String bucket) {
-    Bucket settings = BucketTable.require(tx.entries(), bucket);
+    Bucket settings = BucketTableAndRules.require(tx.entries(), bucket);
     if (VersionTables.anyIn(tx.entries(), bucket)) {
       throw new Refusal(
           RefusalReason.BUCKET_NOT_EMPTY,
@@ -44,9 +44,9 @@ public final class NamespaceRules {
     }
     boolean empty = UploadRules.abortAllIn(tx, bucket);
     if (empty) {
-      LifecycleRules.removeAll(tx, bucket);
+      LifecycleAndExpiryRules.removeAll(tx, bucket);
       BucketAccessRules.remove(tx, settings);
-      BucketTable.remove(tx, bucket);
+      BucketTableAndRules.remove(tx, bucket);
     }
     return empty;
   }

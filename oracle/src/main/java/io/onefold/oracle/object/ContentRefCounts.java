@@ -14,13 +14,13 @@ public final class ContentRefCounts {
 
   public static List<ManifestId> manifests(KeyValueView view, ObjectManifests layout) {
     return layout instanceof ObjectManifests.Parts parts
-        ? PartListTable.manifests(view, parts)
+        ? RefCountedPartLists.manifests(view, parts)
         : List.of(onlyManifest(layout));
   }
 
   static void retain(Transaction tx, ObjectManifests layout) {
     if (layout instanceof ObjectManifests.Parts parts) {
-      PartListTable.retain(tx, parts);
+      RefCountedPartLists.retain(tx, parts);
     } else {
       ManifestRules.retain(tx, onlyManifest(layout));
     }
@@ -28,7 +28,7 @@ public final class ContentRefCounts {
 
   static void release(Transaction tx, ObjectManifests layout) {
     if (layout instanceof ObjectManifests.Parts parts) {
-      PartListTable.release(tx, parts);
+      RefCountedPartLists.release(tx, parts);
     } else {
       ManifestRules.release(tx, onlyManifest(layout));
     }
@@ -37,7 +37,7 @@ public final class ContentRefCounts {
   /** Adds one user of the content to a recount. */
   static void countUser(ObjectManifests layout, CatalogRecounter.Sums sums) {
     if (layout instanceof ObjectManifests.Parts parts) {
-      PartListTable.countUser(parts, sums);
+      RefCountedPartLists.countUser(parts, sums);
     } else {
       ManifestRules.countUser(onlyManifest(layout), sums);
     }
@@ -46,7 +46,7 @@ public final class ContentRefCounts {
   /** Whether none of the content has been dropped. */
   static boolean isWhole(KeyValueView view, ObjectManifests layout) {
     return layout instanceof ObjectManifests.Parts parts
-        ? PartListTable.isWhole(view, parts)
+        ? RefCountedPartLists.isWhole(view, parts)
         : ManifestRules.isWhole(view, onlyManifest(layout));
   }
 

@@ -53,11 +53,11 @@ final class ManifestReplacement {
       return new ObjectManifests.Single(manifests.get(0).id());
     }
     List<MultipartPart> parts =
-        PartListTable.page(tx.entries(), list.list(), 0, list.count()).stream()
-            .map(PartListTable.PartAtOffset::part)
+        RefCountedPartLists.page(tx.entries(), list.list(), 0, list.count()).stream()
+            .map(RefCountedPartLists.PartAtOffset::part)
             .toList();
     requireLengths(parts.stream().map(MultipartPart::size).toList(), manifests);
-    return PartListTable.create(
+    return RefCountedPartLists.create(
         tx,
         new UploadId(VersionAndUploadIds.next(tx)),
         IntStream.range(0, parts.size())

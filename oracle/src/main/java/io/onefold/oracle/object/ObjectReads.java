@@ -14,11 +14,11 @@ import io.onefold.core.namespace.ReadPlan;
 import io.onefold.core.namespace.ReadPlan.Segment;
 import io.onefold.core.namespace.ReadPlan.Slice;
 import io.onefold.core.namespace.RequestedRange;
-import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.BucketTableAndRules;
 import io.onefold.oracle.bucket.KeyLister;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
-import io.onefold.oracle.object.PartListTable.PartAtOffset;
+import io.onefold.oracle.object.RefCountedPartLists.PartAtOffset;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
 import java.util.List;
 import java.util.Optional;
@@ -47,7 +47,7 @@ public final class ObjectReads {
   }
 
   private static ReadPlan read(KeyValueView view, ObjectQuery.Read read) {
-    Bucket bucket = BucketTable.require(view, read.name().bucket());
+    Bucket bucket = BucketTableAndRules.require(view, read.name().bucket());
     ObjectVersion version = VersionTables.require(view, read.name(), read.version());
     Optional<Slice> slice =
         version
@@ -77,7 +77,7 @@ public final class ObjectReads {
         && content.layout() instanceof ObjectManifests.Parts parts) {
       return nth.number() > parts.count()
           ? Optional.empty()
-          : Optional.of(PartListTable.at(view, parts.list(), nth.number() - 1))
+          : Optional.of(RefCountedPartLists.at(view, parts.list(), nth.number() - 1))
               .map(placed -> slice(placed.offset(), placed.end(), placed.part().checksum()));
     } else if (span instanceof RequestedRange.NthPart nth && nth.number() > 1) {
       return Optional.empty();
@@ -114,9 +114,9 @@ public final class ObjectReads {
 
   private static List<Segment> segments(
       KeyValueView view, ObjectManifests.Parts parts, long from, long to) {
-    int first = PartListTable.indexOf(view, parts, from);
-    int last = PartListTable.indexOf(view, parts, to - 1);
-    return PartListTable.page(view, parts.list(), first, last - first + 1).stream()
+    int first = RefCountedPartLists.indexOf(view, parts, from);
+    int last = RefCountedPartLists.indexOf(view, parts, to - 1);
+    return RefCountedPartLists.page(view, parts.list(), first, last - first + 1).stream()
         .map(
             placed ->
                 new Segment(
@@ -127,10 +127,10 @@ public final class ObjectReads {
   }
 
   private static List<MultipartPart> parts(KeyValueView view, ObjectQuery.ListParts list) {
-    if (!PartListTable.exists(view, list.list())) {
+    if (!RefCountedPartLists.exists(view, list.list())) {
       throw VersionTables.noSuchKey();
     }
-    return PartListTable.page(view, list.list(), list.skip(), list.limit()).stream()
+    return RefCountedPartLists.page(view, list.list(), list.skip(), list.limit()).stream()
         .map(PartAtOffset::part)
         .toList();
   }

@@ -22,7 +22,7 @@ import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.bucket.BucketQuota;
-import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.BucketTableAndRules;
 import io.onefold.oracle.bucket.VersionAndUploadIds;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
@@ -41,7 +41,7 @@ public final class ObjectWrites {
   private ObjectWrites() {}
 
   public static void register(CatalogRuleRegistry rules) {
-    PartListTable.registerCounts(rules.recounter());
+    RefCountedPartLists.registerCounts(rules.recounter());
     VersionTables.registerCounts(rules.recounter());
     rules.onChange(ObjectChange.Put.class, ObjectWrites::put);
     rules.onChange(
@@ -63,7 +63,7 @@ public final class ObjectWrites {
         (view, check) -> {
           requireRoom(
               view,
-              BucketTable.require(view, check.name().bucket()),
+              BucketTableAndRules.require(view, check.name().bucket()),
               check.name(),
               check.bytes(),
               check.needsFullRoom());
@@ -82,7 +82,7 @@ public final class ObjectWrites {
       ObjectContent content,
       MultipartUpload upload,
       WriteCondition condition) {
-    Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
+    Bucket bucket = BucketTableAndRules.require(tx.entries(), name.bucket());
     if (content.size() > upload.partBytes()) {
       // Parts that were stored at format 1 have not been counted against the quota.
       requireRoom(tx.entries(), bucket, name, content.size(), false);
@@ -97,8 +97,8 @@ public final class ObjectWrites {
       ObjectMetadata metadata,
       WriteCondition condition,
       boolean needsFullRoom) {
-    Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
-    ObjectLockRules.requireValid(tx, bucket, metadata.lock());
+    Bucket bucket = BucketTableAndRules.require(tx.entries(), name.bucket());
+    ObjectLockSettingRules.requireValid(tx, bucket, metadata.lock());
     requireRoom(tx.entries(), bucket, name, content.size(), needsFullRoom);
     return store(tx, bucket, name, content, metadata, condition);
   }
@@ -130,14 +130,14 @@ public final class ObjectWrites {
       throw new Refusal(
           RefusalReason.PRECONDITION_FAILED, "the object does not meet the request's condition");
     }
-    BucketTable.addUsage(tx, name.bucket(), new LogicalUsage(1, content.size()));
+    BucketTableAndRules.addUsage(tx, name.bucket(), new LogicalUsage(1, content.size()));
     if (bucket.versioning() != Versioning.OFF) {
       return addVersion(
           tx,
           bucket,
           name,
           Optional.of(content),
-          ObjectLockRules.withDefault(tx, bucket, metadata));
+          ObjectLockSettingRules.withDefault(tx, bucket, metadata));
     }
     current.ifPresent(old -> releaseContent(tx, name, old, false));
     ObjectVersion only =
@@ -194,7 +194,7 @@ public final class ObjectWrites {
   }
 
   private static List<Deleted> deleteSome(Transaction tx, ObjectChange.Delete delete) {
-    Bucket bucket = BucketTable.require(tx.entries(), delete.bucket());
+    Bucket bucket = BucketTableAndRules.require(tx.entries(), delete.bucket());
     List<Deleted> results = new ArrayList<>();
     int lifecycleWork = LifecycleTable.workPerKey(tx.entries(), bucket);
     int work = 0;
@@ -262,12 +262,14 @@ public final class ObjectWrites {
     if (version.content().isPresent()) {
       ObjectContent content = version.content().get();
       ContentRefCounts.release(tx, content.layout());
-      BucketTable.addUsage(tx, name.bucket(), new LogicalUsage(-1, -content.size()));
+      BucketTableAndRules.addUsage(tx, name.bucket(), new LogicalUsage(-1, -content.size()));
     }
   }
 
   private static Stored setAcl(Transaction tx, ObjectChange.SetAcl set) {
-    BucketTable.require(tx.entries(), set.name().bucket()).access().requireAccepts(set.acl());
+    BucketTableAndRules.require(tx.entries(), set.name().bucket())
+        .access()
+        .requireAccepts(set.acl());
     return editMetadata(tx, set.name(), set.version(), old -> old.with(set.acl()));
   }
 
@@ -277,7 +279,7 @@ public final class ObjectWrites {
       ObjectName name,
       Optional<VersionId> id,
       UnaryOperator<ObjectMetadata> change) {
-    Bucket bucket = BucketTable.require(tx.entries(), name.bucket());
+    Bucket bucket = BucketTableAndRules.require(tx.entries(), name.bucket());
     ObjectVersion version = VersionTables.require(tx.entries(), name, id);
     if (version.isDeleteMarker()) {
       throw VersionTables.noSuchKey();

@@ -10,7 +10,7 @@ import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.BucketTableAndRules;
 import io.onefold.oracle.rules.CatalogRecounter;
 import java.util.ArrayList;
 import java.util.List;
@@ -44,7 +44,8 @@ public final class VersionTables {
         .ifPresent(
             content -> {
               ContentRefCounts.countUser(content.layout(), sums);
-              BucketTable.countObject(ObjectName.read(key.reader()).bucket(), content.size(), sums);
+              BucketTableAndRules.countObject(
+                  ObjectName.read(key.reader()).bucket(), content.size(), sums);
             });
   }
 

@@ -7,7 +7,7 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.NodeRecord;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.core.topology.Topology;
 import io.onefold.core.topology.TopologyProvider;
@@ -101,10 +101,10 @@ public final class RandomPlacement implements PlacementPolicy {
     }
     List<NodeId> chosen = new ArrayList<>();
     while (placed.size() + chosen.size() < topology.cluster().replicas()) {
-      List<NodeStatus> apart = new ArrayList<>();
-      List<NodeStatus> sameHost = new ArrayList<>();
-      List<NodeStatus> sameDomain = new ArrayList<>();
-      for (NodeStatus node : topology.nodes().values()) {
+      List<ObservedNode> apart = new ArrayList<>();
+      List<ObservedNode> sameHost = new ArrayList<>();
+      List<ObservedNode> sameDomain = new ArrayList<>();
+      for (ObservedNode node : topology.nodes().values()) {
         if (!node.takesWrites() || !allowed.test(node.member()) || taken.contains(node.member())) {
           continue;
         }
@@ -114,7 +114,7 @@ public final class RandomPlacement implements PlacementPolicy {
           (shares(taken, node, member -> member.address().host()) ? sameHost : apart).add(node);
         }
       }
-      List<NodeStatus> best = apart.isEmpty() ? sameHost : apart;
+      List<ObservedNode> best = apart.isEmpty() ? sameHost : apart;
       if (best.isEmpty() && taken.stream().map(NodeRecord::domain).distinct().count() < minZones) {
         return Optional.empty();
       } else if (best.isEmpty() && sameDomain.isEmpty()) {
@@ -128,7 +128,7 @@ public final class RandomPlacement implements PlacementPolicy {
   }
 
   private static boolean shares(
-      List<NodeRecord> taken, NodeStatus node, Function<NodeRecord, String> attribute) {
+      List<NodeRecord> taken, ObservedNode node, Function<NodeRecord, String> attribute) {
     for (NodeRecord member : taken) {
       if (attribute.apply(member).equals(attribute.apply(node.member()))) {
         return true;
@@ -137,9 +137,9 @@ public final class RandomPlacement implements PlacementPolicy {
     return false;
   }
 
-  private NodeStatus pick(List<NodeStatus> nodes, List<NodeId> preferred) {
+  private ObservedNode pick(List<ObservedNode> nodes, List<NodeId> preferred) {
     for (NodeId wanted : preferred) {
-      for (NodeStatus node : nodes) {
+      for (ObservedNode node : nodes) {
         if (node.id().equals(wanted)) {
           return node;
         }
@@ -148,7 +148,7 @@ public final class RandomPlacement implements PlacementPolicy {
     return drawByFreeSpace(nodes);
   }
 
-  private NodeStatus drawByFreeSpace(List<NodeStatus> nodes) {
+  private ObservedNode drawByFreeSpace(List<ObservedNode> nodes) {
     long point = random.nextLong(nodes.stream().mapToLong(RandomPlacement::weight).sum());
     int index = 0;
     for (; point >= weight(nodes.get(index)); index++) {
@@ -157,7 +157,7 @@ public final class RandomPlacement implements PlacementPolicy {
     return nodes.get(index);
   }
 
-  private static long weight(NodeStatus node) {
+  private static long weight(ObservedNode node) {
     return 1 + node.report().orElseThrow().freeBytes();
   }
 

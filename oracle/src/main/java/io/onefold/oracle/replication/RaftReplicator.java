@@ -5,10 +5,10 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.membership.CatalogFolder;
-import io.onefold.oracle.membership.GroupMembership;
 import io.onefold.oracle.membership.PeerDiscovery;
 import io.onefold.oracle.membership.PeerId;
 import io.onefold.oracle.membership.PeerRequest;
+import io.onefold.oracle.membership.RaftGroupIdentity;
 import io.onefold.oracle.store.CatalogStore;
 import io.onefold.oracle.store.DumpPage;
 import io.onefold.oracle.store.LogPosition;
@@ -89,7 +89,7 @@ public final class RaftReplicator implements AutoCloseable {
       ProcessAddress self,
       PeerDiscovery discovery,
       DumpSource dumps) {
-    GroupMembership membership = folder.membership().orElseThrow();
+    RaftGroupIdentity membership = folder.membership().orElseThrow();
     this.store = store;
     id = folder.id();
     lag = new OracleCatchUpTracker(store::applied, System::nanoTime);

@@ -11,7 +11,7 @@ import io.onefold.core.codec.Codecs;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.MutableView;
-import io.onefold.core.kv.StaleKeyRepair;
+import io.onefold.core.kv.StaleLookupRepair;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import java.util.ArrayList;
@@ -195,7 +195,7 @@ public final class CatalogRecounter {
     if (Arrays.equals(entries.get(row.key()), row.value())) {
       return false;
     }
-    StaleKeyRepair.rewrite(entries, row.key());
+    StaleLookupRepair.rewrite(entries, row.key());
     findings.updateAndGet(found -> found.plus(1, 0));
     LOG.warn(
         "the catalog's row {} was stale, and was repaired", HexFormat.of().formatHex(row.key()));

@@ -10,7 +10,7 @@ import io.onefold.oracle.membership.MembershipChangePlanner;
 import io.onefold.oracle.membership.PeerDiscovery;
 import io.onefold.oracle.membership.PeerId;
 import io.onefold.oracle.membership.PeerStatus;
-import io.onefold.oracle.session.ClusterStateTable;
+import io.onefold.oracle.session.ClusterRecordTable;
 import io.onefold.oracle.store.CatalogStore;
 import java.util.HashSet;
 import java.util.Map;
@@ -22,8 +22,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * An oracle's periodic tasks: peer discovery, membership changes, log purging, dump expiry and
- * updates of the folder's label. Not thread-safe: {@link Oracle} calls it under its lock, and
- * handles its failures.
+ * updates of the folder's label. Not thread-safe: {@link OracleRaftMember} calls it under its lock,
+ * and handles its failures.
  */
 final class GroupMaintenance {
   private static final Logger LOG = LoggerFactory.getLogger(GroupMaintenance.class);
@@ -91,7 +91,7 @@ final class GroupMaintenance {
 
   private void updateLabel() {
     try (CatalogStore.ReadView readView = service.store().read()) {
-      ClusterStateTable.find(readView.view())
+      ClusterRecordTable.find(readView.view())
           .ifPresent(
               cluster -> {
                 folder.saveClusterId(cluster.id());

@@ -9,9 +9,9 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.rpc.ReplyCodec;
 import io.onefold.oracle.membership.CatalogFolder;
-import io.onefold.oracle.membership.GroupMembership;
 import io.onefold.oracle.membership.PeerRequest;
 import io.onefold.oracle.membership.PeerStatus;
+import io.onefold.oracle.membership.RaftGroupIdentity;
 import io.onefold.oracle.store.LogCommand;
 import java.util.function.Supplier;
 
@@ -43,7 +43,7 @@ record OracleRequestHandler(
       batch.changes().forEach(change -> decode(CatalogChange.class, change));
     } else if (call instanceof OracleRequest.OpenDump open
         && open.group().isPresent()
-        && !open.group().equals(folder.membership().map(GroupMembership::group))) {
+        && !open.group().equals(folder.membership().map(RaftGroupIdentity::group))) {
       throw new Refusal(RefusalReason.FOREIGN, self + " holds another catalog");
     }
     // An old process may still probe, so that it reaches the leader and gets the format error.

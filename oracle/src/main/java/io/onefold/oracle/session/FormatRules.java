@@ -4,7 +4,7 @@ import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.KeyValueView;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 
@@ -14,7 +14,7 @@ public final class FormatRules {
 
   /** The cluster's format; the first one while the catalog is empty. */
   public static int current(KeyValueView view) {
-    return ClusterStateTable.find(view).map(ClusterState::format).orElse(Formats.FIRST);
+    return ClusterRecordTable.find(view).map(ClusterRecord::format).orElse(Formats.FIRST);
   }
 
   static void register(CatalogRuleRegistry rules) {
@@ -28,12 +28,12 @@ public final class FormatRules {
   }
 
   /** Begins a new epoch too, so that every process tells the newer state from an older one. */
-  private static ClusterState raise(Transaction tx, ClusterChange.RaiseFormat raise) {
-    ClusterState old = ClusterStateTable.state(tx.entries());
+  private static ClusterRecord raise(Transaction tx, ClusterChange.RaiseFormat raise) {
+    ClusterRecord old = ClusterRecordTable.state(tx.entries());
     if (raise.format() <= old.format()) {
       return old;
     }
-    ClusterStateTable.setFormat(tx.entries(), raise.format());
-    return ClusterStateTable.advance(tx.entries(), false, false);
+    ClusterRecordTable.setFormat(tx.entries(), raise.format());
+    return ClusterRecordTable.advance(tx.entries(), false, false);
   }
 }

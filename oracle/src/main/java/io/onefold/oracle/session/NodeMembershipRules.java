@@ -10,7 +10,7 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
@@ -76,7 +76,7 @@ public final class NodeMembershipRules {
     WATERMARKS.all(entries).forEach(row -> WATERMARKS.delete(entries, row.key()));
   }
 
-  private static ClusterState setLifecycle(
+  private static ClusterRecord setLifecycle(
       Transaction tx, ClusterChange.SetNodeLifecycle setLifecycle) {
     NodeRecord member =
         find(tx.entries(), setLifecycle.node())
@@ -91,12 +91,12 @@ public final class NodeMembershipRules {
       // Its release queue is discarded, so stray collection must run if it ever returns.
       WATERMARKS.delete(tx.entries(), member.id().key());
     }
-    return ClusterStateTable.advance(tx.entries(), false, true);
+    return ClusterRecordTable.advance(tx.entries(), false, true);
   }
 
   private static Done straysCollected(
       Transaction tx, ClusterChange.StraysCollected straysCollected) {
-    ClusterStateTable.requireDeletesAllowed(tx.entries(), straysCollected.fence().incarnation());
+    ClusterRecordTable.requireDeletesAllowed(tx.entries(), straysCollected.fence().incarnation());
     WATERMARKS.put(tx.entries(), straysCollected.node().key(), straysCollected.fence());
     return Done.DONE;
   }

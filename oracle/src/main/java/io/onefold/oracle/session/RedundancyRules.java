@@ -8,7 +8,7 @@ import io.onefold.core.kv.TableKey;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.StripeSets;
@@ -38,7 +38,7 @@ final class RedundancyRules {
         (view, query) -> REPAIR_RATE.get(view, TableKey.EMPTY).orElse(0L));
   }
 
-  private static ClusterState setRedundancy(Transaction tx, ClusterChange.SetRedundancy change) {
+  private static ClusterRecord setRedundancy(Transaction tx, ClusterChange.SetRedundancy change) {
     Redundancy to = change.to();
     if (to.replicas() < 1
         || to.replicas() > Redundancy.MAX_REPLICAS
@@ -46,12 +46,12 @@ final class RedundancyRules {
         || !to.code().map(ErasureCode::isSupported).orElse(true)) {
       throw new Refusal(RefusalReason.INVALID, "the redundancy is out of range");
     }
-    ClusterState state = ClusterStateTable.advance(tx.entries(), false, false);
+    ClusterRecord state = ClusterRecordTable.advance(tx.entries(), false, false);
     if (!state.redundancy().equals(change.from())) {
       throw new Refusal(RefusalReason.CONFLICT, "the redundancy has changed meanwhile; try again");
     }
     boolean writesChange = to.replicas() != state.replicas() || to.minZones() != state.minZones();
-    return ClusterStateTable.setRedundancy(
+    return ClusterRecordTable.setRedundancy(
         tx.entries(), to, writesChange ? Optional.of(state.epoch()) : state.redundancyChanged());
   }
 

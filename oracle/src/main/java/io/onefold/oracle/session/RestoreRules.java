@@ -6,7 +6,7 @@ import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.rules.Transaction;
 
 /** Rules for a catalog that was restored or rolled back, and so is older than the nodes' data. */
@@ -19,24 +19,24 @@ public final class RestoreRules {
    * one backup differ. If a node has seen a later incarnation, the catalog advances past it.
    */
   public static void begin(MutableView entries, long nowMillis) {
-    ClusterStateTable.find(entries)
+    ClusterRecordTable.find(entries)
         .ifPresent(state -> beginAfter(entries, state.epoch(), nowMillis));
   }
 
   static void beginAfter(MutableView entries, Epoch latest, long nowMillis) {
     Epoch first = new Epoch(Math.max(latest.incarnation() + 1, nowMillis / 1000), 0);
-    ClusterStateTable.set(entries, first, first, true);
+    ClusterRecordTable.set(entries, first, first, true);
     SessionRules.endAll(entries);
     NodeMembershipRules.clearStrayWatermarks(entries);
   }
 
   static Done allowDeletes(Transaction tx, ClusterChange.AllowDeletes change) {
-    ClusterState state = ClusterStateTable.state(tx.entries());
+    ClusterRecord state = ClusterRecordTable.state(tx.entries());
     if (state.epoch().incarnation() != change.incarnation()) {
       throw new Refusal(
           RefusalReason.CONFLICT, "the catalog was restored again meanwhile; accept it again");
     }
-    ClusterStateTable.set(tx.entries(), state.epoch(), state.fence(), false);
+    ClusterRecordTable.set(tx.entries(), state.epoch(), state.fence(), false);
     return Done.DONE;
   }
 }

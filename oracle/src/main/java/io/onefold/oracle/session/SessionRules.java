@@ -1,6 +1,5 @@
 package io.onefold.oracle.session;
 
-import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterChange.AdvanceEpoch;
 import io.onefold.core.catalog.ClusterChange.CloseSession;
 import io.onefold.core.catalog.ClusterChange.OpenSession;
@@ -15,7 +14,7 @@ import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import java.util.Comparator;
@@ -41,29 +40,21 @@ public final class SessionRules {
 
   private SessionRules() {}
 
-  public static void register(CatalogRuleRegistry rules) {
-    rules.onChange(
-        ClusterChange.CreateCluster.class,
-        (tx, create) -> ClusterStateTable.createCluster(tx.entries(), create));
+  static void register(CatalogRuleRegistry rules) {
 
     rules.onChange(OpenSession.class, SessionRules::open);
     rules.onChange(RenewSession.class, SessionRules::renew);
     rules.onChange(CloseSession.class, SessionRules::close);
     rules.onChange(AdvanceEpoch.class, SessionRules::advance);
-    rules.onChange(ClusterChange.AllowDeletes.class, RestoreRules::allowDeletes);
-    rules.onQuery(ClusterQuery.State.class, (view, query) -> ClusterStateTable.find(view));
+
     rules.onQuery(ClusterQuery.LiveProcesses.class, (view, query) -> liveProcesses(view));
-    NodeMembershipRules.register(rules);
-    FormatRules.register(rules);
-    RedundancyRules.register(rules);
-    EpochTimes.register(rules);
   }
 
-  private static ClusterState open(Transaction tx, OpenSession open) {
+  private static ClusterRecord open(Transaction tx, OpenSession open) {
     MutableView entries = tx.entries();
     open.witnessed().forEach((node, witnessed) -> holdDeletesIfBehind(tx, node, witnessed));
-    ClusterState state =
-        ClusterStateTable.advance(entries, false, NodeMembershipRules.recordNodes(entries, open));
+    ClusterRecord state =
+        ClusterRecordTable.advance(entries, false, NodeMembershipRules.recordNodes(entries, open));
     Epoch now = state.epoch();
     boolean hasNodes =
         !open.nodes().isEmpty()
@@ -82,7 +73,7 @@ public final class SessionRules {
    */
   private static void holdDeletesIfBehind(Transaction tx, NodeId node, Epoch witnessed) {
     MutableView entries = tx.entries();
-    ClusterState state = ClusterStateTable.state(entries);
+    ClusterRecord state = ClusterRecordTable.state(entries);
     Epoch acknowledged =
         NodeMembershipRules.find(entries, node)
             .flatMap(member -> SESSIONS.get(entries, key(member.process())))
@@ -96,7 +87,7 @@ public final class SessionRules {
 
   private static Done renew(Transaction tx, RenewSession renew) {
     MutableView entries = tx.entries();
-    ClusterState state = ClusterStateTable.state(entries);
+    ClusterRecord state = ClusterRecordTable.state(entries);
     Session session =
         live(entries, renew.process(), renew.session())
             .filter(found -> !state.epoch().isBefore(renew.acknowledged()))
@@ -121,9 +112,9 @@ public final class SessionRules {
     return Done.DONE;
   }
 
-  private static ClusterState advance(Transaction tx, AdvanceEpoch advance) {
+  private static ClusterRecord advance(Transaction tx, AdvanceEpoch advance) {
     MutableView entries = tx.entries();
-    ClusterState state = ClusterStateTable.advance(entries, advance.tick(), false);
+    ClusterRecord state = ClusterRecordTable.advance(entries, advance.tick(), false);
     if (advance.tick() && state.hasFlexibleLayouts()) {
       EpochTimes.mark(tx, state.epoch());
     }
@@ -156,14 +147,14 @@ public final class SessionRules {
     }
   }
 
-  private static ClusterState moveFence(MutableView entries) {
-    ClusterState state = ClusterStateTable.state(entries);
+  private static ClusterRecord moveFence(MutableView entries) {
+    ClusterRecord state = ClusterRecordTable.state(entries);
     Epoch oldestPin =
         SESSIONS.all(entries).stream()
             .flatMap(row -> row.value().pin().stream())
             .min(Comparator.naturalOrder())
             .orElse(state.epoch());
-    return ClusterStateTable.set(
+    return ClusterRecordTable.set(
         entries, state.epoch(), state.fence().orLater(oldestPin), state.deletesHeld());
   }
 

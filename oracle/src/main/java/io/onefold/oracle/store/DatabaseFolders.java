@@ -1,7 +1,7 @@
 package io.onefold.oracle.store;
 
 import io.onefold.core.kv.Database;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.kv.OverlayView;
 import io.onefold.core.kv.TableKey;
@@ -30,7 +30,7 @@ public final class DatabaseFolders {
     private Incoming() {}
 
     public void add(DumpPage page) {
-      MemoryView entries = new MemoryView();
+      InMemoryKeyValueStore entries = new InMemoryKeyValueStore();
       page.pairs().forEach(pair -> entries.put(pair.key(), pair.value()));
       database.commit(entries);
     }

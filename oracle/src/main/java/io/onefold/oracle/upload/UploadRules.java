@@ -19,14 +19,14 @@ import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.bucket.BucketQuota;
-import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.BucketTableAndRules;
 import io.onefold.oracle.bucket.KeyLister;
 import io.onefold.oracle.bucket.VersionAndUploadIds;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
-import io.onefold.oracle.object.ObjectLockRules;
+import io.onefold.oracle.object.ObjectLockSettingRules;
 import io.onefold.oracle.object.ObjectWrites;
-import io.onefold.oracle.object.PartListTable;
+import io.onefold.oracle.object.RefCountedPartLists;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
 import io.onefold.oracle.rules.Transaction;
 import io.onefold.oracle.session.FormatRules;
@@ -79,8 +79,8 @@ public final class UploadRules {
   }
 
   private static UploadId start(Transaction tx, UploadChange.Start start) {
-    Bucket bucket = BucketTable.require(tx.entries(), start.name().bucket());
-    ObjectLockRules.requireValid(tx, bucket, start.metadata().lock());
+    Bucket bucket = BucketTableAndRules.require(tx.entries(), start.name().bucket());
+    ObjectLockSettingRules.requireValid(tx, bucket, start.metadata().lock());
     UploadId id = new UploadId(VersionAndUploadIds.next(tx));
     UploadTables.add(
         tx.entries(),
@@ -135,7 +135,7 @@ public final class UploadRules {
             complete.etag(),
             complete.checksum(),
             upload.storage().scope(),
-            PartListTable.create(tx, upload.id(), parts),
+            RefCountedPartLists.create(tx, upload.id(), parts),
             Optional.of(upload.storage())
                 .filter(storage -> FormatRules.current(tx.entries()) > Formats.FIRST));
 
@@ -162,7 +162,7 @@ public final class UploadRules {
   }
 
   private static UploadQuery.Progress get(KeyValueView view, UploadQuery.GetUpload get) {
-    Bucket bucket = BucketTable.require(view, get.name().bucket());
+    Bucket bucket = BucketTableAndRules.require(view, get.name().bucket());
     MultipartUpload upload = UploadTables.require(view, get.name(), get.upload());
     return new UploadQuery.Progress(
         upload,
@@ -177,7 +177,7 @@ public final class UploadRules {
     MultipartUpload upload = UploadTables.require(view, check.name(), check.upload());
     BucketQuota.requireRoom(
         view,
-        BucketTable.require(view, check.name().bucket()),
+        BucketTableAndRules.require(view, check.name().bucket()),
         UploadTables.growth(view, upload, check.number(), check.bytes()));
     return Done.DONE;
   }

@@ -16,7 +16,7 @@ import io.onefold.core.namespace.UploadId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.bucket.BucketQuota;
-import io.onefold.oracle.bucket.BucketTable;
+import io.onefold.oracle.bucket.BucketTableAndRules;
 import io.onefold.oracle.lifecycle.ExpiryIndex;
 import io.onefold.oracle.lifecycle.LifecycleTable;
 import io.onefold.oracle.manifest.ManifestRules;
@@ -45,7 +45,7 @@ public final class UploadTables {
     recounter.onRow(
         UPLOADS,
         (key, upload, sums) ->
-            BucketTable.countUpload(
+            BucketTableAndRules.countUpload(
                 ObjectName.read(key.reader()).bucket(), upload.partBytes(), sums));
   }
 
@@ -64,7 +64,7 @@ public final class UploadTables {
   }
 
   static MultipartUpload require(KeyValueView view, ObjectName name, UploadId id) {
-    BucketTable.require(view, name.bucket());
+    BucketTableAndRules.require(view, name.bucket());
     return find(view, name, id)
         .orElseThrow(
             () ->
@@ -105,8 +105,8 @@ public final class UploadTables {
     if (FormatRules.current(tx.entries()) > Formats.FIRST) {
       long growth = growth(tx.entries(), upload, part.number(), part.size());
       BucketQuota.requireRoom(
-          tx.entries(), BucketTable.require(tx.entries(), name.bucket()), growth);
-      BucketTable.addUsage(tx, name.bucket(), new LogicalUsage(0, 0, growth));
+          tx.entries(), BucketTableAndRules.require(tx.entries(), name.bucket()), growth);
+      BucketTableAndRules.addUsage(tx, name.bucket(), new LogicalUsage(0, 0, growth));
       UPLOADS.put(
           tx.entries(), row(name, upload.id()), upload.withPartBytes(upload.partBytes() + growth));
     }
@@ -124,7 +124,7 @@ public final class UploadTables {
     BY_AGE.delete(entries, ageRow(upload));
     ExpiryIndex.remove(entries, name, upload.id().number());
     if (upload.partBytes() > 0) {
-      BucketTable.addUsage(tx, name.bucket(), new LogicalUsage(0, 0, -upload.partBytes()));
+      BucketTableAndRules.addUsage(tx, name.bucket(), new LogicalUsage(0, 0, -upload.partBytes()));
     }
     return parts;
   }

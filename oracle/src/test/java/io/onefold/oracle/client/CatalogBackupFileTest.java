@@ -8,7 +8,7 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.catalog.JournalQuery;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.disk.DurableFiles;
 import io.onefold.oracle.service.OracleFixture;
 import java.io.ByteArrayInputStream;
@@ -48,7 +48,7 @@ class CatalogBackupFileTest {
     restore(backup(), "restored");
     for (int run = 0; run < 2; run++) {
       try (OracleFixture fixture = OracleFixture.lone(folder.resolve("restored"))) {
-        ClusterState state = fixture.catalog.query(new ClusterQuery.State()).orElseThrow();
+        ClusterRecord state = fixture.catalog.query(new ClusterQuery.State()).orElseThrow();
         assertThat(state.id()).isEqualTo("blue");
         assertThat(state.deletesHeld()).isTrue();
         assertThat(state.fence().incarnation()).isGreaterThan(1);

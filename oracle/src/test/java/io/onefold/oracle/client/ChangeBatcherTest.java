@@ -35,7 +35,8 @@ class ChangeBatcherTest {
           }
         };
     List<Future<byte[]>> replies = new ArrayList<>();
-    try (LeaderFinder leader = new LeaderFinder(List.of(hanging), System::nanoTime);
+    try (LeaderFailoverCaller leader =
+            new LeaderFailoverCaller(List.of(hanging), System::nanoTime);
         ChangeBatcher batcher = ChangeBatcher.start(leader, 1)) {
       replies.add(batcher.submit(new byte[1]));
       asked.await();

@@ -18,7 +18,7 @@ import io.onefold.core.manifest.NewManifest;
 import io.onefold.core.manifest.PieceOrigin;
 import io.onefold.core.manifest.ReferenceRelease;
 import io.onefold.core.manifest.Replica;
-import io.onefold.core.manifest.Stripe;
+import io.onefold.core.manifest.StripeDescriptor;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.core.topology.ErasureCode;
@@ -298,6 +298,7 @@ class ManifestRulesTest {
   }
 
   private static Extent coded(ErasureCode code, long form, List<Replica> fragments) {
-    return new Extent(0, LENGTH, FINGERPRINT, fragments, Optional.of(new Stripe(1, code, form)));
+    return new Extent(
+        0, LENGTH, FINGERPRINT, fragments, Optional.of(new StripeDescriptor(1, code, form)));
   }
 }

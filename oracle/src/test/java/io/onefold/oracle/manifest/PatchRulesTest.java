@@ -7,7 +7,7 @@ import io.onefold.core.block.Chunking;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
-import io.onefold.core.block.Patch;
+import io.onefold.core.block.PatchDescriptor;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.PatchQuery;
@@ -129,13 +129,13 @@ class PatchRulesTest {
   }
 
   private Extent patchOf(ManifestEntry entry, ManifestEntry against, DedupScope scope) {
-    Patch patch =
-        new Patch(
+    PatchDescriptor patch =
+        new PatchDescriptor(
             entry.extent().content(),
             LENGTH,
             10,
             scope,
-            List.of(new Patch.BaseRange(against.extent().fingerprint(), 0, LENGTH)));
+            List.of(new PatchDescriptor.BaseRange(against.extent().fingerprint(), 0, LENGTH)));
     return new Extent(
         0,
         LENGTH,

@@ -15,7 +15,7 @@ class GroupBootstrapTest {
       List.of(new ProcessAddress("a", 1), new ProcessAddress("b", 1), new ProcessAddress("c", 1));
 
   /** A letter for each oracle: blank, restored, silent, or the digit of its group. */
-  private static GroupMembership decide(int self, String oracles) {
+  private static RaftGroupIdentity decide(int self, String oracles) {
     Map<ProcessAddress, PeerStatus> answers = new HashMap<>();
     for (int i = 0; i < JOIN.size(); i++) {
       char kind = oracles.charAt(i);
@@ -31,7 +31,7 @@ class GroupBootstrapTest {
 
   @Test
   void onlyTheFirstOfAllBlankOraclesFounds() {
-    assertThat(decide(0, "bbb")).isEqualTo(new GroupMembership(99, true));
+    assertThat(decide(0, "bbb")).isEqualTo(new RaftGroupIdentity(99, true));
     assertThatThrownBy(() -> decide(1, "bbb")).hasMessage("it waits for a:1 to found the catalog");
   }
 
@@ -43,13 +43,13 @@ class GroupBootstrapTest {
 
   @Test
   void aBlankOracleJoinsTheOneGroupThatItFinds() {
-    assertThat(decide(0, "bs7")).isEqualTo(new GroupMembership(7, false));
+    assertThat(decide(0, "bs7")).isEqualTo(new RaftGroupIdentity(7, false));
     assertThatThrownBy(() -> decide(0, "b78")).hasMessageContaining("different catalogs");
   }
 
   @Test
   void aRestoredOracleFoundsOnlyAmongBlankOnes() {
-    assertThat(decide(2, "bbr")).isEqualTo(new GroupMembership(99, true));
+    assertThat(decide(2, "bbr")).isEqualTo(new RaftGroupIdentity(99, true));
     assertThatThrownBy(() -> decide(0, "bbr")).hasMessageContaining("restored oracle at c:1");
     assertThatThrownBy(() -> decide(2, "b7r")).hasMessageContaining("b:1 must be emptied");
     assertThatThrownBy(() -> decide(2, "rbr")).hasMessageContaining("a:1 must be emptied");

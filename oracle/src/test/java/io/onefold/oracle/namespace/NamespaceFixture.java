@@ -16,7 +16,7 @@ import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.kv.Cursor;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.Epoch;
@@ -47,7 +47,7 @@ import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 final class NamespaceFixture {
   static final String BUCKET = "bucket";
 
-  final MemoryView entries = new MemoryView();
+  final InMemoryKeyValueStore entries = new InMemoryKeyValueStore();
   long nowMillis = 1;
 
   private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();

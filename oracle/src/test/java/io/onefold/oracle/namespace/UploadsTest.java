@@ -11,7 +11,7 @@ import io.onefold.core.catalog.UploadQuery;
 import io.onefold.core.manifest.ManifestId;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.ListingRange;
-import io.onefold.core.namespace.ManifestOwnersPage;
+import io.onefold.core.namespace.ManifestUsersPage;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectContent;
 import io.onefold.core.namespace.ObjectMetadata;
@@ -118,8 +118,7 @@ class UploadsTest {
   private List<String> owners(ManifestId manifest) {
     List<String> found = new ArrayList<>();
     for (Optional<byte[]> from = Optional.of(new byte[0]); from.isPresent(); ) {
-      ManifestOwnersPage page =
-          catalog.query(new BucketQuery.Owners(List.of(manifest), from.get()));
+      ManifestUsersPage page = catalog.query(new BucketQuery.Owners(List.of(manifest), from.get()));
       found.addAll(page.objects());
       from = page.next();
     }

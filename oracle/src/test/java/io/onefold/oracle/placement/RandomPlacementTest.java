@@ -7,11 +7,11 @@ import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.core.topology.Topology;
 import io.onefold.core.topology.TopologyProvider;
@@ -26,14 +26,14 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class RandomPlacementTest {
-  private final Map<NodeId, NodeStatus> nodes = new TreeMap<>();
+  private final Map<NodeId, ObservedNode> nodes = new TreeMap<>();
 
   private NodeId add(String zone, String host, long freeBytes) {
     NodeId id = new NodeId(nodes.size());
     NodeReport report = new NodeReport(id, 0, 0, 0, freeBytes, freeBytes == 0, Optional.empty());
     nodes.put(
         id,
-        new NodeStatus(
+        new ObservedNode(
             new NodeRecord(id, 0, new ProcessAddress(host, 1), zone, false, NodeLifecycle.SERVING),
             Optional.of(report),
             Duration.ZERO));
@@ -46,7 +46,7 @@ class RandomPlacementTest {
   }
 
   private PlacementPolicy placement(int replicas, int format) {
-    ClusterState cluster = ClusterState.founded("blue", replicas, format);
+    ClusterRecord cluster = ClusterRecord.founded("blue", replicas, format);
     Topology seen = new Topology(cluster, new TreeMap<>(nodes));
     TopologyProvider directory =
         new TopologyProvider() {
@@ -120,16 +120,16 @@ class RandomPlacementTest {
     add("b", "two", 1_000_000);
     NodeId full = add("c", "three", 0);
     NodeId draining = add("c", "three", 1_000);
-    NodeStatus before = nodes.get(draining);
+    ObservedNode before = nodes.get(draining);
     nodes.put(
         draining,
-        new NodeStatus(
+        new ObservedNode(
             new NodeRecord(
                 draining, 0, before.member().address(), "c", false, NodeLifecycle.DRAINING),
             before.report(),
             Duration.ZERO));
     NodeId down = add("c", "three", 1_000);
-    nodes.put(down, new NodeStatus(nodes.get(down).member(), Optional.empty(), Duration.ZERO));
+    nodes.put(down, new ObservedNode(nodes.get(down).member(), Optional.empty(), Duration.ZERO));
     NodeId c = add("c", "three", 1);
     NodeId forgotten = new NodeId(-1);
 

@@ -11,10 +11,10 @@ import io.onefold.core.rpc.RefusalReason;
 import io.onefold.disk.DurableFiles;
 import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.membership.CatalogFolder;
-import io.onefold.oracle.membership.GroupMembership;
 import io.onefold.oracle.membership.PeerDiscovery;
 import io.onefold.oracle.membership.PeerId;
 import io.onefold.oracle.membership.PeerRequest;
+import io.onefold.oracle.membership.RaftGroupIdentity;
 import io.onefold.oracle.store.CatalogStore;
 import io.onefold.oracle.store.CommandApplier;
 import java.io.IOException;
@@ -74,7 +74,7 @@ class AcknowledgementTest {
 
   private void start(boolean founder) {
     folder = new CatalogFolder(path, new Random());
-    folder.saveMembership(new GroupMembership(GROUP.getLeastSignificantBits(), founder));
+    folder.saveMembership(new RaftGroupIdentity(GROUP.getLeastSignificantBits(), founder));
     DISKS.put(folder.id().toString(), diskWorks);
     open();
   }

@@ -17,8 +17,8 @@ import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.catalog.UploadChange;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.KeyValueView;
-import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.OverlayView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.manifest.Epoch;
@@ -65,8 +65,8 @@ class CatalogRecounterTest {
   private final CommandApplier commands = new CommandApplier(rules);
   private final CommandApplier healthyCommands =
       new CommandApplier(CatalogRuleRegistryFactory.create());
-  private final MemoryView healthy = new MemoryView();
-  private final MemoryView damaged = new MemoryView();
+  private final InMemoryKeyValueStore healthy = new InMemoryKeyValueStore();
+  private final InMemoryKeyValueStore damaged = new InMemoryKeyValueStore();
   private final Random random = new Random(1);
   private final LogCommand.Client client = new LogCommand.Client(1, 1);
   private boolean damagedLeads = true;
@@ -277,7 +277,7 @@ class CatalogRecounterTest {
     put("single");
     Table.Row<Header> overwritten = HEADERS.all(damaged).get(0);
     copy("single", "its copy");
-    MemoryView stale = new MemoryView();
+    InMemoryKeyValueStore stale = new InMemoryKeyValueStore();
     HEADERS.put(stale, overwritten.key(), overwritten.value());
     OverlayView entries =
         new OverlayView(

@@ -17,7 +17,7 @@ import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.disk.DurableFiles;
 import io.onefold.disk.FolderLabel;
 import io.onefold.oracle.CatalogRuleRegistryFactory;
@@ -70,7 +70,7 @@ class LoneOracleTest {
     try (OracleFixture fixture = OracleFixture.lone(folder)) {
       fixture.catalog.change(new ClusterChange.CreateCluster("blue", 1));
       ExecutorService threads = Threads.pool("writer", 32, 1000);
-      List<Future<ClusterState>> replies = new ArrayList<>();
+      List<Future<ClusterRecord>> replies = new ArrayList<>();
       for (int i = 0; i < 1000; i++) {
         replies.add(
             threads.submit(() -> fixture.catalog.change(new ClusterChange.AdvanceEpoch(false))));

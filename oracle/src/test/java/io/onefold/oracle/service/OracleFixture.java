@@ -34,7 +34,7 @@ public final class OracleFixture implements AutoCloseable {
   final Path folder;
   final ProcessAddress address;
   final WireClient wire;
-  final Oracle oracle;
+  final OracleRaftMember oracle;
   public final CatalogClient catalog;
   private final WireServer streams;
 
@@ -48,10 +48,11 @@ public final class OracleFixture implements AutoCloseable {
     this.address = address;
     wire = new WireClient(tls);
     streams = WireServer.start(address.host(), address.streamPort(), tls);
-    Oracle.Peers peers = new Oracle.Peers(address.host(), address, join);
+    OracleRaftMember.Peers peers = new OracleRaftMember.Peers(address.host(), address, join);
     try {
       oracle =
-          Oracle.start(folder, peers, tls, rules, streams, wire, Clock.systemUTC(), new Random());
+          OracleRaftMember.start(
+              folder, peers, tls, rules, streams, wire, Clock.systemUTC(), new Random());
     } catch (RuntimeException e) {
       streams.close();
       wire.close();

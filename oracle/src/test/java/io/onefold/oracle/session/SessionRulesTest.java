@@ -11,12 +11,12 @@ import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Formats;
 import io.onefold.core.codec.MalformedException;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.oracle.CatalogRuleRegistryFactory;
@@ -44,7 +44,7 @@ class SessionRulesTest {
   @Test
   void aClusterIsFoundedOnce() {
     assertThat(cluster.change(new ClusterChange.CreateCluster("green", 3)))
-        .extracting(ClusterState::id, ClusterState::replicas)
+        .extracting(ClusterRecord::id, ClusterRecord::replicas)
         .containsExactly("blue", 2);
   }
 
@@ -122,7 +122,7 @@ class SessionRulesTest {
     RestoreRules.begin(cluster.entries, cluster.nowMillis);
     long incarnation = cluster.state().epoch().incarnation();
 
-    assertThat(ClusterStateTable.admits(cluster.state(), running)).isFalse();
+    assertThat(ClusterRecordTable.admits(cluster.state(), running)).isFalse();
     assertThat(cluster.query(new ClusterQuery.StrayWatermarks())).isEmpty();
     assertThatThrownBy(
             () -> cluster.change(new ClusterChange.RenewSession(0, session, session, session)))
@@ -171,14 +171,14 @@ class SessionRulesTest {
 
   @Test
   void aFormatOnlyRisesAndFormat1StateKeepsItsBytes() {
-    MemoryView entries = new MemoryView();
+    InMemoryKeyValueStore entries = new InMemoryKeyValueStore();
     CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
     rules.apply(entries, 0, new ClusterChange.CreateCluster("b", 3, 1));
     assertThat(HexFormat.of().formatHex(entries.get(new byte[] {'C'})))
         .isEqualTo("016203" + "0100" + "0100" + "000000");
 
     Epoch before = rules.answer(entries, new ClusterQuery.State()).orElseThrow().epoch();
-    ClusterState raised = rules.apply(entries, 0, new ClusterChange.RaiseFormat(2));
+    ClusterRecord raised = rules.apply(entries, 0, new ClusterChange.RaiseFormat(2));
     assertThat(raised.format()).isEqualTo(2);
     assertThat(raised.epoch()).isGreaterThan(before);
     assertThat(rules.apply(entries, 0, new ClusterChange.RaiseFormat(1))).isEqualTo(raised);

@@ -2,12 +2,12 @@ package io.onefold.oracle.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class RowCacheTest {
-  private final MemoryView entries = new MemoryView();
+  private final InMemoryKeyValueStore entries = new InMemoryKeyValueStore();
   private final RowCache rows = new RowCache(entries);
 
   @Test

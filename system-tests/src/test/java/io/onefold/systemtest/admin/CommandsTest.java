@@ -7,7 +7,7 @@ import io.onefold.cli.Main;
 import io.onefold.cli.input.Environment;
 import io.onefold.cli.output.Terminal;
 import io.onefold.core.admin.ClusterStats;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
@@ -100,7 +100,7 @@ class CommandsTest {
 
     assertThat(estimate.join().ok()).contains("a run would free 3.0 MiB");
     assertThat(cluster.daemon().runs().get(0).request())
-        .isEqualTo(new DedupRunRequest(List.of(DedupHint.SWEEP), true));
+        .isEqualTo(new DedupRunRequest(List.of(DedupHintKind.SWEEP), true));
   }
 
   @Test

@@ -2,7 +2,7 @@ package io.onefold.systemtest.admin;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.server.Secret;
 import io.onefold.systemtest.harness.InProcessServer;
 import java.net.URI;
@@ -47,7 +47,7 @@ abstract class ConsoleFixture {
                 SECRET,
                 Secret.ADMIN_TOKEN,
                 TOKEN,
-                KeyRing.VARIABLE,
+                DataKeyHolder.VARIABLE,
                 "5e".repeat(32)));
     s3 = client("root", SECRET);
     browser = new HeadlessBrowser();

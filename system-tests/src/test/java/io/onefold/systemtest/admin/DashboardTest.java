@@ -7,7 +7,7 @@ import io.onefold.core.admin.ClusterStats;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.WorkState;
@@ -165,7 +165,7 @@ class DashboardTest {
   void theLatestScrubIsShownAndItsLossesNeedAttention() {
     try (FakeAdminServer admin = new FakeAdminServer()) {
       browser.open(admin.http);
-      admin.cluster.startJob(new JobTask.Scrub());
+      admin.cluster.startJob(new JobSpec.Scrub());
       admin.cluster.endJob(
           new JobResult.Scrubbed(
               1_200,
@@ -177,7 +177,7 @@ class DashboardTest {
       browser.awaitText(
           "#health", "Needs attention", "bucket/" + MARKUP, "1,200 blocks", "1 node left out");
 
-      admin.cluster.startJob(new JobTask.Scrub());
+      admin.cluster.startJob(new JobSpec.Scrub());
       admin.cluster.endJob(new JobResult.Scrubbed(1_199, 0, 0, List.of(), 0, List.of()));
       browser.awaitText("#health", "Healthy", "1,199 blocks", "nothing wrong");
     }

@@ -2,13 +2,13 @@ package io.onefold.systemtest.admin;
 
 import io.onefold.admin.api.AdminApi;
 import io.onefold.admin.api.GatewayFacade;
-import io.onefold.admin.metrics.ProcessMetrics;
+import io.onefold.admin.metrics.MetricsRegistry;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.DataKeyChange;
 import io.onefold.core.encryption.DataKey;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -42,8 +42,8 @@ final class FakeAdminServer implements AutoCloseable {
   final AdminApi api;
 
   private final ExecutorService callers = Executors.newCachedThreadPool();
-  private final ProcessMetrics metrics =
-      new ProcessMetrics("test", cluster, new NoDirectory(), cluster, Clock.systemUTC());
+  private final MetricsRegistry metrics =
+      new MetricsRegistry("test", cluster, new NoDirectory(), cluster, Clock.systemUTC());
   private HttpServer server;
 
   FakeAdminServer(String... token) {
@@ -57,7 +57,7 @@ final class FakeAdminServer implements AutoCloseable {
             cluster,
             cluster,
             emptyS3(),
-            KeyRing.holding(DATA_KEY),
+            DataKeyHolder.holding(DATA_KEY),
             metrics,
             Stream.of(token).findFirst(),
             Clock.systemUTC(),

@@ -15,7 +15,7 @@ import io.onefold.core.admin.DurationText;
 import io.onefold.core.admin.Job;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.MoveRateLimit;
 import io.onefold.core.admin.NodeAvailability;
 import io.onefold.core.admin.RedundancySettingsJson;
@@ -24,7 +24,7 @@ import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -72,7 +72,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   final AtomicInteger asked = new AtomicInteger();
 
   private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
-  private final MemoryView entries = new MemoryView();
+  private final InMemoryKeyValueStore entries = new InMemoryKeyValueStore();
   private final List<DedupRun> runs = new ArrayList<>();
   private final List<Job> jobs = new ArrayList<>();
   private long lastJob;
@@ -206,7 +206,7 @@ final class FakeCluster implements AdminOperations, Readiness, Catalog {
   }
 
   @Override
-  public synchronized Job startJob(JobTask task) {
+  public synchronized Job startJob(JobSpec task) {
     if (jobs().stream().anyMatch(job -> job.task().equals(task) && !job.state().isOver())) {
       throw new Refusal(RefusalReason.CONFLICT, "such a job is under way");
     }

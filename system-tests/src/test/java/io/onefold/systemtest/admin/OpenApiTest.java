@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobProgress;
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.admin.JobTask;
+import io.onefold.core.admin.JobSpec;
 import io.onefold.core.admin.NodeFailure;
 import io.onefold.core.admin.WorkState;
 import io.onefold.core.catalog.AccessKeyChange;
@@ -86,9 +86,9 @@ class OpenApiTest {
     cluster.startRun(DedupRunRequest.defaultAt(Formats.NEWEST));
     cluster.endRun(WorkState.FAILED, "a node is away");
     Map.of(
-            new JobTask.Reclaim(),
+            new JobSpec.Reclaim(),
             new JobResult.Reclaimed(1, 2, 3),
-            new JobTask.Scrub(),
+            new JobSpec.Scrub(),
             new JobResult.Scrubbed(
                 3,
                 2,
@@ -96,24 +96,24 @@ class OpenApiTest {
                 List.of("a/b"),
                 4,
                 List.of(new NodeFailure(FakeCluster.NODE, "it is down"))),
-            new JobTask.Drain(FakeCluster.NODE),
+            new JobSpec.Drain(FakeCluster.NODE),
             new JobResult.Drained(1, 2),
-            new JobTask.ApplyPolicy("photos"),
+            new JobSpec.ApplyPolicy("photos"),
             new JobResult.PolicyApplied(1, 2),
-            new JobTask.Seal(),
+            new JobSpec.Seal(),
             new JobResult.Sealed(1, 2),
-            new JobTask.Rebalance(),
+            new JobSpec.Rebalance(),
             new JobResult.Rebalanced(1, 2, 3, 4, 5, true, List.of()),
-            new JobTask.Upgrade(),
+            new JobSpec.Upgrade(),
             new JobResult.Upgraded(2),
-            new JobTask.AcceptRestore(),
+            new JobSpec.AcceptRestore(),
             new JobResult.Accepted(1, List.of()))
         .forEach(
             (task, findings) -> {
               cluster.startJob(task);
               cluster.endJob(findings);
             });
-    cluster.startJob(new JobTask.Drain(new NodeId(1)));
+    cluster.startJob(new JobSpec.Drain(new NodeId(1)));
     cluster.reportProgress(new JobProgress(1, 2, JobProgress.Unit.EXTENTS));
     await()
         .atMost(Duration.ofMinutes(1))

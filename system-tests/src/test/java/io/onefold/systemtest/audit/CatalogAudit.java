@@ -12,7 +12,7 @@ import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.kv.TableKeyReader;
 import io.onefold.core.manifest.Extent;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
@@ -83,7 +83,7 @@ public record CatalogAudit(KeyValueView catalog) {
 
   private void requireExactLayouts(List<ManifestEntry> entries) {
     CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
-    Map<ExtentLayout, List<ManifestEntry>> byLayout =
+    Map<ExtentNodeLayout, List<ManifestEntry>> byLayout =
         entries.stream().collect(groupingBy(entry -> entry.extent().layout()));
     assertThat(rules.answer(catalog, new ManifestQuery.SealedLayouts()))
         .containsExactlyInAnyOrderElementsOf(

@@ -8,7 +8,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.onefold.core.admin.ClusterStats;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.JobResult;
 import io.onefold.disk.DurableFiles;
 import io.onefold.systemtest.audit.PackDamage;
@@ -61,10 +61,10 @@ class SealingTest {
     byte[] content = noise(1, 3 * MIB);
     objects.put(server, "object", content);
     objects.putAll(server, "version", SeededObjects.versions(2, 3, 2 * MIB));
-    server.admin().run(DedupHint.SWEEP, DedupHint.SIMILARITY);
+    server.admin().run(DedupHintKind.SWEEP, DedupHintKind.SIMILARITY);
     assertThat(server.command("seal").ok()).startsWith("Sealed ");
     objects.put(server, "again", content);
-    server.admin().run(DedupHint.SWEEP, DedupHint.SIMILARITY);
+    server.admin().run(DedupHintKind.SWEEP, DedupHintKind.SIMILARITY);
     server.admin().reclaim();
     assertThat(server.admin().stats().storedBytes())
         .isBetween(

@@ -6,7 +6,7 @@ import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.oracle.CatalogRuleRegistryFactory;
 import io.onefold.oracle.client.CatalogClient;
 import io.onefold.oracle.rules.CatalogRuleRegistry;
-import io.onefold.oracle.service.Oracle;
+import io.onefold.oracle.service.OracleRaftMember;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.util.ArrayDeque;
@@ -20,7 +20,7 @@ import java.util.Random;
 final class OracleGroup implements AutoCloseable {
   private final List<ProcessAddress> join;
   private final WireClient wire = new WireClient(Optional.empty());
-  private final List<Oracle> oracles = new ArrayList<>();
+  private final List<OracleRaftMember> oracles = new ArrayList<>();
   private final Deque<Runnable> closers = new ArrayDeque<>();
 
   OracleGroup(Path folder, List<String> clusterPorts) {
@@ -44,9 +44,9 @@ final class OracleGroup implements AutoCloseable {
   private void start(Path folder, ProcessAddress address, CatalogRuleRegistry rules) {
     WireServer streams = WireServer.start(address.host(), address.streamPort(), Optional.empty());
     closers.push(streams::close);
-    Oracle.Peers peers = new Oracle.Peers(address.host(), address, join);
-    Oracle oracle =
-        Oracle.start(
+    OracleRaftMember.Peers peers = new OracleRaftMember.Peers(address.host(), address, join);
+    OracleRaftMember oracle =
+        OracleRaftMember.start(
             folder, peers, Optional.empty(), rules, streams, wire, Clock.systemUTC(), new Random());
     closers.push(oracle::close);
     oracles.add(oracle);

@@ -1,10 +1,10 @@
 package io.onefold.systemtest.crash;
 
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.ExtentPosition;
 import io.onefold.core.manifest.ExtentReference;
@@ -15,7 +15,7 @@ import io.onefold.core.manifest.UniqueName;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeClient;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.disk.LevelDb;
 import io.onefold.node.NodeDependencies;
@@ -47,7 +47,7 @@ final class SmallNode implements AutoCloseable {
   private static final int SHARED_EXTENTS = 8;
   private static final int SHARED_BLOCKS = 200;
 
-  private final BlockPacker packer = new BlockPacker();
+  private final StoredBlockCodec packer = new StoredBlockCodec();
   private final LevelDb index;
   private final PackFolder packs;
   private final StorageNode storage;
@@ -103,7 +103,7 @@ final class SmallNode implements AutoCloseable {
     return storage;
   }
 
-  BlockPacker packer() {
+  StoredBlockCodec packer() {
     return packer;
   }
 
@@ -119,12 +119,14 @@ final class SmallNode implements AutoCloseable {
 
   void release(long serial) {
     storage.handle(
-        new ReferenceRequest.ReleaseReferences(
+        new ReferenceOrCopyRequest.ReleaseReferences(
             EPOCH.incarnation(), List.of(new ReferenceRelease(reference(serial).name(), false))));
   }
 
   List<Long> serials() {
-    return storage.handle(new ReferenceRequest.ListReferences(UniqueName.FIRST, 1000)).stream()
+    return storage
+        .handle(new ReferenceOrCopyRequest.ListReferences(UniqueName.FIRST, 1000))
+        .stream()
         .map(reference -> reference.name().serial())
         .toList();
   }

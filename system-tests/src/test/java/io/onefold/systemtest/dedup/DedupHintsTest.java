@@ -8,7 +8,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.admin.json.DedupRunJson;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.disk.DurableFiles;
 import io.onefold.systemtest.harness.AdminTestClient;
@@ -87,13 +87,13 @@ class DedupHintsTest {
     objects.putAll(server, "right", distinct(60, 1000));
     long before = stored();
 
-    DedupRunJson refcount = admin.run(DedupHint.REFCOUNT);
+    DedupRunJson refcount = admin.run(DedupHintKind.REFCOUNT);
     assertThat(stored())
         .isBetween(100_000 + 61_000L, 100_000 + 120_000L)
         .isEqualTo(before - refcount.total().bytesFreed());
-    assertThat(admin.run(DedupHint.REFCOUNT).total().hints()).isZero();
+    assertThat(admin.run(DedupHintKind.REFCOUNT).total().hints()).isZero();
 
-    DedupRunJson sweep = admin.run(DedupHint.SWEEP);
+    DedupRunJson sweep = admin.run(DedupHintKind.SWEEP);
     assertThat(stored()).isEqualTo(160_000);
     assertThat(refcount.total().bytesSent() + sweep.total().bytesSent()).isZero();
   }

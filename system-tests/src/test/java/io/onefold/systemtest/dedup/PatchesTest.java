@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.admin.json.DedupRunJson;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.RunTotals;
 import io.onefold.core.catalog.ObjectQuery;
 import io.onefold.core.namespace.ObjectName;
@@ -101,7 +101,7 @@ class PatchesTest {
         .isEqualTo(Arrays.copyOfRange(NIGHTS.get(3), 1_000_000, 1_004_096));
 
     objects.putAll(server, "again", NIGHTS.subList(1, NIGHTS.size()));
-    assertThat(admin.run(DedupHint.SWEEP).total().bytesSent()).isZero();
+    assertThat(admin.run(DedupHintKind.SWEEP).total().bytesSent()).isZero();
     assertThat(stored()).isEqualTo(patched);
   }
 

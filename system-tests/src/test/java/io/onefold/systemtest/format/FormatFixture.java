@@ -3,8 +3,8 @@ package io.onefold.systemtest.format;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.encryption.EncryptionKey;
-import io.onefold.core.encryption.KeyRing;
 import io.onefold.disk.DurableFiles;
 import io.onefold.systemtest.harness.CommandResult;
 import io.onefold.systemtest.harness.TestServer;
@@ -21,7 +21,7 @@ import java.util.stream.Stream;
 record FormatFixture(Path folder, List<ExpectedObject> objects) {
   /** The secrets with which fixtures are written and opened. */
   static final Map<String, String> SECRETS =
-      Map.of(KeyRing.VARIABLE, "f2".repeat(EncryptionKey.BYTES));
+      Map.of(DataKeyHolder.VARIABLE, "f2".repeat(EncryptionKey.BYTES));
 
   /** The bucket whose objects are under SSE-C, with a key of zeros. */
   static final String CUSTOMER_KEY_BUCKET = "customer";

@@ -10,7 +10,7 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ManifestChange.RecountStep;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.RefusalReason;
@@ -72,7 +72,7 @@ class UpgradeTest {
     FormatFixture fixture = FormatFixture.unpack("format-1.zip", folder);
     String[] sseS3 = {"x-amz-server-side-encryption", "AES256"};
     try (InProcessServer server =
-        InProcessServer.start(fixture.data(), Map.of(KeyRing.VARIABLE, "0a".repeat(32)))) {
+        InProcessServer.start(fixture.data(), Map.of(DataKeyHolder.VARIABLE, "0a".repeat(32)))) {
       assertThat(server.s3().http().send("PUT", "/cdc/secret", "bytes", sseS3).text())
           .contains("onefold upgrade");
       assertThat(server.command("encryption", "status").ok()).contains("SSE-S3 is off");

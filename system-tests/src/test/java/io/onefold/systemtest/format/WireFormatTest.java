@@ -6,7 +6,7 @@ import io.onefold.cluster.actor.ActorMessage;
 import io.onefold.cluster.format.FormatSurvey;
 import io.onefold.cluster.routing.LocalNodeServer;
 import io.onefold.cluster.wire.WireServiceId;
-import io.onefold.coordinator.Coordinator;
+import io.onefold.coordinator.CoordinatorActorHost;
 import io.onefold.coordinator.daemon.CoordinatorRequest;
 import io.onefold.coordinator.range.AkkaWorkerPool;
 import io.onefold.coordinator.range.WorkerRequest;
@@ -48,7 +48,9 @@ class WireFormatTest {
   void actorsKeepTheirPaths() {
     assertThat(LocalNodeServer.actorPath(new ProcessAddress("::1", 9010), new NodeId(0xAB)))
         .isEqualTo("akka://onefold@[::1]:9010/user/node-00000000000000ab");
-    assertThat(Coordinator.ROLE).as("the singleton's name and role").isEqualTo("coordinator");
+    assertThat(CoordinatorActorHost.ROLE)
+        .as("the singleton's name and role")
+        .isEqualTo("coordinator");
     assertThat(AkkaWorkerPool.ACTOR_NAME).isEqualTo("range-worker");
   }
 }

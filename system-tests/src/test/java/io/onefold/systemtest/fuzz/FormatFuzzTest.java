@@ -6,13 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.block.PackedBlock;
 import io.onefold.core.block.PackedBlocks;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.MalformedException;
@@ -22,13 +22,13 @@ import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.MultipartPart;
 import io.onefold.core.namespace.ObjectVersion;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.disk.FolderLabel;
 import io.onefold.loadgen.dataset.CsvDataSet;
 import io.onefold.loadgen.generate.DuplicateTableReader;
 import io.onefold.node.index.IndexTables;
-import io.onefold.node.index.NodeTotals;
+import io.onefold.node.index.NodeStateRow;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
@@ -81,9 +81,9 @@ class FormatFuzzTest {
                 AccessKey.class,
                 Extent.class,
                 NodeRecord.class,
-                ClusterState.class,
+                ClusterRecord.class,
                 ExtentRecipe.class,
-                NodeTotals.class,
+                NodeStateRow.class,
                 IndexTables.BlockRow.class,
                 IndexTables.ExtentRow.class,
                 IndexTables.ReferenceRow.class,
@@ -111,7 +111,7 @@ class FormatFuzzTest {
   void blocksAreAuthenticOnlyWithTheirOwnBytes() {
     byte[] text = "a block that compresses well, ".repeat(40).getBytes(UTF_8);
     Fingerprint name = Fingerprint.sha256(text);
-    try (BlockPacker packer = new BlockPacker()) {
+    try (StoredBlockCodec packer = new StoredBlockCodec()) {
       byte[] sound =
           packer
               .pack(

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import io.onefold.admin.json.AdminJsonConventions;
 import io.onefold.admin.json.DedupRunJson;
 import io.onefold.core.admin.ClusterStats;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.JobResult;
 import java.io.UncheckedIOException;
 import java.util.Map;
@@ -38,7 +38,7 @@ public record AdminTestClient(HttpTestClient http) {
   }
 
   /** Performs a run, not a dry run, with these hints, or with all if none is given. */
-  public DedupRunJson run(DedupHint... hints) {
+  public DedupRunJson run(DedupHintKind... hints) {
     ObjectMapper json = AdminJsonConventions.mapper();
     String body = hints.length == 0 ? "" : json.valueToTree(Map.of("hints", hints)).toString();
     return json.convertValue(finish("/dedup/runs", body), DedupRunJson.class);

@@ -8,8 +8,8 @@ import io.onefold.core.block.Block;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.encryption.EncryptionKey;
-import io.onefold.core.encryption.KeyRing;
 import io.onefold.disk.DurableFiles;
 import io.onefold.gateway.chunking.Chunker;
 import io.onefold.gateway.protocol.Digests;
@@ -59,7 +59,8 @@ class EncryptedDataTest {
 
   @Test
   void backgroundWorkKeepsTheDataReadableAndTheDiskSilent() throws IOException {
-    Map<String, String> variables = Map.of(KeyRing.VARIABLE, HexFormat.of().formatHex(masterKey));
+    Map<String, String> variables =
+        Map.of(DataKeyHolder.VARIABLE, HexFormat.of().formatHex(masterKey));
     try (InProcessServer server =
         InProcessServer.start(
             folder,

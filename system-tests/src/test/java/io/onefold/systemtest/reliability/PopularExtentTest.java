@@ -5,11 +5,11 @@ import static org.awaitility.Awaitility.await;
 
 import io.onefold.coordinator.context.BatchSplitter;
 import io.onefold.core.block.Block;
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.Compression;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.ExtentRecipe;
 import io.onefold.core.block.Fingerprint;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
@@ -28,7 +28,7 @@ import io.onefold.core.namespace.ObjectName;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.node.ControlRequest;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.topology.AcknowledgedCatalogState;
 import io.onefold.node.LocalNodes;
@@ -149,7 +149,7 @@ class PopularExtentTest {
 
   private static NodeId takeReferences(
       Path data, List<Block> blocks, List<List<ExtentReference>> pages) {
-    try (BlockPacker packer = new BlockPacker();
+    try (StoredBlockCodec packer = new StoredBlockCodec();
         LocalNodes nodes =
             LocalNodes.open(
                 data.resolve("nodes"),
@@ -167,9 +167,9 @@ class PopularExtentTest {
               pages.get(0).get(0), packer.pack(blocks, Compression.NONE, DedupScope.CLUSTER)));
       for (List<ExtentReference> page : pages) {
         node.handle(
-            new ReferenceRequest.Replicate(
+            new ReferenceOrCopyRequest.Replicate(
                 List.of(
-                    new ReferenceRequest.ReplicaSpec(
+                    new ReferenceOrCopyRequest.ReplicaSpec(
                         ExtentRecipe.of(blocks, DedupScope.CLUSTER), page, List.of())),
                 false));
       }

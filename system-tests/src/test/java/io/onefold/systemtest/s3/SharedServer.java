@@ -1,7 +1,7 @@
 package io.onefold.systemtest.s3;
 
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.encryption.EncryptionKey;
-import io.onefold.core.encryption.KeyRing;
 import io.onefold.disk.DurableFiles;
 import io.onefold.server.Secret;
 import io.onefold.systemtest.harness.ChildProcessServer;
@@ -28,7 +28,7 @@ record SharedServer(Path folder, ChildProcessServer server) {
           SECRET_KEY,
           Secret.ADMIN_TOKEN,
           "admin-token-of-the-tests",
-          KeyRing.VARIABLE,
+          DataKeyHolder.VARIABLE,
           "5a".repeat(EncryptionKey.BYTES));
 
   private static SharedServer shared;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.cli.serve.ServeFlags;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.encryption.EncryptionKey;
-import io.onefold.core.encryption.KeyRing;
 import io.onefold.systemtest.harness.CommandResult;
 import io.onefold.systemtest.harness.HttpTestClient;
 import io.onefold.systemtest.harness.InProcessServer;
@@ -25,7 +25,8 @@ class MasterKeyTest {
 
   @Test
   void changedKeyOpensTheDataAndAnyOtherDoesNot() {
-    try (InProcessServer server = InProcessServer.start(folder, Map.of(KeyRing.VARIABLE, OLD))) {
+    try (InProcessServer server =
+        InProcessServer.start(folder, Map.of(DataKeyHolder.VARIABLE, OLD))) {
       server.s3().makeBucket("bucket");
       server.s3().put("bucket", "secret", DATA, SSE_S3);
       server.s3().put("bucket", "plain", DATA);
@@ -51,30 +52,33 @@ class MasterKeyTest {
       assertThat(server.command("encryption", "status").ok()).contains("Master key 2");
       assertThat(server.s3().get("bucket", "secret")).isEqualTo(DATA);
     }
-    assertThatThrownBy(() -> InProcessServer.start(folder, Map.of(KeyRing.VARIABLE, OLD)).close())
-        .hasMessageContaining(KeyRing.VARIABLE + " is the wrong encryption key");
+    assertThatThrownBy(
+            () -> InProcessServer.start(folder, Map.of(DataKeyHolder.VARIABLE, OLD)).close())
+        .hasMessageContaining(DataKeyHolder.VARIABLE + " is the wrong encryption key");
     try (InProcessServer server = InProcessServer.start(folder)) {
       assertServesOnlyPlainObjects(server);
     }
-    try (InProcessServer server = InProcessServer.start(folder, Map.of(KeyRing.VARIABLE, NEW))) {
+    try (InProcessServer server =
+        InProcessServer.start(folder, Map.of(DataKeyHolder.VARIABLE, NEW))) {
       assertThat(server.s3().get("bucket", "secret")).isEqualTo(DATA);
     }
   }
 
   @Test
   void malformedKeyIsRefusedAndNotShown() {
-    assertThatThrownBy(() -> ServeFlags.parse(List.of(), Map.of(KeyRing.VARIABLE, "hunter2")))
-        .hasMessageContaining(KeyRing.VARIABLE + " must give 64 hex digits")
+    assertThatThrownBy(() -> ServeFlags.parse(List.of(), Map.of(DataKeyHolder.VARIABLE, "hunter2")))
+        .hasMessageContaining(DataKeyHolder.VARIABLE + " must give 64 hex digits")
         .hasMessageNotContaining("hunter2");
-    assertThat(ServeFlags.parse(List.of(), Map.of(KeyRing.VARIABLE, OLD)).toString())
+    assertThat(ServeFlags.parse(List.of(), Map.of(DataKeyHolder.VARIABLE, OLD)).toString())
         .doesNotContain(OLD);
   }
 
   private static void assertServesOnlyPlainObjects(InProcessServer server) {
     HttpTestClient s3 = server.s3().http();
-    assertThat(s3.get("/bucket/secret").text()).contains("ServiceUnavailable", KeyRing.VARIABLE);
+    assertThat(s3.get("/bucket/secret").text())
+        .contains("ServiceUnavailable", DataKeyHolder.VARIABLE);
     assertThat(s3.send("PUT", "/bucket/new", DATA, SSE_S3).text())
-        .contains("NotImplemented", KeyRing.VARIABLE);
+        .contains("NotImplemented", DataKeyHolder.VARIABLE);
     assertThat(s3.get("/bucket").ok().text())
         .contains("<Key>secret</Key>")
         .doesNotContain("<Key>new</Key>");
@@ -84,7 +88,7 @@ class MasterKeyTest {
 
   private static CommandResult changeKey(InProcessServer server, String present) {
     return CommandResult.ofCommand(
-        Map.of(KeyRing.VARIABLE, present, "ONEFOLD_NEW_ENCRYPTION_KEY", NEW),
+        Map.of(DataKeyHolder.VARIABLE, present, "ONEFOLD_NEW_ENCRYPTION_KEY", NEW),
         "encryption",
         "change-key",
         "--admin-port",

@@ -5,7 +5,7 @@ import static java.util.stream.Collectors.groupingBy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.admin.JobResult;
-import io.onefold.core.manifest.ExtentLayout;
+import io.onefold.core.manifest.ExtentNodeLayout;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.core.topology.Topology;
@@ -49,7 +49,7 @@ final class FinalAudit {
     return entries;
   }
 
-  private static void requireFullRedundancy(ExtentLayout layout, Topology topology) {
+  private static void requireFullRedundancy(ExtentNodeLayout layout, Topology topology) {
     Redundancy redundancy = topology.cluster().redundancy();
     Collection<Long> perZone =
         layout.nodes().stream().collect(groupingBy(topology::domain, counting())).values();

@@ -7,14 +7,14 @@ import static io.onefold.systemtest.simulation.ScriptedScenario.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.gateway.content.InlineDedupTotals;
 import io.onefold.systemtest.audit.EventCounts;
@@ -116,10 +116,10 @@ class InlineRacesTest {
 
   @Test
   void aPatchedExtentCostsARetry() {
-    scenario.coordinator().run(DedupHint.RESEMBLANCE);
+    scenario.coordinator().run(DedupHintKind.RESEMBLANCE);
     byte[] near = edited(DATA, 1);
     scenario.putInline("near", near);
-    scenario.coordinator().run(DedupHint.RESEMBLANCE);
+    scenario.coordinator().run(DedupHintKind.RESEMBLANCE);
     scenario.reclaim();
     assertThat(scenario.isPatched("near")).isTrue();
 
@@ -131,7 +131,7 @@ class InlineRacesTest {
 
   @Test
   void aReferenceThatAMoveLeavesBehindIsNewToTheNextRun() {
-    HintRequest.GetProgress ask = new HintRequest.GetProgress(HintRequest.REAL, 0);
+    DedupNodeRequest.GetProgress ask = new DedupNodeRequest.GetProgress(DedupNodeRequest.REAL, 0);
     NodeId node = scenario.disk(A).node;
     long checkpoint = scenario.cluster.deliver(node, ask).horizon();
     scenario.before(ManifestChange.Swap.class, () -> assertSecondCopyIs(SKIPPED));
@@ -141,7 +141,9 @@ class InlineRacesTest {
     assertThat(
             scenario
                 .coordinator()
-                .run(DedupHint.SWEEP, Map.of(node, checkpoint, scenario.disk(B).node, checkpoint)))
+                .run(
+                    DedupHintKind.SWEEP,
+                    Map.of(node, checkpoint, scenario.disk(B).node, checkpoint)))
         .isOne();
     assertThat(scenario.extents("new").get(0).nodes())
         .isEqualTo(scenario.extents("old").get(0).nodes());

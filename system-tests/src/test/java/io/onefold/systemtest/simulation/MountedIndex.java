@@ -2,8 +2,8 @@ package io.onefold.systemtest.simulation;
 
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.Database;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.KeyValueView;
-import io.onefold.core.kv.MemoryView;
 import io.onefold.disk.NoRoomException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -69,7 +69,7 @@ record MountedIndex(MountedDisk mount) implements Database {
 
   @Override
   public Frozen freeze() {
-    MemoryView copy = new MemoryView();
+    InMemoryKeyValueStore copy = new InMemoryKeyValueStore();
     try (Cursor row = scanAll()) {
       while (row.next()) {
         copy.put(row.key(), row.value());

@@ -6,7 +6,7 @@ import static io.onefold.systemtest.simulation.ScriptedScenario.GATEWAY;
 import static io.onefold.systemtest.simulation.ScriptedScenario.edited;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.block.SplitMix;
 import io.onefold.core.namespace.RequestedRange;
 import java.nio.charset.StandardCharsets;
@@ -61,12 +61,12 @@ class PatchCrashPointsTest {
         point.interruptAndRejoin(
             victim,
             () -> {
-              changes.add(scenario.coordinator().run(DedupHint.RESEMBLANCE));
+              changes.add(scenario.coordinator().run(DedupHintKind.RESEMBLANCE));
               scenario.put(A, "copy", NEAR);
-              changes.add(scenario.coordinator().run(DedupHint.SWEEP));
+              changes.add(scenario.coordinator().run(DedupHintKind.SWEEP));
               scenario.client().delete("base");
               scenario.reclaim();
-              changes.add(scenario.coordinator().run(DedupHint.RESEMBLANCE));
+              changes.add(scenario.coordinator().run(DedupHintKind.RESEMBLANCE));
             });
 
     assertThat(scenario.get("near")).isEqualTo(NEAR);

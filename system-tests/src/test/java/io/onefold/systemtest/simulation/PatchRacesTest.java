@@ -7,11 +7,11 @@ import static io.onefold.systemtest.simulation.ScriptedScenario.randomBytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.PatchQuery;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.systemtest.audit.PackDamage;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -50,7 +50,7 @@ class PatchRacesTest {
       classes = {
         DataRequest.MakePatch.class,
         DataRequest.Deliver.class,
-        ReferenceRequest.Retain.class,
+        ReferenceOrCopyRequest.Retain.class,
         ManifestChange.Swap.class
       })
   void theBasesObjectIsDeletedWhileItsFirstPatchIsMade(Class<?> step) {
@@ -75,12 +75,12 @@ class PatchRacesTest {
   }
 
   @ParameterizedTest
-  @ValueSource(classes = {ReferenceRequest.Retain.class, ManifestChange.Swap.class})
+  @ValueSource(classes = {ReferenceOrCopyRequest.Retain.class, ManifestChange.Swap.class})
   void theLastUserOfABaseGoesWhileItsPatchIsShared(Class<?> step) {
     assertThat(patch()).isOne();
     scenario.put(B, "copy", FIRST);
     scenario.before(step, () -> deleteAndReclaim("base", "first"));
-    assertThat(scenario.coordinator().run(DedupHint.SWEEP)).isZero();
+    assertThat(scenario.coordinator().run(DedupHintKind.SWEEP)).isZero();
     assertThat(scenario.get("copy")).isEqualTo(FIRST);
   }
 
@@ -146,7 +146,7 @@ class PatchRacesTest {
     deleteAndReclaim("base");
     scenario.disk(A).damage(PackDamage.REMOVED);
     scenario.put(B, "again", FIRST);
-    assertThat(scenario.coordinator().run(DedupHint.SWEEP) + patch()).isZero();
+    assertThat(scenario.coordinator().run(DedupHintKind.SWEEP) + patch()).isZero();
     deleteAndReclaim("first");
     assertThat(scenario.get("again")).isEqualTo(FIRST);
   }
@@ -176,7 +176,7 @@ class PatchRacesTest {
   }
 
   private long patch() {
-    return scenario.coordinator().run(DedupHint.RESEMBLANCE);
+    return scenario.coordinator().run(DedupHintKind.RESEMBLANCE);
   }
 
   private void deleteAndReclaim(String... keys) {

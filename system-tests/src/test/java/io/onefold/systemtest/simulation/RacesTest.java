@@ -16,7 +16,7 @@ import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.gateway.chunking.ChunkBoundaries;
 import io.onefold.systemtest.audit.EventCounts;
 import io.onefold.systemtest.audit.PackDamage;
@@ -68,9 +68,9 @@ class RacesTest {
   @ParameterizedTest
   @ValueSource(
       classes = {
-        ReferenceRequest.Replicate.class,
+        ReferenceOrCopyRequest.Replicate.class,
         ManifestChange.Swap.class,
-        ReferenceRequest.ReleaseReferences.class
+        ReferenceOrCopyRequest.ReleaseReferences.class
       })
   void theTargetsLastReferenceIsReleasedDuringAMove(Class<?> step) {
     scenario.put(A, "moved", DATA);
@@ -99,7 +99,7 @@ class RacesTest {
   @Test
   void anExtentMovesAwayAndBackBeforeTheFirstReleaseArrives() {
     scenario.put(A, "key", DATA);
-    Runnable firstRelease = delayNext(ReferenceRequest.ReleaseReferences.class);
+    Runnable firstRelease = delayNext(ReferenceOrCopyRequest.ReleaseReferences.class);
     assertThat(scenario.move("key", B)).isOne();
     assertThat(scenario.move("key", A)).isOne();
     firstRelease.run();

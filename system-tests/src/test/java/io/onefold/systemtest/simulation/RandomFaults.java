@@ -4,7 +4,7 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.node.store.RecipeBackfillStatus;
 import io.onefold.systemtest.audit.PackDamage;
@@ -112,8 +112,8 @@ final class RandomFaults {
             ObjectChange.Put.class,
             DataRequest.StoreKnown.class,
             ManifestChange.Swap.class,
-            ReferenceRequest.Replicate.class,
-            ReferenceRequest.ReleaseReferences.class);
+            ReferenceOrCopyRequest.Replicate.class,
+            ReferenceOrCopyRequest.ReleaseReferences.class);
     host.freezesBefore = steps.get(random.nextInt(steps.size()));
   }
 

@@ -7,12 +7,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.coordinator.repair.CatalogRestoreAcceptance;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.node.DataRequest;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.node.index.IndexTables;
 import io.onefold.systemtest.audit.PackDamage;
 import java.nio.file.Path;
@@ -184,9 +184,11 @@ class RebuildRacesTest {
     scenario.loseIndex(A);
     cluster.catchUp();
 
-    HintRequest.StampRange range =
-        new HintRequest.StampRange(HintRequest.REAL, DedupHint.SWEEP, checkpoint, checkpoint);
-    assertThat(cluster.deliver(scenario.disk(A).node, new HintRequest.CountNewExtents(range, 10)))
+    DedupNodeRequest.StampRange range =
+        new DedupNodeRequest.StampRange(
+            DedupNodeRequest.REAL, DedupHintKind.SWEEP, checkpoint, checkpoint);
+    assertThat(
+            cluster.deliver(scenario.disk(A).node, new DedupNodeRequest.CountNewExtents(range, 10)))
         .isOne();
   }
 

@@ -3,7 +3,7 @@ package io.onefold.systemtest.simulation;
 import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.onefold.core.admin.DedupHint;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.JobResult;
 import io.onefold.core.block.Chunking;
 import io.onefold.core.catalog.ClusterChange;
@@ -130,14 +130,14 @@ final class SeededSimulation {
         () ->
             counts.add(
                 "entries that resemblance changed",
-                new SimulatedCoordinator(anyProcess().context).run(DedupHint.RESEMBLANCE)));
+                new SimulatedCoordinator(anyProcess().context).run(DedupHintKind.RESEMBLANCE)));
     repeat(8_000, this::repeatAnInlinePut);
     repeat(
         30_000,
         () ->
             new SimulatedCoordinator(anyProcess().context)
                 .runSplit(
-                    DedupHint.values()[random.nextInt(DedupHint.values().length)],
+                    DedupHintKind.values()[random.nextInt(DedupHintKind.values().length)],
                     new SimulatedRangeRunner(cluster, this::anyProcess)));
     repeat(12_000, faults::injectOne);
     cluster.scheduler.join();
@@ -270,7 +270,8 @@ final class SeededSimulation {
       case 0, 1, 2 ->
           counts.add(
               "extents that runs moved",
-              coordinator.run(DedupHint.values()[random.nextInt(DedupHint.values().length)]));
+              coordinator.run(
+                  DedupHintKind.values()[random.nextInt(DedupHintKind.values().length)]));
       case 3, 4 -> counts.add("references released", coordinator.release());
       case 5, 6 -> counts.add("strays collected", coordinator.collectStrays());
       case 7 -> coordinator.compact(random.nextBoolean());

@@ -2,9 +2,9 @@ package io.onefold.systemtest.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.onefold.core.block.BlockPacker;
 import io.onefold.core.block.DedupScope;
 import io.onefold.core.block.SplitMix;
+import io.onefold.core.block.StoredBlockCodec;
 import io.onefold.core.catalog.BucketChange;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
@@ -13,16 +13,16 @@ import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ManifestChange;
 import io.onefold.core.catalog.ObjectChange;
 import io.onefold.core.encryption.DataKey;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.kv.Cursor;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.KeyValueView;
-import io.onefold.core.kv.MemoryView;
 import io.onefold.core.kv.MutableView;
 import io.onefold.core.manifest.ManifestEntry;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.node.DataRequest;
 import io.onefold.core.node.NodeRequest;
-import io.onefold.core.node.ReferenceRequest;
+import io.onefold.core.node.ReferenceOrCopyRequest;
 import io.onefold.core.rpc.Done;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
@@ -47,7 +47,7 @@ import java.util.function.Supplier;
  */
 final class SimulatedCluster implements Catalog, AutoCloseable {
   final DeterministicScheduler scheduler = new DeterministicScheduler();
-  final BlockPacker packer;
+  final StoredBlockCodec packer;
   final List<SimulatedHost> hosts = new ArrayList<>();
   final Random random;
   final EventCounts counts;
@@ -61,13 +61,13 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
   final Set<NodeId> silentNodes = new HashSet<>();
 
   private final CatalogRuleRegistry rules = CatalogRuleRegistryFactory.create();
-  private final MemoryView catalog = new MemoryView();
+  private final InMemoryKeyValueStore catalog = new InMemoryKeyValueStore();
 
   SimulatedCluster(
       long seed, int replicas, List<Integer> diskCounts, EventCounts counts, Path scratch) {
     this.random = new Random(SplitMix.mix(seed));
     this.counts = counts;
-    this.packer = new BlockPacker(KeyRing.holding(DataKey.generate(new Random(seed))));
+    this.packer = new StoredBlockCodec(DataKeyHolder.holding(DataKey.generate(new Random(seed))));
     this.scratch = scratch;
     this.network = new SimulatedNetwork(scheduler, random, counts);
     change(new ClusterChange.CreateCluster("simulated", replicas));
@@ -101,7 +101,7 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
       for (SimulatedDisk disk : host.disks) {
         if (disk.node.equals(node) && !silentNodes.contains(node)) {
           R answer = failOnUnexpectedError(() -> host.process().handle(node, request));
-          if (request instanceof ReferenceRequest.ReleaseReferences) {
+          if (request instanceof ReferenceOrCopyRequest.ReleaseReferences) {
             requireNamedReferences(disk);
           } else if (request instanceof DataRequest.StoreKnown) {
             counts.add(
@@ -126,7 +126,7 @@ final class SimulatedCluster implements Catalog, AutoCloseable {
 
   /** Returns a copy of the catalog as it is now. */
   KeyValueView backUpCatalog() {
-    MemoryView backup = new MemoryView();
+    InMemoryKeyValueStore backup = new InMemoryKeyValueStore();
     copy(catalog, backup);
     return backup;
   }

@@ -3,7 +3,7 @@ package io.onefold.systemtest.simulation;
 import io.onefold.coordinator.RedundancySettingsService;
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.coordinator.daemon.HintRunner;
+import io.onefold.coordinator.daemon.HintPassRunner;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.coordinator.plan.PlannedMove;
 import io.onefold.coordinator.plan.StripeSetPseudoNodes;
@@ -13,13 +13,13 @@ import io.onefold.coordinator.range.RangeFindings;
 import io.onefold.coordinator.range.RangeTaskDistributor;
 import io.onefold.coordinator.rebalance.RebalanceJob;
 import io.onefold.coordinator.reclaim.SpaceReclaimer;
-import io.onefold.coordinator.reclaim.StrayCollector;
+import io.onefold.coordinator.reclaim.StrayReferenceCollector;
 import io.onefold.coordinator.repair.RepairWorker;
 import io.onefold.coordinator.repair.Scrubber;
 import io.onefold.coordinator.run.ClusterMoveExecutor;
-import io.onefold.coordinator.run.RunSupervisor;
-import io.onefold.coordinator.seal.Sealer;
-import io.onefold.core.admin.DedupHint;
+import io.onefold.coordinator.run.ProgressAndPaceControl;
+import io.onefold.coordinator.seal.ErasureCodingSealer;
+import io.onefold.core.admin.DedupHintKind;
 import io.onefold.core.admin.DedupRun;
 import io.onefold.core.admin.DedupRunRequest;
 import io.onefold.core.admin.JobResult;
@@ -29,7 +29,7 @@ import io.onefold.core.admin.WorkState;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.manifest.Extent;
 import io.onefold.core.manifest.NodeId;
-import io.onefold.core.node.HintRequest;
+import io.onefold.core.node.DedupNodeRequest;
 import io.onefold.core.topology.ErasureCode;
 import io.onefold.core.topology.Redundancy;
 import io.onefold.systemtest.audit.EventCounts;
@@ -41,7 +41,7 @@ import java.util.TreeMap;
 
 /** Runs the coordinator's tasks one by one. Several processes may run them concurrently. */
 record SimulatedCoordinator(ClusterContext context) {
-  private static final class UnlimitedSupervisor implements RunSupervisor {
+  private static final class UnlimitedSupervisor implements ProgressAndPaceControl {
     long extentsMoved;
 
     @Override
@@ -59,12 +59,12 @@ record SimulatedCoordinator(ClusterContext context) {
   private static final Duration REPAIR_AFTER = Duration.ofSeconds(20);
 
   /** Returns the number of extents moved. */
-  long run(DedupHint hint) {
+  long run(DedupHintKind hint) {
     return run(hint, Map.of());
   }
 
   /** As above, for what is newer than each node's checkpoint. */
-  long run(DedupHint hint, Map<NodeId, Long> checkpoints) {
+  long run(DedupHintKind hint, Map<NodeId, Long> checkpoints) {
     NodeFanOut fanOut = fanOutToUpNodes();
     Map<NodeId, Long> horizons = horizons(fanOut);
     UnlimitedSupervisor supervisor = new UnlimitedSupervisor();
@@ -73,7 +73,7 @@ record SimulatedCoordinator(ClusterContext context) {
   }
 
   /** Does the singleton's part of a run that several processes share. */
-  void runSplit(DedupHint hint, RangeTaskDistributor runner) {
+  void runSplit(DedupHintKind hint, RangeTaskDistributor runner) {
     NodeFanOut fanOut = fanOutToUpNodes();
     DedupRun run =
         new DedupRun(
@@ -102,20 +102,21 @@ record SimulatedCoordinator(ClusterContext context) {
     return result;
   }
 
-  private HintRunner passes(NodeFanOut fanOut, RunSupervisor supervisor, DedupHint hint) {
-    return new HintRunner(
+  private HintPassRunner passes(
+      NodeFanOut fanOut, ProgressAndPaceControl supervisor, DedupHintKind hint) {
+    return new HintPassRunner(
         context,
         fanOut,
         new ReferenceReleaser(context),
         supervisor,
         List.of(hint),
-        HintRequest.REAL);
+        DedupNodeRequest.REAL);
   }
 
   private static Map<NodeId, Long> horizons(NodeFanOut fanOut) {
     Map<NodeId, Long> horizons = new TreeMap<>();
     fanOut
-        .ask(fanOut.present(), node -> new HintRequest.GetProgress(HintRequest.REAL, 0))
+        .ask(fanOut.present(), node -> new DedupNodeRequest.GetProgress(DedupNodeRequest.REAL, 0))
         .forEach((node, progress) -> horizons.put(node, progress.horizon()));
     return horizons;
   }
@@ -148,12 +149,16 @@ record SimulatedCoordinator(ClusterContext context) {
 
   long release() {
     return new SpaceReclaimer(
-            context, new ReferenceReleaser(context), new StrayCollector(context), GRACE, () -> {})
+            context,
+            new ReferenceReleaser(context),
+            new StrayReferenceCollector(context),
+            GRACE,
+            () -> {})
         .release();
   }
 
   long collectStrays() {
-    return new StrayCollector(context).collect(false);
+    return new StrayReferenceCollector(context).collect(false);
   }
 
   void compact(boolean thorough) {
@@ -165,21 +170,24 @@ record SimulatedCoordinator(ClusterContext context) {
   }
 
   JobResult.Scrubbed scrub() {
-    return Scrubber.run(context, new StrayCollector(context));
+    return Scrubber.run(context, new StrayReferenceCollector(context));
   }
 
   /** Returns the number of extents moved. */
   long repair() {
     return new RepairWorker(
-            context, new ReferenceReleaser(context), new StrayCollector(context), REPAIR_AFTER)
+            context,
+            new ReferenceReleaser(context),
+            new StrayReferenceCollector(context),
+            REPAIR_AFTER)
         .pass()
         .moved();
   }
 
   /** Seals all data, whatever its age. */
-  Sealer.Pass seal() {
+  ErasureCodingSealer.Pass seal() {
     Epoch now = context.directory().refresh().cluster().epoch().next();
-    return new Sealer(context, new ReferenceReleaser(context)).seal(now, soFar -> {});
+    return new ErasureCodingSealer(context, new ReferenceReleaser(context)).seal(now, soFar -> {});
   }
 
   void setRedundancy(int replicas, Optional<ErasureCode> code) {

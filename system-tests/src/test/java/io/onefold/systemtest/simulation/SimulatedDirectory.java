@@ -7,10 +7,10 @@ import io.onefold.core.catalog.ClusterQuery;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
-import io.onefold.core.topology.NodeStatus;
+import io.onefold.core.topology.ObservedNode;
 import io.onefold.core.topology.Topology;
 import io.onefold.core.topology.TopologyProvider;
 import java.time.Duration;
@@ -46,19 +46,19 @@ final class SimulatedDirectory implements TopologyProvider {
     return topology();
   }
 
-  void update(ClusterState state) {
+  void update(ClusterRecord state) {
     Map<NodeId, NodeReport> reports =
         cluster.hosts.stream()
             .flatMap(host -> host.process().reports().stream())
             .collect(toMap(NodeReport::id, report -> report));
     long now = cluster.scheduler.nowMillis();
-    Map<NodeId, NodeStatus> nodes = new LinkedHashMap<>();
+    Map<NodeId, ObservedNode> nodes = new LinkedHashMap<>();
     for (NodeRecord member : cluster.query(new ClusterQuery.Members())) {
       Optional<NodeReport> report = Optional.ofNullable(reports.get(member.id()));
       long upAt =
           upAtMillis.merge(
               member.id(), now, (last, present) -> report.isPresent() ? present : last);
-      nodes.put(member.id(), new NodeStatus(member, report, Duration.ofMillis(now - upAt)));
+      nodes.put(member.id(), new ObservedNode(member, report, Duration.ofMillis(now - upAt)));
     }
     if (topology == null || !state.epoch().isBefore(topology.cluster().epoch())) {
       topology = new Topology(state, nodes);

@@ -1,7 +1,7 @@
 package io.onefold.systemtest.simulation;
 
-import io.onefold.core.block.BlockPacker;
-import io.onefold.core.kv.MemoryView;
+import io.onefold.core.block.StoredBlockCodec;
+import io.onefold.core.kv.InMemoryKeyValueStore;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.manifest.NodeId;
 import io.onefold.node.index.IndexTables;
@@ -41,7 +41,7 @@ final class SimulatedDisk {
 
   final NodeId node;
   final NavigableMap<Long, File> packs = new TreeMap<>();
-  MemoryView index = new MemoryView();
+  InMemoryKeyValueStore index = new InMemoryKeyValueStore();
 
   /** Packs whose deletion has not been synced. */
   final Map<Long, File> deleted = new TreeMap<>();
@@ -129,13 +129,13 @@ final class SimulatedDisk {
   }
 
   /** Replaces the index of a stopped node with one that is built from the packs alone. */
-  void rebuildIndex(BlockPacker packer, Clock clock) {
+  void rebuildIndex(StoredBlockCodec packer, Clock clock) {
     SimulatedDisk elsewhere = new SimulatedDisk(random, counts);
     try {
       new IndexBuilder(
               mountWithoutFaults(),
               new MountedIndex(elsewhere.mountWithoutFaults()),
-              new MemoryView(),
+              new InMemoryKeyValueStore(),
               packer,
               clock)
           .build((stage, done, total) -> {});

@@ -14,7 +14,7 @@ import io.onefold.core.node.NodeRequest;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
-import io.onefold.core.topology.ClusterState;
+import io.onefold.core.topology.ClusterRecord;
 import io.onefold.core.topology.NodeLifecycle;
 import io.onefold.core.topology.NodeRecord;
 import io.onefold.core.topology.NodeReport;
@@ -155,7 +155,7 @@ final class SimulatedProcess implements SessionCallbacks {
   }
 
   @Override
-  public boolean checkCluster(Optional<ClusterState> cluster) {
+  public boolean checkCluster(Optional<ClusterRecord> cluster) {
     return true;
   }
 

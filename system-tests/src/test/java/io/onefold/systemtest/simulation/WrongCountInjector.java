@@ -5,7 +5,7 @@ import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
 import io.onefold.core.namespace.LogicalUsage;
 import io.onefold.node.index.IndexTables;
-import io.onefold.node.index.NodeTotals;
+import io.onefold.node.index.NodeStateRow;
 import io.onefold.systemtest.audit.CatalogAudit;
 import io.onefold.systemtest.audit.EventCounts;
 import java.util.List;
@@ -47,7 +47,7 @@ record WrongCountInjector(Random random, EventCounts counts) {
                 index,
                 IndexTables.TOTALS,
                 old ->
-                    new NodeTotals(
+                    new NodeStateRow(
                         old.extents() + 1,
                         old.storedBytes() + 100,
                         old.deduplicatedBytes(),

@@ -7,7 +7,7 @@ import io.onefold.core.namespace.RequestedRange;
 import io.onefold.core.namespace.VersionId;
 import io.onefold.core.namespace.WriteCondition;
 import io.onefold.core.rpc.Refusal;
-import io.onefold.gateway.authorization.RequestCatalogCache;
+import io.onefold.gateway.authorization.RequestCatalogReader;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -56,7 +56,7 @@ public record EncryptedEtagConditions(ServerSideEncryption sse) {
           .version()
           .content();
     } catch (Refusal refusal) {
-      if (RequestCatalogCache.isMissingObject(refusal)) {
+      if (RequestCatalogReader.isMissingObject(refusal)) {
         return Optional.empty();
       }
       throw refusal;

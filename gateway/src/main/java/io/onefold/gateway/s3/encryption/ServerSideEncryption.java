@@ -4,7 +4,7 @@ import io.onefold.core.block.DedupScope;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.encryption.CustomerKeyCheck;
 import io.onefold.core.encryption.DataKey;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.core.namespace.ListingPage;
 import io.onefold.core.namespace.MultipartUpload;
@@ -24,7 +24,7 @@ import java.util.random.RandomGenerator;
  * @param random must be secure, and safe for many threads
  */
 public record ServerSideEncryption(
-    Catalog catalog, KeyRing keys, boolean privateTransport, RandomGenerator random) {
+    Catalog catalog, DataKeyHolder keys, boolean privateTransport, RandomGenerator random) {
   private static final int FORMAT_NEEDED = 2;
 
   /**
@@ -39,7 +39,7 @@ public record ServerSideEncryption(
           key.get(), CustomerKeyCheck.of(key.get().key(), random.nextLong()), random);
     }
     return asksForDataKey || bucket.encryptsByDefault()
-        ? new DataKeyEncryption(dataKeyForWrite())
+        ? new SseS3Encryption(dataKeyForWrite())
         : ObjectEncryption.NONE;
   }
 
@@ -89,7 +89,7 @@ public record ServerSideEncryption(
   ObjectContent withVisibleEtag(ObjectContent content) {
     return usesDataKey(content.scope())
         ? content.withDigests(
-            new DataKeyEncryption(keys.require()).decrypt(content.etag()), content.checksum())
+            new SseS3Encryption(keys.require()).decrypt(content.etag()), content.checksum())
         : content;
   }
 
@@ -97,7 +97,7 @@ public record ServerSideEncryption(
   DataKey dataKeyForWrite() {
     if (!keys.hasMasterKey()) {
       throw S3Error.NOT_IMPLEMENTED.because(
-          "SSE-S3 needs a master key; start the server with " + KeyRing.VARIABLE);
+          "SSE-S3 needs a master key; start the server with " + DataKeyHolder.VARIABLE);
     } else if (keys.find().isEmpty()) {
       catalog.requireFormat(FORMAT_NEEDED);
     }
@@ -119,7 +119,7 @@ public record ServerSideEncryption(
         throw S3Error.INVALID_REQUEST.because(
             "the object is not encrypted with a customer key; leave out " + prefix + "*");
       }
-      return scope.isEncrypted() ? new DataKeyEncryption(keys.require()) : ObjectEncryption.NONE;
+      return scope.isEncrypted() ? new SseS3Encryption(keys.require()) : ObjectEncryption.NONE;
     }
     CustomerKeyCheck check = storage.flatMap(WriteEncodingOptions::customerKey).orElseThrow();
     if (key.isEmpty()) {

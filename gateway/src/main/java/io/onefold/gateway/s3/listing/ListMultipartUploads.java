@@ -29,25 +29,26 @@ public record ListMultipartUploads(Catalog catalog) {
           "the upload-id-marker is not one that Onefold gave out");
     }
     ListingPage listing = catalog.query(new UploadQuery.ListUploads(parameters.range(), after));
+    ListingXml fields = new ListingXml(parameters);
     XmlWriter xml =
         XmlWriter.document("ListMultipartUploadsResult")
             .add("Bucket", request.bucket())
-            .add("Prefix", parameters.encodeKey(parameters.range().prefix()))
-            .add("KeyMarker", parameters.encodeKey(parameters.range().after()))
+            .add("Prefix", fields.encodeKey(parameters.range().prefix()))
+            .add("KeyMarker", fields.encodeKey(parameters.range().after()))
             .add("UploadIdMarker", marker)
             .add("MaxUploads", parameters.range().limit());
     listing
         .resumeAfter()
         .ifPresent(
             last ->
-                xml.add("NextKeyMarker", parameters.encodeKey(last.key()))
+                xml.add("NextKeyMarker", fields.encodeKey(last.key()))
                     .add(
                         "NextUploadIdMarker",
                         last instanceof ListingPage.OfUpload upload ? upload.id() : ""));
-    parameters.addCommonFields(xml, listing);
+    fields.addCommonFields(xml, listing);
     for (ListingPage.OfUpload upload : listing.only(ListingPage.OfUpload.class)) {
       xml.open("Upload")
-          .add("Key", parameters.encodeKey(upload.key()))
+          .add("Key", fields.encodeKey(upload.key()))
           .add("UploadId", upload.id())
           .add("Initiated", S3Dates.xml(upload.startedMillis()))
           .add("StorageClass", upload.storageClass())
@@ -55,6 +56,6 @@ public record ListMultipartUploads(Catalog catalog) {
           .addIfPresent("ChecksumType", upload.checksum().map(Checksum.Plan::type));
       AccountOwner.add(AccountOwner.add(xml, "Initiator"), "Owner").close();
     }
-    return parameters.finish(xml, listing);
+    return fields.finish(xml, listing);
   }
 }

@@ -26,29 +26,30 @@ public record ListObjectVersions(Catalog catalog, ServerSideEncryption sse) {
     }
     ListingPage listing =
         sse.decrypt(catalog.query(new ObjectQuery.ListVersions(parameters.range(), after)));
+    ListingXml fields = new ListingXml(parameters);
     XmlWriter xml =
         XmlWriter.document("ListVersionsResult")
             .add("Name", request.bucket())
-            .add("Prefix", parameters.encodeKey(parameters.range().prefix()))
-            .add("KeyMarker", parameters.encodeKey(parameters.range().after()))
+            .add("Prefix", fields.encodeKey(parameters.range().prefix()))
+            .add("KeyMarker", fields.encodeKey(parameters.range().after()))
             .add("VersionIdMarker", marker)
             .add("MaxKeys", parameters.range().limit());
     listing
         .resumeAfter()
         .ifPresent(
             last ->
-                xml.add("NextKeyMarker", parameters.encodeKey(last.key()))
+                xml.add("NextKeyMarker", fields.encodeKey(last.key()))
                     .add(
                         "NextVersionIdMarker",
                         last instanceof ListingPage.OfVersion entry ? entry.version().id() : ""));
-    parameters.addCommonFields(xml, listing);
+    fields.addCommonFields(xml, listing);
     for (ListingPage.OfVersion entry : listing.only(ListingPage.OfVersion.class)) {
-      parameters
+      fields
           .open(xml, entry.version().isDeleteMarker() ? "DeleteMarker" : "Version", entry)
           .add("VersionId", entry.version().id())
           .add("IsLatest", entry.latest());
       AccountOwner.add(xml, "Owner").close();
     }
-    return parameters.finish(xml, listing);
+    return fields.finish(xml, listing);
   }
 }

@@ -23,13 +23,14 @@ public record ListObjects(Catalog catalog, ServerSideEncryption sse) {
         new ListingParameters(request, "max-keys", request.parameter("marker").orElse(""));
     ListingPage listing =
         sse.decrypt(catalog.query(new ObjectQuery.ListObjects(parameters.range())));
+    ListingXml fields = new ListingXml(parameters);
     XmlWriter xml =
         XmlWriter.document("ListBucketResult")
             .add("Name", request.bucket())
-            .add("Prefix", parameters.encodeKeyMinimally(parameters.range().prefix()))
-            .add("Marker", parameters.encodeKey(parameters.range().after()))
+            .add("Prefix", fields.encodeKeyMinimally(parameters.range().prefix()))
+            .add("Marker", fields.encodeKey(parameters.range().after()))
             .addIfPresent(
-                "NextMarker", listing.resumeAfter().map(last -> parameters.encodeKey(last.key())));
+                "NextMarker", listing.resumeAfter().map(last -> fields.encodeKey(last.key())));
     return finish(xml, parameters, listing, true);
   }
 
@@ -53,11 +54,12 @@ public record ListObjects(Catalog catalog, ServerSideEncryption sse) {
                 .orElse(""));
     ListingPage listing =
         sse.decrypt(catalog.query(new ObjectQuery.ListObjects(parameters.range())));
+    ListingXml fields = new ListingXml(parameters);
     XmlWriter xml =
         XmlWriter.document("ListBucketResult")
             .add("Name", request.bucket())
-            .add("Prefix", parameters.encodeKey(parameters.range().prefix()))
-            .addIfPresent("StartAfter", startAfter.map(parameters::encodeKey))
+            .add("Prefix", fields.encodeKey(parameters.range().prefix()))
+            .addIfPresent("StartAfter", startAfter.map(fields::encodeKey))
             .addIfPresent("ContinuationToken", token)
             .addIfPresent(
                 "NextContinuationToken", listing.resumeAfter().map(last -> tokenOf(last.key())))
@@ -71,15 +73,16 @@ public record ListObjects(Catalog catalog, ServerSideEncryption sse) {
 
   private static S3Reply finish(
       XmlWriter xml, ListingParameters parameters, ListingPage listing, boolean withOwner) {
-    parameters.addCommonFields(xml.add("MaxKeys", parameters.range().limit()), listing);
+    ListingXml fields = new ListingXml(parameters);
+    fields.addCommonFields(xml.add("MaxKeys", parameters.range().limit()), listing);
     for (ListingPage.OfVersion entry : listing.only(ListingPage.OfVersion.class)) {
-      parameters.open(xml, "Contents", entry);
+      fields.open(xml, "Contents", entry);
       if (withOwner) {
         AccountOwner.add(xml, "Owner");
       }
       xml.close();
     }
-    return parameters.finish(xml, listing);
+    return fields.finish(xml, listing);
   }
 
   private static String tokenOf(String key) {

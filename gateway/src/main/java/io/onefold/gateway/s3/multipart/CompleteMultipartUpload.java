@@ -13,6 +13,7 @@ import io.onefold.core.namespace.UploadId;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.payload.MultipartChecksums;
 import io.onefold.gateway.protocol.EtagText;
 import io.onefold.gateway.protocol.NumberParser;
 import io.onefold.gateway.protocol.S3Error;
@@ -100,9 +101,9 @@ public record CompleteMultipartUpload(Catalog catalog, ServerSideEncryption sse)
                 () ->
                     claimed.map(
                         sum ->
-                            ChecksumHeaders.plan(
+                            MultipartChecksums.plan(
                                 sum.algorithm(), type.or(() -> Optional.of(sum.type().name())))))
-            .map(plan -> ChecksumHeaders.combine(plan, parts));
+            .map(plan -> MultipartChecksums.combine(plan, parts));
     if (computed.isPresent()
         && type.isPresent()
         && !type.get().equalsIgnoreCase(computed.get().type().name())) {

@@ -11,6 +11,7 @@ import io.onefold.core.namespace.ObjectMetadata;
 import io.onefold.core.namespace.UploadId;
 import io.onefold.core.namespace.WriteEncodingOptions;
 import io.onefold.gateway.payload.ChecksumHeaders;
+import io.onefold.gateway.payload.MultipartChecksums;
 import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.gateway.s3.encryption.ObjectEncryption;
@@ -28,7 +29,7 @@ public record CreateMultipartUpload(Catalog catalog, ServerSideEncryption sse) {
     Optional<Checksum.Plan> plan =
         request
             .nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER)
-            .map(name -> ChecksumHeaders.plan(ChecksumHeaders.algorithm(name), type));
+            .map(name -> MultipartChecksums.plan(ChecksumHeaders.algorithm(name), type));
     if (plan.isEmpty() && type.isPresent()) {
       throw S3Error.INVALID_REQUEST.because(
           ChecksumHeaders.TYPE_HEADER + " needs " + ChecksumHeaders.ALGORITHM_HEADER);

@@ -17,7 +17,7 @@ import io.onefold.gateway.protocol.S3Error;
 import io.onefold.gateway.protocol.XmlWriter;
 import io.onefold.gateway.s3.encryption.ObjectEncryption;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
-import io.onefold.gateway.s3.read.CopySource;
+import io.onefold.gateway.s3.read.CopySourceResolver;
 import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.read.RangeHeaders;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
@@ -49,9 +49,9 @@ public record UploadPart(Catalog catalog, ContentStore contentStore, ServerSideE
   /** Reads the bytes and writes them again, since the part's ETag is their MD5. */
   public S3Reply fromObject(AuthorizedRequest request) throws IOException {
     int number = number(request);
-    CopySource source = CopySource.of(request.head());
+    CopySourceResolver source = CopySourceResolver.of(request.head());
     Optional<RequestedRange.Range> range =
-        request.header(CopySource.HEADER + "-range").map(RangeHeaders::ofCopy);
+        request.header(CopySourceResolver.HEADER + "-range").map(RangeHeaders::ofCopy);
     UploadQuery.Progress progress = find(request);
     MultipartUpload upload = progress.upload();
     ObjectEncryption encryption = sse.forPart(request.head(), upload);
@@ -76,7 +76,7 @@ public record UploadPart(Catalog catalog, ContentStore contentStore, ServerSideE
           XmlWriter.document("CopyPartResult")
               .add("LastModified", S3Dates.xml(modified))
               .add("ETag", EtagText.quoted(encryption.etagOf(body.digests().etag())));
-      return CopySource.describe(
+      return CopySourceResolver.describe(
           encryption.describe(S3Reply.xml(ChecksumHeaders.add(xml, body.digests().checksum()))),
           original);
     }

@@ -24,7 +24,7 @@ import io.onefold.gateway.s3.encryption.EncryptedEtagConditions;
 import io.onefold.gateway.s3.encryption.EncryptionHeaders;
 import io.onefold.gateway.s3.encryption.ObjectEncryption;
 import io.onefold.gateway.s3.encryption.ServerSideEncryption;
-import io.onefold.gateway.s3.read.CopySource;
+import io.onefold.gateway.s3.read.CopySourceResolver;
 import io.onefold.gateway.s3.read.FoundObject;
 import io.onefold.gateway.s3.request.AuthorizedRequest;
 import io.onefold.gateway.s3.request.S3Reply;
@@ -43,7 +43,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
   private static final int ATTEMPTS = 8;
 
   public S3Reply answer(AuthorizedRequest request) throws IOException {
-    CopySource source = CopySource.of(request.head());
+    CopySourceResolver source = CopySourceResolver.of(request.head());
     Bucket target = request.settings();
     for (int attempt = 1; ; attempt++) {
       try {
@@ -57,7 +57,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
     }
   }
 
-  private S3Reply copy(AuthorizedRequest request, CopySource source, Bucket target)
+  private S3Reply copy(AuthorizedRequest request, CopySourceResolver source, Bucket target)
       throws IOException {
     Optional<Checksum.Algorithm> algorithm =
         request.nonEmptyHeader(ChecksumHeaders.ALGORITHM_HEADER).map(ChecksumHeaders::algorithm);
@@ -99,7 +99,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
 
   private boolean mayShare(
       AuthorizedRequest request,
-      CopySource source,
+      CopySourceResolver source,
       ObjectContent content,
       Bucket target,
       ObjectEncryption encryption) {
@@ -162,7 +162,7 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
     if (!replaces(request, "tagging") && !original.metadata().tags().isEmpty()) {
       request
           .authorizer()
-          .on(original.name(), CopySource.of(request.head()).version())
+          .on(original.name(), CopySourceResolver.of(request.head()).version())
           .require(S3Action.GET_OBJECT_TAGGING);
     }
     return WriteHeaders.metadata(
@@ -188,7 +188,8 @@ public record CopyObject(Catalog catalog, ContentStore contentStore, ServerSideE
         XmlWriter.document("CopyObjectResult")
             .add("LastModified", S3Dates.xml(stored.modifiedMillis()))
             .add("ETag", EtagText.quoted(etag));
-    return CopySource.describe(S3Reply.xml(ChecksumHeaders.addWithType(xml, checksum)), original)
+    return CopySourceResolver.describe(
+            S3Reply.xml(ChecksumHeaders.addWithType(xml, checksum)), original)
         .version(stored)
         .expiration(stored.expiry());
   }

@@ -8,7 +8,7 @@ import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.CatalogChange;
 import io.onefold.core.catalog.CatalogQuery;
 import io.onefold.core.codec.Formats;
-import io.onefold.core.encryption.KeyRing;
+import io.onefold.core.encryption.DataKeyHolder;
 import io.onefold.core.namespace.Bucket;
 import io.onefold.gateway.protocol.S3Request;
 import java.util.List;
@@ -30,19 +30,19 @@ class ServerSideEncryptionTest {
   @Test
   void customerKeyNeedsAPrivateTransport() {
     assertThat(
-            gateway(2, KeyRing.empty(), true)
+            gateway(2, DataKeyHolder.empty(), true)
                 .forWrite(SSE_C, BUCKET)
                 .storage(BUCKET.storage())
                 .scope())
         .isEqualTo(DedupScope.CUSTOMER_KEY);
-    assertThatThrownBy(() -> gateway(2, KeyRing.empty(), false).forWrite(SSE_C, BUCKET))
+    assertThatThrownBy(() -> gateway(2, DataKeyHolder.empty(), false).forWrite(SSE_C, BUCKET))
         .hasMessageContaining("needs HTTPS");
   }
 
   @Test
   void formatOneRefusesBothKinds() {
     for (S3Request request : List.of(SSE_S3, SSE_C)) {
-      assertThatThrownBy(() -> gateway(1, new KeyRing(true), true).forWrite(request, BUCKET))
+      assertThatThrownBy(() -> gateway(1, new DataKeyHolder(true), true).forWrite(request, BUCKET))
           .hasMessageContaining("onefold upgrade");
     }
   }
@@ -51,12 +51,12 @@ class ServerSideEncryptionTest {
   void gatewayWithoutTheKeyNeverStoresPlainInAnEncryptedBucket() {
     assertThatThrownBy(
             () ->
-                gateway(2, KeyRing.empty(), true)
+                gateway(2, DataKeyHolder.empty(), true)
                     .forWrite(put(Map.of()), BUCKET.withEncryption(true)))
-        .hasMessageContaining(KeyRing.VARIABLE);
+        .hasMessageContaining(DataKeyHolder.VARIABLE);
     assertThatThrownBy(
             () ->
-                gateway(2, new KeyRing(true), true)
+                gateway(2, new DataKeyHolder(true), true)
                     .forWrite(put(Map.of()), BUCKET.withEncryption(true)))
         .hasMessageContaining("has not read the data key");
   }
@@ -65,7 +65,8 @@ class ServerSideEncryptionTest {
     return S3Request.parse("PUT", "/bucket/key", "", headers, Optional.empty());
   }
 
-  private static ServerSideEncryption gateway(int format, KeyRing keys, boolean privateTransport) {
+  private static ServerSideEncryption gateway(
+      int format, DataKeyHolder keys, boolean privateTransport) {
     Catalog catalog =
         new Catalog() {
           @Override
