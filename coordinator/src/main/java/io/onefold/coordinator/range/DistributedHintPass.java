@@ -29,7 +29,7 @@ import java.util.function.Function;
  * near copies do not: their ranges would overlap, and two planners would move related extents in
  * opposite directions, or miss each other's bases. So those hints go in rounds. Each coordinator
  * searches a window of one range, the {@link RelatedExtentPartitioner} regroups what they found,
- * and each group is planned by one coordinator.
+ * and each group is planned by one coordinator. Patches are made in two {@link PatchPhases}.
  *
  * <p>Confined to the run's thread. An instance serves one hint.
  */
@@ -106,7 +106,8 @@ public final class DistributedHintPass {
     List<SearchRange> left = ranges;
     while (!left.isEmpty()) {
       List<RangeFindings> results = runAll(left, RangeTask.FindSimilar::new);
-      runAll(group(results, HintSearchAndMovePass.WINDOW_BLOCKS), RangeTask.PlaceSimilar::new);
+      planAll(
+          group(found(results), HintSearchAndMovePass.WINDOW_BLOCKS), RangeTask.PlaceSimilar::new);
       left = results.stream().flatMap(result -> result.rest().stream()).toList();
       progress.accept(left);
     }
@@ -120,17 +121,27 @@ public final class DistributedHintPass {
             .toList();
     while (ranges.stream().anyMatch(range -> !range.listing().isEmpty())) {
       List<RangeFindings> results = runAll(ranges, RangeTask.SketchArrivals::new);
-      runAll(group(results, ResemblancePass.WINDOW_BLOCKS), RangeTask.DecidePatches::new);
+      PatchPhases phases = PatchPhases.of(group(found(results), ResemblancePass.WINDOW_BLOCKS));
+      planAll(phases.first(), RangeTask.DecidePatches::new);
+      planAll(group(phases.second(), ResemblancePass.WINDOW_BLOCKS), RangeTask.DecidePatches::new);
       ranges = results.stream().map(result -> result.arrivals().orElseThrow()).toList();
       ArrivalScanProgress.saveCursors(fanOut, ranges);
     }
   }
 
-  private List<List<FoundExtent>> group(List<RangeFindings> results, long maxWeight) {
-    return RelatedExtentPartitioner.group(
-        results.stream().flatMap(result -> result.found().stream()).toList(),
-        runner.workers(),
-        maxWeight);
+  private static List<FoundExtent> found(List<RangeFindings> results) {
+    return results.stream().flatMap(result -> result.found().stream()).toList();
+  }
+
+  private List<List<FoundExtent>> group(List<FoundExtent> extents, long maxWeight) {
+    return RelatedExtentPartitioner.group(extents, runner.workers(), maxWeight);
+  }
+
+  /** Only grouping needs the extents' features, so they are not sent. */
+  private void planAll(
+      List<List<FoundExtent>> groups, Function<List<FoundExtent>, RangeTask> toTask) {
+    runAll(
+        groups, group -> toTask.apply(group.stream().map(FoundExtent::withoutFeatures).toList()));
   }
 
   private <T> List<RangeFindings> runAll(List<T> ranges, Function<T, RangeTask> toTask) {

@@ -56,8 +56,7 @@ final class RelatedExtentPartitioner {
   }
 
   /**
-   * Returns the groups, heaviest first and without their features. Only a single extent may weigh
-   * more than {@code maxWeight}.
+   * Returns the groups, heaviest first. Only a single extent may weigh more than {@code maxWeight}.
    */
   static List<List<FoundExtent>> group(List<FoundExtent> found, int workers, long maxWeight) {
     Map<Long, FoundExtent> byPrefix = new LinkedHashMap<>();
@@ -121,8 +120,7 @@ final class RelatedExtentPartitioner {
   private List<List<FoundExtent>> pack(long groupWeight) {
     Map<Integer, List<FoundExtent>> sets = new LinkedHashMap<>();
     for (int index = 0; index < extents.size(); index++) {
-      sets.computeIfAbsent(root(index), key -> new ArrayList<>())
-          .add(extents.get(index).withoutFeatures());
+      sets.computeIfAbsent(root(index), key -> new ArrayList<>()).add(extents.get(index));
     }
     Comparator<Group> byWeight = comparingLong(group -> group.weight);
     Queue<Group> groups = new PriorityQueue<>(byWeight);

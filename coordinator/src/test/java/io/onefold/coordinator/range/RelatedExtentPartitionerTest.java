@@ -57,7 +57,12 @@ class RelatedExtentPartitionerTest {
         .containsExactly(
             List.of(
                 new FoundExtent(
-                    1, List.of(new NodeId(1), new NodeId(2)), true, 10, List.of(), List.of())));
+                    1,
+                    List.of(new NodeId(1), new NodeId(2)),
+                    true,
+                    10,
+                    List.of(7L, 8L),
+                    List.of())));
   }
 
   @Test
