@@ -7,7 +7,7 @@ import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.daemon.DaemonClient;
 import io.onefold.coordinator.daemon.DaemonJournalEvent;
 import io.onefold.coordinator.daemon.JobThrottle;
-import io.onefold.coordinator.daemon.RunExecutionLoop;
+import io.onefold.coordinator.daemon.RunSchedulingLoop;
 import io.onefold.coordinator.job.JobHandlers;
 import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.job.RunningJobContext;
@@ -103,7 +103,7 @@ final class BackgroundWorkers implements AutoCloseable {
     jobs = new JobRunner(context, jobHandlers(), threads);
     runPeriodically(SHORT_INTERVAL, jobs::sync);
     threads.execute(
-        new RunExecutionLoop(context, releaser, daemon, rangeWorkers, schedule.dedupEvery()));
+        new RunSchedulingLoop(context, releaser, daemon, rangeWorkers, schedule.dedupEvery()));
     runPeriodically(
         EPOCH_TICK, () -> context.catalog().change(new ClusterChange.AdvanceEpoch(true)));
     runPeriodically(SHORT_INTERVAL, reclaimer::release);

@@ -23,13 +23,11 @@ import io.onefold.coordinator.job.JobRunner;
 import io.onefold.coordinator.journal.JournalPluginSetup;
 import io.onefold.coordinator.policy.ManifestDataCopier;
 import io.onefold.coordinator.range.AkkaWorkerPool;
-import io.onefold.coordinator.range.WorkerRequest;
 import io.onefold.core.admin.JobSpec;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
@@ -102,7 +100,8 @@ public final class CoordinatorActorHost
   @Override
   public void spawnActors(ActorContext<Void> guardian) {
     ActorSystem<Void> system = guardian.getSystem();
-    guardian.spawn(workerBehavior(), AkkaWorkerPool.ACTOR_NAME);
+    guardian.spawn(
+        new RangeWorkerActor(rangeWorker, cluster.threads()).behavior(), AkkaWorkerPool.ACTOR_NAME);
     SingletonActor<Call> singleton =
         SingletonActor.of(Behaviors.setup(this::startSingleton), ROLE)
             .withSettings(ClusterSingletonSettings.create(system).withRole(ROLE));
@@ -127,34 +126,6 @@ public final class CoordinatorActorHost
   public void close() {
     Optional.ofNullable(activeWorkers).ifPresent(BackgroundWorkers::close);
     rangeWorker.close();
-  }
-
-  /**
-   * A process that has left the cluster refuses its own requests to nodes. Its range is abandoned,
-   * so that it does not report those nodes as failed after it has rejoined.
-   */
-  private Behavior<Call> workerBehavior() {
-    return Behaviors.receive(Call.class)
-        .onMessage(Call.class, this::passToWorker)
-        .onSignal(
-            PostStop.class,
-            signal -> {
-              rangeWorker.abandonCurrent();
-              return Behaviors.same();
-            })
-        .build();
-  }
-
-  /** A poll waits for the work, so it is answered on another thread. */
-  private Behavior<Call> passToWorker(Call call) {
-    try {
-      cluster
-          .threads()
-          .execute(() -> call.answer(() -> rangeWorker.handle((WorkerRequest<?>) call.request())));
-    } catch (RejectedExecutionException e) {
-      call.replyTo().tell(ActorMessage.Refused.of(Refusal.from(e)));
-    }
-    return Behaviors.same();
   }
 
   private Behavior<Call> startSingleton(ActorContext<Call> context) {

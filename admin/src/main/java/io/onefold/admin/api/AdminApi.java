@@ -68,7 +68,7 @@ public final class AdminApi extends Handler.Abstract implements ErrorResponder {
         Stream.of(
                 new DashboardRoutes().routes(),
                 new HealthRoutes(readiness).routes(),
-                new MetricsRoutes(operations, metrics).routes(),
+                new MetricsAndStatsRoutes(operations, metrics).routes(),
                 new RedundancyRoutes(operations).routes(),
                 new DedupRoutes(operations, catalog, waiter).routes(),
                 new JobRoutes(operations, waiter).routes(),

@@ -108,12 +108,12 @@ public final class BenchCommand implements Runnable {
       description = "Leave the objects in the bucket; there is no delete phase.")
   boolean keep;
 
-  @Mixin final LoadCommandOutput output;
+  @Mixin final LoadgenOutputFlags output;
 
   private final Environment variables;
 
   public BenchCommand(Terminal terminal) {
-    output = new LoadCommandOutput(terminal);
+    output = new LoadgenOutputFlags(terminal);
     variables = terminal.variables();
   }
 

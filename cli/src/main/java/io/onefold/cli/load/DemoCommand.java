@@ -64,10 +64,10 @@ public final class DemoCommand implements Callable<Integer> {
       description = "Storage nodes.")
   int nodes;
 
-  @Mixin final LoadCommandOutput output;
+  @Mixin final LoadgenOutputFlags output;
 
   public DemoCommand(Terminal terminal) {
-    output = new LoadCommandOutput(terminal);
+    output = new LoadgenOutputFlags(terminal);
   }
 
   @Override

@@ -69,10 +69,10 @@ public final class GenerateCommand implements Callable<Integer> {
       description = "The file to write.")
   Path out;
 
-  @Mixin final LoadCommandOutput output;
+  @Mixin final LoadgenOutputFlags output;
 
   public GenerateCommand(Terminal terminal) {
-    output = new LoadCommandOutput(terminal);
+    output = new LoadgenOutputFlags(terminal);
   }
 
   @Override

@@ -64,12 +64,12 @@ public final class LoadCommand implements Runnable {
   @Option(names = "--verify", description = "Then read every object back, and compare every byte.")
   boolean verify;
 
-  @Mixin final LoadCommandOutput output;
+  @Mixin final LoadgenOutputFlags output;
 
   private final Environment variables;
 
   public LoadCommand(Terminal terminal) {
-    output = new LoadCommandOutput(terminal);
+    output = new LoadgenOutputFlags(terminal);
     variables = terminal.variables();
   }
 

@@ -42,10 +42,10 @@ public final class ScanCommand implements Callable<Integer> {
       description = "Cut larger files into objects of this size, such as 1MiB.")
   @Nullable Long slice;
 
-  @Mixin final LoadCommandOutput output;
+  @Mixin final LoadgenOutputFlags output;
 
   public ScanCommand(Terminal terminal) {
-    output = new LoadCommandOutput(terminal);
+    output = new LoadgenOutputFlags(terminal);
   }
 
   @Override

@@ -92,10 +92,10 @@ public final class SimulateCommand implements Callable<Integer> {
       description = "Also write a page with charts.")
   @Nullable Path report;
 
-  @Mixin final LoadCommandOutput output;
+  @Mixin final LoadgenOutputFlags output;
 
   public SimulateCommand(Terminal terminal) {
-    output = new LoadCommandOutput(terminal);
+    output = new LoadgenOutputFlags(terminal);
   }
 
   @Override

@@ -25,7 +25,7 @@ import java.util.function.Function;
  * The event-sourced actor that owns dedup runs and checkpoints. It validates each request and
  * journals the resulting event.
  *
- * <p>It never blocks: the {@link RunExecutionLoop} thread does the work. It acknowledges a change
+ * <p>It never blocks: the {@link RunSchedulingLoop} thread does the work. It acknowledges a change
  * only once the event is durable. If the journal fails, it restarts with backoff and replays.
  */
 public final class DedupDaemonActor

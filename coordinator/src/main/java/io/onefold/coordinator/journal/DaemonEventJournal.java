@@ -5,9 +5,9 @@ import akka.persistence.AtomicWrite;
 import akka.persistence.PersistentRepr;
 import akka.persistence.journal.japi.AsyncWriteJournal;
 import io.onefold.coordinator.daemon.DaemonJournalEvent;
-import io.onefold.core.catalog.JournalChange;
-import io.onefold.core.catalog.JournalQuery;
-import io.onefold.core.catalog.JournalQuery.NumberedBytes;
+import io.onefold.core.catalog.DaemonJournalChange;
+import io.onefold.core.catalog.DaemonJournalQuery;
+import io.onefold.core.catalog.DaemonJournalQuery.NumberedBytes;
 import io.onefold.core.codec.Codec;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Formats;
@@ -45,7 +45,7 @@ public final class DaemonEventJournal extends AsyncWriteJournal {
                     .toList();
             catalog.requireFormat(Formats.neededBy(events));
             catalog.change(
-                new JournalChange.Append(
+                new DaemonJournalChange.Append(
                     write.lowestSequenceNr(), events.stream().map(EVENTS::encode).toList()));
             rejections.add(Optional.empty());
           }
@@ -61,7 +61,7 @@ public final class DaemonEventJournal extends AsyncWriteJournal {
         catalog -> {
           long next = from;
           while (next <= last) {
-            List<NumberedBytes> page = catalog.query(new JournalQuery.Events(next));
+            List<NumberedBytes> page = catalog.query(new DaemonJournalQuery.Events(next));
             if (page.isEmpty()) {
               throw new Refusal(RefusalReason.DAMAGED, "the daemon's journal lacks event " + next);
             }
@@ -76,7 +76,7 @@ public final class DaemonEventJournal extends AsyncWriteJournal {
 
   @Override
   public Future<Long> doAsyncReadHighestSequenceNr(String id, long from) {
-    return asyncCatalog.call(catalog -> catalog.query(new JournalQuery.LastNumber()));
+    return asyncCatalog.call(catalog -> catalog.query(new DaemonJournalQuery.LastNumber()));
   }
 
   @Override

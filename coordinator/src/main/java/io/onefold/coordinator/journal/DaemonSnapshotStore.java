@@ -6,8 +6,8 @@ import akka.persistence.SnapshotMetadata;
 import akka.persistence.SnapshotSelectionCriteria;
 import akka.persistence.snapshot.japi.SnapshotStore;
 import io.onefold.coordinator.daemon.DurableDaemonState;
-import io.onefold.core.catalog.JournalChange;
-import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.DaemonJournalChange;
+import io.onefold.core.catalog.DaemonJournalQuery;
 import io.onefold.core.codec.Codec;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.Formats;
@@ -32,7 +32,7 @@ public final class DaemonSnapshotStore extends SnapshotStore {
     return asyncCatalog.call(
         catalog ->
             catalog
-                .query(new JournalQuery.LatestSnapshot())
+                .query(new DaemonJournalQuery.LatestSnapshot())
                 .map(
                     found ->
                         SelectedSnapshot.create(
@@ -42,13 +42,13 @@ public final class DaemonSnapshotStore extends SnapshotStore {
 
   @Override
   public Future<Void> doSaveAsync(SnapshotMetadata metadata, Object state) {
-    JournalQuery.NumberedBytes snapshot =
-        new JournalQuery.NumberedBytes(
+    DaemonJournalQuery.NumberedBytes snapshot =
+        new DaemonJournalQuery.NumberedBytes(
             metadata.sequenceNr(), STATES.encode((DurableDaemonState) state));
     return asyncCatalog.call(
         catalog -> {
           catalog.requireFormat(Formats.neededBy(state));
-          catalog.change(new JournalChange.SaveSnapshot(snapshot));
+          catalog.change(new DaemonJournalChange.SaveSnapshot(snapshot));
           return null;
         });
   }

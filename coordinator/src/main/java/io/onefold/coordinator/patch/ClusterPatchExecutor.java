@@ -2,7 +2,7 @@ package io.onefold.coordinator.patch;
 
 import io.onefold.coordinator.context.ClusterContext;
 import io.onefold.coordinator.context.NodeFanOut;
-import io.onefold.coordinator.move.PatchMoveBatch;
+import io.onefold.coordinator.move.PatchSwapBatch;
 import io.onefold.coordinator.move.ReferenceReleaser;
 import io.onefold.core.block.Fingerprint;
 import io.onefold.core.manifest.EpochLease;
@@ -46,7 +46,7 @@ public final class ClusterPatchExecutor implements PatchExecutor {
                 .keySet());
     Set<ExtentPosition> swapped;
     try (EpochLease lease = context.leases().open()) {
-      PatchMoveBatch swap = new PatchMoveBatch(context, fanOut, lease);
+      PatchSwapBatch swap = new PatchSwapBatch(context, fanOut, lease);
       for (Change change : changes) {
         if (change instanceof Store store) {
           store.baseSources().stream()

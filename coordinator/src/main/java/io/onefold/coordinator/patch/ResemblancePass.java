@@ -32,7 +32,7 @@ import java.util.TreeSet;
 
 /**
  * Processes the resemblance hint. It takes a window of the extents that have no sketch yet, has
- * them sketched, and lets a {@link ExtentPatcher} decide on each.
+ * them sketched, and lets an {@link ExtentPatcher} decide on each.
  *
  * <p>Each node keeps its own cursor over its arrivals, which moves on after each window. A run's
  * checkpoints would not do, since they do not cover what the run's earlier hints have moved.

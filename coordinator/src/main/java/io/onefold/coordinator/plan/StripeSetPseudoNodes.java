@@ -14,8 +14,8 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * The places of one planning window. To the planners a stripe set is one more node, under an id
- * made from its number, and its first fragment's node reports for it. Not thread-safe.
+ * The stripe sets of one planning window. To the planners a stripe set is one more node, under an
+ * id made from its number, and its first fragment's node reports for it. Not thread-safe.
  */
 public final class StripeSetPseudoNodes {
   /** The node that reports a copy, and its key for it. */

@@ -45,7 +45,7 @@ public final class RepairWorker {
   private final ReferenceReleaser releaser;
   private final Duration repairAfter;
   private final RepairCandidateScanner survey;
-  private final NodeRetirer retirer;
+  private final EmptyNodeRetirer retirer;
   private final DrainTally drainTally = new DrainTally();
 
   private Optional<RepairPlanInputs> stuckIn = Optional.empty();
@@ -63,7 +63,7 @@ public final class RepairWorker {
     this.releaser = releaser;
     this.repairAfter = repairAfter;
     this.survey = new RepairCandidateScanner(context.catalog());
-    this.retirer = new NodeRetirer(context, releaser, strayCollector);
+    this.retirer = new EmptyNodeRetirer(context, releaser, strayCollector);
   }
 
   /** One round of the background work. */

@@ -7,7 +7,7 @@ import io.onefold.core.manifest.NodeId;
 
 /**
  * Work across nodes that an operator can ask for, besides a run. Part of the stored format. Every
- * task must be safe to run again after it broke off.
+ * job must be safe to run again after it broke off.
  */
 public sealed interface JobSpec {
   /** Whether the daemon's limit, pause and cancel apply to the job. */

@@ -13,7 +13,7 @@ public sealed interface CatalogChange<R> extends Request<R>
         DataKeyChange,
         ClusterChange,
         JobChange,
-        JournalChange,
+        DaemonJournalChange,
         ManifestChange {
   /** The format that the cluster must have before this change may enter its log. */
   default int formatNeeded() {

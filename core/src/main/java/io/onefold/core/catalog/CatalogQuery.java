@@ -13,7 +13,7 @@ public sealed interface CatalogQuery<R> extends Request<R>
         DataKeyQuery,
         ClusterQuery,
         JobQuery,
-        JournalQuery,
+        DaemonJournalQuery,
         ManifestQuery,
         PatchQuery {
   /** The format that the cluster must have before this query may be sent. */

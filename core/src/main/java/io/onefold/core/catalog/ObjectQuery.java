@@ -45,7 +45,7 @@ public sealed interface ObjectQuery<R> extends CatalogQuery<R> {
       implements ObjectQuery<List<MultipartPart>> {}
 
   /**
-   * Refused with {@code QUOTA_EXCEEDED} if such a {@link ObjectChange.Put} would be refused now.
+   * Refused with {@code QUOTA_EXCEEDED} if such an {@link ObjectChange.Put} would be refused now.
    */
   @Tag(85)
   @Since(2)

@@ -3,7 +3,7 @@ package io.onefold.core.namespace;
 import io.onefold.core.codec.Tag;
 import io.onefold.core.manifest.ManifestId;
 
-/** Which manifests hold an object's bytes. Copies of an object have the same layout. */
+/** Which manifests hold an object's bytes. Copies of an object have the same manifests. */
 public sealed interface ObjectManifests {
   /** One manifest, of which the object is a user. */
   @Tag(0)

@@ -17,7 +17,7 @@ import io.onefold.core.rpc.Done;
 import java.util.List;
 import java.util.Optional;
 
-/** The requests that take, list and release references. */
+/** The requests that take, list and release references, and that copy or recode extents. */
 public sealed interface ReferenceOrCopyRequest<R> extends ControlRequest<R> {
   /** References to take on an extent, and the nodes to fetch its missing blocks from. */
   @MessageId(1613532)

@@ -19,9 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/**
- * What one request has read from the catalog, so that it asks for no bucket twice. Not thread-safe.
- */
+/** Reads the catalog for one request, and asks for no bucket twice. Not thread-safe. */
 public final class RequestCatalogReader {
   private final Catalog catalog;
   private final AccessRulesCache cache;

@@ -11,9 +11,9 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * The query parameters that change what a request is about. Ignoring one could overwrite or delete
- * an object, so a request is refused unless its operation understands them. S3 ignores every other
- * parameter, and so does Onefold. It has no state.
+ * Checks the query parameters that change what a request is about. Ignoring one could overwrite or
+ * delete an object, so a request is refused unless its operation understands them. S3 ignores every
+ * other parameter, and so does Onefold. It has no state.
  */
 final class SubresourceValidator {
   /** Amazon's, and the appends and links of other stores. */

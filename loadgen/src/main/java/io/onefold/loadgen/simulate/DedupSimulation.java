@@ -50,7 +50,7 @@ public final class DedupSimulation {
     this.data = data;
     this.replicas = replicas;
     cluster = new ModelCluster(data, nodes, replicas);
-    catalog = new ModelCatalog(data, cluster, replicas);
+    catalog = new ModelCatalog(cluster, replicas);
   }
 
   /** Runs a simulation, which is deterministic. {@code onStage} is called as each stage begins. */
@@ -110,7 +110,13 @@ public final class DedupSimulation {
     long before = cluster.storedBytes();
     TotalsCollector collector = new TotalsCollector();
     NodeFanOut fanOut = new NodeFanOut(cluster, cluster.refresh().up());
-    new HintSearchAndMovePass(fanOut, cluster, List::of, catalog, collector, DedupNodeRequest.REAL)
+    new HintSearchAndMovePass(
+            fanOut,
+            cluster,
+            List::of,
+            new ModelMoveExecutor(data.extents, cluster, catalog),
+            collector,
+            DedupNodeRequest.REAL)
         .run(hint, Map.of(), Map.of());
     cluster.nodes.forEach(ModelNode::endPass);
     return collector.sum.plus(new RunTotals(0, 0, 0, 0, before - cluster.storedBytes()));

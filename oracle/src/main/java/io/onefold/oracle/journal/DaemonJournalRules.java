@@ -1,8 +1,8 @@
 package io.onefold.oracle.journal;
 
-import io.onefold.core.catalog.JournalChange;
-import io.onefold.core.catalog.JournalQuery;
-import io.onefold.core.catalog.JournalQuery.NumberedBytes;
+import io.onefold.core.catalog.DaemonJournalChange;
+import io.onefold.core.catalog.DaemonJournalQuery;
+import io.onefold.core.catalog.DaemonJournalQuery.NumberedBytes;
 import io.onefold.core.kv.KeyValueView;
 import io.onefold.core.kv.Table;
 import io.onefold.core.kv.TableKey;
@@ -28,16 +28,17 @@ public final class DaemonJournalRules {
   private DaemonJournalRules() {}
 
   public static void register(CatalogRuleRegistry rules) {
-    rules.onChange(JournalChange.Append.class, DaemonJournalRules::append);
-    rules.onChange(JournalChange.SaveSnapshot.class, DaemonJournalRules::saveSnapshot);
-    rules.onQuery(JournalQuery.Events.class, DaemonJournalRules::events);
-    rules.onQuery(JournalQuery.LastNumber.class, (view, query) -> lastNumber(view));
+    rules.onChange(DaemonJournalChange.Append.class, DaemonJournalRules::append);
+    rules.onChange(DaemonJournalChange.SaveSnapshot.class, DaemonJournalRules::saveSnapshot);
+    rules.onQuery(DaemonJournalQuery.Events.class, DaemonJournalRules::events);
+    rules.onQuery(DaemonJournalQuery.LastNumber.class, (view, query) -> lastNumber(view));
     rules.onQuery(
-        JournalQuery.LatestSnapshot.class, (view, query) -> SNAPSHOT.get(view, TableKey.EMPTY));
+        DaemonJournalQuery.LatestSnapshot.class,
+        (view, query) -> SNAPSHOT.get(view, TableKey.EMPTY));
   }
 
   /** If two daemons write, the one that has missed an event is refused and must start again. */
-  private static Done append(Transaction tx, JournalChange.Append append) {
+  private static Done append(Transaction tx, DaemonJournalChange.Append append) {
     long number = lastNumber(tx.entries());
     if (append.first() != number + 1) {
       throw new Refusal(RefusalReason.CONFLICT, "another daemon has written to the journal");
@@ -50,7 +51,7 @@ public final class DaemonJournalRules {
     return Done.DONE;
   }
 
-  private static Done saveSnapshot(Transaction tx, JournalChange.SaveSnapshot saveSnapshot) {
+  private static Done saveSnapshot(Transaction tx, DaemonJournalChange.SaveSnapshot saveSnapshot) {
     long from = snapshotNumber(tx.entries());
     long to = saveSnapshot.snapshot().number();
     if (from < to && to <= lastNumber(tx.entries())) {
@@ -62,7 +63,7 @@ public final class DaemonJournalRules {
     return Done.DONE;
   }
 
-  private static List<NumberedBytes> events(KeyValueView view, JournalQuery.Events query) {
+  private static List<NumberedBytes> events(KeyValueView view, DaemonJournalQuery.Events query) {
     if (query.from() <= snapshotNumber(view)) {
       throw new Refusal(RefusalReason.CONFLICT, "a snapshot has replaced event " + query.from());
     }

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
-import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.DaemonJournalQuery;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.ClusterRecord;
 import io.onefold.disk.DurableFiles;
@@ -52,7 +52,7 @@ class CatalogBackupFileTest {
         assertThat(state.id()).isEqualTo("blue");
         assertThat(state.deletesHeld()).isTrue();
         assertThat(state.fence().incarnation()).isGreaterThan(1);
-        assertThat(fixture.catalog.query(new JournalQuery.Events(10)).get(0).bytes())
+        assertThat(fixture.catalog.query(new DaemonJournalQuery.Events(10)).get(0).bytes())
             .isEqualTo(OracleFixture.event(10, 300_000));
         append(fixture.catalog, 1, 10);
         assertThat(OracleFixture.lastNumber(fixture.catalog)).isEqualTo(11 + run);

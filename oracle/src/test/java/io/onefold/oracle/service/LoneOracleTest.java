@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.onefold.core.catalog.ClusterChange;
-import io.onefold.core.catalog.JournalChange;
-import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.DaemonJournalChange;
+import io.onefold.core.catalog.DaemonJournalQuery;
 import io.onefold.core.catalog.ManifestQuery;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.kv.Table;
@@ -59,7 +59,7 @@ class LoneOracleTest {
     }
     try (OracleFixture fixture = OracleFixture.lone(folder)) {
       assertThat(lastNumber(fixture.catalog)).isEqualTo(20);
-      assertThat(fixture.catalog.query(new JournalQuery.Events(7)).get(0).bytes())
+      assertThat(fixture.catalog.query(new DaemonJournalQuery.Events(7)).get(0).bytes())
           .isEqualTo(OracleFixture.event(7, 100));
     }
     assertThat(FolderLabel.read(folder, "catalog").orElseThrow().cluster()).contains("blue");
@@ -85,7 +85,7 @@ class LoneOracleTest {
   @Test
   void aRefusalOfTheRulesReachesTheCallerAndIsNotRetried() {
     try (OracleFixture fixture = OracleFixture.lone(folder)) {
-      assertThatThrownBy(() -> fixture.catalog.change(new JournalChange.Append(5, List.of())))
+      assertThatThrownBy(() -> fixture.catalog.change(new DaemonJournalChange.Append(5, List.of())))
           .hasMessageContaining("another daemon");
       assertThatThrownBy(() -> fixture.catalog.query(new ManifestQuery.Droppable(0)))
           .hasMessage("the cluster has not been founded yet");
@@ -126,7 +126,8 @@ class LoneOracleTest {
       fixture.catalog.compact();
       assertThat(DurableFiles.size(folder)).isBetween(40_000_000L, 46_000_000L);
       fixture.catalog.change(
-          new JournalChange.SaveSnapshot(new JournalQuery.NumberedBytes(200, new byte[1])));
+          new DaemonJournalChange.SaveSnapshot(
+              new DaemonJournalQuery.NumberedBytes(200, new byte[1])));
       fixture.catalog.compact();
       assertThat(DurableFiles.size(folder)).isLessThan(6 << 20);
     }
@@ -141,10 +142,10 @@ class LoneOracleTest {
     Table<Long> counter = new Table<>('X', Long.class);
     CatalogRuleRegistry rules = new CatalogRuleRegistry();
     rules.onQuery(
-        JournalQuery.LastNumber.class,
+        DaemonJournalQuery.LastNumber.class,
         (view, query) -> counter.get(view, TableKey.EMPTY).orElse(0L));
     rules.onChange(
-        JournalChange.Append.class,
+        DaemonJournalChange.Append.class,
         (tx, change) -> {
           counter.put(
               tx.entries(),

@@ -6,8 +6,8 @@ import io.onefold.cluster.tls.ClusterTls;
 import io.onefold.cluster.wire.WireClient;
 import io.onefold.cluster.wire.WireServer;
 import io.onefold.core.catalog.Catalog;
-import io.onefold.core.catalog.JournalChange;
-import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.DaemonJournalChange;
+import io.onefold.core.catalog.DaemonJournalQuery;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.rpc.ProcessAddress;
 import io.onefold.oracle.CatalogRuleRegistryFactory;
@@ -86,7 +86,7 @@ public final class OracleFixture implements AutoCloseable {
   public static void append(Catalog catalog, int events, int bytes) {
     long last = lastNumber(catalog);
     for (long number = last + 1; number <= last + events; number++) {
-      catalog.change(new JournalChange.Append(number, List.of(event(number, bytes))));
+      catalog.change(new DaemonJournalChange.Append(number, List.of(event(number, bytes))));
     }
   }
 
@@ -97,7 +97,7 @@ public final class OracleFixture implements AutoCloseable {
   }
 
   public static long lastNumber(Catalog catalog) {
-    return catalog.query(new JournalQuery.LastNumber());
+    return catalog.query(new DaemonJournalQuery.LastNumber());
   }
 
   /** A digest of all that this oracle itself holds of the catalog. */

@@ -14,8 +14,8 @@ import io.onefold.core.catalog.BucketQuery;
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
 import io.onefold.core.catalog.ClusterQuery;
-import io.onefold.core.catalog.JournalChange;
-import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.DaemonJournalChange;
+import io.onefold.core.catalog.DaemonJournalQuery;
 import io.onefold.core.concurrent.Threads;
 import io.onefold.core.manifest.Epoch;
 import io.onefold.core.rpc.ProcessAddress;
@@ -185,7 +185,8 @@ class OracleGroupTest {
     append(leader.catalog, 1, 10);
     assertThat(lastNumber(leader.catalog)).isEqualTo(1);
     leader.wire.close();
-    assertThatThrownBy(() -> leader.oracle.localConnection().ask(new JournalQuery.LastNumber()))
+    assertThatThrownBy(
+            () -> leader.oracle.localConnection().ask(new DaemonJournalQuery.LastNumber()))
         .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE);
   }
 
@@ -264,7 +265,8 @@ class OracleGroupTest {
         .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE)
         .hasMessageContaining("majority")
         .hasMessageContaining("cannot reach " + join.get(1));
-    assertThatThrownBy(() -> fixtures[0].catalog.change(new JournalChange.Append(1, List.of())))
+    assertThatThrownBy(
+            () -> fixtures[0].catalog.change(new DaemonJournalChange.Append(1, List.of())))
         .hasFieldOrPropertyWithValue("reason", RefusalReason.UNAVAILABLE);
     assertThat(fixtures[0].oracle.notReadyReason())
         .contains("it has no vote yet: it hears from no leader");

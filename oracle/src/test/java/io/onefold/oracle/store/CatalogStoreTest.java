@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.onefold.core.catalog.CatalogChange;
-import io.onefold.core.catalog.JournalChange;
-import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.DaemonJournalChange;
+import io.onefold.core.catalog.DaemonJournalQuery;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.codec.MalformedException;
 import io.onefold.core.kv.Database;
@@ -47,7 +47,7 @@ class CatalogStoreTest {
   @BeforeEach
   void open() {
     rules.onChange(
-        JournalChange.Append.class,
+        DaemonJournalChange.Append.class,
         (tx, append) -> {
           TableKey key = TableKey.EMPTY.number(append.first());
           NUMBERS.put(tx.entries(), key, NUMBERS.get(tx.entries(), key).orElse(0L) + 1);
@@ -59,7 +59,7 @@ class CatalogStoreTest {
           };
         });
     rules.onChange(
-        JournalChange.SaveSnapshot.class,
+        DaemonJournalChange.SaveSnapshot.class,
         (tx, save) -> {
           NUMBERS.delete(tx.entries(), TableKey.EMPTY.number(save.snapshot().number()));
           return Done.DONE;
@@ -76,8 +76,8 @@ class CatalogStoreTest {
     store = CatalogStore.open(new DatabaseFolders(folder).open(), new CommandApplier(rules));
   }
 
-  private static JournalChange.Append add(long row, char outcome) {
-    return new JournalChange.Append(row, List.of(new byte[] {(byte) outcome}));
+  private static DaemonJournalChange.Append add(long row, char outcome) {
+    return new DaemonJournalChange.Append(row, List.of(new byte[] {(byte) outcome}));
   }
 
   private <R> R apply(LogCommand<R> command) {
@@ -193,7 +193,7 @@ class CatalogStoreTest {
             getClass().getClassLoader(), new Class<?>[] {Database.class}, fillable);
     store = CatalogStore.open((Database) database, new CommandApplier(rules));
     LogCommand.Client client = apply(new LogCommand.Enrol(7));
-    CatalogChange<?> large = new JournalChange.Append(1, List.of(new byte[4 << 20]));
+    CatalogChange<?> large = new DaemonJournalChange.Append(1, List.of(new byte[4 << 20]));
     full.set(true);
     LongStream.rangeClosed(1, 5).forEach(sequence -> send(client, sequence, large));
     assertThat(store.flushed().index()).isZero();
@@ -221,7 +221,8 @@ class CatalogStoreTest {
         send(
             client,
             step,
-            new JournalChange.SaveSnapshot(new JournalQuery.NumberedBytes(row, new byte[0])));
+            new DaemonJournalChange.SaveSnapshot(
+                new DaemonJournalQuery.NumberedBytes(row, new byte[0])));
         model.remove(row);
       } else {
         send(client, step, add(row, 'k'), add(row, 'k'));

@@ -3,7 +3,7 @@ package io.onefold.oracle.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.onefold.core.catalog.CatalogChange;
-import io.onefold.core.catalog.JournalChange;
+import io.onefold.core.catalog.DaemonJournalChange;
 import io.onefold.core.codec.Codecs;
 import io.onefold.core.kv.Cursor;
 import io.onefold.core.kv.TableKey;
@@ -38,7 +38,7 @@ class StaleReadTest {
   void open() {
     CatalogRuleRegistry rules = new CatalogRuleRegistry();
     rules.onChange(
-        JournalChange.Append.class,
+        DaemonJournalChange.Append.class,
         (tx, append) -> {
           tx.entries().put(key(append.first()), append.events().get(0));
           return Done.DONE;
@@ -68,7 +68,7 @@ class StaleReadTest {
         (row, value) ->
             changes.add(
                 Codecs.of(CatalogChange.class)
-                    .encode(new JournalChange.Append(row, List.of(value)))));
+                    .encode(new DaemonJournalChange.Append(row, List.of(value)))));
     apply(new LogCommand.Batch(client, store.applied().index() + 1, changes));
   }
 

@@ -93,7 +93,7 @@ final class FakeAdminServer implements AutoCloseable {
     callers.shutdownNow();
   }
 
-  /** Answers every request with an empty 200. {@code ConsoleApiTest} has the real handler. */
+  /** Answers every request with an empty 200. {@code AdminPortS3Test} has the real handler. */
   private static GatewayFacade emptyS3() {
     return new GatewayFacade(
         (request, response, done) -> {

@@ -5,7 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.onefold.core.catalog.Catalog;
 import io.onefold.core.catalog.ClusterChange;
-import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.DaemonJournalQuery;
 import io.onefold.systemtest.harness.TestPorts;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -84,19 +84,20 @@ final class OracleSubject implements CrashSubject {
   }
 
   private void requireEvents(Catalog catalog) {
-    long last = catalog.query(new JournalQuery.LastNumber());
+    long last = catalog.query(new DaemonJournalQuery.LastNumber());
     assertThat(last).as("the last event").isBetween(lastAcknowledged, lastTried);
     long dropped =
         catalog
-            .query(new JournalQuery.LatestSnapshot())
-            .map(JournalQuery.NumberedBytes::number)
+            .query(new DaemonJournalQuery.LatestSnapshot())
+            .map(DaemonJournalQuery.NumberedBytes::number)
             .orElse(0L);
     assertThat(dropped).as("the last event dropped").isBetween(dropAcknowledged, dropTried);
     long next = dropped + 1;
     while (next <= last) {
-      List<JournalQuery.NumberedBytes> page = catalog.query(new JournalQuery.Events(next));
+      List<DaemonJournalQuery.NumberedBytes> page =
+          catalog.query(new DaemonJournalQuery.Events(next));
       assertThat(page).as("the events from %d", next).isNotEmpty();
-      for (JournalQuery.NumberedBytes event : page) {
+      for (DaemonJournalQuery.NumberedBytes event : page) {
         assertThat(event.number()).isEqualTo(next);
         assertThat(Arrays.mismatch(event.bytes(), OracleWorkload.event(next)))
             .as("the first wrong byte of event %d", next)

@@ -1,8 +1,8 @@
 package io.onefold.systemtest.crash;
 
 import io.onefold.core.catalog.ClusterChange;
-import io.onefold.core.catalog.JournalChange;
-import io.onefold.core.catalog.JournalQuery;
+import io.onefold.core.catalog.DaemonJournalChange;
+import io.onefold.core.catalog.DaemonJournalQuery;
 import io.onefold.core.rpc.Refusal;
 import io.onefold.core.rpc.RefusalReason;
 import io.onefold.oracle.client.CatalogClient;
@@ -43,16 +43,17 @@ final class OracleWorkload {
   }
 
   private static void writeJournal(CatalogClient catalog, SplittableRandom random) {
-    long last = catalog.query(new JournalQuery.LastNumber());
+    long last = catalog.query(new DaemonJournalQuery.LastNumber());
     CrashWorkload.report("found", last);
     CrashWorkload.report("storing", last + 1);
-    catalog.change(new JournalChange.Append(last + 1, List.of(event(last + 1))));
+    catalog.change(new DaemonJournalChange.Append(last + 1, List.of(event(last + 1))));
     CrashWorkload.report("stored", last + 1);
     if (last > EVENTS_KEPT && random.nextInt(4) == 0) {
       long dropped = last - EVENTS_KEPT;
       CrashWorkload.report("releasing", dropped);
       catalog.change(
-          new JournalChange.SaveSnapshot(new JournalQuery.NumberedBytes(dropped, new byte[1])));
+          new DaemonJournalChange.SaveSnapshot(
+              new DaemonJournalQuery.NumberedBytes(dropped, new byte[1])));
       CrashWorkload.report("released", dropped);
     }
     if (random.nextInt(6) == 0) {

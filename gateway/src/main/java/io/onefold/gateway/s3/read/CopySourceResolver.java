@@ -15,7 +15,7 @@ import io.onefold.gateway.s3.request.S3Reply;
 import java.util.Optional;
 
 /**
- * The object that a copy is made from.
+ * Resolves the object that a copy is made from.
  *
  * @param withSpaces the name with a space for each plus that was not percent-encoded, which is how
  *     Go clients write a space

@@ -20,7 +20,7 @@ import java.util.Map;
  * Marks draining nodes as drained, and forgets replaced ones, once the catalog names them no more.
  * Not thread-safe.
  */
-final class NodeRetirer {
+final class EmptyNodeRetirer {
   private final ClusterContext context;
   private final ReferenceReleaser releaser;
   private final StrayReferenceCollector strayCollector;
@@ -28,7 +28,7 @@ final class NodeRetirer {
   /** For each node that is to be retired, an epoch whose uploads all know of that. */
   private final Map<NodeId, Epoch> leavingSince = new HashMap<>();
 
-  NodeRetirer(
+  EmptyNodeRetirer(
       ClusterContext context, ReferenceReleaser releaser, StrayReferenceCollector strayCollector) {
     this.context = context;
     this.releaser = releaser;

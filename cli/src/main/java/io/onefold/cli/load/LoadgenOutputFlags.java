@@ -11,14 +11,14 @@ import picocli.CommandLine.Option;
  * The {@code --json} flag of the load generator's commands, with their progress and result output.
  * Not thread-safe.
  */
-final class LoadCommandOutput {
+final class LoadgenOutputFlags {
   @Option(names = "--json", description = "Print the result as JSON.")
   boolean json;
 
   private final Terminal terminal;
   private final Set<String> skipped = new HashSet<>();
 
-  LoadCommandOutput(Terminal terminal) {
+  LoadgenOutputFlags(Terminal terminal) {
     this.terminal = terminal;
   }
 

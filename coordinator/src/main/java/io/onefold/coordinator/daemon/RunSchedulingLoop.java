@@ -19,8 +19,8 @@ import org.slf4j.LoggerFactory;
  * <p>It retries a run that fails with {@code UNAVAILABLE} or {@code OVERLOADED} a limited number of
  * times; any other error fails the run. It stops when interrupted.
  */
-public final class RunExecutionLoop implements Runnable {
-  private static final Logger LOG = LoggerFactory.getLogger(RunExecutionLoop.class);
+public final class RunSchedulingLoop implements Runnable {
+  private static final Logger LOG = LoggerFactory.getLogger(RunSchedulingLoop.class);
   private static final Duration POLL_INTERVAL = Duration.ofSeconds(1);
 
   /** A run fails after this many transient errors, such as a catalog without a quorum. */
@@ -37,7 +37,7 @@ public final class RunExecutionLoop implements Runnable {
   /**
    * {@code interval} is the time from the end of one run to the start of the next scheduled one.
    */
-  public RunExecutionLoop(
+  public RunSchedulingLoop(
       ClusterContext context,
       ReferenceReleaser releaser,
       DaemonClient daemon,

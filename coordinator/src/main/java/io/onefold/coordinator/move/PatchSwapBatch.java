@@ -37,11 +37,11 @@ import org.slf4j.LoggerFactory;
  * patch. Whatever the catalog does not take becomes a stray. Not thread-safe; an instance commits
  * once.
  */
-public final class PatchMoveBatch {
+public final class PatchSwapBatch {
   /** A form to send to one node, with the references to take there. */
   private record Pending(DataRequest.Delivery delivery, PackedBlocks blocks) {}
 
-  private static final Logger LOG = LoggerFactory.getLogger(PatchMoveBatch.class);
+  private static final Logger LOG = LoggerFactory.getLogger(PatchSwapBatch.class);
   private static final int NODE_PARALLELISM = 16;
   private static final long MAX_DELIVERY_BYTES = 4 << 20;
   private static final int BYTES_PER_REFERENCE = 64;
@@ -60,7 +60,7 @@ public final class PatchMoveBatch {
   private final Set<UniqueName> confirmed = ConcurrentHashMap.newKeySet();
 
   /** The lease must stay open until {@link #commit} returns. */
-  public PatchMoveBatch(ClusterContext context, NodeFanOut fanOut, EpochLease lease) {
+  public PatchSwapBatch(ClusterContext context, NodeFanOut fanOut, EpochLease lease) {
     this.context = context;
     this.fanOut = fanOut;
     this.lease = lease;

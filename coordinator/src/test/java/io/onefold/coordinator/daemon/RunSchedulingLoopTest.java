@@ -16,7 +16,7 @@ import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class RunExecutionLoopTest {
+class RunSchedulingLoopTest {
   @TempDir Path folder;
   private final DaemonClient daemon = new InMemoryDaemon().client;
 
@@ -28,7 +28,7 @@ class RunExecutionLoopTest {
       Thread scheduler =
           Threads.named("scheduler")
               .newThread(
-                  new RunExecutionLoop(
+                  new RunSchedulingLoop(
                       cluster.context,
                       new ReferenceReleaser(cluster.context),
                       daemon,

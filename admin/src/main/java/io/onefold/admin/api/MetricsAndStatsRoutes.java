@@ -7,11 +7,11 @@ import io.onefold.core.admin.AdminOperations;
 import java.util.List;
 
 /** Routes for Prometheus's metrics, the activity samples and cluster statistics. Thread-safe. */
-final class MetricsRoutes {
+final class MetricsAndStatsRoutes {
   private final AdminOperations operations;
   private final MetricsRegistry metrics;
 
-  MetricsRoutes(AdminOperations operations, MetricsRegistry metrics) {
+  MetricsAndStatsRoutes(AdminOperations operations, MetricsRegistry metrics) {
     this.operations = operations;
     this.metrics = metrics;
   }
