@@ -30,6 +30,7 @@ import io.onefold.node.index.NodeStateRow;
 import io.onefold.node.index.ReferenceReader;
 import io.onefold.node.pack.PackFolder;
 import io.onefold.node.pack.PackStore;
+import io.onefold.node.pack.PackStore.CacheUse;
 import io.onefold.node.patch.SketchAndPatchHandler;
 import io.onefold.node.rebuild.ReferenceRestorer;
 import io.onefold.node.recode.ExtentRecoder;
@@ -228,8 +229,9 @@ public final class StorageNode implements HostedNode, AutoCloseable {
             context.packer(),
             () -> coverage.state() != RecipeBackfillStatus.State.NONE,
             context.clock());
-    on(DataRequest.Store.class, store -> writer.store(List.of(store)));
-    on(DataRequest.StoreAll.class, all -> writer.store(all.stores()));
+    on(DataRequest.Store.class, store -> writer.store(List.of(store), CacheUse.CACHED));
+    on(DataRequest.StoreAll.class, all -> writer.store(all.stores(), CacheUse.CACHED));
+    on(DataRequest.StoreUncached.class, all -> writer.store(all.stores(), CacheUse.UNCACHED));
     on(
         DataRequest.StoreKnown.class,
         new KnownExtentWriter(index, committer, packs, reader, writer, context.packer())::store);

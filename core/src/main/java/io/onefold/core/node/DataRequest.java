@@ -26,6 +26,14 @@ public sealed interface DataRequest<R> extends NodeRequest<R> {
   record StoreAll(List<Store> stores) implements DataRequest<Done> {}
 
   /**
+   * As {@link StoreAll}, for replicas that are unlikely to be read soon. They bypass the page
+   * cache.
+   */
+  @Tag(32)
+  @Since(2)
+  record StoreUncached(List<Store> stores) implements DataRequest<Done> {}
+
+  /**
    * As {@link Store} without the blocks. Answers true, after the fsync, only if the node has the
    * extent and has verified all its blocks. Otherwise it changes nothing.
    */

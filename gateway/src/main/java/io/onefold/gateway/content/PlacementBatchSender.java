@@ -1,5 +1,7 @@
 package io.onefold.gateway.content;
 
+import static java.util.Comparator.comparing;
+
 import io.onefold.core.codec.Formats;
 import io.onefold.core.manifest.ExtentReference;
 import io.onefold.core.manifest.NodeId;
@@ -10,6 +12,7 @@ import io.onefold.core.rpc.Refusal;
 import io.onefold.core.topology.PlacementPolicy;
 import io.onefold.core.topology.TopologyProvider;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,6 +29,12 @@ record PlacementBatchSender(
     TopologyProvider directory,
     PlacementPolicy placement,
     TransferResources transfers) {
+  /**
+   * A smaller write gains less from bypassing the page cache than it loses by waiting for the disk
+   * twice.
+   */
+  private static final int MIN_UNCACHED_BYTES = 256 << 10;
+
   /** Each node's refusal, or its replicas in the order of the batch. */
   record Replies(Map<NodeId, CompletableFuture<List<Replica>>> byNode) {
     boolean hasRefusal() {
@@ -46,13 +55,28 @@ record PlacementBatchSender(
 
   /** Makes the first attempt to write extents of one epoch. Returns once all nodes have replied. */
   Replies send(List<PackedExtent> batch) {
+    List<NodeId> chosen = placement.choose(List.of(), Set.of());
+    Set<NodeId> uncached = uncachedAmong(chosen, batch);
     Map<NodeId, CompletableFuture<List<Replica>>> stores =
-        transfers.runEach(placement.choose(List.of(), Set.of()), node -> send(node, batch));
+        transfers.runEach(chosen, node -> send(node, batch, uncached.contains(node)));
     stores.values().forEach(store -> store.exceptionally(failure -> List.of()).join());
     return new Replies(stores);
   }
 
-  private List<Replica> send(NodeId node, List<PackedExtent> batch) {
+  /**
+   * A read needs one replica, so of a large batch only the cheapest to read stays in a page cache.
+   */
+  private Set<NodeId> uncachedAmong(List<NodeId> chosen, List<PackedExtent> batch) {
+    long bytes = batch.stream().mapToLong(extent -> extent.blocks().bytes().length).sum();
+    if (bytes < MIN_UNCACHED_BYTES || !sharesRequests()) {
+      return Set.of();
+    }
+    Set<NodeId> uncached = new HashSet<>(chosen);
+    chosen.stream().min(comparing(nodes::readCost)).ifPresent(uncached::remove);
+    return uncached;
+  }
+
+  private List<Replica> send(NodeId node, List<PackedExtent> batch, boolean uncached) {
     List<DataRequest.Store> stores = new ArrayList<>();
     List<Replica> replicas = new ArrayList<>();
     for (PackedExtent extent : batch) {
@@ -60,7 +84,9 @@ record PlacementBatchSender(
       stores.add(new DataRequest.Store(reference, extent.blocks()));
       replicas.add(new Replica(node, reference.name()));
     }
-    if (stores.size() == 1) {
+    if (uncached) {
+      nodes.call(node, new DataRequest.StoreUncached(stores));
+    } else if (stores.size() == 1) {
       nodes.call(node, stores.get(0));
     } else if (sharesRequests()) {
       nodes.call(node, new DataRequest.StoreAll(stores));

@@ -3,20 +3,21 @@ package io.onefold.node.pack;
 import io.onefold.disk.DiskBudget;
 import io.onefold.disk.DurableFiles;
 import java.io.File;
-import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Stores packs as files in a folder. Thread-safe, but each appender and reader is for one thread at
- * a time. I/O failures are thrown to the caller. It uses no file channels for data, because
+ * a time. I/O failures are thrown to the caller. It reads without file channels, because
  * interrupting one thread would close the channel for all the others.
  */
 public final class DiskPackFolder implements PackFolder {
@@ -24,6 +25,9 @@ public final class DiskPackFolder implements PackFolder {
 
   private final Path folder;
   private final DiskBudget budget;
+
+  /** Allocated when it is first needed. Only one pack is open for appending, so all share it. */
+  private @Nullable ByteBuffer directBuffer;
 
   public DiskPackFolder(Path folder) {
     this.folder = folder;
@@ -66,25 +70,14 @@ public final class DiskPackFolder implements PackFolder {
     } catch (UncheckedIOException e) {
       throw e.getCause();
     }
-    FileOutputStream out = new FileOutputStream(file(pack), true);
-    return new Appender() {
-      @Override
-      public void append(byte[] bytes, int offset, int length) throws IOException {
-        for (int done = 0; done < length; done += MAX_IO_BYTES) {
-          out.write(bytes, offset + done, Math.min(MAX_IO_BYTES, length - done));
-        }
-      }
+    return new DiskPackAppender(file(pack), this::directBuffer);
+  }
 
-      @Override
-      public void sync() throws IOException {
-        out.getFD().sync();
-      }
-
-      @Override
-      public void close() throws IOException {
-        out.close();
-      }
-    };
+  private synchronized ByteBuffer directBuffer() {
+    if (directBuffer == null) {
+      directBuffer = DiskPackAppender.newBuffer();
+    }
+    return directBuffer;
   }
 
   @Override

@@ -3,6 +3,8 @@ package io.onefold.node.pack;
 import io.onefold.disk.DiskBudget;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -20,6 +22,16 @@ public interface PackFolder {
   /** A new pack that is open for appending. */
   interface Appender extends Closeable {
     void append(byte[] bytes, int offset, int length) throws IOException;
+
+    /**
+     * Appends the remaining bytes of these heap buffers, past the page cache where that is
+     * possible.
+     */
+    default void appendUncached(List<ByteBuffer> runs) throws IOException {
+      for (ByteBuffer run : runs) {
+        append(run.array(), run.arrayOffset() + run.position(), run.remaining());
+      }
+    }
 
     /** Makes the appended bytes and the pack's folder entry durable. */
     void sync() throws IOException;

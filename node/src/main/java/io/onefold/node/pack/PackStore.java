@@ -21,6 +21,12 @@ import org.slf4j.LoggerFactory;
  * IOException}, the caller must call {@link #abandon}.
  */
 public final class PackStore implements AutoCloseable {
+  /** Whether appended bytes are to stay in the page cache. They are equally durable. */
+  public enum CacheUse {
+    CACHED,
+    UNCACHED
+  }
+
   private static final Logger LOG = LoggerFactory.getLogger(PackStore.class);
 
   private final PackFolder folder;
@@ -71,17 +77,22 @@ public final class PackStore implements AutoCloseable {
    * #sync}. A {@link io.onefold.disk.NoRoomException} leaves the packs as they were.
    */
   public List<BlockLocation> append(List<ByteBuffer> items) throws IOException {
+    return append(items, CacheUse.CACHED);
+  }
+
+  /** As above, through the page cache or past it. */
+  public List<BlockLocation> append(List<ByteBuffer> items, CacheUse cacheUse) throws IOException {
     if (items.isEmpty()) {
       return List.of();
     }
     DiskBudget.Reservation room =
         folder.reserve(items.stream().mapToLong(ByteBuffer::remaining).sum());
     try (room) {
-      return write(items);
+      return write(items, cacheUse);
     }
   }
 
-  private List<BlockLocation> write(List<ByteBuffer> items) throws IOException {
+  private List<BlockLocation> write(List<ByteBuffer> items, CacheUse cacheUse) throws IOException {
     if (appender != null && !unsynced && !hasExpectedSize()) {
       LOG.warn("pack {} has been cut short or removed, and takes no more blocks", newest);
       roll();
@@ -100,7 +111,11 @@ public final class PackStore implements AutoCloseable {
     }
     grow(newest, offset - sizes.getOrDefault(newest, 0L));
     unsynced = true;
-    writeGathered(appender, contiguousBuffers(items));
+    if (cacheUse == CacheUse.UNCACHED) {
+      appender.appendUncached(contiguousBuffers(items));
+    } else {
+      writeGathered(appender, contiguousBuffers(items));
+    }
     return locations;
   }
 

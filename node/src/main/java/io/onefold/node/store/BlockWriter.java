@@ -16,6 +16,7 @@ import io.onefold.node.index.IndexTables.BlockRow;
 import io.onefold.node.index.NodeIndexEditor;
 import io.onefold.node.pack.BlockLocation;
 import io.onefold.node.pack.PackStore;
+import io.onefold.node.pack.PackStore.CacheUse;
 import io.onefold.node.pack.RecipeRecord;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -67,7 +68,7 @@ public final class BlockWriter {
     this.coverage = coverage;
   }
 
-  public Done store(List<DataRequest.Store> stores) {
+  public Done store(List<DataRequest.Store> stores, CacheUse cacheUse) {
     Map<UniqueName, NewExtent> extents = new LinkedHashMap<>();
     for (DataRequest.Store store : stores) {
       List<PackedBlock> blocks = store.blocks().split();
@@ -87,7 +88,7 @@ public final class BlockWriter {
                   .toList();
           if (!untaken.isEmpty()) {
             requireRoom();
-            writeExtents(editor, untaken, false);
+            writeExtents(editor, untaken, false, cacheUse);
           }
           return Done.DONE;
         });
@@ -111,10 +112,12 @@ public final class BlockWriter {
       List<ExtentReference> references,
       boolean deduplicating)
       throws IOException {
-    writeExtents(editor, List.of(new NewExtent(recipe, blocks, references)), deduplicating);
+    writeExtents(
+        editor, List.of(new NewExtent(recipe, blocks, references)), deduplicating, CacheUse.CACHED);
   }
 
-  private void writeExtents(NodeIndexEditor editor, List<NewExtent> extents, boolean deduplicating)
+  private void writeExtents(
+      NodeIndexEditor editor, List<NewExtent> extents, boolean deduplicating, CacheUse cacheUse)
       throws IOException {
     List<PackedBlock> blocks = new ArrayList<>();
     Map<Fingerprint, ByteBuffer> records = new LinkedHashMap<>();
@@ -126,7 +129,7 @@ public final class BlockWriter {
         records.put(key, RecipeRecord.encode(key, extent.recipe(), editor.witnessed()));
       }
     }
-    Iterator<BlockLocation> recorded = write(editor, blocks, records.values()).iterator();
+    Iterator<BlockLocation> recorded = write(editor, blocks, records.values(), cacheUse).iterator();
     for (NewExtent extent : extents) {
       editor.addReferences(extent.recipe(), extent.references(), deduplicating);
     }
@@ -138,12 +141,15 @@ public final class BlockWriter {
    * checked before the incoming one is discarded, and is replaced if it is damaged.
    */
   void writeBlocks(NodeIndexEditor editor, Collection<PackedBlock> blocks) throws IOException {
-    write(editor, blocks, List.of());
+    write(editor, blocks, List.of(), CacheUse.CACHED);
   }
 
   /** Returns the locations of the records, which are appended after the blocks. */
   private List<BlockLocation> write(
-      NodeIndexEditor editor, Collection<PackedBlock> blocks, Collection<ByteBuffer> records)
+      NodeIndexEditor editor,
+      Collection<PackedBlock> blocks,
+      Collection<ByteBuffer> records,
+      CacheUse cacheUse)
       throws IOException {
     Map<Fingerprint, BlockRow> rows = new HashMap<>();
     List<PackedBlock> toAppend = new ArrayList<>();
@@ -173,7 +179,8 @@ public final class BlockWriter {
     }
     List<BlockLocation> appended =
         packs.append(
-            Stream.concat(toAppend.stream().map(PackedBlock::bytes), records.stream()).toList());
+            Stream.concat(toAppend.stream().map(PackedBlock::bytes), records.stream()).toList(),
+            cacheUse);
     for (int i = 0; i < toAppend.size(); i++) {
       ExtentRecipe.Part part = part(toAppend.get(i));
       editor.place(part, Optional.ofNullable(rows.get(part.fingerprint())), appended.get(i));

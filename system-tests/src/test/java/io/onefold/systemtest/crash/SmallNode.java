@@ -111,10 +111,12 @@ final class SmallNode implements AutoCloseable {
     return new NodeAudit(ID, index, packs);
   }
 
+  /** Every second store bypasses the page cache. */
   void store(long serial) {
-    storage.handle(
+    DataRequest.Store store =
         new DataRequest.Store(
-            reference(serial), packer.pack(extent(serial), Compression.NONE, DedupScope.CLUSTER)));
+            reference(serial), packer.pack(extent(serial), Compression.NONE, DedupScope.CLUSTER));
+    storage.handle(serial % 2 == 0 ? store : new DataRequest.StoreUncached(List.of(store)));
   }
 
   void release(long serial) {

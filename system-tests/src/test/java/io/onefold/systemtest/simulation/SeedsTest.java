@@ -31,6 +31,7 @@ class SeedsTest {
     if (seeds >= 30) {
       assertThat(counts.of("patches read")).isPositive();
       assertThat(counts.of("extents sent in batches")).isPositive();
+      assertThat(counts.of("replicas sent uncached")).isPositive();
       assertThat(counts.of("inline references taken")).isPositive();
       assertThat(counts.of("inline references declined")).isPositive();
       assertThat(counts.of("sealed extents read with a node down")).isGreaterThan(seeds);

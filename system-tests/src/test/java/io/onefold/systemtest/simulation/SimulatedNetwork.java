@@ -72,6 +72,8 @@ final class SimulatedNetwork {
     timeOutUnless(connected.getAsBoolean());
     if (request instanceof DataRequest.StoreAll batch) {
       counts.add("extents sent in batches", batch.stores().size());
+    } else if (request instanceof DataRequest.StoreUncached batch) {
+      counts.add("replicas sent uncached", batch.stores().size());
     }
     Consumer<Runnable> script = scripts.remove(request.getClass());
     if (script != null) {
