@@ -23,6 +23,7 @@ import java.util.Optional;
 
 /** A test's direct connection to the catalog of real processes. */
 public final class CatalogTestClient implements AutoCloseable {
+  private static final int MAX_ATTEMPTS_TO_SETTLE = 5;
   private static final Duration TIMEOUT = Duration.ofMinutes(3);
 
   private final WireClient wire;
@@ -45,9 +46,22 @@ public final class CatalogTestClient implements AutoCloseable {
 
   /**
    * Waits until repair is idle, the fence has passed all earlier work and no release is pending,
-   * then reclaims. Returns the manifest entries that remain.
+   * then reclaims. Returns the manifest entries that remain. If repair moves an entry meanwhile, it
+   * starts again, since the move leaves garbage.
    */
   public List<ManifestEntry> settle(AdminTestClient admin) {
+    List<ManifestEntry> entries = NodeAudit.entries(catalog);
+    for (int attempt = 0; attempt < MAX_ATTEMPTS_TO_SETTLE; attempt++) {
+      List<ManifestEntry> before = entries;
+      entries = reclaimWhenIdle(admin);
+      if (entries.equals(before)) {
+        return entries;
+      }
+    }
+    throw new AssertionError("the catalog's entries keep changing");
+  }
+
+  private List<ManifestEntry> reclaimWhenIdle(AdminTestClient admin) {
     await()
         .atMost(TIMEOUT)
         .pollDelay(Duration.ZERO)
