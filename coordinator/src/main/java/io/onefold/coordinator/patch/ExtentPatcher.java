@@ -42,9 +42,6 @@ final class ExtentPatcher {
 
   private static final int MAX_EXTENTS_IN_A_STEP = 64;
 
-  /** An extent waits for the earlier ones if one in this many of its features is theirs too. */
-  private static final int DEPENDENCE_DIVISOR = 4;
-
   private static final int MAX_BATCH_EXTENTS = 1024;
   private static final long MAX_BATCH_BYTES = 32 << 20;
   private static final int MAX_SKETCHES_IN_A_REQUEST = 512;
@@ -94,8 +91,7 @@ final class ExtentPatcher {
     Iterator<PatchCandidateExtent> extents = undecided.iterator();
     for (int seen = 0; seen < LOOKAHEAD && taken.size() < most && extents.hasNext(); seen++) {
       PatchCandidateExtent extent = extents.next();
-      if (extent.sketch.stream().filter(earlier::contains).count() * DEPENDENCE_DIVISOR
-          < extent.sketch.size()) {
+      if (!SketchDependence.mustWait(extent.sketch, earlier)) {
         taken.add(extent);
         extents.remove();
       }

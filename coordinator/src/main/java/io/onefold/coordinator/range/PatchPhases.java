@@ -1,6 +1,7 @@
 package io.onefold.coordinator.range;
 
 import io.onefold.coordinator.hint.FoundExtent;
+import io.onefold.coordinator.patch.SketchDependence;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -15,9 +16,6 @@ import java.util.Set;
  * @param second the extents that wait, and once more the unused extents that share their blocks
  */
 record PatchPhases(List<List<FoundExtent>> first, List<FoundExtent> second) {
-  /** An extent waits if one in this many of its sketch's features is in an earlier group too. */
-  private static final int DEPENDENCE_DIVISOR = 4;
-
   static PatchPhases of(List<List<FoundExtent>> groups) {
     List<List<FoundExtent>> first = new ArrayList<>();
     List<FoundExtent> second = new ArrayList<>();
@@ -25,8 +23,7 @@ record PatchPhases(List<List<FoundExtent>> first, List<FoundExtent> second) {
     for (List<FoundExtent> group : groups) {
       List<FoundExtent> staying = new ArrayList<>();
       for (FoundExtent extent : group) {
-        long shared = extent.sketch().stream().filter(earlier::contains).count();
-        boolean waits = shared > 0 && shared * DEPENDENCE_DIVISOR >= extent.sketch().size();
+        boolean waits = SketchDependence.mustWait(extent.sketch(), earlier);
         (waits ? second : staying).add(extent);
       }
       staying.forEach(extent -> earlier.addAll(extent.sketch()));
